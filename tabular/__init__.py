@@ -1,0 +1,1 @@
+"""Spreadsheets, and dates and ratings as people type them. No Django."""
