@@ -1,0 +1,126 @@
+"""Numbers, voltages and ratings as people write them."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
+from typing import Literal
+
+from tabular.errors import AmbiguousError, CellError
+from tabular.words import plain
+
+DecimalMark = Literal[".", ","]
+
+_MARKS: tuple[DecimalMark, ...] = (".", ",")
+_LONGEST = 400  # Room for any float written without an exponent.
+_NOT_NUMBER = "This is not a number. Write one number, such as 13.8."
+_NOT_VOLTAGE = "This is not a voltage. Write one number of kV, such as 230 or 13.8."
+_NOT_RATING = "This is not a rating. Write it in MVA, such as 12.5 or 30/40/50."
+
+
+def _notation(mark: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?P<gap>[{thousands} '])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{mark}]\d*)?|(?:\d*[{mark}])?\d+(?:e[+-]?\d{{1,3}})?)")
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+
+# Powers of ten that bring each unit to kV, or to MVA.
+_VOLTS = {"kv": 0, "kilovolts": 0, "v": -3, "volt": -3, "volts": -3}
+_VOLT_AMPERES = {"mva": 0, "mvar": 0, "kva": -3, "kvar": -3, "va": -6}
+
+_QUANTITY = re.compile(r"(?P<number>.*[\d.,]) ?(?P<unit>[a-z]*)\.?")
+# Saving in a legacy code page turns the root sign into "v" or "?".
+_ROOT_THREE = re.compile(r" ?[/:] ?(?:√|v|\?|sqrt|sqr|root|raiz|raíz|r) ?(?:3|\(3\))(?![\d.,])")
+_TAPS = re.compile(r" ?\(?(?:±|\+|-(?=[\d.,]+ ?(?:[x×*] ?[\d.,]+ ?)?%))[\d.,x×* /+-]*%\)?")
+_CONNECTION = re.compile(r"(?<=[\dv]) ?(?:(?:grd|gnd|gr)\.? ?y|wye|delta|yn|yg|y|d|δ|∆)(?![a-jl-uw-z])")
+_COOLING = re.compile(r"\(?\b(?:[okl][nfd][aw][nf]|oa|fa|foa|fow|ow)\b(?:/(?=[a-z]))?\)?")
+
+
+def read_number(text: str, *, decimal: DecimalMark | None = None, units: Collection[str] = ()) -> float:
+    """A finite number, perhaps followed by one of `units`. `decimal` settles only what has two readings."""
+    text = _prepare(text, _NOT_NUMBER)
+    for unit in sorted(map(plain, units), key=len, reverse=True):
+        if text.endswith(unit):
+            text = text.removesuffix(unit).rstrip()
+            break
+    return _number(text, decimal, _NOT_NUMBER)
+
+
+def read_kv(text: str, *, decimal: DecimalMark | None = None) -> float:
+    """The line-to-line voltage in kV, without its taps. Of several voltages the first, which must be the highest."""
+    text = _prepare(text, _NOT_VOLTAGE)
+    for remark in (_ROOT_THREE, _TAPS, _CONNECTION):
+        text = remark.sub(" ", text)
+    first, *others = _quantities(re.split(r"[/x×]|(?<=[^e])-", text), _VOLTS, decimal, _NOT_VOLTAGE)
+    if others and max(others) > first:
+        raise AmbiguousError(
+            f"This could be {write_number(first)} kV or {write_number(max(others))} kV. Write only the one meant."
+        )
+    return first
+
+
+def read_ratings(text: str, *, decimal: DecimalMark | None = None) -> tuple[float, ...]:
+    """The ratings in MVA (or MVAR), in the order written."""
+    text = _COOLING.sub("", _prepare(text, _NOT_RATING))
+    return _quantities(re.split(r"[/;|]|, |(?<=[^e])-", text), _VOLT_AMPERES, decimal, _NOT_RATING)
+
+
+def infer_decimal(cells: Iterable[str]) -> DecimalMark | None:
+    """The decimal mark shown by the numbers that can be read only one way; None if they show neither, or both."""
+    shown: set[DecimalMark] = set()
+    for cell in set(cells):
+        for figure in re.findall(r"\d+(?:[.,]\d+)*", plain(cell)):
+            marks = [mark for mark in _MARKS if _NOTATIONS[mark].fullmatch(figure)]
+            if len(marks) == 1:
+                shown.add(marks[0])
+    return shown.pop() if len(shown) == 1 else None
+
+
+def write_number(value: float) -> str:
+    """The shortest text that reads back exactly, with no exponent."""
+    if not math.isfinite(value):
+        raise ValueError(f"{value} cannot be written as a number")
+    text = format(Decimal(str(value)), "f") if value else "0"
+    return text.removesuffix(".0")
+
+
+def _prepare(text: str, complaint: str) -> str:
+    if len(text := plain(text)) > _LONGEST:
+        raise CellError(complaint)
+    return text.removeprefix("'")
+
+
+def _quantities(
+    parts: list[str], units: Mapping[str, int], decimal: DecimalMark | None, complaint: str
+) -> tuple[float, ...]:
+    """Each part in the standard unit. A part with no unit takes the next one written, as in 30/40/50 kVA."""
+    values: list[float] = []
+    power = None
+    matches = [_QUANTITY.fullmatch(" ".join(part.split())) for part in parts]
+    for found in reversed(matches):
+        if not found or (found["unit"] and found["unit"] not in units):
+            raise CellError(complaint)
+        if found["unit"]:
+            if power is None and values and units[found["unit"]]:
+                raise CellError("Only some of these values have a unit. Put the unit after the last one.")
+            power = units[found["unit"]]
+        values.append(_number(found["number"], decimal, complaint, power or 0))
+    return tuple(reversed(values))
+
+
+def _number(text: str, decimal: DecimalMark | None, complaint: str, power: int = 0) -> float:
+    readings = {
+        mark: float(Decimal(re.sub(rf"[^\de+{mark}-]", "", text).replace(",", ".")).scaleb(power))
+        for mark in _MARKS
+        if _NOTATIONS[mark].fullmatch(text)
+    }
+    if not readings or not all(map(math.isfinite, readings.values())):
+        raise CellError(complaint)
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values())) + 0.0  # No negative zero.
+    if decimal is None and "," in text:
+        whole = text.replace(",", "")
+        fraction = write_number(float(text.replace(",", ".")))
+        raise AmbiguousError(f"{text} could be {whole} or {fraction}. Write the one meant, without the comma.")
+    return readings[decimal or "."]

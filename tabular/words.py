@@ -1,0 +1,55 @@
+"""Names, blanks and yes/no answers as people type them."""
+
+import unicodedata
+
+from tabular.errors import CellError
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−﹣"), ord("-"))
+_ASCII = _FULL_WIDTH | _DASHES | {ord("’"): ord("'"), ord("⁄"): ord("/"), ord("∕"): ord("/")}
+
+# Whole spellings, not folded keys: "N-A" or "T.B.D" may be a real designation, and "none" is an answer.
+_BLANKS = {"n/a", "na", "n.a", "n. a", "#n/a", "<na>", "n/d", "n.d", "s/d", "k.a", "k. a", "null", "\\n", "nan"}
+_BLANKS |= {"tbd", "t.b.d", "tba", "tbc", "unk", "unknown", "not known", "not available", "not applicable"}
+_BLANKS |= {"no data", "blank", "desconocido", "desconhecido", "inconnu", "unbekannt"}
+
+_YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "☑", "sí", "si", "sim", "oui", "ja"}
+_YES |= {"verdadero", "verdadeiro", "vrai", "wahr"}
+_NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "☐", "não", "nao", "non", "nein", "falso", "faux", "falsch"}
+
+
+def fold(text: str) -> str:
+    """A key for comparing names that ignores case, spacing and punctuation, but not accents."""
+    if text.isascii():
+        return "".join(filter(str.isalnum, text.lower()))
+    # A spacing accent typed for an apostrophe would decompose into a combining one.
+    text = unicodedata.normalize("NFKC", text.replace("´", "")).casefold()
+    kept = "".join(char for char in text if unicodedata.category(char)[0] in "LNM")
+    return unicodedata.normalize("NFKC", kept)
+
+
+def tidy(text: str) -> str:
+    """The text on one line, with single spaces and no invisible characters."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def plain(text: str) -> str:
+    """Tidy lower-case text with ASCII dashes and full-width forms. Unlike NFKC, it never turns 10² into 102."""
+    text = tidy(text).lower()
+    return text if text.isascii() else text.translate(_ASCII)
+
+
+def is_blank(text: str) -> bool:
+    """Whether the cell is empty, or only says that there is no value."""
+    word = plain(text).strip("-_?.()[] ")
+    return not word or word in _BLANKS
+
+
+def read_flag(text: str) -> bool:
+    word = plain(text).removesuffix(".")
+    if word not in _YES and word not in _NO:
+        raise CellError("This is neither yes nor no. Write yes or no.")
+    return word in _YES
