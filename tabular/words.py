@@ -4,7 +4,7 @@ import unicodedata
 
 from tabular.errors import CellError
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\0\xad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−﹣"), ord("-"))
 _ASCII = _FULL_WIDTH | _DASHES | {ord("’"): ord("'"), ord("⁄"): ord("/"), ord("∕"): ord("/")}
@@ -31,7 +31,7 @@ def fold(text: str) -> str:
 
 def tidy(text: str) -> str:
     """The text on one line, with single spaces and no invisible characters."""
-    if not text.isascii():
+    if not text.isascii() or "\0" in text:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return " ".join(text.split())
 

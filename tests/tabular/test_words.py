@@ -21,7 +21,7 @@ def test_fold(text, key):
 
 
 def test_tidy():
-    assert tidy("\ufeff Ri\u0301o\u00a0\n Cla\u200bro ") == "Río Claro"
+    assert tidy("\ufeff Ri\u0301o\u00a0\n Cla\u200bro\0 ") == "Río Claro"
 
 
 @pytest.mark.parametrize("text", ["", " \u00a0", "n/a", "N.A.", "#N/A", "Unknown", "-", "—", "TBD", "?", "(blank)"])

@@ -1,0 +1,123 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+import unicodedata
+
+from charset_normalizer import from_bytes
+
+from tabular.errors import FileError
+
+_REMEDY = "Save the table as CSV (UTF-8) and load that."
+_SAMPLE = 65536
+
+_SIGNATURES = {
+    b"%PDF-": "a PDF",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook (XLS) or another Office file",
+    b"\x1f\x8b": "a compressed archive",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"{\\rtf": "a word processor document",
+    b"SQLite format": "a database",
+}
+# The little-endian mark of UTF-32 starts with that of UTF-16, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_LATIN_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp1250": "Windows-1250", "cp850": "DOS 850"}
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+def decode(data: bytes) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be guessed."""
+    if kind := _other_format(data):
+        raise FileError(f"This file is {kind}. {_REMEDY}")
+    notes = []
+    encoding = _evident_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or _is_mostly_utf8(data):
+            line = len(re.findall(r"\r\n?|\n", data[: error.start].decode(encoding or "utf-8"))) + 1
+            raise FileError(f"Line {line} is damaged, or in another encoding than the rest. {_REMEDY}") from None
+        encoding = _code_page(data)
+        text = data.decode(encoding)
+        example = next((word for word in re.split(r'[ \t\r\n,;|"]', text) if not word.isascii()), "")
+        notes.append(
+            f"The file is not UTF-8 and was read as {_LATIN_PAGES.get(encoding, encoding)}. "
+            f"If “{example[:40]}” looks wrong, save it as CSV (UTF-8)."
+        )
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
+    if _MARKUP.match(text):
+        raise FileError(f"This file is a web page or XML. {_REMEDY}")
+    return text, notes
+
+
+def _other_format(data: bytes) -> str | None:
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if b"opendocument.spreadsheet" in data[:200]:
+            return "an OpenDocument workbook (ODS)"
+        return "an Excel workbook (XLSX)" if b"xl/workbook" in data else "a ZIP archive"
+    return next((kind for signature, kind in _SIGNATURES.items() if data.startswith(signature)), None)
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    """The encoding shown by a byte-order mark, or by the zero bytes of UTF-16."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > max(len(sample) / 10, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if len(_CONTROL.findall(sample)) > max(3, len(sample) / 20):
+        raise FileError(f"This is a binary file, not text. {_REMEDY}")
+    return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return sound >= broken
+
+
+def _code_page(data: bytes) -> str:
+    """Windows-1252, unless another code page spells more plausible words."""
+    words = b" ".join(word for word in dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data)) if not word.isascii())
+    words = words[:_SAMPLE]
+    # Accented Latin letters come one or two at a time; other scripts fill whole words.
+    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) > len(words) / 2:
+        lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+        for guess in from_bytes(lines, cp_isolation=_OTHER_PAGES):
+            if _decodes(data, guess.encoding):
+                return guess.encoding
+    pages = [page for page in _LATIN_PAGES if _decodes(data, page)]
+    return min(pages, key=lambda page: _oddness(words.decode(page)))
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _oddness(words: str) -> int:
+    """How many characters are out of place in a word: symbols, and capitals beside small letters."""
+    count = 0
+    for before, char, after in zip(words, words[1:], words[2:] + " ", strict=False):
+        if char.isascii() or not before.isalpha():
+            continue
+        if unicodedata.category(char) == "Lu":
+            count += before.islower() or after.islower()
+        elif not char.isalpha() and char not in "’´–—·×±°\u00a0\u00ad":
+            count += after.isalpha()
+    return count

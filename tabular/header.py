@@ -1,0 +1,65 @@
+"""Finding the column names among a table's first rows."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from tabular.words import fold, tidy
+
+SEARCH_ROWS = 50
+
+# Units that change what the figures below them mean, so a name must not be taken without them.
+_SCALING_UNITS = {"v", "volts", "va", "kva", "kvar", "hours"}
+_UNITS = _SCALING_UNITS | {"", "kv", "mva", "mvar", "hz", "days", "years", "my", "mmyyyy", "yyyy", "yyyymmdd", "yn"}
+
+
+class Header(NamedTuple):
+    """The names, and the positions of the first and last rows that hold them."""
+
+    names: list[str]
+    first: int
+    last: int
+
+
+def count_columns(cells: Sequence[str], is_column: Callable[[str], bool]) -> int:
+    return sum(is_column(cell) for cell in set(cells) if cell.strip())
+
+
+def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool]) -> Header:
+    """The earliest row, or pair of rows, with the most known names. With none known, the fullest row."""
+    scores = [count_columns(row, is_column) for row in rows]
+    if not any(scores):
+        fullest = max(range(len(rows)), key=lambda index: sum(bool(cell.strip()) for cell in rows[index]))
+        return Header(list(rows[fullest]), fullest, fullest)
+    most = max(scores)
+    best = scores.index(most)
+    header = Header(list(rows[best]), best, best)
+    for upper in range(max(best - 1, 0), min(best + 1, len(rows) - 1)):
+        lower = rows[upper + 1]
+        if names := _join(rows[upper], lower, is_column):
+            score = count_columns(names, is_column)
+            if score > most or (upper == best and all(fold(cell) in _UNITS for cell in lower if cell.strip())):
+                header, most = Header(names, upper, upper + 1), score
+    return header
+
+
+def _join(upper: Sequence[str], lower: Sequence[str], is_column: Callable[[str], bool]) -> list[str] | None:
+    """The names that two rows make together, or None if the lower one looks like data."""
+    names = []
+    for above, below in zip_longest(map(tidy, upper), map(tidy, lower), fillvalue=""):
+        below = below if fold(below) else ""  # A dash stands for "no unit".
+        both = f"{above} {below}".strip()
+        if re.match(r"\d", below):
+            return None
+        if not above or not below or is_column(both) or fold(below) in _SCALING_UNITS:
+            names.append(both)
+        elif is_column(below):
+            names.append(above if fold(below) in _UNITS and is_column(above) else below)
+        elif not is_column(above):
+            names.append(both)
+        elif fold(below) in _UNITS:
+            names.append(above)
+        else:
+            return None
+    return names

@@ -1,0 +1,120 @@
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from tabular.dates import read_date
+from tabular.errors import FileError
+from tabular.numbers import read_kv, read_ratings
+from tabular.reading import Row, read_table
+from tabular.words import fold
+
+SAMPLES = Path(__file__).parents[1] / "cases" / "spreadsheets"
+NAMES = {"manufacturer", "mfr", "serial", "serialno", "station", "type", "mva", "hv", "hvkv", "ratingkva"}
+
+
+def read(data):
+    return read_table(data.encode() if isinstance(data, str) else data, lambda cell: fold(cell) in NAMES)
+
+
+@pytest.mark.parametrize("name", ["clean.csv", "european.csv", "typed.txt"])
+def test_samples_agree(name):
+    rows = [row.cells for row in read((SAMPLES / name).read_bytes()).rows]
+    assert [(fold(row[0]), row[1], row[2], read_kv(row[3]), read_ratings(row[4])) for row in rows] == [
+        ("müllertrafo", "00417", "Río Claro", 230, (30, 40, 50)),
+        ("müllertrafo", "12E3", "North Fork", 138, (12.5,)),
+        ("exampleworks", "A-77", "North Fork", 500, (333,)),
+    ]
+    days = [read_date(row[6], today=date(2026, 1, 14), order="dmy").first_day for row in rows]
+    assert days == [date(1984, 3, 1), date(1979, 10, 1), date(1986, 1, 1)]
+
+
+def test_says_what_was_skipped_and_assumed():
+    table = read((SAMPLES / "european.csv").read_bytes())
+    assert [row.number for row in table.rows] == [5, 7, 8]
+    assert "Windows-1252" in table.notes[0]
+    assert table.notes[1:] == ["Skipped above the header: rows 1, 2."]
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac_roman"]
+)
+@pytest.mark.parametrize(("separator", "end"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), ("|", "\n")])
+def test_encodings_separators_and_line_ends(encoding, separator, end):
+    table = read(f"mfr{separator}station{end}Müller{separator}Río Claro{end}".encode(encoding))
+    assert (table.header, table.rows) == (("mfr", "station"), [Row(2, ("Müller", "Río Claro"))])
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Elektrownia Bełchatów", "cp1250"), ("Подстанция Северная имени Ленина", "cp1251")]
+)
+def test_other_code_pages(name, encoding):
+    assert read(f"serial,station\n1,{name}\n".encode(encoding)).rows == [Row(2, ("1", name))]
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("sep=;\nserial;mva\n1;2,5", [Row(2, ("1", "2,5"))]),
+        ('serial,mva\n="00417"\n"=""007""",5,\n', [Row(2, ("00417", "")), Row(3, ("007", "5"))]),
+        ('serial,mva\n"a\nb",1\n\n , \n c ,2', [Row(2, ("a\nb", "1")), Row(5, (" c ", "2"))]),
+        ('serial, station\n1, "Fork, North"', [Row(2, ("1", "Fork, North"))]),
+        ('serial,station\n1,12" pipe', [Row(2, ("1", '12" pipe'))]),
+        ("serial,mva,,\n1,2,,", [Row(2, ("1", "2"))]),
+        ("serial,mva,,\n1,2,3,", [Row(2, ("1", "2", "3"))]),
+        ("mfr,serial,mva\nTotal,417,50", [Row(2, ("Total", "417", "50"))]),
+        ("serial,who\nA,Manufacturer", [Row(2, ("A", "Manufacturer"))]),
+        ("A title\nfoo,bar\n1,2", [Row(3, ("1", "2"))]),
+        ("serial,mva\n", []),
+        ("serial,mva\n------,---\n1,2\n======", [Row(3, ("1", "2"))]),
+        ("mfr,hv,mva\nA,1,2\nTotal,1,2", [Row(2, ("A", "1", "2"))]),
+    ],
+)
+def test_rows(text, rows):
+    assert read(text).rows == rows
+
+
+def test_repeated_header_and_totals():
+    table = read("mfr,serial,mva\nA,1,5\nmfr,serial,mva\nA,2,5\nTotal:,,10\n")
+    assert [row.number for row in table.rows] == [2, 4]
+    assert table.notes == ["Skipped as a repeat of the header: row 3.", "Skipped as totals: row 5."]
+
+
+def test_row_that_may_have_slipped_is_noted():
+    assert "row 3" in read("mfr,serial,mva\nA,1,\nA, Inc,2,\n").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "header"),
+    [
+        ("serial,HV,Rating\n,(kV),(kVA)", ("serial", "HV (kV)", "Rating (kVA)")),
+        ("serial,HV,MVA\n-,[kV],-", ("serial", "HV [kV]", "MVA")),
+        ("serial,Nameplate,\n,HV,MVA", ("serial", "HV", "MVA")),
+        ("Identity,Nameplate,\nserial,HV,MVA", ("serial", "HV", "MVA")),
+    ],
+)
+def test_two_row_header(text, header):
+    table = read(text + "\n1,230,50")
+    assert (table.header, table.rows) == (header, [Row(3, ("1", "230", "50"))])
+
+
+@pytest.mark.parametrize(
+    ("data", "reason"),
+    [
+        (b"", "empty"),
+        (b"\xef\xbb\xbf\r\n,,\r\n", "empty"),
+        (b"%PDF-1.7", "PDF"),
+        (b"PK\x03\x04xl/workbook.xml", "XLSX"),
+        (b"PK\x03\x04mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "ODS"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "XLS"),
+        (b"<html><table>", "web page"),
+        (bytes(range(256)), "binary"),
+        (b"serial,station\n1,R\xc3\xado\n2,R\xedo", "Line 3"),
+        (b"serial,mva\n1,12,5", "Row 2 has more cells"),
+        (b'serial,mva\n1,2\n"3,4\n5,6\n', "Row 3 has a quotation mark"),
+        (b'serial,mva\n"1,2\n"3",4\n', "Row 2 has a quotation mark"),
+    ],
+)
+def test_refuses(data, reason):
+    with pytest.raises(FileError, match=reason):
+        read(data)
