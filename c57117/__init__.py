@@ -1,0 +1,1 @@
+"""Settings, root URLs, the entry point, the server and the demo."""

@@ -1,0 +1,45 @@
+"""The entry point behind `run.py`, `manage.py` and the installed `c57117`."""
+
+import os
+import sys
+
+USAGE = """\
+usage: c57117 COMMAND [options]        COMMAND --help describes each
+
+  demo       serve a synthetic pool, with a sign-in for each role
+  serve      serve your own records
+  org        add, change or list organisations
+  user       add or list accounts
+  load       load population, failure or de-energization records from a file
+  report     print or save a report
+  calc       calculate from numbers that you give
+  generate   fill an empty database with a synthetic pool
+  ledger     rebuild the service-year ledger from the records
+  test       run the tests
+"""
+
+
+def main() -> None:
+    command = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    if command in ("-h", "--help") or sys.argv[1:] == ["help"]:
+        print(USAGE, end="")
+        return
+    if command == "demo":
+        os.environ["C57117_DEMO"] = "1"
+    os.environ["DJANGO_SETTINGS_MODULE"] = "c57117.settings"
+
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    try:
+        django.setup()
+    except (OSError, ValueError, LookupError, ImproperlyConfigured) as error:
+        sys.exit(f"Cannot start: {error}\nCheck DATABASE_URL and the C57117_ variables (docs/operations.md).")
+    try:
+        execute_from_command_line(["c57117", *sys.argv[1:]])
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wanted. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

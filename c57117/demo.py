@@ -1,0 +1,31 @@
+"""The demo's pool and accounts. They exist only in the demo's own database."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+
+from c57117.home import kept_secret
+from c57117.synthetic.pool import generate
+from participants.models import Organisation, Role, User
+
+UNITS = 2000
+
+
+def demo_password() -> str:
+    return kept_secret(settings.HOME / "password", size=9)
+
+
+@transaction.atomic
+def build_demo(progress: Callable[[int], object]) -> None:
+    assert settings.DEMO, "demo accounts must never reach a real database"
+    generate(UNITS, seed=1, progress=progress)
+    password = make_password(demo_password())
+    for role in Role:
+        organisation = Organisation.objects.filter(kind=role.belongs_to or "").order_by("pk").first()
+        User.objects.create(username=role.value, role=role, organisation=organisation, password=password)
+
+
+def demo_accounts() -> list[User]:
+    return list(User.objects.filter(username__in=Role.values).select_related("organisation").order_by("pk"))

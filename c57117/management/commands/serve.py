@@ -1,0 +1,31 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError, CommandParser
+from django.db import connection
+from django.urls import reverse
+
+from c57117.server import serve
+from participants.commands import DatabaseCommand
+from participants.views.setup import needs_setup, setup_code
+
+
+class Command(DatabaseCommand):
+    help = "Serve your own records."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this computer only")
+        parser.add_argument("--port", type=int, default=8000)
+
+    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+        if settings.DEMO:
+            raise CommandError("C57117_DEMO is set, and the demo's accounts are public. Unset it, or run `demo`.")
+        serve(host, port, self.announce)
+
+    def announce(self, url: str) -> None:
+        self.stdout.write(f"Data: {connection.display_name} {connection.settings_dict['NAME']}")
+        if needs_setup():
+            self.stdout.write(
+                f"There are no accounts yet. Create the first at {url}{reverse('setup')}?code={setup_code()}"
+            )
+        self.stdout.write(f"Serving at {url}/ until you press Ctrl+C.")

@@ -1,0 +1,16 @@
+import os
+import subprocess
+import sys
+
+from django.conf import settings
+from django.core.management import BaseCommand
+
+
+class Command(BaseCommand):
+    help = "Run the tests. Arguments go to pytest."
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        if not (settings.RESOURCES / "tests").is_dir():
+            sys.exit("The tests come with a checkout of the source, not with an installed package.")
+        environment = os.environ | {"DJANGO_SETTINGS_MODULE": "tests.settings"}
+        sys.exit(subprocess.call([sys.executable, "-m", "pytest", *argv[2:]], cwd=settings.RESOURCES, env=environment))

@@ -1,0 +1,48 @@
+"""The production web server."""
+
+import contextlib
+import ipaddress
+import signal
+import socket
+import sys
+from collections.abc import Callable
+
+import waitress
+from django.conf import settings
+from django.core.management import CommandError
+from django.core.wsgi import get_wsgi_application
+
+
+def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
+    """Listen, call `announce` with the address to visit, and serve until stopped."""
+    if not 0 <= port <= 65535:
+        raise CommandError("--port: Give a number from 0 to 65535.")
+    names = _names_for(host)
+    settings.ALLOWED_HOSTS += names
+    try:
+        server = waitress.create_server(get_wsgi_application(), host=host, port=port, threads=8, ident="c57117")
+    except (OSError, ValueError) as error:
+        raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port or --host.") from None
+    listening = getattr(server, "effective_port", None) or server.effective_listen[0][1]
+    announce(settings.PUBLIC_URL or f"http://{names[0]}:{listening}")
+    sys.stdout.flush()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    server.run()
+
+
+def _names_for(host: str) -> list[str]:
+    """The names by which a browser may reach this address, the best first."""
+    with contextlib.suppress(ValueError):
+        address = ipaddress.ip_address(host)
+        if address.is_unspecified:
+            return _own_names()
+        return [f"[{host}]" if address.version == 6 else host]
+    return [host]
+
+
+def _own_names() -> list[str]:
+    names = [socket.gethostname().lower()]
+    with contextlib.suppress(OSError):
+        name, aliases, addresses = socket.gethostbyname_ex(names[0])
+        names += [name, *aliases, *addresses]
+    return names

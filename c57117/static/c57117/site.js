@@ -1,0 +1,37 @@
+// Small conveniences. Every page works without them.
+
+// Something marked data-specifies="NAME" data-choice="N" shows only while that choice is made.
+for (const marked of document.querySelectorAll("[data-specifies]")) {
+  const { specifies, choice } = marked.dataset;
+  const form = marked.closest("form");
+  const isInput = marked.matches("input");
+  const box = isInput ? marked.closest("[id^=div_]") : marked;
+  const update = () => {
+    box.hidden = !new FormData(form).getAll(specifies).includes(choice);
+    if (isInput) marked.disabled = box.hidden;
+  };
+  form.addEventListener("change", (event) => event.target.name === specifies && update());
+  if (!box.querySelector(".is-invalid")) update();
+}
+
+for (const button of document.querySelectorAll("[data-confirm]")) {
+  button.addEventListener("click", (event) => confirm(button.dataset.confirm) || event.preventDefault());
+}
+
+// Ask before a half-filled form is thrown away.
+for (const form of document.querySelectorAll("form.entry")) {
+  let unsaved = Boolean(form.querySelector("[role=alert]"));
+  form.addEventListener("input", () => (unsaved = true));
+  form.addEventListener("submit", () => (unsaved = false));
+  form.querySelector(".save-bar a")?.addEventListener("click", () => (unsaved = false));
+  addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+}
+
+// Keep a search's URL short: a parameter that was empty and still is says nothing.
+for (const form of document.querySelectorAll("form.filters")) {
+  form.addEventListener("formdata", ({ formData }) => {
+    for (const [name, value] of [...formData]) {
+      if (value === "" && name !== "mva_over") formData.delete(name);
+    }
+  });
+}

@@ -1,0 +1,11 @@
+from django.urls import include, path
+
+from c57117 import views
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("", include("participants.urls")),
+    path("", include("population.urls")),
+    path("", include("failures.urls")),
+    path("", include("reports.urls")),
+]

@@ -1,0 +1,34 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from failures.listing import listed_failures
+from participants.http import Request
+from participants.models import Organisation
+from population.models import Position, State
+from population.scope import Scope
+from reports.engine import tabulate
+from reports.rates import figures, summary
+from reports.selection import Selection
+
+RECENT = 6
+
+
+@require_safe
+def home(request: Request) -> HttpResponse:
+    user, scope = request.user, Scope()
+    cell = tabulate(Selection(user, scope), [])[0]
+    total = figures(cell.units, cell.ticks, cell.failures, 0.95)
+    positions = Position.objects.visible_to(user)
+    utilities = Organisation.objects.visible_to(user).utilities()
+    context = {
+        "has_units": positions.exists(),
+        "has_utilities": utilities.exists(),
+        "in_service": positions.filter(state=State.IN_SERVICE).count(),
+        "total": total,
+        "percent": None if total["rate"] is None else total["rate"] * 100,
+        "summary": summary(total, 0.95),
+        "recent": listed_failures(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
+        "no_window": [] if user.at_maker else utilities.filter(records_from=None),
+    }
+    return render(request, "home.html", context)

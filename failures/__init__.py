@@ -1,0 +1,1 @@
+"""Form 2: failures and defects."""

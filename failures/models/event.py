@@ -1,0 +1,14 @@
+from django.db import models
+
+from population.models.ledger import LedgerQuerySet, LedgerRow
+
+
+class Event(LedgerRow):
+    """A Form 2's row in the ledger: when it falls, in which installation, and what keeps it from counting."""
+
+    failure = models.OneToOneField("failures.Failure", models.CASCADE, related_name="event")
+    at = models.BigIntegerField()
+    reason = models.PositiveSmallIntegerField()
+    outage_days = models.FloatField(null=True)
+
+    objects = LedgerQuerySet.as_manager()

@@ -1,0 +1,174 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.urls import reverse
+
+from failures.choices import Discovered, Disposition, Reason, RepairedBy, WhereRepaired
+from failures.layouts import FORM_2
+from failures.models.event import Event
+from participants.fields import PartialDateField
+from population.counting.facts import Interruption
+from population.models import Unit, UnitRecord
+from population.models.unit_record import UnitRecordQuerySet
+from records.models import Tick, Ticked, choice, number, text
+from records.problems import Problem
+from tabular.partial_date import Precision
+
+if TYPE_CHECKING:
+    from population.dossier import Dossier
+
+# Two reports this close together may be one event.
+NEAR_DAYS = 7
+
+
+class Failure(UnitRecord):
+    """Form 2: a failure with forced or scheduled outage, or a defect."""
+
+    layout = FORM_2
+
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="failures")
+    failure_date = PartialDateField(db_index=True)
+    reason = models.PositiveSmallIntegerField()
+    discovered = choice()
+    discovered_other = text()
+    causes = Ticked()
+    causes_other = text()
+    locations = Ticked()
+    locations_other = text()
+    results = Ticked()
+    results_other = text()
+    disposition = choice()
+    repaired_by = choice()
+    where_repaired = choice()
+    untanked = models.BooleanField(null=True)
+    repair_days = number()
+    replace_days = number()
+    waiting_days = number()
+    total_outage_days = number()
+    agreed = choice()
+    reference = text()
+    details = text()
+
+    objects = UnitRecordQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "Form 2"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["unit", "failure_date", "reason", "reference"],
+                condition=models.Q(withdrawn=False),
+                name="failure_identity",
+            ),
+            *FORM_2.constraints("failure"),
+        ]
+
+    def __str__(self) -> str:
+        return f"the {'defect' if self.is_defect else 'failure'} of {self.failure_date}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("failure", args=[self.uid])
+
+    @property
+    def reason_label(self) -> str:
+        return str(Reason(self.reason).label)
+
+    @property
+    def is_defect(self) -> bool:
+        return self.reason == Reason.DEFECT
+
+    @property
+    def outage_days(self) -> float | None:
+        """Item 15's total or, where that is blank, waiting plus repair (rule 3)."""
+        if self.total_outage_days is not None:
+            return self.total_outage_days
+        given = [days for days in (self.waiting_days, self.repair_days) if days is not None]
+        return sum(given) if given else None
+
+    @property
+    def ends_service(self) -> bool:
+        """Rule 2."""
+        return self.disposition in (Disposition.SCRAPPED, Disposition.USE_AS_SPARE)
+
+    @property
+    def repaired_off_site(self) -> bool:
+        return self.where_repaired in (WhereRepaired.FACTORY, WhereRepaired.REPAIR_SHOP)
+
+    @property
+    def untanked_by_another(self) -> bool:
+        """Rule 5."""
+        if self.repaired_by == RepairedBy.MAKER:
+            return False
+        if self.untanked is not None:
+            return self.untanked
+        return self.repaired_off_site and self.repaired_by in (RepairedBy.OTHER_MANUFACTURER, RepairedBy.CONTRACTOR)
+
+    def fact(self) -> Interruption:
+        early = self.discovered == Discovered.INSTALLATION
+        if self.is_defect:
+            return Interruption(self.uid, self.failure_date, during_installation=early)
+        return Interruption(
+            self.uid, self.failure_date, self.outage_days, self.ends_service, self.untanked_by_another, early
+        )
+
+    def ledger_rows(self, dossier: "Dossier") -> Iterator[Event]:
+        place = dossier.ledger.placements[self.uid]
+        yield Event.of(
+            dossier,
+            dossier.find(place.stay),
+            place.exclusions,
+            failure_id=self.pk,
+            at=place.at,
+            reason=self.reason,
+            outage_days=self.outage_days,
+        )
+
+    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+        """A file names a report by its reference or else by date and reason, so these must tell reports apart."""
+        yield from self.before_manufacture("failure_date")
+        for other in dossier.others(self):
+            if self.reference and self.reference.casefold() == other.reference.casefold():
+                yield Problem(self, "reference", f"This reference is already on {other}.", other)
+            elif not (self.reference or other.reference) and self.is_dated_like(other):
+                message = "This report is already on record. If it is a second event, give the days or a reference."
+                yield Problem(self, "failure_date", message, other)
+
+    def is_dated_like(self, other: "Failure") -> bool:
+        return self.reason == other.reason and self.failure_date.matches(other.failure_date)
+
+    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
+        ledger = dossier.ledger
+        stay = ledger.placements[self.uid].stay
+        if stay is None and self.discovered != Discovered.INSTALLATION:
+            message = f"The unit has no installation that covers {self.failure_date}, so that report will not count."
+            yield Problem(self, "failure_date", message)
+        for other in dossier.others(self):
+            if not self._is_near(other) or dossier.records.index(other) > dossier.records.index(self):
+                continue
+            message = f"The reports of {other.failure_date} and {self.failure_date} may be the same event."
+            yield Problem(self, "failure_date", message, other)
+        if self.is_defect:
+            if self.outage_days or self.ends_service:
+                message = (
+                    f"The defect of {self.failure_date} took the unit out of service, which makes it a failure with "
+                    "scheduled outage. As a defect, it deducts no service."
+                )
+                yield Problem(self, "reason", message)
+        elif stay and self.repaired_off_site and self.outage_days is None and not self.untanked_by_another:
+            end = ledger.ends[stay]
+            if end is None or self.failure_date.compare(end, Precision.MONTH) != 0:
+                message = (
+                    f"After {self}, the unit was repaired off site. Give the outage days or record its removal, "
+                    "or the time away will count as service."
+                )
+                yield Problem(self, "total_outage_days", message)
+
+    def _is_near(self, other: "Failure") -> bool:
+        mine, theirs = self.failure_date, other.failure_date
+        if mine.day and theirs.day:
+            return abs((mine.first_day - theirs.first_day).days) <= NEAR_DAYS
+        return mine.matches(theirs)
+
+
+class FailureTick(Tick):
+    record = models.ForeignKey(Failure, models.CASCADE, related_name="ticks", db_index=False)

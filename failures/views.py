@@ -1,0 +1,70 @@
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from failures import listing
+from failures.models import Failure
+from failures.standing import COUNTS, in_words
+from participants.history import history_entries
+from participants.http import Request, require
+from participants.models import Change
+from population.listing import UnitFilter, UnitTable, listed_units
+from population.views.entry import AddToUnit, Correct
+from records.display import shown_groups
+from records.lists import Column, list_page
+
+
+@require_safe
+def failures(request: Request) -> HttpResponse:
+    filters = listing.FailureFilter(request.GET, listing.listed_failures(request.user), request=request)
+    return list_page(request, "failures/failures.html", filters, listing.FailureTable)
+
+
+@require_safe
+def failure(request: Request, uid: UUID) -> HttpResponse:
+    user = request.user
+    found: Any = get_object_or_404(listing.listed_failures(user), uid=uid)
+    details = user.sees_details_of(found.unit.utility)
+    changes = Change.objects.visible_to(user).filter(subject=found.unit.uid, record=uid)
+    context = {
+        "failure": found,
+        "unit": found.unit,
+        "counts": found.standing == COUNTS,
+        "standing": in_words(found.standing),
+        "can_edit": user.can_edit(found.unit.utility_id),
+        "details": details,
+        "groups": shown_groups(found, details),
+        "history": history_entries(changes.select_related("user")),
+    }
+    return render(request, "failures/failure.html", context)
+
+
+class PickTable(UnitTable):
+    serial = Column("Serial", order_by="serial_key", linkify=lambda record: reverse("failure_new", args=[record.uid]))
+
+
+@require_safe
+def pick_unit(request: Request) -> HttpResponse:
+    """Form 2 starts from a unit."""
+    require(request.user.enters_forms, "Your role can read these records but not change them.")
+    filters = UnitFilter(request.GET, listed_units(request.user), request=request)
+    return list_page(request, "failures/pick.html", filters, PickTable)
+
+
+class Report(AddToUnit):
+    model = Failure
+    title = "Form 2: report a failure or defect"
+
+    def context(self) -> dict[str, Any]:
+        assert self.unit is not None
+        return {"form2_for": listed_units(self.request.user).get(pk=self.unit.pk)}
+
+
+class CorrectReport(Correct):
+    def context(self) -> dict[str, Any]:
+        assert self.record is not None
+        return {"form2_for": listing.listed_failures(self.request.user).get(pk=self.record.pk)}

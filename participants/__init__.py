@@ -1,0 +1,1 @@
+"""Organisations, accounts, roles, visibility and the history of changes."""

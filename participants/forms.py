@@ -1,0 +1,125 @@
+"""Organisations and accounts are changed only through these forms, by pages and by commands alike."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+from django.db import transaction
+
+from participants.fields import MonthField
+from participants.models import Action, Change, Organisation, Role, User
+from tabular.words import fold, tidy
+
+
+class LoggedForm(forms.ModelForm):
+    """Saving adds an entry to the history."""
+
+    logged: tuple[str, ...] = ()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.before = self.snapshot() if self.instance.pk else {}
+
+    def snapshot(self) -> dict[str, str]:
+        values = {name: getattr(self.instance, name) for name in self.logged}
+        return {name: "yes" if value is True else str(value) for name, value in values.items() if value}
+
+    @transaction.atomic
+    def save_as(self, actor: User) -> Any:
+        record = self.save()
+        owner = record if isinstance(record, Organisation) else record.organisation
+        if (after := self.snapshot()) != self.before:
+            Change.between(
+                self.before,
+                after,
+                actor,
+                subject=owner.uid if owner else record.uid,
+                record=record.uid,
+                record_type=record._meta.label_lower,
+                action=Action.CHANGED if self.before else Action.CREATED,
+                organisation=owner,
+            ).save()
+        return record
+
+
+class OrganisationForm(LoggedForm):
+    logged = ("name", "records_from", "records_to", "shares_details")
+
+    records_from = MonthField(
+        label="Failures recorded since",
+        help_text="The first month from which every failure is on record, such as 1995-01. Service before it does "
+        "not count: years whose failures nobody wrote down would make the rates look too good.",
+    )
+    records_to = MonthField(
+        last=True, label="Failures recorded until", help_text="Leave this empty while you still record failures."
+    )
+
+    class Meta:
+        model = Organisation
+        fields = ["name", "records_from", "records_to", "shares_details"]
+        labels = {"shares_details": "Share details with manufacturers"}
+        help_texts = {
+            "shares_details": "A manufacturer in this pool sees the units it built and their failures. Tick this to "
+            "let it also see their stations, your own IDs and your free text."
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.is_utility:
+            self.fields = {"name": self.fields["name"]}
+
+    def clean_name(self) -> str:
+        name = tidy(self.cleaned_data["name"])
+        if not fold(name):
+            raise forms.ValidationError("A name needs at least one letter or digit.")
+        if Organisation.objects.named(name).filter(kind=self.instance.kind).exclude(pk=self.instance.pk).exists():
+            raise forms.ValidationError(f"There is already a {self.instance.kind} of this name.")
+        return name
+
+    def clean(self) -> dict[str, Any]:
+        first, last = self.cleaned_data.get("records_from"), self.cleaned_data.get("records_to")
+        if first and last and last.is_before(first):
+            self.add_error("records_to", f"This is before the first month, {first}.")
+        return self.cleaned_data
+
+
+class AccountForm(LoggedForm):
+    """A new account. Its role and organisation are set on the instance by the caller."""
+
+    logged = ("username", "email", "role", "organisation", "is_active")
+
+    password = forms.CharField(
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        help_text="At least 10 characters, and not a common password.",
+    )
+    password_again = forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"}))
+
+    class Meta:
+        model = User
+        fields = ["username", "email"]
+
+    def clean_username(self) -> str:
+        name = User.normalize_username(self.cleaned_data["username"])
+        if User.objects.filter(username__iexact=name).exists():
+            raise forms.ValidationError("This username is taken.")
+        return name
+
+    def clean_password(self) -> str:
+        validate_password(self.cleaned_data["password"])
+        return self.cleaned_data["password"]
+
+    def clean(self) -> dict[str, Any]:
+        if password := self.cleaned_data.get("password"):
+            if password != self.cleaned_data.get("password_again"):
+                self.add_error("password_again", "The two passwords differ.")
+            self.instance.set_password(password)
+        return self.cleaned_data
+
+
+def role_problem(role: Role, organisation: Organisation | None) -> str | None:
+    if role.belongs_to == (organisation.kind if organisation else None):
+        return None
+    if role.belongs_to is None:
+        return f"The {role} role belongs to the pool itself, not to an organisation."
+    return f"The {role} role needs a {role.belongs_to} to belong to."

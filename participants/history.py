@@ -1,0 +1,39 @@
+"""The history as a page shows it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.apps import apps
+
+from participants.models import Change
+
+LABELS = {
+    "records_from": "Failures recorded since",
+    "records_to": "Failures recorded until",
+    "shares_details": "Details shared with manufacturers",
+    "is_active": "Active",
+    "email": "E-mail address",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    change: Change
+    what: str
+    # Label, before, after.
+    differences: list[tuple[str, str, str]]
+
+
+def history_entries(changes: Iterable[Change]) -> list[Entry]:
+    return [_entry(change, apps.get_model(change.record_type)) for change in changes]
+
+
+def _entry(change: Change, model: Any) -> Entry:
+    texts = {name: (change.before.get(name, ""), change.after.get(name, "")) for name in change.before | change.after}
+    if hasattr(model, "layout"):
+        items = (item for item in model.layout if item.name in texts)
+        differences = [(item.title, *map(item.kind.show, texts[item.name])) for item in items]
+    else:
+        differences = [(LABELS.get(name, name.replace("_", " ").capitalize()), *pair) for name, pair in texts.items()]
+    return Entry(change, str(model._meta.verbose_name), differences)

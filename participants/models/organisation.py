@@ -1,0 +1,82 @@
+import uuid
+from typing import TYPE_CHECKING, Any, Self
+
+from django.db import models
+
+from participants.fields import PartialDateField, in_order
+from tabular.words import fold
+
+if TYPE_CHECKING:
+    from participants.models.user import User
+
+
+class Kind(models.TextChoices):
+    UTILITY = "utility"
+    MANUFACTURER = "manufacturer"
+
+
+class OrganisationQuerySet(models.QuerySet["Organisation"]):
+    def visible_to(self, user: "User") -> Self:
+        """One's own organisation, and those on the other side of the units that one sees."""
+        if user.sees_all:
+            return self.all()
+        own = self.model.objects.filter(pk=user.organisation_id or 0)
+        others: models.QuerySet
+        if user.at_maker:
+            others = own.filter(built__withdrawn=False, built__pending_transfer=False).values("built__utility")
+        else:
+            others = own.values("units__manufacturer")
+        return self.filter(models.Q(pk=user.organisation_id) | models.Q(pk__in=others))
+
+    def utilities(self) -> Self:
+        return self.filter(kind=Kind.UTILITY)
+
+    def makers(self) -> Self:
+        return self.filter(kind=Kind.MANUFACTURER)
+
+    def named(self, name: str) -> Self:
+        """Case, spacing and punctuation do not matter."""
+        return self.filter(key=fold(name))
+
+
+class Organisation(models.Model):
+    """A utility or a manufacturer. A maker named on a Form 1 is one too, whether or not it has accounts."""
+
+    NAME_LENGTH = 120
+
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    kind = models.CharField(max_length=12, choices=Kind)
+    name = models.CharField(max_length=NAME_LENGTH)
+    key = models.TextField(editable=False)
+    records_from = PartialDateField(null=True)
+    records_to = PartialDateField(null=True)
+    shares_details = models.BooleanField(default=False)
+    synthetic = models.BooleanField(default=False)
+
+    objects = OrganisationQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["key"]
+        constraints = [
+            models.UniqueConstraint(fields=["kind", "key"], name="organisation_identity"),
+            models.CheckConstraint(condition=models.Q(kind__in=Kind.values), name="organisation_kind"),
+            models.CheckConstraint(condition=in_order("records_from", "records_to"), name="organisation_window"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.key = fold(self.name)
+        super().save(*args, **kwargs)
+
+    @property
+    def is_utility(self) -> bool:
+        return self.kind == Kind.UTILITY
+
+    @property
+    def window(self) -> str:
+        """The records window in words."""
+        if not self.records_from:
+            return f"up to {self.records_to}" if self.records_to else "not stated"
+        return f"{self.records_from} to {self.records_to}" if self.records_to else f"since {self.records_from}"

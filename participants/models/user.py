@@ -1,0 +1,96 @@
+import uuid
+from typing import Self
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+from participants.models.organisation import Kind, Organisation
+
+
+class Role(models.TextChoices):
+    VIEWER = "viewer"
+    ENGINEER = "engineer"
+    MANAGER = "manager"
+    MANUFACTURER = "manufacturer"
+    ANALYST = "analyst"
+    ADMIN = "admin"
+
+    @property
+    def belongs_to(self) -> Kind | None:
+        """The kind of organisation that this role needs. The pool's own staff have none."""
+        if self in POOL_ROLES:
+            return None
+        return Kind.MANUFACTURER if self is Role.MANUFACTURER else Kind.UTILITY
+
+
+POOL_ROLES = (Role.ANALYST, Role.ADMIN)
+UTILITY_ROLES = (Role.VIEWER, Role.ENGINEER, Role.MANAGER)
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username__iexact=username)
+
+
+class User(AbstractBaseUser):
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    username = models.CharField(max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
+    email = models.EmailField("e-mail address", blank=True)
+    role = models.CharField(max_length=12, choices=Role)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="members")
+    is_active = models.BooleanField(default=True)
+    date_joined = models.DateTimeField(default=timezone.now)
+
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+
+    objects = UserManager()
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.UniqueConstraint(Lower("username"), name="user_identity"),
+            models.CheckConstraint(
+                condition=models.Q(role__in=[role.value for role in POOL_ROLES], organisation=None)
+                | models.Q(role__in=[role.value for role in Role if role.belongs_to], organisation__isnull=False),
+                name="user_role_and_organisation",
+            ),
+        ]
+
+    @classmethod
+    def operator(cls) -> Self:
+        """Whoever runs a command: an admin who has no account."""
+        return cls(username="operator", role=Role.ADMIN)
+
+    @property
+    def sees_all(self) -> bool:
+        return self.role in POOL_ROLES
+
+    @property
+    def at_utility(self) -> bool:
+        return self.role in UTILITY_ROLES
+
+    @property
+    def at_maker(self) -> bool:
+        return self.role == Role.MANUFACTURER
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role == Role.ADMIN
+
+    @property
+    def enters_forms(self) -> bool:
+        return self.role in (Role.ENGINEER, Role.MANAGER, Role.ADMIN)
+
+    def can_edit(self, utility_id: int) -> bool:
+        return self.is_admin or (self.enters_forms and self.organisation_id == utility_id)
+
+    def can_manage(self, organisation: Organisation) -> bool:
+        return self.is_admin or (self.role == Role.MANAGER and self.organisation_id == organisation.pk)
+
+    def sees_details_of(self, utility: Organisation) -> bool:
+        """Station, user ID and free text, on a record that this user can see."""
+        return not self.at_maker or utility.shares_details

@@ -1,0 +1,1 @@
+"""Form 1, de-energizations and the service-year ledger."""

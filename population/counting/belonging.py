@@ -1,0 +1,44 @@
+"""Which installation a date belongs to (rule 9), and the failures that end one (rule 2)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from population.counting.facts import Interruption, Stay
+from tabular.partial_date import PartialDate, Precision
+
+
+def locate(when: PartialDate, stays: Sequence[Stay]) -> int | None:
+    """The index of the stay that holds this date, among stays in date order."""
+    found = None
+    for index, stay in enumerate(stays):
+        if _qualifies(when, stay) and (found is None or _dates_say_later(when, stays[found], stay)):
+            found = index
+    return found
+
+
+def ended_by_failures(stays: Iterable[Stay], interruptions: Iterable[Interruption]) -> list[Stay]:
+    """The stays in date order, each cut short at a failure that scrapped the unit or made it a spare."""
+    ordered = sorted(stays, key=lambda stay: stay.in_service.parts)
+    endings = sorted((each.date for each in interruptions if each.ends_service), key=lambda when: when.parts)
+    for when in endings:
+        index = locate(when, ordered)
+        if index is not None:
+            removed = ordered[index].removed
+            if removed is None or when.first_day < removed.first_day:
+                ordered[index] = replace(ordered[index], removed=when)
+    return ordered
+
+
+def _qualifies(when: PartialDate, stay: Stay) -> bool:
+    started = when.compare(stay.in_service, Precision.MONTH) >= 0
+    return started and (stay.removed is None or when.compare(stay.removed, Precision.MONTH) <= 0)
+
+
+def _dates_say_later(when: PartialDate, earlier: Stay, later: Stay) -> bool:
+    """Whether a date that fits two stays is known finely enough to put it in the later one."""
+    if order := when.compare(later.in_service):
+        return order > 0
+    if earlier.removed is None or earlier.removed.is_before(when):
+        return True
+    energized_that_day = when == later.in_service and when.precision is Precision.DAY
+    return energized_that_day and earlier.removed != when

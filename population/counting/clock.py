@@ -1,0 +1,66 @@
+"""Time as whole ticks.
+
+Every month is 1/12 year and a day is its share of its month. A month has a number of ticks that 28, 29, 30 and 31
+all divide, so service adds up exactly, in any order and on either database.
+"""
+
+import calendar
+import math
+from datetime import date, timedelta
+
+from tabular.partial_date import PartialDate
+
+MONTH = math.lcm(28, 29, 30, 31)
+YEAR = 12 * MONTH
+ALWAYS = 0
+FOREVER = 9999 * YEAR
+
+
+def days_in(year: int, month: int) -> int:
+    return 28 + calendar.isleap(year) if month == 2 else 30 if month in (4, 6, 9, 11) else 31
+
+
+def tick(when: date | PartialDate) -> int:
+    """The start of a day, or of the first day of a month or year."""
+    month, day = when.month or 1, when.day or 1
+    return when.year * YEAR + (month - 1) * MONTH + (day - 1) * (MONTH // days_in(when.year, month))
+
+
+def tick_after(month: PartialDate) -> int:
+    """The end of a whole month or year: periods and records windows include both of their ends."""
+    return tick(month) + (MONTH if month.month else YEAR)
+
+
+def day_of(moment: int) -> date:
+    year, rest = divmod(moment, YEAR)
+    month, rest = divmod(rest, MONTH)
+    return date(year, month + 1, rest * days_in(year, month + 1) // MONTH + 1)
+
+
+def years(ticks: int) -> float:
+    return ticks / YEAR
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of a later month, or its last day: three months from 30 November end with February."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, days_in(year, month + 1)))
+
+
+def add_days(start: date, days: float) -> int:
+    whole, fraction = divmod(days, 1)
+    last = start + timedelta(days=whole)
+    return tick(last) + round(fraction * MONTH / days_in(last.year, last.month))
+
+
+def anniversary_bases(born: date) -> tuple[int, int]:
+    """Ticks to add whole years to, for an anniversary in a common year and in a leap year.
+
+    They differ only for a date in February, whose days are not the same length in every year.
+    """
+
+    def base(sample_year: int) -> int:
+        shift = sample_year - born.year
+        return tick(add_months(born, 12 * shift)) - shift * YEAR
+
+    return base(2001), base(2004)

@@ -1,0 +1,59 @@
+"""De-energized time (rule 3), and the part of it that is long enough to exclude (rule 4)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from population.counting import clock
+from population.counting.belonging import locate
+from population.counting.facts import Interruption, Pause, Stay
+
+Interval = tuple[int, int]
+
+# C57.117 says "three months or more" in 2.1 and "greater than three months" in 5.3.2. We follow 5.3.2.
+LONGEST_COUNTED_MONTHS = 3
+
+
+def long_spans(
+    stays: Sequence[Stay], bounds: Sequence[Interval], pauses: Iterable[Pause], interruptions: Iterable[Interruption]
+) -> list[Interval]:
+    """The merged de-energized spans that are excluded, in order. `bounds` holds each stay's start and end."""
+    spans = [
+        *_outside(bounds),
+        *((clock.tick(pause.deenergized), _pause_end(pause, stays, bounds)) for pause in pauses),
+        *(
+            (clock.tick(each.date), clock.add_days(each.date.first_day, each.days))
+            for each in interruptions
+            if each.days
+        ),
+    ]
+    return [span for span in _merged(spans) if _is_long(*span)]
+
+
+def _outside(bounds: Sequence[Interval]) -> Iterator[Interval]:
+    ends = [clock.ALWAYS, *(end for _, end in bounds)]
+    starts = [*(start for start, _ in bounds), clock.FOREVER]
+    return zip(ends, starts, strict=True)
+
+
+def _pause_end(pause: Pause, stays: Sequence[Stay], bounds: Sequence[Interval]) -> int:
+    if pause.reenergized:
+        return clock.tick(pause.reenergized)
+    index = locate(pause.deenergized, stays)
+    if index is None:
+        following = [start for start, _ in bounds if start > clock.tick(pause.deenergized)]
+    else:
+        following = [start for start, _ in bounds[index + 1 :]]
+    return min(following, default=clock.FOREVER)
+
+
+def _merged(spans: Iterable[Interval]) -> list[Interval]:
+    merged: list[Interval] = []
+    for start, end in sorted(span for span in spans if span[0] < span[1]):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def _is_long(start: int, end: int) -> bool:
+    return start == clock.ALWAYS or end > clock.tick(clock.add_months(clock.day_of(start), LONGEST_COUNTED_MONTHS))

@@ -1,0 +1,90 @@
+"""One unit's records in, its ledger out.
+
+The ledger does not depend on today's date or on any report's parameters; `population.scope` applies those.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from population.counting import clock
+from population.counting.belonging import ended_by_failures, locate
+from population.counting.deenergized import Interval, long_spans
+from population.counting.facts import Exclusion, Interruption, Ledger, Life, Pause, Placement, Span, Stay
+
+
+def build_ledger(life: Life) -> Ledger:
+    interruptions = [fact for fact in life.facts if isinstance(fact, Interruption)]
+    pauses = [fact for fact in life.facts if isinstance(fact, Pause)]
+    stays = ended_by_failures((fact for fact in life.facts if isinstance(fact, Stay)), interruptions)
+    bounds = _bounds(stays)
+    excluded = long_spans(stays, bounds, pauses, interruptions)
+    untanked = min((clock.tick(each.date) for each in interruptions if each.untanked), default=clock.FOREVER)
+
+    spans: list[Span] = []
+    for index, (stay, (start, end)) in enumerate(zip(stays, bounds, strict=True)):
+        # The gap before the next installation goes with this one (rule 4).
+        reach = bounds[index + 1][0] if index + 1 < len(stays) else end
+        spans += _spans(stay, start, end, reach, excluded, untanked, life.exclusions)
+    return Ledger(
+        born=stays[0].in_service if stays else None,
+        spans=spans,
+        placements={each.key: _place(each, stays, untanked, life.exclusions) for each in interruptions},
+        ends={stay.key: stay.removed for stay in stays},
+    )
+
+
+def _bounds(stays: Sequence[Stay]) -> list[Interval]:
+    """Each stay's start and end (rule 1). Dates of mixed precision may cross by days; no day is counted twice."""
+    bounds: list[Interval] = []
+    previous_end = clock.ALWAYS
+    for index, stay in enumerate(stays):
+        start = max(clock.tick(stay.in_service), previous_end)
+        until = stay.removed or (stays[index + 1].in_service if index + 1 < len(stays) else None)
+        previous_end = max(start, clock.tick(until)) if until else clock.FOREVER
+        bounds.append((start, previous_end))
+    return bounds
+
+
+def _observed_from(stay: Stay) -> int:
+    """Rule 7. A date no later than the in-service date takes nothing away."""
+    if stay.observed_from and stay.observed_from.first_day > stay.in_service.first_day:
+        return clock.tick(stay.observed_from)
+    return clock.ALWAYS
+
+
+def _spans(
+    stay: Stay, start: int, end: int, reach: int, excluded: Sequence[Interval], untanked: int, always: Exclusion
+) -> Iterator[Span]:
+    observed = _observed_from(stay)
+
+    def exclusions_at(moment: int) -> Exclusion:
+        found = always
+        if any(low <= moment < high for low, high in excluded):
+            found |= Exclusion.DEENERGIZED if moment < end else Exclusion.NOT_INSTALLED
+        if moment >= untanked:
+            found |= Exclusion.UNTANKED
+        if moment < observed:
+            found |= Exclusion.NOT_OBSERVED
+        return found
+
+    changes = {end, observed, untanked, *(edge for span in excluded for edge in span)}
+    cuts = [start, *sorted(cut for cut in changes if start < cut < reach)] if start < reach else []
+    cuts = [cut for index, cut in enumerate(cuts) if not index or exclusions_at(cut) != exclusions_at(cuts[index - 1])]
+    for low, high in pairwise([*cuts, reach]):
+        yield Span(stay.key, low, high, exclusions_at(low))
+
+
+def _place(interruption: Interruption, stays: Sequence[Stay], untanked: int, always: Exclusion) -> Placement:
+    """Rules 5, 7, 9 and 10, as far as one unit's records decide them."""
+    at = clock.tick(interruption.date)
+    index = locate(interruption.date, stays)
+    found = always
+    if index is None:
+        found |= Exclusion.NOT_INSTALLED
+    elif at < _observed_from(stays[index]):
+        found |= Exclusion.NOT_OBSERVED
+    if interruption.during_installation:
+        found |= Exclusion.DURING_INSTALLATION
+    if at > untanked:
+        found |= Exclusion.UNTANKED
+    return Placement(None if index is None else stays[index].key, at, found)

@@ -1,0 +1,82 @@
+"""A transformer is known by its maker and serial (6.5.2). These checks look beyond one dossier."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from participants.models import Kind, Organisation
+from population.dossier import Dossier
+from population.models import Installation, Position, State, Unit
+from records.problems import Problem
+from tabular.words import fold
+
+PENDING_NOTICE = (
+    "This manufacturer and serial number are already on record in the pool. Your entry is kept as a pending "
+    "transfer, and starts to count once an admin has settled it."
+)
+
+
+def maker_named(name: str) -> Organisation:
+    """The manufacturer of this name, added if it is new. Call it inside the transaction that saves its unit."""
+    return Organisation.objects.get_or_create(kind=Kind.MANUFACTURER, key=fold(name), defaults={"name": name})[0]
+
+
+def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[Problem]]:
+    """Problems and doubts for units that are new, renamed or restored. Marks those that another utility holds."""
+    claims = [dossier for dossier in dossiers if _claims_identity(dossier)]
+    stored = Unit.objects.filter(serial_likeness__in={dossier.unit.serial_likeness for dossier in claims})
+    alike: dict[str, list[Unit]] = defaultdict(list)
+    for unit in stored.exclude(pk__in=[each.unit.pk for each in claims if each.unit.pk]).select_related("manufacturer"):
+        alike[unit.serial_likeness].append(unit)
+
+    problems, doubts = [], []
+    for dossier in claims:
+        unit = dossier.unit
+        unit.pending_transfer = False
+        for other in alike[unit.serial_likeness]:
+            same = (other.manufacturer_id, other.serial_key) == (unit.manufacturer_id, unit.serial_key)
+            if other.utility_id != unit.utility_id:
+                unit.pending_transfer |= same and not other.withdrawn and not other.pending_transfer
+            elif same and other.withdrawn:
+                doubts.append(
+                    Problem(unit, "serial", "This unit was entered before and withdrawn. It can be restored.", other)
+                )
+            elif same:
+                message = "This unit is already on record. To move it, open it and re-enter it at its new station."
+                problems.append(Problem(unit, "serial", message, other))
+            elif not other.withdrawn:
+                doubts.append(Problem(unit, "serial", f"{unit} may be the same unit as {other}.", other))
+        alike[unit.serial_likeness].append(unit)
+        dossier.forget_ledger()
+    return problems, doubts
+
+
+def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
+    """Doubts about installations that take the station and user ID of another unit still in service."""
+    placed = [
+        edit.record
+        for dossier in dossiers
+        for edit in dossier.edits.values()
+        if isinstance(edit.record, Installation)
+        and edit.record.user_id
+        and not (edit.record.removed or edit.record.withdrawn)
+        and (edit.before.get("station", ""), edit.before.get("user_id")) != (edit.record.station, edit.record.user_id)
+    ]
+    held = Position.objects.filter(state=State.IN_SERVICE, installation__user_id__in={each.user_id for each in placed})
+    holders = {
+        (each.unit.utility_id, fold(each.installation.station), each.installation.user_id): each.unit
+        for each in held.select_related("installation", "unit__manufacturer")
+        if each.installation
+    }
+    for installation in placed:
+        other = holders.get((installation.unit.utility_id, fold(installation.station), installation.user_id))
+        if other and other.pk != installation.unit.pk:
+            message = f"{other} is in service at this station as {installation.user_id}. Has it been removed?"
+            yield Problem(installation, "user_id", message, other)
+
+
+def _claims_identity(dossier: Dossier) -> bool:
+    edit = dossier.edits.get(dossier.unit.uid)
+    if edit is None or dossier.unit.withdrawn:
+        return False
+    before = (edit.before.get("manufacturer"), edit.before.get("serial"))
+    return edit.was_withdrawn or before != (str(dossier.unit.manufacturer), dossier.unit.serial)

@@ -1,0 +1,61 @@
+"""Keeping the stored ledger equal to what the records give."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.apps import apps
+from django.db import models, transaction
+
+from population.counting import clock
+from population.counting.facts import Exclusion
+from population.dossier import Dossier, open_dossiers
+from population.models import LedgerRow, Position, State, Unit, UnitRecord
+
+# Units handled at a time, wherever there may be very many.
+CHUNK = 2000
+
+
+def ledger_models() -> list[Any]:
+    return [model for model in apps.get_models() if issubclass(model, LedgerRow | Position)]
+
+
+def write_ledger(dossiers: Sequence[Dossier]) -> None:
+    rows: dict[type, list[models.Model]] = defaultdict(list)
+    for dossier in dossiers:
+        for row in rows_of(dossier):
+            rows[type(row)].append(row)
+    for model in ledger_models():
+        model.objects.filter(unit__in=[dossier.unit.pk for dossier in dossiers]).delete()
+        model.objects.bulk_create(rows[model], batch_size=1000)
+
+
+def rebuild_ledger() -> int:
+    """Rebuild every unit's rows, and return how many units there are."""
+    ids = list(Unit.objects.order_by("pk").values_list("pk", flat=True))
+    for start in range(0, len(ids), CHUNK):
+        with transaction.atomic():
+            write_ledger(open_dossiers(ids[start : start + CHUNK]))
+    return len(ids)
+
+
+def rows_of(dossier: Dossier) -> Iterator[models.Model]:
+    if not dossier.unit.withdrawn:
+        yield _position(dossier)
+        for record in dossier.live(UnitRecord):
+            yield from record.ledger_rows(dossier)
+
+
+def _position(dossier: Dossier) -> Position:
+    unit, ledger, installations = dossier.unit, dossier.ledger, dossier.installations
+    latest = installations[-1] if installations else None
+    if running := next((uid for uid, end in ledger.ends.items() if end is None), None):
+        latest = dossier.find(running)
+        off = ledger.spans[-1].end == clock.FOREVER and Exclusion.DEENERGIZED in ledger.spans[-1].exclusions
+        state = State.DEENERGIZED if off else State.IN_SERVICE
+    elif unit.spare:
+        state = State.SPARE
+    else:
+        state = State.REMOVED if latest and (latest.in_service or latest.removed) else State.UNDATED
+    lacks_date = not unit.spare and (not installations or any(each.in_service is None for each in installations))
+    return Position(unit_id=unit.pk, installation=latest, state=state, lacks_date=lacks_date)

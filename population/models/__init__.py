@@ -1,0 +1,18 @@
+from population.models.deenergization import Deenergization
+from population.models.installation import Installation, InstallationTick
+from population.models.ledger import LedgerRow, Position, State, Stretch
+from population.models.unit import Unit, UnitTick
+from population.models.unit_record import UnitRecord
+
+__all__ = [
+    "Deenergization",
+    "Installation",
+    "InstallationTick",
+    "LedgerRow",
+    "Position",
+    "State",
+    "Stretch",
+    "Unit",
+    "UnitRecord",
+    "UnitTick",
+]

@@ -1,0 +1,97 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+
+from participants.fields import PartialDateField, in_order
+from population.choices import FieldService
+from population.counting.facts import Stay
+from population.layouts import SECTIONS_II_AND_III
+from population.models.ledger import Stretch
+from population.models.unit import Unit
+from population.models.unit_record import UnitRecord, UnitRecordQuerySet
+from records.models import Tick, Ticked, choice, text
+from records.problems import Problem
+
+if TYPE_CHECKING:
+    from population.dossier import Dossier
+
+
+class Installation(UnitRecord):
+    """Sections II and III of Form 1: one stay at one station. Item 22, the user, is the unit's utility."""
+
+    layout = SECTIONS_II_AND_III
+
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="installations")
+    station = text()
+    user_id = models.TextField(blank=True, default="", db_index=True)
+    in_service = PartialDateField(null=True)
+    fluid_processing = choice()
+    field_service = Ticked()
+    field_tests = Ticked()
+    field_tests_other = text()
+    removed = PartialDateField(null=True)
+    observed_from = PartialDateField(null=True)
+
+    objects = UnitRecordQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "installation"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["unit", "in_service"], condition=models.Q(withdrawn=False), name="installation_identity"
+            ),
+            models.CheckConstraint(condition=in_order("in_service", "removed"), name="installation_dates_in_order"),
+            *SECTIONS_II_AND_III.constraints("installation"),
+        ]
+
+    def __str__(self) -> str:
+        return f"the installation of {self.in_service}" if self.in_service else "the installation with no date"
+
+    def get_absolute_url(self) -> str:
+        return f"{self.unit.get_absolute_url()}#r-{self.uid}"
+
+    @property
+    def order(self) -> tuple[Any, ...]:
+        """Date order. One with no date goes by its removal or, still to be energized, last."""
+        when = self.in_service or self.removed
+        return (when is None, when.parts if when else (), self.in_service is not None)
+
+    def fact(self) -> Stay | None:
+        return Stay(self.uid, self.in_service, self.removed, self.observed_from) if self.in_service else None
+
+    def problems(self, today: date) -> Iterator[Problem]:
+        yield from super().problems(today)
+        if self.in_service and self.removed and self.removed.is_before(self.in_service):
+            yield Problem(self, "removed", f"This is before the in-service date, {self.in_service}.")
+        if FieldService.NONE in self.field_service and len(self.field_service) > 1:
+            yield Problem(self, "field_service", "“None” cannot go with another choice.")
+
+    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+        yield from self.before_manufacture("in_service")
+        for other in dossier.others(self):
+            if self.in_service is None or other.in_service is None:
+                if self.in_service is None and other.in_service is None:
+                    yield Problem(self, "in_service", "The unit already has an installation with no date.", other)
+            elif self.in_service.matches(other.in_service):
+                message = f"The unit already has an installation from {other.in_service}. If these are two, give days."
+                yield Problem(self, "in_service", message, other)
+            elif other.in_service.is_before(self.in_service):
+                if other.removed is None:
+                    message = f"This overlaps {other}, which has no removal date. Record that removal first."
+                    yield Problem(self, "in_service", message, other)
+                elif self.in_service.is_before(other.removed):
+                    yield Problem(self, "in_service", f"This overlaps {other}, which ran to {other.removed}.", other)
+            elif self.removed is None or other.in_service.is_before(self.removed):
+                message = f"This overlaps {other}. Give a removal date of {other.in_service} or earlier."
+                yield Problem(self, "removed", message, other)
+
+    def ledger_rows(self, dossier: "Dossier") -> Iterator[Stretch]:
+        for span in dossier.ledger.spans:
+            if span.stay == self.uid:
+                yield Stretch.of(dossier, self, span.exclusions, start=span.start, end=span.end)
+
+
+class InstallationTick(Tick):
+    record = models.ForeignKey(Installation, models.CASCADE, related_name="ticks", db_index=False)

@@ -1,0 +1,80 @@
+"""The stored ledger. Every row here follows from a unit's records, and can be rebuilt from them."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+from django.db import models
+
+from participants.models import Organisation
+from population.counting import clock
+from population.counting.facts import Exclusion
+from population.models.unit import Unit
+from population.models.unit_record import OfUnitQuerySet, Row
+
+if TYPE_CHECKING:
+    from population.dossier import Dossier
+    from population.models.installation import Installation
+
+
+class LedgerQuerySet(OfUnitQuerySet[Row]):
+    utility_path = "utility"
+
+
+class LedgerRow(models.Model):
+    """What service and events have in common, so that one selection applies to both (rule 12)."""
+
+    unit = models.ForeignKey(Unit, models.CASCADE, related_name="+")
+    installation = models.ForeignKey("population.Installation", models.CASCADE, null=True, related_name="+")
+    utility = models.ForeignKey(Organisation, models.CASCADE, related_name="+")
+    exclusions = models.PositiveSmallIntegerField()
+    # The first in-service date, for ages: see `clock.anniversary_bases`.
+    born_year = models.PositiveSmallIntegerField(null=True)
+    born_common = models.BigIntegerField(null=True)
+    born_leap = models.BigIntegerField(null=True)
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def of(cls, dossier: "Dossier", installation: "Installation | None", exclusions: Exclusion, **fields: Any) -> Self:
+        if born := dossier.ledger.born:
+            fields["born_year"] = born.year
+            fields["born_common"], fields["born_leap"] = clock.anniversary_bases(born.first_day)
+        return cls(
+            unit_id=dossier.unit.pk,
+            installation_id=installation.pk if installation else None,
+            utility_id=dossier.unit.utility_id,
+            exclusions=int(exclusions),
+            **fields,
+        )
+
+
+class Stretch(LedgerRow):
+    """A stretch of one installation's time, in ticks. It is counted service where it has no exclusions."""
+
+    start = models.BigIntegerField()
+    end = models.BigIntegerField()
+
+    objects = LedgerQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(start__lt=models.F("end")), name="stretch_in_order")]
+
+
+class State(models.IntegerChoices):
+    IN_SERVICE = 1, "In service"
+    DEENERGIZED = 2, "De-energized"
+    REMOVED = 3, "Removed"
+    SPARE = 4, "Spare"
+    UNDATED = 5, "No in-service date"
+
+
+class Position(models.Model):
+    """Where a unit is, or last was, for the lists."""
+
+    unit = models.OneToOneField(Unit, models.CASCADE, primary_key=True, related_name="position")
+    installation = models.ForeignKey("population.Installation", models.CASCADE, null=True, related_name="+")
+    state = models.PositiveSmallIntegerField(choices=State)
+    # Some service may be uncounted for want of an in-service date (rule 1).
+    lacks_date = models.BooleanField()
+
+    objects = OfUnitQuerySet.as_manager()

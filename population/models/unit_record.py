@@ -1,0 +1,68 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Self, TypeVar
+
+from django.db import models
+
+from participants.visibility import VisibleQuerySet
+from population.counting.facts import Fact
+from population.models.unit import Unit
+from records.models import Record
+from records.problems import Problem
+
+if TYPE_CHECKING:
+    from population.dossier import Dossier
+    from population.models.ledger import LedgerRow
+
+Row = TypeVar("Row", bound=models.Model)
+
+
+class OfUnitQuerySet(VisibleQuerySet[Row]):
+    """Rows that are seen by whoever sees their unit."""
+
+    utility_path = "unit__utility"
+    maker_path = "unit__manufacturer"
+
+    def shown_to_makers(self) -> models.Q:
+        return models.Q(unit__withdrawn=False, unit__pending_transfer=False)
+
+
+class UnitRecordQuerySet(OfUnitQuerySet[Row]):
+    def shown_to_makers(self) -> models.Q:
+        return super().shown_to_makers() & models.Q(withdrawn=False)
+
+    def live(self) -> Self:
+        return self.filter(withdrawn=False, unit__withdrawn=False)
+
+
+class UnitRecord(Record):
+    """A dated record of one unit. Any subclass, in any app, is part of the unit's dossier.
+
+    This is how Form 2 reaches the ledger with no import from here to `failures`.
+    """
+
+    unit: Unit
+    unit_id: int
+
+    class Meta:
+        abstract = True
+
+    def fact(self) -> Fact | None:
+        """What the ledger needs to know of this record."""
+        raise NotImplementedError
+
+    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+        """What is wrong with this record beside the unit's others."""
+        return iter(())
+
+    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
+        """What is allowed but worth a second look."""
+        return iter(())
+
+    def ledger_rows(self, dossier: "Dossier") -> Iterator["LedgerRow"]:
+        return iter(())
+
+    def before_manufacture(self, item: str) -> Iterator[Problem]:
+        when, made = getattr(self, item), self.unit.manufactured
+        if when and made and when.is_before(made):
+            label = self.layout[item].label.lower()
+            yield Problem(self, item, f"The {label}, {when}, is before the unit was manufactured, {made}.")

@@ -1,0 +1,152 @@
+"""The pages that fill in a form. They share one way of saving, and of not losing what was typed."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+from uuid import UUID, uuid5
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views import View
+
+from participants.http import Request, require
+from participants.models import Organisation
+from population.dossier import Dossier, open_dossiers
+from population.identity import PENDING_NOTICE, maker_named
+from population.models import Installation, Unit
+from population.writing import Saved, save
+from records.forms import ItemForm
+from records.items import Layout
+from records.models import Record
+from records.problems import RefusedError, StaleError, UnconfirmedError
+from records.stale import merged_form
+
+MOST_SUGGESTIONS = 1000
+
+
+class Entry(View):
+    """Subclasses say what the page starts from (`find`, `written`) and what saving it changes (`edit`)."""
+
+    request: Request
+    model: Any = None
+    title = ""
+    unit: Unit | None = None
+    # The record being corrected, as against a new one.
+    record: Record | None = None
+
+    def find(self, **route: UUID) -> None:
+        """Look up what the URL names, or raise Http404."""
+
+    def layouts(self) -> Sequence[Layout]:
+        return [self.model.layout]
+
+    def written(self) -> Mapping[str, str]:
+        return self.record.snapshot() if self.record else {}
+
+    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        raise NotImplementedError
+
+    def dispatch(self, request: Any, *args: Any, **route: Any) -> Any:
+        self.find(**route)
+        allowed = request.user.can_edit(self.unit.utility_id) if self.unit else request.user.enters_forms
+        require(allowed, "Your role can read these records but not change them.")
+        return super().dispatch(request)
+
+    def get(self, request: Request) -> HttpResponse:
+        return self.page(self.form(None))
+
+    def post(self, request: Request) -> HttpResponse:
+        form = self.form(request.POST)
+        if not form.is_valid():
+            return self.page(form, 400)
+        # A second post of the same page with the same values names the same record.
+        uid = uuid5(request.user.uid, json.dumps([request.path, form.cleaned_data["page"], form.written()]))
+        try:
+            with transaction.atomic():
+                dossier, record = self.edit(form, uid)
+                saved = save(request.user, [dossier], confirm=form.confirms)
+        except StaleError as stale:
+            assert self.unit is not None
+            again, missed = merged_form(form, stale.record, request.user, self.unit.uid)
+            return self.page(again, 409, stale=True, missed=missed)
+        except RefusedError as refusal:
+            if twin := self.model.objects.visible_to(request.user).filter(uid=uid, withdrawn=False).first():
+                return redirect(twin)
+            if isinstance(refusal, UnconfirmedError):
+                form.doubts = refusal.problems
+                return self.page(form)
+            form.show_problems(refusal.problems, record)
+            return self.page(form, 400)
+        announce(request, saved, "Saved.")
+        return redirect(record)
+
+    def form(self, data: Mapping[str, Any] | None) -> ItemForm:
+        version = self.record.version if self.record else None
+        return ItemForm(self.layouts(), data, written=self.written(), version=version, suggestions=self.suggestions())
+
+    def suggestions(self) -> dict[str, Sequence[str]]:
+        user = self.request.user
+        found: dict[str, Any] = {}
+        if any("manufacturer" in layout for layout in self.layouts()):
+            found["manufacturer"] = Organisation.objects.visible_to(user).makers().values_list("name", flat=True)
+        if any("station" in layout for layout in self.layouts()):
+            installations = Installation.objects.visible_to(user).exclude(station="").order_by("station")
+            found["station"] = installations.values_list("station", flat=True).distinct()
+        return {name: list(words[:MOST_SUGGESTIONS]) for name, words in found.items()}
+
+    def page(self, form: ItemForm, status: int = 200, **more: Any) -> HttpResponse:
+        context = {"form": form, "title": self.title, "unit": self.unit, "back": self.record or self.unit, **more}
+        return render(self.request, "records/form.html", context | self.context(), status=status)
+
+    def context(self) -> dict[str, Any]:
+        return {}
+
+    def open(self) -> Dossier:
+        assert self.unit is not None
+        return open_dossiers([self.unit.pk])[0]
+
+
+class AddToUnit(Entry):
+    """A new record of a known unit."""
+
+    def find(self, **route: UUID) -> None:
+        self.unit = get_object_or_404(Unit.objects.visible_to(self.request.user), uid=route["uid"])
+
+    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        dossier = self.open()
+        return dossier, dossier.add(self.model, form.values(self.model.layout), new_uid)
+
+
+class Correct(Entry):
+    """A change to a unit or to one of its records."""
+
+    def find(self, **route: UUID) -> None:
+        self.record, self.unit = find_record(self.request, self.model, route["uid"])
+
+    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        assert self.record is not None
+        dossier = self.open()
+        record = dossier.find(self.record.uid)
+        dossier.put(record, with_maker(form.values(self.layouts()[0])), form.cleaned_data["version"])
+        return dossier, record
+
+
+def find_record(request: Request, model: Any, uid: UUID) -> tuple[Any, Unit]:
+    record = get_object_or_404(model.objects.visible_to(request.user), uid=uid)
+    return record, record if isinstance(record, Unit) else record.unit
+
+
+def with_maker(values: dict[str, Any]) -> dict[str, Any]:
+    if "manufacturer" in values:
+        values["manufacturer"] = maker_named(values["manufacturer"]) if values["manufacturer"] else None
+    return values
+
+
+def announce(request: Request, saved: Saved, done: str, *, doubts: bool = False) -> None:
+    messages.success(request, done if saved.counts else "Nothing was changed.")
+    if saved.pending:
+        messages.warning(request, PENDING_NOTICE)
+    for doubt in saved.doubts if doubts else ():
+        messages.warning(request, doubt.message)

@@ -1,0 +1,35 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from participants.http import Request, require
+from population.dossier import open_dossiers
+from population.views.entry import announce, find_record
+from population.writing import save
+from records.problems import RefusedError, StaleError
+
+
+@require_POST
+def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> HttpResponse:
+    """Withdraw a wrong entry, or restore it. Nothing is ever deleted."""
+    found, unit = find_record(request, model, uid)
+    require(request.user.can_edit(unit.utility_id), "Your role can read these records but not change them.")
+    try:
+        with transaction.atomic():
+            dossier = open_dossiers([unit.pk])[0]
+            record = dossier.find(uid)
+            if record.withdrawn != withdrawn and request.POST.get("version") != str(record.version):
+                raise StaleError(record)
+            dossier.set_withdrawn(record, withdrawn)
+            saved = save(request.user, [dossier])
+    except (RefusedError, StaleError) as refusal:
+        messages.error(request, f"Not {'withdrawn' if withdrawn else 'restored'}. {refusal}")
+    else:
+        done = "Withdrawn. It no longer counts, and can be restored." if withdrawn else "Restored."
+        announce(request, saved, done, doubts=True)
+    return redirect(found)

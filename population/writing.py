@@ -1,0 +1,98 @@
+"""The one write path: validate, store with history, and bring the ledger up to date, all or nothing.
+
+Pages, files and the generator all edit dossiers in memory and hand them to `save`.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from participants.models import Action, User
+from population.dossier import Dossier
+from population.identity import check_identities, shared_positions
+from population.ledger import write_ledger
+from population.models import Unit
+from records.problems import Problem, RefusedError, UnconfirmedError
+from records.storing import Edit, store
+
+Confirm = Callable[[Sequence[Problem]], bool]
+
+
+@dataclass
+class Saved:
+    # How many records of each model were created, changed, withdrawn or restored.
+    counts: Counter[tuple[type, Action]] = field(default_factory=Counter)
+    doubts: list[Problem] = field(default_factory=list)
+    # Units that have just become pending transfers.
+    pending: list[Unit] = field(default_factory=list)
+
+
+@transaction.atomic
+def save(actor: User, dossiers: Iterable[Dossier], *, source: str = "", confirm: Confirm | None = None) -> Saved:
+    """Save the edits, or raise RefusedError and save none.
+
+    Doubts stop the save if `confirm` is given and does not accept them. Stored dossiers must come from
+    `open_dossiers`, in the same transaction. Do not use a dossier again after a refusal.
+    """
+    edited = [dossier for dossier in dossiers if dossier.edits]
+    if not all(actor.can_edit(dossier.unit.utility_id) for dossier in edited):
+        raise PermissionDenied("Your role does not allow changes to these records.")
+    were_pending = {dossier.unit.uid for dossier in edited if dossier.unit.pending_transfer}
+    saved = Saved(doubts=_validate(edited))
+    if saved.doubts and confirm and not confirm(saved.doubts):
+        raise UnconfirmedError(saved.doubts)
+
+    edits: list[Edit] = []
+    changed: list[Dossier] = []
+    for dossier in edited:
+        actions = [(edit, action) for edit in dossier.edits.values() if (action := edit.action)]
+        saved.counts.update((type(edit.record), action) for edit, action in actions)
+        edits += [edit for edit, _ in actions]
+        changed += [dossier] if actions else []
+        dossier.edits = {}
+    try:
+        store(sorted(edits, key=lambda edit: not isinstance(edit.record, Unit)), actor, source)
+    except IntegrityError as error:
+        message = "This clashes with a record that was saved at the same moment. Try again."
+        raise RefusedError([Problem(edits[0].record, None, message)]) from error
+    write_ledger(changed)
+    saved.pending = [each.unit for each in changed if each.unit.pending_transfer and each.unit.uid not in were_pending]
+    return saved
+
+
+def _validate(dossiers: Sequence[Dossier]) -> list[Problem]:
+    """The doubts, if there is no problem."""
+    today = timezone.localdate()
+    problems: list[Problem] = []
+    sound = []
+    for dossier in dossiers:
+        own = [
+            problem
+            for edit in dossier.edits.values()
+            if not edit.record.withdrawn
+            for problem in edit.record.problems(today)
+        ]
+        own += _edits_to_withdrawn(dossier)
+        problems += own
+        if not own and not dossier.unit.withdrawn:
+            dossier.complete_removals()
+            problems += dossier.clashes()
+            sound.append(dossier)
+    duplicates, doubts = check_identities(sound)
+    if problems or duplicates:
+        raise RefusedError(problems + duplicates)
+    return [*doubts, *shared_positions(sound), *(doubt for dossier in sound for doubt in dossier.new_doubts())]
+
+
+def _edits_to_withdrawn(dossier: Dossier) -> list[Problem]:
+    """A withdrawn record is not validated, so it must stay as it was."""
+    return [
+        Problem(edit.record, None, "This record or its unit has been withdrawn. Restore it first.")
+        for edit in dossier.edits.values()
+        if (edit.record.withdrawn and edit.record.snapshot() != edit.before)
+        or (dossier.unit.withdrawn and edit.record is not dossier.unit and edit.action)
+    ]

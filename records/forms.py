@@ -1,0 +1,163 @@
+"""A browser form made from items. What is typed goes through the same readers as a file's cells."""
+
+import hashlib
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.utils.html import format_html
+
+from records.items import Group, Item, Layout
+from records.kinds import Conventions, Date, Flag, Many, Number, One, Ratings, Text, YesOrNo
+from records.models import Record
+from records.problems import Problem
+from tabular.errors import CellError
+
+
+def field_for(item: Item) -> forms.Field:
+    kind = item.kind
+    common: dict[str, Any] = {"label": item.title, "help_text": item.help, "required": item.required}
+    if isinstance(kind, One):
+        choices = [(mark, f"({mark}) {label}") for mark, label in kind.labels.items()]
+        if isinstance(kind, Many):
+            return forms.MultipleChoiceField(choices=choices, widget=forms.CheckboxSelectMultiple, **common)
+        return forms.ChoiceField(choices=[("", "—"), *choices], **common)
+    if isinstance(kind, Flag):
+        return forms.BooleanField(**common)
+    if isinstance(kind, YesOrNo):
+        return forms.ChoiceField(choices=[("", "—"), ("yes", "Yes"), ("no", "No")], **common)
+    if isinstance(kind, Text) and kind.lines:
+        return forms.CharField(widget=forms.Textarea({"rows": 5}), **common)
+    attributes = {"autocomplete": "off"}
+    if isinstance(kind, Date):
+        attributes["placeholder"] = "MM/YYYY or YYYY-MM-DD"
+    if isinstance(kind, Number) and not isinstance(kind, Ratings):
+        attributes["inputmode"] = "decimal"
+    if item.specifies:
+        common["label"] = "Other (specify)"
+        attributes |= {"data-specifies": item.specifies.name, "data-choice": str(item.specifies.other)}
+    return forms.CharField(widget=forms.TextInput(attributes), **common)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One item on the page, with its "other" box if it has one."""
+
+    field: forms.BoundField
+    box: forms.BoundField | None
+    wide: bool
+
+
+class ItemForm(forms.Form):
+    # Made when the page is, so that two posts of one page are known to be the same entry.
+    page = forms.CharField(widget=forms.HiddenInput, required=False, initial=secrets.token_hex)
+    version = forms.IntegerField(
+        widget=forms.HiddenInput,
+        min_value=0,
+        max_value=2**31 - 1,
+        error_messages={"required": "The page did not say which version you were changing. Open the record again."},
+    )
+    confirm = forms.CharField(required=False)
+
+    def __init__(
+        self,
+        layouts: Sequence[Layout],
+        data: Mapping[str, Any] | None,
+        *,
+        written: Mapping[str, str] | None = None,
+        version: int | None = None,
+        suggestions: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        """`written` holds the starting values, as a record's snapshot. `version` is given for an edit."""
+        self.layouts = layouts
+        self.items = {item.name: item for layout in layouts for item in layout}
+        initial: dict[str, Any] = {"version": version}
+        for name, text in (written or {}).items():
+            initial[name] = text.split(";") if name in self.items and isinstance(self.items[name].kind, Many) else text
+        super().__init__(data, initial=initial, label_suffix="")
+        if version is None:
+            del self.fields["version"]
+        self.fields.update({name: field_for(item) for name, item in self.items.items()})
+        self.suggestions = {name: words for name, words in (suggestions or {}).items() if name in self.items}
+        for name in self.suggestions:
+            self.fields[name].widget.attrs["list"] = f"{name}-suggestions"
+        self.doubts: Sequence[Problem] = ()
+
+    def clean(self) -> dict[str, Any]:
+        conventions = Conventions()
+        for name, item in self.items.items():
+            if name not in self.cleaned_data:
+                continue
+            posted = self.cleaned_data[name]
+            text = ";".join(posted) if isinstance(posted, list) else "yes" if posted is True else posted or ""
+            try:
+                self.cleaned_data[name] = item.kind.read(text, conventions)
+            except CellError as error:
+                self.add_error(name, str(error))
+        return self.cleaned_data
+
+    def values(self, layout: Layout) -> dict[str, Any]:
+        return {item.name: self.cleaned_data[item.name] for item in layout}
+
+    def written(self) -> dict[str, str]:
+        return {name: item.kind.write(self.cleaned_data[name]) for name, item in self.items.items()}
+
+    def show_problems(self, problems: Sequence[Problem], record: Record) -> None:
+        """Beside its field where the problem is this page's own record's, and above the form where it is another's."""
+        for problem in problems:
+            if problem.record is record or (problem.record.pk is None and problem.item in self.items):
+                self.add_error(problem.item if problem.item in self.items else None, with_link(problem))
+            else:
+                self.add_error(None, format_html("For {}: {}", problem.record, with_link(problem)))
+
+    def confirms(self, doubts: Sequence[Problem]) -> bool:
+        """Whether "Save anyway" was pressed under exactly these doubts."""
+        return self.cleaned_data["confirm"] == digest(doubts)
+
+    @property
+    def doubts_shown(self) -> list[str]:
+        return [with_link(doubt) for doubt in self.doubts]
+
+    @property
+    def doubts_digest(self) -> str:
+        return digest(self.doubts)
+
+    @property
+    def faulty_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.fields if name in self.errors and name != "version"]
+
+    def groups(self) -> Iterator[tuple[Group, list[Any]]]:
+        """Each group with its cells or, for a grid, with each row's name and fields."""
+        for group in (group for layout in self.layouts for group in layout.groups):
+            if group.rows:
+                yield (
+                    group,
+                    [
+                        (row, list(zip(group.columns, map(self._in_grid, items), strict=True)))
+                        for row, items in group.grid
+                    ],
+                )
+            else:
+                yield group, [self._cell(item) for item in group.items]
+
+    def _in_grid(self, item: Item) -> forms.BoundField:
+        look = "form-select" if isinstance(item.kind, One) else "form-control"
+        self.fields[item.name].widget.attrs["class"] = f"{look} is-invalid" if item.name in self.errors else look
+        return self[item.name]
+
+    def _cell(self, item: Item) -> Cell:
+        wide = isinstance(item.kind, Many) or (isinstance(item.kind, Text) and item.kind.lines)
+        return Cell(self[item.name], self[item.box.name] if item.box else None, wide)
+
+
+def digest(doubts: Sequence[Problem]) -> str:
+    return hashlib.sha256("\n".join(sorted(doubt.message for doubt in doubts)).encode()).hexdigest()[:16]
+
+
+def with_link(problem: Problem) -> str:
+    if problem.other is None or problem.other.pk is None:
+        return format_html("{}", problem.message)
+    link = '{} <a href="{}" target="_blank">See {}</a>'
+    return format_html(link, problem.message, problem.other.get_absolute_url(), problem.other)

@@ -1,0 +1,94 @@
+"""A form's items. One declaration drives its fields in the browser, its file columns and its page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db import models
+
+from records.kinds import Kind, Many, Number, One, Ratings, Text
+
+
+@dataclass(frozen=True)
+class Item:
+    # The model's attribute and the file's column.
+    name: str
+    # Its number on the paper form; empty for one that we add.
+    number: str
+    label: str
+    kind: Kind
+    help: str = ""
+    required: bool = False
+    # Hidden from manufacturers unless the owner shares details.
+    private: bool = False
+    # The choice that has a box, "Other (specify)". The box's text is the item `<name>_other`.
+    other: int | None = None
+    # For that box: the item whose choice it specifies.
+    specifies: "Item | None" = None
+
+    @property
+    def title(self) -> str:
+        return f"({self.number}) {self.label}" if self.number else self.label
+
+    @cached_property
+    def box(self) -> "Item | None":
+        if self.other is None:
+            return None
+        return Item(f"{self.name}_other", "", f"{self.label}: other", Text(200), private=self.private, specifies=self)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Items under one heading. With `rows`, they form a grid, listed row by row."""
+
+    title: str
+    items: tuple[Item, ...]
+    help: str = ""
+    rows: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+
+    @property
+    def grid(self) -> list[tuple[str, tuple[Item, ...]]]:
+        width = len(self.columns)
+        return [(row, self.items[index * width : (index + 1) * width]) for index, row in enumerate(self.rows)]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All the items of one kind of record."""
+
+    groups: tuple[Group, ...]
+    # Whether the "other" boxes are free text about the owner's affairs, rather than nameplate data.
+    private_boxes: bool = True
+
+    @cached_property
+    def items(self) -> dict[str, Item]:
+        listed = (item for group in self.groups for item in group.items)
+        return {each.name: each for item in listed for each in (item, item.box) if each}
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self.items.values())
+
+    def __getitem__(self, name: str) -> Item:
+        return self.items[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.items
+
+    def is_private(self, item: Item) -> bool:
+        return item.private or (self.private_boxes and item.specifies is not None)
+
+    def constraints(self, prefix: str) -> list[models.CheckConstraint]:
+        """The ranges of numbers and choices, for the database to enforce."""
+        ranges: dict[str, tuple[float, float]] = {}
+        for item in self:
+            if isinstance(item.kind, Ratings | Many):
+                continue
+            if isinstance(item.kind, Number):
+                ranges[item.name] = (item.kind.low, item.kind.high)
+            elif isinstance(item.kind, One):
+                ranges[item.name] = (min(item.kind.choices.values), max(item.kind.choices.values))
+        return [
+            models.CheckConstraint(condition=models.Q(**{f"{name}__range": limits}), name=f"{prefix}_{name}_range")
+            for name, limits in ranges.items()
+        ]

@@ -1,0 +1,231 @@
+"""The kinds of value that a form item holds. Each reads text, checks a value, and writes it for a file or a page."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.db.models import IntegerChoices
+from django.utils import timezone
+
+from tabular.dates import DateOrder, read_date
+from tabular.errors import CellError
+from tabular.numbers import DecimalMark, read_kv, read_number, read_ratings, write_number
+from tabular.partial_date import PartialDate
+from tabular.words import fold, is_blank, read_flag, tidy
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What is known of how the text was written. With None, a value that has two readings is refused."""
+
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    today: date = field(default_factory=timezone.localdate)
+
+
+class Kind:
+    empty: ClassVar[Any] = None
+
+    def read(self, text: str, conventions: Conventions) -> Any:
+        """The value that this text spells, or CellError."""
+        value = self.empty if is_blank(text) else self._read(text, conventions)
+        if problem := self.problem(value, conventions.today):
+            raise CellError(problem)
+        return value
+
+    def problem(self, value: Any, today: date) -> str | None:
+        return None if value == self.empty else self._problem(value, today)
+
+    def write(self, value: Any) -> str:
+        """The text for a file's cell, which reads back as the same value."""
+        return "" if value == self.empty else self._write(value)
+
+    def show(self, written: str) -> str:
+        """Written text as a page shows it."""
+        return written
+
+    def _read(self, text: str, conventions: Conventions) -> Any:
+        raise NotImplementedError
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        return None
+
+    def _write(self, value: Any) -> str:
+        return str(value)
+
+
+@dataclass
+class Text(Kind):
+    empty = ""
+    length: int = 120
+    lines: bool = False
+
+    def _read(self, text: str, conventions: Conventions) -> str:
+        return re.sub(r"\r\n?", "\n", text).strip() if self.lines else tidy(text)
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        text = str(value)
+        if len(text) > self.length:
+            return f"Shorten this to {self.length:,} characters; it has {len(text):,}."
+        if re.search("[\x00\ud800-\udfff]", text):
+            return "This holds a character that cannot be stored. Type it again."
+        return None
+
+
+class Name(Text):
+    """Text that identifies something, so punctuation alone will not do."""
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        return super()._problem(value, today) if fold(str(value)) else "This needs at least one letter or digit."
+
+
+class Date(Kind):
+    def _read(self, text: str, conventions: Conventions) -> PartialDate:
+        return read_date(text, today=conventions.today, order=conventions.date_order)
+
+    def _problem(self, value: PartialDate, today: date) -> str | None:
+        return "This date is in the future." if value.first_day > today else None
+
+
+@dataclass
+class Number(Kind):
+    low: float
+    high: float
+    unit: str
+
+    def show(self, written: str) -> str:
+        return written and f"{written} {self.unit.removesuffix('s') if written == '1' else self.unit}"
+
+    def _read(self, text: str, conventions: Conventions) -> Any:
+        return read_number(text, decimal=conventions.decimal, units=[self.unit])
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        if math.isfinite(value) and self.low <= value <= self.high:
+            return None
+        return f"Give a figure from {self.low:,g} to {self.high:,g} {self.unit}."
+
+    def _write(self, value: Any) -> str:
+        return write_number(value)
+
+
+class Kilovolts(Number):
+    def _read(self, text: str, conventions: Conventions) -> float:
+        return read_kv(text, decimal=conventions.decimal)
+
+
+class Ratings(Number):
+    """A rating for each stage of cooling, such as 30/40/50/56 (6.5.16)."""
+
+    empty = ()
+    MOST = 4
+
+    def _read(self, text: str, conventions: Conventions) -> tuple[float, ...]:
+        return read_ratings(text, decimal=conventions.decimal)
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        if len(value) > self.MOST:
+            return f"Give at most {self.MOST} ratings, such as 30/40/50/56."
+        return next(filter(None, (Number._problem(self, each, today) for each in value)), None)
+
+    def _write(self, value: Any) -> str:
+        return "/".join(map(write_number, value))
+
+
+class YesOrNo(Kind):
+    """Yes, no, or not stated."""
+
+    def show(self, written: str) -> str:
+        return written.capitalize()
+
+    def _read(self, text: str, conventions: Conventions) -> bool:
+        return read_flag(text)
+
+    def _write(self, value: bool) -> str:
+        return "yes" if value else "no"
+
+
+class Flag(YesOrNo):
+    """A mark that a record has or lacks."""
+
+    empty = False
+
+
+@dataclass
+class One(Kind):
+    """One choice from a list. It reads from its number or letter on the form, its wording, or an alias."""
+
+    choices: type[IntegerChoices]
+    aliases: Mapping[Any, Sequence[str]] = field(default_factory=dict)
+    lettered: bool = False
+
+    def mark(self, code: int) -> str:
+        return chr(ord("A") + code - 1) if self.lettered else str(int(code))
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """Each choice's wording by its mark."""
+        return {self.mark(choice.value): str(choice.label) for choice in self.choices}
+
+    @cached_property
+    def _codes(self) -> dict[str, int]:
+        return {mark: choice.value for choice in self.choices for mark in (str(choice.value), self.mark(choice.value))}
+
+    @cached_property
+    def _wordings(self) -> dict[str, int]:
+        found = {}
+        for choice in self.choices:
+            label = str(choice.label)
+            for wording in (label, label.partition(" (")[0], *self.aliases.get(choice, ())):
+                found[fold(wording)] = found[fold(self.mark(choice.value) + wording)] = choice.value
+        return found
+
+    def find(self, text: str) -> int | None:
+        marked = re.fullmatch(r"\(?0?(\d{1,2}|[A-Z])(?:[.,]0+)?\)?", tidy(text).upper())
+        return (marked and self._codes.get(marked[1])) or self._wordings.get(fold(text))
+
+    def read(self, text: str, conventions: Conventions) -> Any:
+        # "Unknown" and "None" are blanks, except in a list that has them as choices.
+        code = self.find(text)
+        if code is None and not is_blank(text):
+            raise CellError(self._refusal)
+        return code
+
+    def show(self, written: str) -> str:
+        return self.labels.get(written, written)
+
+    @property
+    def _refusal(self) -> str:
+        return f"Choose from: {'; '.join(f'{mark} {label}' for mark, label in self.labels.items())}."
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        return None if str(value) in self._codes else self._refusal
+
+    def _write(self, value: Any) -> str:
+        return self.mark(value)
+
+
+class Many(One):
+    """Any number of choices, separated by semicolons."""
+
+    empty = ()
+
+    def read(self, text: str, conventions: Conventions) -> tuple[int, ...]:
+        codes = {One.read(self, part, conventions) for part in text.split(";")}
+        return tuple(sorted(codes - {None}))
+
+    def show(self, written: str) -> str:
+        return "; ".join(One.show(self, mark) for mark in written.split(";"))
+
+    @property
+    def _refusal(self) -> str:
+        return f"{super()._refusal} Put a semicolon between several."
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        return next(filter(None, (One._problem(self, code, today) for code in value)), None)
+
+    def _write(self, value: Any) -> str:
+        return ";".join(map(self.mark, value))

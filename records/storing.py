@@ -1,0 +1,81 @@
+"""Writing validated records, with their history. One record and a hundred thousand take the same path."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from uuid import UUID
+
+from participants.models import Action, Change, User
+from records.models import Record
+
+
+@dataclass
+class Edit:
+    """A record being changed in memory, and how it stood before."""
+
+    record: Record
+    subject: UUID
+    utility_id: int
+    is_new: bool = field(init=False)
+    before: dict[str, str] = field(init=False)
+    was_withdrawn: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.is_new = self.record.pk is None
+        self.before = {} if self.is_new else self.record.snapshot()
+        self.was_withdrawn = self.record.withdrawn
+
+    @property
+    def action(self) -> Action | None:
+        """None where nothing has changed."""
+        if self.is_new:
+            return Action.CREATED
+        if self.record.withdrawn != self.was_withdrawn:
+            return Action.WITHDRAWN if self.record.withdrawn else Action.RESTORED
+        return Action.CHANGED if self.record.snapshot() != self.before else None
+
+
+def store(edits: Iterable[Edit], actor: User, source: str) -> None:
+    """Write the edits, inside the caller's transaction. List a parent before its children."""
+    by_model: dict[type[Record], list[Edit]] = defaultdict(list)
+    for edit in edits:
+        by_model[type(edit.record)].append(edit)
+    for model, some in by_model.items():
+        _write_rows(model, some)
+        _write_ticks(model, some)
+        Change.objects.bulk_create([_history(edit, actor, source) for edit in some], batch_size=1000)
+
+
+def _write_rows(model: type[Record], edits: Sequence[Edit]) -> None:
+    columns = [column.attname for column in model._meta.concrete_fields if not column.primary_key]
+    for record in (edit.record for edit in edits if not edit.is_new):
+        record.version += 1
+        model._base_manager.filter(pk=record.pk).update(**{name: getattr(record, name) for name in columns})
+    model._base_manager.bulk_create([edit.record for edit in edits if edit.is_new], batch_size=1000)
+
+
+def _write_ticks(model: type[Record], edits: Sequence[Edit]) -> None:
+    if tick := model.tick_model():
+        tick.objects.filter(record__in=[edit.record.pk for edit in edits if not edit.is_new]).delete()
+        rows = [
+            tick(record_id=edit.record.pk, item=item, code=code)
+            for edit in edits
+            for item, codes in edit.record.ticked.items()
+            for code in codes
+        ]
+        tick.objects.bulk_create(rows, batch_size=1000)
+
+
+def _history(edit: Edit, actor: User, source: str) -> Change:
+    return Change.between(
+        edit.before,
+        edit.record.snapshot(),
+        actor,
+        subject=edit.subject,
+        record=edit.record.uid,
+        record_type=edit.record._meta.label_lower,
+        version=edit.record.version,
+        action=edit.action,
+        organisation_id=edit.utility_id,
+        source=source,
+    )

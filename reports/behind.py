@@ -1,0 +1,77 @@
+"""The records behind one figure of a report, picked by the same conditions that counted them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.db.models import BigIntegerField, F, OuterRef, Q, QuerySet, Subquery, Sum, Value
+from django.db.models.functions import Coalesce
+
+from failures import standing
+from failures.listing import listed_failures
+from population.listing import listed_units
+from population.omissions import Omission
+from reports.dimensions import DIMENSIONS, DOWNTIME, REASON, Calendar, Dimension
+from reports.engine import keyed
+from reports.selection import Selection
+
+
+@dataclass(frozen=True)
+class Behind:
+    # What was picked, in words.
+    labels: list[str]
+    # Each with the `service`, in ticks, that it gives.
+    units: QuerySet
+    failures: QuerySet
+
+
+def behind(selection: Selection, narrowed: Mapping[str, str]) -> Behind:
+    """`narrowed` holds a row's and a column's `narrows`. Raises ValueError for one that names nothing."""
+    if "left_out" in narrowed:
+        return _left_out(selection, Omission(narrowed["left_out"]))
+    picked: list[tuple[Dimension, Any]] = []
+    for each in (*DIMENSIONS.values(), DOWNTIME, REASON):
+        if (text := narrowed.get(f"in_{each.name}")) is not None:
+            if "\x00" in text or (isinstance(each, Calendar) and not text):
+                raise ValueError(text)
+            picked.append((each, each.parse(text, selection) if text else None))
+    labels = [f"{each.heading}: {each.label(key, selection)}" for each, key in picked]
+    for each, key in picked:
+        if isinstance(each, Calendar):
+            start, end = selection.scope.period
+            period = (max(start, key * each.ticks), min(end, (key + 1) * each.ticks))
+            selection = replace(selection, scope=replace(selection.scope, period=period))
+
+    def narrow(rows: QuerySet, splitting: bool) -> QuerySet:
+        for each, key in picked:
+            if each.splits_service == splitting and not isinstance(each, Calendar):
+                rows, (alias,) = keyed(rows, [each], selection)
+                rows = rows.filter(**{f"{alias}__isnull": True} if key is None else {alias: key})
+        return rows
+
+    service = narrow(selection.service(), True).annotate(length=F("high") - F("low"))
+    failed = narrow(selection.failures(), True)
+    units = _units(selection, service, Q(pk__in=failed.values("unit")))
+    return Behind(labels, units, _failures(selection, narrow(failed, False)))
+
+
+def _left_out(selection: Selection, omission: Omission) -> Behind:
+    service = selection.stretches().annotate(length=F("end")).none()
+    if part := selection.scope.omitted_service().get(omission):
+        service = selection.stretches().filter(part.where).annotate(length=part.ticks).filter(length__gt=0)
+    undated = Q()
+    if omission is Omission.NO_IN_SERVICE_DATE:
+        undated = Q(pk__in=selection.positions().filter(lacks_date=True).values("unit"))
+    where = standing.omitted(selection.scope, selection.reasons).get(omission)
+    events = selection.events().filter(where) if where else selection.events().none()
+    return Behind([f"Left out: {omission.label}"], _units(selection, service, undated), _failures(selection, events))
+
+
+def _units(selection: Selection, service: QuerySet, others: Q) -> QuerySet:
+    own: Any = service.filter(unit=OuterRef("pk")).values("unit").annotate(sum=Sum("length")).values("sum")
+    units = listed_units(selection.user).filter(Q(pk__in=service.values("unit")) | others)
+    return units.annotate(service=Coalesce(Subquery(own), Value(0), output_field=BigIntegerField()))
+
+
+def _failures(selection: Selection, events: QuerySet) -> QuerySet:
+    return listed_failures(selection.user, selection.scope).filter(pk__in=events.values("failure"))

@@ -1,0 +1,114 @@
+"""What the reports' charts show. They read without colour: by shape, hatching and position."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from reports.result import Chart, Column, Table, printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+INK, BLUE, PALE = "#1c2733", "#1f5a8c", "#a9c4dc"
+SHADES = (("#dce8f3", ""), (PALE, "///"), ("#5b8db8", ""), ("#123a5c", ""), ("#ffffff", "..."))
+MOST_BARS = 20
+RATE_AXIS = "Forced outages per transformer-year (%)"
+
+Values = Mapping[str, Any]
+
+
+def rate_chart(table: Table, confidence: float, over_time: bool) -> Chart | None:
+    rows = [row.values for row in table.rows]
+    rated = [values for values in rows if values["rate"] is not None]
+    if not rated:
+        return None
+    overall = table.total.values["rate"] if table.total else None
+    limit = f"{confidence * 100:g} % upper limit"
+    description = f"Chart of the forced-outage rate and its {limit} for each row of the table below."
+    if over_time:
+        return Chart(lambda axes: _columns(axes, rows, overall, limit), 3.6, description)
+    shown, title = rated, ""
+    if len(rated) > MOST_BARS:
+        shown = sorted(rated, key=lambda values: (-values["failures"], -values["rate"]))[:MOST_BARS]
+        shown.sort(key=lambda values: -values["rate"])
+        title = f"The {MOST_BARS} with most failures, of {len(rated):,}"
+    return Chart(lambda axes: _bars(axes, shown, overall, limit, title), 1.4 + 0.29 * len(shown), description)
+
+
+def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | None:
+    rows = sorted((row.values for row in table.rows if row.values["failures"]), key=lambda values: -values["failures"])
+    if not rows:
+        return None
+
+    def draw(axes: "Axes") -> None:
+        from matplotlib.ticker import MaxNLocator
+
+        left = [0] * len(rows)
+        for column, (colour, hatch) in zip(parts, SHADES, strict=True):
+            counts = [values[column.key] for values in rows]
+            axes.barh(
+                range(len(rows)), counts, 0.68, left, color=colour, hatch=hatch, ec=INK, lw=0.5, label=column.heading
+            )
+            left = [before + count for before, count in zip(left, counts, strict=True)]
+        _name_rows(axes, rows)
+        axes.set_xlim(0, max(left) * 1.04)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set_xlabel(axis)
+
+    return Chart(draw, 1.4 + 0.27 * len(rows), "Chart of the counts in the table below, largest first.")
+
+
+def _ceiling(rows: Sequence[Values]) -> float:
+    """Where the axis ends, in percent. A row with little service has a huge limit, which must not flatten the rest."""
+    limits = sorted(values["upper_limit"] * 100 for values in rows)
+    typical = limits[len(limits) // 2]
+    return max(limit for limit in limits if limit <= 3 * typical) * 1.08
+
+
+def _bars(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: str, title: str) -> None:
+    top = _ceiling(rows)
+    places = range(len(rows))
+    rates = [min(values["rate"] * 100, top) for values in rows]
+    limits = [values["upper_limit"] * 100 for values in rows]
+    axes.barh(places, rates, 0.6, color=BLUE, label="Rate")
+    axes.hlines(places, rates, [min(each, top) for each in limits], color=INK, lw=0.9)
+    axes.plot(limits, places, "|", color=INK, ms=9, mew=1.6, label=limit)
+    if beyond := [place for place in places if limits[place] > top]:
+        axes.plot([top] * len(beyond), beyond, ">", color=INK, ms=5, clip_on=False, label="Off the scale")
+    if overall and overall * 100 < top:
+        axes.axvline(overall * 100, color=INK, ls="--", lw=0.9, label="All")
+    _name_rows(axes, rows)
+    axes.set_xlim(0, top)
+    axes.set_xlabel(RATE_AXIS)
+    axes.set_title(title, loc="left", fontsize="medium")
+
+
+def _columns(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: str) -> None:
+    places = [place for place, values in enumerate(rows) if values["rate"] is not None]
+    top = _ceiling([rows[place] for place in places])
+    rates = [min(rows[place]["rate"] * 100, top) for place in places]
+    limits = [rows[place]["upper_limit"] * 100 for place in places]
+    axes.bar(places, rates, 0.7, color=BLUE, label="Rate")
+    axes.vlines(places, rates, [min(each, top) for each in limits], color=INK, lw=0.6)
+    axes.plot(places, limits, "_", color=INK, ms=6, mew=1.4, label=limit)
+    if beyond := [place for place, each in zip(places, limits, strict=True) if each > top]:
+        axes.plot(beyond, [top] * len(beyond), "^", color=INK, ms=4, clip_on=False, label="Off the scale")
+    if overall and overall * 100 < top:
+        axes.axhline(overall * 100, color=INK, ls="--", lw=0.9, label="All")
+    labels = [values["group"] for values in rows]
+    room = axes.figure.bbox.width / axes.figure.dpi * 9 / (max(map(len, labels)) + 2)
+    step = next((step for step in (1, 2, 5, 10, 20, 50) if len(rows) / step <= room), 200)
+    named = [place for place, label in enumerate(labels) if (int(label) if label.isdigit() else place) % step == 0]
+    axes.set_xticks(named, [labels[place] for place in named])
+    axes.set(xlim=(-0.7, len(rows) - 0.3), ylim=(0, top), ylabel=RATE_AXIS)
+    axes.grid(axis="y")
+
+
+def _name_rows(axes: "Axes", rows: Sequence[Values]) -> None:
+    width = int(axes.figure.bbox.width / axes.figure.dpi * 5)
+    labels = [
+        values["group"] if len(values["group"]) <= width else values["group"][: width - 1] + "…" for values in rows
+    ]
+    axes.set_yticks(range(len(rows)), list(map(printable, labels)))
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x")

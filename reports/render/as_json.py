@@ -1,0 +1,32 @@
+import json
+from typing import Any
+
+from reports.result import Report, Row
+
+
+def render(report: Report) -> bytes:
+    return json.dumps(document(report), indent=2, ensure_ascii=False, allow_nan=False).encode() + b"\n"
+
+
+def document(report: Report) -> dict[str, Any]:
+    table = report.body.table
+    return {
+        "report": report.name,
+        "title": report.title,
+        "date": report.made.isoformat(),
+        "synthetic": report.synthetic,
+        "parameters": {each.key: each.value for each in report.parameters},
+        "rows": [_nested(row) for row in table.rows],
+        "total": table.total and _nested(table.total),
+        "left_out": [_nested(row) for row in report.left_out.rows],
+        "summary": report.body.summary,
+        "warnings": list(report.warnings),
+    }
+
+
+def _nested(row: Row) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in row.values.items():
+        outer, dot, inner = key.partition(".")
+        found[outer] = {**found.get(outer, {}), inner: value} if dot else value
+    return found

@@ -1,0 +1,107 @@
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import matplotlib
+from reportlab.lib import colors
+from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.pagesizes import letter
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import inch
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.platypus import Flowable, Image, KeepTogether, LongTable, PageBreak, Paragraph, SimpleDocTemplate, Spacer
+
+from reports.render import figure
+from reports.result import Report, Table, printable
+
+# The charts' own font, which also covers far more scripts than the PDF built-ins.
+FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+pdfmetrics.registerFont(TTFont("Sans", FONTS / "DejaVuSans.ttf"))
+pdfmetrics.registerFont(TTFont("Sans-Bold", FONTS / "DejaVuSans-Bold.ttf"))
+
+WIDTH = figure.PAPER * inch
+MARGIN = (letter[0] - WIDTH) / 2
+INK, MUTED, RULE, TINT = (colors.HexColor(code) for code in ("#1c2733", "#55616e", "#cfd7df", "#e8eef4"))
+BODY = ParagraphStyle("body", fontName="Sans", fontSize=9, leading=13, textColor=INK, spaceAfter=4)
+TITLE = ParagraphStyle("title", BODY, fontName="Sans-Bold", fontSize=14, leading=18, spaceAfter=6)
+SECTION = ParagraphStyle("section", BODY, fontName="Sans-Bold", fontSize=10.5, spaceBefore=10)
+SMALL = ParagraphStyle("small", BODY, fontSize=7.5, leading=10.5, textColor=MUTED, spaceAfter=2)
+CELL = ParagraphStyle("cell", BODY, fontSize=8, leading=10, spaceAfter=0)
+HEAD = ParagraphStyle("head", CELL, fontName="Sans-Bold", fontSize=7, leading=9)
+HEAD_RIGHT = ParagraphStyle("head-right", HEAD, alignment=TA_RIGHT)
+
+
+def render(report: Report) -> bytes:
+    return document(report.title, [report])
+
+
+def document(title: str, reports: Sequence[Report]) -> bytes:
+    source = "Synthetic data" if any(report.synthetic for report in reports) else "After IEEE C57.117"
+
+    def footer(canvas: Any, page: Any) -> None:
+        canvas.setFont("Sans", 7.5)
+        canvas.setFillColor(MUTED)
+        canvas.drawString(MARGIN, 0.45 * inch, f"c57117 · {source} · {reports[0].made.isoformat()}")
+        canvas.drawRightString(MARGIN + WIDTH, 0.45 * inch, f"Page {page.page}")
+
+    out = io.BytesIO()
+    # The frame has 6 points of padding of its own.
+    margins: dict[str, Any] = {
+        "leftMargin": MARGIN - 6,
+        "rightMargin": MARGIN - 6,
+        "topMargin": 0.6 * inch,
+        "bottomMargin": 0.7 * inch,
+    }
+    story = [part for report in reports for part in (*_story(report), PageBreak())][:-1]
+    SimpleDocTemplate(out, pagesize=letter, title=printable(title), author="", **margins).build(story, footer, footer)
+    return out.getvalue()
+
+
+def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
+    """Paragraphs are markup, so users' text is escaped."""
+    return Paragraph(escape(printable(words)), style)
+
+
+def _story(report: Report) -> Iterator[Flowable]:
+    body = report.body
+    yield text(report.title, TITLE)
+    yield text(" · ".join(f"{label}: {value}".replace(" ", "\u00a0") for label, value in report.stated), SMALL)
+    yield Spacer(0, 6)
+    yield from (text(f"Warning: {warning}") for warning in report.warnings)
+    if body.chart:
+        yield Image(io.BytesIO(figure.draw(body.chart, figure.PAPER, "png")), WIDTH, body.chart.height * inch)
+        yield Spacer(0, 8)
+    yield _table(body.table)
+    yield Spacer(0, 10)
+    yield text(body.summary)
+    yield from (text(note, SMALL) for note in body.notes)
+    if report.left_out.rows:
+        yield KeepTogether([text("Left out", SECTION), _table(report.left_out)])
+
+
+def _table(table: Table) -> LongTable:
+    numbers = len(table.columns) - 1
+    width = min(1.02 * inch, (WIDTH - 1.55 * inch) / numbers)
+    lines: list[list[Any]] = [[text(each.heading, HEAD_RIGHT if each.is_number else HEAD) for each in table.columns]]
+    for row in table.all_rows:
+        label, *figures = table.shown(row)
+        lines.append([label if row is table.total else text(label, CELL), *figures])
+    style: list[Any] = [
+        ("FONT", (0, 0), (-1, -1), "Sans", 8, 10),
+        ("TEXTCOLOR", (0, 0), (-1, -1), INK),
+        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("VALIGN", (0, 1), (-1, -1), "TOP"),
+        ("LEFTPADDING", (1, 0), (-1, -1), 0),
+        ("TOPPADDING", (0, 1), (-1, -1), 2.5),
+        ("BOTTOMPADDING", (0, 1), (-1, -1), 2.5),
+        ("BACKGROUND", (0, 0), (-1, 0), TINT),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE),
+    ]
+    if table.total:
+        last = len(lines) - 1
+        style += [("FONT", (0, last), (-1, last), "Sans-Bold", 8, 10), ("LINEABOVE", (0, last), (-1, last), 0.8, INK)]
+    return LongTable(lines, [WIDTH - numbers * width, *[width] * numbers], style=style, repeatRows=1)

@@ -1,0 +1,70 @@
+"""A sheet for each report. Figures are unrounded numbers, and text is always written as text."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import xlsxwriter
+
+from reports.render import figure
+from reports.result import Format, Report, Table
+
+NUMBER_FORMATS = {Format.TEXT: "@", Format.COUNT: "#,##0", Format.YEARS: "#,##0.0", Format.PERCENT: "0.0000%"}
+HEADING = {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 1, "bg_color": "#e8eef4"}
+
+
+def render(report: Report) -> bytes:
+    return workbook({"Report": report})
+
+
+def workbook(sheets: Mapping[str, Report]) -> bytes:
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        for name, report in sheets.items():
+            _sheet(book, book.add_worksheet(name), report)
+    return out.getvalue()
+
+
+def _sheet(book: Any, sheet: Any, report: Report) -> None:
+    body = report.body
+    sheet.set_column(0, 0, 48)
+    sheet.set_column(1, len(body.table.columns), 15)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.write_string(0, 0, report.title, book.add_format({"bold": True, "font_size": 14}))
+    line = 2
+    for label, text in report.stated:
+        sheet.write_string(line, 0, label)
+        sheet.write_string(line, 1, text)
+        line += 1
+    line = _table(book, sheet, body.table, line + 1)
+    for text in (body.summary, *report.warnings, *body.notes):
+        line += 1
+        sheet.write_string(line, 0, text)
+    if report.left_out.rows:
+        sheet.write_string(line + 2, 0, "Left out", book.add_format({"bold": True, "font_size": 12}))
+        line = _table(book, sheet, report.left_out, line + 3)
+    if body.chart:
+        picture = io.BytesIO(figure.draw(body.chart, figure.PAPER, "png"))
+        sheet.insert_image(line + 2, 0, "chart.png", {"image_data": picture, "description": body.chart.description})
+
+
+def _table(book: Any, sheet: Any, table: Table, top: int) -> int:
+    """Write the table, and return the first free line."""
+    sheet.set_row(top, 32)
+    for place, column in enumerate(table.columns):
+        align = {"align": "right" if column.is_number else "left"}
+        sheet.write_string(top, place, column.heading, book.add_format(HEADING | align))
+        style = {"num_format": NUMBER_FORMATS[column.format], **align}
+        plain, total = book.add_format(style), book.add_format(style | {"bold": True, "top": 1})
+        for line, row in enumerate(table.all_rows, start=top + 1):
+            value = row.values[column.key]
+            write = (
+                sheet.write_blank
+                if value is None
+                else sheet.write_string
+                if isinstance(value, str)
+                else sheet.write_number
+            )
+            write(line, place, value, total if row is table.total else plain)
+    return top + 1 + len(table.all_rows)

@@ -1,0 +1,115 @@
+"""The one result type. Every report returns it, and every renderer takes it."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def printable(text: str) -> str:
+    """Users' text without control characters, which a terminal would obey and XML forbids."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", text)
+
+
+class Format(Enum):
+    TEXT = auto()
+    COUNT = auto()
+    YEARS = auto()
+    # Held as a fraction, shown in percent.
+    PERCENT = auto()
+
+    def show(self, value: Any) -> str:
+        if value is None:
+            return "–"
+        if self is Format.PERCENT:
+            return f"{value * 100:,.4f}"
+        return str(value) if self is Format.TEXT else f"{value:,.1f}" if self is Format.YEARS else f"{value:,}"
+
+
+@dataclass(frozen=True)
+class Column:
+    # Its name in CSV and JSON. In JSON, a dot nests it.
+    key: str
+    heading: str
+    format: Format
+    # Which records its figures link to, "units" or "failures", and how it narrows them.
+    leads_to: str = ""
+    narrows: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_number(self) -> bool:
+        return self.format is not Format.TEXT
+
+
+@dataclass(frozen=True)
+class Row:
+    values: Mapping[str, Any]
+    # The URL parameters that pick this row's records from the report's.
+    narrows: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    total: Row | None = None
+
+    @property
+    def all_rows(self) -> list[Row]:
+        return [*self.rows, *([self.total] if self.total else [])]
+
+    def shown(self, row: Row) -> list[str]:
+        return [column.format.show(row.values[column.key]) for column in self.columns]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    key: str
+    label: str
+    value: Any
+    # As people read it. Empty for one that is not worth a line.
+    text: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    draw: Callable[["Axes"], None]
+    # In inches.
+    height: float
+    description: str
+
+
+@dataclass(frozen=True)
+class Body:
+    """The part that differs from one report to the next."""
+
+    table: Table
+    # The result in one plain sentence.
+    summary: str
+    # How to read the figures.
+    notes: Sequence[str] = ()
+    chart: Chart | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    title: str
+    made: date
+    parameters: Sequence[Parameter]
+    body: Body
+    left_out: Table
+    # What may bias these figures.
+    warnings: Sequence[str] = ()
+    synthetic: bool = False
+
+    @property
+    def stated(self) -> list[tuple[str, str]]:
+        """The parameters and the date, as every download states them."""
+        lines = [(each.label, each.text) for each in self.parameters if each.text]
+        return [*lines, ("Report date", self.made.isoformat()), *([("Data", "Synthetic")] if self.synthetic else [])]

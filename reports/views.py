@@ -1,0 +1,135 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from failures.listing import FailureTable
+from participants.http import Request
+from population.counting import clock
+from population.listing import UnitTable
+from records.lists import NumberColumn, paged_table
+from reports.behind import behind
+from reports.catalogue import CATALOGUE, Definition
+from reports.parameters import INCLUSIONS, ParameterForm
+from reports.render import RENDERERS
+from reports.result import Report, Row, Table
+
+ROWS_ON_A_PAGE = 150
+DOWNLOADS = ("csv", "xlsx", "pdf")
+
+
+def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict[str, str]]:
+    """The report, its parameters, and those of them that differ from leaving them out."""
+    if name not in CATALOGUE:
+        raise Http404
+    definition = CATALOGUE[name]
+    form = definition.form(request.user, request.GET.dict())
+    given = {
+        key: text
+        for key, text in request.GET.dict().items()
+        if key in form.fields and (text or key in definition.defaults)
+    }
+    return definition, form, given
+
+
+@require_safe
+def report(request: Request, name: str) -> HttpResponse:
+    definition, form, given = _asked(request, name)
+    context: dict[str, Any] = {"definition": definition, "form": form, "query": urlencode(given), "title": "Report"}
+    if not form.is_valid():
+        return render(request, "reports/report.html", context, status=400)
+    result = definition.run(form)
+    table, records = result.body.table, reverse("report_records", args=[name])
+    page = Paginator(table.rows, ROWS_ON_A_PAGE).get_page(request.GET.get("page"))
+    context |= {
+        "title": result.title,
+        "report": result,
+        "page": page,
+        "downloads": DOWNLOADS,
+        "more_open": any(given.get(key) for key in ("then_by", "utility", "manufacturer", *INCLUSIONS)),
+        "table": linked(table, list(page), records, given),
+        "left_out": linked(result.left_out, result.left_out.rows, records, given),
+    }
+    return render(request, "reports/report.html", context)
+
+
+def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str, str] | None = None) -> dict[str, Any]:
+    """A table for the page. With `url`, each figure links to the records behind it."""
+
+    def cells(row: Row) -> list[dict[str, Any]]:
+        return [
+            {
+                "text": text,
+                "url": f"{url}?{urlencode({**(given or {}), **row.narrows, **column.narrows, 'show': column.leads_to})}"
+                if url and column.leads_to and row.values[column.key]
+                else "",
+            }
+            for column, text in zip(table.columns, table.shown(row), strict=True)
+        ]
+
+    return {"columns": table.columns, "rows": [cells(row) for row in rows], "total": table.total and cells(table.total)}
+
+
+@require_safe
+def download(request: Request, name: str, file_format: str) -> HttpResponse:
+    if file_format not in (*DOWNLOADS, "json", "svg"):
+        raise Http404
+    definition, form, _ = _asked(request, name)
+    if not form.is_valid():
+        return report(request, name)
+    result = definition.run(form)
+    if file_format == "svg":
+        return chart_response(request, result)
+    renderer = RENDERERS[file_format]
+    return attachment(renderer(result), renderer.content_type, f"{name}-{result.made}.{file_format}")
+
+
+def chart_response(request: Request, result: Report) -> HttpResponse:
+    from reports.render import figure
+
+    if result.body.chart is None:
+        raise Http404
+    width = {"narrow": figure.NARROW, "medium": figure.PAPER}.get(request.GET.get("size", ""), figure.WIDE)
+    return HttpResponse(figure.draw(result.body.chart, width, "svg"), content_type="image/svg+xml")
+
+
+def attachment(content: bytes, content_type: str, filename: str) -> HttpResponse:
+    disposition = content_disposition_header(True, filename) or ""
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
+
+
+class ServiceTable(UnitTable):
+    service = NumberColumn("Years")
+
+    def render_service(self, value: int) -> str:
+        return f"{clock.years(int(value)):,.2f}"
+
+
+@require_safe
+def records(request: Request, name: str) -> HttpResponse:
+    """The units and the Form 2 reports behind one figure."""
+    definition, form, given = _asked(request, name)
+    if not form.is_valid():
+        return report(request, name)
+    try:
+        found = behind(definition.selection(form), request.GET.dict())
+    except ValueError:
+        raise Http404 from None
+    show_units = request.GET.get("show") != "failures"
+    context = {
+        "title": definition.title_for(form),
+        "back": f"{reverse('report', args=[name])}?{urlencode(given)}",
+        "labels": found.labels,
+        "stated": [(each.label, each.text) for each in form.stated(rated=False) if each.text],
+        "show_units": show_units,
+        "unit_count": found.units.count(),
+        "failure_count": found.failures.count(),
+        "table": paged_table(request, *((ServiceTable, found.units) if show_units else (FailureTable, found.failures))),
+    }
+    return render(request, "reports/records.html", context)

@@ -1,0 +1,106 @@
+import os
+import subprocess
+import sys
+import uuid
+from types import SimpleNamespace
+from urllib.parse import urlsplit
+
+import psycopg2
+import pytest
+from django.test import Client
+from hypothesis import HealthCheck, settings
+
+from participants.models import Kind, Organisation, Role, User
+from tabular.partial_date import PartialDate
+from tests.support import PASSWORD, ROOT, lacking
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cast(db):
+    """The same few people in every test: North's three roles, its rival South, two makers and the pool's staff."""
+    since = PartialDate(1950, 1)
+    found = SimpleNamespace(
+        north=Organisation.objects.create(kind=Kind.UTILITY, name="North", records_from=since),
+        south=Organisation.objects.create(kind=Kind.UTILITY, name="South", records_from=since),
+        acme=Organisation.objects.create(kind=Kind.MANUFACTURER, name="Acme"),
+        bolt=Organisation.objects.create(kind=Kind.MANUFACTURER, name="Bolt"),
+    )
+    for name, role, organisation in [
+        ("viewer", Role.VIEWER, found.north),
+        ("engineer", Role.ENGINEER, found.north),
+        ("manager", Role.MANAGER, found.north),
+        ("rival", Role.MANAGER, found.south),
+        ("maker", Role.MANUFACTURER, found.acme),
+        ("other_maker", Role.MANUFACTURER, found.bolt),
+        ("analyst", Role.ANALYST, None),
+        ("admin", Role.ADMIN, None),
+    ]:
+        user = User(username=name, email=f"{name}@example.org", role=role, organisation=organisation)
+        user.set_password(PASSWORD)
+        user.save()
+        setattr(found, name, user)
+    return found
+
+
+@pytest.fixture
+def signed_in(cast):
+    """signed_in("engineer") is a browser in which that member of the cast has signed in."""
+
+    def browser(name):
+        client = Client()
+        if name != "stranger":
+            client.force_login(User.objects.get(username=name))
+        return client
+
+    return browser
+
+
+@pytest.fixture
+def engineer(signed_in):
+    return signed_in("engineer")
+
+
+class Installation:
+    """The product in a process and a data folder of its own."""
+
+    def __init__(self, home, **variables):
+        self.home = home
+        ours = ("C57117_", "DATABASE_URL", "DJANGO_")
+        self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+        self.env |= {"C57117_HOME": str(home), "PYTHONUTF8": "1", **variables}
+
+    def line(self, *args):
+        return [sys.executable, str(ROOT / "manage.py"), *map(str, args)]
+
+    def run(self, *args, status=0, **options):
+        done = subprocess.run(
+            self.line(*args), env=self.env, capture_output=True, encoding="utf-8", timeout=300, **options
+        )
+        assert "Traceback" not in done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+
+
+@pytest.fixture
+def product(tmp_path):
+    return Installation(tmp_path / "home")
+
+
+@pytest.fixture
+def postgres_url():
+    """An empty database on the server that C57117_TEST_POSTGRES or DATABASE_URL names."""
+    server = os.environ.get("C57117_TEST_POSTGRES") or os.environ.get("DATABASE_URL")
+    if not server:
+        lacking("PostgreSQL", "set C57117_TEST_POSTGRES to the URL of a server on which tests may create databases")
+    name = f"test_{uuid.uuid4().hex}"
+    connection = psycopg2.connect(server)
+    connection.autocommit = True
+    connection.cursor().execute(f"CREATE DATABASE {name}")
+    yield urlsplit(server)._replace(path=f"/{name}").geturl()
+    connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+    connection.close()

@@ -1,0 +1,96 @@
+"""Ways to put records in and get reports out, as a user would."""
+
+import csv
+import html
+import io
+import json
+import os
+import re
+from pathlib import Path
+
+import pytest
+from django.conf import settings
+from django.core.management import call_command
+from django.utils.html import strip_tags
+
+from population.models import Unit
+
+ROOT = Path(__file__).resolve().parent.parent
+CASES = ROOT / "tests" / "cases"
+SHARED = ROOT.parent / "shared"
+PASSWORD = "a long enough password"
+
+
+def lacking(what, how):
+    """Skip for want of something, unless C57117_TEST_REQUIRE lists it."""
+    if what in os.environ.get("C57117_TEST_REQUIRE", "").split(","):
+        pytest.fail(f"{what} is required: {how}")
+    pytest.skip(f"no {what}: {how}")
+
+
+def shared_data(name):
+    if not (SHARED / "data" / name).is_dir():
+        lacking("../shared", f"this test reads the public data set data/{name}")
+    return SHARED / "data" / name
+
+
+def command(*args, **options):
+    """Run a command in this process, and return its stdout and stderr."""
+    out, err = io.StringIO(), io.StringIO()
+    try:
+        call_command(*map(str, args), stdout=out, stderr=err, **options)
+    except Exception as error:
+        error.add_note(err.getvalue())
+        raise
+    return out.getvalue(), err.getvalue()
+
+
+def report(name, *args):
+    return json.loads(command("report", name, "--format", "json", *args)[0])
+
+
+def groups(document):
+    return {row["group"]: row for row in document["rows"]}
+
+
+def left_out(document):
+    return {row["reason"]: (row["units"], row["service_years"], row["failures"]) for row in document["left_out"]}
+
+
+def load(kind, org, rows, *args):
+    """Load CSV text, or dictionaries. A dictionary's maker is Acme unless it says otherwise."""
+    if not isinstance(rows, str):
+        rows = [{"manufacturer": "Acme", **row} for row in rows]
+        out = io.StringIO()
+        writer = csv.DictWriter(out, list({name: None for row in rows for name in row}))
+        writer.writeheader()
+        writer.writerows(rows)
+        rows = out.getvalue()
+    path = settings.HOME / f"{kind}.csv"
+    path.write_text(rows, encoding="utf-8", newline="")
+    return command("load", kind, path, "--org", org, *args)
+
+
+def load_ledger_cases(org):
+    for kind in ("population", "failures", "outages"):
+        command("load", kind, CASES / "ledger" / f"{kind}.csv", "--org", org)
+
+
+def unit(serial, **more):
+    return Unit.objects.get(serial=serial, **more)
+
+
+def words(response):
+    """What a page says, without its markup."""
+    return re.sub(r"\s+", " ", html.unescape(strip_tags(response.content.decode())))
+
+
+def submit(client, url, **changes):
+    """Open a form and post it back as a browser would, with some fields changed."""
+    return client.post(url, filled(client.get(url)) | changes)
+
+
+def filled(response):
+    form = response.context["form"]
+    values = {field.name: field.value() for field in form}
+    return {name: value for name, value in values.items() if value not in (None, False)}
