@@ -14,7 +14,7 @@ UNITS = 2000
 
 
 def demo_password() -> str:
-    return kept_secret(settings.HOME / "password", size=9)
+    return kept_secret(settings.HOME / "password", size=6)
 
 
 @transaction.atomic

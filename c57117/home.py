@@ -22,11 +22,11 @@ def data_folder() -> Path:
     return folder
 
 
-def kept_secret(path: Path, size: int = 48) -> str:
+def kept_secret(path: Path, size: int = 32) -> str:
     """A random value, made on first use and readable by its owner alone."""
     if not path.exists():
         with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:
-            draft.write(secrets.token_urlsafe(size))
+            draft.write(secrets.token_hex(size))
         try:
             # A link appears whole or not at all, so processes that start together agree on one value.
             os.link(draft.name, path)

@@ -8,10 +8,6 @@ class Reason(IntegerChoices):
     SCHEDULED_OUTAGE = 2, "Failure with scheduled outage"
     DEFECT = 3, "Defect"
 
-    @property
-    def short(self) -> str:
-        return str(self.label).removeprefix("Failure with ").capitalize()
-
 
 class Discovered(IntegerChoices):
     INSTALLATION = 1, "During installation"

@@ -59,8 +59,8 @@ class FailureTable(Table):
     def before_render(self, request: object) -> None:
         Failure.load_ticks([row.record for row in self.page.object_list])
 
-    def render_reason(self, value: int) -> str:
-        return Reason(value).short
+    def render_reason(self, record: Failure) -> str:
+        return record.short_reason
 
     def render_locations(self, value: tuple[int, ...]) -> str:
         kind = FORM_2["locations"].kind

@@ -75,7 +75,8 @@ class ItemForm(forms.Form):
         self.items = {item.name: item for layout in layouts for item in layout}
         initial: dict[str, Any] = {"version": version}
         for name, text in (written or {}).items():
-            initial[name] = text.split(";") if name in self.items and isinstance(self.items[name].kind, Many) else text
+            if text and name in self.items:
+                initial[name] = text.split(";") if isinstance(self.items[name].kind, Many) else text
         super().__init__(data, initial=initial, label_suffix="")
         if version is None:
             del self.fields["version"]

@@ -37,12 +37,15 @@ class Kind:
             raise CellError(problem)
         return value
 
+    def is_empty(self, value: Any) -> bool:
+        return value is None or value == self.empty
+
     def problem(self, value: Any, today: date) -> str | None:
-        return None if value == self.empty else self._problem(value, today)
+        return None if self.is_empty(value) else self._problem(value, today)
 
     def write(self, value: Any) -> str:
         """The text for a file's cell, which reads back as the same value."""
-        return "" if value == self.empty else self._write(value)
+        return "" if self.is_empty(value) else self._write(value)
 
     def show(self, written: str) -> str:
         """Written text as a page shows it."""

@@ -39,7 +39,7 @@ class MonthFilter(django_filters.Filter):
     field_class = MonthField
 
     def __init__(self, *args: Any, last: bool = False, **kwargs: Any) -> None:
-        widget = forms.TextInput({"placeholder": "YYYY or YYYY-MM"})
+        widget = forms.TextInput({"placeholder": "YYYY[-MM]"})
         super().__init__(*args, last=last, future=True, widget=widget, **kwargs)
 
     def filter(self, qs: QuerySet, value: PartialDate | None) -> QuerySet:

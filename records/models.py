@@ -84,7 +84,7 @@ class Record(models.Model):
     def snapshot(self) -> dict[str, str]:
         """The items that have a value, as the text of a file's cells."""
         values = ((item, getattr(self, item.name)) for item in self.layout)
-        return {item.name: item.kind.write(value) for item, value in values if value != item.kind.empty}
+        return {item.name: item.kind.write(value) for item, value in values if not item.kind.is_empty(value)}
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Set some items. Leaving "Other" empties its box."""
@@ -101,7 +101,7 @@ class Record(models.Model):
         """What is wrong with this record, looked at alone."""
         for item in self.layout:
             value = getattr(self, item.name)
-            if value == item.kind.empty:
+            if item.kind.is_empty(value):
                 if item.required:
                     yield Problem(self, item.name, "This is needed.")
             elif message := item.kind.problem(value, today):

@@ -26,11 +26,11 @@ def rate_chart(table: Table, confidence: float, over_time: bool) -> Chart | None
     description = f"Chart of the forced-outage rate and its {limit} for each row of the table below."
     if over_time:
         return Chart(lambda axes: _columns(axes, rows, overall, limit), 3.6, description)
-    shown, title = rated, ""
+    shown, title = rated, table.columns[0].heading
     if len(rated) > MOST_BARS:
         shown = sorted(rated, key=lambda values: (-values["failures"], -values["rate"]))[:MOST_BARS]
         shown.sort(key=lambda values: -values["rate"])
-        title = f"The {MOST_BARS} with most failures, of {len(rated):,}"
+        title = f"{title}: the {MOST_BARS} of {len(rated):,} with most failures"
     return Chart(lambda axes: _bars(axes, shown, overall, limit, title), 1.4 + 0.29 * len(shown), description)
 
 
@@ -59,9 +59,9 @@ def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | N
 
 def _ceiling(rows: Sequence[Values]) -> float:
     """Where the axis ends, in percent. A row with little service has a huge limit, which must not flatten the rest."""
-    limits = sorted(values["upper_limit"] * 100 for values in rows)
-    typical = limits[len(limits) // 2]
-    return max(limit for limit in limits if limit <= 3 * typical) * 1.08
+    typical = sorted(values["upper_limit"] for values in rows)[len(rows) // 2]
+    kept = (values for values in rows if values["upper_limit"] <= 3 * typical or values["failures"] >= 3)
+    return max(values["upper_limit"] for values in kept) * 108
 
 
 def _bars(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: str, title: str) -> None:
@@ -79,7 +79,7 @@ def _bars(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: st
     _name_rows(axes, rows)
     axes.set_xlim(0, top)
     axes.set_xlabel(RATE_AXIS)
-    axes.set_title(title, loc="left", fontsize="medium")
+    axes.set_title(title, loc="left", fontsize="medium", wrap=True)
 
 
 def _columns(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: str) -> None:

@@ -34,7 +34,7 @@ class ConfidenceField(forms.FloatField):
 
 class ParameterForm(forms.Form):
     confidence = ConfidenceField(label="Confidence (%)", required=False)
-    max_age = forms.IntegerField(label="Age cut-off (years)", required=False, min_value=1, max_value=200)
+    max_age = forms.IntegerField(label="Age cut-off (yr)", required=False, min_value=1, max_value=200)
     mva_over = forms.FloatField(label="MVA over", required=False, min_value=0)
     mva_up_to = forms.FloatField(label="MVA up to", required=False, min_value=0)
     classes = forms.ChoiceField(label="Voltage classes", required=False, choices=VoltageClass.SCHEMES)
@@ -43,7 +43,7 @@ class ParameterForm(forms.Form):
         """`fixed_by` is the dimension of a report that offers no choice of one."""
         super().__init__(data, label_suffix="")
         self.user, self.fixed_by = user, fixed_by
-        month = forms.TextInput({"placeholder": "YYYY or YYYY-MM"})
+        month = forms.TextInput({"placeholder": "YYYY[-MM]"})
         self.fields["from"] = MonthField(label="From", future=True, widget=month)
         self.fields["to"] = MonthField(label="To", future=True, last=True, widget=month)
         if fixed_by is None:

@@ -111,7 +111,7 @@ class Biographer:
             "reason": reason,
             "discovered": c.Discovered.IN_SERVICE if reason == c.Reason.FORCED_OUTAGE else c.Discovered.MAINTENANCE,
             "locations": mode["locations"],
-            "causes": rng.sample(mode["causes"], rng.choice([1, 1, 2])),
+            "causes": [c.Cause.UNKNOWN] if rng.random() < 0.12 else rng.sample(mode["causes"], rng.choice([1, 1, 2])),
             "results": rng.sample(mode["results"], 1),
             "agreed": rng.choice([1, 1, 2, 3, 3]) if age < 20 else rng.choice([1, 3, 3, 3]),
             "reference": f"WO-{day.year}-{rng.randrange(10_000):04}{len(self.dossier.records)}",

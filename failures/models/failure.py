@@ -74,6 +74,10 @@ class Failure(UnitRecord):
         return str(Reason(self.reason).label)
 
     @property
+    def short_reason(self) -> str:
+        return self.reason_label.removeprefix("Failure with ").capitalize()
+
+    @property
     def is_defect(self) -> bool:
         return self.reason == Reason.DEFECT
 

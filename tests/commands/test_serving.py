@@ -1,0 +1,89 @@
+import re
+import sqlite3
+import subprocess
+from contextlib import contextmanager
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
+
+import pytest
+
+from participants.models import Organisation, User
+from participants.views.setup import setup_code
+from tests.support import PASSWORD, words
+
+ACCOUNT = {"username": "first", "password": PASSWORD, "password_again": PASSWORD}
+
+
+@contextmanager
+def running(product, command):
+    """The server's address, and what it printed on starting."""
+    with subprocess.Popen(
+        product.line(command, "--port", 0), env=product.env, stdout=subprocess.PIPE, encoding="utf-8"
+    ) as server:
+        try:
+            printed = ""
+            while not (found := re.search(r"Serving at (\S+)/", printed)):
+                line = server.stdout.readline()
+                assert line, printed
+                printed += line
+            yield found[1], printed
+        finally:
+            server.terminate()
+
+
+def fetch(url):
+    with build_opener(ProxyHandler({})).open(url, timeout=30) as response:
+        return response.read().decode()
+
+
+def test_serve_leads_to_a_first_account(product):
+    with running(product, "serve") as (url, printed):
+        assert url.startswith("http://127.0.0.1:")
+        link, code = re.search(r"(\S+code=(\w+))", printed).groups()
+        assert "no accounts yet" in fetch(url) and code not in fetch(url) and code in fetch(link)
+        assert "--bs-" in fetch(f"{url}/static/bootstrap/css/bootstrap.min.css")
+        with pytest.raises(HTTPError) as missing:
+            fetch(f"{url}/nothing/")
+        assert b"DEBUG" not in missing.value.read()
+        assert "Cannot listen" in product.run("serve", "--port", url.rpartition(":")[2], status=1).stderr
+    assert len((product.home / "secret-key").read_text()) >= 50
+
+
+def test_the_demo_keeps_to_its_own_database(product):
+    product.env["DATABASE_URL"] = "postgres://nobody@127.0.0.1:1/real"
+    with running(product, "demo") as (url, printed):
+        assert all(role in printed for role in ("viewer", "engineer", "manager", "manufacturer", "analyst", "admin"))
+        assert "Synthetic data" in fetch(url)
+    demo = sqlite3.connect(product.home / "demo" / "demo.sqlite3")
+    assert demo.execute("SELECT count(*) FROM population_unit").fetchone() == (2000,)
+    demo.close()
+    del product.env["DATABASE_URL"]
+    assert product.run("user", "list").stdout == ""
+    product.env["C57117_DEMO"] = "1"
+    assert "demo" in product.run("serve", status=1).stderr
+
+
+def test_first_run_for_one_utility(db, client):
+    data = ACCOUNT | {"code": setup_code(), "use": "utility", "name": "East", "records_from": "1995"}
+    assert "No transformers yet" in words(client.post("/setup/", data, follow=True))
+    user = User.objects.get()
+    assert (user.role, user.organisation.name, user.organisation.window) == ("manager", "East", "since 1995-01")
+    assert client.post("/setup/", data | {"username": "second"}).status_code == 404
+
+
+def test_first_run_joins_a_utility_that_was_added_by_command(cast, client):
+    User.objects.all().delete()
+    client.post("/setup/", ACCOUNT | {"code": setup_code(), "use": "utility", "name": "North"})
+    assert (User.objects.get().organisation, User.objects.get().organisation.window) == (cast.north, "since 1950-01")
+
+
+def test_first_run_for_a_pool(db, client):
+    client.post("/setup/", ACCOUNT | {"code": setup_code(), "use": "pool"})
+    assert (User.objects.get().role, Organisation.objects.count()) == ("admin", 0)
+
+
+@pytest.mark.parametrize("wrong", [{"code": "guess"}, {"password_again": "another"}, {"name": ""}, {"use": ""}])
+def test_a_faulty_first_run_makes_nothing(db, client, wrong):
+    data = ACCOUNT | {"code": setup_code(), "use": "utility", "name": "East"}
+    assert client.post("/setup/", data | wrong).status_code == 400
+    assert not User.objects.exists() and not Organisation.objects.exists()

@@ -1,0 +1,57 @@
+import pytest
+
+from population.models import Deenergization, Installation
+from tests.support import groups, load, report, submit, words
+
+
+def years():
+    return report("example1", "--to", "1999")["total"]["service_years"]
+
+
+def test_removal_and_reentry(engineer, transformer):
+    submit(engineer, f"/installations/{Installation.objects.get().uid}/remove/", removed="01/1993")
+    assert years() == 3
+    submit(engineer, f"/units/{transformer.uid}/install/", station="Quarry", in_service="01/1995")
+    rows = groups(report("rates", "--by", "station", "--org", "North", "--to", "1999"))
+    assert {name: row["service_years"] for name, row in rows.items()} == {"Mill": 3, "Quarry": 5}
+    page = words(engineer.get(transformer.get_absolute_url()))
+    assert "1993-01-011995-01-01 No. Outside any installation2.00" in page
+
+
+def test_a_move_ends_the_present_installation(engineer, transformer):
+    submit(engineer, f"/units/{transformer.uid}/install/", left="1993-01", station="Quarry", in_service="1993-03")
+    assert str(Installation.objects.get(station="Mill").removed) == "1993-01"
+    assert years() == 10
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ({"in_service": "1995"}, "has no removal date"),
+        ({"left": "1996", "in_service": "1995"}, "overlaps"),
+        ({"in_service": "1980"}, "Give a removal date of 1990-01 or earlier"),
+        ({"in_service": "1990-01-20", "removed": "1990-01-25"}, "already has an installation"),
+        ({"left": "1980", "in_service": "1995"}, "before the in-service date"),
+    ],
+)
+def test_installations_cannot_overlap(engineer, transformer, typed, message):
+    response = submit(engineer, f"/units/{transformer.uid}/install/", **typed)
+    assert (response.status_code, message in words(response)) == (400, True)
+    assert Installation.objects.get().removed is None
+
+
+def test_reentering_a_unit_that_a_failure_made_a_spare_fills_in_its_removal(engineer, transformer):
+    load("failures", "North", [{"serial": "7", "failure_date": "1992-01", "reason": 1, "disposition": "use as spare"}])
+    submit(engineer, f"/units/{transformer.uid}/install/", station="Quarry", in_service="1995-01")
+    assert (str(Installation.objects.get(station="Mill").removed), years()) == ("1992-01", 7)
+
+
+def test_a_deenergization(engineer, transformer):
+    url = f"/units/{transformer.uid}/deenergize/"
+    assert "before it was de-energized" in words(submit(engineer, url, deenergized="1992", reenergized="1991"))
+    submit(engineer, url, deenergized="1992-01", reenergized="1992-07")
+    assert years() == 9.5
+    assert "already has a de-energization" in words(submit(engineer, url, deenergized="1992"))
+    submit(engineer, f"/deenergizations/{Deenergization.objects.get().uid}/edit/", reenergized="")
+    assert years() == 2
+    assert "De-energized ·" in words(engineer.get(transformer.get_absolute_url()))
