@@ -12,7 +12,7 @@ from participants.models import User
 from participants.visibility import if_shared
 from population.listing import UnitRecordFilter
 from population.scope import Scope
-from records.lists import Column, MonthFilter, NumberColumn
+from records.lists import CodeColumn, Column, MonthFilter, NumberColumn
 from tabular.numbers import write_number
 
 
@@ -47,7 +47,7 @@ class FailureFilter(UnitRecordFilter):
 
 class FailureTable(Table):
     failure_date = Column("Date", linkify=True)
-    serial = Column("Serial", accessor="unit__serial", order_by="unit__serial_key")
+    serial = CodeColumn("Serial", accessor="unit__serial", order_by="unit__serial_key")
     manufacturer = Column("Manufacturer", accessor="unit__manufacturer", order_by="unit__manufacturer__key")
     utility = Column("Utility", accessor="unit__utility", order_by="unit__utility__key")
     station = Column("Station")

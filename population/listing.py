@@ -12,7 +12,7 @@ from population.choices import Application, TransformerType
 from population.counting.voltage import Band, ansi_bands
 from population.layouts import MVA
 from population.models import Deenergization, State, Unit
-from records.lists import Column, MonthFilter, NumberColumn, OrganisationFilter, RecordFilter
+from records.lists import CodeColumn, Column, MonthFilter, NumberColumn, OrganisationFilter, RecordFilter
 from tabular.numbers import write_number
 
 NOT_STATED = "Not stated"
@@ -55,15 +55,15 @@ class UnitFilter(RecordFilter):
 
 
 class UnitTable(Table):
-    serial = Column("Serial", order_by="serial_key", linkify=True)
+    serial = CodeColumn("Serial", order_by="serial_key", linkify=True)
     manufacturer = Column("Manufacturer", order_by="manufacturer__key")
     utility = Column("Utility", order_by="utility__key")
     station = Column("Station")
-    user_id = Column("User ID")
+    user_id = CodeColumn("User ID")
     h_kv = NumberColumn("H (kV)")
     mva = NumberColumn("MVA", order_by="top_mva")
-    in_service = Column("In service", accessor="position__installation__in_service")
-    state = Column("State", accessor="position__state", empty_values=())
+    in_service = CodeColumn("In service", accessor="position__installation__in_service")
+    state = CodeColumn("State", accessor="position__state", empty_values=())
 
     def render_h_kv(self, value: float) -> str:
         return write_number(value)
@@ -98,8 +98,8 @@ class DeenergizationFilter(UnitRecordFilter):
 
 class DeenergizationTable(Table):
     deenergized = Column("De-energized", linkify=True)
-    reenergized = Column("Re-energized")
-    serial = Column("Serial", accessor="unit__serial", order_by="unit__serial_key")
+    reenergized = CodeColumn("Re-energized")
+    serial = CodeColumn("Serial", accessor="unit__serial", order_by="unit__serial_key")
     manufacturer = Column("Manufacturer", accessor="unit__manufacturer", order_by="unit__manufacturer__key")
     utility = Column("Utility", accessor="unit__utility", order_by="unit__utility__key")
     shown_note = Column("Note")

@@ -28,6 +28,13 @@ class Column(django_tables2.Column):
         return queryset.order_by(*ordering, "pk"), True
 
 
+class CodeColumn(Column):
+    """A date or a serial, which must not break at its hyphens."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, attrs={"td": {"class": "unbroken"}}, **kwargs)
+
+
 class NumberColumn(Column):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, attrs={"cell": {"class": "number"}}, **kwargs)
@@ -69,7 +76,7 @@ class RecordFilter(django_filters.FilterSet):
     is_withdrawn = Q(withdrawn=True)
 
     q = django_filters.CharFilter(label="Search", method="search", max_length=200)
-    withdrawn = django_filters.ChoiceFilter(label="Show", choices=[("yes", "Withdrawn records")], method="keep")
+    withdrawn = django_filters.ChoiceFilter(label="Show", choices=[("yes", "Withdrawn")], method="keep")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -80,7 +87,7 @@ class RecordFilter(django_filters.FilterSet):
             del self.filters["manufacturer"], self.filters["withdrawn"]
         for name, each in self.filters.items():
             if isinstance(each, django_filters.ChoiceFilter):
-                each.extra["empty_label"] = "Current records" if name == "withdrawn" else "Any"
+                each.extra["empty_label"] = "Current" if name == "withdrawn" else "Any"
 
     def filter_queryset(self, queryset: QuerySet) -> QuerySet:
         wanted = self.is_withdrawn if self.form.cleaned_data.get("withdrawn") else ~self.is_withdrawn

@@ -38,7 +38,10 @@ def _dates_say_later(when: PartialDate, earlier: Stay, later: Stay) -> bool:
     """Whether a date that fits two stays is known finely enough to put it in the later one."""
     if order := when.compare(later.in_service):
         return order > 0
-    if earlier.removed is None or earlier.removed.is_before(when):
+    if earlier.removed is None:
+        # Only a failure on this date can have ended it.
+        return False
+    if earlier.removed.is_before(when):
         return True
     energized_that_day = when == later.in_service and when.precision is Precision.DAY
     return energized_that_day and earlier.removed != when

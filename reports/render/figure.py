@@ -35,7 +35,8 @@ def draw(chart: Chart, width: float, file_format: str) -> bytes:
         figure = Figure(figsize=(width, chart.height), layout="constrained")
         axes = figure.subplots()
         chart.draw(axes)
-        if axes.get_legend_handles_labels()[0]:
-            figure.legend(loc="outside upper right", ncols=5 if width > NARROW else 2, frameon=False, columnspacing=1.2)
+        if labels := axes.get_legend_handles_labels()[1]:
+            across = max(1, int(width / (0.5 + 0.065 * max(map(len, labels)))))
+            figure.legend(loc="outside upper right", ncols=across, frameon=False, columnspacing=1.2)
         figure.savefig(out, format=file_format, dpi=200, metadata={"Date": None} if file_format == "svg" else None)
     return out.getvalue()

@@ -46,6 +46,16 @@ def test_reentering_a_unit_that_a_failure_made_a_spare_fills_in_its_removal(engi
     assert (str(Installation.objects.get(station="Mill").removed), years()) == ("1992-01", 7)
 
 
+@pytest.mark.parametrize(
+    ("failed", "reentered"), [("1995-06", "1995-06"), ("1995-06-10", "1995-06-10"), ("1995", "1995-09")]
+)
+def test_a_unit_made_a_spare_can_be_reentered_at_once(transformer, failed, reentered):
+    load("failures", "North", [{"serial": "7", "failure_date": failed, "reason": 1, "disposition": "use as spare"}])
+    load("population", "North", [{"serial": "7", "station": "Quarry", "in_service": reentered}])
+    assert str(Installation.objects.get(station="Mill").removed) == failed
+    assert groups(report("rates", "--by", "station", "--org", "North"))["Mill"]["failures"] == 1
+
+
 def test_a_deenergization(engineer, transformer):
     url = f"/units/{transformer.uid}/deenergize/"
     assert "before it was de-energized" in words(submit(engineer, url, deenergized="1992", reenergized="1991"))
