@@ -8,4 +8,5 @@ urlpatterns = [
     path("", include("population.urls")),
     path("", include("failures.urls")),
     path("", include("reports.urls")),
+    path("", include("exchange.api.urls")),
 ]

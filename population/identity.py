@@ -17,7 +17,10 @@ PENDING_NOTICE = (
 
 def maker_named(name: str) -> Organisation:
     """The manufacturer of this name, added if it is new. Call it inside the transaction that saves its unit."""
-    return Organisation.objects.get_or_create(kind=Kind.MANUFACTURER, key=fold(name), defaults={"name": name})[0]
+    known = Organisation.objects.makers().named(name).first()
+    return (
+        known or Organisation.objects.get_or_create(kind=Kind.MANUFACTURER, key=fold(name), defaults={"name": name})[0]
+    )
 
 
 def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[Problem]]:

@@ -1,5 +1,5 @@
 from participants.models.change import Action, Change
-from participants.models.organisation import Kind, Organisation
+from participants.models.organisation import Alias, Kind, Organisation
 from participants.models.user import Role, User
 
-__all__ = ["Action", "Change", "Kind", "Organisation", "Role", "User"]
+__all__ = ["Action", "Alias", "Change", "Kind", "Organisation", "Role", "User"]

@@ -14,6 +14,7 @@ class Action(models.TextChoices):
     CHANGED = "changed"
     WITHDRAWN = "withdrawn"
     RESTORED = "restored"
+    TRANSFERRED = "transferred"
 
 
 class ChangeQuerySet(VisibleQuerySet["Change"]):
@@ -28,7 +29,7 @@ class Change(models.Model):
     record = models.UUIDField()
     record_type = models.CharField(max_length=40)
     version = models.PositiveIntegerField(default=0)
-    action = models.CharField(max_length=10, choices=Action)
+    action = models.CharField(max_length=12, choices=Action)
     # The items that differ, as the text of a file's cells.
     before = models.JSONField(default=dict)
     after = models.JSONField(default=dict)

@@ -35,8 +35,9 @@ class OrganisationQuerySet(models.QuerySet["Organisation"]):
         return self.filter(kind=Kind.MANUFACTURER)
 
     def named(self, name: str) -> Self:
-        """Case, spacing and punctuation do not matter."""
-        return self.filter(key=fold(name))
+        """By name or by alias. Case, spacing and punctuation do not matter."""
+        key = fold(name)
+        return self.filter(models.Q(key=key) | models.Q(pk__in=Alias.objects.filter(key=key).values("maker")))
 
 
 class Organisation(models.Model):
@@ -67,8 +68,13 @@ class Organisation(models.Model):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
+        former = Organisation.objects.makers().filter(pk=self.pk).first() if self.pk else None
         self.key = fold(self.name)
         super().save(*args, **kwargs)
+        if former and former.key != self.key:
+            # Next year's file will still use the old name, and must not make every unit again.
+            self.aliases.filter(key=self.key).delete()
+            self.aliases.create(name=former.name, key=former.key)
 
     @property
     def is_utility(self) -> bool:
@@ -80,3 +86,15 @@ class Organisation(models.Model):
         if not self.records_from:
             return f"up to {self.records_to}" if self.records_to else "not stated"
         return f"{self.records_from} to {self.records_to}" if self.records_to else f"since {self.records_from}"
+
+
+class Alias(models.Model):
+    """Another name for a manufacturer. Forms and files that use it mean that manufacturer."""
+
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    maker = models.ForeignKey(Organisation, models.CASCADE, related_name="aliases")
+    name = models.CharField(max_length=Organisation.NAME_LENGTH)
+    key = models.TextField(unique=True)
+
+    class Meta:
+        ordering = ["key"]

@@ -1,4 +1,4 @@
-"""Django settings. The environment variables are listed in docs/operations.md."""
+"""Folders, the database, apps and templates."""
 
 import os
 from pathlib import Path
@@ -10,7 +10,7 @@ import tzlocal
 
 from c57117.home import data_folder, is_demo, kept_secret
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries templates/ and fixtures/ inside this package; a checkout has them beside it.
 RESOURCES = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
@@ -100,19 +100,6 @@ DJANGO_TABLES2_TEMPLATE = "records/table.html"
 STATIC_URL = "/static/"
 # Files are served straight from the packages, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
-
-AUTH_USER_MODEL = "participants.User"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
-    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
-    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
-]
-LOGIN_URL = "/accounts/login/"
-LOGIN_REDIRECT_URL = "/"
-LOGOUT_REDIRECT_URL = LOGIN_URL
-# Cookies ignore the port, and the demo may run beside a real server.
-SESSION_COOKIE_NAME = "demo_sessionid" if DEMO else "sessionid"
-MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 USE_I18N = False
 USE_TZ = True
