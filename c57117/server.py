@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import waitress
 from django.conf import settings
@@ -20,7 +21,9 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     names = _names_for(host)
     settings.ALLOWED_HOSTS += names
     try:
-        server = waitress.create_server(get_wsgi_application(), host=host, port=port, threads=8, ident="c57117")
+        server = waitress.create_server(
+            get_wsgi_application(), host=host, port=port, threads=8, ident="c57117", **_proxy_options()
+        )
     except (OSError, ValueError) as error:
         raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port or --host.") from None
     listening = getattr(server, "effective_port", None) or server.effective_listen[0][1]
@@ -28,6 +31,13 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     sys.stdout.flush()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()
+
+
+def _proxy_options() -> dict[str, Any]:
+    """Believe the proxy about the visitor's address and scheme. Waitress strips these headers from anyone else."""
+    if not settings.PROXY:
+        return {}
+    return {"trusted_proxy": settings.PROXY, "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
 
 
 def _names_for(host: str) -> list[str]:
