@@ -7,8 +7,29 @@ from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
 
 from participants.fields import MonthField
-from participants.models import Action, Change, Organisation, Role, User
+from participants.models import Action, Change, Invitation, Organisation, Role, User
 from tabular.words import fold, tidy
+
+
+def log(
+    record: Organisation | User | Invitation,
+    actor: User,
+    before: dict[str, str],
+    after: dict[str, str],
+    action: Action = Action.CHANGED,
+) -> None:
+    """Add an entry to the history."""
+    owner = record if isinstance(record, Organisation) else record.organisation
+    Change.between(
+        before,
+        after,
+        actor,
+        subject=owner.uid if owner else record.uid,
+        record=record.uid,
+        record_type=record._meta.label_lower,
+        action=action,
+        organisation=owner,
+    ).save()
 
 
 class LoggedForm(forms.ModelForm):
@@ -27,23 +48,13 @@ class LoggedForm(forms.ModelForm):
     @transaction.atomic
     def save_as(self, actor: User) -> Any:
         record = self.save()
-        owner = record if isinstance(record, Organisation) else record.organisation
         if (after := self.snapshot()) != self.before:
-            Change.between(
-                self.before,
-                after,
-                actor,
-                subject=owner.uid if owner else record.uid,
-                record=record.uid,
-                record_type=record._meta.label_lower,
-                action=Action.CHANGED if self.before else Action.CREATED,
-                organisation=owner,
-            ).save()
+            log(record, actor, self.before, after, Action.CHANGED if self.before else Action.CREATED)
         return record
 
 
 class OrganisationForm(LoggedForm):
-    logged = ("name", "records_from", "records_to", "shares_details")
+    logged = ("name", "records_from", "records_to", "shares_details", "requires_totp")
 
     records_from = MonthField(
         label="Failures recorded since",
@@ -66,7 +77,8 @@ class OrganisationForm(LoggedForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if not self.instance.is_utility:
-            self.fields = {"name": self.fields["name"]}
+            for name in ("records_from", "records_to", "shares_details"):
+                self.fields.pop(name, None)
 
     def clean_name(self) -> str:
         name = tidy(self.cleaned_data["name"])
@@ -81,6 +93,24 @@ class OrganisationForm(LoggedForm):
         if first and last and last.is_before(first):
             self.add_error("records_to", f"This is before the first month, {first}.")
         return self.cleaned_data
+
+
+class EditOrganisationForm(OrganisationForm):
+    """On the organisation's page. `version` starts at 1, and rises with each entry in its history."""
+
+    version = forms.IntegerField(
+        min_value=1, widget=forms.HiddenInput, error_messages={"required": "Reload the page and try again."}
+    )
+
+    class Meta(OrganisationForm.Meta):
+        fields = [*OrganisationForm.Meta.fields, "requires_totp"]
+        labels = OrganisationForm.Meta.labels | {"requires_totp": "Require two-step sign-in of every member"}
+
+    def __init__(self, *args: Any, actor: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not actor.is_admin:
+            # Being told that a name is taken would show who else is in the pool.
+            del self.fields["name"], self.fields["requires_totp"]
 
 
 class AccountForm(LoggedForm):
@@ -115,6 +145,67 @@ class AccountForm(LoggedForm):
                 self.add_error("password_again", "The two passwords differ.")
             self.instance.set_password(password)
         return self.cleaned_data
+
+
+class EmailForm(LoggedForm):
+    logged = ("email",)
+
+    class Meta:
+        model = User
+        fields = ["email"]
+        help_texts = {"email": "Notices and links to reset your password go here. Leave it empty to get none."}
+
+    def snapshot(self) -> dict[str, str]:
+        return {"email": self.instance.email}
+
+
+ROLE_HELP = {
+    Role.VIEWER: "reads the utility’s records and reports",
+    Role.ENGINEER: "also enters and corrects forms",
+    Role.MANAGER: "also looks after members, the records window and sharing",
+    Role.MANUFACTURER: "sees the units that it built, and their failures",
+    Role.ANALYST: "sees every participant’s records, and publishes editions",
+    Role.ADMIN: "sees everything, and looks after organisations and accounts",
+}
+
+
+def role_field(organisation: Organisation | None) -> forms.ChoiceField:
+    """Only the roles of that kind of organisation, so a manager can grant no other."""
+    roles = [role for role in Role if not role_problem(role, organisation)]
+    return forms.ChoiceField(
+        choices=[(role.value, f"{role.label}: {ROLE_HELP[role]}") for role in roles],
+        initial=roles[0].value,
+        widget=forms.RadioSelect,
+        error_messages={"invalid_choice": "Choose one of these roles."},
+    )
+
+
+class MemberForm(LoggedForm):
+    logged = ("role", "requires_totp")
+
+    class Meta:
+        model = User
+        fields = ["role", "requires_totp"]
+        labels = {"requires_totp": "Require two-step sign-in"}
+
+    def __init__(self, *args: Any, actor: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["role"] = role_field(self.instance.organisation)
+        if not actor.is_admin:
+            del self.fields["requires_totp"]
+
+
+class InvitationForm(LoggedForm):
+    logged = ("email", "role")
+
+    class Meta:
+        model = Invitation
+        fields = ["email", "role"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["role"] = role_field(self.instance.organisation)
+        del self.initial["role"]
 
 
 def role_problem(role: Role, organisation: Organisation | None) -> str | None:

@@ -14,6 +14,9 @@ LABELS = {
     "shares_details": "Details shared with manufacturers",
     "is_active": "Active",
     "email": "E-mail address",
+    "requires_totp": "Two-step sign-in required",
+    "totp": "Two-step sign-in",
+    "sso": "Single sign-on",
 }
 
 

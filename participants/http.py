@@ -1,5 +1,7 @@
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
 
 from participants.models import User
 
@@ -8,6 +10,15 @@ class Request(HttpRequest):
     """The type of a request that LoginRequiredMiddleware has let through."""
 
     user: User
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """What a form is bound to."""
+    return request.POST if request.method == "POST" else None
+
+
+def form_page(request: HttpRequest, template: str, form: BaseForm, **context: object) -> HttpResponse:
+    return render(request, template, {"form": form, **context}, status=400 if form.errors else 200)
 
 
 def require(allowed: bool, message: str = "Your role does not allow this.") -> None:

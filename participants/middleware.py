@@ -1,7 +1,11 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils.cache import patch_cache_control
+from django.utils.deprecation import MiddlewareMixin
+
+from participants.http import require
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -15,3 +19,16 @@ def keep_out_of_caches(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+class RequireTotp(MiddlewareMixin):
+    """Whoever must have two-step sign-in, and has none, can only set it up or sign out."""
+
+    ALLOWED = ("mfa_activate_totp", "account_reauthenticate", "account_logout")
+
+    def process_view(self, request: HttpRequest, *_: object) -> HttpResponse | None:
+        user, route = request.user, request.resolver_match
+        if not user.is_authenticated or not user.lacks_totp or (route and route.view_name in self.ALLOWED):
+            return None
+        require(request.method in ("GET", "HEAD"), "Nothing was saved. Set up two-step sign-in first.")
+        return redirect("mfa_activate_totp")

@@ -52,6 +52,7 @@ class Organisation(models.Model):
     records_from = PartialDateField(null=True)
     records_to = PartialDateField(null=True)
     shares_details = models.BooleanField(default=False)
+    requires_totp = models.BooleanField(default=False)
     synthetic = models.BooleanField(default=False)
 
     objects = OrganisationQuerySet.as_manager()

@@ -6,6 +6,7 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from participants.models.organisation import Kind, Organisation
 
@@ -34,6 +35,9 @@ class UserManager(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
         return self.get(username__iexact=username)
 
+    def visible_to(self, user: "User") -> models.QuerySet["User"]:
+        return self.all() if user.sees_all else self.filter(organisation=user.organisation_id)
+
 
 class User(AbstractBaseUser):
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
@@ -42,6 +46,9 @@ class User(AbstractBaseUser):
     role = models.CharField(max_length=12, choices=Role)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="members")
     is_active = models.BooleanField(default=True)
+    requires_totp = models.BooleanField(default=False)
+    # Raising this ends every session and reset link of the account, for good.
+    session_epoch = models.PositiveIntegerField(default=0)
     date_joined = models.DateTimeField(default=timezone.now)
 
     USERNAME_FIELD = "username"
@@ -64,6 +71,22 @@ class User(AbstractBaseUser):
     def operator(cls) -> Self:
         """Whoever runs a command: an admin who has no account."""
         return cls(username="operator", role=Role.ADMIN)
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        return salted_hmac("session", f"{self.password} {self.session_epoch}", secret, algorithm="sha256").hexdigest()
+
+    @property
+    def has_totp(self) -> bool:
+        return User.objects.filter(pk=self.pk, authenticator__type="totp").exists()
+
+    @property
+    def must_have_totp(self) -> bool:
+        return self.requires_totp or bool(self.organisation and self.organisation.requires_totp)
+
+    @property
+    def lacks_totp(self) -> bool:
+        """Such a user may do nothing but set it up."""
+        return self.must_have_totp and not self.has_totp
 
     @property
     def sees_all(self) -> bool:
@@ -88,8 +111,10 @@ class User(AbstractBaseUser):
     def can_edit(self, utility_id: int) -> bool:
         return self.is_admin or (self.enters_forms and self.organisation_id == utility_id)
 
-    def can_manage(self, organisation: Organisation) -> bool:
-        return self.is_admin or (self.role == Role.MANAGER and self.organisation_id == organisation.pk)
+    def can_manage(self, organisation: Organisation | None) -> bool:
+        """An organisation and its members or, given None, the pool's own staff."""
+        own = organisation is not None and self.organisation_id == organisation.pk
+        return self.is_admin or (self.role == Role.MANAGER and own)
 
     def sees_details_of(self, utility: Organisation) -> bool:
         """Station, user ID and free text, on a record that this user can see."""

@@ -9,16 +9,18 @@ from django.core.management import CommandError, CommandParser
 
 from participants.commands import DatabaseCommand, cleaned, find_organisation, find_user
 from participants.forms import AccountForm, role_problem
+from participants.membership import reset_totp, set_password
 from participants.models import Role, User
 
 
 class Command(DatabaseCommand):
-    help = "Add or list accounts, or set a password."
+    help = "Add or list accounts, set a password, or reset two-step sign-in."
 
     def add_arguments(self, parser: CommandParser) -> None:
         actions = parser.add_subparsers(dest="action", required=True)
         add = actions.add_parser("add", help="add an account")
         password = actions.add_parser("password", help="give an account a new password")
+        actions.add_parser("reset-totp", help="remove two-step sign-in after a lost device").add_argument("name")
         actions.add_parser("list", help="list the accounts")
         add.add_argument("--role", required=True, choices=Role.values)
         add.add_argument("--org", metavar="NAME", help="its utility or manufacturer; analysts and admins have none")
@@ -32,6 +34,13 @@ class Command(DatabaseCommand):
             for user in User.objects.select_related("organisation"):
                 state = "" if user.is_active else "\tdeactivated"
                 self.stdout.write(f"{user.username}\t{user.role}\t{user.organisation or 'the pool'}{state}")
+            return
+        if action == "reset-totp":
+            user = find_user(options["name"])
+            if not user.has_totp:
+                raise CommandError(f"{user.username} has no two-step sign-in.")
+            reset_totp(user, User.operator())
+            self.stdout.write(f"Removed the two-step sign-in of {user.username}.")
             return
         user = self.new_user(options) if action == "add" else find_user(options["name"])
         generated = not options["password_stdin"] and not sys.stdin.isatty()
@@ -47,8 +56,7 @@ class Command(DatabaseCommand):
                 validate_password(password)
             except ValidationError as error:
                 raise CommandError(" ".join(error.messages)) from None
-            user.set_password(password)
-            user.save(update_fields=["password"])
+            set_password(user, password, User.operator())
             self.stdout.write(f"Changed the password of {user.username}.")
         if generated:
             self.stdout.write(f"Generated password: {password}")

@@ -1,0 +1,103 @@
+"""Changes to who may sign in. Each is one transaction, with its entry in the history."""
+
+import secrets
+from collections.abc import Iterable
+
+from allauth.mfa.models import Authenticator
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from participants.forms import AccountForm, InvitationForm, MemberForm, log
+from participants.http import require
+from participants.models import Action, Invitation, Organisation, Role, User
+from participants.models.invitation import digest
+
+
+def hold_members(organisation: Organisation | None, actor: User) -> None:
+    """Make changes to one set of members take turns, so that two admins cannot remove each other at once."""
+    list(User.objects.filter(organisation=organisation).order_by("pk").select_for_update(no_key=True))
+    now = User.objects.get(pk=actor.pk)
+    require(now.is_active and now.can_manage(organisation), "Only a manager or an admin can do this.")
+
+
+@transaction.atomic
+def invite(form: InvitationForm, actor: User) -> str:
+    """Returns the code for the link. An earlier invitation to the same address stops working."""
+    invitation, code = form.instance, secrets.token_urlsafe(32)
+    hold_members(invitation.organisation, actor)
+    revoke(Invitation.objects.filter(organisation=invitation.organisation, email__iexact=invitation.email), actor)
+    invitation.digest, invitation.invited_by = digest(code), actor
+    invitation.expires = timezone.now() + Invitation.LIFE
+    form.save_as(actor)
+    return code
+
+
+@transaction.atomic
+def revoke(invitations: Iterable[Invitation], actor: User) -> None:
+    for invitation in invitations:
+        if invitation.delete()[0]:
+            log(invitation, actor, {"email": invitation.email, "role": invitation.role}, {}, Action.WITHDRAWN)
+
+
+def account_form(invitation: Invitation, data: dict[str, str] | None, *, password: bool = True) -> AccountForm:
+    """The invitee chooses a username and a password. The invitation decides the rest."""
+    user = User(email=invitation.email, role=invitation.role, organisation=invitation.organisation)
+    user.set_unusable_password()
+    form = AccountForm(data, instance=user, use_required_attribute=False)
+    del form.fields["email"]
+    if not password:
+        del form.fields["password"], form.fields["password_again"]
+    return form
+
+
+@transaction.atomic
+def accept(invitation: Invitation, form: AccountForm) -> User:
+    deleted, _ = Invitation.objects.open().filter(pk=invitation.pk).delete()
+    require(bool(deleted), "This invitation has just been used or revoked.")
+    user = form.save()
+    log(user, user, {}, form.snapshot() | {"invited_by": invitation.invited_by.username}, Action.CREATED)
+    return user
+
+
+@transaction.atomic
+def change_role(form: MemberForm, actor: User) -> None:
+    if "role" in form.changed_data:
+        _step_down(User.objects.get(pk=form.instance.pk), actor)
+    form.save_as(actor)
+
+
+@transaction.atomic
+def set_active(user: User, active: bool, actor: User) -> None:
+    if user.is_active == active:
+        return
+    if not active:
+        _step_down(user, actor)
+    User.objects.filter(pk=user.pk).update(is_active=active, session_epoch=F("session_epoch") + 1)
+    log(user, actor, {"is_active": "no" if active else "yes"}, {"is_active": "yes" if active else "no"})
+
+
+def _step_down(user: User, actor: User) -> None:
+    """Someone must be left in charge, and whoever leaves keeps no way back in."""
+    peers = User.objects.filter(organisation=user.organisation, role=user.role, is_active=True)
+    if user.is_active and not peers.exclude(pk=user.pk).exists():
+        require(not user.is_admin, "This is the last admin. Make someone else an admin first.")
+        require(
+            user.role != Role.MANAGER or actor.is_admin, "This is the last manager. Make someone else a manager first."
+        )
+    revoke(user.invitations.open(), actor)
+
+
+@transaction.atomic
+def set_password(user: User, password: str, actor: User) -> None:
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    log(user, actor, {}, {"password": "changed"})
+
+
+@transaction.atomic
+def reset_totp(user: User, actor: User) -> None:
+    """The lost device may be signed in, so the account's sessions end too."""
+    Authenticator.objects.filter(user=user).delete()
+    User.objects.filter(pk=user.pk).update(session_epoch=F("session_epoch") + 1)
+    log(user, actor, {"totp": "on"}, {"totp": "off"})
