@@ -1,3 +1,28 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path, re_path
 
-urlpatterns: list[URLPattern] = []
+from exchange.api import records, reports, tokens, views
+
+
+def record_routes(name: str, view: type[records.Records]) -> list[URLPattern]:
+    every, one = f"api/v1/{name}s/", f"api/v1/{name}s/<uuid:id>/"
+    return [
+        path(every, view.as_view({"get": "list", "post": "create"}), name=f"api_{name}s"),
+        path(one, view.as_view({"get": "retrieve", "patch": "partial_update"}), name=f"api_{name}"),
+        path(f"{one}withdraw/", view.as_view({"post": "withdraw"}), name=f"api_{name}_withdraw"),
+        path(f"{one}restore/", view.as_view({"post": "restore"}), name=f"api_{name}_restore"),
+    ]
+
+
+urlpatterns = [
+    path("tokens/", tokens.tokens, name="tokens"),
+    path("tokens/<uuid:uid>/revoke/", tokens.revoke, name="token_revoke"),
+    *record_routes("unit", records.Units),
+    *record_routes("installation", records.Installations),
+    *record_routes("failure", records.Failures),
+    *record_routes("deenergization", records.Deenergizations),
+    path("api/v1/reports/", reports.Catalogue.as_view(), name="api_reports"),
+    path("api/v1/reports/<slug:name>/", reports.Report.as_view(), name="api_report"),
+    path("api/v1/schema/", views.Schema.as_view(), name="api_schema"),
+    path("api/docs/", views.docs, name="api_docs"),
+    re_path("^api/", views.Unknown.as_view(), name="api_unknown"),
+]

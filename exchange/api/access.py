@@ -1,0 +1,37 @@
+"""Who is calling. What they may see and change is then decided as it is for the pages."""
+
+from typing import Any
+
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+
+from exchange.models import Token, digest
+from participants.models import User
+
+
+class Bearer(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, Token] | None:
+        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        token = (
+            Token.objects.working().select_related("user__organisation").filter(digest=digest(secret.strip())).first()
+        )
+        if token is None:
+            raise AuthenticationFailed("This token is unknown or revoked, or its account is deactivated.")
+        token.note_use()
+        return token.user, token
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class TokenAllows(BasePermission):
+    message = "This token is read-only."
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not request.user.is_authenticated:
+            raise NotAuthenticated("Send the header “Authorization: Bearer TOKEN”. Make a token at /tokens/.")
+        return request.method in SAFE_METHODS or not (request.auth and request.auth.read_only)

@@ -1,0 +1,94 @@
+import random
+from collections import Counter
+
+import pytest
+import schemathesis
+from django.core.handlers.wsgi import WSGIHandler
+from django.urls import reverse
+from hypothesis import Phase, given, settings
+from schemathesis import GenerationMode
+from schemathesis.specs.openapi.checks import (
+    content_type_conformance,
+    response_schema_conformance,
+    status_code_conformance,
+)
+
+from exchange.models import Token
+from failures.layouts import FORM_2
+from reports.catalogue import CATALOGUE
+from tests.support import command
+
+CHECKS = [
+    schemathesis.checks.not_a_server_error,
+    status_code_conformance,
+    content_type_conformance,
+    response_schema_conformance,
+]
+EXAMPLES = 12
+
+
+def test_the_schema_is_valid_and_needs_no_database():
+    command("spectacular", "--validate", "--fail-on-warn")
+
+
+def test_who_gets_the_schema_and_the_docs(api, engineer, client, stored):
+    by_token, signed_in = api.get("schema"), engineer.get(reverse("api_schema"))
+    assert by_token.json() == signed_in.json()
+    assert not [word for word in ("North", "SECRET", *stored.values()) if word in by_token.text]
+    assert client.get(reverse("api_schema")).status_code == 401
+    assert (engineer.get(reverse("api_docs")).status_code, client.get(reverse("api_docs")).status_code) == (200, 302)
+
+
+def test_the_schema_follows_the_declarations(api):
+    document = api.get("schema").json()
+    schemas = document["components"]["schemas"]
+    assert set(schemas["Failure"]["required"]) > FORM_2.items.keys()
+    assert set(schemas["NewFailure"]["required"]) == {"unit", "failure_date", "reason"}
+    assert schemas["FailureChange"]["required"] == ["version"]
+    parameters = document["paths"]["/api/v1/reports/{name}/"]["get"]["parameters"]
+    assert {each["name"]: each["schema"] for each in parameters}["name"]["enum"] == sorted(CATALOGUE)
+
+
+def aim(case, api, stored, chance):
+    """Generated ids name nothing, and a body of many generated items is seldom sound. Mend both."""
+    kind = case.path.split("/")[3]
+    if "{id}" in case.path:
+        case.path_parameters = {"id": stored[kind]}
+    if case.query:
+        case.query = dict(chance.sample(sorted(case.query.items()), 1))
+    if not isinstance(case.body, dict):
+        return
+    case.body = dict(chance.sample(sorted(case.body.items()), min(len(case.body), chance.choice([0, 1, 1, 2]))))
+    if "{id}" in case.path:
+        case.body["version"] = api.get(f"{kind}/{stored[kind]}").json()["version"]
+        return
+    identity = {"manufacturer": "Acme", "serial": str(chance.random())}
+    year = str(chance.randrange(1950, 2020))
+    needed = {"failures": {"failure_date": year, "reason": 1}, "deenergizations": {"deenergized": year}}.get(kind, {})
+    case.body = needed | case.body | (identity if kind == "units" else {"unit": api.add("units", **identity)["id"]})
+
+
+@pytest.mark.django_db(transaction=True)
+def test_generated_requests_get_only_the_documented_answers(cast, api, stored):
+    headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'Generated')}"}
+    schema = schemathesis.openapi.from_wsgi(reverse("api_schema"), WSGIHandler(), headers=headers)
+    operations = [each.ok() for each in schema.get_all_operations()]
+    chance, succeeded = random.Random(0), Counter()
+
+    def run(operation, mode):
+        @settings(max_examples=EXAMPLES, phases=[Phase.generate])
+        @given(operation.as_strategy(generation_mode=mode))
+        def call(case):
+            if chance.random() < 0.7:
+                aim(case, api, stored, chance)
+            response = case.call_and_validate(headers=headers, checks=CHECKS)
+            succeeded[operation.label] += response.status_code < 300
+
+        call()
+
+    # Withdraw comes just before restore, so that each has work to do and the rest find their records live.
+    for operation in sorted(operations, key=lambda each: each.path.replace("/restore/", "/withdraw/then/")):
+        run(operation, GenerationMode.POSITIVE)
+        if operation.body or operation.query:
+            run(operation, GenerationMode.NEGATIVE)
+    assert [each.label for each in operations if not succeeded[each.label]] == []
