@@ -1,5 +1,6 @@
 """The entry point behind `run.py`, `manage.py` and the installed `c57117`."""
 
+import io
 import os
 import sys
 
@@ -12,6 +13,8 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
   user       add or list accounts
   load       load population, failure or de-energization records from a file
   report     print or save a report
+  edition    preview or publish the pool's Examples 1-3
+  returns    confirm or list how far utilities' records are complete
   calc       calculate from numbers that you give
   generate   fill an empty database with a synthetic pool
   ledger     rebuild the service-year ledger from the records
@@ -20,6 +23,10 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A name that the terminal cannot show must not fail a command that has already saved.
+            stream.reconfigure(errors="replace")
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if command in ("-h", "--help") or sys.argv[1:] == ["help"]:
         print(USAGE, end="")

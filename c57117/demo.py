@@ -7,6 +7,7 @@ from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
 from c57117.home import kept_secret
+from c57117.synthetic.dealings import add_dealings
 from c57117.synthetic.pool import generate
 from participants.models import Organisation, Role, User
 
@@ -25,6 +26,7 @@ def build_demo(progress: Callable[[int], object]) -> None:
     for role in Role:
         organisation = Organisation.objects.filter(kind=role.belongs_to or "").order_by("pk").first()
         User.objects.create(username=role.value, role=role, organisation=organisation, password=password)
+    add_dealings()
 
 
 def demo_accounts() -> list[User]:

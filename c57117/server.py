@@ -11,7 +11,8 @@ from typing import Any
 import waitress
 from django.conf import settings
 from django.core.management import CommandError
-from django.core.wsgi import get_wsgi_application
+
+from c57117.wsgi import application
 
 
 def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
@@ -22,7 +23,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     settings.ALLOWED_HOSTS += names
     try:
         server = waitress.create_server(
-            get_wsgi_application(), host=host, port=port, threads=8, ident="c57117", **_proxy_options()
+            application, host=host, port=port, threads=8, ident="c57117", **_proxy_options()
         )
     except (OSError, ValueError) as error:
         raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port or --host.") from None

@@ -2,11 +2,13 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from c57117.waiting import waiting_for
 from failures.listing import listed_failures
 from participants.http import Request
 from participants.models import Organisation
 from population.models import Position, State
 from population.scope import Scope
+from reports.editions.comparing import industry_panel
 from reports.engine import tabulate
 from reports.rates import figures, summary
 from reports.selection import Selection
@@ -29,6 +31,8 @@ def home(request: Request) -> HttpResponse:
         "percent": None if total["rate"] is None else total["rate"] * 100,
         "summary": summary(total, 0.95),
         "recent": listed_failures(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
+        "waiting": waiting_for(user),
+        "industry": industry_panel(user, "example1") if user.at_maker else None,
         "no_window": [] if user.at_maker else utilities.filter(records_from=None),
     }
     return render(request, "home.html", context)

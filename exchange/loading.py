@@ -13,7 +13,7 @@ from exchange.faults import Fault, LoadError
 from exchange.files import IDENTITY
 from exchange.lines import Line, Lines
 from exchange.matching import UnclearError, match, match_order
-from participants.models import Action, Organisation, User
+from participants.models import Action, Alias, Organisation, User
 from population.dossier import Dossier, open_dossiers
 from population.identity import PENDING_NOTICE, maker_named
 from population.layouts import SECTION_I
@@ -32,7 +32,7 @@ UnitKey = tuple[str, str]
 @dataclass
 class Outcome:
     rows: int
-    counts: Counter[tuple[type, Action]] = field(default_factory=Counter)
+    counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
     warnings: list[Fault] = field(default_factory=list)
 
 
@@ -46,9 +46,11 @@ def load(
     progress: Callable[[int], object] = int,
 ) -> Outcome:
     """Raises LoadError, with every fault found, and then changes nothing."""
+    aliases = dict(Alias.objects.values_list("key", "maker__key"))
     by_unit: dict[UnitKey, list[Line]] = defaultdict(list)
     for line in lines.lines:
-        by_unit[fold(line.values["manufacturer"]), serial_key(line.values["serial"])].append(line)
+        maker = fold(line.values["manufacturer"])
+        by_unit[aliases.get(maker, maker), serial_key(line.values["serial"])].append(line)
     keys = list(by_unit)
     loader = _Loader(lines, utility, actor, source)
     with transaction.atomic():
@@ -153,6 +155,9 @@ class _Loader:
                 self.origins[record.uid] = line
                 # An empty key says only that this row does not know it.
                 known = {name: value for name, value in values.items() if value or name not in (kind.date, "reference")}
+                for name, reason in record.locked(dossier).items():
+                    if known.pop(name, None) not in (None, getattr(record, name)):
+                        self.outcome.warnings.append(self.lines.fault(line.row, name, f"{reason} It is left as it is."))
                 dossier.put(record, _updates(record, known))
 
     def _twice(self, line: Line, earlier: Line) -> None:

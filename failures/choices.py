@@ -123,3 +123,11 @@ LOCATION_ALIASES = {Location.LTC: ["OLTC", "load tap changer"]}
 DISPOSITION_ALIASES = {Disposition.USE_AS_SPARE: ["spare"]}
 REPAIRED_BY_ALIASES = {RepairedBy.MAKER: ["OEM"], RepairedBy.CONTRACTOR: ["contractor"]}
 AGREED_ALIASES = {Agreed.NOT_CONSULTED: ["not consulted"]}
+
+
+class Answer(IntegerChoices):
+    """Where an invitation to the manufacturer stands. The first two are item 16's Yes and No."""
+
+    AGREES = 1, "Agrees"
+    DISPUTES = 2, "Disputes"
+    WAITING = 3, "Waiting for an answer"

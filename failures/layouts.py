@@ -2,7 +2,7 @@
 
 from failures import choices as c
 from records.items import Group, Item, Layout
-from records.kinds import Date, Many, Number, One, Text, YesOrNo
+from records.kinds import Date, Flag, Many, Number, One, Text, YesOrNo
 
 DAYS = Number(0, 20_000, "days")
 
@@ -40,4 +40,25 @@ FORM_2 = Layout(groups=(
              help="What the paper form puts on a separate sheet."),
     )),
 ))
+
+INVITATION = Item("invitation", "", "Note to the manufacturer", Text(2000, lines=True),
+                  help="The manufacturer sees this, whether or not you share details.")
+OWN_VIEW = (
+    Item("causes", "", "Causes in the manufacturer’s view", Many(c.Cause), other=c.Cause.OTHER),
+    Item("comment", "", "Manufacturer’s comment", Text(20_000, lines=True)),
+)
+CONCURRENCE = Layout(private_boxes=False, groups=(
+    Group("The manufacturer’s view", items=(
+        Item("answer", "", "Answer", One(c.Answer), required=True),
+        INVITATION,
+        *OWN_VIEW,
+        Item("noted", "", "The utility keeps its own causes", Flag()),
+    )),
+))
+INVITING = Layout(groups=(Group("Invitation", items=(INVITATION,)),))
+ANSWERING = Layout(groups=(
+    Group("Your view", help="To dispute, tick the causes as you see them and say why.", items=OWN_VIEW),
+))
+
+ATTACHMENT = Layout(groups=(Group("Attachment", items=(Item("name", "", "File name", Text(200), required=True),)),))
 # fmt: on

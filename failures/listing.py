@@ -4,9 +4,9 @@ import django_filters
 from django.db.models import QuerySet
 from django_tables2 import Table
 
-from failures.choices import Cause, Disposition, Location, Reason
+from failures.choices import Answer, Cause, Disposition, Location, Reason
 from failures.layouts import FORM_2
-from failures.models import Failure
+from failures.models import Concurrence, Failure
 from failures.standing import COUNTS, standing
 from participants.models import User
 from participants.visibility import if_shared
@@ -14,6 +14,20 @@ from population.listing import UnitRecordFilter
 from population.scope import Scope
 from records.lists import CodeColumn, Column, MonthFilter, NumberColumn
 from tabular.numbers import write_number
+
+CONCURRENCE_FILTERS = [
+    ("waiting", "Invited, no answer yet"),
+    ("agrees", "Agrees"),
+    ("disputes", "Disputes"),
+    ("undecided", "Disputes, to decide"),
+]
+
+
+def concurrences(user: User, standing: str) -> QuerySet[Concurrence]:
+    found = Concurrence.objects.visible_to(user).current()
+    if standing == "undecided":
+        return found.filter(answer=Answer.DISPUTES, noted=False)
+    return found.filter(answer=Answer[standing.upper()])
 
 
 def listed_failures(user: User, scope: Scope | None = None) -> QuerySet[Failure]:
@@ -37,6 +51,10 @@ class FailureFilter(UnitRecordFilter):
     causes = django_filters.ChoiceFilter(label="Cause", choices=Cause.choices, method="ticked")
     disposition = django_filters.ChoiceFilter(label="Disposition", choices=Disposition.choices)
     counts = django_filters.ChoiceFilter(label="In the rate", choices=[("yes", "Yes"), ("no", "No")], method="rated")
+    concurrence = django_filters.ChoiceFilter(label="Manufacturer’s view", choices=CONCURRENCE_FILTERS, method="stands")
+
+    def stands(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
+        return queryset.filter(pk__in=concurrences(self.request.user, value).values("failure"))
 
     def ticked(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(ticks__item=name, ticks__code=value)

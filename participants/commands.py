@@ -1,7 +1,7 @@
 """What the management commands share: a ready database, plain errors, and finding things by name."""
 
 import difflib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -112,7 +112,9 @@ def find_user(name: str) -> User:
         raise CommandError(f"There is no account named “{name}”. `user list` shows them.") from None
 
 
-def output_format(options: Mapping[str, Any], choices: Iterable[str], default: str) -> str:
+def output_format(options: Mapping[str, Any], choices: Collection[str], default: str) -> str:
     """--format if it is given, or else what the --output file's ending says."""
     ending = Path(options["output"] or "").suffix.lower().removeprefix(".")
+    if not options["format"] and ending not in (*choices, "", "txt"):
+        raise CommandError(f"--output: We do not write .{ending} files. Give --format: {', '.join(choices)}.")
     return options["format"] or (ending if ending in choices else default)

@@ -1,16 +1,16 @@
 """One unit with all of its records, in memory: the thing that is edited, validated and counted."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, TypeVar
 from uuid import UUID
 
 from django.apps import apps
 from django.db.models import Q
 
-from participants.models import Organisation
-from population.counting.facts import Ledger, Life
+from participants.models import Action, Organisation
+from population.counting.facts import Fact, Ledger, Life
 from population.counting.ledger import build_ledger
 from population.models import Installation, Unit, UnitRecord
 from records.models import Record
@@ -24,6 +24,8 @@ class Dossier:
     def __init__(self, unit: Unit, records: Iterable[UnitRecord] = ()) -> None:
         self.unit = unit
         self.records = list(records)
+        # Other utilities' records of this same transformer. Nothing in them may be shown to its owner.
+        self.relatives: list[Dossier] = []
         self.edits: dict[UUID, Edit] = {}
         self._old_doubts: set[str] = set()
 
@@ -46,10 +48,18 @@ class Dossier:
     def installations(self) -> list[Installation]:
         return sorted(self.live(Installation), key=lambda each: each.order)
 
+    @property
+    def running(self) -> Installation | None:
+        """The installation that nothing has ended."""
+        return next((self.find(uid) for uid, end in self.ledger.ends.items() if end is None), None)
+
     @cached_property
     def ledger(self) -> Ledger:
-        facts = [fact for each in self.records if not each.withdrawn and (fact := each.fact())]
-        return build_ledger(Life(facts, self.unit.exclusions))
+        elsewhere = [fact for relative in self.relatives if not relative.unit.withdrawn for fact in relative.facts()]
+        return build_ledger(Life(self.facts(), self.unit.exclusions, elsewhere))
+
+    def facts(self) -> list[Fact]:
+        return [fact for each in self.records if not each.withdrawn and (fact := each.fact())]
 
     def add(self, model: type[Child], values: Mapping[str, Any], uid: UUID | None = None) -> Child:
         record = model(unit=self.unit, **({"uid": uid} if uid else {}))
@@ -70,15 +80,23 @@ class Dossier:
     def set_withdrawn(self, record: Record, withdrawn: bool) -> None:
         self._edit(record).record.withdrawn = withdrawn
 
-    def complete_removals(self) -> None:
-        """Fill in Section III where a failure ended an installation (rule 2) and the unit has been re-entered.
+    def transfer(self, **columns: Any) -> None:
+        """Change who holds the unit. That is not an item, but it goes into the history."""
+        self._edit(self.unit).occasion = Action.TRANSFERRED
+        for name, value in columns.items():
+            setattr(self.unit, name, value)
 
-        The installations then make sense without the failure, so a population file of them loads by itself.
-        """
-        for earlier, later in pairwise(each for each in self.installations if each.in_service):
-            ended = None if earlier.removed else self.ledger.ends.get(earlier.uid)
-            if ended and not later.in_service.is_before(ended) and not ended.is_before(earlier.in_service):
-                self.put(earlier, {"removed": ended})
+    def settle(self) -> None:
+        for record in self.live(UnitRecord):
+            record.settle(self)
+
+    def changed(self, record: Record, *names: str) -> bool:
+        """Whether these edits change any of a stored record's items."""
+        edit = self.edits.get(record.uid)
+        if edit is None or edit.is_new:
+            return False
+        after = record.snapshot()
+        return any(edit.before.get(name) != after.get(name) for name in names)
 
     def clashes(self) -> list[Problem]:
         """Each clash between two records is told once, from the side that was edited."""
@@ -111,6 +129,11 @@ class Dossier:
 def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
     """The dossiers of these units, withdrawn records included, in a fixed number of queries."""
     dossiers = {unit.pk: Dossier(unit) for unit in units}
+    wanted = list(dossiers.values())
+    if lineages := {each.unit.lineage for each in wanted} - {None}:
+        relatives = Unit.objects.filter(lineage__in=lineages).exclude(pk__in=dossiers)
+        dossiers |= {unit.pk: Dossier(unit) for unit in relatives}
+        relate([each for each in dossiers.values() if each.unit.lineage])
     Unit.load_ticks([dossier.unit for dossier in dossiers.values()])
     for model in apps.get_models():
         if dossiers and issubclass(model, UnitRecord):
@@ -119,12 +142,20 @@ def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
             for record in records:
                 record.unit = dossiers[record.unit_id].unit
                 dossiers[record.unit_id].records.append(record)
-    return list(dossiers.values())
+    return wanted
+
+
+def relate(dossiers: Sequence[Dossier]) -> None:
+    families: dict[int | None, list[Dossier]] = defaultdict(list)
+    for dossier in dossiers:
+        families[dossier.unit.lineage].append(dossier)
+    for dossier in dossiers:
+        dossier.relatives = [each for each in families[dossier.unit.lineage] if each is not dossier]
 
 
 def open_dossiers(unit_ids: Iterable[int]) -> list[Dossier]:
     """Read dossiers for editing. Inside a transaction, this keeps other writers off these units until it ends."""
-    ids = list(
-        Unit.objects.filter(pk__in=list(unit_ids)).order_by("pk").select_for_update().values_list("pk", flat=True)
-    )
-    return read_dossiers(Unit.objects.filter(pk__in=ids).select_related("manufacturer", "utility").order_by("pk"))
+    asked = Unit.objects.filter(pk__in=list(unit_ids))
+    lineages = list(asked.exclude(lineage=None).values_list("lineage", flat=True))
+    list((asked | Unit.objects.filter(lineage__in=lineages)).order_by("pk").select_for_update().values_list("pk"))
+    return read_dossiers(asked.select_related("manufacturer", "utility").order_by("pk"))

@@ -1,7 +1,8 @@
 """A transformer is known by its maker and serial (6.5.2). These checks look beyond one dossier."""
 
+import difflib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from participants.models import Kind, Organisation
 from population.dossier import Dossier
@@ -38,7 +39,8 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
         for other in alike[unit.serial_likeness]:
             same = (other.manufacturer_id, other.serial_key) == (unit.manufacturer_id, unit.serial_key)
             if other.utility_id != unit.utility_id:
-                unit.pending_transfer |= same and not other.withdrawn and not other.pending_transfer
+                related = unit.lineage is not None and other.lineage == unit.lineage
+                unit.pending_transfer |= same and not (other.withdrawn or other.pending_transfer or related)
             elif same and other.withdrawn:
                 doubts.append(
                     Problem(unit, "serial", "This unit was entered before and withdrawn. It can be restored.", other)
@@ -75,6 +77,28 @@ def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
         if other and other.pk != installation.unit.pk:
             message = f"{other} is in service at this station as {installation.user_id}. Has it been removed?"
             yield Problem(installation, "user_id", message, other)
+
+
+def similar_makers(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
+    """Doubts about a maker that is new to a utility and is spelled nearly like one that it already has."""
+    known: dict[int, dict[str, str]] = {}
+    for unit in (dossier.unit for dossier in dossiers if _claims_identity(dossier)):
+        if unit.utility_id not in known:
+            built = Unit.objects.filter(utility=unit.utility_id, withdrawn=False).values("manufacturer")
+            known[unit.utility_id] = dict(Organisation.objects.filter(pk__in=built).values_list("key", "name"))
+        makers, maker = known[unit.utility_id], unit.manufacturer
+        if maker and maker.key not in makers:
+            if near := near_name(maker.key, makers):
+                yield Problem(unit, "manufacturer", f"“{maker}” is new to you. Did you mean “{makers[near]}”?")
+            makers[maker.key] = maker.name
+
+
+def near_name(key: str, others: Collection[str]) -> str | None:
+    """The key among `others` that is a likely slip for this one, or the same with a word such as "Inc" added."""
+    longer = (
+        other for other in others if min(len(key), len(other)) >= 4 and (key.startswith(other) or other.startswith(key))
+    )
+    return next(iter(difflib.get_close_matches(key, others, n=1, cutoff=0.85)), None) or next(longer, None)
 
 
 def _claims_identity(dossier: Dossier) -> bool:

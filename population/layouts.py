@@ -1,5 +1,7 @@
 """Form 1 (C57.117, Figure 1 and 6.5), and our own short form for de-energizations."""
 
+from dataclasses import replace
+
 from participants.models import Organisation
 from population import choices as c
 from records.items import Group, Item, Layout
@@ -21,7 +23,7 @@ WINDING_COLUMNS: tuple[tuple[str, str, Kind], ...] = (
 
 # fmt: off
 SECTION_I = Layout(private_boxes=False, groups=(
-    Group("Section I. Rating and construction", help="Only items 1 and 2 are needed; the rest can follow.", items=(
+    Group("Section I. Rating and construction", help="Only the starred items are needed; the rest can follow.", items=(
         Item("manufacturer", "1", "Manufacturer", Name(Organisation.NAME_LENGTH), required=True,
              help="Pick one from your list, or type a new name."),
         Item("serial", "2", "Serial number", Name(60), required=True, help="As on the nameplate, with leading zeros."),
@@ -62,7 +64,7 @@ SECTION_I = Layout(private_boxes=False, groups=(
         Item("shipment_fill", "20", "Filled during shipment", One(c.ShipmentFill)),
         Item("factory_tests", "21", "Factory tests performed", Many(c.FactoryTest), other=c.FactoryTest.OTHER),
     )),
-    Group("How it counts", help="These are not on the paper form. Most units need none of them.", items=(
+    Group("How it counts", help="Not on the paper form, and seldom needed.", items=(
         Item("spare", "", "Spare", Flag(), help="Held in reserve, so it needs no in-service date."),
         Item("overloaded", "", "Overloaded", Flag(), help="Run beyond industry norms. Left out of rates."),
         Item("out_of_scope", "", "Out of scope", Flag(),
@@ -70,6 +72,13 @@ SECTION_I = Layout(private_boxes=False, groups=(
         Item("h_kv_line_to_line", "", "H voltage is line to line", Flag(),
              help="Only for a single-phase unit whose kV could be taken as line to ground."),
     )),
+))
+
+# What a manufacturer can speak for: not who it is, nor how the owner uses the unit.
+NOT_THE_MAKERS = ("manufacturer", "spare", "overloaded", "out_of_scope")
+MAKERS_SECTION_I = Layout(private_boxes=False, groups=tuple(
+    replace(group, items=tuple(item for item in group.items if item.name not in NOT_THE_MAKERS))
+    for group in SECTION_I.groups
 ))
 
 SECTIONS_II_AND_III = Layout(groups=(
@@ -97,8 +106,8 @@ REMOVAL = Layout(groups=(
 ))
 
 LEAVING = Layout(groups=(
-    Group("Removal from where it is now", help="This unit is still in service.", items=(
-        Item("left", "29", "Removed from its present station", Date(),
+    Group("Removal from where it was", help="Its last installation has no removal date yet.", items=(
+        Item("left", "29", "Removed from its last station", Date(),
              help="Leave this empty only if you are adding an installation from its past."),
     )),
 ))

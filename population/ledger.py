@@ -49,8 +49,8 @@ def rows_of(dossier: Dossier) -> Iterator[models.Model]:
 def _position(dossier: Dossier) -> Position:
     unit, ledger, installations = dossier.unit, dossier.ledger, dossier.installations
     latest = installations[-1] if installations else None
-    if running := next((uid for uid, end in ledger.ends.items() if end is None), None):
-        latest = dossier.find(running)
+    if dossier.running:
+        latest = dossier.running
         off = ledger.spans[-1].end == clock.FOREVER and Exclusion.DEENERGIZED in ledger.spans[-1].exclusions
         state = State.DEENERGIZED if off else State.IN_SERVICE
     elif unit.spare:

@@ -1,8 +1,7 @@
 """A unit's life as a strip of counted and excluded time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, fields
 
 from participants.models import User
 from population.counting import clock
@@ -11,6 +10,7 @@ from population.dossier import Dossier
 from population.models import Stretch
 from population.omissions import Omission
 from population.scope import Scope
+from tabular.partial_date import PartialDate
 
 
 @dataclass(frozen=True)
@@ -23,23 +23,26 @@ class Piece:
     def years(self) -> float:
         return clock.years(self.end - self.start)
 
-    @property
-    def dates(self) -> tuple[date, date]:
-        return clock.day_of(self.start), clock.day_of(self.end)
-
 
 @dataclass(frozen=True)
 class Timeline:
     pieces: list[Piece]
     first_year: int
     last_year: int
+    # The dates on record by their ticks, so that each is shown with the precision that it was given.
+    given: dict[int, PartialDate]
 
     @classmethod
     def of(cls, dossier: Dossier, user: User, scope: Scope) -> "Timeline | None":
         pieces = list(_joined(_pieces(dossier, user, scope)))
         moments = [place.at for place in dossier.ledger.placements.values()]
         moments += [moment for piece in pieces for moment in (piece.start, piece.end - 1)]
-        return cls(pieces, min(moments) // clock.YEAR, max(moments) // clock.YEAR + 1) if moments else None
+        on_record = [
+            dossier.unit.utility.records_from,
+            *(getattr(fact, each.name) for fact in dossier.facts() for each in fields(fact)),
+        ]
+        given = {clock.tick(when): when for when in on_record if isinstance(when, PartialDate)}
+        return cls(pieces, min(moments) // clock.YEAR, max(moments) // clock.YEAR + 1, given) if moments else None
 
     @property
     def service_years(self) -> float:
@@ -48,9 +51,13 @@ class Timeline:
     def x(self, moment: int) -> str:
         return f"{self._percent(moment - self.first_year * clock.YEAR):.3f}%"
 
-    def bars(self) -> Iterator[tuple[Piece, str, str]]:
+    def bars(self) -> Iterator[dict[str, object]]:
         for piece in self.pieces:
-            yield piece, self.x(piece.start), f"{self._percent(piece.end - piece.start):.3f}%"
+            start, end = (
+                self.given.get(moment) or clock.day_of(moment).isoformat() for moment in (piece.start, piece.end)
+            )
+            width = f"{self._percent(piece.end - piece.start):.3f}%"
+            yield {"piece": piece, "x": self.x(piece.start), "width": width, "start": start, "end": end}
 
     def axis(self) -> Iterator[tuple[int, str]]:
         step = next(step for step in (1, 2, 5, 10, 20, 50) if (self.last_year - self.first_year) / step <= 7)

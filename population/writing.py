@@ -9,13 +9,16 @@ from dataclasses import dataclass, field
 
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
+from django.urls import reverse
 from django.utils import timezone
 
+from participants.mail import notify, who_acts_for
 from participants.models import Action, User
 from population.dossier import Dossier
-from population.identity import check_identities, shared_positions
+from population.identity import check_identities, shared_positions, similar_makers
 from population.ledger import write_ledger
-from population.models import Unit
+from population.models import Unit, UnitRecord
+from records.models import Record
 from records.problems import Problem, RefusedError, UnconfirmedError
 from records.storing import Edit, store
 
@@ -25,7 +28,7 @@ Confirm = Callable[[Sequence[Problem]], bool]
 @dataclass
 class Saved:
     # How many records of each model were created, changed, withdrawn or restored.
-    counts: Counter[tuple[type, Action]] = field(default_factory=Counter)
+    counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
     doubts: list[Problem] = field(default_factory=list)
     # Units that have just become pending transfers.
     pending: list[Unit] = field(default_factory=list)
@@ -39,7 +42,7 @@ def save(actor: User, dossiers: Iterable[Dossier], *, source: str = "", confirm:
     `open_dossiers`, in the same transaction. Do not use a dossier again after a refusal.
     """
     edited = [dossier for dossier in dossiers if dossier.edits]
-    if not all(actor.can_edit(dossier.unit.utility_id) for dossier in edited):
+    if not all(edit.record.may_be_saved_by(actor) for dossier in edited for edit in dossier.edits.values()):
         raise PermissionDenied("Your role does not allow changes to these records.")
     were_pending = {dossier.unit.uid for dossier in edited if dossier.unit.pending_transfer}
     saved = Saved(doubts=_validate(edited))
@@ -59,8 +62,19 @@ def save(actor: User, dossiers: Iterable[Dossier], *, source: str = "", confirm:
     except IntegrityError as error:
         message = "This clashes with a record that was saved at the same moment. Try again."
         raise RefusedError([Problem(edits[0].record, None, message)]) from error
-    write_ledger(changed)
+    # A transformer's age and untanking carry over to its other owners' ledgers.
+    affected = {each.unit.pk: each for dossier in changed for each in (*dossier.relatives, dossier)}
+    for dossier in affected.values():
+        if dossier.relatives:
+            dossier.forget_ledger()
+    write_ledger(list(affected.values()))
+    for edit in edits:
+        if isinstance(edit.record, UnitRecord):
+            edit.record.after_save(edit)
     saved.pending = [each.unit for each in changed if each.unit.pending_transfer and each.unit.uid not in were_pending]
+    if saved.pending:
+        text = "A utility has entered a transformer that another utility holds."
+        notify(who_acts_for(None), "A transfer is waiting for you", text, reverse("transfers"))
     return saved
 
 
@@ -76,16 +90,21 @@ def _validate(dossiers: Sequence[Dossier]) -> list[Problem]:
             if not edit.record.withdrawn
             for problem in edit.record.problems(today)
         ]
-        own += _edits_to_withdrawn(dossier)
+        own += [*_edits_to_withdrawn(dossier), *_edits_to_locked(dossier)]
         problems += own
         if not own and not dossier.unit.withdrawn:
-            dossier.complete_removals()
+            dossier.settle()
             problems += dossier.clashes()
             sound.append(dossier)
     duplicates, doubts = check_identities(sound)
     if problems or duplicates:
         raise RefusedError(problems + duplicates)
-    return [*doubts, *shared_positions(sound), *(doubt for dossier in sound for doubt in dossier.new_doubts())]
+    return [
+        *doubts,
+        *similar_makers(sound),
+        *shared_positions(sound),
+        *(doubt for dossier in sound for doubt in dossier.new_doubts()),
+    ]
 
 
 def _edits_to_withdrawn(dossier: Dossier) -> list[Problem]:
@@ -95,4 +114,14 @@ def _edits_to_withdrawn(dossier: Dossier) -> list[Problem]:
         for edit in dossier.edits.values()
         if (edit.record.withdrawn and edit.record.snapshot() != edit.before)
         or (dossier.unit.withdrawn and edit.record is not dossier.unit and edit.action)
+    ]
+
+
+def _edits_to_locked(dossier: Dossier) -> list[Problem]:
+    return [
+        Problem(edit.record, name, reason)
+        for edit in dossier.edits.values()
+        if isinstance(edit.record, UnitRecord) and not edit.is_new
+        for name, reason in edit.record.locked(dossier).items()
+        if dossier.changed(edit.record, name)
     ]

@@ -1,10 +1,12 @@
 """A browser form made from items. What is typed goes through the same readers as a file's cells."""
 
 import hashlib
+import json
 import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID, uuid5
 
 from django import forms
 from django.utils.html import format_html
@@ -104,6 +106,11 @@ class ItemForm(forms.Form):
 
     def written(self) -> dict[str, str]:
         return {name: item.kind.write(self.cleaned_data[name]) for name, item in self.items.items()}
+
+    def entry_uid(self, author: UUID) -> UUID:
+        """A second post of the same page with the same values names the same new record."""
+        posted = sorted((name, values) for name, values in self.data.lists() if name != "confirm")  # type: ignore[attr-defined]
+        return uuid5(author, json.dumps(posted))
 
     def show_problems(self, problems: Sequence[Problem], record: Record) -> None:
         """Beside its field where the problem is this page's own record's, and above the form where it is another's."""

@@ -1,12 +1,13 @@
 """A form's items. One declaration drives its fields in the browser, its file columns and its page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 
-from records.kinds import Kind, Many, Number, One, Ratings, Text
+from records.kinds import Conventions, Kind, Many, Number, One, Ratings, Text
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,11 @@ class Layout:
 
     def __contains__(self, name: str) -> bool:
         return name in self.items
+
+    def read(self, written: Mapping[str, str]) -> dict[str, Any]:
+        """Values from the text that a snapshot or the history holds."""
+        conventions = Conventions(decimal=".")
+        return {name: self[name].kind.read(text, conventions) for name, text in written.items()}
 
     def is_private(self, item: Item) -> bool:
         return item.private or (self.private_boxes and item.specifies is not None)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 from django.db import models
 
+from participants.models import User
 from records.items import Item, Layout
 from records.problems import Problem
 
@@ -55,6 +56,9 @@ class Record(models.Model):
         raise TypeError("Save records through population.writing, which validates them and keeps history and ledger.")
 
     def get_absolute_url(self) -> str:
+        raise NotImplementedError
+
+    def may_be_saved_by(self, user: User) -> bool:
         raise NotImplementedError
 
     @classmethod

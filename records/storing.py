@@ -16,6 +16,8 @@ class Edit:
     record: Record
     subject: UUID
     utility_id: int
+    # Set where something other than an item has changed.
+    occasion: Action | None = None
     is_new: bool = field(init=False)
     before: dict[str, str] = field(init=False)
     was_withdrawn: bool = field(init=False)
@@ -32,7 +34,7 @@ class Edit:
             return Action.CREATED
         if self.record.withdrawn != self.was_withdrawn:
             return Action.WITHDRAWN if self.record.withdrawn else Action.RESTORED
-        return Action.CHANGED if self.record.snapshot() != self.before else None
+        return self.occasion or (Action.CHANGED if self.record.snapshot() != self.before else None)
 
 
 def store(edits: Iterable[Edit], actor: User, source: str) -> None:

@@ -11,7 +11,7 @@ from failures import standing
 from failures.listing import listed_failures
 from population.listing import listed_units
 from population.omissions import Omission
-from reports.dimensions import DIMENSIONS, DOWNTIME, REASON, Calendar, Dimension
+from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, REASON, Calendar, Dimension
 from reports.engine import keyed
 from reports.selection import Selection
 
@@ -30,7 +30,7 @@ def behind(selection: Selection, narrowed: Mapping[str, str]) -> Behind:
     if "left_out" in narrowed:
         return _left_out(selection, Omission(narrowed["left_out"]))
     picked: list[tuple[Dimension, Any]] = []
-    for each in (*DIMENSIONS.values(), DOWNTIME, REASON):
+    for each in (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON):
         if (text := narrowed.get(f"in_{each.name}")) is not None:
             if "\x00" in text or (isinstance(each, Calendar) and not text):
                 raise ValueError(text)

@@ -7,7 +7,7 @@ from typing import Any
 from failures import standing
 from failures.choices import Reason
 from participants.models import User
-from reports import downtime
+from reports import agreement, downtime
 from reports.dimensions import Dimension
 from reports.left_out import left_out
 from reports.parameters import ParameterForm
@@ -50,7 +50,7 @@ class Definition:
                 name=self.name,
                 title=self.title_for(form),
                 made=selection.scope.today,
-                parameters=form.stated(rated=self.rated),
+                parameters=form.stated(rated=self.rated, first_counted=selection.first_counted()),
                 body=self.build(selection, form.dimensions, form.level),
                 left_out=left_out(selection),
                 warnings=_window_warning([each.name for each in utilities if not each.records_from]),
@@ -77,10 +77,17 @@ CATALOGUE = {
             "Example 2: outages by location and down time",
             downtime.downtime,
             "location",
-            defaults={"mva_over": "50"},
+            defaults={"mva_over": str(downtime.MVA_OVER)},
             reasons=downtime.REASONS,
         ),
         Definition("example3", "Example 3: forced-outage rate by year", rates, "year"),
         Definition("rates", "Forced-outage rate by {by}", rates, defaults={"by": "location"}),
+        Definition(
+            "concurrence",
+            "Agreement on causes by {by}",
+            agreement.agreement,
+            defaults={"by": "manufacturer"},
+            reasons=tuple(Reason),
+        ),
     )
 }

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 INK, BLUE, PALE = "#1c2733", "#1f5a8c", "#a9c4dc"
 SHADES = (("#dce8f3", ""), (PALE, "///"), ("#5b8db8", ""), ("#123a5c", ""), ("#ffffff", "..."))
 MOST_BARS = 20
+# Enough for every failure location.
+MOST_STACKS = 24
 RATE_AXIS = "Forced outages per transformer-year (%)"
 
 Values = Mapping[str, Any]
@@ -36,6 +38,7 @@ def rate_chart(table: Table, confidence: float, over_time: bool) -> Chart | None
 
 def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | None:
     rows = sorted((row.values for row in table.rows if row.values["failures"]), key=lambda values: -values["failures"])
+    rows = rows[:MOST_STACKS]
     if not rows:
         return None
 
@@ -43,7 +46,7 @@ def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | N
         from matplotlib.ticker import MaxNLocator
 
         left = [0] * len(rows)
-        for column, (colour, hatch) in zip(parts, SHADES, strict=True):
+        for column, (colour, hatch) in zip(parts, SHADES, strict=False):
             counts = [values[column.key] for values in rows]
             axes.barh(
                 range(len(rows)), counts, 0.68, left, color=colour, hatch=hatch, ec=INK, lw=0.5, label=column.heading

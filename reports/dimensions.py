@@ -6,12 +6,21 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from django.db.models import Case, F, FilteredRelation, IntegerChoices, Q, QuerySet, TextField, Value, When
-from django.db.models.functions import Concat, NullIf
-from django.db.models.lookups import IsNull
+from django.db.models import (
+    Case,
+    Exists,
+    F,
+    FilteredRelation,
+    IntegerChoices,
+    IntegerField,
+    OuterRef,
+    Q,
+    QuerySet,
+    When,
+)
 
-from failures.choices import Cause, Location, Reason
-from participants.visibility import if_shared
+from failures.choices import Agreed, Answer, Cause, Location, Reason
+from failures.models import Concurrence
 from population.counting import clock, voltage
 from population.listing import NOT_STATED, OTHER, voltage_class
 from reports.selection import Selection
@@ -57,17 +66,12 @@ class Named(Dimension):
 
 class Station(Dimension):
     def key(self, selection: Selection) -> Any:
-        station = NullIf(
-            if_shared(selection.user, "installation__station", "utility"), Value(""), output_field=TextField()
-        )
-        if selection.user.at_utility or selection.utility:
-            return station
-        # Two utilities may each have a "North".
-        named = Concat(station, Value(" ("), "utility__name", Value(")"), output_field=TextField())
-        return Case(When(IsNull(station, False), named), output_field=TextField())
+        return selection.station_key("installation__station_key", "utility")
 
     def label(self, key: Any, selection: Selection) -> str:
-        return "Not stated or not shared" if key is None and selection.user.at_maker else super().label(key, selection)
+        if key is None:
+            return "Not stated or not shared" if selection.user.at_maker else NOT_STATED
+        return selection.station_names.get(key, key)
 
 
 class VoltageClass(Dimension):
@@ -163,6 +167,24 @@ DOWNTIME = OfFailure(
         *(When(outage_days__lte=days, then=days) for days in Downtime.values[:-1]),
         When(outage_days__isnull=False, then=Downtime.OVER_180.value),
     ),
+)
+
+
+class Agreement(IntegerChoices):
+    """Item 16, and an invitation that has no answer yet."""
+
+    AGREED = Agreed.YES.value, "Agreed"
+    DISPUTED = Agreed.NO.value, "Not agreed"
+    NOT_CONSULTED = Agreed.NOT_CONSULTED.value, "Not consulted"
+    WAITING = 4, "Invited, no answer"
+
+
+_waiting = Concurrence.objects.filter(failure=OuterRef("failure"), withdrawn=False, answer=Answer.WAITING)
+AGREEMENT = OfFailure(
+    "agreement",
+    "Agreement",
+    Agreement,
+    Case(When(Exists(_waiting), Agreement.WAITING.value), default="failure__agreed", output_field=IntegerField()),
 )
 REASON = OfFailure("reason", "Reason for report", Reason, F("reason"))
 

@@ -11,6 +11,7 @@ from reports.rates import narrowing
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 
+MVA_OVER = 50
 REASONS = (Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE)
 BANDS: dict[int | None, tuple[str, str]] = {
     **{band.value: (f"downtime.{band.name.lower()}", str(band.label)) for band in Downtime},
@@ -67,6 +68,8 @@ def _values(label: str, code: int | None, counts: dict[Key, int]) -> dict[str, A
 def _summary(table: Table) -> str:
     assert table.total is not None
     total = table.total.values
+    if total["failures"] is None:
+        return "This table is withheld."
     if not total["failures"]:
         return "There are no forced or scheduled outages in this selection."
     sentence = f"Outages: {total['forced']:,} forced and {total['scheduled']:,} scheduled."

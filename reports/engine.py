@@ -1,9 +1,8 @@
 """The one grouping engine: a selection and some dimensions in, units, service and failures for each group out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 from django.db.models import Count, F, QuerySet, Sum
@@ -38,17 +37,22 @@ def tabulate(selection: Selection, dimensions: Sequence[Dimension]) -> list[Cell
         return tuple(part for part, each in zip(key, dimensions, strict=True) if each.splits_service)
 
     found = set(exposures) if len(splitting) == len(dimensions) else set(failures)
-    orders = [each.groups({key[index] for key in found}, selection) for index, each in enumerate(dimensions)]
-    if len(dimensions) < 2:
-        keys = list(product(*orders))
-    else:
-        ranks = [{part: rank for rank, part in enumerate(order)} for order in orders]
-        keys = sorted(found, key=lambda key: [rank[part] for rank, part in zip(ranks, key, strict=True)])
+    keys: list[Key] = [()]
+    if len(dimensions) == 1:
+        keys = [(part,) for part in dimensions[0].groups({key[0] for key in found}, selection)]
+    elif dimensions:
+        keys = in_order(found, dimensions, selection)
     cells = []
     for key in keys:
         exposure = exposures.get(service_key(key), Exposure())
         cells.append(Cell(key, exposure.units, exposure.ticks, failures[key]))
     return cells
+
+
+def in_order(keys: Collection[Key], dimensions: Sequence[Dimension], selection: Selection) -> list[Key]:
+    orders = (each.groups({key[index] for key in keys}, selection) for index, each in enumerate(dimensions))
+    ranks = [{part: rank for rank, part in enumerate(order)} for order in orders]
+    return sorted(keys, key=lambda key: [rank[part] for rank, part in zip(ranks, key, strict=True)])
 
 
 def count_failures(selection: Selection, dimensions: Sequence[Dimension]) -> Counter[Key]:
@@ -72,25 +76,25 @@ def _exposures(selection: Selection, dimensions: Sequence[Dimension]) -> dict[Ke
     calendar = next((each for each in dimensions if isinstance(each, Calendar)), None)
     service, aliases = keyed(selection.service(), [each for each in dimensions if each is not calendar], selection)
     failed_rows, all_aliases = keyed(selection.failures(), dimensions, selection)
-    failed = {(row[:-1], row[-1]) for row in failed_rows.values_list(*all_aliases, "unit")}
-    service_of_failed = service.filter(unit__in=selection.failures().values("unit"))
+    failed = {(row[:-1], row[-1]) for row in failed_rows.values_list(*all_aliases, "transformer")}
+    service_of_failed = service.filter(transformer__in=selection.failures().values("transformer"))
 
     if calendar:
         place = dimensions.index(calendar)
         exposures = _split(service, aliases, calendar.ticks, place)
-        for *key, unit, low, high in service_of_failed.values_list(*aliases, "unit", "low", "high"):
+        for *key, unit, low, high in service_of_failed.values_list(*aliases, "transformer", "low", "high"):
             for run in range(low // calendar.ticks, (high - 1) // calendar.ticks + 1):
                 failed.discard(((*key[:place], run, *key[place:]), unit))
     else:
         exposures = _summed(service, aliases)
-        failed -= {(row[:-1], row[-1]) for row in service_of_failed.values_list(*aliases, "unit")}
+        failed -= {(row[:-1], row[-1]) for row in service_of_failed.values_list(*aliases, "transformer")}
     for group, _ in failed:
         exposures.setdefault(group, Exposure()).units += 1
     return exposures
 
 
 def _summed(service: QuerySet, aliases: Sequence[str]) -> dict[Key, Exposure]:
-    sums = {"units": Count("unit", distinct=True), "ticks": Sum(F("high") - F("low"))}
+    sums = {"units": Count("transformer", distinct=True), "ticks": Sum(F("high") - F("low"))}
     rows = service.values(*aliases).annotate(**sums) if aliases else [service.aggregate(**sums)]
     return {tuple(row[alias] for alias in aliases): Exposure(row["units"], int(row["ticks"] or 0)) for row in rows}
 
@@ -101,7 +105,7 @@ def _split(service: QuerySet, aliases: Sequence[str], width: int, place: int) ->
     marks: dict[Key, dict[int, list[int]]] = defaultdict(lambda: defaultdict(lambda: [0, 0, 0]))
     reached: dict[Key, int] = {}
     current = None
-    for row in service.order_by("unit", "start").values_list("unit", "low", "high", *aliases).iterator():
+    for row in service.order_by("transformer", "start").values_list("transformer", "low", "high", *aliases).iterator():
         unit, low, high, key = row[0], row[1], row[2], row[3:]
         if unit != current:
             current, reached = unit, {}

@@ -22,7 +22,7 @@ def left_out(selection: Selection) -> Table:
     sums: dict[str, Count | Sum] = {}
     for omission, part in selection.scope.omitted_service().items():
         where = part.where & Q(GreaterThan(part.ticks, 0))
-        sums[f"units_{omission}"] = Count("unit", distinct=True, filter=where)
+        sums[f"units_{omission}"] = Count("transformer", distinct=True, filter=where)
         sums[f"ticks_{omission}"] = Sum(part.ticks, filter=where)
     service = selection.stretches().aggregate(**sums)
     service[f"units_{Omission.NO_IN_SERVICE_DATE}"] = selection.positions().filter(lacks_date=True).count()

@@ -1,9 +1,11 @@
 """A report's parameters. Pages and commands fill in this same form."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from participants.fields import MonthField
 from participants.models import Organisation, User
@@ -32,6 +34,13 @@ class ConfidenceField(forms.FloatField):
         return percent
 
 
+class Tick(forms.CheckboxInput):
+    """Django takes any text but "false" for a tick, so `include_overloaded=no` in a URL would include them."""
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
+        return str(data.get(name)).lower() in ("on", "true", "yes", "1")
+
+
 class ParameterForm(forms.Form):
     confidence = ConfidenceField(label="Confidence (%)", required=False)
     max_age = forms.IntegerField(label="Age cut-off (yr)", required=False, min_value=1, max_value=200)
@@ -56,7 +65,7 @@ class ParameterForm(forms.Form):
                 organisations, to_field_name="uid", label=name.capitalize(), empty_label="All", required=False
             )
         for name, (_, what) in INCLUSIONS.items():
-            self.fields[name] = forms.BooleanField(label=f"Include {what}", required=False)
+            self.fields[name] = forms.BooleanField(label=f"Include {what}", required=False, widget=Tick)
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -92,7 +101,7 @@ class ParameterForm(forms.Form):
         )
         return Selection(self.user, scope, data["utility"], data["manufacturer"], classes=data["classes"] or "ansi")
 
-    def stated(self, *, rated: bool) -> list[Parameter]:
+    def stated(self, *, rated: bool, first_counted: date | None = None) -> list[Parameter]:
         data, user = self.cleaned_data, self.user
         utility = data["utility"] or (user.organisation if user.at_utility else None)
         maker = data["manufacturer"] or (user.organisation if user.at_maker else None)
@@ -104,8 +113,13 @@ class ParameterForm(forms.Form):
         names = [each.name for each in self.dimensions]
         classes = data["classes"] or "ansi"
         return [
-            Parameter("from", "From", data["from"] and str(data["from"]), str(data["from"] or "First record")),
-            Parameter("to", "To", data["to"] and str(data["to"]), str(data["to"] or "Report date")),
+            Parameter(
+                "from",
+                "From",
+                data["from"] and str(data["from"]),
+                str(data["from"] or (f"{first_counted:%Y-%m}" if first_counted else "First record")),
+            ),
+            Parameter("to", "To", data["to"] and str(data["to"]), str(data["to"] or timezone.localdate())),
             Parameter("utility", "Utility", utility and utility.name, str(utility or "All")),
             Parameter("manufacturer", "Manufacturer", maker and maker.name, str(maker or "All")),
             Parameter("mva_over", "MVA", data["mva_over"], ", ".join(limits).capitalize() or "All ratings"),

@@ -66,6 +66,8 @@ def narrowing(dimensions: Sequence[Dimension], key: Key) -> dict[str, str]:
 
 
 def summary(total: Any, confidence: float) -> str:
+    if total["failures"] is None:
+        return "These figures are withheld."
     if total["rate"] is None:
         return "There is no counted service in this selection, so there is no rate."
     count = {0: "No forced outages", 1: "One forced outage"}.get(

@@ -22,10 +22,13 @@ class Format(Enum):
     YEARS = auto()
     # Held as a fraction, shown in percent.
     PERCENT = auto()
+    SHARE = auto()
 
     def show(self, value: Any) -> str:
         if value is None:
             return "–"
+        if self is Format.SHARE:
+            return f"{value * 100:,.1f}"
         if self is Format.PERCENT:
             return f"{value * 100:,.4f}"
         return str(value) if self is Format.TEXT else f"{value:,.1f}" if self is Format.YEARS else f"{value:,}"
@@ -64,7 +67,8 @@ class Table:
         return [*self.rows, *([self.total] if self.total else [])]
 
     def shown(self, row: Row) -> list[str]:
-        return [column.format.show(row.values[column.key]) for column in self.columns]
+        label, *figures = (column.format.show(row.values[column.key]) for column in self.columns)
+        return [f"{label} (withheld)" if row.values.get("withheld") else label, *figures]
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,22 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Count, Min, Q, QuerySet, TextField, Value, When
+from django.db.models.functions import Concat, NullIf
+from django.db.models.lookups import IsNull
 
 from failures import standing
 from failures.choices import Reason
 from failures.models import Event
 from participants.models import Organisation, User
-from population.models import Position, Stretch
+from participants.visibility import if_shared
+from population.counting import clock
+from population.models import Installation, Position, Stretch
 from population.scope import Scope
 
 
@@ -39,9 +46,32 @@ class Selection:
     def failures(self) -> QuerySet:
         return self.events().filter(standing.counted(self.scope, self.reasons))
 
+    def first_counted(self) -> date | None:
+        first = self.service().aggregate(first=Min("low"))["first"]
+        return None if first is None else clock.day_of(first)
+
     def utilities(self) -> QuerySet[Organisation]:
         """The utilities that have units here."""
         return Organisation.objects.filter(pk__in=self.positions().values("unit__utility"))
+
+    def station_key(self, column: str, utility_path: str) -> Any:
+        """A station's name as this user may see it and, since two utilities may each have a "North", whose it is."""
+        name = NullIf(if_shared(self.user, column, utility_path), Value(""), output_field=TextField())
+        if self.user.at_utility or self.utility:
+            return name
+        whose = Concat(name, Value(" ("), f"{utility_path}__name", Value(")"), output_field=TextField())
+        return Case(When(IsNull(name, False), whose), output_field=TextField())
+
+    @cached_property
+    def station_names(self) -> dict[str, str]:
+        """Stations are grouped whatever their case. Each is shown as it is most often spelled."""
+        keys = {
+            name: self.station_key(f"station{ending}", "unit__utility")
+            for name, ending in (("key", "_key"), ("name", ""))
+        }
+        rows = Installation.objects.visible_to(self.user).live().filter(self._chosen("unit__utility")).values(**keys)
+        spellings = [row for row in rows.annotate(n=Count("pk")) if row["key"]]
+        return {row["key"]: row["name"] for row in sorted(spellings, key=lambda row: (row["n"], row["name"]))}
 
     def _chosen(self, utility_path: str) -> Q:
         chosen = {utility_path: self.utility, "unit__manufacturer": self.manufacturer}

@@ -1,4 +1,3 @@
-from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -6,7 +5,6 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from failures.listing import FailureTable
@@ -16,9 +14,10 @@ from population.listing import UnitTable
 from records.lists import NumberColumn, paged_table
 from reports.behind import behind
 from reports.catalogue import CATALOGUE, Definition
+from reports.editions.comparing import industry_panel
+from reports.page import attachment, chart_response, linked
 from reports.parameters import INCLUSIONS, ParameterForm
 from reports.render import RENDERERS
-from reports.result import Report, Row, Table
 
 ROWS_ON_A_PAGE = 150
 DOWNLOADS = ("csv", "xlsx", "pdf")
@@ -52,28 +51,12 @@ def report(request: Request, name: str) -> HttpResponse:
         "report": result,
         "page": page,
         "downloads": DOWNLOADS,
+        "industry": industry_panel(request.user, name),
         "more_open": any(given.get(key) for key in ("then_by", "utility", "manufacturer", *INCLUSIONS)),
         "table": linked(table, list(page), records, given),
         "left_out": linked(result.left_out, result.left_out.rows, records, given),
     }
     return render(request, "reports/report.html", context)
-
-
-def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """A table for the page. With `url`, each figure links to the records behind it."""
-
-    def cells(row: Row) -> list[dict[str, Any]]:
-        return [
-            {
-                "text": text,
-                "url": f"{url}?{urlencode({**(given or {}), **row.narrows, **column.narrows, 'show': column.leads_to})}"
-                if url and column.leads_to and row.values[column.key]
-                else "",
-            }
-            for column, text in zip(table.columns, table.shown(row), strict=True)
-        ]
-
-    return {"columns": table.columns, "rows": [cells(row) for row in rows], "total": table.total and cells(table.total)}
 
 
 @require_safe
@@ -88,20 +71,6 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
         return chart_response(request, result)
     renderer = RENDERERS[file_format]
     return attachment(renderer(result), renderer.content_type, f"{name}-{result.made}.{file_format}")
-
-
-def chart_response(request: Request, result: Report) -> HttpResponse:
-    from reports.render import figure
-
-    if result.body.chart is None:
-        raise Http404
-    width = {"narrow": figure.NARROW, "medium": figure.PAPER}.get(request.GET.get("size", ""), figure.WIDE)
-    return HttpResponse(figure.draw(result.body.chart, width, "svg"), content_type="image/svg+xml")
-
-
-def attachment(content: bytes, content_type: str, filename: str) -> HttpResponse:
-    disposition = content_disposition_header(True, filename) or ""
-    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
 
 
 class ServiceTable(UnitTable):

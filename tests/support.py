@@ -93,4 +93,4 @@ def submit(client, url, **changes):
 def filled(response):
     form = response.context["form"]
     values = {field.name: field.value() for field in form}
-    return {name: value for name, value in values.items() if value not in (None, False)}
+    return {name: value for name, value in values.items() if value is not None and value is not False}

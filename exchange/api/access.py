@@ -21,6 +21,8 @@ class Bearer(BaseAuthentication):
         )
         if token is None:
             raise AuthenticationFailed("This token is unknown or revoked, or its account is deactivated.")
+        if token.user.lacks_totp:
+            raise AuthenticationFailed("This account must set up two-step sign-in before its tokens work.")
         token.note_use()
         return token.user, token
 

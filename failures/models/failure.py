@@ -5,7 +5,9 @@ from django.db import models
 from django.urls import reverse
 
 from failures.choices import Discovered, Disposition, Reason, RepairedBy, WhereRepaired
+from failures.doubts import doubts_about
 from failures.layouts import FORM_2
+from failures.models.concurrence import Concurrence
 from failures.models.event import Event
 from participants.fields import PartialDateField
 from population.counting.facts import Interruption
@@ -13,13 +15,9 @@ from population.models import Unit, UnitRecord
 from population.models.unit_record import UnitRecordQuerySet
 from records.models import Tick, Ticked, choice, number, text
 from records.problems import Problem
-from tabular.partial_date import Precision
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
-
-# Two reports this close together may be one event.
-NEAR_DAYS = 7
 
 
 class Failure(UnitRecord):
@@ -115,6 +113,12 @@ class Failure(UnitRecord):
             self.uid, self.failure_date, self.outage_days, self.ends_service, self.untanked_by_another, early
         )
 
+    def concurrence_in(self, dossier: "Dossier") -> Concurrence | None:
+        return next((each for each in dossier.live(Concurrence) if each.failure_id == self.pk), None)
+
+    def locked(self, dossier: "Dossier") -> dict[str, str]:
+        return {"agreed": "Item 16 follows the manufacturer’s answer."} if self.concurrence_in(dossier) else {}
+
     def ledger_rows(self, dossier: "Dossier") -> Iterator[Event]:
         place = dossier.ledger.placements[self.uid]
         yield Event.of(
@@ -141,37 +145,11 @@ class Failure(UnitRecord):
         return self.reason == other.reason and self.failure_date.matches(other.failure_date)
 
     def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
-        ledger = dossier.ledger
-        stay = ledger.placements[self.uid].stay
-        if stay is None and self.discovered != Discovered.INSTALLATION:
-            message = f"The unit has no installation that covers {self.failure_date}, so that report will not count."
-            yield Problem(self, "failure_date", message)
-        for other in dossier.others(self):
-            if not self._is_near(other) or dossier.records.index(other) > dossier.records.index(self):
-                continue
-            message = f"The reports of {other.failure_date} and {self.failure_date} may be the same event."
-            yield Problem(self, "failure_date", message, other)
-        if self.is_defect:
-            if self.outage_days or self.ends_service:
-                message = (
-                    f"The defect of {self.failure_date} took the unit out of service, which makes it a failure with "
-                    "scheduled outage. As a defect, it deducts no service."
-                )
-                yield Problem(self, "reason", message)
-        elif stay and self.repaired_off_site and self.outage_days is None and not self.untanked_by_another:
-            end = ledger.ends[stay]
-            if end is None or self.failure_date.compare(end, Precision.MONTH) != 0:
-                message = (
-                    f"After {self}, the unit was repaired off site. Give the outage days or record its removal, "
-                    "or the time away will count as service."
-                )
-                yield Problem(self, "total_outage_days", message)
+        return doubts_about(self, dossier)
 
-    def _is_near(self, other: "Failure") -> bool:
-        mine, theirs = self.failure_date, other.failure_date
-        if mine.day and theirs.day:
-            return abs((mine.first_day - theirs.first_day).days) <= NEAR_DAYS
-        return mine.matches(theirs)
+    def leaves_behind(self, dossier: "Dossier") -> str | None:
+        ended = (each for each in dossier.installations if each.removed and each.removed.matches(self.failure_date))
+        return next((each.still_ends for each in ended), None)
 
 
 class FailureTick(Tick):

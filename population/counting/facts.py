@@ -60,6 +60,8 @@ class Life:
 
     facts: Sequence[Fact]
     exclusions: Exclusion = Exclusion.NONE
+    # Its facts under other owners. Only its age (rule 8) and an untanking (rule 5) carry over.
+    elsewhere: Sequence[Fact] = ()
 
 
 @dataclass(frozen=True, slots=True)

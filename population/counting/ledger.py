@@ -18,7 +18,10 @@ def build_ledger(life: Life) -> Ledger:
     stays = ended_by_failures((fact for fact in life.facts if isinstance(fact, Stay)), interruptions)
     bounds = _bounds(stays)
     excluded = long_spans(stays, bounds, pauses, interruptions)
-    untanked = min((clock.tick(each.date) for each in interruptions if each.untanked), default=clock.FOREVER)
+    whole_life = [*life.facts, *life.elsewhere]
+    untankings = (fact.date for fact in whole_life if isinstance(fact, Interruption) and fact.untanked)
+    untanked = min(map(clock.tick, untankings), default=clock.FOREVER)
+    starts = (fact.in_service for fact in whole_life if isinstance(fact, Stay))
 
     spans: list[Span] = []
     for index, (stay, (start, end)) in enumerate(zip(stays, bounds, strict=True)):
@@ -26,7 +29,7 @@ def build_ledger(life: Life) -> Ledger:
         reach = bounds[index + 1][0] if index + 1 < len(stays) else end
         spans += _spans(stay, start, end, reach, excluded, untanked, life.exclusions)
     return Ledger(
-        born=stays[0].in_service if stays else None,
+        born=min(starts, key=clock.tick) if stays else None,
         spans=spans,
         placements={each.key: _place(each, stays, untanked, life.exclusions) for each in interruptions},
         ends={stay.key: stay.removed for stay in stays},

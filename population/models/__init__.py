@@ -1,6 +1,7 @@
 from population.models.deenergization import Deenergization
 from population.models.installation import Installation, InstallationTick
 from population.models.ledger import LedgerRow, Position, State, Stretch
+from population.models.proposal import Outcome, Proposal
 from population.models.unit import Unit, UnitTick
 from population.models.unit_record import UnitRecord
 
@@ -9,7 +10,9 @@ __all__ = [
     "Installation",
     "InstallationTick",
     "LedgerRow",
+    "Outcome",
     "Position",
+    "Proposal",
     "State",
     "Stretch",
     "Unit",

@@ -60,7 +60,7 @@ class Deenergization(UnitRecord):
                 yield Problem(self, "deenergized", message, other)
 
     def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
-        born = dossier.ledger.born
-        if born and self.deenergized.is_before(born):
-            message = f"The de-energization of {self.deenergized} begins before the unit was first in service, {born}."
+        first = next((each.in_service for each in dossier.installations if each.in_service), None)
+        if first and self.deenergized.is_before(first):
+            message = f"The de-energization of {self.deenergized} begins before the unit was first in service, {first}."
             yield Problem(self, "deenergized", message)

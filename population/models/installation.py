@@ -25,6 +25,7 @@ class Installation(UnitRecord):
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="installations")
     station = text()
+    station_key = text()
     user_id = models.TextField(blank=True, default="", db_index=True)
     in_service = PartialDateField(null=True)
     fluid_processing = choice()
@@ -68,8 +69,47 @@ class Installation(UnitRecord):
         if FieldService.NONE in self.field_service and len(self.field_service) > 1:
             yield Problem(self, "field_service", "“None” cannot go with another choice.")
 
+    def settle(self, dossier: "Dossier") -> None:
+        """Fill in Section III where a failure ended this installation (rule 2) and the unit has been re-entered.
+
+        The installations then make sense without the failure, so a population file of them loads by itself.
+        """
+        if self.in_service and not self.removed and (others := dossier.others(self)):
+            ended = dossier.ledger.ends[self.uid]
+            later = [
+                each.in_service for each in others if each.in_service and self.in_service.is_before(each.in_service)
+            ]
+            if ended and later and not ended.is_before(self.in_service):
+                dossier.put(self, {"removed": ended})
+
+    def derive(self) -> None:
+        self.station_key = self.station.casefold()
+
+    def leaves_behind(self, dossier: "Dossier") -> str | None:
+        earlier = [each for each in dossier.installations if each.order < self.order]
+        return earlier[-1].still_ends if earlier and earlier[-1].removed else None
+
+    @property
+    def still_ends(self) -> str:
+        return f"The removal on {self.removed} still ends {self}. If the unit never left, edit that installation."
+
+    def _overlaps_another_owners(self, dossier: "Dossier") -> bool:
+        if self.in_service is None or not dossier.relatives:
+            return False
+        mine = dossier.ledger.ends[self.uid]
+        for relative in (each for each in dossier.relatives if not each.unit.withdrawn):
+            for uid, theirs in relative.ledger.ends.items():
+                start = relative.find(uid).in_service
+                if (theirs is None or self.in_service.is_before(theirs)) and (mine is None or start.is_before(mine)):
+                    return True
+        return False
+
     def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
         yield from self.before_manufacture("in_service")
+        if self._overlaps_another_owners(dossier):
+            yield Problem(
+                self, "in_service", "This overlaps the unit’s service under another owner. An admin can help."
+            )
         for other in dossier.others(self):
             if self.in_service is None or other.in_service is None:
                 if self.in_service is None and other.in_service is None:

@@ -25,6 +25,8 @@ class LedgerRow(models.Model):
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="+")
     installation = models.ForeignKey("population.Installation", models.CASCADE, null=True, related_name="+")
     utility = models.ForeignKey(Organisation, models.CASCADE, related_name="+")
+    # The same for all the records of one transformer, so that a transferred unit is counted once.
+    transformer = models.BigIntegerField()
     exclusions = models.PositiveSmallIntegerField()
     # The first in-service date, for ages: see `clock.anniversary_bases`.
     born_year = models.PositiveSmallIntegerField(null=True)
@@ -41,6 +43,7 @@ class LedgerRow(models.Model):
             fields["born_common"], fields["born_leap"] = clock.anniversary_bases(born.first_day)
         return cls(
             unit_id=dossier.unit.pk,
+            transformer=dossier.unit.lineage or dossier.unit.pk,
             installation_id=installation.pk if installation else None,
             utility_id=dossier.unit.utility_id,
             exclusions=int(exclusions),

@@ -6,7 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from participants.fields import PartialDateField
-from participants.models import Organisation
+from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet
 from population.choices import LtcEquipment, Phases
 from population.counting.facts import Exclusion
@@ -36,6 +36,9 @@ class UnitQuerySet(VisibleQuerySet["Unit"]):
     def shown_to_makers(self) -> models.Q:
         return models.Q(withdrawn=False, pending_transfer=False)
 
+    def awaiting_transfer(self) -> "UnitQuerySet":
+        return self.filter(withdrawn=False, pending_transfer=True)
+
 
 def serial_key(serial: str) -> str:
     """Serials are the same if they differ only in case or spacing. `00417` is not `417`."""
@@ -50,6 +53,10 @@ class Unit(Record):
     utility = models.ForeignKey(Organisation, models.PROTECT, related_name="units")
     # Another utility held this maker and serial first. Nothing counts until an admin has settled it.
     pending_transfer = models.BooleanField(default=False)
+    # It has passed to another utility, which has a record of its own.
+    transferred = models.BooleanField(default=False)
+    # Shared by all the owners' records of a transformer that has been transferred: the first one's key.
+    lineage = models.BigIntegerField(null=True, db_index=True)
 
     manufacturer = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="built")
     serial = text()
@@ -126,7 +133,7 @@ class Unit(Record):
             ),
             models.UniqueConstraint(
                 fields=["manufacturer", "serial_key"],
-                condition=models.Q(withdrawn=False, pending_transfer=False),
+                condition=models.Q(withdrawn=False, pending_transfer=False, transferred=False),
                 name="unit_has_one_holder",
             ),
             models.CheckConstraint(condition=models.Q(top_mva__range=(MVA.low, MVA.high)), name="unit_top_mva_range"),
@@ -147,6 +154,9 @@ class Unit(Record):
             + self.out_of_scope * Exclusion.OUT_OF_SCOPE
             + self.overloaded * Exclusion.OVERLOADED
         )
+
+    def may_be_saved_by(self, user: User) -> bool:
+        return user.can_edit(self.utility_id)
 
     def derive(self) -> None:
         self.serial_key = serial_key(self.serial)

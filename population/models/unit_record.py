@@ -3,11 +3,13 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 from django.db import models
 
+from participants.models import User
 from participants.visibility import VisibleQuerySet
 from population.counting.facts import Fact
 from population.models.unit import Unit
 from records.models import Record
 from records.problems import Problem
+from records.storing import Edit
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
@@ -48,7 +50,24 @@ class UnitRecord(Record):
 
     def fact(self) -> Fact | None:
         """What the ledger needs to know of this record."""
-        raise NotImplementedError
+        return None
+
+    def may_be_saved_by(self, user: User) -> bool:
+        return self.unit.may_be_saved_by(user)
+
+    def settle(self, dossier: "Dossier") -> None:
+        """Make the further edits that the dossier's edits imply."""
+
+    def after_save(self, edit: Edit) -> None:
+        """Tell whoever should know. This runs inside the transaction."""
+
+    def leaves_behind(self, dossier: "Dossier") -> str | None:
+        """What withdrawing this record does not undo, if the user may expect it to."""
+        return None
+
+    def locked(self, dossier: "Dossier") -> dict[str, str]:
+        """Items that follow from another record and cannot be set, each with the reason."""
+        return {}
 
     def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
         """What is wrong with this record beside the unit's others."""

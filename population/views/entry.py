@@ -1,9 +1,8 @@
 """The pages that fill in a form. They share one way of saving, and of not losing what was typed."""
 
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any
-from uuid import UUID, uuid5
+from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
@@ -24,6 +23,7 @@ from records.problems import RefusedError, StaleError, UnconfirmedError
 from records.stale import merged_form
 
 MOST_SUGGESTIONS = 1000
+READ_ONLY = "Your role can read these records but not change them."
 
 
 class Entry(View):
@@ -32,6 +32,8 @@ class Entry(View):
     request: Request
     model: Any = None
     title = ""
+    template = "records/form.html"
+    done = "Saved."
     unit: Unit | None = None
     # The record being corrected, as against a new one.
     record: Record | None = None
@@ -48,11 +50,20 @@ class Entry(View):
     def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         raise NotImplementedError
 
+    def source(self) -> str:
+        return ""
+
+    def after_save(self, dossier: Dossier) -> None:
+        """More to do in the same transaction."""
+
     def dispatch(self, request: Any, *args: Any, **route: Any) -> Any:
         self.find(**route)
-        allowed = request.user.can_edit(self.unit.utility_id) if self.unit else request.user.enters_forms
-        require(allowed, "Your role can read these records but not change them.")
+        self.check_role()
         return super().dispatch(request)
+
+    def check_role(self) -> None:
+        user = self.request.user
+        require(user.can_edit(self.unit.utility_id) if self.unit else user.enters_forms, READ_ONLY)
 
     def get(self, request: Request) -> HttpResponse:
         return self.page(self.form(None))
@@ -61,30 +72,38 @@ class Entry(View):
         form = self.form(request.POST)
         if not form.is_valid():
             return self.page(form, 400)
-        # A second post of the same page with the same values names the same record.
-        uid = uuid5(request.user.uid, json.dumps([request.path, form.cleaned_data["page"], form.written()]))
+        uid = form.entry_uid(request.user.uid)
+        record = None
         try:
             with transaction.atomic():
                 dossier, record = self.edit(form, uid)
-                saved = save(request.user, [dossier], confirm=form.confirms)
+                saved = save(request.user, [dossier], source=self.source(), confirm=form.confirms)
+                self.after_save(dossier)
         except StaleError as stale:
-            assert self.unit is not None
-            again, missed = merged_form(form, stale.record, request.user, self.unit.uid)
-            return self.page(again, 409, stale=True, missed=missed)
+            return self.after_stale(form, stale.record)
         except RefusedError as refusal:
             if twin := self.model.objects.visible_to(request.user).filter(uid=uid, withdrawn=False).first():
                 return redirect(twin)
             if isinstance(refusal, UnconfirmedError):
                 form.doubts = refusal.problems
                 return self.page(form)
-            form.show_problems(refusal.problems, record)
+            form.show_problems(refusal.problems, record or refusal.problems[0].record)
             return self.page(form, 400)
-        announce(request, saved, "Saved.")
+        announce(request, saved, self.done)
         return redirect(record)
 
+    def after_stale(self, form: ItemForm, current: Record) -> HttpResponse:
+        assert self.unit is not None
+        again, missed = merged_form(form, current, self.request.user, self.unit.uid)
+        return self.page(again, 409, stale=True, missed=missed)
+
+    def version(self) -> int | None:
+        return self.record.version if self.record else None
+
     def form(self, data: Mapping[str, Any] | None) -> ItemForm:
-        version = self.record.version if self.record else None
-        return ItemForm(self.layouts(), data, written=self.written(), version=version, suggestions=self.suggestions())
+        return ItemForm(
+            self.layouts(), data, written=self.written(), version=self.version(), suggestions=self.suggestions()
+        )
 
     def suggestions(self) -> dict[str, Sequence[str]]:
         user = self.request.user
@@ -98,7 +117,7 @@ class Entry(View):
 
     def page(self, form: ItemForm, status: int = 200, **more: Any) -> HttpResponse:
         context = {"form": form, "title": self.title, "unit": self.unit, "back": self.record or self.unit, **more}
-        return render(self.request, "records/form.html", context | self.context(), status=status)
+        return render(self.request, self.template, context | self.context(), status=status)
 
     def context(self) -> dict[str, Any]:
         return {}
@@ -150,3 +169,9 @@ def announce(request: Request, saved: Saved, done: str, *, doubts: bool = False)
         messages.warning(request, PENDING_NOTICE)
     for doubt in saved.doubts if doubts else ():
         messages.warning(request, doubt.message)
+
+
+def refused(request: Request, title: str, reason: object, record: Any) -> HttpResponse:
+    """The answer to a button, as against a form, whose action could not be done."""
+    context = {"title": title, "reason": reason, "back": record.get_absolute_url()}
+    return render(request, "records/refused.html", context, status=409 if isinstance(reason, StaleError) else 400)

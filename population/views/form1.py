@@ -5,9 +5,11 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from participants.models import Organisation
+from participants.history import history_entries
+from participants.models import Change, Organisation
 from population.dossier import Dossier, read_dossiers
 from population.layouts import LEAVING, REMOVAL, SECTION_I, SECTIONS_II_AND_III
 from population.models import Installation, Unit
@@ -15,9 +17,17 @@ from population.views.entry import AddToUnit, Correct, Entry, with_maker
 from records.forms import ItemForm
 from records.items import Layout
 from records.models import Record
+from records.problems import StaleError
 
 # A sister unit has the same design, but its own identity and fortunes.
 NOT_COPIED = ("serial", "manufactured", "overloaded", "spare")
+
+
+def from_form_1(utility: Organisation, form: ItemForm, uid: UUID) -> Dossier:
+    dossier = Dossier.new(utility, with_maker(form.values(SECTION_I)), uid)
+    if any((installation := form.values(SECTIONS_II_AND_III)).values()):
+        dossier.add(Installation, installation)
+    return dossier
 
 
 class NewUnit(Entry):
@@ -53,9 +63,7 @@ class NewUnit(Entry):
 
     def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         utility = self.request.user.organisation or form.cleaned_data["utility"]
-        dossier = Dossier.new(utility, with_maker(form.values(SECTION_I)), new_uid)
-        if any((installation := form.values(SECTIONS_II_AND_III)).values()):
-            dossier.add(Installation, installation)
+        dossier = from_form_1(utility, form, new_uid)
         return dossier, dossier.unit
 
 
@@ -68,24 +76,52 @@ class Remove(Correct):
 
 
 class Install(AddToUnit):
-    """Another Form 1 for a unit that is returned to service or moved (6.5.29)."""
+    """Another Form 1 for a unit that is returned to service or moved (6.5.29). It also ends the stay before."""
 
     model = Installation
     title = "Form 1: new installation"
-    # The installation that the unit is still in, which a move ends.
-    leaving: UUID | None = None
 
     def find(self, **route: UUID) -> None:
         super().find(**route)
         assert self.unit is not None
-        dossier = read_dossiers([self.unit])[0]
-        self.leaving = next((dossier.find(key).uid for key, end in dossier.ledger.ends.items() if end is None), None)
+        self.dossier = read_dossiers([self.unit])[0]
 
     def layouts(self) -> Sequence[Layout]:
-        return [LEAVING, SECTIONS_II_AND_III] if self.leaving else [SECTIONS_II_AND_III]
+        return [LEAVING, SECTIONS_II_AND_III] if _unremoved(self.dossier) else [SECTIONS_II_AND_III]
+
+    def written(self) -> Mapping[str, str]:
+        leaving = _unremoved(self.dossier)
+        return {"left": str(self.dossier.ledger.ends[leaving.uid] or "")} if leaving else {}
+
+    def version(self) -> int:
+        return _installations_version(self.dossier)
 
     def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
-        dossier, installation = super().edit(form, new_uid)
-        if self.leaving and (left := form.cleaned_data["left"]) and not dossier.find(self.leaving).removed:
-            dossier.put(dossier.find(self.leaving), {"removed": left})
-        return dossier, installation
+        dossier = self.open()
+        if twin := dossier.find(new_uid):
+            return dossier, twin
+        if form.cleaned_data["version"] != _installations_version(dossier):
+            raise StaleError(dossier.unit)
+        if (leaving := _unremoved(dossier)) and (left := form.cleaned_data["left"]):
+            dossier.put(leaving, {"removed": left})
+        return dossier, dossier.add(Installation, form.values(SECTIONS_II_AND_III), new_uid)
+
+    def after_stale(self, form: ItemForm, current: Record) -> HttpResponse:
+        self.find(uid=current.uid)
+        changes = Change.objects.visible_to(self.request.user).filter(
+            subject=current.uid, record_type="population.installation"
+        )
+        missed = history_entries(changes[: max(1, self.version() - form.cleaned_data["version"])])
+        again = ItemForm(
+            self.layouts(), None, written=form.written(), version=self.version(), suggestions=form.suggestions
+        )
+        return self.page(again, 409, stale=True, missed=missed)
+
+
+def _unremoved(dossier: Dossier) -> Installation | None:
+    return next((each for each in dossier.installations if each.in_service and not each.removed), None)
+
+
+def _installations_version(dossier: Dossier) -> int:
+    """It grows by one with each change to any of the unit's installations."""
+    return sum(each.version for each in dossier.records if isinstance(each, Installation))

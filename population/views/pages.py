@@ -9,7 +9,7 @@ from participants.http import Request
 from participants.models import Change
 from population import listing
 from population.dossier import read_dossiers
-from population.models import Installation
+from population.models import Installation, Proposal
 from population.scope import Scope
 from population.timeline import Timeline
 from records.display import shown_groups
@@ -46,8 +46,9 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
         "installations": [
             (each, dossier.ledger.ends.get(each.uid), shown_groups(each, details)) for each in installations
         ],
-        "running": next((key for key, end in dossier.ledger.ends.items() if end is None), None),
+        "running": dossier.running and dossier.running.uid,
         "deenergizations": listing.listed_deenergizations(user).filter(unit=found),
+        "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=found),
         "history": history_entries(Change.objects.visible_to(user).filter(subject=uid).select_related("user")),
     }
     return render(request, "population/unit.html", context)

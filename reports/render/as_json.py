@@ -5,7 +5,11 @@ from reports.result import Report, Row
 
 
 def render(report: Report) -> bytes:
-    return json.dumps(document(report), indent=2, ensure_ascii=False, allow_nan=False).encode() + b"\n"
+    return encode(document(report))
+
+
+def encode(content: Any) -> bytes:
+    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False).encode() + b"\n"
 
 
 def document(report: Report) -> dict[str, Any]:

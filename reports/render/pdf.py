@@ -56,7 +56,9 @@ def document(title: str, reports: Sequence[Report]) -> bytes:
         "bottomMargin": 0.7 * inch,
     }
     story = [part for report in reports for part in (*_story(report), PageBreak())][:-1]
-    SimpleDocTemplate(out, pagesize=letter, title=printable(title), author="", **margins).build(story, footer, footer)
+    SimpleDocTemplate(out, pagesize=letter, invariant=True, title=printable(title), author="", **margins).build(
+        story, footer, footer
+    )
     return out.getvalue()
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from datetime import datetime, time
 from typing import Any
 
 import xlsxwriter
@@ -9,7 +10,13 @@ import xlsxwriter
 from reports.render import figure
 from reports.result import Format, Report, Table
 
-NUMBER_FORMATS = {Format.TEXT: "@", Format.COUNT: "#,##0", Format.YEARS: "#,##0.0", Format.PERCENT: "0.0000%"}
+NUMBER_FORMATS = {
+    Format.TEXT: "@",
+    Format.COUNT: "#,##0",
+    Format.YEARS: "#,##0.0",
+    Format.PERCENT: "0.0000%",
+    Format.SHARE: "0.0%",
+}
 HEADING = {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 1, "bg_color": "#e8eef4"}
 
 
@@ -20,6 +27,8 @@ def render(report: Report) -> bytes:
 def workbook(sheets: Mapping[str, Report]) -> bytes:
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        made = max(report.made for report in sheets.values())
+        book.set_properties({"created": datetime.combine(made, time())})
         for name, report in sheets.items():
             _sheet(book, book.add_worksheet(name), report)
     return out.getvalue()
@@ -58,7 +67,7 @@ def _table(book: Any, sheet: Any, table: Table, top: int) -> int:
         style = {"num_format": NUMBER_FORMATS[column.format], **align}
         plain, total = book.add_format(style), book.add_format(style | {"bold": True, "top": 1})
         for line, row in enumerate(table.all_rows, start=top + 1):
-            value = row.values[column.key]
+            value = row.values[column.key] if place else table.shown(row)[0]
             write = (
                 sheet.write_blank
                 if value is None

@@ -48,7 +48,7 @@ def test_a_maker_cannot_search_sort_or_group_by_what_is_not_shared(signed_in):
             "/units/?q=Mill",
             "/units/?q=T1",
             "/failures/?q=Squirrel",
-            "/reports/rates/records/?in_station=Mill (North)",
+            "/reports/rates/records/?in_station=mill (North)",
         )
         return [maker.get(page).context["table"].paginator.count for page in pages]
 
@@ -95,7 +95,7 @@ def test_choice_lists_hold_only_what_the_user_has_met(cast):
 def test_only_a_manager_changes_the_records_window(signed_in, cast):
     url = f"/organisations/{cast.north.uid}/"
     statuses = [
-        signed_in(name).post(url, {"records_from": "1998"}).status_code
+        signed_in(name).post(url, {"records_from": "1998", "version": 1}).status_code
         for name in ("engineer", "rival", "maker", "manager")
     ]
     assert statuses == [403, 404, 404, 302]

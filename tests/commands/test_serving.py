@@ -3,7 +3,7 @@ import sqlite3
 import subprocess
 from contextlib import contextmanager
 from urllib.error import HTTPError
-from urllib.request import ProxyHandler, build_opener
+from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
@@ -45,6 +45,8 @@ def test_serve_leads_to_a_first_account(product):
         with pytest.raises(HTTPError) as missing:
             fetch(f"{url}/nothing/")
         assert b"DEBUG" not in missing.value.read()
+        with pytest.raises(HTTPError, match="400"):
+            fetch(Request(url, headers={"Content-Type": "x/y; a*=bogus''%ff"}))
         assert "Cannot listen" in product.run("serve", "--port", url.rpartition(":")[2], status=1).stderr
     assert len((product.home / "secret-key").read_text()) >= 50
 
@@ -55,7 +57,7 @@ def test_the_demo_keeps_to_its_own_database(product):
         assert all(role in printed for role in ("viewer", "engineer", "manager", "manufacturer", "analyst", "admin"))
         assert "Synthetic data" in fetch(url)
     demo = sqlite3.connect(product.home / "demo" / "demo.sqlite3")
-    assert demo.execute("SELECT count(*) FROM population_unit").fetchone() == (2000,)
+    assert demo.execute("SELECT count(*) FROM population_unit WHERE NOT pending_transfer").fetchone() == (2000,)
     demo.close()
     del product.env["DATABASE_URL"]
     assert product.run("user", "list").stdout == ""

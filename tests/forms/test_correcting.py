@@ -90,13 +90,13 @@ def test_a_restore_is_validated(engineer, transformer):
     old = Installation.objects.get()
     act(engineer, "installations", old, "withdraw")
     submit(engineer, f"/units/{transformer.uid}/install/", in_service="1992")
-    assert "Not restored. This overlaps" in words(act(engineer, "installations", old, "restore"))
+    assert "Not restored This overlaps" in words(act(engineer, "installations", old, "restore"))
 
     act(engineer, "units", transformer, "withdraw")
     again = submit(engineer, "/units/new/", manufacturer="Acme", serial="7")
     assert "entered before and withdrawn" in words(again)
     engineer.post("/units/new/", filled(again) | {"confirm": again.context["form"].doubts_digest})
-    assert "Not restored. This unit is already on record" in words(act(engineer, "units", transformer, "restore"))
+    assert "Not restored This unit is already on record" in words(act(engineer, "units", transformer, "restore"))
 
 
 def test_a_withdrawn_unit_takes_no_changes(engineer, transformer):

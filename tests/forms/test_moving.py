@@ -1,7 +1,7 @@
 import pytest
 
 from population.models import Deenergization, Installation
-from tests.support import groups, load, report, submit, words
+from tests.support import filled, groups, load, report, submit, words
 
 
 def years():
@@ -15,7 +15,7 @@ def test_removal_and_reentry(engineer, transformer):
     rows = groups(report("rates", "--by", "station", "--org", "North", "--to", "1999"))
     assert {name: row["service_years"] for name, row in rows.items()} == {"Mill": 3, "Quarry": 5}
     page = words(engineer.get(transformer.get_absolute_url()))
-    assert "1993-01-011995-01-01 No. Outside any installation2.00" in page
+    assert "1993-011995-01 No. Outside any installation2.00" in page
 
 
 def test_a_move_ends_the_present_installation(engineer, transformer):
@@ -65,3 +65,43 @@ def test_a_deenergization(engineer, transformer):
     submit(engineer, f"/deenergizations/{Deenergization.objects.get().uid}/edit/", reenergized="")
     assert years() == 2
     assert "De-energized ·" in words(engineer.get(transformer.get_absolute_url()))
+
+
+def test_a_move_from_a_stale_page_is_refused(signed_in, transformer):
+    url, slow = f"/units/{transformer.uid}/install/", signed_in("engineer")
+    page = filled(slow.get(url)) | {"left": "1995-01", "in_service": "1995-02", "station": "Quarry"}
+    submit(signed_in("manager"), f"/installations/{Installation.objects.get().uid}/remove/", removed="1993-01")
+    response = slow.post(url, page)
+    assert (response.status_code, filled(response)["station"], Installation.objects.count()) == (409, "Quarry", 1)
+    assert "Changed by manager" in words(response)
+
+
+def test_a_double_submit_of_a_move_makes_one_installation(engineer, transformer):
+    url = f"/units/{transformer.uid}/install/"
+    page = filled(engineer.get(url)) | {"left": "1995-01", "in_service": "1995-02"}
+    assert engineer.post(url, page).url == engineer.post(url, page).url
+    assert Installation.objects.count() == 2
+
+
+def test_withdrawing_a_move_points_out_the_removal_that_it_leaves(engineer, transformer):
+    submit(engineer, f"/units/{transformer.uid}/install/", left="1993-01", station="Quarry", in_service="1993-03")
+    response = engineer.post(
+        f"/installations/{Installation.objects.get(station='Quarry').uid}/withdraw/", {"version": 1}, follow=True
+    )
+    assert "The removal on 1993-01 still ends the installation of 1990-01" in words(response)
+
+
+def test_reentering_a_scrapped_unit_is_questioned(engineer, transformer):
+    load("failures", "North", [{"serial": "7", "failure_date": "1992-01", "reason": 1, "disposition": "scrapped"}])
+    assert "was scrapped" in words(submit(engineer, f"/units/{transformer.uid}/install/", in_service="1995"))
+
+
+def test_a_station_is_one_whatever_its_case(transformer):
+    load(
+        "population",
+        "North",
+        [{"serial": name, "station": name[:4], "in_service": "1990"} for name in ("MILL", "Mill2")],
+    )
+    assert {name: row["units"] for name, row in groups(report("rates", "--by", "station")).items()} == {
+        "Mill (North)": 3
+    }

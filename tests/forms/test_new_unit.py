@@ -226,3 +226,10 @@ def test_an_admin_enters_a_unit_for_a_utility(signed_in, cast):
     assert "utility" in submit(admin, NEW, manufacturer="Acme", serial="7").context["form"].errors
     submit(admin, NEW, manufacturer="Acme", serial="7", utility=cast.south.uid)
     assert unit("7").utility == cast.south
+
+
+@pytest.mark.parametrize("typed", ["Ironbark Work", "Irnbark Works", "Ironbark Works Inc."])
+def test_a_maker_spelled_nearly_like_a_known_one_is_questioned(signed_in, typed):
+    load("population", "North", [{"manufacturer": "Ironbark Works", "serial": "1"}])
+    assert "Did you mean “Ironbark Works”?" in words(submit(signed_in("engineer"), NEW, manufacturer=typed, serial="2"))
+    assert submit(signed_in("rival"), NEW, manufacturer=typed, serial="2").status_code == 302

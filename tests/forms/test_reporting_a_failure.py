@@ -86,11 +86,14 @@ def test_a_failure_today_counts(engineer, url):
         ({"reason": "3", "disposition": "2"}, "makes it a failure with scheduled outage"),
         ({"repaired_by": "1", "where_repaired": "1"}, "Give the outage days or record its removal"),
         ({"failure_date": "1985"}, "no installation that covers 1985"),
+        ({"repair_days": "100", "waiting_days": "50", "total_outage_days": "20"}, "less than waiting plus repair"),
+        ({"failure_date": "1997-06"}, "falls inside the de-energization of 1997-01"),
         ({"failure_date": "1993-05-03"}, "may be the same event"),
     ],
 )
 def test_a_doubtful_report_is_questioned_once(engineer, url, typed, doubt):
     load("failures", "North", [{"serial": "7", "failure_date": "1993-05-01", "reason": 1}])
+    load("outages", "North", [{"serial": "7", "deenergized": "1997-01", "reenergized": "1998-01"}])
     assert doubt in words(submit(engineer, url, **FORCED | typed))
     assert Failure.objects.count() == 1
     saved = save_anyway(engineer, url, **FORCED | typed)

@@ -93,3 +93,11 @@ def test_two_utilities_stations_of_one_name_stay_apart(signed_in):
         load("population", utility, [{"serial": serial, "station": "Mill", "in_service": "1990"}])
     rows = signed_in("analyst").get("/reports/rates.json?by=station").json()["rows"]
     assert [row["group"] for row in rows] == ["Mill (North)", "Mill (South)"]
+
+
+@pytest.mark.parametrize(("text", "failures"), [("no", 8), ("0", 8), ("false", 8), ("on", 9), ("yes", 9)])
+def test_an_option_in_a_url_means_what_it_says(cases, engineer, text, failures):
+    assert (
+        engineer.get(f"/reports/example1.json?{PERIOD}&include_overloaded={text}").json()["total"]["failures"]
+        == failures
+    )

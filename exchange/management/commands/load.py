@@ -13,7 +13,7 @@ from tabular.errors import FileError
 from tabular.reading import read_table
 
 MOST_LINES = 40
-NOUNS = {"Unit": "unit", "Installation": "installation", "Failure": "report", "Deenergization": "de-energization"}
+NOUNS = {"Unit": "unit", "Failure": "report"}
 
 
 class Command(DatabaseCommand):
@@ -56,7 +56,7 @@ class Command(DatabaseCommand):
 
 def in_words(outcome: Outcome) -> str:
     parts = [
-        f"{count:,} {NOUNS[model.__name__]}{'s' * (count != 1)} {action}"
+        f"{count:,} {NOUNS.get(model.__name__, model._meta.verbose_name)}{'s' * (count != 1)} {action}"
         for (model, action), count in outcome.counts.items()
     ]
     return f"Read {outcome.rows:,} row{'s' * (outcome.rows != 1)}: {', '.join(parts) or 'nothing changed'}."

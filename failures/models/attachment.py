@@ -1,0 +1,44 @@
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+
+from failures.layouts import ATTACHMENT
+from population.models import Unit, UnitRecord
+from population.models.unit_record import UnitRecordQuerySet
+from records.models import text
+
+
+class AttachmentQuerySet(UnitRecordQuerySet["Attachment"]):
+    def shown_to_makers(self) -> models.Q:
+        return super().shown_to_makers() & models.Q(failure__withdrawn=False, unit__utility__shares_details=True)
+
+
+class Attachment(UnitRecord):
+    """A photo or test sheet that goes with a Form 2 (7.2.9). Its bytes never change."""
+
+    layout = ATTACHMENT
+
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
+    failure = models.ForeignKey("failures.Failure", models.PROTECT, related_name="attachments")
+    name = text()
+    size = models.PositiveBigIntegerField()
+    sha256 = models.CharField(max_length=64)
+    # Set only where the bytes are a picture that a browser cannot run.
+    image_type = models.CharField(max_length=20, blank=True)
+
+    objects = AttachmentQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "attachment"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"{self.failure.get_absolute_url()}#attachments"
+
+    @property
+    def path(self) -> Path:
+        """Named by content, so nothing that a user typed reaches the file system."""
+        return settings.HOME / "attachments" / self.sha256[:2] / self.sha256

@@ -1,0 +1,149 @@
+"""The utility invites; the maker agrees or disputes; the utility decides what to make of a dispute."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from failures.choices import Answer
+from failures.layouts import ANSWERING, INVITING
+from failures.models import Concurrence, Failure
+from participants.http import Request, require
+from population.dossier import Dossier, open_dossiers
+from population.views.entry import READ_ONLY, Entry, announce, find_record, refused
+from population.writing import save
+from records.display import shown_groups
+from records.forms import ItemForm
+from records.items import Layout
+from records.models import Record
+from records.problems import Problem, RefusedError, StaleError
+
+
+def why_not_invite(failure: Failure) -> str | None:
+    maker = failure.unit.manufacturer
+    if failure.withdrawn or failure.unit.withdrawn or failure.unit.pending_transfer:
+        return "The manufacturer cannot see this report."
+    if maker is None or not maker.members.filter(is_active=True).exists():
+        return "The manufacturer has no account here. Consult it yourself, and record the outcome in item 16."
+    if not failure.causes:
+        return "Give the presumed causes, item 9, and then you can invite the manufacturer to agree."
+    return None
+
+
+class Invite(Entry):
+    model = Concurrence
+    title = "Invite the manufacturer’s view"
+    template = "failures/invite.html"
+
+    def find(self, **route: UUID) -> None:
+        self.failure, self.unit = find_record(self.request, Failure, route["uid"])
+
+    def layouts(self) -> Sequence[Layout]:
+        return [INVITING]
+
+    def context(self) -> dict[str, Any]:
+        return {"failure": self.failure, "back": self.failure}
+
+    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        dossier = self.open()
+        failure = dossier.find(self.failure.uid)
+        if (
+            why := "The manufacturer has been invited already."
+            if failure.concurrence_in(dossier)
+            else why_not_invite(failure)
+        ):
+            raise RefusedError([Problem(failure, None, why)])
+        concurrence = dossier.add(Concurrence, form.values(INVITING) | {"answer": Answer.WAITING}, new_uid)
+        concurrence.failure, concurrence.maker = failure, failure.unit.manufacturer
+        return dossier, concurrence
+
+
+class Respond(Entry):
+    model = Concurrence
+    title = "Do you agree on the causes?"
+    template = "failures/respond.html"
+
+    def find(self, **route: UUID) -> None:
+        self.concurrence = get_object_or_404(
+            Concurrence.objects.visible_to(self.request.user).current(), uid=route["uid"]
+        )
+        self.unit = self.concurrence.unit
+
+    def check_role(self) -> None:
+        require(self.request.user.at_maker, "Only the manufacturer can give its view.")
+
+    def layouts(self) -> Sequence[Layout]:
+        return [ANSWERING]
+
+    def written(self) -> Mapping[str, str]:
+        return self.concurrence.snapshot()
+
+    def version(self) -> int:
+        """An answer is about the report as the maker saw it. Both versions only grow, so their sum tells of either."""
+        return self.concurrence.version + self.concurrence.failure.version
+
+    def context(self) -> dict[str, Any]:
+        failure = self.concurrence.failure
+        details = self.request.user.sees_details_of(failure.unit.utility)
+        return {
+            "failure": failure,
+            "back": failure,
+            "concurrence": self.concurrence,
+            "groups": shown_groups(failure, details),
+        }
+
+    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        dossier = self.open()
+        concurrence, failure = dossier.find(self.concurrence.uid), dossier.find(self.concurrence.failure.uid)
+        values = form.values(ANSWERING)
+        choice = self.request.POST.get("answer")
+        if choice == "agree" and values["causes"] not in ((), failure.causes, concurrence.causes):
+            raise RefusedError(
+                [Problem(concurrence, "causes", "These differ from the utility’s. Dispute, or clear them.")]
+            )
+        if choice not in ("agree", "dispute"):
+            raise RefusedError([Problem(concurrence, None, "Press Agree or Dispute.")])
+        if choice == "agree":
+            values |= {"causes": (), "causes_other": ""}
+        values["answer"] = Answer.AGREES if choice == "agree" else Answer.DISPUTES
+        if any(getattr(concurrence, name) != value for name, value in values.items()):
+            if form.cleaned_data["version"] != concurrence.version + failure.version:
+                raise StaleError(concurrence)
+            dossier.put(concurrence, values | {"noted": False})
+        return dossier, concurrence
+
+    def after_stale(self, form: ItemForm, current: Record) -> HttpResponse:
+        self.find(uid=current.uid)
+        return self.page(
+            ItemForm(self.layouts(), None, written=form.written(), version=self.version()), 409, stale=True
+        )
+
+
+@require_POST
+def decide(request: Request, uid: UUID, decision: str) -> HttpResponse:
+    """The utility cancels an unanswered invitation or, on a dispute, adopts the maker's causes or keeps its own."""
+    found = get_object_or_404(Concurrence.objects.visible_to(request.user).current(), uid=uid)
+    require(request.user.can_edit(found.unit.utility_id), READ_ONLY)
+    try:
+        with transaction.atomic():
+            dossier = open_dossiers([found.unit_id])[0]
+            concurrence, failure = dossier.find(uid), dossier.find(found.failure.uid)
+            if request.POST.get("version") != str(concurrence.version):
+                raise StaleError(concurrence)
+            if not (concurrence.waiting if decision == "cancel" else concurrence.disputed):
+                raise RefusedError([Problem(concurrence, None, "That does not fit the manufacturer’s present answer.")])
+            if decision == "cancel":
+                dossier.set_withdrawn(concurrence, True)
+            elif decision == "adopt":
+                dossier.put(failure, {"causes": concurrence.causes, "causes_other": concurrence.causes_other})
+            else:
+                dossier.put(concurrence, {"noted": True})
+            saved = save(request.user, [dossier])
+    except (RefusedError, StaleError) as refusal:
+        return refused(request, "Nothing was changed", refusal, found)
+    announce(request, saved, "Saved.")
+    return redirect(found)

@@ -1,0 +1,175 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from participants.http import Request, require
+from participants.models import Organisation
+from population import proposing
+from population.dossier import Dossier
+from population.layouts import MAKERS_SECTION_I, SECTION_I, SECTIONS_II_AND_III
+from population.models import Outcome, Proposal, Unit
+from population.views.entry import READ_ONLY, Entry, refused, with_maker
+from population.views.form1 import from_form_1
+from records.forms import ItemForm
+from records.items import Layout
+from records.lists import PAGE_SIZE
+from records.models import Record
+from records.problems import Problem, RefusedError
+
+CLOSED = "This proposal has already been closed."
+
+
+@require_safe
+def proposals(request: Request) -> HttpResponse:
+    user = request.user
+    found = Proposal.objects.visible_to(user).select_related("maker", "utility")
+    found = found.alias(is_closed=~Q(outcome=Outcome.WAITING)).order_by("is_closed", "-pk")
+    code = proposing.buyer_code(user.organisation) if user.organisation and user.at_utility else None
+    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "population/proposals.html", {"page": page, "code": code})
+
+
+@require_safe
+def proposal(request: Request, uid: UUID) -> HttpResponse:
+    found = get_object_or_404(Proposal.objects.visible_to(request.user), uid=uid)
+    # The owner decides against the record as it is now. The maker is shown only what it was shown then.
+    unit = None if request.user.at_maker else proposing.unit_concerned(found)
+    before = unit.snapshot() if unit and found.is_waiting else found.before
+    items = [item for item in SECTION_I if item.name in found.after]
+    context = {
+        "proposal": found,
+        "unit": unit,
+        "entry": {
+            "differences": [
+                (i.title, i.kind.show(before.get(i.name, "")), i.kind.show(found.after[i.name])) for i in items
+            ]
+        },
+        "can_edit": request.user.can_edit(found.utility_id),
+    }
+    return render(request, "population/proposal.html", context)
+
+
+class ProposalForm(ItemForm):
+    def ask_for_buyer(self, customers: Any) -> None:
+        self.fields["buyer"] = forms.ModelChoiceField(
+            customers, to_field_name="uid", required=False, label="Buyer", help_text="A utility that has your units."
+        )
+        self.fields["buyer_code"] = forms.CharField(
+            required=False, label="Or a new buyer’s code", help_text="The utility finds it on its own Proposals page."
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if code := data.get("buyer_code"):
+            named = proposing.buyer_with_code(code)
+            if named is None:
+                self.add_error("buyer_code", "No utility has this code.")
+            elif data.get("buyer") not in (None, named):
+                self.add_error("buyer_code", "This is not the code of the buyer that you chose.")
+            data["buyer"] = named
+        elif "buyer" in data and data["buyer"] is None:
+            self.add_error("buyer", "Choose the buyer, or give its code.")
+        return data
+
+
+def propose(request: Request, uid: UUID | None = None) -> HttpResponse:
+    user = request.user
+    unit = get_object_or_404(Unit.objects.visible_to(user), uid=uid) if uid else None
+    require(user.at_maker, "Only a manufacturer makes proposals.")
+    data = request.POST if request.method == "POST" else None
+    form = ProposalForm(
+        [MAKERS_SECTION_I], data, written=unit.snapshot() if unit else {}, version=unit.version if unit else None
+    )
+    if unit is None:
+        form.ask_for_buyer(Organisation.objects.visible_to(user).utilities())
+    context = {
+        "form": form,
+        "unit": unit,
+        "back": unit,
+        "title": "Propose a change to Section I" if unit else "Prepare Section I for a buyer",
+    }
+    if not form.is_valid():
+        return render(request, "population/propose.html", context, status=200 if data is None else 400)
+    if unit and form.cleaned_data["version"] != unit.version:
+        again = ItemForm([MAKERS_SECTION_I], None, written=form.written(), version=unit.version)
+        return render(request, "population/propose.html", context | {"form": again, "stale": True}, status=409)
+    utility = unit.utility if unit else form.cleaned_data["buyer"]
+    try:
+        made = proposing.propose(user, utility, unit, form.values(MAKERS_SECTION_I), form.entry_uid(user.uid))
+    except RefusedError as refusal:
+        form.show_problems(refusal.problems, refusal.problems[0].record)
+        return render(request, "population/propose.html", context, status=400)
+    messages.success(request, f"Sent to {utility}.")
+    return redirect(made)
+
+
+class Accept(Entry):
+    """Form 1, filled in with the proposal, for the owner to check, complete and save."""
+
+    model = Unit
+    title = "Form 1: accept the manufacturer’s Section I"
+    template = "population/accept.html"
+
+    def find(self, **route: UUID) -> None:
+        self.proposal = get_object_or_404(Proposal.objects.visible_to(self.request.user), uid=route["uid"])
+        self.record = self.unit = proposing.unit_concerned(self.proposal)
+
+    def check_role(self) -> None:
+        require(self.request.user.can_edit(self.proposal.utility_id), READ_ONLY)
+
+    def post(self, request: Request) -> HttpResponse:
+        if self.proposal.outcome == Outcome.ACCEPTED and self.proposal.closed_by == request.user and self.unit:
+            messages.info(request, "You have accepted this proposal already.")
+            return redirect(self.unit)
+        return super().post(request)
+
+    def layouts(self) -> Sequence[Layout]:
+        return [SECTION_I] if self.unit else [SECTION_I, SECTIONS_II_AND_III]
+
+    def written(self) -> Mapping[str, str]:
+        return {"manufacturer": self.proposal.maker.name, **super().written(), **self.proposal.after}
+
+    def context(self) -> dict[str, Any]:
+        return {"proposal": self.proposal, "back": self.proposal, "owner": self.proposal.utility}
+
+    def source(self) -> str:
+        return f"a proposal by {self.proposal.maker}"
+
+    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        if self.unit:
+            dossier = self.open()
+            dossier.put(dossier.unit, with_maker(form.values(SECTION_I)), form.cleaned_data["version"])
+        else:
+            dossier = from_form_1(self.proposal.utility, form, new_uid)
+        return dossier, dossier.unit
+
+    def after_save(self, dossier: Dossier) -> None:
+        if not proposing.close(self.proposal, self.request.user, Outcome.ACCEPTED, unit=dossier.unit):
+            raise RefusedError([Problem(dossier.unit, None, CLOSED)])
+
+
+class ReplyForm(forms.Form):
+    reply = forms.CharField(required=False, max_length=2000)
+
+
+@require_POST
+def close(request: Request, uid: UUID) -> HttpResponse:
+    """The owner declines, or the maker retracts."""
+    user, form = request.user, ReplyForm(request.POST)
+    found = get_object_or_404(Proposal.objects.visible_to(user), uid=uid)
+    require(user.at_maker or user.can_edit(found.utility_id), READ_ONLY)
+    outcome = Outcome.RETRACTED if user.at_maker else Outcome.DECLINED
+    if not form.is_valid():
+        return refused(request, f"Not {outcome}", form.errors["reply"][0], found)
+    if not proposing.close(found, user, outcome, form.cleaned_data["reply"]):
+        return refused(request, f"Not {outcome}", CLOSED, found)
+    messages.success(request, f"{outcome.label}.")
+    return redirect(found)

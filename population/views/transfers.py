@@ -1,0 +1,50 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_safe
+
+from participants.http import Request, require
+from population import transferring
+from population.dossier import read_dossiers
+from population.layouts import LEAVING
+from population.models import Unit
+from records.forms import ItemForm
+from records.problems import RefusedError
+
+ADMINS_ONLY = "Only an admin settles transfers."
+
+
+@require_safe
+def transfers(request: Request) -> HttpResponse:
+    require(request.user.is_admin, ADMINS_ONLY)
+    pending = Unit.objects.visible_to(request.user).awaiting_transfer().select_related("manufacturer", "utility")
+    return render(request, "population/transfers.html", {"pending": pending.order_by("pk")})
+
+
+def transfer(request: Request, uid: UUID) -> HttpResponse:
+    user = request.user
+    pending = get_object_or_404(Unit.objects.visible_to(user).awaiting_transfer(), uid=uid)
+    require(user.is_admin, ADMINS_ONLY)
+    form = ItemForm([LEAVING], request.POST if request.method == "POST" else None)
+    form.fields["left"].label = "When it left the seller’s service"
+    form.fields["left"].help_text = "This is saved as Section III of the seller’s installation."
+    if form.is_valid():
+        try:
+            if request.POST.get("decision") == "reject":
+                transferring.reject(user, pending)
+                messages.success(request, f"Not approved. {pending.utility}’s entry is withdrawn.")
+                return redirect("transfers")
+            if request.POST.get("decision") == "approve":
+                transferring.approve(user, pending, form.cleaned_data["left"])
+                messages.success(request, f"{pending} now belongs to {pending.utility}.")
+                return redirect("transfers")
+            form.add_error(None, "Press one of the two buttons.")
+        except RefusedError as refusal:
+            for problem in refusal.problems:
+                form.add_error("left" if problem.item in ("left", "removed") else None, problem.message)
+    holder = transferring.holder_of(pending)
+    buyer, *seller = read_dossiers([pending, *([holder] if holder else [])])
+    context = {"form": form, "buyer": buyer, "seller": seller[0] if seller else None}
+    return render(request, "population/transfer.html", context, status=400 if form.errors else 200)

@@ -1,0 +1,57 @@
+"""An edition as reports and files. Nothing here reads the records."""
+
+from reports import charts, downtime
+from reports.catalogue import CATALOGUE
+from reports.models import Edition
+from reports.rates import rate_columns, summary
+from reports.render import RENDERERS, as_json
+from reports.result import Body, Parameter, Report, Row, Table
+
+EXAMPLES = ("example1", "example2", "example3")
+FORMATS = ("pdf", "xlsx", "json")
+COUNTED = "Each utility’s service counts only as far as it had confirmed its records to be complete."
+WITHHELD = (
+    "A row is withheld if its service comes from fewer than three utilities or three manufacturers, or if it would "
+    "let such a row be found by subtraction. The total includes withheld rows."
+)
+
+
+def frozen_report(edition: Edition, name: str) -> Report:
+    stored, level = edition.tables[name], edition.confidence / 100
+    rows, total = [Row(values) for values in stored["rows"]], Row(stored["total"])
+    notes = [COUNTED, *([WITHHELD] if any(row.values["withheld"] for row in (*rows, total)) else [])]
+    if name == "example2":
+        body = downtime.downtime_body(Table(downtime.COLUMNS, rows, total))
+        body = Body(body.table, body.summary, [*body.notes, *notes], body.chart)
+    else:
+        table = Table(rate_columns("Year" if name == "example3" else "Voltage class (kV)", level), rows, total)
+        body = Body(table, summary(total.values, level), notes, charts.rate_chart(table, level, name == "example3"))
+    rated, mva = name != "example2", downtime.MVA_OVER if name == "example2" else None
+    parameters = [
+        Parameter("edition", "Edition", edition.period, f"Industry, {edition.period}"),
+        Parameter("from", "From", str(edition.first), str(edition.first)),
+        Parameter("to", "To", str(edition.last), str(edition.last)),
+        Parameter("mva_over", "MVA", mva, f"Over {mva}" if mva else "All ratings"),
+        Parameter("max_age", "Age cut-off", edition.max_age, f"{edition.max_age} years" if edition.max_age else "None"),
+        Parameter(
+            "confidence", "Confidence", edition.confidence, f"{edition.confidence:g} %, one-sided" if rated else ""
+        ),
+    ]
+    return Report(
+        name, CATALOGUE[name].title, edition.published, parameters, body, Table([], []), synthetic=edition.synthetic
+    )
+
+
+def as_file(edition: Edition, file_format: str) -> bytes:
+    reports = [frozen_report(edition, name) for name in EXAMPLES]
+    if file_format == "pdf":
+        from reports.render import pdf
+
+        return pdf.document(str(edition), reports)
+    if file_format == "xlsx":
+        from reports.render import workbook
+
+        return workbook.workbook({f"Example {report.name[-1]}": report for report in reports})
+    if file_format == "json":
+        return as_json.encode({report.name: as_json.document(report) for report in reports})
+    return b"\n".join(RENDERERS["table"](report) for report in reports)

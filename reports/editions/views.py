@@ -1,0 +1,141 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from participants.http import Request, require
+from reports.editions.comparing import industry_panel
+from reports.editions.publishing import EditionForm
+from reports.editions.reading import EXAMPLES, FORMATS, as_file, frozen_report
+from reports.editions.returns import ReturnForm, is_behind, is_pool, last_december, with_returns
+from reports.models import Edition, Return
+from reports.page import attachment, chart_response, linked
+from reports.render import RENDERERS
+
+STAFF_ONLY = "Only the pool’s analysts and admins publish editions."
+
+
+def _in_a_pool() -> None:
+    if not is_pool():
+        raise Http404
+
+
+def _find(request: Request, uid: UUID) -> Edition:
+    return get_object_or_404(Edition.objects.visible_to(request.user), uid=uid)
+
+
+def _examples(edition: Edition, *, charts: bool) -> list[dict[str, Any]]:
+    return [
+        {
+            "report": (report := frozen_report(edition, name)),
+            "table": linked(report.body.table, report.body.table.rows),
+            "chart_url": f"{reverse('edition_chart', args=[edition.uid, name])}?" if charts else "",
+        }
+        for name in EXAMPLES
+    ]
+
+
+@require_safe
+def editions(request: Request) -> HttpResponse:
+    _in_a_pool()
+    found = Edition.objects.visible_to(request.user).defer("tables", "contributions")
+    return render(request, "editions/editions.html", {"editions": found})
+
+
+@require_safe
+def edition(request: Request, uid: UUID) -> HttpResponse:
+    found = _find(request, uid)
+    context = {
+        "edition": found,
+        "examples": _examples(found, charts=True),
+        "industry": industry_panel(request.user, "example1", found),
+    }
+    return render(request, "editions/edition.html", context)
+
+
+@require_safe
+def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
+    found = _find(request, uid)
+    if file_format not in FORMATS:
+        raise Http404
+    name = f"edition-{found.first}-to-{found.last}.{file_format}"
+    return attachment(as_file(found, file_format), RENDERERS[file_format].content_type, name)
+
+
+@require_safe
+def chart(request: Request, uid: UUID, name: str) -> HttpResponse:
+    if name not in EXAMPLES:
+        raise Http404
+    return chart_response(request, frozen_report(_find(request, uid), name))
+
+
+def preview(request: Request) -> HttpResponse:
+    """The parameters are in the URL. Posting to it publishes what it showed."""
+    _in_a_pool()
+    require(request.user.sees_all, STAFF_ONLY)
+    last = last_december().year
+    form = EditionForm(request.GET or {"from": last - 9, "to": last, "confidence": 95})
+    if not form.is_valid():
+        return render(request, "editions/preview.html", {"form": form}, status=400)
+    found, status = form.preview(), 200
+    if request.method == "POST":
+        status, problem = 400, found.obstacle
+        if twin := found.twin():
+            return redirect(twin)
+        if not problem and request.POST.get("digest") != found.digest:
+            status, problem = 409, "The figures have changed since you previewed them. Check them again."
+        elif not problem and found.exposures and not request.POST.get("accept_exposure"):
+            problem = "Read the warnings, and tick the box if you accept them."
+        if not problem:
+            messages.success(request, "Published. Every participant can now see this edition.")
+            return redirect(found.publish(request.user))
+        messages.error(request, f"Not published. {problem}")
+    context = {"form": form, "preview": found, "twin": found.twin(), "examples": _examples(found.edition, charts=False)}
+    return render(request, "editions/preview.html", context, status=status)
+
+
+@require_POST
+def withdraw(request: Request, uid: UUID) -> HttpResponse:
+    found = _find(request, uid)
+    require(request.user.sees_all, STAFF_ONLY)
+    Edition.objects.filter(pk=found.pk).update(withdrawn=True)
+    messages.success(request, "Withdrawn. Participants no longer see this edition.")
+    return redirect(found)
+
+
+@require_safe
+def returns(request: Request) -> HttpResponse:
+    """For the pool's staff, who is behind. A utility has only its own."""
+    _in_a_pool()
+    user = request.user
+    if user.at_utility and user.organisation:
+        return redirect("return", user.organisation.uid)
+    require(user.sees_all, "Returns are between the utilities and the pool.")
+    form = EditionForm(request.GET)
+    due = form.cleaned_data["to"] if form.is_valid() else last_december()
+    utilities = sorted(((each, is_behind(each, due)) for each in with_returns(user)), key=lambda pair: not pair[1])
+    context = {"form": form, "due": due, "utilities": utilities}
+    return render(request, "editions/returns.html", context, status=400 if form.errors else 200)
+
+
+def confirm(request: Request, uid: UUID) -> HttpResponse:
+    _in_a_pool()
+    user = request.user
+    utility = get_object_or_404(with_returns(user), uid=uid)
+    form = ReturnForm(utility, request.POST if request.method == "POST" else None)
+    if form.is_bound:
+        require(user.can_manage(utility), "A manager confirms that a utility’s records are complete.")
+    if form.is_valid():
+        form.save_as(user)
+        messages.success(request, f"Confirmed through {form.cleaned_data['through']}.")
+        return redirect("return", uid)
+    context = {
+        "utility": utility,
+        "form": form if user.can_manage(utility) else None,
+        "returns": Return.objects.visible_to(user).filter(utility=utility).select_related("user"),
+    }
+    return render(request, "editions/return.html", context, status=400 if form.errors else 200)

@@ -1,0 +1,54 @@
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from participants.commands import DatabaseCommand, cleaned, output_format
+from participants.models import User
+from reports.editions.publishing import EditionForm
+from reports.editions.reading import FORMATS, as_file
+from reports.models import Edition
+
+CHOICES = ("table", *FORMATS)
+
+
+class Command(DatabaseCommand):
+    help = "Preview, publish or list the pool's editions. Publishing the same figures again does nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("action", choices=["preview", "publish", "list"])
+        parser.add_argument("--from", metavar="YYYY[-MM]", help="default: ten calendar years")
+        parser.add_argument("--to", metavar="YYYY[-MM]", help="default: last December")
+        parser.add_argument("--confidence", metavar="PERCENT")
+        parser.add_argument("--max-age", metavar="YEARS")
+        parser.add_argument("--accept-exposure", action="store_true", help="publish in spite of such warnings")
+        parser.add_argument("--format", choices=CHOICES)
+        parser.add_argument("--output", metavar="FILE")
+
+    def handle(self, *args: Any, action: str, **options: Any) -> None:
+        if action == "list":
+            for each in Edition.objects.all():
+                self.stdout.write(
+                    f"{each.uid}\t{each.period}\tpublished {each.published}" + "\twithdrawn" * each.withdrawn
+                )
+            return
+        form, file_format = EditionForm(options), output_format(options, CHOICES, "table")
+        cleaned(form)
+        preview = form.preview()
+        for utility in preview.behind:
+            self.tell(f"Warning: {utility} has not confirmed its records through {preview.edition.last}.")
+        if preview.obstacle:
+            raise CommandError(preview.obstacle)
+        twin = preview.twin()
+        for warning in () if twin else preview.exposures:
+            self.tell(f"Warning: {warning}")
+        if action == "publish" and preview.exposures and not (twin or options["accept_exposure"]):
+            raise CommandError(
+                "Not published: it could expose a participant. To publish anyway, add --accept-exposure."
+            )
+        if action == "preview" or options["output"] or options["format"]:
+            content = as_file(twin or preview.edition, file_format)
+            self.deliver([content], options["output"], binary=file_format in ("pdf", "xlsx"))
+        if action == "publish":
+            edition = preview.publish(User.operator())
+            say = self.tell if options["format"] and not options["output"] else self.stdout.write
+            say(f"{'Already published' if twin else 'Published'}: {edition}, at {edition.get_absolute_url()}")

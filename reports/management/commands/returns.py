@@ -1,0 +1,30 @@
+from typing import Any
+
+from django.core.management import CommandParser
+
+from participants.commands import DatabaseCommand, cleaned, find_organisation
+from participants.models import Kind, User
+from reports.editions.returns import ReturnForm, is_behind, last_december, with_returns
+
+
+class Command(DatabaseCommand):
+    help = "Confirm or list how far utilities' records are complete."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        actions = parser.add_subparsers(dest="action", required=True)
+        actions.add_parser("list", help="who has confirmed what, and who is behind last December")
+        confirm = actions.add_parser("confirm", help="confirm on a utility's behalf")
+        confirm.add_argument("name")
+        confirm.add_argument("--through", required=True, metavar="YYYY-MM")
+
+    def handle(self, *args: Any, action: str, **options: Any) -> None:
+        if action == "list":
+            for each in with_returns(User.operator()):
+                self.stdout.write(
+                    f"{each}\t{each.through or 'nothing confirmed'}" + "\tbehind" * is_behind(each, last_december())
+                )
+            return
+        form = ReturnForm(find_organisation(options["name"], Kind.UTILITY), options)
+        through = cleaned(form)["through"]
+        form.save_as(User.operator())
+        self.stdout.write(f"{form.utility} is confirmed through {through}.")

@@ -1,0 +1,64 @@
+import uuid
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from participants.fields import PartialDateField
+from participants.models import Organisation, User
+from participants.visibility import VisibleQuerySet
+
+
+class Return(models.Model):
+    """A utility's word that its records are complete through a month. Its latest stands; the others are history."""
+
+    utility = models.ForeignKey(Organisation, models.PROTECT, related_name="returns")
+    through = PartialDateField()
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    when = models.DateTimeField(default=timezone.now)
+
+    objects = VisibleQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+
+
+class EditionQuerySet(models.QuerySet["Edition"]):
+    def visible_to(self, user: User) -> Self:
+        return self.all() if user.sees_all else self.filter(withdrawn=False)
+
+
+class Edition(models.Model):
+    """The pool's Examples 1 to 3 for a period, as they were published. Only `withdrawn` ever changes."""
+
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    first = PartialDateField()
+    last = PartialDateField()
+    confidence = models.FloatField()
+    max_age = models.PositiveSmallIntegerField(null=True)
+    # What every participant may see: for each example, its rows and total, with withheld figures already gone.
+    tables = models.JSONField()
+    # For no page or file: who gave what to each row, so that a later edition can be checked against this one.
+    contributions = models.JSONField()
+    synthetic = models.BooleanField(default=False)
+    published = models.DateField(default=timezone.localdate)
+    published_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    withdrawn = models.BooleanField(default=False)
+
+    objects = EditionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-last", "-id"]
+
+    def __str__(self) -> str:
+        return f"Industry edition, {self.period}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("edition", args=[self.uid])
+
+    @property
+    def period(self) -> str:
+        if (self.first.month, self.last.month) != (1, 12):
+            return f"{self.first} to {self.last}"
+        return str(self.first.year) if self.first.year == self.last.year else f"{self.first.year} to {self.last.year}"

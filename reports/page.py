@@ -1,0 +1,42 @@
+"""A report's parts as a page or a response has them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import Http404, HttpResponse
+from django.utils.http import content_disposition_header
+
+from participants.http import Request
+from reports.result import Report, Row, Table
+
+
+def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str, str] | None = None) -> dict[str, Any]:
+    """A table for the page. With `url`, each figure links to the records behind it."""
+
+    def cells(row: Row) -> list[dict[str, Any]]:
+        return [
+            {
+                "text": text,
+                "url": f"{url}?{urlencode({**(given or {}), **row.narrows, **column.narrows, 'show': column.leads_to})}"
+                if url and column.leads_to and row.values[column.key]
+                else "",
+            }
+            for column, text in zip(table.columns, table.shown(row), strict=True)
+        ]
+
+    return {"columns": table.columns, "rows": [cells(row) for row in rows], "total": table.total and cells(table.total)}
+
+
+def chart_response(request: Request, result: Report) -> HttpResponse:
+    from reports.render import figure
+
+    if result.body.chart is None:
+        raise Http404
+    width = {"narrow": figure.NARROW, "medium": figure.PAPER}.get(request.GET.get("size", ""), figure.WIDE)
+    return HttpResponse(figure.draw(result.body.chart, width, "svg"), content_type="image/svg+xml")
+
+
+def attachment(content: bytes, content_type: str, filename: str) -> HttpResponse:
+    disposition = content_disposition_header(True, filename) or ""
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})

@@ -1,0 +1,160 @@
+"""What each person may do at each route. The walk fails for a route that is not listed here."""
+
+from dataclasses import dataclass, field
+
+from reports.catalogue import CATALOGUE
+from reports.dimensions import DIMENSIONS
+
+NOBODY = frozenset()
+ADMIN = frozenset({"admin"})
+STAFF = ADMIN | {"analyst"}
+MANAGERS = ADMIN | {"manager"}
+EDITORS = MANAGERS | {"engineer"}
+NORTH = STAFF | {"viewer", "engineer", "manager"}
+MAKER = frozenset({"maker"})
+MAKERS = MAKER | {"other_maker"}
+PARTIES = NORTH | MAKER
+ENTERERS = EDITORS | {"rival"}
+MEMBERS = PARTIES | MAKERS | {"rival"}
+EVERYONE = MEMBERS | {"stranger"}
+
+
+@dataclass(frozen=True)
+class Route:
+    read: frozenset = NOBODY
+    write: frozenset = NOBODY
+    # The world's record that the URL names, and who may know that it exists. For anyone else it is a 404.
+    of: str = ""
+    known_to: frozenset = MEMBERS
+    # A write that succeeds for those who may make it. A page's own fields are filled in first.
+    body: dict = field(default_factory=dict)
+    # Further arguments of the URL, and query strings: every combination is read.
+    more: tuple = ((),)
+    queries: tuple = ("",)
+    # Where reading needs more than a role, such as a code from a link, and is refused without it.
+    gated: bool = False
+    # Whether the write is expected to change something.
+    changes: bool = True
+
+
+def record(of, read=NOBODY, write=NOBODY, known_to=PARTIES, **more):
+    return Route(read, write, of, known_to, **more)
+
+
+def form(of, who=EDITORS, known_to=PARTIES, **body):
+    return record(of, who, who, known_to, body=body)
+
+
+SEARCHES = ("", "q=zz", "q=zz&withdrawn=yes", "withdrawn=yes", "sort=station")
+API_SEARCHES = ("", "q=zz")
+REPORTS = tuple((name,) for name in CATALOGUE)
+GROUPINGS = tuple(f"by={name}" for name in DIMENSIONS)
+NEW_UNIT = {"manufacturer": "Bolt", "serial": "walked"}
+FORM_2 = {"failure_date": "2001-01", "reason": "1"}
+OWN_ACCOUNT = Route(MEMBERS, MEMBERS, gated=True, changes=False)
+BY_CODE = Route(EVERYONE, EVERYONE, gated=True, changes=False)
+
+ROUTES = {
+    "home": Route(MEMBERS),
+    # Signing in
+    **dict.fromkeys(("setup", "join", "new_password", "sso_login", "openid_connect_callback"), BY_CODE),
+    **dict.fromkeys(("account_login", "mfa_authenticate", "account_reset_password", "account_logout"), BY_CODE),
+    "account": Route(MEMBERS),
+    **dict.fromkeys(
+        ("account_reauthenticate", "mfa_reauthenticate", "account_change_password", "change_email"), OWN_ACCOUNT
+    ),
+    **dict.fromkeys(("mfa_activate_totp", "mfa_deactivate_totp", "sso_connection"), OWN_ACCOUNT),
+    **dict.fromkeys(("mfa_view_recovery_codes", "mfa_generate_recovery_codes"), OWN_ACCOUNT),
+    "tokens": Route(MEMBERS, MEMBERS, body={"name": "walked"}),
+    "token_revoke": record("token", write={"engineer"}, known_to={"engineer"}),
+    # Administration
+    "organisations": Route(STAFF),
+    "add_utility": Route(ADMIN, ADMIN, body={"name": "Walked"}),
+    "add_maker": Route(ADMIN, ADMIN, body={"name": "Walked"}),
+    "organisation": record("north", NORTH, MANAGERS, NORTH, body={"records_from": "1960"}),
+    "invite": form("north", MANAGERS, NORTH, email="walked@example.org", role="viewer"),
+    "staff": Route(ADMIN),
+    "invite_staff": Route(ADMIN, ADMIN, body={"email": "walked@example.org", "role": "analyst"}),
+    "revoke_invitation": record("invitation", write=MANAGERS, known_to=MANAGERS),
+    "member": form("colleague", MANAGERS, NORTH, role="viewer"),
+    "deactivate_member": record("colleague", write=MANAGERS, known_to=NORTH),
+    "reactivate_member": record("colleague", write=MANAGERS, known_to=NORTH, changes=False),
+    "member_reset_link": record("colleague", write=MANAGERS, known_to=NORTH),
+    "member_reset_totp": record("colleague", write=ADMIN, known_to=NORTH, changes=False),
+    "maker": record("acme", ADMIN, ADMIN, ADMIN, body={"action": "alias", "name": "Walked"}),
+    "transfers": Route(ADMIN),
+    "transfer": form("pending", ADMIN, NORTH, decision="approve"),
+    # Form 1
+    "units": Route(MEMBERS, queries=SEARCHES),
+    "unit": record("unit", PARTIES),
+    "unit_new": Route(ENTERERS, ENTERERS, body=NEW_UNIT),
+    "unit_copy": form("unit", serial="walked"),
+    "unit_edit": form("unit", plant="Walked"),
+    "installation_new": form("unit", left="2001", in_service="2002"),
+    "installation_edit": form("installation", station="Walked"),
+    "installation_remove": form("installation", removed="2001"),
+    "deenergizations": Route(MEMBERS, queries=SEARCHES),
+    "deenergization_new": form("unit", deenergized="2001"),
+    "deenergization_edit": form("deenergization", note="Walked"),
+    "proposals": Route(MEMBERS),
+    "proposal_new": Route(MAKERS, MAKERS, body={"serial": "walked"}),
+    "proposal_change": form("unit", MAKER, plant="Walked"),
+    "proposal": record("proposal", PARTIES),
+    "proposal_accept": form("proposal"),
+    "proposal_close": record("proposal", write=EDITORS | MAKER),
+    # Form 2
+    "failures": Route(MEMBERS, queries=(*SEARCHES, "concurrence=disputes", "causes=24")),
+    "failure_pick": Route(ENTERERS, queries=SEARCHES),
+    "failure": record("disputed_failure", PARTIES),
+    "failure_new": form("unit", **FORM_2),
+    "failure_edit": form("failure", details="Walked"),
+    "attachment": record("attachment", NORTH, known_to=NORTH),
+    "attachment_new": form("failure"),
+    "concurrence_new": form("failure"),
+    "concurrence_answer": form("waiting", MAKER, answer="agree"),
+    "concurrence_cancel": record("waiting", write=EDITORS),
+    "concurrence_adopt": record("dispute", write=EDITORS),
+    "concurrence_keep": record("dispute", write=EDITORS),
+    **{
+        f"{prefix}{name}_{action}": record(name, write=EDITORS, known_to=known_to, changes=action == "withdraw")
+        for name, known_to, prefixes in (
+            *((name, PARTIES, ("", "api_")) for name in ("unit", "installation", "deenergization", "failure")),
+            ("attachment", NORTH, ("",)),
+        )
+        for prefix in prefixes
+        for action in ("withdraw", "restore")
+    },
+    # Reports and editions
+    "reports": Route(MEMBERS),
+    "report": Route(MEMBERS, more=REPORTS, queries=("", "by=station&then_by=manufacturer")),
+    "report_records": Route(
+        MEMBERS, more=REPORTS[:1], queries=("", "show=failures", "left_out=pending_transfer", "left_out=deenergized")
+    ),
+    "report_download": Route(
+        MEMBERS,
+        more=tuple(("rates", end) for end in ("csv", "xlsx", "pdf", "json", "svg")),
+        queries=("by=station&then_by=utility",),
+    ),
+    "editions": Route(MEMBERS),
+    "edition_new": Route(STAFF, STAFF, queries=("from=1991&to=1998",), body={"accept_exposure": "on"}),
+    "edition": record("edition", MEMBERS, known_to=MEMBERS),
+    "edition_download": record("edition", MEMBERS, known_to=MEMBERS, more=(("json",), ("xlsx",))),
+    "edition_chart": record("edition", MEMBERS, known_to=MEMBERS, more=(("example3",),)),
+    "edition_withdraw": record("edition", write=STAFF, known_to=MEMBERS),
+    "returns": Route(MEMBERS - MAKERS),
+    "return": record("north", NORTH, MANAGERS, NORTH, body={"through": "2005"}),
+    # The API
+    "api_docs": Route(MEMBERS),
+    "api_schema": Route(MEMBERS),
+    "api_reports": Route(MEMBERS),
+    "api_report": Route(MEMBERS, more=(("rates",),), queries=GROUPINGS),
+    "api_units": Route(MEMBERS, ENTERERS, body=NEW_UNIT, queries=API_SEARCHES),
+    "api_installations": Route(MEMBERS, EDITORS, body={"in_service": "1970", "removed": "1971"}, queries=API_SEARCHES),
+    "api_deenergizations": Route(MEMBERS, EDITORS, body={"deenergized": "2001"}, queries=API_SEARCHES),
+    "api_failures": Route(MEMBERS, EDITORS, body=FORM_2, queries=API_SEARCHES),
+    "api_unit": record("unit", PARTIES, EDITORS, body={"plant": "Walked"}),
+    "api_installation": record("installation", PARTIES, EDITORS, body={"station": "Walked"}),
+    "api_deenergization": record("deenergization", PARTIES, EDITORS, body={"note": "Walked"}),
+    "api_failure": record("failure", PARTIES, EDITORS, body={"details": "Walked"}),
+    "api_unknown": Route(),
+}

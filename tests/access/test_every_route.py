@@ -1,0 +1,181 @@
+"""Every route, read and written as every kind of person."""
+
+import io
+import re
+import zipfile
+from itertools import product
+
+import pytest
+from django.apps import apps
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+from django.urls import URLResolver, get_resolver, reverse
+from pypdf import PdfReader
+
+from exchange.models import Token
+from participants.models import User
+from tests.access.routes import EVERYONE, MAKER, NORTH, PARTIES, ROUTES, STAFF
+from tests.access.world import PRIVATE, RIVALS, SHARED, add_more, plant
+from tests.support import filled
+
+
+def route_names(patterns):
+    for each in patterns:
+        yield from route_names(each.url_patterns) if isinstance(each, URLResolver) else [each.name]
+
+
+def test_every_route_has_an_expectation():
+    assert sorted(route_names(get_resolver().url_patterns), key=str) == sorted(ROUTES)
+
+
+def contents(response):
+    """All that a response tells, in lower case, with files opened."""
+    body = response.getvalue()
+    if body.startswith(b"%PDF"):
+        body = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(body)).pages).encode()
+    elif body.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(body)) as book:
+            body = b" ".join(book.read(name) for name in book.namelist() if name.endswith(".xml"))
+    return (
+        body.decode(errors="replace") + response.get("Location", "") + response.get("Content-Disposition", "")
+    ).lower()
+
+
+def stored():
+    """Every row that a person could call a change."""
+    incidental = ("sessions.session", "contenttypes.contenttype", "auth.permission")
+    models = [model for model in apps.get_models() if model._meta.label_lower not in incidental]
+    return [
+        [{**row, "last_used": None, "last_login": None} for row in model._base_manager.order_by("pk").values()]
+        for model in models
+    ]
+
+
+class Walker:
+    def __init__(self, name, world, signed_in):
+        self.name, self.world, self.signed_in = name, world, signed_in
+        self.client, self.headers = signed_in(name), {}
+        if name != "stranger":
+            self.headers = {"Authorization": f"Bearer {Token.issue(User.objects.get(username=name), 'walk')}"}
+
+    def urls(self, name):
+        route = ROUTES[name]
+        named = [getattr(self.world, route.of).uid] if route.of else []
+        for more, query in product(route.more, route.queries):
+            yield f"{reverse(name, args=[*named, *more])}?{query}"
+
+    def read(self, url):
+        return self.client.get(url, headers=self.headers)
+
+    def write(self, name, url):
+        """What someone who may write would send, sent by this person."""
+        route, world = ROUTES[name], self.world
+        target = getattr(world, route.of, None)
+        body = {"version": target.version} if hasattr(target, "version") else {}
+        if name.startswith("api_"):
+            if name == "api_units":
+                body |= {"utility": str(world.north.uid)} if self.name == "admin" else {}
+            elif not target:
+                body["unit"] = str(world.unit.uid)
+            send = self.client.patch if target and route.read else self.client.post
+            return send(url, body | route.body, "application/json", headers=self.headers)
+        if insiders := sorted(route.read & route.write - {"stranger"}) if not route.gated else None:
+            page = self.signed_in(self.name if self.name in insiders else insiders[0]).get(url)
+            body |= filled(page) if page.context.get("form") else {}
+            body |= {"digest": page.context["preview"].digest} if name == "edition_new" else {}
+        body |= {"utility": world.north.uid, "files": SimpleUploadedFile("walked.txt", b"walked")}
+        body |= {"buyer": User.objects.get(username="rival").organisation.uid}
+        return self.client.post(url, body | route.body)
+
+    @property
+    def forbidden_words(self):
+        words = [] if self.name in STAFF | {"rival"} else [RIVALS]
+        words += [] if self.name in NORTH else [PRIVATE]
+        return words + ([] if self.name in PARTIES else [SHARED])
+
+    def check(self, name, url, response, allowed):
+        route, status, place = ROUTES[name], response.status_code, f"{self.name} at {name}, {url}"
+        assert not [word for word in self.forbidden_words if word in contents(response)], place
+        if allowed:
+            assert status < (500 if route.gated else 400), place
+        elif self.name == "stranger":
+            assert (
+                status in (401, 404)
+                if name.startswith("api_") and status != 302
+                else response.url.startswith("/accounts/login/")
+            ), place
+        else:
+            assert 400 <= status < 500, place
+            assert status in (404, 405) or self.name in route.known_to, place
+
+
+@pytest.fixture
+def world(cast, signed_in):
+    return plant(cast, signed_in)
+
+
+@pytest.mark.parametrize("person", sorted(EVERYONE))
+def test_the_walk(world, signed_in, person):
+    walker, seen = Walker(person, world, signed_in), ""
+    before = stored()
+    for name, route in ROUTES.items():
+        for url in walker.urls(name):
+            response = walker.read(url)
+            walker.check(name, url, response, person in route.read)
+            seen += contents(response) if response.status_code == 200 and not response.streaming else ""
+    assert stored() == before, "reading changed something"
+    # The words are there to be found, by those who may.
+    assert (PRIVATE in seen, SHARED in seen) == (person in NORTH, person in NORTH | MAKER)
+
+    for name, route in ROUTES.items():
+        url = next(walker.urls(name))
+        with transaction.atomic():
+            walker.client = signed_in(person)
+            response = walker.write(name, url)
+            walker.check(name, url, response, person in route.write)
+            assert (stored() != before) == (person in route.write and route.changes), f"{person} writing at {name}"
+            transaction.set_rollback(True)
+
+
+@pytest.mark.parametrize("person", ["rival", "maker", "other_maker"])
+def test_no_count_chart_or_list_moves_when_anothers_records_do(world, signed_in, person):
+    walker = Walker(person, world, signed_in)
+
+    def everything():
+        pages = {
+            url: contents(walker.read(url))
+            for name, route in ROUTES.items()
+            if not route.gated
+            for url in walker.urls(name)
+        }
+        # Anti-forgery and page tokens are new each time, and a token's last use moves on.
+        return {
+            url: re.sub(r"[a-z0-9]{64}|\d\d:\d\d", "", text) for url, text in pages.items() if "/tokens/" not in url
+        }
+
+    before = everything()
+    add_more(world)
+    assert [url for url, text in everything().items() if text != before[url]] == []
+
+
+def test_anothers_record_looks_exactly_like_none(world, signed_in):
+    walker = Walker("rival", world, signed_in)
+    for name, route in ROUTES.items():
+        if route.of and "rival" not in route.known_to:
+            url = next(walker.urls(name))
+            nowhere = url.replace(str(getattr(world, route.of).uid), "00000000-0000-4000-8000-000000000000")
+            real, unreal = (re.sub(r"[a-z0-9]{64}", "", contents(walker.read(each))) for each in (url, nowhere))
+            assert real == unreal, name
+
+
+def test_no_url_holds_a_sequential_id():
+    def converters(patterns):
+        for each in patterns:
+            yield from (
+                converters(each.url_patterns) if isinstance(each, URLResolver) else each.pattern.converters.values()
+            )
+
+    assert {type(each).__name__ for each in converters(get_resolver().url_patterns)} == {
+        "UUIDConverter",
+        "SlugConverter",
+    }

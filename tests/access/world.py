@@ -1,0 +1,123 @@
+"""A pool in which everything of North's holds a word that nobody else should ever see."""
+
+from types import SimpleNamespace
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from exchange.models import Token
+from failures.attaching import attach
+from failures.models import Attachment, Concurrence, Failure
+from participants.models import Invitation, User
+from population.models import Deenergization, Installation, Proposal, Unit
+from reports.models import Edition
+from tests.support import command, load, submit
+
+# Hidden from North's maker too, since North does not share details.
+PRIVATE = "zzprivate"
+# Known to North and to Acme, which built the unit.
+SHARED = "zzshared"
+# South's, which North must not learn through the transfer between them.
+RIVALS = "zzrival"
+
+
+def plant(cast, signed_in):
+    cast.north.name = f"North {SHARED}"
+    cast.north.save()
+    north, engineer, maker = cast.north.name, signed_in("engineer"), signed_in("maker")
+    User.objects.filter(organisation=cast.north).update(email=f"{PRIVATE}@example.org")
+    colleague = User.objects.create(username=f"{PRIVATE}-colleague", role="engineer", organisation=cast.north)
+    Token.issue(cast.engineer, f"{PRIVATE} token")
+    _others(north)
+
+    serial = f"{SHARED}-1"
+    private = {
+        "station": f"{PRIVATE} station",
+        "user_id": f"{PRIVATE}-id",
+        "field_tests": 13,
+        "field_tests_other": PRIVATE,
+    }
+    load(
+        "population",
+        north,
+        [
+            {"serial": serial, "plant": SHARED, "h_kv": 765, "mva": 777, "in_service": "1985", **private},
+            {"serial": f"{PRIVATE}-withdrawn", "in_service": "1985"},
+            {"serial": "2", "manufacturer": f"{PRIVATE} Works", "in_service": "1985", **private, "user_id": ""},
+        ],
+    )
+    load("outages", north, [{"serial": serial, "deenergized": "1986", "reenergized": "1987", "note": PRIVATE}])
+    words = {"details": PRIVATE, "causes": 24, "causes_other": PRIVATE, "locations": 23, "locations_other": PRIVATE}
+    years = (1993, 1994, 1995)
+    load(
+        "failures",
+        north,
+        [{"serial": serial, "failure_date": y, "reason": 1, "reference": f"{PRIVATE}{y}", **words} for y in years],
+    )
+    engineer.post(f"/units/{Unit.objects.get(serial__endswith='withdrawn').uid}/withdraw/", {"version": 1})
+    unit = Unit.objects.get(serial=serial)
+    plain, asked, disputed = Failure.objects.filter(unit=unit).order_by("failure_date")
+    attach(colleague, plain, [SimpleUploadedFile(f"{PRIVATE}.txt", PRIVATE.encode())])
+    for failure in (asked, disputed):
+        submit(engineer, f"/failures/{failure.uid}/invite/", invitation=SHARED)
+    waiting, dispute = Concurrence.objects.order_by("pk")
+    submit(maker, f"/concurrences/{dispute.uid}/answer/", answer="dispute", causes=["1"], comment=SHARED)
+    submit(maker, f"/units/{unit.uid}/propose/", plant=f"{SHARED} proposed")
+    signed_in("manager").post(
+        f"/organisations/{cast.north.uid}/invite/", {"email": f"{PRIVATE}.new@example.org", "role": "viewer"}
+    )
+    load("population", "South", [{"serial": "sold", "station": RIVALS, "in_service": "1980", "removed": "1981"}])
+    load("population", north, [{"serial": "sold", "plant": PRIVATE, "in_service": "1985", **private, "user_id": ""}])
+    command("edition", "publish", "--from", 1990, "--to", 1999)
+    return SimpleNamespace(
+        unit=unit,
+        installation=Installation.objects.get(unit=unit),
+        deenergization=Deenergization.objects.get(),
+        failure=plain,
+        disputed_failure=disputed,
+        attachment=Attachment.objects.get(),
+        waiting=waiting,
+        dispute=Concurrence.objects.get(pk=dispute.pk),
+        proposal=Proposal.objects.get(),
+        pending=Unit.objects.awaiting_transfer().get(),
+        edition=Edition.objects.get(),
+        north=cast.north,
+        acme=cast.acme,
+        colleague=colleague,
+        invitation=Invitation.objects.get(),
+        token=Token.objects.get(name__startswith=PRIVATE),
+    )
+
+
+def _others(north):
+    """Enough of a pool to publish, and something of their own for the outsiders to look at."""
+    for name in ("East", "West"):
+        command("org", "add", name, "--kind", "utility", "--records-from", "1950")
+    for name in ("South", "East", "West"):
+        units = [
+            {"manufacturer": maker, "serial": name, "h_kv": 230, "mva": 99, "in_service": "1980"}
+            for maker in ("Acme", "Bolt", "Coil")
+        ]
+        load("population", name, units)
+        load(
+            "failures",
+            name,
+            [{"manufacturer": "Bolt", "serial": name, "failure_date": "1995", "reason": 1, "locations": 5}],
+        )
+    for name in (north, "South", "East", "West"):
+        command("returns", "confirm", name, "--through", "1999")
+
+
+def add_more(world):
+    """More of everything, in units that neither outsider has any part in."""
+    more = {"manufacturer": "Coil", "serial": "more"}
+    load(
+        "population",
+        world.north.name,
+        [more | {"h_kv": 230, "mva": 99, "station": "More", "in_service": "1970"}, more | {"serial": "x"}],
+    )
+    load("outages", world.north.name, [more | {"deenergized": "1975", "reenergized": "1977"}])
+    load(
+        "failures",
+        world.north.name,
+        [more | {"failure_date": 1990 + reason, "reason": reason, "locations": 5} for reason in (1, 2, 3)],
+    )
