@@ -13,7 +13,6 @@ _SAMPLE = 65536
 
 _SIGNATURES = {
     b"%PDF-": "a PDF",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook (XLS) or another Office file",
     b"\x1f\x8b": "a compressed archive",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -30,41 +29,52 @@ _MARKS = {
 }
 _LATIN_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp1250": "Windows-1250", "cp850": "DOS 850"}
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
-_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+_USUAL = "utf-8, utf-16, windows-1250, windows-1251, windows-1252, cp850, mac-roman, gbk, big5, shift-jis, euc-kr"
+# Windows adds characters to these, and saves them under the same names.
+_SUPERSETS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "euc_kr": "cp949"}
+_NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|style|div|!--)|MIME-Version:", re.IGNORECASE)
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
-def decode(data: bytes) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding had to be guessed."""
-    if kind := _other_format(data):
+def decode(data: bytes, given: str | None = None) -> tuple[str, str, list[str]]:
+    """The text, its encoding, and a note if that had to be guessed. Only a byte-order mark overrides `given`."""
+    if kind := next((kind for signature, kind in _SIGNATURES.items() if data.startswith(signature)), None):
         raise FileError(f"This file is {kind}. {_REMEDY}")
     notes = []
-    encoding = _evident_encoding(data)
+    encoding = _codec(given) if given else None
+    if encoding in (None, "utf-16", "utf-32") or data.startswith(tuple(_MARKS)):
+        encoding = _evident_encoding(data) or encoding
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding or _is_mostly_utf8(data):
-            line = len(re.findall(r"\r\n?|\n", data[: error.start].decode(encoding or "utf-8"))) + 1
+            line = len(re.findall(r"\r\n?|\n", data[: error.start].decode(encoding or "utf-8", "replace"))) + 1
+            if given:
+                raise FileError(f"Line {line} is not {given}. Give another encoding: {_USUAL}.") from None
             raise FileError(f"Line {line} is damaged, or in another encoding than the rest. {_REMEDY}") from None
         encoding = _code_page(data)
         text = data.decode(encoding)
         example = next((word for word in re.split(r'[ \t\r\n,;|"]', text) if not word.isascii()), "")
         notes.append(
             f"The file is not UTF-8 and was read as {_LATIN_PAGES.get(encoding, encoding)}. "
-            f"If “{example[:40]}” looks wrong, save it as CSV (UTF-8)."
+            f"If “{example[:40]}” looks wrong, give the encoding (such as gbk or shift-jis) or save it as CSV (UTF-8)."
         )
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
     if _MARKUP.match(text):
         raise FileError(f"This file is a web page or XML. {_REMEDY}")
-    return text, notes
+    return text, encoding or "utf-8", notes
 
 
-def _other_format(data: bytes) -> str | None:
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        if b"opendocument.spreadsheet" in data[:200]:
-            return "an OpenDocument workbook (ODS)"
-        return "an Excel workbook (XLSX)" if b"xl/workbook" in data else "a ZIP archive"
-    return next((kind for signature, kind in _SIGNATURES.items() if data.startswith(signature)), None)
+def _codec(name: str) -> str:
+    try:
+        codec = codecs.lookup(name.strip()).name
+        "a".encode(codec)
+    except (LookupError, ValueError):
+        codec = None
+    if codec is None or codec in _NOT_FOR_FILES:
+        raise FileError(f"There is no encoding “{name}”. The usual ones are {_USUAL}.")
+    return _SUPERSETS.get(codec, codec)
 
 
 def _evident_encoding(data: bytes) -> str | None:

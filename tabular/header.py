@@ -44,6 +44,15 @@ def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool])
     return header
 
 
+def header_at_top(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool], *, tied: bool = False) -> Header:
+    """The first row, and the second if it completes the names. `tied` says that merged cells span the two."""
+    if len(rows) > 1 and (names := _join(rows[0], rows[1], is_column)):
+        better = count_columns(names, is_column) > count_columns(rows[0], is_column)
+        if tied or better or all(fold(cell) in _UNITS for cell in rows[1] if cell.strip()):
+            return Header(names, 0, 1)
+    return Header(list(rows[0]), 0, 0)
+
+
 def _join(upper: Sequence[str], lower: Sequence[str], is_column: Callable[[str], bool]) -> list[str] | None:
     """The names that two rows make together, or None if the lower one looks like data."""
     names = []

@@ -28,6 +28,15 @@ _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 # Powers of ten that bring each unit to kV, or to MVA.
 _VOLTS = {"kv": 0, "kilovolts": 0, "v": -3, "volt": -3, "volts": -3}
 _VOLT_AMPERES = {"mva": 0, "mvar": 0, "kva": -3, "kvar": -3, "va": -6}
+_UNIT_NAMES = {"kv": "kV", "kilovolt": "kV", "v": "V", "volt": "V", "mva": "MVA", "kva": "kVA", "va": "VA"}
+_UNIT_NAMES |= {"mvar": "MVAR", "kvar": "kVAR"}
+_UNIT_NAMES |= {"kilovolts": "kV", "volts": "V", "voltios": "V", "kvs": "kV", "kvas": "kVA", "mvas": "MVA"}
+# Alone, V and VA are also initials, so they count only in brackets or as the last of several words.
+_HEADING_UNIT = re.compile(
+    r"(?<![a-z])(?:kvs?|[km]va[rs]?|(?:kilo)?volts?(?![ -]?amp)|voltios)(?![a-z])"
+    r"|(?<=[(\[])va?(?= ?(?:l-?l|ac|rms)?[)\]])"
+    r"|(?<=[(\[]in )va?\b|(?<=[a-z\d][a-z\d).,:/-] )va?$"
+)
 
 _QUANTITY = re.compile(r"(?P<number>.*[\d.,]) ?(?P<unit>[a-z]*)\.?")
 # Saving in a legacy code page turns the root sign into "v" or "?".
@@ -47,12 +56,15 @@ def read_number(text: str, *, decimal: DecimalMark | None = None, units: Collect
     return _number(text, decimal, _NOT_NUMBER)
 
 
-def read_kv(text: str, *, decimal: DecimalMark | None = None) -> float:
-    """The line-to-line voltage in kV, without its taps. Of several voltages the first, which must be the highest."""
+def read_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> float:
+    """The line-to-line voltage in kV, without its taps. Of several voltages the first, which must be the highest.
+
+    `unit` is the heading's, for figures that have none of their own.
+    """
     text = _prepare(text, _NOT_VOLTAGE)
     for remark in (_ROOT_THREE, _TAPS, _CONNECTION):
         text = remark.sub(" ", text)
-    first, *others = _quantities(re.split(r"[/x×]|(?<=[^e])-", text), _VOLTS, decimal, _NOT_VOLTAGE)
+    first, *others = _quantities(re.split(r"[/x×]|(?<=[^e])-", text), _VOLTS, unit, decimal, _NOT_VOLTAGE)
     if others and max(others) > first:
         raise AmbiguousError(
             f"This could be {write_number(first)} kV or {write_number(max(others))} kV. Write only the one meant."
@@ -60,10 +72,22 @@ def read_kv(text: str, *, decimal: DecimalMark | None = None) -> float:
     return first
 
 
-def read_ratings(text: str, *, decimal: DecimalMark | None = None) -> tuple[float, ...]:
-    """The ratings in MVA (or MVAR), in the order written."""
+def read_ratings(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> tuple[float, ...]:
+    """The ratings in MVA (or MVAR), in the order written. `unit` is the heading's, for figures that have none."""
     text = _COOLING.sub("", _prepare(text, _NOT_RATING))
-    return _quantities(re.split(r"[/;|]|, |(?<=[^e])-", text), _VOLT_AMPERES, decimal, _NOT_RATING)
+    return _quantities(re.split(r"[/;|]|, |(?<=[^e])-", text), _VOLT_AMPERES, unit, decimal, _NOT_RATING)
+
+
+def heading_unit(heading: str) -> str:
+    """The unit of voltage or rating that a column's heading names; empty if it names none, or several."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?<![km])(?=[A-Z])|(?<=[A-Za-z])(?=kV|Volt)", " ", heading)
+    text = plain(spaced.replace("_", " "))
+    bracketed = " ".join(re.findall(r"[(\[][^()\[\]]*[)\]]", text))
+    found = _HEADING_UNIT.findall(bracketed) or _HEADING_UNIT.findall(text)
+    # Beside a symbol, as in "Primary volts kV", the word only says what is measured.
+    symbols = [word for word in found if not word.startswith("volt")]
+    units = {_UNIT_NAMES[word] for word in symbols or found}
+    return units.pop() if len(units) == 1 else ""
 
 
 def infer_decimal(cells: Iterable[str]) -> DecimalMark | None:
@@ -92,20 +116,24 @@ def _prepare(text: str, complaint: str) -> str:
 
 
 def _quantities(
-    parts: list[str], units: Mapping[str, int], decimal: DecimalMark | None, complaint: str
+    parts: list[str], units: Mapping[str, int], unit: str, decimal: DecimalMark | None, complaint: str
 ) -> tuple[float, ...]:
     """Each part in the standard unit. A part with no unit takes the next one written, as in 30/40/50 kVA."""
     values: list[float] = []
     power = None
+    default = units.get(plain(unit)) if unit else 0
     matches = [_QUANTITY.fullmatch(" ".join(part.split())) for part in parts]
     for found in reversed(matches):
         if not found or (found["unit"] and found["unit"] not in units):
             raise CellError(complaint)
         if found["unit"]:
-            if power is None and values and units[found["unit"]]:
+            if power is None and values and units[found["unit"]] != default:
                 raise CellError("Only some of these values have a unit. Put the unit after the last one.")
             power = units[found["unit"]]
-        values.append(_number(found["number"], decimal, complaint, power or 0))
+        scale = default if power is None else power
+        if scale is None:
+            raise CellError(f"The heading says {unit}, which does not suit this value. Check the column and its unit.")
+        values.append(_number(found["number"], decimal, complaint, scale))
     return tuple(reversed(values))
 
 

@@ -1,17 +1,27 @@
-"""A table from a delimited text file, however it was saved."""
+"""A table from a workbook or a delimited text file, however it was saved."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain, islice
+from operator import attrgetter
 
+from tabular import limits
+from tabular.cells import ErrorCell, NumberCell
 from tabular.decoding import decode
 from tabular.delimited import read_records
 from tabular.errors import FileError
 from tabular.formula_guard import unguard
-from tabular.header import SEARCH_ROWS, find_header
+from tabular.header import SEARCH_ROWS, Header, count_columns, find_header, header_at_top
 from tabular.words import fold
+from tabular.workbooks.opening import is_workbook, read_sheets
+from tabular.workbooks.sheet import Merge, Sheet
+
+__all__ = ["ErrorCell", "NumberCell", "Row", "Table", "read_table"]
+
+_Record = tuple[int, list[str]]
 
 _TOTAL = re.compile(r"\s*(?:(?:grand |sub-? ?)?total(?:s|es| general)?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 _FIGURE = re.compile(r"[\d.,' \u00a0\u202f-]+(?:units|transformers|rows|records|mva)?|=\w+\(.*\)", re.IGNORECASE)
@@ -30,34 +40,175 @@ class Table:
     header: tuple[str, ...]
     rows: list[Row]
     notes: list[str]  # What was skipped or assumed.
+    sheets: tuple[str, ...] = ()  # Hidden ones too. Empty for text.
+    sheet: str = ""
+    header_row: int = 1  # The upper, if the header has two.
+    encoding: str = ""  # Empty for workbooks.
 
 
-def read_table(data: bytes, is_column: Callable[[str], bool]) -> Table:
+def read_table(
+    data: bytes,
+    is_column: Callable[[str], bool],
+    *,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    encoding: str | None = None,
+) -> Table:
     """The table in the file. `is_column` says whether a cell is a column name that the caller knows."""
+    limits.check_size(len(data))
     is_column = cache(is_column)
-    text, notes = decode(data)
-    records = ((number, _unguarded(cells)) for number, cells in read_records(text, is_column))
-    early = list(islice(records, SEARCH_ROWS))
-    if not any(fold(cell) for _, cells in early for cell in cells):
-        raise FileError("This file is empty. Save the table as CSV and load that.")
-    names, first, last = find_header([cells for _, cells in early], is_column)
-    notes += _note("Skipped above the header", [number for number, _ in early[:first]])
+    if is_workbook(data):
+        return _read_workbook(data, is_column, sheet or None, header_row)
+    text, encoding, notes = decode(data, encoding)
+    if sheet:
+        raise FileError(f"There is no sheet “{sheet}”: this is a text file, which has no sheets.")
+    records = ((number, _unguarded(number, cells)) for number, cells in read_records(text, is_column, header_row))
+    return replace(_table(records, is_column, header_row, notes), encoding=encoding)
+
+
+def _unguarded(number: int, cells: list[str]) -> list[str]:
+    cells = [unguard(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
+    limits.check_length(max(map(len, cells)), number)
+    return cells
+
+
+def _read_workbook(data: bytes, is_column: Callable[[str], bool], wanted: str | None, header_row: int | None) -> Table:
+    names, hidden, best, most = [], set(), None, (-1, False, 0)
+    for sheet in read_sheets(data, wanted):
+        names.append(sheet.name)
+        if not sheet.visible:
+            hidden.add(sheet.name)
+        if sheet.name == wanted or (wanted is None and sheet.visible):
+            # A sheet that was cut short may have had the most rows.
+            fit = _known_columns(sheet, is_column, header_row), sheet.problem is not None, len(sheet.rows)
+            if fit > most:
+                best, most = sheet, fit
+    labels = {name: f"“{name}” (hidden)" if name in hidden else f"“{name}”" for name in names}
+    if best is None:
+        missing = f"sheet “{wanted}”" if wanted else "visible sheet"
+        raise FileError(f"There is no {missing}. This workbook has: {', '.join(labels.values()) or 'none'}.")
+    others = ", ".join(label for name, label in labels.items() if name != best.name)
+    notes = [f"Read the sheet “{best.name}” and skipped {others}."] if others and not wanted else []
+    try:
+        if best.problem:
+            raise best.problem
+        table = _table(_records(best), is_column, header_row, notes, best)
+    except FileError as error:
+        raise FileError(f"Sheet “{best.name}”: {error} The other sheets are {others}." if others else error) from None
+    errors = [row.number for row in table.rows if ErrorCell in map(type, row.cells)]
+    table.notes.extend(_note("Holding an error such as #REF!, or a formula saved without its value", errors))
+    return replace(table, sheets=tuple(names), sheet=best.name)
+
+
+def _records(sheet: Sheet) -> Iterator[_Record]:
+    for number in sorted(sheet.rows):
+        cells = sheet.rows[number]
+        if any(map(str.strip, cells)):
+            yield number, cells + [""] * (sheet.width - len(cells))
+
+
+def _known_columns(sheet: Sheet, is_column: Callable[[str], bool], header_row: int | None) -> int:
+    try:
+        _, early = _opening(_records(sheet), header_row, sheet.merges)
+    except FileError:
+        return -1
+    return count_columns(_header(early, is_column, header_row, sheet.merges).names, is_column)
+
+
+def _table(
+    records: Iterator[_Record],
+    is_column: Callable[[str], bool],
+    header_row: int | None,
+    notes: list[str],
+    sheet: Sheet | None = None,
+) -> Table:
+    merges = sheet.merges if sheet else []
+    above, early = _opening(records, header_row, merges)
+    names, first, last = _header(early, is_column, header_row, merges)
+    notes += _note("Skipped above the header", above + [number for number, _ in early[:first]])
     if last > first:
         notes += _note("Read together as the header", [early[first][0], early[last][0]])
     headings = [cells for _, cells in early[first : last + 1]]
     rows = _body(chain(early[last + 1 :], records), headings, len(names), notes)
-    return _without_empty_margin(Table(tuple(names), rows, notes))
+    if sheet:
+        notes += _note("Filled down from a merged cell", _fill_down(rows, sheet, early[last][0]))
+    return _without_empty_margins(Table(tuple(map(str, names)), rows, notes, header_row=early[first][0]))
 
 
-def _unguarded(cells: list[str]) -> list[str]:
-    return [unguard(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
+def _opening(
+    records: Iterator[_Record], header_row: int | None, merges: Sequence[Merge]
+) -> tuple[list[int], list[_Record]]:
+    """The numbers of the rows passed over, and the rows among which the header is."""
+    if header_row is None:
+        early = list(islice(records, SEARCH_ROWS))
+        if not any(fold(cell) for _, cells in early for cell in cells):
+            raise FileError("The table is empty. Check that this is the right file, and that it was saved.")
+        return [], early
+    top = header_row - 1 if _tied(header_row - 1, header_row, merges) else header_row
+    passed: list[int] = []
+    for number, cells in records:
+        if number in (top, header_row):
+            return passed, [(number, cells), *islice(records, 1)]
+        passed.append(number)
+    raise FileError(" ".join([f"Row {header_row} is empty, so it cannot be the header.", *_note("Not empty", passed)]))
+
+
+def _header(
+    early: list[_Record], is_column: Callable[[str], bool], header_row: int | None, merges: Sequence[Merge]
+) -> Header:
+    numbers, rows = [number for number, _ in early], [cells for _, cells in early]
+    merges = [merge for merge in merges if merge.top <= numbers[-1]]
+    spread = [_spread(number, cells, merges) for number, cells in early]
+    first = 0
+    if header_row is None:
+        header = find_header(spread, is_column)
+        first = header.first
+        if header.last > first:
+            return header
+        if first and _tied(numbers[first - 1], numbers[first], merges):
+            pair = header_at_top(spread[first - 1 :], is_column, tied=True)
+            if pair.last and count_columns(pair.names, is_column) >= count_columns(header.names, is_column):
+                return Header(pair.names, first - 1, first)
+    tied = first + 1 < len(rows) and _tied(numbers[first], numbers[first + 1], merges)
+    if (tied or header_row) and (pair := header_at_top(spread[first:], is_column, tied=tied)).last:
+        return Header(pair.names, first, first + 1)
+    return Header(rows[first], first, first)
+
+
+def _tied(upper: int, lower: int, merges: Sequence[Merge]) -> bool:
+    return any(merge.top == upper and merge.bottom >= lower for merge in merges)
+
+
+def _spread(number: int, cells: list[str], merges: Sequence[Merge]) -> list[str]:
+    """The row with each group's heading over all of its columns. A row with one cell is a title, and is left."""
+    spread = list(cells)
+    if sum(map(bool, cells)) > 1:
+        for top, left, bottom, right in merges:
+            if top == bottom == number:
+                spread[left : right + 1] = cells[left : left + 1] * len(cells[left : right + 1])
+    return spread
+
+
+def _fill_down(rows: list[Row], sheet: Sheet, header_end: int) -> list[int]:
+    """Gives a merged cell's value to each row beside it, and returns their numbers."""
+    filled, spent, number = set(), 0, attrgetter("number")
+    for top, left, bottom, _ in sheet.merges:
+        if top > header_end and (value := sheet.rows.get(top, [])[left : left + 1]) and value[0]:
+            for index in range(bisect_right(rows, top, key=number), bisect_right(rows, bottom, key=number)):
+                row = rows[index]
+                rows[index] = Row(row.number, (*row.cells[:left], *value, *row.cells[left + 1 :]))
+                filled.add(row.number)
+                limits.check_cells(spent := spent + 1)
+    return sorted(filled)
 
 
 def _body(
     records: Iterable[tuple[int, list[str]]], headings: list[list[str]], width: int, notes: list[str]
 ) -> list[Row]:
-    rows, repeats, totals, rules, overlong = [], [], [], [], []
+    rows: list[Row] = []
+    repeats, totals, rules, overlong = [], [], [], []
     for number, cells in records:
+        limits.check_cells((len(rows) + 1) * width)
         if cells in headings:
             repeats.append(number)
         elif all(map(_RULE.fullmatch, cells)):
@@ -90,18 +241,26 @@ def _has_total_label(cells: Sequence[str]) -> bool:
 
 def _is_total(cells: Sequence[str]) -> bool:
     """A label such as Total, and after it nothing but figures."""
-    return _has_total_label(cells) and all(map(_FIGURE.fullmatch, islice(filter(None, map(str.strip, cells)), 1, None)))
+    if not _has_total_label(cells):
+        return False
+    after = islice(filter(str.strip, cells), 1, None)
+    return all(isinstance(cell, NumberCell | ErrorCell) or _FIGURE.fullmatch(cell.strip()) for cell in after)
 
 
-def _without_empty_margin(table: Table) -> Table:
-    """Spreadsheets save trailing columns that were only ever formatted."""
-    used = max((index for index, name in enumerate(table.header, start=1) if name.strip()), default=0)
+def _without_empty_margins(table: Table) -> Table:
+    """A table need not start in column A, and spreadsheets save trailing columns that were only ever formatted."""
+    named = [index for index, name in enumerate(table.header) if name.strip()] or [0]
+    start, used = named[0], named[-1] + 1
     for row in table.rows:
         while any(map(str.strip, row.cells[used:])):
             used += 1
-    if used == len(table.header):
+        while any(map(str.strip, row.cells[:start])):
+            start -= 1
+    if used - start == len(table.header):
         return table
-    return Table(table.header[:used], [Row(row.number, row.cells[:used]) for row in table.rows], table.notes)
+    for index, row in enumerate(table.rows):
+        table.rows[index] = Row(row.number, row.cells[start:used])
+    return replace(table, header=table.header[start:used])
 
 
 def _note(what: str, numbers: Sequence[int]) -> list[str]:

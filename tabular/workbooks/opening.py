@@ -1,0 +1,41 @@
+"""Knowing a workbook by its content, whatever the file is named."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile
+
+from tabular.errors import FileError
+from tabular.workbooks import compound, ods, xls, xlsx
+from tabular.workbooks.package import Package
+from tabular.workbooks.sheet import DAMAGED, PROTECTED, Sheet
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_BAD_CONTAINER = (BadZipFile, zlib.error, struct.error, ExpatError, EOFError, RuntimeError)
+_BAD_CONTENT = (ValueError, LookupError, ArithmeticError)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((*_ZIP, compound.SIGNATURE))
+
+
+def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
+    """Every sheet, with cells in the one wanted or else in those that are visible."""
+    try:
+        if data.startswith(compound.SIGNATURE):
+            yield from xls.read_sheets(data, wanted)
+            return
+        package = Package(data)
+        if "_rels/.rels" in package:
+            yield from xlsx.read_sheets(package, wanted)
+        elif "encrypted-package" in package:
+            raise FileError(PROTECTED)
+        elif "mimetype" in package and b"opendocument.spreadsheet" in next(package.pieces("mimetype"), b""):
+            yield from ods.read_sheets(package, wanted)
+        else:
+            raise FileError("This file is a ZIP archive, but not a workbook. Load the table as XLSX, XLS, ODS or CSV.")
+    except FileError:
+        raise
+    except _BAD_CONTAINER + _BAD_CONTENT as error:
+        raise FileError(DAMAGED) from error

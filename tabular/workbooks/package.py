@@ -1,0 +1,88 @@
+"""The ZIP of XML parts that an XLSX or ODS file is, read a piece at a time."""
+
+import copy
+import io
+import sys
+from collections.abc import Callable, Iterator
+from xml.parsers import expat
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+
+from tabular import limits
+from tabular.errors import FileError
+from tabular.workbooks.sheet import DAMAGED, PROTECTED
+
+Attributes = dict[str, str]
+
+_PIECE = 262144
+_LONGEST_TAG = 4 * limits.MB
+_DEEPEST = 200
+_MOST_NAMES = 10_000
+
+
+class Package:
+    def __init__(self, data: bytes) -> None:
+        self._zip = ZipFile(io.BytesIO(data))
+        self._parts = {part.filename.replace("\\", "/").lstrip("/").lower(): part for part in self._zip.infolist()}
+        if any(part.flag_bits & 1 for part in self._parts.values()):
+            raise FileError(PROTECTED)
+        limits.check_unpacked(sum(part.file_size for part in self._parts.values()))
+        size = 0
+        for name in self._parts:
+            for piece in self.pieces(name):
+                size += len(piece)
+                limits.check_unpacked(size)
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._parts
+
+    def pieces(self, name: str) -> Iterator[bytes]:
+        part = copy.copy(self._parts[name.lower()])
+        if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # Other methods cannot be unpacked by the piece.
+            raise FileError(DAMAGED)
+        part.file_size = sys.maxsize  # The declared size may be false.
+        with self._zip.open(part) as stream:
+            while piece := stream.read(_PIECE):
+                yield piece
+
+    def parse(
+        self,
+        name: str,
+        start: Callable[[str, Attributes], None],
+        end: Callable[[str], None] = lambda tag: None,
+        text: Callable[[str], None] | None = None,
+    ) -> None:
+        """Calls the handlers through one part, giving tags without their prefixes."""
+        tags: dict[str, str] = {}
+        depth = 0
+
+        def opened(tag: str, attributes: Attributes) -> None:
+            nonlocal depth
+            depth += 1
+            if tag not in tags:
+                tags[tag] = tag.rpartition(":")[2]
+            start(tags[tag], attributes)
+
+        def closed(tag: str) -> None:
+            nonlocal depth
+            depth -= 1
+            end(tags[tag])
+
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = opened, closed, text
+        parser.EntityDeclHandler = _refuse
+        fed = 0
+        for piece in self.pieces(name):
+            parser.Parse(piece)
+            fed += len(piece)
+            if fed - parser.CurrentByteIndex > _LONGEST_TAG or depth > _DEEPEST or len(tags) > _MOST_NAMES:
+                raise FileError(DAMAGED)
+        parser.Parse(b"", True)
+
+
+def unprefixed(attributes: Attributes) -> Attributes:
+    return {name.rpartition(":")[2]: value for name, value in attributes.items()}
+
+
+def _refuse(*_: object) -> None:
+    raise FileError(DAMAGED)

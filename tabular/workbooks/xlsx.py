@@ -1,0 +1,205 @@
+"""XLSX, from its XML.
+
+calamine would read an error or an uncalculated formula as empty, and it neither shows formats nor keeps to limits.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from functools import cache, lru_cache
+
+from tabular import limits
+from tabular.cells import UNCALCULATED, ErrorCell
+from tabular.errors import FileError
+from tabular.workbooks import formats
+from tabular.workbooks.package import Attributes, Package, unprefixed
+from tabular.workbooks.sheet import DAMAGED, Merge, Sheet
+
+_DIGITS = "0123456789"
+_TRUE = ("1", "true")
+# Of two look-alikes that share an underscore, Excel escapes both and XlsxWriter only the first.
+_ESCAPE = re.compile(r"_x005F(_x[0-9A-Fa-f]{4}_)(?!x005F_x)|_x([0-9A-Fa-f]{4})_")
+_ESCAPED_LENGTH = len("_x0000_")
+
+
+def read_sheets(package: Package, wanted: str | None) -> Iterator[Sheet]:
+    """Every sheet, with cells in the one wanted or else in those that are visible."""
+    main = next(path for kind, path in _related(package, "").values() if kind == "officeDocument")
+    if main.endswith(".bin"):
+        raise FileError("This file is a binary Excel workbook (XLSB). Save it as XLSX and load that.")
+    related = _related(package, main)
+    parts = dict(related.values())
+    listed: list[Attributes] = []
+    settings: Attributes = {}
+
+    def start(tag: str, attributes: Attributes) -> None:
+        if tag == "sheet":
+            listed.append(unprefixed(attributes))
+            limits.check_sheets(len(listed))
+        elif tag in ("workbookPr", "calcPr"):
+            settings.update(attributes)
+
+    package.parse(main, start)
+    if not listed:
+        raise FileError("This file is an Office document, but not a workbook. Save the table as XLSX or CSV.")
+    if len({related.get(entry["id"], entry["name"]) for entry in listed}) < len(listed):
+        raise FileError(DAMAGED)
+    strings = _Strings()
+    if "sharedStrings" in parts:
+        package.parse(parts["sharedStrings"], strings.start, strings.end, strings.text)
+    writers = _writers(package, parts.get("styles"), from_1904=settings.get("date1904") in _TRUE)
+    for entry in listed:
+        sheet = Sheet(_unescaped(entry["name"]), entry.get("state", "visible") == "visible")
+        kind, path = related.get(entry["id"], ("", ""))
+        if kind == "chartsheet":
+            continue
+        if sheet.name == wanted or (wanted is None and sheet.visible):
+            cells = _Cells(sheet, strings.shared, writers, stale=settings.get("fullCalcOnLoad") in _TRUE)
+            try:
+                package.parse(path, cells.start, cells.end, cells.text)
+            except FileError as error:
+                sheet.problem = error
+        yield sheet
+
+
+def _related(package: Package, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and path of each part that this one refers to, by ID."""
+    folder, name = posixpath.split(part)
+    related = {}
+
+    def start(tag: str, attributes: Attributes) -> None:
+        if tag == "Relationship":
+            path = posixpath.normpath(posixpath.join(folder, attributes["Target"].replace("\\", "/")))
+            related[attributes["Id"]] = posixpath.basename(attributes["Type"]), path.lstrip("/")
+
+    package.parse(posixpath.join(folder, "_rels", f"{name}.rels"), start)
+    return related
+
+
+def _writers(package: Package, part: str | None, *, from_1904: bool) -> list[formats.Writer]:
+    """How to write a number in each cell style."""
+    codes, styles, within = dict(formats.BUILT_IN), [], ""
+
+    def start(tag: str, attributes: Attributes) -> None:
+        nonlocal within
+        if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
+            within = tag
+        elif (within, tag) == ("numFmts", "numFmt"):
+            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
+        elif (within, tag) == ("cellXfs", "xf"):
+            styles.append(int(attributes.get("numFmtId", 0)))
+
+    if part:
+        package.parse(part, start)
+    # Values repeat down a column, and sharing their text saves both time and memory.
+    by_id = {key: lru_cache(4096)(formats.writer(codes.get(key, ""), from_1904=from_1904)) for key in set(styles)}
+    return [by_id[key] for key in styles]
+
+
+def _unescaped(text: str) -> str:
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda found: found[1] or chr(int(found[2], 16)), text)
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+
+
+@cache
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise FileError(DAMAGED)
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+def _place(reference: str) -> tuple[int, int]:
+    letters = reference.rstrip(_DIGITS)
+    return int(reference[len(letters) :]), _column(letters)
+
+
+class _Strings:
+    """Gathers text from its runs, leaving out phonetic guides."""
+
+    def __init__(self) -> None:
+        self.shared: list[str] = []
+        self.value = ""
+        self.listening = self.phonetic = False
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "t":
+            self.listening = not self.phonetic
+        elif tag == "rPh":
+            self.phonetic = True
+
+    def text(self, text: str) -> None:
+        if self.listening:
+            self.value += text
+            if len(self.value) > limits.LONGEST_CELL * _ESCAPED_LENGTH:
+                limits.check_length(len(self.value))
+
+    def end(self, tag: str) -> None:
+        self.listening = False
+        if tag == "si":
+            self.shared.append(_unescaped(self.value))
+            self.value = ""
+            limits.check_cells(len(self.shared))
+        elif tag == "rPh":
+            self.phonetic = False
+
+
+class _Cells(_Strings):
+    def __init__(self, sheet: Sheet, shared: list[str], writers: list[formats.Writer], *, stale: bool) -> None:
+        super().__init__()
+        self.sheet, self.shared, self.writers = sheet, shared, writers
+        self.stale = stale  # Programs that cannot calculate save 0 for each formula, and ask Excel to do it.
+        self.row, self.column = 0, -1
+        self.cell: Attributes = {}
+        self.formula = self.saved = False
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "c":
+            self.cell, self.value = attributes, ""
+            self.formula = self.saved = False
+            if "r" in attributes:
+                self.row, self.column = _place(attributes["r"])
+            else:
+                self.column += 1
+        elif tag == "v":
+            self.saved = True
+            self.listening = self.cell.get("t") != "inlineStr"
+        elif tag == "f":
+            self.formula = True
+        elif tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 1)), -1
+        elif tag == "mergeCell":
+            first, _, last = attributes["ref"].partition(":")
+            self.sheet.merges.append(Merge(*_place(first), *_place(last or first)))
+        else:
+            super().start(tag, attributes)
+
+    def end(self, tag: str) -> None:
+        self.listening = False
+        if tag == "c":
+            if (self.value or self.formula) and (text := self._read()):
+                self.sheet.put(self.row, self.column, text)
+        elif tag == "rPh":
+            self.phonetic = False
+
+    def _read(self) -> str:
+        kind, value = self.cell.get("t", "n"), self.value
+        if not value:
+            return "" if kind == "str" and self.saved and not self.stale else UNCALCULATED
+        if kind == "s":
+            return self.shared[int(value)]
+        if kind == "n":
+            figure = formats.calculated(float(value)) if self.formula else float(value)
+            if self.formula and self.stale and not figure:
+                return UNCALCULATED
+            style = int(self.cell.get("s", 0))
+            return self.writers[style](figure) if style < len(self.writers) else formats.number(figure)
+        if kind == "b":
+            return "TRUE" if value.strip() in _TRUE else "FALSE"
+        if kind == "e":
+            return ErrorCell(value)
+        if kind == "d" and re.match(r"\d{4}-", value):
+            return formats.moment(datetime.fromisoformat(value).replace(tzinfo=None))
+        return _unescaped(value)
