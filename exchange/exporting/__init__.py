@@ -1,0 +1,1 @@
+"""Exports, the blank workbook and printable forms."""

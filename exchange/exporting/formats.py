@@ -1,0 +1,96 @@
+"""An export as a stream of bytes."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from itertools import chain
+from xml.sax.saxutils import escape
+
+from exchange.exporting.rows import Cell, Export
+from reports.render import RENDERERS
+from tabular.writing import write_csv
+
+Progress = Callable[[int], object]
+
+# Excel's last row, less the headings.
+MOST_ROWS = 1_048_575
+# From here a sheet could unpack to 2 GB. Below it we keep to the plain zip format, which every program reads.
+ZIP64_ROWS = 50_000
+SHEET = "xl/worksheets/sheet1.xml"
+# What XML cannot hold is written _x0007_, so an underscore that would read as such an escape needs one too.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4})")
+
+
+class TooLongError(Exception):
+    """More rows than the format holds."""
+
+
+def as_csv(export: Export, progress: Progress = int) -> Iterator[bytes]:
+    yield b"".join(write_csv([export.source.columns]))
+    for rows in export.chunks(progress):
+        _mark, *lines = write_csv(rows)
+        yield b"".join(lines)
+
+
+def as_xlsx(export: Export, progress: Progress = int) -> Iterator[bytes]:
+    """Raises TooLongError at once, before any byte is sent."""
+    if export.row_count > MOST_ROWS:
+        raise TooLongError(f"This export has {export.row_count:,} rows, and an Excel sheet holds {MOST_ROWS:,}.")
+    return _workbook(export, progress)
+
+
+class _Pipe(io.RawIOBase):
+    """A file that cannot be rewound, so that a zip written to it can be sent as it grows."""
+
+    def __init__(self) -> None:
+        self.parts: list[bytes] = []
+
+    def write(self, data: object) -> int:
+        self.parts.append(bytes(data))  # type: ignore[call-overload]
+        return len(self.parts[-1])
+
+    def drain(self) -> bytes:
+        data, self.parts = b"".join(self.parts), []
+        return data
+
+
+def _workbook(export: Export, progress: Progress) -> Iterator[bytes]:
+    """XlsxWriter gives no byte until its last row, which in a large pool is minutes away.
+
+    So it makes the workbook with its headings alone, and the rows are put into that as it is sent.
+    """
+    from xlsxwriter.utility import xl_col_to_name
+
+    from exchange.exporting.workbooks import headed_workbook
+
+    headed, text_style = headed_workbook(export.source, export.row_count)
+    letters = [xl_col_to_name(place) for place in range(len(export.source.columns))]
+    pipe, number = _Pipe(), 1
+    with zipfile.ZipFile(headed) as parts, zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as book:
+        for name in parts.namelist():
+            if name != SHEET:
+                book.writestr(name, parts.read(name))
+        top, *bottom = re.sub(rb"<dimension [^>]*>", b"", parts.read(SHEET)).partition(b"</sheetData>")
+        with book.open(SHEET, "w", force_zip64=export.row_count > ZIP64_ROWS) as sheet:
+            sheet.write(top)
+            for rows in chain([[]], export.chunks(progress)):
+                for row in rows:
+                    number += 1
+                    filled = (pair for pair in zip(letters, row, strict=True) if pair[1] not in (None, ""))
+                    cells = "".join(_cell(f"{letter}{number}", value, text_style) for letter, value in filled)
+                    sheet.write(f'<row r="{number}">{cells}</row>'.encode())
+                yield pipe.drain()
+            sheet.writelines(bottom)
+    yield pipe.drain()
+
+
+def _cell(place: str, value: Cell, text_style: int) -> str:
+    if not isinstance(value, str):
+        return f'<c r="{place}"><v>{value!r}</v></c>'
+    text = escape(_ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", value))
+    return f'<c r="{place}" s="{text_style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+
+
+FORMATS = {"csv": as_csv, "xlsx": as_xlsx}
+CONTENT_TYPES = {name: RENDERERS[name].content_type for name in (*FORMATS, "pdf")}

@@ -1,0 +1,35 @@
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from exchange.exporting.formats import FORMATS, TooLongError
+from exchange.exporting.rows import SOURCES, Export
+from participants.commands import DatabaseCommand, find_organisation, find_user, output_format
+from participants.models import User
+
+
+class Command(DatabaseCommand):
+    help = "Write population, failure or de-energization records to a file that loads back."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add = parser.add_argument
+        add("kind", choices=list(SOURCES))
+        add("--org", metavar="NAME", help="only this utility's or this manufacturer's units")
+        add("--as", metavar="USER", help="give exactly this user's view")
+        add("--format", choices=list(FORMATS), help="default: as --output ends, or csv")
+        add("--output", metavar="FILE")
+
+    def handle(self, *args: Any, kind: str, **options: Any) -> None:
+        source, file_format = SOURCES[kind], output_format(options, FORMATS, "csv")
+        user = find_user(options["as"]) if options["as"] else User.operator()
+        listed = source.current(user)
+        if options["org"]:
+            organisation = find_organisation(options["org"], user=user)
+            listed = listed.filter(**{f"{'' if source.kind.has_units else 'unit__'}{organisation.kind}": organisation})
+        export = Export(source, user, listed)
+        with self.progress("Exporting", export.row_count) as advance:
+            try:
+                content = FORMATS[file_format](export, advance)
+            except TooLongError as error:
+                raise CommandError(f"{error} Give --format csv, or one --org at a time.") from None
+            self.deliver(content, options["output"], binary=file_format == "xlsx")
