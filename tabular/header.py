@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
+from tabular.numbers import heading_unit
 from tabular.words import fold, tidy
 
 SEARCH_ROWS = 50
@@ -39,7 +40,9 @@ def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool])
         lower = rows[upper + 1]
         if names := _join(rows[upper], lower, is_column):
             score = count_columns(names, is_column)
-            if score > most or (upper == best and all(fold(cell) in _UNITS for cell in lower if cell.strip())):
+            if (score, _scaled(names)) > (most, _scaled(header.names)) or (
+                upper == best and all(fold(cell) in _UNITS for cell in lower if cell.strip())
+            ):
                 header, most = Header(names, upper, upper + 1), score
     return header
 
@@ -47,10 +50,17 @@ def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool])
 def header_at_top(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool], *, tied: bool = False) -> Header:
     """The first row, and the second if it completes the names. `tied` says that merged cells span the two."""
     if len(rows) > 1 and (names := _join(rows[0], rows[1], is_column)):
-        better = count_columns(names, is_column) > count_columns(rows[0], is_column)
+        better = (count_columns(names, is_column), _scaled(names)) > (
+            count_columns(rows[0], is_column),
+            _scaled(rows[0]),
+        )
         if tied or better or all(fold(cell) in _UNITS for cell in rows[1] if cell.strip()):
             return Header(names, 0, 1)
     return Header(list(rows[0]), 0, 0)
+
+
+def _scaled(names: Sequence[str]) -> int:
+    return sum(fold(heading_unit(name)) in _SCALING_UNITS for name in names)
 
 
 def _join(upper: Sequence[str], lower: Sequence[str], is_column: Callable[[str], bool]) -> list[str] | None:
@@ -63,6 +73,8 @@ def _join(upper: Sequence[str], lower: Sequence[str], is_column: Callable[[str],
             return None
         if not above or not below or is_column(both) or fold(below) in _SCALING_UNITS:
             names.append(both)
+        elif is_column(below) and _scaled([above]) and not heading_unit(below) and fold(below) not in _UNITS:
+            names.append(f"{below} ({heading_unit(above)})")
         elif is_column(below):
             names.append(above if fold(below) in _UNITS and is_column(above) else below)
         elif not is_column(above):

@@ -73,14 +73,15 @@ def _unguarded(number: int, cells: list[str]) -> list[str]:
 
 
 def _read_workbook(data: bytes, is_column: Callable[[str], bool], wanted: str | None, header_row: int | None) -> Table:
-    names, hidden, best, most = [], set(), None, (-1, False, 0)
+    names, hidden, best, most = [], set(), None, (-2, False, 0)
     for sheet in read_sheets(data, wanted):
         names.append(sheet.name)
         if not sheet.visible:
             hidden.add(sheet.name)
         if sheet.name == wanted or (wanted is None and sheet.visible):
+            known, cut_short = _known_columns(sheet, is_column, header_row), sheet.problem is not None
             # A sheet that was cut short may have had the most rows.
-            fit = _known_columns(sheet, is_column, header_row), sheet.problem is not None, len(sheet.rows)
+            fit = known, cut_short and known > 0, len(sheet.rows) + cut_short
             if fit > most:
                 best, most = sheet, fit
     labels = {name: f"“{name}” (hidden)" if name in hidden else f"“{name}”" for name in names}

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tabular import limits
-from tabular.cells import ErrorCell
+from tabular.cells import UNCALCULATED, ErrorCell
 from tabular.errors import FileError
 from tabular.workbooks import formats
 from tabular.workbooks.compound import workbook_stream
@@ -16,6 +16,8 @@ from tabular.workbooks.sheet import DAMAGED, PROTECTED, Merge, Sheet
 
 _BOF, _EOF, _FILEPASS, _DATE1904, _FORMAT, _XF, _BOUNDSHEET = 0x809, 0x0A, 0x2F, 0x22, 0x41E, 0xE0, 0x85
 _NUMBER, _RK, _MULRK, _BOOLERR, _FORMULA, _MERGECELLS = 0x203, 0x27E, 0xBD, 0x205, 0x06, 0xE5
+_RECALCID = 0x1C1
+_EMPTY_TEXT = b"\x17\x00"  # As "" is written in a formula.
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _MOST_SECONDS = 120
 
@@ -24,6 +26,7 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
     """Every sheet, with cells in the one wanted or else in those that are visible."""
     stream = workbook_stream(data)
     codes, styles, listed, from_1904 = dict(formats.BUILT_IN), [], [], False
+    calculated = False
     unicode = stream[4:6] == b"\x00\x06"  # Excel 97 and later.
     for kind, record in _records(stream, 0):
         if kind == _FILEPASS:
@@ -33,6 +36,8 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
         elif kind == _FORMAT:
             code = record[5:].decode("utf-16-le" if record[4] & 1 else "latin-1", "replace") if unicode else ""
             codes[int.from_bytes(record[:2], "little")] = code or record[3:].decode("latin-1")
+        elif kind == _RECALCID:
+            calculated = True
         elif kind == _XF:
             styles.append(int.from_bytes(record[2:4], "little"))
         elif kind == _BOUNDSHEET:
@@ -50,7 +55,7 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
                 for row, column in zip(places[::2], places[1::2], strict=True):
                     sheet.put(row, column, text)
             for kind, record in _records(stream, offset):
-                _read(sheet, kind, record, writers)
+                _read(sheet, kind, record, writers, calculated=calculated)
         yield sheet
 
 
@@ -78,7 +83,7 @@ def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
             return
 
 
-def _read(sheet: Sheet, kind: int, record: bytes, writers: list[formats.Writer]) -> None:
+def _read(sheet: Sheet, kind: int, record: bytes, writers: list[formats.Writer], *, calculated: bool) -> None:
     if kind == _MERGECELLS:
         for top, bottom, left, right in struct.iter_unpack("<4H", record[2:]):
             sheet.merges.append(Merge(top + 1, left, bottom + 1, right))
@@ -96,6 +101,8 @@ def _read(sheet: Sheet, kind: int, record: bytes, writers: list[formats.Writer])
             sheet.put(row + 1, column, writers[style](formats.calculated(value) if kind == _FORMULA else value))
         elif record[6] in (1, 2):
             sheet.put(row + 1, column, _flag(record[8], error=record[6] == 2))
+        elif record[6] == 3 and not calculated and _EMPTY_TEXT not in record[22:]:
+            sheet.put(row + 1, column, UNCALCULATED)  # Programs that cannot calculate save empty text.
 
 
 def _unpacked(packed: int) -> float:

@@ -19,7 +19,10 @@ from tabular.workbooks.sheet import DAMAGED, Merge, Sheet
 _DIGITS = "0123456789"
 _TRUE = ("1", "true")
 # Of two look-alikes that share an underscore, Excel escapes both and XlsxWriter only the first.
-_ESCAPE = re.compile(r"_x005F(_x[0-9A-Fa-f]{4}_)(?!x005F_x)|_x([0-9A-Fa-f]{4})_")
+# Neither escapes a look-alike that is completed by the escape of a control character.
+_ESCAPE = re.compile(
+    r"_x005F(_x[0-9A-Fa-f]{4}_)(?!x005F_x)|_x(?!(?!00[01]|005F|FFF[EF]).{4}_x00[01][0-9A-F]_)([0-9A-Fa-f]{4})_"
+)
 _ESCAPED_LENGTH = len("_x0000_")
 
 

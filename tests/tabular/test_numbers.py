@@ -1,7 +1,7 @@
 import pytest
 
 from tabular.errors import AmbiguousError, CellError
-from tabular.numbers import infer_decimal, read_kv, read_number, read_ratings, write_number
+from tabular.numbers import heading_unit, infer_decimal, read_kv, read_number, read_ratings, write_number
 
 
 @pytest.mark.parametrize(
@@ -108,3 +108,26 @@ def test_infers_decimal(cells, mark):
 )
 def test_write_number(value, text):
     assert write_number(value) == text
+
+
+@pytest.mark.parametrize(
+    ("unit", "headings"),
+    [
+        ("V", ["HV (V)", "Primary volts", "HV_V", "LV [in V]", "PrimaryVolts", "Voltage, V"]),
+        ("kV", ["kV_H", "h_kv", "HVkV", "Primary volts (kV)", "kV1", "KV"]),
+        ("kVA", ["Rating kVA", "RatingKVA", "ratingkVA", "MVA (kVA)"]),
+        ("MVA", ["mva", "TopMVA"]),
+        ("", ["HV", "LV side", "V1", "H.V.", "H V", "Voltage", "kVA/MVA", "Valve", "Volt-amperes"]),
+    ],
+)
+def test_heading_unit(unit, headings):
+    assert {heading: heading_unit(heading) for heading in headings} == dict.fromkeys(headings, unit)
+
+
+def test_unit_of_the_heading():
+    assert [read_kv(text, unit="V") for text in ("230000", "230 kV", "230000/69000")] == [230, 230, 230]
+    assert read_ratings("30000/40000", unit="kVA") == read_ratings("30/40 MVA", unit="kVA") == (30, 40)
+    with pytest.raises(CellError, match="Only some"):
+        read_ratings("30 MVA/40", unit="kVA")
+    with pytest.raises(CellError, match="heading says kVA"):
+        read_kv("230", unit="kVA")

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tabular import limits
 from tabular.dates import read_date
 from tabular.errors import FileError
 from tabular.numbers import read_kv, read_ratings
@@ -13,8 +14,8 @@ SAMPLES = Path(__file__).parents[1] / "cases" / "spreadsheets"
 NAMES = {"manufacturer", "mfr", "serial", "serialno", "station", "type", "mva", "hv", "hvkv", "ratingkva"}
 
 
-def read(data):
-    return read_table(data.encode() if isinstance(data, str) else data, lambda cell: fold(cell) in NAMES)
+def read(data, **options):
+    return read_table(data.encode() if isinstance(data, str) else data, lambda cell: fold(cell) in NAMES, **options)
 
 
 @pytest.mark.parametrize("name", ["clean.csv", "european.csv", "typed.txt"])
@@ -118,3 +119,38 @@ def test_two_row_header(text, header):
 def test_refuses(data, reason):
     with pytest.raises(FileError, match=reason):
         read(data)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("北京", "GBK"), ("東京", "Shift-JIS"), ("Río", "utf-16")])
+def test_given_encoding(name, encoding):
+    data = f"serial,station\n1,{name}\n".encode(encoding)
+    table = read(data, encoding=encoding)
+    assert (table.rows, table.notes) == ([Row(2, ("1", name))], [])
+    assert read(data, encoding=table.encoding, header_row=table.header_row, sheet=table.sheet) == table
+
+
+def test_given_header_row():
+    table = read("serial,mva\n\nfoo;bar\n1;2", header_row=3)
+    assert (table.header, table.header_row, table.rows) == (("foo", "bar"), 3, [Row(4, ("1", "2"))])
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"encoding": "klingon"}, "usual ones"),
+        ({"encoding": "hex"}, "usual ones"),
+        ({"encoding": "ascii"}, "Line 2 is not ascii"),
+        ({"sheet": "Units"}, "no sheets"),
+        ({"header_row": 7}, "rows 1, 2"),
+    ],
+)
+def test_refuses_options(options, reason):
+    with pytest.raises(FileError, match=reason):
+        read("station\nRío", **options)
+
+
+@pytest.mark.parametrize("limit", ["MOST_MB", "MOST_ROWS", "MOST_COLUMNS", "MOST_CELLS", "LONGEST_CELL"])
+def test_limits(limit, monkeypatch):
+    monkeypatch.setattr(limits, limit, 0)
+    with pytest.raises(FileError, match="limit of 0"):
+        read("serial,mva\n1,2")
