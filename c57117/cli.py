@@ -12,6 +12,9 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
   org        add, change or list organisations
   user       add or list accounts
   load       load population, failure or de-energization records from a file
+  imports    list or undo loads
+  export     write those records to a file
+  quality    list what in the records would bias a rate
   report     print or save a report
   edition    preview or publish the pool's Examples 1-3
   returns    confirm or list how far utilities' records are complete

@@ -8,5 +8,8 @@ urlpatterns = [
     path("", include("population.urls")),
     path("", include("failures.urls")),
     path("", include("reports.urls")),
+    path("", include("reports.quality.urls")),
+    path("", include("exchange.importing.urls")),
+    path("", include("exchange.exporting.urls")),
     path("", include("exchange.api.urls")),
 ]

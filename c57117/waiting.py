@@ -40,6 +40,14 @@ def _counts(user: User) -> Iterator[tuple[int, str, str, str]]:
             "Sections I from manufacturers to check",
             reverse("proposals"),
         )
+        pending = Unit.objects.visible_to(user).awaiting_transfer().count()
+        listed = f"{reverse('report_records', args=['example1'])}?left_out=pending_transfer"
+        yield (
+            pending,
+            "unit does not count until an admin settles its transfer",
+            "units do not count until an admin settles their transfers",
+            listed,
+        )
     if user.is_admin:
         pending = Unit.objects.visible_to(user).awaiting_transfer().count()
         yield pending, "transfer to settle", "transfers to settle", reverse("transfers")

@@ -1,1 +1,1 @@
-"""Loading records from files."""
+"""Importing and exporting records; the REST API."""

@@ -7,14 +7,16 @@ from failures.models import Failure
 from population.layouts import SECTION_I
 from population.models import Deenergization, Installation, UnitRecord
 from records.items import Item
-from tabular.words import fold
+from records.kinds import Text
 
 IDENTITY = ("manufacturer", "serial")
+UTILITY = Item("utility", "22", "Utility", Text())
 
 
 @dataclass(frozen=True)
 class FileKind:
     name: str
+    title: str
     # What each row is.
     model: type[UnitRecord]
     # The date by which a row is matched to a stored record.
@@ -30,18 +32,19 @@ class FileKind:
         return unit_items | self.model.layout.items
 
     @cached_property
-    def _headings(self) -> dict[str, Item]:
-        return {fold(name): item for name, item in self.items.items()}
-
-    def item_headed(self, heading: str) -> Item | None:
-        return self._headings.get(fold(heading))
+    def columns(self) -> dict[str, Item]:
+        """The items, and the columns that only say whose unit a row is about, and which."""
+        placing = {name: Installation.layout[name] for name in ("user_id", "station")}
+        return (
+            self.items | {name: item for name, item in placing.items() if name not in self.items} | {"utility": UTILITY}
+        )
 
 
 FILES = {
     each.name: each
     for each in (
-        FileKind("population", Installation, "in_service"),
-        FileKind("failures", Failure, "failure_date"),
-        FileKind("outages", Deenergization, "deenergized"),
+        FileKind("population", "Transformers (Form 1)", Installation, "in_service"),
+        FileKind("failures", "Failures and defects (Form 2)", Failure, "failure_date"),
+        FileKind("outages", "De-energizations", Deenergization, "deenergized"),
     )
 }

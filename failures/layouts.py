@@ -35,7 +35,7 @@ FORM_2 = Layout(groups=(
     )),
     Group("Agreement and details", items=(
         Item("agreed", "16", "Have user and manufacturer agreed on the causes?", One(c.Agreed, c.AGREED_ALIASES)),
-        Item("reference", "", "Your reference", Text(60), private=True, help="An incident or work order number."),
+        Item("reference", "", "Reference", Text(60), private=True, help="Your own incident or work order number."),
         Item("details", "", "Details", Text(20_000, lines=True), private=True,
              help="What the paper form puts on a separate sheet."),
     )),

@@ -30,8 +30,10 @@ class Dossier:
         self._old_doubts: set[str] = set()
 
     @classmethod
-    def new(cls, utility: Organisation, values: Mapping[str, Any], uid: UUID | None = None) -> "Dossier":
-        dossier = cls(Unit(utility=utility, **({"uid": uid} if uid else {})))
+    def new(
+        cls, utility: Organisation, values: Mapping[str, Any], uid: UUID | None = None, known_as: str = ""
+    ) -> "Dossier":
+        dossier = cls(Unit(utility=utility, known_as=known_as, **({"uid": uid} if uid else {})))
         dossier.put(dossier.unit, values)
         return dossier
 
@@ -47,6 +49,10 @@ class Dossier:
     @property
     def installations(self) -> list[Installation]:
         return sorted(self.live(Installation), key=lambda each: each.order)
+
+    @property
+    def user_id(self) -> str:
+        return next((each.user_id for each in reversed(self.installations) if each.user_id), "")
 
     @property
     def running(self) -> Installation | None:
@@ -89,6 +95,9 @@ class Dossier:
     def settle(self) -> None:
         for record in self.live(UnitRecord):
             record.settle(self)
+        if self.unit.known_as and self.user_id not in ("", self.unit.known_as):
+            self._edit(self.unit).occasion = Action.CHANGED
+            self.unit.known_as = self.user_id
 
     def changed(self, record: Record, *names: str) -> bool:
         """Whether these edits change any of a stored record's items."""
@@ -104,6 +113,12 @@ class Dossier:
         for record in sorted(self.live(UnitRecord), key=lambda each: each.uid in self.edits):
             for problem in record.clashes(self):
                 found[frozenset((record.uid, problem.other.uid)) if problem.other else id(problem)] = problem
+        if self.unit.known_as and {each.user_id for each in self.installations} != {self.unit.known_as}:
+            message = (
+                "Until it has a maker and a serial, the unit is known by one user ID, on each of its installations."
+            )
+            concerned: Record = self.installations[-1] if self.installations else self.unit
+            found["provisional"] = Problem(concerned, "user_id", message)
         return list(found.values())
 
     def new_doubts(self) -> list[Problem]:

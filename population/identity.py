@@ -3,6 +3,7 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
 from participants.models import Kind, Organisation
 from population.dossier import Dossier
@@ -24,15 +25,21 @@ def maker_named(name: str) -> Organisation:
     )
 
 
+def with_maker(values: dict[str, Any]) -> dict[str, Any]:
+    if "manufacturer" in values:
+        values["manufacturer"] = maker_named(values["manufacturer"]) if values["manufacturer"] else None
+    return values
+
+
 def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[Problem]]:
     """Problems and doubts for units that are new, renamed or restored. Marks those that another utility holds."""
-    claims = [dossier for dossier in dossiers if _claims_identity(dossier)]
-    stored = Unit.objects.filter(serial_likeness__in={dossier.unit.serial_likeness for dossier in claims})
+    claims = [dossier for dossier in dossiers if _claims_identity(dossier) and not dossier.unit.known_as]
+    stored = Unit.objects.filter(known_as="", serial_likeness__in={dossier.unit.serial_likeness for dossier in claims})
     alike: dict[str, list[Unit]] = defaultdict(list)
     for unit in stored.exclude(pk__in=[each.unit.pk for each in claims if each.unit.pk]).select_related("manufacturer"):
         alike[unit.serial_likeness].append(unit)
 
-    problems, doubts = [], []
+    problems, doubts = list(_provisional_twins(dossiers)), []
     for dossier in claims:
         unit = dossier.unit
         unit.pending_transfer = False
@@ -53,6 +60,16 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
         alike[unit.serial_likeness].append(unit)
         dossier.forget_ledger()
     return problems, doubts
+
+
+def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
+    units = [dossier.unit for dossier in dossiers if dossier.unit.known_as]
+    stored = Unit.objects.filter(withdrawn=False, known_as__in=[unit.known_as for unit in units])
+    holders = {(each.utility_id, each.known_as): each for each in stored}
+    for unit in units:
+        unit.pending_transfer = False
+        if (other := holders.setdefault((unit.utility_id, unit.known_as), unit)).uid != unit.uid:
+            yield Problem(unit, None, "Another provisional unit has this user ID.", other)
 
 
 def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
@@ -105,5 +122,5 @@ def _claims_identity(dossier: Dossier) -> bool:
     edit = dossier.edits.get(dossier.unit.uid)
     if edit is None or dossier.unit.withdrawn:
         return False
-    before = (edit.before.get("manufacturer"), edit.before.get("serial"))
-    return edit.was_withdrawn or before != (str(dossier.unit.manufacturer), dossier.unit.serial)
+    before = (edit.before.get("manufacturer", ""), edit.before.get("serial", ""))
+    return edit.was_withdrawn or before != (str(dossier.unit.manufacturer or ""), dossier.unit.serial)

@@ -55,7 +55,7 @@ class UnitFilter(RecordFilter):
 
 
 class UnitTable(Table):
-    serial = CodeColumn("Serial", order_by="serial_key", linkify=True)
+    serial = CodeColumn("Serial", order_by="serial_key", linkify=True, empty_values=())
     manufacturer = Column("Manufacturer", order_by="manufacturer__key")
     utility = Column("Utility", order_by="utility__key")
     station = Column("Station")
@@ -64,6 +64,9 @@ class UnitTable(Table):
     mva = NumberColumn("MVA", order_by="top_mva")
     in_service = CodeColumn("In service", accessor="position__installation__in_service")
     state = CodeColumn("State", accessor="position__state", empty_values=())
+
+    def render_serial(self, value: str) -> str:
+        return value or "Provisional"
 
     def render_h_kv(self, value: float) -> str:
         return write_number(value)

@@ -6,6 +6,7 @@ Pages, files and the generator all edit dossiers in memory and hand them to `sav
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
@@ -29,13 +30,22 @@ Confirm = Callable[[Sequence[Problem]], bool]
 class Saved:
     # How many records of each model were created, changed, withdrawn or restored.
     counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
+    edits: list[Edit] = field(default_factory=list)
     doubts: list[Problem] = field(default_factory=list)
     # Units that have just become pending transfers.
     pending: list[Unit] = field(default_factory=list)
 
 
 @transaction.atomic
-def save(actor: User, dossiers: Iterable[Dossier], *, source: str = "", confirm: Confirm | None = None) -> Saved:
+def save(
+    actor: User,
+    dossiers: Iterable[Dossier],
+    *,
+    source: str = "",
+    confirm: Confirm | None = None,
+    batch: UUID | None = None,
+    dry_run: bool = False,
+) -> Saved:
     """Save the edits, or raise RefusedError and save none.
 
     Doubts stop the save if `confirm` is given and does not accept them. Stored dossiers must come from
@@ -45,40 +55,44 @@ def save(actor: User, dossiers: Iterable[Dossier], *, source: str = "", confirm:
     if not all(edit.record.may_be_saved_by(actor) for dossier in edited for edit in dossier.edits.values()):
         raise PermissionDenied("Your role does not allow changes to these records.")
     were_pending = {dossier.unit.uid for dossier in edited if dossier.unit.pending_transfer}
-    saved = Saved(doubts=_validate(edited))
+    saved = Saved(doubts=_validate(edited, actor))
     if saved.doubts and confirm and not confirm(saved.doubts):
         raise UnconfirmedError(saved.doubts)
 
-    edits: list[Edit] = []
     changed: list[Dossier] = []
     for dossier in edited:
         actions = [(edit, action) for edit in dossier.edits.values() if (action := edit.action)]
         saved.counts.update((type(edit.record), action) for edit, action in actions)
-        edits += [edit for edit, _ in actions]
+        saved.edits += [edit for edit, _ in actions]
         changed += [dossier] if actions else []
         dossier.edits = {}
+    saved.pending = [each.unit for each in changed if each.unit.pending_transfer and each.unit.uid not in were_pending]
+    if not dry_run:
+        _write(saved, changed, actor, source, batch)
+    return saved
+
+
+def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, batch: UUID | None) -> None:
     try:
-        store(sorted(edits, key=lambda edit: not isinstance(edit.record, Unit)), actor, source)
+        store(sorted(saved.edits, key=lambda edit: not isinstance(edit.record, Unit)), actor, source, batch)
     except IntegrityError as error:
         message = "This clashes with a record that was saved at the same moment. Try again."
-        raise RefusedError([Problem(edits[0].record, None, message)]) from error
+        raise RefusedError([Problem(saved.edits[0].record, None, message)]) from error
     # A transformer's age and untanking carry over to its other owners' ledgers.
     affected = {each.unit.pk: each for dossier in changed for each in (*dossier.relatives, dossier)}
     for dossier in affected.values():
         if dossier.relatives:
             dossier.forget_ledger()
     write_ledger(list(affected.values()))
-    for edit in edits:
+    for edit in saved.edits:
         if isinstance(edit.record, UnitRecord):
             edit.record.after_save(edit)
-    saved.pending = [each.unit for each in changed if each.unit.pending_transfer and each.unit.uid not in were_pending]
     if saved.pending:
         text = "A utility has entered a transformer that another utility holds."
         notify(who_acts_for(None), "A transfer is waiting for you", text, reverse("transfers"))
-    return saved
 
 
-def _validate(dossiers: Sequence[Dossier]) -> list[Problem]:
+def _validate(dossiers: Sequence[Dossier], actor: User) -> list[Problem]:
     """The doubts, if there is no problem."""
     today = timezone.localdate()
     problems: list[Problem] = []
@@ -91,6 +105,10 @@ def _validate(dossiers: Sequence[Dossier]) -> list[Problem]:
             for problem in edit.record.problems(today)
         ]
         own += [*_edits_to_withdrawn(dossier), *_edits_to_locked(dossier)]
+        if dossier.relatives and not actor.is_admin and dossier.changed(dossier.unit, "manufacturer", "serial"):
+            own.append(
+                Problem(dossier.unit, "serial", "Only an admin can change a transferred unit’s maker or serial.")
+            )
         problems += own
         if not own and not dossier.unit.withdrawn:
             dossier.settle()

@@ -25,6 +25,8 @@ class Conventions:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     today: date = field(default_factory=timezone.localdate)
+    # The unit that a column's heading gives, such as V or kVA.
+    unit: str = ""
 
 
 class Kind:
@@ -117,7 +119,7 @@ class Number(Kind):
 
 class Kilovolts(Number):
     def _read(self, text: str, conventions: Conventions) -> float:
-        return read_kv(text, decimal=conventions.decimal)
+        return read_kv(text, decimal=conventions.decimal, unit=conventions.unit)
 
 
 class Ratings(Number):
@@ -127,7 +129,7 @@ class Ratings(Number):
     MOST = 4
 
     def _read(self, text: str, conventions: Conventions) -> tuple[float, ...]:
-        return read_ratings(text, decimal=conventions.decimal)
+        return read_ratings(text, decimal=conventions.decimal, unit=conventions.unit)
 
     def _problem(self, value: Any, today: date) -> str | None:
         if len(value) > self.MOST:

@@ -98,6 +98,9 @@ class Record(models.Model):
             if item.box and item.box.name not in values and not self._has_other(item):
                 setattr(self, item.box.name, "")
 
+    def needs(self, item: Item) -> bool:
+        return item.required
+
     def derive(self) -> None:
         """Fill the columns that follow from the items."""
 
@@ -106,7 +109,7 @@ class Record(models.Model):
         for item in self.layout:
             value = getattr(self, item.name)
             if item.kind.is_empty(value):
-                if item.required:
+                if self.needs(item):
                     yield Problem(self, item.name, "This is needed.")
             elif message := item.kind.problem(value, today):
                 yield Problem(self, item.name, message)

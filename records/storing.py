@@ -37,7 +37,7 @@ class Edit:
         return self.occasion or (Action.CHANGED if self.record.snapshot() != self.before else None)
 
 
-def store(edits: Iterable[Edit], actor: User, source: str) -> None:
+def store(edits: Iterable[Edit], actor: User, source: str, batch: UUID | None = None) -> None:
     """Write the edits, inside the caller's transaction. List a parent before its children."""
     by_model: dict[type[Record], list[Edit]] = defaultdict(list)
     for edit in edits:
@@ -45,7 +45,7 @@ def store(edits: Iterable[Edit], actor: User, source: str) -> None:
     for model, some in by_model.items():
         _write_rows(model, some)
         _write_ticks(model, some)
-        Change.objects.bulk_create([_history(edit, actor, source) for edit in some], batch_size=1000)
+        Change.objects.bulk_create([_history(edit, actor, source, batch) for edit in some], batch_size=1000)
 
 
 def _write_rows(model: type[Record], edits: Sequence[Edit]) -> None:
@@ -68,7 +68,7 @@ def _write_ticks(model: type[Record], edits: Sequence[Edit]) -> None:
         tick.objects.bulk_create(rows, batch_size=1000)
 
 
-def _history(edit: Edit, actor: User, source: str) -> Change:
+def _history(edit: Edit, actor: User, source: str, batch: UUID | None) -> Change:
     return Change.between(
         edit.before,
         edit.record.snapshot(),
@@ -80,4 +80,5 @@ def _history(edit: Edit, actor: User, source: str) -> Change:
         action=edit.action,
         organisation_id=edit.utility_id,
         source=source,
+        batch=batch,
     )

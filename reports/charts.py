@@ -97,6 +97,8 @@ def _columns(axes: "Axes", rows: Sequence[Values], overall: float | None, limit:
         axes.plot(beyond, [top] * len(beyond), "^", color=INK, ms=4, clip_on=False, label="Off the scale")
     if overall and overall * 100 < top:
         axes.axhline(overall * 100, color=INK, ls="--", lw=0.9, label="All")
+    if withheld := [place for place, values in enumerate(rows) if values.get("withheld")]:
+        axes.plot(withheld, [top / 30] * len(withheld), "x", color=INK, ms=5, label="Withheld")
     labels = [values["group"] for values in rows]
     room = axes.figure.bbox.width / axes.figure.dpi * 9 / (max(map(len, labels)) + 2)
     step = next((step for step in (1, 2, 5, 10, 20, 50) if len(rows) / step <= room), 200)

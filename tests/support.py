@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from django.conf import settings
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils.html import strip_tags
 
@@ -58,8 +59,8 @@ def left_out(document):
 
 
 def load(kind, org, rows, *args):
-    """Load CSV text, or dictionaries. A dictionary's maker is Acme unless it says otherwise."""
-    if not isinstance(rows, str):
+    """Load a file's bytes, CSV text, or dictionaries. A dictionary's maker is Acme unless it says otherwise."""
+    if not isinstance(rows, str | bytes):
         rows = [{"manufacturer": "Acme", **row} for row in rows]
         out = io.StringIO()
         writer = csv.DictWriter(out, list({name: None for row in rows for name in row}))
@@ -67,8 +68,14 @@ def load(kind, org, rows, *args):
         writer.writerows(rows)
         rows = out.getvalue()
     path = settings.HOME / f"{kind}.csv"
-    path.write_text(rows, encoding="utf-8", newline="")
+    path.write_bytes(rows.encode() if isinstance(rows, str) else rows)
     return command("load", kind, path, "--org", org, *args)
+
+
+def upload(client, kind, content, name="register.csv", **more):
+    """Upload a file, and return the address of its import."""
+    file = SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
+    return client.post("/imports/", {"kind": kind, "file": file, **more}).url
 
 
 def load_ledger_cases(org):

@@ -97,6 +97,9 @@ TEMPLATES = [
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 DJANGO_TABLES2_TEMPLATE = "records/table.html"
 
+# Long work runs in a thread, and its page shows progress.
+BACKGROUND_WORK = True
+
 STATIC_URL = "/static/"
 # Files are served straight from the packages, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True

@@ -25,10 +25,10 @@ from failures.listing import FailureTable, listed_failures
 from participants.http import require
 from participants.models import Organisation, User
 from population.dossier import Dossier, open_dossiers
-from population.identity import PENDING_NOTICE
+from population.identity import PENDING_NOTICE, with_maker
 from population.listing import DeenergizationTable, UnitFilter, UnitTable, listed_deenergizations, listed_units
 from population.models import Installation, Unit
-from population.views.entry import READ_ONLY, with_maker
+from population.views.entry import READ_ONLY
 from population.writing import save
 from records.lists import RecordFilter
 from records.models import Record

@@ -79,7 +79,7 @@ class Concurrence(UnitRecord):
     def settle(self, dossier: "Dossier") -> None:
         """Item 16 follows the answer, and an answer holds only for the causes that it was given on."""
         failure: Any = dossier.find(self.failure.uid)
-        if self.maker_id != dossier.unit.manufacturer_id:
+        if self.maker_id != dossier.unit.manufacturer_id or not failure.causes:
             dossier.set_withdrawn(self, True)
         elif dossier.changed(failure, "causes", "causes_other"):
             dossier.put(self, {"answer": Answer.WAITING, "noted": False})

@@ -54,7 +54,12 @@ def failure(request: Request, uid: UUID) -> HttpResponse:
 
 
 class PickTable(UnitTable):
-    serial = Column("Serial", order_by="serial_key", linkify=lambda record: reverse("failure_new", args=[record.uid]))
+    serial = Column(
+        "Serial",
+        order_by="serial_key",
+        empty_values=(),
+        linkify=lambda record: reverse("failure_new", args=[record.uid]),
+    )
 
 
 @require_safe

@@ -12,6 +12,7 @@ from population.choices import LtcEquipment, Phases
 from population.counting.facts import Exclusion
 from population.counting.voltage import line_to_line_reading
 from population.layouts import MVA, SECTION_I
+from records.items import Item
 from records.models import Record, Tick, Ticked, choice, number, text
 from records.problems import Problem
 from tabular.words import fold, tidy
@@ -116,6 +117,8 @@ class Unit(Record):
     out_of_scope = models.BooleanField(default=False)
     h_kv_line_to_line = models.BooleanField(default=False)
 
+    # For a provisional unit, which lacks its maker or serial: the user ID by which its utility knows it.
+    known_as = text()
     serial_key = text()
     # The serial without punctuation or leading zeros, for finding likely duplicates.
     serial_likeness = models.TextField(default="", db_index=True)
@@ -128,20 +131,29 @@ class Unit(Record):
         constraints = [
             models.UniqueConstraint(
                 fields=["utility", "manufacturer", "serial_key"],
-                condition=models.Q(withdrawn=False),
+                condition=models.Q(withdrawn=False, known_as=""),
                 name="unit_identity",
             ),
             models.UniqueConstraint(
                 fields=["manufacturer", "serial_key"],
-                condition=models.Q(withdrawn=False, pending_transfer=False, transferred=False),
+                condition=models.Q(withdrawn=False, pending_transfer=False, transferred=False, known_as=""),
                 name="unit_has_one_holder",
+            ),
+            models.UniqueConstraint(
+                fields=["utility", "known_as"],
+                condition=models.Q(withdrawn=False) & ~models.Q(known_as=""),
+                name="provisional_identity",
+            ),
+            models.CheckConstraint(
+                condition=~models.Q(known_as="") | (models.Q(manufacturer__isnull=False) & ~models.Q(serial="")),
+                name="unit_is_identified",
             ),
             models.CheckConstraint(condition=models.Q(top_mva__range=(MVA.low, MVA.high)), name="unit_top_mva_range"),
             *SECTION_I.constraints("unit"),
         ]
 
     def __str__(self) -> str:
-        return f"{self.manufacturer} {self.serial}"
+        return f"Provisional unit {self.known_as}" if self.known_as else f"{self.manufacturer} {self.serial}"
 
     def get_absolute_url(self) -> str:
         return reverse("unit", args=[self.uid])
@@ -158,7 +170,12 @@ class Unit(Record):
     def may_be_saved_by(self, user: User) -> bool:
         return user.can_edit(self.utility_id)
 
+    def needs(self, item: Item) -> bool:
+        return item.required and not self.known_as
+
     def derive(self) -> None:
+        if self.manufacturer and self.serial:
+            self.known_as = ""
         self.serial_key = serial_key(self.serial)
         self.serial_likeness = fold(self.serial).lstrip("0")
         self.top_mva = max(self.mva, default=None)

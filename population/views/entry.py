@@ -13,7 +13,7 @@ from django.views import View
 from participants.http import Request, require
 from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
-from population.identity import PENDING_NOTICE, maker_named
+from population.identity import PENDING_NOTICE, with_maker
 from population.models import Installation, Unit
 from population.writing import Saved, save
 from records.forms import ItemForm
@@ -144,6 +144,13 @@ class Correct(Entry):
     def find(self, **route: UUID) -> None:
         self.record, self.unit = find_record(self.request, self.model, route["uid"])
 
+    def form(self, data: Mapping[str, Any] | None) -> ItemForm:
+        form = super().form(data)
+        for item in (item for item in self.model.layout if self.record and not self.record.needs(item)):
+            if item.required:
+                form.fields[item.name].required = False
+        return form
+
     def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         assert self.record is not None
         dossier = self.open()
@@ -157,12 +164,6 @@ def find_record(request: Request, model: Any, uid: UUID) -> tuple[Any, Unit]:
     return record, record if isinstance(record, Unit) else record.unit
 
 
-def with_maker(values: dict[str, Any]) -> dict[str, Any]:
-    if "manufacturer" in values:
-        values["manufacturer"] = maker_named(values["manufacturer"]) if values["manufacturer"] else None
-    return values
-
-
 def announce(request: Request, saved: Saved, done: str, *, doubts: bool = False) -> None:
     messages.success(request, done if saved.counts else "Nothing was changed.")
     if saved.pending:
@@ -171,7 +172,7 @@ def announce(request: Request, saved: Saved, done: str, *, doubts: bool = False)
         messages.warning(request, doubt.message)
 
 
-def refused(request: Request, title: str, reason: object, record: Any) -> HttpResponse:
+def refused(request: Request, title: str, reason: object, record: Any, status: int = 400) -> HttpResponse:
     """The answer to a button, as against a form, whose action could not be done."""
     context = {"title": title, "reason": reason, "back": record.get_absolute_url()}
-    return render(request, "records/refused.html", context, status=409 if isinstance(reason, StaleError) else 400)
+    return render(request, "records/refused.html", context, status=409 if isinstance(reason, StaleError) else status)

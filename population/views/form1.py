@@ -11,9 +11,10 @@ from django.shortcuts import get_object_or_404
 from participants.history import history_entries
 from participants.models import Change, Organisation
 from population.dossier import Dossier, read_dossiers
+from population.identity import with_maker
 from population.layouts import LEAVING, REMOVAL, SECTION_I, SECTIONS_II_AND_III
 from population.models import Installation, Unit
-from population.views.entry import AddToUnit, Correct, Entry, with_maker
+from population.views.entry import AddToUnit, Correct, Entry
 from records.forms import ItemForm
 from records.items import Layout
 from records.models import Record

@@ -14,9 +14,10 @@ from participants.http import Request, require
 from participants.models import Organisation
 from population import proposing
 from population.dossier import Dossier
+from population.identity import with_maker
 from population.layouts import MAKERS_SECTION_I, SECTION_I, SECTIONS_II_AND_III
 from population.models import Outcome, Proposal, Unit
-from population.views.entry import READ_ONLY, Entry, refused, with_maker
+from population.views.entry import READ_ONLY, Entry, refused
 from population.views.form1 import from_form_1
 from records.forms import ItemForm
 from records.items import Layout
@@ -146,6 +147,10 @@ class Accept(Entry):
     def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         if self.unit:
             dossier = self.open()
+            if dossier.unit.manufacturer_id != self.proposal.maker_id:
+                raise RefusedError(
+                    [Problem(dossier.unit, None, "The unit now has another maker. Decline this proposal.")]
+                )
             dossier.put(dossier.unit, with_maker(form.values(SECTION_I)), form.cleaned_data["version"])
         else:
             dossier = from_form_1(self.proposal.utility, form, new_uid)

@@ -38,13 +38,14 @@ def transfer(request: Request, uid: UUID) -> HttpResponse:
                 return redirect("transfers")
             if request.POST.get("decision") == "approve":
                 transferring.approve(user, pending, form.cleaned_data["left"])
-                messages.success(request, f"{pending} now belongs to {pending.utility}.")
+                messages.success(request, f"The transfer of {pending} is settled.")
                 return redirect("transfers")
             form.add_error(None, "Press one of the two buttons.")
         except RefusedError as refusal:
             for problem in refusal.problems:
                 form.add_error("left" if problem.item in ("left", "removed") else None, problem.message)
     holder = transferring.holder_of(pending)
-    buyer, *seller = read_dossiers([pending, *([holder] if holder else [])])
-    context = {"form": form, "buyer": buyer, "seller": seller[0] if seller else None}
+    entered, *held = read_dossiers([pending, *([holder] if holder else [])])
+    seller, buyer = transferring.seller_and_buyer(held[0], entered) if held else (None, entered)
+    context = {"form": form, "pending": pending, "buyer": buyer, "seller": seller}
     return render(request, "population/transfer.html", context, status=400 if form.errors else 200)

@@ -1,11 +1,13 @@
 """What a reader could learn by setting a new edition beside an earlier one."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from lifestats.withholding import FEWEST
 from participants.models import Organisation
+from reports.editions.drafting import TOTAL
 from reports.models import Edition
 
 # For each pair of utility and maker, its figures.
@@ -15,7 +17,7 @@ Given = dict[str, Counter[str]]
 def exposures(new: Edition) -> list[str]:
     """Warnings for the pool's staff. Withdrawn editions count too: people have kept their copies."""
     return [
-        f"Beside the edition of {old.period} ({old.published}), {what}"
+        f"Beside the edition of {old.period} (published {old.published}{', since withdrawn' * old.withdrawn}), {what}"
         for old in Edition.objects.all()
         for what in _beside(new, old)
     ]
@@ -41,7 +43,7 @@ def _beside(new: Edition, old: Edition) -> Iterator[str]:
         if few := _few(*(_given(each, rest) for each, rest in zip(both, rests, strict=True))):
             told.setdefault(few, []).append(f"the withheld rows of {example} together")
     for few, names in told.items():
-        yield f"the difference in {_some(names)} comes from {few} alone."
+        yield f"some rows differ by the records of {few} alone: {_some(names)}."
 
     swapped = (hidden[0] ^ hidden[1]) & shared
     if same := [
@@ -49,7 +51,7 @@ def _beside(new: Edition, old: Edition) -> Iterator[str]:
         for name in sorted(swapped)
         if name.startswith("Example 3") or _given(both[0], [name]) == _given(both[1], [name])
     ]:
-        yield f"{_some(same)} would be shown in one and withheld in the other, which uncovers other withheld rows."
+        yield f"some rows are shown in one and withheld in the other, which uncovers more: {_some(same)}."
 
 
 def _covers(edition: Edition, name: str) -> bool:
@@ -79,4 +81,5 @@ def _few(one: Given, other: Given) -> str | None:
 
 
 def _some(names: list[str]) -> str:
-    return "; ".join(names[:4]) + (f" and {len(names) - 4} more rows" if len(names) > 4 else "")
+    names = ["the total" if name == TOTAL else re.sub(r"(Example .): (.*)", r"\2 in \1", name) for name in names]
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more rows" if len(names) > 4 else "")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS
+from reports.quality.checks import CHECKS
 
 NOBODY = frozenset()
 ADMIN = frozenset({"admin"})
@@ -11,6 +12,7 @@ STAFF = ADMIN | {"analyst"}
 MANAGERS = ADMIN | {"manager"}
 EDITORS = MANAGERS | {"engineer"}
 NORTH = STAFF | {"viewer", "engineer", "manager"}
+UPLOADERS = EDITORS - ADMIN
 MAKER = frozenset({"maker"})
 MAKERS = MAKER | {"other_maker"}
 PARTIES = NORTH | MAKER
@@ -49,6 +51,7 @@ SEARCHES = ("", "q=zz", "q=zz&withdrawn=yes", "withdrawn=yes", "sort=station")
 API_SEARCHES = ("", "q=zz")
 REPORTS = tuple((name,) for name in CATALOGUE)
 GROUPINGS = tuple(f"by={name}" for name in DIMENSIONS)
+EXPORTS = tuple((kind, end) for kind in ("population", "failures", "outages") for end in ("csv", "xlsx"))
 NEW_UNIT = {"manufacturer": "Bolt", "serial": "walked"}
 FORM_2 = {"failure_date": "2001-01", "reason": "1"}
 OWN_ACCOUNT = Route(MEMBERS, MEMBERS, gated=True, changes=False)
@@ -124,6 +127,18 @@ ROUTES = {
         for prefix in prefixes
         for action in ("withdraw", "restore")
     },
+    # Imports. An upload is for its utility alone.
+    "imports": Route(ENTERERS, ENTERERS, body={"kind": "population"}),
+    "import": record("draft", UPLOADERS, known_to=NORTH - STAFF),
+    "import_refused": record("draft", UPLOADERS, known_to=NORTH - STAFF),
+    "import_columns": form("draft", UPLOADERS, NORTH - STAFF, date_order="dmy"),
+    "import_answers": record("draft", write=UPLOADERS, known_to=NORTH - STAFF, body={"word_0": "1991"}),
+    "import_commit": record("draft", write=UPLOADERS, known_to=NORTH - STAFF, body={"skip_bad_rows": "yes"}),
+    "import_undo": record("loaded", write=UPLOADERS, known_to=NORTH - STAFF),
+    "mapping_save": record("draft", write=UPLOADERS, known_to=NORTH - STAFF, body={"name": "Walked"}),
+    "mapping_forget": record("mapping", write=EDITORS, known_to=NORTH),
+    # It removes the file, which no rollback brings back, so it comes after the other routes that read it.
+    "import_discard": record("draft", write=UPLOADERS, known_to=NORTH - STAFF),
     # Reports and editions
     "reports": Route(MEMBERS),
     "report": Route(MEMBERS, more=REPORTS, queries=("", "by=station&then_by=manufacturer")),
@@ -135,6 +150,8 @@ ROUTES = {
         more=tuple(("rates", end) for end in ("csv", "xlsx", "pdf", "json", "svg")),
         queries=("by=station&then_by=utility",),
     ),
+    "quality": Route(MEMBERS - MAKERS),
+    "quality_finding": Route(MEMBERS - MAKERS, more=tuple((name,) for name in CHECKS)),
     "editions": Route(MEMBERS),
     "edition_new": Route(STAFF, STAFF, queries=("from=1991&to=1998",), body={"accept_exposure": "on"}),
     "edition": record("edition", MEMBERS, known_to=MEMBERS),
@@ -143,6 +160,13 @@ ROUTES = {
     "edition_withdraw": record("edition", write=STAFF, known_to=MEMBERS),
     "returns": Route(MEMBERS - MAKERS),
     "return": record("north", NORTH, MANAGERS, NORTH, body={"through": "2005"}),
+    # Exports and printable forms
+    "exports": Route(MEMBERS),
+    "export": Route(MEMBERS, more=EXPORTS, queries=SEARCHES),
+    "blank_workbook": Route(MEMBERS),
+    "blank_form": Route(MEMBERS, more=(("form1",), ("form2",))),
+    "unit_pdf": record("unit", PARTIES),
+    "failure_pdf": record("disputed_failure", PARTIES),
     # The API
     "api_docs": Route(MEMBERS),
     "api_schema": Route(MEMBERS),

@@ -4,13 +4,13 @@ from types import SimpleNamespace
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from exchange.models import Token
+from exchange.models import Import, SavedMapping, Token
 from failures.attaching import attach
 from failures.models import Attachment, Concurrence, Failure
 from participants.models import Invitation, User
 from population.models import Deenergization, Installation, Proposal, Unit
 from reports.models import Edition
-from tests.support import command, load, submit
+from tests.support import command, load, submit, upload
 
 # Hidden from North's maker too, since North does not share details.
 PRIVATE = "zzprivate"
@@ -67,11 +67,22 @@ def plant(cast, signed_in):
     )
     load("population", "South", [{"serial": "sold", "station": RIVALS, "in_service": "1980", "removed": "1981"}])
     load("population", north, [{"serial": "sold", "plant": PRIVATE, "in_service": "1985", **private, "user_id": ""}])
+    register = (
+        f"manufacturer,serial,station,{PRIVATE} heading,in_service\nAcme,{PRIVATE}-new,{PRIVATE},{PRIVATE},1990\n"
+    )
+    register += f"Acme,{PRIVATE}-bad,,,soon\n"
+    draft = upload(engineer, "population", register, f"{PRIVATE}.csv")
+    submit(engineer, f"{draft}columns/")
+    engineer.post(f"{draft}save-mapping/", {"name": PRIVATE})
+    load("outages", north, [{"serial": serial, "deenergized": "1988", "reenergized": "1988"}])
     command("edition", "publish", "--from", 1990, "--to", 1999)
     return SimpleNamespace(
         unit=unit,
         installation=Installation.objects.get(unit=unit),
-        deenergization=Deenergization.objects.get(),
+        deenergization=Deenergization.objects.earliest("pk"),
+        draft=Import.objects.get(stage="checked"),
+        loaded=Import.objects.first(),
+        mapping=SavedMapping.objects.get(),
         failure=plain,
         disputed_failure=disputed,
         attachment=Attachment.objects.get(),

@@ -1,24 +1,12 @@
 import pytest
-from django.core.management import CommandError
 
 from failures.models import Failure
 from participants.models import Change, Organisation
 from population.models import Deenergization, Installation, Unit
+from tests.exchange.support import dates, refusal
 from tests.support import CASES, command, load, load_ledger_cases, unit
 
 pytestmark = pytest.mark.usefixtures("cast")
-
-
-def refusal(kind, rows, *args):
-    before = Change.objects.count()
-    with pytest.raises(CommandError) as caught:
-        load(kind, "North", rows, *args)
-    assert Change.objects.count() == before
-    return " ".join([str(caught.value), *caught.value.__notes__])
-
-
-def dates(model, *names):
-    return [tuple(value and str(value) for value in row) for row in model.objects.order_by("pk").values_list(*names)]
 
 
 def test_loading_twice_changes_nothing():
@@ -140,7 +128,7 @@ def test_rows_of_one_unit_must_agree_on_its_nameplate():
         {"serial": "1", "h_kv": 230, "in_service": "1980", "removed": "1985"},
         {"serial": "1", "in_service": "1990"},
     ]
-    assert "Row 2 gives this unit another value" in refusal("population", [rows[0], rows[1] | {"h_kv": 345}])
+    assert "rows disagree. Make them agree. See also row 2" in refusal("population", [rows[0], rows[1] | {"h_kv": 345}])
     load("population", "North", rows)
     assert unit("1").h_kv == 230
 
@@ -168,8 +156,8 @@ def test_day_order_comes_from_the_file_or_the_user():
 
 def test_columns_that_are_unknown_missing_or_doubled():
     assert (
-        "“in_servce”, is not one of ours and is not loaded. Did you mean in_service?"
+        "“in_servce” is not loaded. Is it in_service?"
         in load("population", "North", [{"serial": "1", "in_servce": "1990"}])[1]
     )
     assert "needs the column failure_date" in refusal("failures", [{"serial": "1", "reason": 1}])
-    assert "are both serial" in refusal("population", "manufacturer,serial,Serial\nAcme,1,2\n")
+    assert "are both serial" in refusal("population", "manufacturer,S/N,Serial No.\nAcme,1,2\n")

@@ -62,7 +62,7 @@ def test_a_bad_filter_is_explained(engineer):
 
 def test_an_empty_page_says_what_to_do(engineer):
     assert "Add the first" in words(engineer.get("/units/"))
-    assert "Add each transformer" in words(engineer.get("/"))
+    assert "add each transformer" in words(engineer.get("/"))
 
 
 def test_more_records_take_no_more_queries(engineer):

@@ -123,3 +123,8 @@ def test_the_report_gives_the_shares_consulted_and_agreeing(answer):
         "group": "All", "failures": 8, "agreed": 3, "disputed": 1, "not_consulted": 2, "waiting": 1, "not_stated": 1,
         "share_consulted": 5 / 8, "share_agreeing": 3 / 4,
     }  # fmt: skip
+
+
+def test_clearing_the_causes_cancels_the_invitation(answer, engineer, failure):
+    submit(engineer, f"/failures/{failure.uid}/edit/", causes=[])
+    assert Concurrence.objects.get().withdrawn

@@ -104,7 +104,7 @@ def test_a_difference_from_an_earlier_edition_that_exposes_someone_is_warned_of(
         publish()
     analyst = signed_in("analyst")
     page = analyst.get(NEW)
-    assert "Example 1: 230" in words(page) and "comes from South alone" in words(page)
+    assert "230 in Example 1" in words(page) and "records of South alone" in words(page)
     data = {"digest": page.context["preview"].digest}
     assert analyst.post(NEW, data).status_code == 400
     assert analyst.post(NEW, data | {"accept_exposure": "on"}).status_code == 302

@@ -69,3 +69,9 @@ def test_a_closed_proposal_cannot_be_accepted(prepared, signed_in, engineer, who
 def test_a_second_proposal_replaces_the_first(prepared, signed_in, cast):
     submit(signed_in("maker"), "/proposals/new/", buyer_code=buyer_code(cast.north), **NAMEPLATE | {"h_kv": "230"})
     assert list(Proposal.objects.values_list("outcome", flat=True)) == ["waiting", "retracted"]
+
+
+def test_a_proposal_does_not_outlive_a_change_of_maker(failure, signed_in, engineer):
+    submit(signed_in("maker"), f"/units/{failure.unit.uid}/propose/", h_kv="220")
+    submit(engineer, f"/units/{failure.unit.uid}/edit/", manufacturer="Bolt")
+    assert "another maker" in words(submit(engineer, f"{Proposal.objects.get().get_absolute_url()}accept/"))

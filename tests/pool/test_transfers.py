@@ -76,3 +76,21 @@ def test_a_transfer_that_is_not_approved_is_withdrawn(bought, signed_in):
     bought.refresh_from_db()
     assert bought.withdrawn and total() == (1, 21, 1)
     assert settle(signed_in("admin"), bought).status_code == 404
+
+
+def test_a_former_owner_may_enter_its_history_second(failure, signed_in, cast):
+    load("population", "South", [{"serial": "7", "in_service": "1980-01", "removed": "1989-01"}])
+    assert "1 unit does not count until" in words(signed_in("rival").get("/"))
+    assert settle(signed_in("admin"), unit("7", utility=cast.south), left="").status_code == 302
+    assert (total(), total("--as", "viewer", "--max-age", 15)) == ((1, 30, 1), (1, 5, 0))
+    assert unit("7", transferred=True).utility == cast.south
+
+
+def test_a_removal_that_would_strand_the_sellers_failure_is_refused(bought, signed_in):
+    response = settle(signed_in("admin"), bought, left="1994-01")
+    assert response.status_code == 400 and "no installation that covers 1995-01" in words(response)
+
+
+def test_an_owner_cannot_rename_a_transferred_unit(bought, signed_in):
+    settle(signed_in("admin"), bought)
+    assert "Only an admin" in words(submit(signed_in("rival"), f"/units/{bought.uid}/edit/", serial="8"))

@@ -35,3 +35,6 @@ for (const form of document.querySelectorAll("form.filters")) {
     }
   });
 }
+
+// A page that shows progress looks again until the work is done.
+if (document.querySelector("[data-refresh]")) setTimeout(() => location.reload(), 1500);

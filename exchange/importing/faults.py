@@ -16,12 +16,12 @@ class Fault:
     value: str = ""
 
 
-class LoadError(Exception):
-    """Nothing was loaded."""
-
-    def __init__(self, faults: Sequence[Fault]) -> None:
-        super().__init__("\n".join(grouped(faults)))
-        self.faults = faults
+def reasons(faults: Iterable[Fault]) -> dict[int, str]:
+    """All that is wrong with each row, by its number."""
+    found: dict[int, list[str]] = defaultdict(list)
+    for fault in dict.fromkeys(faults):
+        found[fault.row].append(f"{fault.column}: {fault.message}" if fault.column else fault.message)
+    return {row: " ".join(messages) for row, messages in found.items()}
 
 
 def grouped(faults: Iterable[Fault]) -> list[str]:

@@ -1,0 +1,90 @@
+"""Long work in a thread of the server, so that no request times out.
+
+Progress goes to a file. The work's own transaction would hide it in the database, and any server process can read a
+file. The file is also a heartbeat: if the server dies, the transaction is rolled back and the file goes stale.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.db import connection
+
+from exchange.importing.undoing import CannotUndoError
+from exchange.models import Import, Stage
+from exchange.models.imports import WORKING
+from tabular.errors import FileError
+
+log = logging.getLogger(__name__)
+
+# In seconds. A small file is done before its request returns, and needs no progress page.
+PATIENCE = 3
+HEARTBEAT = 5
+PRESUMED_DEAD = 120
+
+Work = Callable[[Callable[[int, int], None]], None]
+
+
+def start(job: Import, stage: Stage, work: Work, **fields: Any) -> bool:
+    """Move the import on from where the user saw it. False if someone, or a second click, has moved it first."""
+    _beat(job, 0)
+    if not Import.objects.filter(pk=job.pk, stage=job.stage).update(stage=stage, error="", **fields):
+        return False
+    job.refresh_from_db()
+    if settings.BACKGROUND_WORK:
+        thread = threading.Thread(target=_run, args=(job, work, True), daemon=True)
+        thread.start()
+        thread.join(PATIENCE)
+    else:
+        _run(job, work, False)
+    return True
+
+
+def percent_done(job: Import) -> int:
+    """For an import that is working. One whose server has died is put back a stage."""
+    path = job.folder / "progress"
+    if not path.exists() or time.time() - path.stat().st_mtime > PRESUMED_DEAD:
+        _give_up(job, "The server stopped before this was finished. Nothing was changed; try again.")
+        job.refresh_from_db()
+        return 0
+    return int(path.read_text() or 0)
+
+
+def _run(job: Import, work: Work, in_thread: bool) -> None:
+    finished, done = threading.Event(), 0
+
+    def progress(count: int, total: int) -> None:
+        nonlocal done
+        done += count
+        _beat(job, 100 * done // max(total, done, 1))
+
+    def keep_beating() -> None:
+        while not finished.wait(HEARTBEAT):
+            (job.folder / "progress").touch()
+
+    threading.Thread(target=keep_beating, daemon=True).start()
+    try:
+        work(progress)
+    except (FileError, CannotUndoError) as error:
+        _give_up(job, str(error))
+    except Exception:
+        if not in_thread:
+            raise
+        log.exception("Import %s failed", job.uid)
+        _give_up(job, "Something went wrong, and it is in the server’s log. Nothing was changed.")
+    finally:
+        finished.set()
+        if in_thread:
+            connection.close()
+
+
+def _beat(job: Import, percent: int) -> None:
+    job.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    (job.folder / "progress").write_text(str(percent))
+
+
+def _give_up(job: Import, error: str) -> None:
+    Import.objects.filter(pk=job.pk, stage=job.stage).update(stage=WORKING[Stage(job.stage)], error=error)

@@ -1,0 +1,114 @@
+"""A file's table, and which of its columns are ours."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+from exchange.files import IDENTITY, FileKind
+from exchange.importing.headings import column_for, nearest_column
+from exchange.importing.options import Options
+from tabular.errors import FileError
+from tabular.reading import Table, read_table
+from tabular.words import fold, tidy
+
+SAMPLES = 3
+# Our own columns in a file of refused rows, so that it loads back once it is mended.
+REFUSAL_HEADINGS = ("row_in_original", "why_refused")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    kind: FileKind
+    table: Table
+    options: Options
+
+    @classmethod
+    def read(cls, kind: FileKind, data: bytes, options: Options, also_known: Collection[str] = ()) -> "Sheet":
+        theirs = {fold(heading) for heading in (*options.columns, *also_known)}
+
+        def is_column(heading: str) -> bool:
+            return fold(heading) in theirs - {""} or column_for(kind, heading) is not None
+
+        table = read_table(
+            data, is_column, sheet=options.sheet, header_row=options.header_row, encoding=options.encoding
+        )
+        return cls(kind, replace(table, header=_distinct(table.header)), options)
+
+    def matched(self) -> dict[str, str]:
+        """Our column for each heading, if any: as the user said, or by our own name, or by an everyday one."""
+        told = {tidy(heading).casefold(): name for heading, name in self.options.columns.items()}
+        found = {heading: told.get(heading.casefold()) for heading in self.table.header}
+        for exact in (True, False):
+            taken = set(found.values())
+            for heading in (heading for heading, name in found.items() if name is None):
+                name = column_for(self.kind, heading)
+                if name and name not in taken and (not exact or fold(heading) == fold(name)):
+                    found[heading] = name
+        return {heading: name or "" for heading, name in found.items()}
+
+    def places(self) -> dict[str, int]:
+        """Where in a row each of our columns is. Raises FileError if the file cannot be loaded so."""
+        matched = self.matched()
+        if problem := mapping_problem(self.kind, matched, self.options.constants):
+            raise FileError(problem)
+        return {name: place for place, name in enumerate(matched.values()) if name}
+
+    def not_loaded(self) -> list[str]:
+        """A note on each column that holds something and that nobody has matched or turned down."""
+        notes = []
+        told = {tidy(heading).casefold() for heading in (*self.options.columns, *REFUSAL_HEADINGS)}
+        for place, (heading, name) in enumerate(self.matched().items()):
+            if not name and heading.casefold() not in told and self.samples(place):
+                near = nearest_column(self.kind, heading)
+                notes.append(f"The column “{heading}” is not loaded." + (f" Is it {near}?" if near else ""))
+        return notes
+
+    def samples(self, place: int) -> list[str]:
+        found: dict[str, None] = {}
+        for row in self.table.rows[:5000]:
+            if text := tidy(row.cells[place])[:40]:
+                found[text] = None
+                if len(found) == SAMPLES:
+                    break
+        return list(found)
+
+    def survey(self) -> dict[str, Any]:
+        """What the page for matching columns needs, so that it does not read the file again."""
+        table = self.table
+        columns = [
+            {
+                "heading": heading,
+                "name": name,
+                "near": nearest_column(self.kind, heading),
+                "samples": self.samples(place),
+            }
+            for place, (heading, name) in enumerate(self.matched().items())
+        ]
+        where = {name: getattr(table, name) for name in ("sheets", "sheet", "header_row", "encoding", "notes")}
+        return {**where, "rows": len(table.rows), "columns": columns}
+
+
+def mapping_problem(kind: FileKind, matched: dict[str, str], constants: Collection[str]) -> str | None:
+    for name, count in Counter(filter(None, matched.values())).items():
+        if count > 1:
+            headings = " and ".join(f"“{heading}”" for heading, each in matched.items() if each == name)
+            return f"The columns {headings} are both {name}. Leave one of them out."
+    present = {*matched.values(), *constants}
+    if not (present >= set(IDENTITY) or "user_id" in present):
+        needed = "manufacturer and serial, or user_id"
+    elif not kind.has_units and kind.date not in present:
+        needed = kind.date
+    else:
+        return None
+    return f"A {kind.name} file needs the column {needed}. Match one of these to it: {', '.join(list(matched)[:30])}."
+
+
+def _distinct(header: tuple[str, ...]) -> tuple[str, ...]:
+    """Headings by which each column can be named: an empty or repeated one gains its position."""
+    seen: set[str] = set()
+    names = []
+    for place, heading in enumerate(map(tidy, header), start=1):
+        names.append(f"{heading} [column {place}]".strip() if not heading or heading.casefold() in seen else heading)
+        seen.add(heading.casefold())
+    return tuple(names)

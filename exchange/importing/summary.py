@@ -1,0 +1,85 @@
+"""What a check or a load came to, as plain data that its page can show at any later time."""
+
+import difflib
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from exchange.importing.faults import grouped
+from exchange.importing.lines import Lines
+from exchange.importing.loading import Outcome
+from participants.models import Organisation
+from population.identity import near_name
+from population.models import Unit
+from records.kinds import Kind, One
+from records.storing import Edit
+from tabular.words import fold
+
+MOST_LINES = 100
+MOST_WORDS = 60
+FIRST_ROWS = 5
+
+
+def summarise(outcome: Outcome, utility: Organisation) -> dict[str, Any]:
+    lines = outcome.lines
+    columns = [lines.sheet.kind.columns[name] for name in {**lines.places, **lines.sheet.options.constants}]
+    return {
+        "rows": len(lines.sheet.table.rows),
+        "refused": outcome.refused,
+        "done": outcome.done,
+        "faults": shortened(grouped(outcome.faults)),
+        "warnings": shortened(grouped(outcome.warnings)),
+        "notes": shortened([*lines.sheet.table.notes, *lines.sheet.not_loaded()]),
+        "questions": lines.questions,
+        "words": [*_unread_words(lines), *_makers_spellings(lines, utility)][:MOST_WORDS],
+        "headings": [item.label for item in columns],
+        "first_rows": [
+            [line.row.number, *(_shown(item.kind, line.values[item.name]) for item in columns)]
+            for line in lines.lines[:FIRST_ROWS]
+        ],
+        "changes": [line for edit in outcome.changes for line in _differences(edit)][:MOST_LINES],
+    }
+
+
+def shortened(lines: list[str], most: int = MOST_LINES) -> list[str]:
+    return lines[:most] + ([f"… and {len(lines) - most:,} more."] if len(lines) > most else [])
+
+
+def _shown(kind: Kind, value: Any) -> str:
+    return kind.show(kind.write(value))[:80]
+
+
+def _unread_words(lines: Lines) -> Iterator[dict[str, Any]]:
+    for (name, word), rows in lines.unread.most_common(MOST_WORDS):
+        kind, near = lines.sheet.kind.columns[name].kind, None
+        if isinstance(kind, One):
+            labels = {fold(label): label for label in kind.labels.values()}
+            within = [key for key in labels if len(fold(word)) > 3 and (fold(word) in key or key in fold(word))]
+            near = next(
+                (labels[key] for key in (*difflib.get_close_matches(fold(word), labels, n=1, cutoff=0.7), *within)),
+                None,
+            )
+        if len(word) <= 200 and word.isprintable():
+            yield {"column": name, "word": word, "rows": rows, "near": near}
+
+
+def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str, Any]]:
+    """New makers that are spelled nearly like one of the utility's, or like a commoner one in the file."""
+    built = Unit.objects.filter(utility=utility, withdrawn=False).values("manufacturer")
+    known = dict(Organisation.objects.filter(pk__in=built).values_list("key", "name"))
+    settled = {*known, *Organisation.objects.filter(pk__in=built).values_list("aliases__key", flat=True)}
+    for name, rows in Counter(line.values.get("manufacturer") for line in lines.lines).most_common(1000):
+        if name and (key := fold(name)) not in settled:
+            if near := near_name(key, known):
+                yield {"column": "manufacturer", "word": name, "rows": rows, "near": known[near]}
+            else:
+                known[key] = name
+                settled.add(key)
+
+
+def _differences(edit: Edit) -> Iterator[list[str]]:
+    record, after = edit.record, edit.record.snapshot()
+    for item in record.layout:
+        texts = [item.kind.show(each.get(item.name, ""))[:80] for each in (edit.before, after)]
+        if edit.before.get(item.name) != after.get(item.name):
+            yield [str(getattr(record, "unit", record)), item.title, *texts]

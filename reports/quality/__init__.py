@@ -1,0 +1,1 @@
+"""What in the records would bias a rate."""
