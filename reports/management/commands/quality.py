@@ -1,0 +1,79 @@
+import json
+import textwrap
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from participants.commands import DatabaseCommand, find_organisation, find_user
+from participants.models import Kind, User
+from reports.quality.checks import Finding, examine
+from reports.quality.fleet import Fleet
+from reports.quality.listing import lines
+from reports.quality.views import NOT_FOR_MAKERS
+from reports.result import printable
+from reports.selection import one_moment
+
+LARGEST = 3
+INDENT = " " * 10
+
+
+class Command(DatabaseCommand):
+    help = "List what would bias a rate, the greatest effect first."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--org", metavar="NAME", help="only this utility's records")
+        parser.add_argument("--as", metavar="USER", help="give exactly this user's view")
+        parser.add_argument("--format", choices=["table", "json"], default="table")
+
+    def handle(self, *args: Any, org: str | None, **options: Any) -> None:
+        user = find_user(options["as"]) if options["as"] else User.operator()
+        if user.at_maker:
+            raise CommandError(NOT_FOR_MAKERS)
+        fleet = Fleet(user, find_organisation(org, Kind.UTILITY, user) if org else None)
+        with one_moment():
+            findings = examine(fleet) if fleet.utilities else []
+            if options["format"] == "json":
+                totals = {"failures": fleet.failures.total(), "service_years": fleet.total_years}
+                self.stdout.write(json.dumps({**totals, "checks": [_document(each) for each in findings]}, indent=2))
+            elif findings:
+                self._table(fleet, findings)
+            else:
+                self.stdout.write("There are no units to check. `load population FILE --org NAME` adds some.")
+
+    def _table(self, fleet: Fleet, findings: list[Finding]) -> None:
+        write = self.stdout.write
+        write(f"Counted: {fleet.failures.total():,} forced outages in {fleet.total_years:,.1f} service years.")
+        for each in (each for each in findings if each.suspects):
+            check = each.check
+            write(f"\n{each.percent:>8}  {check.title}: {each.count}")
+            basis = f"Estimated as {check.estimate}" if check.estimate else "Measured"
+            largest = [f"- {line['name']}: {line['note']}" for line in _largest(each)]
+            for text in (f"{check.bias.label}. At stake: {each.at_stake}. {basis}.", check.remedy, *largest):
+                write(textwrap.fill(printable(text), 110, initial_indent=INDENT, subsequent_indent=INDENT))
+        write("")
+        for each in (each for each in findings if not each.suspects):
+            write(f"{'Passed':>8}  {each.check.title}")
+
+
+def _document(finding: Finding) -> dict[str, Any]:
+    check = finding.check
+    return {
+        "check": check.name,
+        "title": check.title,
+        "records": len(finding.suspects),
+        "share": finding.share,
+        "failures": finding.failures,
+        "service_years": finding.years,
+        "estimated": bool(check.estimate),
+        "bias": check.bias.value,
+        "why": check.why,
+        "remedy": check.remedy,
+        "largest": _largest(finding),
+    }
+
+
+def _largest(finding: Finding) -> list[dict[str, str]]:
+    return [
+        {"name": line.name, "utility": line.utility.name, "note": line.suspect.note, "url": line.url}
+        for line in lines(finding.fleet.user, finding.largest_first()[:LARGEST])
+    ]

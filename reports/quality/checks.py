@@ -1,0 +1,134 @@
+"""Every check, and the one scale on which their findings are ranked. docs/quality.md gives the methods."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import TextChoices
+
+from reports.quality import dates, outages, units, years
+from reports.quality.fleet import Fleet, Suspect
+
+
+class Bias(TextChoices):
+    LOW = "low", "Rate too low"
+    HIGH = "high", "Rate too high"
+    EITHER = "either", "Rate off either way"
+    BREAKDOWNS = "breakdowns", "Skews breakdowns, not the overall rate"
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    title: str
+    find: Callable[[Fleet], Iterable[Suspect]]
+    # What it counts, in the singular.
+    noun: str
+    bias: Bias
+    why: str
+    remedy: str
+    # The assumption behind an effect that is not measured.
+    estimate: str = ""
+    # What is at stake is missing from the counted totals, not part of them.
+    missing: bool = False
+
+
+# fmt: off
+CHECKS = {check.name: check for check in (
+    Check("no-window", "No records window", years.no_window, "window", Bias.LOW,
+          "Service from before failures were written down counts as years without a failure.",
+          "A manager sets the month in which the failure records begin.",
+          estimate="the service before the year of the first Form 2"),
+    Check("quiet-years", "Years with implausibly few failures", years.quiet_years, "period", Bias.LOW,
+          "Their service counts, but their failures seem not to have been entered.",
+          "Enter the missing reports, or narrow the records window to the years that are complete.",
+          estimate="the shortfall from the rate of the utility’s other years", missing=True),
+    Check("no-in-service-date", "No in-service date", dates.undated, "unit", Bias.EITHER,
+          "With no date there is no service and no failure to count, so the rate describes only the other units.",
+          "Give the date, even if only the year, or mark the unit as a spare.",
+          estimate="the average unit’s service for each", missing=True),
+    Check("year-only", "Dates that are only a year", dates.year_only, "record", Bias.EITHER,
+          "A year is read as 1 January. An early start adds service and lowers the rate; an early end raises it.",
+          "Add the month where it is known.",
+          estimate="half a year for each date"),
+    Check("shared-date", "One in-service date on suspiciously many units", dates.shared_dates, "installation",
+          Bias.EITHER,
+          "It may stand in for “unknown”. If it is too early the rate is too low, and if too late, too high.",
+          "Give each unit its own date. The right year is better than a wrong day."),
+    Check("outside-installation", "Forced outages outside any installation", outages.outside_installations, "report",
+          Bias.LOW,
+          "The unit was not in service on that date, by its Form 1, so the failure is left out.",
+          "Correct the failure date, or add or correct the installation.", missing=True),
+    Check("while-deenergized", "Forced outages inside a long de-energization", outages.while_deenergized, "report",
+          Bias.HIGH,
+          "The failure counts, but the time around it does not. A unit that is off cannot be forced out.",
+          "Correct the failure’s date or reason, or end the time off when the unit came back."),
+    Check("outage-overrun", "Outage days that run past a re-entry", outages.overruns, "report", Bias.HIGH,
+          "The outage is still deducted after the unit is back in service.",
+          "Shorten the outage days, or correct the later in-service date.", missing=True),
+    Check("no-time-away", "Off-site repairs with no days or removal", outages.no_time_away, "report", Bias.LOW,
+          "The time at the factory or shop counts as service.",
+          "Give the outage days, or record the unit’s removal.",
+          estimate="the length of a typical off-site repair for each"),
+    Check("out-of-scope", "Units that look out of scope", units.out_of_scope, "unit", Bias.EITHER,
+          "The standard leaves out mobile, dry-type, furnace, rectifier and distribution units: they fail differently.",
+          "Mark the unit as out of scope, or correct its rating."),
+    Check("duplicate-units", "Likely duplicate units", units.duplicate_units, "unit", Bias.LOW,
+          "A unit entered twice gives its service twice, and usually its failures once.",
+          "Correct the serial, or enter its failures on the other record and withdraw this one."),
+    Check("duplicate-makers", "Likely duplicate manufacturers", units.duplicate_makers, "unit", Bias.BREAKDOWNS,
+          "One manufacturer’s failures and service are split between two rows.",
+          "Correct the name on each unit. An admin can merge the two names in one step."),
+    Check("no-kv", "No voltage rating", units.without_kv, "unit", Bias.BREAKDOWNS,
+          "These units fall under “Not stated” in Example 1, and are missing from their own class.",
+          "Give the H winding’s line-to-line kV."),
+    Check("provisional", "Provisional units", units.provisional, "unit", Bias.BREAKDOWNS,
+          "They count, but may be missing from their manufacturer’s rate, and a duplicate is hard to spot.",
+          "Give the manufacturer and serial number from the nameplate."),
+)}
+# fmt: on
+
+
+class Finding:
+    """One check's result for one fleet."""
+
+    def __init__(self, check: Check, fleet: Fleet) -> None:
+        self.check, self.fleet = check, fleet
+        self.suspects = list(check.find(fleet))
+        self.failures = sum(each.failures for each in self.suspects)
+        self.years = sum(each.years for each in self.suspects)
+
+    @cached_property
+    def share(self) -> float:
+        """The share of the forced outages or of the service years that is at stake, whichever is greater."""
+        if self.check.missing and self.suspects and not self.fleet.total_years:
+            return 1
+        pairs = (self.failures, self.fleet.failures.total()), (self.years, self.fleet.total_years)
+        return max(min(1, part / (counted + part * self.check.missing)) if part else 0 for part, counted in pairs)
+
+    @property
+    def percent(self) -> str:
+        return "< 0.1 %" if 0 < self.share < 0.001 else f"{self.share * 100:.1f} %"
+
+    @property
+    def count(self) -> str:
+        return _counted(len(self.suspects), self.check.noun)
+
+    @property
+    def at_stake(self) -> str:
+        amounts = (self.failures, "forced outage"), (self.years, "service year")
+        return " and ".join(_counted(amount, noun) for amount, noun in amounts if amount) or "nothing that counts yet"
+
+    def largest_first(self) -> list[Suspect]:
+        return sorted(self.suspects, key=lambda each: (-each.failures, -each.years, each.pk, each.note))
+
+
+def examine(fleet: Fleet) -> list[Finding]:
+    """Every check's finding, the greatest effect first and those that passed last."""
+    findings = [Finding(check, fleet) for check in CHECKS.values()]
+    return sorted(findings, key=lambda each: (not each.suspects, -each.share))
+
+
+def _counted(amount: float, noun: str) -> str:
+    text = f"{amount:,.0f}" if amount >= 100 else f"{amount:.{3 if amount >= 10 else 2}g}"
+    return f"{text} {noun}{'s' * (text != '1')}"

@@ -1,0 +1,87 @@
+"""Checks on the dates that service runs between."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from django.db.models import Count, Q, TextField
+from django.db.models.functions import Cast, Length
+from django.db.models.lookups import Exact
+
+from failures.choices import Disposition, Reason
+from failures.models import Failure
+from population.counting import clock
+from population.models import Deenergization, Installation, Unit
+from reports.quality.fleet import Fleet, Suspect
+from tabular.partial_date import Precision
+
+# The dates that begin or end service. A failure's does so by rule 2.
+EDGES = (
+    (Installation, Q(), {"in_service": "In service", "removed": "Removed"}),
+    (Deenergization, Q(), {"deenergized": "De-energized", "reenergized": "Re-energized"}),
+    (
+        Failure,
+        Q(disposition__in=(Disposition.SCRAPPED, Disposition.USE_AS_SPARE)) & ~Q(reason=Reason.DEFECT),
+        {"failure_date": "Failed"},
+    ),
+)
+# The fewest units that make a crowd, by the length of the date's text: a year, a month or a day.
+CROWD = {4: 30, 7: 15, 10: 10}
+TIMES_THE_USUAL = 4
+YEARS_AROUND = 5
+
+
+def undated(fleet: Fleet) -> Iterator[Suspect]:
+    years = fleet.total_years / len(fleet.years) if fleet.years else 0
+    units = fleet.units.filter(position__lacks_date=True)
+    blank = dict(fleet.records(Installation).filter(in_service=None).values_list("unit", "pk"))
+    for pk in units.values_list("pk", flat=True):
+        if pk in blank:
+            yield Suspect(Installation, blank[pk], "An installation has no date.", 0, years, "in_service")
+        else:
+            yield Suspect(Unit, pk, "No installation on record.", 0, years, "in_service", "installation_new")
+
+
+def year_only(fleet: Fleet) -> Iterator[Suspect]:
+    """A year stands for its first day, which is half a year early on average. Outside the window that is harmless."""
+    for model, where, labels in EDGES:
+        coarse = Q(*(Exact(Length(item), 4) for item in labels), _connector=Q.OR)
+        for pk, utility, *dates in (
+            fleet.records(model).filter(where, coarse).values_list("pk", "unit__utility", *labels)
+        ):
+            ticks, said = 0, {}
+            for item, when in zip(labels, dates, strict=True):
+                is_year = when and when.precision is Precision.YEAR
+                if is_year and (inside := fleet.in_window(utility, clock.tick(when), clock.tick_after(when))):
+                    ticks += inside
+                    said[item] = f"{labels[item]} in {when}."
+            if said:
+                yield Suspect(model, pk, " ".join(said.values()), 0, clock.years(ticks) / 2, next(iter(said)))
+
+
+def shared_dates(fleet: Fleet) -> Iterator[Suspect]:
+    dated = fleet.records(Installation).exclude(in_service=None).annotate(text=Cast("in_service", TextField()))
+    counts: dict[int, dict[str, int]] = defaultdict(dict)
+    for utility, text, count in dated.values_list("unit__utility", "text").annotate(n=Count("pk")):
+        counts[utility][text] = count
+    crowded = {(utility, text) for utility, dates in counts.items() for text in _crowded(dates)}
+    rows = dated.filter(in_service__in={text for _, text in crowded})
+    for pk, unit, utility, text in rows.values_list("pk", "unit", "unit__utility", "text"):
+        if (utility, text) in crowded:
+            note = f"One of {counts[utility][text]:,} units in service from {text}."
+            yield Suspect(Installation, pk, note, 0, fleet.years.get(unit, 0), "in_service")
+
+
+def _crowded(dates: dict[str, int]) -> Iterator[str]:
+    """A year is compared with the years around it, a month with months and a day with days."""
+    for length, crowd in CROWD.items():
+        periods: dict[int, Counter[str]] = defaultdict(Counter)
+        candidates = [text for text, count in dates.items() if len(text) == length and count >= crowd]
+        for text, count in dates.items() if candidates else ():
+            if len(text) >= length:
+                periods[int(text[:4])][text[:length]] += count
+        for text in candidates:
+            around = range(int(text[:4]) - YEARS_AROUND, int(text[:4]) + YEARS_AROUND + 1)
+            others = sorted(count for year in around for other, count in periods[year].items() if other != text)
+            # The second busiest, so that two stand-in dates do not hide each other.
+            if dates[text] > TIMES_THE_USUAL * min(others[-2:], default=0):
+                yield text

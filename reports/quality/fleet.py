@@ -1,0 +1,98 @@
+"""The records that the checks look at, and what a check finds among them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.db.models import F, QuerySet, Sum
+
+from failures.models import Failure
+from participants.models import Organisation, User
+from population.counting import clock
+from population.counting.facts import Fact, Life
+from population.counting.ledger import build_ledger
+from population.dossier import Dossier, read_dossiers
+from population.models import Unit
+from population.scope import Scope
+from reports.selection import Selection
+
+
+class Suspect(NamedTuple):
+    """One record to look at, with the forced outages and service years that hang on it."""
+
+    model: Any
+    pk: int
+    note: str
+    failures: float = 0
+    years: float = 0
+    # The item to mend, and the route of its form where that is not the record's own.
+    item: str = ""
+    route: str = ""
+
+
+class Fleet:
+    """What one user sees of one utility or of all, counted as a report with no parameters counts it."""
+
+    def __init__(self, user: User, utility: Organisation | None = None) -> None:
+        self.selection = Selection(user, Scope(), utility)
+        self.user, self.scope = user, self.selection.scope
+
+    @cached_property
+    def utilities(self) -> list[Organisation]:
+        return list(self.selection.utilities())
+
+    @property
+    def units(self) -> QuerySet:
+        """Without those that rule 6 or a pending transfer leaves out: nothing about them can bias a rate."""
+        units = Unit.objects.visible_to(self.user)
+        units = units.filter(utility=self.selection.utility) if self.selection.utility else units
+        return units.filter(withdrawn=False, pending_transfer=False, out_of_scope=False, overloaded=False)
+
+    def records(self, model: Any) -> QuerySet:
+        return model.objects.visible_to(self.user).filter(withdrawn=False, unit__in=self.units)
+
+    @cached_property
+    def years(self) -> dict[int, float]:
+        """Each unit's counted service."""
+        rows = self.selection.service().values("unit").annotate(ticks=Sum(F("high") - F("low")))
+        return {unit: clock.years(int(ticks)) for unit, ticks in rows.values_list("unit", "ticks")}
+
+    @cached_property
+    def failures(self) -> Counter[int]:
+        """Each unit's counted forced outages."""
+        return Counter(self.selection.failures().values_list("unit", flat=True))
+
+    @cached_property
+    def total_years(self) -> float:
+        return sum(self.years.values())
+
+    def whole_unit(self, pk: int, note: str, item: str) -> Suspect:
+        return Suspect(Unit, pk, note, self.failures[pk], self.years.get(pk, 0), item)
+
+    def in_window(self, utility_id: int, start: int, end: int) -> int:
+        """How many of these ticks lie inside a utility's records window, and are past."""
+        opens, closes = self.scope.windows.get(utility_id, (clock.ALWAYS, clock.FOREVER))
+        return max(0, min(end, closes, clock.tick(self.scope.today)) - max(start, opens))
+
+    def reports(self, events: QuerySet) -> Iterator[tuple[Failure, Dossier]]:
+        """The Form 2 of each event, in its dossier. Narrow the events first: dossiers are slow to read."""
+        wanted = set(events.values_list("failure", flat=True))
+        for dossier in read_dossiers(self.units.filter(pk__in=events.values("unit"))):
+            yield from ((each, dossier) for each in dossier.live(Failure) if each.pk in wanted)
+
+    def years_gained(self, failure: Failure, dossier: Dossier, days: float) -> float:
+        """The change in counted service if the failure had this many outage days."""
+
+        def counted(facts: list[Fact]) -> int:
+            spans = (each for each in build_ledger(Life(facts)).spans if not each.exclusions)
+            return sum(self.in_window(dossier.unit.utility_id, each.start, each.end) for each in spans)
+
+        return clock.years(counted(with_days(failure, dossier, days)) - counted(dossier.facts()))
+
+
+def with_days(failure: Failure, dossier: Dossier, days: float) -> list[Fact]:
+    """The unit's facts, as they would be if the failure had this many outage days."""
+    fact = failure.fact()
+    return [replace(fact, days=days) if each == fact else each for each in dossier.facts()]

@@ -1,0 +1,48 @@
+"""Suspects as people see them: by name, with a way to the form that mends each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.urls import reverse
+
+from participants.models import Organisation, User
+from population.models import Unit
+from reports.quality.fleet import Suspect
+
+
+@dataclass(frozen=True)
+class Line:
+    suspect: Suspect
+    name: str
+    utility: Organisation
+    url: str
+    # Empty for a user who may not use the form.
+    form_url: str
+
+
+def lines(user: User, suspects: Sequence[Suspect]) -> list[Line]:
+    records: dict[type, dict[int, Any]] = {}
+    for model in {each.model for each in suspects}:
+        rows = model.objects.visible_to(user)
+        if model is not Organisation:
+            path = "" if model is Unit else "unit__"
+            rows = rows.select_related(f"{path}manufacturer", f"{path}utility")
+        records[model] = rows.in_bulk([each.pk for each in suspects if each.model is model])
+    return [_line(user, each, records[each.model][each.pk]) for each in suspects]
+
+
+def _line(user: User, suspect: Suspect, record: Any) -> Line:
+    anchor = f"#id_{suspect.item}" if suspect.item else ""
+    if isinstance(record, Organisation):
+        url = reverse("organisation", args=[record.uid])
+        if suspect.route:
+            form, allowed = reverse(suspect.route), user.can_edit(record.pk)
+        else:
+            form, allowed = url + anchor, user.can_manage(record)
+        return Line(suspect, record.name, record, url, form if allowed else "")
+    unit = getattr(record, "unit", record)
+    form = reverse(suspect.route or f"{record._meta.model_name}_edit", args=[record.uid]) + anchor
+    return Line(
+        suspect, str(unit), unit.utility, record.get_absolute_url(), form if record.may_be_saved_by(user) else ""
+    )

@@ -1,0 +1,78 @@
+"""Checks on how each Form 2 fits its unit's service."""
+
+from collections.abc import Iterator
+from statistics import median
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models.lookups import Exact
+
+from failures import standing
+from failures.choices import Reason, WhereRepaired
+from failures.doubts import lacks_time_away
+from failures.models import Failure
+from population.counting import clock
+from population.counting.facts import Exclusion, Life
+from population.counting.ledger import build_ledger
+from population.models import Deenergization
+from population.omissions import Omission
+from reports.quality.fleet import Fleet, Suspect, with_days
+from tabular.partial_date import PartialDate
+
+OFF_SITE = Q(failure__where_repaired__in=(WhereRepaired.FACTORY, WhereRepaired.REPAIR_SHOP))
+# For a fleet in which no off-site repair states its days.
+ASSUMED_DAYS_AWAY = 180
+
+
+def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
+    events = fleet.selection.events().filter(standing.omitted(fleet.scope)[Omission.NOT_INSTALLED])
+    for pk, utility, at, when in events.values_list("failure", "utility", "at", "failure__failure_date"):
+        opens, closes = fleet.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
+        if opens <= at < closes:
+            yield Suspect(Failure, pk, f"No installation covers {when}.", 1, 0, "failure_date")
+
+
+def while_deenergized(fleet: Fleet) -> Iterator[Suspect]:
+    around = _time_off(fleet).filter(start__lt=OuterRef("at"), end__gt=OuterRef("at"))
+    for failure, dossier in fleet.reports(fleet.selection.failures().filter(Exists(around))):
+        when = failure.failure_date
+        if any(when.matches(each.deenergized) for each in dossier.live(Deenergization)):
+            continue
+        first = clock.tick(when)
+        last = first if when.day else clock.tick_after(when) - 1
+        # Its own outage days must not be what makes the time off long, or makes it reach this far.
+        for span in build_ledger(Life(with_days(failure, dossier, 0))).spans:
+            if Exclusion.DEENERGIZED in span.exclusions and span.start < first and last < span.end:
+                note = f"Failed {when}, but de-energized since {clock.day_of(span.start)}."
+                yield Suspect(Failure, failure.pk, note, 1, 0, "failure_date")
+
+
+def overruns(fleet: Fleet) -> Iterator[Suspect]:
+    outages = fleet.selection.events().filter(outage_days__gt=0).exclude(reason=Reason.DEFECT)
+    later = _time_off(fleet).filter(
+        installation__in_service__gt=OuterRef("failure__failure_date"),
+        start__lt=OuterRef("at") + OuterRef("outage_days") * (clock.MONTH // 28),
+    )
+    for failure, dossier in fleet.reports(outages.filter(Exists(later))):
+        when, days = failure.failure_date, failure.outage_days or 0
+        starts = (each.in_service for each in dossier.installations if each.in_service)
+        back = next(filter(when.is_before, starts), None)
+        if back and back.is_before(PartialDate.of(clock.day_of(clock.add_days(when.first_day, days)))):
+            note = f"Out for {days:,g} days from {when}, but back in service from {back}."
+            years = fleet.years_gained(failure, dossier, (back.first_day - when.first_day).days)
+            yield Suspect(Failure, failure.pk, note, 0, years, "total_outage_days")
+
+
+def no_time_away(fleet: Fleet) -> Iterator[Suspect]:
+    repairs = fleet.selection.events().filter(OFF_SITE).exclude(reason=Reason.DEFECT)
+    days = median(repairs.exclude(outage_days=None).values_list("outage_days", flat=True) or [ASSUMED_DAYS_AWAY])
+    for failure, dossier in fleet.reports(repairs.filter(fleet.scope.counted_events(), outage_days=None)):
+        if lacks_time_away(failure, dossier):
+            note = f"Repaired off site after failing in {failure.failure_date}. We assume {days:,.0f} days away."
+            years = abs(fleet.years_gained(failure, dossier, days))
+            yield Suspect(Failure, failure.pk, note, 0, years, "total_outage_days")
+
+
+def _time_off(fleet: Fleet) -> QuerySet:
+    """The long de-energizations of an outer query's unit."""
+    flag = int(Exclusion.DEENERGIZED)
+    return fleet.selection.stretches().filter(Exact(F("exclusions").bitand(flag), flag), unit=OuterRef("unit"))

@@ -1,0 +1,8 @@
+from django.urls import path
+
+from reports.quality import views
+
+urlpatterns = [
+    path("quality/", views.quality, name="quality"),
+    path("quality/<slug:name>/", views.finding, name="quality_finding"),
+]

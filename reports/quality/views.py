@@ -1,0 +1,60 @@
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from participants.http import Request, require
+from participants.models import Organisation
+from records.lists import PAGE_SIZE
+from reports.quality.checks import CHECKS, Finding, examine
+from reports.quality.fleet import Fleet
+from reports.quality.listing import lines
+from reports.selection import one_moment
+
+NOT_FOR_MAKERS = "Data quality is for the utilities that keep the records."
+
+
+def _fleet(request: Request) -> Fleet:
+    require(not request.user.at_maker, NOT_FOR_MAKERS)
+    if not (uid := request.GET.get("utility")):
+        return Fleet(request.user)
+    try:
+        return Fleet(
+            request.user, get_object_or_404(Organisation.objects.visible_to(request.user).utilities(), uid=uid)
+        )
+    except ValidationError:
+        raise Http404 from None
+
+
+@require_safe
+def quality(request: Request) -> HttpResponse:
+    fleet = _fleet(request)
+    with one_moment():
+        findings = examine(fleet) if fleet.utilities else []
+    context = {
+        "years": fleet.total_years,
+        "failures": fleet.failures.total(),
+        "chosen": fleet.selection.utility,
+        "utilities": Organisation.objects.visible_to(request.user).utilities(),
+        "findings": [each for each in findings if each.suspects],
+        "passed": [each.check for each in findings if not each.suspects],
+    }
+    return render(request, "quality/quality.html", context)
+
+
+@require_safe
+def finding(request: Request, name: str) -> HttpResponse:
+    fleet = _fleet(request)
+    if name not in CHECKS:
+        raise Http404
+    with one_moment():
+        found = Finding(CHECKS[name], fleet)
+        page = Paginator(found.largest_first(), PAGE_SIZE).get_page(request.GET.get("page"))
+        context = {
+            "finding": found,
+            "chosen": fleet.selection.utility,
+            "page": page,
+            "lines": lines(request.user, list(page)),
+        }
+        return render(request, "quality/finding.html", context)

@@ -1,0 +1,51 @@
+"""Checks on whether failures were being written down (5.3.1)."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from django.db.models import F, Min, Sum
+
+from lifestats.silence import silences
+from participants.models import Organisation
+from population.counting import clock
+from reports.dimensions import DIMENSIONS
+from reports.engine import tabulate
+from reports.quality.fleet import Fleet, Suspect
+
+
+def no_window(fleet: Fleet) -> Iterator[Suspect]:
+    """At stake is what a window would remove if it opened in the year of the utility's first Form 2."""
+    lacking = [each.pk for each in fleet.utilities if not each.records_from]
+    events = fleet.selection.events().filter(utility__in=lacking)
+    first = {pk: at // clock.YEAR for pk, at in events.values_list("utility").annotate(first=Min("at"))}
+    windows = dict(fleet.scope.windows)
+    for pk, year in first.items():
+        windows[pk] = (clock.ALWAYS, min(year * clock.YEAR, windows.get(pk, (0, clock.FOREVER))[1]))
+    service = replace(fleet.scope, windows=windows).counted_service(fleet.selection.stretches())
+    ticks = dict(service.filter(utility__in=lacking).values_list("utility").annotate(sum=Sum(F("high") - F("low"))))
+    for pk in lacking:
+        note = f"Its first Form 2 is from {first[pk]}." if pk in first else "It has no Form 2 on record."
+        yield Suspect(Organisation, pk, note, 0, clock.years(int(ticks.get(pk, 0))), "records_from")
+
+
+def quiet_years(fleet: Fleet) -> Iterator[Suspect]:
+    service: dict[int, dict[int, float]] = defaultdict(dict)
+    failures: dict[int, dict[int, int]] = defaultdict(dict)
+    named = {each.name: each.pk for each in fleet.utilities}
+    for cell in tabulate(fleet.selection, [DIMENSIONS["utility"], DIMENSIONS["year"]]):
+        utility, year = named[cell.key[0]], cell.key[1]
+        failures[utility][year] = cell.failures
+        if cell.ticks:
+            service[utility][year] = clock.years(cell.ticks)
+    for utility, years in service.items():
+        for each in silences(years, failures[utility]):
+            when = str(each.first) if each.first == each.last else f"{each.first} to {each.last}"
+            note = f"{when}: {each.failures or 'none'} on record, where the other years suggest {each.expected:,.0f}."
+            found = Suspect(Organisation, utility, note, each.expected - each.failures)
+            if each.first == min(years):
+                yield found._replace(note=f"{note} Do the records begin in {each.last + 1}?", item="records_from")
+            elif each.last == max(years):
+                yield found._replace(note=f"{note} Do the records end with {each.first - 1}?", item="records_to")
+            else:
+                yield found._replace(route="failure_pick")
