@@ -18,8 +18,8 @@ MOST_ROWS = 1_048_575
 # From here a sheet could unpack to 2 GB. Below it we keep to the plain zip format, which every program reads.
 ZIP64_ROWS = 50_000
 SHEET = "xl/worksheets/sheet1.xml"
-# What XML cannot hold is written _x0007_, so an underscore that would read as such an escape needs one too.
-_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4})")
+# What XML cannot hold is written _x0007_, and so is the x of any text that could be taken for such an escape.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|(?<=_)x(?=[0-9a-fA-F]{4}[\W_])")
 
 
 class TooLongError(Exception):
