@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("failures.urls")),
     path("", include("reports.urls")),
     path("", include("reports.quality.urls")),
+    path("", include("planning.spares.urls")),
     path("", include("exchange.importing.urls")),
     path("", include("exchange.exporting.urls")),
     path("", include("exchange.api.urls")),

@@ -71,7 +71,7 @@ class OrganisationForm(LoggedForm):
         labels = {"shares_details": "Share details with manufacturers"}
         help_texts = {
             "shares_details": "A manufacturer in this pool sees the units it built and their failures. Tick this to "
-            "let it also see their stations, your own IDs, your free text and your attachments."
+            "let it also see their stations, your own IDs, maintenance levels, your free text and your attachments."
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

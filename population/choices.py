@@ -189,6 +189,14 @@ class FieldTest(IntegerChoices):
     OTHER = 13, "Other"
 
 
+class Maintenance(IntegerChoices):
+    """Not on the form, but one of the influences of 8.3. The levels are those of EPRI report 1012503."""
+
+    GOOD = 1, "Good"
+    AVERAGE = 2, "Average"
+    POOR = 3, "Poor"
+
+
 # Other wordings that are read as a choice. The old FOA and FOW cover both forced (OF) and directed (OD) flow.
 TYPE_ALIASES = {
     TransformerType.POWER: ["power"],

@@ -65,6 +65,8 @@ SECTION_I = Layout(private_boxes=False, groups=(
         Item("factory_tests", "21", "Factory tests performed", Many(c.FactoryTest), other=c.FactoryTest.OTHER),
     )),
     Group("How it counts", help="Not on the paper form, and seldom needed.", items=(
+        Item("maintenance", "", "Maintenance level", One(c.Maintenance), private=True,
+             help="Poor: inspection and oil quality. Average: also DGA and power factor. Good: more than that."),
         Item("spare", "", "Spare", Flag(), help="Held in reserve, so it needs no in-service date."),
         Item("overloaded", "", "Overloaded", Flag(), help="Run beyond industry norms. Left out of rates."),
         Item("out_of_scope", "", "Out of scope", Flag(),
@@ -75,7 +77,7 @@ SECTION_I = Layout(private_boxes=False, groups=(
 ))
 
 # What a manufacturer can speak for: not who it is, nor how the owner uses the unit.
-NOT_THE_MAKERS = ("manufacturer", "spare", "overloaded", "out_of_scope")
+NOT_THE_MAKERS = ("manufacturer", "maintenance", "spare", "overloaded", "out_of_scope")
 MAKERS_SECTION_I = Layout(private_boxes=False, groups=tuple(
     replace(group, items=tuple(item for item in group.items if item.name not in NOT_THE_MAKERS))
     for group in SECTION_I.groups

@@ -8,6 +8,7 @@ class Omission(TextChoices):
 
     OUTSIDE_PERIOD = "outside_period", "Outside the report’s period"
     DEFECT = "defect", "Defect, not a failure"
+    FORCED_OUTAGE = "forced_outage", "Forced outage: these are rated in the other reports"
     SCHEDULED_OUTAGE = "scheduled_outage", "Scheduled outage: only forced outages are rated"
     PENDING_TRANSFER = "pending_transfer", "Transfer not yet settled"
     OUT_OF_SCOPE = "out_of_scope", "Unit is out of the standard’s scope"

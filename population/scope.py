@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.db.models import BigIntegerField, Case, F, Q, QuerySet, Value, When
+from django.db.models import BigIntegerField, Case, ExpressionWrapper, F, Q, QuerySet, Value, When
 from django.db.models.functions import Greatest, Least
 from django.db.models.lookups import Exact
 from django.utils import timezone
@@ -53,6 +53,8 @@ class Scope:
     included: Exclusion = Exclusion.NONE
     windows: Mapping[int, Interval] = field(default_factory=records_windows)
     today: date = field(default_factory=timezone.localdate)
+    # Only for splitting counted service and events into age bands. What it leaves out is not accounted for.
+    min_age: int = 0
 
     def counted_service(self, stretches: QuerySet) -> QuerySet:
         """The stretches that count, each with the `low` and `high` ticks of the part that does."""
@@ -60,10 +62,12 @@ class Scope:
         return stretches.filter(self._eligible).annotate(low=low, high=high).filter(low__lt=F("high"))
 
     def counted_bounds(self) -> tuple[Any, Any]:
-        return self._bounds(self._window(0), self._window(1), self._cut_off())
+        low, high = self._bounds(self._window(0), self._window(1), self._cut_off())
+        return Greatest(low, self.anniversary(self.min_age)) if self.min_age else low, high
 
     def counted_events(self) -> Q:
-        return self._in_period & self._eligible & self._in_window & self._young
+        old_enough = Q(at__gte=self.anniversary(self.min_age)) if self.min_age else Q()
+        return self._in_period & self._eligible & self._in_window & self._young & old_enough
 
     def omitted_service(self) -> dict[Omission, Part]:
         """With the counted service, these parts add up to all time on record until today."""
@@ -146,14 +150,14 @@ class Scope:
         return Case(*cases, default=_ticks(default))
 
     def _cut_off(self) -> Any:
-        """Rule 8: the anniversary on which each row's unit reaches the cut-off age."""
-        if self.max_age is None:
-            return None
-        reach_it_in_a_leap_year = [
-            year for year in range(1880, self.today.year + 1) if calendar.isleap(year + self.max_age)
-        ]
+        """Rule 8."""
+        return None if self.max_age is None else self.anniversary(self.max_age)
+
+    def anniversary(self, age: int) -> Any:
+        """When each row's unit reaches this age."""
+        reach_it_in_a_leap_year = [year for year in range(1880, self.today.year + 1) if calendar.isleap(year + age)]
         base = Case(When(born_year__in=reach_it_in_a_leap_year, then="born_leap"), default="born_common")
-        return base + _ticks(self.max_age * clock.YEAR)
+        return ExpressionWrapper(base + _ticks(age * clock.YEAR), output_field=BigIntegerField())
 
 
 def _ticks(value: int) -> Value:

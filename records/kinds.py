@@ -78,6 +78,8 @@ class Text(Kind):
             return f"Shorten this to {self.length:,} characters; it has {len(text):,}."
         if re.search("[\x00\ud800-\udfff]", text):
             return "This holds a character that cannot be stored. Type it again."
+        if re.fullmatch(r"#[A-Z/0_]{3,}[!?]", text):
+            return "This is a formula that has no value. Mend it in the spreadsheet, or open and save the file."
         return None
 
 
@@ -93,6 +95,8 @@ class Date(Kind):
         return read_date(text, today=conventions.today, order=conventions.date_order)
 
     def _problem(self, value: PartialDate, today: date) -> str | None:
+        if value.day and 1900 <= (year := (value.first_day - date(1899, 12, 30)).days) <= 2100:
+            return f"A spreadsheet shows the year {year} like this in a date cell. Write that year, or else the month."
         return "This date is in the future." if value.first_day > today else None
 
 

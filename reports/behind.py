@@ -1,7 +1,7 @@
 """The records behind one figure of a report, picked by the same conditions that counted them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import BigIntegerField, F, OuterRef, Q, QuerySet, Subquery, Sum, Value
@@ -11,7 +11,7 @@ from failures import standing
 from failures.listing import listed_failures
 from population.listing import listed_units
 from population.omissions import Omission
-from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, REASON, Calendar, Dimension
+from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, REASON, Dimension, Spanning
 from reports.engine import keyed
 from reports.selection import Selection
 
@@ -32,19 +32,17 @@ def behind(selection: Selection, narrowed: Mapping[str, str]) -> Behind:
     picked: list[tuple[Dimension, Any]] = []
     for each in (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON):
         if (text := narrowed.get(f"in_{each.name}")) is not None:
-            if "\x00" in text or (isinstance(each, Calendar) and not text):
+            if "\x00" in text or (isinstance(each, Spanning) and not text):
                 raise ValueError(text)
             picked.append((each, each.parse(text, selection) if text else None))
     labels = [f"{each.heading}: {each.label(key, selection)}" for each, key in picked]
     for each, key in picked:
-        if isinstance(each, Calendar):
-            start, end = selection.scope.period
-            period = (max(start, key * each.ticks), min(end, (key + 1) * each.ticks))
-            selection = replace(selection, scope=replace(selection.scope, period=period))
+        if isinstance(each, Spanning):
+            selection = each.narrow(selection, key)
 
     def narrow(rows: QuerySet, splitting: bool) -> QuerySet:
         for each, key in picked:
-            if each.splits_service == splitting and not isinstance(each, Calendar):
+            if each.splits_service == splitting and not isinstance(each, Spanning):
                 rows, (alias,) = keyed(rows, [each], selection)
                 rows = rows.filter(**{f"{alias}__isnull": True} if key is None else {alias: key})
         return rows

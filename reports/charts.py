@@ -42,22 +42,48 @@ def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | N
     if not rows:
         return None
 
+    return Chart(
+        lambda axes: _stacks(axes, rows, parts, axis),
+        1.4 + 0.27 * len(rows),
+        "Chart of the counts in the table below, largest first.",
+    )
+
+
+def pareto_chart(table: Table, parts: Sequence[Column]) -> Chart | None:
+    """For a table that is in order, and has a `cumulative_share`."""
+    rows = [row.values for row in table.rows[:MOST_STACKS]]
+
     def draw(axes: "Axes") -> None:
-        from matplotlib.ticker import MaxNLocator
+        _stacks(axes, rows, parts, "Form 2 reports")
+        shares = axes.twiny()
+        shares.plot(
+            [values["cumulative_share"] * 100 for values in rows],
+            range(len(rows)),
+            "o-",
+            color=INK,
+            ms=3.5,
+            lw=1,
+            clip_on=False,
+            label="Cumulative share",
+        )
+        shares.set(xlim=(0, 100), xlabel="Cumulative share (%)")
+        shares.spines["top"].set_visible(True)
 
-        left = [0] * len(rows)
-        for column, (colour, hatch) in zip(parts, SHADES, strict=False):
-            counts = [values[column.key] for values in rows]
-            axes.barh(
-                range(len(rows)), counts, 0.68, left, color=colour, hatch=hatch, ec=INK, lw=0.5, label=column.heading
-            )
-            left = [before + count for before, count in zip(left, counts, strict=True)]
-        _name_rows(axes, rows)
-        axes.set_xlim(0, max(left) * 1.04)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set_xlabel(axis)
+    return Chart(draw, 1.9 + 0.27 * len(rows), "Pareto chart of the table below.") if rows else None
 
-    return Chart(draw, 1.4 + 0.27 * len(rows), "Chart of the counts in the table below, largest first.")
+
+def _stacks(axes: "Axes", rows: Sequence[Values], parts: Sequence[Column], axis: str) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    left = [0] * len(rows)
+    for column, (colour, hatch) in zip(parts, SHADES, strict=False):
+        counts = [values[column.key] for values in rows]
+        axes.barh(range(len(rows)), counts, 0.68, left, color=colour, hatch=hatch, ec=INK, lw=0.5, label=column.heading)
+        left = [before + count for before, count in zip(left, counts, strict=True)]
+    _name_rows(axes, rows)
+    axes.set_xlim(0, max(left) * 1.04)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_xlabel(axis)
 
 
 def _ceiling(rows: Sequence[Values]) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Count, F, QuerySet, Sum
 
-from reports.dimensions import Calendar, Dimension
+from reports.dimensions import AgeBands, Calendar, Dimension
 from reports.selection import Selection
 
 Key = tuple[Any, ...]
@@ -73,6 +73,14 @@ def keyed(rows: QuerySet, dimensions: Sequence[Dimension], selection: Selection)
 
 def _exposures(selection: Selection, dimensions: Sequence[Dimension]) -> dict[Key, Exposure]:
     """Service for each group. A unit whose only mark in a group is a failure is one of its units too."""
+    if bands := next((each for each in dimensions if isinstance(each, AgeBands)), None):
+        place, others = dimensions.index(bands), [each for each in dimensions if each is not bands]
+        return {
+            (*key[:place], band, *key[place:]): exposure
+            for band in bands.STARTS
+            for key, exposure in _exposures(bands.narrow(selection, band), others).items()
+            if exposure.units
+        }
     calendar = next((each for each in dimensions if isinstance(each, Calendar)), None)
     service, aliases = keyed(selection.service(), [each for each in dimensions if each is not calendar], selection)
     failed_rows, all_aliases = keyed(selection.failures(), dimensions, selection)

@@ -62,3 +62,30 @@ class Edition(models.Model):
         if (self.first.month, self.last.month) != (1, 12):
             return f"{self.first} to {self.last}"
         return str(self.first.year) if self.first.year == self.last.year else f"{self.first.year} to {self.last.year}"
+
+
+class SavedReportQuerySet(models.QuerySet["SavedReport"]):
+    def visible_to(self, user: User) -> Self:
+        """One's own, and those that colleagues share. Commands see all."""
+        if user.pk is None:
+            return self.all()
+        return self.filter(models.Q(owner=user) | models.Q(shared=True, owner__organisation=user.organisation_id))
+
+
+class SavedReport(models.Model):
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    owner = models.ForeignKey(User, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=80)
+    shared = models.BooleanField(default=False)
+    # A name in the catalogue, and the parameters as its URL has them.
+    report = models.CharField(max_length=40)
+    parameters = models.JSONField()
+
+    objects = SavedReportQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["owner", "name"], name="saved_report_identity")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("report", args=[self.report], query=self.parameters)

@@ -18,6 +18,7 @@ def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str,
         return [
             {
                 "text": text,
+                "is_number": column.is_number,
                 "url": f"{url}?{urlencode({**(given or {}), **row.narrows, **column.narrows, 'show': column.leads_to})}"
                 if url and column.leads_to and row.values[column.key]
                 else "",
@@ -31,12 +32,31 @@ def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str,
 def chart_response(request: Request, result: Report) -> HttpResponse:
     from reports.render import figure
 
-    if result.body.chart is None:
+    charts = {str(place): part.chart for place, part in enumerate(result.body.parts)}
+    if (chart := charts.get(request.GET.get("part", "0"))) is None:
         raise Http404
     width = {"narrow": figure.NARROW, "medium": figure.PAPER}.get(request.GET.get("size", ""), figure.WIDE)
-    return HttpResponse(figure.draw(result.body.chart, width, "svg"), content_type="image/svg+xml")
+    return HttpResponse(figure.draw(chart, width, "svg"), content_type="image/svg+xml")
 
 
 def attachment(content: bytes, content_type: str, filename: str) -> HttpResponse:
     disposition = content_disposition_header(True, filename) or ""
     return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
+
+
+def shown_parts(
+    result: Report,
+    chart_url: str = "",
+    url: str = "",
+    given: Mapping[str, str] | None = None,
+    rows: Sequence[Row] | None = None,
+) -> list[dict[str, Any]]:
+    """For reports/result.html. `chart_url` ends ready for another parameter; `rows` is a page of the first table."""
+    return [
+        {
+            "body": part,
+            "table": linked(part.table, part.table.rows if place or rows is None else rows, url, given),
+            "chart_url": chart_url and f"{chart_url}part={place}&",
+        }
+        for place, part in enumerate(result.body.parts)
+    ]

@@ -1,5 +1,6 @@
 """A report's parameters. Pages and commands fill in this same form."""
 
+import copy
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -11,7 +12,8 @@ from participants.fields import MonthField
 from participants.models import Organisation, User
 from population.counting.facts import Exclusion
 from population.scope import Scope, months
-from reports.dimensions import DIMENSIONS, Calendar, Dimension, VoltageClass
+from reports.conditions import ConditionsField
+from reports.dimensions import DIMENSIONS, FAMILIES, Calendar, Dimension, VoltageClass
 from reports.result import Parameter
 from reports.selection import Selection
 from tabular.numbers import write_number
@@ -48,17 +50,28 @@ class ParameterForm(forms.Form):
     mva_up_to = forms.FloatField(label="MVA up to", required=False, min_value=0)
     classes = forms.ChoiceField(label="Voltage classes", required=False, choices=VoltageClass.SCHEMES)
 
-    def __init__(self, user: User, data: Mapping[str, Any], fixed_by: str | None) -> None:
-        """`fixed_by` is the dimension of a report that offers no choice of one."""
+    def __init__(
+        self,
+        user: User,
+        data: Mapping[str, Any],
+        fixed_by: str | None,
+        options: Mapping[str, forms.Field] | None = None,
+    ) -> None:
+        """`fixed_by` is the dimension of a report that offers no choice of one, or empty if it has none."""
         super().__init__(data, label_suffix="")
         self.user, self.fixed_by = user, fixed_by
         month = forms.TextInput({"placeholder": "YYYY[-MM]"})
         self.fields["from"] = MonthField(label="From", future=True, widget=month)
         self.fields["to"] = MonthField(label="To", future=True, last=True, widget=month)
         if fixed_by is None:
-            choices = [(name, each.heading) for name, each in DIMENSIONS.items()]
+            choices = [(title, [(each.name, each.heading) for each in some]) for title, some in FAMILIES.items()]
             self.fields["by"] = forms.ChoiceField(label="Group by", choices=choices)
             self.fields["then_by"] = forms.ChoiceField(label="Then by", choices=[("", "—"), *choices], required=False)
+        self.option_names = list(options or ())
+        self.fields |= {"where": ConditionsField(label="Only where"), **copy.deepcopy(dict(options or {}))}
+        for field in self.fields.values():
+            if isinstance(field, ConditionsField):
+                field.user = user
         visible = Organisation.objects.visible_to(user)
         for name, organisations in (("utility", visible.utilities()), ("manufacturer", visible.makers())):
             self.fields[name] = forms.ModelChoiceField(
@@ -83,8 +96,27 @@ class ParameterForm(forms.Form):
 
     @property
     def dimensions(self) -> list[Dimension]:
-        names = [self.fixed_by] if self.fixed_by else [self.cleaned_data["by"], self.cleaned_data["then_by"]]
+        names = (
+            [self.fixed_by] if self.fixed_by is not None else [self.cleaned_data["by"], self.cleaned_data["then_by"]]
+        )
         return [DIMENSIONS[name] for name in names if name]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The values of the report's own parameters."""
+        return {name: self.cleaned_data[name] for name in self.option_names}
+
+    @property
+    def option_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.option_names]
+
+    def _option(self, name: str) -> Parameter:
+        field, value = self.fields[name], self.cleaned_data[name]
+        plain = value if value is None or isinstance(value, str | int | float) else self.data.get(name) or None
+        text = dict(getattr(field, "choices", ())).get(value) if isinstance(value, str) else None
+        return Parameter(
+            name, str(field.label), plain, text or (f"{value:g}" if isinstance(value, float) else str(value or ""))
+        )
 
     @property
     def level(self) -> float:
@@ -99,9 +131,16 @@ class ParameterForm(forms.Form):
             mva_up_to=data["mva_up_to"],
             included=Exclusion(sum(flag for name, (flag, _) in INCLUSIONS.items() if data[name])),
         )
-        return Selection(self.user, scope, data["utility"], data["manufacturer"], classes=data["classes"] or "ansi")
+        return Selection(
+            self.user,
+            scope,
+            data["utility"],
+            data["manufacturer"],
+            classes=data["classes"] or "ansi",
+            conditions=data["where"],
+        )
 
-    def stated(self, *, rated: bool, first_counted: date | None = None) -> list[Parameter]:
+    def stated(self, *, rated: bool, sides: str = ", one-sided", first_counted: date | None = None) -> list[Parameter]:
         data, user = self.cleaned_data, self.user
         utility = data["utility"] or (user.organisation if user.at_utility else None)
         maker = data["manufacturer"] or (user.organisation if user.at_maker else None)
@@ -128,12 +167,13 @@ class ParameterForm(forms.Form):
                 "max_age", "Age cut-off", data["max_age"], f"{data['max_age']} years" if data["max_age"] else "None"
             ),
             Parameter(
-                "confidence", "Confidence", data["confidence"], f"{data['confidence']:g} %, one-sided" if rated else ""
+                "confidence", "Confidence", data["confidence"], f"{data['confidence']:g} %{sides}" if rated else ""
             ),
             Parameter(
                 "classes", "Voltage classes", classes, VoltageClass.SCHEMES[classes] if "voltage_class" in names else ""
             ),
             Parameter("by", "Grouped by", names, ""),
+            *map(self._option, ("where", *self.option_names)),
             *(
                 Parameter(name, "Also included", data[name], what.capitalize() if data[name] else "")
                 for name, (_, what) in INCLUSIONS.items()

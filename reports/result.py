@@ -23,10 +23,14 @@ class Format(Enum):
     # Held as a fraction, shown in percent.
     PERCENT = auto()
     SHARE = auto()
+    # Four significant figures.
+    NUMBER = auto()
 
     def show(self, value: Any) -> str:
         if value is None:
             return "–"
+        if self is Format.NUMBER:
+            return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}" if value else "0"
         if self is Format.SHARE:
             return f"{value * 100:,.1f}"
         if self is Format.PERCENT:
@@ -98,6 +102,16 @@ class Body:
     # How to read the figures.
     notes: Sequence[str] = ()
     chart: Chart | None = None
+    # For a further part of a report: its heading, and the JSON key of its rows.
+    title: str = ""
+    key: str = ""
+    further: Sequence["Body"] = ()
+    # More keys for the report's JSON.
+    extra: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> list["Body"]:
+        return [self, *self.further]
 
 
 @dataclass(frozen=True)

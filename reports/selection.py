@@ -20,6 +20,7 @@ from participants.visibility import if_shared
 from population.counting import clock
 from population.models import Installation, Position, Stretch
 from population.scope import Scope
+from reports.conditions import NO_CONDITIONS, Conditions
 
 
 @dataclass(frozen=True)
@@ -30,15 +31,18 @@ class Selection:
     manufacturer: Organisation | None = None
     reasons: tuple[Reason, ...] = standing.RATED
     classes: str = "ansi"
+    conditions: Conditions = NO_CONDITIONS
 
     def stretches(self) -> QuerySet:
-        return Stretch.objects.visible_to(self.user).filter(self._chosen("utility"))
+        return Stretch.objects.visible_to(self.user).filter(self._chosen("utility"), self.conditions.of_service())
 
     def events(self) -> QuerySet:
-        return Event.objects.visible_to(self.user).filter(self._chosen("utility"))
+        return Event.objects.visible_to(self.user).filter(self._chosen("utility"), self.conditions.of_events())
 
     def positions(self) -> QuerySet:
-        return Position.objects.visible_to(self.user).filter(self._chosen("unit__utility"))
+        return Position.objects.visible_to(self.user).filter(
+            self._chosen("unit__utility"), self.conditions.of_service()
+        )
 
     def service(self) -> QuerySet:
         return self.scope.counted_service(self.stretches())
@@ -52,7 +56,11 @@ class Selection:
 
     def utilities(self) -> QuerySet[Organisation]:
         """The utilities that have units here."""
-        return Organisation.objects.filter(pk__in=self.positions().values("unit__utility"))
+        some = Q(pk__in=self.positions().values("unit__utility"))
+        # A condition on an installation may fit only where a unit used to be.
+        return Organisation.objects.filter(
+            some | Q(pk__in=self.stretches().values("utility")) if self.conditions else some
+        )
 
     def station_key(self, column: str, utility_path: str) -> Any:
         """A station's name as this user may see it and, since two utilities may each have a "North", whose it is."""

@@ -1,14 +1,17 @@
-from django.urls import path
-from django.views.generic import TemplateView
+from django.urls import include, path
 
-from reports import views
+from reports import saved, views
 from reports.editions import views as editions
 
 urlpatterns = [
-    path("reports/", TemplateView.as_view(template_name="reports/index.html"), name="reports"),
+    path("reports/", saved.index, name="reports"),
     path("reports/<slug:name>/", views.report, name="report"),
     path("reports/<slug:name>/records/", views.records, name="report_records"),
     path("reports/<slug:name>.<slug:file_format>", views.download, name="report_download"),
+    path("reports/<slug:name>/save/", saved.save, name="report_save"),
+    path("saved-reports/<uuid:uid>/delete/", saved.delete, name="saved_report_delete"),
+    path("", include("reports.inference.urls")),
+    path("", include("reports.life.urls")),
     path("editions/", editions.editions, name="editions"),
     path("editions/new/", editions.preview, name="edition_new"),
     path("editions/<uuid:uid>/", editions.edition, name="edition"),

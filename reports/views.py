@@ -13,11 +13,14 @@ from population.counting import clock
 from population.listing import UnitTable
 from records.lists import NumberColumn, paged_table
 from reports.behind import behind
-from reports.catalogue import CATALOGUE, Definition
+from reports.catalogue import CATALOGUE
+from reports.conditions import menu
+from reports.definition import Definition
 from reports.editions.comparing import industry_panel
-from reports.page import attachment, chart_response, linked
+from reports.page import attachment, chart_response, linked, shown_parts
 from reports.parameters import INCLUSIONS, ParameterForm
 from reports.render import RENDERERS
+from reports.saved import SaveForm, can_save
 
 ROWS_ON_A_PAGE = 150
 DOWNLOADS = ("csv", "xlsx", "pdf")
@@ -40,7 +43,13 @@ def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict
 @require_safe
 def report(request: Request, name: str) -> HttpResponse:
     definition, form, given = _asked(request, name)
-    context: dict[str, Any] = {"definition": definition, "form": form, "query": urlencode(given), "title": "Report"}
+    context: dict[str, Any] = {
+        "definition": definition,
+        "form": form,
+        "query": urlencode(given),
+        "title": "Report",
+        "filter_items": menu(request.user),
+    }
     if not form.is_valid():
         return render(request, "reports/report.html", context, status=400)
     result = definition.run(form)
@@ -52,8 +61,11 @@ def report(request: Request, name: str) -> HttpResponse:
         "page": page,
         "downloads": DOWNLOADS,
         "industry": industry_panel(request.user, name),
-        "more_open": any(given.get(key) for key in ("then_by", "utility", "manufacturer", *INCLUSIONS)),
-        "table": linked(table, list(page), records, given),
+        "more_open": any(given.get(key) for key in ("where", "utility", "manufacturer", *INCLUSIONS)),
+        "parts": shown_parts(
+            result, f"{reverse('report_download', args=[name, 'svg'])}?{urlencode(given)}&", records, given, list(page)
+        ),
+        "save_form": SaveForm(request.user, initial={"name": result.title}) if can_save(request.user) else None,
         "left_out": linked(result.left_out, result.left_out.rows, records, given),
     }
     return render(request, "reports/report.html", context)

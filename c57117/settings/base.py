@@ -45,6 +45,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "c57117",
     "exchange",
+    "planning.spares",
     "reports",
     "failures",
     "population",

@@ -49,6 +49,7 @@ class Biographer:
             * (1 if unit.ltc_type == LtcType.NONE else 1.25)
             * (1 + 2 * unit.overloaded)
         )
+        stress *= 0.6 + 0.2 * (unit.maintenance or 2)
         installation, day = self.install(born), born
         while (day := day + timedelta(days=rng.randrange(245, 486))) < self.today:
             age = (day - born).days / 365.25

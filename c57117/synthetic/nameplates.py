@@ -49,6 +49,7 @@ def nameplate(rng: random.Random, design: dict[str, Any], maker: dict[str, Any],
         "shipment": c.Shipment.TRUCK if design["h_kv"] < 161 else rng.choice([1, 1, 1, 3]),
         "shipment_fill": rng.choice([1, 2, 2, 3]),
         "factory_tests": (c.FactoryTest.ROUTINE, *rng.sample(range(2, 11), rng.randint(1, 3))),
+        "maintenance": rng.choice([1, 2, 2, 2, 3]),
         "overloaded": rng.random() < 0.006,
         "out_of_scope": design["h_kv"] == 69 and rng.random() < 0.05,
     }

@@ -1,9 +1,7 @@
 """A sheet's rows read as form values."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Any
 
 from exchange.importing.faults import Fault
@@ -13,12 +11,9 @@ from records.kinds import Conventions, Date, Kilovolts, Many, Number, Ratings
 from tabular.dates import infer_date_order
 from tabular.errors import AmbiguousError, CellError, FileError
 from tabular.numbers import heading_unit, infer_decimal
-from tabular.partial_date import PartialDate
 from tabular.reading import NumberCell, Row
 from tabular.words import is_blank, tidy
 
-FORMULA_ERROR = re.compile(r"#(?!N/A)[A-Z/0_]{3,}[!?]")
-EXCEL_EPOCH = date(1899, 12, 30)
 UNITS_OF: dict[type, tuple[str, ...]] = {Kilovolts: ("v", "kv"), Ratings: ("va", "kva", "mva", "kvar", "mvar")}
 
 
@@ -60,13 +55,6 @@ def read_lines(sheet: Sheet) -> Lines:
 
 def key_of(word: str) -> str:
     return tidy(word).casefold()
-
-
-def _refuse_spreadsheet_slips(texts: list[str], value: Any) -> None:
-    if any(FORMULA_ERROR.fullmatch(text.strip()) for text in texts):
-        raise CellError("This is a formula that has no value. Mend it in the spreadsheet, or open and save the file.")
-    if isinstance(value, PartialDate) and value.day and 1900 <= (year := (value.first_day - EXCEL_EPOCH).days) <= 2100:
-        raise CellError(f"A spreadsheet shows the year {year} like this in a cell formatted as a date. Write the year.")
 
 
 class _Reader:
@@ -112,7 +100,6 @@ class _Reader:
         conventions = replace(self.conventions, decimal=".") if was_number else self.conventions
         try:
             value = kind.read(";".join(ours), conventions)
-            _refuse_spreadsheet_slips(ours, value)
         except CellError as error:
             if isinstance(error, AmbiguousError) and (question := self._question(text)):
                 self.found.questions.setdefault(question, tidy(text))

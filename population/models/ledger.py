@@ -26,7 +26,7 @@ class LedgerRow(models.Model):
     installation = models.ForeignKey("population.Installation", models.CASCADE, null=True, related_name="+")
     utility = models.ForeignKey(Organisation, models.CASCADE, related_name="+")
     # The same for all the records of one transformer, so that a transferred unit is counted once.
-    transformer = models.BigIntegerField()
+    transformer = models.BigIntegerField(db_index=True)
     exclusions = models.PositiveSmallIntegerField()
     # The first in-service date, for ages: see `clock.anniversary_bases`.
     born_year = models.PositiveSmallIntegerField(null=True)

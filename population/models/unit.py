@@ -9,6 +9,7 @@ from participants.fields import PartialDateField
 from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet
 from population.choices import LtcEquipment, Phases
+from population.counting import clock
 from population.counting.facts import Exclusion
 from population.counting.voltage import line_to_line_reading
 from population.layouts import MVA, SECTION_I
@@ -112,6 +113,7 @@ class Unit(Record):
     shipment_fill = choice()
     factory_tests = Ticked()
     factory_tests_other = text()
+    maintenance = choice()
     spare = models.BooleanField(default=False)
     overloaded = models.BooleanField(default=False)
     out_of_scope = models.BooleanField(default=False)
@@ -123,6 +125,8 @@ class Unit(Record):
     # The serial without punctuation or leading zeros, for finding likely duplicates.
     serial_likeness = models.TextField(default="", db_index=True)
     top_mva = number()
+    # The manufactured date in the ledger's ticks.
+    made_at = models.BigIntegerField(null=True)
 
     objects = UnitQuerySet.as_manager()
 
@@ -178,6 +182,7 @@ class Unit(Record):
             self.known_as = ""
         self.serial_key = serial_key(self.serial)
         self.serial_likeness = fold(self.serial).lstrip("0")
+        self.made_at = clock.tick(self.manufactured) if self.manufactured else None
         self.top_mva = max(self.mva, default=None)
 
     def problems(self, today: date) -> Iterator[Problem]:

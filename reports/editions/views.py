@@ -13,7 +13,7 @@ from reports.editions.publishing import EditionForm
 from reports.editions.reading import EXAMPLES, FORMATS, as_file, frozen_report
 from reports.editions.returns import ReturnForm, is_behind, is_pool, last_december, with_returns
 from reports.models import Edition, Return
-from reports.page import attachment, chart_response, linked
+from reports.page import attachment, chart_response, shown_parts
 from reports.render import RENDERERS
 
 STAFF_ONLY = "Only the pool’s analysts and admins publish editions."
@@ -32,8 +32,7 @@ def _examples(edition: Edition, *, charts: bool) -> list[dict[str, Any]]:
     return [
         {
             "report": (report := frozen_report(edition, name)),
-            "table": linked(report.body.table, report.body.table.rows),
-            "chart_url": f"{reverse('edition_chart', args=[edition.uid, name])}?" if charts else "",
+            "parts": shown_parts(report, f"{reverse('edition_chart', args=[edition.uid, name])}?" if charts else ""),
         }
         for name in EXAMPLES
     ]

@@ -15,9 +15,12 @@ def _lines(report: Report) -> Iterator[Sequence[Any]]:
     table = report.body.table
     yield [column.key for column in table.columns]
     yield from _values(table)
+    for part in report.body.further:
+        yield from ([], [part.title], [column.key for column in part.table.columns], *_values(part.table))
     yield []
     yield ["Report", report.title]
     yield from report.stated
+    yield from (["Result", part.summary] for part in report.body.parts if part.summary)
     if any(column.key == "rate" for column in table.columns):
         yield ["Rates", "Fractions per transformer-year: 0.005 is 0.5 %"]
     yield from (["Warning", warning] for warning in report.warnings)

@@ -25,6 +25,8 @@ def document(report: Report) -> dict[str, Any]:
         "left_out": [_nested(row) for row in report.left_out.rows],
         "summary": report.body.summary,
         "warnings": list(report.warnings),
+        **{part.key: [_nested(row) for row in part.table.rows] for part in report.body.further},
+        **report.body.extra,
     }
 
 

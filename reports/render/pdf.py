@@ -12,7 +12,17 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import Flowable, Image, KeepTogether, LongTable, PageBreak, Paragraph, SimpleDocTemplate, Spacer
+from reportlab.platypus import (
+    CondPageBreak,
+    Flowable,
+    Image,
+    KeepTogether,
+    LongTable,
+    PageBreak,
+    Paragraph,
+    SimpleDocTemplate,
+    Spacer,
+)
 
 from reports.render import figure
 from reports.result import Report, Table, printable
@@ -73,24 +83,30 @@ def _story(report: Report) -> Iterator[Flowable]:
     yield text(" · ".join(f"{label}: {value}".replace(" ", "\u00a0") for label, value in report.stated), SMALL)
     yield Spacer(0, 6)
     yield from (text(f"Warning: {warning}") for warning in report.warnings)
-    if body.chart:
-        yield Image(io.BytesIO(figure.draw(body.chart, figure.PAPER, "png")), WIDTH, body.chart.height * inch)
-        yield Spacer(0, 8)
-    yield _table(body.table)
-    yield Spacer(0, 10)
-    yield text(body.summary)
-    yield from (text(note, SMALL) for note in body.notes)
+    for part in body.parts:
+        opening: list[Flowable] = [text(part.title, SECTION)] if part.title else []
+        if part.chart:
+            picture = io.BytesIO(figure.draw(part.chart, figure.PAPER, "png"))
+            yield KeepTogether([*opening, Image(picture, WIDTH, part.chart.height * inch), Spacer(0, 8)])
+        elif opening:
+            yield from (CondPageBreak(1.5 * inch), *opening)
+        if part.table.all_rows:
+            yield from (_table(part.table), Spacer(0, 10))
+        yield text(part.summary)
+        yield from (text(note, SMALL) for note in part.notes)
     if report.left_out.rows:
         yield KeepTogether([text("Left out", SECTION), _table(report.left_out)])
 
 
 def _table(table: Table) -> LongTable:
-    numbers = len(table.columns) - 1
-    width = min(1.02 * inch, (WIDTH - 1.55 * inch) / numbers)
+    numbers = sum(each.is_number for each in table.columns)
+    texts = len(table.columns) - numbers
+    width = min(1.02 * inch, (WIDTH - texts * 1.5 * inch) / max(numbers, 1))
+    widths = [width if each.is_number else (WIDTH - numbers * width) / texts for each in table.columns]
     lines: list[list[Any]] = [[text(each.heading, HEAD_RIGHT if each.is_number else HEAD) for each in table.columns]]
     for row in table.all_rows:
-        label, *figures = table.shown(row)
-        lines.append([label if row is table.total else text(label, CELL), *figures])
+        cells = zip(table.columns, table.shown(row), strict=True)
+        lines.append([cell if column.is_number or row is table.total else text(cell, CELL) for column, cell in cells])
     style: list[Any] = [
         ("FONT", (0, 0), (-1, -1), "Sans", 8, 10),
         ("TEXTCOLOR", (0, 0), (-1, -1), INK),
@@ -106,4 +122,4 @@ def _table(table: Table) -> LongTable:
     if table.total:
         last = len(lines) - 1
         style += [("FONT", (0, last), (-1, last), "Sans-Bold", 8, 10), ("LINEABOVE", (0, last), (-1, last), 0.8, INK)]
-    return LongTable(lines, [WIDTH - numbers * width, *[width] * numbers], style=style, repeatRows=1)
+    return LongTable(lines, widths, style=style, repeatRows=1)

@@ -15,8 +15,12 @@ def render(report: Report) -> bytes:
     console = Console(file=out, width=WIDTH, color_system=None)
     console.print(_plain(report.title))
     console.print(_plain("; ".join(f"{label}: {text}" for label, text in report.stated)))
-    console.print(_table(report.body.table))
-    console.print(_plain(report.body.summary), soft_wrap=True)
+    for part in report.body.parts:
+        if part.title:
+            console.print("", _plain(part.title), sep="\n")
+        if part.table.all_rows:
+            console.print(_table(part.table))
+        console.print(_plain(part.summary), soft_wrap=True)
     if report.left_out.rows:
         console.print("\nLeft out", _table(report.left_out))
     return "".join(f"{line.rstrip()}\n" for line in out.getvalue().rstrip().splitlines()).encode()

@@ -16,7 +16,9 @@ NUMBER_FORMATS = {
     Format.YEARS: "#,##0.0",
     Format.PERCENT: "0.0000%",
     Format.SHARE: "0.0%",
+    Format.NUMBER: "General",
 }
+ROWS_AN_INCH = 5
 HEADING = {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 1, "bg_color": "#e8eef4"}
 
 
@@ -37,7 +39,7 @@ def workbook(sheets: Mapping[str, Report]) -> bytes:
 def _sheet(book: Any, sheet: Any, report: Report) -> None:
     body = report.body
     sheet.set_column(0, 0, 48)
-    sheet.set_column(1, len(body.table.columns), 15)
+    sheet.set_column(1, max(len(part.table.columns) for part in body.parts), 15)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.write_string(0, 0, report.title, book.add_format({"bold": True, "font_size": 14}))
@@ -46,16 +48,22 @@ def _sheet(book: Any, sheet: Any, report: Report) -> None:
         sheet.write_string(line, 0, label)
         sheet.write_string(line, 1, text)
         line += 1
-    line = _table(book, sheet, body.table, line + 1)
-    for text in (body.summary, *report.warnings, *body.notes):
-        line += 1
-        sheet.write_string(line, 0, text)
+    section = book.add_format({"bold": True, "font_size": 12})
+    for part in body.parts:
+        if part.title:
+            line += 2
+            sheet.write_string(line, 0, part.title, section)
+        line = _table(book, sheet, part.table, line + 1)
+        for text in (part.summary, *(report.warnings if part is body else ()), *part.notes):
+            line += 1
+            sheet.write_string(line, 0, text)
     if report.left_out.rows:
-        sheet.write_string(line + 2, 0, "Left out", book.add_format({"bold": True, "font_size": 12}))
+        sheet.write_string(line + 2, 0, "Left out", section)
         line = _table(book, sheet, report.left_out, line + 3)
-    if body.chart:
-        picture = io.BytesIO(figure.draw(body.chart, figure.PAPER, "png"))
-        sheet.insert_image(line + 2, 0, "chart.png", {"image_data": picture, "description": body.chart.description})
+    for chart in (part.chart for part in body.parts if part.chart):
+        picture = io.BytesIO(figure.draw(chart, figure.PAPER, "png"))
+        sheet.insert_image(line + 2, 0, "chart.png", {"image_data": picture, "description": chart.description})
+        line += 2 + int(chart.height * ROWS_AN_INCH)
 
 
 def _table(book: Any, sheet: Any, table: Table, top: int) -> int:

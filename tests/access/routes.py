@@ -152,6 +152,8 @@ ROUTES = {
     ),
     "quality": Route(MEMBERS - MAKERS),
     "quality_finding": Route(MEMBERS - MAKERS, more=tuple((name,) for name in CHECKS)),
+    "report_save": Route(write=MEMBERS - {"viewer"}, more=REPORTS[:1], body={"name": "Walked"}),
+    "saved_report_delete": record("saved_report", write=EDITORS - ADMIN, known_to=NORTH - STAFF),
     "editions": Route(MEMBERS),
     "edition_new": Route(STAFF, STAFF, queries=("from=1991&to=1998",), body={"accept_exposure": "on"}),
     "edition": record("edition", MEMBERS, known_to=MEMBERS),

@@ -9,7 +9,7 @@ from failures.attaching import attach
 from failures.models import Attachment, Concurrence, Failure
 from participants.models import Invitation, User
 from population.models import Deenergization, Installation, Proposal, Unit
-from reports.models import Edition
+from reports.models import Edition, SavedReport
 from tests.support import command, load, submit, upload
 
 # Hidden from North's maker too, since North does not share details.
@@ -75,6 +75,7 @@ def plant(cast, signed_in):
     submit(engineer, f"{draft}columns/")
     engineer.post(f"{draft}save-mapping/", {"name": PRIVATE})
     load("outages", north, [{"serial": serial, "deenergized": "1988", "reenergized": "1988"}])
+    engineer.post(f"/reports/rates/save/?where=station={PRIVATE}", {"name": PRIVATE, "shared": "on"})
     command("edition", "publish", "--from", 1990, "--to", 1999)
     return SimpleNamespace(
         unit=unit,
@@ -82,6 +83,7 @@ def plant(cast, signed_in):
         deenergization=Deenergization.objects.earliest("pk"),
         draft=Import.objects.get(stage="checked"),
         loaded=Import.objects.first(),
+        saved_report=SavedReport.objects.get(),
         mapping=SavedMapping.objects.get(),
         failure=plain,
         disputed_failure=disputed,

@@ -29,7 +29,8 @@ class Visitor:
 
     def fill(self, fields):
         for label, value in fields.items():
-            field = self.page.get_by_label(label).first
+            exact = self.page.get_by_label(label, exact=True)
+            field = (exact if exact.count() else self.page.get_by_label(label)).first
             if value is True:
                 field.check()
             elif field.evaluate("element => element.tagName") == "SELECT":

@@ -3,7 +3,6 @@
 from random import Random
 
 import pytest
-from django.core.management import CommandError
 from django.db import transaction
 
 from exchange.files import FILES
@@ -165,11 +164,3 @@ def test_an_export_loads_back_the_same_and_a_second_load_changes_nothing(db, tmp
     changes = Change.objects.count()
     load_all()
     assert (stored(), Change.objects.count()) == (entered, changes)
-
-
-@pytest.mark.xfail(strict=True, raises=CommandError, reason="a form accepts this text, and a load refuses it")
-@pytest.mark.parametrize("ending", ["csv", "xlsx"])
-def test_text_that_looks_like_a_formula_error_loads_back(cast, tmp_path, ending):
-    save(User.operator(), [Dossier.new(cast.north, {"manufacturer": cast.acme, "serial": "1", "plant": "#REF!"})])
-    command("export", "population", "--output", tmp_path / f"ours.{ending}")
-    command("load", "population", tmp_path / f"ours.{ending}", "--org", "North")

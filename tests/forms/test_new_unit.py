@@ -36,6 +36,7 @@ EVERYTHING = {
     "shipment_fill": "2",
     "factory_tests": ["1", "3", "11"],
     "factory_tests_other": "SFRA",
+    "maintenance": "2",
     "spare": "yes",
     "overloaded": "yes",
     "out_of_scope": "yes",

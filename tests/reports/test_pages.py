@@ -20,7 +20,7 @@ def test_every_figure_links_to_the_records_that_add_up_to_it(cases, engineer, pa
     context = engineer.get(f"/reports/{page}{PERIOD}").context
     followed = 0
     for table, shown in (
-        (context["report"].body.table, context["table"]),
+        (context["report"].body.table, context["parts"][0]["table"]),
         (context["report"].left_out, context["left_out"]),
     ):
         for row, cells in zip(table.all_rows, filter(None, [*shown["rows"], shown["total"]]), strict=True):

@@ -6,10 +6,13 @@ from participants.commands import DatabaseCommand, cleaned, find_organisation, f
 from participants.models import Kind, User
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS, VoltageClass
+from reports.models import SavedReport
 from reports.parameters import INCLUSIONS
 from reports.render import RENDERERS
 
 PASSED_ON = ("from", "to", "confidence", "max_age", "mva_over", "mva_up_to", "classes", *INCLUSIONS)
+# Parameters that only some reports have.
+OWN = {name: field for each in CATALOGUE.values() for name, field in each.options.items()}
 
 
 class Command(DatabaseCommand):
@@ -17,7 +20,7 @@ class Command(DatabaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
-        add("name", choices=list(CATALOGUE))
+        add("name", help=f"{', '.join(CATALOGUE)}, or the name of a saved report")
         add("--from", metavar="YYYY[-MM]", help="first month of the period (default: the first record)")
         add("--to", metavar="YYYY[-MM]", help="last month of the period (default: today)")
         add("--confidence", metavar="PERCENT", help="of the upper limit (default: 95)")
@@ -27,7 +30,17 @@ class Command(DatabaseCommand):
         add("--org", metavar="NAME", help="only this utility's or this manufacturer's units")
         add("--manufacturer", metavar="NAME", help="only this manufacturer's units")
         add("--as", metavar="USER", help="give exactly this user's view")
-        add("--by", action="append", choices=list(DIMENSIONS), default=[], help="for rates; at most twice")
+        add(
+            "--by",
+            action="append",
+            choices=list(DIMENSIONS),
+            default=[],
+            metavar="DIMENSION",
+            help=f"at most twice: {', '.join(DIMENSIONS)}",
+        )
+        add("--where", action="append", default=[], metavar="CONDITION", help="on any form item, such as 'h_kv >= 230'")
+        for name, field in OWN.items():
+            add(f"--{name.replace('_', '-')}", help=f"{field.label}. {field.help_text}".replace("%", "%%"))
         add("--classes", choices=list(VoltageClass.SCHEMES))
         for name, (_, what) in INCLUSIONS.items():
             add(f"--{name.replace('_', '-')}", action="store_true", help=f"count {what} too")
@@ -35,22 +48,45 @@ class Command(DatabaseCommand):
         add("--output", metavar="FILE")
 
     def handle(self, *args: Any, name: str, by: list[str], **options: Any) -> None:
-        definition = CATALOGUE[name]
         user = find_user(options["as"]) if options["as"] else User.operator()
-        if definition.by and by not in ([], [definition.by]):
-            raise CommandError(f"{name} is always by {definition.by}. For another grouping: report rates --by {by[-1]}")
+        given: dict[str, Any] = {}
+        if name not in CATALOGUE:
+            saved = find_saved(name, user)
+            # Its parameters say nothing of whose records are meant: that is its owner's view.
+            name, given, user = saved.report, saved.parameters, user if options["as"] else saved.owner
+        definition = CATALOGUE[name]
+        if definition.by is not None and by not in ([], [definition.by]):
+            raise CommandError(f"{name} takes no --by. For a grouping of your choice: report rates --by {by[-1]}")
         if len(by) > 2:
             raise CommandError("Give --by at most twice.")
-        given = {key: options[key] for key in PASSED_ON if options[key] is not None}
-        given |= dict(zip(("by", "then_by"), by, strict=False))
+        if stray := next((key for key in OWN if options[key] is not None and key not in definition.options), None):
+            raise CommandError(f"{name} takes no --{stray.replace('_', '-')}.")
+        given |= {key: options[key] for key in (*PASSED_ON, *definition.options) if options[key] not in (None, False)}
+        given |= dict(zip(("by", "then_by"), [*by, ""], strict=False)) if by else {}
+        given["where"] = " and ".join(filter(None, [given.get("where"), *options["where"]]))
         for wanted, kind in ((options["org"], None), (options["manufacturer"], Kind.MANUFACTURER)):
             if wanted:
                 organisation = find_organisation(wanted, kind, user)
                 given[organisation.kind] = organisation.uid
         form = definition.form(user, given)
         cleaned(form, {"then_by": "--by"})
-        report = definition.run(form)
         renderer = RENDERERS[output_format(options, RENDERERS, "table")]
+        report = definition.run(form)
         self.deliver([renderer(report)], options["output"], binary=renderer.binary)
         for warning in report.warnings:
             self.tell(f"Warning: {warning}")
+
+
+def find_saved(name: str, user: User) -> SavedReport:
+    visible = list(SavedReport.objects.visible_to(user).select_related("owner"))
+    named = [each for each in visible if each.name.casefold() == name.casefold()]
+    named = [each for each in named if each.owner == user] or named
+    if len(named) > 1:
+        raise CommandError(
+            f"Several people have saved “{name}”. Choose one with --as: {', '.join(str(each.owner) for each in named)}."
+        )
+    if not named:
+        raise CommandError(
+            f"There is no report “{name}”. Choose from: {', '.join([*CATALOGUE, *(each.name for each in visible)])}."
+        )
+    return named[0]

@@ -1,28 +1,29 @@
-"""What a report can be grouped by. A new dimension is one more entry in DIMENSIONS."""
+"""The ways in which a dimension can sort the ledger's rows into groups."""
 
 import math
 import re
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, ClassVar
 
 from django.db.models import (
     Case,
-    Exists,
     F,
     FilteredRelation,
     IntegerChoices,
-    IntegerField,
-    OuterRef,
     Q,
     QuerySet,
+    TextField,
+    Value,
     When,
 )
+from django.db.models.lookups import IsNull, LessThanOrEqual
 
-from failures.choices import Agreed, Answer, Cause, Location, Reason
-from failures.models import Concurrence
 from population.counting import clock, voltage
 from population.listing import NOT_STATED, OTHER, voltage_class
+from records.items import Item
+from records.kinds import One
 from reports.selection import Selection
 from tabular.numbers import write_number
 
@@ -98,7 +99,91 @@ class VoltageClass(Dimension):
 
 
 @dataclass(frozen=True)
-class Calendar(Dimension):
+class Labelled(Dimension):
+    """The first of some named conditions that a row meets."""
+
+    cases: Mapping[str, Any]
+
+    def key(self, selection: Selection) -> Any:
+        return Case(*(When(where, Value(label)) for label, where in self.cases.items()), output_field=TextField())
+
+    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
+        return [label for label in (*self.cases, None) if label in found]
+
+
+def bands(name: str, heading: str, value: Any, edges: Sequence[float], scale: float = 1) -> Labelled:
+    """Ranges of a number, each up to and including its edge, as MVA ranges are."""
+    labels = [f"Up to {edges[0]:g}", *(f"Over {low:g} to {high:g}" for low, high in pairwise(edges))]
+    cases: dict[str, Any] = {
+        label: LessThanOrEqual(value, edge * scale) for label, edge in zip(labels, edges, strict=True)
+    }
+    return Labelled(name, heading, cases | {f"Over {edges[-1]:g}": IsNull(value, False)})
+
+
+@dataclass(frozen=True)
+class OfUnit(Dimension):
+    """A choice or a number of Section I, by its item."""
+
+    item: Item
+
+    def key(self, selection: Selection) -> Any:
+        column = F(f"unit__{self.item.name}")
+        if self.item.private and selection.user.at_maker:
+            return Case(When(utility__shares_details=True, then=column))
+        return column
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return NOT_STATED if key is None else self.item.kind.show(self.item.kind.write(key))
+
+    def parse(self, text: str, selection: Selection) -> Any:
+        return _whole(text) if isinstance(self.item.kind, One) else float(text)
+
+
+class Vintage(Dimension):
+    def key(self, selection: Selection) -> Any:
+        return F("unit__made_at") / (10 * clock.YEAR)
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return NOT_STATED if key is None else f"{key}0s"
+
+    def parse(self, text: str, selection: Selection) -> int:
+        return _whole(text)
+
+
+class Spanning(Dimension):
+    """A dimension of time. One stretch of service may run through several of its groups, and is split among them."""
+
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        """The selection within one group."""
+        raise NotImplementedError
+
+    def parse(self, text: str, selection: Selection) -> int:
+        return _whole(text)
+
+
+class AgeBands(Spanning):
+    """The key is the age at which a band starts. Like the age cut-off, each starts on an anniversary."""
+
+    STARTS = (0, 5, 10, 20, 30, 40, 50)
+
+    def _end(self, start: int) -> int | None:
+        return next((age for age in self.STARTS if age > start), None)
+
+    def key(self, selection: Selection) -> Any:
+        younger = (When(at__lt=selection.scope.anniversary(end), then=start) for start, end in pairwise(self.STARTS))
+        return Case(*younger, default=self.STARTS[-1])
+
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        end = min(filter(None, (self._end(key), selection.scope.max_age)), default=None)
+        return replace(selection, scope=replace(selection.scope, min_age=key, max_age=end))
+
+    def label(self, key: Any, selection: Selection) -> str:
+        end = self.narrow(selection, key).scope.max_age
+        return f"{key} to under {end}" if end else f"{key} and over"
+
+
+@dataclass(frozen=True)
+class Calendar(Spanning):
     """Runs of calendar years, across which service is split. The key is the first year divided by `years`."""
 
     years: int
@@ -125,8 +210,10 @@ class Calendar(Dimension):
         last = min((key + 1) * self.years - 1, (end - 1) // clock.YEAR, selection.scope.today.year)
         return str(first) if first == last else f"{first}–{last}"
 
-    def parse(self, text: str, selection: Selection) -> int:
-        return _whole(text)
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        start, end = selection.scope.period
+        period = (max(start, key * self.ticks), min(end, (key + 1) * self.ticks))
+        return replace(selection, scope=replace(selection.scope, period=period))
 
 
 @dataclass(frozen=True)
@@ -150,58 +237,6 @@ class OfFailure(Dimension):
 
     def parse(self, text: str, selection: Selection) -> int:
         return self.choices(int(text)).value
-
-
-class Downtime(IntegerChoices):
-    UP_TO_1 = 1, "Up to 1 day"
-    OVER_1_TO_30 = 30, "Over 1 to 30 days"
-    OVER_30_TO_180 = 180, "Over 30 to 180 days"
-    OVER_180 = 181, "Over 180 days"
-
-
-DOWNTIME = OfFailure(
-    "downtime",
-    "Down time",
-    Downtime,
-    Case(
-        *(When(outage_days__lte=days, then=days) for days in Downtime.values[:-1]),
-        When(outage_days__isnull=False, then=Downtime.OVER_180.value),
-    ),
-)
-
-
-class Agreement(IntegerChoices):
-    """Item 16, and an invitation that has no answer yet."""
-
-    AGREED = Agreed.YES.value, "Agreed"
-    DISPUTED = Agreed.NO.value, "Not agreed"
-    NOT_CONSULTED = Agreed.NOT_CONSULTED.value, "Not consulted"
-    WAITING = 4, "Invited, no answer"
-
-
-_waiting = Concurrence.objects.filter(failure=OuterRef("failure"), withdrawn=False, answer=Answer.WAITING)
-AGREEMENT = OfFailure(
-    "agreement",
-    "Agreement",
-    Agreement,
-    Case(When(Exists(_waiting), Agreement.WAITING.value), default="failure__agreed", output_field=IntegerField()),
-)
-REASON = OfFailure("reason", "Reason for report", Reason, F("reason"))
-
-DIMENSIONS: dict[str, Dimension] = {
-    each.name: each
-    for each in (
-        OfFailure("location", "Failure location", Location, ticks="locations"),
-        OfFailure("cause", "Presumed cause", Cause, ticks="causes"),
-        Station("station", "Station"),
-        VoltageClass("voltage_class", "Voltage class (kV)"),
-        Calendar("year", "Year", 1),
-        Calendar("period", "Five-year period", 5),
-        Calendar("decade", "Decade", 10),
-        Named("manufacturer", "Manufacturer", lambda selection: F("unit__manufacturer__name")),
-        Named("utility", "Utility", lambda selection: F("utility__name")),
-    )
-}
 
 
 def _whole(text: str) -> int:

@@ -1,0 +1,14 @@
+"""The calculations of `calc`. Each module has HELP, add_arguments(parser) and run(options) -> Answer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+NAMES = ("limit",)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """For `--format json`, and for people."""
+
+    document: dict[str, Any]
+    text: str

@@ -1,0 +1,1 @@
+"""Decisions from the records: spares, and which unit to attend to next."""

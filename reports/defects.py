@@ -1,0 +1,81 @@
+"""Quality tables: scheduled outages and defects, most frequent first. They carry no rate or limit (1.1.5)."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from failures.choices import Reason
+from reports import charts
+from reports.dimensions import REASON, Dimension
+from reports.engine import Key, in_order, keyed
+from reports.rates import narrowing
+from reports.result import Body, Column, Format, Row, Table
+from reports.selection import Selection
+
+REASONS = (Reason.SCHEDULED_OUTAGE, Reason.DEFECT)
+PARTS = [
+    Column(
+        "scheduled",
+        "Scheduled outages",
+        Format.COUNT,
+        "failures",
+        narrowing([REASON], (Reason.SCHEDULED_OUTAGE.value,)),
+    ),
+    Column("defects", "Defects", Format.COUNT, "failures", narrowing([REASON], (Reason.DEFECT.value,))),
+]
+COLUMNS = [
+    Column("failures", "Reports", Format.COUNT, "failures"),
+    *PARTS,
+    Column("cumulative_share", "Cumulative share (%)", Format.SHARE),
+    Column("with_outage_days", "With outage days", Format.COUNT),
+    Column("median_outage_days", "Median outage (days)", Format.YEARS, "failures"),
+    Column("total_outage_days", "Total outage (days)", Format.YEARS, "failures"),
+]
+NOTES = (
+    "These are counts. The standard keeps rates and confidence limits for forced outages (1.1.5, 5.3.4).",
+    "A report with several causes, locations or results appears under each, and once in the total. Shares are of all "
+    "the rows together.",
+)
+VITAL_SHARE = 0.8
+
+
+def defects(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
+    events, aliases = keyed(selection.failures(), dimensions, selection)
+    groups: dict[Key, list[tuple[int, float | None]]] = defaultdict(list)
+    for *key, reason, days in events.values_list(*aliases, "reason", "outage_days"):
+        groups[tuple(key)].append((reason, days))
+    mentions, so_far, rows = sum(map(len, groups.values())), 0, []
+    for ranked in sorted(in_order(groups, dimensions, selection), key=lambda each: -len(groups[each])):
+        so_far += len(groups[ranked])
+        label = " / ".join(each.label(part, selection) for each, part in zip(dimensions, ranked, strict=True))
+        rows.append(Row(_values(label, groups[ranked], so_far / mentions), narrowing(dimensions, ranked)))
+    total = Row(_values("All", list(selection.failures().values_list("reason", "outage_days")), None))
+    table = Table(
+        [Column("group", " / ".join(each.heading for each in dimensions), Format.TEXT), *COLUMNS], rows, total
+    )
+    return Body(table, _summary(rows, total.values), NOTES, charts.pareto_chart(table, PARTS))
+
+
+def _values(label: str, reports: Sequence[tuple[int, float | None]], share: float | None) -> dict[str, Any]:
+    days = [each for _, each in reports if each is not None]
+    scheduled = sum(reason == Reason.SCHEDULED_OUTAGE for reason, _ in reports)
+    return {
+        "group": label,
+        "failures": len(reports),
+        "scheduled": scheduled,
+        "defects": len(reports) - scheduled,
+        "cumulative_share": share,
+        "with_outage_days": len(days),
+        "median_outage_days": statistics.median(days) if days else None,
+        "total_outage_days": sum(days) if days else None,
+    }
+
+
+def _summary(rows: Sequence[Row], total: Any) -> str:
+    if not rows:
+        return "There are no scheduled outages or defects in this selection."
+    vital = next(place for place, row in enumerate(rows, start=1) if row.values["cumulative_share"] >= VITAL_SHARE)
+    share = rows[vital - 1].values["cumulative_share"] * 100
+    leading = f"“{rows[0].values['group']}” makes" if vital == 1 else f"The first {vital} of the {len(rows)} rows make"
+    return f"Scheduled outages: {total['scheduled']:,}. Defects: {total['defects']:,}. {leading} up {share:.0f} %."

@@ -1,0 +1,78 @@
+"""A report is a short declaration over the one engine. `catalogue` lists them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from django import forms
+
+from failures import standing
+from failures.choices import Reason
+from participants.models import User
+from reports.left_out import left_out
+from reports.parameters import ParameterForm
+from reports.result import Body, Report
+from reports.selection import Selection, one_moment
+
+MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    title: str
+    # Called with the selection, the dimensions, the confidence as a fraction, and each of `options` by name.
+    build: Callable[..., Body]
+    # None lets the user choose; empty is for a report that is not grouped.
+    by: str | None = None
+    defaults: Mapping[str, str] = field(default_factory=dict)
+    reasons: tuple[Reason, ...] = standing.RATED
+    # Parameters of its own. The page, the command and the API all gain them.
+    options: Mapping[str, forms.Field] = field(default_factory=dict)
+    # How its confidence level is used, as the report states it.
+    sides: str = ", one-sided"
+    # For a report whose options decide what is selected. It gets the selection, and the options by name.
+    adjust: Callable[..., Selection] | None = None
+
+    @property
+    def rated(self) -> bool:
+        return self.reasons == standing.RATED
+
+    def form(self, user: User, given: Mapping[str, Any]) -> ParameterForm:
+        return ParameterForm(user, {"confidence": "95", **self.defaults, **given}, self.by, self.options)
+
+    def selection(self, form: ParameterForm) -> Selection:
+        selection = replace(form.selection(), reasons=self.reasons)
+        return self.adjust(selection, **form.options) if self.adjust else selection
+
+    def title_for(self, form: ParameterForm) -> str:
+        headings = (each.heading.partition(" (")[0] for each in form.dimensions)
+        return self.title.format(
+            by=" and ".join(text if text[:2].isupper() else text[0].lower() + text[1:] for text in headings)
+        )
+
+    def run(self, form: ParameterForm) -> Report:
+        """The form must be valid."""
+        with one_moment():
+            selection = self.selection(form)
+            utilities = list(selection.utilities())
+            return Report(
+                name=self.name,
+                title=self.title_for(form),
+                made=selection.scope.today,
+                parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=selection.first_counted()),
+                body=self.build(selection, form.dimensions, form.level, **form.options),
+                left_out=left_out(selection),
+                warnings=_window_warning([each.name for each in utilities if not each.records_from]),
+                synthetic=any(each.synthetic for each in utilities),
+            )
+
+
+def _window_warning(names: Sequence[str]) -> list[str]:
+    if not names:
+        return []
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return [
+        f"No records window is set for {', '.join(names[:MOST_NAMED])}{more}. All past service counts, so rates "
+        "are too low if failures were not being recorded all that time."
+    ]

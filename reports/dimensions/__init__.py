@@ -1,0 +1,21 @@
+"""What a report can be grouped by. A new dimension is one more entry in `offered.FAMILIES`."""
+
+from reports.dimensions.kinds import AgeBands, Calendar, Dimension, Named, Spanning, VoltageClass
+from reports.dimensions.offered import DIMENSIONS, FAMILIES
+from reports.dimensions.outcomes import AGREEMENT, DOWNTIME, REASON, Agreement, Downtime
+
+__all__ = [
+    "AGREEMENT",
+    "DIMENSIONS",
+    "DOWNTIME",
+    "FAMILIES",
+    "REASON",
+    "AgeBands",
+    "Agreement",
+    "Calendar",
+    "Dimension",
+    "Downtime",
+    "Named",
+    "Spanning",
+    "VoltageClass",
+]

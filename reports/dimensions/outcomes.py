@@ -1,0 +1,44 @@
+"""Dimensions of Form 2 that only particular reports use."""
+
+from django.db.models import Case, Exists, F, IntegerChoices, IntegerField, OuterRef, When
+
+from failures.choices import Agreed, Answer, Reason
+from failures.models import Concurrence
+from reports.dimensions.kinds import OfFailure
+
+
+class Downtime(IntegerChoices):
+    UP_TO_1 = 1, "Up to 1 day"
+    OVER_1_TO_30 = 30, "Over 1 to 30 days"
+    OVER_30_TO_180 = 180, "Over 30 to 180 days"
+    OVER_180 = 181, "Over 180 days"
+
+
+DOWNTIME = OfFailure(
+    "downtime",
+    "Down time",
+    Downtime,
+    Case(
+        *(When(outage_days__lte=days, then=days) for days in Downtime.values[:-1]),
+        When(outage_days__isnull=False, then=Downtime.OVER_180.value),
+    ),
+)
+
+
+class Agreement(IntegerChoices):
+    """Item 16, and an invitation that has no answer yet."""
+
+    AGREED = Agreed.YES.value, "Agreed"
+    DISPUTED = Agreed.NO.value, "Not agreed"
+    NOT_CONSULTED = Agreed.NOT_CONSULTED.value, "Not consulted"
+    WAITING = 4, "Invited, no answer"
+
+
+_waiting = Concurrence.objects.filter(failure=OuterRef("failure"), withdrawn=False, answer=Answer.WAITING)
+AGREEMENT = OfFailure(
+    "agreement",
+    "Agreement",
+    Agreement,
+    Case(When(Exists(_waiting), Agreement.WAITING.value), default="failure__agreed", output_field=IntegerField()),
+)
+REASON = OfFailure("reason", "Reason for report", Reason, F("reason"))

@@ -1,0 +1,1 @@
+"""Annex A, comparisons and trends."""

@@ -1,0 +1,3 @@
+from reports.definition import Definition
+
+DEFINITIONS: list[Definition] = []
