@@ -1,7 +1,7 @@
 """The records behind one figure of a report, picked by the same conditions that counted them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db.models import BigIntegerField, F, OuterRef, Q, QuerySet, Subquery, Sum, Value
@@ -9,11 +9,29 @@ from django.db.models.functions import Coalesce
 
 from failures import standing
 from failures.listing import listed_failures
+from population.counting import clock
 from population.listing import listed_units
 from population.omissions import Omission
 from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, REASON, Dimension, Spanning
 from reports.engine import keyed
 from reports.selection import Selection
+
+
+class Moving(Spanning):
+    """The years of a moving rate, by the last of them."""
+
+    YEARS = 5
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return f"{key + 1 - self.YEARS}–{key}"
+
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        start, end = selection.scope.period
+        period = (max(start, (key + 1 - self.YEARS) * clock.YEAR), min(end, (key + 1) * clock.YEAR))
+        return replace(selection, scope=replace(selection.scope, period=period))
+
+
+MOVING = Moving("year", "Years")
 
 
 @dataclass(frozen=True)
@@ -30,7 +48,7 @@ def behind(selection: Selection, narrowed: Mapping[str, str]) -> Behind:
     if "left_out" in narrowed:
         return _left_out(selection, Omission(narrowed["left_out"]))
     picked: list[tuple[Dimension, Any]] = []
-    for each in (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON):
+    for each in (MOVING,) if "moving" in narrowed else (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON):
         if (text := narrowed.get(f"in_{each.name}")) is not None:
             if "\x00" in text or (isinstance(each, Spanning) and not text):
                 raise ValueError(text)

@@ -4,6 +4,7 @@ from failures.choices import Reason
 from reports import agreement, defects, downtime
 from reports.definition import Definition
 from reports.inference import definitions as inference
+from reports.inference.trend import by_year
 from reports.life import definitions as life
 from reports.rates import rates
 
@@ -19,7 +20,7 @@ CATALOGUE = {
             defaults={"mva_over": str(downtime.MVA_OVER)},
             reasons=downtime.REASONS,
         ),
-        Definition("example3", "Example 3: forced-outage rate by year", rates, "year"),
+        Definition("example3", "Example 3: forced-outage rate by year", by_year, "year"),
         Definition("rates", "Forced-outage rate by {by}", rates, defaults={"by": "location"}),
         Definition(
             "defects",

@@ -1,5 +1,6 @@
 """What the reports' charts show. They read without colour: by shape, hatching and position."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -116,7 +117,11 @@ def _columns(axes: "Axes", rows: Sequence[Values], overall: float | None, limit:
     top = _ceiling([rows[place] for place in places])
     rates = [min(rows[place]["rate"] * 100, top) for place in places]
     limits = [rows[place]["upper_limit"] * 100 for place in places]
-    axes.bar(places, rates, 0.7, color=BLUE, label="Rate")
+    moving = [math.nan if values.get("moving_rate") is None else values["moving_rate"] * 100 for values in rows]
+    smoothed = not all(map(math.isnan, moving))
+    axes.bar(places, rates, 0.7, color=PALE if smoothed else BLUE, label="Rate")
+    if smoothed:
+        axes.plot(moving, "o-", color=BLUE, lw=2, ms=2.5, zorder=3, label="Five-year rate")
     axes.vlines(places, rates, [min(each, top) for each in limits], color=INK, lw=0.6)
     axes.plot(places, limits, "_", color=INK, ms=6, mew=1.4, label=limit)
     if beyond := [place for place, each in zip(places, limits, strict=True) if each > top]:

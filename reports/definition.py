@@ -9,6 +9,7 @@ from django import forms
 from failures import standing
 from failures.choices import Reason
 from participants.models import User
+from reports.behind import Behind, behind
 from reports.left_out import left_out
 from reports.parameters import ParameterForm
 from reports.result import Body, Report
@@ -33,6 +34,11 @@ class Definition:
     sides: str = ", one-sided"
     # For a report whose options decide what is selected. It gets the selection, and the options by name.
     adjust: Callable[..., Selection] | None = None
+    # For a report whose figures come from parts of the selection. It gets the selection, a link's parameters and the
+    # options by name, and returns that link's part and its labels.
+    pick: Callable[..., tuple[Selection, list[str]]] | None = None
+    # Related pages: a label for each route's name.
+    see_also: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def rated(self) -> bool:
@@ -44,6 +50,12 @@ class Definition:
     def selection(self, form: ParameterForm) -> Selection:
         selection = replace(form.selection(), reasons=self.reasons)
         return self.adjust(selection, **form.options) if self.adjust else selection
+
+    def behind(self, form: ParameterForm, narrowed: Mapping[str, str]) -> Behind:
+        selection = self.selection(form)
+        selection, labels = self.pick(selection, narrowed, **form.options) if self.pick else (selection, [])
+        found = behind(selection, narrowed)
+        return replace(found, labels=[*labels, *found.labels])
 
     def title_for(self, form: ParameterForm) -> str:
         headings = (each.heading.partition(" (")[0] for each in form.dimensions)

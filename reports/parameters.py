@@ -82,8 +82,10 @@ class ParameterForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        if data.get("from") and data.get("to") and data["to"].is_before(data["from"]):
-            self.add_error("to", f"The period ends before it starts, {data['from']}.")
+        for name in self.fields:
+            end = f"{name.removesuffix('from')}to"
+            if name.endswith("from") and data.get(name) and data.get(end) and data[end].is_before(data[name]):
+                self.add_error(end, f"The period ends before it starts, {data[name]}.")
         # "Over 0" is no limit at all, so it keeps the units that have no rating.
         data["mva_over"] = data.get("mva_over") or None
         if data.get("mva_up_to") is not None and data["mva_up_to"] <= (data["mva_over"] or 0):

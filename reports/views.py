@@ -12,7 +12,6 @@ from participants.http import Request
 from population.counting import clock
 from population.listing import UnitTable
 from records.lists import NumberColumn, paged_table
-from reports.behind import behind
 from reports.catalogue import CATALOGUE
 from reports.conditions import menu
 from reports.definition import Definition
@@ -99,7 +98,7 @@ def records(request: Request, name: str) -> HttpResponse:
     if not form.is_valid():
         return report(request, name)
     try:
-        found = behind(definition.selection(form), request.GET.dict())
+        found = definition.behind(form, request.GET.dict())
     except ValueError:
         raise Http404 from None
     show_units = request.GET.get("show") != "failures"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-NAMES = ("limit",)
+NAMES = ("limit", "compare")
 
 
 @dataclass(frozen=True)

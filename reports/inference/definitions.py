@@ -1,3 +1,22 @@
 from reports.definition import Definition
+from reports.inference import compare, reliability, sides
 
-DEFINITIONS: list[Definition] = []
+DEFINITIONS = [
+    Definition(
+        "reliability",
+        "Reliability and availability",
+        reliability.reliability,
+        "",
+        options=reliability.OPTIONS,
+        see_also={"table_a1": "Table A.1 calculator"},
+    ),
+    Definition(
+        "compare",
+        "Is the difference real?",
+        compare.compare,
+        "",
+        options=sides.OPTIONS,
+        sides=", two-sided",
+        pick=sides.pick,
+    ),
+]

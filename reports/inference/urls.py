@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from reports.inference import calculator
+
+urlpatterns = [path("reports/reliability/table-a1/", calculator.table_a1, name="table_a1")]

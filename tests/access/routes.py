@@ -150,6 +150,7 @@ ROUTES = {
         more=tuple(("rates", end) for end in ("csv", "xlsx", "pdf", "json", "svg")),
         queries=("by=station&then_by=utility",),
     ),
+    "table_a1": Route(MEMBERS),
     "quality": Route(MEMBERS - MAKERS),
     "quality_finding": Route(MEMBERS - MAKERS, more=tuple((name,) for name in CHECKS)),
     "report_save": Route(write=MEMBERS - {"viewer"}, more=REPORTS[:1], body={"name": "Walked"}),

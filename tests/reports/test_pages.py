@@ -27,7 +27,7 @@ def test_every_figure_links_to_the_records_that_add_up_to_it(cases, engineer, pa
             for column, cell in zip(table.columns, cells, strict=True):
                 value = row.values[column.key]
                 assert bool(cell["url"]) == bool(column.is_number and value)
-                if not cell["url"] or column.key in ("rate", "upper_limit", "units"):
+                if not cell["url"] or column.key in ("rate", "upper_limit", "moving_rate", "units"):
                     continue
                 behind = engineer.get(cell["url"]).context
                 if column.key == "service_years":

@@ -1,0 +1,115 @@
+"""Is the difference real? Two selections' forced-outage rates, crude and age for age."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lifestats.comparing import Count, Ratio, rate_ratio
+from population.counting import clock
+from reports.dimensions import DIMENSIONS, Dimension
+from reports.engine import Cell, tabulate
+from reports.inference import charts
+from reports.inference.sides import NAMES, sides
+from reports.inference.verdict import verdict
+from reports.inference.wording import ratio_values
+from reports.rates import figures, narrowing, rate_columns
+from reports.result import Body, Column, Format, Row, Table
+from reports.selection import Selection
+
+AGE = DIMENSIONS["age_band"]
+LABELS = {"crude": "Crude", "adjusted": "Adjusted for age"}
+UNASKED = "Nothing is chosen yet, so recent years are compared with earlier ones. Choose units or periods of your own."
+NOTES = (
+    "Intervals and p-values are exact, given the number of failures in each age band. A dash is a figure that the "
+    "data do not bound. A large p-value does not show that two rates are equal.",
+    "The adjustment takes one ratio to hold at every age, and uses only the bands in which both selections have "
+    "served. It allows for nothing but age. If you try many comparisons, some will stand out by chance.",
+)
+
+
+def compare(selection: Selection, dimensions: Sequence[Dimension], confidence: float, **options: Any) -> Body:
+    chosen = sides(selection, options)
+    selections = [side.of(selection) for side in chosen]
+    totals = [tabulate(each, [])[0] for each in selections]
+    rows = [
+        Row(
+            {"group": f"{name.capitalize()}: {side}", **figures(cell.units, cell.ticks, cell.failures, confidence)},
+            {"side": name},
+        )
+        for name, side, cell in zip(NAMES, chosen, totals, strict=True)
+    ]
+    table = Table(rate_columns("Selection", confidence)[:-1], rows)
+    notes = [] if any(options.values()) else [UNASKED]
+    if refusal := _refusal(totals, tabulate(chosen[0].of(selections[1]), [])[0]):
+        empty = {"crude": ratio_values(None), "adjusted": ratio_values(None), "ratios": [], "bands": []}
+        return Body(table, refusal[1], notes, extra={"verdict": refusal[0], **empty})
+
+    bands = _bands(selections)
+    ratios = {
+        "crude": rate_ratio([(_count(totals[0]), _count(totals[1]))], confidence),
+        "adjusted": rate_ratio([(_count(first), _count(second)) for first, second in bands], confidence),
+    }
+    word, sentence = verdict(ratios["crude"], ratios["adjusted"], confidence)
+    return Body(
+        table,
+        sentence,
+        notes,
+        further=[_ratio_part(ratios, confidence), _band_part(bands, selection, confidence)],
+        extra={"verdict": word, **{key: ratio_values(ratio) for key, ratio in ratios.items()}},
+    )
+
+
+def _refusal(totals: Sequence[Cell], shared: Cell) -> tuple[str, str] | None:
+    if unserved := [name for name, cell in zip(NAMES, totals, strict=True) if not cell.ticks]:
+        which = f"The {unserved[0]} selection has no" if len(unserved) == 1 else "Neither selection has any"
+        return "no_service", f"{which} counted service, so there is nothing to compare."
+    if shared.units:
+        return "overlap", (
+            f"These cannot be compared, since both count the same service of {shared.units:,} "
+            f"transformer{'s' if shared.units > 1 else ''}. Choose conditions or periods that exclude each other, or "
+            "leave the second selection empty to compare with all the other units."
+        )
+    return None
+
+
+def _count(cell: Cell) -> Count:
+    return cell.failures, clock.years(cell.ticks)
+
+
+def _bands(selections: Sequence[Selection]) -> list[tuple[Cell, Cell]]:
+    first, second = ({cell.key: cell for cell in tabulate(each, [AGE])} for each in selections)
+    return [(first.get(key, Cell(key, 0, 0, 0)), second.get(key, Cell(key, 0, 0, 0))) for key in sorted(first | second)]
+
+
+def _ratio_part(ratios: dict[str, Ratio | None], confidence: float) -> Body:
+    level = f"{confidence * 100:g} %"
+    columns = [
+        Column("group", "Comparison", Format.TEXT),
+        Column("failures", "Forced outages used", Format.COUNT),
+        Column("ratio", "Ratio", Format.NUMBER),
+        Column("low", f"{level} interval: from", Format.NUMBER),
+        Column("high", f"{level} interval: to", Format.NUMBER),
+        Column("p_value", "p-value", Format.NUMBER),
+    ]
+    rows = [Row({"group": LABELS[key], **ratio_values(ratio)}) for key, ratio in ratios.items()]
+    chart = charts.ratio_chart({LABELS[key]: ratio for key, ratio in ratios.items() if ratio}, confidence)
+    return Body(Table(columns, rows), "", NOTES, chart, "The first’s rate over the second’s", "ratios")
+
+
+def _band_part(bands: Sequence[tuple[Cell, Cell]], selection: Selection, confidence: float) -> Body:
+    columns = [Column("group", AGE.heading, Format.TEXT)]
+    for name in NAMES:
+        title, side = name.capitalize(), {"side": name}
+        columns += [
+            Column(f"{name}.service_years", f"{title}: years", Format.YEARS, "units", side),
+            Column(f"{name}.failures", f"{title}: outages", Format.COUNT, "failures", side),
+            Column(f"{name}.rate", f"{title}: % a year", Format.PERCENT, "failures", side),
+        ]
+    rows = []
+    for cells in bands:
+        values = {"group": AGE.label(cells[0].key[0], selection)}
+        for name, cell in zip(NAMES, cells, strict=True):
+            own = figures(cell.units, cell.ticks, cell.failures, confidence)
+            values |= {f"{name}.{key}": value for key, value in own.items()}
+        rows.append(Row(values, narrowing([AGE], cells[0].key)))
+    table = Table(columns, rows)
+    return Body(table, "", (), charts.band_chart(table), "Service, forced outages and rate by age band", "bands")

@@ -1,0 +1,108 @@
+"""Annex A for any selection: R(t), MTBF, MTTR and availability."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django import forms
+
+from lifestats.availability import Availability, availability
+from lifestats.rates import reliability as survival
+from reports.dimensions import DOWNTIME, Dimension
+from reports.engine import tabulate
+from reports.inference import charts
+from reports.rates import figures, narrowing, rate_columns, summary
+from reports.result import Body, Column, Format, Row, Table
+from reports.selection import Selection
+
+YEARS = (1, 5, 10, 20, 30)
+USUAL_YEARS = 20
+OPTIONS = {
+    "mission_years": forms.IntegerField(
+        label="R(t) at (years)",
+        required=False,
+        min_value=1,
+        max_value=200,
+        widget=forms.NumberInput({"placeholder": USUAL_YEARS}),
+    )
+}
+MEASURES = [
+    Column("group", "Basis", Format.TEXT),
+    Column("rate", "Rate (% a year)", Format.PERCENT, "failures"),
+    Column("mtbf_years", "MTBF (years)", Format.YEARS, "failures"),
+    Column("mttr_days", "MTTR (days)", Format.YEARS, "failures"),
+    Column("availability", "Availability (%)", Format.PERCENT, "failures"),
+]
+LACKING = Column("without_outage_days", "With no outage days", Format.COUNT, "failures", narrowing([DOWNTIME], (None,)))
+CONSTANT = (
+    "R(t) = exp(-rate × t) takes the rate to be constant (A.1.3). Where it rises with age, this is too hopeful for "
+    "old units and long times: see the life data report."
+)
+NOTES = (
+    "MTTR is the mean of item 15.4, total outage days; where that is blank, of waiting plus repair days (15.3 and "
+    "15.1). Availability is MTBF / (MTBF + MTTR), for the transformer and its forced outages alone.",
+    "The second row takes MTTR as known. The third allows for its uncertainty too; that limit is approximate, and "
+    "too hopeful if rare, very long outages have not yet been seen.",
+)
+
+
+def reliability(
+    selection: Selection, dimensions: Sequence[Dimension], confidence: float, mission_years: int | None
+) -> Body:
+    cell = tabulate(selection, [])[0]
+    days = list(selection.failures().exclude(outage_days=None).values_list("outage_days", flat=True))
+    basis = {"group": "All", **figures(cell.units, cell.ticks, cell.failures, confidence)}
+    basis[LACKING.key] = cell.failures - len(days)
+    found = availability(cell.failures, basis["service_years"], days, confidence)
+    level, mission = f"{confidence * 100:g} %", mission_years or USUAL_YEARS
+    labels = ("Estimate", f"Rate at its {level} limit", f"With MTTR’s uncertainty, about {level}")
+    measures = asdict(found)
+    rows = [Row({"group": label, **values}) for label, values in zip(labels, measures.values(), strict=True)]
+    counts = Table([*rate_columns("Selection", confidence)[:4], LACKING], [Row(basis)])
+    columns = [
+        Column("years", "Time (years)", Format.TEXT),
+        Column("reliability", "Reliability, R(t) (%)", Format.SHARE, "failures"),
+        Column("lower_limit", f"{level} lower limit (%)", Format.SHARE, "failures"),
+    ]
+    rated = basis["rate"] is not None
+    return Body(
+        Table(columns, [Row(_at(years, basis)) for years in sorted({*YEARS, mission}) if rated]),
+        _chance(_at(mission, basis), basis, level) if rated else summary(basis, confidence),
+        [CONSTANT] if rated else [],
+        charts.reliability_chart(basis["rate"], basis["upper_limit"], max(*YEARS, mission), level) if rated else None,
+        further=[
+            Body(Table(MEASURES, rows), _available(found, basis, level), NOTES, None, "Availability", "measures"),
+            Body(counts, summary(basis, confidence) if rated else "", (), None, "The records used", "basis"),
+        ],
+        extra=measures,
+    )
+
+
+def _at(years: int, basis: dict[str, Any]) -> dict[str, Any]:
+    estimate, limit = (survival(basis[key], years) for key in ("rate", "upper_limit"))
+    return {"years": years, "reliability": estimate, "lower_limit": limit}
+
+
+def _chance(at: dict[str, Any], basis: dict[str, Any], level: str) -> str:
+    estimate, limit = (f"{Format.SHARE.show(at[key])} %" for key in ("reliability", "lower_limit"))
+    chance = f"chance of running {at['years']} year{'s' if at['years'] > 1 else ''} without a forced outage"
+    if not basis["failures"]:
+        return f"Nothing has failed, so go by the limit: with {level} confidence, a unit’s {chance} is {limit} or more."
+    return f"A unit’s {chance} is {estimate}, and with {level} confidence at least {limit}."
+
+
+def _available(found: Availability, basis: dict[str, Any], level: str) -> str:
+    estimate, failures, lacking = found.estimate, basis["failures"], basis[LACKING.key]
+    if basis["rate"] is None:
+        return "With no counted service there is no MTBF and no availability."
+    least = f"with {level} confidence at least {found.at_limit.mtbf_years:,.1f}"
+    if not failures:
+        return f"With no forced outages there is no MTTR or availability, and MTBF has only a limit: {least} years."
+    mtbf = f"MTBF is {estimate.mtbf_years:,.1f} years, and {least}."
+    if estimate.mttr_days is None:
+        return f"{mtbf} No forced outage states its outage days (Form 2, item 15), so there is no MTTR or availability."
+    gap = f"{lacking:,} of the {failures:,} forced outages; the rest are taken to be typical" if lacking else "none"
+    return (
+        f"{mtbf} MTTR is {estimate.mttr_days:,.1f} days, so a unit is available "
+        f"{Format.PERCENT.show(estimate.availability)} % of the time. Outage days are missing for {gap}."
+    )

@@ -1,0 +1,70 @@
+"""Example 3 as a live report: the rate by year, with a moving rate and a test for trend."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from lifestats.comparing import Ratio, moving_rates, trend
+from reports.behind import MOVING
+from reports.charts import rate_chart
+from reports.dimensions import Dimension
+from reports.inference.wording import p_text, ratio_values
+from reports.rates import rates
+from reports.result import Body, Column, Format, Table
+from reports.selection import Selection
+
+MOVING_RATE = Column("moving_rate", "Five-year rate (% a year)", Format.PERCENT, "failures", {"moving": "yes"})
+NOTES = (
+    "The five-year rate is the forced outages of that year and the four before it, over their service years.",
+    "The trend test is exact, and is for a steady change by the same percentage each year. It takes failures to be "
+    "independent: a storm that fails several units at once, or a change in reporting, can mislead it.",
+)
+# An interval inside this change a year is narrow enough that a lack of failures is not the story.
+NARROW = 0.03
+
+
+def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
+    body = rates(selection, dimensions, confidence)
+    counts = [(row.values["failures"], row.values["service_years"]) for row in body.table.rows]
+    moving = [*moving_rates(counts, MOVING.YEARS), None]
+    *rows, total = (
+        replace(row, values={**row.values, MOVING_RATE.key: rate})
+        for row, rate in zip(body.table.all_rows, moving, strict=True)
+    )
+    table = Table([*body.table.columns, MOVING_RATE], rows, total)
+    found = trend(counts, confidence)
+    word, sentence = _verdict(found, confidence)
+    return Body(
+        table,
+        f"{body.summary} {sentence}" if total.values["rate"] is not None else body.summary,
+        [*body.notes, *NOTES],
+        rate_chart(table, confidence, over_time=True),
+        extra={"trend": {**_changes(found), "verdict": word, "summary": sentence}},
+    )
+
+
+def _changes(found: Ratio | None) -> dict[str, Any]:
+    values = ratio_values(found)
+    keys = {"change_per_year": "ratio", "low": "low", "high": "high"}
+    changes = {key: None if values[source] is None else values[source] - 1 for key, source in keys.items()}
+    return {**changes, "p_value": values["p_value"], "failures": values["failures"]}
+
+
+def _verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
+    if found is None:
+        return "too_few", "There are too few failures, or too few years, to tell whether the rate is changing."
+    estimate, low, high = (f"{(each - 1) * 100:+,.1f} %" for each in (found.estimate, found.low, found.high))
+    level = f"{confidence * 100:g} %"
+    if found.low == 0 or math.isinf(found.high):
+        bound = f"{low} a year or more" if found.low else f"{high} a year or less"
+        change = f"the change is {bound} ({level} confidence, {p_text(found)})"
+    else:
+        change = f"the change is {estimate} a year ({level} interval {low} to {high}, {p_text(found)})"
+    if found.differs:
+        word, cause = ("rising", "a fleet that is ageing") if found.low > 1 else ("falling", "replacing old units")
+        return word, f"The rate is {word}: {change}. This does not allow for age, and {cause} can do that by itself."
+    ageing = "This does not allow for age, and an ageing fleet can hide an improvement."
+    if found.low > 1 - NARROW and found.high < 1 + NARROW:
+        return "none_shown", f"No trend is shown, though a slow one is not ruled out: {change}. {ageing}"
+    return "too_few", f"There are too few failures to tell whether the rate is changing: {change}. {ageing}"

@@ -1,0 +1,41 @@
+"""What a comparison shows, as a word for scripts and a sentence for people."""
+
+import math
+
+from lifestats.comparing import Ratio
+from reports.inference.wording import times
+
+# An interval inside 1 / 1.5 to 1.5 is narrow enough that a lack of failures is not the story.
+NARROW = 1.5
+
+
+def verdict(crude: Ratio | None, adjusted: Ratio | None, confidence: float) -> tuple[str, str]:
+    """For two selections that both have service and do not overlap."""
+    if crude is None:
+        return "too_few", "There are too few failures to tell: neither selection has a forced outage."
+    raw = f"the first selection’s rate is {times(crude, confidence)}"
+    if adjusted is None:
+        opening = "Age cannot be ruled out" if crude.differs else "There are too few failures to tell"
+        return (
+            "ages_differ" if crude.differs else "too_few",
+            f"{opening}: {raw}, and no failure falls in an age band in which both have served.",
+        )
+    fair = f"age for age, the first selection’s rate is {times(adjusted, confidence)}"
+    if adjusted.differs:
+        word = "higher" if adjusted.low > 1 else "lower"
+        reverses = crude.differs and (crude.low > 1) != (adjusted.low > 1)
+        ending = ", though their ages make the crude rates point the other way" if reverses else ""
+        return word, f"The difference is more than chance would explain: {fair}{ending}."
+    if crude.differs:
+        both = f"{raw}, but age for age it is {times(adjusted, confidence)}"
+        if _shrinks(crude.estimate, adjusted.estimate):
+            return "age_explains", f"Age could explain the difference: {both}."
+        return "too_few", f"Once age is allowed for, there are too few failures to tell: {both}."
+    if adjusted.low > 1 / NARROW and adjusted.high < NARROW:
+        return "none_shown", f"No difference is shown, though a modest one is not ruled out: {fair}."
+    return "too_few", f"There are too few failures to tell: {fair}."
+
+
+def _shrinks(crude: float, adjusted: float) -> bool:
+    """Whether allowing for age takes away at least half of the difference, on a log scale."""
+    return adjusted < math.sqrt(crude) if crude > 1 else adjusted > math.sqrt(crude)

@@ -1,0 +1,34 @@
+"""Ratios as JSON and sentences have them."""
+
+import math
+from typing import Any
+
+from lifestats.comparing import Ratio
+
+
+def ratio_values(ratio: Ratio | None) -> dict[str, Any]:
+    """JSON has no infinity, so an unbounded figure is empty."""
+    if ratio is None:
+        return {"ratio": None, "low": None, "high": None, "p_value": None, "failures": 0}
+    figures = {"ratio": ratio.estimate, "low": ratio.low, "high": ratio.high}
+    finite = {key: value if math.isfinite(value) else None for key, value in figures.items()}
+    return {**finite, "p_value": ratio.p_value, "failures": ratio.failures}
+
+
+def p_text(ratio: Ratio) -> str:
+    return "p < 0.001" if ratio.p_value < 0.001 else f"p = {ratio.p_value:.{3 if ratio.p_value < 0.1 else 2}f}"
+
+
+def times(ratio: Ratio, confidence: float) -> str:
+    """To follow "the first’s rate is"."""
+    level = f"{confidence * 100:g} %"
+    if ratio.low == 0:
+        return f"at most {_number(ratio.high)} times the second’s ({level} confidence, {p_text(ratio)})"
+    if math.isinf(ratio.high):
+        return f"at least {_number(ratio.low)} times the second’s ({level} confidence, {p_text(ratio)})"
+    interval = f"{level} interval {_number(ratio.low)} to {_number(ratio.high)}"
+    return f"{_number(ratio.estimate)} times the second’s ({interval}, {p_text(ratio)})"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.2f}" if value >= 0.1 else f"{value:.2g}"
