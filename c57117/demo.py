@@ -9,6 +9,7 @@ from django.db import transaction
 from c57117.home import kept_secret
 from c57117.synthetic.dealings import add_dealings
 from c57117.synthetic.pool import generate
+from c57117.synthetic.spares import add_spares_groups
 from participants.models import Organisation, Role, User
 
 UNITS = 2000
@@ -27,6 +28,7 @@ def build_demo(progress: Callable[[int], object]) -> None:
         organisation = Organisation.objects.filter(kind=role.belongs_to or "").order_by("pk").first()
         User.objects.create(username=role.value, role=role, organisation=organisation, password=password)
     add_dealings()
+    add_spares_groups()
 
 
 def demo_accounts() -> list[User]:

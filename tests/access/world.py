@@ -8,6 +8,7 @@ from exchange.models import Import, SavedMapping, Token
 from failures.attaching import attach
 from failures.models import Attachment, Concurrence, Failure
 from participants.models import Invitation, User
+from planning.spares.models import Group
 from population.models import Deenergization, Installation, Proposal, Unit
 from reports.models import Edition, SavedReport
 from tests.support import command, load, submit, upload
@@ -76,6 +77,8 @@ def plant(cast, signed_in):
     engineer.post(f"{draft}save-mapping/", {"name": PRIVATE})
     load("outages", north, [{"serial": serial, "deenergized": "1988", "reenergized": "1988"}])
     engineer.post(f"/reports/rates/save/?where=station={PRIVATE}", {"name": PRIVATE, "shared": "on"})
+    table = "year,failures,exposure\n1993,1,90\n1994,2,90\n1995,1,90"
+    submit(engineer, "/spares/new/", name=f"{PRIVATE} spares", h_kv=765, table=table)
     command("edition", "publish", "--from", 1990, "--to", 1999)
     return SimpleNamespace(
         unit=unit,
@@ -92,6 +95,7 @@ def plant(cast, signed_in):
         dispute=Concurrence.objects.get(pk=dispute.pk),
         proposal=Proposal.objects.get(),
         pending=Unit.objects.awaiting_transfer().get(),
+        spares_group=Group.objects.get(),
         edition=Edition.objects.get(),
         north=cast.north,
         acme=cast.acme,

@@ -1,0 +1,143 @@
+"""A group's units and their history, from the ledger."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.db.models import Case, Count, Q, QuerySet, Value, When
+
+from failures.choices import Disposition, Reason, WhereRepaired
+from failures.models import Failure
+from lifestats.yearly import Year
+from participants.models import Organisation, User
+from planning.spares.models import Group, Ltc
+from population.counting import clock
+from population.counting.facts import Exclusion
+from population.models import Position, State, Unit
+from population.scope import Scope
+from reports.conditions import Condition, Conditions
+from reports.dimensions import DIMENSIONS
+from reports.dimensions.kinds import Labelled
+from reports.engine import count_failures, tabulate
+from reports.selection import Selection
+from tabular.numbers import write_number
+
+USES_A_SPARE = Q(failure__disposition=Disposition.SCRAPPED) | Q(
+    failure__where_repaired__in=(WhereRepaired.FACTORY, WhereRepaired.REPAIR_SHOP)
+)
+# The Form 2 does not say whether the unit left its pad.
+UNCLEAR = Q(failure__where_repaired=None) & (
+    Q(failure__disposition=None) | Q(failure__disposition=Disposition.REPAIRED)
+)
+BY_YEAR, BY_LTC = DIMENSIONS["year"], DIMENSIONS["ltc"]
+assert isinstance(BY_LTC, Labelled)
+HAS = {Ltc.WITH: BY_LTC.cases["With LTC"], Ltc.WITHOUT: BY_LTC.cases["No LTC"] & ~BY_LTC.cases["With LTC"]}
+COUNTED = Q(unit__pending_transfer=False, unit__transferred=False, unit__out_of_scope=False)
+
+
+def select(user: User, group: Group, ltc: Ltc | None = None) -> Selection:
+    """Rebuilt, overloaded and old units stay in, and a scheduled outage counts: they all use up spares."""
+    scope = Scope(
+        mva_over=group.mva_over or None, mva_up_to=group.mva_up_to, included=Exclusion.UNTANKED | Exclusion.OVERLOADED
+    )
+    return Selection(
+        user,
+        scope,
+        group.utility,
+        reasons=(Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE),
+        conditions=Conditions((Condition(Unit, _design(group, ltc or Ltc(group.ltc)), group.ratings),)),
+    )
+
+
+def only(selection: Selection, failures: Q) -> Selection:
+    return replace(selection, conditions=selection.conditions + Conditions((Condition(Failure, failures, ""),)))
+
+
+def history(selection: Selection) -> list[Year]:
+    """A part year, such as the present one, has only the service that it has seen."""
+    spares = count_failures(only(selection, USES_A_SPARE), [BY_YEAR])
+    return [
+        Year(cell.key[0], spares[cell.key], clock.years(cell.ticks), cell.failures)
+        for cell in tabulate(selection, [BY_YEAR])
+    ]
+
+
+def states(user: User, group: Group) -> dict[int, int]:
+    """How many of the group's units are in each State now."""
+    found = _positions(user, group.utility).filter(_members(group))
+    return defaultdict(int, found.values_list("state").annotate(Count("pk")))
+
+
+@dataclass(frozen=True)
+class Suggested:
+    # Not saved.
+    group: Group
+    units: int
+
+
+def suggest_groups(user: User, utility: Organisation, existing: Sequence[Group]) -> list[Suggested]:
+    """Units in no group yet, by voltages and phases, from the largest down to half its rating. Most units first.
+
+    The paper wants a group's prices within a factor of two, and the rating stands in for the price.
+    """
+    positions = _positions(user, utility).filter(state__in=(State.IN_SERVICE, State.SPARE))
+    for group in existing:
+        positions = positions.exclude(pk__in=positions.filter(_members(group)).values("pk"))
+    ltc = Case(*(When(where, Value(each.value)) for each, where in HAS.items()), default=Value(Ltc.EITHER.value))
+    rated = positions.filter(unit__h_kv__isnull=False, unit__top_mva__isnull=False).annotate(ltc=ltc)
+    units = rated.values("state", "ltc", "unit__h_kv", "unit__x_kv", "unit__phases", "unit__top_mva")
+    found = [
+        _suggested(
+            Group(utility=utility, h_kv=write_number(h_kv), x_kv=write_number(x_kv) if x_kv else "", phases=phases),
+            band,
+        )
+        for h_kv, of_h in _split(list(units), "unit__h_kv")
+        for x_kv, of_x in _split(of_h, "unit__x_kv")
+        for phases, alike in _split(of_x, "unit__phases")
+        for band in _bands(alike)
+    ]
+    return sorted((each for each in found if each.units), key=lambda each: (-each.units, each.group.name))
+
+
+def _suggested(group: Group, band: list[Any]) -> Suggested:
+    largest, kinds = band[0]["unit__top_mva"], {unit["ltc"] for unit in band}
+    group.mva_over, group.mva_up_to = largest / 2, largest
+    group.ltc = kinds.pop() if len(kinds) == 1 else Ltc.EITHER
+    group.on_hand = sum(unit["state"] == State.SPARE for unit in band)
+    group.name = f"{group.ratings.partition(',')[0]}, {write_number(largest)} MVA"
+    return Suggested(group, len(band) - group.on_hand)
+
+
+def _split(units: list[Any], column: str) -> list[tuple[Any, list[Any]]]:
+    """By a column's value. Blanks go along, under no value, only where the other units all agree."""
+    parts = defaultdict(list)
+    for unit in units:
+        parts[unit[column]].append(unit)
+    return [(None, units)] if parts.pop(None, None) and len(parts) <= 1 else list(parts.items())
+
+
+def _bands(units: list[Any]) -> Iterator[list[Any]]:
+    units = sorted(units, key=lambda unit: -unit["unit__top_mva"])
+    while units:
+        band = [unit for unit in units if unit["unit__top_mva"] > units[0]["unit__top_mva"] / 2]
+        yield band
+        units = units[len(band) :]
+
+
+def _positions(user: User, utility: Organisation) -> QuerySet:
+    return Position.objects.visible_to(user).filter(COUNTED, unit__utility=utility)
+
+
+def _design(group: Group, ltc: Ltc) -> Q:
+    h_kv, x_kv = group.voltages
+    return HAS.get(ltc, Q()) & _given(unit__h_kv__in=h_kv, unit__x_kv__in=x_kv, unit__phases=group.phases)
+
+
+def _members(group: Group) -> Q:
+    size = _given(unit__top_mva__gt=group.mva_over, unit__top_mva__lte=group.mva_up_to)
+    return _design(group, Ltc(group.ltc)) & size
+
+
+def _given(**lookups: Any) -> Q:
+    return Q(**{lookup: value for lookup, value in lookups.items() if value})

@@ -1,0 +1,126 @@
+import re
+import uuid
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from lifestats.yearly import UnusableError
+from planning.spares.models import ENTERED, Group
+from planning.spares.table import read_years, write_years
+from tabular.errors import CellError, FileError
+from tabular.numbers import read_kv, write_number
+from tabular.words import tidy
+
+RELOAD = {"required": "Reload the page and try again."}
+LARGEST_FILE = 5 * 2**20
+EXAMPLE = "year,failures,exposure,all_failures\n2019,1,118.5,3\n2020,0,,2"
+SECTIONS = {
+    "Which units": ("name", "h_kv", "x_kv", "phases", "mva_over", "mva_up_to", "ltc"),
+    "Stock": ("on_hand", "service_level", "growth", "mobile_days", "lends"),
+    "Cycle, from a failure until the stock is whole again": ("evaluation_months", "rebuild_months", "transport_months"),
+    "History": ("from_year", "min_expected", "units", "table", "upload"),
+}
+
+
+class GroupForm(forms.ModelForm):
+    version = forms.IntegerField(min_value=0, widget=forms.HiddenInput, error_messages=RELOAD)
+    # The same for two submits of one page.
+    page = forms.UUIDField(initial=uuid.uuid4, widget=forms.HiddenInput, error_messages=RELOAD)
+    upload = forms.FileField(
+        label="Or upload the table", required=False, help_text="CSV or a workbook. It replaces the text above."
+    )
+
+    class Meta:
+        model = Group
+        fields = list(ENTERED)
+        widgets = {
+            "table": forms.Textarea(
+                {"rows": 5, "class": "font-monospace", "spellcheck": "false", "placeholder": EXAMPLE}
+            )
+        }
+        help_texts = {
+            "h_kv": "As rated. For several, write 138; 132.",
+            "x_kv": "Empty for any.",
+            "mva_over": "Of a unit’s top rating. Empty for any.",
+            "mva_up_to": "The group’s spares should be this large.",
+            "on_hand": "With those on order or away for rebuild. Enter each spare in one group only.",
+            "service_level": "How often a failure should find a spare.",
+            "growth": "Of the number of units.",
+            "mobile_days": "Until the repair is done or a spare is in.",
+            "lends": "For groups of the same voltages and phases. Untick this if these spares would not fit there.",
+            "evaluation_months": "Inspection, approvals and ordering.",
+            "transport_months": "Both ways.",
+            "from_year": "Empty for the suggested start.",
+            "min_expected": "In each group of years, for the test of fit.",
+            "units": "Empty to count them from the records.",
+            "table": "Empty to use Forms 1 and 2. Or type or paste your own, under the headings year, failures, "
+            "exposure and, for mobile units, all_failures. Empty exposures follow from the growth.",
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.before = self.instance.snapshot() if self.instance.pk else {}
+        self.initial |= self.instance.snapshot() | {"version": self.instance.version}
+        phases: Any = self.fields["phases"]
+        phases.choices = [("", "Any"), *phases.choices[1:]]
+
+    @property
+    def sections(self) -> dict[str, list[forms.BoundField]]:
+        return {title: [self[name] for name in names] for title, names in SECTIONS.items()}
+
+    def clean_name(self) -> str:
+        return tidy(self.cleaned_data["name"]) or self.fields["name"].clean("")
+
+    def clean_h_kv(self) -> str:
+        return _voltages(self.cleaned_data["h_kv"]) or self.fields["h_kv"].clean("")
+
+    def clean_x_kv(self) -> str:
+        return _voltages(self.cleaned_data["x_kv"])
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("mva_up_to") and data["mva_up_to"] <= (data.get("mva_over") or 0):
+            self.add_error("mva_up_to", f"This must be more than {write_number(data['mva_over'])}.")
+        upload = data.get("upload")
+        try:
+            if upload and upload.size > LARGEST_FILE:
+                raise FileError("This file is too large for a yearly table. Copy the table to a file of its own.")
+            if upload or data.get("table"):
+                given, _ = read_years(upload.read() if upload else data["table"].encode(), timezone.localdate())
+                data["table"] = write_years(given)
+                # A browser forgets the file if the form comes back for another reason.
+                self.data = {**dict(self.data.items()), "table": data["table"]}
+        except (FileError, UnusableError) as error:
+            self.add_error("upload" if upload else "table", str(error))
+        return data
+
+    def merged(self, current: Group, on_page: Mapping[str, str]) -> "GroupForm":
+        """The form again, for the current version. Items that were left as `on_page` take their newer values."""
+        typed, again = self.instance.snapshot(), GroupForm(instance=current)
+        again.initial.update(
+            {name: typed.get(name, "") for name in ENTERED if typed.get(name) != (on_page.get(name) or None)}
+        )
+        return again
+
+
+class TrialForm(forms.Form):
+    """Choices that anyone who reads a plan may try. They are in its URL."""
+
+    from_year = ENTERED["from_year"].formfield(min_value=1880, max_value=2200, widget=forms.Select)
+    service_level = ENTERED["service_level"].formfield(min_value=50, max_value=99.9)
+
+    def __init__(self, group: Group, given: Mapping[str, str]) -> None:
+        self.saved = {name: group.snapshot().get(name, "") for name in self.base_fields}
+        super().__init__({name: given.get(name, text) for name, text in self.saved.items()})
+
+
+def _voltages(text: str) -> str:
+    try:
+        found = {read_kv(part) for part in re.split(r";|, | or ", text) if part.strip()}
+    except CellError as error:
+        raise forms.ValidationError(str(error)) from None
+    if not all(0 < kv <= 1500 for kv in found):
+        raise forms.ValidationError("Give the voltage in kV, up to 1,500.")
+    return "; ".join(write_number(kv) for kv in sorted(found, reverse=True))

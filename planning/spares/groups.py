@@ -1,0 +1,164 @@
+"""A saved group's plan, and the groups of one utility side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from django.utils import timezone
+
+from lifestats import stock
+from lifestats.yearly import UnusableError, Year
+from participants.models import User
+from planning.spares import fleet, working
+from planning.spares.models import Group, Ltc
+from planning.spares.plan import Choices, Plan, make_plan
+from planning.spares.table import completed, read_years
+from planning.spares.working import counted
+from population.counting import clock
+from population.models import State
+from population.scope import months
+from reports.left_out import left_out
+from reports.result import Body, Parameter, Report, Table
+
+
+class Study:
+    """One group as its records stand. It has a `plan`, or else an `obstacle`."""
+
+    def __init__(self, user: User, group: Group) -> None:
+        self.user, self.group, self.today = user, group, timezone.localdate()
+        self.selection, self.states = fleet.select(user, group), fleet.states(user, group)
+        self.choices = Choices(
+            units=group.units or self.states[State.IN_SERVICE],
+            units_in=self.today.year,
+            cycle_months=group.evaluation_months + group.rebuild_months + group.transport_months,
+            level=round(group.service_level / 100, 12),
+            growth=round(group.growth / 100, 12),
+            mobile_days=group.mobile_days,
+            min_expected=group.min_expected,
+            from_year=group.from_year,
+            on_hand=group.on_hand,
+            evaluation_months=group.evaluation_months,
+        )
+        self.years: list[Year] = []
+        self.plan: Plan | None = None
+        self.obstacle = ""
+        try:
+            self.years = self._years()
+            self.plan = make_plan(self.years, self.choices)
+        except UnusableError as error:
+            self.obstacle = str(error)
+
+    def _years(self) -> list[Year]:
+        choices = self.choices
+        if self.group.table:
+            if not choices.units:
+                raise UnusableError("No unit on record fits this group. Give the number of units in service now.")
+            given, _ = read_years(self.group.table.encode(), self.today)
+            return completed(given, choices.growth, {choices.units_in: choices.units}, self.today)
+        if years := fleet.history(self.selection):
+            return years
+        raise UnusableError(
+            "No service on record fits this group. Check its voltages and MVA range against the nameplates, or give "
+            "it a yearly table of your own."
+        )
+
+    @cached_property
+    def others(self) -> list[Group]:
+        found = Group.objects.visible_to(self.user).live().filter(utility=self.group.utility)
+        return list(found.exclude(pk=self.group.pk).select_related("utility"))
+
+    def report(self) -> Report:
+        group, own = self.group, bool(self.group.table)
+        parts = " + ".join(
+            f"{each:g}" for each in (group.evaluation_months, group.rebuild_months, group.transport_months)
+        )
+        parameters = [
+            Parameter("utility", "Utility", group.utility.name, group.utility.name),
+            Parameter("group", "Group", group.ratings, group.ratings),
+            Parameter("history", "History", "table" if own else "ledger", "Own table" if own else "Forms 1 and 2"),
+            *working.stated(self.choices),
+            Parameter("cycle_parts", "Evaluation + rebuild + transport", parts, f"{parts} months"),
+        ]
+        omitted = Table([], []) if own else left_out(self.selection)
+        title, warnings = f"Spares plan: {group}", self._warnings()
+        return Report("spares", title, self.today, parameters, self._body(), omitted, warnings, group.utility.synthetic)
+
+    def _body(self) -> Body:
+        if not self.plan:
+            table = [working.by_year(self.years, self._part_years())] if self.years else []
+            return Body(Table([], []), self.obstacle, further=table)
+        alike = (Study(self.user, other) for other in self.others if other.is_like(self.group))
+        more = working.pooling(self.plan, {each.group.name: each.plan for each in alike if each.plan})
+        if not self.group.table:
+            kinds = (fleet.history(fleet.select(self.user, self.group, ltc)) for ltc in (Ltc.WITH, Ltc.WITHOUT))
+            more += working.ltc_comparison(*kinds)
+        return working.answer(self.plan, more, self._part_years())
+
+    def _part_years(self) -> list[int]:
+        edges = () if self.group.table else months(self.group.utility.records_from, self.group.utility.records_to)
+        return [self.today.year, *(edge // clock.YEAR for edge in edges if edge % clock.YEAR)]
+
+    def _warnings(self) -> list[str]:
+        group, found = self.group, working.cautions(self.plan) if self.plan else []
+        if not group.table and not group.utility.records_from:
+            found.append(
+                "No records window is set, so all past service counts. The stock is too low if failures were not being "
+                "recorded all that time."
+            )
+        if not group.table and (unclear := fleet.only(self.selection, fleet.UNCLEAR).failures().count()):
+            found.append(
+                f"For {counted(unclear, 'failure')}, Form 2 does not say whether the unit was scrapped or where it was "
+                "repaired. These count as using no spare, so the stock may be too low."
+            )
+        if not group.units and (undated := self.states[State.UNDATED]):
+            found.append(f"The plan leaves out {counted(undated, 'unit')} with no in-service date.")
+        if twins := [f"“{other}”" for other in self.others if other.overlaps(group)]:
+            found.append(f"A unit can belong both to this group and to {' and '.join(twins)}. Each plan counts it.")
+        return found
+
+
+@dataclass
+class Standing:
+    """A line of the overview."""
+
+    study: Study
+    borrowed: list[tuple[Group, int]] = field(default_factory=list)
+    lent: list[tuple[Group, int]] = field(default_factory=list)
+
+    @property
+    def needed(self) -> int | None:
+        return self.study.plan.recommended if self.study.plan else None
+
+    @property
+    def held(self) -> int:
+        """The spares that are this group's to use."""
+        return self.study.group.on_hand + sum(n for _, n in self.borrowed) - sum(n for _, n in self.lent)
+
+    @property
+    def short(self) -> int:
+        return 0 if self.needed is None else max(0, self.needed - self.held)
+
+    @property
+    def surplus(self) -> int:
+        return 0 if self.needed is None else max(0, self.held - self.needed)
+
+    @property
+    def chance(self) -> str:
+        return working.percent(stock.chance(self.held, self.study.plan.demand)) if self.study.plan else "–"
+
+
+def standings(studies: Sequence[Study]) -> list[Standing]:
+    """A group's surplus is set aside for smaller groups that are short. Each spare serves one group only.
+
+    The groups that are hardest to suit choose first, and take the smallest spares that will do.
+    """
+    lines = [Standing(study) for study in studies]
+    by_size = sorted(
+        lines, key=lambda line: (line.study.group.mva_over or 0, line.study.group.ltc, line.study.group.pk)
+    )
+    for small in reversed(by_size):
+        for large in by_size:
+            if large.study.group.stands_in_for(small.study.group) and (count := min(large.surplus, small.short)):
+                small.borrowed.append((large.study.group, count))
+                large.lent.append((small.study.group, count))
+    return lines

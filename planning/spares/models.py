@@ -1,0 +1,154 @@
+import math
+import uuid
+from typing import Any, Self
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+
+from participants.models import Action, Change, Organisation, User
+from participants.visibility import VisibleQuerySet
+from population.choices import Phases
+from tabular.numbers import write_number
+
+RANGES: dict[str, tuple[float, float]] = {
+    "mva_over": (0, 5000),
+    "mva_up_to": (0.001, 5000),
+    "on_hand": (0, 1000),
+    "evaluation_months": (0, 120),
+    "rebuild_months": (0.1, 120),
+    "transport_months": (0, 120),
+    "service_level": (50, 99.9),
+    "growth": (-20, 20),
+    "mobile_days": (1, 730),
+    "min_expected": (1, 20),
+    "from_year": (1880, 2200),
+    "units": (1, 100_000),
+}
+
+
+def _within(name: str) -> list[Any]:
+    return [MinValueValidator(RANGES[name][0]), MaxValueValidator(RANGES[name][1])]
+
+
+class Ltc(models.IntegerChoices):
+    """In order of what the group's spares can replace."""
+
+    WITHOUT = 1, "No LTC"
+    EITHER = 2, "With or without LTC"
+    WITH = 3, "With LTC"
+
+
+class GroupQuerySet(VisibleQuerySet["Group"]):
+    def live(self) -> Self:
+        return self.filter(withdrawn=False)
+
+
+class Group(models.Model):
+    """Units that one stock of spares serves, and the choices behind its plan."""
+
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    utility = models.ForeignKey(Organisation, models.PROTECT, related_name="+", editable=False)
+    version = models.PositiveIntegerField(default=0, editable=False)
+    withdrawn = models.BooleanField(default=False, editable=False)
+
+    name = models.CharField("Name", max_length=80)
+    # Rated voltages, highest first: `138; 132`.
+    h_kv = models.CharField("H winding (kV)", max_length=60)
+    x_kv = models.CharField("X winding (kV)", max_length=60, blank=True)
+    mva_over = models.FloatField("MVA over", null=True, blank=True, validators=_within("mva_over"))
+    mva_up_to = models.FloatField("MVA up to", null=True, blank=True, validators=_within("mva_up_to"))
+    ltc = models.PositiveSmallIntegerField("Load tap changer", choices=Ltc, default=Ltc.EITHER)
+    phases = models.PositiveSmallIntegerField("Phases", choices=Phases, null=True, blank=True)
+    on_hand = models.IntegerField("Spares on hand", default=0, validators=_within("on_hand"))
+    lends = models.BooleanField("Its surplus may stand in for smaller units", default=True)
+    evaluation_months = models.FloatField("Evaluation (months)", default=4, validators=_within("evaluation_months"))
+    rebuild_months = models.FloatField("Rebuild or purchase (months)", default=13, validators=_within("rebuild_months"))
+    transport_months = models.FloatField("Transport (months)", default=1, validators=_within("transport_months"))
+    service_level = models.FloatField("Service level (%)", default=95, validators=_within("service_level"))
+    growth = models.FloatField("Growth (% a year)", default=0, validators=_within("growth"))
+    mobile_days = models.FloatField("Days a mobile stays", default=30, validators=_within("mobile_days"))
+    min_expected = models.FloatField("Least expected failures", default=3, validators=_within("min_expected"))
+    from_year = models.IntegerField("Rate from year", null=True, blank=True, validators=_within("from_year"))
+    units = models.IntegerField("Units in service now", null=True, blank=True, validators=_within("units"))
+    # CSV, in place of the ledger's.
+    table = models.TextField("Yearly table", blank=True)
+
+    objects = GroupQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "spares group"
+        ordering = ["name", "pk"]
+        constraints = [
+            models.CheckConstraint(condition=models.Q(mva_over__lt=models.F("mva_up_to")), name="spares_mva_in_order"),
+            *(
+                models.CheckConstraint(condition=models.Q(**{f"{name}__range": limits}), name=f"spares_{name}_range")
+                for name, limits in RANGES.items()
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("spares_plan", args=[self.uid])
+
+    @property
+    def voltages(self) -> tuple[set[float], set[float]]:
+        """Of the H and X windings. An empty set is any."""
+        h_kv, x_kv = ({float(kv) for kv in text.split(";") if kv} for text in (self.h_kv, self.x_kv))
+        return h_kv, x_kv
+
+    @property
+    def ratings(self) -> str:
+        limits = (("over", self.mva_over), ("up to", self.mva_up_to))
+        mva = " ".join(f"{word} {write_number(limit)}" for word, limit in limits if limit)
+        parts = [
+            "/".join(kv.replace("; ", " or ") for kv in (self.h_kv, self.x_kv) if kv) + " kV",
+            mva and f"{mva} MVA",
+            self.phases and Phases(self.phases).label.lower(),
+            {Ltc.WITH: "with LTC", Ltc.WITHOUT: "no LTC"}.get(Ltc(self.ltc)),
+        ]
+        return ", ".join(str(part) for part in parts if part)
+
+    def overlaps(self, other: "Group") -> bool:
+        """Whether a unit could belong to both."""
+        return (
+            all(not a or not b or a & b for a, b in zip(self.voltages, other.voltages, strict=True))
+            and (self.phases == other.phases or None in (self.phases, other.phases))
+            and {self.ltc, other.ltc} != {Ltc.WITH, Ltc.WITHOUT}
+            and not (self._is_above(other) or other._is_above(self))
+        )
+
+    def is_like(self, other: "Group") -> bool:
+        """Different units, which differ only in size or LTC, so that one spare could suit both."""
+        return (self.voltages, self.phases) == (other.voltages, other.phases) and not self.overlaps(other)
+
+    def stands_in_for(self, other: "Group") -> bool:
+        """Its spares are larger, or as large and have an LTC that the other does not need."""
+        as_large = bool(self.mva_up_to) and (self.mva_over, self.mva_up_to) == (other.mva_over, other.mva_up_to)
+        return self.lends and self.is_like(other) and self.ltc >= other.ltc and (as_large or self._is_above(other))
+
+    def _is_above(self, other: "Group") -> bool:
+        return (self.mva_over or 0) >= (other.mva_up_to or math.inf)
+
+    def snapshot(self) -> dict[str, str]:
+        """What has been entered, as a form's fields hold it. Empty items are left out."""
+        values = {name: getattr(self, name) for name in ENTERED}
+        return {
+            name: "yes" if value is True else value if isinstance(value, str) else write_number(float(value))
+            for name, value in values.items()
+            if value is not False and value not in (None, "")
+        }
+
+    def save_as(self, actor: User, before: dict[str, str], action: Action) -> None:
+        """Save, with an entry in the history. The caller holds the row in a transaction."""
+        self.version += 1
+        self.save()
+        about = {"subject": self.uid, "record": self.uid, "record_type": self._meta.label_lower}
+        Change.between(
+            before, self.snapshot(), actor, **about, version=self.version, action=action, organisation=self.utility
+        ).save()
+
+
+ENTERED: dict[str, Any] = {each.name: each for each in Group._meta.fields if each.editable and not each.primary_key}

@@ -1,0 +1,81 @@
+"""From a yearly table and a planner's choices to a stock. Nothing here reads the records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from lifestats import stock, yearly
+from lifestats.stock import Demand
+from lifestats.yearly import Span, Suggestion, Year
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Shares and growth are fractions."""
+
+    # In service in the year `units_in`. The plan is for the year after.
+    units: float
+    units_in: int
+    cycle_months: float
+    level: float
+    growth: float
+    mobile_days: float
+    min_expected: float
+    from_year: int | None = None
+    on_hand: int | None = None
+    evaluation_months: float = 0
+
+    @property
+    def year(self) -> int:
+        return self.units_in + 1
+
+    def units_for(self, year: int) -> float:
+        return yearly.exposure_in(year, {self.units_in: self.units}, self.growth)
+
+
+@dataclass(frozen=True)
+class Plan:
+    years: Sequence[Year]
+    choices: Choices
+    suggestion: Suggestion
+    # The years that give the rate.
+    basis: Span
+
+    @cached_property
+    def demand(self) -> Demand:
+        return self.demand_at(self.basis)
+
+    @cached_property
+    def recommended(self) -> int:
+        return self.stock_for(self.demand)
+
+    @property
+    def mobile_demand(self) -> Demand | None:
+        """Every failure calls out a mobile unit. None unless all failures are known for every year of the basis."""
+        counts = [each.all_failures for each in yearly.since(self.years, self.basis.from_year)]
+        if None in counts:
+            return None
+        return replace(self.demand, failures=sum(filter(None, counts)), cycle=self.choices.mobile_days / 365.25)
+
+    def demand_at(self, span: Span) -> Demand:
+        choices = self.choices
+        return Demand(span.failures, span.exposure, choices.units_for(choices.year), choices.cycle_months / 12)
+
+    def stock_for(self, demand: Demand) -> int:
+        return stock.stock_for(self.choices.level, demand)
+
+
+def make_plan(years: Sequence[Year], choices: Choices) -> Plan:
+    """Raises UnusableError. A chosen start year that gives no rate yields to the suggested one."""
+    suggestion = yearly.suggest(years, choices.min_expected)
+    if not choices.units:
+        raise yearly.UnusableError("No unit of this group is in service now, so there is nothing to keep a spare for.")
+    plan = Plan(years, choices, suggestion, starts(years).get(choices.from_year or 0, suggestion.estimate))
+    # Refuse an absurd size here, and not half-way through the working.
+    plan.stock_for(plan.demand)
+    return plan
+
+
+def starts(years: Sequence[Year]) -> dict[int, Span]:
+    """The estimates that a planner may choose: those with a failure in them."""
+    return {each.from_year: each for each in yearly.estimates(years) if each.failures}

@@ -1,0 +1,105 @@
+"""A yearly table that is typed, uploaded or given to `calc spares`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass
+from datetime import date
+
+from lifestats import yearly
+from lifestats.yearly import UnusableError, Year
+from population.counting import clock
+from tabular.errors import CellError, FileError
+from tabular.figures import Heading, Reader, number, read_figures, refuse
+from tabular.numbers import DecimalMark, write_number
+
+MOST_FAILURES = 1000
+
+
+def _whole(least: int, most: int, what: str) -> Reader:
+    def read(text: str, decimal: DecimalMark | None) -> int:
+        value = number()(text, decimal)
+        if value != int(value) or not least <= value <= most:
+            raise CellError(f"Give {what}.")
+        return int(value)
+
+    return read
+
+
+def _exposure(text: str, decimal: DecimalMark | None) -> float:
+    value = number(most=10**7)(text, decimal)
+    if value < 0:
+        raise CellError("An exposure cannot be negative. Give the transformer-years of service in that year.")
+    return round(value, 9)
+
+
+_COUNT = _whole(0, MOST_FAILURES, f"a whole number from 0 to {MOST_FAILURES:,}")
+HEADINGS = (
+    Heading("year", _whole(1880, 2200, "the year in four digits"), ["calendar year"]),
+    Heading("failures", _COUNT, ["failures that used a spare", "factory rebuild or scrap failures"]),
+    Heading("exposure", _exposure, ["exposure to risk", "exposure (unit-years)", "service years"], required=False),
+    Heading("all_failures", _COUNT, ["total failures", "total number of failures"], required=False),
+)
+
+
+@dataclass(frozen=True)
+class Given:
+    """A Year whose exposure may be missing."""
+
+    year: int
+    failures: int
+    exposure: float | None
+    all_failures: int | None
+
+
+def read_years(data: bytes, today: date, sheet: str | None = None) -> tuple[list[Given], list[str]]:
+    """The years in order, and what was skipped. Raises FileError or UnusableError."""
+    figures = read_figures(data, HEADINGS, sheet=sheet)
+    if "exposure" not in figures.places:
+        # A misspelt heading must not pass for exposures that are unknown.
+        raise FileError("There is no column named exposure. Add it, and leave it empty for the years you do not know.")
+    given = [Given(*values) for values in zip(*(figures[each.name] for each in HEADINGS), strict=True)]
+    faults, some = [], any(each.all_failures is not None for each in given)
+    for index, each in enumerate(given):
+        if each.year > today.year:
+            faults.append(figures.fault(index, "year", "This year has not begun."))
+        if each.exposure == 0 and (each.failures or each.all_failures):
+            faults.append(
+                figures.fault(index, "exposure", "A year with failures had service. Give it, or leave this empty.")
+            )
+        if some and each.all_failures is None:
+            faults.append(figures.fault(index, "all_failures", "Give this for every year, or for none."))
+    refuse(faults)
+    given.sort(key=lambda each: each.year)
+    yearly.check([Year(each.year, each.failures, each.exposure or 0, each.all_failures) for each in given])
+    return given, figures.notes
+
+
+def write_years(given: Sequence[Given]) -> str:
+    def cell(value: float | None) -> str:
+        # 1.234 could be read as a thousand and more, and 1.2340 cannot.
+        return "" if value is None else re.sub(r"\.\d{3}$", r"\g<0>0", write_number(value))
+
+    width = len(HEADINGS) - (given[0].all_failures is None)
+    lines = [[each.name for each in HEADINGS], *([*map(cell, astuple(each))] for each in given)]
+    return "\n".join(",".join(line[:width]) for line in lines)
+
+
+def whole_years(given: Sequence[Given], today: date) -> dict[int, float]:
+    """The exposures that show how many units there were. That of the present year is only a part."""
+    return {each.year: each.exposure for each in given if each.exposure and each.year != today.year}
+
+
+def completed(given: Sequence[Given], growth: float, units: Mapping[int, float], today: date) -> list[Year]:
+    """Fill each missing exposure from the nearest year whose exposure or number of `units` is known."""
+    known = {**units, **whole_years(given, today)}
+
+    def filled(year: int) -> float:
+        if not known:
+            raise UnusableError("No whole year has an exposure. Give one, or the number of units in service.")
+        elapsed = clock.years(clock.tick(today) % clock.YEAR) if year == today.year else 1
+        return yearly.exposure_in(year, known, growth) * elapsed
+
+    return [
+        Year(each.year, each.failures, filled(each.year) if each.exposure is None else each.exposure, each.all_failures)
+        for each in given
+    ]
