@@ -5,7 +5,7 @@ from dataclasses import replace
 from participants.models import Organisation
 from population import choices as c
 from records.items import Group, Item, Layout
-from records.kinds import Date, Flag, Kilovolts, Kind, Many, Name, Number, One, Ratings, Text
+from records.kinds import Date, Flag, Kilovolts, Kind, Many, Name, Number, One, Ratings, Serial, Text
 
 MVA = Ratings(0.01, 5000, "MVA")
 IMPEDANCE = Number(0.01, 1000, "%")
@@ -26,7 +26,8 @@ SECTION_I = Layout(private_boxes=False, groups=(
     Group("Section I. Rating and construction", help="Only the starred items are needed; the rest can follow.", items=(
         Item("manufacturer", "1", "Manufacturer", Name(Organisation.NAME_LENGTH), required=True,
              help="Pick one from your list, or type a new name."),
-        Item("serial", "2", "Serial number", Name(60), required=True, help="As on the nameplate, with leading zeros."),
+        Item("serial", "2", "Serial number", Serial(60), required=True,
+             help="As on the nameplate, with leading zeros."),
         Item("plant", "3", "Plant location", Text(), help="The city where it was built."),
         Item("manufactured", "4", "Manufactured date", Date(), help="When it passed its final factory tests."),
         Item("type", "5", "Type", One(c.TransformerType, c.TYPE_ALIASES), help="Its design."),

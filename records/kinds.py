@@ -17,6 +17,8 @@ from tabular.numbers import DecimalMark, read_kv, read_number, read_ratings, wri
 from tabular.partial_date import PartialDate
 from tabular.words import fold, is_blank, read_flag, tidy
 
+IN_DAYS = {"minutes": 1 / 1440, "hours": 1 / 24, "weeks": 7, "months": 365.25 / 12}
+
 
 @dataclass(frozen=True)
 class Conventions:
@@ -25,7 +27,7 @@ class Conventions:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     today: date = field(default_factory=timezone.localdate)
-    # The unit that a column's heading gives, such as V or kVA.
+    # The unit that a column's heading gives, such as V, kVA or hours.
     unit: str = ""
 
 
@@ -78,6 +80,8 @@ class Text(Kind):
             return f"Shorten this to {self.length:,} characters; it has {len(text):,}."
         if re.search("[\x00\ud800-\udfff]", text):
             return "This holds a character that cannot be stored. Type it again."
+        if not self.lines and re.fullmatch(r"""(?i:ditto|idem)|do\.?|["”〃]|''""", text):
+            return "This is a ditto mark. Write the value itself."
         if re.fullmatch(r"#[A-Z/0_]{3,}[!?]", text):
             return "This is a formula that has no value. Mend it in the spreadsheet, or open and save the file."
         return None
@@ -88,6 +92,18 @@ class Name(Text):
 
     def _problem(self, value: Any, today: date) -> str | None:
         return super()._problem(value, today) if fold(str(value)) else "This needs at least one letter or digit."
+
+
+class Serial(Name):
+    UNREADABLE = ("none", "missing", "illegible", "notlegible", "unreadable", "nonameplate", "noplate", "noserial")
+
+    def _read(self, text: str, conventions: Conventions) -> str:
+        return "" if fold(text) in self.UNREADABLE else super()._read(text, conventions)
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        if re.fullmatch(r"\d[.,]\d+E\+\d\d", value):
+            return "A spreadsheet has rounded this serial. Format its column as text, and type it again."
+        return super()._problem(value, today)
 
 
 class Date(Kind):
@@ -110,7 +126,14 @@ class Number(Kind):
         return written and f"{written} {self.unit.removesuffix('s') if written == '1' else self.unit}"
 
     def _read(self, text: str, conventions: Conventions) -> Any:
-        return read_number(text, decimal=conventions.decimal, units=[self.unit])
+        value = read_number(text, decimal=conventions.decimal, units=[self.unit])
+        return (
+            value
+            if self.unit in text.lower()
+            else round(value * IN_DAYS[conventions.unit], 6)
+            if conventions.unit in IN_DAYS
+            else value
+        )
 
     def _problem(self, value: Any, today: date) -> str | None:
         if math.isfinite(value) and self.low <= value <= self.high:

@@ -41,7 +41,7 @@ def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool])
         if names := _join(rows[upper], lower, is_column):
             score = count_columns(names, is_column)
             if (score, _scaled(names)) > (most, _scaled(header.names)) or (
-                upper == best and all(fold(cell) in _UNITS for cell in lower if cell.strip())
+                upper == best and _is_second_row(lower, is_column)
             ):
                 header, most = Header(names, upper, upper + 1), score
     return header
@@ -54,9 +54,15 @@ def header_at_top(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool
             count_columns(rows[0], is_column),
             _scaled(rows[0]),
         )
-        if tied or better or all(fold(cell) in _UNITS for cell in rows[1] if cell.strip()):
+        if tied or better or _is_second_row(rows[1], is_column):
             return Header(names, 0, 1)
     return Header(list(rows[0]), 0, 0)
+
+
+def _is_second_row(cells: Sequence[str], is_column: Callable[[str], bool]) -> bool:
+    """Nothing but units, or names such as LV and HV. One letter may be a tick or a winding's code, so it is no name."""
+    named = count_columns([cell for cell in cells if len(fold(cell)) > 1], is_column)
+    return named > 1 or all(fold(cell) in _UNITS for cell in cells if cell.strip())
 
 
 def _scaled(names: Sequence[str]) -> int:
@@ -81,6 +87,8 @@ def _join(upper: Sequence[str], lower: Sequence[str], is_column: Callable[[str],
             names.append(both)
         elif fold(below) in _UNITS:
             names.append(above)
+        elif _is_second_row(lower, is_column):
+            names.append(both)
         else:
             return None
     return names

@@ -112,6 +112,8 @@ def write_number(value: float) -> str:
 def _prepare(text: str, complaint: str) -> str:
     if len(text := plain(text)) > _LONGEST:
         raise CellError(complaint)
+    if re.match(r"(?:19|20)\d\d-[01]\d(?:-[0-3]\d|$)", text):
+        raise CellError("A spreadsheet has turned this into a date. Format its column as text, and type it again.")
     return text.removeprefix("'")
 
 

@@ -23,7 +23,9 @@ __all__ = ["ErrorCell", "NumberCell", "Row", "Table", "read_table"]
 
 _Record = tuple[int, list[str]]
 
-_TOTAL = re.compile(r"\s*(?:(?:grand |sub-? ?)?total(?:s|es| general)?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"\s*(?:sub-? ?total\b.*|(?:grand |sub-? ?)?total(?:s|es| general)?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE
+)
 _FIGURE = re.compile(r"[\d.,' \u00a0\u202f-]+(?:units|transformers|rows|records|mva)?|=\w+\(.*\)", re.IGNORECASE)
 _RULE = re.compile(r"\s*(?:[-=_*`]{3,}\s*)?")
 _LISTED = 10

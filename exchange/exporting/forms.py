@@ -13,7 +13,7 @@ from population.layouts import SECTION_I, SECTIONS_II_AND_III
 from population.models import Unit
 from records.display import visible_snapshot
 from records.items import Item
-from records.kinds import Text
+from records.kinds import Flag, Text
 from reports.render.pdf import SMALL, TITLE, text
 
 FORM_1_TITLE = "Form 1. Transformer population information"
@@ -93,7 +93,9 @@ def _form_1(nameplate: Answers, installations: list[tuple[Answers, str]]) -> lis
         ]
         story.append(KeepTogether(parts))
     heading = section(counting.title, "By the user. Not in the standard, and seldom needed")
-    return story + under(heading, [marks(counting.items, nameplate)])
+    flags = [item for item in counting.items if isinstance(item.kind, Flag)]
+    choices = [replace(item, help="") for item in counting.items if item not in flags]
+    return story + under(heading, [marks(flags, nameplate), *drawn(choices, nameplate)])
 
 
 def _form_2(answers: Answers) -> list[Flowable]:

@@ -68,8 +68,27 @@ class Applier:
             completing = self._identity(lines) if dossier.unit.known_as else {}
             dossier.put(dossier.unit, completing | _updates(dossier.unit, self._section_one(lines)))
         self.origins[dossier.unit.uid] = lines[0]
+        if dossier.unit.known_as and self.kind.has_units and not self._is_one_unit(dossier, lines):
+            return None
         self._records(dossier, lines)
         return dossier
+
+    def _is_one_unit(self, dossier: Dossier, lines: Sequence[Line]) -> bool:
+        """One user ID at two stations is a unit that moved, or two units that are each their station's T1."""
+        stays = {each.station_key: each.removed for each in dossier.installations}
+        stays |= {line.values.get("station", "").casefold(): line.values.get("removed") for line in lines}
+        stays.pop("", None)
+        remedy = "If each station has its own unit of this ID, say that IDs repeat (--ids-by-station)."
+        if sum(removed is None for removed in stays.values()) > 1:
+            self.faults += (
+                self.lines.fault(line.row, "user_id", f"This ID is at two stations at once. {remedy}") for line in lines
+            )
+            return False
+        if len(stays) > 1:
+            self.warnings.append(
+                self.lines.fault(lines[-1].row, "user_id", f"This is taken as one unit that moved. {remedy}")
+            )
+        return True
 
     def _identity(self, lines: Sequence[Line]) -> dict[str, Any]:
         """As much of the maker and serial as the rows give."""
@@ -131,6 +150,10 @@ class Applier:
         for name, reason in record.locked(dossier).items():
             if known.pop(name, None) not in (None, getattr(record, name)):
                 self.warnings.append(self.lines.fault(line.row, name, f"{reason} It is left as it is."))
+        before, after = getattr(record, self.kind.date), known.get(self.kind.date)
+        if before and after and not after.matches(before):
+            message = "A stored report with another date has this reference, and this row replaces it."
+            self.warnings.append(self.lines.fault(line.row, "reference", message))
         dossier.put(record, _updates(record, known))
 
     def _twice(self, line: Line, earlier: Line) -> None:

@@ -50,6 +50,8 @@ class Finder:
         faults = []
         owners = {fold(line.values.get("utility", "")) for line in self.lines.lines} - {""}
         for line in self.lines.lines:
+            if self.lines.sheet.options.ids_by_station and line.values.get("user_id") and line.values.get("station"):
+                line.values["user_id"] = f"{line.values['station']} {line.values['user_id']}"
             try:
                 if len(owners) > 1 and fold(line.values["utility"]) not in ("", self.utility.key):
                     raise UnfoundError(

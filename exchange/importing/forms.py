@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from exchange.files import FILES
+from exchange.importing.lines import UNITS_OF
 from exchange.importing.options import Options
 from exchange.importing.sheet import mapping_problem
 from exchange.models import Import
@@ -72,6 +73,11 @@ class ColumnsForm(forms.Form):
     decimal = forms.ChoiceField(
         label="Decimal mark", choices=[("", "As the file’s numbers show"), *DECIMALS], required=False
     )
+    ids_by_station = forms.BooleanField(
+        label="Our IDs repeat from station to station",
+        required=False,
+        help_text="As when each has a T1. The station’s name is put before the ID.",
+    )
 
     def __init__(self, job: Import, data: Any) -> None:
         self.job, self.kind, self.before = job, FILES[job.kind], Options(**job.options)
@@ -120,6 +126,7 @@ class ColumnsForm(forms.Form):
             },
             constants={data[f"set_{index}"]: data[f"to_{index}"] for index in self.constants if data[f"set_{index}"]},
             blanks=[word.strip() for word in data["blanks"].split(";") if word.strip()],
+            ids_by_station=data["ids_by_station"],
             date_order=data["date_order"] or None,
             decimal=data["decimal"] or None,
         )
@@ -132,6 +139,14 @@ class AnswersForm(forms.Form):
         super().__init__(data)
         self.kind, self.before = FILES[job.kind], Options(**job.options)
         for name, example in job.outcome["questions"].items():
+            if name in self.kind.columns:
+                item = self.kind.columns[name]
+                units = [(unit, unit) for unit in UNITS_OF[type(item.kind)][:2]]
+                label = f"{item.title}: what is “{example}” in?"
+                self.fields[name] = forms.ChoiceField(
+                    label=label, choices=units, widget=forms.RadioSelect, required=False
+                )
+                continue
             label = f"“{example}” can be read two ways. " + (
                 "Which comes first?" if name == "date_order" else "What is the decimal mark?"
             )
@@ -173,7 +188,7 @@ class AnswersForm(forms.Form):
         )
 
     def questions(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("date_order", "decimal") if name in self.fields]
+        return [field for field in self if not field.name.startswith("word_")]
 
     def rows(self) -> list[dict[str, Any]]:
         return [
@@ -187,7 +202,8 @@ class AnswersForm(forms.Form):
             if means := self.cleaned_data[f"word_{index}"]:
                 words.setdefault(word["column"], {})[word["word"]] = "" if means == EMPTY else means
         settled = {name: self.cleaned_data[name] for name in ("date_order", "decimal") if self.cleaned_data.get(name)}
-        return replace(self.before, words=words, **settled)
+        units = {name: unit for name, unit in self.cleaned_data.items() if unit and name in self.kind.columns}
+        return replace(self.before, words=words, units=self.before.units | units, **settled)
 
 
 class SaveMappingForm(forms.Form):

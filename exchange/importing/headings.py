@@ -19,13 +19,13 @@ EVERYDAY = {
     "manufactured": "year built; built; year of manufacture; date of manufacture; mfg date; mfg year; mfr date; "
     "manufacture date; manufacture year; year made; yom; vintage; baujahr",
     "in_service": "in service; in service since; date in service; service date; energized; energised; date "
-    "energized; energized date; energization date; commissioned; commissioning date; installed; "
+    "energized; energized date; date energised; energization date; commissioned; commissioning date; installed; "
     "install date; date installed; installation date; year installed; year in service; in service"
     " year",
     "removed": "removed from service; removal date; date removed; retired; retired date; date retired; "
     "retirement date; decommissioned",
     "h_kv": "hv; hv kv; kv hv; kv h; h; high voltage; high side; high side voltage; hv voltage; primary; "
-    "primary voltage; pri; kv; voltage; rated voltage; nominal voltage",
+    "primary voltage; pri; prim; kv; voltage; rated voltage; nominal voltage",
     "x_kv": "lv; lv kv; kv lv; kv x; x; low voltage; low side; low side voltage; lv voltage; secondary; "
     "secondary voltage; sec",
     "y_kv": "tv; tertiary; tertiary voltage; kv y",
@@ -46,14 +46,14 @@ EVERYDAY = {
     "causes": "cause; failure cause; root cause",
     "locations": "component; failed component; failure locations",
     "results": "result; effect",
-    "total_outage_days": "outage days; days out; downtime days; down time days",
+    "total_outage_days": "outage days; days out; downtime days; outage hours; downtime hours; down time days",
     "details": "description; notes; comments; remarks",
     "reference": "ref; work order; wo; incident no; incident number; report no",
     "deenergized": "from; start; start date; date off; off; deenergised; out of service",
     "reenergized": "to; end; end date; date on; reenergised; back in service",
     "note": "notes; comments; remarks; reason",
 }
-# A unit or a format that a heading may end with. "Downtime (hours)" must not pass for days, so these are listed.
+# A unit or a format that a heading may end with. Other words may change its meaning.
 TRAILER = re.compile(
     r"[\s_,]*[(\[]?(?<![a-z])(?:in )?(?:k?v|volts?|[km]va|mvar|%|[dmy]{2,4}(?:[/.-][dmy]{2,4}){0,2})[)\]]?\s*$", re.I
 )
@@ -75,4 +75,4 @@ def column_for(kind: FileKind, heading: str) -> str | None:
 def nearest_column(kind: FileKind, heading: str) -> str | None:
     """Only ever offered, never assumed."""
     names = _names(kind.name)
-    return next((names[near] for near in difflib.get_close_matches(fold(heading), names, n=1, cutoff=0.7)), None)
+    return next((names[near] for near in difflib.get_close_matches(fold(heading), names, n=1, cutoff=0.77)), None)

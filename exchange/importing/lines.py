@@ -1,5 +1,6 @@
 """A sheet's rows read as form values."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,7 +15,13 @@ from tabular.numbers import heading_unit, infer_decimal
 from tabular.reading import NumberCell, Row
 from tabular.words import is_blank, tidy
 
-UNITS_OF: dict[type, tuple[str, ...]] = {Kilovolts: ("v", "kv"), Ratings: ("va", "kva", "mva", "kvar", "mvar")}
+UNITS_OF: dict[type, tuple[str, ...]] = {Kilovolts: ("V", "kV"), Ratings: ("kVA", "MVA", "VA", "kVAR", "MVAR")}
+TIME_UNITS = {
+    "minutes": r"\bmin(ute)?s?\b",
+    "hours": r"\b(h|hrs?)\b|hours?",
+    "weeks": r"weeks?|\bwks?\b",
+    "months": "months?",
+}
 
 
 @dataclass(slots=True)
@@ -30,7 +37,7 @@ class Lines:
     places: dict[str, int]
     lines: list[Line] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
-    # The options that would settle values with two readings, each with one such value.
+    # The options, or the columns' units, that would settle values with two readings, each with one such value.
     questions: dict[str, str] = field(default_factory=dict)
     # How many rows hold each column's words that could not be read.
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -73,10 +80,29 @@ class _Reader:
                 self.constant = self.item.kind.read(options.constants[name], conventions)
             except CellError as error:
                 raise FileError(f"The value for every row’s {name}, “{options.constants[name]}”: {error}") from None
-        unit = "" if self.place is None else heading_unit(found.sheet.table.header[self.place])
-        self.conventions = replace(
-            conventions, unit=unit if unit.lower() in UNITS_OF.get(type(self.item.kind), ()) else ""
-        )
+        self.conventions = replace(conventions, unit=self._unit())
+        self.unit_in_doubt = not self.conventions.unit and self._often_too_large()
+
+    def _unit(self) -> str:
+        """What the user or the heading says that bare figures are in."""
+        if self.place is None:
+            return ""
+        heading, kind = self.found.sheet.table.header[self.place], self.item.kind
+        if isinstance(kind, Number) and kind.unit == "days":
+            return next(
+                (unit for unit, spelled in TIME_UNITS.items() if re.search(spelled, heading, re.IGNORECASE)), ""
+            )
+        unit = self.found.sheet.options.units.get(self.item.name) or heading_unit(heading)
+        return unit if unit.lower() in map(str.lower, UNITS_OF.get(type(kind), ())) else ""
+
+    def _often_too_large(self) -> bool:
+        """In a column of kVA the large figures give it away, and the small ones would pass for MVA."""
+        kind = self.item.kind
+        if self.place is None or not isinstance(kind, Kilovolts | Ratings):
+            return False
+        cells = {row.cells[self.place].strip() for row in self.found.sheet.table.rows}
+        figures = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,9}", cell)]
+        return sum(figure > kind.high for figure in figures) >= max(2, len(figures) / 4)
 
     def read(self, row: Row) -> Any:
         if self.place is None:
@@ -93,7 +119,13 @@ class _Reader:
 
     def _read(self, text: str, was_number: bool) -> tuple[Any, list[str]]:
         """The value or the error, and the words that caused it."""
-        kind = self.item.kind
+        kind, name = self.item.kind, self.item.name
+        if self.unit_in_doubt and re.fullmatch(r"[^a-z]*\d[^a-z]*", text, re.IGNORECASE):
+            small, large = UNITS_OF[type(kind)][:2]
+            self.found.questions.setdefault(name, tidy(text))
+            return CellError(
+                f"Many figures here are too large for {large}. Say if they are {small} (--unit {name}={small})."
+            ), []
         parts = text.split(";") if isinstance(kind, Many) else [text]
         ours = [self.words.get(key_of(part), part) for part in parts]
         # A workbook's own numbers have no decimal mark to doubt.

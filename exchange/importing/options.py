@@ -20,6 +20,10 @@ class Options:
     words: dict[str, dict[str, str]] = field(default_factory=dict)
     # Words that mean "no value" in any column.
     blanks: list[str] = field(default_factory=list)
+    # Our column, and the unit of its bare figures, where the heading gives none.
+    units: dict[str, str] = field(default_factory=dict)
+    # For registers in which every station has its own T1: an ID is then the station's name and that.
+    ids_by_station: bool = False
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
 

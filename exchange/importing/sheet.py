@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
-from exchange.files import IDENTITY, FileKind
+from exchange.files import FILES, IDENTITY, FileKind
 from exchange.importing.headings import column_for, nearest_column
 from exchange.importing.options import Options
 from tabular.errors import FileError
@@ -52,6 +52,13 @@ class Sheet:
         matched = self.matched()
         if problem := mapping_problem(self.kind, matched, self.options.constants):
             raise FileError(problem)
+        for heading, name in matched.items():
+            unclaimed = not name and heading.casefold() not in map(str.casefold, self.options.columns)
+            for other in (
+                FILES.values() if unclaimed and self.kind.has_units and self.kind.date not in matched.values() else ()
+            ):
+                if fold(heading) == fold(other.date):
+                    raise FileError(f"It has the column “{heading}” and no in-service date. Load it as {other.name}.")
         return {name: place for place, name in enumerate(matched.values()) if name}
 
     def not_loaded(self) -> list[str]:

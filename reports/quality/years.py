@@ -13,6 +13,9 @@ from reports.dimensions import DIMENSIONS
 from reports.engine import tabulate
 from reports.quality.fleet import Fleet, Suspect
 
+# With no failures at all there are no other years to go by. None, where 5 are expected, has a chance under 1 %.
+LOW_RATE, FEWEST_EXPECTED = 0.002, 5
+
 
 def no_window(fleet: Fleet) -> Iterator[Suspect]:
     """At stake is what a window would remove if it opened in the year of the utility's first Form 2."""
@@ -39,6 +42,9 @@ def quiet_years(fleet: Fleet) -> Iterator[Suspect]:
         if cell.ticks:
             service[utility][year] = clock.years(cell.ticks)
     for utility, years in service.items():
+        if not any(failures[utility].values()) and (expected := sum(years.values()) * LOW_RATE) > FEWEST_EXPECTED:
+            note = f"No forced outage is on record. Even {LOW_RATE * 100:g} % a year would give {expected:,.0f}."
+            yield Suspect(Organisation, utility, note, expected, route="failure_pick")
         for each in silences(years, failures[utility]):
             when = str(each.first) if each.first == each.last else f"{each.first} to {each.last}"
             note = f"{when}: {each.failures or 'none'} on record, where the other years suggest {each.expected:,.0f}."

@@ -183,3 +183,10 @@ def test_undo_is_refused_once_its_records_have_changed(engineer, page, typed):
     before, response = records(), engineer.post(f"{url}undo/")
     assert response.status_code == 409 and "Acme 2 was changed by engineer" in words(response)
     assert records() == before and Import.objects.get().stage == Stage.LOADED
+
+
+def test_the_preview_asks_what_large_figures_are_in(engineer):
+    url = previewed(engineer, "Maker,Serial,Voltage\nAcme,1,480\nAcme,2,13800\nAcme,3,69000\n")
+    answer(engineer, url, h_kv="V")
+    commit(engineer, url)
+    assert unit("1").h_kv == 0.48

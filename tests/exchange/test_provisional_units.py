@@ -61,3 +61,13 @@ def test_an_id_that_names_a_position_goes_by_station_and_date():
 
 def test_a_row_with_no_identity_at_all_is_refused():
     assert "or else the unit’s user_id" in refusal("population", [{"serial": "n/a", "station": "Mill"}])
+
+
+def test_each_stations_t1_is_its_own_unit_once_the_user_says_so():
+    register = "Station,user_id,In service\nMill,T1,1990\nQuarry,T1,1995\n"
+    assert "at two stations at once" in refusal("population", register)
+    load("population", "North", "Station,user_id\nMill,T3\n")
+    assert "at two stations at once" in refusal("population", "Station,user_id,In service\nQuarry,T3,2010\n")
+    load("population", "North", register, "--ids-by-station")
+    load("failures", "North", "Station,user_id,date,reason\nQuarry,T1,2000,1\n", "--ids-by-station")
+    assert (Unit.objects.count(), Failure.objects.get().unit.known_as) == (3, "Quarry T1")

@@ -119,6 +119,59 @@ def test_a_spreadsheets_own_slips_are_not_read_as_values():
     assert "formula that has no value" in refused("Substation", "#REF!")
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell", "message"),
+    [
+        ("MVA", date(2020, 12, 16), "turned this into a date"),
+        ("Substation", '"', "ditto mark"),
+        ("Substation", "do.", "ditto mark"),
+    ],
+)
+def test_other_habits_that_would_be_misread(heading, cell, message):
+    assert message in refused(heading, cell)
+
+
+def test_a_serial_that_is_none_identifies_nothing():
+    assert "or else the unit’s user_id" in refusal("population", [{"serial": "Illegible"}])
+    assert "has rounded this serial" in refusal("population", [{"serial": "1.23457E+11"}])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "days"),
+    [("Downtime (h)", "48", 2), ("Weeks out", "3", 21), ("Hours", "5 days", 5), ("Length", "48", 48)],
+)
+def test_outage_times_follow_their_heading(heading, cell, days):
+    load("population", "North", [{"serial": "1", "in_service": 1990}])
+    load(
+        "failures",
+        "North",
+        [{"serial": "1", "date": 1995, "reason": 1, heading: cell}],
+        "--map",
+        f"{heading}=total_outage_days",
+    )
+    assert Failure.objects.get().total_outage_days == days
+
+
+def test_a_column_that_looks_like_kva_is_asked_about_as_a_whole():
+    rows = [{"serial": figure, "Rating": figure} for figure in (750, 2500, 10000, 20000)]
+    assert "4 of the 4 rows" in refusal("population", rows)
+    load("population", "North", rows, "--unit", "mva=kVA")
+    assert unit("2500").top_mva == 2.5
+
+
+def test_a_second_header_row_that_names_the_windings_is_read():
+    load(
+        "population",
+        "North",
+        "Substation,Maker,Serial,Voltage (kV),,MVA,,In service\n,,,LV,HV,ONAN,ONAF,\nA,Acme,1,13.8,138,40,60,1990\n",
+    )
+    assert (unit("1").h_kv, unit("1").x_kv, unit("1").mva) == (138, 13.8, ())
+
+
+def test_a_failure_list_is_not_taken_for_a_register():
+    assert "Load it as failures" in refusal("population", [{"serial": "1", "failure_date": 1990}])
+
+
 def test_words_for_nothing():
     rows = [
         {"serial": word + "1", "h_kv": word, "type": word, "in_service": word}

@@ -51,7 +51,8 @@ def some_number(random, kind):
 def some_value(random, kind):
     if isinstance(kind, Text):
         typed = "".join(random.choices(PIECES, k=random.randint(1, 30 if kind.lines else 3)))
-        return kind.read(typed, Conventions())
+        # A quotation mark alone is a ditto mark, which no form takes.
+        return kind.read(typed + "x" * (typed.strip() in ('"', "''")), Conventions())
     if isinstance(kind, Ratings):
         return tuple(sorted({some_number(random, kind) for _ in range(random.randint(1, kind.MOST))}))
     if isinstance(kind, Number):

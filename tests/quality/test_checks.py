@@ -183,6 +183,13 @@ def test_silent_early_years_suggest_a_window(found):
     assert finding["largest"][0]["note"].endswith("suggest 15. Do the records begin in 1985?")
 
 
+def test_a_large_fleet_with_no_failures_at_all_is_not_believed(found):
+    units(*many(120, in_service="1950-01"))
+    assert "quiet-years" not in found()
+    units(*many(10, "V", in_service="1950-01"))
+    assert "No forced outage is on record" in found()["quiet-years"]["largest"][0]["note"]
+
+
 def test_one_silent_year_among_few_failures_is_chance(found):
     three_a_year(set(range(1980, 2000)) - {1990})
     assert found() == {}

@@ -40,6 +40,8 @@ class Command(DatabaseCommand):
         add("--blank", action="append", default=[], metavar="WORD", help="a word that means empty in this file")
         add("--date-order", choices=["dmy", "mdy"], help="how to read a date such as 03/04/1990")
         add("--decimal", choices=[".", ","], metavar=".|,", help="how to read a number such as 1,250")
+        add("--unit", action="append", default=[], metavar="COLUMN=UNIT", help="such as mva=kVA or h_kv=V")
+        add("--ids-by-station", action="store_true", help="every station has its own T1")
         add("--sheet", metavar="NAME")
         add("--header-row", type=int, metavar="N")
         add("--encoding", metavar="NAME", help="of a text file, such as cp1251")
@@ -125,8 +127,11 @@ def _options(kind: FileKind, given: dict[str, Any]) -> Options:
         columns={heading: name and ours("--map", name) for heading, name in _pairs("--map", given["map"], last=True)},
         constants={ours("--set", name): text for name, text in _pairs("--set", given["set"])},
         words=words,
+        units={ours("--unit", name): unit for name, unit in _pairs("--unit", given["unit"])},
         blanks=given["blank"],
-        **{name: given[name] for name in ("sheet", "header_row", "encoding", "date_order", "decimal")},
+        **{
+            name: given[name] for name in ("sheet", "header_row", "encoding", "date_order", "decimal", "ids_by_station")
+        },
     )
 
 
