@@ -45,6 +45,9 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "c57117",
     "exchange",
+    "planning.ageing",
+    "planning.condition",
+    "planning.mechanisms",
     "planning.spares",
     "reports",
     "failures",

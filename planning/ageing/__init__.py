@@ -1,0 +1,1 @@
+"""Thermal ageing of paper insulation, and lifetimes (Franzén and Karlsson)."""

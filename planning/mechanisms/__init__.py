@@ -1,0 +1,1 @@
+"""How transformers degrade and fail: the catalogue, fault trees and FMEA worksheets."""
