@@ -1,0 +1,67 @@
+"""Survival with no distribution assumed (Kaplan and Meier, 1958), allowing for late entry."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from lifestats.estimates import normal_factor
+from lifestats.lifetimes import Lifetimes
+
+# With fewer at risk than this, one failure takes over a tenth off the curve.
+THIN = 10
+
+
+@dataclass(frozen=True)
+class Step:
+    age: float
+    at_risk: int
+    failures: int
+    survival: float
+    # None where survival is 0.
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class KaplanMeier:
+    # One for each age at which a unit failed.
+    steps: tuple[Step, ...]
+    # Up to this age too few were at risk, though more came later. Every later figure inherits the doubt.
+    thin_until: float | None
+
+    def at(self, age: float) -> Step | None:
+        """The step in force at this age; None before the first failure."""
+        place = bisect_right(self.steps, age, key=lambda step: step.age)
+        return self.steps[place - 1] if place else None
+
+
+def kaplan_meier(data: Lifetimes, confidence: float = 0.95) -> KaplanMeier:
+    """S = prod(1 - d / n), for d failures among the n rows with entry < t <= time.
+
+    The log-log limits are S ** exp(± z sqrt(V) / log S), with Greenwood's V = sum(d / (n (n - d))).
+    """
+    import numpy as np
+
+    ages, failed = np.unique(data.time[data.event], return_counts=True)
+    at_risk = data.at_risk(ages)
+    survival = np.cumprod(1 - failed / at_risk)
+    with np.errstate(all="ignore"):
+        greenwood = np.cumsum(failed / at_risk / (at_risk - failed))
+        power = np.exp(normal_factor(confidence) * np.sqrt(greenwood) / -np.log(survival))
+        limits = [np.where(survival > 0, survival**each, np.array(None)) for each in (power, 1 / power)]
+    columns = (each.tolist() for each in (ages, at_risk, failed, survival, *limits))
+    return KaplanMeier(tuple(Step(*row) for row in zip(*columns, strict=True)), _thin_until(data))
+
+
+def _thin_until(data: Lifetimes) -> float | None:
+    """The last age at which entries bring a thin risk set up to strength."""
+    import numpy as np
+
+    entries = np.unique(data.entry)
+    before, after = data.at_risk(entries), data.at_risk(np.nextafter(entries, np.inf))
+    enough = min(THIN, after.max(initial=0))
+    filled = entries[(before < enough) & (after >= enough)]
+    if not filled.size:
+        return None
+    # Among the oldest the number at risk may waver about the mark. That is the curve's tail, which its limits show.
+    early = filled[filled <= entries[after.argmax()]]
+    return float(early[-1]) or None
