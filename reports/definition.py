@@ -68,14 +68,15 @@ class Definition:
         with one_moment():
             selection = self.selection(form)
             utilities = list(selection.utilities())
+            body = self.build(selection, form.dimensions, form.level, **form.options)
             return Report(
                 name=self.name,
                 title=self.title_for(form),
                 made=selection.scope.today,
                 parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=selection.first_counted()),
-                body=self.build(selection, form.dimensions, form.level, **form.options),
+                body=body,
                 left_out=left_out(selection),
-                warnings=_window_warning([each.name for each in utilities if not each.records_from]),
+                warnings=[*_window_warning([each.name for each in utilities if not each.records_from]), *body.warnings],
                 synthetic=any(each.synthetic for each in utilities),
             )
 

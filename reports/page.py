@@ -10,6 +10,8 @@ from django.utils.http import content_disposition_header
 from participants.http import Request
 from reports.result import Report, Row, Table
 
+CHART_SIZES = ("narrow", "medium", "wide")
+
 
 def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str, str] | None = None) -> dict[str, Any]:
     """A table for the page. With `url`, each figure links to the records behind it."""
@@ -21,7 +23,7 @@ def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str,
                 "is_number": column.is_number,
                 "url": f"{url}?{urlencode({**(given or {}), **row.narrows, **column.narrows, 'show': column.leads_to})}"
                 if url and column.leads_to and row.values[column.key]
-                else "",
+                else (row.url if column is table.columns[0] else ""),
             }
             for column, text in zip(table.columns, table.shown(row), strict=True)
         ]
@@ -35,7 +37,7 @@ def chart_response(request: Request, result: Report) -> HttpResponse:
     charts = {str(place): part.chart for place, part in enumerate(result.body.parts)}
     if (chart := charts.get(request.GET.get("part", "0"))) is None:
         raise Http404
-    width = {"narrow": figure.NARROW, "medium": figure.PAPER}.get(request.GET.get("size", ""), figure.WIDE)
+    width = figure.SIZES.get(request.GET.get("size", ""), figure.WIDE)
     return HttpResponse(figure.draw(chart, width, "svg"), content_type="image/svg+xml")
 
 
@@ -56,7 +58,7 @@ def shown_parts(
         {
             "body": part,
             "table": linked(part.table, part.table.rows if place or rows is None else rows, url, given),
-            "chart_url": chart_url and f"{chart_url}part={place}&",
+            "charts": chart_url and {size: f"{chart_url}part={place}&size={size}" for size in CHART_SIZES},
         }
         for place, part in enumerate(result.body.parts)
     ]

@@ -58,6 +58,8 @@ class Row:
     values: Mapping[str, Any]
     # The URL parameters that pick this row's records from the report's.
     narrows: Mapping[str, str] = field(default_factory=dict)
+    # For a row that is one record: its page.
+    url: str = ""
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class Body:
     further: Sequence["Body"] = ()
     # More keys for the report's JSON.
     extra: Mapping[str, Any] = field(default_factory=dict)
+    # What the figures themselves give cause to doubt. They join the report's warnings.
+    warnings: Sequence[str] = ()
 
     @property
     def parts(self) -> list["Body"]:

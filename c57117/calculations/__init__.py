@@ -1,9 +1,10 @@
 """The calculations of `calc`. Each module has HELP, add_arguments(parser) and run(options) -> Answer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-NAMES = ("limit", "compare")
+NAMES = ("limit", "compare", "life", "spares")
 
 
 @dataclass(frozen=True)
@@ -12,3 +13,4 @@ class Answer:
 
     document: dict[str, Any]
     text: str
+    warnings: Sequence[str] = ()

@@ -1,3 +1,66 @@
-from reports.definition import Definition
+from collections.abc import Sequence
+from dataclasses import replace
 
-DEFINITIONS: list[Definition] = []
+from django import forms
+
+from reports.definition import Definition
+from reports.dimensions import Dimension
+from reports.life.analysis import analysis, counted
+from reports.life.forecast import forecast
+from reports.life.ledger import ENDINGS, lives
+from reports.result import Body
+from reports.selection import Selection
+
+EVENT = forms.ChoiceField(
+    label="Event",
+    choices=[(name, each.label) for name, each in ENDINGS.items()],
+    error_messages={"invalid_choice": f"Choose {' or '.join(ENDINGS)}."},
+)
+MEANINGS = {
+    "forced_outage": "A failure here is a transformer’s first forced outage on record.",
+    "end_of_life": "A failure here is the first forced or scheduled outage after which a transformer was scrapped, or "
+    "rebuilt at a factory or shop.",
+}
+
+
+def life(selection: Selection, dimensions: Sequence[Dimension], confidence: float, event: str) -> Body:
+    found = lives(selection, ENDINGS[event])
+    notes = [MEANINGS[event]]
+    if found.later_years or found.later_failures:
+        notes[0] += (
+            f" What came after it is left out, even where it fell before the period: {found.later_years:,.1f} years "
+            f"of service and {counted(found.later_failures, 'further failure')}."
+        )
+    if selection.conditions.pick_failures:
+        notes.append("A first failure that does not meet the conditions ends the unit’s time at risk, uncounted.")
+    body = analysis(found.data, found.units, confidence, notes)
+    later = {"service_years": found.later_years, "failures": found.later_failures}
+    return replace(body, extra={**body.extra, "after_first_failure": later})
+
+
+def _with_reasons(selection: Selection, event: str) -> Selection:
+    return replace(selection, reasons=ENDINGS[event].reasons)
+
+
+LIFE = Definition(
+    "life",
+    "Life data: survival and hazard by age",
+    life,
+    by="",
+    defaults={"event": "forced_outage"},
+    options={"event": EVENT},
+    sides=", two-sided",
+    adjust=_with_reasons,
+    see_also={"life_table": "Life data from a table of your own"},
+)
+DEFINITIONS = [
+    LIFE,
+    replace(
+        LIFE,
+        name="forecast",
+        title="Forecast of failures",
+        build=forecast,
+        see_also={},
+        defaults={**LIFE.defaults, "include_untanked": "on", "include_overloaded": "on"},
+    ),
+]

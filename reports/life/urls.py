@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from reports.life import views
+
+urlpatterns = [path("life-table/", views.life_table, name="life_table")]

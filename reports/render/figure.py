@@ -11,6 +11,7 @@ from reports.charts import INK
 from reports.result import Chart
 
 WIDE, NARROW, PAPER = 10.0, 4.2, 7.0
+SIZES = {"narrow": NARROW, "medium": PAPER, "wide": WIDE}
 STYLE = {
     "font.size": 9,
     "text.parse_math": False,

@@ -20,7 +20,8 @@ def render(report: Report) -> bytes:
             console.print("", _plain(part.title), sep="\n")
         if part.table.all_rows:
             console.print(_table(part.table))
-        console.print(_plain(part.summary), soft_wrap=True)
+        if part.summary:
+            console.print(_plain(part.summary), soft_wrap=True)
     if report.left_out.rows:
         console.print("\nLeft out", _table(report.left_out))
     return "".join(f"{line.rstrip()}\n" for line in out.getvalue().rstrip().splitlines()).encode()

@@ -25,3 +25,5 @@ class Command(PlainCommand):
         self.deliver(
             [encode(answer.document) if options["format"] == "json" else f"{answer.text.rstrip()}\n".encode()], None
         )
+        for warning in answer.warnings:
+            self.tell(f"Warning: {warning}")

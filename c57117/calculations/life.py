@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.core.management import CommandError, CommandParser
+
+from c57117.calculations import Answer
+from participants.commands import cleaned
+from reports.life.table import table_report
+from reports.parameters import ConfidenceField
+from reports.render import RENDERERS, as_json
+from tabular.errors import FileError
+
+HELP = "survival, hazard by age and fitted distributions, from a table of lifetimes"
+
+
+class LifeForm(forms.Form):
+    confidence = ConfidenceField(required=False)
+
+
+def add_arguments(parser: CommandParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="columns: time, event (1 or 0) and entry; ages in years")
+    parser.add_argument("--confidence", metavar="PERCENT", help="two-sided (default: 95)")
+    parser.add_argument("--sheet", metavar="NAME", help="of a workbook")
+
+
+def run(options: dict[str, Any]) -> Answer:
+    path, confidence = Path(options["file"]), cleaned(LifeForm(options))["confidence"]
+    try:
+        report = table_report(path.read_bytes(), path.name, confidence, options["sheet"])
+    except OSError as error:
+        raise CommandError(f"Cannot read {path}: {error.strerror}.") from None
+    except FileError as error:
+        raise CommandError(str(error)) from None
+    return Answer(as_json.document(report), RENDERERS["table"](report).decode(), report.warnings)

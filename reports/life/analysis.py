@@ -1,0 +1,214 @@
+"""The life report's tables and sentences, for the ledger and for an uploaded table alike."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from lifestats.estimates import Estimate, NoEstimate
+from lifestats.exponential import Exponential, fit_exponential
+from lifestats.hazard import Band, hazard_by_age
+from lifestats.kaplan_meier import THIN, KaplanMeier, kaplan_meier
+from lifestats.lifetimes import Lifetimes
+from lifestats.lognormal import Lognormal, fit_lognormal
+from lifestats.misfit import worst_misfit
+from lifestats.weibull import Weibull, fit_weibull
+from reports.life import charts
+from reports.result import Body, Column, Format, Row, Table
+
+Fit = Exponential | Weibull | Lognormal
+PARAMETERS = {
+    "rate": "rate (a year)",
+    "shape": "shape",
+    "scale": "scale (years)",
+    "median": "median (years)",
+    "sigma": "sigma",
+}
+MOST_BANDS = 16
+FEW_FAILURES = 20
+# A smaller difference in AIC does not tell two fits apart.
+CLEAR_AIC = 2
+
+
+def analysis(data: Lifetimes, units: int, confidence: float, notes: Sequence[str] = ()) -> Body:
+    found: dict[str, Fit | NoEstimate] = {
+        "weibull": fit_weibull(data, confidence),
+        "lognormal": fit_lognormal(data, confidence),
+        "exponential": fit_exponential(data, confidence),
+    }
+    fits = {name: fit for name, fit in found.items() if not isinstance(fit, NoEstimate)}
+    refusals = {name: fit.reason for name, fit in found.items() if isinstance(fit, NoEstimate)}
+    curve, ages = kaplan_meier(data, confidence), _round_ages(data.oldest)
+    # The first year has a band of its own, or early failures would be lost among the next four.
+    bands = hazard_by_age(data, sorted({0, *ages, *([1] if ages and 1 < ages[0] <= 10 else [])}), confidence)
+    bands = tuple(band for band in bands if band.exposure)
+    level = f"{confidence * 100:g} %"
+    further = [
+        _fits(fits, refusals, data.oldest, level),
+        _parameters(fits, level),
+        _hazard(bands, fits, data.oldest, level),
+    ]
+    return Body(
+        _survival(data, curve, ages, level),
+        _summary(data, units, fits.get("weibull"), level),
+        [*notes, "Survival is the Kaplan–Meier estimate, with log-log limits. A unit is at risk only while observed."],
+        charts.survival_chart(data, curve, fits, level) if data.failures else None,
+        further=[part for part in further if part.table.rows],
+        warnings=[*_thin(curve), *doubts(data, fits.get("weibull"))],
+        extra={
+            "units": units,
+            "failures": data.failures,
+            "years_at_risk": data.exposure,
+            **{name: fit_document(fits[name]) if name in fits else None for name in found},
+            "no_estimate": refusals,
+            "kaplan_meier": [vars(step) for step in curve.steps],
+            "thin_until": curve.thin_until,
+            "hazard": [asdict(band) for band in bands],
+            **{part.key: [] for part in further if not part.table.rows},
+        },
+    )
+
+
+def fit_document(fit: Fit) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, each in vars(fit).items():
+        if isinstance(each, Estimate):
+            found |= {name: each.value, f"{name}_lower": each.lower, f"{name}_upper": each.upper}
+    return found | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
+
+
+def doubts(data: Lifetimes, weibull: Fit | None) -> Iterator[str]:
+    if 0 < data.failures < FEW_FAILURES:
+        yield f"With only {counted(data.failures, 'failure')}, the fitted curves and their limits are a rough guide."
+    if isinstance(weibull, Weibull) and (worst := worst_misfit(data, weibull)):
+        yield (
+            f"One Weibull curve does not follow these data: at ages {worst.from_age:,.0f} to {worst.to_age:,.0f} it "
+            f"expects {worst.expected:,.1f} failures, and there were {worst.observed:,}. Figures that rest on it may "
+            "be off by more than their limits. Try a narrower selection."
+        )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _round_ages(oldest: float) -> list[float]:
+    """Even steps, up to the first that reaches the oldest."""
+    if not oldest:
+        return []
+    power = math.floor(math.log10(oldest / MOST_BANDS))
+    width = next(each * 10.0**power for each in (1, 2, 5, 10) if each * 10.0**power * MOST_BANDS >= oldest)
+    ages = [float(f"{width * step:.6g}") for step in range(1, MOST_BANDS + 2)]
+    return ages[: sum(age < oldest for age in ages) + 1]
+
+
+def _limits(level: str, unit: str, kind: Format, prefix: str = "") -> list[Column]:
+    return [Column(f"{prefix}{end}", f"{level} {end} limit{unit}", kind) for end in ("lower", "upper")]
+
+
+def _survival(data: Lifetimes, curve: KaplanMeier, ages: Sequence[float], level: str) -> Table:
+    rows = []
+    for age, at_risk in zip(ages, data.at_risk(ages).tolist(), strict=True):
+        if data.entry.min() < age <= data.oldest:
+            step = curve.at(age)
+            values = {
+                "group": f"{age:,.12g}",
+                "age": age,
+                "at_risk": at_risk,
+                "failures": int(data.event[data.time <= age].sum()),
+                "survival": step.survival if step else 1.0,
+                "lower": step and step.lower,
+                "upper": step and step.upper,
+            }
+            rows.append(Row(values))
+    columns = [
+        Column("group", "Age (years)", Format.TEXT),
+        Column("at_risk", "At risk", Format.COUNT),
+        Column("failures", "Failures so far", Format.COUNT),
+        Column("survival", "Surviving (%)", Format.SHARE),
+        *_limits(level, " (%)", Format.SHARE),
+    ]
+    return Table(columns, rows)
+
+
+def _fits(fits: Mapping[str, Fit], refusals: Mapping[str, str], oldest: float, level: str) -> Body:
+    ranked = sorted(fits, key=lambda name: fits[name].aic)
+    columns = [
+        Column("group", "Distribution", Format.TEXT),
+        Column("aic", "AIC", Format.YEARS),
+        Column("b10", "B10 life (years)", Format.NUMBER),
+        *_limits(level, " (years)", Format.NUMBER, "b10_"),
+    ]
+    rows = [Row({"group": name.capitalize(), **fit_document(fits[name])}) for name in ranked]
+    close = [name.capitalize() for name in ranked if fits[name].aic - fits[ranked[0]].aic < CLEAR_AIC]
+    sentences = [f"No {name.capitalize()} fit: {why[0].lower()}{why[1:]}" for name, why in refusals.items()]
+    if len(close) > 1:
+        sentences.insert(0, f"{', '.join(close[:-1])} and {close[-1]} fit about equally well.")
+    elif len(fits) > 1:
+        sentences.insert(0, f"{close[0]} fits best of these. Check it against the charts.")
+    notes = ["B10 life is the age by which one unit in ten has failed. The lower the AIC, the better the fit."]
+    if any(fit.b10.value > oldest for fit in fits.values()):
+        notes.append(f"No unit was observed past {oldest:,.1f} years, so a longer B10 life is an extrapolation.")
+    return Body(Table(columns, rows), " ".join(sentences), notes, title="Fitted distributions", key="fits")
+
+
+def _parameters(fits: Mapping[str, Fit], level: str) -> Body:
+    columns = [
+        Column("group", "Parameter", Format.TEXT),
+        Column("value", "Estimate", Format.NUMBER),
+        *_limits(level, "", Format.NUMBER),
+    ]
+    rows = [
+        Row({"group": f"{name.capitalize()} {PARAMETERS[key]}", **asdict(each)})
+        for name, fit in fits.items()
+        for key, each in vars(fit).items()
+        if key in PARAMETERS
+    ]
+    note = "The exponential’s limits are exact. The others are large-sample limits, taken on logarithms."
+    return Body(Table(columns, rows), "", [note], title="Parameters of the fits", key="fit_parameters")
+
+
+def _hazard(bands: Sequence[Band], fits: Mapping[str, Fit], oldest: float, level: str) -> Body:
+    columns = [
+        Column("group", "Age (years)", Format.TEXT),
+        Column("exposure", "Years at risk", Format.YEARS),
+        Column("failures", "Failures", Format.COUNT),
+        Column("hazard", "Hazard (% a year)", Format.PERCENT),
+        *_limits(level, " (% a year)", Format.PERCENT),
+    ]
+    return Body(
+        Table(columns, [Row({"group": f"{b.from_age:,.12g} to {b.to_age:,.12g}", **asdict(b)}) for b in bands]),
+        "",
+        ["The hazard is failures over years at risk, with exact limits. A band includes its upper age."],
+        charts.hazard_chart(bands, fits, oldest, level) if bands else None,
+        title="Hazard by age",
+        key="hazard",
+    )
+
+
+def _summary(data: Lifetimes, units: int, weibull: Fit | None, level: str) -> str:
+    if not units:
+        return "There is no time at risk in this selection. Widen it, or load units with their in-service dates."
+    among = f"among {counted(units, 'transformer')} in {data.exposure:,.1f} years at risk"
+    if not data.failures:
+        return f"No failures {among}, so no distribution can be fitted. The hazard’s upper limits still hold."
+    opening = f"{counted(data.failures, 'failure')} {among}."
+    if not isinstance(weibull, Weibull):
+        return f"{opening} They give no Weibull fit, for the reason below."
+    shape = weibull.shape
+    trend = "They do not show whether the hazard rises or falls with age"
+    if data.failures > 2 and (shape.lower or 0) > 1:
+        trend = "Taken over all ages, the hazard rises with age"
+    elif data.failures > 2 and (shape.upper or math.inf) < 1:
+        trend = "Taken over all ages, the hazard falls with age"
+    value, lower, upper = map(Format.NUMBER.show, (shape.value, shape.lower, shape.upper))
+    return f"{opening} {trend}: the Weibull shape is {value}, with {level} limits of {lower} and {upper}."
+
+
+def _thin(curve: KaplanMeier) -> Iterator[str]:
+    if curve.steps and curve.thin_until:
+        yield (
+            f"Fewer than {THIN} units were at risk at some ages up to {curve.thin_until:.3g} years, so the "
+            "Kaplan–Meier curve and its limits are unreliable: a failure there weighs on every later figure, and "
+            "failures before observation began are missing. The hazard by age does not carry this forward."
+        )

@@ -1,0 +1,148 @@
+"""The ledger as life data: each transformer's counted service in ages, cut at its failures."""
+
+import calendar
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.db.models import F, Q, QuerySet
+from django.db.models.lookups import Exact
+
+from failures.choices import Disposition, Reason, WhereRepaired
+from failures.models import Event
+from lifestats.lifetimes import Lifetimes, lifetimes
+from population.counting import clock
+from population.counting.deenergized import Interval
+from population.counting.facts import Exclusion
+from reports.selection import Selection
+from tabular.partial_date import PartialDate, Precision
+
+BORN = ("born_year", "born_common", "born_leap")
+# Such a Form 2 took no unit out of service, as far as the records show.
+NOT_FROM_SERVICE = Exclusion.DURING_INSTALLATION | Exclusion.NOT_INSTALLED | Exclusion.PENDING_TRANSFER
+
+
+@dataclass(frozen=True)
+class Ending:
+    """What counts as the failure."""
+
+    label: str
+    plural: str
+    reasons: tuple[Reason, ...]
+    where: Q
+
+
+ENDINGS = {
+    "forced_outage": Ending("Forced outage", "forced outages", (Reason.FORCED_OUTAGE,), Q()),
+    "end_of_life": Ending(
+        "End of life",
+        "ends of life",
+        (Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE),
+        Q(failure__disposition=Disposition.SCRAPPED)
+        | Q(failure__where_repaired__in=(WhereRepaired.FACTORY, WhereRepaired.REPAIR_SHOP)),
+    ),
+}
+
+
+class Failed(NamedTuple):
+    age: int
+    uncounted: bool
+    half_precision: int
+
+
+class Spell(NamedTuple):
+    time: int
+    event: bool
+    entry: int
+
+
+@dataclass(frozen=True)
+class Lives:
+    data: Lifetimes
+    units: int
+    # Counted service and failures that came after a transformer's first failure, and so are not in `data`.
+    later_years: float
+    later_failures: int
+
+
+def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Lives:
+    """A life ends at the first failure on record, counted or not. With `repeats` it goes on, at the same age."""
+    service: dict[int, list[Interval]] = defaultdict(list)
+    for transformer, low, high, *birth in selection.service().values_list("transformer", "low", "high", *BORN):
+        start = born(*birth)
+        service[transformer].append((low - start, high - start))
+
+    counted = set(selection.failures().filter(ending.where).values_list("pk", flat=True))
+    failed: dict[int, list[Failed]] = defaultdict(list)
+    columns = ("pk", "transformer", "at", "failure__failure_date", *BORN)
+    for pk, transformer, at, when, *birth in on_record(selection, ending).values_list(*columns):
+        failed[transformer].append(Failed(at - born(*birth), pk not in counted, _half_precision(when)))
+
+    rows, units, later = list[Spell](), 0, 0
+    for transformer in sorted(service.keys() | failed.keys()):
+        stretches, failures = sorted(service.get(transformer, ())), sorted(failed.get(transformer, ()))
+        spells = list(_spells(stretches, failures, repeats))
+        rows += spells
+        units += bool(spells)
+        if failures and not repeats:
+            later += sum(high - low for low, high in _between(stretches, failures[0].age, clock.FOREVER))
+    data = lifetimes(
+        [clock.years(row.time) for row in rows], [row.event for row in rows], [clock.years(row.entry) for row in rows]
+    )
+    return Lives(data, units, clock.years(later), len(counted) - data.failures)
+
+
+def on_record(selection: Selection, ending: Ending) -> QuerySet:
+    """Every such failure that this user may see, whatever the period, the window and the filters."""
+    from_service = Q(Exact(F("exclusions").bitand(int(NOT_FROM_SERVICE)), 0))
+    return Event.objects.visible_to(selection.user).filter(ending.where, from_service, reason__in=ending.reasons)
+
+
+def in_service(selection: Selection) -> QuerySet:
+    """The stretches that are running as the period ends, or today. No window or cut-off takes a unit out of these."""
+    scope = selection.scope
+    last = min(scope.period[1] - 1, clock.tick(scope.today))
+    then = replace(
+        scope,
+        period=(last, last + 1),
+        today=scope.today + timedelta(days=1),
+        windows={},
+        max_age=None,
+        included=scope.included | Exclusion.NOT_OBSERVED,
+    )
+    return then.counted_service(selection.stretches())
+
+
+def born(year: int, common: int, leap: int) -> int:
+    return leap if calendar.isleap(year) else common
+
+
+def _spells(service: Sequence[Interval], failures: Sequence[Failed], repeats: bool) -> Iterator[Spell]:
+    since = 0
+    for age, uncounted, half in failures:
+        spans = _between(service, since, age)
+        if not uncounted and not spans:
+            # At age zero, or just as observation begins: it is placed half its date's precision later.
+            since = max(since, age)
+            age = since + half
+            spans = [(since, age)]
+        elif not uncounted and spans[-1][1] < age:
+            # Dated after its service ended (rule 9). It keeps its age, and the time between is not at risk.
+            spans.append((max(spans[-1][1], age - half), age))
+        yield from (Spell(high, high == age and not uncounted, low) for low, high in spans)
+        if not repeats:
+            return
+        since = max(since, age)
+    yield from (Spell(high, False, low) for low, high in _between(service, since, clock.FOREVER))
+
+
+def _between(service: Sequence[Interval], start: int, end: int) -> list[Interval]:
+    return [(max(low, start), min(high, end)) for low, high in service if max(low, start) < min(high, end)]
+
+
+def _half_precision(when: PartialDate) -> int:
+    if when.precision is Precision.DAY:
+        return clock.MONTH // clock.days_in(when.year, when.month or 1) // 2
+    return (clock.MONTH if when.precision is Precision.MONTH else clock.YEAR) // 2

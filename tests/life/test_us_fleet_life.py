@@ -1,0 +1,35 @@
+"""The field data of Hong, Meeker and McCalley (2009), through the ledger."""
+
+import pytest
+
+from tests.support import ROOT, command, report, shared_data
+
+
+@pytest.fixture
+def fleet(db):
+    data = shared_data("us-fleet")
+    command("org", "add", "US fleet", "--kind", "utility", "--records-from", "1979-07")
+    for kind in ("population", "failures"):
+        command("load", kind, data / f"{kind}.csv", "--org", "US fleet")
+
+
+def test_weibull_and_kaplan_meier(fleet):
+    life = report("life")
+    assert (life["units"], life["failures"], round(life["years_at_risk"], 1)) == (710, 55, 15240.3)
+    assert (round(life["weibull"]["shape"], 4), round(life["weibull"]["scale"], 2)) == (1.4726, 156.62)
+    assert round(life["exponential"]["rate"], 6) == 0.003609
+    steps = [[step for step in life["kaplan_meier"] if step["age"] <= age][-1] for age in (20, 40, 60)]
+    assert [round(step["survival"], 6) for step in steps] == [0.950417, 0.872883, 0.828018]
+    assert (round(steps[1]["lower"], 6), round(steps[1]["upper"], 6)) == (0.834293, 0.903009)
+    maker = report("life", "--manufacturer", "MA")["weibull"]
+    # Dates are whole days, which moves the shape of so few failures from 5.8308 to 5.8302.
+    assert (maker["shape"], round(maker["scale"], 2)) == (pytest.approx(5.831, abs=1e-3), 18.39)
+
+
+def test_the_documented_back_test(fleet):
+    rows = report("forecast", "--to", "1999")["rows"][:8]
+    lines = ["| {group} | {expected:.1f} | {lower} to {upper} | {observed} | {lost} |".format(**row) for row in rows]
+    last, observed = rows[-1], sum(row["observed"] for row in rows)
+    limits = f"{last['cumulative_lower']} to {last['cumulative_upper']}"
+    lines.append(f"| All eight | {last['cumulative']:.1f} | {limits} | {observed} | {last['lost']} |")
+    assert "\n".join(lines) in (ROOT / "docs" / "life.md").read_text(encoding="utf-8")
