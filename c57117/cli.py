@@ -20,7 +20,10 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
   returns    confirm or list how far utilities' records are complete
   calc       calculate from numbers that you give
   generate   fill an empty database with a synthetic pool
-  ledger     rebuild the service-year ledger from the records
+  backup     write everything to one archive
+  restore    load such an archive into an empty database
+  upgrade    bring the database to this version
+  ledger     check the service-year ledger against the records, or rebuild it
   test       run the tests
 """
 

@@ -14,6 +14,9 @@ from django.core.management import CommandError
 
 from c57117.wsgi import application
 
+# Enough that writers who wait for a long import leave some for readers.
+THREADS = 32
+
 
 def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     """Listen, call `announce` with the address to visit, and serve until stopped."""
@@ -23,7 +26,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     settings.ALLOWED_HOSTS += names
     try:
         server = waitress.create_server(
-            application, host=host, port=port, threads=8, ident="c57117", **_proxy_options()
+            application, host=host, port=port, threads=THREADS, ident="c57117", **_proxy_options()
         )
     except (OSError, ValueError) as error:
         raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port or --host.") from None

@@ -1,9 +1,12 @@
 from django.urls import include, path
 
-from c57117 import views
+from c57117 import health, views
+
+handler500 = health.failed
 
 urlpatterns = [
     path("", views.home, name="home"),
+    path("health/", health.health, name="health"),
     path("", include("participants.urls")),
     path("", include("population.urls")),
     path("", include("failures.urls")),

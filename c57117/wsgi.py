@@ -1,4 +1,4 @@
-"""The web application. With a WSGI server of your own, run `c57117 migrate` before starting it."""
+"""The web application. With a WSGI server of your own, run `c57117 upgrade` before starting it."""
 
 import os
 from typing import Any

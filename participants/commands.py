@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, call_command
-from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.core.management import BaseCommand, CommandError
+from django.db import DatabaseError, InterfaceError
 from django.forms import BaseForm
 
 from participants.models import Kind, Organisation, User
+from participants.upgrading import migrate_if_needed
 
 
 class PlainCommand(BaseCommand):
@@ -69,16 +69,11 @@ class DatabaseCommand(PlainCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            migrate_if_needed()
+            if copy := migrate_if_needed():
+                self.tell(f"Upgraded the database. It was first copied to {copy}.")
             return super().execute(*args, **options)
-        except DatabaseError as error:
+        except (DatabaseError, InterfaceError) as error:
             raise CommandError(f"The database could not be used, and nothing was changed: {error}") from error
-
-
-def migrate_if_needed() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def cleaned(form: BaseForm, flags: Mapping[str, str] | None = None) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Keeping the stored ledger equal to what the records give."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -32,11 +32,35 @@ def write_ledger(dossiers: Sequence[Dossier]) -> None:
 
 def rebuild_ledger() -> int:
     """Rebuild every unit's rows, and return how many units there are."""
-    ids = list(Unit.objects.order_by("pk").values_list("pk", flat=True))
-    for start in range(0, len(ids), CHUNK):
+    count = 0
+    for ids in _chunks():
         with transaction.atomic():
-            write_ledger(open_dossiers(ids[start : start + CHUNK]))
-    return len(ids)
+            write_ledger(open_dossiers(ids))
+        count += len(ids)
+    return count
+
+
+def units_out_of_step() -> Iterator[Unit]:
+    """The units whose stored rows differ from what their records give. Nothing is written."""
+    columns = {
+        model: [each.attname for each in model._meta.concrete_fields if each.name != "id"] for model in ledger_models()
+    }
+    for ids in _chunks():
+        with transaction.atomic():
+            dossiers = open_dossiers(ids)
+            stored: dict[int, Counter[Any]] = defaultdict(Counter)
+            for model, names in columns.items():
+                for unit_id, *values in model.objects.filter(unit__in=ids).values_list("unit", *names):
+                    stored[unit_id][model, *values] += 1
+        for dossier in dossiers:
+            due = Counter((type(row), *(getattr(row, name) for name in columns[type(row)])) for row in rows_of(dossier))
+            if due != stored[dossier.unit.pk]:
+                yield dossier.unit
+
+
+def _chunks() -> Iterator[list[int]]:
+    ids = list(Unit.objects.order_by("pk").values_list("pk", flat=True))
+    return (ids[start : start + CHUNK] for start in range(0, len(ids), CHUNK))
 
 
 def rows_of(dossier: Dossier) -> Iterator[models.Model]:

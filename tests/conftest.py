@@ -1,7 +1,9 @@
 import os
+import re
 import subprocess
 import sys
 import uuid
+from contextlib import contextmanager
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -85,6 +87,30 @@ class Installation:
         assert done.returncode == status, done.stderr
         return done
 
+    @contextmanager
+    def running(self, command):
+        """The server's address, what it printed on starting, and its process."""
+        with subprocess.Popen(
+            self.line(command, "--port", 0),
+            env=self.env,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            encoding="utf-8",
+        ) as server:
+            try:
+                printed = ""
+                while not (found := re.search(r"Serving at (\S+)/", printed)):
+                    line = server.stdout.readline()
+                    assert line, printed
+                    printed += line
+                yield found[1], printed, server
+            finally:
+                server.terminate()
+
+    def python(self, code):
+        """Run some code in it, and return what that prints."""
+        return self.run("shell", "--no-imports", "-c", code).stdout
+
 
 @pytest.fixture
 def product(tmp_path):
@@ -104,3 +130,10 @@ def postgres_url():
     yield urlsplit(server)._replace(path=f"/{name}").geturl()
     connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
     connection.close()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def on_each_database(request, product):
+    if request.param == "postgresql":
+        product.env["DATABASE_URL"] = request.getfixturevalue("postgres_url")
+    return product

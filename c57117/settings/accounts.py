@@ -43,7 +43,8 @@ LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = LOGIN_URL
 # Cookies ignore the port, and the demo may run beside a real server.
 SESSION_COOKIE_NAME = "demo_sessionid" if DEMO else "sessionid"
-MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+# In a cookie, so that showing a page never has to wait for the database to take a write.
+MESSAGE_STORAGE = "django.contrib.messages.storage.fallback.FallbackStorage"
 
 # Rate limits are counted here, so that all server processes share them. A full cache would forget some.
 CACHES = {

@@ -16,6 +16,8 @@ RESOURCES = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
 DEMO = is_demo()
 HOME = data_folder()
+# Where in it users' files are kept. A backup carries these.
+FILE_FOLDERS = ("attachments", "imports")
 DEBUG = False
 SECRET_KEY = kept_secret(HOME / "secret-key")
 
@@ -28,6 +30,7 @@ if PUBLIC_URL:
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL") and not DEMO:
     DATABASES = {"default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)}
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 else:
     DATABASES = {
         "default": {
@@ -119,5 +122,5 @@ LOGGING = {
     "filters": {"brief_refusals": {"()": "c57117.logs.BriefRefusals"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["brief_refusals"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"level": "WARNING"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {"c57117": {"level": "INFO"}, "django": {"level": "WARNING"}, "waitress.queue": {"level": "ERROR"}},
 }

@@ -10,6 +10,7 @@ from rest_framework import views
 from rest_framework.exceptions import NotFound, ParseError, ValidationError
 from rest_framework.response import Response
 
+from participants.trouble import diagnose
 from records.problems import StaleError
 
 logger = logging.getLogger(__name__)
@@ -29,6 +30,8 @@ def respond(error: Exception, context: dict[str, Any]) -> Response:
         response.data["errors"] = {}
         return response
     logger.error("%s failed", context["request"].path, exc_info=error)
+    if trouble := diagnose(error):
+        return _response(trouble.status, f"{trouble.title}. {trouble.advice}")
     return _response(500, "Something went wrong on the server. Its log has the details.")
 
 

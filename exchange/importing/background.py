@@ -8,14 +8,16 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
-from django.db import connection
+from django.db import Error, connection
 
 from exchange.importing.undoing import CannotUndoError
 from exchange.models import Import, Stage
 from exchange.models.imports import WORKING
+from participants.trouble import diagnose
 from tabular.errors import FileError
 
 log = logging.getLogger(__name__)
@@ -70,11 +72,17 @@ def _run(job: Import, work: Work, in_thread: bool) -> None:
         work(progress)
     except (FileError, CannotUndoError) as error:
         _give_up(job, str(error))
-    except Exception:
+    except Exception as error:
         if not in_thread:
             raise
         log.exception("Import %s failed", job.uid)
-        _give_up(job, "Something went wrong, and it is in the server’s log. Nothing was changed.")
+        trouble = diagnose(error)
+        why = (
+            f"{trouble.title}. {trouble.advice}" if trouble else "Something went wrong, and it is in the server’s log."
+        )
+        # If this cannot be written either, the heartbeat goes stale and the page puts the import back.
+        with suppress(Error):
+            _give_up(job, f"{why} Nothing was changed.")
     finally:
         finished.set()
         if in_thread:

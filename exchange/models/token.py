@@ -10,6 +10,7 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from participants.models import Action, Change, User
+from participants.trouble import unless_busy
 
 # Lets a secret scanner, or a person, tell what a stray token is.
 PREFIX = "c57117_"
@@ -65,7 +66,8 @@ class Token(models.Model):
     def note_use(self) -> None:
         now = timezone.now()
         if self.last_used is None or now - self.last_used > LAST_USE_PRECISION:
-            Token.objects.filter(pk=self.pk).update(last_used=now)
+            with unless_busy():
+                Token.objects.filter(pk=self.pk).update(last_used=now)
 
     def _record(self, action: Action, actor: User) -> None:
         items = {"name": self.name, "read_only": "yes" if self.read_only else "no"}

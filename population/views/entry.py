@@ -5,13 +5,14 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views import View
 
 from participants.http import Request, require
 from participants.models import Organisation
+from participants.trouble import BUSY, diagnose
 from population.dossier import Dossier, open_dossiers
 from population.identity import PENDING_NOTICE, with_maker
 from population.models import Installation, Unit
@@ -89,6 +90,11 @@ class Entry(View):
                 return self.page(form)
             form.show_problems(refusal.problems, record or refusal.problems[0].record)
             return self.page(form, 400)
+        except OperationalError as error:
+            if diagnose(error) is not BUSY:
+                raise
+            form.add_error(None, f"{BUSY.title}. {BUSY.advice}")
+            return self.page(form, BUSY.status)
         announce(request, saved, self.done)
         return redirect(record)
 

@@ -99,7 +99,7 @@ class Walker:
         assert not [word for word in self.forbidden_words if word in contents(response)], place
         if allowed:
             assert status < (500 if route.gated else 400), place
-        elif self.name == "stranger":
+        elif self.name == "stranger" and name != "health":
             assert (
                 status in (401, 404)
                 if name.startswith("api_") and status != 302

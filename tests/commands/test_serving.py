@@ -1,7 +1,5 @@
 import re
 import sqlite3
-import subprocess
-from contextlib import contextmanager
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -14,30 +12,13 @@ from tests.support import PASSWORD, words
 ACCOUNT = {"username": "first", "password": PASSWORD, "password_again": PASSWORD}
 
 
-@contextmanager
-def running(product, command):
-    """The server's address, and what it printed on starting."""
-    with subprocess.Popen(
-        product.line(command, "--port", 0), env=product.env, stdout=subprocess.PIPE, encoding="utf-8"
-    ) as server:
-        try:
-            printed = ""
-            while not (found := re.search(r"Serving at (\S+)/", printed)):
-                line = server.stdout.readline()
-                assert line, printed
-                printed += line
-            yield found[1], printed
-        finally:
-            server.terminate()
-
-
 def fetch(url):
     with build_opener(ProxyHandler({})).open(url, timeout=30) as response:
         return response.read().decode()
 
 
 def test_serve_leads_to_a_first_account(product):
-    with running(product, "serve") as (url, printed):
+    with product.running("serve") as (url, printed, _):
         assert url.startswith("http://127.0.0.1:")
         link, code = re.search(r"(\S+code=(\w+))", printed).groups()
         assert "no accounts yet" in fetch(url) and code not in fetch(url) and code in fetch(link)
@@ -53,7 +34,7 @@ def test_serve_leads_to_a_first_account(product):
 
 def test_the_demo_keeps_to_its_own_database(product):
     product.env["DATABASE_URL"] = "postgres://nobody@127.0.0.1:1/real"
-    with running(product, "demo") as (url, printed):
+    with product.running("demo") as (url, printed, _):
         assert all(role in printed for role in ("viewer", "engineer", "manager", "manufacturer", "analyst", "admin"))
         assert "Synthetic data" in fetch(url)
     demo = sqlite3.connect(product.home / "demo" / "demo.sqlite3")

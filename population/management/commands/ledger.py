@@ -1,16 +1,25 @@
 from typing import Any
 
-from django.core.management import CommandParser
+from django.core.management import CommandError, CommandParser
 
 from participants.commands import DatabaseCommand
-from population.ledger import rebuild_ledger
+from population.ledger import rebuild_ledger, units_out_of_step
 
 
 class Command(DatabaseCommand):
-    help = "Rebuild the service-year ledger from the records. Saving keeps it up to date, so this is only a repair."
+    help = "Check the stored service-year ledger against the records, or rebuild it from them."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("action", choices=["rebuild"])
+        parser.add_argument("action", choices=["check", "rebuild"])
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        self.stdout.write(f"Rebuilt the ledger of {rebuild_ledger():,} units.")
+    def handle(self, *args: Any, action: str, **options: Any) -> None:
+        if action == "rebuild":
+            self.stdout.write(f"Rebuilt the ledger of {rebuild_ledger():,} units.")
+            return
+        wrong = 0
+        for unit in units_out_of_step():
+            self.stdout.write(f"{unit.utility}\t{unit}")
+            wrong += 1
+        if wrong:
+            raise CommandError(f"Units whose ledger differs from their records: {wrong:,}. Run `ledger rebuild`.")
+        self.stdout.write("The ledger agrees with the records.")

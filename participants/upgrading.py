@@ -1,0 +1,74 @@
+"""Bringing the database to this program's version, and never further back."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+
+# Any number will do for PostgreSQL's advisory lock, so long as every process uses it.
+LOCK = 57117
+PATIENCE_SECONDS = 3600
+
+
+def migrate_if_needed() -> Path | None:
+    """Returns the copy of a SQLite database that was made before it was upgraded."""
+    if not _plan(MigrationExecutor(connection)):
+        return None
+    with _alone():
+        executor = MigrationExecutor(connection)
+        plan = _plan(executor)
+        copy = _copy_sqlite() if plan and executor.loader.applied_migrations and connection.vendor == "sqlite" else None
+        executor.migrate(executor.loader.graph.leaf_nodes(), plan)
+    return copy
+
+
+def refuse_unknown(migrations: Any, executor: MigrationExecutor, what: str) -> None:
+    if unknown := sorted(set(migrations) - set(executor.loader.disk_migrations)):
+        raise CommandError(
+            f"{what} was written by a newer version of c57117 (it has {'.'.join(unknown[0])}). Nothing was changed. "
+            "Upgrade this program."
+        )
+
+
+def _plan(executor: MigrationExecutor) -> list[Any]:
+    refuse_unknown(executor.loader.applied_migrations, executor, "This database")
+    return executor.migration_plan(executor.loader.graph.leaf_nodes())
+
+
+@contextmanager
+def _alone() -> Iterator[None]:
+    """Server processes that start together take turns."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [LOCK])
+            try:
+                yield
+            finally:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [LOCK])
+    else:
+        # An empty database of its own is a lock that works alike on every platform.
+        with closing(sqlite3.connect(settings.HOME / "upgrade.lock", timeout=PATIENCE_SECONDS)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            yield
+
+
+def _copy_sqlite() -> Path:
+    folder = settings.HOME / "backups"
+    path = folder / f"before-upgrade-{timezone.localtime():%Y%m%d-%H%M%S}.sqlite3"
+    try:
+        folder.mkdir(exist_ok=True)
+        with closing(sqlite3.connect(path)) as copy:
+            connection.connection.backup(copy)
+    except (OSError, sqlite3.Error) as error:
+        path.unlink(missing_ok=True)
+        raise CommandError(
+            f"The database was not upgraded, because it could not first be copied to {path}: {error}"
+        ) from None
+    return path
