@@ -1,3 +1,23 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from planning.ageing import views
+from planning.ageing.models import Factor, Series, Term
+from population.urls import correction_routes
+
+urlpatterns = [
+    path("units/<uuid:uid>/ageing/", views.page, name="ageing"),
+    path("units/<uuid:uid>/ageing/report.<slug:file_format>", views.download, name="ageing_download"),
+    path("units/<uuid:uid>/ageing/series/", views.upload, name="series_new"),
+    path(
+        "units/<uuid:uid>/ageing/factor/",
+        views.Add.as_view(model=Factor, title="Add a stress or remedy"),
+        name="factor_new",
+    ),
+    path(
+        "units/<uuid:uid>/ageing/term/", views.AddTerm.as_view(model=Term, title="Add a lifetime term"), name="term_new"
+    ),
+    path("ageing/series/<uuid:uid>/file/", views.series_file, name="series_file"),
+    *correction_routes("ageing/series", Series, "Edit a hot-spot series", views.CorrectSeries),
+    *correction_routes("ageing/factors", Factor, "Edit a stress or remedy"),
+    *correction_routes("ageing/terms", Term, "Edit a lifetime term"),
+]

@@ -1,0 +1,55 @@
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.core.management import CommandError, CommandParser
+from django.utils import timezone
+
+from c57117.calculations import Answer
+from lifestats.ageing import REFERENCE, loss_of_life
+from participants.commands import cleaned
+from planning.ageing.layouts import LONGEST_STEP
+from planning.ageing.reading import SCALES, read_series
+from planning.ageing.working import PUBLISHED, gap_sentence, thermal
+from reports.render import RENDERERS, as_json
+from reports.result import Parameter, Report, Table
+from tabular.errors import FileError
+
+HELP = "the ageing rate and loss of life of paper insulation, from a hot-spot series"
+
+
+class AgeingForm(forms.Form):
+    max_gap = forms.FloatField(required=False, min_value=LONGEST_STEP.low, max_value=LONGEST_STEP.high)
+
+
+def add_arguments(parser: CommandParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="columns: hot_spot, and timestamp or hours (each row's duration)")
+    parser.add_argument("--paper", required=True, choices=list(REFERENCE))
+    parser.add_argument("--scale", choices=list(SCALES), help="of temperature (default: the heading's, or celsius)")
+    parser.add_argument(
+        "--max-gap", metavar="HOURS", help="the longest step that is no gap (default: by the usual step)"
+    )
+    parser.add_argument("--date-order", choices=["dmy", "mdy"], help="for dates such as 03/04/2024")
+    parser.add_argument("--sheet", metavar="NAME", help="of a workbook")
+
+
+def run(options: dict[str, Any]) -> Answer:
+    path, paper, today = Path(options["file"]), options["paper"], timezone.localdate()
+    how = {"scale": options["scale"], "order": options["date_order"], "sheet": options["sheet"]}
+    try:
+        reading = read_series(path.read_bytes(), today, **how, **cleaned(AgeingForm(options)))
+    except OSError as error:
+        raise CommandError(f"Cannot read {path}: {error.strerror}.") from None
+    except FileError as error:
+        raise CommandError(str(error)) from None
+    ageing = loss_of_life([(reading.profile, paper)])
+    parameters = [
+        Parameter("file", "Your file", path.name, path.name),
+        Parameter("paper", "Your paper", paper, paper),
+        PUBLISHED,
+    ]
+    warnings = [*reading.notes, *([gap_sentence(ageing)] if ageing.gaps else [])]
+    report = Report(
+        "ageing", "Loss of life", today, parameters, thermal(ageing, reading.dated), Table([], []), warnings
+    )
+    return Answer(as_json.document(report), RENDERERS["table"](report).decode(), warnings)

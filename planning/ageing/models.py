@@ -1,0 +1,234 @@
+"""A unit's ageing records. They are the owner's plans, so no manufacturer sees them."""
+
+import zlib
+from collections.abc import Iterator
+from datetime import date
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.urls import reverse
+
+from lifestats.ageing import Profile
+from lifestats.stochastic_life import FAMILIES, Distribution, Impact, ParameterError
+from participants.fields import PartialDateField
+from planning.ageing.layouts import FACTOR, SERIES, TERM, Effect, Family, Paper, Part
+from population.models import Unit, UnitRecord
+from population.models.unit_record import Row, UnitRecordQuerySet
+from records.models import number, text
+from records.problems import Problem
+
+if TYPE_CHECKING:
+    from population.dossier import Dossier
+
+MOST_TERMS = 30
+SIZES = ("typical", "deviation", "least", "most")
+
+
+class OwnersQuerySet(UnitRecordQuerySet[Row]):
+    maker_path = ""
+
+
+class AgeingRecord(UnitRecord):
+    # The part of the ageing page that lists it.
+    section = ""
+
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
+    name = text()
+
+    objects = OwnersQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('ageing', args=[self.unit.uid])}#{self.section}"
+
+
+class Series(AgeingRecord):
+    """One uploaded hot-spot file. Every dossier loads this row, so the bulk of it is in `Readings`."""
+
+    layout = SERIES
+    section = "paper"
+
+    paper = models.PositiveSmallIntegerField()
+    note = text()
+    period = text()
+    hours = models.FloatField()
+    loss_of_life = number()
+    # The loss for each kind of paper, so that correcting the paper reads no file.
+    losses = models.JSONField(default=dict)
+    # What the reading left out or doubted.
+    findings = models.JSONField(default=list)
+    # Of the profile, by which a second upload of the same readings is known.
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        verbose_name = "hot-spot series"
+        verbose_name_plural = "hot-spot series"
+        constraints = [*SERIES.constraints("series")]
+
+    def __str__(self) -> str:
+        return f"the series {self.name}"
+
+    @property
+    def paper_key(self) -> str:
+        return Paper(self.paper).name.lower()
+
+    @property
+    def description(self) -> str:
+        return " · ".join(filter(None, (self.period, f"{Paper(self.paper).label.lower()} paper", self.note)))
+
+    def derive(self) -> None:
+        if self.losses and self.paper in Paper.values:
+            self.loss_of_life = float(f"{self.losses[self.paper_key]:.6g}")
+
+    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+        for other in dossier.others(self):
+            if other.sha256 == self.sha256:
+                yield Problem(self, None, f"The unit already has these readings, from {other.name}.", other)
+
+
+class Readings(models.Model):
+    """A series' file as it came, and the profile that was read from it. Both are compressed, and never change."""
+
+    series = models.OneToOneField(Series, models.PROTECT, primary_key=True, related_name="+")
+    file = models.BinaryField()
+    # Little-endian doubles: the edges, then the hot spots.
+    profile = models.BinaryField()
+
+    class Meta:
+        verbose_name_plural = "readings"
+
+    @staticmethod
+    def pack(profile: Profile) -> bytes:
+        return zlib.compress(profile.edges.astype("<f8").tobytes() + profile.hot_spot.astype("<f8").tobytes())
+
+    @staticmethod
+    def unpack(packed: bytes | memoryview) -> Profile:
+        import numpy as np
+
+        return Profile(*np.array_split(np.frombuffer(zlib.decompress(packed), "<f8"), 2))
+
+
+class Factor(AgeingRecord):
+    """An LK or LM of the equivalent life (4.2)."""
+
+    layout = FACTOR
+    section = "equivalent"
+
+    happened = PartialDateField(null=True)
+    effect = models.PositiveSmallIntegerField()
+    years = models.FloatField()
+
+    class Meta:
+        verbose_name = "stress or remedy"
+        constraints = [*FACTOR.constraints("factor")]
+
+    def __str__(self) -> str:
+        return f"“{self.name}”"
+
+    @property
+    def signed_years(self) -> float:
+        return self.years if self.effect == Effect.CONSUMES else -self.years
+
+    @property
+    def description(self) -> str:
+        years = self.layout["years"].kind.show(f"{self.years:g}")
+        verb = "consumed" if self.effect == Effect.CONSUMES else "gave back"
+        return f"{verb} {years}" + (f" · {self.happened}" if self.happened else "")
+
+    def problems(self, today: date) -> Iterator[Problem]:
+        yield from super().problems(today)
+        yield from self.before_manufacture("happened")
+
+    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
+        for other in dossier.others(self):
+            if (other.name.lower(), other.happened) == (self.name.lower(), self.happened):
+                yield Problem(self, "name", f"{self} is entered twice with the same date, and both would count.")
+
+
+class Term(AgeingRecord):
+    """The X, a Y or a Z of the stochastic lifetime (4.3.1)."""
+
+    layout = TERM
+    section = "lifetime"
+
+    part = models.PositiveSmallIntegerField()
+    family = models.PositiveSmallIntegerField()
+    typical = number()
+    deviation = number()
+    least = number()
+    most = number()
+    chance = number()
+    times = number()
+
+    class Meta:
+        verbose_name = "lifetime term"
+        constraints = [
+            *TERM.constraints("term"),
+            models.UniqueConstraint(
+                fields=["unit"], condition=models.Q(part=Part.DESIGN, withdrawn=False), name="one_design_life"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"the term “{self.title}”"
+
+    @property
+    def title(self) -> str:
+        return f"{Part(self.part).label}: {self.name}" if self.name else Part(self.part).label
+
+    @property
+    def needed(self) -> tuple[str, ...]:
+        return FAMILIES[Family(self.family).name.lower()]
+
+    @property
+    def distribution(self) -> Distribution:
+        return Distribution(Family(self.family).name.lower(), **{name: getattr(self, name) for name in self.needed})
+
+    @property
+    def impact(self) -> Impact:
+        return Impact(self.distribution, 1 if self.chance is None else self.chance / 100, self.times)
+
+    @property
+    def description(self) -> str:
+        sizes = (" ± " if "deviation" in self.needed else " to ").join(
+            f"{getattr(self, name):g}" for name in self.needed if name != "typical" or "most" not in self.needed
+        )
+        words = [Family(self.family).label, self.layout["most"].kind.show(sizes)]
+        words += [f"peak at {self.typical:g}"] if self.family == Family.TRIANGULAR else []
+        words += [] if self.chance is None else [f"with a chance of {self.chance:g} %"]
+        words += [] if self.times is None else [f"{self.times:g} times on average"]
+        return ", ".join(words)
+
+    def problems(self, today: date) -> Iterator[Problem]:
+        yield from list(super().problems(today)) or self._misfits() or self._impossible()
+
+    def _misfits(self) -> list[Problem]:
+        family, found = Family(self.family).label, {}
+        for name in SIZES:
+            if (getattr(self, name) is None) == (name in self.needed):
+                found[name] = (
+                    f"{family} needs this." if name in self.needed else f"{family} has no use for this. Empty it."
+                )
+        often = [name for name in ("chance", "times") if getattr(self, name) is not None]
+        if self.part == Part.DESIGN:
+            found |= dict.fromkeys(often, "This is only for a fault or maintenance. Empty it.")
+        elif len(often) > 1:
+            found["times"] = "Give a chance or a number of times, not both."
+        return [Problem(self, name, message) for name, message in found.items()]
+
+    def _impossible(self) -> list[Problem]:
+        try:
+            _ = self.distribution
+        except ParameterError as error:
+            return [Problem(self, error.name, str(error))]
+        return []
+
+    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+        others = dossier.others(self)
+        for other in others:
+            if self.part == other.part == Part.DESIGN:
+                yield Problem(self, "part", "The unit already has a design life. Edit or withdraw that one.", other)
+        if len(others) >= MOST_TERMS and self.uid in dossier.edits:
+            yield Problem(self, None, f"A unit has at most {MOST_TERMS} terms. Join some, or withdraw one.")

@@ -1,0 +1,131 @@
+"""A unit's ageing page, its files, and the forms behind it."""
+
+import zlib
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.text import slugify
+from django.views.decorators.http import require_http_methods, require_safe
+
+from participants.history import history_entries
+from participants.http import Request, form_page, posted, require
+from participants.models import Change
+from planning.ageing.layouts import SERIES_EDIT, UPLOAD, Part
+from planning.ageing.models import Readings, Series, Term
+from planning.ageing.report import SECTIONS, unit_report
+from planning.ageing.study import SEED, Study
+from planning.ageing.uploading import add_series
+from population.models import Unit
+from population.views.entry import READ_ONLY, AddToUnit, Correct
+from records.forms import ItemForm
+from records.items import Layout
+from records.problems import RefusedError
+from reports.page import attachment, chart_response, shown_parts
+from reports.render import RENDERERS
+from reports.result import printable
+from tabular.errors import CellError, FileError
+
+MOST_MB = 25
+DOWNLOADS = ("pdf", "xlsx", "json")
+
+
+class SeedForm(forms.Form):
+    seed = forms.IntegerField(min_value=0, max_value=10**9, required=False)
+
+    @property
+    def chosen(self) -> int:
+        return SEED if not self.is_valid() or self.cleaned_data["seed"] is None else self.cleaned_data["seed"]
+
+
+def find_unit(request: Request, uid: UUID) -> Unit:
+    if request.user.at_maker:
+        raise Http404
+    return get_object_or_404(Unit.objects.visible_to(request.user).select_related("utility", "manufacturer"), uid=uid)
+
+
+@require_safe
+def page(request: Request, uid: UUID) -> HttpResponse:
+    unit, form = find_unit(request, uid), SeedForm({"seed": request.GET.get("seed", SEED)}, label_suffix="")
+    study = Study(request.user, unit, form.chosen)
+    parts = shown_parts(unit_report(study), f"{reverse('ageing_download', args=[uid, 'svg'])}?seed={study.seed}&")
+    changes = Change.objects.visible_to(request.user).filter(subject=uid, record_type__startswith="ageing.")
+    return form_page(
+        request,
+        "ageing/unit.html",
+        form,
+        title=f"Ageing of {unit}",
+        unit=unit,
+        study=study,
+        can_edit=request.user.can_edit(unit.utility_id) and not unit.withdrawn,
+        results={name: [part for part in parts if part["body"].key in keys] for name, keys in SECTIONS.items()},
+        downloads=DOWNLOADS if len(parts) > 1 else (),
+        history=history_entries(changes.select_related("user")),
+    )
+
+
+@require_safe
+def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
+    unit, form = find_unit(request, uid), SeedForm(request.GET)
+    if file_format not in (*DOWNLOADS, "svg") or not form.is_valid():
+        raise Http404
+    report = unit_report(Study(request.user, unit, form.chosen))
+    if file_format == "svg":
+        return chart_response(request, report)
+    renderer = RENDERERS[file_format]
+    return attachment(renderer(report), renderer.content_type, f"ageing-{slugify(str(unit))}.{file_format}")
+
+
+@require_safe
+def series_file(request: Request, uid: UUID) -> HttpResponse:
+    series = get_object_or_404(Series.objects.visible_to(request.user), uid=uid)
+    content = zlib.decompress(Readings.objects.values_list("file", flat=True).get(series=series))
+    return attachment(content, "application/octet-stream", printable(series.name))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload(request: Request, uid: UUID) -> HttpResponse:
+    unit = find_unit(request, uid)
+    require(request.user.can_edit(unit.utility_id), READ_ONLY)
+    last = Series.objects.visible_to(request.user).live().filter(unit=unit).order_by("pk").last()
+    form = ItemForm([UPLOAD], posted(request), written={"paper": str(last.paper)} if last else None)
+    form.files = request.FILES
+    form.fields["file"] = forms.FileField(help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MOST_MB} MB.")
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        try:
+            if file.size > MOST_MB * 2**20:
+                raise FileError(f"This file is larger than {MOST_MB} MB. Split it, and upload each part.")
+            series = add_series(request.user, unit, file.name, file.read(), form.cleaned_data)
+        except CellError as error:
+            form.add_error("begins", str(error))
+        except (FileError, RefusedError) as error:
+            form.add_error("file", forms.ValidationError(str(error).splitlines()))
+        else:
+            messages.success(request, "Uploaded.")
+            return redirect(series)
+    return form_page(request, "ageing/upload.html", form, title="Upload a hot-spot series", unit=unit)
+
+
+class Add(AddToUnit):
+    def find(self, **route: UUID) -> None:
+        self.unit = find_unit(self.request, route["uid"])
+
+    def context(self) -> dict[str, Any]:
+        return {"back": self.model(unit=self.unit)}
+
+
+class AddTerm(Add):
+    def written(self) -> Mapping[str, str]:
+        terms = Term.objects.visible_to(self.request.user).live().filter(unit=self.unit)
+        return {} if terms.filter(part=Part.DESIGN).exists() else {"part": str(Part.DESIGN)}
+
+
+class CorrectSeries(Correct):
+    def layouts(self) -> list[Layout]:
+        return [SERIES_EDIT]

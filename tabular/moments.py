@@ -1,0 +1,64 @@
+"""Timestamps as loggers and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+
+from tabular.dates import EARLIEST_YEAR, DateOrder, infer_date_order, read_date
+from tabular.errors import CellError
+from tabular.words import plain
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:[\d:.Z+-]+)?")
+_SERIAL = re.compile(r"[1-9]\d{4}(?:[.,]\d+)?")
+_CLOCK = re.compile(
+    r"(?P<day>.+?)(?:,? (?:at )?|(?<=\d)t)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"(?: ?(?P<half>[ap])\.? ?m\.?)?(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<offset>[+-]\d\d(?::?\d\d)?))?"
+)
+_UNREADABLE = "This is not a date and time. Write it as in 2024-03-17 14:30."
+
+
+def read_moment(text: str, *, today: date, order: DateOrder | None = None) -> datetime:
+    """A day alone is its midnight. The result has a time zone only where the text gives an offset."""
+    moment = _moment(text, today + timedelta(1), order)
+    if moment.year < EARLIEST_YEAR or moment.date() > today + timedelta(1):
+        raise CellError(f"This is before {EARLIEST_YEAR} or in the future. Check the year.")
+    return moment
+
+
+def infer_moment_order(cells: Iterable[str]) -> DateOrder | None:
+    typed = (plain(cell) for cell in cells if not _ISO.fullmatch(cell))
+    return infer_date_order(found["day"] if (found := _CLOCK.fullmatch(text)) else text for text in typed)
+
+
+def _moment(text: str, latest: date, order: DateOrder | None) -> datetime:
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    text = plain(text).removeprefix("'")
+    if _SERIAL.fullmatch(text):
+        return datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+    if not (found := _CLOCK.fullmatch(text)):
+        if re.search(r":|\dt\d", text):
+            raise CellError(_UNREADABLE)
+        return _midnight(text, latest, order)
+    hour, minute, second = int(found["hour"]), int(found["minute"]), float((found["second"] or "0").replace(",", "."))
+    if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (found["half"] and hour > 12):
+        raise CellError(_UNREADABLE)
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    moment = _midnight(found["day"], latest, order) + timedelta(hours=hour, minutes=minute, seconds=second)
+    try:
+        zone = found["offset"] or ("Z" if found["utc"] else "")
+        return moment.replace(tzinfo=time.fromisoformat(f"00:00{zone}").tzinfo)
+    except ValueError:
+        raise CellError(_UNREADABLE) from None
+
+
+@lru_cache(64)
+def _midnight(text: str, latest: date, order: DateOrder | None) -> datetime:
+    day = read_date(text, today=latest, order=order)
+    if day.day is None:
+        raise CellError(_UNREADABLE)
+    return datetime.combine(day.first_day, time())
