@@ -11,6 +11,7 @@ from population.counting import clock
 from population.counting.facts import Exclusion
 from population.dossier import Dossier, open_dossiers
 from population.models import LedgerRow, Position, State, Unit, UnitRecord
+from records.inserting import insert
 
 # Units handled at a time, wherever there may be very many.
 CHUNK = 2000
@@ -27,7 +28,7 @@ def write_ledger(dossiers: Sequence[Dossier]) -> None:
             rows[type(row)].append(row)
     for model in ledger_models():
         model.objects.filter(unit__in=[dossier.unit.pk for dossier in dossiers]).delete()
-        model.objects.bulk_create(rows[model], batch_size=1000)
+        insert(model, rows[model])
 
 
 def rebuild_ledger() -> int:

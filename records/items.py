@@ -67,6 +67,13 @@ class Layout:
         listed = (item for group in self.groups for item in group.items)
         return {each.name: each for item in listed for each in (item, item.box) if each}
 
+    @cached_property
+    def required(self) -> list[Item]:
+        return [item for item in self if item.required]
+
+    def values_of(self, record: object) -> list[Any]:
+        return [getattr(record, name) for name in self.items]
+
     def __iter__(self) -> Iterator[Item]:
         return iter(self.items.values())
 

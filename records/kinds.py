@@ -207,6 +207,10 @@ class One(Kind):
         return {mark: choice.value for choice in self.choices for mark in (str(choice.value), self.mark(choice.value))}
 
     @cached_property
+    def _written(self) -> dict[int, str]:
+        return {choice.value: self.mark(choice.value) for choice in self.choices}
+
+    @cached_property
     def _wordings(self) -> dict[str, int]:
         found = {}
         for choice in self.choices:
@@ -234,10 +238,10 @@ class One(Kind):
         return f"Choose from: {'; '.join(f'{mark} {label}' for mark, label in self.labels.items())}."
 
     def _problem(self, value: Any, today: date) -> str | None:
-        return None if str(value) in self._codes else self._refusal
+        return None if value in self._written else self._refusal
 
     def _write(self, value: Any) -> str:
-        return self.mark(value)
+        return self._written.get(value) or self.mark(value)
 
 
 class Many(One):

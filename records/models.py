@@ -85,15 +85,21 @@ class Record(models.Model):
         assert self._ticked is not None
         return self._ticked
 
+    def stated(self) -> list[tuple[Item, Any]]:
+        """The items that have a value. Most have none, and an import asks this of every record."""
+        layout = self.layout
+        pairs = zip(layout, layout.values_of(self), strict=True)
+        return [(item, value) for item, value in pairs if value is not None and value != item.kind.empty]
+
     def snapshot(self) -> dict[str, str]:
         """The items that have a value, as the text of a file's cells."""
-        values = ((item, getattr(self, item.name)) for item in self.layout)
-        return {item.name: item.kind.write(value) for item, value in values if not item.kind.is_empty(value)}
+        return {item.name: item.kind.write(value) for item, value in self.stated()}
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Set some items. Leaving "Other" empties its box."""
+        items = self.layout.items
         for name, value in values.items():
-            item = self.layout[name]
+            item = items[name]
             setattr(self, name, value)
             if item.box and item.box.name not in values and not self._has_other(item):
                 setattr(self, item.box.name, "")
@@ -106,12 +112,11 @@ class Record(models.Model):
 
     def problems(self, today: date) -> Iterator[Problem]:
         """What is wrong with this record, looked at alone."""
-        for item in self.layout:
-            value = getattr(self, item.name)
-            if item.kind.is_empty(value):
-                if self.needs(item):
-                    yield Problem(self, item.name, "This is needed.")
-            elif message := item.kind.problem(value, today):
+        for item in self.layout.required:
+            if item.kind.is_empty(getattr(self, item.name)) and self.needs(item):
+                yield Problem(self, item.name, "This is needed.")
+        for item, value in self.stated():
+            if message := item.kind.problem(value, today):
                 yield Problem(self, item.name, message)
             elif item.specifies and not self._has_other(item.specifies):
                 yield Problem(self, item.name, f"Choose “Other” for {item.specifies.title}, or leave this empty.")

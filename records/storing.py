@@ -3,9 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from uuid import UUID
 
+from django.utils import timezone
+
 from participants.models import Action, Change, User
+from records.inserting import insert, insert_rows
 from records.models import Record
 
 
@@ -42,10 +46,11 @@ def store(edits: Iterable[Edit], actor: User, source: str, batch: UUID | None = 
     by_model: dict[type[Record], list[Edit]] = defaultdict(list)
     for edit in edits:
         by_model[type(edit.record)].append(edit)
+    now = timezone.now()
     for model, some in by_model.items():
         _write_rows(model, some)
         _write_ticks(model, some)
-        Change.objects.bulk_create([_history(edit, actor, source, batch) for edit in some], batch_size=1000)
+        insert(Change, [_history(edit, actor, source, batch, now) for edit in some])
 
 
 def _write_rows(model: type[Record], edits: Sequence[Edit]) -> None:
@@ -53,22 +58,22 @@ def _write_rows(model: type[Record], edits: Sequence[Edit]) -> None:
     for record in (edit.record for edit in edits if not edit.is_new):
         record.version += 1
         model._base_manager.filter(pk=record.pk).update(**{name: getattr(record, name) for name in columns})
-    model._base_manager.bulk_create([edit.record for edit in edits if edit.is_new], batch_size=1000)
+    insert(model, [edit.record for edit in edits if edit.is_new], with_keys=True)
 
 
 def _write_ticks(model: type[Record], edits: Sequence[Edit]) -> None:
     if tick := model.tick_model():
         tick.objects.filter(record__in=[edit.record.pk for edit in edits if not edit.is_new]).delete()
         rows = [
-            tick(record_id=edit.record.pk, item=item, code=code)
+            (edit.record.pk, item, code)
             for edit in edits
             for item, codes in edit.record.ticked.items()
             for code in codes
         ]
-        tick.objects.bulk_create(rows, batch_size=1000)
+        insert_rows(tick, ["record", "item", "code"], rows)
 
 
-def _history(edit: Edit, actor: User, source: str, batch: UUID | None) -> Change:
+def _history(edit: Edit, actor: User, source: str, batch: UUID | None, now: datetime) -> Change:
     return Change.between(
         edit.before,
         edit.record.snapshot(),
@@ -81,4 +86,5 @@ def _history(edit: Edit, actor: User, source: str, batch: UUID | None) -> Change
         organisation_id=edit.utility_id,
         source=source,
         batch=batch,
+        when=now,
     )

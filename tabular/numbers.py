@@ -105,7 +105,9 @@ def write_number(value: float) -> str:
     """The shortest text that reads back exactly, with no exponent."""
     if not math.isfinite(value):
         raise ValueError(f"{value} cannot be written as a number")
-    text = format(Decimal(str(value)), "f") if value else "0"
+    text = str(value) if value else "0"
+    if "e" in text:
+        text = format(Decimal(text), "f")
     return text.removesuffix(".0")
 
 

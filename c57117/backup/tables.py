@@ -7,7 +7,9 @@ from itertools import islice
 from typing import Any
 from uuid import UUID
 
-from django.db import connection, models
+from django.db import models
+
+from records.inserting import insert_rows
 
 # Nothing in these outlasts a restart, or is ours.
 NOT_KEPT = ("sessions", "contenttypes", "auth")
@@ -36,21 +38,13 @@ def dump(model: Any) -> Iterator[bytes]:
         yield json.dumps([_plain(field, value) for field, value in zip(fields, row, strict=True)]).encode() + b"\n"
 
 
-def fill(model: Any, columns: list[str], lines: Iterable[bytes]) -> int:
-    """Insert the rows as they were, with no defaults and no timestamps of today. Returns how many."""
+def fill(model: Any, columns: list[str], lines: Iterable[bytes]) -> None:
+    """Insert the rows as they were, with no defaults and no timestamps of today."""
     by_column = {field.column: field for field in model._meta.concrete_fields}
-    fields, quote, count = [by_column[column] for column in columns], connection.ops.quote_name, 0
-    insert = f"INSERT INTO {quote(table_of(model))} ({', '.join(map(quote, columns))}) VALUES "
-    rows = ([_stored(field, value) for field, value in zip(fields, json.loads(line), strict=True)] for line in lines)
-    with connection.cursor() as cursor:
-        while batch := list(islice(rows, BATCH)):
-            one = f"({', '.join(['%s'] * len(columns))})"
-            if connection.vendor == "sqlite":
-                cursor.executemany(insert + one, batch)
-            else:
-                cursor.execute(insert + ", ".join([one] * len(batch)), [value for row in batch for value in row])
-            count += len(batch)
-    return count
+    fields = [by_column[column] for column in columns]
+    rows = ([_python(field, value) for field, value in zip(fields, json.loads(line), strict=True)] for line in lines)
+    while batch := list(islice(rows, BATCH)):
+        insert_rows(model, [field.name for field in fields], batch)
 
 
 def _plain(field: Any, value: Any) -> Any:
@@ -67,9 +61,7 @@ def _plain(field: Any, value: Any) -> Any:
     )
 
 
-def _stored(field: Any, value: Any) -> Any:
-    if value is not None and isinstance(field, models.BinaryField):
-        value = bytes.fromhex(value)
-    elif isinstance(value, str) and not isinstance(field, models.JSONField):
-        value = field.to_python(value)
-    return field.get_db_prep_save(value, connection)
+def _python(field: Any, value: Any) -> Any:
+    if not isinstance(value, str) or isinstance(field, models.JSONField):
+        return value
+    return bytes.fromhex(value) if isinstance(field, models.BinaryField) else field.to_python(value)

@@ -7,6 +7,7 @@ all divide, so service adds up exactly, in any order and on either database.
 import calendar
 import math
 from datetime import date, timedelta
+from functools import lru_cache
 
 from tabular.partial_date import PartialDate
 
@@ -53,6 +54,7 @@ def add_days(start: date, days: float) -> int:
     return tick(last) + round(fraction * MONTH / days_in(last.year, last.month))
 
 
+@lru_cache(2**16)
 def anniversary_bases(born: date) -> tuple[int, int]:
     """Ticks to add whole years to, for an anniversary in a common year and in a leap year.
 
