@@ -1,0 +1,128 @@
+"""The condition model against recorded failures, as chapter 4 of EPRI report 1012503 asks."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from lifestats.condition import Curve, Model, Units
+from lifestats.estimates import poisson_limits
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+WIDTH = 0.5
+LEAST_FOR_ONE, LEAST_FOR_THREE = 5, 30
+ONSETS, DOUBLINGS = (0.0, 120.0), (0.1, 1000.0)
+GRID, PASSES = 61, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """Service and failures in cells of one kind of unit and WIDTH years of age. Build it with `experience`."""
+
+    cells: Units
+    exposure: "NDArray"
+    failures: "NDArray"
+
+    def expected(self, model: Model) -> "NDArray":
+        return self.exposure * model.hazard(self.cells)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    value: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A parameter that the data cannot give is None."""
+
+    steady: Fitted | None = None
+    onset: Fitted | None = None
+    doubling: Fitted | None = None
+    # Whether a likelihood-ratio test rejects the model's own onset and doubling time.
+    shape_rejected: bool = False
+
+    def curve(self, base: Curve) -> Curve:
+        return replace(base, **{name: each.value for name in vars(base) if (each := getattr(self, name))})
+
+
+def experience(
+    kinds: "ArrayLike", entry: "ArrayLike", leaving: "ArrayLike", failed_kinds: "ArrayLike", failed_ages: "ArrayLike"
+) -> Experience:
+    """From stretches of service, as ages, and the ages of failures. A repaired unit goes on at the same age."""
+    import numpy as np
+
+    kind, failed_kind = np.asarray(kinds, int), np.asarray(failed_kinds, int)
+    low, high, failed = (np.asarray(each, float).clip(0) for each in (entry, leaving, failed_ages))
+    edges = np.arange(int(max(high.max(initial=0), failed.max(initial=0)) / WIDTH) + 2) * WIDTH
+    shape = (max(kind.max(initial=0), failed_kind.max(initial=0)) + 1, edges.size - 1)
+    exposure, failures = np.zeros(shape), np.zeros(shape, int)
+    for each in range(shape[0]):
+        starts, ends = low[kind == each], high[kind == each]
+        exposure[each] = [(ends.clip(a, a + WIDTH) - starts.clip(a, a + WIDTH)).sum() for a in edges[:-1]]
+        failures[each] = np.histogram(failed[failed_kind == each], edges)[0]
+    used = np.nonzero(exposure + failures)
+    return Experience(Units.of_kind(used[0], edges[used[1]] + WIDTH / 2), exposure[used], failures[used])
+
+
+def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calibration:
+    """The base curve of greatest Poisson likelihood, the multipliers and shares being held, with profile limits.
+
+    All three parameters need LEAST_FOR_THREE failures, and limits that close inside ONSETS and DOUBLINGS. Otherwise
+    the steady hazard alone is scaled by actual over expected failures, with exact Poisson limits.
+    """
+    import numpy as np
+    from scipy.special import chdtri, lambertw
+
+    count, expected = int(data.failures.sum()), float(data.expected(model).sum())
+    if count < LEAST_FOR_ONE or not expected:
+        return Calibration()
+    scale = expected / model.base.steady
+    alone = Calibration(Fitted(count / scale, *poisson_limits(count, scale, confidence)))
+    if count < LEAST_FOR_THREE:
+        return alone
+
+    # The likelihood has a corner at every onset, so it is searched on ever finer grids.
+    drop, box = chdtri(1, 1 - confidence) / 2, np.array([ONSETS, np.log(DOUBLINGS)])
+    for _ in range(PASSES):
+        onsets, logs = (np.linspace(*ends, GRID) for ends in box)
+        heights, steadies = _profile(model, data, onsets, np.exp(logs))
+        near = np.nonzero(heights >= heights.max() - drop - 2)
+        box = np.array(
+            [
+                (axis[max(places.min() - 2, 0)], axis[min(places.max() + 2, GRID - 1)])
+                for axis, places in zip((onsets, logs), near, strict=True)
+            ]
+        )
+    own = _profile(model, data, [model.base.onset], np.array([model.base.doubling]))[0].item()
+    rejected = bool(2 * (heights.max() - own) > chdtri(2, 1 - confidence))
+    spare = heights - heights.max() + drop
+    inside, best = np.nonzero(spare > 0), np.unravel_index(heights.argmax(), heights.shape)
+    onset, doubling = (
+        Fitted(float(axis[at]), float(axis[places].min()), float(axis[places].max()))
+        for axis, at, places in zip((onsets, np.exp(logs)), best, inside, strict=True)
+    )
+    if onset.upper >= ONSETS[1] or np.isclose([doubling.lower, doubling.upper], DOUBLINGS).any():
+        return replace(alone, shape_rejected=rejected)
+    # Scaling the steady hazard by u costs r (u - 1 - ln u) in log likelihood; Lambert's W gives the two u at the limit.
+    lower, upper = (-lambertw(-np.exp(-1 - spare[inside] / count), k).real * steadies[inside] for k in (0, -1))
+    steady = Fitted(float(steadies[best]), float(np.nanmin(lower)), float(np.nanmax(upper)))
+    return Calibration(steady, onset, doubling, rejected)
+
+
+def _profile(model: Model, data: Experience, onsets: Any, doublings: "NDArray") -> tuple["NDArray", "NDArray"]:
+    """For each onset and doubling time, the best steady hazard's log likelihood, and that hazard."""
+    import numpy as np
+
+    states, age, failed = model.by_age(data.cells), data.cells.age[:, None], data.failures > 0
+    heights, steadies = [], []
+    for onset in onsets:
+        curves = replace(model, base=Curve(1, onset, 1)).curves(data.cells)
+        level = (states * curves.steady).sum(axis=1)
+        rise = (states * curves.steady * curves.past_onset(age) / curves.doubling).sum(axis=1)
+        shapes = level + rise / doublings[:, None]
+        steadies.append(data.failures.sum() / (shapes @ data.exposure))
+        heights.append(np.log(steadies[-1][:, None] * shapes[:, failed]) @ data.failures[failed])
+    return np.array(heights), np.array(steadies)
