@@ -1,0 +1,73 @@
+"""A new worksheet's rows, from the fault trees and the catalogue."""
+
+from collections import ChainMap
+from collections.abc import Collection, Iterator
+
+from participants.models import Action, User
+from planning.mechanisms.catalogue import catalogue
+from planning.mechanisms.models import Row, Worksheet
+from planning.mechanisms.nameplate import ruled_out
+from planning.mechanisms.occurrence import select
+from planning.mechanisms.parts import Part
+from planning.mechanisms.trees import fault_trees, paths
+from reports.selection import Selection
+
+
+def start(worksheet: Worksheet, actor: User, sources: Collection[str]) -> list[Row]:
+    """Save it with its rows. Those for equipment that none of its units has are left out, and can be brought back."""
+    worksheet.save_as(actor, [(worksheet, {})], Action.CREATED)
+    selection = select(actor, worksheet)
+    # A condition on an installation may fit only where a unit used to be.
+    served = selection.stretches().values("unit")
+    everywhere = Selection(actor, selection.scope).positions()
+    lacking = ruled_out(selection, everywhere.filter(unit__in=served) | selection.positions())
+    found = [each for name, rows in SOURCES.items() if name in sources for each in rows()]
+    found.sort(key=lambda each: Part.values.index(each[0].part))
+    for number, (row, needs) in enumerate(found, start=1):
+        row.worksheet, row.number, row.left_out = worksheet, number, needs in lacking
+        row.started = row.snapshot()
+    return Row.objects.bulk_create(row for row, _ in found)
+
+
+def _from_trees() -> Iterator[tuple[Row, str]]:
+    """A row for each root cause, with the equipment that it needs."""
+    for tree in fault_trees()["trees"]:
+        for path in paths(tree):
+            top, mode, *causes = (event["event"] for event in path)
+            nearest = ChainMap(*reversed(path))
+            row = Row(
+                source=f"KTH {tree['section']}",
+                part=tree["part"],
+                function=nearest["function"],
+                mode=mode,
+                cause=", from ".join([*causes[:1], *map(_in_a_sentence, causes[1:])]),
+                effect=nearest.get("effect", top),
+                detected_by=nearest.get("detection", ""),
+                action=nearest.get("action", ""),
+                locations=nearest["form2"],
+            )
+            yield row, nearest.get("needs", "")
+
+
+def _from_catalogue() -> Iterator[tuple[Row, str]]:
+    preventions = catalogue().preventions
+    for each in catalogue().rows:
+        row = Row(
+            source=each.source,
+            part=each.part,
+            function=each.function,
+            mode=f"{each.location}: {_in_a_sentence(each.mechanism)}",
+            cause=f"{each.influence} ({each.code})",
+            effect=each.effect,
+            detected_by="; ".join(test for test in each.tests if test not in preventions),
+            action="; ".join(test for test in each.tests if test in preventions),
+            locations=each.form2,
+        )
+        yield row, each.needs
+
+
+def _in_a_sentence(label: str) -> str:
+    return " ".join(word if word[1:].isupper() else word.lower() for word in label.split())
+
+
+SOURCES = {"trees": _from_trees, "catalogue": _from_catalogue}
