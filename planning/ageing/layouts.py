@@ -47,7 +47,7 @@ LONGEST_STEP = Number(0.001, 8784, "hours")
 
 # fmt: off
 PAPER = Item("paper", "", "Paper", One(Paper), required=True,
-             help="Kraft ages at the normal rate at 98 °C, and thermally upgraded paper at 110 °C.")
+             help="Kraft ages normally at 98 °C, and upgraded paper at 110 °C.")
 NOTE = Item("note", "", "Note", Text(200), help="Such as which sensor or model it came from.")
 SERIES_EDIT = Layout(groups=(Group("Hot-spot series", items=(PAPER, NOTE),
                                    help="To change the readings, withdraw the series and upload it again."),))
@@ -95,7 +95,7 @@ TERM = Layout(groups=(
     )),
     Group("How often", help="For a fault or maintenance, in the whole life. With both empty, it happens once.", items=(
         Item("chance", "", "Chance that it happens (%)", Number(0, 100, "%"), help="For what happens once at most."),
-        Item("times", "", "Or the average number of times", Number(0, 30, "times"), help="For what recurs at random."),
+        Item("times", "", "Or times, on average", Number(0, 30, "times"), help="For what recurs at random."),
     )),
 ))
 # fmt: on

@@ -163,7 +163,9 @@ def _timed(
     hot_spot[dropped] = np.nan
     longest = max_gap or _longest_step(steps.tolist())
     if (apart := steps > longest * (1 + 1e-9)).any():
-        notes.append(f"Time between readings more than {longest:.3g} h apart is a gap. The longest step can be set.")
+        notes.append(f"Left out, as a gap: the time between readings more than {longest:.4g} h apart.")
+        if steps[apart].sum() > steps.sum() / 2:
+            notes.append("That is most of the period. If each reading holds for longer, set the longest step.")
     hot_spot = np.where(apart, np.nan, hot_spot[:-1])
     notes += _stuck(hot_spot.tolist(), edges)
     return Profile(np.array(edges), hot_spot)
@@ -236,7 +238,7 @@ def _believed(profile: Profile, scale: str | None, notes: list[str]) -> Profile:
     theta = np.where((theta >= COLDEST) & (theta <= HOTTEST), theta, np.nan)
     known = ~np.isnan(theta)
     if not known.any():
-        raise FileError("\n".join(["No time in this file has a usable temperature.", *notes]))
+        raise FileError(" ".join(["No time in this file has a usable temperature.", *notes]))
     if (hot := theta > VERY_HOT).any():
         notes.append(
             f"Counted, but check them: {hours[hot].sum():,.4g} h above {VERY_HOT} °C, up to {theta[hot].max():.4g} °C. "

@@ -83,7 +83,7 @@ def _equivalent(study: Study) -> list[Body]:
             table,
             summary,
             notes,
-            title="Equivalent age today",
+            title="Equivalent life today",
             key="factors",
             extra={"equivalent_life_years": life.years},
         )
@@ -100,7 +100,7 @@ def _lifetime(study: Study, life: Lifetime) -> list[Body]:
         spreads[f"Left at {age:.1f} years"] = spread(left)
         chances = {str(years): float((left <= years).mean()) for years in HORIZONS}
         one, five, ten = (f"{chance * 100:.1f} %" for chance in chances.values())
-        summary += f"Of the lives that reach {age:.1f}, {one} end within a year, {five} within 5 and {ten} within 10."
+        summary += f"Of those that reach this unit’s age, {one} end within a year, {five} within 5 and {ten} within 10."
     elif age is None:
         summary += "The remaining life is not assessed: the unit has no in-service date."
     else:

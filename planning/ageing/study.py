@@ -98,9 +98,11 @@ class Study:
         if self.ageing:
             total = self.ageing.total()
             gaps = f", leaving out {figure(self.ageing.gap_hours)} h of gaps" if self.ageing.gaps else ""
+            remarks = any(each.findings for each in self.series) or any(self.cautions())
+            check = " The readings have warnings." if remarks else ""
             loss = (
                 in_hours(total.loss_of_life_hours),
-                f"In {figure(total.hours)} h of readings{gaps}. Ageing rate {figure(total.ageing_rate)}.",
+                f"In {figure(total.hours)} h of readings{gaps}. Ageing rate {figure(total.ageing_rate)}.{check}",
             )
         if self.equivalent:
             equivalent = (f"{self.equivalent.years:.1f} years", f"At an age of {self.equivalent.age:.1f} years.")
@@ -111,5 +113,8 @@ class Study:
                 f"From new. Nine lives in ten last {whole.p5:.0f} to {whole.p95:.0f} years.",
             )
             if self.age is not None and (left := self.lifetime.remaining(self.age)) is not None:
-                lifetime = (lifetime[0], f"{lifetime[1]} At its age, the median left is {spread(left).median:.0f}.")
+                lifetime = (
+                    lifetime[0],
+                    f"{lifetime[1]} At its age, the median left is {spread(left).median:.0f} years.",
+                )
         return [("Paper’s loss of life", *loss), ("Equivalent life", *equivalent), ("Median lifetime", *lifetime)]

@@ -40,15 +40,13 @@ def thermal(ageing: Ageing, dated: bool) -> Body:
     rows = []
     for low, high in pairwise(BANDS):
         band = ageing.total((theta >= low) & (theta < high))
-        name = (
-            f"Under {high}" if low == BANDS[0] else f"{low} and over" if high == BANDS[-1] else f"{low} to under {high}"
-        )
+        name = f"Under {high}" if low == BANDS[0] else f"{low} and over" if high == BANDS[-1] else f"{low} to {high}"
         rows += [Row(total_values(name, band))] if band.hours else []
     loss = total.loss_of_life_hours
     years = f" ({loss / YEAR_HOURS:,.1f} years)" if loss >= YEAR_HOURS else ""
     summary = (
         f"The paper lost {in_hours(loss)}{years} of life in {figure(total.hours)} h, so it aged at "
-        f"{figure(total.ageing_rate)} times the normal rate. The hottest reading was {ageing.hottest:.4g} °C."
+        f"{figure(total.ageing_rate)} times the normal rate. The peak was {ageing.hottest:.4g}\u00a0°C."
     )
     gaps = [
         {
@@ -63,7 +61,7 @@ def thermal(ageing: Ageing, dated: bool) -> Body:
         summary,
         [
             f"Published: {EQUATIONS}. Yours: the readings and the kind of paper.",
-            "Only heat is counted, not moisture or oxygen, and only while there are readings.",
+            "Only heat is counted, not moisture or oxygen. A band includes its lower temperature.",
         ],
         charts.hot_spot_chart(ageing) if dated else None,
         further=[_gaps(gaps, ageing, dated)] if gaps else [],
