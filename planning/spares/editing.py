@@ -1,8 +1,7 @@
 """Adding, changing, deleting and restoring a group."""
 
-import uuid
 from urllib.parse import urlencode
-from uuid import UUID
+from uuid import UUID, uuid5
 
 from django.contrib import messages
 from django.db import transaction
@@ -55,7 +54,7 @@ def new(request: Request) -> HttpResponse:
         _hold(utility)
         group = form.instance
         # The same page, submitted again with the same entries, names the same group.
-        group.uid = uuid.uuid5(form.cleaned_data["page"], f"{utility.uid} {group.snapshot()}")
+        group.uid = uuid5(utility.uid, f"{form.cleaned_data['page']} {group.snapshot()}")
         if Group.objects.filter(uid=group.uid).exists():
             return redirect(group)
         if _name_is_free(form):

@@ -1,5 +1,5 @@
 import re
-import uuid
+import secrets
 from collections.abc import Mapping
 from typing import Any
 
@@ -27,7 +27,7 @@ SECTIONS = {
 class GroupForm(forms.ModelForm):
     version = forms.IntegerField(min_value=0, widget=forms.HiddenInput, error_messages=RELOAD)
     # The same for two submits of one page.
-    page = forms.UUIDField(initial=uuid.uuid4, widget=forms.HiddenInput, error_messages=RELOAD)
+    page = forms.CharField(initial=lambda: secrets.token_hex(32), widget=forms.HiddenInput, error_messages=RELOAD)
     upload = forms.FileField(
         label="Or upload the table", required=False, help_text="CSV or a workbook. It replaces the text above."
     )
