@@ -7,7 +7,10 @@ from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
 from c57117.home import kept_secret
+from c57117.synthetic.ageing import add_ageing
+from c57117.synthetic.condition import add_assessments
 from c57117.synthetic.dealings import add_dealings
+from c57117.synthetic.fmea import add_worksheet
 from c57117.synthetic.pool import generate
 from c57117.synthetic.spares import add_spares_groups
 from participants.models import Organisation, Role, User
@@ -29,6 +32,9 @@ def build_demo(progress: Callable[[int], object]) -> None:
         User.objects.create(username=role.value, role=role, organisation=organisation, password=password)
     add_dealings()
     add_spares_groups()
+    add_assessments()
+    add_worksheet()
+    add_ageing()
 
 
 def demo_accounts() -> list[User]:

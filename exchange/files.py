@@ -1,9 +1,10 @@
-"""The three files, and their columns. Every form item has a column of the same name."""
+"""The files, and their columns. Every form item has a column of the same name."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 from failures.models import Failure
+from planning.condition.models import Assessment
 from population.layouts import SECTION_I
 from population.models import Deenergization, Installation, UnitRecord
 from records.items import Item
@@ -46,5 +47,6 @@ FILES = {
         FileKind("population", "Transformers (Form 1)", Installation, "in_service"),
         FileKind("failures", "Failures and defects (Form 2)", Failure, "failure_date"),
         FileKind("outages", "De-energizations", Deenergization, "deenergized"),
+        FileKind("assessments", "Condition assessments", Assessment, "assessed"),
     )
 }

@@ -1,5 +1,6 @@
 """The condition model against recorded failures, as chapter 4 of EPRI report 1012503 asks."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -29,9 +30,11 @@ class Experience:
 
 @dataclass(frozen=True)
 class Fitted:
+    """A limit that lies outside the range searched is None."""
+
     value: float
-    lower: float
-    upper: float
+    lower: float | None
+    upper: float | None
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,8 @@ def experience(
 def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calibration:
     """The base curve of greatest Poisson likelihood, the multipliers and shares being held, with profile limits.
 
-    All three parameters need LEAST_FOR_THREE failures, and limits that close inside ONSETS and DOUBLINGS. Otherwise
-    the steady hazard alone is scaled by actual over expected failures, with exact Poisson limits.
+    All three parameters need LEAST_FOR_THREE failures, and a likelihood-ratio test that shows wear-out. Otherwise the
+    steady hazard alone is scaled by actual over expected failures, with exact Poisson limits.
     """
     import numpy as np
     from scipy.special import chdtri, lambertw
@@ -87,7 +90,7 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
     # The likelihood has a corner at every onset, so it is searched on ever finer grids.
     drop, box = chdtri(1, 1 - confidence) / 2, np.array([ONSETS, np.log(DOUBLINGS)])
     for _ in range(PASSES):
-        onsets, logs = (np.linspace(*ends, GRID) for ends in box)
+        onsets, logs = (np.linspace(low, high, GRID) for low, high in box)
         heights, steadies = _profile(model, data, onsets, np.exp(logs))
         near = np.nonzero(heights >= heights.max() - drop - 2)
         box = np.array(
@@ -96,20 +99,27 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
                 for axis, places in zip((onsets, logs), near, strict=True)
             ]
         )
-    own = _profile(model, data, [model.base.onset], np.array([model.base.doubling]))[0].item()
-    rejected = bool(2 * (heights.max() - own) > chdtri(2, 1 - confidence))
+
+    def rejected(onset: float, doubling: float) -> bool:
+        height = _profile(model, data, [onset], np.array([doubling]))[0].item()
+        return bool(2 * (heights.max() - height) > chdtri(2, 1 - confidence))
+
+    misshapen = rejected(model.base.onset, model.base.doubling)
+    if not rejected(0, np.inf):
+        return replace(alone, shape_rejected=misshapen)
     spare = heights - heights.max() + drop
     inside, best = np.nonzero(spare > 0), np.unravel_index(heights.argmax(), heights.shape)
-    onset, doubling = (
-        Fitted(float(axis[at]), float(axis[places].min()), float(axis[places].max()))
-        for axis, at, places in zip((onsets, np.exp(logs)), best, inside, strict=True)
-    )
-    if onset.upper >= ONSETS[1] or np.isclose([doubling.lower, doubling.upper], DOUBLINGS).any():
-        return replace(alone, shape_rejected=rejected)
+    onset = _within(ONSETS, onsets[best[0]], onsets[inside[0]])
+    doubling = _within(DOUBLINGS, np.exp(logs[best[1]]), np.exp(logs[inside[1]]))
     # Scaling the steady hazard by u costs r (u - 1 - ln u) in log likelihood; Lambert's W gives the two u at the limit.
     lower, upper = (-lambertw(-np.exp(-1 - spare[inside] / count), k).real * steadies[inside] for k in (0, -1))
     steady = Fitted(float(steadies[best]), float(np.nanmin(lower)), float(np.nanmax(upper)))
-    return Calibration(steady, onset, doubling, rejected)
+    return Calibration(steady, onset, doubling, misshapen)
+
+
+def _within(searched: tuple[float, float], value: float, credible: "NDArray") -> Fitted:
+    limits = zip((float(credible.min()), float(credible.max())), searched, strict=True)
+    return Fitted(float(value), *(None if math.isclose(limit, end) else limit for limit, end in limits))
 
 
 def _profile(model: Model, data: Experience, onsets: Any, doublings: "NDArray") -> tuple["NDArray", "NDArray"]:

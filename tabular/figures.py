@@ -77,7 +77,7 @@ def read_figures(
     table = read_table(data, lambda name: fold(name) in known, sheet=sheet)
     wanted, places, skipped = {each.name: each for each in headings}, dict[str, tuple[int, str]](), []
     for place, name in enumerate(map(tidy, table.header)):
-        if heading := known.get(fold(name)) or (Heading(name, others) if others and name else None):
+        if heading := known.get(fold(name)) or (Heading(name, others, required=False) if others and name else None):
             if heading.name in places:
                 raise FileError(f"Two columns give {heading.name}: “{places[heading.name][1]}” and “{name}”. Keep one.")
             wanted[heading.name], places[heading.name] = heading, (place, name)

@@ -14,6 +14,7 @@ from exchange.files import FILES, IDENTITY, FileKind
 from failures.listing import FailureFilter, FailureTable, listed_failures
 from failures.models import Failure
 from participants.models import User
+from planning.condition.listing import AssessmentFilter, AssessmentTable, listed_assessments
 from population import listing
 from population.counting.belonging import locate
 from population.models import Deenergization, Installation, Unit
@@ -105,6 +106,12 @@ def _outages(user: User, ids: Sequence[int]) -> Iterator[Cells]:
         yield _items(outage, details) | _whose(outage.unit, None if place is None else dated[place], details)
 
 
+def _assessments(user: User, ids: Sequence[int]) -> Iterator[Cells]:
+    for each in _in_order(listed_assessments(user).select_related("unit__position__installation"), ids):
+        placed = each.unit.position.installation if hasattr(each.unit, "position") else None
+        yield _items(each, True) | _whose(each.unit, placed, True)
+
+
 @dataclass(frozen=True)
 class Source:
     """A file, and the list page that it is the download of."""
@@ -134,6 +141,8 @@ SOURCES = {each.kind.name: each for each in (
            _failures, ("utility", "station", "user_id")),
     Source(FILES["outages"], "deenergizations", listing.listed_deenergizations, listing.DeenergizationFilter,
            listing.DeenergizationTable, _outages, ("utility", "user_id")),
+    Source(FILES["assessments"], "assessments", listed_assessments, AssessmentFilter, AssessmentTable,
+           _assessments, ("utility", "user_id")),
 )}
 # fmt: on
 

@@ -113,6 +113,6 @@ def _help(item: Item) -> str:
     elif isinstance(kind, Date):
         how = "Write 1984-03-17, 1984-03 or 1984: as much as you know."
     elif isinstance(kind, Number):
-        how = f"In {kind.unit}, from {kind.low:,g} to {kind.high:,g}."
+        how = f"{f'In {kind.unit}, from' if kind.unit else 'From'} {kind.low:,.12g} to {kind.high:,.12g}."
     lines = (item.title, ABOUT_IDENTITY.get(item.name, item.help), how, "This is needed." * item.required)
     return "\n".join(filter(None, lines))

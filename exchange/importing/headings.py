@@ -51,6 +51,10 @@ EVERYDAY = {
     "reference": "ref; work order; wo; incident no; incident number; report no",
     "deenergized": "from; start; start date; date off; off; deenergised; out of service",
     "reenergized": "to; end; end date; date on; reenergised; back in service",
+    "assessed": "date; assessed on; date assessed; test date; date tested; tested; inspection date; inspected",
+    "condition": "health; health status; condition state; test result",
+    "utilization": "utilisation",
+    "consequence": "failure cost; cost of failure",
     "note": "notes; comments; remarks; reason",
 }
 # A unit or a format that a heading may end with. Other words may change its meaning.

@@ -32,6 +32,7 @@ def imports(request: Request) -> HttpResponse:
     user = request.user
     require(user.enters_forms, READ_ONLY)
     form = UploadForm(user, *((request.POST, request.FILES) if request.method == "POST" else ()))
+    form.initial["kind"] = request.GET.get("kind", "population")
     if form.is_valid():
         data = form.cleaned_data
         return redirect(steps.upload(user, user.organisation or data["utility"], data["kind"], data["file"]))

@@ -1,7 +1,9 @@
 """What each person may do at each route. The walk fails for a route that is not listed here."""
 
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 
+from exchange.files import FILES
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS
 from reports.quality.checks import CHECKS
@@ -18,6 +20,7 @@ MAKERS = MAKER | {"other_maker"}
 PARTIES = NORTH | MAKER
 ENTERERS = EDITORS | {"rival"}
 MEMBERS = PARTIES | MAKERS | {"rival"}
+OWNERS = MEMBERS - MAKERS
 EVERYONE = MEMBERS | {"stranger"}
 
 
@@ -51,14 +54,17 @@ SEARCHES = ("", "q=zz", "q=zz&withdrawn=yes", "withdrawn=yes", "sort=station")
 API_SEARCHES = ("", "q=zz")
 REPORTS = tuple((name,) for name in CATALOGUE)
 GROUPINGS = tuple(f"by={name}" for name in DIMENSIONS)
-EXPORTS = tuple((kind, end) for kind in ("population", "failures", "outages") for end in ("csv", "xlsx"))
+EXPORTS = tuple((kind, end) for kind in FILES for end in ("csv", "xlsx"))
 NEW_UNIT = {"manufacturer": "Bolt", "serial": "walked"}
 FORM_2 = {"failure_date": "2001-01", "reason": "1"}
+# An upload that can be sent again and again.
+HOT_SPOTS = SimpleNamespace(name="walked.csv", read=lambda: b"hours,hot_spot\n8,110\n")
 OWN_ACCOUNT = Route(MEMBERS, MEMBERS, gated=True, changes=False)
 BY_CODE = Route(EVERYONE, EVERYONE, gated=True, changes=False)
 
 ROUTES = {
     "home": Route(MEMBERS),
+    "health": Route(EVERYONE),
     # Signing in
     **dict.fromkeys(("setup", "join", "new_password", "sso_login", "openid_connect_callback"), BY_CODE),
     **dict.fromkeys(("account_login", "mfa_authenticate", "account_reset_password", "account_logout"), BY_CODE),
@@ -174,6 +180,49 @@ ROUTES = {
     "spares_keep": record("spares_group", write=EDITORS, known_to=NORTH, body={"service_level": 90}),
     "spares_delete": record("spares_group", write=EDITORS, known_to=NORTH),
     "spares_restore": record("spares_group", write=EDITORS, known_to=NORTH, changes=False),
+    # Ageing
+    "ageing": record("unit", NORTH, known_to=NORTH),
+    "ageing_download": record("unit", NORTH, known_to=NORTH, more=(("pdf",), ("xlsx",), ("json",))),
+    "series_new": form("unit", known_to=NORTH, file=HOT_SPOTS, paper="1", begins="2001"),
+    "series_file": record("series", NORTH, known_to=NORTH),
+    "series_edit": form("series", known_to=NORTH, paper="2"),
+    "factor_new": form("unit", known_to=NORTH, name="Walked", effect="1", years="1"),
+    "factor_edit": form("factor", known_to=NORTH, years="3"),
+    "term_new": form("unit", known_to=NORTH, part="2", family="1", typical="1"),
+    "term_edit": form("term", known_to=NORTH, typical="60"),
+    **{
+        f"{name}_{action}": record(name, write=EDITORS, known_to=NORTH, changes=action == "withdraw")
+        for name in ("series", "factor", "term")
+        for action in ("withdraw", "restore")
+    },
+    # Failure mechanisms and FMEA
+    "mechanisms": Route(MEMBERS, queries=("", "q=zz")),
+    "fault_trees": Route(MEMBERS),
+    "fmeas": Route(MEMBERS - MAKERS),
+    "fmea_new": Route(ENTERERS, ENTERERS, body={"name": "Walked"}),
+    "fmea": record("worksheet", NORTH, known_to=NORTH),
+    "fmea_download": record("worksheet", NORTH, known_to=NORTH, more=(("csv",), ("xlsx",), ("pdf",))),
+    "fmea_edit": form("worksheet", known_to=NORTH, name="Walked"),
+    "fmea_score": form("worksheet", known_to=NORTH, severity_1=7),
+    "fmea_row_new": form("worksheet", known_to=NORTH, part="core", mode="Walked"),
+    "fmea_row_edit": form("worksheet_row", known_to=NORTH, action="Walked"),
+    "fmea_delete": record("worksheet", write=EDITORS, known_to=NORTH),
+    "fmea_restore": record("worksheet", write=EDITORS, known_to=NORTH, changes=False),
+    # Condition and risk
+    "risk": Route(OWNERS, queries=("", "q=zz&untested=on")),
+    "risk_aspects": Route(OWNERS),
+    "risk_calibration": Route(OWNERS),
+    "risk_chart": Route(OWNERS, more=(("calibration",),)),
+    "risk_download": Route(
+        OWNERS, more=(("risk", "csv"), ("risk", "pdf"), ("aspects", "csv"), ("calibration", "json"))
+    ),
+    "risk_parameters": record("north", NORTH, EDITORS, known_to=NORTH, body={"discount": "7"}),
+    "risk_working": record("unit", NORTH, known_to=NORTH),
+    "assessments": Route(OWNERS, queries=SEARCHES),
+    "assessment_new": form("unit", assessed="2002", condition="4"),
+    "assessment_edit": form("assessment", known_to=NORTH, condition="1"),
+    "assessment_withdraw": record("assessment", write=EDITORS, known_to=NORTH),
+    "assessment_restore": record("assessment", write=EDITORS, known_to=NORTH, changes=False),
     # Exports and printable forms
     "exports": Route(MEMBERS),
     "export": Route(MEMBERS, more=EXPORTS, queries=SEARCHES),

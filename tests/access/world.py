@@ -8,6 +8,9 @@ from exchange.models import Import, SavedMapping, Token
 from failures.attaching import attach
 from failures.models import Attachment, Concurrence, Failure
 from participants.models import Invitation, User
+from planning.ageing.models import Factor, Series, Term
+from planning.condition.models import Assessment
+from planning.mechanisms.models import Row, Worksheet
 from planning.spares.models import Group
 from population.models import Deenergization, Installation, Proposal, Unit
 from reports.models import Edition, SavedReport
@@ -79,6 +82,15 @@ def plant(cast, signed_in):
     engineer.post(f"/reports/rates/save/?where=station={PRIVATE}", {"name": PRIVATE, "shared": "on"})
     table = "year,failures,exposure\n1993,1,90\n1994,2,90\n1995,1,90"
     submit(engineer, "/spares/new/", name=f"{PRIVATE} spares", h_kv=765, table=table)
+    ageing, hot_spots = f"/units/{unit.uid}/ageing", SimpleUploadedFile(f"{PRIVATE}.csv", b"hours,hot_spot\n9,99\n")
+    submit(engineer, f"{ageing}/series/", file=hot_spots, paper=1, begins=1999, note=PRIVATE)
+    submit(engineer, f"{ageing}/factor/", name=PRIVATE, effect=1, years=2)
+    submit(engineer, f"{ageing}/term/", name=PRIVATE, family=1, typical=70)
+    worksheet = submit(engineer, "/fmea/new/", name=f"{PRIVATE} FMEA", sources=[]).url
+    submit(engineer, f"{worksheet}add/", part="core", mode=f"{PRIVATE} mode", locations=[23])
+    found = {"condition": "red", "note": PRIVATE, "consequence": 10**6, "electrical": 1, "importance": 5}
+    load("assessments", north, [{"serial": serial, "assessed": "2001", **found}])
+    submit(engineer, f"/risk/parameters/{cast.north.uid}/", discount="5")
     command("edition", "publish", "--from", 1990, "--to", 1999)
     return SimpleNamespace(
         unit=unit,
@@ -96,6 +108,12 @@ def plant(cast, signed_in):
         proposal=Proposal.objects.get(),
         pending=Unit.objects.awaiting_transfer().get(),
         spares_group=Group.objects.get(),
+        series=Series.objects.get(),
+        factor=Factor.objects.get(),
+        term=Term.objects.get(),
+        worksheet=Worksheet.objects.get(),
+        worksheet_row=Row.objects.get(),
+        assessment=Assessment.objects.get(),
         edition=Edition.objects.get(),
         north=cast.north,
         acme=cast.acme,
@@ -138,3 +156,6 @@ def add_more(world):
         world.north.name,
         [more | {"failure_date": 1990 + reason, "reason": reason, "locations": 5} for reason in (1, 2, 3)],
     )
+    # And of a unit that Acme built, since its maker has no part in an assessment.
+    assessed = {"assessed": "2003", "condition": "yellow"}
+    load("assessments", world.north.name, [more | assessed, {"serial": world.unit.serial, **assessed}])

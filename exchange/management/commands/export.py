@@ -9,7 +9,7 @@ from participants.models import User
 
 
 class Command(DatabaseCommand):
-    help = "Write population, failure or de-energization records to a file that loads back."
+    help = "Write population, failure, de-energization or assessment records to a file that loads back."
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument

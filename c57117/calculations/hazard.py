@@ -1,0 +1,63 @@
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.core.management import CommandError, CommandParser
+
+from c57117.calculations import Answer
+from lifestats.condition import Curve, Units
+from participants.commands import cleaned
+from planning.condition.published import HORIZONS, LEVELS, SOURCE, STATES, hazard_model
+from reports.result import Format
+
+HELP = "a transformer's hazard and chance of failing, from EPRI's published model"
+
+
+class HazardForm(forms.Form):
+    age = forms.FloatField(min_value=0, max_value=200)
+
+
+def add_arguments(parser: CommandParser) -> None:
+    add, either = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add("--age", required=True, metavar="YEARS")
+    either("--condition", choices=STATES, type=str.lower, help="its true condition (default: the base case)")
+    either("--test", choices=STATES, type=str.lower, help="what a test read, from which the condition is inferred")
+    add("--maintenance", choices=LEVELS, type=str.lower, help="with --test (default: average)")
+    add("--severe-utilization", action="store_true")
+    add("--severe-environment", action="store_true")
+
+
+def run(options: dict[str, Any]) -> Answer:
+    import numpy as np
+
+    age, model, test = cleaned(HazardForm(options))["age"], hazard_model(), options["test"]
+    if options["maintenance"] and not test:
+        raise CommandError("--maintenance: This affects only what a test result means. Give --test too.")
+    level = options["maintenance"] or "average"
+    stresses = {name: options[name] for name in ("severe_utilization", "severe_environment")}
+    unit = Units(*(np.array([each]) for each in (age, LEVELS.index(level), *stresses.values())))
+    if test:
+        states = model.after_test(unit, np.array([STATES.index(test)]))
+        more: dict[str, Any] = {"states": dict(zip(STATES, states[0].tolist(), strict=True))}
+        shares = ", ".join(f"{state} {share * 100:.1f} %" for state, share in more["states"].items())
+        working = f"True condition, with {level} maintenance: {shares}"
+    else:
+        known = model.states[STATES.index(options["condition"])] if options["condition"] else Curve(1, 1, 1)
+        model, states = replace(model, states=[known]), np.ones((1, 1))
+        more = {name: value.item() for name, value in vars(model.curves(unit)).items()}
+        working = (
+            f"Steady hazard {more['steady'] * 100:g} % a year, onset at {more['onset']:g} years, "
+            f"doubling time {more['doubling']:g} years"
+        )
+    hazard = model.hazard(unit, states).item()
+    chances = {years: model.chance(unit, states, years).item() for years in HORIZONS}
+    source = f"Published defaults of {SOURCE}; the multipliers are multiplied"
+    given = {"age": age, "condition": options["condition"], "test": test, "maintenance": test and level, **stresses}
+    lines = (
+        f"Hazard: {Format.PERCENT.show(hazard)} % a year",
+        f"Chance of failing in 1, 5 and 10 years: {', '.join(f'{each * 100:.1f} %' for each in chances.values())}",
+        working,
+        f"{source}.",
+    )
+    figures = {f"chance_{years}": chance for years, chance in chances.items()}
+    return Answer({"hazard": hazard, **figures, **more, **given, "source": source}, "\n".join(lines))

@@ -1,0 +1,188 @@
+"""The model beside the utility's own failures and tests."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from django.db.models import Q
+
+from lifestats.calibration import LEAST_FOR_ONE, LEAST_FOR_THREE, Calibration, Experience, calibrate, experience
+from lifestats.condition import Model
+from lifestats.estimates import poisson_limits
+from participants.models import Organisation, User
+from planning.condition.fleet import Fleet, births, table
+from planning.condition.layouts import PARAMETERS
+from planning.condition.published import CURVE, INSPECTED, STATES
+from planning.condition.sources import METHOD, model_sources, report
+from population.counting import clock
+from population.counting.facts import Exclusion
+from population.scope import Scope
+from reports.charts import BLUE, PALE
+from reports.left_out import left_out
+from reports.life.analysis import counted
+from reports.life.ledger import BORN
+from reports.result import Body, Chart, Column, Format, Report, Row, Table
+from reports.selection import Selection
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BAND, CONFIDENCE = 10, 0.95
+INSPECTED_BAND = 5
+BANDS = (
+    Column("ages", "Age (years)", Format.TEXT),
+    Column("service_years", "Service years", Format.YEARS),
+    Column("failures", "Forced outages", Format.COUNT),
+    Column("expected", "Expected by the model", Format.YEARS),
+    Column("expected_fitted", "Expected once fitted", Format.YEARS),
+)
+FIT = (
+    Column("parameter", "Parameter", Format.TEXT),
+    Column("in_use", "In use", Format.NUMBER),
+    Column("value", "Fitted", Format.NUMBER),
+    Column("lower", "Lower 95 % limit", Format.NUMBER),
+    Column("upper", "Upper 95 % limit", Format.NUMBER),
+)
+CONDITIONS = (
+    Column("ages", "Age at test", Format.TEXT),
+    *(
+        Column(f"{key}.{state}", f"{whose}: {state}", Format.COUNT)
+        for key, whose in (("yours", "Yours"), ("published", "EPRI"))
+        for state in STATES
+    ),
+)
+
+
+def calibration_report(user: User, utility: Organisation) -> Report:
+    # Removed units too: their service and failures are part of the experience.
+    everyone = Fleet(user, utility, Q())
+    selection = Selection(user, Scope(included=Exclusion.UNTANKED | Exclusion.OVERLOADED), utility)
+    data, model = _experience(everyone, selection), everyone.model
+    fit = calibrate(model, data, CONFIDENCE)
+    fitted = replace(model, base=fit.curve(model.base)) if fit.steady else None
+    further = [_fit(everyone, fit, int(data.failures.sum())), _conditions(Fleet(user, utility))]
+    body = replace(_bands(data, model, fitted), further=further)
+    if not utility.records_from:
+        warning = "No records window is set. If failures were not always recorded, the fitted hazard is too low."
+        body = replace(body, warnings=[warning])
+    return report(everyone, "calibration", "Calibration", list(model_sources(everyone)), body, left_out(selection))
+
+
+def _experience(fleet: Fleet, selection: Selection) -> Experience:
+    served, low, high, *born = table(selection.service().values_list("unit", "low", "high", *BORN), 6)
+    failed, at, *born_failed = table(selection.failures().values_list("unit", "at", *BORN), 5)
+    kinds, failed_kinds = (fleet.units.kind[fleet.ids.searchsorted(each)] for each in (served, failed))
+    entry, leaving = ((each - births(*born)) / clock.YEAR for each in (low, high))
+    return experience(kinds, entry, leaving, failed_kinds, (at - births(*born_failed)) / clock.YEAR)
+
+
+def _bands(data: Experience, model: Model, fitted: Model | None) -> Body:
+    expected, refitted = data.expected(model), data.expected(fitted) if fitted else None
+
+    def row(label: str, these: Any, start: int | None = None) -> Row:
+        years, failures = float(data.exposure[these].sum()), int(data.failures[these].sum())
+        rates = (failures / years, *poisson_limits(failures, years, CONFIDENCE)) if years else (None,) * 3
+        return Row(
+            {
+                "ages": label,
+                "from_age": start,
+                "service_years": years,
+                "failures": failures,
+                "expected": float(expected[these].sum()),
+                "expected_fitted": None if refitted is None else float(refitted[these].sum()),
+                **dict(zip(("hazard", "lower", "upper"), rates, strict=True)),
+            }
+        )
+
+    if not data.exposure.any():
+        return Body(Table(BANDS, []), "There is no counted service yet to hold the model against.")
+    starts = (data.cells.age // BAND * BAND).astype(int)
+    rows = [row(f"{start}–{start + BAND}", starts == start, start) for start in np.unique(starts).tolist()]
+    total = row("All", slice(None))
+    found = total.values
+    rate = found["expected"] / found["service_years"]
+    verdict = "too high" if rate > found["upper"] else "too low" if rate < found["lower"] else "within chance"
+    summary = (
+        f"The model expects {found['expected']:,.1f} forced outages where your records hold {found['failures']:,}. "
+        f"With 95 % confidence, that is {verdict} for your fleet."
+    )
+    notes = [
+        "Expected failures follow each unit’s age, its maintenance and its stresses as they stand today, with the "
+        "conditions of Table 2-5. Tests are not used, since few go back that far. Rebuilt and overloaded units count, "
+        "and so does each further failure of a repaired unit.",
+        METHOD,
+    ]
+    return Body(Table(BANDS, rows, total), summary, notes, _chart(data, rows, model, fitted))
+
+
+def _chart(data: Experience, rows: Sequence[Row], model: Model, fitted: Model | None) -> Chart:
+    def draw(axes: "Axes") -> None:
+        keys = ("from_age", "hazard", "lower", "upper")
+        start, hazard, lower, upper = np.array([[row.values[key] for key in keys] for row in rows], float).T
+        middles, spread = start + BAND / 2, np.array([hazard - lower, upper - hazard])
+        axes.bar(middles, hazard * 100, BAND, color=PALE, ec="white", label="Observed")
+        axes.errorbar(
+            middles, hazard * 100, spread * 100, fmt="none", ecolor=BLUE, lw=1, capsize=2.5, label="95 % limits"
+        )
+        ages, places = np.unique(data.cells.age, return_inverse=True)
+        years, top = np.bincount(places, data.exposure), np.nanmax(hazard)
+        for each, label, colour, dashes in (
+            (model, "Model in use", "#b4530a", "--"),
+            (fitted, "Fitted", "#2d7a4d", "-"),
+        ):
+            if each:
+                curve = np.bincount(places, data.expected(each))[years > 0] / years[years > 0]
+                axes.plot(ages[years > 0], curve * 100, color=colour, ls=dashes, lw=1.4, label=label)
+                top = max(top, curve.max())
+        # A band with little service has a huge limit, which must not flatten the rest.
+        top = max(top, np.nanmedian(upper))
+        axes.set(xlim=(0, None), ylim=(0, top * 110), xlabel="Age (years)", ylabel="Hazard (% a year)")
+        axes.grid(axis="y")
+
+    return Chart(draw, 3.6, "Chart of the observed hazard in each band of age, under the model’s curve.")
+
+
+def _fit(fleet: Fleet, fit: Calibration, failures: int) -> Body:
+    rows = []
+    for name in CURVE:
+        fitted, scale = getattr(fit, name), 100 if name == "steady" else 1
+        given = {key: getattr(fitted, key, None) for key in ("value", "lower", "upper")}
+        figures = {key: figure and figure * scale for key, figure in given.items()}
+        rows.append(Row({"name": name, "parameter": PARAMETERS[name].label, "in_use": fleet.values[name], **figures}))
+    if fit.onset:
+        summary = f"All three are fitted, by maximum likelihood, to {failures:,} forced outages."
+        if any(None in row.values.values() for row in rows):
+            summary += " Where a limit is missing, the records set none: trust the curve more than that one figure."
+    elif not fit.steady:
+        summary = f"Nothing is fitted: that needs {LEAST_FOR_ONE} forced outages, and you have {failures}."
+    else:
+        summary = "Only the steady hazard is fitted: " + (
+            f"the other two need {LEAST_FOR_THREE} forced outages, and you have {failures}."
+            if failures < LEAST_FOR_THREE
+            else f"your {counted(failures, 'forced outage')} show no clear wear-out."
+        )
+        if fit.shape_rejected:
+            summary += " They do not follow the model’s rise with age, so treat its figures for old units with care."
+    return Body(Table(FIT, rows), summary, title="The base curve, fitted to your failures", key="fit")
+
+
+def _conditions(fleet: Fleet) -> Body:
+    ages = (fleet.known["tested"] - fleet.born) / clock.YEAR
+    bands, rows = (ages / INSPECTED_BAND).clip(0, len(INSPECTED)) // 1, []
+    for band, published in enumerate([*INSPECTED.values(), [None] * len(STATES)]):
+        start, ours = band * INSPECTED_BAND, np.bincount(fleet.readings[bands == band], minlength=len(STATES))
+        label = f"{start}–{start + INSPECTED_BAND}" if band < len(INSPECTED) else f"{start} or more"
+        rows.append(Row(dict(zip((each.key for each in CONDITIONS), (label, *ours.tolist(), *published), strict=True))))
+    total = {"ages": "All"} | {each.key: sum(row.values[each.key] or 0 for row in rows) for each in CONDITIONS[1:]}
+    note = (
+        "Yours are the latest tests of units in service. Table 2-10 gives years installed, for units inspected from "
+        "2002 to 2006; its ages here count back from 2005."
+    )
+    return Body(
+        Table(CONDITIONS, rows, Row(total)),
+        "",
+        [note],
+        title="Conditions by age, beside EPRI’s Table 2-10",
+        key="conditions",
+    )
