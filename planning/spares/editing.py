@@ -5,6 +5,7 @@ from uuid import UUID, uuid5
 
 from django.contrib import messages
 from django.db import transaction
+from django.forms import ModelChoiceField
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -46,13 +47,16 @@ def _namesake(group: Group) -> bool:
 def new(request: Request) -> HttpResponse:
     utility = utility_of(request)
     require(request.user.enters_forms, EDITORS_ONLY)
-    if not utility:
-        return redirect("spares")
     form = GroupForm(posted(request), request.FILES or None, instance=Group(utility=utility))
+    if request.user.is_admin:
+        utilities = Organisation.objects.visible_to(request.user).utilities()
+        form.fields["utility"] = ModelChoiceField(utilities, to_field_name="uid")
+        form.initial["utility"] = utility and utility.uid
     form.initial.update({name: text for name, text in request.GET.dict().items() if name in ENTERED})
     if form.is_valid():
-        _hold(utility)
         group = form.instance
+        group.utility = utility = form.cleaned_data.get("utility", utility)
+        _hold(utility)
         # The same page, submitted again with the same entries, names the same group.
         group.uid = uuid5(utility.uid, f"{form.cleaned_data['page']} {group.snapshot()}")
         if Group.objects.filter(uid=group.uid).exists():

@@ -17,7 +17,7 @@ RELOAD = {"required": "Reload the page and try again."}
 LARGEST_FILE = 5 * 2**20
 EXAMPLE = "year,failures,exposure,all_failures\n2019,1,118.5,3\n2020,0,,2"
 SECTIONS = {
-    "Which units": ("name", "h_kv", "x_kv", "phases", "mva_over", "mva_up_to", "ltc"),
+    "Which units": ("utility", "name", "h_kv", "x_kv", "phases", "mva_over", "mva_up_to", "ltc"),
     "Stock": ("on_hand", "service_level", "growth", "mobile_days", "lends"),
     "Cycle, from a failure until the stock is whole again": ("evaluation_months", "rebuild_months", "transport_months"),
     "History": ("from_year", "min_expected", "units", "table", "upload"),
@@ -68,7 +68,7 @@ class GroupForm(forms.ModelForm):
 
     @property
     def sections(self) -> dict[str, list[forms.BoundField]]:
-        return {title: [self[name] for name in names] for title, names in SECTIONS.items()}
+        return {title: [self[name] for name in names if name in self.fields] for title, names in SECTIONS.items()}
 
     def clean_name(self) -> str:
         return tidy(self.cleaned_data["name"]) or self.fields["name"].clean("")

@@ -44,7 +44,7 @@ def utility_of(request: Request) -> Organisation | None:
     if request.user.at_utility:
         return request.user.organisation
     utilities = Organisation.objects.visible_to(request.user).utilities()
-    if not (named := request.GET.get("utility") or request.POST.get("utility")):
+    if not (named := request.GET.get("utility")):
         return utilities.first() if utilities.count() == 1 else None
     try:
         return get_object_or_404(utilities, uid=UUID(named))

@@ -26,7 +26,9 @@ def test_a_group_is_its_makers_utilitys_or_the_one_an_admin_names(signed_in, cas
     for name, owner in (("rival", cast.south), ("admin", cast.north)):
         submit(signed_in(name), f"/spares/new/?utility={cast.north.uid}", name="Same name", h_kv="69")
         assert Group.objects.latest("pk").utility == owner
-    assert signed_in("admin").get("/spares/new/").url == "/spares/"
+    assert list(submit(signed_in("admin"), "/spares/new/", name="Whose", h_kv="69").context["form"].errors) == [
+        "utility"
+    ]
 
 
 def test_a_change_is_in_the_history_once(engineer):
