@@ -55,10 +55,10 @@ def new(request: Request) -> HttpResponse:
     form.initial.update({name: text for name, text in request.GET.dict().items() if name in ENTERED})
     if form.is_valid():
         group = form.instance
-        group.utility = utility = form.cleaned_data.get("utility", utility)
-        _hold(utility)
+        group.utility = form.cleaned_data["utility"] if request.user.is_admin else group.utility
+        _hold(group.utility)
         # The same page, submitted again with the same entries, names the same group.
-        group.uid = uuid5(utility.uid, f"{form.cleaned_data['page']} {group.snapshot()}")
+        group.uid = uuid5(group.utility.uid, f"{form.cleaned_data['page']} {group.snapshot()}")
         if Group.objects.filter(uid=group.uid).exists():
             return redirect(group)
         if _name_is_free(form):
