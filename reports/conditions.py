@@ -9,7 +9,9 @@ from functools import reduce
 from typing import Any
 
 from django import forms
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, TextField, Value
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import In
 
 from failures.models import Failure
 from participants.models import Organisation, User
@@ -31,6 +33,8 @@ ORDERED = {">": "gt", ">=": "gte", "<": "lt", "<=": "lte"}
 SIGN = r"!=|>=|<=|=|>|<"
 NOT_STATED = "not stated"
 MOST = 20
+# Dimensions that are an item under another name.
+ALIASES = {"bil": "h_bil", "location": "locations", "cause": "causes", "result": "results"}
 
 
 @dataclass(frozen=True)
@@ -120,7 +124,7 @@ def menu(user: User) -> list[dict[str, Any]]:
             "ordered": isinstance(item.kind, Number | Date),
         }
         for model, item in offered(user)
-        if not item.specifies
+        if not item.specifies and item.name != "failure_date"
     ]
 
 
@@ -128,6 +132,13 @@ def _condition(clause: str, user: User) -> Condition:
     if not (found := re.fullmatch(rf"(\w+)\s*({SIGN})\s*(.*)", clause, re.DOTALL)):
         raise CellError(f"“{clause}” is not a condition. Write an item, a sign and a value, such as h_kv >= 230.")
     name, sign, given = found[1].lower(), found[2], found[3]
+    if re.search(rf"\sor\s+\w+\s*(?:{SIGN})", given, re.IGNORECASE):
+        raise CellError(f"For either of two values, put a semicolon between them: {name} = one; other.")
+    if name == "failure_date":
+        raise CellError("This would drop failures and keep their service. Set the period, with From and To.")
+    name = ALIASES.get(name, name)
+    if group := _group(name, sign, given, user):
+        return group
     allowed = {item.name: (model, item) for model, item in offered(user)}
     if name not in allowed:
         near = difflib.get_close_matches(name, allowed, n=1)
@@ -149,6 +160,29 @@ def _condition(clause: str, user: User) -> Condition:
         where,
         f"{item.label} {sign.replace('!=', '≠').replace('>=', '≥').replace('<=', '≤')} {' or '.join(shown)}",
     )
+
+
+def _group(name: str, sign: str, given: str, user: User) -> Condition | None:
+    """A row of a report as a condition, where its dimension is not an item too: `ltc = With LTC`, `utility = North`."""
+    from reports.dimensions import DIMENSIONS, Labelled
+
+    dimension = DIMENSIONS.get(name)
+    if isinstance(dimension, Labelled) and name != "storage_time":
+        column: Any = Coalesce(dimension.case(), Value(NOT_STATED), output_field=TextField())
+        known = {label.casefold(): label for label in (*dimension.cases, NOT_STATED)}
+    elif dimension and name == "utility":
+        column = F("unit__utility__name")
+        known = {each.name.casefold(): each.name for each in Organisation.objects.visible_to(user).utilities()}
+    elif dimension and name not in ITEMS:
+        raise CellError(f"{name} groups a report but cannot filter one. Use an item, the period or the age cut-off.")
+    else:
+        return None
+    texts = [text.strip().casefold() for text in given.split(";")]
+    if sign in ORDERED or not known.keys() >= set(texts):
+        raise CellError(f"{name}: Use = or !=, and choose from: {'; '.join(list(known.values())[:MOST])}.")
+    chosen = [known[text] for text in texts]
+    where = Q(In(column, chosen)) if sign == "=" else ~Q(In(column, [*chosen, NOT_STATED]))
+    return Condition(Unit, where, f"{dimension.heading} {sign.replace('!=', '≠')} {' or '.join(chosen)}")
 
 
 def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, str]:

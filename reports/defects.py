@@ -78,4 +78,5 @@ def _summary(rows: Sequence[Row], total: Any) -> str:
     vital = next(place for place, row in enumerate(rows, start=1) if row.values["cumulative_share"] >= VITAL_SHARE)
     share = rows[vital - 1].values["cumulative_share"] * 100
     leading = f"“{rows[0].values['group']}” makes" if vital == 1 else f"The first {vital} of the {len(rows)} rows make"
-    return f"Scheduled outages: {total['scheduled']:,}. Defects: {total['defects']:,}. {leading} up {share:.0f} %."
+    counts = f"Scheduled outages: {total['scheduled']:,}. Defects: {total['defects']:,}."
+    return counts if vital == len(rows) else f"{counts} {leading} up {share:.0f} %."

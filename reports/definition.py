@@ -16,6 +16,10 @@ from reports.result import Body, Report
 from reports.selection import Selection, one_moment
 
 MOST_NAMED = 5
+ONLY_SOME = (
+    "The filter keeps only some Form 2 reports, and all of the service. Every figure here is about failures of that "
+    "kind alone, and not about all failures."
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,11 @@ class Definition:
                 parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=selection.first_counted()),
                 body=body,
                 left_out=left_out(selection),
-                warnings=[*_window_warning([each.name for each in utilities if not each.records_from]), *body.warnings],
+                warnings=[
+                    *_window_warning([each.name for each in utilities if not each.records_from]),
+                    *([ONLY_SOME] if selection.conditions.pick_failures else []),
+                    *body.warnings,
+                ],
                 synthetic=any(each.synthetic for each in utilities),
             )
 

@@ -90,9 +90,14 @@ def _exposures(selection: Selection, dimensions: Sequence[Dimension]) -> dict[Ke
     if calendar:
         place = dimensions.index(calendar)
         exposures = _split(service, aliases, calendar.ticks, place)
+        served = defaultdict(list)
         for *key, unit, low, high in service_of_failed.values_list(*aliases, "transformer", "low", "high"):
-            for run in range(low // calendar.ticks, (high - 1) // calendar.ticks + 1):
-                failed.discard(((*key[:place], run, *key[place:]), unit))
+            served[*key, unit].append(range(low // calendar.ticks, (high - 1) // calendar.ticks + 1))
+        failed = {
+            (group, unit)
+            for group, unit in failed
+            if not any(group[place] in runs for runs in served[*group[:place], *group[place + 1 :], unit])
+        }
     else:
         exposures = _summed(service, aliases)
         failed -= {(row[:-1], row[-1]) for row in service_of_failed.values_list(*aliases, "transformer")}

@@ -1,10 +1,13 @@
 """What a report leaves out, and why (rule 13)."""
 
+from typing import Any
+
 from django.db.models import Count, Q, Sum
 from django.db.models.lookups import GreaterThan
 
 from failures import standing
 from population.counting import clock
+from population.counting.facts import Exclusion
 from population.omissions import Omission
 from reports.result import Column, Format, Row, Table
 from reports.selection import Selection
@@ -19,12 +22,17 @@ COLUMNS = (
 
 def left_out(selection: Selection) -> Table:
     """A row for each reason that applies. Its units are those that lose time to it."""
-    sums: dict[str, Count | Sum] = {}
-    for omission, part in selection.scope.omitted_service().items():
-        where = part.where & Q(GreaterThan(part.ticks, 0))
-        sums[f"units_{omission}"] = Count("transformer", distinct=True, filter=where)
-        sums[f"ticks_{omission}"] = Sum(part.ticks, filter=where)
-    service = selection.stretches().aggregate(**sums)
+    service: dict[str, Any] = {}
+    parts = selection.scope.omitted_service()
+    # Most rows have no stored exclusion, and need not be tested for each.
+    stored = [omission for omission in parts if omission.name in Exclusion.__members__]
+    for some, among in ((stored, Q(exclusions__gt=0)), (parts.keys() - stored, Q())):
+        sums: dict[str, Count | Sum] = {}
+        for omission in some:
+            where = parts[omission].where & Q(GreaterThan(parts[omission].ticks, 0))
+            sums[f"units_{omission}"] = Count("transformer", distinct=True, filter=where)
+            sums[f"ticks_{omission}"] = Sum(parts[omission].ticks, filter=where)
+        service |= selection.stretches().filter(among).aggregate(**sums) if sums else {}
     service[f"units_{Omission.NO_IN_SERVICE_DATE}"] = selection.positions().filter(lacks_date=True).count()
     conditions = standing.omitted(selection.scope, selection.reasons)
     events = selection.events().aggregate(

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Case, Count, Min, Q, QuerySet, TextField, Value, When
+from django.db.models import Case, Count, Exists, Min, OuterRef, Q, QuerySet, TextField, Value, When
 from django.db.models.functions import Concat, NullIf
 from django.db.models.lookups import IsNull
 
@@ -56,11 +56,10 @@ class Selection:
 
     def utilities(self) -> QuerySet[Organisation]:
         """The utilities that have units here."""
-        some = Q(pk__in=self.positions().values("unit__utility"))
+        some = Exists(self.positions().filter(unit__utility=OuterRef("pk")))
         # A condition on an installation may fit only where a unit used to be.
-        return Organisation.objects.filter(
-            some | Q(pk__in=self.stretches().values("utility")) if self.conditions else some
-        )
+        formerly = Exists(self.stretches().filter(utility=OuterRef("pk")))
+        return Organisation.objects.utilities().filter(some | formerly if self.conditions else some)
 
     def station_key(self, column: str, utility_path: str) -> Any:
         """A station's name as this user may see it and, since two utilities may each have a "North", whose it is."""

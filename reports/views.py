@@ -30,12 +30,12 @@ def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict
     if name not in CATALOGUE:
         raise Http404
     definition = CATALOGUE[name]
-    form = definition.form(request.user, request.GET.dict())
-    given = {
-        key: text
-        for key, text in request.GET.dict().items()
-        if key in form.fields and (text or key in definition.defaults)
-    }
+    asked = request.GET.dict()
+    if len(by := request.GET.getlist("by")) > 1:
+        # As on the command line.
+        asked |= {"by": by[0], "then_by": by[1]}
+    form = definition.form(request.user, asked)
+    given = {key: text for key, text in asked.items() if key in form.fields and (text or key in definition.defaults)}
     return definition, form, given
 
 

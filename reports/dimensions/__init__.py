@@ -1,6 +1,6 @@
 """What a report can be grouped by. A new dimension is one more entry in `offered.FAMILIES`."""
 
-from reports.dimensions.kinds import AgeBands, Calendar, Dimension, Named, Spanning, VoltageClass
+from reports.dimensions.kinds import AgeBands, Calendar, Dimension, Labelled, Named, Spanning, VoltageClass
 from reports.dimensions.offered import DIMENSIONS, FAMILIES
 from reports.dimensions.outcomes import AGREEMENT, DOWNTIME, REASON, Agreement, Downtime
 
@@ -15,6 +15,7 @@ __all__ = [
     "Calendar",
     "Dimension",
     "Downtime",
+    "Labelled",
     "Named",
     "Spanning",
     "VoltageClass",

@@ -105,6 +105,9 @@ class Labelled(Dimension):
     cases: Mapping[str, Any]
 
     def key(self, selection: Selection) -> Any:
+        return self.case()
+
+    def case(self) -> Case:
         return Case(*(When(where, Value(label)) for label, where in self.cases.items()), output_field=TextField())
 
     def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:

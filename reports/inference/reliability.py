@@ -101,8 +101,14 @@ def _available(found: Availability, basis: dict[str, Any], level: str) -> str:
     mtbf = f"MTBF is {estimate.mtbf_years:,.1f} years, and {least}."
     if estimate.mttr_days is None:
         return f"{mtbf} No forced outage states its outage days (Form 2, item 15), so there is no MTTR or availability."
-    gap = f"{lacking:,} of the {failures:,} forced outages; the rest are taken to be typical" if lacking else "none"
+    gap = (
+        f" Outage days are missing for {lacking:,} of the {failures:,} forced outages; the rest stand for them."
+        if lacking
+        else ""
+    )
+    if not estimate.mttr_days:
+        return f"{mtbf} The outages on record lasted 0 days, which says nothing of how long one may last.{gap}"
     return (
         f"{mtbf} MTTR is {estimate.mttr_days:,.1f} days, so a unit is available "
-        f"{Format.PERCENT.show(estimate.availability)} % of the time. Outage days are missing for {gap}."
+        f"{Format.PERCENT.show(estimate.availability)} % of the time.{gap}"
     )

@@ -5,8 +5,8 @@ import math
 from lifestats.comparing import Ratio
 from reports.inference.wording import times
 
-# An interval inside 1 / 1.5 to 1.5 is narrow enough that a lack of failures is not the story.
-NARROW = 1.5
+# An interval inside half to double is narrow enough that a lack of failures is not the story.
+NARROW = 2
 
 
 def verdict(crude: Ratio | None, adjusted: Ratio | None, confidence: float) -> tuple[str, str]:

@@ -195,11 +195,13 @@ def _summary(data: Lifetimes, units: int, weibull: Fit | None, level: str) -> st
     opening = f"{counted(data.failures, 'failure')} {among}."
     if not isinstance(weibull, Weibull):
         return f"{opening} They give no Weibull fit, for the reason below."
+    if data.failures <= 2:
+        return f"{opening} That is too few to show whether the hazard rises or falls with age."
     shape = weibull.shape
     trend = "They do not show whether the hazard rises or falls with age"
-    if data.failures > 2 and (shape.lower or 0) > 1:
+    if (shape.lower or 0) > 1:
         trend = "Taken over all ages, the hazard rises with age"
-    elif data.failures > 2 and (shape.upper or math.inf) < 1:
+    elif (shape.upper or math.inf) < 1:
         trend = "Taken over all ages, the hazard falls with age"
     value, lower, upper = map(Format.NUMBER.show, (shape.value, shape.lower, shape.upper))
     return f"{opening} {trend}: the Weibull shape is {value}, with {level} limits of {lower} and {upper}."

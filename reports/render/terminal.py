@@ -22,6 +22,8 @@ def render(report: Report) -> bytes:
             console.print(_table(part.table))
         if part.summary:
             console.print(_plain(part.summary), soft_wrap=True)
+        for note in part.notes:
+            console.print(_plain(note))
     if report.left_out.rows:
         console.print("\nLeft out", _table(report.left_out))
     return "".join(f"{line.rstrip()}\n" for line in out.getvalue().rstrip().splitlines()).encode()

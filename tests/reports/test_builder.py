@@ -134,6 +134,12 @@ def test_service_is_split_across_age_bands_on_anniversaries(fleet, engineer):
         ("station != not stated", 10, 1),
         ("manufacturer = BOLT", 10, 0),
         ("voltage_class = 115", 10, 2),
+        ("bil = 825", 10, 1),
+        ("ltc = no ltc", 10, 2),
+        ("ltc != No LTC", 10, 1),
+        ("mva_band = Over 10 to 30; not stated", 20, 2),
+        ("factory_test_impulse = Not performed", 10, 2),
+        ("utility = north", 30, 3),
         ("spare = no", 30, 3),
         ("causes = Lightning; Animals", 30, 2),
         ("causes = not stated", 30, 1),
@@ -157,6 +163,10 @@ def test_filters(fleet, where, years, failures):
         ("unit__utility__name = South", "no item"),
         ("type > 1", "Only numbers and dates"),
         ("type = pole", "Choose from"),
+        ("failure_date >= 2015", "Set the period"),
+        ("station = Elm or station = Oak", "put a semicolon"),
+        ("age_band = 5", "cannot filter"),
+        ("utility = South", "choose from: North."),
         ("h_kv =", "Give a value"),
         ("manufacturer = Nobody", "None of your units"),
     ],
@@ -164,6 +174,10 @@ def test_filters(fleet, where, years, failures):
 def test_a_bad_filter_is_explained(engineer, where, message):
     response = engineer.get("/reports/example1/", {"where": where})
     assert response.status_code == 400 and message in words(response)
+
+
+def test_a_filter_on_form_2_says_that_its_figures_are_not_of_all_failures(fleet):
+    assert "of that kind alone" in report("reliability", "--where", "cause = Lightning")["warnings"][0]
 
 
 def test_a_maker_cannot_filter_or_group_by_what_is_private(fleet):

@@ -1,0 +1,153 @@
+"""One piece of the benchmark, in a process of its own so that its memory can be read. Prints JSON."""
+
+import csv
+import io
+import json
+import math
+import os
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import django
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "c57117.settings"
+django.setup()
+
+from django.core.management import call_command  # noqa: E402
+from django.db import connection  # noqa: E402
+from django.test import Client  # noqa: E402
+
+from participants.models import Organisation, User  # noqa: E402
+from population.models import Unit  # noqa: E402
+from reports.catalogue import CATALOGUE  # noqa: E402
+
+PEER_ROWS = 3000
+
+
+def timed(work: Callable[[], Any], times: int = 5) -> tuple[float, Any]:
+    """The median seconds after one run to warm up, and the answer."""
+    answer, seconds = work() if times > 1 else None, []
+    for _ in range(times):
+        started = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds), answer
+
+
+def command(*args: object) -> None:
+    call_command(*map(str, args), stdout=io.StringIO(), stderr=io.StringIO())
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def generate(units: str) -> dict[str, float]:
+    command("upgrade")
+    if not Unit.objects.exists():
+        command("generate", "--units", units)
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("VACUUM ANALYZE")
+    return {}
+
+
+def reports() -> dict[str, float]:
+    from benchmarks import peers
+
+    found = {}
+    for name, peer in (("example1", peers.pandas_example1), ("example3", peers.pandas_example3)):
+        form = CATALOGUE[name].form(User.operator(), {})
+        assert form.is_valid()
+        found[name], report = timed(lambda: CATALOGUE[name].run(form))  # noqa: B023
+        found[f"{name} peer"], theirs = timed(peer)
+        ours = {row.values["group"]: row.values for row in report.body.table.rows if row.values["units"]}
+        assert ours.keys() == theirs.keys()
+        for group, (units, years, failures) in theirs.items():
+            assert (ours[group]["units"], ours[group]["failures"]) == (units, failures), group
+            assert math.isclose(ours[group]["service_years"], years), group
+    return found
+
+
+def weibull(units: str) -> dict[str, float]:
+    import numpy as np
+
+    from benchmarks.peers import lifelines_weibull
+    from lifestats.lifetimes import lifetimes
+    from lifestats.weibull import Weibull, fit_weibull
+
+    random, count = np.random.default_rng(1), int(units)
+    entry = random.uniform(0, 30, count)
+    life = 80 * ((entry / 80) ** 3 + random.exponential(size=count)) ** (1 / 3)
+    data = (np.minimum(life, entry + 30), life < entry + 30, entry)
+    ours, fit = timed(lambda: fit_weibull(lifetimes(*data)))
+    theirs, (shape, scale) = timed(lambda: lifelines_weibull(*data), 2)
+    assert isinstance(fit, Weibull)
+    assert math.isclose(fit.shape.value, shape, rel_tol=1e-3) and math.isclose(fit.scale.value, scale, rel_tol=1e-3)
+    return {"weibull": ours, "weibull peer": theirs}
+
+
+def pages() -> dict[str, float]:
+    """As an admin, who sees the whole pool. A utility's own fleet does not grow with it."""
+    client, unit = Client(HTTP_HOST="localhost"), Unit.objects.exclude(h_kv=None).earliest("pk")
+    client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
+
+    def get(url: str) -> None:
+        assert client.get(url).status_code == 200
+
+    def save() -> None:
+        installation = unit.installations.earliest("pk")
+        typed = {name: text.split(";") for name, text in installation.snapshot().items()}
+        typed |= {"station": [f"Station {installation.version}"], "version": [str(installation.version)]}
+        assert client.post(f"/installations/{installation.uid}/edit/", typed).status_code == 302
+
+    urls = {"list": "/units/", "search": f"/units/?q={unit.serial}", "unit page": unit.get_absolute_url()}
+    return {name: timed(lambda: get(url))[0] for name, url in urls.items()} | {"saving": timed(save)[0]}  # noqa: B023
+
+
+def export(path: str) -> dict[str, float]:
+    found = {
+        "export": timed(lambda: command("export", "population", "--output", f"{path}.all.csv"), 1)[0],
+        "export MB": peak_megabytes(),
+    }
+    # Without its utility column, the whole pool loads as one register.
+    with (
+        Path(f"{path}.all.csv").open(encoding="utf-8-sig", newline="") as old,
+        Path(path).open("w", encoding="utf-8", newline="") as new,
+    ):
+        rows = csv.DictReader(old)
+        writer = csv.DictWriter(
+            new, [name for name in rows.fieldnames or () if name != "utility"], extrasaction="ignore"
+        )
+        writer.writeheader()
+        writer.writerows(rows)
+    return found
+
+
+def load(path: str, units: str) -> dict[str, float]:
+    command("org", "add", "One", "--kind", "utility")
+    seconds = timed(lambda: command("load", "population", path, "--org", "One"), 1)[0]
+    assert Unit.objects.count() == int(units)
+    with Path(path).open(encoding="utf-8") as file:
+        rows = sum(1 for _ in file) - 1
+    return {"import": seconds, "import rows/s": rows / seconds, "import MB": peak_megabytes()}
+
+
+def load_peer(path: str) -> dict[str, float]:
+    from benchmarks.peers import import_export_load
+
+    command("org", "add", "One", "--kind", "utility")
+    seconds, rows = timed(lambda: import_export_load(Path(path), Organisation.objects.get(), PEER_ROWS), 1)
+    assert Unit.objects.count() > rows * 0.8
+    return {"import rows/s peer": rows / seconds}
+
+
+if __name__ == "__main__":
+    pieces: dict[str, Any] = {
+        each.__name__: each for each in (generate, reports, weibull, pages, export, load, load_peer)
+    }
+    print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))

@@ -1,0 +1,137 @@
+"""The same work done by pandas, django-import-export and lifelines, each as a capable user would write it."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import tablib
+from django.db import connection, models
+from django.utils import timezone
+from import_export import fields, resources, widgets
+from lifelines import WeibullFitter
+
+from participants.models import Organisation
+from population.counting import clock
+from population.counting.voltage import ansi_bands
+from population.identity import maker_named
+from population.layouts import SECTION_I, SECTIONS_II_AND_III
+from population.models import Installation, InstallationTick, Unit, UnitTick
+from population.scope import records_windows
+from records.kinds import Conventions
+
+# Units, service years and forced outages for each group.
+Figures = dict[str, tuple[int, float, int]]
+
+
+def _ledger(with_kv: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The counted service and forced outages. Unlike us, it works out no totals and lists nothing as left out."""
+
+    def read(table: str, columns: str, more: str = "") -> pd.DataFrame:
+        kv, join = (", u.h_kv", "JOIN population_unit u ON u.id = t.unit_id") if with_kv else ("", "")
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"SELECT t.transformer, t.utility_id, {columns}{kv} FROM {table} t {join} WHERE t.exclusions = 0 {more}"
+            )
+            return pd.DataFrame(cursor.fetchall(), columns=[each[0] for each in cursor.description])
+
+    service, events = read("population_stretch", 't.start, t."end"'), read("failures_event", "t.at", "AND t.reason = 1")
+    opens = {utility: window[0] for utility, window in records_windows().items()}
+    service["low"] = np.maximum(service["start"], service["utility_id"].map(opens))
+    service["high"] = np.minimum(service["end"], clock.tick(timezone.localdate()))
+    return service[service["low"] < service["high"]], events[events["at"] >= events["utility_id"].map(opens)]
+
+
+def pandas_example1() -> Figures:
+    service, events = _ledger(with_kv=True)
+    label = {
+        kv: next(band.label for band in ansi_bands() if band.low <= kv < band.high) for kv in service["h_kv"].unique()
+    }
+    rows = pd.concat(
+        [service.assign(ticks=service["high"] - service["low"], failed=0), events.assign(ticks=0, failed=1)]
+    )
+    sums = rows.groupby(rows["h_kv"].map(label)).agg({"transformer": "nunique", "ticks": "sum", "failed": "sum"})
+    return {group: (units, clock.years(ticks), failed) for group, units, ticks, failed in sums.itertuples()}
+
+
+def pandas_example3() -> Figures:
+    service, events = _ledger(with_kv=False)
+    low, high, unit = (service[name].to_numpy() for name in ("low", "high", "transformer"))
+    failed = events.groupby(events["at"] // clock.YEAR)["transformer"].agg(list)
+    found = {}
+    for year in range(low.min() // clock.YEAR, (high.max() - 1) // clock.YEAR + 1):
+        ticks = (np.minimum(high, (year + 1) * clock.YEAR) - np.maximum(low, year * clock.YEAR)).clip(0)
+        those = np.array(failed.get(year, []), dtype=unit.dtype)
+        found[str(year)] = (
+            len(pd.unique(np.concatenate([unit[ticks > 0], those]))),
+            clock.years(ticks.sum()),
+            len(those),
+        )
+    return found
+
+
+def lifelines_weibull(time: Any, event: Any, entry: Any) -> tuple[float, float]:
+    fitted = WeibullFitter().fit(time, event, entry=entry)
+    return fitted.rho_, fitted.lambda_
+
+
+class _Cell(widgets.Widget):
+    def __init__(self, kind: Any) -> None:
+        super().__init__()
+        self.kind, self.conventions = kind, Conventions(decimal=".")
+
+    def clean(self, value: str, *args: Any, **kwargs: Any) -> Any:
+        return self.kind.read(value, self.conventions)
+
+
+def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
+    """Units, installations and their ticks, row by row. It checks no clashes, and keeps no history and no ledger."""
+
+    def save(record: Any, ticks: Any) -> None:
+        record.derive()
+        ticked = record.ticked
+        models.Model.save(record)
+        ticks.objects.bulk_create(
+            [ticks(record=record, item=item, code=code) for item, codes in ticked.items() for code in codes],
+            ignore_conflicts=True,
+        )
+
+    class Population(resources.ModelResource):
+        class Meta:
+            model, skip_diff, use_transactions = Unit, True, True
+            fields: list[str] = []
+
+        def get_instance(self, loader: Any, row: Any) -> Unit | None:
+            self.maker = maker_named(row["manufacturer"])
+            return Unit.objects.filter(
+                utility=utility,
+                manufacturer=self.maker,
+                serial_key=row["serial"].casefold(),
+                withdrawn=False,
+                known_as="",
+            ).first()
+
+        def _check_import_id_fields(self, headers: Any) -> None:
+            """`get_instance` finds a row's unit."""
+
+        def do_instance_save(self, instance: Unit, is_create: bool) -> None:
+            instance.utility, instance.manufacturer = utility, self.maker
+            save(instance, UnitTick)
+
+        def after_save_instance(self, instance: Unit, row: Any, **kwargs: Any) -> None:
+            if row["in_service"]:
+                installation = Installation(unit=instance)
+                installation.assign(SECTIONS_II_AND_III.read({name: row[name] for name in SECTIONS_II_AND_III.items}))
+                save(installation, InstallationTick)
+
+    resource = Population()
+    resource.fields = {
+        item.name: fields.Field(item.name, item.name, _Cell(item.kind))
+        for item in SECTION_I
+        if item.name != "manufacturer"
+    }
+    resource.get_import_fields = lambda: list(resource.fields.values())
+    with path.open(encoding="utf-8-sig") as file:
+        dataset = tablib.Dataset().load("".join(line for _, line in zip(range(rows + 1), file, strict=False)), "csv")
+    resource.import_data(dataset, raise_errors=True)
+    return len(dataset)
