@@ -48,7 +48,7 @@ def new(request: Request) -> HttpResponse:
     sheet, sources = form.typed(form.worksheet), form.cleaned_data["sources"]
     _hold(sheet.utility)
     # The same page, submitted again with the same entries, names the same worksheet.
-    sheet.uid = uuid.uuid5(form.cleaned_data["page"], f"{sheet.utility.uid} {sheet.snapshot()} {sources}")
+    sheet.uid = uuid.uuid5(sheet.utility.uid, f"{form.cleaned_data['page']} {sheet.snapshot()} {sources}")
     if not Worksheet.objects.filter(uid=sheet.uid).exists():
         rows = start(sheet, request.user, sources)
         if count := sum(row.left_out for row in rows):
@@ -78,7 +78,7 @@ def new_row(request: Request, uid: UUID) -> HttpResponse:
     form = RowForm(posted(request), sheet, [blank])
     if form.is_valid():
         row = form.typed(blank)
-        row.uid = uuid.uuid5(form.cleaned_data["page"], f"{sheet.uid} {row.snapshot()}")
+        row.uid = uuid.uuid5(sheet.uid, f"{form.cleaned_data['page']} {row.snapshot()}")
         if made := sheet.rows.filter(uid=row.uid).first():
             return redirect(made)
         if row.number <= MOST_ROWS:

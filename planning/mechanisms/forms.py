@@ -1,5 +1,5 @@
 import copy
-import uuid
+import secrets
 from collections.abc import Sequence
 from typing import Any
 
@@ -54,7 +54,7 @@ class EntryForm(forms.Form):
 
     version = forms.IntegerField(min_value=0, max_value=2**31 - 1, widget=forms.HiddenInput, error_messages=RELOAD)
     # The same for two submits of one page.
-    page = forms.UUIDField(initial=uuid.uuid4, widget=forms.HiddenInput, error_messages=RELOAD)
+    page = forms.CharField(initial=secrets.token_hex, widget=forms.HiddenInput, error_messages=RELOAD)
 
     items: tuple[str, ...]
 
