@@ -21,6 +21,8 @@ def migrate_if_needed() -> Path | None:
     """Returns the copy of a SQLite database that was made before it was upgraded."""
     if not _plan(MigrationExecutor(connection)):
         return None
+    # SQLite would wait for ever to copy a database that this connection is writing to.
+    assert not connection.in_atomic_block, "a database cannot be upgraded inside a transaction"
     with _alone():
         executor = MigrationExecutor(connection)
         plan = _plan(executor)
