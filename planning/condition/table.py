@@ -10,8 +10,9 @@ from lifestats.ranking import rank_by_aspects
 from reports.left_out import COLUMNS
 from reports.life.analysis import counted
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
-from tabular.errors import FileError
+from tabular.errors import CellError, FileError
 from tabular.figures import Heading, label, number, read_figures, refuse
+from tabular.numbers import DecimalMark
 from tabular.words import fold
 
 UNIT = Heading("unit", label, ("units", "transformer"))
@@ -22,16 +23,26 @@ RANKED = (
 )
 
 
+def _place(text: str, decimal: DecimalMark | None) -> float | CellError:
+    """Whether a word is a mistake depends on the rest of its column."""
+    try:
+        return number(0, 10**9)(text, decimal)
+    except CellError as error:
+        return error
+
+
 def ranking_report(content: bytes, name: str, given: Sequence[tuple[str, float]], sheet: str | None = None) -> Report:
     """The rows keep the file's order. Raises FileError."""
-    figures = read_figures(content, [UNIT], others=number(0, 10**9), sheet=sheet)
+    figures = read_figures(content, [UNIT], others=_place, sheet=sheet)
     units, first = figures["unit"], dict[str, int]()
     twice = [index for index, unit in enumerate(units) if first.setdefault(unit.casefold(), index) != index]
     refuse([figures.fault(index, "unit", "This unit has an earlier row. Keep one.") for index in twice])
     aspects = [each for each in figures.columns if each != UNIT.name]
     weights = _weights(aspects, given)
-    # An empty column is no aspect, unless it was given a weight.
-    unused = [each for each in aspects if set(figures[each]) == {None} and each not in weights]
+    # A column with no figure in it, such as remarks, is no aspect unless it was given a weight.
+    unused = [each for each in aspects if float not in map(type, figures[each]) and each not in weights]
+    cells = ((index, each, cell) for each in aspects if each not in unused for index, cell in enumerate(figures[each]))
+    refuse([figures.fault(index, each, str(cell)) for index, each, cell in cells if isinstance(cell, CellError)])
     stated = ", ".join(
         f"{each} {weights.get(each, 1):g} ({'yours' if each in weights else 'default'})"
         for each in aspects
@@ -41,7 +52,10 @@ def ranking_report(content: bytes, name: str, given: Sequence[tuple[str, float]]
     if not any(weights.values()):
         raise FileError("No aspect counts. Give a column of figures after unit, with a weight of more than 0.")
     ranking = rank_by_aspects(list(zip(*(figures[each] for each in weights), strict=True)), list(weights.values()))
-    rows, warnings = [], [*figures.notes, *(f"The column “{each}” is empty, and is not used." for each in unused)]
+    rows, warnings = (
+        [],
+        [*figures.notes, *(f"The column “{each}” has no usable figure, and is left out." for each in unused)],
+    )
     for unit, score, rank in zip(units, ranking.scores.tolist(), ranking.ranks.tolist(), strict=True):
         known = not math.isnan(score)
         rows.append(Row({"unit": unit, "score": score if known else None, "rank": int(rank) if known else None}))

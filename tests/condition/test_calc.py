@@ -46,7 +46,7 @@ def test_table_1():
 
 
 def test_a_gap_is_not_assessed(tmp_path):
-    (file := tmp_path / "t.csv").write_text("unit,oil,gas,spare\nA,1,,\nB,2,4,\n")
+    (file := tmp_path / "t.csv").write_text("unit,oil,gas,spare,remarks\nA,1,,,new\nB,2,4,,\n")
     found = calc("ranking", file)
     assert found["rows"] == [{"unit": "A", "score": None, "rank": None}, {"unit": "B", "score": 3, "rank": 1}]
     assert "Not assessed" in found["warnings"][-1]
@@ -56,7 +56,7 @@ def test_a_gap_is_not_assessed(tmp_path):
     ("table", "weights", "message"),
     [
         ("unit,oil\nA,1\na,2", [], "Row 3.*earlier row"),
-        ("unit,oil\nA,bad", [], "Row 2, column oil"),
+        ("unit,oil\nA,bad\nB,1", [], "Row 2, column oil"),
         ("unit,oil,Oil\nA,1,2", [], "More than one column"),
         ("unit\nA", [], "No aspect counts"),
         ("unit,oil\nA,1", ["oil=0"], "No aspect counts"),
