@@ -102,7 +102,7 @@ def offered(user: User) -> Iterator[tuple[Any, Item]]:
 
 
 def menu(user: User) -> list[dict[str, Any]]:
-    """For the page's helper that writes a condition."""
+    """For the page's menus that write a condition."""
 
     def values(item: Item) -> list[str]:
         if item is VOLTAGE_CLASS:

@@ -80,7 +80,7 @@ class Walker:
             send = self.client.patch if target and route.read else self.client.post
             return send(url, body | route.body, "application/json", headers=self.headers)
         if insiders := sorted(route.read & route.write - {"stranger"}) if not route.gated else None:
-            page = self.signed_in(self.name if self.name in insiders else insiders[0]).get(url)
+            page = self.signed_in(self.name if self.name in insiders else insiders[-1]).get(url, follow=True)
             body |= filled(page) if page.context.get("form") else {}
             body |= {"digest": page.context["preview"].digest} if name == "edition_new" else {}
         body |= {"utility": world.north.uid, "files": SimpleUploadedFile("walked.txt", b"walked")}

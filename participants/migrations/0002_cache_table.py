@@ -9,6 +9,6 @@ def create(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("participants", "0003_invitations_and_two_step")]
+    dependencies = [("participants", "0001_initial")]
 
     operations = [migrations.RunPython(create, migrations.RunPython.noop)]
