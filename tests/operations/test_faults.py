@@ -25,7 +25,8 @@ print(Token.issue(User.objects.create(username="first", role="engineer", organis
 COUNTS = """
 from participants.models import Change
 from population.models import Stretch, Unit
-print(Unit.objects.count(), Stretch.objects.count(), Change.objects.filter(record_type__startswith="population").count())
+changes = Change.objects.filter(record_type__startswith="population")
+print(Unit.objects.count(), Stretch.objects.count(), changes.count())
 """
 
 
