@@ -11,6 +11,7 @@ FEWEST_YEARS = FEWEST_FAILURES = 3
 SIGNIFICANCE = 0.05
 # What a later start must keep, to be suggested.
 ENOUGH_FAILURES, ENOUGH_EXPOSURE = 5, 0.25
+SURGE_YEARS = 3
 
 
 class UnusableError(ValueError):
@@ -172,6 +173,22 @@ def find_break(years: Sequence[Year]) -> Break | None:
     return Break(added(years[: best + 1]), added(years[best + 1 :]), p) if p < SIGNIFICANCE else None
 
 
+def find_surge(years: Sequence[Year]) -> Break | None:
+    """The last one to SURGE_YEARS years, if they hold too many of the failures. `find_break` cannot split so late.
+
+    p is the one-sided binomial chance of so many in their share of the exposure, times SURGE_YEARS for the search.
+    """
+    from scipy.special import bdtrc
+
+    whole, found = added(years), []
+    for start in range(max(1, len(years) - SURGE_YEARS), len(years)):
+        before, after = added(years[:start]), added(years[start:])
+        if before.exposure and after.exposure and after.failures:
+            chance = float(bdtrc(after.failures - 1, whole.failures, after.exposure / whole.exposure))
+            found.append(Break(before, after, chance * SURGE_YEARS))
+    return min((each for each in found if each.p < SIGNIFICANCE), key=lambda each: each.p, default=None)
+
+
 def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
     """Our rule for the paper's two wishes: an estimate that rests on enough data, and errs on the high side.
 
@@ -185,7 +202,8 @@ def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
         )
     whole = added(years)
     if whole.failures < FEWEST_FAILURES:
-        found = f"There is too little data: only {whole.failures}" if whole.failures else "There are no failures"
+        few = f"only {whole.failures} failure{'s' * (whole.failures > 1)}"
+        found = f"There is too little data: {few}" if whole.failures else "There are no failures"
         raise UnusableError(
             f"{found} of the kind that uses up a spare in {whole.exposure:,.0f} transformer-years, and a rate needs "
             f"{FEWEST_FAILURES} such failures. That does not show that no spare is needed. Add more years, or more "

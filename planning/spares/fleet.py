@@ -82,17 +82,17 @@ def suggest_groups(user: User, utility: Organisation, existing: Sequence[Group])
     The paper wants a group's prices within a factor of two, and the rating stands in for the price.
     """
     positions = _positions(user, utility).filter(state__in=(State.IN_SERVICE, State.SPARE))
-    for group in existing:
-        positions = positions.exclude(pk__in=positions.filter(_members(group)).values("pk"))
+    taken = {pk for group in existing for pk in positions.filter(_members(group)).values_list("pk", flat=True)}
     ltc = Case(*(When(where, Value(each.value)) for each, where in HAS.items()), default=Value(Ltc.EITHER.value))
     rated = positions.filter(unit__h_kv__isnull=False, unit__top_mva__isnull=False).annotate(ltc=ltc)
-    units = rated.values("state", "ltc", "unit__h_kv", "unit__x_kv", "unit__phases", "unit__top_mva")
+    rows = rated.values("pk", "state", "ltc", "unit__h_kv", "unit__x_kv", "unit__phases", "unit__top_mva")
+    units = [row for row in rows if row["pk"] not in taken]
     found = [
         _suggested(
             Group(utility=utility, h_kv=write_number(h_kv), x_kv=write_number(x_kv) if x_kv else "", phases=phases),
             band,
         )
-        for h_kv, of_h in _split(list(units), "unit__h_kv")
+        for h_kv, of_h in _split(units, "unit__h_kv")
         for x_kv, of_x in _split(of_h, "unit__x_kv")
         for phases, alike in _split(of_x, "unit__phases")
         for band in _bands(alike)

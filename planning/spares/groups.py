@@ -1,6 +1,6 @@
 """A saved group's plan, and the groups of one utility side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -19,6 +19,8 @@ from population.models import State
 from population.scope import months
 from reports.left_out import left_out
 from reports.result import Body, Parameter, Report, Table
+
+STALE_YEARS = 3
 
 
 class Study:
@@ -67,6 +69,11 @@ class Study:
         found = Group.objects.visible_to(self.user).live().filter(utility=self.group.utility)
         return list(found.exclude(pk=self.group.pk).select_related("utility"))
 
+    @cached_property
+    def standing(self) -> "Standing":
+        alike = [] if self.group.withdrawn else [each for each in self.others if each.voltages == self.group.voltages]
+        return standings([self, *(Study(self.user, each) for each in alike)])[0]
+
     def report(self) -> Report:
         group, own = self.group, bool(self.group.table)
         parts = " + ".join(
@@ -79,6 +86,12 @@ class Study:
             *working.stated(self.choices),
             Parameter("cycle_parts", "Evaluation + rebuild + transport", parts, f"{parts} months"),
         ]
+        for key, label, word, moves in (
+            ("borrowed", "Larger spares set aside", "from", self.standing.borrowed),
+            ("lent", "Of those on hand, set aside", "for", self.standing.lent),
+        ):
+            text = ", ".join(f"{count} {word} {other}" for other, count in moves)
+            parameters.append(Parameter(key, label, {other.name: count for other, count in moves}, text))
         omitted = Table([], []) if own else left_out(self.selection)
         title, warnings = f"Spares plan: {group}", self._warnings()
         return Report("spares", title, self.today, parameters, self._body(), omitted, warnings, group.utility.synthetic)
@@ -98,8 +111,21 @@ class Study:
         edges = () if self.group.table else months(self.group.utility.records_from, self.group.utility.records_to)
         return [self.today.year, *(edge // clock.YEAR for edge in edges if edge % clock.YEAR)]
 
+    def _table_doubts(self) -> Iterator[str]:
+        last, units = self.years[-1].year, self.choices.units
+        if last < self.today.year - STALE_YEARS:
+            yield f"The table ends in {last}. Add the years since, as the rate may have changed."
+        whole = next((each for each in reversed(self.years) if each.year < self.today.year), None)
+        if whole and not units / 2 <= whole.exposure <= units * 2:
+            yield (
+                f"The plan is for {units:,.0f} units, but the table has {whole.exposure:,.0f} transformer-years in "
+                f"{whole.year}. Unless it describes a different fleet, check the number of units."
+            )
+
     def _warnings(self) -> list[str]:
         group, found = self.group, working.cautions(self.plan) if self.plan else []
+        if group.table and self.plan:
+            found += self._table_doubts()
         if not group.table and not group.utility.records_from:
             found.append(
                 "No records window is set, so all past service counts. The stock is too low if failures were not being "

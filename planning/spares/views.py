@@ -22,6 +22,7 @@ from planning.spares.forms import TrialForm
 from planning.spares.groups import Study, standings
 from planning.spares.models import ENTERED, Group
 from planning.spares.plan import starts
+from planning.spares.working import counted
 from population.counting import clock
 from population.models import State
 from records.lists import paged_table
@@ -121,12 +122,10 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     with one_moment():
         study = Study(user, group)
         report = study.report()
-        alike = [] if group.withdrawn else [other for other in study.others if other.voltages == group.voltages]
-        standing = standings([study, *(Study(user, other) for other in alike)])[0]
     if study.plan:
         select: Any = trial.fields["from_year"].widget
         select.choices = [("", f"Suggested: {study.plan.suggestion.estimate.from_year}")] + [
-            (year, f"{year}: {span.rate * 100:.3f} % from {span.failures}")
+            (year, f"{year}: {span.rate * 100:.3f} % from {counted(span.failures, 'failure')}")
             for year, span in starts(study.years).items()
         ]
     query = urlencode(tried)
@@ -135,7 +134,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "title": report.title,
         "group": group,
         "study": study,
-        "standing": standing,
+        "standing": study.standing,
         "marked_spare": study.states[State.SPARE],
         "report": report,
         "parts": shown_parts(report, f"{reverse('spares_download', args=[uid, 'svg'])}?{query}&", records)[1:],

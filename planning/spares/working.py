@@ -60,6 +60,12 @@ def cautions(plan: Plan) -> list[str]:
             f"{'leaves out' if plan.basis.from_year >= year else 'still counts'} the years before it. Look for the "
             "cause, such as a design fault, ageing, or a change in what was written down."
         )
+    if surge := yearly.find_surge(yearly.since(plan.years, plan.basis.from_year)):
+        found.append(
+            f"Failures have surged: {surge.after.failures:,} from {surge.after.from_year} on, or "
+            f"{surge.after.rate * 100:.2f} % a year against {surge.before.rate * 100:.2f} % before ({_p(surge.p)}). "
+            "The plan averages the two. If the cause is still at work, start from that year."
+        )
     return found
 
 

@@ -145,3 +145,12 @@ def test_equal_rates_are_tested_exactly():
 def test_what_gives_no_rate_is_explained(years, why):
     with pytest.raises(UnusableError, match=why):
         yearly.suggest(years)
+
+
+def test_a_surge_in_the_last_year():
+    """Six of eight failures in a twentieth of the exposure."""
+    surge = yearly.find_surge(history([0, 0, 1, 0, 0, 0, 1, *[0] * 12, 6]))
+    chance = 28 * 0.05**6 * 0.95**2 + 8 * 0.05**7 * 0.95 + 0.05**8
+    assert (surge.after.failures, surge.after.from_year == surge.after.to_year) == (6, True)
+    assert surge.p == pytest.approx(3 * chance)
+    assert yearly.find_surge(history([1, 2, 1, 0, 2, 1, 1, 2])) is None

@@ -1,7 +1,7 @@
 import pytest
 
 from planning.spares.models import Group
-from tests.spares.conftest import DESIGN, add_fleet, add_group
+from tests.spares.conftest import DESIGN, add_fleet, add_group, plan_of
 from tests.support import load, submit, words
 
 pytestmark = pytest.mark.usefixtures("today")
@@ -99,3 +99,20 @@ def test_who_sees_the_overview(engineer, signed_in, cast):
     assert "New group" not in words(signed_in("viewer").get(north))
     assert signed_in("maker").get(north).status_code == 403
     assert signed_in("admin").get("/spares/?utility=north").status_code == 404
+
+
+def test_many_groups(cast, engineer, today):
+    add_fleet()
+    for kv in range(100, 130):
+        add_group(engineer, f"At {kv}", h_kv=str(kv))
+    assert [each.units for each, _ in engineer.get("/spares/").context["suggested"]] == [34]
+
+
+def test_a_doubtful_table_is_pointed_out(cast, engineer, today):
+    table = "year,failures,exposure\n" + "".join(
+        f"{year},{n},100\n" for year, n in enumerate([1, 0, *[0] * 9, 5], 2000)
+    )
+    warnings = " ".join(plan_of(engineer, add_group(engineer, table=table, units="10"))["warnings"])
+    assert "Failures have surged: 5 from 2011" in warnings
+    assert "The table ends in 2011" in warnings
+    assert "for 10 units, but the table has 100" in warnings
