@@ -104,6 +104,12 @@ class Model:
         """Bayes' rule: P(state | age, reading) is proportional to P(state | age) * P(reading | state)."""
         return _normalised(self.by_age(units) * self.likelihood(units, reading))
 
+    def ruled_out(self, units: Units, reading: "NDArray") -> "NDArray":
+        """Where the age gives the state that was read no share, so that the reading can only be taken for an error."""
+        import numpy as np
+
+        return (reading >= 0) & (self.by_age(units)[np.arange(reading.size), reading] == 0)
+
     def hazard(self, units: Units, states: "NDArray | None" = None) -> "NDArray":
         """The sum of P(state) * h_state(age). With no `states`, that of untested units."""
         weights = self.by_age(units) if states is None else states

@@ -41,6 +41,8 @@ def run(options: dict[str, Any]) -> Answer:
         more: dict[str, Any] = {"states": dict(zip(STATES, states[0].tolist(), strict=True))}
         shares = ", ".join(f"{state} {share * 100:.1f} %" for state, share in more["states"].items())
         working = f"True condition, with {level} maintenance: {shares}"
+        if model.ruled_out(unit, np.array([STATES.index(test)])).item():
+            working += f"\nTable 2-5 has no {test} unit of this age, so the test is taken for an error. Repeat it."
     else:
         known = model.states[STATES.index(options["condition"])] if options["condition"] else Curve(1, 1, 1)
         model, states = replace(model, states=[known]), np.ones((1, 1))

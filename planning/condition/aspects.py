@@ -102,14 +102,24 @@ class ByAspects(Listing):
             "Technical risk is the score turned round. The risk index is nearness to the corner of highest risk and "
             "importance, on a scale of our own, and priority is its rank. None can be compared between fleets.",
         ]
+        rated = int((~np.isnan(self.numbers).all(axis=1)).sum())
+        warnings = [
+            f"Only {count:,} of the {rated:,} units with aspects {'has' if count == 1 else 'have'} a place in "
+            f"“{ASPECTS[name].lower()}”. Give the others one, or set its weight to 0 under Parameters."
+            for name, count in zip(self.weights, (~np.isnan(self.numbers)).sum(axis=0).tolist(), strict=True)
+            if count < rated / 2
+        ]
         chart = self.chart() if np.isfinite(self.index).any() else None
-        return [Parameter("weights", "Weights", self.weights, weights)], Body(table, summary, notes, chart)
+        body = Body(table, summary, notes, chart, warnings=warnings)
+        return [Parameter("weights", "Weights", self.weights, weights)], body
 
     def chart(self) -> Chart:
         shown = self.priorities.argsort()[: min(np.isfinite(self.index).sum(), MOST_POINTS)]
         across, up = self.fleet.known["importance"][shown], self.ranking.technical_risk[shown]
         names = defaultdict(list)
-        for place, who in enumerate(self.fleet.named(shown[:MOST_LABELLED])):
+        labelled = np.flatnonzero((np.arange(shown.size) < MOST_LABELLED) | (self.ranks[shown] == 1))
+        labelled = labelled[: 2 * MOST_LABELLED]
+        for place, who in zip(labelled, self.fleet.named(shown[labelled]), strict=True):
             names[across[place], round(up[place] * 2) / 2].append(
                 (who["user_id"] or who["unit"].split()[-1], f"{self.priorities[shown[place]]:.0f}")
             )
@@ -118,7 +128,8 @@ class ByAspects(Listing):
             grid = np.meshgrid(np.linspace(0.5, 10.5, 80), np.linspace(-0.5, 10.5, 80))
             index = risk_index(grid[1], grid[0])
             axes.contourf(*grid, index, [7.5, 11], colors=[PALE], alpha=0.35)
-            axes.contour(*grid, index, [2.5, 5, 7.5], colors=[PALE], linewidths=0.9)
+            curves = axes.contour(*grid, index, [2.5, 5, 7.5], colors=[PALE], linewidths=0.9)
+            axes.clabel(curves, fmt="%g", fontsize=7.5, colors=[BLUE])
             axes.plot(across, up, "o", color=BLUE, ms=5, mec="white", mew=0.5)
             narrow = axes.figure.bbox.width < 5 * axes.figure.dpi
             for point, together in names.items():

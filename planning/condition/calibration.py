@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from django.db.models import Q
 
-from lifestats.calibration import LEAST_FOR_ONE, LEAST_FOR_THREE, Calibration, Experience, calibrate, experience
+from lifestats.calibration import (
+    DOUBLINGS,
+    LEAST_FOR_ONE,
+    LEAST_FOR_THREE,
+    ONSETS,
+    Calibration,
+    Experience,
+    calibrate,
+    experience,
+)
 from lifestats.condition import Model
 from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
@@ -55,9 +64,7 @@ CONDITIONS = (
 
 
 def calibration_report(user: User, utility: Organisation) -> Report:
-    # Removed units too: their service and failures are part of the experience.
-    everyone = Fleet(user, utility, Q())
-    selection = Selection(user, Scope(included=Exclusion.UNTANKED | Exclusion.OVERLOADED), utility)
+    everyone, selection = _history(user, utility)
     data, model = _experience(everyone, selection), everyone.model
     fit = calibrate(model, data, CONFIDENCE)
     fitted = replace(model, base=fit.curve(model.base)) if fit.steady else None
@@ -67,6 +74,31 @@ def calibration_report(user: User, utility: Organisation) -> Report:
         warning = "No records window is set. If failures were not always recorded, the fitted hazard is too low."
         body = replace(body, warnings=[warning])
     return report(everyone, "calibration", "Calibration", list(model_sources(everyone)), body, left_out(selection))
+
+
+def disagreement(user: User, utility: Organisation) -> str:
+    """A warning if the utility's records reject the model that it uses."""
+    everyone, selection = _history(user, utility)
+    data = _experience(everyone, selection)
+    expected, failures = float(data.expected(everyone.model).sum()), int(data.failures.sum())
+    # With no failure on record, they may only be still to enter.
+    if not (expected and failures) or not (wrong := _misfit(expected, failures)):
+        return ""
+    return (
+        f"These chances are likely {wrong}: over your past service the model expects {expected:,.1f} forced outages, "
+        f"and your records hold {failures:,}. Calibrate it before you budget with them."
+    )
+
+
+def _misfit(expected: float, failures: int) -> str:
+    lower, upper = poisson_limits(failures, 1, CONFIDENCE)
+    return "too high" if expected > upper else "too low" if expected < lower else ""
+
+
+def _history(user: User, utility: Organisation) -> tuple[Fleet, Selection]:
+    """Removed units too: their service and failures are part of the experience."""
+    scope = Scope(included=Exclusion.UNTANKED | Exclusion.OVERLOADED)
+    return Fleet(user, utility, Q()), Selection(user, scope, utility)
 
 
 def _experience(fleet: Fleet, selection: Selection) -> Experience:
@@ -101,8 +133,7 @@ def _bands(data: Experience, model: Model, fitted: Model | None) -> Body:
     rows = [row(f"{start}–{start + BAND}", starts == start, start) for start in np.unique(starts).tolist()]
     total = row("All", slice(None))
     found = total.values
-    rate = found["expected"] / found["service_years"]
-    verdict = "too high" if rate > found["upper"] else "too low" if rate < found["lower"] else "within chance"
+    verdict = _misfit(found["expected"], found["failures"]) or "within chance"
     summary = (
         f"The model expects {found['expected']:,.1f} forced outages where your records hold {found['failures']:,}. "
         f"With 95 % confidence, that is {verdict} for your fleet."
@@ -152,6 +183,9 @@ def _fit(fleet: Fleet, fit: Calibration, failures: int) -> Body:
         rows.append(Row({"name": name, "parameter": PARAMETERS[name].label, "in_use": fleet.values[name], **figures}))
     if fit.onset:
         summary = f"All three are fitted, by maximum likelihood, to {failures:,} forced outages."
+        for label, each, ends in (("onset", fit.onset, ONSETS), ("doubling time", fit.doubling, DOUBLINGS)):
+            if each and np.isclose(each.value, ends).any():
+                summary += f" The {label} is at the end of the range searched, {each.value:g} years: it is no estimate."
         if any(None in row.values.values() for row in rows):
             summary += " Where a limit is missing, the records set none: trust the curve more than that one figure."
     elif not fit.steady:

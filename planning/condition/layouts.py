@@ -12,6 +12,7 @@ from planning.condition.published import AGES, COSTS, LEVELS, STATES, STRESSES
 from records.items import Group, Item, Layout
 from records.kinds import Conventions, Date, Kind, Number, One, Text
 from tabular.numbers import read_number, write_number
+from tabular.words import fold
 
 
 class Condition(IntegerChoices):
@@ -54,7 +55,10 @@ class Shares(Kind):
     least: float
 
     def _read(self, text: str, conventions: Conventions) -> tuple[float, ...]:
-        return tuple(read_number(part, decimal=conventions.decimal, units=["%"]) for part in text.split("/"))
+        text = re.sub(r"\s*%", "", text).strip()
+        # A comma is a decimal mark wherever something else parts the figures.
+        apart = next((each for each in ("/", ";", r",?\s+") if re.search(each, text)), ",")
+        return tuple(read_number(part, decimal=conventions.decimal) for part in re.split(apart, text))
 
     def _problem(self, value: Any, today: date) -> str | None:
         if len(value) != len(STATES) or min(value) < self.least:
@@ -63,6 +67,25 @@ class Shares(Kind):
 
     def _write(self, value: Any) -> str:
         return "/".join(map(write_number, value))
+
+
+class Discount(Number):
+    def _problem(self, value: Any, today: date) -> str | None:
+        return "Give it in percent: 5, not 0.05." if 0 < value < 0.5 else super()._problem(value, today)
+
+
+class Colour(One):
+    """It goes by name alone, since some utilities count 1 as the best and others as the worst."""
+
+    def mark(self, code: int) -> str:
+        return self.choices(code).name.lower()
+
+    def find(self, text: str) -> int | None:
+        return self._wordings.get(fold(text))
+
+    @property
+    def _refusal(self) -> str:
+        return f"Choose from: {', '.join(self.labels)}."
 
 
 PRICE, OUTLAY = Money(1, 1e11), Money(0, 1e11)
@@ -90,7 +113,7 @@ FAILURE_HELP = "Over and above a planned replacement: lost supply, clean-up, has
 ASSESSMENT = Layout(groups=(
     Group("Condition", help="Fill in what you know. An empty item keeps its value from an earlier assessment.", items=(
         Item("assessed", "", "Assessment date", Date(), required=True, help="When it was tested or reviewed."),
-        Item("condition", "", "Condition", One(Condition, CONDITION_ALIASES),
+        Item("condition", "", "Condition", Colour(Condition, CONDITION_ALIASES),
              help="Green: normal. Blue: keep watching. Yellow: a minor deviation. Red: a serious one."),
         Item("note", "", "Note", Text(500), help="Which tests, and what they showed."),
     )),
@@ -120,7 +143,7 @@ PARAMETERS = Layout(groups=(
     Group("Costs (Table 2-9)", help="Published costs are US dollars of 2006. For another currency, give them all.",
           items=(
         Item("consequence", "", "Cost of a failure", PRICE, help=f"{FAILURE_HELP} None is published."),
-        Item("discount", "", "Discount rate (%)", Number(0, 50, "%"),
+        Item("discount", "", "Discount rate (%)", Discount(0, 50, "%"),
              help="A year, net of inflation. None is published."),
         Item("test_years", "", "Years between tests", Number(0.1, 50, "years"), help="If empty, tests are not costed."),
         *(Item(name, "", COST_LABELS[name], PRICE if name == "replacement_cost" else OUTLAY,

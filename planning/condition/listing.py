@@ -2,7 +2,7 @@ from django.db.models import QuerySet
 from django_tables2 import Table
 
 from participants.models import User
-from planning.condition.layouts import ASSESSMENT
+from planning.condition.layouts import Condition
 from planning.condition.models import Assessment
 from population.listing import UnitRecordFilter
 from records.lists import CodeColumn, Column, MonthFilter
@@ -30,4 +30,4 @@ class AssessmentTable(Table):
     note = Column("Note")
 
     def render_condition(self, value: int) -> str:
-        return ASSESSMENT["condition"].kind.show(str(value))
+        return Condition(value).label

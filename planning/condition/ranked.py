@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from lifestats.ranking import dense_ranks
+from planning.condition.calibration import disagreement
 from planning.condition.fleet import Fleet, plain
 from planning.condition.published import HORIZONS, STATES, STRESSES
 from planning.condition.sources import METHOD, cost_sources, model_sources, report
@@ -79,6 +80,8 @@ class Listing:
                 test = f"{row['condition']}, {row['tested']}" if row.get("condition") else "none"
                 assumed = f"; default {row['defaults']}" if row.get("defaults") else ""
                 row["condition"] = test + (assumed if row["rank"] else "; not assessed")
+                if row.get("replace") == "later":
+                    row["replace"] = f"at age {row['economic_age']:.0f}"
         stated, body = self.described(Table(columns, [Row(row) for row in rows]))
         if len(rows) < len(places):
             cut = f"These are the first {len(rows)} of {len(places):,} units. The other formats hold them all."
@@ -105,7 +108,7 @@ class ByRisk(Listing):
         Column("defaults", "Defaults used for", Format.TEXT),
         Column("not_assessed", "Not assessed", Format.TEXT),
     )
-    printed = ("unit", "rank", "age", "condition", "chance_1", "risk", "economic_age")
+    printed = ("unit", "rank", "age", "condition", "chance_1", "chance_5", "chance_10", "risk", "replace")
 
     @cached_property
     def uncosted(self) -> int:
@@ -167,7 +170,12 @@ class ByRisk(Listing):
                 f"Ranked by {by}. Of {counted(counts['units'], 'unit')}, {counts['rated']:,} can be assessed, and the "
                 f"model expects {counts['expected_failures']:,.1f} of those to fail within a year."
             )
-        warnings = []
+        warnings = [wrong] if counts["rated"] and (wrong := disagreement(fleet.user, fleet.utility)) else []
+        if doubted := int((fleet.model.ruled_out(fleet.units, fleet.readings) & fleet.rated).sum()):
+            warnings.append(
+                f"For {counted(doubted, 'unit')}, Table 2-5 rules out the tested condition at that age. The model "
+                "takes such a test for an error, and may rank the unit below one that tested better. Test it again."
+            )
         if self.order == "risk" and self.uncosted:
             warnings.append(f"No cost of a failure is given for {counted(self.uncosted, 'unit')}, listed unranked.")
         notes = [

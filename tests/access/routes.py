@@ -219,8 +219,8 @@ ROUTES = {
     "risk_parameters": record("north", NORTH, EDITORS, known_to=NORTH, body={"discount": "7"}),
     "risk_working": record("unit", NORTH, known_to=NORTH),
     "assessments": Route(OWNERS, queries=SEARCHES),
-    "assessment_new": form("unit", assessed="2002", condition="4"),
-    "assessment_edit": form("assessment", known_to=NORTH, condition="1"),
+    "assessment_new": form("unit", assessed="2002", condition="red"),
+    "assessment_edit": form("assessment", known_to=NORTH, condition="green"),
     "assessment_withdraw": record("assessment", write=EDITORS, known_to=NORTH),
     "assessment_restore": record("assessment", write=EDITORS, known_to=NORTH, changes=False),
     # Exports and printable forms

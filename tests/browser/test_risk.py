@@ -19,7 +19,7 @@ def test_a_red_assessment_lifts_a_unit_to_the_top(visit, width):
     engineer.follow("Acme Young")
     engineer.follow("Record an assessment")
     engineer.audit()
-    engineer.fill({"Condition": "(4) Red (unacceptable)"})
+    engineer.fill({"Condition": "Red (unacceptable)"})
     engineer.press("Save")
     engineer.page.get_by_text("2 assessments").click()
     engineer.audit()

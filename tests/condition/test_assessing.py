@@ -11,7 +11,7 @@ from tests.support import command, filled, load, submit, unit, words
 
 def test_the_latest_value_of_each_item_stands(fleet, engineer, listed, ago):
     url, before = f"/units/{unit('A').uid}/assess/", listed()["A"]
-    submit(engineer, url, assessed=ago(9), condition="4")
+    submit(engineer, url, assessed=ago(9), condition="red")
     assert listed()["A"] == before
     submit(engineer, url, assessed=ago(8), environment="2")
     assert listed()["A"]["chance_1"] > before["chance_1"]
@@ -24,7 +24,7 @@ def test_the_latest_value_of_each_item_stands(fleet, engineer, listed, ago):
     ("values", "message"),
     [
         ({}, "at least one other item"),
-        ({"assessed": "2999", "condition": "1"}, "future"),
+        ({"assessed": "2999", "condition": "green"}, "future"),
         ({"consequence": "-5"}, "from 1 to 100,000,000,000"),
         ({"importance": "11"}, "from 1 to 10."),
     ],
@@ -35,7 +35,9 @@ def test_impossible_entries_are_refused(fleet, engineer, values, message):
 
 
 def test_two_of_one_date_are_refused(fleet, engineer, ago):
-    assert "already has" in words(submit(engineer, f"/units/{unit('A').uid}/assess/", assessed=ago(1), condition="1"))
+    assert "already has" in words(
+        submit(engineer, f"/units/{unit('A').uid}/assess/", assessed=ago(1), condition="green")
+    )
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
@@ -71,7 +73,7 @@ def test_a_maker_sees_no_trace_even_where_details_are_shared(cast, fleet, signed
         return [re.sub(rb"[A-Za-z0-9]{64}", b"", maker.get(url).getvalue()) for url in urls], unit("C").version
 
     before = seen()
-    submit(engineer, f"{page}assess/", condition="4", consequence="5000000")
+    submit(engineer, f"{page}assess/", condition="red", consequence="5000000")
     assert seen() == before
     assert not Assessment.objects.visible_to(cast.maker)
     assert maker.get(f"/assessments/{unit('C').assessments.get().uid}/edit/").status_code == 404

@@ -5,8 +5,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from planning.condition.layouts import ASPECTS
+from planning.condition.layouts import ASPECTS, ASSESSMENT
+from planning.condition.models import Parameters
 from population.models import Unit
+from records.kinds import Conventions
+from tabular.errors import CellError
 from tests.support import CASES, load, submit, unit, words
 
 # Tables 2-2 and 2-3: each state's hazard at 40.5, which is its mean over the year from 40.
@@ -107,7 +110,7 @@ def test_more_units_take_no_more_queries(fleet, engineer):
 
     before = queries()
     load("population", "North", [{"serial": n, "in_service": "1980"} for n in range(20)])
-    load("assessments", "North", [{"serial": n, "assessed": "2020", "condition": 2} for n in range(20)])
+    load("assessments", "North", [{"serial": n, "assessed": "2020", "condition": "blue"} for n in range(20)])
     assert queries() == before
 
 
@@ -121,3 +124,41 @@ def test_calibration_counts_what_the_records_hold(cast, engineer, fleet):
     assert found["conditions"][7]["yours"] == {"green": 1, "blue": 0, "yellow": 1, "red": 0}
     submit(engineer, f"/risk/parameters/{cast.north.uid}/?{engineer.get('/risk/calibration/').context['fitted']}")
     assert engineer.get("/risk/calibration.json").json()["total"]["expected"] == pytest.approx(6, rel=0.005)
+
+
+def test_the_list_warns_while_the_records_reject_the_model(cast, engineer, fleet):
+    load("population", "North", [{"serial": n, "in_service": "1990", "removed": "1994"} for n in range(100)])
+    load("failures", "North", [{"serial": n, "failure_date": "1992", "reason": 1} for n in range(40)])
+    assert "likely too low" in words(engineer.get("/risk/"))
+    submit(engineer, f"/risk/parameters/{cast.north.uid}/", steady="1.01")
+    assert "likely too low" in engineer.get("/risk/risk.json").json()["warnings"][0]
+    submit(engineer, f"/risk/parameters/{cast.north.uid}/?{engineer.get('/risk/calibration/').context['fitted']}")
+    assert "likely too" not in words(engineer.get("/risk/"))
+
+
+def test_a_test_that_the_tables_rule_out_is_pointed_out(engineer, fleet, ago):
+    assert "rules out" not in words(engineer.get("/risk/"))
+    load("population", "North", [{"serial": "young", "in_service": ago(5)}])
+    load("assessments", "North", [{"serial": "young", "assessed": ago(1), "condition": "red"}])
+    assert "For 1 unit, Table 2-5 rules out" in words(engineer.get("/risk/"))
+
+
+def test_an_aspect_that_few_units_have_is_named(engineer, fleet):
+    load("assessments", "North", [{"serial": each, "assessed": "2020", "electrical": 1} for each in "ABC"])
+    load("assessments", "North", [{"serial": "A", "assessed": "2021", "short_overload": 1}])
+    assert "Only 1 of the 3 units with aspects has a place in “short" in words(engineer.get("/risk/aspects/"))
+
+
+@pytest.mark.parametrize("text", ["90/5/2.5/2.5", "90,5,2.5,2.5", "90 5 2,5 2,5", "90 %, 5 %, 2.5 %, 2.5 %"])
+def test_shares_can_be_parted_in_any_usual_way(cast, engineer, text):
+    submit(engineer, f"/risk/parameters/{cast.north.uid}/", good_10=text)
+    assert Parameters.objects.get().given == {"good_10": "90/5/2.5/2.5"}
+
+
+def test_a_discount_rate_as_a_fraction_is_refused(cast, engineer):
+    assert "5, not 0.05" in words(submit(engineer, f"/risk/parameters/{cast.north.uid}/", discount="0.05"))
+
+
+def test_a_numbered_condition_is_refused():
+    with pytest.raises(CellError, match="green, blue, yellow, red"):
+        ASSESSMENT["condition"].kind.read("1", Conventions())
