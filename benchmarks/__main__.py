@@ -60,7 +60,7 @@ def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     pool, register = Place(folder, server, f"pool{units}"), folder / f"register{units}.csv"
     found = pool.measure("generate", units)
     for piece in (["reports"], ["pages"], ["weibull", units], ["export", register]):
-        found |= pool.measure(*piece)  # type: ignore[misc]
+        found |= pool.measure(*piece)
     found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
     return found | Place(folder, server, "import", fresh=True).measure("load_peer", register)
 

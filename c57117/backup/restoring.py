@@ -55,8 +55,9 @@ def _verified(archive: zipfile.ZipFile) -> dict[str, Any]:
         raise CommandError("This backup was written by a newer version of c57117. Upgrade this program.")
     for name in {*manifest["sha256"], *(f"tables/{table}.jsonl" for table in manifest["tables"])}:
         with archive.open(name) as member:
-            if hashlib.file_digest(member, "sha256").hexdigest() != manifest["sha256"][name]:  # type: ignore[arg-type]
-                raise ValueError(f"{name} does not match its checksum")
+            digest = hashlib.file_digest(member, "sha256")  # type: ignore[call-overload]
+        if digest.hexdigest() != manifest["sha256"][name]:
+            raise ValueError(f"{name} does not match its checksum")
         if name.startswith("files/"):
             _place(name)
     return manifest
@@ -83,7 +84,7 @@ def _clear_empty_database() -> None:
     refuse_unknown(applied, executor, "This database")
     models = executor.loader.project_state(list(applied)).apps.get_models(include_auto_created=True)
     ours = {table_of(model): model._meta.app_label not in NOT_KEPT for model in models}
-    ours |= {CACHE_TABLE: False, "django_migrations": False}
+    ours |= {str(CACHE_TABLE): False, "django_migrations": False}
     present = [table for table in connection.introspection.table_names() if table in ours]
     with connection.schema_editor() as editor, connection.cursor() as cursor:
         for table in filter(ours.get, present):
