@@ -1,0 +1,29 @@
+"""Each release leaves a backup of a small synthetic pool in `releases/`, and the reports that it gave then."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+
+BACKUPS = sorted((Path(__file__).parent / "releases").glob("*.zip"))
+
+
+def sizes(path):
+    """The lines in each table and file."""
+    with zipfile.ZipFile(path) as archive:
+        return {name: len(archive.read(name).splitlines()) for name in archive.namelist() if name != "manifest.json"}
+
+
+@pytest.mark.parametrize("backup", BACKUPS, ids=lambda path: path.stem)
+def test_a_release_s_backup_opens_whole(on_each_database, backup, tmp_path):
+    product = on_each_database
+    product.run("restore", backup)
+    product.run("ledger", "check")
+    for line, expected in json.loads(backup.with_suffix(".json").read_text(encoding="utf-8")).items():
+        report = json.loads(product.run(*line.split(), "--format", "json").stdout)
+        for row, then in zip([*report["rows"], report["total"]], expected, strict=True):
+            for key, value in then.items():
+                assert row[key] == pytest.approx(value), (line, key)
+    product.run("backup", tmp_path / "again.zip")
+    assert sizes(backup).items() <= sizes(tmp_path / "again.zip").items()
