@@ -34,6 +34,8 @@ pdfmetrics.registerFont(TTFont("Sans-Bold", FONTS / "DejaVuSans-Bold.ttf"))
 
 WIDTH = figure.PAPER * inch
 MARGIN = (letter[0] - WIDTH) / 2
+# A cell's 6 points on the right, and a little air.
+PADDING = 7
 INK, MUTED, RULE, TINT = (colors.HexColor(code) for code in ("#1c2733", "#55616e", "#cfd7df", "#e8eef4"))
 BODY = ParagraphStyle("body", fontName="Sans", fontSize=9, leading=13, textColor=INK, spaceAfter=4)
 TITLE = ParagraphStyle("title", BODY, fontName="Sans-Bold", fontSize=14, leading=18, spaceAfter=6)
@@ -98,11 +100,27 @@ def _story(report: Report) -> Iterator[Flowable]:
         yield KeepTogether([text("Left out", SECTION), _table(report.left_out)])
 
 
+def column_widths(table: Table) -> list[float]:
+    """Figures cannot wrap, so they first get what they need. They then widen alike, and text shares the rest."""
+    shown = [table.shown(row) for row in table.all_rows]
+    needs = {
+        place: PADDING
+        + max(
+            [pdfmetrics.stringWidth(word, HEAD.fontName, HEAD.fontSize) for word in column.heading.split()]
+            + [pdfmetrics.stringWidth(cells[place], "Sans-Bold", CELL.fontSize) for cells in shown]
+        )
+        for place, column in enumerate(table.columns)
+        if column.is_number
+    }
+    texts = len(table.columns) - len(needs)
+    alike = min(1.02 * inch, (WIDTH - texts * 1.5 * inch) / max(len(needs), 1))
+    widths = {place: max(alike, need) for place, need in needs.items()}
+    squeeze = min(1, (WIDTH - texts * 0.7 * inch) / (sum(widths.values()) or 1))
+    rest = (WIDTH - squeeze * sum(widths.values())) / max(texts, 1)
+    return [widths[place] * squeeze if place in widths else rest for place in range(len(table.columns))]
+
+
 def _table(table: Table) -> LongTable:
-    numbers = sum(each.is_number for each in table.columns)
-    texts = len(table.columns) - numbers
-    width = min(1.02 * inch, (WIDTH - texts * 1.5 * inch) / max(numbers, 1))
-    widths = [width if each.is_number else (WIDTH - numbers * width) / texts for each in table.columns]
     lines: list[list[Any]] = [[text(each.heading, HEAD_RIGHT if each.is_number else HEAD) for each in table.columns]]
     for row in table.all_rows:
         cells = zip(table.columns, table.shown(row), strict=True)
@@ -122,4 +140,4 @@ def _table(table: Table) -> LongTable:
     if table.total:
         last = len(lines) - 1
         style += [("FONT", (0, last), (-1, last), "Sans-Bold", 8, 10), ("LINEABOVE", (0, last), (-1, last), 0.8, INK)]
-    return LongTable(lines, widths, style=style, repeatRows=1)
+    return LongTable(lines, column_widths(table), style=style, repeatRows=1)
