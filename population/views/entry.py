@@ -118,8 +118,11 @@ class Entry(View):
             found["manufacturer"] = Organisation.objects.visible_to(user).makers().values_list("name", flat=True)
         if any("station" in layout for layout in self.layouts()):
             installations = Installation.objects.visible_to(user).exclude(station="").order_by("station")
+            if self.unit:
+                installations = installations.filter(unit__utility=self.unit.utility_id)
             found["station"] = installations.values_list("station", flat=True).distinct()
-        return {name: list(words[:MOST_SUGGESTIONS]) for name, words in found.items()}
+        # Left unread until a page shows them, so that a save does not pay for them.
+        return {name: words[:MOST_SUGGESTIONS] for name, words in found.items()}
 
     def page(self, form: ItemForm, status: int = 200, **more: Any) -> HttpResponse:
         context = {"form": form, "title": self.title, "unit": self.unit, "back": self.record or self.unit, **more}
