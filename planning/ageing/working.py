@@ -8,8 +8,7 @@ from typing import Any
 from lifestats.ageing import HOUR, Ageing, Total
 from planning.ageing import charts
 from planning.ageing.reading import moment
-from reports.life.analysis import counted
-from reports.result import Body, Column, Format, Parameter, Row, Table
+from reports.result import Body, Column, Format, Parameter, Row, Table, counted
 
 YEAR_HOURS = 8766
 MOST_GAPS = 10

@@ -12,8 +12,7 @@ from planning.condition.fleet import plain
 from planning.condition.layouts import ASPECTS
 from planning.condition.ranked import WHO, Listing
 from reports.charts import BLUE, PALE
-from reports.life.analysis import counted
-from reports.result import Body, Chart, Column, Format, Parameter, Table
+from reports.result import Body, Chart, Column, Format, Parameter, Table, counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

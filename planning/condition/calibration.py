@@ -29,9 +29,8 @@ from population.counting.facts import Exclusion
 from population.scope import Scope
 from reports.charts import BLUE, PALE
 from reports.left_out import left_out
-from reports.life.analysis import counted
 from reports.life.ledger import BORN
-from reports.result import Body, Chart, Column, Format, Report, Row, Table
+from reports.result import Body, Chart, Column, Format, Report, Row, Table, counted
 from reports.selection import Selection
 
 if TYPE_CHECKING:

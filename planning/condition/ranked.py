@@ -15,8 +15,7 @@ from planning.condition.fleet import Fleet, plain
 from planning.condition.published import HORIZONS, STATES, STRESSES
 from planning.condition.sources import METHOD, cost_sources, model_sources, report
 from population.counting import clock
-from reports.life.analysis import counted
-from reports.result import Body, Column, Format, Parameter, Report, Row, Table
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
 
 MOST_ON_PAPER = 200
 # Where the utility has not said how often it tests.

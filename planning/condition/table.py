@@ -8,8 +8,7 @@ from django.utils import timezone
 
 from lifestats.ranking import rank_by_aspects
 from reports.left_out import COLUMNS
-from reports.life.analysis import counted
-from reports.result import Body, Column, Format, Parameter, Report, Row, Table
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
 from tabular.errors import CellError, FileError
 from tabular.figures import Heading, label, number, read_figures, refuse
 from tabular.numbers import DecimalMark

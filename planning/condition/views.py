@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
-from participants.http import Request, require
+from participants.http import Request, asked_utility, require
 from participants.models import Organisation
 from planning.condition.listing import AssessmentFilter, AssessmentTable, listed_assessments
 from planning.condition.published import CURVE, STATES
@@ -49,17 +49,7 @@ class ListForm(forms.Form):
 def _utility(request: Request) -> Organisation | None:
     """A member's own. For the pool's staff, the one that the request names, or else the first."""
     require(not request.user.at_maker, NOT_FOR_MAKERS)
-    if request.user.at_utility:
-        return request.user.organisation
-    utilities = Organisation.objects.visible_to(request.user).utilities()
-    try:
-        return (
-            get_object_or_404(utilities, uid=UUID(named))
-            if (named := request.GET.get("utility"))
-            else utilities.first()
-        )
-    except ValueError:
-        raise Http404 from None
+    return asked_utility(request) or Organisation.objects.visible_to(request.user).utilities().first()
 
 
 def _listing(request: Request, name: str, utility: Organisation) -> "Listing":

@@ -13,12 +13,11 @@ from planning.spares import fleet, working
 from planning.spares.models import Group, Ltc
 from planning.spares.plan import Choices, Plan, make_plan
 from planning.spares.table import completed, read_years
-from planning.spares.working import counted
 from population.counting import clock
 from population.models import State
 from population.scope import months
 from reports.left_out import left_out
-from reports.result import Body, Parameter, Report, Table
+from reports.result import Body, Parameter, Report, Table, counted
 
 STALE_YEARS = 3
 
@@ -70,9 +69,12 @@ class Study:
         return list(found.exclude(pk=self.group.pk).select_related("utility"))
 
     @cached_property
+    def _same_voltages(self) -> list["Study"]:
+        return [Study(self.user, each) for each in self.others if each.voltages == self.group.voltages]
+
+    @cached_property
     def standing(self) -> "Standing":
-        alike = [] if self.group.withdrawn else [each for each in self.others if each.voltages == self.group.voltages]
-        return standings([self, *(Study(self.user, each) for each in alike)])[0]
+        return standings([self] if self.group.withdrawn else [self, *self._same_voltages])[0]
 
     def report(self) -> Report:
         group, own = self.group, bool(self.group.table)
@@ -100,7 +102,7 @@ class Study:
         if not self.plan:
             table = [working.by_year(self.years, self._part_years())] if self.years else []
             return Body(Table([], []), self.obstacle, further=table)
-        alike = (Study(self.user, other) for other in self.others if other.is_like(self.group))
+        alike = (each for each in self._same_voltages if each.group.is_like(self.group))
         more = working.pooling(self.plan, {each.group.name: each.plan for each in alike if each.plan})
         if not self.group.table:
             kinds = (fleet.history(fleet.select(self.user, self.group, ltc)) for ltc in (Ltc.WITH, Ltc.WITHOUT))

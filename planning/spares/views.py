@@ -15,20 +15,20 @@ from django.views.decorators.http import require_safe
 
 from failures.listing import FailureTable
 from participants.history import Entry
-from participants.http import Request, require
+from participants.http import Request, asked_utility, require
 from participants.models import Change, Organisation, User
 from planning.spares import fleet
 from planning.spares.forms import TrialForm
 from planning.spares.groups import Study, standings
 from planning.spares.models import ENTERED, Group
 from planning.spares.plan import starts
-from planning.spares.working import counted
 from population.counting import clock
 from population.models import State
 from records.lists import paged_table
 from reports.behind import behind
 from reports.page import attachment, chart_response, linked, shown_parts
 from reports.render import RENDERERS
+from reports.result import counted
 from reports.selection import one_moment
 from reports.views import ServiceTable
 
@@ -42,15 +42,8 @@ def find(user: User, uid: UUID) -> Group:
 def utility_of(request: Request) -> Organisation | None:
     """A member's own. For the pool's staff, the one that the request names, or the only one."""
     require(not request.user.at_maker, "Spares plans belong to the utilities.")
-    if request.user.at_utility:
-        return request.user.organisation
     utilities = Organisation.objects.visible_to(request.user).utilities()
-    if not (named := request.GET.get("utility")):
-        return utilities.first() if utilities.count() == 1 else None
-    try:
-        return get_object_or_404(utilities, uid=UUID(named))
-    except ValueError:
-        raise Http404 from None
+    return asked_utility(request) or (utilities.first() if utilities.count() == 1 else None)
 
 
 def entries(user: User, group: Group, after: int = 0) -> list[Entry]:

@@ -10,7 +10,7 @@ from lifestats import stock, yearly
 from lifestats.yearly import Span, Year
 from planning.spares import charts
 from planning.spares.plan import Choices, Plan
-from reports.result import Body, Column, Format, Parameter, Row, Table
+from reports.result import Body, Column, Format, Parameter, Row, Table, counted
 
 COMING_YEARS = 5
 # The most stock levels, and counts of failures, that a table shows in a run.
@@ -22,10 +22,6 @@ RATE = Column("rate", "Rate (% a year)", Format.PERCENT)
 STOCK = Column("stock", "Stock needed", Format.COUNT)
 CHANCE = Column("chance", "Finds a spare (%)", Format.SHARE)
 SAVED = Column("saved", "Spares saved", Format.COUNT)
-
-
-def counted(count: int, noun: str = "spare") -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def percent(chance: float) -> str:
@@ -80,7 +76,7 @@ def answer(plan: Plan, more: Sequence[Body] = (), part_years: Sequence[int] = ()
     }
     rows = [Row({"figure": label, "number": number}) for label, number in figures.values() if number is not None]
     summary = (
-        f"Keep {counted(plan.recommended)} for {choices.year}: a failure then finds one on hand "
+        f"Keep {counted(plan.recommended, 'spare')} for {choices.year}: a failure then finds one on hand "
         f"{percent(stock.chance(plan.recommended, demand))} of the time, against a target of {choices.level * 100:g} %."
     )
     change = plan.suggestion.change
@@ -152,7 +148,7 @@ def pooling(plan: Plan, others: Mapping[str, Plan]) -> list[Body]:
         replace(STOCK, heading="One shared stock"),
         SAVED,
     ]
-    summary = f"One stock shared with “{best['group']}” would save {counted(best['saved'])}."
+    summary = f"One stock shared with “{best['group']}” would save {counted(best['saved'], 'spare')}."
     note = (
         "Every shared spare must suit both groups: the larger rating, and an LTC if either needs one. Each group keeps "
         "its own rate and cycle, and the higher service level applies."

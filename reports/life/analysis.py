@@ -14,7 +14,7 @@ from lifestats.lognormal import Lognormal, fit_lognormal
 from lifestats.misfit import worst_misfit
 from lifestats.weibull import Weibull, fit_weibull
 from reports.life import charts
-from reports.result import Body, Column, Format, Row, Table
+from reports.result import Body, Column, Format, Row, Table, counted
 
 Fit = Exponential | Weibull | Lognormal
 PARAMETERS = {
@@ -86,10 +86,6 @@ def doubts(data: Lifetimes, weibull: Fit | None) -> Iterator[str]:
             f"expects {worst.expected:,.1f} failures, and there were {worst.observed:,}. Figures that rest on it may "
             "be off by more than their limits. Try a narrower selection."
         )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _round_ages(oldest: float) -> list[float]:

@@ -5,10 +5,10 @@ from django import forms
 
 from reports.definition import Definition
 from reports.dimensions import Dimension
-from reports.life.analysis import analysis, counted
+from reports.life.analysis import analysis
 from reports.life.forecast import forecast
 from reports.life.ledger import ENDINGS, lives
-from reports.result import Body
+from reports.result import Body, counted
 from reports.selection import Selection
 
 EVENT = forms.ChoiceField(

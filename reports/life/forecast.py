@@ -15,9 +15,9 @@ from population.listing import listed_units
 from population.models import Installation
 from reports.dimensions import Dimension
 from reports.life import charts
-from reports.life.analysis import counted, doubts, fit_document
+from reports.life.analysis import doubts, fit_document
 from reports.life.ledger import BORN, ENDINGS, Ending, born, in_service, lives, on_record
-from reports.result import Body, Column, Format, Row, Table
+from reports.result import Body, Column, Format, Row, Table, counted
 from reports.selection import Selection
 
 YEARS = 10

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from lifestats.lifetimes import lifetimes
 from reports.left_out import COLUMNS
-from reports.life.analysis import analysis, counted
+from reports.life.analysis import analysis
 from reports.life.definitions import LIFE
-from reports.result import Parameter, Report, Table
+from reports.result import Parameter, Report, Table, counted
 from tabular.errors import CellError, FileError
 from tabular.figures import Heading, number, read_figures, refuse
 from tabular.numbers import DecimalMark, read_number
