@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 
-from django.db.models import Case, OuterRef, Q, Subquery, Value, When
+from django.db.models import Case, OuterRef, Q, Subquery
+from django.db.models.lookups import Exact
 
 from failures.choices import Reason
 from failures.models import Event
+from population.expressions import first_met
 from population.omissions import Omission
 from population.scope import Scope
 
@@ -17,21 +19,25 @@ def counted(scope: Scope, reasons: Collection[Reason] = RATED) -> Q:
     return Q(reason__in=reasons) & scope.counted_events()
 
 
-def omitted(scope: Scope, reasons: Collection[Reason] = RATED) -> dict[Omission, Q]:
+def omissions(scope: Scope, reasons: Collection[Reason] = RATED) -> dict[Omission, Q]:
+    """An event is left out for the first of these that it meets."""
     found = scope.omitted_events()
-    outside = found.pop(Omission.OUTSIDE_PERIOD)
-    return {
-        Omission.OUTSIDE_PERIOD: outside,
-        **{Omission[reason.name]: ~outside & Q(reason=reason) for reason in Reason if reason not in reasons},
-        **{omission: Q(reason__in=reasons) & where for omission, where in found.items()},
-    }
+    found |= {Omission[reason.name]: Q(reason=reason) for reason in Reason if reason not in reasons}
+    return {omission: found[omission] for omission in Omission if omission in found}
+
+
+def omitted_for(omission: Omission, scope: Scope, reasons: Collection[Reason] = RATED) -> Exact:
+    return Exact(_verdict(scope, reasons), omission.value)
 
 
 def standing(scope: Scope) -> Subquery:
     """For a query on Failure: COUNTS or an Omission's value, and NULL for one that is withdrawn."""
-    cases = [When(where, then=Value(omission.value)) for omission, where in omitted(scope).items()]
     events = Event.objects.filter(failure=OuterRef("pk"))
-    return Subquery(events.annotate(standing=Case(*cases, default=Value(COUNTS))).values("standing"))
+    return Subquery(events.annotate(standing=_verdict(scope, RATED)).values("standing"))
+
+
+def _verdict(scope: Scope, reasons: Collection[Reason]) -> Case:
+    return first_met({omission.value: where for omission, where in omissions(scope, reasons).items()}, COUNTS)
 
 
 def in_words(standing: str | None) -> str:

@@ -83,4 +83,11 @@ def _position(dossier: Dossier) -> Position:
     else:
         state = State.REMOVED if latest and (latest.in_service or latest.removed) else State.UNDATED
     lacks_date = not unit.spare and (not installations or any(each.in_service is None for each in installations))
-    return Position(unit_id=unit.pk, installation=latest, state=state, lacks_date=lacks_date)
+    return Position(
+        unit_id=unit.pk,
+        installation=latest,
+        state=state,
+        lacks_date=lacks_date,
+        serials=f"{unit.serial_key} {unit.serial_likeness}",
+        place=f"{latest.station} {latest.user_id}".casefold() if latest else "",
+    )

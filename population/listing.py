@@ -6,17 +6,19 @@ import django_filters
 from django.db.models import Case, Q, QuerySet, TextField, Value, When
 from django_tables2 import Table
 
-from participants.models import Kind, User
+from participants.models import Kind, Organisation, User
 from participants.visibility import if_shared
 from population.choices import Application, TransformerType
 from population.counting.voltage import Band, ansi_bands
 from population.layouts import MVA
-from population.models import Deenergization, State, Unit
+from population.models import Deenergization, Position, State, Unit
 from records.lists import CodeColumn, Column, MonthFilter, NumberColumn, OrganisationFilter, RecordFilter
 from tabular.numbers import write_number
+from tabular.words import fold
 
 NOT_STATED = "Not stated"
 OTHER = "Other"
+FEW_MATCHES = 1000
 
 
 def voltage_class(bands: list[Band], column: str) -> Case:
@@ -25,16 +27,21 @@ def voltage_class(bands: list[Band], column: str) -> Case:
     return Case(When(Q(**{column: None}), Value(NOT_STATED)), *within, default=Value(OTHER), output_field=TextField())
 
 
+def class_of(bands: list[Band], kv: float | None) -> str:
+    """`voltage_class` for one value."""
+    return NOT_STATED if kv is None else next((band.label for band in bands if band.low <= kv < band.high), OTHER)
+
+
 def listed_units(user: User) -> QuerySet[Unit]:
     units = Unit.objects.visible_to(user).select_related("manufacturer", "utility", "position__installation")
     return units.annotate(
         station=if_shared(user, "position__installation__station", "utility"),
         user_id=if_shared(user, "position__installation__user_id", "utility"),
-    ).order_by("manufacturer__key", "serial_key", "pk")
+    ).order_by("serial_key", "pk")
 
 
 class UnitFilter(RecordFilter):
-    searched = ("serial", "station", "user_id")
+    searched = ("serial",)
     searched_folded = ("serial_likeness", "manufacturer__key")
 
     utility = OrganisationFilter(Kind.UTILITY)
@@ -49,6 +56,24 @@ class UnitFilter(RecordFilter):
     application = django_filters.ChoiceFilter(label="Application", choices=Application.choices)
     in_service_from = MonthFilter("position__installation__in_service", label="In service from")
     in_service_to = MonthFilter("position__installation__in_service", label="In service to", last=True)
+
+    def matching(self, word: str) -> Q:
+        """Current units are searched through their positions, which are far quicker to read."""
+        if self.form.cleaned_data.get("withdrawn"):
+            return super().matching(word)
+        typed, folded = word.casefold(), fold(word)
+        positions = Position.objects.visible_to(self.request.user).alias(
+            shown_place=if_shared(self.request.user, "place", "unit__utility")
+        )
+        serials = (("serials__contains", each) for each in {typed, folded} if each)
+        units = positions.filter(Q(*serials, shown_place__contains=typed, _connector=Q.OR)).values_list(
+            "unit", flat=True
+        )
+        # A page takes several queries. Where the matches are few, they are looked for once.
+        few = list(units[:FEW_MATCHES])
+        found = Q(pk__in=few if len(few) < FEW_MATCHES else units)
+        makers = list(Organisation.objects.makers().filter(key__contains=folded)) if folded else []
+        return found | Q(manufacturer__in=makers) if makers else found
 
     def in_class(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.alias(voltage_class=voltage_class(ansi_bands(), "h_kv")).filter(voltage_class=value)
@@ -89,7 +114,8 @@ class UnitRecordFilter(RecordFilter):
     utility = OrganisationFilter(Kind.UTILITY, "unit__utility")
     manufacturer = OrganisationFilter(Kind.MANUFACTURER, "unit__manufacturer")
 
-    is_withdrawn = Q(withdrawn=True) | Q(unit__withdrawn=True)
+    # Few units are withdrawn, so this is quicker than a join to every row's unit.
+    is_withdrawn = Q(withdrawn=True) | Q(unit__in=Unit.objects.filter(withdrawn=True))
 
 
 class DeenergizationFilter(UnitRecordFilter):

@@ -4,26 +4,29 @@ They are applied to the stored ledger in SQL. Service and events go through the 
 """
 
 import calendar
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.db.models import BigIntegerField, Case, ExpressionWrapper, F, Q, QuerySet, Value, When
 from django.db.models.functions import Greatest, Least
-from django.db.models.lookups import Exact
+from django.db.models.lookups import Exact, GreaterThan
 from django.utils import timezone
 
 from participants.models import Organisation
 from population.counting import clock
 from population.counting.deenergized import Interval
 from population.counting.facts import Exclusion
+from population.expressions import Mapped, first_met
 from population.omissions import Omission
 from tabular.partial_date import PartialDate
 
 # A report may bring these back in.
 OPTIONAL = (Exclusion.UNTANKED, Exclusion.OVERLOADED, Exclusion.OUT_OF_SCOPE)
+# Expressions in ticks. A limit that cannot bind is absent, since every row would pay for it.
+Limits = Sequence[Any]
 
 
 def months(first: PartialDate | None, last: PartialDate | None) -> Interval:
@@ -59,43 +62,66 @@ class Scope:
     def counted_service(self, stretches: QuerySet) -> QuerySet:
         """The stretches that count, each with the `low` and `high` ticks of the part that does."""
         low, high = self.counted_bounds()
-        return stretches.filter(self._eligible).annotate(low=low, high=high).filter(low__lt=F("high"))
+        return self.eligible(stretches).annotate(low=low, high=high).filter(low__lt=F("high"))
+
+    def eligible(self, stretches: QuerySet) -> QuerySet:
+        """The stretches that count between their `counted_bounds`, which may leave nothing."""
+        return stretches.filter(self._eligible)
 
     def counted_bounds(self) -> tuple[Any, Any]:
-        low, high = self._bounds(self._window(0), self._window(1), self._cut_off())
-        return Greatest(low, self.anniversary(self.min_age)) if self.min_age else low, high
+        opens, closes = self._window
+        return self._bounds([*opens, *self._at_age(self.min_age or None)], [*closes, *self._at_age(self.max_age)])
 
     def counted_events(self) -> Q:
         old_enough = Q(at__gte=self.anniversary(self.min_age)) if self.min_age else Q()
         return self._in_period & self._eligible & self._in_window & self._young & old_enough
 
-    def omitted_service(self) -> dict[Omission, Part]:
-        """With the counted service, these parts add up to all time on record until today."""
-        in_period = _length(*self._bounds())
-        in_window = _length(*self._bounds(self._window(0), self._window(1)))
-        parts = {omission: Part(where, in_period) for omission, where in self._ineligible().items()}
+    def ineligible_service(self) -> Part:
+        """The stretches that are left out whole. `ineligibility` says why."""
+        return Part(~self._eligible, _length(*self._bounds()))
+
+    def ineligibility(self) -> dict[Omission, Q]:
+        """A row is left out for the first of these that it meets."""
+        found = {
+            Omission[str(flag.name)]: Q(GreaterThan(F("exclusions").bitand(int(flag)), 0))
+            for flag in Exclusion
+            if flag not in self.included
+        }
+        if self._in_mva_range:
+            found |= {Omission.MVA_NOT_STATED: Q(unit__top_mva=None), Omission.OUTSIDE_MVA_RANGE: ~self._in_mva_range}
+        return found
+
+    def trimmed_service(self) -> dict[Omission, Part]:
+        """With the counted and the ineligible service, these parts add up to all time on record until today."""
+        opens, closes = self._window
+        in_period, in_window = _length(*self._bounds()), _length(*self._bounds(opens, closes))
+        parts = {}
         if self.period != (clock.ALWAYS, clock.FOREVER):
             until_today = _length(F("start"), Least("end", _ticks(clock.tick(self.today))))
             parts[Omission.OUTSIDE_PERIOD] = Part(Q(), until_today - in_period)
-        if self.windows:
-            parts[Omission.OUTSIDE_WINDOW] = Part(self._eligible, in_period - in_window)
+        if self._in_window:
+            crosses = Q(*(("start__lt", each) for each in opens)) | Q(*(("end__gt", each) for each in closes))
+            parts[Omission.OUTSIDE_WINDOW] = Part(self._eligible & crosses, in_period - in_window)
         if self.max_age is not None:
             parts[Omission.PAST_AGE] = Part(self._eligible, in_window - _length(*self.counted_bounds()))
         return parts
 
+    def omitted_service(self, omission: Omission) -> Part | None:
+        """What is left out for one reason."""
+        reasons = {each.value: where for each, where in self.ineligibility().items()}
+        if omission.value in reasons:
+            return Part(Q(Exact(first_met(reasons), omission.value)), self.ineligible_service().ticks)
+        return self.trimmed_service().get(omission)
+
     def omitted_events(self) -> dict[Omission, Q]:
-        """With the counted events, these add up to all events on record."""
-        found = {omission: self._in_period & where for omission, where in self._ineligible().items()}
-        found[Omission.OUTSIDE_PERIOD] = ~self._in_period
-        if self.windows:
-            found[Omission.OUTSIDE_WINDOW] = self._in_period & self._eligible & ~self._in_window
-        if self.max_age is not None:
-            found[Omission.PAST_AGE] = self._in_period & self._eligible & self._in_window & ~self._young
-        return found
+        """An event is left out for the first of these that it meets, and counted if it meets none."""
+        found = {Omission.OUTSIDE_PERIOD: ~self._in_period, **self.ineligibility()}
+        found |= {Omission.OUTSIDE_WINDOW: ~self._in_window, Omission.PAST_AGE: ~self._young}
+        return {omission: where for omission, where in found.items() if where}
 
     @property
     def _not_excluded(self) -> Q:
-        return Q(exclusions__in=[bits for bits in range(self.included + 1) if bits | self.included == self.included])
+        return Q(Exact(F("exclusions").bitand(~int(self.included)), 0)) if self.included else Q(exclusions=0)
 
     @property
     def _in_mva_range(self) -> Q:
@@ -106,19 +132,6 @@ class Scope:
     def _eligible(self) -> Q:
         return self._not_excluded & self._in_mva_range
 
-    def _ineligible(self) -> dict[Omission, Q]:
-        found = {}
-        for flag in Exclusion:
-            if flag not in self.included:
-                this_and_earlier = (2 * flag - 1) & ~int(self.included)
-                found[Omission[str(flag.name)]] = Q(Exact(F("exclusions").bitand(this_and_earlier), int(flag)))
-        if self._in_mva_range:
-            found[Omission.MVA_NOT_STATED] = self._not_excluded & Q(unit__top_mva=None)
-            found[Omission.OUTSIDE_MVA_RANGE] = (
-                self._not_excluded & Q(unit__top_mva__isnull=False) & ~self._in_mva_range
-            )
-        return found
-
     @property
     def _in_period(self) -> Q:
         # Service runs to the start of today, and a failure dated today counts.
@@ -126,32 +139,33 @@ class Scope:
 
     @property
     def _in_window(self) -> Q:
-        return Q(at__gte=self._window(0), at__lt=self._window(1)) if self.windows else Q()
+        opens, closes = self._window
+        return Q(*(("at__gte", each) for each in opens), *(("at__lt", each) for each in closes))
 
     @property
     def _young(self) -> Q:
-        return Q() if self.max_age is None else Q(at__lt=self._cut_off())
+        return Q(*(("at__lt", each) for each in self._at_age(self.max_age)))
 
-    def _bounds(self, opens: Any = None, *closes: Any) -> tuple[Any, Any]:
-        low = Greatest(
-            "start", _ticks(self.period[0]), *([] if opens is None else [opens]), output_field=BigIntegerField()
-        )
+    def _bounds(self, opens: Limits = (), closes: Limits = ()) -> tuple[Any, Any]:
+        """A stretch's part within the period and these further limits."""
+        opens = [*opens, *([] if self.period[0] == clock.ALWAYS else [_ticks(self.period[0])])]
+        low = Greatest("start", *opens, output_field=BigIntegerField()) if opens else F("start")
         last = _ticks(min(self.period[1], clock.tick(self.today)))
-        return low, Least("end", last, *(each for each in closes if each is not None), output_field=BigIntegerField())
+        return low, Least("end", last, *closes, output_field=BigIntegerField())
 
-    def _window(self, side: int) -> Any:
-        """Rule 7: where each row's records window opens (side 0) or closes (side 1)."""
-        default = (clock.ALWAYS, clock.FOREVER)[side]
-        utilities = defaultdict(list)
-        for utility_id, window in self.windows.items():
-            if window[side] != default:
-                utilities[window[side]].append(utility_id)
-        cases = [When(utility_id__in=ids, then=_ticks(edge)) for edge, ids in utilities.items()]
-        return Case(*cases, default=_ticks(default))
+    @cached_property
+    def _window(self) -> tuple[Limits, Limits]:
+        """Rule 7: where each row's records window opens, and where it closes."""
 
-    def _cut_off(self) -> Any:
+        def edge(side: int, default: int) -> Limits:
+            edges = {utility: window[side] for utility, window in self.windows.items() if window[side] != default}
+            return [Mapped("utility_id", edges, default)] if edges else []
+
+        return edge(0, clock.ALWAYS), edge(1, clock.FOREVER)
+
+    def _at_age(self, age: int | None) -> Limits:
         """Rule 8."""
-        return None if self.max_age is None else self.anniversary(self.max_age)
+        return [] if age is None else [self.anniversary(age)]
 
     def anniversary(self, age: int) -> Any:
         """When each row's unit reaches this age."""

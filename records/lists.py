@@ -9,10 +9,12 @@ from django import forms
 from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
+from django_tables2.rows import BoundRow
 
 from participants.fields import MonthField
 from participants.http import Request
 from participants.models import Organisation, User
+from records.paging import KeyPaginator
 from tabular.partial_date import PartialDate
 from tabular.words import fold
 
@@ -98,32 +100,40 @@ class RecordFilter(django_filters.FilterSet):
 
     def search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         for word in value.split()[:10]:
-            found = Q()
-            for column in self.searched:
-                found |= Q(**{f"{column}__icontains": word})
-            for column in self.searched_folded if fold(word) else ():
-                found |= Q(**{f"{column}__contains": fold(word)})
-            queryset = queryset.filter(found)
+            queryset = queryset.filter(self.matching(word))
         return queryset
+
+    def matching(self, word: str) -> Q:
+        found = Q()
+        for column in self.searched:
+            found |= Q(**{f"{column}__icontains": word})
+        for column in self.searched_folded if fold(word) else ():
+            found |= Q(**{f"{column}__contains": fold(word)})
+        return found
 
 
 def list_page(
     request: Request, template: str, filters: RecordFilter, table_class: type[django_tables2.Table]
 ) -> HttpResponse:
+    """The filters must be over all the rows that the user sees."""
     valid = filters.is_valid()
-    table = paged_table(request, table_class, filters.qs if valid else filters.queryset.none())
     chosen = [name for name in filters.filters if request.GET.get(name)]
+    counted = None if chosen else filters.queryset.model.objects.visible_to(request.user).exclude(filters.is_withdrawn)
+    table = paged_table(request, table_class, filters.qs if valid else filters.queryset.none(), counted)
     context = {"filters": filters, "table": table, "filtered": bool(chosen), "more_open": set(chosen) - {"q"}}
     return render(request, template, context, status=200 if valid else 400)
 
 
-def paged_table(request: Request, table_class: type[django_tables2.Table], rows: QuerySet) -> django_tables2.Table:
+def paged_table(
+    request: Request, table_class: type[django_tables2.Table], rows: QuerySet, counted: QuerySet | None = None
+) -> django_tables2.Table:
     """Sorted and paged as the URL asks, without the column that would only name the user's own organisation."""
     user = request.user
     table = table_class(rows, exclude=["utility"] if user.at_utility else ["manufacturer"] if user.at_maker else [])
     sort = request.GET.get(table.prefixed_order_by_field, "")
     if sort.removeprefix("-") in [column.name for column in table.columns if column.orderable]:
         table.order_by = sort
-    table.paginate(per_page=PAGE_SIZE)
+    table.paginator = KeyPaginator(table.data.data, PAGE_SIZE, counted)
     table.page = table.paginator.get_page(request.GET.get(table.prefixed_page_field))
+    table.page.object_list = [BoundRow(record, table) for record in table.page]
     return table

@@ -73,13 +73,12 @@ def behind(selection: Selection, narrowed: Mapping[str, str]) -> Behind:
 
 def _left_out(selection: Selection, omission: Omission) -> Behind:
     service = selection.stretches().annotate(length=F("end")).none()
-    if part := selection.scope.omitted_service().get(omission):
+    if part := selection.scope.omitted_service(omission):
         service = selection.stretches().filter(part.where).annotate(length=part.ticks).filter(length__gt=0)
     undated = Q()
     if omission is Omission.NO_IN_SERVICE_DATE:
         undated = Q(pk__in=selection.positions().filter(lacks_date=True).values("unit"))
-    where = standing.omitted(selection.scope, selection.reasons).get(omission)
-    events = selection.events().filter(where) if where else selection.events().none()
+    events = selection.events().filter(standing.omitted_for(omission, selection.scope, selection.reasons))
     return Behind([f"Left out: {omission.label}"], _units(selection, service, undated), _failures(selection, events))
 
 

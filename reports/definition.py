@@ -73,11 +73,12 @@ class Definition:
             selection = self.selection(form)
             utilities = list(selection.utilities())
             body = self.build(selection, form.dimensions, form.level, **form.options)
+            first = body.first_counted or selection.first_counted()
             return Report(
                 name=self.name,
                 title=self.title_for(form),
                 made=selection.scope.today,
-                parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=selection.first_counted()),
+                parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=first),
                 body=body,
                 left_out=left_out(selection),
                 warnings=[

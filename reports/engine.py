@@ -1,52 +1,63 @@
 """The one grouping engine: a selection and some dimensions in, units, service and failures for each group out."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from django.db.models import Count, F, QuerySet, Sum
+import numpy as np
+from django.db.models import Count, QuerySet
 
+from population.counting import clock
 from reports.dimensions import AgeBands, Calendar, Dimension
+from reports.gathering import Numbers, distinct, gather
 from reports.selection import Selection
+from reports.tallying import Failed, Served, tally
 
 Key = tuple[Any, ...]
-
-
-@dataclass
-class Exposure:
-    units: int = 0
-    ticks: int = 0
 
 
 @dataclass(frozen=True)
 class Cell:
     key: Key
-    units: int
-    ticks: int
-    failures: int
+    units: int = 0
+    ticks: int = 0
+    failures: int = 0
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    cells: list[Cell]
+    total: Cell
+    # The tick at which counted service starts, if there is any.
+    since: int | None
 
 
 def tabulate(selection: Selection, dimensions: Sequence[Dimension]) -> list[Cell]:
     """A cell for each group, in order. With no dimensions, the total. At most one dimension may be a Calendar."""
-    failures = count_failures(selection, dimensions)
+    return tabulation(selection, dimensions).cells
+
+
+def tabulation(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
+    """The cells and their total, from one reading of the ledger."""
     splitting = [each for each in dimensions if each.splits_service]
-    exposures = _exposures(selection, splitting)
+    served = _by_service(selection, splitting)
+    exposures = {cell.key: cell for cell in served.cells}
+    failures = Counter({cell.key: cell.failures for cell in served.cells})
+    if len(splitting) < len(dimensions):
+        failures = count_failures(selection, dimensions)
 
-    def service_key(key: Key) -> Key:
-        return tuple(part for part, each in zip(key, dimensions, strict=True) if each.splits_service)
+    def cell(key: Key) -> Cell:
+        parts = tuple(part for part, each in zip(key, dimensions, strict=True) if each.splits_service)
+        exposure = exposures.get(parts, Cell(parts))
+        return Cell(key, exposure.units, exposure.ticks, failures[key])
 
-    found = set(exposures) if len(splitting) == len(dimensions) else set(failures)
     keys: list[Key] = [()]
     if len(dimensions) == 1:
-        keys = [(part,) for part in dimensions[0].groups({key[0] for key in found}, selection)]
+        keys = [(part,) for part in dimensions[0].groups({key[0] for key in failures}, selection)]
     elif dimensions:
-        keys = in_order(found, dimensions, selection)
-    cells = []
-    for key in keys:
-        exposure = exposures.get(service_key(key), Exposure())
-        cells.append(Cell(key, exposure.units, exposure.ticks, failures[key]))
-    return cells
+        keys = in_order(failures, dimensions, selection)
+    return Tabulation([cell(key) for key in keys], served.total, served.since)
 
 
 def in_order(keys: Collection[Key], dimensions: Sequence[Dimension], selection: Selection) -> list[Key]:
@@ -71,72 +82,44 @@ def keyed(rows: QuerySet, dimensions: Sequence[Dimension], selection: Selection)
     return rows, aliases
 
 
-def _exposures(selection: Selection, dimensions: Sequence[Dimension]) -> dict[Key, Exposure]:
-    """Service for each group. A unit whose only mark in a group is a failure is one of its units too."""
+def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
+    """For dimensions that all split service: the groups that have a unit, in no order."""
     if bands := next((each for each in dimensions if isinstance(each, AgeBands)), None):
         place, others = dimensions.index(bands), [each for each in dimensions if each is not bands]
-        return {
-            (*key[:place], band, *key[place:]): exposure
+        cells = [
+            replace(cell, key=(*cell.key[:place], band, *cell.key[place:]))
             for band in bands.STARTS
-            for key, exposure in _exposures(bands.narrow(selection, band), others).items()
-            if exposure.units
-        }
+            for cell in _by_service(bands.narrow(selection, band), others).cells
+        ]
+        return replace(_by_service(selection, []), cells=cells)
+
     calendar = next((each for each in dimensions if isinstance(each, Calendar)), None)
-    service, aliases = keyed(selection.service(), [each for each in dimensions if each is not calendar], selection)
-    failed_rows, all_aliases = keyed(selection.failures(), dimensions, selection)
-    failed = {(row[:-1], row[-1]) for row in failed_rows.values_list(*all_aliases, "transformer")}
-    service_of_failed = service.filter(transformer__in=selection.failures().values("transformer"))
-
-    if calendar:
-        place = dimensions.index(calendar)
-        exposures = _split(service, aliases, calendar.ticks, place)
-        served = defaultdict(list)
-        for *key, unit, low, high in service_of_failed.values_list(*aliases, "transformer", "low", "high"):
-            served[*key, unit].append(range(low // calendar.ticks, (high - 1) // calendar.ticks + 1))
-        failed = {
-            (group, unit)
-            for group, unit in failed
-            if not any(group[place] in runs for runs in served[*group[:place], *group[place + 1 :], unit])
-        }
-    else:
-        exposures = _summed(service, aliases)
-        failed -= {(row[:-1], row[-1]) for row in service_of_failed.values_list(*aliases, "transformer")}
-    for group, _ in failed:
-        exposures.setdefault(group, Exposure()).units += 1
-    return exposures
+    keys, served, failed = _read(selection, [each for each in dimensions if each is not calendar])
+    cells = []
+    for group, run, *figures in tally(served, failed, calendar.ticks if calendar else clock.FOREVER):
+        key = list(keys[group])
+        if calendar:
+            key.insert(dimensions.index(calendar), run)
+        cells.append(Cell(tuple(key), *figures))
+    units = distinct(np.concatenate([served.unit, failed.unit]))
+    total = Cell((), units, int((served.high - served.low).sum()), len(failed.at))
+    return Tabulation(cells, total, int(served.low.min()) if len(served.low) else None)
 
 
-def _summed(service: QuerySet, aliases: Sequence[str]) -> dict[Key, Exposure]:
-    sums = {"units": Count("transformer", distinct=True), "ticks": Sum(F("high") - F("low"))}
-    rows = service.values(*aliases).annotate(**sums) if aliases else [service.aggregate(**sums)]
-    return {tuple(row[alias] for alias in aliases): Exposure(row["units"], int(row["ticks"] or 0)) for row in rows}
+def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[Key], Served, Failed]:
+    """The counted service and failures. Their groups are places in the list of keys."""
+    finer = [each.finer(selection) for each in dimensions]
+    places: dict[Key, int] = {}
 
+    def read(rows: QuerySet, *columns: Any) -> list[Numbers]:
+        rows, aliases = keyed(rows, [dimension for dimension, _ in finer], selection)
+        found = gather(rows, "transformer", *columns, by=aliases)
+        keys = (tuple(ours(part) for (_, ours), part in zip(finer, key, strict=True)) for key in found.keys)
+        groups = np.array([places.setdefault(key, len(places)) for key in keys], np.int64)
+        return [groups.repeat(found.sizes), *found.columns]
 
-def _split(service: QuerySet, aliases: Sequence[str], width: int, place: int) -> dict[Key, Exposure]:
-    """Service split into runs of `width` ticks. Each stretch marks only where it starts and stops."""
-    # For each group and run: units that arrive, stretches that open, and the part of the run that they miss.
-    marks: dict[Key, dict[int, list[int]]] = defaultdict(lambda: defaultdict(lambda: [0, 0, 0]))
-    reached: dict[Key, int] = {}
-    current = None
-    for row in service.order_by("transformer", "start").values_list("transformer", "low", "high", *aliases).iterator():
-        unit, low, high, key = row[0], row[1], row[2], row[3:]
-        if unit != current:
-            current, reached = unit, {}
-        first, last, runs = low // width, (high - 1) // width, marks[key]
-        runs[max(first, reached.get(key, -1) + 1)][0] += 1
-        runs[last + 1][0] -= 1
-        reached[key] = last
-        runs[first][1] += 1
-        runs[last + 1][1] -= 1
-        runs[first][2] += low - first * width
-        runs[last][2] += (last + 1) * width - high
-
-    exposures = {}
-    for key, runs in marks.items():
-        units = stretches = 0
-        for run in range(min(runs), max(runs)):
-            arriving, opening, missed = runs[run]
-            units, stretches = units + arriving, stretches + opening
-            if stretches:
-                exposures[(*key[:place], run, *key[place:])] = Exposure(units, stretches * width - missed)
-    return exposures
+    # Stretches with nothing left are dropped here, or the database would work out each one's bounds twice.
+    group, unit, low, high = read(selection.scope.eligible(selection.stretches()), *selection.scope.counted_bounds())
+    served = Served(*(column[low < high] for column in (group, unit, low, high)))
+    failed = Failed(*read(selection.failures(), "at"))
+    return list(places), served, failed

@@ -1,14 +1,14 @@
 """What a report leaves out, and why (rule 13)."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping
 
-from django.db.models import Count, Q, Sum
-from django.db.models.lookups import GreaterThan
+from django.db.models import Case, Q
 
 from failures import standing
 from population.counting import clock
-from population.counting.facts import Exclusion
+from population.expressions import first_met
 from population.omissions import Omission
+from reports.gathering import Numbers, distinct, gather
 from reports.result import Column, Format, Row, Table
 from reports.selection import Selection
 
@@ -22,33 +22,44 @@ COLUMNS = (
 
 def left_out(selection: Selection) -> Table:
     """A row for each reason that applies. Its units are those that lose time to it."""
-    service: dict[str, Any] = {}
-    parts = selection.scope.omitted_service()
-    # Most rows have no stored exclusion, and need not be tested for each.
-    stored = [omission for omission in parts if omission.name in Exclusion.__members__]
-    for some, among in ((stored, Q(exclusions__gt=0)), (parts.keys() - stored, Q())):
-        sums: dict[str, Count | Sum] = {}
-        for omission in some:
-            where = parts[omission].where & Q(GreaterThan(parts[omission].ticks, 0))
-            sums[f"units_{omission}"] = Count("transformer", distinct=True, filter=where)
-            sums[f"ticks_{omission}"] = Sum(parts[omission].ticks, filter=where)
-        service |= selection.stretches().filter(among).aggregate(**sums) if sums else {}
-    service[f"units_{Omission.NO_IN_SERVICE_DATE}"] = selection.positions().filter(lacks_date=True).count()
-    conditions = standing.omitted(selection.scope, selection.reasons)
-    events = selection.events().aggregate(
-        **{f"n_{why}": Count("pk", filter=where) for why, where in conditions.items()}
-    )
-
+    lost, reports = dict(_lost_service(selection)), _omitted_reports(selection)
+    lost[Omission.NO_IN_SERVICE_DATE] = (selection.positions().filter(lacks_date=True).count(), 0)
     rows = []
     for omission in Omission:
-        units, failures = service.get(f"units_{omission}", 0), events.get(f"n_{omission}", 0)
+        (units, ticks), failures = lost.get(omission, (0, 0)), reports.get(omission, 0)
         if units or failures:
             values = {
                 "reason": omission.value,
                 "description": str(omission.label),
                 "units": units,
-                "service_years": clock.years(int(service.get(f"ticks_{omission}") or 0)),
+                "service_years": clock.years(ticks),
                 "failures": failures,
             }
             rows.append(Row(values, {"left_out": omission.value}))
     return Table(COLUMNS, rows)
+
+
+def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, int]]]:
+    """Units and ticks."""
+
+    def summed(units: Numbers, ticks: Numbers) -> tuple[int, int]:
+        return distinct(units[ticks > 0]), int(ticks.sum())
+
+    scope, stretches = selection.scope, selection.stretches()
+    reasons, part = scope.ineligibility(), scope.ineligible_service()
+    why, units, ticks = gather(stretches.filter(part.where), _place(reasons), "transformer", part.ticks).columns
+    for place, omission in enumerate(reasons):
+        yield omission, summed(units[why == place], ticks[why == place])
+    for omission, part in scope.trimmed_service().items():
+        yield omission, summed(*gather(stretches.filter(part.where), "transformer", part.ticks).columns)
+
+
+def _omitted_reports(selection: Selection) -> dict[Omission, int]:
+    reasons = standing.omissions(selection.scope, selection.reasons)
+    (why,) = gather(selection.events(), _place(reasons)).columns
+    return {omission: int((why == place).sum()) for place, omission in enumerate(reasons)}
+
+
+def _place(reasons: Mapping[Omission, Q]) -> Case:
+    """Which of the reasons is a row's, or -1."""
+    return first_met(dict(enumerate(reasons.values())), -1)

@@ -7,7 +7,7 @@ from lifestats.rates import failure_rate
 from population.counting import clock
 from reports import charts
 from reports.dimensions import Calendar, Dimension
-from reports.engine import Cell, Key, tabulate
+from reports.engine import Cell, Key, tabulation
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 
@@ -20,10 +20,11 @@ def rates(selection: Selection, dimensions: Sequence[Dimension], confidence: flo
             values["groups"] = {each.name: label for each, label in zip(by, labels, strict=True)}
         return Row(values, narrowing(by, cell.key))
 
-    total = row(tabulate(selection, [])[0], [])
+    found = tabulation(selection, dimensions)
+    total = row(found.total, [])
     table = Table(
         rate_columns(" / ".join(each.heading for each in dimensions), confidence),
-        [row(cell, dimensions) for cell in tabulate(selection, dimensions)],
+        [row(cell, dimensions) for cell in found.cells],
         total,
     )
     notes = ["The upper limit is one-sided: chi-square with 2r + 2 degrees of freedom over twice the service years."]
@@ -35,7 +36,8 @@ def rates(selection: Selection, dimensions: Sequence[Dimension], confidence: flo
     else:
         notes.append("A unit that serves in several rows is counted in each, and once in the total.")
     over_time = len(dimensions) == 1 and isinstance(dimensions[0], Calendar)
-    return Body(table, summary(total.values, confidence), notes, charts.rate_chart(table, confidence, over_time))
+    chart, since = charts.rate_chart(table, confidence, over_time), found.since and clock.day_of(found.since)
+    return Body(table, summary(total.values, confidence), notes, chart, first_counted=since or None)
 
 
 def figures(units: int, ticks: int, failures: int, confidence: float) -> dict[str, Any]:

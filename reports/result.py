@@ -116,6 +116,8 @@ class Body:
     extra: Mapping[str, Any] = field(default_factory=dict)
     # What the figures themselves give cause to doubt. They join the report's warnings.
     warnings: Sequence[str] = ()
+    # Given by a body that has come across it, to save the report a query.
+    first_counted: date | None = None
 
     @property
     def parts(self) -> list["Body"]:

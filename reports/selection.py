@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Case, Count, Exists, Min, OuterRef, Q, QuerySet, TextField, Value, When
+from django.db.models import Case, Count, Min, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
 from django.db.models.functions import Concat, NullIf
 from django.db.models.lookups import IsNull
 
@@ -56,10 +56,13 @@ class Selection:
 
     def utilities(self) -> QuerySet[Organisation]:
         """The utilities that have units here."""
-        some = Exists(self.positions().filter(unit__utility=OuterRef("pk")))
-        # A condition on an installation may fit only where a unit used to be.
-        formerly = Exists(self.stretches().filter(utility=OuterRef("pk")))
-        return Organisation.objects.utilities().filter(some | formerly if self.conditions else some)
+        # With EXISTS, PostgreSQL reads every unit, where one of each utility's will do.
+        found = [self.positions().filter(unit__utility=OuterRef("pk"))]
+        if self.conditions:
+            # A condition on an installation may fit only where a unit used to be.
+            found.append(self.stretches().filter(utility=OuterRef("pk")))
+        some = (Q(IsNull(Subquery(rows.values("pk")[:1]), False)) for rows in found)
+        return Organisation.objects.utilities().filter(Q(*some, _connector=Q.OR))
 
     def station_key(self, column: str, utility_path: str) -> Any:
         """A station's name as this user may see it and, since two utilities may each have a "North", whose it is."""
@@ -93,6 +96,8 @@ def one_moment() -> Iterator[None]:
     elif connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            # Compiling a report's long expressions takes longer than running them.
+            cursor.execute("SET LOCAL jit = off")
             yield
     else:
         # Django's own transactions are IMMEDIATE here, and would hold up writers.

@@ -12,3 +12,8 @@ class Event(LedgerRow):
     outage_days = models.FloatField(null=True)
 
     objects = LedgerQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["h_kv", "reason", "exclusions", "utility", "transformer", "at"], name="event_scan")
+        ]

@@ -52,6 +52,7 @@ class Failure(UnitRecord):
 
     class Meta:
         verbose_name = "Form 2"
+        indexes = [models.Index(fields=["-failure_date", "id", "withdrawn", "unit"], name="failure_list")]
         constraints = [
             models.UniqueConstraint(
                 fields=["unit", "failure_date", "reason", "reference"],

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 
 NOMINAL_KV = (34.5, 46, 69, 115, 138, 161, 230, 345, 500, 765)
@@ -19,6 +20,7 @@ class Band:
     high: float
 
 
+@cache
 def ansi_bands() -> list[Band]:
     """Each nominal takes the voltages that are relatively nearest to it and within 10 % of it."""
     nominals = [Fraction(kv) for kv in NOMINAL_KV]

@@ -28,6 +28,8 @@ class LedgerRow(models.Model):
     # The same for all the records of one transformer, so that a transferred unit is counted once.
     transformer = models.BigIntegerField(db_index=True)
     exclusions = models.PositiveSmallIntegerField()
+    # The unit's, so that Example 1 needs no join.
+    h_kv = models.FloatField(null=True)
     # The first in-service date, for ages: see `clock.anniversary_bases`.
     born_year = models.PositiveSmallIntegerField(null=True)
     born_common = models.BigIntegerField(null=True)
@@ -47,6 +49,7 @@ class LedgerRow(models.Model):
             installation_id=installation.pk if installation else None,
             utility_id=dossier.unit.utility_id,
             exclusions=int(exclusions),
+            h_kv=dossier.unit.h_kv,
             **fields,
         )
 
@@ -61,6 +64,11 @@ class Stretch(LedgerRow):
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(start__lt=models.F("end")), name="stretch_in_order")]
+        # A pool's report reads this alone. Its first column is one that no query looks up, so that SQLite, which
+        # may have no statistics, never takes it in place of the unit's or the utility's index.
+        indexes = [
+            models.Index(fields=["h_kv", "exclusions", "utility", "transformer", "start", "end"], name="stretch_scan")
+        ]
 
 
 class State(models.IntegerChoices):
@@ -79,5 +87,11 @@ class Position(models.Model):
     state = models.PositiveSmallIntegerField(choices=State)
     # Some service may be uncounted for want of an in-service date (rule 1).
     lacks_date = models.BooleanField()
+    # What the search box looks in, in lower case: the serial as typed and folded, and the station and user ID.
+    serials = models.TextField(default="")
+    place = models.TextField(default="")
 
     objects = OfUnitQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["unit"], condition=models.Q(lacks_date=True), name="position_lacks_date")]

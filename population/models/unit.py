@@ -132,6 +132,11 @@ class Unit(Record):
 
     class Meta:
         verbose_name = "Section I"
+        indexes = [
+            models.Index(fields=["serial_key", "id", "withdrawn"], name="unit_list"),
+            models.Index(fields=["id"], condition=models.Q(withdrawn=True), name="unit_withdrawn"),
+            models.Index(fields=["id"], condition=models.Q(pending_transfer=True), name="unit_pending"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["utility", "manufacturer", "serial_key"],

@@ -14,14 +14,13 @@ from django.db.models import (
     IntegerChoices,
     Q,
     QuerySet,
-    TextField,
-    Value,
     When,
 )
 from django.db.models.lookups import IsNull, LessThanOrEqual
 
 from population.counting import clock, voltage
-from population.listing import NOT_STATED, OTHER, voltage_class
+from population.expressions import first_met
+from population.listing import NOT_STATED, OTHER, class_of, voltage_class
 from records.items import Item
 from records.kinds import One
 from reports.selection import Selection
@@ -42,6 +41,10 @@ class Dimension:
 
     def key(self, selection: Selection) -> Any:
         raise NotImplementedError
+
+    def finer(self, selection: Selection) -> tuple["Dimension", Callable[[Any], Any]]:
+        """A dimension by which the database groups faster, and what turns each of its keys into one of ours."""
+        return self, lambda key: key
 
     def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
         """The keys that get a row, in order, given those that have data."""
@@ -81,6 +84,10 @@ class VoltageClass(Dimension):
     def key(self, selection: Selection) -> Any:
         return F("unit__h_kv") if selection.classes == "rated" else voltage_class(self._bands(selection), "unit__h_kv")
 
+    def finer(self, selection: Selection) -> tuple[Dimension, Callable[[Any], Any]]:
+        bands, stored = self._bands(selection), Named(self.name, self.heading, lambda _: F("h_kv"))
+        return stored, lambda kv: kv if selection.classes == "rated" else class_of(bands, kv)
+
     def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
         if selection.classes == "rated":
             return sorted(found, key=lambda kv: math.inf if kv is None else kv)
@@ -108,7 +115,7 @@ class Labelled(Dimension):
         return self.case()
 
     def case(self) -> Case:
-        return Case(*(When(where, Value(label)) for label, where in self.cases.items()), output_field=TextField())
+        return first_met(self.cases)
 
     def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
         return [label for label in (*self.cases, None) if label in found]

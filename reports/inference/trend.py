@@ -41,6 +41,7 @@ def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: f
         [*body.notes, *NOTES],
         rate_chart(table, confidence, over_time=True),
         extra={"trend": {**_changes(found), "verdict": word, "summary": sentence}},
+        first_counted=body.first_counted,
     )
 
 

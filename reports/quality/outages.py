@@ -24,7 +24,7 @@ ASSUMED_DAYS_AWAY = 180
 
 
 def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
-    events = fleet.selection.events().filter(standing.omitted(fleet.scope)[Omission.NOT_INSTALLED])
+    events = fleet.selection.events().filter(standing.omitted_for(Omission.NOT_INSTALLED, fleet.scope))
     for pk, utility, at, when in events.values_list("failure", "utility", "at", "failure__failure_date"):
         opens, closes = fleet.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
         if opens <= at < closes:

@@ -1,0 +1,40 @@
+"""SQL that is evaluated for every row of the ledger, and so has to be cheap."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db.models import BigIntegerField, Case, Func, Value, When
+
+
+class Mapped(Func):
+    """`values.get(column, default)`, for whole numbers.
+
+    It is written as a binary search. A plain CASE tries its branches in turn, and a pool has hundreds of utilities.
+    """
+
+    output_field = BigIntegerField()
+
+    def __init__(self, column: str, values: Mapping[int, int], default: int) -> None:
+        super().__init__(column, values=tuple(sorted(values.items())), default=default)
+
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, list[Any]]:
+        column, _ = compiler.compile(self.source_expressions[0])
+        values, default = dict(self.extra["values"]), self.extra["default"]
+        # Each step is the key from which a value holds.
+        steps = [(0, default)]
+        for key in sorted({*values, *(key + 1 for key in values)}):
+            if (value := values.get(key, default)) != steps[-1][1]:
+                steps.append((key, value))
+        return _search(column, steps), []
+
+
+def _search(column: str, steps: Sequence[tuple[int, int]]) -> str:
+    if len(steps) == 1:
+        return f"{steps[0][1]:d}"
+    below, above = steps[: len(steps) // 2], steps[len(steps) // 2 :]
+    return f"CASE WHEN {column} < {above[0][0]:d} THEN {_search(column, below)} ELSE {_search(column, above)} END"
+
+
+def first_met(conditions: Mapping[Any, Any], default: Any = None) -> Case:
+    """The key of the first condition that a row meets."""
+    return Case(*(When(where, Value(key)) for key, where in conditions.items()), default=Value(default))

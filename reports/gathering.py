@@ -1,0 +1,53 @@
+"""Reading whole numbers from very many rows.
+
+The database joins each column into one text, and numpy splits it. That is several times faster than fetching rows,
+and than counting distinct units in SQL.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.db.models import Aggregate, QuerySet, TextField
+from numpy.typing import NDArray
+
+Numbers = NDArray[np.int64]
+
+
+class _Joined(Aggregate):
+    """The aggregates of one query are fed the same rows in the same order, so their texts line up."""
+
+    function = "GROUP_CONCAT"
+    output_field = TextField()
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+        return self.as_sql(compiler, connection, template="STRING_AGG((%(expressions)s)::text, ',')")
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """The rows, group after group."""
+
+    keys: list[tuple[Any, ...]]
+    sizes: list[int]
+    columns: list[Numbers]
+
+
+def gather(rows: QuerySet, *columns: Any, by: Sequence[str] = ()) -> Gathered:
+    """No column may hold NULL. The groups are by the annotations that `by` names, and none is empty."""
+    joined = {f"joined_{place}": _Joined(column) for place, column in enumerate(columns)}
+    groups = rows.values(*by).annotate(**joined) if by else [rows.aggregate(**joined)]
+    groups = [group for group in groups if group["joined_0"]]
+    found = Gathered(
+        [tuple(group[name] for name in by) for group in groups],
+        [group["joined_0"].count(",") + 1 for group in groups],
+        [np.fromstring(",".join(group[name] for group in groups), np.int64, sep=",") for name in joined],
+    )
+    if any(len(column) != sum(found.sizes) for column in found.columns):
+        raise ValueError("A gathered column holds NULL.")
+    return found
+
+
+def distinct(numbers: Numbers) -> int:
+    return int(np.count_nonzero(np.diff(np.sort(numbers)))) + 1 if len(numbers) else 0
