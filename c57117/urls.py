@@ -1,12 +1,14 @@
 from django.urls import include, path
 
-from c57117 import health, views
+from c57117 import health, manual, views
 
 handler500 = health.failed
 
 urlpatterns = [
     path("", views.home, name="home"),
     path("health/", health.health, name="health"),
+    path("manual/", manual.manual, name="manual"),
+    path("manual/<slug:name>/", manual.manual, name="manual_page"),
     path("", include("participants.urls")),
     path("", include("population.urls")),
     path("", include("failures.urls")),

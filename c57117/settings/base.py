@@ -11,7 +11,7 @@ import tzlocal
 from c57117.home import data_folder, is_demo, kept_secret
 
 PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel carries templates/ and fixtures/ inside this package; a checkout has them beside it.
+# A wheel carries templates/, fixtures/ and the manual inside this package; a checkout has them beside it.
 RESOURCES = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
 DEMO = is_demo()

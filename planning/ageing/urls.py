@@ -5,6 +5,7 @@ from planning.ageing.models import Factor, Series, Term
 from population.urls import correction_routes
 
 urlpatterns = [
+    path("ageing/", views.units, name="ageing_units"),
     path("units/<uuid:uid>/ageing/", views.page, name="ageing"),
     path("units/<uuid:uid>/ageing/report.<slug:file_format>", views.download, name="ageing_download"),
     path("units/<uuid:uid>/ageing/series/", views.upload, name="series_new"),

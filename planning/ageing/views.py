@@ -8,7 +8,7 @@ from uuid import UUID
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_http_methods, require_safe
@@ -17,6 +17,7 @@ from participants.history import history_entries
 from participants.http import Request, form_page, posted, require
 from participants.models import Change
 from planning.ageing.layouts import SERIES_EDIT, UPLOAD, Part
+from planning.ageing.listing import StudiedTable, studied_units
 from planning.ageing.models import Readings, Series, Term
 from planning.ageing.report import SECTIONS, unit_report
 from planning.ageing.study import SEED, Study
@@ -25,6 +26,7 @@ from population.models import Unit
 from population.views.entry import READ_ONLY, AddToUnit, Correct
 from records.forms import ItemForm
 from records.items import Layout
+from records.lists import paged_table
 from records.problems import RefusedError
 from reports.page import attachment, chart_response, shown_parts
 from reports.render import RENDERERS
@@ -47,6 +49,13 @@ def find_unit(request: Request, uid: UUID) -> Unit:
     if request.user.at_maker:
         raise Http404
     return get_object_or_404(Unit.objects.visible_to(request.user).select_related("utility", "manufacturer"), uid=uid)
+
+
+@require_safe
+def units(request: Request) -> HttpResponse:
+    require(not request.user.at_maker, "Ageing is studied by a unit’s owner.")
+    table = paged_table(request, StudiedTable, studied_units(request.user))
+    return render(request, "ageing/units.html", {"table": table})
 
 
 @require_safe

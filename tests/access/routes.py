@@ -65,6 +65,8 @@ BY_CODE = Route(EVERYONE, EVERYONE, gated=True, changes=False)
 ROUTES = {
     "home": Route(MEMBERS),
     "health": Route(EVERYONE),
+    "manual": Route(MEMBERS),
+    "manual_page": Route(MEMBERS, more=(("engineers",),)),
     # Signing in
     **dict.fromkeys(("setup", "join", "new_password", "sso_login", "openid_connect_callback"), BY_CODE),
     **dict.fromkeys(("account_login", "mfa_authenticate", "account_reset_password", "account_logout"), BY_CODE),
@@ -181,6 +183,7 @@ ROUTES = {
     "spares_delete": record("spares_group", write=EDITORS, known_to=NORTH),
     "spares_restore": record("spares_group", write=EDITORS, known_to=NORTH, changes=False),
     # Ageing
+    "ageing_units": Route(OWNERS),
     "ageing": record("unit", NORTH, known_to=NORTH),
     "ageing_download": record("unit", NORTH, known_to=NORTH, more=(("pdf",), ("xlsx",), ("json",))),
     "series_new": form("unit", known_to=NORTH, file=HOT_SPOTS, paper="1", begins="2001"),

@@ -144,3 +144,14 @@ def test_sharing_details_shows_a_maker_none_of_it(cast, signed_in, engineer, pag
         assert {signed_in(name).get(url).status_code for url in urls} == {404}
     seen = words(signed_in("maker").get(unit("1").get_absolute_url()))
     assert not any(each in seen for each in ("Ageing", "june.csv"))
+
+
+def test_the_list_holds_the_units_that_have_current_inputs(engineer, signed_in, page):
+    upload(engineer, page)
+    upload(engineer, page, begins="2021-06-01")
+    (row,) = engineer.get("/ageing/").context["table"].paginated_rows
+    assert (row.record.serial, row.record.series_count) == ("1", 2) and page in row.get_cell("serial")
+    assert "No unit has been studied" in words(signed_in("rival").get("/ageing/"))
+    for each in Series.objects.all():
+        engineer.post(f"/ageing/series/{each.uid}/withdraw/", {"version": 1})
+    assert "No unit has been studied" in words(engineer.get("/ageing/"))
