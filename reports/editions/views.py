@@ -1,4 +1,5 @@
 from typing import Any
+from urllib.parse import urlencode
 from uuid import UUID
 
 from django.contrib import messages
@@ -73,11 +74,16 @@ def chart(request: Request, uid: UUID, name: str) -> HttpResponse:
 
 
 def preview(request: Request) -> HttpResponse:
-    """The parameters are in the URL. Posting to it publishes what it showed."""
+    """The parameters are in the URL. Posting to it publishes what it showed, unless they have been edited."""
     _in_a_pool()
     require(request.user.sees_all, STAFF_ONLY)
     last = last_december().year
     form = EditionForm(request.GET or {"from": last - 9, "to": last, "confidence": 95})
+    typed = {name: request.POST[name] for name in form.fields if name in request.POST}
+    if "update" in request.POST or any(text != str(form.data.get(name, "")) for name, text in typed.items()):
+        if "update" not in request.POST:
+            messages.warning(request, "Not published yet. These are the tables for what you changed: check them first.")
+        return redirect(f"{reverse('edition_new')}?{urlencode(typed)}")
     if not form.is_valid():
         return render(request, "editions/preview.html", {"form": form}, status=400)
     found, status = form.preview(), 200

@@ -97,6 +97,17 @@ def test_the_page_publishes_what_was_previewed_once(pool, signed_in):
     assert "Already published" in command("edition", "publish", *PERIOD)[0]
 
 
+def test_a_period_that_was_edited_is_previewed_before_it_is_published(pool, signed_in):
+    analyst = signed_in("analyst")
+    shown = {"digest": analyst.get(NEW).context["preview"].digest, "from": "1990", "to": "1999", "max_age": ""}
+    again = analyst.post(NEW, shown | {"from": "1995"}, follow=True)
+    assert "Not published yet" in words(again) and again.context["preview"].edition.period == "1995 to 1999"
+    analyst.post(NEW, shown | {"update": "yes"})
+    assert not Edition.objects.exists()
+    analyst.post(NEW, shown)
+    assert Edition.objects.get().period == "1990 to 1999"
+
+
 def test_a_difference_from_an_earlier_edition_that_exposes_someone_is_warned_of(pool, signed_in):
     publish()
     load("failures", "South", [{"serial": "South230", "failure_date": "1992", "reason": 1}])
