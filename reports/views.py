@@ -101,12 +101,13 @@ def records(request: Request, name: str) -> HttpResponse:
         found = definition.behind(form, request.GET.dict())
     except ValueError:
         raise Http404 from None
+    stated = form.stated(rated=False, first_counted=definition.selection(form).first_counted())
     show_units = request.GET.get("show") != "failures"
     context = {
         "title": definition.title_for(form),
         "back": f"{reverse('report', args=[name])}?{urlencode(given)}",
         "labels": found.labels,
-        "stated": [(each.label, each.text) for each in form.stated(rated=False) if each.text],
+        "stated": [(each.label, each.text) for each in stated if each.text],
         "show_units": show_units,
         "unit_count": found.units.count(),
         "failure_count": found.failures.count(),

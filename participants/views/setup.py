@@ -1,5 +1,6 @@
 """First run: the first account, for one utility or for a pool."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -10,9 +11,12 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.crypto import constant_time_compare, salted_hmac
+from django.utils.html import escape
 
 from participants.forms import AccountForm, OrganisationForm
 from participants.models import Kind, Organisation, Role, User
+
+MOST_NAMED = 5
 
 
 def needs_setup() -> bool:
@@ -52,6 +56,13 @@ class FirstUtilityForm(OrganisationForm):
         super().__init__(*args, **kwargs)
         del self.fields["records_to"]
 
+    def offer(self, existing: Sequence[Organisation]) -> None:
+        if existing:
+            self.initial = {"name": existing[0].name, "records_from": existing[0].records_from}
+            names = ", ".join(f"“{each}”" for each in existing)
+            text = f"Already here: {names}. Keep that name to manage its records; another starts an empty utility."
+            self.fields["name"].help_text = escape(text)
+
 
 @login_not_required
 def setup(request: HttpRequest) -> HttpResponse:
@@ -66,6 +77,8 @@ def setup(request: HttpRequest) -> HttpResponse:
     if data and known and known.records_from and not data.get("records_from"):
         data["records_from"] = str(known.records_from)
     utility = FirstUtilityForm(data if alone else None, instance=known or Organisation(kind=Kind.UTILITY))
+    if trusted or constant_time_compare(request.GET.get("code", ""), setup_code()):
+        utility.offer(list(Organisation.objects.utilities().filter(synthetic=False)[:MOST_NAMED]))
     account = AccountForm(data, instance=User(role=Role.MANAGER if alone else Role.ADMIN))
     if trusted and account.is_valid() and (not alone or utility.is_valid()):
         with transaction.atomic():

@@ -16,6 +16,7 @@ from population.layouts import MVA, SECTION_I
 from records.items import Item
 from records.models import Record, Tick, Ticked, choice, number, text
 from records.problems import Problem
+from tabular.numbers import write_number
 from tabular.words import fold, tidy
 
 
@@ -166,6 +167,12 @@ class Unit(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("unit", args=[self.uid])
+
+    @property
+    def rating(self) -> str:
+        """Such as `138/13.8 kV, 30/40/50 MVA`, as far as it is known."""
+        kv = "/".join(write_number(each) for each in (self.h_kv, self.x_kv, self.y_kv) if each) if self.h_kv else ""
+        return ", ".join(f"{text} {unit}" for text, unit in ((kv, "kV"), (MVA.write(self.mva), "MVA")) if text)
 
     @property
     def exclusions(self) -> Exclusion:

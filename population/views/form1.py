@@ -60,7 +60,7 @@ class NewUnit(Entry):
         return form
 
     def context(self) -> dict[str, Any]:
-        return {"sister": self.sister, "owner": self.request.user.organisation}
+        return {"sister": self.sister, "is_form_1": True, "owner": self.request.user.organisation}
 
     def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         utility = self.request.user.organisation or form.cleaned_data["utility"]

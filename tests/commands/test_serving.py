@@ -60,6 +60,13 @@ def test_first_run_joins_a_utility_that_was_added_by_command(cast, client):
     assert (User.objects.get().organisation, User.objects.get().organisation.window) == (cast.north, "since 1950-01")
 
 
+def test_first_run_offers_that_utility_only_to_whoever_has_the_code(cast, client):
+    User.objects.all().delete()
+    assert 'value="North"' in client.get("/setup/", {"code": setup_code()}).content.decode()
+    for page in (client.get("/setup/", {"code": "guess"}), client.post("/setup/", {"code": "guess"})):
+        assert "North" not in page.content.decode()
+
+
 def test_first_run_for_a_pool(db, client):
     client.post("/setup/", ACCOUNT | {"code": setup_code(), "use": "pool"})
     assert (User.objects.get().role, Organisation.objects.count()) == ("admin", 0)

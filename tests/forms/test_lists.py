@@ -2,7 +2,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from tests.support import load, load_ledger_cases, unit, words
+from population.models import Unit
+from tests.support import load, load_ledger_cases, submit, unit, words
 
 
 def serials(client, url):
@@ -55,13 +56,37 @@ def test_pages_neither_repeat_nor_drop_rows(engineer):
     assert sorted(seen) == sorted(f"S{number}" for number in range(120))
 
 
+def test_a_long_list_counts_only_current_units_of_ones_own(engineer):
+    for utility in ("North", "South"):
+        load("population", utility, [{"serial": f"{utility}{number}"} for number in range(53)])
+    engineer.post(f"/units/{unit('North7').uid}/withdraw/", {"version": 1})
+    assert "1 to 50 of 52" in words(engineer.get("/units/"))
+    assert serials(engineer, "/units/?withdrawn=yes&q=north7") == "North7"
+
+
+@pytest.mark.parametrize("few", [1000, 2])
+@pytest.mark.parametrize(
+    ("typed", "found"),
+    [("ØSTRE", "A-01 B"), ("straße", "A-01"), ("a01", "A-01"), ("bolt", "B"), ("t2+øs", "B"), ("old", "")],
+)
+def test_search_finds_a_unit_by_where_it_is_now_in_any_case(engineer, monkeypatch, few, typed, found):
+    monkeypatch.setattr("population.listing.FEW_MATCHES", few)
+    rows = [
+        {"serial": "A-01", "station": "Old", "in_service": "1980", "removed": "1990"},
+        {"serial": "A-01", "station": "Østre STRASSE", "in_service": "1990"},
+        {"serial": "B", "manufacturer": "Bolt", "station": "østre", "user_id": "T2", "in_service": "1990"},
+    ]
+    load("population", "North", rows)
+    assert serials(engineer, f"/units/?q={typed}") == found
+
+
 def test_a_bad_filter_is_explained(engineer):
     response = engineer.get("/failures/?since=whenever")
     assert response.status_code == 400 and response.context["filters"].form.errors["since"]
 
 
 def test_an_empty_page_says_what_to_do(engineer):
-    assert "Add the first" in words(engineer.get("/units/"))
+    assert "Import your register, or add the first" in words(engineer.get("/units/"))
     assert "add each transformer" in words(engineer.get("/"))
 
 
@@ -85,6 +110,7 @@ def test_more_records_take_no_more_queries(engineer):
         for url in (
             "/",
             "/units/",
+            "/units/?q=0",
             "/failures/",
             "/deenergizations/",
             unit("0").get_absolute_url(),
@@ -93,9 +119,15 @@ def test_more_records_take_no_more_queries(engineer):
             with CaptureQueriesContext(connection) as queries:
                 engineer.get(url)
             found.append(len(queries))
-        return found
+        with CaptureQueriesContext(connection) as queries:
+            assert (
+                submit(engineer, f"/units/{unit('0').uid}/edit/", plant=f"Plant {Unit.objects.count()}").status_code
+                == 302
+            )
+        return [*found, len(queries)]
 
     add(range(2))
     few = counts()
+    assert all(count <= most for count, most in zip(few, [20, 10, 12, 12, 10, 40, 17, 48], strict=True)), few
     add(range(2, 12))
     assert counts() == few

@@ -27,3 +27,15 @@ def test_a_release_s_backup_opens_whole(on_each_database, backup, tmp_path):
                 assert row[key] == pytest.approx(value), (line, key)
     product.run("backup", tmp_path / "again.zip")
     assert sizes(backup).items() <= sizes(tmp_path / "again.zip").items()
+
+
+def test_an_upgrade_fills_the_ledger_s_columns_for_scans(on_each_database, tmp_path):
+    product, register = on_each_database, tmp_path / "register.csv"
+    register.write_text(
+        "manufacturer,serial,h_kv,in_service,station,user_id\nAcme,0-A,138,1990,Øst,STRAßE Ω\nAcme,B,,,,\n", "utf-8"
+    )
+    product.run("org", "add", "North", "--kind", "utility")
+    product.run("load", "population", register, "--org", "North")
+    product.run("migrate", "population", "0001")
+    product.run("upgrade")
+    product.run("ledger", "check")
