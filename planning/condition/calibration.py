@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from django.db.models import Q
 
 from lifestats.calibration import (
     DOUBLINGS,
@@ -63,23 +62,23 @@ CONDITIONS = (
 
 
 def calibration_report(user: User, utility: Organisation) -> Report:
-    everyone, selection = _history(user, utility)
-    data, model = _experience(everyone, selection), everyone.model
+    fleet = Fleet(user, utility)
+    selection = _history(fleet)
+    data, model = _experience(fleet, selection), fleet.model
     fit = calibrate(model, data, CONFIDENCE)
     fitted = replace(model, base=fit.curve(model.base)) if fit.steady else None
-    further = [_fit(everyone, fit, int(data.failures.sum())), _conditions(Fleet(user, utility))]
+    further = [_fit(fleet, fit, int(data.failures.sum())), _conditions(fleet)]
     body = replace(_bands(data, model, fitted), further=further)
     if not utility.records_from:
         warning = "No records window is set. If failures were not always recorded, the fitted hazard is too low."
         body = replace(body, warnings=[warning])
-    return report(everyone, "calibration", "Calibration", list(model_sources(everyone)), body, left_out(selection))
+    return report(fleet, "calibration", "Calibration", list(model_sources(fleet)), body, left_out(selection))
 
 
-def disagreement(user: User, utility: Organisation) -> str:
+def disagreement(fleet: Fleet) -> str:
     """A warning if the utility's records reject the model that it uses."""
-    everyone, selection = _history(user, utility)
-    data = _experience(everyone, selection)
-    expected, failures = float(data.expected(everyone.model).sum()), int(data.failures.sum())
+    data = _experience(fleet, _history(fleet))
+    expected, failures = float(data.expected(fleet.model).sum()), int(data.failures.sum())
     # With no failure on record, they may only be still to enter.
     if not (expected and failures) or not (wrong := _misfit(expected, failures)):
         return ""
@@ -94,18 +93,19 @@ def _misfit(expected: float, failures: int) -> str:
     return "too high" if expected > upper else "too low" if expected < lower else ""
 
 
-def _history(user: User, utility: Organisation) -> tuple[Fleet, Selection]:
+def _history(fleet: Fleet) -> Selection:
     """Removed units too: their service and failures are part of the experience."""
     scope = Scope(included=Exclusion.UNTANKED | Exclusion.OVERLOADED)
-    return Fleet(user, utility, Q()), Selection(user, scope, utility)
+    return Selection(fleet.user, scope, fleet.utility)
 
 
 def _experience(fleet: Fleet, selection: Selection) -> Experience:
     served, low, high, *born = table(selection.service().values_list("unit", "low", "high", *BORN), 6)
     failed, at, *born_failed = table(selection.failures().values_list("unit", "at", *BORN), 5)
-    kinds, failed_kinds = (fleet.units.kind[fleet.ids.searchsorted(each)] for each in (served, failed))
     entry, leaving = ((each - births(*born)) / clock.YEAR for each in (low, high))
-    return experience(kinds, entry, leaving, failed_kinds, (at - births(*born_failed)) / clock.YEAR)
+    return experience(
+        fleet.kinds(served), entry, leaving, fleet.kinds(failed), (at - births(*born_failed)) / clock.YEAR
+    )
 
 
 def _bands(data: Experience, model: Model, fitted: Model | None) -> Body:

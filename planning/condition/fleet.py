@@ -1,11 +1,11 @@
 """What is known of a utility's units, and what follows from it. Each figure is an array, with NaN for not assessed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import Q, QuerySet, TextField
+from django.db.models import Case, Q, QuerySet, TextField, When
 from django.db.models.functions import Cast
 from django.utils import timezone
 from numpy.typing import NDArray
@@ -40,34 +40,53 @@ def plain(figures: NDArray) -> list[Any]:
     return np.where(np.isfinite(figures), figures, None).tolist()  # type: ignore[call-overload]
 
 
+def _latest(ids: NDArray, assessments: QuerySet) -> dict[str, NDArray]:
+    """For each of these units, each item's latest value, and as `tested` the date of the latest condition."""
+    units, dates, *columns = table(assessments.order_by("-at").values_list("unit", "at", *FINDINGS), 2 + len(FINDINGS))
+    found = dict(zip(FINDINGS, columns, strict=True))
+    found["tested"] = np.where(np.isnan(found["condition"]), np.nan, dates)
+    return _spread(ids, units, found)
+
+
+def _spread(ids: NDArray, units: NDArray, columns: Mapping[str, NDArray]) -> dict[str, NDArray]:
+    """For each of `ids`, the first value that each column has in that unit's rows."""
+    ours, places = np.isin(units, ids), ids.searchsorted(units)
+    found = {name: np.full(ids.size, np.nan) for name in columns}
+    for name, values in columns.items():
+        given = ours & ~np.isnan(values)
+        present, first = np.unique(places[given], return_index=True)
+        found[name][present] = values[given][first]
+    return found
+
+
+def _units(known: Mapping[str, NDArray], ages: NDArray) -> Units:
+    """Where maintenance or a stress is not stated, it is the published base case: average."""
+    level = np.nan_to_num(known["maintenance"], nan=Maintenance.AVERAGE).astype(int) - 1
+    return Units(ages, level, *(known[name] == Stress.SEVERE for name in ("utilization", "environment")))
+
+
 class Fleet:
-    def __init__(self, user: User, utility: Organisation, which: Q = AT_RISK, *, untested: bool = False) -> None:
+    """The units at risk. The utility's others are read with them, for `kinds`."""
+
+    def __init__(self, user: User, utility: Organisation, only: Unit | None = None, *, untested: bool = False) -> None:
         """With `untested`, a unit that has no condition on record is rated from its age alone."""
         self.user, self.utility, self.untested, self.today = user, utility, untested, timezone.localdate()
         self.parameters = Parameters.of(utility, user)
         self.values = self.parameters.values
         self.model = hazard_model(self.values)
-        self.records: QuerySet = Unit.objects.visible_to(user).filter(which, utility=utility, withdrawn=False)
+        owned = Unit.objects.visible_to(user).filter(Q(pk=only.pk) if only else Q(), utility=utility, withdrawn=False)
+        self.records: QuerySet = owned.filter(AT_RISK)
         self.assessments = Assessment.objects.visible_to(user).filter(withdrawn=False)
-        ids, maintenance = table(self.records.order_by("pk").values_list("pk", "maintenance"), 2)
-        self.ids = ids.astype(int)
-        self.known = {"maintenance": maintenance, **self._latest()}
+        rows = owned.order_by("pk").values_list("pk", "maintenance", Case(When(AT_RISK, 1), default=0))
+        ids, maintenance, at_risk = table(rows, 3)
+        self._all_ids = ids.astype(int)
+        self._all_known = {"maintenance": maintenance, **_latest(ids, self.assessments.filter(unit__in=owned))}
+        self.ids = self._all_ids[at_risk == 1]
+        self.known = {name: values[at_risk == 1] for name, values in self._all_known.items()}
 
-    def _latest(self) -> dict[str, NDArray]:
-        """Each item's latest value, and as `tested` the date of the latest condition."""
-        rows = self.assessments.filter(unit__in=self.records)
-        units, dates, *columns = table(rows.order_by("-at").values_list("unit", "at", *FINDINGS), 2 + len(FINDINGS))
-        found = dict(zip(FINDINGS, columns, strict=True))
-        found["tested"] = np.where(np.isnan(found["condition"]), np.nan, dates)
-        return {name: self._spread(units, column) for name, column in found.items()}
-
-    def _spread(self, units: NDArray, values: NDArray) -> NDArray:
-        """For each of our units, the first of its values."""
-        given = ~np.isnan(values) & np.isin(units, self.ids)
-        present, first = np.unique(units[given], return_index=True)
-        found = np.full(self.ids.size, np.nan)
-        found[self.ids.searchsorted(present)] = values[given][first]
-        return found
+    def kinds(self, ids: NDArray) -> NDArray:
+        """The model's kind for each of these units, whether or not it is still at risk."""
+        return _units(self._all_known, np.zeros(self._all_ids.size)).kind[self._all_ids.searchsorted(ids)]
 
     def filled(self, name: str) -> NDArray:
         """The unit's own figure, or else the utility's."""
@@ -77,14 +96,11 @@ class Fleet:
     def born(self) -> NDArray:
         running = Stretch.objects.visible_to(self.user).filter(unit__in=self.records, end=clock.FOREVER)
         units, *birth = table(running.values_list("unit", *BORN), 4)
-        return self._spread(units, births(*birth))
+        return _spread(self.ids, units, {"born": births(*birth)})["born"]
 
     @cached_property
     def units(self) -> Units:
-        """Where maintenance or a stress is not stated, it is the published base case: average."""
-        level = np.nan_to_num(self.known["maintenance"], nan=Maintenance.AVERAGE).astype(int) - 1
-        severe = (self.known[name] == Stress.SEVERE for name in ("utilization", "environment"))
-        return Units((clock.tick(self.today) - self.born) / clock.YEAR, level, *severe)
+        return _units(self.known, (clock.tick(self.today) - self.born) / clock.YEAR)
 
     @cached_property
     def readings(self) -> NDArray:

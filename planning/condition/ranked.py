@@ -169,7 +169,7 @@ class ByRisk(Listing):
                 f"Ranked by {by}. Of {counted(counts['units'], 'unit')}, {counts['rated']:,} can be assessed, and the "
                 f"model expects {counts['expected_failures']:,.1f} of those to fail within a year."
             )
-        warnings = [wrong] if counts["rated"] and (wrong := disagreement(fleet.user, fleet.utility)) else []
+        warnings = [wrong] if counts["rated"] and (wrong := disagreement(fleet)) else []
         if doubted := int((fleet.model.ruled_out(fleet.units, fleet.readings) & fleet.rated).sum()):
             warnings.append(
                 f"For {counted(doubted, 'unit')}, Table 2-5 rules out the tested condition at that age. The model "

@@ -4,10 +4,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import Q
 
 from participants.models import User
-from planning.condition.fleet import AT_RISK, Fleet
+from planning.condition.fleet import Fleet
 from planning.condition.layouts import ASSESSMENT
 from planning.condition.published import HORIZONS, STATES
 from planning.condition.ranked import ASSUMED, ByRisk
@@ -33,7 +32,7 @@ class UnitRisk:
     """A fleet of one, so that a unit's page and the list cannot disagree. It is empty unless the unit is listed."""
 
     def __init__(self, user: User, unit: Unit) -> None:
-        self.unit, self.fleet = unit, Fleet(user, unit.utility, AT_RISK & Q(pk=unit.pk))
+        self.unit, self.fleet = unit, Fleet(user, unit.utility, unit)
 
     @cached_property
     def row(self) -> dict[str, Any]:

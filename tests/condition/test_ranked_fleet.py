@@ -136,6 +136,23 @@ def test_the_list_warns_while_the_records_reject_the_model(cast, engineer, fleet
     assert "likely too" not in words(engineer.get("/risk/"))
 
 
+def test_a_removed_unit_is_held_against_the_model_with_its_own_stresses(engineer, fleet):
+    def expected():
+        return engineer.get("/risk/calibration.json").json()["total"]["expected"]
+
+    load("population", "North", [{"serial": "gone", "in_service": "1955", "removed": "2000"}])
+    before = expected()
+    load("assessments", "North", [{"serial": "gone", "assessed": "1999", "utilization": "severe"}])
+    assert expected() > before
+
+
+def test_the_list_reads_the_fleet_once(engineer, fleet):
+    with CaptureQueriesContext(connection) as queries:
+        engineer.get("/risk/")
+    for column in ('"condition_parameters"."given"', '"condition_assessment"."utilization"'):
+        assert sum(column in query["sql"] for query in queries) == 1
+
+
 def test_a_test_that_the_tables_rule_out_is_pointed_out(engineer, fleet, ago):
     assert "rules out" not in words(engineer.get("/risk/"))
     load("population", "North", [{"serial": "young", "in_service": ago(5)}])
