@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.utils.http import content_disposition_header
 
 from participants.http import Request
-from reports.result import Report, Row, Table
+from reports.result import Chart, Report, Row, Table
 
 CHART_SIZES = ("narrow", "medium", "wide")
 
@@ -32,10 +32,14 @@ def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str,
 
 
 def chart_response(request: Request, result: Report) -> HttpResponse:
+    charts = {str(place): part.chart for place, part in enumerate(result.body.parts)}
+    return svg_response(request, charts.get(request.GET.get("part", "0")))
+
+
+def svg_response(request: Request, chart: Chart | None) -> HttpResponse:
     from reports.render import figure
 
-    charts = {str(place): part.chart for place, part in enumerate(result.body.parts)}
-    if (chart := charts.get(request.GET.get("part", "0"))) is None:
+    if chart is None:
         raise Http404
     width = figure.SIZES.get(request.GET.get("size", ""), figure.WIDE)
     return HttpResponse(figure.draw(chart, width, "svg"), content_type="image/svg+xml")

@@ -12,7 +12,10 @@ from participants.models import User
 from planning.spares import fleet, working
 from planning.spares.models import Group, Ltc
 from planning.spares.plan import Choices, Plan, make_plan
+from planning.spares.rate_steps import by_year, ltc_comparison
+from planning.spares.stock_steps import pooling
 from planning.spares.table import completed, read_years
+from planning.spares.wording import percent
 from population.counting import clock
 from population.models import State
 from population.scope import months
@@ -100,13 +103,13 @@ class Study:
 
     def _body(self) -> Body:
         if not self.plan:
-            table = [working.by_year(self.years, self._part_years())] if self.years else []
+            table = [by_year(self.years, self._part_years())] if self.years else []
             return Body(Table([], []), self.obstacle, further=table)
         alike = (each for each in self._same_voltages if each.group.is_like(self.group))
-        more = working.pooling(self.plan, {each.group.name: each.plan for each in alike if each.plan})
+        more = pooling(self.plan, {each.group.name: each.plan for each in alike if each.plan})
         if not self.group.table:
             kinds = (fleet.history(fleet.select(self.user, self.group, ltc)) for ltc in (Ltc.WITH, Ltc.WITHOUT))
-            more += working.ltc_comparison(*kinds)
+            more += ltc_comparison(*kinds)
         return working.answer(self.plan, more, self._part_years())
 
     def _part_years(self) -> list[int]:
@@ -172,7 +175,7 @@ class Standing:
 
     @property
     def chance(self) -> str:
-        return working.percent(stock.chance(self.held, self.study.plan.demand)) if self.study.plan else "–"
+        return percent(stock.chance(self.held, self.study.plan.demand)) if self.study.plan else "–"
 
 
 def standings(studies: Sequence[Study]) -> list[Standing]:

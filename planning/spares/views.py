@@ -17,7 +17,7 @@ from failures.listing import FailureTable
 from participants.history import Entry
 from participants.http import Request, asked_utility, require
 from participants.models import Change, Organisation, User
-from planning.spares import fleet
+from planning.spares import fleet, working
 from planning.spares.forms import TrialForm
 from planning.spares.groups import Study, standings
 from planning.spares.models import ENTERED, Group
@@ -26,7 +26,7 @@ from population.counting import clock
 from population.models import State
 from records.lists import paged_table
 from reports.behind import behind
-from reports.page import attachment, chart_response, linked, shown_parts
+from reports.page import attachment, linked, shown_parts, svg_response
 from reports.render import RENDERERS
 from reports.result import counted
 from reports.selection import one_moment
@@ -142,6 +142,12 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     return render(request, "spares/plan.html", context, status=400 if trial.errors else 200)
 
 
+def _chart(request: Request, group: Group) -> HttpResponse:
+    with one_moment():
+        made = Study(request.user, group).plan
+    return svg_response(request, working.chart(made, request.GET.get("part", "0")) if made else None)
+
+
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     group, trial, tried = _tried(request, uid)
@@ -149,10 +155,10 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
         raise Http404
     if trial.errors:
         return plan(request, uid)
+    if file_format == "svg":
+        return _chart(request, group)
     with one_moment():
         report = Study(request.user, group).report()
-    if file_format == "svg":
-        return chart_response(request, report)
     if tried or group.withdrawn:
         warning = "This group has been deleted." if group.withdrawn else "These are trial choices, not the saved plan."
         report = replace(report, warnings=[warning, *report.warnings])

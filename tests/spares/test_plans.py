@@ -1,6 +1,8 @@
 import io
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 from scipy import stats
@@ -158,3 +160,18 @@ def test_the_files_lead_with_the_answer(engineer):
     book = CalamineWorkbook.from_filelike(io.BytesIO(engineer.get(f"{url}plan.xlsx").content))
     assert ["Recommended stock", 4] in [row[:2] for row in book.get_sheet_by_index(0).to_python()]
     assert [engineer.get(f"{url}plan.svg?part={part}").status_code for part in (0, 1, 2)] == [404, 200, 200]
+
+
+def test_a_chart_is_that_of_its_part_and_studies_no_other_group(engineer):
+    add_fleet()
+    url = f"{add_group(engineer).get_absolute_url()}plan.svg?part="
+    with CaptureQueriesContext(connection) as alone:
+        assert b"Spares in the stock" in engineer.get(f"{url}1").content
+    queries = len(alone)
+    add_group(engineer, "Neighbour")
+    with CaptureQueriesContext(connection) as beside:
+        assert b"Spares used per unit-year" in engineer.get(f"{url}2").content
+    assert len(beside) == queries
+    assert {engineer.get(f"{url}{part}").status_code for part in (3, 99, -1, "x")} == {404}
+    unplanned = add_group(engineer, "Empty", h_kv="500")
+    assert engineer.get(f"{unplanned.get_absolute_url()}plan.svg?part=1").status_code == 404
