@@ -22,7 +22,7 @@ def field_for(item: Item) -> forms.Field:
     kind = item.kind
     common: dict[str, Any] = {"label": item.title, "help_text": item.help, "required": item.required}
     if isinstance(kind, One):
-        choices = [(mark, f"({mark}) {label}" if len(mark) <= 2 else label) for mark, label in kind.labels.items()]
+        choices = [(mark, kind.caption(mark)) for mark in kind.labels]
         if isinstance(kind, Many):
             return forms.MultipleChoiceField(choices=choices, widget=forms.CheckboxSelectMultiple, **common)
         return forms.ChoiceField(choices=[("", "—"), *choices], **common)

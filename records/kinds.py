@@ -202,6 +202,10 @@ class One(Kind):
         """Each choice's wording by its mark."""
         return {self.mark(choice.value): str(choice.label) for choice in self.choices}
 
+    def caption(self, mark: str) -> str:
+        """A choice as a form offers it: its number or letter, then its wording."""
+        return f"({mark}) {self.labels[mark]}"
+
     @cached_property
     def _codes(self) -> dict[str, int]:
         return {mark: choice.value for choice in self.choices for mark in (str(choice.value), self.mark(choice.value))}

@@ -80,6 +80,9 @@ class Colour(One):
     def mark(self, code: int) -> str:
         return self.choices(code).name.lower()
 
+    def caption(self, mark: str) -> str:
+        return self.labels[mark]
+
     def find(self, text: str) -> int | None:
         return self._wordings.get(fold(text))
 

@@ -105,3 +105,9 @@ def test_a_stale_page_loses_nobodys_parameters(cast, engineer, signed_in, earlie
     assert (stale.status_code, Parameters.objects.get().given) == (409, earlier | {"onset": "40"})
     engineer.post(url, filled(stale))
     assert Parameters.objects.get().given == earlier | {"onset": "40", "discount": "6"}
+
+
+def test_a_condition_is_offered_by_name_and_a_stress_by_number(engineer, fleet):
+    fields = engineer.get(f"/units/{unit('A').uid}/assess/").context["form"].fields
+    assert dict(fields["condition"].choices)["red"].startswith("Red")
+    assert dict(fields["environment"].choices)["2"].startswith("(2) Severe")
