@@ -12,6 +12,7 @@ from django.forms import BaseForm
 
 from participants.models import Kind, Organisation, User
 from participants.upgrading import migrate_if_needed
+from tabular.errors import FileError
 
 
 class PlainCommand(BaseCommand):
@@ -89,6 +90,17 @@ def cleaned(form: BaseForm, flags: Mapping[str, str] | None = None) -> dict[str,
     raise CommandError("\n".join(lines))
 
 
+@contextmanager
+def file_errors(name: str | Path) -> Iterator[None]:
+    """A file that cannot be opened or understood ends the command, with the reason."""
+    try:
+        yield
+    except OSError as error:
+        raise CommandError(f"Cannot read {name}: {error.strerror}.") from None
+    except FileError as error:
+        raise CommandError(str(error)) from None
+
+
 def find_organisation(name: str, kind: Kind | None = None, user: User | None = None) -> Organisation:
     known = Organisation.objects.visible_to(user or User.operator())
     known = known.filter(kind=kind) if kind else known
@@ -105,6 +117,11 @@ def find_user(name: str) -> User:
         return User.objects.get_by_natural_key(name)
     except User.DoesNotExist:
         raise CommandError(f"There is no account named “{name}”. `user list` shows them.") from None
+
+
+def viewer(options: Mapping[str, Any]) -> User:
+    """The account that --as names, or else the operator."""
+    return find_user(options["as"]) if options["as"] else User.operator()
 
 
 def output_format(options: Mapping[str, Any], choices: Collection[str], default: str) -> str:

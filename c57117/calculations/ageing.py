@@ -2,18 +2,17 @@ from pathlib import Path
 from typing import Any
 
 from django import forms
-from django.core.management import CommandError, CommandParser
+from django.core.management import CommandParser
 from django.utils import timezone
 
 from c57117.calculations import Answer
 from lifestats.ageing import REFERENCE, loss_of_life
-from participants.commands import cleaned
+from participants.commands import cleaned, file_errors
 from planning.ageing.layouts import LONGEST_STEP
 from planning.ageing.reading import SCALES, read_series
 from planning.ageing.working import PUBLISHED, gap_sentence, thermal
 from reports.render import RENDERERS, as_json
 from reports.result import Parameter, Report, Table
-from tabular.errors import FileError
 
 HELP = "the ageing rate and loss of life of paper insulation, from a hot-spot series"
 
@@ -36,12 +35,8 @@ def add_arguments(parser: CommandParser) -> None:
 def run(options: dict[str, Any]) -> Answer:
     path, paper, today = Path(options["file"]), options["paper"], timezone.localdate()
     how = {"scale": options["scale"], "order": options["date_order"], "sheet": options["sheet"]}
-    try:
+    with file_errors(path):
         reading = read_series(path.read_bytes(), today, **how, **cleaned(AgeingForm(options)))
-    except OSError as error:
-        raise CommandError(f"Cannot read {path}: {error.strerror}.") from None
-    except FileError as error:
-        raise CommandError(str(error)) from None
     ageing = loss_of_life([(reading.profile, paper)])
     parameters = [
         Parameter("file", "Your file", path.name, path.name),

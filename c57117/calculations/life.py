@@ -2,14 +2,13 @@ from pathlib import Path
 from typing import Any
 
 from django import forms
-from django.core.management import CommandError, CommandParser
+from django.core.management import CommandParser
 
 from c57117.calculations import Answer
-from participants.commands import cleaned
+from participants.commands import cleaned, file_errors
 from reports.life.table import table_report
 from reports.parameters import ConfidenceField
 from reports.render import RENDERERS, as_json
-from tabular.errors import FileError
 
 HELP = "survival, hazard by age and fitted distributions, from a table of lifetimes"
 
@@ -26,10 +25,6 @@ def add_arguments(parser: CommandParser) -> None:
 
 def run(options: dict[str, Any]) -> Answer:
     path, confidence = Path(options["file"]), cleaned(LifeForm(options))["confidence"]
-    try:
+    with file_errors(path):
         report = table_report(path.read_bytes(), path.name, confidence, options["sheet"])
-    except OSError as error:
-        raise CommandError(f"Cannot read {path}: {error.strerror}.") from None
-    except FileError as error:
-        raise CommandError(str(error)) from None
     return Answer(as_json.document(report), RENDERERS["table"](report).decode(), report.warnings)

@@ -6,9 +6,10 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from c57117.calculations import Answer
+from participants.commands import file_errors
 from planning.condition.table import ranking_report
 from reports.render import RENDERERS, as_json
-from tabular.errors import CellError, FileError
+from tabular.errors import CellError
 from tabular.numbers import read_number
 
 HELP = "units ranked by weighted aspects, from a table"
@@ -23,12 +24,8 @@ def add_arguments(parser: CommandParser) -> None:
 
 def run(options: dict[str, Any]) -> Answer:
     path, weights = Path(options["file"]), [_weight(text) for text in options["weight"]]
-    try:
+    with file_errors(path):
         report = ranking_report(path.read_bytes(), path.name, weights, options["sheet"])
-    except OSError as error:
-        raise CommandError(f"Cannot read {path}: {error.strerror}.") from None
-    except FileError as error:
-        raise CommandError(str(error)) from None
     table = report.body.table
     worst_first = replace(table, rows=sorted(table.rows, key=lambda row: row.values["rank"] or math.inf))
     text = RENDERERS["table"](replace(report, body=replace(report.body, table=worst_first))).decode()

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from c57117.calculations import Answer
 from lifestats.yearly import UnusableError, exposure_in
-from participants.commands import cleaned
+from participants.commands import cleaned, file_errors
 from planning.spares import working
 from planning.spares.models import RANGES
 from planning.spares.plan import Choices, make_plan, starts
@@ -15,7 +15,6 @@ from planning.spares.table import completed, read_years, whole_years
 from reports.parameters import ConfidenceField
 from reports.render import RENDERERS, as_json
 from reports.result import Report, Table
-from tabular.errors import FileError
 
 HELP = "a stock of spares, from a table of failures and exposure by year"
 
@@ -53,10 +52,9 @@ def run(options: dict[str, Any]) -> Answer:
         }
     )
     try:
-        return _answer(Path(options["file"]), options["sheet"], cleaned(form))
-    except OSError as error:
-        raise CommandError(f"Cannot read {options['file']}: {error.strerror}.") from None
-    except (FileError, UnusableError) as error:
+        with file_errors(options["file"]):
+            return _answer(Path(options["file"]), options["sheet"], cleaned(form))
+    except UnusableError as error:
         raise CommandError(str(error)) from None
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from participants.commands import DatabaseCommand, find_organisation, find_user
-from participants.models import Kind, User
+from participants.commands import DatabaseCommand, find_organisation, viewer
+from participants.models import Kind
 from reports.quality.checks import Finding, examine
 from reports.quality.fleet import Fleet
 from reports.quality.listing import lines
@@ -26,7 +26,7 @@ class Command(DatabaseCommand):
         parser.add_argument("--format", choices=["table", "json"], default="table")
 
     def handle(self, *args: Any, org: str | None, **options: Any) -> None:
-        user = find_user(options["as"]) if options["as"] else User.operator()
+        user = viewer(options)
         if user.at_maker:
             raise CommandError(NOT_FOR_MAKERS)
         fleet = Fleet(user, find_organisation(org, Kind.UTILITY, user) if org else None)

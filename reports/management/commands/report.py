@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from participants.commands import DatabaseCommand, cleaned, find_organisation, find_user, output_format
+from participants.commands import DatabaseCommand, cleaned, find_organisation, output_format, viewer
 from participants.models import Kind, User
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS, VoltageClass
@@ -48,7 +48,7 @@ class Command(DatabaseCommand):
         add("--output", metavar="FILE")
 
     def handle(self, *args: Any, name: str, by: list[str], **options: Any) -> None:
-        user = find_user(options["as"]) if options["as"] else User.operator()
+        user = viewer(options)
         given: dict[str, Any] = {}
         if name not in CATALOGUE:
             saved = find_saved(name, user)
