@@ -7,8 +7,9 @@ from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from exchange.models import Token, digest
+from exchange.models import Token
 from participants.models import User
+from participants.models.invitation import digest
 
 
 class Bearer(BaseAuthentication):

@@ -1,4 +1,4 @@
 from exchange.models.imports import Import, SavedMapping, Stage
-from exchange.models.token import Token, digest
+from exchange.models.token import Token
 
-__all__ = ["Import", "SavedMapping", "Stage", "Token", "digest"]
+__all__ = ["Import", "SavedMapping", "Stage", "Token"]

@@ -1,6 +1,5 @@
 """Tokens for the REST API."""
 
-import hashlib
 import secrets
 import uuid
 from datetime import timedelta
@@ -10,17 +9,13 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from participants.models import Action, Change, User
+from participants.models.invitation import digest
 from participants.trouble import unless_busy
 
 # Lets a secret scanner, or a person, tell what a stray token is.
 PREFIX = "c57117_"
 # Noting every use would make each read a write.
 LAST_USE_PRECISION = timedelta(minutes=1)
-
-
-def digest(secret: str) -> str:
-    """A secret has 256 random bits, so it needs no salt and no slow hash."""
-    return hashlib.sha256(secret.encode()).hexdigest()
 
 
 class TokenQuerySet(models.QuerySet["Token"]):

@@ -11,6 +11,7 @@ from participants.models.user import Role, User
 
 
 def digest(code: str) -> str:
+    """What is stored of an invitation's code or a token. Both are long and random, so need no salt or slow hash."""
     return hashlib.sha256(code.encode()).hexdigest()
 
 

@@ -34,6 +34,10 @@ class OrganisationQuerySet(models.QuerySet["Organisation"]):
     def makers(self) -> Self:
         return self.filter(kind=Kind.MANUFACTURER)
 
+    def hold(self, organisation: "Organisation") -> "Organisation":
+        """As it now stands, and locked until the transaction ends, so that what it owns changes one step at a time."""
+        return self.select_for_update(no_key=True).get(pk=organisation.pk)
+
     def named(self, name: str) -> Self:
         """By name or by alias. Case, spacing and punctuation do not matter."""
         key = fold(name)

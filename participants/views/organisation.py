@@ -42,7 +42,7 @@ def organisation(request: Request, uid: UUID) -> HttpResponse:
     if request.method == "POST":
         require(user.can_manage(found), "Only a manager or an admin can change this.")
         with transaction.atomic():
-            held = Organisation.objects.select_for_update(no_key=True).get(pk=found.pk)
+            held = Organisation.objects.hold(found)
             form = EditOrganisationForm(request.POST, instance=held, actor=user)
             if not form.is_valid():
                 status = 400

@@ -82,7 +82,7 @@ def parameters(request: Request, uid: UUID) -> HttpResponse:
 @transaction.atomic
 def _save(user: User, utility: Organisation, form: ItemForm) -> Parameters | None:
     """Or, if the page was stale, return the parameters as they now stand."""
-    Organisation.objects.select_for_update(no_key=True).get(pk=utility.pk)
+    Organisation.objects.hold(utility)
     stored, given = Parameters.of(utility, user), {name: text for name, text in form.written().items() if text}
     if given != stored.given:
         if form.cleaned_data["version"] != stored.version:

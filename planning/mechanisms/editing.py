@@ -27,15 +27,10 @@ FORM = "mechanisms/form.html"
 MOST_ROWS = 300
 
 
-def _hold(utility: Organisation) -> None:
-    """One utility's worksheets change one at a time."""
-    Organisation.objects.select_for_update(no_key=True).get(pk=utility.pk)
-
-
 def _held(request: Request, uid: UUID) -> Worksheet:
     utility = find(request.user, uid).utility
     require(request.user.can_edit(utility.pk), EDITORS_ONLY)
-    _hold(utility)
+    Organisation.objects.hold(utility)
     return find(request.user, uid)
 
 
@@ -46,7 +41,7 @@ def new(request: Request) -> HttpResponse:
     if not form.is_valid():
         return form_page(request, FORM, form, title="New FMEA worksheet", filter_items=menu(request.user))
     sheet, sources = form.typed(form.worksheet), form.cleaned_data["sources"]
-    _hold(sheet.utility)
+    Organisation.objects.hold(sheet.utility)
     # The same page, submitted again with the same entries, names the same worksheet.
     sheet.uid = uuid.uuid5(sheet.utility.uid, f"{form.cleaned_data['page']} {sheet.snapshot()} {sources}")
     if not Worksheet.objects.filter(uid=sheet.uid).exists():

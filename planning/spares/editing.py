@@ -20,15 +20,10 @@ EDITORS_ONLY = "Only the utility’s engineers and managers change its spares gr
 FORM = "spares/form.html"
 
 
-def _hold(utility: Organisation) -> None:
-    """One utility's groups change one at a time."""
-    Organisation.objects.select_for_update(no_key=True).get(pk=utility.pk)
-
-
 def _held(request: Request, uid: UUID) -> Group:
     utility = find(request.user, uid).utility
     require(request.user.can_edit(utility.pk), EDITORS_ONLY)
-    _hold(utility)
+    Organisation.objects.hold(utility)
     return find(request.user, uid)
 
 
@@ -56,7 +51,7 @@ def new(request: Request) -> HttpResponse:
     if form.is_valid():
         group = form.instance
         group.utility = form.cleaned_data["utility"] if request.user.is_admin else group.utility
-        _hold(group.utility)
+        Organisation.objects.hold(group.utility)
         # The same page, submitted again with the same entries, names the same group.
         group.uid = uuid5(group.utility.uid, f"{form.cleaned_data['page']} {group.snapshot()}")
         if Group.objects.filter(uid=group.uid).exists():
