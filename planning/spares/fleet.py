@@ -7,8 +7,9 @@ from typing import Any
 
 from django.db.models import Case, Count, Q, QuerySet, Value, When
 
-from failures.choices import Disposition, Reason, WhereRepaired
+from failures.choices import Disposition, Reason
 from failures.models import Failure
+from failures.repairs import SCRAPPED_OR_OFF_SITE
 from lifestats.yearly import Year
 from participants.models import Organisation, User
 from planning.spares.models import Group, Ltc
@@ -23,9 +24,7 @@ from reports.engine import count_failures, tabulate
 from reports.selection import Selection
 from tabular.numbers import write_number
 
-USES_A_SPARE = Q(failure__disposition=Disposition.SCRAPPED) | Q(
-    failure__where_repaired__in=(WhereRepaired.FACTORY, WhereRepaired.REPAIR_SHOP)
-)
+USES_A_SPARE = SCRAPPED_OR_OFF_SITE
 # The Form 2 does not say whether the unit left its pad.
 UNCLEAR = Q(failure__where_repaired=None) & (
     Q(failure__disposition=None) | Q(failure__disposition=Disposition.REPAIRED)

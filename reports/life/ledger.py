@@ -10,8 +10,9 @@ from typing import NamedTuple
 from django.db.models import F, Q, QuerySet
 from django.db.models.lookups import Exact
 
-from failures.choices import Disposition, Reason, WhereRepaired
+from failures.choices import Reason
 from failures.models import Event
+from failures.repairs import SCRAPPED_OR_OFF_SITE
 from lifestats.lifetimes import Lifetimes, lifetimes
 from population.counting import clock
 from population.counting.deenergized import Interval
@@ -40,8 +41,7 @@ ENDINGS = {
         "End of life",
         "ends of life",
         (Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE),
-        Q(failure__disposition=Disposition.SCRAPPED)
-        | Q(failure__where_repaired__in=(WhereRepaired.FACTORY, WhereRepaired.REPAIR_SHOP)),
+        SCRAPPED_OR_OFF_SITE,
     ),
 }
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from statistics import median
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.lookups import Exact
 
 from failures import standing
-from failures.choices import Reason, WhereRepaired
+from failures.choices import Reason
 from failures.doubts import lacks_time_away
 from failures.models import Failure
+from failures.repairs import OFF_SITE
 from population.counting import clock
 from population.counting.facts import Exclusion, Life
 from population.counting.ledger import build_ledger
@@ -18,7 +19,6 @@ from population.omissions import Omission
 from reports.quality.fleet import Fleet, Suspect, with_days
 from tabular.partial_date import PartialDate
 
-OFF_SITE = Q(failure__where_repaired__in=(WhereRepaired.FACTORY, WhereRepaired.REPAIR_SHOP))
 # For a fleet in which no off-site repair states its days.
 ASSUMED_DAYS_AWAY = 180
 
