@@ -12,6 +12,7 @@ from participants.http import Request
 from population.counting import clock
 from population.listing import UnitTable
 from records.lists import NumberColumn, paged_table
+from reports.behind import Behind
 from reports.catalogue import CATALOGUE
 from reports.conditions import menu
 from reports.definition import Definition
@@ -101,13 +102,19 @@ def records(request: Request, name: str) -> HttpResponse:
         found = definition.behind(form, request.GET.dict())
     except ValueError:
         raise Http404 from None
-    stated = form.stated(rated=False, first_counted=definition.selection(form).first_counted())
+    back = f"{reverse('report', args=[name])}?{urlencode(given)}"
+    parameters = form.stated(rated=False, first_counted=definition.selection(form).first_counted())
+    stated = [(each.label, each.text) for each in parameters if each.text]
+    return records_page(request, found, definition.title_for(form), back, stated)
+
+
+def records_page(request: Request, found: Behind, title: str, back: str, stated: list[tuple[str, str]]) -> HttpResponse:
     show_units = request.GET.get("show") != "failures"
     context = {
-        "title": definition.title_for(form),
-        "back": f"{reverse('report', args=[name])}?{urlencode(given)}",
+        "title": title,
+        "back": back,
         "labels": found.labels,
-        "stated": [(each.label, each.text) for each in stated if each.text],
+        "stated": stated,
         "show_units": show_units,
         "unit_count": found.units.count(),
         "failure_count": found.failures.count(),

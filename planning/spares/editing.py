@@ -90,8 +90,7 @@ def keep(request: Request, uid: UUID) -> HttpResponse:
     """Save the choices that the plan's page was trying."""
     group = _held(request, uid)
     before, trial = group.snapshot(), TrialForm(group, request.POST.dict())
-    for name, value in trial.cleaned_data.items() if trial.is_valid() else ():
-        setattr(group, name, value)
+    trial.apply_to(group)
     if trial.is_valid() and group.snapshot() == before:
         return redirect(group)
     if trial.errors or request.POST.get("version") != str(group.version):

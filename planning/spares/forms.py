@@ -115,6 +115,12 @@ class TrialForm(forms.Form):
         self.saved = {name: group.snapshot().get(name, "") for name in self.base_fields}
         super().__init__({name: given.get(name, text) for name, text in self.saved.items()})
 
+    def apply_to(self, group: Group) -> None:
+        """Put the choices in place, unsaved, if they are valid."""
+        if self.is_valid():
+            for name, value in self.cleaned_data.items():
+                setattr(group, name, value)
+
 
 def _voltages(text: str) -> str:
     try:

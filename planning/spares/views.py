@@ -13,7 +13,6 @@ from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
-from failures.listing import FailureTable
 from participants.history import Entry
 from participants.http import Request, asked_utility, require
 from participants.models import Change, Organisation, User
@@ -24,13 +23,12 @@ from planning.spares.models import ENTERED, Group
 from planning.spares.plan import starts
 from population.counting import clock
 from population.models import State
-from records.lists import paged_table
 from reports.behind import behind
 from reports.page import attachment, linked, shown_parts, svg_response
 from reports.render import RENDERERS
 from reports.result import counted
 from reports.selection import one_moment
-from reports.views import ServiceTable
+from reports.views import records_page
 
 DOWNLOADS = ("pdf", "xlsx")
 
@@ -103,8 +101,7 @@ def _tried(request: Request, uid: UUID) -> tuple[Group, TrialForm, dict[str, str
     """The group with the URL's choices in place, unsaved, and those of them that differ from its own."""
     group = find(request.user, uid)
     trial = TrialForm(group, request.GET.dict())
-    for name, value in trial.cleaned_data.items() if trial.is_valid() else ():
-        setattr(group, name, value)
+    trial.apply_to(group)
     now = group.snapshot()
     return group, trial, {name: now.get(name, "") for name, text in trial.saved.items() if now.get(name, "") != text}
 
@@ -187,15 +184,5 @@ def records(request: Request, uid: UUID) -> HttpResponse:
         found = behind(selection, request.GET.dict())
     except ValueError:
         raise Http404 from None
-    show_units = request.GET.get("show") != "failures"
-    context = {
-        "title": group.name,
-        "back": group.get_absolute_url(),
-        "labels": [*found.labels, *labels],
-        "stated": [("Group", group.ratings)],
-        "show_units": show_units,
-        "unit_count": found.units.count(),
-        "failure_count": found.failures.count(),
-        "table": paged_table(request, *((ServiceTable, found.units) if show_units else (FailureTable, found.failures))),
-    }
-    return render(request, "reports/records.html", context)
+    found = replace(found, labels=[*found.labels, *labels])
+    return records_page(request, found, group.name, group.get_absolute_url(), [("Group", group.ratings)])
