@@ -9,6 +9,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from lifestats import estimates
+
 # Failures, and service years.
 Count = tuple[int, float]
 # The convolution's rounding error is near this, so no smaller p-value is claimed.
@@ -58,8 +60,7 @@ def moving_rates(years: Sequence[Count], width: int) -> list[float | None]:
 
 def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio | None:
     """A count's score is its place in its stratum. The estimate maximises the conditional likelihood."""
-    if not 0 < confidence < 1:
-        raise ValueError("The confidence level must lie between 0 and 1.")
+    tail = estimates.tail(confidence)
     if not all(failures >= 0 and 0 <= years < math.inf for stratum in strata for failures, years in stratum):
         raise ValueError("Failures and service years must be numbers, zero or more.")
     draws, observed = [], 0
@@ -70,7 +71,7 @@ def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio 
             observed += sum((score - served[0]) * stratum[score][0] for score in served)
     if not draws:
         return None
-    total, tail = _ScoreSum(draws), (1 - confidence) / 2
+    total = _ScoreSum(draws)
     low = _solve(lambda slope: total.tails(slope, observed)[1] - tail) if observed else 0.0
     high = _solve(lambda slope: tail - total.tails(slope, observed)[0]) if observed < total.most else math.inf
     if 0 < observed < total.most:

@@ -8,7 +8,7 @@ from planning.condition.published import COSTS, SOURCE
 from reports.left_out import COLUMNS
 from reports.result import Body, Parameter, Report, Table
 
-_COSTS, _BASE, _, *_TABLES = PARAMETERS.groups
+_TABLES = PARAMETERS.groups[3:]
 NOTHING_LEFT_OUT = Table(COLUMNS, [])
 METHOD = (
     f"The model is that of {SOURCE}, whose figures are mostly expert judgment. The report gives no formula: we take "

@@ -14,7 +14,6 @@ from planning.condition.published import hazard_model
 
 MODEL = hazard_model()
 GOOD, AVERAGE, POOR = 0, 4, 8
-UTILIZATION, ENVIRONMENT = 2, 1
 YELLOW = np.array([2])
 
 
