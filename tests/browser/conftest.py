@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from django.db import connections
 from playwright.sync_api import sync_playwright
 
 from tests.support import PASSWORD, lacking
@@ -70,4 +71,6 @@ def visit(live_server, cast, monkeypatch):
 
         yield open_as
         browser.close()
+        # Under the event loop, Django gives this thread a second connection, which is out of reach once the loop ends.
+        connections.close_all()
     assert [finding for visitor in visitors for finding in visitor.findings] == []
