@@ -21,9 +21,9 @@ Child = TypeVar("Child", bound=UnitRecord)
 
 
 class Dossier:
-    def __init__(self, unit: Unit, records: Iterable[UnitRecord] = ()) -> None:
+    def __init__(self, unit: Unit) -> None:
         self.unit = unit
-        self.records = list(records)
+        self.records: list[UnitRecord] = []
         # Other utilities' records of this same transformer. Nothing in them may be shown to its owner.
         self.relatives: list[Dossier] = []
         self.edits: dict[UUID, Edit] = {}
