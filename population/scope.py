@@ -23,8 +23,6 @@ from population.expressions import Mapped, first_met
 from population.omissions import Omission
 from tabular.partial_date import PartialDate
 
-# A report may bring these back in.
-OPTIONAL = (Exclusion.UNTANKED, Exclusion.OVERLOADED, Exclusion.OUT_OF_SCOPE)
 # Expressions in ticks. A limit that cannot bind is absent, since every row would pay for it.
 Limits = Sequence[Any]
 

@@ -1,7 +1,7 @@
 """The records behind one figure of a report, picked by the same conditions that counted them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import BigIntegerField, F, OuterRef, Q, QuerySet, Subquery, Sum, Value
@@ -26,9 +26,7 @@ class Moving(Spanning):
         return f"{key + 1 - self.YEARS}–{key}"
 
     def narrow(self, selection: Selection, key: int) -> Selection:
-        start, end = selection.scope.period
-        period = (max(start, (key + 1 - self.YEARS) * clock.YEAR), min(end, (key + 1) * clock.YEAR))
-        return replace(selection, scope=replace(selection.scope, period=period))
+        return selection.within((key + 1 - self.YEARS) * clock.YEAR, (key + 1) * clock.YEAR)
 
 
 MOVING = Moving("year", "Years")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -49,6 +49,11 @@ class Selection:
 
     def failures(self) -> QuerySet:
         return self.events().filter(standing.counted(self.scope, self.reasons))
+
+    def within(self, start: int, end: int) -> "Selection":
+        """The part of its period that lies between two ticks."""
+        period = (max(start, self.scope.period[0]), min(end, self.scope.period[1]))
+        return replace(self, scope=replace(self.scope, period=period))
 
     def first_counted(self) -> date | None:
         first = self.service().aggregate(first=Min("low"))["first"]

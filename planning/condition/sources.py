@@ -37,7 +37,7 @@ def model_sources(fleet: Fleet) -> Iterator[Parameter]:
 def cost_sources(fleet: Fleet) -> Iterator[Parameter]:
     for name in ("consequence", "replacement_cost"):
         value = fleet.values.get(name)
-        origin = "yours" if name in fleet.parameters.given else "middle of the published range"
+        origin = "yours" if name in fleet.parameters.given else "middle of the published range, in US dollars of 2006"
         text = "not given" if value is None else f"{value:,.0f} ({origin})"
         yield Parameter(name, f"{PARAMETERS[name].label}, unless a unit has its own", value, text)
     origin = _origin(fleet, [name for name in COSTS if name != "replacement_cost"])

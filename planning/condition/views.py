@@ -82,12 +82,15 @@ def _report(request: Request, name: str, file_format: str = "") -> Report:
 def frame(request: Request, name: str, utility: Organisation | None) -> dict[str, Any]:
     """What the heading and the tabs need."""
     staff = request.user.sees_all
+    whose = {"utility": utility.uid} if staff and utility else {}
+    kept = whose | ({"untested": "on"} if request.GET.get("untested") == "on" else {})
     return {
         "tab": name,
         "title": TITLES.get(name, "Risk parameters"),
         "utility": utility,
         "utilities": Organisation.objects.visible_to(request.user).utilities() if staff else (),
-        "whose": f"?utility={utility.uid}" if staff and utility else "",
+        "whose": f"?{urlencode(whose)}" if whose else "",
+        "kept": f"?{urlencode(kept)}" if kept else "",
         "can_edit": utility and request.user.can_edit(utility.pk),
         "downloads": DOWNLOADS if utility and name in TITLES else (),
     }

@@ -22,6 +22,8 @@ STEPS = ", ".join(f"{score} from {100 / years:g} %" for score, years in enumerat
 NOTES = {
     "Published": "A KTH row is built from the text of that section of Franzén and Karlsson’s FMEA of transformers, in "
     "our words. An EPRI row takes its mode, cause, time code, tests and action from those tables of report 1012503.",
+    "Time codes": "UW20_30 wears out every unit, the earliest at 20 to 30 years. W5_7 wears out 5 to 7 years, at the "
+    "earliest, after something sets it off. R is random.",
     "Suggested by c57117": "The function and effect of an EPRI row, the ties to Form 2’s locations, and the scales.",
     "Yours": "Severity, detection, the failure records behind occurrence, and whatever a row’s source marks as yours.",
     "Priority": "Severity (S) × occurrence (O) × detection (D), from 1 to 1,000. It puts rows in order and is not a "

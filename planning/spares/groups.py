@@ -116,6 +116,11 @@ class Study:
         edges = () if self.group.table else months(self.group.utility.records_from, self.group.utility.records_to)
         return [self.today.year, *(edge // clock.YEAR for edge in edges if edge % clock.YEAR)]
 
+    @cached_property
+    def unclear(self) -> int:
+        """Failures of which it is not known whether they used a spare."""
+        return 0 if self.group.table else fleet.only(self.selection, fleet.UNCLEAR).failures().count()
+
     def _table_doubts(self) -> Iterator[str]:
         last, units = self.years[-1].year, self.choices.units
         if last < self.today.year - STALE_YEARS:
@@ -136,7 +141,7 @@ class Study:
                 "No records window is set, so all past service counts. The stock is too low if failures were not being "
                 "recorded all that time."
             )
-        if not group.table and (unclear := fleet.only(self.selection, fleet.UNCLEAR).failures().count()):
+        if unclear := self.unclear:
             found.append(
                 f"For {counted(unclear, 'failure')}, Form 2 does not say whether the unit was scrapped or where it was "
                 "repaired. These count as using no spare, so the stock may be too low."

@@ -163,6 +163,12 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     return attachment(renderer(report), renderer.content_type, f"spares-{name}-{report.made}.{file_format}")
 
 
+SOME_FAILURES = {
+    "spares": (fleet.USES_A_SPARE, "Failures that used a spare"),
+    "unclear": (fleet.UNCLEAR, "Failures that lack a disposition or a place of repair"),
+}
+
+
 class YearsForm(forms.Form):
     since = forms.IntegerField(required=False, min_value=1, max_value=9998)
     until = forms.IntegerField(required=False, min_value=1, max_value=9998)
@@ -175,11 +181,10 @@ def records(request: Request, uid: UUID) -> HttpResponse:
         raise Http404
     since, until = years.cleaned_data["since"], years.cleaned_data["until"]
     period = ((since or 0) * clock.YEAR, (until + 1) * clock.YEAR if until else clock.FOREVER)
-    selection = fleet.select(request.user, group)
-    selection = replace(selection, scope=replace(selection.scope, period=period))
+    selection = fleet.select(request.user, group).within(*period)
     labels = [f"{word} {year}" for word, year in (("From", since), ("To", until)) if year]
-    if request.GET.get("only") == "spares":
-        selection, labels = fleet.only(selection, fleet.USES_A_SPARE), [*labels, "Failures that used a spare"]
+    if only := SOME_FAILURES.get(request.GET.get("only", "")):
+        selection, labels = fleet.only(selection, only[0]), [*labels, only[1]]
     try:
         found = behind(selection, request.GET.dict())
     except ValueError:

@@ -40,9 +40,6 @@ class Deenergization(UnitRecord):
     def __str__(self) -> str:
         return f"the de-energization of {self.deenergized}"
 
-    def get_absolute_url(self) -> str:
-        return f"{self.unit.get_absolute_url()}#r-{self.uid}"
-
     def fact(self) -> Pause:
         return Pause(self.deenergized, self.reenergized)
 

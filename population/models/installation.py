@@ -50,9 +50,6 @@ class Installation(UnitRecord):
     def __str__(self) -> str:
         return f"the installation of {self.in_service}" if self.in_service else "the installation with no date"
 
-    def get_absolute_url(self) -> str:
-        return f"{self.unit.get_absolute_url()}#r-{self.uid}"
-
     @property
     def order(self) -> tuple[Any, ...]:
         """Date order. One with no date goes by its removal or, still to be energized, last."""

@@ -48,6 +48,9 @@ class UnitRecord(Record):
     class Meta:
         abstract = True
 
+    def get_absolute_url(self) -> str:
+        return f"{self.unit.get_absolute_url()}#r-{self.uid}"
+
     def fact(self) -> Fact | None:
         """What the ledger needs to know of this record."""
         return None

@@ -221,9 +221,7 @@ class Calendar(Spanning):
         return str(first) if first == last else f"{first}–{last}"
 
     def narrow(self, selection: Selection, key: int) -> Selection:
-        start, end = selection.scope.period
-        period = (max(start, key * self.ticks), min(end, (key + 1) * self.ticks))
-        return replace(selection, scope=replace(selection.scope, period=period))
+        return selection.within(key * self.ticks, (key + 1) * self.ticks)
 
 
 @dataclass(frozen=True)

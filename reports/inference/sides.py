@@ -60,9 +60,7 @@ class Side:
         return ",".join(filter(None, (str(self.conditions) or "All units", since + until)))
 
     def of(self, selection: Selection) -> Selection:
-        start, end = selection.scope.period
-        scope = replace(selection.scope, period=(max(start, self.period[0]), min(end, self.period[1])))
-        return replace(selection, scope=scope, conditions=selection.conditions + self.conditions)
+        return replace(selection.within(*self.period), conditions=selection.conditions + self.conditions)
 
 
 def sides(selection: Selection, options: Mapping[str, Any]) -> tuple[Side, Side]:

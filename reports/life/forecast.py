@@ -126,6 +126,8 @@ def _notes(
         "Rebuilt, overloaded and old units stay in, and one that has failed before is taken to be like others of its "
         "age. Each unit’s next failure counts. Its later ones, new units and planned retirements do not."
     )
+    if not selection.user.at_maker:
+        yield "It knows nothing of condition. Condition and risk, under Planning, does, and gives other chances."
     if selection.scope.max_age:
         yield "The age cut-off narrows only the data that the curve is fitted to."
     if selection.conditions.pick_failures:

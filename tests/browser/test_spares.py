@@ -30,7 +30,11 @@ def test_from_a_fleet_to_a_recommended_stock(visit, width):
     planner.press("Try")
     expect(page.locator(".verdict")).to_contain_text("Keep 3 spares")
     assert Group.objects.get().service_level == 95
+    asked = []
+    page.on("dialog", lambda dialog: asked.append(dialog.message))
+    planner.fill({"Service level": "99"})
     planner.press("Save these choices")
+    assert len(asked) == 1 and "not applied" in asked[0]
     with page.expect_download() as download:
         page.get_by_role("link", name="Download PDF").click()
     assert download.value.suggested_filename == "spares-69-12-kv-10-mva-2020-07-01.pdf"

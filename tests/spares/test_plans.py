@@ -71,6 +71,10 @@ def test_what_uses_a_spare_and_which_units_count(engineer):
     assert found == [(1, 1, 3), (1, 1, 3), (1, 1, 3), (0, 1, 3), (0, 0, 3), (0, 1, 3), (0, 0, 3)]
     assert plan["parameters"]["units"] == 3
     assert any("For 1 failure, Form 2 does not say" in each for each in plan["warnings"])
+    (unclear,) = (
+        engineer.get(f"/spares/{group.uid}/records/?only=unclear&show=failures").context["table"].paginated_rows
+    )
+    assert str(unclear.record.failure_date) == "2017-03"
     behind = f"{group.get_absolute_url()}records/?show=failures"
     queries = ("", "&only=spares", "&in_year=2015", "&since=2013&until=2014")
     assert [engineer.get(behind + each).context["failure_count"] for each in queries] == [5, 3, 1, 2]

@@ -27,6 +27,17 @@ for (const form of document.querySelectorAll("form.entry")) {
   addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 }
 
+// Saving and downloading use what the page shows, so ask if its parameters have been edited since.
+const parameters = () => [...document.querySelectorAll("main form[method=get]")]
+  .flatMap((form) => [...new FormData(form)].filter(([, value]) => value !== "")).join();
+const applied = parameters();
+for (const action of document.querySelectorAll("main form[method=post] button, main a[download]")) {
+  action.addEventListener("click", (event) => {
+    const question = "You have changed a field and not applied it. Go on without that change?";
+    if (parameters() !== applied && !confirm(question)) event.preventDefault();
+  });
+}
+
 // Keep a search's URL short: a parameter that was empty and still is says nothing.
 for (const form of document.querySelectorAll("form.filters")) {
   form.addEventListener("formdata", ({ formData }) => {
