@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from django.db.models import OuterRef, Q, Subquery
+
 from participants.models import Kind, Organisation
 from population.dossier import Dossier
 from population.models import Installation, Position, State, Unit
@@ -15,6 +17,9 @@ PENDING_NOTICE = (
     "This manufacturer and serial number are already on record in the pool. Your entry is kept as a pending "
     "transfer, and starts to count once an admin has settled it."
 )
+# The conditions of the partial indexes of identities. A query can use one only if it repeats its condition.
+COMPLETE = Q(withdrawn=False, known_as="")
+PROVISIONAL = Q(withdrawn=False) & ~Q(known_as="")
 
 
 def maker_named(name: str) -> Organisation:
@@ -36,7 +41,9 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
     claims = [dossier for dossier in dossiers if _claims_identity(dossier) and not dossier.unit.known_as]
     stored = Unit.objects.filter(known_as="", serial_likeness__in={dossier.unit.serial_likeness for dossier in claims})
     alike: dict[str, list[Unit]] = defaultdict(list)
-    for unit in stored.exclude(pk__in=[each.unit.pk for each in claims if each.unit.pk]).select_related("manufacturer"):
+    # Keys first: joined to the makers, PostgreSQL may pass over the index of serials.
+    others = set(stored.values_list("pk", flat=True)) - {each.unit.pk for each in claims}
+    for unit in Unit.objects.filter(pk__in=others).select_related("manufacturer"):
         alike[unit.serial_likeness].append(unit)
 
     problems, doubts = list(_provisional_twins(dossiers)), []
@@ -64,7 +71,9 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
 
 def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
     units = [dossier.unit for dossier in dossiers if dossier.unit.known_as]
-    stored = Unit.objects.filter(withdrawn=False, known_as__in=[unit.known_as for unit in units])
+    stored = Unit.objects.filter(
+        PROVISIONAL, utility__in={unit.utility_id for unit in units}, known_as__in=[unit.known_as for unit in units]
+    )
     holders = {(each.utility_id, each.known_as): each for each in stored}
     for unit in units:
         unit.pending_transfer = False
@@ -83,12 +92,7 @@ def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
         and not (edit.record.removed or edit.record.withdrawn)
         and (edit.before.get("station", ""), edit.before.get("user_id")) != (edit.record.station, edit.record.user_id)
     ]
-    held = Position.objects.filter(state=State.IN_SERVICE, installation__user_id__in={each.user_id for each in placed})
-    holders = {
-        (each.unit.utility_id, fold(each.installation.station), each.installation.user_id): each.unit
-        for each in held.select_related("installation", "unit__manufacturer")
-        if each.installation
-    }
+    holders = _holders({(fold(each.station), each.user_id) for each in placed})
     for installation in placed:
         other = holders.get((installation.unit.utility_id, fold(installation.station), installation.user_id))
         if other and other.pk != installation.unit.pk:
@@ -96,18 +100,42 @@ def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
             yield Problem(installation, "user_id", message, other)
 
 
+def _holders(places: Collection[tuple[str, str]]) -> dict[tuple[int, str, str], Unit]:
+    """The units in service at these folded stations and user IDs, by utility and place.
+
+    Each query reads one large table, so that it uses an index even where PostgreSQL has no statistics.
+    """
+    named = Installation.objects.filter(user_id__in={user_id for _, user_id in places})
+    rows = named.values_list("pk", "station", "user_id")
+    there = {pk: place for pk, station, user_id in rows if (place := (fold(station), user_id)) in places}
+    positions = Position.objects.filter(installation__in=there).values_list("unit", "installation", "state")
+    held = {unit: there[installation] for unit, installation, state in positions if state == State.IN_SERVICE}
+    units = Unit.objects.filter(pk__in=held).select_related("manufacturer")
+    return {(unit.utility_id, *held[unit.pk]): unit for unit in units}
+
+
 def similar_makers(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
     """Doubts about a maker that is new to a utility and is spelled nearly like one that it already has."""
     known: dict[int, dict[str, str]] = {}
     for unit in (dossier.unit for dossier in dossiers if _claims_identity(dossier)):
         if unit.utility_id not in known:
-            built = Unit.objects.filter(utility=unit.utility_id, withdrawn=False).values("manufacturer")
-            known[unit.utility_id] = dict(Organisation.objects.filter(pk__in=built).values_list("key", "name"))
+            known[unit.utility_id] = _makers_of(unit.utility_id)
         makers, maker = known[unit.utility_id], unit.manufacturer
         if maker and maker.key not in makers:
             if near := near_name(maker.key, makers):
                 yield Problem(unit, "manufacturer", f"“{maker}” is new to you. Did you mean “{makers[near]}”?")
             makers[maker.key] = maker.name
+
+
+def _makers_of(utility_id: int) -> dict[str, str]:
+    """The names of the makers of a utility's units, by key. It reads one complete unit for each maker."""
+    units = Unit.objects.filter(utility=utility_id)
+    first = units.filter(COMPLETE, manufacturer=OuterRef("pk")).order_by("serial_key").values("serial_key")[:1]
+    makers = Organisation.objects.makers().alias(first=Subquery(first))
+    # The range leads SQLite to the index of provisional units.
+    provisional = units.filter(PROVISIONAL, known_as__gt="").values("manufacturer")
+    built = makers.filter(Q(first__isnull=False) | Q(pk__in=provisional))
+    return dict(built.values_list("key", "name"))
 
 
 def near_name(key: str, others: Collection[str]) -> str | None:
