@@ -1,8 +1,12 @@
 """From a file's bytes to its text."""
 
 import codecs
+import io
 import re
 import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -10,6 +14,8 @@ from tabular.errors import FileError
 
 _REMEDY = "Save the table as CSV (UTF-8) and load that."
 _SAMPLE = 65536
+_SAMPLE_LINES = 20_000
+_PIECE = 524288
 
 _SIGNATURES = {
     b"%PDF-": "a PDF",
@@ -37,33 +43,46 @@ _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|style|div
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
-def decode(data: bytes, given: str | None = None) -> tuple[str, str, list[str]]:
-    """The text, its encoding, and a note if that had to be guessed. Only a byte-order mark overrides `given`."""
+@dataclass(frozen=True)
+class Text:
+    """A file's text in pieces of whole lines, decoded afresh on each pass so that it is never held whole."""
+
+    data: bytes
+    encoding: str
+
+    def __iter__(self) -> Iterator[str]:
+        with io.TextIOWrapper(io.BytesIO(self.data), self.encoding, "replace", newline="") as file:
+            piece = (file.read(_PIECE) + file.readline()).lstrip("\ufeff")
+            while piece:
+                yield piece.removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
+                piece = file.read(_PIECE) + file.readline()
+
+
+def decode(data: bytes, given: str | None = None) -> tuple[Text, list[str]]:
+    """The text, and a note if its encoding had to be guessed. Only a byte-order mark overrides `given`."""
     if kind := next((kind for signature, kind in _SIGNATURES.items() if data.startswith(signature)), None):
         raise FileError(f"This file is {kind}. {_REMEDY}")
     notes = []
     encoding = _codec(given) if given else None
     if encoding in (None, "utf-16", "utf-32") or data.startswith(tuple(_MARKS)):
-        encoding = _evident_encoding(data) or encoding
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
+        encoding = _evident_encoding(data) or (encoding and f"{encoding}-le")
+    if (damage := _first_damage(data, encoding or "utf-8")) is not None:
         if encoding or _is_mostly_utf8(data):
-            line = len(re.findall(r"\r\n?|\n", data[: error.start].decode(encoding or "utf-8", "replace"))) + 1
+            line = sum(len(re.findall(r"\r\n?|\n", piece)) for piece in Text(data[:damage], encoding or "utf-8")) + 1
             if given:
-                raise FileError(f"Line {line} is not {given}. Give another encoding: {_USUAL}.") from None
-            raise FileError(f"Line {line} is damaged, or in another encoding than the rest. {_REMEDY}") from None
+                raise FileError(f"Line {line} is not {given}. Give another encoding: {_USUAL}.")
+            raise FileError(f"Line {line} is damaged, or in another encoding than the rest. {_REMEDY}")
         encoding = _code_page(data)
-        text = data.decode(encoding)
-        example = next((word for word in re.split(r'[ \t\r\n,;|"]', text) if not word.isascii()), "")
+        words = (word for piece in Text(data, encoding) for word in re.split(r'[ \t\r\n,;|"]', piece))
+        example = next((word for word in words if not word.isascii()), "")
         notes.append(
             f"The file is not UTF-8 and was read as {_LATIN_PAGES.get(encoding, encoding)}. "
             f"If “{example[:40]}” looks wrong, give the encoding (such as gbk or shift-jis) or save it as CSV (UTF-8)."
         )
-    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
-    if _MARKUP.match(text):
+    text = Text(data, encoding or "utf-8")
+    if _MARKUP.match(next(iter(text), "")):
         raise FileError(f"This file is a web page or XML. {_REMEDY}")
-    return text, encoding or "utf-8", notes
+    return text, notes
 
 
 def _codec(name: str) -> str:
@@ -92,32 +111,38 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    text = data.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
-    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    sound = broken = 0
+    for piece in Text(data, "utf-8"):
+        broken += (count := piece.count("\ufffd"))
+        sound += len(piece) - len(piece.encode("ascii", "ignore")) - count
     return sound >= broken
 
 
 def _code_page(data: bytes) -> str:
     """Windows-1252, unless another code page spells more plausible words."""
-    words = b" ".join(word for word in dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data)) if not word.isascii())
-    words = words[:_SAMPLE]
+    every = (found[0] for found in re.finditer(rb"[^\r\n]+", data))
+    lines = b"\n".join(islice((line for line in every if not line.isascii()), _SAMPLE_LINES))
+    spelled = (found[0] for found in re.finditer(rb"[A-Za-z\x80-\xff]+", lines))
+    words = b" ".join(dict.fromkeys(word for word in spelled if not word.isascii()))[:_SAMPLE]
     # Accented Latin letters come one or two at a time; other scripts fill whole words.
     if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) > len(words) / 2:
-        lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
         for guess in from_bytes(lines, cp_isolation=_OTHER_PAGES):
-            if _decodes(data, guess.encoding):
+            if _first_damage(data, guess.encoding) is None:
                 return guess.encoding
-    pages = [page for page in _LATIN_PAGES if _decodes(data, page)]
+    pages = [page for page in _LATIN_PAGES if _first_damage(data, page) is None]
     return min(pages, key=lambda page: _oddness(words.decode(page)))
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _first_damage(data: bytes, encoding: str) -> int | None:
+    """Where the first byte is that this encoding cannot read."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for start in range(0, len(data), _PIECE):
+        end = min(start + _PIECE, len(data))
+        try:
+            decoder.decode(data[start:end], final=end == len(data))
+        except UnicodeError as error:
+            return end - len(error.object) + error.start if isinstance(error, UnicodeDecodeError) else start
+    return None
 
 
 def _oddness(words: str) -> int:

@@ -3,10 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import chain, islice
 
 from tabular import limits
+from tabular.decoding import Text
 from tabular.errors import FileError
 from tabular.header import SEARCH_ROWS, count_columns
 
@@ -16,23 +18,31 @@ _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECAS
 
 
 def read_records(
-    text: str, is_column: Callable[[str], bool], header_row: int | None = None
+    text: Text, is_column: Callable[[str], bool], header_row: int | None = None
 ) -> Iterator[tuple[int, list[str]]]:
     """Each record that is not blank, with the row number a spreadsheet would show."""
-    if declared := _DECLARATION.match(text):
-        separator, text = declared[1], text[declared.end() :]
+    opening = next(iter(text), "")
+    if declared := _DECLARATION.match(opening):
+        separator, opening = declared[1], opening[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE], candidate, is_column, header_row))
-    if '"' not in text:  # Every line is a row, so there is no need to split them to count them.
-        limits.check_place(max(text.count("\n"), text.count("\r")), 1)
-    return _split(text, separator, strict=True)
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(opening[:_SAMPLE], candidate, is_column, header_row))
+
+    def pieces() -> Iterator[str]:
+        return chain([opening], islice(text, 1, None))
+
+    if not any('"' in piece for piece in pieces()):
+        # Every line is a row, so there is no need to split them to count them.
+        limits.check_place(sum(max(piece.count("\n"), piece.count("\r")) for piece in pieces()), 1)
+    padded = any(' "' in piece for piece in pieces()) and _is_padded(pieces(), separator)
+    return _split(_lines(pieces(), separator), separator, padded=padded, strict=True)
 
 
 def _fit(sample: str, separator: str, is_column: Callable[[str], bool], header_row: int | None) -> tuple[int, int]:
     """How well a separator suits: by the column names it reveals, then by the width of the row that holds them."""
     rows = []
+    padded = ' "' in sample and _is_padded([sample], separator)
     with suppress(FileError):
-        for number, cells in _split(sample, separator, strict=False):
+        for number, cells in _split(io.StringIO(sample, newline=""), separator, padded=padded, strict=False):
             if header_row and number < header_row:
                 continue
             rows.append((count_columns(cells, is_column), len(cells)))
@@ -41,10 +51,7 @@ def _fit(sample: str, separator: str, is_column: Callable[[str], bool], header_r
     return max(rows, key=lambda row: row[0], default=(0, 0))
 
 
-def _split(text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    # Where a space pads the separator before an opening quote, the quote must still count as one.
-    padded = re.search(rf'(?m)(?:^|{re.escape(separator)}) +"', _outside_quotes(text, separator)) is not None
-    lines = _lines(text, separator) if strict else io.StringIO(text, newline="")
+def _split(lines: Iterable[str], separator: str, *, padded: bool, strict: bool) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(lines, delimiter=separator, strict=strict, skipinitialspace=padded)
     number = 0
     try:
@@ -67,16 +74,22 @@ def _split(text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, li
         raise FileError(f"Row {number + 1} has {cause}.") from None
 
 
-def _lines(text: str, separator: str) -> Iterator[str]:
+def _lines(pieces: Iterable[str], separator: str) -> Iterator[str]:
     """Each line, unless splitting it would make millions of cells."""
-    for number, found in enumerate(re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", text), start=1):
-        line = found[0]
+    lines = (found[0] for piece in pieces for found in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", piece))
+    for number, line in enumerate(lines, start=1):
         if len(line) > _SAMPLE and (count := line.count(separator)) > _SAMPLE:
             limits.check_place(number, count)
         yield line
 
 
-def _outside_quotes(text: str, separator: str) -> str:
-    if ' "' not in text:
-        return ""
-    return re.sub(rf'(?<![^\r\n{re.escape(separator)}])"(?:[^"]++|"")*+"?', "x", text)
+def _is_padded(pieces: Iterable[str], separator: str) -> bool:
+    """Whether a space pads the separator before an opening quote, which must then still count as one."""
+    still_open = ""
+    for piece in pieces:
+        outside = re.sub(rf'(?<![^\r\n{re.escape(separator)}])"(?:[^"]++|"")*+"?', "x", still_open + piece)
+        if re.search(rf'(?m)(?:^|{re.escape(separator)}) +"', outside):
+            return True
+        # A piece ends with a line break, which is gone only if it was inside a quotation.
+        still_open = '"' if outside.endswith("x") else ""
+    return False

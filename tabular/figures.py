@@ -93,7 +93,10 @@ def read_figures(
         raise FileError("The table has headings and no rows.")
 
     typed = (
-        row.cells[place] for name, (place, _) in places.items() if wanted[name].read is not label for row in table.rows
+        cell
+        for name, (place, _) in places.items()
+        if wanted[name].read is not label
+        for cell in table.rows.columns[place].used()
     )
     decimal = infer_decimal(cell for cell in typed if not isinstance(cell, NumberCell))
     notes = table.notes + ([f"Columns not used: {', '.join(skipped[:MOST_SHOWN])}."] if skipped else [])

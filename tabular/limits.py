@@ -9,13 +9,17 @@ MOST_ROWS = 2_000_000
 MOST_COLUMNS = 1000
 MOST_CELLS = 75_000_000  # Rows times columns, filled or not.
 LONGEST_CELL = 32_767
+# In place of MOST_MB and MOST_CELLS, for delimited text that the operator loads in bulk.
+BULK_MB = 1500
+BULK_CELLS = 200_000_000
 
 MB = 1024 * 1024
 
 
-def check_size(size: int) -> None:
-    if size > MOST_MB * MB:
-        raise FileError(f"This file is larger than the limit of {MOST_MB:,} MB. Split it into smaller files.")
+def check_size(size: int, *, bulk: bool = False) -> None:
+    if size > (most := BULK_MB if bulk else MOST_MB) * MB:
+        other = "" if bulk else f" For a register, the load command takes a CSV file of up to {BULK_MB:,} MB."
+        raise FileError(f"This file is larger than the limit of {most:,} MB. Split it into smaller files.{other}")
 
 
 def check_unpacked(size: int) -> None:
@@ -41,10 +45,10 @@ def check_place(row: int, column: int) -> None:
         )
 
 
-def check_cells(count: int) -> None:
-    if count > MOST_CELLS:
+def check_cells(count: int, *, bulk: bool = False) -> None:
+    if count > (most := BULK_CELLS if bulk else MOST_CELLS):
         raise FileError(
-            f"This file is past the limit of {MOST_CELLS:,} cells (rows times columns). "
+            f"This file is past the limit of {most:,} cells (rows times columns). "
             "Delete the columns that are not needed, or split the file."
         )
 

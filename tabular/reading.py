@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain, islice
-from operator import attrgetter
 
 from tabular import limits
 from tabular.cells import ErrorCell, NumberCell
@@ -15,6 +14,7 @@ from tabular.delimited import read_records
 from tabular.errors import FileError
 from tabular.formula_guard import unguard
 from tabular.header import SEARCH_ROWS, Header, count_columns, find_header, header_at_top
+from tabular.rows import Row, Rows
 from tabular.words import fold
 from tabular.workbooks.opening import is_workbook, read_sheets
 from tabular.workbooks.sheet import Merge, Sheet
@@ -32,15 +32,9 @@ _LISTED = 10
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
-    number: int  # As a spreadsheet would show it.
-    cells: tuple[str, ...]
-
-
-@dataclass(frozen=True, slots=True)
 class Table:
     header: tuple[str, ...]
-    rows: list[Row]
+    rows: Rows
     notes: list[str]  # What was skipped or assumed.
     sheets: tuple[str, ...] = ()  # Hidden ones too. Empty for text.
     sheet: str = ""
@@ -55,22 +49,29 @@ def read_table(
     sheet: str | None = None,
     header_row: int | None = None,
     encoding: str | None = None,
+    bulk: bool = False,
 ) -> Table:
-    """The table in the file. `is_column` says whether a cell is a column name that the caller knows."""
-    limits.check_size(len(data))
+    """The table in the file. `is_column` says whether a cell is a column name that the caller knows.
+
+    With `bulk`, a text file has the higher limits. A workbook never does.
+    """
+    limits.check_size(len(data), bulk=bulk and not is_workbook(data))
     is_column = cache(is_column)
     if is_workbook(data):
         return _read_workbook(data, is_column, sheet or None, header_row)
-    text, encoding, notes = decode(data, encoding)
+    text, notes = decode(data, encoding)
     if sheet:
         raise FileError(f"There is no sheet “{sheet}”: this is a text file, which has no sheets.")
     records = ((number, _unguarded(number, cells)) for number, cells in read_records(text, is_column, header_row))
-    return replace(_table(records, is_column, header_row, notes), encoding=encoding)
+    return replace(_table(records, is_column, header_row, notes, bulk=bulk), encoding=text.encoding)
 
 
 def _unguarded(number: int, cells: list[str]) -> list[str]:
-    cells = [unguard(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
-    limits.check_length(max(map(len, cells)), number)
+    whole = "".join(cells)
+    if "'" in whole or "=" in whole:
+        cells = [unguard(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
+    if len(whole) > limits.LONGEST_CELL:
+        limits.check_length(max(map(len, cells)), number)
     return cells
 
 
@@ -124,6 +125,8 @@ def _table(
     header_row: int | None,
     notes: list[str],
     sheet: Sheet | None = None,
+    *,
+    bulk: bool = False,
 ) -> Table:
     merges = sheet.merges if sheet else []
     above, early = _opening(records, header_row, merges)
@@ -132,9 +135,9 @@ def _table(
     if last > first:
         notes += _note("Read together as the header", [early[first][0], early[last][0]])
     headings = [cells for _, cells in early[first : last + 1]]
-    rows = _body(chain(early[last + 1 :], records), headings, len(names), notes)
+    rows = Rows.pack(_body(chain(early[last + 1 :], records), headings, len(names), notes, bulk), len(names))
     if sheet:
-        notes += _note("Filled down from a merged cell", _fill_down(rows, sheet, early[last][0]))
+        rows = _filled_down(rows, sheet, early[last][0], notes)
     return _without_empty_margins(Table(tuple(map(str, names)), rows, notes, header_row=early[first][0]))
 
 
@@ -192,26 +195,32 @@ def _spread(number: int, cells: list[str], merges: Sequence[Merge]) -> list[str]
     return spread
 
 
-def _fill_down(rows: list[Row], sheet: Sheet, header_end: int) -> list[int]:
-    """Gives a merged cell's value to each row beside it, and returns their numbers."""
-    filled, spent, number = set(), 0, attrgetter("number")
+def _filled_down(rows: Rows, sheet: Sheet, header_end: int, notes: list[str]) -> Rows:
+    """The rows, with a merged cell's value in each that is beside it."""
+    filled: dict[int, list[str]] = {}
+    spent = 0
     for top, left, bottom, _ in sheet.merges:
         if top > header_end and (value := sheet.rows.get(top, [])[left : left + 1]) and value[0]:
-            for index in range(bisect_right(rows, top, key=number), bisect_right(rows, bottom, key=number)):
-                row = rows[index]
-                rows[index] = Row(row.number, (*row.cells[:left], *value, *row.cells[left + 1 :]))
-                filled.add(row.number)
+            for index in range(bisect_right(rows.numbers, top), bisect_right(rows.numbers, bottom)):
+                if (number := rows.numbers[index]) not in filled:
+                    filled[number] = list(rows[index].cells)
+                filled[number][left] = value[0]
                 limits.check_cells(spent := spent + 1)
-    return sorted(filled)
+    if not filled:
+        return rows
+    notes += _note("Filled down from a merged cell", sorted(filled))
+    return Rows.pack(((row.number, filled.get(row.number, row.cells)) for row in rows), len(rows.columns))
 
 
 def _body(
-    records: Iterable[tuple[int, list[str]]], headings: list[list[str]], width: int, notes: list[str]
-) -> list[Row]:
-    rows: list[Row] = []
+    records: Iterable[_Record], headings: list[list[str]], width: int, notes: list[str], bulk: bool
+) -> Iterator[_Record]:
+    """The rows of data, each as wide as the header. The notes are added once the last has been taken."""
     repeats, totals, rules, overlong = [], [], [], []
+    count, labelled = 0, False
+    last: _Record | None = None
     for number, cells in records:
-        limits.check_cells((len(rows) + 1) * width)
+        limits.check_cells((count + 1) * width, bulk=bulk)
         if cells in headings:
             repeats.append(number)
         elif all(map(_RULE.fullmatch, cells)):
@@ -226,16 +235,21 @@ def _body(
         else:
             if len(cells) > width:
                 overlong.append(number)
-            rows.append(Row(number, tuple(cells[:width]) + ("",) * (width - len(cells))))
+            if last:
+                labelled = labelled or _has_total_label(last[1])
+                yield last
+            count, last = count + 1, (number, cells[:width] + [""] * (width - len(cells)))
     # Total may be a name, so a well-filled row counts as totals only when it is the last, and alone of its kind.
-    if len(rows) > 1 and _is_total(rows[-1].cells) and not any(_has_total_label(row.cells) for row in rows[:-1]):
-        totals.append(rows.pop().number)
+    if last and count > 1 and _is_total(last[1]) and not labelled:
+        totals.append(last[0])
+        count -= 1
+    elif last:
+        yield last
     notes += _note("Skipped as a ruled line", rules)
     notes += _note("Skipped as a repeat of the header", repeats)
     notes += _note("Skipped as totals", totals)
-    if len(overlong) < len(rows):
+    if len(overlong) < count:
         notes += _note("Longer than the header, so check that no value has slipped a column", overlong)
-    return rows
 
 
 def _has_total_label(cells: Sequence[str]) -> bool:
@@ -253,17 +267,11 @@ def _is_total(cells: Sequence[str]) -> bool:
 def _without_empty_margins(table: Table) -> Table:
     """A table need not start in column A, and spreadsheets save trailing columns that were only ever formatted."""
     named = [index for index, name in enumerate(table.header) if name.strip()] or [0]
-    start, used = named[0], named[-1] + 1
-    for row in table.rows:
-        while any(map(str.strip, row.cells[used:])):
-            used += 1
-        while any(map(str.strip, row.cells[:start])):
-            start -= 1
-    if used - start == len(table.header):
-        return table
-    for index, row in enumerate(table.rows):
-        table.rows[index] = Row(row.number, row.cells[start:used])
-    return replace(table, header=table.header[start:used])
+    columns = table.rows.columns
+    margins = (*range(named[0]), *range(named[-1] + 1, len(columns)))
+    used = named + [index for index in margins if any(map(str.strip, columns[index].used()))]
+    kept = slice(min(used), max(used) + 1)
+    return replace(table, header=table.header[kept], rows=Rows(table.rows.numbers, columns[kept]))
 
 
 def _note(what: str, numbers: Sequence[int]) -> list[str]:

@@ -27,6 +27,9 @@ class Applier:
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
         self.maker = cache(maker_named)
+        names = [column.name for column in lines.columns]
+        self.nameplate_columns = [name for name in names if name in SECTION_I and name not in IDENTITY]
+        self.record_columns = [name for name in names if name in self.kind.model.layout]
         # The line that each record came from.
         self.origins: dict[UUID, Line] = {}
 
@@ -43,20 +46,20 @@ class Applier:
         other = self.origins.get(problem.other.uid) if problem.other else None
         if own is None:
             line = other or self.origins[getattr(record, "unit", record).uid]
-            return [Fault(line.row.number, f"For {record}: {problem.message}")]
+            return [Fault(line.number, f"For {record}: {problem.message}")]
         if other is None or other is own:
-            return [self.lines.fault(own.row, problem.item, problem.message)]
+            return [self.lines.fault(own, problem.item, problem.message)]
         return self._both(own, other, problem.item, problem.message)
 
     def _both(self, line: Line, other: Line, name: str | None, message: str) -> list[Fault]:
         return [
-            self.lines.fault(line.row, name, f"{message} See also row {other.row.number}."),
-            Fault(other.row.number, f"This row clashes with row {line.row.number}."),
+            self.lines.fault(line, name, f"{message} See also row {other.number}."),
+            Fault(other.number, f"This row clashes with row {line.number}."),
         ]
 
     def _unit(self, target: Target, dossier: Dossier | None, lines: Sequence[Line]) -> Dossier | None:
         if dossier is None and isinstance(target, int):
-            self.faults += (Fault(line.row.number, "This unit has just been deleted. Try again.") for line in lines)
+            self.faults += (Fault(line.number, "This unit has just been deleted. Try again.") for line in lines)
             return None
         if dossier is None:
             known_as = target if isinstance(target, str) else ""
@@ -81,12 +84,12 @@ class Applier:
         remedy = "If each station has its own unit of this ID, say that IDs repeat (--ids-by-station)."
         if sum(removed is None for removed in stays.values()) > 1:
             self.faults += (
-                self.lines.fault(line.row, "user_id", f"This ID is at two stations at once. {remedy}") for line in lines
+                self.lines.fault(line, "user_id", f"This ID is at two stations at once. {remedy}") for line in lines
             )
             return False
         if len(stays) > 1:
             self.warnings.append(
-                self.lines.fault(lines[-1].row, "user_id", f"This is taken as one unit that moved. {remedy}")
+                self.lines.fault(lines[-1], "user_id", f"This is taken as one unit that moved. {remedy}")
             )
         return True
 
@@ -105,8 +108,9 @@ class Applier:
 
     def _section_one(self, lines: Sequence[Line]) -> dict[str, Any]:
         """A unit's nameplate from all of its rows. They may leave it out, but not disagree."""
-        values = {name: value for name, value in lines[0].values.items() if name in SECTION_I and name not in IDENTITY}
-        for name in values if len(lines) > 1 else ():
+        values = {name: lines[0].values[name] for name in self.nameplate_columns}
+        differing = {name for line in lines[1:] for name in values if line.values[name] != values[name]}
+        for name in filter(differing.__contains__, values) if differing else ():
             stated = [line for line in lines if not SECTION_I[name].kind.is_empty(line.values[name])]
             for line in stated:
                 values[name] = stated[0].values[name]
@@ -115,10 +119,10 @@ class Applier:
         return values
 
     def _records(self, dossier: Dossier, lines: Sequence[Line]) -> None:
-        kind, layout = self.kind, self.kind.model.layout
+        kind = self.kind
         free = [record for record in dossier.records if isinstance(record, kind.model)]
         taken: list[Any] = []
-        rows = [(line, {name: value for name, value in line.values.items() if name in layout}) for line in lines]
+        rows = [(line, {name: line.values[name] for name in self.record_columns}) for line in lines]
         if kind.has_units:
             # A row with nothing in Sections II and III is a nameplate alone.
             bare = [line for line, values in rows if not any(values.values())]
@@ -130,7 +134,7 @@ class Applier:
             try:
                 record = match(kind, values, free, taken, siblings)
             except UnclearError as error:
-                self.faults.append(self.lines.fault(line.row, kind.date, str(error)))
+                self.faults.append(self.lines.fault(line, kind.date, str(error)))
                 continue
             if record is None:
                 self.origins[dossier.add(kind.model, values).uid] = line
@@ -149,11 +153,11 @@ class Applier:
         known = {name: value for name, value in values.items() if value or name not in (self.kind.date, "reference")}
         for name, reason in record.locked(dossier).items():
             if known.pop(name, None) not in (None, getattr(record, name)):
-                self.warnings.append(self.lines.fault(line.row, name, f"{reason} It is left as it is."))
+                self.warnings.append(self.lines.fault(line, name, f"{reason} It is left as it is."))
         before, after = getattr(record, self.kind.date), known.get(self.kind.date)
         if before and after and not after.matches(before):
             message = "A stored report with another date has this reference, and this row replaces it."
-            self.warnings.append(self.lines.fault(line.row, "reference", message))
+            self.warnings.append(self.lines.fault(line, "reference", message))
         dossier.put(record, _updates(record, known))
 
     def _twice(self, line: Line, earlier: Line) -> None:
@@ -161,7 +165,7 @@ class Applier:
 
     def _skip_withdrawn(self, lines: Sequence[Line], name: str) -> None:
         message = "This record was withdrawn, so the row is skipped. Restore it in the browser to update it."
-        self.warnings += (self.lines.fault(line.row, name, message) for line in lines)
+        self.warnings += (self.lines.fault(line, name, message) for line in lines)
 
 
 def _updates(record: Record, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 MOST_ROWS_NAMED = 8
 LONGEST_VALUE = 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Fault:
     row: int
     message: str
@@ -24,17 +25,24 @@ def reasons(faults: Iterable[Fault]) -> dict[int, str]:
     return {row: " ".join(messages) for row, messages in found.items()}
 
 
-def grouped(faults: Iterable[Fault]) -> list[str]:
-    """A line for each kind of fault, naming its rows, column, values and remedy."""
-    kinds: dict[tuple[str, str], list[Fault]] = defaultdict(list)
-    for fault in sorted(set(faults), key=lambda fault: (fault.row, fault.column, fault.message)):
-        kinds[fault.column, fault.message].append(fault)
-    lines = []
-    for (column, message), alike in kinds.items():
-        place = f"{'Row' if len(alike) == 1 else 'Rows'} {_some([str(fault.row) for fault in alike], MOST_ROWS_NAMED)}"
-        values = _some(list(dict.fromkeys(_quoted(fault.value) for fault in alike if fault.value)), 3)
-        lines.append(f"{place}{f', column {column}' if column else ''}{f', {values}' if values else ''}: {message}")
-    return lines
+def grouped(faults: Iterable[Fault], most: int) -> list[str]:
+    """A line for each of the first kinds of fault, naming its rows, column, values and remedy."""
+    kinds: dict[tuple[str, str], list[Fault]] = {}
+    others = set()
+    for fault in sorted(faults, key=attrgetter("row", "column", "message")):
+        if (kind := (fault.column, fault.message)) in kinds or len(kinds) < most:
+            kinds.setdefault(kind, []).append(fault)
+        else:
+            others.add(kind)
+    lines = [_told(list(dict.fromkeys(alike))) for alike in kinds.values()]
+    return lines + ([f"… and {len(others):,} more."] if others else [])
+
+
+def _told(alike: Sequence[Fault]) -> str:
+    column, message = alike[0].column, alike[0].message
+    place = f"{'Row' if len(alike) == 1 else 'Rows'} {_some([str(fault.row) for fault in alike], MOST_ROWS_NAMED)}"
+    values = _some(list(dict.fromkeys(_quoted(fault.value) for fault in alike if fault.value)), 3)
+    return f"{place}{f', column {column}' if column else ''}{f', {values}' if values else ''}: {message}"
 
 
 def _some(words: Sequence[str], most: int) -> str:

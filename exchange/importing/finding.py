@@ -1,10 +1,15 @@
 """Which unit each line is about: by maker and serial or, failing those, by the utility's own ID."""
 
+from array import array
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import islice
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+from exchange.files import IDENTITY
 from exchange.importing.faults import Fault
 from exchange.importing.lines import Line, Lines
 from participants.models import Alias, Organisation
@@ -35,35 +40,59 @@ class UnfoundError(Exception):
         self.column = column
 
 
+class Groups:
+    """Each unit's lines, wherever in the file they are. Units come in the order of their first lines."""
+
+    def __init__(self, lines: Lines) -> None:
+        self.lines = lines
+        # The index of each unit's last row, and of the row before each row of the same unit; -1 for none.
+        self.last: dict[Target, int] = {}
+        self.previous = array("i", [-1]) * len(lines.sheet.table.rows)
+
+    def add(self, target: Target, index: int) -> None:
+        self.previous[index], self.last[target] = self.last.get(target, -1), index
+
+    def chunks(self, size: int) -> Iterator[dict[Target, list[Line]]]:
+        rest = iter(self.last.items())
+        while chunk := {target: self._ending_at(index) for target, index in islice(rest, size)}:
+            yield chunk
+
+    def _ending_at(self, index: int) -> list[Line]:
+        found = []
+        while index >= 0:
+            found.append(self.lines.line(index))
+            index = self.previous[index]
+        return found[::-1]
+
+
 class Finder:
     def __init__(self, lines: Lines, utility: Organisation) -> None:
         self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
         self.aliases = dict(Alias.objects.values_list("key", "maker__key"))
+        # Many rows name the same maker or utility, and then share one key.
+        self.fold = lru_cache(4096)(fold)
         # Where a unit was withdrawn and entered again, the live one comes last and wins.
         units = Unit.objects.filter(utility=utility).order_by("-withdrawn")
-        rows = units.values_list("manufacturer__key", "serial_key", "known_as", "pk")
+        rows = units.values_list("manufacturer__key", "serial_key", "known_as", "pk").iterator()
         self.stored: dict[Target, int] = {known_as or (maker, serial): pk for maker, serial, known_as, pk in rows}
         self.completing: dict[int, tuple[str, str]] = {}
 
-    def group(self) -> tuple[dict[Target, list[Line]], list[Fault]]:
-        groups: dict[Target, list[Line]] = defaultdict(list)
-        faults = []
-        owners = {fold(line.values.get("utility", "")) for line in self.lines.lines} - {""}
-        for line in self.lines.lines:
-            if self.lines.sheet.options.ids_by_station and line.values.get("user_id") and line.values.get("station"):
-                line.values["user_id"] = f"{line.values['station']} {line.values['user_id']}"
+    def group(self) -> tuple[Groups, list[Fault]]:
+        groups, faults = Groups(self.lines), []
+        owners = set(map(self.fold, self.lines.values_of("utility"))) - {""}
+        for line in self.lines.having((*IDENTITY, "user_id", "station", "utility", self.kind.date)):
             try:
-                if len(owners) > 1 and fold(line.values["utility"]) not in ("", self.utility.key):
+                if len(owners) > 1 and self.fold(line.values["utility"]) not in ("", self.utility.key):
                     raise UnfoundError(
                         "utility", f"This file is being loaded for {self.utility}. Load each utility’s rows apart."
                     )
-                groups[self._target(line.values)].append(line)
+                groups.add(self._target(line.values), line.index)
             except UnfoundError as error:
-                faults.append(self.lines.fault(line.row, error.column, str(error)))
+                faults.append(self.lines.fault(line, error.column, str(error)))
         return groups, faults
 
     def _target(self, values: dict[str, Any]) -> Target:
-        maker, serial = fold(values.get("manufacturer", "")), serial_key(values.get("serial", ""))
+        maker, serial = self.fold(values.get("manufacturer", "")), serial_key(values.get("serial", ""))
         maker, user_id = self.aliases.get(maker, maker), values.get("user_id", "")
         if maker and serial:
             found = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
@@ -113,12 +142,19 @@ class Finder:
 
         return [
             place
-            for place in self._places.get(values["user_id"], ())
+            for place in self._at(values["user_id"], values.get("station", "").casefold())
             if agree(maker, place.maker)
             and agree(serial, place.serial)
-            and agree(values.get("station", "").casefold(), place.station)
             and (not dated or self._dates_fit(values.get(self.kind.date), place))
         ]
+
+    def _at(self, user_id: str, station: str) -> Sequence[Place]:
+        """The places of this ID that may be at this station. A register may have a T1 at every one."""
+        places, key = self._places.get(user_id, ()), attrgetter("station")
+        if not station:
+            return places
+        here = places[bisect_left(places, station, key=key) : bisect_right(places, station, key=key)]
+        return [*places[: bisect_right(places, "", key=key)], *here]
 
     def _dates_fit(self, when: PartialDate | None, place: Place) -> bool:
         if when is None or place.in_service is None:
@@ -130,6 +166,7 @@ class Finder:
 
     @cached_property
     def _places(self) -> dict[str, Sequence[Place]]:
+        """Each user ID's places, in order of station."""
         columns = (
             "unit",
             "unit__manufacturer__key",
@@ -141,6 +178,6 @@ class Finder:
         )
         rows = Installation.objects.live().filter(unit__utility=self.utility).exclude(user_id="")
         found = defaultdict(list)
-        for user_id, *rest in rows.values_list("user_id", *columns):
+        for user_id, *rest in rows.values_list("user_id", *columns).iterator():
             found[user_id].append(Place(*rest))
-        return dict(found)
+        return {user_id: tuple(sorted(places, key=attrgetter("station"))) for user_id, places in found.items()}

@@ -12,7 +12,8 @@ from exchange.importing.sheet import mapping_problem
 from exchange.models import Import
 from participants.models import Organisation, User
 from records.kinds import One
-from tabular.limits import MOST_MB
+from tabular.errors import FileError
+from tabular.limits import MOST_MB, check_size
 
 DATE_ORDERS = [("dmy", "Day first: 03/04 is 3 April"), ("mdy", "Month first: 03/04 is March 4")]
 DECIMALS = [(".", "A point: 1,250 is over a thousand"), (",", "A comma: 1,250 is one and a quarter")]
@@ -39,8 +40,10 @@ class UploadForm(forms.Form):
             )
 
     def clean_file(self) -> Any:
-        if self.cleaned_data["file"].size > MOST_MB * 2**20:
-            raise forms.ValidationError(f"This file is larger than the limit of {MOST_MB} MB. Split it.")
+        try:
+            check_size(self.cleaned_data["file"].size)
+        except FileError as error:
+            raise forms.ValidationError(str(error)) from None
         return self.cleaned_data["file"]
 
 

@@ -1,9 +1,12 @@
 """A sheet's rows read as form values."""
 
 import re
+from array import array
 from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from sys import intern
+from typing import Any, NamedTuple
 
 from exchange.importing.faults import Fault
 from exchange.importing.sheet import Sheet
@@ -12,7 +15,7 @@ from records.kinds import Conventions, Date, Kilovolts, Many, Number, Ratings
 from tabular.dates import infer_date_order
 from tabular.errors import AmbiguousError, CellError, FileError
 from tabular.numbers import heading_unit, infer_decimal
-from tabular.reading import NumberCell, Row
+from tabular.reading import NumberCell
 from tabular.words import is_blank, tidy
 
 UNITS_OF: dict[type, tuple[str, ...]] = {Kilovolts: ("V", "kV"), Ratings: ("kVA", "MVA", "VA", "kVAR", "MVAR")}
@@ -26,38 +29,98 @@ TIME_UNITS = {
 
 @dataclass(slots=True)
 class Line:
-    row: Row
+    # Its place among the table's rows, and its number as a spreadsheet would show it.
+    index: int
+    number: int
     values: dict[str, Any]
+
+
+class _Values(NamedTuple):
+    """One column's values. Each row's is `by_code[code]`."""
+
+    name: str
+    by_code: tuple[Any, ...]
+    codes: Sequence[int]
+
+
+class _Refusal(NamedTuple):
+    """Why a text has no value."""
+
+    message: str
+    # The words that caused it.
+    words: Sequence[str] = ()
+    # The option, or the column's unit, that would settle it.
+    question: str = ""
 
 
 @dataclass
 class Lines:
+    """The values stay in their columns, and a row's are gathered only when it is asked for."""
+
     sheet: Sheet
     # The place in each row of every column of ours that the file has.
     places: dict[str, int]
-    lines: list[Line] = field(default_factory=list)
+    columns: list[_Values] = field(default_factory=list)
+    # The indexes of the rows whose every value could be read.
+    readable: Sequence[int] = ()
     faults: list[Fault] = field(default_factory=list)
     # The options, or the columns' units, that would settle values with two readings, each with one such value.
     questions: dict[str, str] = field(default_factory=dict)
     # How many rows hold each column's words that could not be read.
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
 
-    def fault(self, row: Row, name: str | None, message: str) -> Fault:
+    def __len__(self) -> int:
+        return len(self.readable)
+
+    def line(self, index: int) -> Line:
+        return self._line(index, self.columns)
+
+    def having(self, names: Collection[str]) -> Iterator[Line]:
+        """Every readable line, with no values but these."""
+        columns = [column for column in self.columns if column.name in names]
+        return (self._line(index, columns) for index in self.readable)
+
+    def values_of(self, name: str) -> Iterator[Any]:
+        """One value from every readable line, or nothing if the file has no such column."""
+        return (
+            by_code[codes[index]] for each, by_code, codes in self.columns if each == name for index in self.readable
+        )
+
+    def fault(self, line: Line, name: str | None, message: str) -> Fault:
         if name not in self.places:
-            return Fault(row.number, message, name or "")
-        place = self.places[name]
-        return Fault(row.number, message, self.sheet.table.header[place], row.cells[place].strip())
+            return Fault(line.number, message, name or "")
+        table, place = self.sheet.table, self.places[name]
+        return Fault(line.number, message, table.header[place], table.rows.columns[place][line.index].strip())
+
+    def _line(self, index: int, columns: Sequence[_Values]) -> Line:
+        values = {name: by_code[codes[index]] for name, by_code, codes in columns}
+        if self.sheet.options.ids_by_station and values.get("user_id") and values.get("station"):
+            values["user_id"] = f"{values['station']} {values['user_id']}"
+        return Line(index, self.sheet.table.rows.numbers[index], values)
 
 
 def read_lines(sheet: Sheet) -> Lines:
     found = Lines(sheet, sheet.places())
     conventions = _conventions(found)
     readers = [_Reader(found, name, conventions) for name in {**found.places, **sheet.options.constants}]
-    for row in sheet.table.rows:
-        values = {reader.item.name: reader.read(row) for reader in readers}
-        if not any(isinstance(value, CellError) for value in values.values()):
-            found.lines.append(Line(row, values))
+    found.columns = [reader.read() for reader in readers]
+    suspect = [column for column in found.columns if _Refusal in map(type, column.by_code)]
+    found.readable = readable = array("I")
+    for index, number in enumerate(sheet.table.rows.numbers):
+        values = {name: by_code[codes[index]] for name, by_code, codes in suspect}
+        if refusals := {name: value for name, value in values.items() if isinstance(value, _Refusal)}:
+            _refuse(found, Line(index, number, refusals))
+        else:
+            readable.append(index)
     return found
+
+
+def _refuse(found: Lines, refused: Line) -> None:
+    for name, (message, words, question) in refused.values.items():
+        found.faults.append(fault := found.fault(refused, name, message))
+        found.unread.update((name, word) for word in words)
+        if question and question not in found.questions:
+            found.questions[question] = tidy(fault.value)
 
 
 def key_of(word: str) -> str:
@@ -73,7 +136,6 @@ class _Reader:
         self.item: Item = found.sheet.kind.columns[name]
         self.words = dict.fromkeys(map(key_of, options.blanks), "")
         self.words |= {key_of(theirs): ours for theirs, ours in options.words.get(name, {}).items()}
-        self.seen: dict[tuple[str, bool], tuple[Any, list[str]]] = {}
         self.constant = self.item.kind.empty
         if name in options.constants:
             try:
@@ -100,52 +162,41 @@ class _Reader:
         kind = self.item.kind
         if self.place is None or not isinstance(kind, Kilovolts | Ratings):
             return False
-        cells = {row.cells[self.place].strip() for row in self.found.sheet.table.rows}
+        cells = set(map(str.strip, self.found.sheet.table.rows.columns[self.place].used()))
         figures = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,9}", cell)]
         return sum(figure > kind.high for figure in figures) >= max(2, len(figures) / 4)
 
-    def read(self, row: Row) -> Any:
+    def read(self) -> _Values:
+        rows = self.found.sheet.table.rows
         if self.place is None:
-            return self.constant
-        text = row.cells[self.place]
-        key = (text, isinstance(text, NumberCell))
-        if key not in self.seen:
-            self.seen[key] = self._read(*key)
-        value, unread = self.seen[key]
-        if isinstance(value, CellError):
-            self.found.faults.append(self.found.fault(row, self.item.name, str(value)))
-            self.found.unread.update((self.item.name, word) for word in unread)
-        return value
+            return _Values(self.item.name, (self.constant,), bytes(len(rows)))
+        column = rows.columns[self.place]
+        return _Values(self.item.name, tuple(map(self._read, column.texts)), column.codes)
 
-    def _read(self, text: str, was_number: bool) -> tuple[Any, list[str]]:
-        """The value or the error, and the words that caused it."""
+    def _read(self, text: str) -> Any:
+        """The value, or a refusal."""
         kind, name = self.item.kind, self.item.name
         if self.unit_in_doubt and re.fullmatch(r"[^a-z]*\d[^a-z]*", text, re.IGNORECASE):
             small, large = UNITS_OF[type(kind)][:2]
-            self.found.questions.setdefault(name, tidy(text))
-            return CellError(
-                f"Many figures here are too large for {large}. Say if they are {small} (--unit {name}={small})."
-            ), []
+            message = f"Many figures here are too large for {large}. Say if they are {small} (--unit {name}={small})."
+            return _Refusal(message, question=name)
         parts = text.split(";") if isinstance(kind, Many) else [text]
-        ours = [self.words.get(key_of(part), part) for part in parts]
+        ours = [self.words.get(key_of(part), part) for part in parts] if self.words else parts
         # A workbook's own numbers have no decimal mark to doubt.
-        conventions = replace(self.conventions, decimal=".") if was_number else self.conventions
+        conventions = replace(self.conventions, decimal=".") if isinstance(text, NumberCell) else self.conventions
         try:
             value = kind.read(";".join(ours), conventions)
         except CellError as error:
             if isinstance(error, AmbiguousError) and (question := self._question(text)):
-                self.found.questions.setdefault(question, tidy(text))
-                return CellError(
-                    f"{error} Or set the file’s {question.replace('_', ' ')} (--{question.replace('_', '-')})."
-                ), []
-            return error, [
-                tidy(part) for part, word in zip(parts, ours, strict=True) if len(parts) == 1 or not self._reads(word)
-            ]
+                remedy = f"Or set the file’s {question.replace('_', ' ')} (--{question.replace('_', '-')})."
+                return _Refusal(intern(f"{error} {remedy}"), question=question)
+            unread = (part for part, word in zip(parts, ours, strict=True) if len(parts) == 1 or not self._reads(word))
+            return _Refusal(intern(str(error)), tuple(map(tidy, unread)))
         if kind.is_empty(value) and (is_blank(";".join(ours)) or value is None):
             value = self.constant
         if self.item.required and kind.is_empty(value) and self.item.name not in ("manufacturer", "serial"):
-            return CellError("This is needed."), []
-        return value, []
+            return _Refusal("This is needed.")
+        return value
 
     def _reads(self, text: str, **settled: Any) -> bool:
         try:
@@ -169,7 +220,7 @@ def _conventions(found: Lines) -> Conventions:
 
     def cells(kind: type) -> set[str]:
         places = [place for name, place in found.places.items() if isinstance(sheet.kind.columns[name].kind, kind)]
-        every = (row.cells[place] for row in sheet.table.rows for place in places)
+        every = (cell for place in places for cell in sheet.table.rows.columns[place].used())
         return {cell for cell in every if not isinstance(cell, NumberCell)}
 
     try:

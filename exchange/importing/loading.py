@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from django.db import transaction
@@ -13,6 +14,7 @@ from exchange.importing.faults import Fault, reasons
 from exchange.importing.finding import Finder, Target
 from exchange.importing.lines import Line, Lines
 from exchange.importing.sheet import REFUSAL_HEADINGS
+from exchange.importing.tuning import prefer_indexes
 from exchange.models import Import
 from participants.models import Action, User
 from population.identity import PENDING_NOTICE
@@ -52,13 +54,14 @@ class Outcome:
         """As CSV, each with its reason beside it. Once mended, the file loads as it is."""
         table, why = self.lines.sheet.table, reasons(self.faults)
         places = [place for place, heading in enumerate(table.header) if heading not in REFUSAL_HEADINGS]
-        rows: list[list[Any]] = [[*REFUSAL_HEADINGS, *(table.header[place] for place in places)]]
-        rows += (
-            [row.number, why[row.number], *(row.cells[place] for place in places)]
-            for row in table.rows
-            if row.number in why
+        columns = [table.rows.columns[place] for place in places]
+        header: list[Any] = [*REFUSAL_HEADINGS, *(table.header[place] for place in places)]
+        rows: Iterator[list[Any]] = (
+            [number, why[number], *(column[index] for column in columns)]
+            for index, number in enumerate(table.rows.numbers)
+            if number in why
         )
-        return write_csv(rows)
+        return write_csv(chain([header], rows))
 
 
 def load(
@@ -67,12 +70,10 @@ def load(
     """Every row is checked, whatever becomes of the others, so that one look shows all that needs mending."""
     groups, unfound = Finder(lines, job.utility).group()
     outcome = Outcome(lines, faults=[*lines.faults, *unfound])
-    targets = list(groups)
     # A dry run holds the database only a chunk at a time.
     whole: Any = nullcontext() if dry_run else transaction.atomic()
     with whole:
-        for start in range(0, len(targets), CHUNK):
-            chunk = {target: groups[target] for target in targets[start : start + CHUNK]}
+        for chunk in groups.chunks(CHUNK):
             size = sum(map(len, chunk.values()))
             while refused := _attempt(
                 chunk, outcome, job, actor, dry_run or bool(outcome.faults and not skip_bad_rows)
@@ -80,7 +81,7 @@ def load(
                 chunk = {
                     target: kept
                     for target, some in chunk.items()
-                    if (kept := [each for each in some if each.row.number not in refused])
+                    if (kept := [each for each in some if each.number not in refused])
                 }
             progress(size)
         outcome.saved = not dry_run and (skip_bad_rows or not outcome.faults)
@@ -94,6 +95,7 @@ def _attempt(
     chunk: Mapping[Target, Sequence[Line]], outcome: Outcome, job: Import, actor: User, dry_run: bool
 ) -> set[int]:
     """Save some units' rows. If any is refused, save none of them and return the numbers of those refused."""
+    prefer_indexes()
     applier, saved = Applier(outcome.lines, job.utility), Saved()
     dossiers = applier.apply(chunk)
     try:

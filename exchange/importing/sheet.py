@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from exchange.files import FILES, IDENTITY, FileKind
@@ -24,14 +25,16 @@ class Sheet:
     options: Options
 
     @classmethod
-    def read(cls, kind: FileKind, data: bytes, options: Options, also_known: Collection[str] = ()) -> "Sheet":
+    def read(
+        cls, kind: FileKind, data: bytes, options: Options, also_known: Collection[str] = (), *, bulk: bool = False
+    ) -> "Sheet":
         theirs = {fold(heading) for heading in (*options.columns, *also_known)}
 
         def is_column(heading: str) -> bool:
             return fold(heading) in theirs - {""} or column_for(kind, heading) is not None
 
         table = read_table(
-            data, is_column, sheet=options.sheet, header_row=options.header_row, encoding=options.encoding
+            data, is_column, sheet=options.sheet, header_row=options.header_row, encoding=options.encoding, bulk=bulk
         )
         return cls(kind, replace(table, header=_distinct(table.header)), options)
 
@@ -73,8 +76,8 @@ class Sheet:
 
     def samples(self, place: int) -> list[str]:
         found: dict[str, None] = {}
-        for row in self.table.rows[:5000]:
-            if text := tidy(row.cells[place])[:40]:
+        for cell in islice(self.table.rows.columns[place], 5000):
+            if text := tidy(cell)[:40]:
                 found[text] = None
                 if len(found) == SAMPLES:
                     break

@@ -91,7 +91,7 @@ def _sheet(job: Import, options: Options, also_known: list[str] | None = None) -
 
 def _load(job: Import, user: User, progress: Progress, *, dry_run: bool, skip_bad_rows: bool = False) -> None:
     lines = read_lines(_sheet(job, Options(**job.options)))
-    total = len(lines.lines)
+    total = len(lines)
     outcome = load(
         lines, job, user, dry_run=dry_run, skip_bad_rows=skip_bad_rows, progress=lambda done: progress(done, total)
     )

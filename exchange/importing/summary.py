@@ -27,15 +27,15 @@ def summarise(outcome: Outcome, utility: Organisation) -> dict[str, Any]:
         "rows": len(lines.sheet.table.rows),
         "refused": outcome.refused,
         "done": outcome.done,
-        "faults": shortened(grouped(outcome.faults)),
-        "warnings": shortened(grouped(outcome.warnings)),
+        "faults": grouped(outcome.faults, MOST_LINES),
+        "warnings": grouped(outcome.warnings, MOST_LINES),
         "notes": shortened([*lines.sheet.table.notes, *lines.sheet.not_loaded()]),
         "questions": lines.questions,
         "words": [*_unread_words(lines), *_makers_spellings(lines, utility)][:MOST_WORDS],
         "headings": [item.label for item in columns],
         "first_rows": [
-            [line.row.number, *(_shown(item.kind, line.values[item.name]) for item in columns)]
-            for line in lines.lines[:FIRST_ROWS]
+            [line.number, *(_shown(item.kind, line.values[item.name]) for item in columns)]
+            for line in map(lines.line, lines.readable[:FIRST_ROWS])
         ],
         "changes": [line for edit in outcome.changes for line in _differences(edit)][:MOST_LINES],
     }
@@ -68,7 +68,7 @@ def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str,
     built = Unit.objects.filter(utility=utility, withdrawn=False).values("manufacturer")
     known = dict(Organisation.objects.filter(pk__in=built).values_list("key", "name"))
     settled = {*known, *Organisation.objects.filter(pk__in=built).values_list("aliases__key", flat=True)}
-    for name, rows in Counter(line.values.get("manufacturer") for line in lines.lines).most_common(1000):
+    for name, rows in Counter(lines.values_of("manufacturer")).most_common(1000):
         if name and (key := fold(name)) not in settled:
             if near := near_name(key, known):
                 yield {"column": "manufacturer", "word": name, "rows": rows, "near": known[near]}

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -15,7 +16,8 @@ NAMES = {"manufacturer", "mfr", "serial", "serialno", "station", "type", "mva", 
 
 
 def read(data, **options):
-    return read_table(data.encode() if isinstance(data, str) else data, lambda cell: fold(cell) in NAMES, **options)
+    table = read_table(data.encode() if isinstance(data, str) else data, lambda cell: fold(cell) in NAMES, **options)
+    return replace(table, rows=list(table.rows))
 
 
 @pytest.mark.parametrize("name", ["clean.csv", "european.csv", "typed.txt"])

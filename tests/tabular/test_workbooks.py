@@ -3,6 +3,7 @@ import random
 import struct
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time
 from pathlib import Path
 
@@ -20,7 +21,8 @@ SHEET = "xl/worksheets/sheet1.xml"
 
 
 def read(data, **options):
-    return read_table(data, lambda cell: fold(cell) in NAMES, **options)
+    table = read_table(data, lambda cell: fold(cell) in NAMES, **options)
+    return replace(table, rows=list(table.rows))
 
 
 def xlsx(*rows, fill=lambda book, sheet: None, **options):

@@ -13,11 +13,12 @@ from exchange.importing.loading import load
 from exchange.importing.options import Options
 from exchange.importing.sheet import Sheet
 from exchange.importing.summary import shortened, summarise
+from exchange.importing.tuning import collecting_seldom
 from exchange.models import Import, SavedMapping, Stage
 from participants.commands import DatabaseCommand, find_organisation
 from participants.models import Kind, Organisation, User
+from tabular import limits
 from tabular.errors import FileError
-from tabular.limits import MOST_MB
 from tabular.words import tidy
 
 MOST_LINES = 40
@@ -48,6 +49,7 @@ class Command(DatabaseCommand):
         add("--mapping", metavar="NAME", help="start from this saved mapping")
         add("--save-mapping", metavar="NAME", help="save these options for next year's file")
 
+    @collecting_seldom()
     def handle(self, *args: Any, file: Path, dry_run: bool, skip_bad_rows: bool, **given: Any) -> None:
         kind, utility = FILES[given["kind"]], find_organisation(given["org"], Kind.UTILITY)
         try:
@@ -58,7 +60,7 @@ class Command(DatabaseCommand):
         job = Import(
             utility=utility, kind=kind.name, filename=tidy(file.name), options=options.as_json(), stage=Stage.LOADED
         )
-        with transaction.atomic(), self.progress("Checking" if dry_run else "Loading", len(lines.lines)) as advance:
+        with transaction.atomic(), self.progress("Checking" if dry_run else "Loading", len(lines)) as advance:
             outcome = load(lines, job, User.operator(), dry_run=dry_run, skip_bad_rows=skip_bad_rows, progress=advance)
             job.outcome = summary = summarise(outcome, utility)
             if given["refused"]:
@@ -98,9 +100,7 @@ def _read(kind: FileKind, file: Path, utility: Organisation, given: dict[str, An
             )
         options = options.over(mapping.options)
     try:
-        with file.open("rb") as opened:
-            # One byte past the limit is enough for the reader to refuse it.
-            sheet = Sheet.read(kind, opened.read(MOST_MB * 2**20 + 1), options)
+        sheet = Sheet.read(kind, _content(file), options, bulk=True)
     except OSError as error:
         raise CommandError(f"Cannot read {file}: {error.strerror}.") from None
     if missing := named.keys() - {heading.casefold() for heading in sheet.table.header}:
@@ -108,6 +108,13 @@ def _read(kind: FileKind, file: Path, utility: Organisation, given: dict[str, An
             f"--map: The file has no column “{named[min(missing)]}”. It has: {', '.join(sheet.table.header[:30])}."
         )
     return sheet
+
+
+def _content(file: Path) -> bytes:
+    limits.check_size(size := file.stat().st_size, bulk=True)
+    with file.open("rb") as opened:
+        # A pipe has no size. One byte past the limit is enough for the reader to refuse it.
+        return opened.read(size if file.is_file() else limits.BULK_MB * limits.MB + 1)
 
 
 def _options(kind: FileKind, given: dict[str, Any]) -> Options:
