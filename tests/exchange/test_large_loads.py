@@ -109,17 +109,20 @@ def test_a_station_picks_its_own_unit_among_many_of_one_id():
 
 @pytest.mark.usefixtures("chunks_of_two")
 def test_no_chunk_reads_a_whole_table_or_all_of_a_utilitys_units():
-    explain = "EXPLAIN QUERY PLAN" if connection.vendor == "sqlite" else "EXPLAIN"
+    def plan(sql):
+        with connection.cursor() as cursor:
+            cursor.execute(f"EXPLAIN QUERY PLAN {sql}" if connection.vendor == "sqlite" else f"EXPLAIN {sql}")
+            return [step[-1] for step in cursor.fetchall()]
+
     with CaptureQueriesContext(connection) as queries:
         load("population", "North", [{"serial": serial, "user_id": f"T{serial}"} for serial in ("1", "2", "3", "")])
     statements = [query["sql"] for query in queries]
     marks = [place for place, sql in enumerate(statements) if sql.startswith("RELEASE")]
-    cursor = connection.cursor()
     plans = [
-        step[-1]
+        step
         for sql in statements[marks[0] : marks[-2]]
         if sql.startswith(("SELECT", "DELETE")) and "population_" in sql and "sqlite_sequence" not in sql
-        for step in cursor.execute(f"{explain} {sql}").fetchall()
+        for step in plan(sql)
     ]
     assert any("serial_likeness" in step for step in plans)
     assert not [step for step in plans if re.search(r"^SCAN|Seq Scan|\(utility_id=\?\)", step)]
