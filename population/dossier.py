@@ -152,7 +152,7 @@ def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
     Unit.load_ticks([dossier.unit for dossier in dossiers.values()])
     for model in apps.get_models():
         if dossiers and issubclass(model, UnitRecord):
-            records = list(model._base_manager.filter(Q(unit__in=dossiers)).order_by("pk"))
+            records = list(model._base_manager.filter(Q(unit__in=dossiers)).order_by("unit_id", "pk"))
             model.load_ticks(records)
             for record in records:
                 record.unit = dossiers[record.unit_id].unit

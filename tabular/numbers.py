@@ -61,15 +61,28 @@ def read_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") ->
 
     `unit` is the heading's, for figures that have none of their own.
     """
-    text = _prepare(text, _NOT_VOLTAGE)
-    for remark in (_ROOT_THREE, _TAPS, _CONNECTION):
-        text = remark.sub(" ", text)
-    first, *others = _quantities(re.split(r"[/x×]|(?<=[^e])-", text), _VOLTS, unit, decimal, _NOT_VOLTAGE)
+    first, *others = _voltages(text, decimal, unit)
     if others and max(others) > first:
         raise AmbiguousError(
             f"This could be {write_number(first)} kV or {write_number(max(others))} kV. Write only the one meant."
         )
     return first
+
+
+def holds_further_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> bool:
+    """Whether `read_kv` leaves out a voltage, other than the same one measured to ground."""
+    try:
+        first, *others = _voltages(text, decimal, unit)
+    except CellError:
+        return False
+    return any(not math.isclose(each * math.sqrt(3), first, rel_tol=0.02) for each in others)
+
+
+def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> tuple[float, ...]:
+    text = _prepare(text, _NOT_VOLTAGE)
+    for remark in (_ROOT_THREE, _TAPS, _CONNECTION):
+        text = remark.sub(" ", text)
+    return _quantities(re.split(r"[/x×]|(?<=[^e])-", text), _VOLTS, unit, decimal, _NOT_VOLTAGE)
 
 
 def read_ratings(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> tuple[float, ...]:

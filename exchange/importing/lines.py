@@ -14,7 +14,7 @@ from records.items import Item
 from records.kinds import Conventions, Date, Kilovolts, Many, Number, Ratings
 from tabular.dates import infer_date_order
 from tabular.errors import AmbiguousError, CellError, FileError
-from tabular.numbers import heading_unit, infer_decimal
+from tabular.numbers import heading_unit, holds_further_kv, infer_decimal
 from tabular.reading import NumberCell
 from tabular.words import is_blank, tidy
 
@@ -64,6 +64,7 @@ class Lines:
     # The indexes of the rows whose every value could be read.
     readable: Sequence[int] = ()
     faults: list[Fault] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
     # The options, or the columns' units, that would settle values with two readings, each with one such value.
     questions: dict[str, str] = field(default_factory=dict)
     # How many rows hold each column's words that could not be read.
@@ -112,6 +113,7 @@ def read_lines(sheet: Sheet) -> Lines:
             _refuse(found, Line(index, number, refusals))
         else:
             readable.append(index)
+    found.warnings = [warning for reader in readers for warning in reader.partly_read()]
     return found
 
 
@@ -172,6 +174,18 @@ class _Reader:
             return _Values(self.item.name, (self.constant,), bytes(len(rows)))
         column = rows.columns[self.place]
         return _Values(self.item.name, tuple(map(self._read, column.texts)), column.codes)
+
+    def partly_read(self) -> Iterator[Fault]:
+        """`138/13.8` may be two windings or one that can be reconnected, so X is not filled from it."""
+        if self.place is None or not isinstance(self.item.kind, Kilovolts):
+            return
+        found, decimal, unit = self.found, self.conventions.decimal, self.conventions.unit
+        column = found.sheet.table.rows.columns[self.place]
+        several = {text for text in column.used() if holds_further_kv(text, decimal=decimal, unit=unit)}
+        message = "Only the first voltage is kept. To keep each winding’s, give H, X and Y a column each."
+        for line in found.having(()) if several else ():
+            if column[line.index] in several:
+                yield found.fault(line, self.item.name, message)
 
     def _read(self, text: str) -> Any:
         """The value, or a refusal."""

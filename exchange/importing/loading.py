@@ -69,7 +69,7 @@ def load(
 ) -> Outcome:
     """Every row is checked, whatever becomes of the others, so that one look shows all that needs mending."""
     groups, unfound = Finder(lines, job.utility).group()
-    outcome = Outcome(lines, faults=[*lines.faults, *unfound])
+    outcome = Outcome(lines, faults=[*lines.faults, *unfound], warnings=[*lines.warnings])
     # A dry run holds the database only a chunk at a time.
     whole: Any = nullcontext() if dry_run else transaction.atomic()
     with whole:

@@ -64,12 +64,18 @@ class Sheet:
                     raise FileError(f"It has the column “{heading}” and no in-service date. Load it as {other.name}.")
         return {name: place for place, name in enumerate(matched.values()) if name}
 
+    def skipped(self) -> list[str]:
+        """The headings of the columns that hold something and are not loaded."""
+        columns = enumerate(self.matched().items())
+        unused = (heading for place, (heading, name) in columns if not name and self.samples(place))
+        return [heading for heading in unused if heading not in REFUSAL_HEADINGS]
+
     def not_loaded(self) -> list[str]:
-        """A note on each column that holds something and that nobody has matched or turned down."""
+        """A note on each skipped column that nobody has turned down."""
         notes = []
         told = {tidy(heading).casefold() for heading in (*self.options.columns, *REFUSAL_HEADINGS)}
-        for place, (heading, name) in enumerate(self.matched().items()):
-            if not name and heading.casefold() not in told and self.samples(place):
+        for heading in self.skipped():
+            if heading.casefold() not in told:
                 near = nearest_column(self.kind, heading)
                 notes.append(f"The column “{heading}” is not loaded." + (f" Is it {near}?" if near else ""))
         return notes

@@ -30,6 +30,7 @@ def summarise(outcome: Outcome, utility: Organisation) -> dict[str, Any]:
         "faults": grouped(outcome.faults, MOST_LINES),
         "warnings": grouped(outcome.warnings, MOST_LINES),
         "notes": shortened([*lines.sheet.table.notes, *lines.sheet.not_loaded()]),
+        "skipped": shortened(lines.sheet.skipped(), MOST_WORDS),
         "questions": lines.questions,
         "words": [*_unread_words(lines), *_makers_spellings(lines, utility)][:MOST_WORDS],
         "headings": [item.label for item in columns],

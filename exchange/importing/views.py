@@ -12,6 +12,7 @@ from exchange.importing import background, steps
 from exchange.importing.forms import AnswersForm, ColumnsForm, SaveMappingForm, UploadForm, WhereForm
 from exchange.importing.options import Options
 from exchange.models import Import, SavedMapping, Stage
+from failures.models import Failure
 from participants.http import Request, posted, require
 from population.views.entry import READ_ONLY, refused
 
@@ -66,6 +67,7 @@ def _outcome_page(request: Request, job: Import, form: AnswersForm | None) -> Ht
         "job": job,
         "outcome": job.outcome,
         "form": form,
+        "lacks_failures": not Failure.objects.filter(unit__utility=job.utility).exists(),
         "save_form": SaveMappingForm(initial={"name": job.survey.get("mapping")}),
     }
     return render(request, "importing/outcome.html", context, status=400 if form and form.errors else 200)
@@ -103,6 +105,10 @@ def answer(request: Request, uid: UUID) -> HttpResponse:
 def commit(request: Request, uid: UUID) -> HttpResponse:
     job = _find(request, uid)
     if job.stage == Stage.CHECKED and request.POST.get("previewed") == job.preview_mark:
+        form = AnswersForm(job, request.POST)
+        if "answered" in request.POST and (not form.is_valid() or form.options() != form.before):
+            messages.warning(request, "Nothing is loaded yet. Check the preview with your answers, and then load.")
+            return answer(request, uid)
         steps.commit(job, request.user, skip_bad_rows="skip_bad_rows" in request.POST)
     elif job.stage not in (Stage.LOADING, Stage.LOADED):
         return _moved_on(request, job)

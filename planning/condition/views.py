@@ -82,7 +82,7 @@ def _report(request: Request, name: str, file_format: str = "") -> Report:
 def frame(request: Request, name: str, utility: Organisation | None) -> dict[str, Any]:
     """What the heading and the tabs need."""
     staff = request.user.sees_all
-    whose = {"utility": utility.uid} if staff and utility else {}
+    whose = {"utility": str(utility.uid)} if staff and utility else {}
     kept = whose | ({"untested": "on"} if request.GET.get("untested") == "on" else {})
     return {
         "tab": name,

@@ -46,7 +46,7 @@ def test_a_messy_workbook_becomes_example_1_and_is_undone(visit, settings, monke
     expect(heading).to_have_text("Loaded")
     loaded = page.url
 
-    user.follow("See Example 1")
+    user.follow("See the failure rate")
     user.fill({"From": "1984", "To": "1990"})
     user.press("Update")
     # 82, 54 and 60 months.

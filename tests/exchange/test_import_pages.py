@@ -11,7 +11,7 @@ from participants.models import Organisation
 from population.ledger import ledger_models
 from population.models import Installation, Unit
 from tests.exchange.support import dates, workbook
-from tests.support import command, load, load_ledger_cases, report, submit, unit, upload, words
+from tests.support import command, filled, load, load_ledger_cases, report, submit, unit, upload, words
 
 REGISTER = (
     "Maker,Serial,Kind of unit,Energized\nAcme,1,step-down,03/04/1990\nAcme,2,Autotransfomer,1991\nAcme,3,power,1992\n"
@@ -59,6 +59,24 @@ def test_the_good_rows_load_and_the_refused_ones_come_back_to_be_mended(engineer
     assert second[:4] == ["3", "removed: This is before the in-service date, 1990.", "Acme", "'=2"] and third[0] == "4"
     out, err = load("population", "North", text.replace(",1980", ",1999").replace(",soon", ",1991"))
     assert "2 units created" in out and err == "" and unit("=2")
+
+
+def test_answers_on_the_screen_are_previewed_before_anything_is_loaded(engineer):
+    def on_screen(**changes):
+        return dict.fromkeys(engineer.get(url).context["form"].fields, "") | filled(engineer.get(url)) | changes
+
+    url = previewed(engineer, "Maker,Serial,type\nAcme,1,step-down\nAcme,2,power\nAcme,3,odd\n")
+    page = commit(engineer, url, answered="yes", skip_bad_rows="yes", **on_screen(word_0="Power transformer"))
+    assert "Nothing is loaded yet" in words(page) and "2 units created" in words(page) and not Unit.objects.exists()
+    page = commit(engineer, url, answered="yes", skip_bad_rows="yes", **on_screen())
+    assert Unit.objects.count() == 2 and "Import your failures" in words(page)
+
+
+def test_the_preview_names_what_it_leaves_out(engineer):
+    register = "Maker,Serial,Voltage (kV),Paint,Empty\nAcme,1,138/13.8,grey,\nAcme,2,138GrdY/79.67,,\nAcme,3,230-69,,\n"
+    page = words(engineer.get(previewed(engineer, register)))
+    assert "Columns not loaded: Paint." in page
+    assert "Rows 2, 4, column Voltage (kV)" in page and "Only the first voltage is kept" in page
 
 
 def test_the_preview_shows_what_would_change(engineer):

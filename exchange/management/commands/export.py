@@ -4,8 +4,7 @@ from django.core.management import CommandError, CommandParser
 
 from exchange.exporting.formats import FORMATS, TooLongError
 from exchange.exporting.rows import SOURCES, Export
-from participants.commands import DatabaseCommand, find_organisation, find_user, output_format
-from participants.models import User
+from participants.commands import DatabaseCommand, find_organisation, output_format, viewer
 
 
 class Command(DatabaseCommand):
@@ -21,7 +20,7 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, kind: str, **options: Any) -> None:
         source, file_format = SOURCES[kind], output_format(options, FORMATS, "csv")
-        user = find_user(options["as"]) if options["as"] else User.operator()
+        user = viewer(options)
         listed = source.current(user)
         if options["org"]:
             organisation = find_organisation(options["org"], user=user)
