@@ -15,8 +15,10 @@ import psycopg2
 
 ROWS = {
     "example1": "Example 1 (ms)",
+    "example1 table": "  its rows and total alone",
     "example1 peer": "  pandas",
     "example3": "Example 3 (ms)",
+    "example3 table": "  its rows and total alone",
     "example3 peer": "  pandas",
     "import rows/s": "Import (rows a second)",
     "import rows/s peer": "  django-import-export",
@@ -24,7 +26,9 @@ ROWS = {
     "weibull": "Weibull fit with late entry (ms)",
     "weibull peer": "  lifelines",
     "list": "List of units (ms)",
-    "search": "Search (ms)",
+    "search": "Search of units (ms)",
+    "failures": "List of failures (ms)",
+    "failures search": "Search of failures (ms)",
     "unit page": "A unit's page (ms)",
     "saving": "Saving a form (ms)",
     "export": "Export (ms)",
@@ -53,7 +57,9 @@ class Place:
     def measure(self, *args: object) -> dict[str, float]:
         print(self.env["C57117_HOME"], *args, file=sys.stderr)
         line = [sys.executable, "-m", "benchmarks.measure", *map(str, args)]
-        return json.loads(subprocess.run(line, env=self.env, check=True, stdout=subprocess.PIPE).stdout)
+        found = json.loads(subprocess.run(line, env=self.env, check=True, stdout=subprocess.PIPE).stdout)
+        print(found, file=sys.stderr)
+        return found
 
 
 def run(folder: Path, server: str | None, units: int) -> dict[str, float]:

@@ -25,6 +25,7 @@ from django.test import Client  # noqa: E402
 from participants.models import Organisation, User  # noqa: E402
 from population.models import Unit  # noqa: E402
 from reports.catalogue import CATALOGUE  # noqa: E402
+from reports.engine import tabulate  # noqa: E402
 
 PEER_ROWS = 3000
 
@@ -64,6 +65,7 @@ def reports() -> dict[str, float]:
         form = CATALOGUE[name].form(User.operator(), {})
         assert form.is_valid()
         found[name], report = timed(lambda: CATALOGUE[name].run(form))  # noqa: B023
+        found[f"{name} table"], _ = timed(lambda: tabulate(form.selection(), form.dimensions))  # noqa: B023
         found[f"{name} peer"], theirs = timed(peer)
         ours = {row.values["group"]: row.values for row in report.body.table.rows if row.values["units"]}
         assert ours.keys() == theirs.keys()
@@ -106,7 +108,9 @@ def pages() -> dict[str, float]:
         assert client.post(f"/installations/{installation.uid}/edit/", typed).status_code == 302
 
     urls = {"list": "/units/", "search": f"/units/?q={unit.serial}", "unit page": unit.get_absolute_url()}
-    return {name: timed(lambda: get(url))[0] for name, url in urls.items()} | {"saving": timed(save)[0]}  # noqa: B023
+    urls |= {"failures": "/failures/", "failures search": f"/failures/?q={unit.serial}"}
+    found = {name: timed(lambda: get(url), 15)[0] for name, url in urls.items()}  # noqa: B023
+    return found | {"saving": timed(save, 15)[0]}
 
 
 def export(path: str) -> dict[str, float]:

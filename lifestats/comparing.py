@@ -8,9 +8,13 @@ scores is sufficient for the slope, and its distribution is a convolution with n
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
 
 from lifestats import estimates
 
+# How far to each side a slope is first looked for when nothing is known of it, and at most.
+_WIDE, _WIDEST = 0.5, 512.0
 # Failures, and service years.
 Count = tuple[int, float]
 # The convolution's rounding error is near this, so no smaller p-value is claimed.
@@ -72,12 +76,16 @@ def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio 
     if not draws:
         return None
     total = _ScoreSum(draws)
-    low = _solve(lambda slope: total.tails(slope, observed)[1] - tail) if observed else 0.0
-    high = _solve(lambda slope: tail - total.tails(slope, observed)[0]) if observed < total.most else math.inf
+    # Each limit is looked for from where the normal approximation puts it.
+    estimate, starts = math.inf if observed else 0.0, [(0.0, _WIDE)] * 2
     if 0 < observed < total.most:
-        estimate = _solve(lambda slope: total.mean(slope) - observed)
-    else:
-        estimate = math.inf if observed else 0.0
+        estimate = _solve(lambda slope: total.mean(slope) - observed, 0.0, _WIDE)
+        error = min(1.0, total.variance(math.log(estimate)) ** -0.5)
+        starts = [(math.log(estimate) + side * NormalDist().inv_cdf(tail) * error, error / 10) for side in (1, -1)]
+    low = _solve(lambda slope: total.tails(slope, observed)[1] - tail, *starts[0]) if observed else 0.0
+    high = math.inf
+    if observed < total.most:
+        high = _solve(lambda slope: tail - total.tails(slope, observed)[0], *starts[1])
     p_value = min(1.0, max(SMALLEST_P, 2 * min(total.tails(0, observed))))
     return Ratio(estimate, low, high, p_value, sum(count for count, _ in draws))
 
@@ -98,6 +106,14 @@ class _ScoreSum:
             for score, chance in enumerate(_chances(service, slope))
         )
 
+    def variance(self, slope: float) -> float:
+        total = 0.0
+        for count, service in self.draws:
+            chances = list(enumerate(_chances(service, slope)))
+            mean = sum(score * chance for score, chance in chances)
+            total += count * sum((score - mean) ** 2 * chance for score, chance in chances)
+        return total
+
     def tails(self, slope: float, observed: int) -> tuple[float, float]:
         """P(sum <= observed) and P(sum >= observed)."""
         import numpy as np
@@ -105,8 +121,12 @@ class _ScoreSum:
         mean = self.mean(slope)
         sums = np.arange(max(0, int(mean - self.reach)), min(self.most, int(mean + self.reach) + 1) + 1)
         size = 1 << len(sums).bit_length()
-        spectra = (np.fft.rfft(_chances(service, slope), size) ** count for count, service in self.draws)
-        chances = np.fft.irfft(math.prod(spectra), size)[sums % size]
+        spectrum = np.ones(size // 2 + 1, complex)
+        for count, service in self.draws:
+            one = np.fft.rfft(_chances(service, slope), size)
+            # With many failures, nearly every power vanishes and is not worth working out.
+            spectrum *= np.power(one, count, out=np.zeros_like(one), where=abs(one) > 1e-25 ** (1 / count))
+        chances = np.fft.irfft(spectrum, size)[sums % size]
         return float(chances[sums <= observed].sum()), float(chances[sums >= observed].sum())
 
 
@@ -118,11 +138,11 @@ def _chances(service: Sequence[float], slope: float) -> list[float]:
     return [weight / whole for weight in weights]
 
 
-def _solve(rising: Callable[[float], float]) -> float:
-    """exp(slope), for the slope at which a rising function is zero."""
+def _solve(rising: Callable[[float], float], near: float, within: float) -> float:
+    """exp(slope), for the slope at which a rising function is zero. The search widens until it holds that slope."""
     from scipy.optimize import brentq
 
-    bound = 0.5
-    while bound < 500 and not rising(-bound) < 0 < rising(bound):
-        bound *= 4
-    return math.exp(brentq(rising, -bound, bound, xtol=1e-11))
+    rising = cache(rising)
+    while within < _WIDEST and not rising(near - within) < 0 < rising(near + within):
+        within = min(4 * within, _WIDEST)
+    return math.exp(brentq(rising, near - within, near + within, xtol=1e-11))
