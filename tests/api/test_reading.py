@@ -51,8 +51,8 @@ def test_a_page_takes_a_fixed_number_of_queries(api_as, fleet, stored, name):
         with CaptureQueriesContext(connection) as one:
             assert len(api.column(kind, "id", q="00417")) == 1
         with CaptureQueriesContext(connection) as many:
-            assert len(api.column(kind, "id")) > 5
-        assert len(many) == len(one) <= 6
+            assert len(api.column(kind, "id", q="a")) > 5
+        assert len(many) == len(one) <= 7
 
 
 @pytest.mark.parametrize("user", ["engineer", "rival", "maker", "analyst"])

@@ -1,4 +1,7 @@
-"""Each release leaves a backup of a small synthetic pool in `releases/`, and the reports that it gave then."""
+"""Each release leaves a backup of a small synthetic pool in `releases/`, and the reports that it gave then.
+
+`initial-schema` has only each app's first migration, and so is upgraded as it is restored.
+"""
 
 import json
 import zipfile
