@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from c57117.synthetic.lives import Biographer
 from c57117.synthetic.nameplates import nameplate, pick
+from exchange.importing.tuning import prefer_indexes
 from participants.models import Kind, Organisation, User
 from population.dossier import Dossier
 from population.ledger import CHUNK
@@ -31,6 +32,7 @@ def generate(units: int, seed: int, progress: Callable[[int], object] = int) -> 
     ]
     count = max(len(given["utilities"]), units // UNITS_A_UTILITY)
     utilities = [_utility(given, index, units / count, rng, today) for index in range(count)]
+    prefer_indexes()
     for start in range(0, units, CHUNK):
         dossiers = []
         for number in range(start, min(start + CHUNK, units)):

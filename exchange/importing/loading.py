@@ -14,7 +14,7 @@ from exchange.importing.faults import Fault, reasons
 from exchange.importing.finding import Finder, Target
 from exchange.importing.lines import Line, Lines
 from exchange.importing.sheet import REFUSAL_HEADINGS
-from exchange.importing.tuning import prefer_indexes
+from exchange.importing.tuning import prefer_indexes, room_for
 from exchange.models import Import
 from participants.models import Action, User
 from population.identity import PENDING_NOTICE
@@ -72,7 +72,7 @@ def load(
     outcome = Outcome(lines, faults=[*lines.faults, *unfound], warnings=[*lines.warnings])
     # A dry run holds the database only a chunk at a time.
     whole: Any = nullcontext() if dry_run else transaction.atomic()
-    with whole:
+    with room_for(len(lines)), whole:
         for chunk in groups.chunks(CHUNK):
             size = sum(map(len, chunk.values()))
             while refused := _attempt(

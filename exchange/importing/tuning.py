@@ -8,6 +8,8 @@ from django.db import connection
 
 # More objects than a chunk of units keeps alive.
 _YOUNG_OBJECTS = 200_000
+# About what a row adds to the indexes of random ids, each chunk of which is spread over all their pages.
+_INDEX_BYTES_A_ROW = 700
 
 
 def prefer_indexes() -> None:
@@ -19,6 +21,24 @@ def prefer_indexes() -> None:
         with connection.cursor() as cursor:
             # A scan that cannot be avoided is then priced so high that it would be compiled first.
             cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")
+
+
+@contextmanager
+def room_for(rows: int) -> Iterator[None]:
+    """Lets SQLite keep the indexes in memory. A page that it drops must be searched for in an ever longer log."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    connection.ensure_connection()
+    # Django's cursor refuses every statement in a transaction that is to be rolled back.
+    execute = connection.connection.execute
+    (usual,) = execute("PRAGMA cache_size").fetchone()
+    # A negative size is in KiB.
+    execute(f"PRAGMA cache_size = {min(usual, -rows * _INDEX_BYTES_A_ROW // 1024):d}")
+    try:
+        yield
+    finally:
+        execute(f"PRAGMA cache_size = {usual:d}")
 
 
 @contextmanager
