@@ -1,17 +1,19 @@
 """The list of Form 2 reports."""
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django_tables2 import Table
 
 from failures.choices import Answer, Cause, Disposition, Location, Reason
 from failures.layouts import FORM_2
-from failures.models import Concurrence, Failure
+from failures.models import Concurrence, Event, Failure
 from failures.standing import COUNTS, standing
 from participants.models import User
 from participants.visibility import if_shared
 from population.listing import UnitRecordFilter
+from population.models import Installation
 from population.scope import Scope
+from population.searching import among, in_private_text, of_units
 from records.lists import CodeColumn, Column, MonthFilter, NumberColumn
 from tabular.numbers import write_number
 
@@ -52,6 +54,15 @@ class FailureFilter(UnitRecordFilter):
     disposition = django_filters.ChoiceFilter(label="Disposition", choices=Disposition.choices)
     counts = django_filters.ChoiceFilter(label="In the rate", choices=[("yes", "Yes"), ("no", "No")], method="rated")
     concurrence = django_filters.ChoiceFilter(label="Manufacturer’s view", choices=CONCURRENCE_FILTERS, method="stands")
+
+    def matching_current(self, word: str) -> Q:
+        user = self.request.user
+        places = among("installation", in_private_text(Installation.objects.all(), user, word, "station", "user_id"))
+        return (
+            of_units(user, word, "unit__")
+            | among("pk", in_private_text(Failure.objects.all(), user, word, "reference", "details"))
+            | among("pk", Event.objects.filter(places), "failure")
+        )
 
     def stands(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(pk__in=concurrences(self.request.user, value).values("failure"))

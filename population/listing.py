@@ -6,19 +6,18 @@ import django_filters
 from django.db.models import Case, Q, QuerySet, TextField, Value, When
 from django_tables2 import Table
 
-from participants.models import Kind, Organisation, User
+from participants.models import Kind, User
 from participants.visibility import if_shared
 from population.choices import Application, TransformerType
 from population.counting.voltage import Band, ansi_bands
 from population.layouts import MVA
-from population.models import Deenergization, Position, State, Unit
+from population.models import Deenergization, State, Unit
+from population.searching import of_units
 from records.lists import CodeColumn, Column, MonthFilter, NumberColumn, OrganisationFilter, RecordFilter
 from tabular.numbers import write_number
-from tabular.words import fold
 
 NOT_STATED = "Not stated"
 OTHER = "Other"
-FEW_MATCHES = 1000
 
 
 def voltage_class(bands: list[Band], column: str) -> Case:
@@ -57,23 +56,8 @@ class UnitFilter(RecordFilter):
     in_service_from = MonthFilter("position__installation__in_service", label="In service from")
     in_service_to = MonthFilter("position__installation__in_service", label="In service to", last=True)
 
-    def matching(self, word: str) -> Q:
-        """Current units are searched through their positions, which are far quicker to read."""
-        if self.form.cleaned_data.get("withdrawn"):
-            return super().matching(word)
-        typed, folded = word.casefold(), fold(word)
-        positions = Position.objects.visible_to(self.request.user).alias(
-            shown_place=if_shared(self.request.user, "place", "unit__utility")
-        )
-        serials = (("serials__contains", each) for each in {typed, folded} if each)
-        units = positions.filter(Q(*serials, shown_place__contains=typed, _connector=Q.OR)).values_list(
-            "unit", flat=True
-        )
-        # A page takes several queries. Where the matches are few, they are looked for once.
-        few = list(units[:FEW_MATCHES])
-        found = Q(pk__in=few if len(few) < FEW_MATCHES else units)
-        makers = list(Organisation.objects.makers().filter(key__contains=folded)) if folded else []
-        return found | Q(manufacturer__in=makers) if makers else found
+    def matching_current(self, word: str) -> Q:
+        return of_units(self.request.user, word, where_they_are=True)
 
     def in_class(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.alias(voltage_class=voltage_class(ansi_bands(), "h_kv")).filter(voltage_class=value)

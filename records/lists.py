@@ -99,9 +99,14 @@ class RecordFilter(django_filters.FilterSet):
         return queryset
 
     def search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
+        matching = self.matching if self.form.cleaned_data.get("withdrawn") else self.matching_current
         for word in value.split()[:10]:
-            queryset = queryset.filter(self.matching(word))
+            queryset = queryset.filter(matching(word))
         return queryset
+
+    def matching_current(self, word: str) -> Q:
+        """The same as `matching`. A long list may have a quicker way, which need not find withdrawn records."""
+        return self.matching(word)
 
     def matching(self, word: str) -> Q:
         found = Q()

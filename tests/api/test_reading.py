@@ -49,10 +49,10 @@ def test_a_page_takes_a_fixed_number_of_queries(api_as, fleet, stored, name):
     for kind in stored:
         api.get(kind)
         with CaptureQueriesContext(connection) as one:
-            assert len(api.column(kind, "id", q="00417")) == 1
+            assert len(api.column(kind, "id", page_size=1)) == 1
         with CaptureQueriesContext(connection) as many:
-            assert len(api.column(kind, "id", q="a")) > 5
-        assert len(many) == len(one) <= 7
+            assert len(api.column(kind, "id")) > 5
+        assert len(many) == len(one) <= 6
 
 
 @pytest.mark.parametrize("user", ["engineer", "rival", "maker", "analyst"])

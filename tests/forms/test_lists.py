@@ -70,7 +70,7 @@ def test_a_long_list_counts_only_current_units_of_ones_own(engineer):
     [("ØSTRE", "A-01 B"), ("straße", "A-01"), ("a01", "A-01"), ("bolt", "B"), ("t2+øs", "B"), ("old", "")],
 )
 def test_search_finds_a_unit_by_where_it_is_now_in_any_case(engineer, monkeypatch, few, typed, found):
-    monkeypatch.setattr("population.listing.FEW_MATCHES", few)
+    monkeypatch.setattr("population.searching.FEW_MATCHES", few)
     rows = [
         {"serial": "A-01", "station": "Old", "in_service": "1980", "removed": "1990"},
         {"serial": "A-01", "station": "Østre STRASSE", "in_service": "1990"},
@@ -78,6 +78,34 @@ def test_search_finds_a_unit_by_where_it_is_now_in_any_case(engineer, monkeypatc
     ]
     load("population", "North", rows)
     assert serials(engineer, f"/units/?q={typed}") == found
+
+
+@pytest.mark.parametrize("few", [1000, 1])
+@pytest.mark.parametrize(
+    ("typed", "owner_finds", "maker_finds"),
+    [
+        ("a01", "A-01", "A-01"),
+        ("acme", "B A-01", "B A-01"),
+        ("OLD", "A-01", ""),
+        ("new", "", ""),
+        ("wo-7+owl", "B", ""),
+    ],
+)
+def test_search_finds_a_failure_by_where_it_happened(signed_in, monkeypatch, few, typed, owner_finds, maker_finds):
+    monkeypatch.setattr("population.searching.FEW_MATCHES", few)
+    rows = [
+        {"serial": "A-01", "station": "Old", "in_service": "1980", "removed": "1990"},
+        {"serial": "A-01", "station": "New", "in_service": "1990"},
+        {"serial": "B", "in_service": "1990"},
+    ]
+    load("population", "North", rows)
+    failures = [
+        {"serial": "A-01", "failure_date": "1985", "reason": 1},
+        {"serial": "B", "failure_date": "1995", "reason": 1, "reference": "WO-7", "details": "An owl"},
+    ]
+    load("failures", "North", failures)
+    found = [serials(signed_in(who), f"/failures/?q={typed}") for who in ("engineer", "maker", "rival")]
+    assert found == [owner_finds, maker_finds, ""]
 
 
 def test_a_bad_filter_is_explained(engineer):
