@@ -11,7 +11,7 @@ from population.scope import Scope
 from reports.editions.comparing import industry_panel
 from reports.engine import tabulate
 from reports.rates import figures, summary
-from reports.selection import Selection
+from reports.selection import Selection, one_moment
 
 RECENT = 6
 
@@ -19,7 +19,8 @@ RECENT = 6
 @require_safe
 def home(request: Request) -> HttpResponse:
     user, scope = request.user, Scope()
-    cell = tabulate(Selection(user, scope), [])[0]
+    with one_moment():
+        cell = tabulate(Selection(user, scope), [])[0]
     total = figures(cell.units, cell.ticks, cell.failures, 0.95)
     positions = Position.objects.visible_to(user)
     utilities = Organisation.objects.visible_to(user).utilities()
