@@ -17,7 +17,7 @@ def site(request: HttpRequest) -> dict[str, Any]:
         "synthetic": Organisation.objects.filter(synthetic=True).exists,
         "is_pool": pool,
         "section": section,
-        "menu": cache(lambda: menu(cast(User, request.user), section, pool)),
+        "menu": cache(lambda: menu(cast(User, request.user), section, pool())),
     }
     if settings.DEMO:
         from c57117.demo import demo_accounts, demo_password

@@ -1,6 +1,6 @@
 """The main menu. Each entry knows the first part of its pages' paths, and its page of the manual."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from participants.models import Role, User
@@ -24,14 +24,15 @@ class Menu:
     manual: str
 
 
-def menu(user: User, section: str, is_pool: Callable[[], bool]) -> Menu:
+def menu(user: User, section: str, pool: bool) -> Menu:
     here = []
 
     def placed(entries: Sequence[Entry]) -> list[Entry]:
         found = []
         for entry in (each for each in entries if each.shown):
             within = placed(entry.entries)
-            here.extend([entry] if section in entry.sections else [])
+            if section in entry.sections:
+                here.append(entry)
             current = section in entry.sections or any(each.current for each in within)
             if len(within) == 1:
                 found.append(replace(within[0], label=entry.label))
@@ -39,7 +40,7 @@ def menu(user: User, section: str, is_pool: Callable[[], bool]) -> Menu:
                 found.append(replace(entry, entries=within, current=current))
         return found
 
-    entries = placed(_entries(user, is_pool()))
+    entries = placed(_entries(user, pool))
     return Menu(entries, next((each.manual for each in here if each.manual), guide_for(user)))
 
 

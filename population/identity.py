@@ -119,7 +119,7 @@ def similar_makers(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
     known: dict[int, dict[str, str]] = {}
     for unit in (dossier.unit for dossier in dossiers if _claims_identity(dossier)):
         if unit.utility_id not in known:
-            known[unit.utility_id] = _makers_of(unit.utility_id)
+            known[unit.utility_id] = makers_of(unit.utility_id)
         makers, maker = known[unit.utility_id], unit.manufacturer
         if maker and maker.key not in makers:
             if near := near_name(maker.key, makers):
@@ -127,7 +127,7 @@ def similar_makers(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
             makers[maker.key] = maker.name
 
 
-def _makers_of(utility_id: int) -> dict[str, str]:
+def makers_of(utility_id: int) -> dict[str, str]:
     """The names of the makers of a utility's units, by key. It reads one complete unit for each maker."""
     units = Unit.objects.filter(utility=utility_id)
     first = units.filter(COMPLETE, manufacturer=OuterRef("pk")).order_by("serial_key").values("serial_key")[:1]

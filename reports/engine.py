@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,7 @@ class Cell:
 class Tabulation:
     cells: list[Cell]
     total: Cell
-    # The tick at which counted service starts, if there is any.
-    since: int | None
+    first_counted: date | None
 
 
 def tabulate(selection: Selection, dimensions: Sequence[Dimension]) -> list[Cell]:
@@ -57,7 +57,7 @@ def tabulation(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulat
         keys = [(part,) for part in dimensions[0].groups({key[0] for key in failures}, selection)]
     elif dimensions:
         keys = in_order(failures, dimensions, selection)
-    return Tabulation([cell(key) for key in keys], served.total, served.since)
+    return Tabulation([cell(key) for key in keys], served.total, served.first_counted)
 
 
 def in_order(keys: Collection[Key], dimensions: Sequence[Dimension], selection: Selection) -> list[Key]:
@@ -103,7 +103,7 @@ def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabula
         cells.append(Cell(tuple(key), *figures))
     units = distinct(np.concatenate([served.unit, failed.unit]))
     total = Cell((), units, int((served.high - served.low).sum()), len(failed.at))
-    return Tabulation(cells, total, int(served.low.min()) if len(served.low) else None)
+    return Tabulation(cells, total, clock.day_of(int(served.low.min())) if len(served.low) else None)
 
 
 def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[Key], Served, Failed]:
@@ -120,6 +120,7 @@ def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[K
 
     # Stretches with nothing left are dropped here, or the database would work out each one's bounds twice.
     group, unit, low, high = read(selection.scope.eligible(selection.stretches()), *selection.scope.counted_bounds())
-    served = Served(*(column[low < high] for column in (group, unit, low, high)))
+    counted = low < high
+    served = Served(*(column[counted] for column in (group, unit, low, high)))
     failed = Failed(*read(selection.failures(), "at"))
     return list(places), served, failed

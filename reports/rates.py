@@ -36,8 +36,8 @@ def rates(selection: Selection, dimensions: Sequence[Dimension], confidence: flo
     else:
         notes.append("A unit that serves in several rows is counted in each, and once in the total.")
     over_time = len(dimensions) == 1 and isinstance(dimensions[0], Calendar)
-    chart, since = charts.rate_chart(table, confidence, over_time), found.since and clock.day_of(found.since)
-    return Body(table, summary(total.values, confidence), notes, chart, first_counted=since or None)
+    chart = charts.rate_chart(table, confidence, over_time)
+    return Body(table, summary(total.values, confidence), notes, chart, first_counted=found.first_counted)
 
 
 def figures(units: int, ticks: int, failures: int, confidence: float) -> dict[str, Any]:

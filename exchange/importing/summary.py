@@ -8,9 +8,8 @@ from typing import Any
 from exchange.importing.faults import grouped
 from exchange.importing.lines import Lines
 from exchange.importing.loading import Outcome
-from participants.models import Organisation
-from population.identity import near_name
-from population.models import Unit
+from participants.models import Alias, Organisation
+from population.identity import makers_of, near_name
 from records.kinds import Kind, One
 from records.storing import Edit
 from tabular.words import fold
@@ -66,9 +65,8 @@ def _unread_words(lines: Lines) -> Iterator[dict[str, Any]]:
 
 def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str, Any]]:
     """New makers that are spelled nearly like one of the utility's, or like a commoner one in the file."""
-    built = Unit.objects.filter(utility=utility, withdrawn=False).values("manufacturer")
-    known = dict(Organisation.objects.filter(pk__in=built).values_list("key", "name"))
-    settled = {*known, *Organisation.objects.filter(pk__in=built).values_list("aliases__key", flat=True)}
+    known = makers_of(utility.pk)
+    settled = {*known, *Alias.objects.filter(maker__key__in=known).values_list("key", flat=True)}
     for name, rows in Counter(lines.values_of("manufacturer")).most_common(1000):
         if name and (key := fold(name)) not in settled:
             if near := near_name(key, known):

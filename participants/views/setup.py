@@ -28,6 +28,10 @@ def setup_code() -> str:
     return salted_hmac("first-account", "", algorithm="sha256").hexdigest()[:16]
 
 
+def is_setup_code(text: str) -> bool:
+    return constant_time_compare(text, setup_code())
+
+
 class SetupForm(forms.Form):
     code = forms.CharField(label="Set-up code", help_text="The server printed it in the terminal when it started.")
     use = forms.ChoiceField(
@@ -40,7 +44,7 @@ class SetupForm(forms.Form):
     )
 
     def clean_code(self) -> str:
-        if not constant_time_compare(self.cleaned_data["code"], setup_code()):
+        if not is_setup_code(self.cleaned_data["code"]):
             raise forms.ValidationError("This is not the code that the server printed.")
         return self.cleaned_data["code"]
 
@@ -77,7 +81,7 @@ def setup(request: HttpRequest) -> HttpResponse:
     if data and known and known.records_from and not data.get("records_from"):
         data["records_from"] = str(known.records_from)
     utility = FirstUtilityForm(data if alone else None, instance=known or Organisation(kind=Kind.UTILITY))
-    if trusted or constant_time_compare(request.GET.get("code", ""), setup_code()):
+    if trusted or is_setup_code(request.GET.get("code", "")):
         utility.offer(list(Organisation.objects.utilities().filter(synthetic=False)[:MOST_NAMED]))
     account = AccountForm(data, instance=User(role=Role.MANAGER if alone else Role.ADMIN))
     if trusted and account.is_valid() and (not alone or utility.is_valid()):
