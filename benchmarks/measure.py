@@ -25,8 +25,8 @@ from django.test import Client  # noqa: E402
 from participants.models import Organisation, User  # noqa: E402
 from population.models import Unit  # noqa: E402
 from reports.catalogue import CATALOGUE  # noqa: E402
-from reports.engine import tabulate  # noqa: E402
-from reports.selection import one_moment  # noqa: E402
+from reports.engine.tabulate import tabulate  # noqa: E402
+from reports.selection import read_snapshot  # noqa: E402
 
 PEER_ROWS = 3000
 
@@ -66,7 +66,7 @@ def reports() -> dict[str, float]:
         form = CATALOGUE[name].form(User.operator(), {})
         assert form.is_valid()
         found[name], report = timed(lambda: CATALOGUE[name].run(form))  # noqa: B023
-        found[f"{name} table"], _ = timed(lambda: one_moment()(tabulate)(form.selection(), form.dimensions))  # noqa: B023
+        found[f"{name} table"], _ = timed(lambda: read_snapshot()(tabulate)(form.selection(), form.dimensions))  # noqa: B023
         found[f"{name} peer"], theirs = timed(peer)
         ours = {row.values["group"]: row.values for row in report.body.table.rows if row.values["units"]}
         assert ours.keys() == theirs.keys()

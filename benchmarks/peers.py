@@ -18,7 +18,7 @@ from population.identity import maker_named
 from population.layouts import SECTION_I, SECTIONS_II_AND_III
 from population.models import Installation, InstallationTick, Unit, UnitTick
 from population.scope import records_windows
-from records.kinds import Conventions
+from records.value_types import Conventions
 
 # Units, service years and forced outages for each group.
 Figures = dict[str, tuple[int, float, int]]
@@ -88,7 +88,7 @@ def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
     """Units, installations and their ticks, row by row. It checks no clashes, and keeps no history and no ledger."""
 
     def save(record: Any, ticks: Any) -> None:
-        record.derive()
+        record.set_derived_fields()
         ticked = record.ticked
         models.Model.save(record)
         ticks.objects.bulk_create(
@@ -126,7 +126,7 @@ def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
 
     resource = Population()
     resource.fields = {
-        item.name: fields.Field(item.name, item.name, _Cell(item.kind))
+        item.name: fields.Field(item.name, item.name, _Cell(item.value_type))
         for item in SECTION_I
         if item.name != "manufacturer"
     }

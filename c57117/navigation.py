@@ -7,19 +7,19 @@ from participants.models import Role, User
 
 
 @dataclass(frozen=True)
-class Entry:
+class MenuItem:
     label: str
     route: str = ""
     sections: Sequence[str] = ()
     manual: str = ""
     shown: bool = True
-    entries: Sequence["Entry"] = ()
+    entries: Sequence["MenuItem"] = ()
     current: bool = False
 
 
 @dataclass(frozen=True)
 class Menu:
-    entries: list[Entry]
+    entries: list[MenuItem]
     # The page of the manual for where the user is.
     manual: str
 
@@ -27,7 +27,7 @@ class Menu:
 def menu(user: User, section: str, pool: bool) -> Menu:
     here = []
 
-    def placed(entries: Sequence[Entry]) -> list[Entry]:
+    def placed(entries: Sequence[MenuItem]) -> list[MenuItem]:
         found = []
         for entry in (each for each in entries if each.shown):
             within = placed(entry.entries)
@@ -50,48 +50,48 @@ def guide_for(user: User) -> str:
     return "manufacturers" if user.at_maker else "admins" if user.is_admin else "analysts"
 
 
-def _entries(user: User, pool: bool) -> list[Entry]:
+def _entries(user: User, pool: bool) -> list[MenuItem]:
     maker = user.at_maker
     return [
-        Entry("Transformers", "units", ["units", "installations"]),
-        Entry("Failures", "failures", ["failures", "attachments", "concurrences"]),
-        Entry("Proposals", "proposals", ["proposals"], shown=maker),
-        Entry("Reports", "reports", ["reports", "life-table"], "reports"),
-        Entry(
+        MenuItem("Transformers", "units", ["units", "installations"]),
+        MenuItem("Failures", "failures", ["failures", "attachments", "concurrences"]),
+        MenuItem("Proposals", "proposals", ["proposals"], shown=maker),
+        MenuItem("Reports", "reports", ["reports", "life-table"], "reports"),
+        MenuItem(
             "Planning",
             shown=not maker,
             entries=[
-                Entry("Spares", "spares", ["spares"], "spares"),
-                Entry("Condition and risk", "risk", ["risk", "assessments"], "risk"),
-                Entry("Ageing and lifetime", "ageing_units", ["ageing"], "ageing"),
-                Entry("FMEA", "fmeas", ["fmea", "mechanisms"], "fmea"),
+                MenuItem("Spares", "spares", ["spares"], "spares"),
+                MenuItem("Condition and risk", "risk", ["risk", "assessments"], "risk"),
+                MenuItem("Ageing and lifetime", "ageing_units", ["ageing"], "ageing"),
+                MenuItem("FMEA", "fmeas", ["fmea", "mechanisms"], "fmea"),
             ],
         ),
-        Entry(
+        MenuItem(
             "Industry",
             shown=pool,
             entries=[
-                Entry("Editions", "editions", ["editions"], "editions"),
-                Entry("Returns" if user.sees_all else "Your return", "returns", ["returns"], "editions", not maker),
+                MenuItem("Editions", "editions", ["editions"], "editions"),
+                MenuItem("Returns" if user.sees_all else "Your return", "returns", ["returns"], "editions", not maker),
             ],
         ),
-        Entry(
+        MenuItem(
             "Data",
             entries=[
-                Entry("Import a spreadsheet", "imports", ["imports"], "files", user.enters_forms),
-                Entry("Export and blank forms", "exports", ["export"], "exports"),
-                Entry("Data quality", "quality", ["quality"], "quality", not maker),
-                Entry("De-energizations", "deenergizations", ["deenergizations"]),
-                Entry("Manufacturers’ proposals", "proposals", ["proposals"], shown=not maker),
+                MenuItem("Import a spreadsheet", "imports", ["imports"], "files", user.enters_forms),
+                MenuItem("Export and blank forms", "exports", ["export"], "exports"),
+                MenuItem("Data quality", "quality", ["quality"], "quality", not maker),
+                MenuItem("De-energizations", "deenergizations", ["deenergizations"]),
+                MenuItem("Manufacturers’ proposals", "proposals", ["proposals"], shown=not maker),
             ],
         ),
-        Entry(
+        MenuItem(
             "Admin",
             shown=user.is_admin,
             entries=[
-                Entry("Organisations", "organisations", ["organisations", "members", "makers"]),
-                Entry("The pool’s staff", "staff", ["staff"]),
-                Entry("Transfers", "transfers", ["transfers"]),
+                MenuItem("Organisations", "organisations", ["organisations", "members", "makers"]),
+                MenuItem("The pool’s staff", "staff", ["staff"]),
+                MenuItem("Transfers", "transfers", ["transfers"]),
             ],
         ),
     ]

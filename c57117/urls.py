@@ -1,11 +1,12 @@
 from django.urls import include, path
 
-from c57117 import health, manual, views
+from c57117 import manual
+from c57117.views import health, home
 
 handler500 = health.failed
 
 urlpatterns = [
-    path("", views.home, name="home"),
+    path("", home.home, name="home"),
     path("health/", health.health, name="health"),
     path("manual/", manual.manual, name="manual"),
     path("manual/<slug:name>/", manual.manual, name="manual_page"),

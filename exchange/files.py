@@ -8,7 +8,7 @@ from planning.condition.models import Assessment
 from population.layouts import SECTION_I
 from population.models import Deenergization, Installation, UnitRecord
 from records.items import Item
-from records.kinds import Text
+from records.value_types import Text
 
 IDENTITY = ("manufacturer", "serial")
 UTILITY = Item("utility", "22", "Utility", Text())

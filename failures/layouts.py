@@ -2,27 +2,28 @@
 
 from failures import choices as c
 from records.items import Group, Item, Layout
-from records.kinds import Date, Flag, Many, Number, One, Text, YesOrNo
+from records.value_types import Choice, Date, Flag, MultipleChoice, Number, Text, YesOrNo
 
 DAYS = Number(0, 20_000, "days")
 
+# ruff: noqa: E501
 # fmt: off
 FORM_2 = Layout(groups=(
     Group("What happened", items=(
         Item("failure_date", "6", "Failure date", Date(), required=True, help="The day, if you know it."),
-        Item("reason", "7", "Reason for report", One(c.Reason, c.REASON_ALIASES), required=True,
+        Item("reason", "7", "Reason for report", Choice(c.Reason, c.REASON_ALIASES), required=True,
              help="Forced: it had to come out at once. Scheduled: at a time you chose. Defect: it could stay in."),
-        Item("discovered", "8", "When discovered", One(c.Discovered), other=c.Discovered.OTHER,
+        Item("discovered", "8", "When discovered", Choice(c.Discovered), other=c.Discovered.OTHER,
              help="A failure found during installation is not rated."),
-        Item("causes", "9", "Presumed causes", Many(c.Cause), other=c.Cause.OTHER),
-        Item("locations", "10", "Failure location", Many(c.Location, c.LOCATION_ALIASES), other=c.Location.OTHER),
-        Item("results", "11", "Failure resulted in", Many(c.Result), other=c.Result.OTHER),
+        Item("causes", "9", "Presumed causes", MultipleChoice(c.Cause), other=c.Cause.OTHER),
+        Item("locations", "10", "Failure location", MultipleChoice(c.Location, c.LOCATION_ALIASES), other=c.Location.OTHER),
+        Item("results", "11", "Failure resulted in", MultipleChoice(c.Result), other=c.Result.OTHER),
     )),
     Group("What was done", items=(
-        Item("disposition", "12", "Disposition", One(c.Disposition, c.DISPOSITION_ALIASES),
+        Item("disposition", "12", "Disposition", Choice(c.Disposition, c.DISPOSITION_ALIASES),
              help="Scrapping it or making it a spare ends its service."),
-        Item("repaired_by", "13", "Repaired by", One(c.RepairedBy, c.REPAIRED_BY_ALIASES)),
-        Item("where_repaired", "14", "Where repaired", One(c.WhereRepaired),
+        Item("repaired_by", "13", "Repaired by", Choice(c.RepairedBy, c.REPAIRED_BY_ALIASES)),
+        Item("where_repaired", "14", "Where repaired", Choice(c.WhereRepaired),
              help="For a repair off site, give the outage days too."),
         Item("untanked", "", "Untanked", YesOrNo(),
              help="If left empty, a repair off site by another manufacturer or a contractor is taken as one."),
@@ -34,7 +35,7 @@ FORM_2 = Layout(groups=(
         Item("total_outage_days", "15.4", "Total outage days", DAYS, help="If left empty, waiting plus repair."),
     )),
     Group("Agreement and details", items=(
-        Item("agreed", "16", "Have user and manufacturer agreed on the causes?", One(c.Agreed, c.AGREED_ALIASES)),
+        Item("agreed", "16", "Have user and manufacturer agreed on the causes?", Choice(c.Agreed, c.AGREED_ALIASES)),
         Item("reference", "", "Reference", Text(60), private=True, help="Your own incident or work order number."),
         Item("details", "", "Details", Text(20_000, lines=True), private=True,
              help="What the paper form puts on a separate sheet."),
@@ -44,12 +45,12 @@ FORM_2 = Layout(groups=(
 INVITATION = Item("invitation", "", "Note to the manufacturer", Text(2000, lines=True),
                   help="The manufacturer sees this, whether or not you share details.")
 OWN_VIEW = (
-    Item("causes", "", "Causes in the manufacturer’s view", Many(c.Cause), other=c.Cause.OTHER),
+    Item("causes", "", "Causes in the manufacturer’s view", MultipleChoice(c.Cause), other=c.Cause.OTHER),
     Item("comment", "", "Manufacturer’s comment", Text(20_000, lines=True)),
 )
 CONCURRENCE = Layout(private_boxes=False, groups=(
     Group("The manufacturer’s view", items=(
-        Item("answer", "", "Answer", One(c.Answer), required=True),
+        Item("answer", "", "Answer", Choice(c.Answer), required=True),
         INVITATION,
         *OWN_VIEW,
         Item("noted", "", "The utility keeps its own causes", Flag()),

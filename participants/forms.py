@@ -6,7 +6,7 @@ from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
 
-from participants.fields import MonthField
+from core.fields import MonthField
 from participants.models import Action, Change, Invitation, Organisation, Role, User
 from tabular.words import fold, tidy
 

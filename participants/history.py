@@ -21,22 +21,22 @@ LABELS = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class HistoryEntry:
     change: Change
     what: str
     # Label, before, after.
     differences: list[tuple[str, str, str]]
 
 
-def history_entries(changes: Iterable[Change]) -> list[Entry]:
+def history_entries(changes: Iterable[Change]) -> list[HistoryEntry]:
     return [_entry(change, apps.get_model(change.record_type)) for change in changes]
 
 
-def _entry(change: Change, model: Any) -> Entry:
+def _entry(change: Change, model: Any) -> HistoryEntry:
     texts = {name: (change.before.get(name, ""), change.after.get(name, "")) for name in change.before | change.after}
     if hasattr(model, "layout"):
         items = (item for item in model.layout if item.name in texts)
-        differences = [(item.title, *map(item.kind.show, texts[item.name])) for item in items]
+        differences = [(item.title, *map(item.value_type.show, texts[item.name])) for item in items]
     else:
         differences = [(LABELS.get(name, name.replace("_", " ").capitalize()), *pair) for name, pair in texts.items()]
-    return Entry(change, str(model._meta.verbose_name), differences)
+    return HistoryEntry(change, str(model._meta.verbose_name), differences)

@@ -1,9 +1,7 @@
 from uuid import UUID
 
-from django.core.exceptions import PermissionDenied
-from django.forms import BaseForm
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import get_object_or_404, render
+from django.http import Http404, HttpRequest
+from django.shortcuts import get_object_or_404
 
 from participants.models import Organisation, User
 
@@ -12,20 +10,6 @@ class Request(HttpRequest):
     """The type of a request that LoginRequiredMiddleware has let through."""
 
     user: User
-
-
-def posted(request: HttpRequest) -> QueryDict | None:
-    """What a form is bound to."""
-    return request.POST if request.method == "POST" else None
-
-
-def form_page(request: HttpRequest, template: str, form: BaseForm, **context: object) -> HttpResponse:
-    return render(request, template, {"form": form, **context}, status=400 if form.errors else 200)
-
-
-def require(allowed: bool, message: str = "Your role does not allow this.") -> None:
-    if not allowed:
-        raise PermissionDenied(message)
 
 
 def asked_utility(request: Request) -> Organisation | None:

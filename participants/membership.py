@@ -8,8 +8,8 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from core.views import require
 from participants.forms import AccountForm, InvitationForm, MemberForm, log
-from participants.http import require
 from participants.models import Action, Invitation, Organisation, Role, User
 from participants.models.invitation import digest
 

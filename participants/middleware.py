@@ -5,7 +5,7 @@ from django.shortcuts import redirect
 from django.utils.cache import patch_cache_control
 from django.utils.deprecation import MiddlewareMixin
 
-from participants.http import require
+from core.views import require
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

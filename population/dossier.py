@@ -13,9 +13,9 @@ from participants.models import Action, Organisation
 from population.counting.facts import Fact, Ledger, Life
 from population.counting.ledger import build_ledger
 from population.models import Installation, Unit, UnitRecord
+from records.exceptions import Problem, StaleError
 from records.models import Record
-from records.problems import Problem, StaleError
-from records.storing import Edit
+from records.storage import Edit
 
 Child = TypeVar("Child", bound=UnitRecord)
 
@@ -27,7 +27,7 @@ class Dossier:
         # Other utilities' records of this same transformer. Nothing in them may be shown to its owner.
         self.relatives: list[Dossier] = []
         self.edits: dict[UUID, Edit] = {}
-        self._old_doubts: set[str] = set()
+        self._old_warnings: set[str] = set()
 
     @classmethod
     def new(
@@ -77,11 +77,11 @@ class Dossier:
         """Change some items. With `version`, refuse if the record has moved on, unless to these very values."""
         edit = self._edit(record)
         if version is not None and version != record.version:
-            written = {name: record.layout[name].kind.write(value) for name, value in values.items()}
+            written = {name: record.layout[name].value_type.write(value) for name, value in values.items()}
             if any(text != edit.before.get(name, "") for name, text in written.items()):
                 raise StaleError(record)
         record.assign(values)
-        record.derive()
+        record.set_derived_fields()
 
     def set_withdrawn(self, record: Record, withdrawn: bool) -> None:
         self._edit(record).record.withdrawn = withdrawn
@@ -92,9 +92,9 @@ class Dossier:
         for name, value in columns.items():
             setattr(self.unit, name, value)
 
-    def settle(self) -> None:
+    def apply_implied_edits(self) -> None:
         for record in self.live(UnitRecord):
-            record.settle(self)
+            record.apply_implied_edits(self)
         if self.unit.known_as and self.user_id not in ("", self.unit.known_as):
             self._edit(self.unit).occasion = Action.CHANGED
             self.unit.known_as = self.user_id
@@ -107,11 +107,11 @@ class Dossier:
         after = record.snapshot()
         return any(edit.before.get(name) != after.get(name) for name in names)
 
-    def clashes(self) -> list[Problem]:
+    def conflicts(self) -> list[Problem]:
         """Each clash between two records is told once, from the side that was edited."""
         found: dict[object, Problem] = {}
         for record in sorted(self.live(UnitRecord), key=lambda each: each.uid in self.edits):
-            for problem in record.clashes(self):
+            for problem in record.conflicts(self):
                 found[frozenset((record.uid, problem.other.uid)) if problem.other else id(problem)] = problem
         if self.unit.known_as and {each.user_id for each in self.installations} != {self.unit.known_as}:
             message = (
@@ -121,20 +121,20 @@ class Dossier:
             found["provisional"] = Problem(concerned, "user_id", message)
         return list(found.values())
 
-    def new_doubts(self) -> list[Problem]:
+    def new_warnings(self) -> list[Problem]:
         """Doubts that these edits raise. Those that the records already had were confirmed before."""
-        return [doubt for doubt in self._doubts() if doubt.message not in self._old_doubts]
+        return [warning for warning in self._warnings() if warning.message not in self._old_warnings]
 
     def forget_ledger(self) -> None:
         self.__dict__.pop("ledger", None)
 
-    def _doubts(self) -> Iterator[Problem]:
+    def _warnings(self) -> Iterator[Problem]:
         for record in self.live(UnitRecord):
-            yield from record.doubts(self)
+            yield from record.warnings(self)
 
     def _edit(self, record: Record) -> Edit:
         if not self.edits:
-            self._old_doubts = {doubt.message for doubt in self._doubts()}
+            self._old_warnings = {warning.message for warning in self._warnings()}
         self.forget_ledger()
         if record.uid not in self.edits:
             self.edits[record.uid] = Edit(record, self.unit.uid, self.unit.utility_id)
@@ -149,11 +149,11 @@ def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
         relatives = Unit.objects.filter(lineage__in=lineages).exclude(pk__in=dossiers)
         dossiers |= {unit.pk: Dossier(unit) for unit in relatives}
         relate([each for each in dossiers.values() if each.unit.lineage])
-    Unit.load_ticks([dossier.unit for dossier in dossiers.values()])
+    Unit.load_choices([dossier.unit for dossier in dossiers.values()])
     for model in apps.get_models():
         if dossiers and issubclass(model, UnitRecord):
             records = list(model._base_manager.filter(Q(unit__in=dossiers)).order_by("unit_id", "pk"))
-            model.load_ticks(records)
+            model.load_choices(records)
             for record in records:
                 record.unit = dossiers[record.unit_id].unit
                 dossiers[record.unit_id].records.append(record)

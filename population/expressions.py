@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db.models import BigIntegerField, Case, Func, Value, When
+from django.db.models import BigIntegerField, Case, Func, Q, TextField, Value, When
+
+from population.counting.voltage import Band
 
 
 class Mapped(Func):
@@ -38,3 +40,20 @@ def _search(column: str, steps: Sequence[tuple[int, int]]) -> str:
 def first_met(conditions: Mapping[Any, Any], default: Any = None) -> Case:
     """The key of the first condition that a row meets."""
     return Case(*(When(where, Value(key)) for key, where in conditions.items()), default=Value(default))
+
+
+NOT_STATED = "Not stated"
+
+
+OTHER = "Other"
+
+
+def voltage_class(bands: list[Band], column: str) -> Case:
+    """The label of the band that holds a row's H voltage."""
+    within = [When(Q(**{f"{column}__gte": band.low, f"{column}__lt": band.high}), Value(band.label)) for band in bands]
+    return Case(When(Q(**{column: None}), Value(NOT_STATED)), *within, default=Value(OTHER), output_field=TextField())
+
+
+def class_of(bands: list[Band], kv: float | None) -> str:
+    """`voltage_class` for one value."""
+    return NOT_STATED if kv is None else next((band.label for band in bands if band.low <= kv < band.high), OTHER)

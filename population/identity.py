@@ -10,7 +10,7 @@ from django.db.models import OuterRef, Q, Subquery
 from participants.models import Kind, Organisation
 from population.dossier import Dossier
 from population.models import Installation, Position, State, Unit
-from records.problems import Problem
+from records.exceptions import Problem
 from tabular.words import fold
 
 PENDING_NOTICE = (
@@ -46,7 +46,7 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
     for unit in Unit.objects.filter(pk__in=others).select_related("manufacturer"):
         alike[unit.serial_likeness].append(unit)
 
-    problems, doubts = list(_provisional_twins(dossiers)), []
+    problems, warnings = list(_provisional_twins(dossiers)), []
     for dossier in claims:
         unit = dossier.unit
         unit.pending_transfer = False
@@ -56,17 +56,17 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
                 related = unit.lineage is not None and other.lineage == unit.lineage
                 unit.pending_transfer |= same and not (other.withdrawn or other.pending_transfer or related)
             elif same and other.withdrawn:
-                doubts.append(
+                warnings.append(
                     Problem(unit, "serial", "This unit was entered before and withdrawn. It can be restored.", other)
                 )
             elif same:
                 message = "This unit is already on record. To move it, open it and re-enter it at its new station."
                 problems.append(Problem(unit, "serial", message, other))
             elif not other.withdrawn:
-                doubts.append(Problem(unit, "serial", f"{unit} may be the same unit as {other}.", other))
+                warnings.append(Problem(unit, "serial", f"{unit} may be the same unit as {other}.", other))
         alike[unit.serial_likeness].append(unit)
         dossier.forget_ledger()
-    return problems, doubts
+    return problems, warnings
 
 
 def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:

@@ -5,22 +5,35 @@ from dataclasses import replace
 from participants.models import Organisation
 from population import choices as c
 from records.items import Group, Item, Layout
-from records.kinds import Date, Flag, Kilovolts, Kind, Many, Name, Number, One, Ratings, Serial, Text
+from records.value_types import (
+    Choice,
+    Date,
+    Flag,
+    Kilovolts,
+    MultipleChoice,
+    Name,
+    Number,
+    Ratings,
+    Serial,
+    Text,
+    ValueType,
+)
 
 MVA = Ratings(0.01, 5000, "MVA")
 IMPEDANCE = Number(0.01, 1000, "%")
 WINDINGS = ("H", "X", "Y")
-WINDING_COLUMNS: tuple[tuple[str, str, Kind], ...] = (
+WINDING_COLUMNS: tuple[tuple[str, str, ValueType], ...] = (
     ("kv", "Rated kV", Kilovolts(0.1, 1500, "kV")),
     ("bil", "BIL kV", Number(10, 3500, "kV")),
-    ("connection", "Connection", One(c.Connection, c.CONNECTION_ALIASES, lettered=True)),
-    ("configuration", "Configuration", One(c.Configuration, c.CONFIGURATION_ALIASES, lettered=True)),
-    ("special_connection", "Special connection", One(c.SpecialConnection, lettered=True)),
-    ("conductor", "Conductor", One(c.Conductor, c.CONDUCTOR_ALIASES, lettered=True)),
-    ("tap_changer", "Tap changer", One(c.TapChanger, lettered=True)),
-    ("grounding", "Grounding", One(c.Grounding, lettered=True)),
+    ("connection", "Connection", Choice(c.Connection, c.CONNECTION_ALIASES, lettered=True)),
+    ("configuration", "Configuration", Choice(c.Configuration, c.CONFIGURATION_ALIASES, lettered=True)),
+    ("special_connection", "Special connection", Choice(c.SpecialConnection, lettered=True)),
+    ("conductor", "Conductor", Choice(c.Conductor, c.CONDUCTOR_ALIASES, lettered=True)),
+    ("tap_changer", "Tap changer", Choice(c.TapChanger, lettered=True)),
+    ("grounding", "Grounding", Choice(c.Grounding, lettered=True)),
 )
 
+# ruff: noqa: E501
 # fmt: off
 SECTION_I = Layout(private_boxes=False, groups=(
     Group("Section I. Rating and construction", help="Only the starred items are needed; the rest can follow.", items=(
@@ -30,11 +43,11 @@ SECTION_I = Layout(private_boxes=False, groups=(
              help="As on the nameplate, with leading zeros."),
         Item("plant", "3", "Plant location", Text(), help="The city where it was built."),
         Item("manufactured", "4", "Manufactured date", Date(), help="When it passed its final factory tests."),
-        Item("type", "5", "Type", One(c.TransformerType, c.TYPE_ALIASES), help="Its design."),
-        Item("application", "6", "Application", One(c.Application, c.APPLICATION_ALIASES),
+        Item("type", "5", "Type", Choice(c.TransformerType, c.TYPE_ALIASES), help="Its design."),
+        Item("application", "6", "Application", Choice(c.Application, c.APPLICATION_ALIASES),
              help="Its duty. A generator step-up is a unit transformer."),
-        Item("ltc_type", "7", "Load tap changer type", One(c.LtcType, c.LTC_ALIASES), other=c.LtcType.OTHER),
-        Item("ltc_equipment", "8", "Load tap changer auxiliary equipment", Many(c.LtcEquipment),
+        Item("ltc_type", "7", "Load tap changer type", Choice(c.LtcType, c.LTC_ALIASES), other=c.LtcType.OTHER),
+        Item("ltc_equipment", "8", "Load tap changer auxiliary equipment", MultipleChoice(c.LtcEquipment),
              other=c.LtcEquipment.OTHER),
     )),
     Group("(9) Windings", help="H is the highest-voltage winding, Y a tertiary. Give line-to-line kV.",
@@ -43,14 +56,14 @@ SECTION_I = Layout(private_boxes=False, groups=(
         for winding in WINDINGS for name, label, kind in WINDING_COLUMNS
     )),
     Group("Construction and cooling", items=(
-        Item("phases", "10", "Number of phases", One(c.Phases, c.PHASES_ALIASES),
+        Item("phases", "10", "Number of phases", Choice(c.Phases, c.PHASES_ALIASES),
              help="Each single-phase unit of a bank has its own form."),
-        Item("construction", "11", "Construction", One(c.Construction, c.CONSTRUCTION_ALIASES)),
-        Item("core", "12", "Construction of core", One(c.Core)),
-        Item("medium", "13", "Insulating medium", One(c.Medium, c.MEDIUM_ALIASES), other=c.Medium.OTHER),
-        Item("temperature_rise", "14", "Temperature rise", One(c.TemperatureRise, c.RISE_ALIASES),
+        Item("construction", "11", "Construction", Choice(c.Construction, c.CONSTRUCTION_ALIASES)),
+        Item("core", "12", "Construction of core", Choice(c.Core)),
+        Item("medium", "13", "Insulating medium", Choice(c.Medium, c.MEDIUM_ALIASES), other=c.Medium.OTHER),
+        Item("temperature_rise", "14", "Temperature rise", Choice(c.TemperatureRise, c.RISE_ALIASES),
              other=c.TemperatureRise.OTHER),
-        Item("cooling", "15", "Cooling", One(c.Cooling, c.COOLING_ALIASES), other=c.Cooling.OTHER,
+        Item("cooling", "15", "Cooling", Choice(c.Cooling, c.COOLING_ALIASES), other=c.Cooling.OTHER,
              help="Today’s code is in brackets. Directed flow (OD) goes with OF."),
     )),
     Group("Ratings", help="Impedances are at rated voltage and the lowest MVA rating.", items=(
@@ -60,13 +73,13 @@ SECTION_I = Layout(private_boxes=False, groups=(
         Item("impedance_xy", "17.3", "% impedance, X to Y", IMPEDANCE),
     )),
     Group("Fluid, shipment and tests", items=(
-        Item("preservation", "18", "Fluid preservation system", One(c.Preservation), other=c.Preservation.OTHER),
-        Item("shipment", "19", "Shipment", One(c.Shipment), help="The main means, if there were several."),
-        Item("shipment_fill", "20", "Filled during shipment", One(c.ShipmentFill)),
-        Item("factory_tests", "21", "Factory tests performed", Many(c.FactoryTest), other=c.FactoryTest.OTHER),
+        Item("preservation", "18", "Fluid preservation system", Choice(c.Preservation), other=c.Preservation.OTHER),
+        Item("shipment", "19", "Shipment", Choice(c.Shipment), help="The main means, if there were several."),
+        Item("shipment_fill", "20", "Filled during shipment", Choice(c.ShipmentFill)),
+        Item("factory_tests", "21", "Factory tests performed", MultipleChoice(c.FactoryTest), other=c.FactoryTest.OTHER),
     )),
     Group("How it counts", help="Not on the paper form, and seldom needed.", items=(
-        Item("maintenance", "", "Maintenance level", One(c.Maintenance), private=True,
+        Item("maintenance", "", "Maintenance level", Choice(c.Maintenance), private=True,
              help="Poor: inspection and oil quality. Average: also DGA and power factor. Good: more than that."),
         Item("spare", "", "Spare", Flag(), help="Held in reserve, so it needs no in-service date."),
         Item("overloaded", "", "Overloaded", Flag(), help="Run beyond industry norms. Left out of rates."),
@@ -90,11 +103,11 @@ SECTIONS_II_AND_III = Layout(groups=(
         Item("user_id", "24", "User identification number", Text(60), private=True,
              help="Your own equipment number, if it has one."),
         Item("in_service", "25", "In-service date", Date(), help="When it was energized. Service counts from here."),
-        Item("fluid_processing", "26", "Fluid field processed", One(c.FluidProcessing), help="During installation."),
+        Item("fluid_processing", "26", "Fluid field processed", Choice(c.FluidProcessing), help="During installation."),
         Item("observed_from", "", "Failures recorded since", Date(),
              help="Only if this unit’s failure records begin later than the rest of yours."),
-        Item("field_service", "27", "Manufacturer’s field service", Many(c.FieldService)),
-        Item("field_tests", "28", "Field tests performed", Many(c.FieldTest), other=c.FieldTest.OTHER),
+        Item("field_service", "27", "Manufacturer’s field service", MultipleChoice(c.FieldService)),
+        Item("field_tests", "28", "Field tests performed", MultipleChoice(c.FieldTest), other=c.FieldTest.OTHER),
     )),
     Group("Section III. Removal from service", items=(
         Item("removed", "29", "Removed from service date", Date(), help="Leave this empty while it is in service."),

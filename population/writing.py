@@ -17,11 +17,11 @@ from participants.mail import notify, who_acts_for
 from participants.models import Action, User
 from population.dossier import Dossier
 from population.identity import check_identities, shared_positions, similar_makers
-from population.ledger import write_ledger
+from population.ledger_sync import write_ledger
 from population.models import Unit, UnitRecord
+from records.exceptions import Problem, RefusedError, UnconfirmedError
 from records.models import Record
-from records.problems import Problem, RefusedError, UnconfirmedError
-from records.storing import Edit, store
+from records.storage import Edit, store
 
 Confirm = Callable[[Sequence[Problem]], bool]
 
@@ -31,9 +31,14 @@ class Saved:
     # How many records of each model were created, changed, withdrawn or restored.
     counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
     edits: list[Edit] = field(default_factory=list)
-    doubts: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
     # Units that have just become pending transfers.
     pending: list[Unit] = field(default_factory=list)
+
+    @property
+    def doubts(self) -> list[Problem]:
+        """The name that release 0.1.0 gave to `warnings`."""
+        return self.warnings
 
 
 @transaction.atomic
@@ -55,9 +60,9 @@ def save(
     if not all(edit.record.may_be_saved_by(actor) for dossier in edited for edit in dossier.edits.values()):
         raise PermissionDenied("Your role does not allow changes to these records.")
     were_pending = {dossier.unit.uid for dossier in edited if dossier.unit.pending_transfer}
-    saved = Saved(doubts=_validate(edited, actor))
-    if saved.doubts and confirm and not confirm(saved.doubts):
-        raise UnconfirmedError(saved.doubts)
+    saved = Saved(warnings=_validate(edited, actor))
+    if saved.warnings and confirm and not confirm(saved.warnings):
+        raise UnconfirmedError(saved.warnings)
 
     changed: list[Dossier] = []
     for dossier in edited:
@@ -95,33 +100,33 @@ def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, b
 def _validate(dossiers: Sequence[Dossier], actor: User) -> list[Problem]:
     """The doubts, if there is no problem."""
     today = timezone.localdate()
-    problems: list[Problem] = []
+    errors: list[Problem] = []
     sound = []
     for dossier in dossiers:
         own = [
             problem
             for edit in dossier.edits.values()
             if not edit.record.withdrawn
-            for problem in edit.record.problems(today)
+            for problem in edit.record.errors(today)
         ]
         own += [*_edits_to_withdrawn(dossier), *_edits_to_locked(dossier)]
         if dossier.relatives and not actor.is_admin and dossier.changed(dossier.unit, "manufacturer", "serial"):
             own.append(
                 Problem(dossier.unit, "serial", "Only an admin can change a transferred unit’s maker or serial.")
             )
-        problems += own
+        errors += own
         if not own and not dossier.unit.withdrawn:
-            dossier.settle()
-            problems += dossier.clashes()
+            dossier.apply_implied_edits()
+            errors += dossier.conflicts()
             sound.append(dossier)
-    duplicates, doubts = check_identities(sound)
-    if problems or duplicates:
-        raise RefusedError(problems + duplicates)
+    duplicates, warnings = check_identities(sound)
+    if errors or duplicates:
+        raise RefusedError(errors + duplicates)
     return [
-        *doubts,
+        *warnings,
         *similar_makers(sound),
         *shared_positions(sound),
-        *(doubt for dossier in sound for doubt in dossier.new_doubts()),
+        *(warning for dossier in sound for warning in dossier.new_warnings()),
     ]
 
 
@@ -140,6 +145,6 @@ def _edits_to_locked(dossier: Dossier) -> list[Problem]:
         Problem(edit.record, name, reason)
         for edit in dossier.edits.values()
         if isinstance(edit.record, UnitRecord) and not edit.is_new
-        for name, reason in edit.record.locked(dossier).items()
+        for name, reason in edit.record.read_only_items(dossier).items()
         if dossier.changed(edit.record, name)
     ]

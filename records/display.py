@@ -10,7 +10,7 @@ NOT_SHARED = "Not shared"
 
 
 @dataclass(frozen=True)
-class Shown:
+class DisplayValue:
     item: Item
     text: str
 
@@ -25,13 +25,13 @@ def shown_groups(record: Record, details: bool) -> list[tuple[Group, list[Any]]]
     """Each group with its items or, for a grid, with each row that has a value."""
     written = visible_snapshot(record, details)
 
-    def shown(item: Item) -> Shown:
+    def shown(item: Item) -> DisplayValue:
         if item.private and not details:
-            return Shown(item, NOT_SHARED)
-        text = item.kind.show(written.get(item.name, ""))
+            return DisplayValue(item, NOT_SHARED)
+        text = item.value_type.show(written.get(item.name, ""))
         if item.box and item.box.name in written:
             text += f": {written[item.box.name]}"
-        return Shown(item, text)
+        return DisplayValue(item, text)
 
     groups: list[tuple[Group, list[Any]]] = []
     for group in record.layout.groups:

@@ -11,31 +11,31 @@ from uuid import UUID, uuid5
 from django import forms
 from django.utils.html import format_html
 
+from records.exceptions import Problem
 from records.items import Group, Item, Layout
-from records.kinds import Conventions, Date, Flag, Many, Number, One, Ratings, Text, YesOrNo
 from records.models import Record
-from records.problems import Problem
+from records.value_types import Choice, Conventions, Date, Flag, MultipleChoice, Number, Ratings, Text, YesOrNo
 from tabular.errors import CellError
 
 
 def field_for(item: Item) -> forms.Field:
-    kind = item.kind
+    value_type = item.value_type
     common: dict[str, Any] = {"label": item.title, "help_text": item.help, "required": item.required}
-    if isinstance(kind, One):
-        choices = [(mark, kind.caption(mark)) for mark in kind.labels]
-        if isinstance(kind, Many):
+    if isinstance(value_type, Choice):
+        choices = [(mark, value_type.caption(mark)) for mark in value_type.labels]
+        if isinstance(value_type, MultipleChoice):
             return forms.MultipleChoiceField(choices=choices, widget=forms.CheckboxSelectMultiple, **common)
         return forms.ChoiceField(choices=[("", "—"), *choices], **common)
-    if isinstance(kind, Flag):
+    if isinstance(value_type, Flag):
         return forms.BooleanField(**common)
-    if isinstance(kind, YesOrNo):
+    if isinstance(value_type, YesOrNo):
         return forms.ChoiceField(choices=[("", "—"), ("yes", "Yes"), ("no", "No")], **common)
-    if isinstance(kind, Text) and kind.lines:
+    if isinstance(value_type, Text) and value_type.lines:
         return forms.CharField(widget=forms.Textarea({"rows": 5}), **common)
     attributes = {"autocomplete": "off"}
-    if isinstance(kind, Date):
+    if isinstance(value_type, Date):
         attributes["placeholder"] = "MM/YYYY or YYYY-MM-DD"
-    if isinstance(kind, Number) and not isinstance(kind, Ratings):
+    if isinstance(value_type, Number) and not isinstance(value_type, Ratings):
         attributes["inputmode"] = "decimal"
     if item.specifies:
         common["label"] = "Other (specify)"
@@ -78,7 +78,7 @@ class ItemForm(forms.Form):
         initial: dict[str, Any] = {"version": version}
         for name, text in (written or {}).items():
             if text and name in self.items:
-                initial[name] = text.split(";") if isinstance(self.items[name].kind, Many) else text
+                initial[name] = text.split(";") if isinstance(self.items[name].value_type, MultipleChoice) else text
         super().__init__(data, initial=initial, label_suffix="")
         if version is None:
             del self.fields["version"]
@@ -86,7 +86,7 @@ class ItemForm(forms.Form):
         self.suggestions = {name: words for name, words in (suggestions or {}).items() if name in self.items}
         for name in self.suggestions:
             self.fields[name].widget.attrs["list"] = f"{name}-suggestions"
-        self.doubts: Sequence[Problem] = ()
+        self.warnings: Sequence[Problem] = ()
 
     def clean(self) -> dict[str, Any]:
         conventions = Conventions()
@@ -96,7 +96,7 @@ class ItemForm(forms.Form):
             posted = self.cleaned_data[name]
             text = ";".join(posted) if isinstance(posted, list) else "yes" if posted is True else posted or ""
             try:
-                self.cleaned_data[name] = item.kind.read(text, conventions)
+                self.cleaned_data[name] = item.value_type.read(text, conventions)
             except CellError as error:
                 self.add_error(name, str(error))
         return self.cleaned_data
@@ -105,32 +105,32 @@ class ItemForm(forms.Form):
         return {item.name: self.cleaned_data[item.name] for item in layout}
 
     def written(self) -> dict[str, str]:
-        return {name: item.kind.write(self.cleaned_data[name]) for name, item in self.items.items()}
+        return {name: item.value_type.write(self.cleaned_data[name]) for name, item in self.items.items()}
 
     def entry_uid(self, author: UUID) -> UUID:
         """A second post of the same page with the same values names the same new record."""
         posted = sorted((name, values) for name, values in self.data.lists() if name != "confirm")  # type: ignore[attr-defined]
         return uuid5(author, json.dumps(posted))
 
-    def show_problems(self, problems: Sequence[Problem], record: Record) -> None:
+    def add_errors(self, errors: Sequence[Problem], record: Record) -> None:
         """Beside its field where the problem is this page's own record's, and above the form where it is another's."""
-        for problem in problems:
+        for problem in errors:
             if problem.record is record or (problem.record.pk is None and problem.item in self.items):
                 self.add_error(problem.item if problem.item in self.items else None, with_link(problem))
             else:
                 self.add_error(None, format_html("For {}: {}", problem.record, with_link(problem)))
 
-    def confirms(self, doubts: Sequence[Problem]) -> bool:
+    def confirms(self, warnings: Sequence[Problem]) -> bool:
         """Whether "Save anyway" was pressed under exactly these doubts."""
-        return self.cleaned_data["confirm"] == digest(doubts)
+        return self.cleaned_data["confirm"] == digest(warnings)
 
     @property
-    def doubts_shown(self) -> list[str]:
-        return [with_link(doubt) for doubt in self.doubts]
+    def warnings_shown(self) -> list[str]:
+        return [with_link(warning) for warning in self.warnings]
 
     @property
-    def doubts_digest(self) -> str:
-        return digest(self.doubts)
+    def warnings_digest(self) -> str:
+        return digest(self.warnings)
 
     @property
     def faulty_fields(self) -> list[forms.BoundField]:
@@ -151,17 +151,19 @@ class ItemForm(forms.Form):
                 yield group, [self._cell(item) for item in group.items]
 
     def _in_grid(self, item: Item) -> forms.BoundField:
-        look = "form-select" if isinstance(item.kind, One) else "form-control"
+        look = "form-select" if isinstance(item.value_type, Choice) else "form-control"
         self.fields[item.name].widget.attrs["class"] = f"{look} is-invalid" if item.name in self.errors else look
         return self[item.name]
 
     def _cell(self, item: Item) -> Cell:
-        wide = isinstance(item.kind, Many) or (isinstance(item.kind, Text) and item.kind.lines)
+        wide = isinstance(item.value_type, MultipleChoice) or (
+            isinstance(item.value_type, Text) and item.value_type.lines
+        )
         return Cell(self[item.name], self[item.box.name] if item.box else None, wide)
 
 
-def digest(doubts: Sequence[Problem]) -> str:
-    return hashlib.sha256("\n".join(sorted(doubt.message for doubt in doubts)).encode()).hexdigest()[:16]
+def digest(warnings: Sequence[Problem]) -> str:
+    return hashlib.sha256("\n".join(sorted(warning.message for warning in warnings)).encode()).hexdigest()[:16]
 
 
 def with_link(problem: Problem) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import models
 
-from records.kinds import Conventions, Kind, Many, Number, One, Ratings, Text
+from records.value_types import Choice, Conventions, MultipleChoice, Number, Ratings, Text, ValueType
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Item:
     # Its number on the paper form; empty for one that we add.
     number: str
     label: str
-    kind: Kind
+    value_type: ValueType
     help: str = ""
     required: bool = False
     # Hidden from manufacturers unless the owner shares details.
@@ -86,7 +86,7 @@ class Layout:
     def read(self, written: Mapping[str, str]) -> dict[str, Any]:
         """Values from the text that a snapshot or the history holds."""
         conventions = Conventions(decimal=".")
-        return {name: self[name].kind.read(text, conventions) for name, text in written.items()}
+        return {name: self[name].value_type.read(text, conventions) for name, text in written.items()}
 
     def is_private(self, item: Item) -> bool:
         return item.private or (self.private_boxes and item.specifies is not None)
@@ -95,12 +95,12 @@ class Layout:
         """The ranges of numbers and choices, for the database to enforce."""
         ranges: dict[str, tuple[float, float]] = {}
         for item in self:
-            if isinstance(item.kind, Ratings | Many):
+            if isinstance(item.value_type, Ratings | MultipleChoice):
                 continue
-            if isinstance(item.kind, Number):
-                ranges[item.name] = (item.kind.low, item.kind.high)
-            elif isinstance(item.kind, One):
-                ranges[item.name] = (min(item.kind.choices.values), max(item.kind.choices.values))
+            if isinstance(item.value_type, Number):
+                ranges[item.name] = (item.value_type.low, item.value_type.high)
+            elif isinstance(item.value_type, Choice):
+                ranges[item.name] = (min(item.value_type.choices.values), max(item.value_type.choices.values))
         return [
             models.CheckConstraint(condition=models.Q(**{f"{name}__range": limits}), name=f"{prefix}_{name}_range")
             for name, limits in ranges.items()

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Self
 from django.db import models
 
 from participants.models import User
+from records.exceptions import Problem
 from records.items import Item, Layout
-from records.problems import Problem
 
 
 class Tick(models.Model):
@@ -40,7 +40,7 @@ class Ticked:
 
 
 class Record(models.Model):
-    """Written only through `records.storing`, never by `save()`, and withdrawn rather than deleted."""
+    """Written only through `records.storage`, never by `save()`, and withdrawn rather than deleted."""
 
     layout: ClassVar[Layout]
     _ticked: dict[str, tuple[int, ...]] | None = None
@@ -62,16 +62,16 @@ class Record(models.Model):
         raise NotImplementedError
 
     @classmethod
-    def tick_model(cls) -> Any:
+    def choice_model(cls) -> Any:
         relations = (each for each in cls._meta.related_objects if each.name == "ticks")
         return next((each.related_model for each in relations), None)
 
     @classmethod
-    def load_ticks(cls, records: Sequence[Self]) -> None:
+    def load_choices(cls, records: Sequence[Self]) -> None:
         """Fetch the multi-choice items of many records in one query."""
         found: dict[int, dict[str, tuple[int, ...]]] = defaultdict(dict)
         stored = [record.pk for record in records if record.pk]
-        if stored and (model := cls.tick_model()):
+        if stored and (model := cls.choice_model()):
             rows = model.objects.filter(record__in=stored).order_by("code")
             for record_id, item, code in rows.values_list("record", "item", "code"):
                 found[record_id][item] = (*found[record_id].get(item, ()), code)
@@ -81,19 +81,19 @@ class Record(models.Model):
     @property
     def ticked(self) -> dict[str, tuple[int, ...]]:
         if self._ticked is None:
-            self.load_ticks([self])
+            self.load_choices([self])
         assert self._ticked is not None
         return self._ticked
 
-    def stated(self) -> list[tuple[Item, Any]]:
+    def filled_items(self) -> list[tuple[Item, Any]]:
         """The items that have a value. Most have none, and an import asks this of every record."""
         layout = self.layout
         pairs = zip(layout, layout.values_of(self), strict=True)
-        return [(item, value) for item, value in pairs if value is not None and value != item.kind.empty]
+        return [(item, value) for item, value in pairs if value is not None and value != item.value_type.empty]
 
     def snapshot(self) -> dict[str, str]:
         """The items that have a value, as the text of a file's cells."""
-        return {item.name: item.kind.write(value) for item, value in self.stated()}
+        return {item.name: item.value_type.write(value) for item, value in self.filled_items()}
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Set some items. Leaving "Other" empties its box."""
@@ -104,19 +104,19 @@ class Record(models.Model):
             if item.box and item.box.name not in values and not self._has_other(item):
                 setattr(self, item.box.name, "")
 
-    def needs(self, item: Item) -> bool:
+    def is_required(self, item: Item) -> bool:
         return item.required
 
-    def derive(self) -> None:
+    def set_derived_fields(self) -> None:
         """Fill the columns that follow from the items."""
 
-    def problems(self, today: date) -> Iterator[Problem]:
+    def errors(self, today: date) -> Iterator[Problem]:
         """What is wrong with this record, looked at alone."""
         for item in self.layout.required:
-            if item.kind.is_empty(getattr(self, item.name)) and self.needs(item):
+            if item.value_type.is_empty(getattr(self, item.name)) and self.is_required(item):
                 yield Problem(self, item.name, "This is needed.")
-        for item, value in self.stated():
-            if message := item.kind.problem(value, today):
+        for item, value in self.filled_items():
+            if message := item.value_type.problem(value, today):
                 yield Problem(self, item.name, message)
             elif item.specifies and not self._has_other(item.specifies):
                 yield Problem(self, item.name, f"Choose “Other” for {item.specifies.title}, or leave this empty.")

@@ -1,7 +1,7 @@
 """The reports on offer."""
 
 from failures.choices import Reason
-from reports import agreement, defects, downtime
+from reports import concurrence, defects, downtime
 from reports.definition import Definition
 from reports.inference import definitions as inference
 from reports.inference.trend import by_year
@@ -32,7 +32,7 @@ CATALOGUE = {
         Definition(
             "concurrence",
             "Agreement on causes by {by}",
-            agreement.agreement,
+            concurrence.agreement,
             defaults={"by": "manufacturer"},
             reasons=tuple(Reason),
         ),

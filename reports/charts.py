@@ -11,9 +11,9 @@ if TYPE_CHECKING:
 
 INK, BLUE, PALE = "#1c2733", "#1f5a8c", "#a9c4dc"
 SHADES = (("#dce8f3", ""), (PALE, "///"), ("#5b8db8", ""), ("#123a5c", ""), ("#ffffff", "..."))
-MOST_BARS = 20
+MAX_BARS = 20
 # Enough for every failure location.
-MOST_STACKS = 24
+MAX_STACKS = 24
 RATE_AXIS = "Forced outages per transformer-year (%)"
 
 Values = Mapping[str, Any]
@@ -30,16 +30,16 @@ def rate_chart(table: Table, confidence: float, over_time: bool) -> Chart | None
     if over_time:
         return Chart(lambda axes: _columns(axes, rows, overall, limit), 3.6, description)
     shown, title = rated, table.columns[0].heading
-    if len(rated) > MOST_BARS:
-        shown = sorted(rated, key=lambda values: (-values["failures"], -values["rate"]))[:MOST_BARS]
+    if len(rated) > MAX_BARS:
+        shown = sorted(rated, key=lambda values: (-values["failures"], -values["rate"]))[:MAX_BARS]
         shown.sort(key=lambda values: -values["rate"])
-        title = f"{title}: the {MOST_BARS} of {len(rated):,} with most failures"
+        title = f"{title}: the {MAX_BARS} of {len(rated):,} with most failures"
     return Chart(lambda axes: _bars(axes, shown, overall, limit, title), 1.4 + 0.29 * len(shown), description)
 
 
 def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | None:
     rows = sorted((row.values for row in table.rows if row.values["failures"]), key=lambda values: -values["failures"])
-    rows = rows[:MOST_STACKS]
+    rows = rows[:MAX_STACKS]
     if not rows:
         return None
 
@@ -52,7 +52,7 @@ def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | N
 
 def pareto_chart(table: Table, parts: Sequence[Column]) -> Chart | None:
     """For a table that is in order, and has a `cumulative_share`."""
-    rows = [row.values for row in table.rows[:MOST_STACKS]]
+    rows = [row.values for row in table.rows[:MAX_STACKS]]
 
     def draw(axes: "Axes") -> None:
         _stacks(axes, rows, parts, "Form 2 reports")

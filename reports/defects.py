@@ -8,7 +8,7 @@ from typing import Any
 from failures.choices import Reason
 from reports import charts
 from reports.dimensions import REASON, Dimension
-from reports.engine import Key, in_order, keyed
+from reports.engine.tabulate import Key, in_order, keyed
 from reports.rates import narrowing
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection

@@ -6,16 +6,16 @@ from typing import Any
 
 from django import forms
 
-from failures import standing
+from failures import count_status
 from failures.choices import Reason
 from participants.models import User
-from reports.behind import Behind, behind
+from reports.drilldown import Drilldown, behind
+from reports.forms import ParameterForm
 from reports.left_out import left_out
-from reports.parameters import ParameterForm
 from reports.result import Body, Report
-from reports.selection import Selection, one_moment
+from reports.selection import Selection, read_snapshot
 
-MOST_NAMED = 5
+MAX_NAMED = 5
 ONLY_SOME = (
     "The filter keeps only some Form 2 reports, and all of the service. Every figure here is about failures of that "
     "kind alone, and not about all failures."
@@ -31,7 +31,7 @@ class Definition:
     # None lets the user choose; empty is for a report that is not grouped.
     by: str | None = None
     defaults: Mapping[str, str] = field(default_factory=dict)
-    reasons: tuple[Reason, ...] = standing.RATED
+    reasons: tuple[Reason, ...] = count_status.RATED
     # Parameters of its own. The page, the command and the API all gain them.
     options: Mapping[str, forms.Field] = field(default_factory=dict)
     # How its confidence level is used, as the report states it.
@@ -46,7 +46,7 @@ class Definition:
 
     @property
     def rated(self) -> bool:
-        return self.reasons == standing.RATED
+        return self.reasons == count_status.RATED
 
     def form(self, user: User, given: Mapping[str, Any]) -> ParameterForm:
         return ParameterForm(user, {"confidence": "95", **self.defaults, **given}, self.by, self.options)
@@ -55,7 +55,7 @@ class Definition:
         selection = replace(form.selection(), reasons=self.reasons)
         return self.adjust(selection, **form.options) if self.adjust else selection
 
-    def behind(self, form: ParameterForm, narrowed: Mapping[str, str]) -> Behind:
+    def behind(self, form: ParameterForm, narrowed: Mapping[str, str]) -> Drilldown:
         selection = self.selection(form)
         selection, labels = self.pick(selection, narrowed, **form.options) if self.pick else (selection, [])
         found = behind(selection, narrowed)
@@ -69,7 +69,7 @@ class Definition:
 
     def run(self, form: ParameterForm) -> Report:
         """The form must be valid."""
-        with one_moment():
+        with read_snapshot():
             selection = self.selection(form)
             utilities = list(selection.utilities())
             body = self.build(selection, form.dimensions, form.level, **form.options)
@@ -93,8 +93,8 @@ class Definition:
 def _window_warning(names: Sequence[str]) -> list[str]:
     if not names:
         return []
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    more = f" and {len(names) - MAX_NAMED} more" if len(names) > MAX_NAMED else ""
     return [
-        f"No records window is set for {', '.join(names[:MOST_NAMED])}{more}. All past service counts, so rates "
+        f"No records window is set for {', '.join(names[:MAX_NAMED])}{more}. All past service counts, so rates "
         "are too low if failures were not being recorded all that time."
     ]

@@ -6,7 +6,7 @@ from typing import Any
 from failures.choices import Reason
 from reports import charts
 from reports.dimensions import DOWNTIME, REASON, Dimension, Downtime
-from reports.engine import Key, count_failures
+from reports.engine.tabulate import Key, count_failures
 from reports.rates import narrowing
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from django.db.models import Case, Q
 
-from failures import standing
+from failures import count_status
 from population.counting import clock
 from population.expressions import first_met
 from population.omissions import Omission
-from reports.gathering import Numbers, distinct, gather
+from reports.engine.fetch_arrays import Numbers, distinct, gather
 from reports.result import Column, Format, Row, Table
 from reports.selection import Selection
 
@@ -55,7 +55,7 @@ def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, i
 
 
 def _omitted_reports(selection: Selection) -> dict[Omission, int]:
-    reasons = standing.omissions(selection.scope, selection.reasons)
+    reasons = count_status.omissions(selection.scope, selection.reasons)
     (why,) = gather(selection.events(), _place(reasons)).columns
     return {omission: int((why == place).sum()) for place, omission in enumerate(reasons)}
 

@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from participants.fields import PartialDateField
+from core.fields import PartialDateField
 from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet
 

@@ -7,7 +7,7 @@ from lifestats.rates import failure_rate
 from population.counting import clock
 from reports import charts
 from reports.dimensions import Calendar, Dimension
-from reports.engine import Cell, Key, tabulation
+from reports.engine.tabulate import Cell, Key, tabulation
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 

@@ -12,7 +12,7 @@ from django.db.models import Case, Count, Min, OuterRef, Q, QuerySet, Subquery, 
 from django.db.models.functions import Concat, NullIf
 from django.db.models.lookups import IsNull
 
-from failures import standing
+from failures import count_status
 from failures.choices import Reason
 from failures.models import Event
 from participants.models import Organisation, User
@@ -20,7 +20,7 @@ from participants.visibility import if_shared
 from population.counting import clock
 from population.models import Installation, Position, Stretch
 from population.scope import Scope
-from reports.conditions import NO_CONDITIONS, Conditions
+from reports.where import NO_CONDITIONS, Conditions
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Selection:
     scope: Scope
     utility: Organisation | None = None
     manufacturer: Organisation | None = None
-    reasons: tuple[Reason, ...] = standing.RATED
+    reasons: tuple[Reason, ...] = count_status.RATED
     classes: str = "ansi"
     conditions: Conditions = NO_CONDITIONS
 
@@ -48,7 +48,7 @@ class Selection:
         return self.scope.counted_service(self.stretches())
 
     def failures(self) -> QuerySet:
-        return self.events().filter(standing.counted(self.scope, self.reasons))
+        return self.events().filter(count_status.counted(self.scope, self.reasons))
 
     def within(self, start: int, end: int) -> "Selection":
         """The part of its period that lies between two ticks."""
@@ -94,7 +94,7 @@ class Selection:
 
 
 @contextmanager
-def one_moment() -> Iterator[None]:
+def read_snapshot() -> Iterator[None]:
     """Let several queries see the same data, so that a table's rows add up while others are saving."""
     if connection.in_atomic_block:
         yield

@@ -1,13 +1,13 @@
 from django.urls import include, path
 
-from reports import saved, views
 from reports.editions import views as editions
+from reports.views import read, saved
 
 urlpatterns = [
     path("reports/", saved.index, name="reports"),
-    path("reports/<slug:name>/", views.report, name="report"),
-    path("reports/<slug:name>/records/", views.records, name="report_records"),
-    path("reports/<slug:name>.<slug:file_format>", views.download, name="report_download"),
+    path("reports/<slug:name>/", read.report, name="report"),
+    path("reports/<slug:name>/records/", read.records, name="report_records"),
+    path("reports/<slug:name>.<slug:file_format>", read.download, name="report_download"),
     path("reports/<slug:name>/save/", saved.save, name="report_save"),
     path("saved-reports/<uuid:uid>/delete/", saved.delete, name="saved_report_delete"),
     path("", include("reports.inference.urls")),

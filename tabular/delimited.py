@@ -59,15 +59,15 @@ def _split(lines: Iterable[str], separator: str, *, padded: bool, strict: bool) 
             if strict:
                 limits.check_place(number, 1)
             if "".join(cells).strip():
-                if strict and len(cells) > limits.MOST_COLUMNS:
+                if strict and len(cells) > limits.MAX_COLUMNS:
                     limits.check_place(number, max(place for place, cell in enumerate(cells, 1) if cell.strip()))
-                    del cells[limits.MOST_COLUMNS :]
+                    del cells[limits.MAX_COLUMNS :]
                 yield number, cells
     except csv.Error as error:
         if "field limit" in str(error):
             cause = (
-                f"an unclosed quotation mark, or a cell longer than the limit of {limits.LONGEST_CELL:,} characters. "
-                "Close the quotation or shorten the cell"
+                f"an unclosed quotation mark, or a cell longer than the limit of {limits.MAX_CELL_LENGTH:,} "
+                "characters. Close the quotation or shorten the cell"
             )
         else:
             cause = "a quotation mark that is not closed at the end of its cell. Close it or remove it"

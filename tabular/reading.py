@@ -70,7 +70,7 @@ def _unguarded(number: int, cells: list[str]) -> list[str]:
     whole = "".join(cells)
     if "'" in whole or "=" in whole:
         cells = [unguard(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
-    if len(whole) > limits.LONGEST_CELL:
+    if len(whole) > limits.MAX_CELL_LENGTH:
         limits.check_length(max(map(len, cells)), number)
     return cells
 

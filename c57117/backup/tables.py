@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.db import models
 
-from records.inserting import insert_rows
+from records.bulk_insert import insert_rows
 
 # Nothing in these outlasts a restart, or is ours.
 NOT_KEPT = ("sessions", "contenttypes", "auth")

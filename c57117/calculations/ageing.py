@@ -6,11 +6,11 @@ from django.core.management import CommandParser
 from django.utils import timezone
 
 from c57117.calculations import Answer
+from core.management.base import cleaned, file_errors
 from lifestats.ageing import REFERENCE, loss_of_life
-from participants.commands import cleaned, file_errors
+from planning.ageing.hot_spot_parser import SCALES, read_series
 from planning.ageing.layouts import LONGEST_STEP
-from planning.ageing.reading import SCALES, read_series
-from planning.ageing.working import PUBLISHED, gap_sentence, thermal
+from planning.ageing.thermal_report import PUBLISHED, gap_sentence, thermal
 from reports.render import RENDERERS, as_json
 from reports.result import Parameter, Report, Table
 

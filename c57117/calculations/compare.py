@@ -4,10 +4,10 @@ from django import forms
 from django.core.management import CommandParser
 
 from c57117.calculations import Answer
+from core.management.base import cleaned
 from lifestats.comparing import rate_ratio
-from participants.commands import cleaned
-from reports.inference.wording import ratio_values, times
-from reports.parameters import ConfidenceField
+from reports.forms import ConfidenceField
+from reports.inference.formatting import ratio_values, times
 
 HELP = "the exact ratio of two failure rates, with its interval and p-value"
 

@@ -5,9 +5,9 @@ from django import forms
 from django.core.management import CommandError, CommandParser
 
 from c57117.calculations import Answer
+from core.management.base import cleaned
 from lifestats.condition import Curve, Units
-from participants.commands import cleaned
-from planning.condition.published import HORIZONS, LEVELS, SOURCE, STATES, hazard_model
+from planning.condition.epri_defaults import HORIZONS, LEVELS, SOURCE, STATES, hazard_model
 from reports.result import Format
 
 HELP = "a transformer's hazard and chance of failing, from EPRI's published model"

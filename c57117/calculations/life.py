@@ -5,9 +5,9 @@ from django import forms
 from django.core.management import CommandParser
 
 from c57117.calculations import Answer
-from participants.commands import cleaned, file_errors
-from reports.life.table import table_report
-from reports.parameters import ConfidenceField
+from core.management.base import cleaned, file_errors
+from reports.forms import ConfidenceField
+from reports.life.from_file import table_report
 from reports.render import RENDERERS, as_json
 
 HELP = "survival, hazard by age and fitted distributions, from a table of lifetimes"

@@ -6,9 +6,9 @@ from django import forms
 from django.core.management import CommandError, CommandParser
 
 from c57117.calculations import Answer
+from core.management.base import cleaned
 from lifestats.rates import failure_rate
-from participants.commands import cleaned
-from reports.parameters import ConfidenceField
+from reports.forms import ConfidenceField
 from reports.result import Format
 
 HELP = "a failure rate and its upper confidence limit"

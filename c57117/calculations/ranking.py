@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from c57117.calculations import Answer
-from participants.commands import file_errors
+from core.management.base import file_errors
 from planning.condition.table import ranking_report
 from reports.render import RENDERERS, as_json
 from tabular.errors import CellError

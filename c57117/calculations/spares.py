@@ -6,13 +6,13 @@ from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
 from c57117.calculations import Answer
+from core.management.base import cleaned, file_errors
 from lifestats.yearly import UnusableError, exposure_in
-from participants.commands import cleaned, file_errors
-from planning.spares import working
+from planning.spares import report_steps
 from planning.spares.models import RANGES
 from planning.spares.plan import Choices, make_plan, starts
 from planning.spares.table import completed, read_years, whole_years
-from reports.parameters import ConfidenceField
+from reports.forms import ConfidenceField
 from reports.render import RENDERERS, as_json
 from reports.result import Report, Table
 
@@ -85,6 +85,6 @@ def _answer(path: Path, sheet: str | None, asked: dict[str, Any]) -> Answer:
         raise CommandError(
             f"--from-year: Choose from {min(possible)} to {max(possible)}, so that a failure is included."
         )
-    body, warnings = working.answer(plan, part_years=[today.year]), working.cautions(plan)
-    report = Report("spares", "Spares plan", today, working.stated(choices), body, Table([], []), warnings)
+    body, warnings = report_steps.answer(plan, part_years=[today.year]), report_steps.cautions(plan)
+    report = Report("spares", "Spares plan", today, report_steps.stated(choices), body, Table([], []), warnings)
     return Answer(as_json.document(report), RENDERERS["table"](report).decode(), [*notes, *warnings])

@@ -5,14 +5,14 @@ from c57117.settings.base import INSTALLED_APPS
 INSTALLED_APPS += ["rest_framework", "drf_spectacular", "drf_spectacular_sidecar"]
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["exchange.api.access.Bearer"],
-    "DEFAULT_PERMISSION_CLASSES": ["exchange.api.access.TokenAllows"],
-    "DEFAULT_PARSER_CLASSES": ["exchange.api.parsing.StrictJson"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["exchange.api.authentication.Bearer"],
+    "DEFAULT_PERMISSION_CLASSES": ["exchange.api.permissions.TokenAllows"],
+    "DEFAULT_PARSER_CLASSES": ["exchange.api.parsers.StrictJson"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "exchange.api.parsing.AlwaysJson",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "exchange.api.parsers.AlwaysJson",
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "exchange.api.schema.AutoSchema",
-    "EXCEPTION_HANDLER": "exchange.api.errors.respond",
+    "EXCEPTION_HANDLER": "exchange.api.exceptions.respond",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "c57117",

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 import tzlocal
 
-from c57117.home import data_folder, is_demo, kept_secret
+from c57117.data_folder import data_folder, is_demo, kept_secret
 
 PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries templates/, fixtures/ and the manual inside this package; a checkout has them beside it.
@@ -96,7 +96,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "c57117.context.site",
+                "c57117.context_processors.site",
             ],
         },
     }

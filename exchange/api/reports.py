@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from exchange.api.queries import check_query
+from exchange.api.forms import check_query
 from exchange.api.schema import errors
 from participants.models import User
 from reports.catalogue import CATALOGUE

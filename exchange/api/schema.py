@@ -9,9 +9,9 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension, OpenApiSe
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiResponse, extend_schema, extend_schema_view
 from rest_framework import serializers
 
-from exchange.api.bodies import Version
-from exchange.api.values import ItemField, listed_choices
-from records.kinds import Date, Flag, Kind, Many, Number, One, Ratings, Text, YesOrNo
+from exchange.api.fields import ItemField, listed_choices
+from exchange.api.serializers.write import Version
+from records.value_types import Choice, Date, Flag, MultipleChoice, Number, Ratings, Text, ValueType, YesOrNo
 
 Schema = dict[str, Any]
 
@@ -96,7 +96,7 @@ def _parameter(name: str, field: Any) -> OpenApiParameter:
 
 
 class BearerScheme(OpenApiAuthenticationExtension):
-    target_class = "exchange.api.access.Bearer"
+    target_class = "exchange.api.authentication.Bearer"
     name = "token"
 
     def get_security_definition(self, auto_schema: Any) -> Schema:
@@ -108,26 +108,26 @@ class ItemSchema(OpenApiSerializerFieldExtension):
 
     def map_serializer_field(self, auto_schema: Any, direction: Any) -> Schema:
         item = self.target.item
-        schema = _value(item.kind, worded=direction == "request")
-        if not (item.required or isinstance(item.kind, Flag)):
+        schema = _value(item.value_type, worded=direction == "request")
+        if not (item.required or isinstance(item.value_type, Flag)):
             schema = {"anyOf": [*schema.get("anyOf", [schema]), {"type": "null"}]}
         notes = [
-            f"{item.title}, in {item.kind.unit}." if isinstance(item.kind, Number) else f"{item.title}.",
-            f"{listed_choices(item.kind)}." if isinstance(item.kind, One) else "",
+            f"{item.title}, in {item.value_type.unit}." if isinstance(item.value_type, Number) else f"{item.title}.",
+            f"{listed_choices(item.value_type)}." if isinstance(item.value_type, Choice) else "",
             "Null to a manufacturer unless the owner shares details." if item.private else "",
         ]
         return schema | {"description": " ".join(filter(None, notes))}
 
 
-def _value(kind: Kind, *, worded: bool) -> Schema:
-    if isinstance(kind, One):
+def _value(kind: ValueType, *, worded: bool) -> Schema:
+    if isinstance(kind, Choice):
         one: Schema = {"type": "integer", "enum": kind.choices.values}
         if worded:
             one = {"anyOf": [one, {"type": "string", "enum": list(kind.labels.values())}]}
-        return {"type": "array", "items": one} if isinstance(kind, Many) else one
+        return {"type": "array", "items": one} if isinstance(kind, MultipleChoice) else one
     if isinstance(kind, Number):
         one = {"type": "number", "minimum": kind.low, "maximum": kind.high}
-        return {"type": "array", "items": one, "maxItems": kind.MOST} if isinstance(kind, Ratings) else one
+        return {"type": "array", "items": one, "maxItems": kind.MAX_RATINGS} if isinstance(kind, Ratings) else one
     if isinstance(kind, YesOrNo):
         return {"type": "boolean"}
     if isinstance(kind, Date):

@@ -1,9 +1,9 @@
 from django.urls import URLPattern, path, re_path
 
-from exchange.api import records, reports, tokens, views
+from exchange.api import reports, token_views, views, viewsets
 
 
-def record_routes(name: str, view: type[records.Records]) -> list[URLPattern]:
+def record_routes(name: str, view: type[viewsets.Records]) -> list[URLPattern]:
     every, one = f"api/v1/{name}s/", f"api/v1/{name}s/<uuid:id>/"
     return [
         path(every, view.as_view({"get": "list", "post": "create"}), name=f"api_{name}s"),
@@ -14,12 +14,12 @@ def record_routes(name: str, view: type[records.Records]) -> list[URLPattern]:
 
 
 urlpatterns = [
-    path("tokens/", tokens.tokens, name="tokens"),
-    path("tokens/<uuid:uid>/revoke/", tokens.revoke, name="token_revoke"),
-    *record_routes("unit", records.Units),
-    *record_routes("installation", records.Installations),
-    *record_routes("failure", records.Failures),
-    *record_routes("deenergization", records.Deenergizations),
+    path("tokens/", token_views.tokens, name="tokens"),
+    path("tokens/<uuid:uid>/revoke/", token_views.revoke, name="token_revoke"),
+    *record_routes("unit", viewsets.Units),
+    *record_routes("installation", viewsets.Installations),
+    *record_routes("failure", viewsets.Failures),
+    *record_routes("deenergization", viewsets.Deenergizations),
     path("api/v1/reports/", reports.Catalogue.as_view(), name="api_reports"),
     path("api/v1/reports/<slug:name>/", reports.Report.as_view(), name="api_report"),
     path("api/v1/schema/", views.Schema.as_view(), name="api_schema"),

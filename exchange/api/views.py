@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from exchange.api.access import Bearer
+from exchange.api.authentication import Bearer
 from participants import http
 
 

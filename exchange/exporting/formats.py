@@ -14,7 +14,7 @@ from tabular.writing import write_csv
 Progress = Callable[[int], object]
 
 # Excel's last row, less the headings.
-MOST_ROWS = 1_048_575
+MAX_ROWS = 1_048_575
 # From here a sheet could unpack to 2 GB. Below it we keep to the plain zip format, which every program reads.
 ZIP64_ROWS = 50_000
 SHEET = "xl/worksheets/sheet1.xml"
@@ -35,8 +35,8 @@ def as_csv(export: Export, progress: Progress = int) -> Iterator[bytes]:
 
 def as_xlsx(export: Export, progress: Progress = int) -> Iterator[bytes]:
     """Raises TooLongError at once, before any byte is sent."""
-    if export.row_count > MOST_ROWS:
-        raise TooLongError(f"This export has {export.row_count:,} rows, and an Excel sheet holds {MOST_ROWS:,}.")
+    if export.row_count > MAX_ROWS:
+        raise TooLongError(f"This export has {export.row_count:,} rows, and an Excel sheet holds {MAX_ROWS:,}.")
     return _workbook(export, progress)
 
 

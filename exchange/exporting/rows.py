@@ -11,16 +11,20 @@ from django.db.models import Count, QuerySet
 from django_tables2 import Table
 
 from exchange.files import FILES, IDENTITY, FileKind
-from failures.listing import FailureFilter, FailureTable, listed_failures
+from failures.filters import FailureFilter
 from failures.models import Failure
+from failures.tables import FailureTable
 from participants.models import User
-from planning.condition.listing import AssessmentFilter, AssessmentTable, listed_assessments
-from population import listing
+from planning.condition.filters import AssessmentFilter
+from planning.condition.models import Assessment
+from planning.condition.tables import AssessmentTable
 from population.counting.belonging import locate
+from population.filters import DeenergizationFilter, UnitFilter
 from population.models import Deenergization, Installation, Unit
-from records.kinds import Kind, Number, One, Ratings
-from records.lists import RecordFilter
+from population.tables import DeenergizationTable, UnitTable
+from records.filters import RecordFilter
 from records.models import Record
+from records.value_types import Choice, Number, Ratings, ValueType
 
 CHUNK = 1000
 
@@ -28,7 +32,7 @@ Cell = str | float | None
 Cells = dict[str, Cell]
 
 
-def cell(kind: Kind, value: Any) -> Cell:
+def cell(kind: ValueType, value: Any) -> Cell:
     """A number as a number, a choice as its wording, and anything else as the text that reads back as it."""
     if kind.is_empty(value):
         return None
@@ -36,13 +40,13 @@ def cell(kind: Kind, value: Any) -> Cell:
         return value[0] if len(value) == 1 else kind.write(value)
     if isinstance(kind, Number):
         return value
-    return kind.show(kind.write(value)) if isinstance(kind, One) else kind.write(value)
+    return kind.show(kind.write(value)) if isinstance(kind, Choice) else kind.write(value)
 
 
 @cache
 def _writers(model: type[Record], details: bool) -> dict[str, Callable[[Any], Cell]]:
     shown = (item for item in model.layout if details or not model.layout.is_private(item))
-    return {item.name: partial(cell, item.kind) for item in shown}
+    return {item.name: partial(cell, item.value_type) for item in shown}
 
 
 def _items(record: Record, details: bool) -> Cells:
@@ -62,7 +66,7 @@ def _whose(unit: Unit, placed: Installation | None, details: bool) -> Cells:
 def _installations(user: User, units: Sequence[int]) -> dict[int, list[Installation]]:
     """Each unit's live installations, in date order."""
     rows = list(Installation.objects.visible_to(user).filter(unit__in=units, withdrawn=False))
-    Installation.load_ticks(rows)
+    Installation.load_choices(rows)
     found = defaultdict(list)
     for each in sorted(rows, key=lambda each: each.order):
         found[each.unit_id].append(each)
@@ -71,7 +75,7 @@ def _installations(user: User, units: Sequence[int]) -> dict[int, list[Installat
 
 def _in_order(rows: QuerySet, ids: Sequence[int]) -> list[Any]:
     found = {each.pk: each for each in rows.filter(pk__in=ids)}
-    rows.model.load_ticks(list(found.values()))
+    rows.model.load_choices(list(found.values()))
     return [found[pk] for pk in ids if pk in found]
 
 
@@ -107,7 +111,7 @@ def _outages(user: User, ids: Sequence[int]) -> Iterator[Cells]:
 
 
 def _assessments(user: User, ids: Sequence[int]) -> Iterator[Cells]:
-    for each in _in_order(listed_assessments(user).select_related("unit__position__installation"), ids):
+    for each in _in_order(Assessment.objects.for_list(user).select_related("unit__position__installation"), ids):
         placed = each.unit.position.installation if hasattr(each.unit, "position") else None
         yield _items(each, True) | _whose(each.unit, placed, True)
 
@@ -135,13 +139,13 @@ class Source:
 
 # fmt: off
 SOURCES = {each.kind.name: each for each in (
-    Source(FILES["population"], "units", listing.listed_units, listing.UnitFilter, listing.UnitTable,
+    Source(FILES["population"], "units", Unit.objects.for_list, UnitFilter, UnitTable,
            _population, ("utility",)),
-    Source(FILES["failures"], "failures", listed_failures, FailureFilter, FailureTable,
+    Source(FILES["failures"], "failures", Failure.objects.for_list, FailureFilter, FailureTable,
            _failures, ("utility", "station", "user_id")),
-    Source(FILES["outages"], "deenergizations", listing.listed_deenergizations, listing.DeenergizationFilter,
-           listing.DeenergizationTable, _outages, ("utility", "user_id")),
-    Source(FILES["assessments"], "assessments", listed_assessments, AssessmentFilter, AssessmentTable,
+    Source(FILES["outages"], "deenergizations", Deenergization.objects.for_list, DeenergizationFilter,
+           DeenergizationTable, _outages, ("utility", "user_id")),
+    Source(FILES["assessments"], "assessments", Assessment.objects.for_list, AssessmentFilter, AssessmentTable,
            _assessments, ("utility", "user_id")),
 )}
 # fmt: on

@@ -13,11 +13,11 @@ from django.views.decorators.http import require_safe
 
 from exchange.exporting.formats import CONTENT_TYPES, FORMATS, TooLongError
 from exchange.exporting.rows import SOURCES, Export
-from failures.listing import listed_failures
+from failures.models import Failure
 from participants.http import Request
-from population.listing import listed_units
-from records.lists import paged_table
-from reports.page import attachment
+from population.models import Unit
+from records.views import paged_table
+from reports.views.responses import attachment
 
 
 @require_safe
@@ -57,9 +57,9 @@ def blank_workbook(request: Request) -> HttpResponse:
 
 @require_safe
 def blank_form(request: Request, name: str) -> HttpResponse:
-    from exchange.exporting import forms
+    from exchange.exporting import pdf_forms
 
-    blanks = {"form1": forms.blank_form_1, "form2": forms.blank_form_2}
+    blanks = {"form1": pdf_forms.blank_form_1, "form2": pdf_forms.blank_form_2}
     if name not in blanks:
         raise Http404
     return _pdf(blanks[name](), f"{name} blank")
@@ -67,18 +67,18 @@ def blank_form(request: Request, name: str) -> HttpResponse:
 
 @require_safe
 def unit_pdf(request: Request, uid: UUID) -> HttpResponse:
-    from exchange.exporting import forms
+    from exchange.exporting import pdf_forms
 
-    unit = get_object_or_404(listed_units(request.user), uid=uid)
-    return _pdf(forms.filled_form_1(unit, request.user), f"form1 {unit.serial}")
+    unit = get_object_or_404(Unit.objects.for_list(request.user), uid=uid)
+    return _pdf(pdf_forms.filled_form_1(unit, request.user), f"form1 {unit.serial}")
 
 
 @require_safe
 def failure_pdf(request: Request, uid: UUID) -> HttpResponse:
-    from exchange.exporting import forms
+    from exchange.exporting import pdf_forms
 
-    failure = get_object_or_404(listed_failures(request.user), uid=uid)
-    return _pdf(forms.filled_form_2(failure, request.user), f"form2 {failure.unit.serial} {failure.failure_date}")
+    failure = get_object_or_404(Failure.objects.for_list(request.user), uid=uid)
+    return _pdf(pdf_forms.filled_form_2(failure, request.user), f"form2 {failure.unit.serial} {failure.failure_date}")
 
 
 def _pdf(content: bytes, name: str) -> HttpResponse:

@@ -9,12 +9,12 @@ import xlsxwriter
 from django.utils import timezone
 from xlsxwriter.utility import xl_range_abs
 
-from exchange.exporting.formats import MOST_ROWS
+from exchange.exporting.formats import MAX_ROWS
 from exchange.exporting.rows import SOURCES, Source
 from exchange.files import IDENTITY, FileKind
 from population.layouts import SECTIONS_II_AND_III
 from records.items import Item
-from records.kinds import Date, Many, Number, One, Ratings, Text, YesOrNo
+from records.value_types import Choice, Date, MultipleChoice, Number, Ratings, Text, YesOrNo
 
 # Excel's own number for its text format.
 TEXT = {"num_format": 49}
@@ -37,7 +37,7 @@ def _sheet(book: Any, kind: FileKind, columns: Sequence[str], text: Any) -> Any:
     sheet, heading = book.add_worksheet(kind.name), book.add_format(HEADING)
     for place, name in enumerate(columns):
         item = kind.items.get(name)
-        is_number = item and isinstance(item.kind, Number) and not isinstance(item.kind, Ratings)
+        is_number = item and isinstance(item.value_type, Number) and not isinstance(item.value_type, Ratings)
         sheet.set_column(place, place, max(len(name) + 4, _width(item)), None if is_number else text)
         sheet.write_string(0, place, name, heading)
     sheet.freeze_panes(1, len(IDENTITY))
@@ -46,10 +46,14 @@ def _sheet(book: Any, kind: FileKind, columns: Sequence[str], text: Any) -> Any:
 
 
 def _width(item: Item | None) -> int:
-    if item is None or isinstance(item.kind, Text):
+    if item is None or isinstance(item.value_type, Text):
         return 22
-    if isinstance(item.kind, One):
-        return 36 if isinstance(item.kind, Many) else min(36, max(map(len, item.kind.labels.values())) + 2)
+    if isinstance(item.value_type, Choice):
+        return (
+            36
+            if isinstance(item.value_type, MultipleChoice)
+            else min(36, max(map(len, item.value_type.labels.values())) + 2)
+        )
     return 12
 
 
@@ -78,7 +82,7 @@ def blank_workbook() -> bytes:
                     lists.setdefault(choices, item.name)
                     column = list(lists).index(choices)
                     cells = f"={LISTS}!{xl_range_abs(1, column, len(choices), column)}"
-                    sheet.data_validation(1, place, MOST_ROWS, place, _drop_down(item, cells))
+                    sheet.data_validation(1, place, MAX_ROWS, place, _drop_down(item, cells))
         sheet, heading = book.add_worksheet(LISTS), book.add_format(HEADING)
         for column, (choices, name) in enumerate(lists.items()):
             sheet.set_column(column, column, max(map(len, (name, *choices))) + 2, text)
@@ -88,9 +92,9 @@ def blank_workbook() -> bytes:
 
 
 def _choices(item: Item) -> tuple[str, ...]:
-    if isinstance(item.kind, One):
-        return tuple(item.kind.labels.values())
-    return ("yes", "no") if isinstance(item.kind, YesOrNo) else ()
+    if isinstance(item.value_type, Choice):
+        return tuple(item.value_type.labels.values())
+    return ("yes", "no") if isinstance(item.value_type, YesOrNo) else ()
 
 
 def _drop_down(item: Item, cells: str) -> dict[str, Any]:
@@ -98,17 +102,17 @@ def _drop_down(item: Item, cells: str) -> dict[str, Any]:
     return {
         "validate": "list",
         "source": cells,
-        "show_error": not isinstance(item.kind, Many),
+        "show_error": not isinstance(item.value_type, MultipleChoice),
         "error_type": "warning",
         "error_message": "This is not in the list. Keep it only if it is the choice’s number or letter on the form.",
     }
 
 
 def _help(item: Item) -> str:
-    kind, how = item.kind, ""
+    kind, how = item.value_type, ""
     if item.specifies:
         how = f"Fill this in where {item.specifies.name} is Other."
-    elif isinstance(kind, Many):
+    elif isinstance(kind, MultipleChoice):
         how = "Pick one from the list, or type several with ; between them."
     elif isinstance(kind, Date):
         how = "Write 1984-03-17, 1984-03 or 1984: as much as you know."

@@ -14,10 +14,10 @@ from typing import Any
 from django.conf import settings
 from django.db import Error, connection
 
-from exchange.importing.undoing import CannotUndoError
+from core.db_errors import diagnose
+from exchange.importing.undo import CannotUndoError
 from exchange.models import Import, Stage
 from exchange.models.imports import WORKING
-from participants.trouble import diagnose
 from tabular.errors import FileError
 
 log = logging.getLogger(__name__)

@@ -6,14 +6,14 @@ from typing import Any
 from django import forms
 
 from exchange.files import FILES
-from exchange.importing.lines import UNITS_OF
 from exchange.importing.options import Options
+from exchange.importing.parse_rows import UNITS_OF
 from exchange.importing.sheet import mapping_problem
 from exchange.models import Import
 from participants.models import Organisation, User
-from records.kinds import One
+from records.value_types import Choice
 from tabular.errors import FileError
-from tabular.limits import MOST_MB, check_size
+from tabular.limits import MAX_MB, check_size
 
 DATE_ORDERS = [("dmy", "Day first: 03/04 is 3 April"), ("mdy", "Month first: 03/04 is March 4")]
 DECIMALS = [(".", "A point: 1,250 is over a thousand"), (",", "A comma: 1,250 is one and a quarter")]
@@ -29,7 +29,7 @@ class UploadForm(forms.Form):
         initial="population",
     )
     file = forms.FileField(
-        help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MOST_MB} MB. Only your own organisation can see it."
+        help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MB} MB. Only your own organisation can see it."
     )
 
     def __init__(self, user: User, *args: Any) -> None:
@@ -144,7 +144,7 @@ class AnswersForm(forms.Form):
         for name, example in job.outcome["questions"].items():
             if name in self.kind.columns:
                 item = self.kind.columns[name]
-                units = [(unit, unit) for unit in UNITS_OF[type(item.kind)][:2]]
+                units = [(unit, unit) for unit in UNITS_OF[type(item.value_type)][:2]]
                 label = f"{item.title}: what is “{example}” in?"
                 self.fields[name] = forms.ChoiceField(
                     label=label, choices=units, widget=forms.RadioSelect, required=False
@@ -168,8 +168,8 @@ class AnswersForm(forms.Form):
             self.fields[f"word_{index}"] = self._field(word)
 
     def _field(self, word: dict[str, Any]) -> forms.Field:
-        kind, means = self.kind.columns[word["column"]].kind, word.get("means")
-        if isinstance(kind, One):
+        kind, means = self.kind.columns[word["column"]].value_type, word.get("means")
+        if isinstance(kind, Choice):
             offered, first = [*kind.labels.values(), EMPTY], "Refuse these rows"
         elif word["column"] == "manufacturer" and (word.get("near") or means):
             offered, first = [word.get("near") or str(means)], "A different manufacturer"
@@ -182,7 +182,7 @@ class AnswersForm(forms.Form):
             return forms.CharField(required=False, initial=means, widget=forms.TextInput(attributes))
         choices = [("", first), *((text, text) for text in dict.fromkeys([*offered, *filter(None, [means])]))]
         # A likely choice is picked for the user to confirm. Merging two makers is too easily missed for that.
-        initial = means or (word.get("near") if isinstance(kind, One) else None)
+        initial = means or (word.get("near") if isinstance(kind, Choice) else None)
         return forms.ChoiceField(
             choices=choices,
             required=False,

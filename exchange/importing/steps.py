@@ -9,12 +9,12 @@ from django.db import transaction
 
 from exchange.files import FILES
 from exchange.importing import background
-from exchange.importing.lines import read_lines
-from exchange.importing.loading import load
+from exchange.importing.load import load
 from exchange.importing.options import Options
+from exchange.importing.parse_rows import read_lines
 from exchange.importing.sheet import Sheet
 from exchange.importing.summary import summarise
-from exchange.importing.undoing import undo as take_back
+from exchange.importing.undo import undo as take_back
 from exchange.models import Import, SavedMapping, Stage
 from participants.models import Change, Organisation, User
 from tabular.words import tidy

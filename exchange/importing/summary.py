@@ -5,17 +5,17 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from exchange.importing.faults import grouped
-from exchange.importing.lines import Lines
-from exchange.importing.loading import Outcome
+from exchange.importing.load import Outcome
+from exchange.importing.parse_rows import Lines
+from exchange.importing.row_errors import grouped
 from participants.models import Alias, Organisation
 from population.identity import makers_of, near_name
-from records.kinds import Kind, One
-from records.storing import Edit
+from records.storage import Edit
+from records.value_types import Choice, ValueType
 from tabular.words import fold
 
-MOST_LINES = 100
-MOST_WORDS = 60
+MAX_LINES = 100
+MAX_WORDS = 60
 FIRST_ROWS = 5
 
 
@@ -26,33 +26,33 @@ def summarise(outcome: Outcome, utility: Organisation) -> dict[str, Any]:
         "rows": len(lines.sheet.table.rows),
         "refused": outcome.refused,
         "done": outcome.done,
-        "faults": grouped(outcome.faults, MOST_LINES),
-        "warnings": grouped(outcome.warnings, MOST_LINES),
+        "faults": grouped(outcome.faults, MAX_LINES),
+        "warnings": grouped(outcome.warnings, MAX_LINES),
         "notes": shortened([*lines.sheet.table.notes, *lines.sheet.not_loaded()]),
-        "skipped": shortened(lines.sheet.skipped(), MOST_WORDS),
+        "skipped": shortened(lines.sheet.skipped(), MAX_WORDS),
         "questions": lines.questions,
-        "words": [*_unread_words(lines), *_makers_spellings(lines, utility)][:MOST_WORDS],
+        "words": [*_unread_words(lines), *_makers_spellings(lines, utility)][:MAX_WORDS],
         "headings": [item.label for item in columns],
         "first_rows": [
-            [line.number, *(_shown(item.kind, line.values[item.name]) for item in columns)]
+            [line.number, *(_shown(item.value_type, line.values[item.name]) for item in columns)]
             for line in map(lines.line, lines.readable[:FIRST_ROWS])
         ],
-        "changes": [line for edit in outcome.changes for line in _differences(edit)][:MOST_LINES],
+        "changes": [line for edit in outcome.changes for line in _differences(edit)][:MAX_LINES],
     }
 
 
-def shortened(lines: list[str], most: int = MOST_LINES) -> list[str]:
+def shortened(lines: list[str], most: int = MAX_LINES) -> list[str]:
     return lines[:most] + ([f"… and {len(lines) - most:,} more."] if len(lines) > most else [])
 
 
-def _shown(kind: Kind, value: Any) -> str:
+def _shown(kind: ValueType, value: Any) -> str:
     return kind.show(kind.write(value))[:80]
 
 
 def _unread_words(lines: Lines) -> Iterator[dict[str, Any]]:
-    for (name, word), rows in lines.unread.most_common(MOST_WORDS):
-        kind, near = lines.sheet.kind.columns[name].kind, None
-        if isinstance(kind, One):
+    for (name, word), rows in lines.unread.most_common(MAX_WORDS):
+        kind, near = lines.sheet.kind.columns[name].value_type, None
+        if isinstance(kind, Choice):
             labels = {fold(label): label for label in kind.labels.values()}
             within = [key for key in labels if len(fold(word)) > 3 and (fold(word) in key or key in fold(word))]
             near = next(
@@ -79,6 +79,6 @@ def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str,
 def _differences(edit: Edit) -> Iterator[list[str]]:
     record, after = edit.record, edit.record.snapshot()
     for item in record.layout:
-        texts = [item.kind.show(each.get(item.name, ""))[:80] for each in (edit.before, after)]
+        texts = [item.value_type.show(each.get(item.name, ""))[:80] for each in (edit.before, after)]
         if edit.before.get(item.name) != after.get(item.name):
             yield [str(getattr(record, "unit", record)), item.title, *texts]

@@ -24,7 +24,7 @@ def prefer_indexes() -> None:
 
 
 @contextmanager
-def room_for(rows: int) -> Iterator[None]:
+def larger_sqlite_cache(rows: int) -> Iterator[None]:
     """Lets SQLite keep the indexes in memory. A page that it drops must be searched for in an ever longer log."""
     if connection.vendor != "sqlite":
         yield
@@ -42,7 +42,7 @@ def room_for(rows: int) -> Iterator[None]:
 
 
 @contextmanager
-def collecting_seldom() -> Iterator[None]:
+def relaxed_gc() -> Iterator[None]:
     """Keeps the garbage collector from going through each chunk many times. It affects the whole process."""
     usual = gc.get_threshold()
     gc.set_threshold(_YOUNG_OBJECTS, 1, 1)

@@ -8,13 +8,14 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from core.views import READ_ONLY, posted, require
 from exchange.importing import background, steps
 from exchange.importing.forms import AnswersForm, ColumnsForm, SaveMappingForm, UploadForm, WhereForm
 from exchange.importing.options import Options
 from exchange.models import Import, SavedMapping, Stage
 from failures.models import Failure
-from participants.http import Request, posted, require
-from population.views.entry import READ_ONLY, refused
+from participants.http import Request
+from records.views import refused
 
 MOVED_ON = "This import has moved on since that page was shown."
 

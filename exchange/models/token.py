@@ -8,9 +8,9 @@ from typing import Self
 from django.db import models, transaction
 from django.utils import timezone
 
+from core.db_errors import unless_busy
 from participants.models import Action, Change, User
 from participants.models.invitation import digest
-from participants.trouble import unless_busy
 
 # Lets a secret scanner, or a person, tell what a stray token is.
 PREFIX = "c57117_"

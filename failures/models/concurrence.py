@@ -10,9 +10,9 @@ from participants.mail import notify, who_acts_for
 from participants.models import Organisation, User
 from population.models import Unit, UnitRecord
 from population.models.unit_record import UnitRecordQuerySet
+from records.exceptions import Problem
 from records.models import Tick, Ticked, text
-from records.problems import Problem
-from records.storing import Edit
+from records.storage import Edit
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
@@ -69,14 +69,14 @@ class Concurrence(UnitRecord):
     def may_be_saved_by(self, user: User) -> bool:
         return super().may_be_saved_by(user) or (user.at_maker and user.organisation_id == self.maker_id)
 
-    def problems(self, today: date) -> Iterator[Problem]:
-        yield from super().problems(today)
+    def errors(self, today: date) -> Iterator[Problem]:
+        yield from super().errors(today)
         if self.disputed and not self.causes:
             yield Problem(self, "causes", "To dispute, tick at least one cause. “Unknown” is one.")
         if self.disputed and not self.comment:
             yield Problem(self, "comment", "To dispute, say why.")
 
-    def settle(self, dossier: "Dossier") -> None:
+    def apply_implied_edits(self, dossier: "Dossier") -> None:
         """Item 16 follows the answer, and an answer holds only for the causes that it was given on."""
         failure: Any = dossier.find(self.failure.uid)
         if self.maker_id != dossier.unit.manufacturer_id or not failure.causes:

@@ -1,23 +1,40 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from django.db import models
 from django.urls import reverse
 
+from core.fields import PartialDateField
 from failures.choices import Discovered, Disposition, Reason, RepairedBy, WhereRepaired
-from failures.doubts import doubts_about
+from failures.count_status import count_status
 from failures.layouts import FORM_2
 from failures.models.concurrence import Concurrence
 from failures.models.event import Event
-from participants.fields import PartialDateField
+from failures.plausibility import warnings_about
+from participants.models import User
+from participants.visibility import if_shared
 from population.counting.facts import Interruption
 from population.models import Unit, UnitRecord
 from population.models.unit_record import UnitRecordQuerySet
+from population.scope import Scope
+from records.exceptions import Problem
 from records.models import Tick, Ticked, choice, number, text
-from records.problems import Problem
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
+
+
+class FailureQuerySet(UnitRecordQuerySet["Failure"]):
+    def for_list(self, user: User, scope: Scope | None = None) -> Self:
+        """Adds whether each report counts in the scope, and the station and user ID at the time of the failure."""
+        rows = super().for_list(user).select_related("event").order_by("-failure_date", "pk")
+        return rows.annotate(
+            count_status=count_status(scope or Scope()),
+            station=if_shared(user, "event__installation__station", "unit__utility"),
+            user_id=if_shared(user, "event__installation__user_id", "unit__utility"),
+            shown_reference=if_shared(user, "reference", "unit__utility"),
+            shown_details=if_shared(user, "details", "unit__utility"),
+        )
 
 
 class Failure(UnitRecord):
@@ -48,7 +65,7 @@ class Failure(UnitRecord):
     reference = text()
     details = text()
 
-    objects = UnitRecordQuerySet.as_manager()
+    objects = FailureQuerySet.as_manager()
 
     class Meta:
         verbose_name = "Form 2"
@@ -117,7 +134,7 @@ class Failure(UnitRecord):
     def concurrence_in(self, dossier: "Dossier") -> Concurrence | None:
         return next((each for each in dossier.live(Concurrence) if each.failure_id == self.pk), None)
 
-    def locked(self, dossier: "Dossier") -> dict[str, str]:
+    def read_only_items(self, dossier: "Dossier") -> dict[str, str]:
         return {"agreed": "Item 16 follows the manufacturer’s answer."} if self.concurrence_in(dossier) else {}
 
     def ledger_rows(self, dossier: "Dossier") -> Iterator[Event]:
@@ -132,7 +149,7 @@ class Failure(UnitRecord):
             outage_days=self.outage_days,
         )
 
-    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         """A file names a report by its reference or else by date and reason, so these must tell reports apart."""
         yield from self.before_manufacture("failure_date")
         for other in dossier.others(self):
@@ -145,10 +162,10 @@ class Failure(UnitRecord):
     def is_dated_like(self, other: "Failure") -> bool:
         return self.reason == other.reason and self.failure_date.matches(other.failure_date)
 
-    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
-        return doubts_about(self, dossier)
+    def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
+        return warnings_about(self, dossier)
 
-    def leaves_behind(self, dossier: "Dossier") -> str | None:
+    def withdrawal_notice(self, dossier: "Dossier") -> str | None:
         ended = (each for each in dossier.installations if each.removed and each.removed.matches(self.failure_date))
         return next((each.still_ends for each in ended), None)
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from django import template
 
-from failures.listing import listed_failures
-from failures.standing import COUNTS, in_words
+from failures.count_status import COUNTS, in_words
+from failures.models import Failure
 from participants.models import User
 from population.counting import clock
 from population.models import Unit
@@ -17,13 +17,13 @@ register = template.Library()
 
 @register.simple_tag
 def unit_failures(unit: Unit, user: User, scope: Scope, timeline: Timeline | None) -> list[dict[str, Any]]:
-    found: Any = listed_failures(user, scope).filter(unit=unit)
+    found: Any = Failure.objects.for_list(user, scope).filter(unit=unit)
     return [
         {
             "failure": failure,
-            "counts": failure.standing == COUNTS,
-            "standing": in_words(failure.standing),
-            "x": timeline.x(clock.tick(failure.failure_date)) if timeline and failure.standing else None,
+            "counts": failure.count_status == COUNTS,
+            "count_status": in_words(failure.count_status),
+            "x": timeline.x(clock.tick(failure.failure_date)) if timeline and failure.count_status else None,
         }
         for failure in found
     ]

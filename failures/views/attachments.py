@@ -5,11 +5,12 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from failures.attaching import MOST_MB, attach
+from core.views import READ_ONLY, require
+from failures.attachments import MAX_MB, attach
 from failures.models import Attachment, Failure
-from participants.http import Request, require
-from population.views.entry import READ_ONLY, announce
-from records.problems import RefusedError
+from participants.http import Request
+from population.views.generic import announce
+from records.exceptions import RefusedError
 
 
 def upload(request: Request, uid: UUID) -> HttpResponse:
@@ -21,7 +22,7 @@ def upload(request: Request, uid: UUID) -> HttpResponse:
             return redirect(f"{failure.get_absolute_url()}#attachments")
         except RefusedError as refusal:
             messages.error(request, f"Nothing was attached. {refusal}")
-    context = {"failure": failure, "most_mb": MOST_MB}
+    context = {"failure": failure, "most_mb": MAX_MB}
     return render(request, "failures/attach.html", context, status=400 if request.method == "POST" else 200)
 
 

@@ -1,6 +1,6 @@
 """The utility invites; the maker agrees or disputes; the utility decides what to make of a dispute."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -9,18 +9,21 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
+from core.views import READ_ONLY, require
 from failures.choices import Answer
 from failures.layouts import ANSWERING, INVITING
 from failures.models import Concurrence, Failure
-from participants.http import Request, require
+from participants.http import Request
 from population.dossier import Dossier, open_dossiers
-from population.views.entry import READ_ONLY, Entry, announce, find_record, refused
+from population.models import Unit
+from population.views.generic import RecordFormView, announce
 from population.writing import save
 from records.display import shown_groups
+from records.exceptions import Problem, RefusedError, StaleError
 from records.forms import ItemForm
 from records.items import Layout
 from records.models import Record
-from records.problems import Problem, RefusedError, StaleError
+from records.views import refused
 
 
 def why_not_invite(failure: Failure) -> str | None:
@@ -34,22 +37,23 @@ def why_not_invite(failure: Failure) -> str | None:
     return None
 
 
-class Invite(Entry):
+class ConcurrenceInviteView(RecordFormView):
     model = Concurrence
     title = "Invite the manufacturer’s view"
-    template = "failures/invite.html"
+    template_name = "failures/invite.html"
 
-    def find(self, **route: UUID) -> None:
-        self.failure, self.unit = find_record(self.request, Failure, route["uid"])
+    def get_unit(self) -> Unit:
+        self.failure = get_object_or_404(Failure.objects.visible_to(self.request.user), uid=self.kwargs["uid"])
+        return self.failure.unit
 
-    def layouts(self) -> Sequence[Layout]:
+    def get_layouts(self) -> Sequence[Layout]:
         return [INVITING]
 
-    def context(self) -> dict[str, Any]:
-        return {"failure": self.failure, "back": self.failure}
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {"failure": self.failure, "back": self.failure}
 
-    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
-        dossier = self.open()
+    def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        dossier = self.open_dossier()
         failure = dossier.find(self.failure.uid)
         if (
             why := "The manufacturer has been invited already."
@@ -62,43 +66,37 @@ class Invite(Entry):
         return dossier, concurrence
 
 
-class Respond(Entry):
+class ConcurrenceAnswerView(RecordFormView):
     model = Concurrence
     title = "Do you agree on the causes?"
-    template = "failures/respond.html"
+    template_name = "failures/respond.html"
 
-    def find(self, **route: UUID) -> None:
-        self.concurrence = get_object_or_404(
-            Concurrence.objects.visible_to(self.request.user).current(), uid=route["uid"]
-        )
-        self.unit = self.concurrence.unit
+    def get_object(self) -> Concurrence:
+        return get_object_or_404(Concurrence.objects.visible_to(self.request.user).current(), uid=self.kwargs["uid"])
 
-    def check_role(self) -> None:
+    def check_permission(self) -> None:
         require(self.request.user.at_maker, "Only the manufacturer can give its view.")
 
-    def layouts(self) -> Sequence[Layout]:
+    def get_layouts(self) -> Sequence[Layout]:
         return [ANSWERING]
 
-    def written(self) -> Mapping[str, str]:
-        return self.concurrence.snapshot()
-
-    def version(self) -> int:
+    def get_version(self) -> int:
         """An answer is about the report as the maker saw it. Both versions only grow, so their sum tells of either."""
-        return self.concurrence.version + self.concurrence.failure.version
+        return self.object.version + self.object.failure.version
 
-    def context(self) -> dict[str, Any]:
-        failure = self.concurrence.failure
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        failure = self.object.failure
         details = self.request.user.sees_details_of(failure.unit.utility)
-        return {
+        return super().get_context_data(**kwargs) | {
             "failure": failure,
             "back": failure,
-            "concurrence": self.concurrence,
+            "concurrence": self.object,
             "groups": shown_groups(failure, details),
         }
 
-    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
-        dossier = self.open()
-        concurrence, failure = dossier.find(self.concurrence.uid), dossier.find(self.concurrence.failure.uid)
+    def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        dossier = self.open_dossier()
+        concurrence, failure = dossier.find(self.object.uid), dossier.find(self.object.failure.uid)
         values = form.values(ANSWERING)
         choice = self.request.POST.get("answer")
         if choice == "agree" and values["causes"] not in ((), failure.causes, concurrence.causes):
@@ -116,10 +114,10 @@ class Respond(Entry):
             dossier.put(concurrence, values | {"noted": False})
         return dossier, concurrence
 
-    def after_stale(self, form: ItemForm, current: Record) -> HttpResponse:
-        self.find(uid=current.uid)
-        return self.page(
-            ItemForm(self.layouts(), None, written=form.written(), version=self.version()), 409, stale=True
+    def form_stale(self, form: ItemForm, current: Record) -> HttpResponse:
+        self.object = self.get_object()
+        return self.render_form(
+            ItemForm(self.get_layouts(), None, written=form.written(), version=self.get_version()), 409, stale=True
         )
 
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
 
-from participants.fields import PartialDateField, in_order
+from core.fields import PartialDateField, in_order
 from tabular.words import fold
 
 if TYPE_CHECKING:

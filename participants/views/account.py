@@ -17,10 +17,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from core.views import form_page, posted
 from participants import links, membership
 from participants.forms import AccountForm, EmailForm
 from participants.history import history_entries
-from participants.http import Request, form_page, posted
+from participants.http import Request
 from participants.models import Change, Invitation, User
 from participants.models.invitation import digest
 from participants.views import sso

@@ -14,10 +14,11 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
+from core.views import form_page, posted, require
 from participants import links, membership
 from participants.forms import InvitationForm, MemberForm, log
 from participants.history import history_entries
-from participants.http import Request, form_page, posted, require
+from participants.http import Request
 from participants.models import Change, Invitation, Organisation, User
 
 ONLY_MANAGERS = "Only a manager or an admin can do this."

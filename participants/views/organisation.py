@@ -7,9 +7,10 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from core.views import form_page, posted, require
 from participants.forms import EditOrganisationForm, OrganisationForm
 from participants.history import history_entries
-from participants.http import Request, form_page, posted, require
+from participants.http import Request
 from participants.models import Change, Kind, Organisation, User
 from participants.views.members import members_panel, own_organisation
 

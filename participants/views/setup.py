@@ -16,7 +16,7 @@ from django.utils.html import escape
 from participants.forms import AccountForm, OrganisationForm
 from participants.models import Kind, Organisation, Role, User
 
-MOST_NAMED = 5
+MAX_NAMED = 5
 
 
 def needs_setup() -> bool:
@@ -82,7 +82,7 @@ def setup(request: HttpRequest) -> HttpResponse:
         data["records_from"] = str(known.records_from)
     utility = FirstUtilityForm(data if alone else None, instance=known or Organisation(kind=Kind.UTILITY))
     if trusted or is_setup_code(request.GET.get("code", "")):
-        utility.offer(list(Organisation.objects.utilities().filter(synthetic=False)[:MOST_NAMED]))
+        utility.offer(list(Organisation.objects.utilities().filter(synthetic=False)[:MAX_NAMED]))
     account = AccountForm(data, instance=User(role=Role.MANAGER if alone else Role.ADMIN))
     if trusted and account.is_valid() and (not alone or utility.is_valid()):
         with transaction.atomic():

@@ -14,8 +14,9 @@ from django.shortcuts import redirect
 from django.urls import reverse_lazy
 from django.views.generic.base import TemplateResponseMixin
 
+from core.views import require
 from participants.forms import log
-from participants.http import Request, require
+from participants.http import Request
 from participants.views.setup import needs_setup
 
 

@@ -21,9 +21,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 from requests import RequestException
 
+from core.views import require
 from participants import membership
 from participants.forms import log
-from participants.http import Request, require
+from participants.http import Request
 from participants.models import Invitation, User
 
 logger = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 POINTS = 500
 DAY = 86400
-MOST_SHADED = 100
+MAX_SHADED = 100
 AMBER = "#b4530a"
 
 
@@ -73,7 +73,7 @@ def lifetime_chart(life: Lifetime, age: float | None) -> Chart:
 def _calendar(axes: "Axes", ageing: Ageing) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    for place, gap in enumerate(sorted(ageing.gaps, key=lambda gap: -gap.hours)[:MOST_SHADED]):
+    for place, gap in enumerate(sorted(ageing.gaps, key=lambda gap: -gap.hours)[:MAX_SHADED]):
         label = None if place else "Gap"
         axes.axvspan(gap.start / DAY, gap.end / DAY, fc="none", ec=AMBER, hatch="////", lw=0.4, label=label)
     ticks = AutoDateLocator(minticks=3, maxticks=8)

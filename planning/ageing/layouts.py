@@ -3,7 +3,7 @@
 from django.db.models import IntegerChoices
 
 from records.items import Group, Item, Layout
-from records.kinds import Date, Number, One, Text
+from records.value_types import Choice, Date, Number, Text
 
 
 class Paper(IntegerChoices):
@@ -46,7 +46,7 @@ YEARS = Number(0, 200, "years")
 LONGEST_STEP = Number(0.001, 8784, "hours")
 
 # fmt: off
-PAPER = Item("paper", "", "Paper", One(Paper), required=True,
+PAPER = Item("paper", "", "Paper", Choice(Paper), required=True,
              help="Kraft ages normally at 98 °C, and upgraded paper at 110 °C.")
 NOTE = Item("note", "", "Note", Text(200), help="Such as which sensor or model it came from.")
 SERIES_EDIT = Layout(groups=(Group("Hot-spot series", items=(PAPER, NOTE),
@@ -65,8 +65,8 @@ UPLOAD = Layout(groups=(
         NOTE,
     )),
     Group("If the file needs it", items=(
-        Item("scale", "", "Temperature scale", One(Scale), help="Celsius, unless the heading says otherwise."),
-        Item("order", "", "Date order", One(Order), help="For dates such as 03/04/2024."),
+        Item("scale", "", "Temperature scale", Choice(Scale), help="Celsius, unless the heading says otherwise."),
+        Item("order", "", "Date order", Choice(Order), help="For dates such as 03/04/2024."),
         Item("max_gap", "", "Longest step (hours)", LONGEST_STEP,
              help="Readings further apart leave a gap. Left empty, it follows the file’s usual step."),
     )),
@@ -76,18 +76,18 @@ FACTOR = Layout(groups=(
           "The figure is your own judgement: none is published.", items=(
         Item("name", "", "What happened", Text(), required=True, help="Such as a close-in fault, or drying out."),
         Item("happened", "", "Date", Date()),
-        Item("effect", "", "Effect", One(Effect), required=True),
+        Item("effect", "", "Effect", Choice(Effect), required=True),
         Item("years", "", "Years", YEARS, required=True, help="How much life it consumed or gave back."),
     )),
 ))
 TERM = Layout(groups=(
     Group("Term", help="The lifetime is the design life, less what faults take, plus what maintenance adds. "
           "The figures are your own judgement: none is published.", items=(
-        Item("part", "", "Kind", One(Part), required=True),
+        Item("part", "", "Kind", Choice(Part), required=True),
         Item("name", "", "Name", Text(), help="Such as through faults, or oil reclamation."),
     )),
     Group("How many years", help="Fill in only what the distribution needs.", items=(
-        Item("family", "", "Distribution", One(Family), required=True),
+        Item("family", "", "Distribution", Choice(Family), required=True),
         Item("typical", "", "Typical (years)", YEARS, help="The mean, or a triangle’s peak. Not for uniform."),
         Item("deviation", "", "Standard deviation (years)", YEARS, help="For normal, lognormal and Weibull."),
         Item("least", "", "Least (years)", YEARS, help="For uniform and triangular."),

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING
 from django.db import models
 from django.urls import reverse
 
+from core.fields import PartialDateField
 from lifestats.ageing import Profile
 from lifestats.stochastic_life import FAMILIES, Distribution, Impact, ParameterError
-from participants.fields import PartialDateField
 from planning.ageing.layouts import FACTOR, SERIES, TERM, Effect, Family, Paper, Part
 from population.models import Unit, UnitRecord
 from population.models.unit_record import Row, UnitRecordQuerySet
+from records.exceptions import Problem
 from records.models import number, text
-from records.problems import Problem
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
-MOST_TERMS = 30
+MAX_TERMS = 30
 SIZES = ("typical", "deviation", "least", "most")
 
 
@@ -78,11 +78,11 @@ class Series(AgeingRecord):
     def description(self) -> str:
         return " · ".join(filter(None, (self.period, f"{Paper(self.paper).label.lower()} paper", self.note)))
 
-    def derive(self) -> None:
+    def set_derived_fields(self) -> None:
         if self.losses and self.paper in Paper.values:
             self.loss_of_life = float(f"{self.losses[self.paper_key]:.6g}")
 
-    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         for other in dossier.others(self):
             if other.sha256 == self.sha256:
                 yield Problem(self, None, f"The unit already has these readings, from {other.name}.", other)
@@ -133,15 +133,15 @@ class Factor(AgeingRecord):
 
     @property
     def description(self) -> str:
-        years = self.layout["years"].kind.show(f"{self.years:g}")
+        years = self.layout["years"].value_type.show(f"{self.years:g}")
         verb = "consumed" if self.effect == Effect.CONSUMES else "gave back"
         return f"{verb} {years}" + (f" · {self.happened}" if self.happened else "")
 
-    def problems(self, today: date) -> Iterator[Problem]:
-        yield from super().problems(today)
+    def errors(self, today: date) -> Iterator[Problem]:
+        yield from super().errors(today)
         yield from self.before_manufacture("happened")
 
-    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
+    def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         for other in dossier.others(self):
             if (other.name.lower(), other.happened) == (self.name.lower(), self.happened):
                 yield Problem(self, "name", f"{self} is entered twice with the same date, and both would count.")
@@ -195,14 +195,14 @@ class Term(AgeingRecord):
         sizes = (" ± " if "deviation" in self.needed else " to ").join(
             f"{getattr(self, name):g}" for name in self.needed if name != "typical" or "most" not in self.needed
         )
-        words = [Family(self.family).label, self.layout["most"].kind.show(sizes)]
+        words = [Family(self.family).label, self.layout["most"].value_type.show(sizes)]
         words += [f"peak at {self.typical:g}"] if self.family == Family.TRIANGULAR else []
         words += [] if self.chance is None else [f"with a chance of {self.chance:g} %"]
         words += [] if self.times is None else [f"{self.times:g} times on average"]
         return ", ".join(words)
 
-    def problems(self, today: date) -> Iterator[Problem]:
-        yield from list(super().problems(today)) or self._misfits() or self._impossible()
+    def errors(self, today: date) -> Iterator[Problem]:
+        yield from list(super().errors(today)) or self._misfits() or self._impossible()
 
     def _misfits(self) -> list[Problem]:
         family, found = Family(self.family).label, {}
@@ -225,10 +225,10 @@ class Term(AgeingRecord):
             return [Problem(self, error.name, str(error))]
         return []
 
-    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         others = dossier.others(self)
         for other in others:
             if self.part == other.part == Part.DESIGN:
                 yield Problem(self, "part", "The unit already has a design life. Edit or withdraw that one.", other)
-        if len(others) >= MOST_TERMS and self.uid in dossier.edits:
-            yield Problem(self, None, f"A unit has at most {MOST_TERMS} terms. Join some, or withdraw one.")
+        if len(others) >= MAX_TERMS and self.uid in dossier.edits:
+            yield Problem(self, None, f"A unit has at most {MAX_TERMS} terms. Join some, or withdraw one.")

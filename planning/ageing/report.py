@@ -6,8 +6,8 @@ from lifestats.ageing import Ageing
 from lifestats.stochastic_life import RUNS, Lifetime, spread
 from planning.ageing import charts
 from planning.ageing.layouts import Part
-from planning.ageing.study import Study
-from planning.ageing.working import PUBLISHED, TOTALS, thermal, total_values
+from planning.ageing.thermal_report import PUBLISHED, TOTALS, thermal, total_values
+from planning.ageing.unit_ageing import Study
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 YOURS = "the readings, the paper, and every stress, remedy and distribution"

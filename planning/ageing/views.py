@@ -1,7 +1,6 @@
 """A unit's ageing page, its files, and the forms behind it."""
 
 import zlib
-from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
@@ -13,27 +12,28 @@ from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_http_methods, require_safe
 
+from core.views import READ_ONLY, form_page, posted, require
 from participants.history import history_entries
-from participants.http import Request, form_page, posted, require
+from participants.http import Request
 from participants.models import Change
+from planning.ageing.hot_spot_upload import add_series
 from planning.ageing.layouts import SERIES_EDIT, UPLOAD, Part
-from planning.ageing.listing import StudiedTable, studied_units
 from planning.ageing.models import Readings, Series, Term
 from planning.ageing.report import SECTIONS, unit_report
-from planning.ageing.study import SEED, Study
-from planning.ageing.uploading import add_series
+from planning.ageing.tables import StudiedTable, studied_units
+from planning.ageing.unit_ageing import SEED, Study
 from population.models import Unit
-from population.views.entry import READ_ONLY, AddToUnit, Correct
+from population.views.generic import RecordCreateView, RecordUpdateView
+from records.exceptions import RefusedError
 from records.forms import ItemForm
 from records.items import Layout
-from records.lists import paged_table
-from records.problems import RefusedError
-from reports.page import attachment, chart_response, shown_parts
+from records.views import paged_table
 from reports.render import RENDERERS
 from reports.result import printable
+from reports.views.responses import attachment, chart_response, shown_parts
 from tabular.errors import CellError, FileError
 
-MOST_MB = 25
+MAX_MB = 25
 DOWNLOADS = ("pdf", "xlsx", "json")
 
 
@@ -104,12 +104,12 @@ def upload(request: Request, uid: UUID) -> HttpResponse:
     last = Series.objects.visible_to(request.user).live().filter(unit=unit).order_by("pk").last()
     form = ItemForm([UPLOAD], posted(request), written={"paper": str(last.paper)} if last else None)
     form.files = request.FILES
-    form.fields["file"] = forms.FileField(help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MOST_MB} MB.")
+    form.fields["file"] = forms.FileField(help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MB} MB.")
     if form.is_valid():
         file = form.cleaned_data["file"]
         try:
-            if file.size > MOST_MB * 2**20:
-                raise FileError(f"This file is larger than {MOST_MB} MB. Split it, and upload each part.")
+            if file.size > MAX_MB * 2**20:
+                raise FileError(f"This file is larger than {MAX_MB} MB. Split it, and upload each part.")
             series = add_series(request.user, unit, file.name, file.read(), form.cleaned_data)
         except CellError as error:
             form.add_error("begins", str(error))
@@ -121,20 +121,20 @@ def upload(request: Request, uid: UUID) -> HttpResponse:
     return form_page(request, "ageing/upload.html", form, title="Upload a hot-spot series", unit=unit)
 
 
-class Add(AddToUnit):
-    def find(self, **route: UUID) -> None:
-        self.unit = find_unit(self.request, route["uid"])
+class AgeingCreateView(RecordCreateView):
+    def get_unit(self) -> Unit:
+        return find_unit(self.request, self.kwargs["uid"])
 
-    def context(self) -> dict[str, Any]:
-        return {"back": self.model(unit=self.unit)}
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {"back": self.model(unit=self.unit)}
 
 
-class AddTerm(Add):
-    def written(self) -> Mapping[str, str]:
+class TermCreateView(AgeingCreateView):
+    def get_initial(self) -> dict[str, str]:
         terms = Term.objects.visible_to(self.request.user).live().filter(unit=self.unit)
         return {} if terms.filter(part=Part.DESIGN).exists() else {"part": str(Part.DESIGN)}
 
 
-class CorrectSeries(Correct):
-    def layouts(self) -> list[Layout]:
+class SeriesUpdateView(RecordUpdateView):
+    def get_layouts(self) -> list[Layout]:
         return [SERIES_EDIT]

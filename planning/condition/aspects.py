@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from lifestats.ranking import Ranking, dense_ranks, rank_by_aspects, risk_index
 from planning.condition.fleet import plain
 from planning.condition.layouts import ASPECTS
-from planning.condition.ranked import WHO, Listing
+from planning.condition.risk_ranking import WHO, Listing
 from reports.charts import BLUE, PALE
 from reports.result import Body, Chart, Column, Format, Parameter, Table, counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_LABELLED, MOST_POINTS = 10, 2000
+MAX_LABELLED, MAX_POINTS = 10, 2000
 
 
 class ByAspects(Listing):
@@ -113,11 +113,11 @@ class ByAspects(Listing):
         return [Parameter("weights", "Weights", self.weights, weights)], body
 
     def chart(self) -> Chart:
-        shown = self.priorities.argsort()[: min(np.isfinite(self.index).sum(), MOST_POINTS)]
+        shown = self.priorities.argsort()[: min(np.isfinite(self.index).sum(), MAX_POINTS)]
         across, up = self.fleet.known["importance"][shown], self.ranking.technical_risk[shown]
         names = defaultdict(list)
-        labelled = np.flatnonzero((np.arange(shown.size) < MOST_LABELLED) | (self.ranks[shown] == 1))
-        labelled = labelled[: 2 * MOST_LABELLED]
+        labelled = np.flatnonzero((np.arange(shown.size) < MAX_LABELLED) | (self.ranks[shown] == 1))
+        labelled = labelled[: 2 * MAX_LABELLED]
         for place, who in zip(labelled, self.fleet.named(shown[labelled]), strict=True):
             names[across[place], round(up[place] * 2) / 2].append(
                 (who["user_id"] or who["unit"].split()[-1], f"{self.priorities[shown[place]]:.0f}")

@@ -19,16 +19,16 @@ from lifestats.calibration import (
 from lifestats.condition import Model
 from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
+from planning.condition.epri_defaults import CURVE, INSPECTED, STATES
 from planning.condition.fleet import Fleet, births, table
 from planning.condition.layouts import PARAMETERS
-from planning.condition.published import CURVE, INSPECTED, STATES
-from planning.condition.sources import METHOD, model_sources, report
+from planning.condition.provenance import METHOD, model_sources, report
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.scope import Scope
 from reports.charts import BLUE, PALE
 from reports.left_out import left_out
-from reports.life.ledger import BORN
+from reports.life.from_records import BORN
 from reports.result import Body, Chart, Column, Format, Report, Row, Table, counted
 from reports.selection import Selection
 

@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from lifestats.condition import Units
 from lifestats.replacement import age_at_hazard, break_even_hazard
 from participants.models import Organisation, User
+from planning.condition.epri_defaults import HORIZONS, LEVELS, hazard_model
 from planning.condition.layouts import Stress
 from planning.condition.models import FINDINGS, Assessment, Parameters
-from planning.condition.published import HORIZONS, LEVELS, hazard_model
 from population.choices import Maintenance
 from population.counting import clock
 from population.models import State, Stretch, Unit
-from reports.life.ledger import BORN
+from reports.life.from_records import BORN
 
 # Rebuilt, overloaded and old units stay in. One with no in-service date is listed, so that it is not forgotten.
 AT_RISK = Q(

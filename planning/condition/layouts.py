@@ -8,9 +8,9 @@ from typing import Any
 
 from django.db.models import IntegerChoices
 
-from planning.condition.published import AGES, COSTS, LEVELS, STATES, STRESSES
+from planning.condition.epri_defaults import AGES, COSTS, LEVELS, STATES, STRESSES
 from records.items import Group, Item, Layout
-from records.kinds import Conventions, Date, Kind, Number, One, Text
+from records.value_types import Choice, Conventions, Date, Number, Text, ValueType
 from tabular.numbers import read_number, write_number
 from tabular.words import fold
 
@@ -49,7 +49,7 @@ class Money(Figure):
 
 
 @dataclass
-class Shares(Kind):
+class Shares(ValueType):
     """A percentage for each state."""
 
     least: float
@@ -74,7 +74,7 @@ class Discount(Number):
         return "Give it in percent: 5, not 0.05." if 0 < value < 0.5 else super()._problem(value, today)
 
 
-class Colour(One):
+class Colour(Choice):
     """It goes by name alone, since some utilities count 1 as the best and others as the worst."""
 
     def mark(self, code: int) -> str:
@@ -98,7 +98,7 @@ CONDITION_ALIASES = {
     Condition.YELLOW: ("marginal", "amber"),
     Condition.RED: ("unacceptable",),
 }
-STRESS = One(Stress, {Stress.AVERAGE: ("normal",), Stress.SEVERE: ("high",)})
+STRESS = Choice(Stress, {Stress.AVERAGE: ("normal",), Stress.SEVERE: ("high",)})
 # Those of Franzén and Karlsson, 5.1.
 ASPECTS = {
     "axial_force": "Axial force (tilting)",

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any, Self
 from django.db import models
 from django.urls import reverse
 
-from participants.fields import PartialDateField
+from core.fields import PartialDateField
 from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet
+from planning.condition.epri_defaults import PUBLISHED
 from planning.condition.layouts import ASPECTS, ASSESSMENT, PARAMETERS
-from planning.condition.published import PUBLISHED
 from population.counting import clock
 from population.models import Unit, UnitRecord
 from population.models.unit_record import UnitRecordQuerySet
+from records.exceptions import Problem
 from records.models import Record, choice, number, text
-from records.problems import Problem
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
@@ -28,6 +28,9 @@ DEFAULTS = PUBLISHED | {f"{name}_weight": 1.0 for name in ASPECTS}
 class AssessmentQuerySet(UnitRecordQuerySet["Assessment"]):
     # Whether or not the owner shares details.
     maker_path = None  # type: ignore[assignment]
+
+    def for_list(self, user: User) -> Self:
+        return super().for_list(user).order_by("-at", "pk")
 
 
 class Assessment(UnitRecord):
@@ -71,21 +74,21 @@ class Assessment(UnitRecord):
     def get_absolute_url(self) -> str:
         return f"{self.unit.get_absolute_url()}#risk"
 
-    def derive(self) -> None:
+    def set_derived_fields(self) -> None:
         self.at = clock.tick(self.assessed) if self.assessed else 0
 
-    def problems(self, today: date) -> Iterator[Problem]:
-        yield from super().problems(today)
+    def errors(self, today: date) -> Iterator[Problem]:
+        yield from super().errors(today)
         if not self.note and all(getattr(self, name) is None for name in FINDINGS):
             yield Problem(self, "condition", "Give the condition, or at least one other item.")
 
-    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         for other in dossier.others(self):
             if self.assessed.matches(other.assessed):
                 message = f"The unit already has an assessment of {other.assessed}. Edit that one, or give another day."
                 yield Problem(self, "assessed", message, other)
 
-    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
+    def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         if (made := self.unit.manufactured) and self.assessed.is_before(made):
             yield Problem(self, "assessed", f"The assessment of {self.assessed} is before the unit was made, {made}.")
 

@@ -10,8 +10,8 @@ from lifestats.ranking import rank_by_aspects
 from reports.left_out import COLUMNS
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
 from tabular.errors import CellError, FileError
-from tabular.figures import Heading, label, number, read_figures, refuse
 from tabular.numbers import DecimalMark
+from tabular.numeric_table import Heading, label, number, read_figures, refuse
 from tabular.words import fold
 
 UNIT = Heading("unit", label, ("units", "transformer"))

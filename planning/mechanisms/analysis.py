@@ -10,10 +10,10 @@ from planning.mechanisms.models import Row, Worksheet
 from planning.mechanisms.occurrence import ENOUGH_FAILURES, ONE_IN, Occurrence, select
 from population.counting import clock
 from reports.dimensions import DIMENSIONS
-from reports.engine import count_failures, tabulate
+from reports.engine.tabulate import count_failures, tabulate
 from reports.left_out import left_out
 from reports.result import Table
-from reports.selection import Selection, one_moment
+from reports.selection import Selection, read_snapshot
 from tabular.errors import CellError
 
 SEVERITY = "1: no effect on service. 4: repair at a planned outage. 7: forced outage. 10: loss of the unit, or danger."
@@ -79,7 +79,7 @@ class Analysis:
         # Forced outages at locations that no row has.
         self.uncovered: list[Occurrence] = []
         self.omitted = Table([], [])
-        with one_moment():
+        with read_snapshot():
             rows = list(worksheet.rows.all())
             kept, self.left_out = [row for row in rows if not row.left_out], [row for row in rows if row.left_out]
             self.rows_at = Counter(tuple(row.locations) for row in kept if row.locations)

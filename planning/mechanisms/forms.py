@@ -5,14 +5,14 @@ from typing import Any
 
 from django import forms
 
+from core.fields import MonthField
 from failures.choices import Location
-from participants.fields import MonthField
 from participants.models import Organisation, User
 from planning.mechanisms.analysis import DETECTION, SEVERITY
 from planning.mechanisms.catalogue import KINDS, Mechanism, catalogue
 from planning.mechanisms.models import SCORES, TEXTS, Entered, Row, Worksheet, member_of
 from planning.mechanisms.parts import Part
-from reports.conditions import MOST, ConditionsField
+from reports.where import MAX_CONDITIONS, ConditionsField
 from tabular.words import tidy
 
 RELOAD = dict.fromkeys(("required", "invalid", "min_value", "max_value"), "Reload the page and try again.")
@@ -98,8 +98,8 @@ class WorksheetForm(EntryForm):
 
     def clean_where(self) -> str:
         # A link to the records behind an occurrence adds a condition of its own.
-        if len(self.cleaned_data["where"].each) >= MOST:
-            raise forms.ValidationError(f"Give at most {MOST - 1} conditions.")
+        if len(self.cleaned_data["where"].each) >= MAX_CONDITIONS:
+            raise forms.ValidationError(f"Give at most {MAX_CONDITIONS - 1} conditions.")
         return self.data.get("where", "").strip()
 
     def clean(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@ from itertools import groupby
 
 from django.db.models import QuerySet
 
-from participants.history import Entry
+from participants.history import HistoryEntry
 from participants.models import Change, User
 from planning.mechanisms.models import Row, Worksheet
 
@@ -13,7 +13,7 @@ def changes(user: User, worksheet: Worksheet) -> QuerySet[Change]:
     return Change.objects.visible_to(user).filter(subject=worksheet.uid).select_related("user")
 
 
-def entries(worksheet: Worksheet, some: Iterable[Change]) -> list[Entry]:
+def entries(worksheet: Worksheet, some: Iterable[Change]) -> list[HistoryEntry]:
     """One for each save, however many rows it changed."""
     numbers = dict(worksheet.rows.values_list("uid", "number"))
     found = []
@@ -31,5 +31,5 @@ def entries(worksheet: Worksheet, some: Iterable[Change]) -> list[Entry]:
             for name in model.entered
             if name in change.before | change.after
         ]
-        found.append(Entry(saved[0], f"{len(saved)} rows" if len(saved) > 1 else what, differences))
+        found.append(HistoryEntry(saved[0], f"{len(saved)} rows" if len(saved) > 1 else what, differences))
     return found

@@ -6,7 +6,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
-from participants.fields import PartialDateField, in_order
+from core.fields import PartialDateField, in_order
 from participants.models import Action, Change, Organisation, Role, User
 from participants.visibility import VisibleQuerySet
 from planning.mechanisms.parts import Part, location_names

@@ -13,9 +13,9 @@ from planning.mechanisms.models import Worksheet, member_of
 from planning.mechanisms.parts import location_names
 from population.counting.facts import Exclusion
 from population.scope import Scope, months
-from reports.conditions import read_conditions
-from reports.engine import count_failures
+from reports.engine.tabulate import count_failures
 from reports.selection import Selection
+from reports.where import read_conditions
 
 # Scores 2 to 10 start at one forced outage in this many transformer-years.
 ONE_IN = (20_000, 10_000, 5_000, 2_000, 1_000, 500, 200, 100, 50)

@@ -17,11 +17,11 @@ from population.counting import clock
 from population.counting.facts import Exclusion
 from population.models import Position, State, Unit
 from population.scope import Scope
-from reports.conditions import Condition, Conditions
 from reports.dimensions import DIMENSIONS
-from reports.dimensions.kinds import Labelled
-from reports.engine import count_failures, tabulate
+from reports.dimensions.base import Labelled
+from reports.engine.tabulate import count_failures, tabulate
 from reports.selection import Selection
+from reports.where import Condition, Conditions
 from tabular.numbers import write_number
 
 USES_A_SPARE = SCRAPPED_OR_OFF_SITE

@@ -14,7 +14,7 @@ from tabular.numbers import read_kv, write_number
 from tabular.words import tidy
 
 RELOAD = {"required": "Reload the page and try again."}
-LARGEST_FILE = 5 * 2**20
+MAX_FILE_BYTES = 5 * 2**20
 EXAMPLE = "year,failures,exposure,all_failures\n2019,1,118.5,3\n2020,0,,2"
 SECTIONS = {
     "Which units": ("utility", "name", "h_kv", "x_kv", "phases", "mva_over", "mva_up_to", "ltc"),
@@ -85,7 +85,7 @@ class GroupForm(forms.ModelForm):
             self.add_error("mva_up_to", f"This must be more than {write_number(data['mva_over'])}.")
         upload = data.get("upload")
         try:
-            if upload and upload.size > LARGEST_FILE:
+            if upload and upload.size > MAX_FILE_BYTES:
                 raise FileError("This file is too large for a yearly table. Copy the table to a file of its own.")
             if upload or data.get("table"):
                 given, _ = read_years(upload.read() if upload else data["table"].encode(), timezone.localdate())

@@ -9,13 +9,13 @@ from django.utils import timezone
 from lifestats import stock
 from lifestats.yearly import UnusableError, Year
 from participants.models import User
-from planning.spares import fleet, working
+from planning.spares import fleet, report_steps
+from planning.spares.formatting import percent
 from planning.spares.models import Group, Ltc
 from planning.spares.plan import Choices, Plan, make_plan
 from planning.spares.rate_steps import by_year, ltc_comparison
 from planning.spares.stock_steps import pooling
 from planning.spares.table import completed, read_years
-from planning.spares.wording import percent
 from population.counting import clock
 from population.models import State
 from population.scope import months
@@ -88,7 +88,7 @@ class Study:
             Parameter("utility", "Utility", group.utility.name, group.utility.name),
             Parameter("group", "Group", group.ratings, group.ratings),
             Parameter("history", "History", "table" if own else "ledger", "Own table" if own else "Forms 1 and 2"),
-            *working.stated(self.choices),
+            *report_steps.stated(self.choices),
             Parameter("cycle_parts", "Evaluation + rebuild + transport", parts, f"{parts} months"),
         ]
         for key, label, word, moves in (
@@ -110,7 +110,7 @@ class Study:
         if not self.group.table:
             kinds = (fleet.history(fleet.select(self.user, self.group, ltc)) for ltc in (Ltc.WITH, Ltc.WITHOUT))
             more += ltc_comparison(*kinds)
-        return working.answer(self.plan, more, self._part_years())
+        return report_steps.answer(self.plan, more, self._part_years())
 
     def _part_years(self) -> list[int]:
         edges = () if self.group.table else months(self.group.utility.records_from, self.group.utility.records_to)
@@ -133,7 +133,7 @@ class Study:
             )
 
     def _warnings(self) -> list[str]:
-        group, found = self.group, working.cautions(self.plan) if self.plan else []
+        group, found = self.group, report_steps.cautions(self.plan) if self.plan else []
         if group.table and self.plan:
             found += self._table_doubts()
         if not group.table and not group.utility.records_from:

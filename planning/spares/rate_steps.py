@@ -8,8 +8,8 @@ from typing import Any
 from lifestats import yearly
 from lifestats.yearly import Span, Year
 from planning.spares import charts
+from planning.spares.formatting import STOCK, marked, p_value
 from planning.spares.plan import Plan
-from planning.spares.wording import STOCK, marked, p_value
 from reports.result import Body, Column, Format, Row, Table, counted
 
 FROM = Column("from_year", "From", Format.TEXT)

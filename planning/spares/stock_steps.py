@@ -8,8 +8,8 @@ from typing import Any
 
 from lifestats import stock
 from planning.spares import charts
+from planning.spares.formatting import STOCK, marked, percent
 from planning.spares.plan import Plan
-from planning.spares.wording import STOCK, marked, percent
 from reports.result import Body, Column, Format, Row, Table, counted
 
 COMING_YEARS = 5

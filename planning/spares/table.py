@@ -9,10 +9,10 @@ from lifestats import yearly
 from lifestats.yearly import UnusableError, Year
 from population.counting import clock
 from tabular.errors import CellError, FileError
-from tabular.figures import Heading, Reader, number, read_figures, refuse
 from tabular.numbers import DecimalMark, write_number
+from tabular.numeric_table import Heading, Reader, number, read_figures, refuse
 
-MOST_FAILURES = 1000
+MAX_FAILURES = 1000
 
 
 def _whole(least: int, most: int, what: str) -> Reader:
@@ -32,7 +32,7 @@ def _exposure(text: str, decimal: DecimalMark | None) -> float:
     return round(value, 9)
 
 
-_COUNT = _whole(0, MOST_FAILURES, f"a whole number from 0 to {MOST_FAILURES:,}")
+_COUNT = _whole(0, MAX_FAILURES, f"a whole number from 0 to {MAX_FAILURES:,}")
 HEADINGS = (
     Heading("year", _whole(1880, 2200, "the year in four digits"), ["calendar year"]),
     Heading("failures", _COUNT, ["failures that used a spare", "factory rebuild or scrap failures"]),

@@ -1,19 +1,27 @@
 from collections.abc import Iterator
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from django.db import models
 
-from participants.fields import PartialDateField, in_order
+from core.fields import PartialDateField, in_order
+from participants.models import User
+from participants.visibility import if_shared
 from population.counting.facts import Pause
 from population.layouts import DEENERGIZATION
 from population.models.unit import Unit
 from population.models.unit_record import UnitRecord, UnitRecordQuerySet
+from records.exceptions import Problem
 from records.models import text
-from records.problems import Problem
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
+
+
+class DeenergizationQuerySet(UnitRecordQuerySet["Deenergization"]):
+    def for_list(self, user: User) -> Self:
+        rows = super().for_list(user).order_by("-deenergized", "pk")
+        return rows.annotate(shown_note=if_shared(user, "note", "unit__utility"))
 
 
 class Deenergization(UnitRecord):
@@ -26,7 +34,7 @@ class Deenergization(UnitRecord):
     reenergized = PartialDateField(null=True)
     note = text()
 
-    objects = UnitRecordQuerySet.as_manager()
+    objects = DeenergizationQuerySet.as_manager()
 
     class Meta:
         verbose_name = "de-energization"
@@ -43,12 +51,12 @@ class Deenergization(UnitRecord):
     def fact(self) -> Pause:
         return Pause(self.deenergized, self.reenergized)
 
-    def problems(self, today: date) -> Iterator[Problem]:
-        yield from super().problems(today)
+    def errors(self, today: date) -> Iterator[Problem]:
+        yield from super().errors(today)
         if self.deenergized and self.reenergized and self.reenergized.is_before(self.deenergized):
             yield Problem(self, "reenergized", f"This is before it was de-energized, {self.deenergized}.")
 
-    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         for other in dossier.others(self):
             if self.deenergized.matches(other.deenergized):
                 message = (
@@ -56,7 +64,7 @@ class Deenergization(UnitRecord):
                 )
                 yield Problem(self, "deenergized", message, other)
 
-    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
+    def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         first = next((each.in_service for each in dossier.installations if each.in_service), None)
         if first and self.deenergized.is_before(first):
             message = f"The de-energization of {self.deenergized} begins before the unit was first in service, {first}."

@@ -1,21 +1,32 @@
 from collections.abc import Iterator
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
 
-from participants.fields import PartialDateField, in_order
+from core.fields import PartialDateField, in_order
+from participants.models import User
+from participants.visibility import if_shared
 from population.choices import FieldService
 from population.counting.facts import Stay
 from population.layouts import SECTIONS_II_AND_III
 from population.models.ledger import Stretch
 from population.models.unit import Unit
 from population.models.unit_record import UnitRecord, UnitRecordQuerySet
+from records.exceptions import Problem
 from records.models import Tick, Ticked, choice, text
-from records.problems import Problem
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
+
+
+class InstallationQuerySet(UnitRecordQuerySet["Installation"]):
+    def for_list(self, user: User) -> Self:
+        rows = super().for_list(user).order_by(models.F("in_service").desc(nulls_last=True), "pk")
+        return rows.annotate(
+            shown_station=if_shared(user, "station", "unit__utility"),
+            shown_user_id=if_shared(user, "user_id", "unit__utility"),
+        )
 
 
 class Installation(UnitRecord):
@@ -35,7 +46,7 @@ class Installation(UnitRecord):
     removed = PartialDateField(null=True)
     observed_from = PartialDateField(null=True)
 
-    objects = UnitRecordQuerySet.as_manager()
+    objects = InstallationQuerySet.as_manager()
 
     class Meta:
         verbose_name = "installation"
@@ -59,14 +70,14 @@ class Installation(UnitRecord):
     def fact(self) -> Stay | None:
         return Stay(self.uid, self.in_service, self.removed, self.observed_from) if self.in_service else None
 
-    def problems(self, today: date) -> Iterator[Problem]:
-        yield from super().problems(today)
+    def errors(self, today: date) -> Iterator[Problem]:
+        yield from super().errors(today)
         if self.in_service and self.removed and self.removed.is_before(self.in_service):
             yield Problem(self, "removed", f"This is before the in-service date, {self.in_service}.")
         if FieldService.NONE in self.field_service and len(self.field_service) > 1:
             yield Problem(self, "field_service", "“None” cannot go with another choice.")
 
-    def settle(self, dossier: "Dossier") -> None:
+    def apply_implied_edits(self, dossier: "Dossier") -> None:
         """Fill in Section III where a failure ended this installation (rule 2) and the unit has been re-entered.
 
         The installations then make sense without the failure, so a population file of them loads by itself.
@@ -79,10 +90,10 @@ class Installation(UnitRecord):
             if ended and later and not ended.is_before(self.in_service):
                 dossier.put(self, {"removed": ended})
 
-    def derive(self) -> None:
+    def set_derived_fields(self) -> None:
         self.station_key = self.station.casefold()
 
-    def leaves_behind(self, dossier: "Dossier") -> str | None:
+    def withdrawal_notice(self, dossier: "Dossier") -> str | None:
         earlier = [each for each in dossier.installations if each.order < self.order]
         return earlier[-1].still_ends if earlier and earlier[-1].removed else None
 
@@ -101,7 +112,7 @@ class Installation(UnitRecord):
                     return True
         return False
 
-    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         yield from self.before_manufacture("in_service")
         if self._overlaps_another_owners(dossier):
             yield Problem(

@@ -5,17 +5,17 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from participants.fields import PartialDateField
+from core.fields import PartialDateField
 from participants.models import Organisation, User
-from participants.visibility import VisibleQuerySet
+from participants.visibility import VisibleQuerySet, if_shared
 from population.choices import LtcEquipment, Phases
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.counting.voltage import line_to_line_reading
 from population.layouts import MVA, SECTION_I
+from records.exceptions import Problem
 from records.items import Item
 from records.models import Record, Tick, Ticked, choice, number, text
-from records.problems import Problem
 from tabular.numbers import write_number
 from tabular.words import fold, tidy
 
@@ -38,6 +38,14 @@ class UnitQuerySet(VisibleQuerySet["Unit"]):
 
     def shown_to_makers(self) -> models.Q:
         return models.Q(withdrawn=False, pending_transfer=False)
+
+    def for_list(self, user: User) -> "UnitQuerySet":
+        """The units that this user sees, in order, each with its `station` and `user_id` if the user may see them."""
+        units = self.visible_to(user).select_related("manufacturer", "utility", "position__installation")
+        return units.annotate(
+            station=if_shared(user, "position__installation__station", "utility"),
+            user_id=if_shared(user, "position__installation__user_id", "utility"),
+        ).order_by("serial_key", "pk")
 
     def awaiting_transfer(self) -> "UnitQuerySet":
         return self.filter(withdrawn=False, pending_transfer=True)
@@ -169,6 +177,11 @@ class Unit(Record):
         return reverse("unit", args=[self.uid])
 
     @property
+    def unit(self) -> "Unit":
+        """Itself, so that code can ask any record for its unit."""
+        return self
+
+    @property
     def rating(self) -> str:
         """Such as `138/13.8 kV, 30/40/50 MVA`, as far as it is known."""
         kv = "/".join(write_number(each) for each in (self.h_kv, self.x_kv, self.y_kv) if each) if self.h_kv else ""
@@ -186,10 +199,10 @@ class Unit(Record):
     def may_be_saved_by(self, user: User) -> bool:
         return user.can_edit(self.utility_id)
 
-    def needs(self, item: Item) -> bool:
+    def is_required(self, item: Item) -> bool:
         return item.required and not self.known_as
 
-    def derive(self) -> None:
+    def set_derived_fields(self) -> None:
         if self.manufacturer and self.serial:
             self.known_as = ""
         self.serial_key = serial_key(self.serial)
@@ -197,8 +210,8 @@ class Unit(Record):
         self.made_at = clock.tick(self.manufactured) if self.manufactured else None
         self.top_mva = max(self.mva, default=None)
 
-    def problems(self, today: date) -> Iterator[Problem]:
-        yield from super().problems(today)
+    def errors(self, today: date) -> Iterator[Problem]:
+        yield from super().errors(today)
         for winding, kv in (("X", self.x_kv), ("Y", self.y_kv)):
             if self.h_kv and kv and kv > self.h_kv:
                 message = (

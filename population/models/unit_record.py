@@ -7,9 +7,9 @@ from participants.models import User
 from participants.visibility import VisibleQuerySet
 from population.counting.facts import Fact
 from population.models.unit import Unit
+from records.exceptions import Problem
 from records.models import Record
-from records.problems import Problem
-from records.storing import Edit
+from records.storage import Edit
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
@@ -31,6 +31,10 @@ class OfUnitQuerySet(VisibleQuerySet[Row]):
 class UnitRecordQuerySet(OfUnitQuerySet[Row]):
     def shown_to_makers(self) -> models.Q:
         return super().shown_to_makers() & models.Q(withdrawn=False)
+
+    def for_list(self, user: User) -> Self:
+        """The records that this user sees, with what a list shows of each. The newest comes first."""
+        return self.visible_to(user).select_related("unit__manufacturer", "unit__utility").order_by("-pk")
 
     def live(self) -> Self:
         return self.filter(withdrawn=False, unit__withdrawn=False)
@@ -58,25 +62,25 @@ class UnitRecord(Record):
     def may_be_saved_by(self, user: User) -> bool:
         return self.unit.may_be_saved_by(user)
 
-    def settle(self, dossier: "Dossier") -> None:
+    def apply_implied_edits(self, dossier: "Dossier") -> None:
         """Make the further edits that the dossier's edits imply."""
 
     def after_save(self, edit: Edit) -> None:
         """Tell whoever should know. This runs inside the transaction."""
 
-    def leaves_behind(self, dossier: "Dossier") -> str | None:
+    def withdrawal_notice(self, dossier: "Dossier") -> str | None:
         """What withdrawing this record does not undo, if the user may expect it to."""
         return None
 
-    def locked(self, dossier: "Dossier") -> dict[str, str]:
+    def read_only_items(self, dossier: "Dossier") -> dict[str, str]:
         """Items that follow from another record and cannot be set, each with the reason."""
         return {}
 
-    def clashes(self, dossier: "Dossier") -> Iterator[Problem]:
+    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         """What is wrong with this record beside the unit's others."""
         return iter(())
 
-    def doubts(self, dossier: "Dossier") -> Iterator[Problem]:
+    def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         """What is allowed but worth a second look."""
         return iter(())
 

@@ -1,6 +1,7 @@
 """Form 1: a new unit, a removal, and a re-entry."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
@@ -14,11 +15,11 @@ from population.dossier import Dossier, read_dossiers
 from population.identity import with_maker
 from population.layouts import LEAVING, REMOVAL, SECTION_I, SECTIONS_II_AND_III
 from population.models import Installation, Unit
-from population.views.entry import AddToUnit, Correct, Entry
+from population.views.generic import RecordCreateView, RecordFormView, RecordUpdateView
+from records.exceptions import StaleError
 from records.forms import ItemForm
 from records.items import Layout
 from records.models import Record
-from records.problems import StaleError
 
 # A sister unit has the same design, but its own identity and fortunes.
 NOT_COPIED = ("serial", "manufactured", "overloaded", "spare")
@@ -31,24 +32,30 @@ def from_form_1(utility: Organisation, form: ItemForm, uid: UUID) -> Dossier:
     return dossier
 
 
-class NewUnit(Entry):
+class UnitCreateView(RecordFormView):
     model = Unit
     title = "Form 1: new transformer"
-    sister: Unit | None = None
 
-    def find(self, **route: UUID) -> None:
-        if route:
-            self.sister = get_object_or_404(Unit.objects.visible_to(self.request.user), uid=route["uid"])
+    @cached_property
+    def sister(self) -> Unit | None:
+        """The unit that this one is copied from, if the URL names one."""
+        uid = self.kwargs.get("uid")
+        return get_object_or_404(Unit.objects.visible_to(self.request.user), uid=uid) if uid else None
 
-    def layouts(self) -> Sequence[Layout]:
+    def check_permission(self) -> None:
+        # The sister is looked up first, so that another's unit is a 404 for every role.
+        _ = self.sister
+        super().check_permission()
+
+    def get_layouts(self) -> Sequence[Layout]:
         return [SECTION_I, SECTIONS_II_AND_III]
 
-    def written(self) -> Mapping[str, str]:
+    def get_initial(self) -> dict[str, str]:
         copied = self.sister.snapshot() if self.sister else {}
         return {name: text for name, text in copied.items() if name not in NOT_COPIED}
 
-    def form(self, data: Mapping[str, Any] | None) -> ItemForm:
-        form = super().form(data)
+    def get_form(self, form_class: Any = None) -> ItemForm:
+        form = super().get_form()
         if self.request.user.organisation is None:
             form.fields["utility"] = forms.ModelChoiceField(
                 Organisation.objects.visible_to(self.request.user).utilities(),
@@ -59,46 +66,49 @@ class NewUnit(Entry):
             )
         return form
 
-    def context(self) -> dict[str, Any]:
-        return {"sister": self.sister, "is_form_1": True, "owner": self.request.user.organisation}
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {
+            "sister": self.sister,
+            "is_form_1": True,
+            "owner": self.request.user.organisation,
+        }
 
-    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+    def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         utility = self.request.user.organisation or form.cleaned_data["utility"]
         dossier = from_form_1(utility, form, new_uid)
         return dossier, dossier.unit
 
 
-class Remove(Correct):
+class InstallationRemoveView(RecordUpdateView):
     model = Installation
     title = "Form 1: remove from service"
 
-    def layouts(self) -> Sequence[Layout]:
+    def get_layouts(self) -> Sequence[Layout]:
         return [REMOVAL]
 
 
-class Install(AddToUnit):
+class InstallationCreateView(RecordCreateView):
     """Another Form 1 for a unit that is returned to service or moved (6.5.29). It also ends the stay before."""
 
     model = Installation
     title = "Form 1: new installation"
 
-    def find(self, **route: UUID) -> None:
-        super().find(**route)
-        assert self.unit is not None
-        self.dossier = read_dossiers([self.unit])[0]
+    @cached_property
+    def dossier(self) -> Dossier:
+        return read_dossiers([self.unit])[0]
 
-    def layouts(self) -> Sequence[Layout]:
+    def get_layouts(self) -> Sequence[Layout]:
         return [LEAVING, SECTIONS_II_AND_III] if _unremoved(self.dossier) else [SECTIONS_II_AND_III]
 
-    def written(self) -> Mapping[str, str]:
+    def get_initial(self) -> dict[str, str]:
         leaving = _unremoved(self.dossier)
         return {"left": str(self.dossier.ledger.ends[leaving.uid] or "")} if leaving else {}
 
-    def version(self) -> int:
+    def get_version(self) -> int:
         return _installations_version(self.dossier)
 
-    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
-        dossier = self.open()
+    def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+        dossier = self.open_dossier()
         if twin := dossier.find(new_uid):
             return dossier, twin
         if form.cleaned_data["version"] != _installations_version(dossier):
@@ -107,16 +117,16 @@ class Install(AddToUnit):
             dossier.put(leaving, {"removed": left})
         return dossier, dossier.add(Installation, form.values(SECTIONS_II_AND_III), new_uid)
 
-    def after_stale(self, form: ItemForm, current: Record) -> HttpResponse:
-        self.find(uid=current.uid)
+    def form_stale(self, form: ItemForm, current: Record) -> HttpResponse:
+        del self.dossier
         changes = Change.objects.visible_to(self.request.user).filter(
             subject=current.uid, record_type="population.installation"
         )
-        missed = history_entries(changes[: max(1, self.version() - form.cleaned_data["version"])])
+        missed = history_entries(changes[: max(1, self.get_version() - form.cleaned_data["version"])])
         again = ItemForm(
-            self.layouts(), None, written=form.written(), version=self.version(), suggestions=form.suggestions
+            self.get_layouts(), None, written=form.written(), version=self.get_version(), suggestions=form.suggestions
         )
-        return self.page(again, 409, stale=True, missed=missed)
+        return self.render_form(again, 409, stale=True, missed=missed)
 
 
 def _unremoved(dossier: Dossier) -> Installation | None:

@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from participants.http import Request
 from participants.models import Organisation
-from population import merging
-from records.problems import RefusedError
+from population import manufacturer_merge
+from records.exceptions import RefusedError
 from tabular.words import tidy
 
 
@@ -38,14 +38,14 @@ def maker(request: Request, uid: UUID) -> HttpResponse:
         if unwanted := next(
             (each for each in found.aliases.all() if str(each.uid) == request.POST.get("remove")), None
         ):
-            merging.remove_alias(user, unwanted)
+            manufacturer_merge.remove_alias(user, unwanted)
             return redirect("maker", uid)
         if alias.is_valid():
-            merging.add_alias(user, found, tidy(alias.cleaned_data["name"]))
+            manufacturer_merge.add_alias(user, found, tidy(alias.cleaned_data["name"]))
             return redirect("maker", uid)
         if merge.is_valid():
             kept = merge.cleaned_data["into"]
-            pending = merging.merge(user, found, kept)
+            pending = manufacturer_merge.merge(user, found, kept)
             messages.success(request, f"Merged. {found} is now another name for {kept}.")
             if pending:
                 messages.warning(
@@ -55,7 +55,7 @@ def maker(request: Request, uid: UUID) -> HttpResponse:
     except forms.ValidationError as error:
         alias.add_error("name", error)
     except RefusedError as refusal:
-        units: list[Any] = [getattr(problem.record, "unit", problem.record) for problem in refusal.problems[:10]]
+        units: list[Any] = [getattr(problem.record, "unit", problem.record) for problem in refusal.errors[:10]]
         clashes = "; ".join(f"{unit.serial} at {unit.utility}" for unit in units)
         merge.add_error(
             None, f"Not merged. These serials are on record under both names: {clashes}. Withdraw one of each."

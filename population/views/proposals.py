@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -10,30 +10,31 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from participants.http import Request, require
+from core.views import READ_ONLY, require
+from participants.http import Request
 from participants.models import Organisation
-from population import proposing
+from population import proposals
 from population.dossier import Dossier
 from population.identity import with_maker
 from population.layouts import MAKERS_SECTION_I, SECTION_I, SECTIONS_II_AND_III
 from population.models import Outcome, Proposal, Unit
-from population.views.entry import READ_ONLY, Entry, refused
 from population.views.form1 import from_form_1
+from population.views.generic import RecordFormView
+from records.exceptions import Problem, RefusedError
 from records.forms import ItemForm
 from records.items import Layout
-from records.lists import PAGE_SIZE
 from records.models import Record
-from records.problems import Problem, RefusedError
+from records.views import PAGE_SIZE, refused
 
 CLOSED = "This proposal has already been closed."
 
 
 @require_safe
-def proposals(request: Request) -> HttpResponse:
+def proposal_list(request: Request) -> HttpResponse:
     user = request.user
     found = Proposal.objects.visible_to(user).select_related("maker", "utility")
     found = found.alias(is_closed=~Q(outcome=Outcome.WAITING)).order_by("is_closed", "-pk")
-    code = proposing.buyer_code(user.organisation) if user.organisation and user.at_utility else None
+    code = proposals.buyer_code(user.organisation) if user.organisation and user.at_utility else None
     page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "population/proposals.html", {"page": page, "code": code})
 
@@ -42,7 +43,7 @@ def proposals(request: Request) -> HttpResponse:
 def proposal(request: Request, uid: UUID) -> HttpResponse:
     found = get_object_or_404(Proposal.objects.visible_to(request.user), uid=uid)
     # The owner decides against the record as it is now. The maker is shown only what it was shown then.
-    unit = None if request.user.at_maker else proposing.unit_concerned(found)
+    unit = None if request.user.at_maker else proposals.unit_concerned(found)
     before = unit.snapshot() if unit and found.is_waiting else found.before
     items = [item for item in SECTION_I if item.name in found.after]
     context = {
@@ -50,7 +51,8 @@ def proposal(request: Request, uid: UUID) -> HttpResponse:
         "unit": unit,
         "entry": {
             "differences": [
-                (i.title, i.kind.show(before.get(i.name, "")), i.kind.show(found.after[i.name])) for i in items
+                (i.title, i.value_type.show(before.get(i.name, "")), i.value_type.show(found.after[i.name]))
+                for i in items
             ]
         },
         "can_edit": request.user.can_edit(found.utility_id),
@@ -70,7 +72,7 @@ class ProposalForm(ItemForm):
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         if code := data.get("buyer_code"):
-            named = proposing.buyer_with_code(code)
+            named = proposals.buyer_with_code(code)
             if named is None:
                 self.add_error("buyer_code", "No utility has this code.")
             elif data.get("buyer") not in (None, named):
@@ -104,49 +106,53 @@ def propose(request: Request, uid: UUID | None = None) -> HttpResponse:
         return render(request, "population/propose.html", context | {"form": again, "stale": True}, status=409)
     utility = unit.utility if unit else form.cleaned_data["buyer"]
     try:
-        made = proposing.propose(user, utility, unit, form.values(MAKERS_SECTION_I), form.entry_uid(user.uid))
+        made = proposals.propose(user, utility, unit, form.values(MAKERS_SECTION_I), form.entry_uid(user.uid))
     except RefusedError as refusal:
-        form.show_problems(refusal.problems, refusal.problems[0].record)
+        form.add_errors(refusal.errors, refusal.errors[0].record)
         return render(request, "population/propose.html", context, status=400)
     messages.success(request, f"Sent to {utility}.")
     return redirect(made)
 
 
-class Accept(Entry):
+class ProposalAcceptView(RecordFormView):
     """Form 1, filled in with the proposal, for the owner to check, complete and save."""
 
     model = Unit
     title = "Form 1: accept the manufacturer’s Section I"
-    template = "population/accept.html"
+    template_name = "population/accept.html"
 
-    def find(self, **route: UUID) -> None:
-        self.proposal = get_object_or_404(Proposal.objects.visible_to(self.request.user), uid=route["uid"])
-        self.record = self.unit = proposing.unit_concerned(self.proposal)
+    def get_object(self) -> Unit | None:
+        self.proposal = get_object_or_404(Proposal.objects.visible_to(self.request.user), uid=self.kwargs["uid"])
+        return proposals.unit_concerned(self.proposal)
 
-    def check_role(self) -> None:
+    def check_permission(self) -> None:
         require(self.request.user.can_edit(self.proposal.utility_id), READ_ONLY)
 
-    def post(self, request: Request) -> HttpResponse:
+    def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
         if self.proposal.outcome == Outcome.ACCEPTED and self.proposal.closed_by == request.user and self.unit:
             messages.info(request, "You have accepted this proposal already.")
             return redirect(self.unit)
-        return super().post(request)
+        return super().post(request, *args, **kwargs)
 
-    def layouts(self) -> Sequence[Layout]:
+    def get_layouts(self) -> Sequence[Layout]:
         return [SECTION_I] if self.unit else [SECTION_I, SECTIONS_II_AND_III]
 
-    def written(self) -> Mapping[str, str]:
-        return {"manufacturer": self.proposal.maker.name, **super().written(), **self.proposal.after}
+    def get_initial(self) -> dict[str, str]:
+        return {"manufacturer": self.proposal.maker.name, **super().get_initial(), **self.proposal.after}
 
-    def context(self) -> dict[str, Any]:
-        return {"proposal": self.proposal, "back": self.proposal, "owner": self.proposal.utility}
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {
+            "proposal": self.proposal,
+            "back": self.proposal,
+            "owner": self.proposal.utility,
+        }
 
-    def source(self) -> str:
+    def get_source(self) -> str:
         return f"a proposal by {self.proposal.maker}"
 
-    def edit(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
+    def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         if self.unit:
-            dossier = self.open()
+            dossier = self.open_dossier()
             if dossier.unit.manufacturer_id != self.proposal.maker_id:
                 raise RefusedError(
                     [Problem(dossier.unit, None, "The unit now has another maker. Decline this proposal.")]
@@ -157,7 +163,7 @@ class Accept(Entry):
         return dossier, dossier.unit
 
     def after_save(self, dossier: Dossier) -> None:
-        if not proposing.close(self.proposal, self.request.user, Outcome.ACCEPTED, unit=dossier.unit):
+        if not proposals.close(self.proposal, self.request.user, Outcome.ACCEPTED, unit=dossier.unit):
             raise RefusedError([Problem(dossier.unit, None, CLOSED)])
 
 
@@ -174,7 +180,7 @@ def close(request: Request, uid: UUID) -> HttpResponse:
     outcome = Outcome.RETRACTED if user.at_maker else Outcome.DECLINED
     if not form.is_valid():
         return refused(request, f"Not {outcome}", form.errors["reply"][0], found)
-    if not proposing.close(found, user, outcome, form.cleaned_data["reply"]):
+    if not proposals.close(found, user, outcome, form.cleaned_data["reply"]):
         return refused(request, f"Not {outcome}", CLOSED, found)
     messages.success(request, f"{outcome.label}.")
     return redirect(found)

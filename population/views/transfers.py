@@ -5,19 +5,20 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from participants.http import Request, require
-from population import transferring
+from core.views import require
+from participants.http import Request
+from population import transfers
 from population.dossier import read_dossiers
 from population.layouts import LEAVING
 from population.models import Unit
+from records.exceptions import RefusedError
 from records.forms import ItemForm
-from records.problems import RefusedError
 
 ADMINS_ONLY = "Only an admin settles transfers."
 
 
 @require_safe
-def transfers(request: Request) -> HttpResponse:
+def transfer_list(request: Request) -> HttpResponse:
     require(request.user.is_admin, ADMINS_ONLY)
     pending = Unit.objects.visible_to(request.user).awaiting_transfer().select_related("manufacturer", "utility")
     return render(request, "population/transfers.html", {"pending": pending.order_by("pk")})
@@ -33,19 +34,19 @@ def transfer(request: Request, uid: UUID) -> HttpResponse:
     if form.is_valid():
         try:
             if request.POST.get("decision") == "reject":
-                transferring.reject(user, pending)
+                transfers.reject(user, pending)
                 messages.success(request, f"Not approved. {pending.utility}’s entry is withdrawn.")
                 return redirect("transfers")
             if request.POST.get("decision") == "approve":
-                transferring.approve(user, pending, form.cleaned_data["left"])
+                transfers.approve(user, pending, form.cleaned_data["left"])
                 messages.success(request, f"The transfer of {pending} is settled.")
                 return redirect("transfers")
             form.add_error(None, "Press one of the two buttons.")
         except RefusedError as refusal:
-            for problem in refusal.problems:
+            for problem in refusal.errors:
                 form.add_error("left" if problem.item in ("left", "removed") else None, problem.message)
-    holder = transferring.holder_of(pending)
+    holder = transfers.holder_of(pending)
     entered, *held = read_dossiers([pending, *([holder] if holder else [])])
-    seller, buyer = transferring.seller_and_buyer(held[0], entered) if held else (None, entered)
+    seller, buyer = transfers.seller_and_buyer(held[0], entered) if held else (None, entered)
     context = {"form": form, "pending": pending, "buyer": buyer, "seller": seller}
     return render(request, "population/transfer.html", context, status=400 if form.errors else 200)

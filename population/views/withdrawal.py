@@ -4,21 +4,24 @@ from uuid import UUID
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from participants.http import Request, require
+from core.views import READ_ONLY, require
+from participants.http import Request
 from population.dossier import open_dossiers
 from population.models import UnitRecord
-from population.views.entry import READ_ONLY, announce, find_record, refused
+from population.views.generic import announce
 from population.writing import save
-from records.problems import RefusedError, StaleError
+from records.exceptions import RefusedError, StaleError
+from records.views import refused
 
 
 @require_POST
 def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> HttpResponse:
     """Withdraw a wrong entry, or restore it. Nothing is ever deleted."""
-    found, unit = find_record(request, model, uid)
+    found = get_object_or_404(model.objects.visible_to(request.user), uid=uid)
+    unit = found.unit
     require(request.user.can_edit(unit.utility_id), READ_ONLY)
     try:
         with transaction.atomic():
@@ -34,8 +37,8 @@ def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> H
         request,
         saved,
         "Withdrawn. It no longer counts, and can be restored." if withdrawn else "Restored.",
-        doubts=True,
+        warnings=True,
     )
-    if withdrawn and isinstance(record, UnitRecord) and (reminder := record.leaves_behind(dossier)):
+    if withdrawn and isinstance(record, UnitRecord) and (reminder := record.withdrawal_notice(dossier)):
         messages.warning(request, reminder)
     return redirect(found)

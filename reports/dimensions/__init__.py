@@ -1,8 +1,8 @@
 """What a report can be grouped by. A new dimension is one more entry in `offered.FAMILIES`."""
 
-from reports.dimensions.kinds import AgeBands, Calendar, Dimension, Labelled, Named, Spanning, VoltageClass
-from reports.dimensions.offered import DIMENSIONS, FAMILIES
+from reports.dimensions.base import AgeBands, Calendar, Dimension, Labelled, Named, Spanning, VoltageClass
 from reports.dimensions.outcomes import AGREEMENT, DOWNTIME, REASON, Agreement, Downtime
+from reports.dimensions.registry import DIMENSIONS, FAMILIES
 
 __all__ = [
     "AGREEMENT",

@@ -4,7 +4,7 @@ from django.db.models import Case, Exists, F, IntegerChoices, IntegerField, Oute
 
 from failures.choices import Agreed, Answer, Reason
 from failures.models import Concurrence
-from reports.dimensions.kinds import OfFailure
+from reports.dimensions.base import OfFailure
 
 
 class Downtime(IntegerChoices):

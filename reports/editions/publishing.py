@@ -9,14 +9,14 @@ from django import forms
 from django.db import transaction
 from django.utils import timezone
 
-from participants.fields import MonthField
+from core.fields import MonthField
 from participants.mail import notify
 from participants.models import Organisation, User
-from reports.editions.drafting import TOTAL, draft
-from reports.editions.exposure import exposures
+from reports.editions.build import TOTAL, draft
+from reports.editions.disclosure_risk import exposures
 from reports.editions.returns import is_behind, last_december, with_returns
+from reports.forms import ParameterForm
 from reports.models import Edition
-from reports.parameters import ParameterForm
 from tabular.partial_date import PartialDate
 
 DEFAULT_YEARS = 10

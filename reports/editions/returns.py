@@ -4,7 +4,7 @@ from django import forms
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
-from participants.fields import MonthField
+from core.fields import MonthField
 from participants.models import Organisation, User
 from population.counting import clock
 from population.counting.deenergized import Interval
@@ -12,12 +12,12 @@ from population.scope import months
 from reports.models import Edition, Return
 from tabular.partial_date import PartialDate
 
-FEWEST_UTILITIES = 3
+MIN_UTILITIES = 3
 
 
 def is_pool() -> bool:
     """Below three utilities nothing could be published, so editions and returns stay out of sight."""
-    return Organisation.objects.utilities().count() >= FEWEST_UTILITIES or Edition.objects.exists()
+    return Organisation.objects.utilities().count() >= MIN_UTILITIES or Edition.objects.exists()
 
 
 def last_december() -> PartialDate:

@@ -8,14 +8,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from participants.http import Request, require
-from reports.editions.comparing import industry_panel
+from core.views import require
+from participants.http import Request
+from reports.editions.benchmark import industry_panel
+from reports.editions.output import EXAMPLES, FORMATS, as_file, frozen_report
 from reports.editions.publishing import EditionForm
-from reports.editions.reading import EXAMPLES, FORMATS, as_file, frozen_report
 from reports.editions.returns import ReturnForm, is_behind, is_pool, last_december, with_returns
 from reports.models import Edition, Return
-from reports.page import attachment, chart_response, shown_parts
 from reports.render import RENDERERS
+from reports.views.responses import attachment, chart_response, shown_parts
 
 STAFF_ONLY = "Only the pool’s analysts and admins publish editions."
 

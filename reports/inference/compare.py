@@ -6,11 +6,11 @@ from typing import Any
 from lifestats.comparing import Count, Ratio, rate_ratio
 from population.counting import clock
 from reports.dimensions import DIMENSIONS, Dimension
-from reports.engine import Cell, tabulate
+from reports.engine.tabulate import Cell, tabulate
 from reports.inference import charts
-from reports.inference.sides import NAMES, sides
+from reports.inference.comparison_groups import NAMES, sides
+from reports.inference.formatting import ratio_values
 from reports.inference.verdict import verdict
-from reports.inference.wording import ratio_values
 from reports.rates import figures, narrowing, rate_columns
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection

@@ -1,5 +1,5 @@
 from reports.definition import Definition
-from reports.inference import compare, reliability, sides
+from reports.inference import compare, comparison_groups, reliability
 
 DEFINITIONS = [
     Definition(
@@ -15,8 +15,8 @@ DEFINITIONS = [
         "Is the difference real?",
         compare.compare,
         "",
-        options=sides.OPTIONS,
+        options=comparison_groups.OPTIONS,
         sides=", two-sided",
-        pick=sides.pick,
+        pick=comparison_groups.pick,
     ),
 ]

@@ -9,7 +9,7 @@ from django import forms
 from lifestats.availability import Availability, availability
 from lifestats.rates import reliability as survival
 from reports.dimensions import DOWNTIME, Dimension
-from reports.engine import tabulate
+from reports.engine.tabulate import tabulate
 from reports.inference import charts
 from reports.rates import figures, narrowing, rate_columns, summary
 from reports.result import Body, Column, Format, Row, Table

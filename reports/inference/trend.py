@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from lifestats.comparing import Ratio, moving_rates, trend
-from reports.behind import MOVING
 from reports.charts import rate_chart
 from reports.dimensions import Dimension
-from reports.inference.wording import p_text, ratio_values
+from reports.drilldown import MOVING
+from reports.inference.formatting import p_text, ratio_values
 from reports.rates import rates
 from reports.result import Body, Column, Format, Table
 from reports.selection import Selection

@@ -1,5 +1,5 @@
 from django.urls import path
 
-from reports.inference import calculator
+from reports.inference import views
 
-urlpatterns = [path("reports/reliability/table-a1/", calculator.table_a1, name="table_a1")]
+urlpatterns = [path("reports/reliability/table-a1/", views.table_a1, name="table_a1")]

@@ -3,7 +3,7 @@
 import math
 
 from lifestats.comparing import Ratio
-from reports.inference.wording import times
+from reports.inference.formatting import times
 
 # An interval inside half to double is narrow enough that a lack of failures is not the story.
 NARROW = 2

@@ -24,7 +24,7 @@ PARAMETERS = {
     "median": "median (years)",
     "sigma": "sigma",
 }
-MOST_BANDS = 16
+MAX_BANDS = 16
 FEW_FAILURES = 20
 # A smaller difference in AIC does not tell two fits apart.
 CLEAR_AIC = 2
@@ -92,9 +92,9 @@ def _round_ages(oldest: float) -> list[float]:
     """Even steps, up to the first that reaches the oldest."""
     if not oldest:
         return []
-    power = math.floor(math.log10(oldest / MOST_BANDS))
-    width = next(each * 10.0**power for each in (1, 2, 5, 10) if each * 10.0**power * MOST_BANDS >= oldest)
-    ages = [float(f"{width * step:.6g}") for step in range(1, MOST_BANDS + 2)]
+    power = math.floor(math.log10(oldest / MAX_BANDS))
+    width = next(each * 10.0**power for each in (1, 2, 5, 10) if each * 10.0**power * MAX_BANDS >= oldest)
+    ages = [float(f"{width * step:.6g}") for step in range(1, MAX_BANDS + 2)]
     return ages[: sum(age < oldest for age in ages) + 1]
 
 

@@ -7,7 +7,7 @@ from reports.definition import Definition
 from reports.dimensions import Dimension
 from reports.life.analysis import analysis
 from reports.life.forecast import forecast
-from reports.life.ledger import ENDINGS, lives
+from reports.life.from_records import ENDINGS, lives
 from reports.result import Body, counted
 from reports.selection import Selection
 

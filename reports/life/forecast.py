@@ -11,19 +11,18 @@ from lifestats.estimates import NoEstimate
 from lifestats.lifetimes import Lifetimes
 from participants.visibility import if_shared
 from population.counting import clock
-from population.listing import listed_units
-from population.models import Installation
+from population.models import Installation, Unit
 from reports.dimensions import Dimension
 from reports.life import charts
 from reports.life.analysis import doubts, fit_document
-from reports.life.ledger import BORN, ENDINGS, Ending, born, in_service, lives, on_record
+from reports.life.from_records import BORN, ENDINGS, Ending, born, in_service, lives, on_record
 from reports.result import Body, Column, Format, Row, Table, counted
 from reports.selection import Selection
 
 YEARS = 10
 LIKELIEST = 20
 # A year's observed failures are drawn only while no more than this share of the units is out of sight.
-MOST_LOST = 0.1
+MAX_LOST = 0.1
 
 
 class Serving(NamedTuple):
@@ -67,7 +66,7 @@ def forecast(selection: Selection, dimensions: Sequence[Dimension], confidence: 
     known = {place: values for place, values in enumerate(rows) if values["observed"] is not None}
     if known:
         columns += [Column("observed", "Observed failures", Format.COUNT), Column("lost", "Out of sight", Format.COUNT)]
-    drawn = {place: values["observed"] for place, values in known.items() if values["lost"] <= MOST_LOST * len(fleet)}
+    drawn = {place: values["observed"] for place, values in known.items() if values["lost"] <= MAX_LOST * len(fleet)}
     first = result.years[0]
     return Body(
         Table(columns, list(map(Row, rows)), Row(total)),
@@ -144,7 +143,7 @@ def _likeliest(
 ) -> Body:
     places = (-result.chances[:, 0]).argsort(kind="stable")[:LIKELIEST].tolist()
     user, chosen = selection.user, [fleet[place] for place in places]
-    units = listed_units(user).in_bulk([each.unit for each in chosen])
+    units = Unit.objects.for_list(user).in_bulk([each.unit for each in chosen])
     # Where it stood on the forecast's date, which need not be where it is now.
     installations = Installation.objects.visible_to(user).filter(pk__in=[each.installation for each in chosen])
     private = (if_shared(user, column, "unit__utility") for column in ("station", "user_id"))

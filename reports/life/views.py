@@ -7,20 +7,21 @@ from django import forms
 from django.http import HttpResponse
 from django.views.decorators.http import require_http_methods
 
-from participants.http import Request, form_page, posted
-from reports.life.table import table_report
-from reports.page import shown_parts
-from reports.parameters import ConfidenceField
+from core.views import form_page, posted
+from participants.http import Request
+from reports.forms import ConfidenceField
+from reports.life.from_file import table_report
 from reports.render import RENDERERS
 from reports.result import Report
+from reports.views.responses import shown_parts
 from tabular.errors import FileError
 
-MOST_MB = 10
+MAX_MB = 10
 DOWNLOADS = ("csv", "xlsx", "pdf", "json")
 
 
 class TableForm(forms.Form):
-    file = forms.FileField(help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MOST_MB} MB.")
+    file = forms.FileField(help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MB} MB.")
     confidence = ConfidenceField(label="Confidence (%)", required=False, initial=95)
 
     def report(self) -> Report | None:
@@ -28,8 +29,8 @@ class TableForm(forms.Form):
             return None
         file = self.cleaned_data["file"]
         try:
-            if file.size > MOST_MB * 2**20:
-                raise FileError(f"This file is larger than {MOST_MB} MB. The command “calc life” takes larger ones.")
+            if file.size > MAX_MB * 2**20:
+                raise FileError(f"This file is larger than {MAX_MB} MB. The command “calc life” takes larger ones.")
             return table_report(file.read(), file.name, self.cleaned_data["confidence"])
         except FileError as error:
             self.add_error("file", forms.ValidationError(str(error).splitlines()))

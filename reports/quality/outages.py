@@ -6,10 +6,10 @@ from statistics import median
 from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.lookups import Exact
 
-from failures import standing
+from failures import count_status
 from failures.choices import Reason
-from failures.doubts import lacks_time_away
 from failures.models import Failure
+from failures.plausibility import lacks_time_away
 from failures.repairs import OFF_SITE
 from population.counting import clock
 from population.counting.facts import Exclusion, Life
@@ -24,7 +24,7 @@ ASSUMED_DAYS_AWAY = 180
 
 
 def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
-    events = fleet.selection.events().filter(standing.omitted_for(Omission.NOT_INSTALLED, fleet.scope))
+    events = fleet.selection.events().filter(count_status.omitted_for(Omission.NOT_INSTALLED, fleet.scope))
     for pk, utility, at, when in events.values_list("failure", "utility", "at", "failure__failure_date"):
         opens, closes = fleet.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
         if opens <= at < closes:

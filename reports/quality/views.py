@@ -4,13 +4,14 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from participants.http import Request, require
+from core.views import require
+from participants.http import Request
 from participants.models import Organisation
-from records.lists import PAGE_SIZE
+from records.views import PAGE_SIZE
 from reports.quality.checks import CHECKS, Finding, examine
 from reports.quality.fleet import Fleet
 from reports.quality.listing import lines
-from reports.selection import one_moment
+from reports.selection import read_snapshot
 
 NOT_FOR_MAKERS = "Data quality is for the utilities that keep the records."
 
@@ -30,7 +31,7 @@ def _fleet(request: Request) -> Fleet:
 @require_safe
 def quality(request: Request) -> HttpResponse:
     fleet = _fleet(request)
-    with one_moment():
+    with read_snapshot():
         findings = examine(fleet) if fleet.utilities else []
     context = {
         "years": fleet.total_years,
@@ -48,7 +49,7 @@ def finding(request: Request, name: str) -> HttpResponse:
     fleet = _fleet(request)
     if name not in CHECKS:
         raise Http404
-    with one_moment():
+    with read_snapshot():
         found = Finding(CHECKS[name], fleet)
         page = Paginator(found.largest_first(), PAGE_SIZE).get_page(request.GET.get("page"))
         context = {

@@ -10,7 +10,7 @@ from lifestats.silence import silences
 from participants.models import Organisation
 from population.counting import clock
 from reports.dimensions import DIMENSIONS
-from reports.engine import tabulate
+from reports.engine.tabulate import tabulate
 from reports.quality.fleet import Fleet, Suspect
 
 # With no failures at all there are no other years to go by. None, where 5 are expected, has a chance under 1 %.

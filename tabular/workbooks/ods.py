@@ -83,16 +83,16 @@ class _Content:
             self.text("\n" if self.paragraphs else "")
             self.paragraphs += 1
         elif tag in _SPACING:
-            self.text(_SPACING[tag] * min(int(unprefixed(attributes).get("c", 1)), limits.LONGEST_CELL + 1))
+            self.text(_SPACING[tag] * min(int(unprefixed(attributes).get("c", 1)), limits.MAX_CELL_LENGTH + 1))
         elif tag == "table-row":
             self.repeats, self.column = _count(unprefixed(attributes), "number-rows-repeated"), 0
         elif tag == "table-column":
             column = unprefixed(attributes)
-            count = min(_count(column, "number-columns-repeated"), limits.MOST_COLUMNS - len(self.column_styles))
+            count = min(_count(column, "number-columns-repeated"), limits.MAX_COLUMNS - len(self.column_styles))
             self.column_styles += [column.get("default-cell-style-name", "")] * count
 
     def text(self, text: str) -> None:
-        if self.open_paragraphs and not self.aside and len(self.shown) <= limits.LONGEST_CELL:
+        if self.open_paragraphs and not self.aside and len(self.shown) <= limits.MAX_CELL_LENGTH:
             self.shown += text
 
     def end(self, tag: str) -> None:

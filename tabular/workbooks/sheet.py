@@ -31,7 +31,7 @@ class Sheet:
     def put(self, row: int, column: int, text: str) -> None:
         if row < 1 or column < 0:
             raise FileError(DAMAGED)
-        if len(text) > limits.LONGEST_CELL:
+        if len(text) > limits.MAX_CELL_LENGTH:
             limits.check_length(len(text), row)
         cells = self.rows.get(row)
         if cells is None or column >= self.width:

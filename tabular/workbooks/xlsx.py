@@ -136,7 +136,7 @@ class _Strings:
     def text(self, text: str) -> None:
         if self.listening:
             self.value += text
-            if len(self.value) > limits.LONGEST_CELL * _ESCAPED_LENGTH:
+            if len(self.value) > limits.MAX_CELL_LENGTH * _ESCAPED_LENGTH:
                 limits.check_length(len(self.value))
 
     def end(self, tag: str) -> None:

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from exchange.models import Import, SavedMapping, Token
-from failures.attaching import attach
+from failures.attachments import attach
 from failures.models import Attachment, Concurrence, Failure
 from participants.models import Invitation, User
 from planning.ageing.models import Factor, Series, Term

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.accounts.provider import mock_provider
-from tests.accounts.support import NEW_PASSWORD, code_for
+from tests.participants.provider import mock_provider
+from tests.participants.support import NEW_PASSWORD, code_for
 from tests.support import PASSWORD
 
 

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.mechanisms.conftest import add_fleet
+from tests.planning.mechanisms.conftest import add_fleet
 from tests.support import unit
 
 

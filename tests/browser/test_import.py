@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from exchange.importing import background
 from population.models import Unit
-from tests.exchange.support import workbook
+from tests.exchange.importing.support import workbook
 
 REGISTER = [
     ["Transformer register"],

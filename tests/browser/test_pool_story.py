@@ -1,7 +1,7 @@
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from population.proposing import buyer_code
+from population.proposals import buyer_code
 from tests.support import command, load
 
 

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from planning.spares.models import Group
-from tests.spares.conftest import add_fleet, today  # noqa: F401
+from tests.planning.spares.conftest import add_fleet, today  # noqa: F401
 
 
 @pytest.mark.usefixtures("today")

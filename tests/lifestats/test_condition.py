@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from lifestats.calibration import Calibration, calibrate, experience
 from lifestats.condition import Curve, Units
 from lifestats.replacement import age_at_hazard, break_even_hazard
-from planning.condition.published import hazard_model
+from planning.condition.epri_defaults import hazard_model
 
 MODEL = hazard_model()
 GOOD, AVERAGE, POOR = 0, 4, 8

@@ -9,11 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from population.counting import voltage
-from population.expressions import Mapped
-from population.listing import class_of, voltage_class
+from population.expressions import Mapped, class_of, voltage_class
 from population.models import Stretch
-from reports.gathering import gather
-from reports.tallying import Failed, Served, tally
+from reports.engine.aggregate import Failed, Served, tally
+from reports.engine.fetch_arrays import gather
 from tests.support import load
 
 GROUPS, UNITS, TICKS = st.integers(0, 2), st.integers(1, 4), st.integers(100, 140)

@@ -151,7 +151,7 @@ def test_refuses_options(options, reason):
         read("station\nRío", **options)
 
 
-@pytest.mark.parametrize("limit", ["MOST_MB", "MOST_ROWS", "MOST_COLUMNS", "MOST_CELLS", "LONGEST_CELL"])
+@pytest.mark.parametrize("limit", ["MAX_MB", "MAX_ROWS", "MAX_COLUMNS", "MAX_CELLS", "MAX_CELL_LENGTH"])
 def test_limits(limit, monkeypatch):
     monkeypatch.setattr(limits, limit, 0)
     with pytest.raises(FileError, match="limit of 0"):

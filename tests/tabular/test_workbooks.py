@@ -192,7 +192,7 @@ def test_declared_range_is_ignored():
 
 
 def test_unpacked_size_is_measured(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_UNPACKED_MB", 1)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_MB", 1)
     size = 2 * limits.MB
     honest = changed(xlsx(), SHEET, lambda _: b" " * size)
     for data in (honest, honest.replace(struct.pack("<I", size), struct.pack("<I", 100))):

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from c57117.backup.saving import back_up
-from participants.commands import DatabaseCommand
+from c57117.backup.archive import back_up
+from core.management.base import DatabaseCommand
 from population.models import Unit
 
 

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import CommandParser
 
 from c57117 import calculations
-from participants.commands import PlainCommand
+from core.management.base import PlainCommand
 from reports.render.as_json import encode
 
 MODULES = {name: import_module(f"{calculations.__name__}.{name}") for name in calculations.NAMES}

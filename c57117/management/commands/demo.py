@@ -3,9 +3,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
 
-from c57117.demo import UNITS, build_demo, demo_accounts, demo_password
+from c57117.demo.accounts import UNITS, build_demo, demo_accounts, demo_password
 from c57117.server import serve
-from participants.commands import DatabaseCommand
+from core.management.base import DatabaseCommand
 from participants.models import User
 
 

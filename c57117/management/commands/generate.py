@@ -2,9 +2,9 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from c57117.synthetic.pool import generate
-from exchange.importing.tuning import collecting_seldom, room_for
-from participants.commands import DatabaseCommand
+from c57117.demo.pool import generate
+from core.management.base import DatabaseCommand
+from exchange.importing.tuning import larger_sqlite_cache, relaxed_gc
 from participants.models import Organisation, User
 
 
@@ -20,6 +20,6 @@ class Command(DatabaseCommand):
             raise CommandError("--units: Give 1 or more.")
         if Organisation.objects.exists() or User.objects.exists():
             raise CommandError("This database is not empty. Set C57117_HOME to a new folder for synthetic data.")
-        with collecting_seldom(), room_for(units), self.progress("Generating", units) as advance:
+        with relaxed_gc(), larger_sqlite_cache(units), self.progress("Generating", units) as advance:
             generate(units, seed, advance)
         self.stdout.write(f"Generated a synthetic pool of {units:,} units.")

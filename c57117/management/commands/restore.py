@@ -5,8 +5,8 @@ from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.db import DatabaseError
 
-from c57117.backup.restoring import restore
-from participants.commands import PlainCommand
+from c57117.backup.restore import restore
+from core.management.base import PlainCommand
 from population.models import Unit
 
 

@@ -6,7 +6,7 @@ from django.db import connection
 from django.urls import reverse
 
 from c57117.server import serve
-from participants.commands import DatabaseCommand
+from core.management.base import DatabaseCommand
 from participants.views.setup import needs_setup, setup_code
 
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from participants.commands import DatabaseCommand
+from core.management.base import DatabaseCommand
 
 
 class Command(DatabaseCommand):

@@ -2,9 +2,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from core.management.base import DatabaseCommand, output_format
 from exchange.exporting.formats import FORMATS, TooLongError
 from exchange.exporting.rows import SOURCES, Export
-from participants.commands import DatabaseCommand, find_organisation, output_format, viewer
+from participants.commands import find_organisation, viewer
 
 
 class Command(DatabaseCommand):

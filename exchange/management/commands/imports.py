@@ -2,9 +2,9 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from exchange.importing.undoing import CannotUndoError, undo
+from core.management.base import DatabaseCommand
+from exchange.importing.undo import CannotUndoError, undo
 from exchange.models import Import
-from participants.commands import DatabaseCommand
 from participants.models import User
 
 

@@ -6,22 +6,23 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from django.db import transaction
 
+from core.management.base import DatabaseCommand
 from exchange.files import FILES, FileKind
 from exchange.importing.headings import column_for, nearest_column
-from exchange.importing.lines import read_lines
-from exchange.importing.loading import load
+from exchange.importing.load import load
 from exchange.importing.options import Options
+from exchange.importing.parse_rows import read_lines
 from exchange.importing.sheet import Sheet
 from exchange.importing.summary import shortened, summarise
-from exchange.importing.tuning import collecting_seldom
+from exchange.importing.tuning import relaxed_gc
 from exchange.models import Import, SavedMapping, Stage
-from participants.commands import DatabaseCommand, find_organisation
+from participants.commands import find_organisation
 from participants.models import Kind, Organisation, User
 from tabular import limits
 from tabular.errors import FileError
 from tabular.words import tidy
 
-MOST_LINES = 40
+MAX_LINES = 40
 
 
 class Command(DatabaseCommand):
@@ -49,7 +50,7 @@ class Command(DatabaseCommand):
         add("--mapping", metavar="NAME", help="start from this saved mapping")
         add("--save-mapping", metavar="NAME", help="save these options for next year's file")
 
-    @collecting_seldom()
+    @relaxed_gc()
     def handle(self, *args: Any, file: Path, dry_run: bool, skip_bad_rows: bool, **given: Any) -> None:
         kind, utility = FILES[given["kind"]], find_organisation(given["org"], Kind.UTILITY)
         try:
@@ -73,7 +74,7 @@ class Command(DatabaseCommand):
         warnings = [f"Warning: {line}" for line in summary["warnings"]]
         hints = [f'Perhaps add --word "{w["column"]}:{w["word"]}={w["near"]}"' for w in summary["words"] if w["near"]]
         for some in (summary["notes"], warnings, summary["faults"], hints):
-            for line in shortened(some, MOST_LINES):
+            for line in shortened(some, MAX_LINES):
                 self.tell(line)
         rows = summary["rows"]
         if outcome.faults and not skip_bad_rows:

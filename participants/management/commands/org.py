@@ -3,7 +3,8 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from django.forms import model_to_dict
 
-from participants.commands import DatabaseCommand, cleaned, find_organisation
+from core.management.base import DatabaseCommand, cleaned
+from participants.commands import find_organisation
 from participants.forms import OrganisationForm
 from participants.models import Kind, Organisation, User
 

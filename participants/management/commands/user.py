@@ -7,7 +7,8 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError, CommandParser
 
-from participants.commands import DatabaseCommand, cleaned, find_organisation, find_user
+from core.management.base import DatabaseCommand, cleaned
+from participants.commands import find_organisation, find_user
 from participants.forms import AccountForm, role_problem
 from participants.membership import reset_totp, set_password
 from participants.models import Role, User

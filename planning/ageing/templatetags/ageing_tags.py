@@ -3,7 +3,7 @@
 from django import template
 
 from participants.models import User
-from planning.ageing.study import Study
+from planning.ageing.unit_ageing import Study
 from population.models import Unit
 
 register = template.Library()

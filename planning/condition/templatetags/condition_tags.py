@@ -5,8 +5,8 @@ from typing import Any
 from django import template
 
 from participants.models import User
+from planning.condition.epri_defaults import STATES
 from planning.condition.models import Assessment
-from planning.condition.published import STATES
 from population.models import Unit
 from records.display import shown_groups
 from reports.result import Format
@@ -17,7 +17,7 @@ BADGES = dict(zip(STATES, ("success", "primary", "warning", "danger"), strict=Tr
 
 @register.simple_tag
 def unit_risk(unit: Unit, user: User) -> dict[str, Any]:
-    from planning.condition.working import UnitRisk
+    from planning.condition.unit_risk import UnitRisk
 
     assessments = Assessment.objects.visible_to(user).filter(unit=unit).order_by("-at", "-pk")
     return {

@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from participants.commands import DatabaseCommand
-from population.ledger import rebuild_ledger, units_out_of_step
+from core.management.base import DatabaseCommand
+from population.ledger_sync import rebuild_ledger, units_out_of_step
 
 
 class Command(DatabaseCommand):

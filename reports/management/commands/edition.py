@@ -2,10 +2,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from participants.commands import DatabaseCommand, cleaned, output_format
+from core.management.base import DatabaseCommand, cleaned, output_format
 from participants.models import User
+from reports.editions.output import FORMATS, as_file
 from reports.editions.publishing import EditionForm
-from reports.editions.reading import FORMATS, as_file
 from reports.models import Edition
 
 CHOICES = ("table", *FORMATS)

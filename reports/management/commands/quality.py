@@ -4,16 +4,17 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from participants.commands import DatabaseCommand, find_organisation, viewer
+from core.management.base import DatabaseCommand
+from participants.commands import find_organisation, viewer
 from participants.models import Kind
 from reports.quality.checks import Finding, examine
 from reports.quality.fleet import Fleet
 from reports.quality.listing import lines
 from reports.quality.views import NOT_FOR_MAKERS
 from reports.result import printable
-from reports.selection import one_moment
+from reports.selection import read_snapshot
 
-LARGEST = 3
+MAX_NAMED = 3
 INDENT = " " * 10
 
 
@@ -30,7 +31,7 @@ class Command(DatabaseCommand):
         if user.at_maker:
             raise CommandError(NOT_FOR_MAKERS)
         fleet = Fleet(user, find_organisation(org, Kind.UTILITY, user) if org else None)
-        with one_moment():
+        with read_snapshot():
             findings = examine(fleet) if fleet.utilities else []
             if options["format"] == "json":
                 totals = {"failures": fleet.failures.total(), "service_years": fleet.total_years}
@@ -75,5 +76,5 @@ def _document(finding: Finding) -> dict[str, Any]:
 def _largest(finding: Finding) -> list[dict[str, str]]:
     return [
         {"name": line.name, "utility": line.utility.name, "note": line.suspect.note, "url": line.url}
-        for line in lines(finding.fleet.user, finding.largest_first()[:LARGEST])
+        for line in lines(finding.fleet.user, finding.largest_first()[:MAX_NAMED])
     ]

@@ -2,12 +2,13 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from participants.commands import DatabaseCommand, cleaned, find_organisation, output_format, viewer
+from core.management.base import DatabaseCommand, cleaned, output_format
+from participants.commands import find_organisation, viewer
 from participants.models import Kind, User
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS, VoltageClass
+from reports.forms import INCLUSIONS
 from reports.models import SavedReport
-from reports.parameters import INCLUSIONS
 from reports.render import RENDERERS
 
 PASSED_ON = ("from", "to", "confidence", "max_age", "mva_over", "mva_up_to", "classes", *INCLUSIONS)

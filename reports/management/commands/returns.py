@@ -2,7 +2,8 @@ from typing import Any
 
 from django.core.management import CommandParser
 
-from participants.commands import DatabaseCommand, cleaned, find_organisation
+from core.management.base import DatabaseCommand, cleaned
+from participants.commands import find_organisation
 from participants.models import Kind, User
 from reports.editions.returns import ReturnForm, is_behind, last_december, with_returns
 

@@ -1,0 +1,76 @@
+import hashlib
+import json
+import os
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.apps import apps
+from django.conf import settings
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
+
+from c57117.backup.tables import columns_of, dump, kept_models, table_of
+from reports.selection import read_snapshot
+
+FORMAT = 1
+
+
+def back_up(path: Path) -> dict[str, Any]:
+    """Write the archive whole or not at all, readable by its owner alone. Returns its manifest."""
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        draft = Path(folder) / "draft"
+        draft.touch(0o600)
+        with draft.open("wb") as file:
+            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+                manifest = _write(archive)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    return manifest
+
+
+def _write(archive: zipfile.ZipFile) -> dict[str, Any]:
+    digests: dict[str, str] = {}
+
+    def add(name: str, chunks: Iterable[bytes]) -> int:
+        digest, count = hashlib.sha256(), 0
+        with archive.open(name, "w", force_zip64=True) as member:
+            for count, chunk in enumerate(chunks, start=1):  # noqa: B007
+                digest.update(chunk)
+                member.write(chunk)
+        digests[name] = digest.hexdigest()
+        return count
+
+    with read_snapshot():
+        migrations = sorted(MigrationRecorder(connection).applied_migrations())
+        tables = {
+            table_of(model): {"columns": columns_of(model), "rows": add(f"tables/{table_of(model)}.jsonl", dump(model))}
+            for model in kept_models(apps)
+        }
+    # A file is on disk before the record that names it is committed, so none that the tables name is missed.
+    for path in _users_files():
+        try:
+            file = path.open("rb")
+        except FileNotFoundError:
+            continue
+        with file:
+            add(f"files/{path.relative_to(settings.HOME).as_posix()}", iter(partial(file.read, 2**20), b""))
+    manifest = {
+        "format": FORMAT,
+        "made": timezone.now().isoformat(),
+        "migrations": migrations,
+        "tables": tables,
+        "sha256": digests,
+    }
+    archive.writestr("manifest.json", json.dumps(manifest, indent=1))
+    return manifest
+
+
+def _users_files() -> Iterator[Path]:
+    for name in settings.FILE_FOLDERS:
+        yield from sorted(path for path in (settings.HOME / name).rglob("*") if path.is_file())

@@ -1,0 +1,98 @@
+"""An archive is loaded into the schema that wrote it, and then upgraded as any database would be."""
+
+import hashlib
+import json
+import shutil
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from c57117.backup.archive import FORMAT
+from c57117.backup.tables import NOT_KEPT, fill, kept_models, table_of
+from core.upgrade import refuse_unknown
+
+CACHE_TABLE = settings.CACHES["default"]["LOCATION"]
+
+
+def restore(path: Path) -> dict[str, Any]:
+    """Returns the manifest. Nothing is touched until the whole archive has been checked."""
+    try:
+        archive = zipfile.ZipFile(path)
+        manifest = _verified(archive)
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError) as error:
+        raise CommandError(f"{path.name} is damaged, or is not a backup ({error}). Nothing was changed.") from None
+    with archive:
+        migrations = [(app, name) for app, name in manifest["migrations"]]
+        refuse_unknown(migrations, MigrationExecutor(connection), "This backup")
+        _clear_empty_database()
+        executor = MigrationExecutor(connection)
+        nodes = executor.loader.graph.node_map
+        latest = [key for key in migrations if not any(child.key in migrations for child in nodes[key].children)]
+        models = kept_models(executor.migrate(latest).apps)
+        with transaction.atomic():
+            for model in models:
+                with archive.open(f"tables/{table_of(model)}.jsonl") as lines:
+                    fill(model, manifest["tables"][table_of(model)]["columns"], lines)
+            with connection.cursor() as cursor:
+                for statement in connection.ops.sequence_reset_sql(no_style(), models):
+                    cursor.execute(statement)
+            _unpack_files(archive, manifest)
+    executor = MigrationExecutor(connection)
+    executor.migrate(executor.loader.graph.leaf_nodes())
+    return manifest
+
+
+def _verified(archive: zipfile.ZipFile) -> dict[str, Any]:
+    manifest = json.loads(archive.read("manifest.json"))
+    if manifest["format"] > FORMAT:
+        raise CommandError("This backup was written by a newer version of c57117. Upgrade this program.")
+    for name in {*manifest["sha256"], *(f"tables/{table}.jsonl" for table in manifest["tables"])}:
+        with archive.open(name) as member:
+            digest = hashlib.file_digest(member, "sha256")  # type: ignore[call-overload]
+        if digest.hexdigest() != manifest["sha256"][name]:
+            raise ValueError(f"{name} does not match its checksum")
+        if name.startswith("files/"):
+            _place(name)
+    return manifest
+
+
+def _place(name: str) -> Path:
+    path = settings.HOME.joinpath(*PurePosixPath(name).parts[1:]).resolve()
+    if not any(path.is_relative_to((settings.HOME / folder).resolve()) for folder in settings.FILE_FOLDERS):
+        raise ValueError(f"{name} is outside the folders that a backup holds")
+    return path
+
+
+def _unpack_files(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    for name in (name for name in manifest["sha256"] if name.startswith("files/")):
+        _place(name).parent.mkdir(parents=True, exist_ok=True)
+        with archive.open(name) as member, _place(name).open("wb") as file:
+            shutil.copyfileobj(member, file)
+
+
+def _clear_empty_database() -> None:
+    """Any command may have set the database up already. Its empty tables make way for the archive's version."""
+    executor, quote = MigrationExecutor(connection), connection.ops.quote_name
+    applied = executor.loader.applied_migrations
+    refuse_unknown(applied, executor, "This database")
+    models = executor.loader.project_state(list(applied)).apps.get_models(include_auto_created=True)
+    ours = {table_of(model): model._meta.app_label not in NOT_KEPT for model in models}
+    ours |= {str(CACHE_TABLE): False, "django_migrations": False}
+    present = [table for table in connection.introspection.table_names() if table in ours]
+    with connection.schema_editor() as editor, connection.cursor() as cursor:
+        for table in filter(ours.get, present):
+            cursor.execute(f"SELECT 1 FROM {quote(table)} LIMIT 1")
+            if cursor.fetchone():
+                raise CommandError(
+                    "This database holds data, and a restore never overwrites any. Point C57117_HOME or DATABASE_URL "
+                    "at an empty one."
+                )
+        for table in present:
+            editor.execute(editor.sql_delete_table % {"table": quote(table)})

@@ -1,0 +1,56 @@
+"""The demo utility's assessments and costs, so that it has a ranked fleet."""
+
+import random
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from participants.models import Role, User
+from planning.condition.layouts import ASPECTS, Condition, Stress
+from planning.condition.models import Assessment, Parameters
+from population.dossier import open_dossiers
+from population.models import State, Unit
+from population.writing import save
+from records.storage import Edit, store
+from tabular.partial_date import PartialDate
+
+# The largest units, which have been studied aspect by aspect.
+STUDIED = 16
+THERMAL = ("brittle_paper", "core_heating", "insulation_ageing")
+NOTES = {
+    Condition.BLUE: "Moisture in the oil is rising slowly.",
+    Condition.YELLOW: "Furans are high, and one bushing's power factor has drifted.",
+    Condition.RED: "Acetylene is rising between samples.",
+}
+
+
+def add_assessments() -> None:
+    engineer, rng, today = User.objects.get(role=Role.ENGINEER), random.Random(1), timezone.localdate()
+    assert engineer.organisation is not None
+    units = Unit.objects.filter(utility=engineer.organisation, position__state=State.IN_SERVICE, pending_transfer=False)
+    dossiers = sorted(open_dossiers(units.values_list("pk", flat=True)), key=lambda each: -(each.unit.top_mva or 0))
+    for place, dossier in enumerate(dossiers):
+        assert dossier.ledger.born is not None
+        day = max(today - timedelta(days=rng.randrange(30, 1500)), dossier.ledger.born.first_day)
+        if place >= STUDIED and rng.random() < 0.1:
+            continue
+        age, mva = day.year - dossier.ledger.born.year, dossier.unit.top_mva or 30
+        condition = rng.choices(list(Condition), [60, 20 + age / 2, age / 3, age / 8])[0]
+        values: dict[str, Any] = {
+            "assessed": PartialDate(day.year, day.month, day.day),
+            "condition": condition,
+            "note": NOTES.get(condition, ""),
+            "environment": rng.choices([*Stress, None], [16, 3, 1])[0],
+            "utilization": rng.choices(list(Stress), [4, 1])[0],
+            "consequence": round(200_000 + mva * rng.uniform(2000, 9000), -4),
+            "replacement_cost": round(700_000 + mva * 5000, -4),
+        }
+        if place < STUDIED:
+            values["importance"] = rng.randint(2, 10)
+            values |= {name: min(max(round(rng.gauss(9 - age / 8, 1.5)), 1), 8) for name in list(ASPECTS)[:6]}
+        dossier.add(Assessment, values)
+    save(engineer, dossiers, source="the generator")
+    given = {"consequence": "500000", "discount": "5", "test_years": "4"} | {f"{name}_weight": "10" for name in THERMAL}
+    parameters = Parameters(utility=engineer.organisation, given=given)
+    store([Edit(parameters, parameters.uid, engineer.organisation.pk)], engineer, "the generator")

@@ -1,0 +1,78 @@
+"""The demo pool's dealings: returns, an edition, invitations, a proposal and a transfer, so each role has work."""
+
+import uuid
+from typing import Any
+
+from django.db.models import F
+
+from failures.choices import Answer, Cause
+from failures.models import Concurrence, Failure
+from participants.models import Organisation, Role, User
+from population import proposals
+from population.dossier import Dossier, open_dossiers
+from population.layouts import MAKERS_SECTION_I
+from population.models import Installation, State, Unit
+from population.writing import save
+from reports.editions.publishing import EditionForm
+from reports.editions.returns import last_december
+from tabular.partial_date import PartialDate
+
+
+def add_dealings() -> None:
+    engineer, maker, analyst = (
+        User.objects.get(role=role) for role in (Role.ENGINEER, Role.MANUFACTURER, Role.ANALYST)
+    )
+    assert engineer.organisation is not None
+    _publish(analyst)
+    theirs = Unit.objects.filter(utility=engineer.organisation, manufacturer=maker.organisation).exclude(h_kv=None)
+    _consult(engineer, maker, list(Failure.objects.filter(unit__in=theirs).order_by("-failure_date")[:4]))
+    model = theirs.order_by("pk")[0]
+    nameplate = {item.name: getattr(model, item.name) for item in MAKERS_SECTION_I}
+    proposals.propose(
+        maker,
+        engineer.organisation,
+        None,
+        nameplate | {"serial": "IB-30001", "manufactured": last_december()},
+        uuid.uuid4(),
+    )
+    _buy(engineer)
+
+
+def _publish(analyst: User) -> None:
+    year = last_december().year
+    *punctual, late = Organisation.objects.utilities().order_by("pk")
+    for utility in punctual:
+        utility.returns.create(through=PartialDate(year, 12))
+    late.returns.create(through=PartialDate(year - 1, 12))
+    form = EditionForm({"to": str(year - 1)})
+    assert form.is_valid()
+    form.preview().publish(analyst)
+
+
+def _consult(engineer: User, maker: User, failures: list[Failure]) -> None:
+    assert maker.organisation is not None
+    dispute = {
+        "answer": Answer.DISPUTES,
+        "causes": [Cause.SHORT_CIRCUIT_DUTY],
+        "comment": "The relay log shows repeated close-in faults.",
+    }
+    answers: list[Any] = [None, None, dispute, {"answer": Answer.AGREES}]
+    for failure, answer in zip(failures, answers, strict=False):
+        dossier = open_dossiers([failure.unit_id])[0]
+        concurrence = dossier.add(Concurrence, {"answer": Answer.WAITING})
+        concurrence.failure, concurrence.maker = failure, maker.organisation
+        save(engineer, [dossier])
+        if answer:
+            dossier.put(concurrence, answer)
+            save(maker, [dossier])
+
+
+def _buy(engineer: User) -> None:
+    assert engineer.organisation is not None
+    retired = Unit.objects.filter(position__state=State.REMOVED, failures=None).exclude(utility=engineer.organisation)
+    sold = retired.order_by(F("position__installation__removed").asc(nulls_last=True), "pk")[0]
+    dossier = Dossier.new(
+        engineer.organisation, {name: getattr(sold, name) for name in ("manufacturer", "serial", "h_kv", "mva")}
+    )
+    dossier.add(Installation, {"station": "Amber Creek", "in_service": last_december()})
+    save(engineer, [dossier])

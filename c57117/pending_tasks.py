@@ -1,0 +1,66 @@
+"""What is waiting for a user, for the home page."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+
+from failures.filters import concurrences
+from participants.models import User
+from population.models import Proposal, Unit
+from reports.editions.returns import is_behind, is_pool, last_december, with_returns
+
+
+def waiting_for(user: User) -> list[tuple[int, str, str]]:
+    """How many, of what, and where to deal with them."""
+    return [(count, one if count == 1 else many, url) for count, one, many, url in _counts(user) if count]
+
+
+def _counts(user: User) -> Iterator[tuple[int, str, str, str]]:
+    failures = reverse("failures")
+    if user.at_maker:
+        asked = concurrences(user, "waiting").count()
+        yield (
+            asked,
+            "failure needs your view on its causes",
+            "failures need your view on their causes",
+            f"{failures}?concurrence=waiting",
+        )
+    if user.at_utility and user.enters_forms:
+        disputed = concurrences(user, "undecided").count()
+        yield (
+            disputed,
+            "failure has its causes disputed",
+            "failures have their causes disputed",
+            f"{failures}?concurrence=undecided",
+        )
+        proposed = Proposal.objects.visible_to(user).waiting().count()
+        yield (
+            proposed,
+            "Section I from a manufacturer to check",
+            "Sections I from manufacturers to check",
+            reverse("proposals"),
+        )
+        pending = Unit.objects.visible_to(user).awaiting_transfer().count()
+        listed = f"{reverse('report_records', args=['example1'])}?left_out=pending_transfer"
+        yield (
+            pending,
+            "unit does not count until an admin settles its transfer",
+            "units do not count until an admin settles their transfers",
+            listed,
+        )
+    if user.is_admin:
+        pending = Unit.objects.visible_to(user).awaiting_transfer().count()
+        yield pending, "transfer to settle", "transfers to settle", reverse("transfers")
+    if is_pool():
+        due = last_december()
+        behind = [each for each in with_returns(user) if is_behind(each, due)]
+        if user.sees_all:
+            yield (
+                len(behind),
+                "utility is behind with its return",
+                "utilities are behind with their returns",
+                reverse("returns"),
+            )
+        else:
+            owed = sum(user.can_manage(each) for each in behind)
+            yield owed, f"return is due: confirm your records through {due}", "", reverse("returns")

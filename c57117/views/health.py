@@ -1,0 +1,32 @@
+"""Whether the server can do its work, and what it says when it cannot."""
+
+import sys
+
+from django.contrib.auth.decorators import login_not_required
+from django.db import Error
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.views.decorators.http import require_safe
+from django.views.defaults import server_error
+
+from core.db_errors import diagnose
+from participants.models import Organisation
+
+
+@login_not_required
+@require_safe
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        Organisation.objects.exists()
+    except Error:
+        return JsonResponse({"status": "the database cannot be reached"}, status=503)
+    return JsonResponse({"status": "ok"})
+
+
+def failed(request: HttpRequest) -> HttpResponse:
+    """The handler of uncaught errors. It must not need the database."""
+    if (trouble := diagnose(sys.exception())) is None:
+        return server_error(request)
+    return HttpResponse(
+        render_to_string("trouble.html", {"trouble": trouble, "title": trouble.title}), status=trouble.status
+    )

@@ -1,0 +1,1 @@
+"""Plumbing that knows nothing of transformers: fields, view helpers, command bases, upgrades and database errors."""

@@ -1,0 +1,54 @@
+"""What to tell a user when the database or the disk cannot do its part."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from django.db import InterfaceError, OperationalError, connection
+
+
+@dataclass(frozen=True)
+class ServiceError:
+    status: int
+    title: str
+    advice: str
+
+
+BUSY = ServiceError(
+    409, "The records are busy", "A large import or another long change is being saved. Try again when it is done."
+)
+FULL = ServiceError(
+    503, "The server cannot write to its disk", "It may be full. Tell the server’s operator, and try again afterwards."
+)
+LOST = ServiceError(
+    503, "The database cannot be reached", "Try again shortly. If this lasts, tell the server’s operator."
+)
+
+
+def diagnose(error: BaseException | None) -> ServiceError | None:
+    """None for anything else, which is a fault of ours."""
+    if isinstance(error, OSError):
+        return FULL if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else None
+    if not isinstance(error, OperationalError | InterfaceError):
+        return None
+    code = getattr(error.__cause__, "sqlite_errorname", None) or getattr(error.__cause__, "pgcode", None) or ""
+    if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED", "55P03", "40P01", "40001")):
+        return BUSY
+    return FULL if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "53100")) else LOST
+
+
+@contextmanager
+def unless_busy() -> Iterator[None]:
+    """For a write that is not worth waiting for, or failing for."""
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
+        yield
+        return
+    with connection.cursor() as cursor:
+        (patience,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute("PRAGMA busy_timeout = 0")
+        try:
+            with suppress(OperationalError):
+                yield
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {int(patience)}")

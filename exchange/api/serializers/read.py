@@ -1,0 +1,110 @@
+"""Records as the API gives them to one user. The form items come from each model's layout."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from exchange.api.fields import ItemField
+from failures.count_status import COUNTS, in_words
+from failures.models import Failure
+from population.models import Deenergization, Installation, State, Unit
+from population.omissions import Omission
+from records.models import Record
+
+
+def unit_of(record: Any) -> Unit:
+    return record if isinstance(record, Unit) else record.unit
+
+
+class RecordSerializer(serializers.Serializer):
+    model: ClassVar[type[Record]]
+
+    id = serializers.UUIDField(source="uid")
+    version = serializers.IntegerField(help_text="A change must name the version that it started from.")
+    withdrawn = serializers.BooleanField()
+
+    @classmethod
+    def prepare(cls, records: Sequence[Any]) -> None:
+        """Fetch what these records need, in a fixed number of queries."""
+        cls.model.load_choices(records)
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return super().get_fields() | {item.name: ItemField(item) for item in self.model.layout}
+
+    def to_representation(self, record: Record) -> dict[str, Any]:
+        shown = super().to_representation(record)
+        if not self.context["request"].user.sees_details_of(unit_of(record).utility):
+            shown |= {item.name: None for item in record.layout if record.layout.is_private(item)}
+        return shown
+
+
+class LatestInstallation(RecordSerializer):
+    """The installation that the unit is in, or was last in."""
+
+    model = Installation
+
+
+class UnitSerializer(RecordSerializer):
+    """Section I of Form 1."""
+
+    model = Unit
+
+    utility = serializers.CharField(help_text="(22) User: the utility that owns it.")
+    utility_id = serializers.UUIDField(source="utility.uid")
+    manufacturer_id = serializers.UUIDField(source="manufacturer.uid")
+    pending_transfer = serializers.BooleanField(help_text="It does not count until an admin has settled its transfer.")
+    transferred = serializers.BooleanField(help_text="It has passed to another utility.")
+    state = serializers.ChoiceField(State.choices, source="position.state", allow_null=True)
+    installation = LatestInstallation(source="position.installation", allow_null=True)
+
+    @classmethod
+    def prepare(cls, records: Sequence[Any]) -> None:
+        super().prepare(records)
+        placed = [unit for unit in records if hasattr(unit, "position") and unit.position.installation]
+        for unit in placed:
+            unit.position.installation.unit = unit
+        Installation.load_choices([unit.position.installation for unit in placed])
+
+
+class OfUnit(RecordSerializer):
+    unit = serializers.UUIDField(source="unit.uid")
+    manufacturer = serializers.CharField(source="unit.manufacturer")
+    serial = serializers.CharField(source="unit.serial")
+    utility = serializers.CharField(source="unit.utility")
+
+
+class InstallationSerializer(OfUnit):
+    """Sections II and III of Form 1."""
+
+    model = Installation
+
+
+class DeenergizationSerializer(OfUnit):
+    """Time switched off for any reason but a failure."""
+
+    model = Deenergization
+
+
+class FailureSerializer(OfUnit):
+    """Form 2. Items 1 to 5 follow from the unit, and from the installation that the date falls in."""
+
+    model = Failure
+
+    # `Failure.objects.for_list` has already blanked these two where they are private.
+    station = ItemField(Installation.layout["station"])
+    user_id = ItemField(Installation.layout["user_id"])
+    counts = serializers.SerializerMethodField(help_text="Whether it counts toward the failure rate.")
+    why_not = serializers.SerializerMethodField(help_text="A `reason` as in a report’s `left_out`, or `withdrawn`.")
+    why_not_description = serializers.SerializerMethodField()
+
+    def get_counts(self, failure: Any) -> bool:
+        return failure.count_status == COUNTS
+
+    @extend_schema_field(serializers.ChoiceField([*Omission.values, "withdrawn"], allow_null=True))
+    def get_why_not(self, failure: Any) -> str | None:
+        return None if failure.count_status == COUNTS else failure.count_status or "withdrawn"
+
+    def get_why_not_description(self, failure: Any) -> str | None:
+        return None if failure.count_status == COUNTS else in_words(failure.count_status)

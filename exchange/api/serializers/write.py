@@ -1,0 +1,108 @@
+"""What a write may hold. The form items come from each model's layout."""
+
+import difflib
+from typing import Any, ClassVar
+
+from rest_framework import serializers
+
+from exchange.api.fields import NEEDED, ItemField
+from failures.models import Failure
+from population.models import Deenergization, Installation, Unit
+from records.exceptions import StaleError
+from records.models import Record
+
+
+class Body(serializers.Serializer):
+    """Refuses a key that it would not store, unless that repeats `context["shown"]`: the record as GET gives it."""
+
+    model: ClassVar[type[Record] | None] = None
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        layout, new = self.model.layout if self.model else (), not isinstance(self, Version)
+        return super().get_fields() | {item.name: ItemField(item, required=new and item.required) for item in layout}
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        if not isinstance(data, dict):
+            raise serializers.ValidationError(["Give a JSON object."])
+        errors = {key: [fault] for key in data if key not in self.fields and (fault := self._fault(key, data[key]))}
+        try:
+            values = super().to_internal_value(data)
+        except serializers.ValidationError as error:
+            errors |= error.detail
+        if errors:
+            raise serializers.ValidationError(errors)
+        return values
+
+    def _fault(self, key: str, value: Any) -> str | None:
+        shown = self.context.get("shown", {})
+        if key in shown:
+            return None if value == shown[key] else "This cannot be changed here. Leave it out."
+        if shown and key == "warnings":
+            # The answer to one write may be edited and sent as the next.
+            return None
+        near = difflib.get_close_matches(key[:60], self.fields, n=1, cutoff=0.75)
+        return "This is not a key that can be written." + (f" Did you mean {near[0]}?" if near else "")
+
+
+class Version(Body):
+    """Names the version that the change started from."""
+
+    version = serializers.IntegerField(
+        min_value=1,
+        max_value=2**31 - 1,
+        error_messages={"required": "Give the version that you read, so that nobody’s later change is overwritten."},
+    )
+
+    def validate_version(self, version: int) -> int:
+        if version != self.context["record"].version:
+            raise StaleError(self.context["record"])
+        return version
+
+
+class FirstInstallation(Body):
+    """Sections II and III of a new unit."""
+
+    model = Installation
+
+
+class NewUnit(Body):
+    """Section I, perhaps with the unit's first installation."""
+
+    model = Unit
+
+    utility = serializers.CharField(required=False, help_text="The owner’s name or id. Only an admin needs to give it.")
+    installation = FirstInstallation(required=False, allow_null=True)
+
+
+class NewOfUnit(Body):
+    """A new record of a known unit."""
+
+    unit = serializers.UUIDField(help_text="The unit’s id.", error_messages={"required": NEEDED})
+
+
+class NewInstallation(NewOfUnit):
+    model = Installation
+
+
+class NewFailure(NewOfUnit):
+    model = Failure
+
+
+class NewDeenergization(NewOfUnit):
+    model = Deenergization
+
+
+class UnitChange(Version):
+    model = Unit
+
+
+class InstallationChange(Version):
+    model = Installation
+
+
+class FailureChange(Version):
+    model = Failure
+
+
+class DeenergizationChange(Version):
+    model = Deenergization

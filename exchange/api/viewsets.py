@@ -1,0 +1,192 @@
+"""Listing, reading and writing the four kinds of record."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from typing import Any, ClassVar
+from uuid import UUID
+
+from django import forms
+from django.db import transaction
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django_tables2 import Table
+from rest_framework.decorators import action
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.viewsets import GenericViewSet
+
+from core.views import READ_ONLY, require
+from exchange.api.filters import DeenergizationsByUnit, FailuresByUnit, InstallationFilter
+from exchange.api.forms import ListForm, check_query
+from exchange.api.pagination import Paging
+from exchange.api.schema import documented
+from exchange.api.serializers import read, write
+from exchange.api.serializers.read import unit_of
+from failures.models import Failure
+from failures.tables import FailureTable
+from participants.models import Organisation, User
+from population.dossier import Dossier, open_dossiers
+from population.filters import UnitFilter
+from population.identity import PENDING_NOTICE, with_maker
+from population.models import Deenergization, Installation, Unit
+from population.tables import DeenergizationTable, InstallationTable, UnitTable
+from population.writing import save
+from records.exceptions import Problem, RefusedError
+from records.filters import RecordFilter
+from records.models import Record
+
+
+class Records(GenericViewSet):
+    listed: ClassVar[Callable[[User], QuerySet]]
+    filter_class: ClassVar[type[RecordFilter]]
+    table_class: ClassVar[type[Table]]
+    new_body: ClassVar[type[write.Body]]
+    change_body: ClassVar[type[write.Version]]
+    pagination_class = Paging
+
+    def list(self, request: Request) -> Response:
+        filters = self.filter_class(request.query_params, self.visible(), request=request)
+        form = ListForm(request.query_params, self.table_class([]))
+        check_query(request.query_params, filters.form, form)
+        page = self.paginate_queryset(form.in_order(filters.qs))
+        self.serializer_class.prepare(page)
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+    def retrieve(self, request: Request, id: UUID) -> Response:
+        return Response(self.show(id))
+
+    def create(self, request: Request) -> Response:
+        require(request.user.enters_forms, READ_ONLY)
+        values = self.read(self.new_body)
+        with transaction.atomic():
+            return Response(self.store(*self.add(values)), 201)
+
+    @transaction.atomic
+    def partial_update(self, request: Request, id: UUID) -> Response:
+        dossier, record = self.open(id)
+        values = self.read(self.change_body, record=record, shown=self.show(id))
+        del values["version"]
+        dossier.put(record, with_maker(values))
+        return Response(self.store(dossier, record))
+
+    @action(["post"], detail=True)  # type: ignore[untyped-decorator]
+    def withdraw(self, request: Request, id: UUID) -> Response:
+        return self.set_withdrawn(id, True)
+
+    @action(["post"], detail=True)  # type: ignore[untyped-decorator]
+    def restore(self, request: Request, id: UUID) -> Response:
+        return self.set_withdrawn(id, False)
+
+    @transaction.atomic
+    def set_withdrawn(self, uid: UUID, withdrawn: bool) -> Response:
+        dossier, record = self.open(uid)
+        self.read(write.Version, record=record, shown=self.show(uid))
+        dossier.set_withdrawn(record, withdrawn)
+        return Response(self.store(dossier, record))
+
+    def visible(self) -> QuerySet:
+        return type(self).listed(self.request.user)
+
+    def show(self, uid: UUID) -> dict[str, Any]:
+        record = get_object_or_404(self.visible(), uid=uid)
+        self.serializer_class.prepare([record])
+        return self.get_serializer(record).data
+
+    def read(self, body_class: type[write.Body], **context: Any) -> dict[str, Any]:
+        body = body_class(data=dict(self.request.data), context=context)
+        body.is_valid(raise_exception=True)
+        return body.validated_data
+
+    def open(self, uid: UUID) -> tuple[Dossier, Record]:
+        unit = unit_of(get_object_or_404(self.visible(), uid=uid))
+        require(self.request.user.can_edit(unit.utility_id), READ_ONLY)
+        dossier = open_dossiers([unit.pk])[0]
+        return dossier, dossier.find(uid)
+
+    def add(self, values: dict[str, Any]) -> tuple[Dossier, Record]:
+        unit = get_object_or_404(Unit.objects.visible_to(self.request.user), uid=values.pop("unit"))
+        dossier = open_dossiers([unit.pk])[0]
+        return dossier, dossier.add(self.serializer_class.model, values)
+
+    def store(self, dossier: Dossier, record: Record) -> dict[str, Any]:
+        try:
+            saved = save(self.request.user, [dossier], source="the API")
+        except RefusedError as refusal:
+            raise ValidationError(by_item(refusal.errors, record)) from None
+        warnings = [warning.message for warning in saved.warnings] + [PENDING_NOTICE for _ in saved.pending]
+        return self.show(record.uid) | {"warnings": warnings}
+
+    def query_forms(self) -> Sequence[forms.Form]:
+        """For the schema."""
+        if self.action != "list":
+            return []
+        request = SimpleNamespace(user=User.operator())
+        filters = self.filter_class({}, self.serializer_class.model.objects.none(), request=request)
+        return [filters.form, ListForm(filters.data, self.table_class([]))]
+
+
+def by_item(problems: Sequence[Problem], record: Record) -> dict[str, list[str]]:
+    errors = defaultdict(list)
+    for problem in problems:
+        if problem.record is record:
+            errors[problem.item or "record"].append(problem.message)
+        elif problem.record.pk is None and problem.item:
+            errors[f"installation.{problem.item}"].append(problem.message)
+        else:
+            errors["record"].append(f"For {problem.record}: {problem.message}")
+    return errors
+
+
+@documented(
+    "unit",
+    new={"manufacturer": "Acme", "serial": "00417", "h_kv": 230, "installation": {"in_service": "1984-03"}},
+    change={"mva": [30, 40, 50]},
+)
+class Units(Records):
+    listed = Unit.objects.for_list
+    filter_class, table_class = UnitFilter, UnitTable
+    serializer_class, new_body, change_body = read.UnitSerializer, write.NewUnit, write.UnitChange
+
+    def add(self, values: dict[str, Any]) -> tuple[Dossier, Record]:
+        utility, installation = self.owner(values.pop("utility", None)), values.pop("installation", None)
+        dossier = Dossier.new(utility, with_maker(values))
+        if installation and any(installation.values()):
+            dossier.add(Installation, installation)
+        return dossier, dossier.unit
+
+    def owner(self, name_or_id: str | None) -> Organisation:
+        user = self.request.user
+        if name_or_id is None:
+            if user.organisation is None:
+                raise ValidationError({"utility": ["Give the name or id of the utility that owns it."]})
+            return user.organisation
+        utilities = Organisation.objects.visible_to(user).utilities()
+        try:
+            return get_object_or_404(utilities, uid=UUID(name_or_id))
+        except ValueError:
+            return get_object_or_404(utilities.named(name_or_id))
+
+
+@documented("installation", new={"station": "Mill Road", "in_service": "1984-03"}, change={"removed": "2001-05"})
+class Installations(Records):
+    listed = Installation.objects.for_list
+    filter_class, table_class = InstallationFilter, InstallationTable
+    serializer_class = read.InstallationSerializer
+    new_body, change_body = write.NewInstallation, write.InstallationChange
+
+
+@documented("failure", new={"failure_date": "1990-06-17", "reason": 1, "causes": [18]}, change={"disposition": 1})
+class Failures(Records):
+    listed = Failure.objects.for_list
+    filter_class, table_class = FailuresByUnit, FailureTable
+    serializer_class, new_body, change_body = read.FailureSerializer, write.NewFailure, write.FailureChange
+
+
+@documented("de-energization", new={"deenergized": "1995-01"}, change={"reenergized": "1995-09"})
+class Deenergizations(Records):
+    listed = Deenergization.objects.for_list
+    filter_class, table_class = DeenergizationsByUnit, DeenergizationTable
+    serializer_class = read.DeenergizationSerializer
+    new_body, change_body = write.NewDeenergization, write.DeenergizationChange

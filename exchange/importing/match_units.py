@@ -1,0 +1,183 @@
+"""Which unit each line is about: by maker and serial or, failing those, by the utility's own ID."""
+
+from array import array
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import islice
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from exchange.files import IDENTITY
+from exchange.importing.parse_rows import Line, Lines
+from exchange.importing.row_errors import Fault
+from participants.models import Alias, Organisation
+from population.models import Installation, Unit
+from population.models.unit import serial_key
+from tabular.partial_date import PartialDate, Precision
+from tabular.words import fold
+
+# A stored unit's key; a new unit's maker and serial; or a new provisional unit's user ID.
+Target = int | tuple[str, str] | str
+
+
+class Place(NamedTuple):
+    """An installation that has a user ID, and what is known of its unit."""
+
+    unit: int
+    maker: str | None
+    serial: str
+    known_as: str
+    station: str
+    in_service: PartialDate | None
+    removed: PartialDate | None
+
+
+class UnfoundError(Exception):
+    def __init__(self, column: str, message: str) -> None:
+        super().__init__(message)
+        self.column = column
+
+
+class Groups:
+    """Each unit's lines, wherever in the file they are. Units come in the order of their first lines."""
+
+    def __init__(self, lines: Lines) -> None:
+        self.lines = lines
+        # The index of each unit's last row, and of the row before each row of the same unit; -1 for none.
+        self.last: dict[Target, int] = {}
+        self.previous = array("i", [-1]) * len(lines.sheet.table.rows)
+
+    def add(self, target: Target, index: int) -> None:
+        self.previous[index], self.last[target] = self.last.get(target, -1), index
+
+    def chunks(self, size: int) -> Iterator[dict[Target, list[Line]]]:
+        rest = iter(self.last.items())
+        while chunk := {target: self._ending_at(index) for target, index in islice(rest, size)}:
+            yield chunk
+
+    def _ending_at(self, index: int) -> list[Line]:
+        found = []
+        while index >= 0:
+            found.append(self.lines.line(index))
+            index = self.previous[index]
+        return found[::-1]
+
+
+class Finder:
+    def __init__(self, lines: Lines, utility: Organisation) -> None:
+        self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
+        self.aliases = dict(Alias.objects.values_list("key", "maker__key"))
+        # Many rows name the same maker or utility, and then share one key.
+        self.fold = lru_cache(4096)(fold)
+        # Where a unit was withdrawn and entered again, the live one comes last and wins.
+        units = Unit.objects.filter(utility=utility).order_by("-withdrawn")
+        rows = units.values_list("manufacturer__key", "serial_key", "known_as", "pk").iterator()
+        self.stored: dict[Target, int] = {known_as or (maker, serial): pk for maker, serial, known_as, pk in rows}
+        self.completing: dict[int, tuple[str, str]] = {}
+
+    def group(self) -> tuple[Groups, list[Fault]]:
+        groups, faults = Groups(self.lines), []
+        owners = set(map(self.fold, self.lines.values_of("utility"))) - {""}
+        for line in self.lines.having((*IDENTITY, "user_id", "station", "utility", self.kind.date)):
+            try:
+                if len(owners) > 1 and self.fold(line.values["utility"]) not in ("", self.utility.key):
+                    raise UnfoundError(
+                        "utility", f"This file is being loaded for {self.utility}. Load each utility’s rows apart."
+                    )
+                groups.add(self._target(line.values), line.index)
+            except UnfoundError as error:
+                faults.append(self.lines.fault(line, error.column, str(error)))
+        return groups, faults
+
+    def _target(self, values: dict[str, Any]) -> Target:
+        maker, serial = self.fold(values.get("manufacturer", "")), serial_key(values.get("serial", ""))
+        maker, user_id = self.aliases.get(maker, maker), values.get("user_id", "")
+        if maker and serial:
+            found = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
+            if found is None and not self.kind.has_units:
+                raise UnfoundError(
+                    "serial",
+                    f"{self.utility} has no unit of this maker and serial. Load it in a population file first.",
+                )
+            return found or (maker, serial)
+        if not user_id:
+            raise UnfoundError(
+                "serial" if maker else "manufacturer",
+                "Give the manufacturer and the serial, or else the unit’s user_id.",
+            )
+        found = self._by_user_id(maker, serial, values) or self.stored.get(user_id)
+        if found is None and not self.kind.has_units:
+            raise UnfoundError(
+                "user_id", f"{self.utility} has no unit with this user ID. Load it in a population file first."
+            )
+        return found or user_id
+
+    def _provisional(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
+        """The provisional unit that a row with its whole identity is about."""
+        if values.get("user_id") not in self.stored:
+            return None
+        for place in self._fitting(maker, serial, values):
+            if place.known_as:
+                if self.completing.setdefault(place.unit, (maker, serial)) != (maker, serial):
+                    raise UnfoundError("user_id", "An earlier row gives this user ID another maker or serial.")
+                return place.unit
+        return None
+
+    def _by_user_id(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
+        """An ID such as T1 may name a position that several units have held, so station and date must fit too."""
+        fitting = self._fitting(maker, serial, values)
+        units = {place.unit for place in fitting if place.known_as} or {place.unit for place in fitting}
+        if not units and not self.kind.has_units and values["user_id"] not in self.stored:
+            # A date outside its service is still that unit's, if only one has ever had the ID.
+            units = {place.unit for place in self._fitting(maker, serial, values, dated=False)}
+        if len(units) > 1:
+            raise UnfoundError("user_id", "Several units have this user ID. Add the station, or the maker and serial.")
+        return next(iter(units), None)
+
+    def _fitting(self, maker: str, serial: str, values: dict[str, Any], *, dated: bool = True) -> list[Place]:
+        def agree(one: str | None, other: str | None) -> bool:
+            return not one or not other or one == other
+
+        return [
+            place
+            for place in self._at(values["user_id"], values.get("station", "").casefold())
+            if agree(maker, place.maker)
+            and agree(serial, place.serial)
+            and (not dated or self._dates_fit(values.get(self.kind.date), place))
+        ]
+
+    def _at(self, user_id: str, station: str) -> Sequence[Place]:
+        """The places of this ID that may be at this station. A register may have a T1 at every one."""
+        places, key = self._places.get(user_id, ()), attrgetter("station")
+        if not station:
+            return places
+        here = places[bisect_left(places, station, key=key) : bisect_right(places, station, key=key)]
+        return [*places[: bisect_right(places, "", key=key)], *here]
+
+    def _dates_fit(self, when: PartialDate | None, place: Place) -> bool:
+        if when is None or place.in_service is None:
+            return True
+        if self.kind.has_units:
+            return when.matches(place.in_service)
+        ended = place.removed and when.compare(place.removed, Precision.MONTH) > 0
+        return when.compare(place.in_service, Precision.MONTH) >= 0 and not ended
+
+    @cached_property
+    def _places(self) -> dict[str, Sequence[Place]]:
+        """Each user ID's places, in order of station."""
+        columns = (
+            "unit",
+            "unit__manufacturer__key",
+            "unit__serial_key",
+            "unit__known_as",
+            "station_key",
+            "in_service",
+            "removed",
+        )
+        rows = Installation.objects.live().filter(unit__utility=self.utility).exclude(user_id="")
+        found = defaultdict(list)
+        for user_id, *rest in rows.values_list("user_id", *columns).iterator():
+            found[user_id].append(Place(*rest))
+        return {user_id: tuple(sorted(places, key=attrgetter("station"))) for user_id, places in found.items()}

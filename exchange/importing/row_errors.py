@@ -1,0 +1,54 @@
+"""What is wrong with a file's rows, told so that it can be mended."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+
+MAX_ROWS_NAMED = 8
+MAX_VALUE_LENGTH = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    row: int
+    message: str
+    column: str = ""
+    value: str = ""
+
+
+def reasons(faults: Iterable[Fault]) -> dict[int, str]:
+    """All that is wrong with each row, by its number."""
+    found: dict[int, list[str]] = defaultdict(list)
+    for fault in dict.fromkeys(faults):
+        found[fault.row].append(f"{fault.column}: {fault.message}" if fault.column else fault.message)
+    return {row: " ".join(messages) for row, messages in found.items()}
+
+
+def grouped(faults: Iterable[Fault], most: int) -> list[str]:
+    """A line for each of the first kinds of fault, naming its rows, column, values and remedy."""
+    kinds: dict[tuple[str, str], list[Fault]] = {}
+    others = set()
+    for fault in sorted(faults, key=attrgetter("row", "column", "message")):
+        if (kind := (fault.column, fault.message)) in kinds or len(kinds) < most:
+            kinds.setdefault(kind, []).append(fault)
+        else:
+            others.add(kind)
+    lines = [_told(list(dict.fromkeys(alike))) for alike in kinds.values()]
+    return lines + ([f"… and {len(others):,} more."] if others else [])
+
+
+def _told(alike: Sequence[Fault]) -> str:
+    column, message = alike[0].column, alike[0].message
+    place = f"{'Row' if len(alike) == 1 else 'Rows'} {_some([str(fault.row) for fault in alike], MAX_ROWS_NAMED)}"
+    values = _some(list(dict.fromkeys(_quoted(fault.value) for fault in alike if fault.value)), 3)
+    return f"{place}{f', column {column}' if column else ''}{f', {values}' if values else ''}: {message}"
+
+
+def _some(words: Sequence[str], most: int) -> str:
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+
+
+def _quoted(value: str) -> str:
+    shown = "".join(each if each.isprintable() else " " for each in value[:MAX_VALUE_LENGTH])
+    return f"“{shown}{'…' * (len(value) > MAX_VALUE_LENGTH)}”"

@@ -1,0 +1,58 @@
+"""Search and filters for the list of Form 2 reports."""
+
+import django_filters
+from django.db.models import Q, QuerySet
+
+from failures.choices import Answer, Cause, Disposition, Location, Reason
+from failures.count_status import COUNTS
+from failures.models import Concurrence, Event, Failure
+from participants.models import User
+from population.filters import UnitRecordFilter
+from population.models import Installation
+from population.search import among, in_private_text, of_units
+from records.filters import MonthFilter
+
+CONCURRENCE_FILTERS = [
+    ("waiting", "Invited, no answer yet"),
+    ("agrees", "Agrees"),
+    ("disputes", "Disputes"),
+    ("undecided", "Disputes, to decide"),
+]
+
+
+def concurrences(user: User, state: str) -> QuerySet[Concurrence]:
+    found = Concurrence.objects.visible_to(user).current()
+    if state == "undecided":
+        return found.filter(answer=Answer.DISPUTES, noted=False)
+    return found.filter(answer=Answer[state.upper()])
+
+
+class FailureFilter(UnitRecordFilter):
+    searched = ("unit__serial", "station", "user_id", "shown_reference", "shown_details")
+
+    since = MonthFilter("failure_date", label="From")
+    until = MonthFilter("failure_date", label="To", last=True)
+    reason = django_filters.ChoiceFilter(label="Reason", choices=Reason.choices)
+    locations = django_filters.ChoiceFilter(label="Location", choices=Location.choices, method="ticked")
+    causes = django_filters.ChoiceFilter(label="Cause", choices=Cause.choices, method="ticked")
+    disposition = django_filters.ChoiceFilter(label="Disposition", choices=Disposition.choices)
+    counts = django_filters.ChoiceFilter(label="In the rate", choices=[("yes", "Yes"), ("no", "No")], method="rated")
+    concurrence = django_filters.ChoiceFilter(label="Manufacturer’s view", choices=CONCURRENCE_FILTERS, method="stands")
+
+    def matching_current(self, word: str) -> Q:
+        user = self.request.user
+        places = among("installation", in_private_text(Installation.objects.all(), user, word, "station", "user_id"))
+        return (
+            of_units(user, word, "unit__")
+            | among("pk", in_private_text(Failure.objects.all(), user, word, "reference", "details"))
+            | among("pk", Event.objects.filter(places), "failure")
+        )
+
+    def stands(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
+        return queryset.filter(pk__in=concurrences(self.request.user, value).values("failure"))
+
+    def ticked(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
+        return queryset.filter(ticks__item=name, ticks__code=value)
+
+    def rated(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
+        return queryset.filter(count_status=COUNTS) if value == "yes" else queryset.exclude(count_status=COUNTS)

@@ -1,0 +1,93 @@
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from core.views import READ_ONLY, require
+from failures.count_status import COUNTS, in_words
+from failures.filters import FailureFilter
+from failures.models import Attachment, Concurrence, Failure
+from failures.tables import FailureTable
+from failures.views.concurrence import why_not_invite
+from participants.history import history_entries
+from participants.http import Request
+from participants.models import Change
+from population.filters import UnitFilter
+from population.models import Unit
+from population.tables import UnitTable
+from population.views.generic import RecordCreateView, RecordUpdateView
+from records.display import shown_groups
+from records.tables import Column
+from records.views import list_page
+
+
+@require_safe
+def failures(request: Request) -> HttpResponse:
+    filters = FailureFilter(request.GET, Failure.objects.for_list(request.user), request=request)
+    return list_page(request, "failures/failures.html", filters, FailureTable)
+
+
+@require_safe
+def failure(request: Request, uid: UUID) -> HttpResponse:
+    user = request.user
+    found: Any = get_object_or_404(Failure.objects.for_list(user), uid=uid)
+    details = user.sees_details_of(found.unit.utility)
+    attachments = list(Attachment.objects.visible_to(user).filter(failure=found).order_by("pk"))
+    concurrences = list(Concurrence.objects.visible_to(user).filter(failure=found))
+    concurrence = next((each for each in concurrences if not each.withdrawn), None)
+    records = [each.uid for each in (found, *attachments, *concurrences)]
+    changes = Change.objects.visible_to(user).filter(subject=found.unit.uid, record__in=records)
+    context = {
+        "failure": found,
+        "unit": found.unit,
+        "counts": found.count_status == COUNTS,
+        "count_status": in_words(found.count_status),
+        "can_edit": user.can_edit(found.unit.utility_id),
+        "details": details,
+        "groups": shown_groups(found, details),
+        "attachments": attachments,
+        "concurrence": concurrence,
+        "view": concurrence and {cell.item.name: cell.text for cell in shown_groups(concurrence, details)[0][1]},
+        "why_not_invite": why_not_invite(found),
+        "history": history_entries(changes.select_related("user")),
+    }
+    return render(request, "failures/failure.html", context)
+
+
+class PickTable(UnitTable):
+    serial = Column(
+        "Serial",
+        order_by="serial_key",
+        empty_values=(),
+        linkify=lambda record: reverse("failure_new", args=[record.uid]),
+    )
+
+
+@require_safe
+def pick_unit(request: Request) -> HttpResponse:
+    """Form 2 starts from a unit."""
+    require(request.user.enters_forms, READ_ONLY)
+    filters = UnitFilter(request.GET, Unit.objects.for_list(request.user), request=request)
+    return list_page(request, "failures/pick.html", filters, PickTable)
+
+
+class FailureCreateView(RecordCreateView):
+    model = Failure
+    title = "Form 2: report a failure or defect"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {
+            "form2_for": Unit.objects.for_list(self.request.user).get(pk=self.unit.pk)
+        }
+
+
+class FailureUpdateView(RecordUpdateView):
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        context = super().get_context_data(**kwargs)
+        if Concurrence.objects.filter(failure=self.object, withdrawn=False).exists():
+            agreed = context["form"].fields["agreed"]
+            agreed.help_text = "This follows the manufacturer’s answer. Changing the causes asks it again."
+        return context | {"form2_for": Failure.objects.for_list(self.request.user).get(pk=self.object.pk)}

@@ -1,0 +1,255 @@
+"""A hot-spot file as a profile. What cannot be believed becomes a gap and is reported; it is never filled in."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from itertools import groupby, pairwise
+from statistics import median_low
+
+from lifestats.ageing import HOUR, Profile, end_to_end
+from tabular.dates import DateOrder
+from tabular.errors import AmbiguousError, CellError, FileError
+from tabular.numbers import DecimalMark, read_number
+from tabular.numeric_table import Figures, Heading, label, number, read_figures, refuse
+from tabular.timestamps import infer_moment_order, read_moment
+from tabular.words import fold
+
+EPOCH = datetime(1970, 1, 1)
+# In °C. A reading outside these is a sensor's fault.
+COLDEST, HOTTEST = -60, 200
+# Above this a reading is counted but doubted, and a long time above it suggests another scale.
+VERY_HOT = 140
+# A fall of this much to zero or below, from one reading to the next, is a drop-out.
+PLUNGE = 25
+MAX_STEP_HOURS = 36
+STUCK_HOURS = 72
+MAX_YEARS = 150
+SCALES = {"celsius": ("c", 0, 1), "fahrenheit": ("f", 32, 1.8), "kelvin": ("k", 273.15, 1)}
+SCALE_WORDS = {
+    word: scale
+    for scale, (letter, *_) in SCALES.items()
+    for word in (scale, letter, f"deg{letter}", f"in{letter}", f"o{letter}")
+}
+NAMES = [f"{where}hotspot{what}" for where in ("", "winding") for what in ("", "temp", "temperature")]
+
+
+def _temperature(text: str, decimal: DecimalMark | None) -> float | None:
+    """A historian writes a word, such as Bad or Timeout, where it has no value."""
+    if text.startswith("#") or not re.search(r"\d", text):
+        return None
+    return read_number(text, decimal=decimal, units=("°C", "ºC", "° C", "C", "°"))
+
+
+HEADINGS = (
+    Heading(
+        "hours",
+        number(0, MAX_YEARS * 8766, ("hours", "hour", "hrs", "hr", "h")),
+        [f"{name}{unit}" for name in ("hours", "duration") for unit in ("", "h", "hours")],
+        required=False,
+    ),
+    Heading("timestamp", label, ("time", "date", "datetime", "date and time", "timestamp utc"), required=False),
+    Heading("hot_spot", _temperature, [name + word for name in NAMES for word in ("", *SCALE_WORDS)], required=False),
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    profile: Profile
+    # Whether the file has timestamps, as against durations.
+    dated: bool
+    # What was left out, assumed or doubted.
+    notes: list[str]
+
+
+def moment(seconds: float) -> datetime:
+    return EPOCH + timedelta(seconds=round(seconds))
+
+
+def read_series(
+    content: bytes,
+    today: date,
+    *,
+    scale: str | None = None,
+    max_gap: float | None = None,
+    order: DateOrder | None = None,
+    sheet: str | None = None,
+) -> Reading:
+    """Raises FileError where the file cannot be used. Durations begin at zero, and timestamps count from EPOCH."""
+    figures = read_figures(content, HEADINGS, sheet=sheet)
+    dated = "timestamp" in figures.places
+    if "hot_spot" not in figures.places or dated == ("hours" in figures.places):
+        found = " and ".join(name for _, name in figures.places.values()) or "none of these"
+        raise FileError(f"The file needs the column hot_spot, and either timestamp or hours. It has {found}.")
+    clock = "timestamp" if dated else "hours"
+    refuse([figures.fault(at, clock, "A value is needed here.") for at, v in enumerate(figures[clock]) if v is None])
+    notes = list(figures.notes)
+    scale = _scale(figures, scale)
+    _, zero, degree = SCALES[scale or "celsius"]
+    if zero:
+        notes.append(f"Temperatures were converted to °C from the {str(scale).capitalize()} scale.")
+    values = [math.nan if each is None else round((each - zero) / degree, 9) for each in figures["hot_spot"]]
+    notes += _rows("Left out, with no temperature", figures, [at for at, each in enumerate(values) if math.isnan(each)])
+    wild = [at for at, each in enumerate(values) if each < COLDEST or each > HOTTEST]
+    notes += _rows(f"Left out, as outside {COLDEST} to {HOTTEST} °C", figures, wild)
+    profile = _timed(figures, values, today, order, max_gap, notes) if dated else _lasting(figures, values, notes)
+    return Reading(_believed(profile, scale, notes), dated, notes)
+
+
+def _scale(figures: Figures, stated: str | None) -> str | None:
+    heading = figures.places["hot_spot"][1]
+    named = next(filter(None, (SCALE_WORDS.get(fold(heading).removeprefix(name)) for name in NAMES)), None)
+    if named and stated and named != stated:
+        raise FileError(
+            f"The heading “{heading}” means {named.capitalize()}, but the scale given is {stated.capitalize()}."
+        )
+    place = figures.places["hot_spot"][0]
+    if (named or stated or "celsius") != "celsius":
+        marked = [at for at, row in enumerate(figures.rows) if re.search(r"\d\W*º?[Cc]\s*$", row.cells[place])]
+        refuse([figures.fault(at, "hot_spot", "This is in °C, unlike the scale of the file.") for at in marked])
+    return named or stated
+
+
+def _lasting(figures: Figures, values: Sequence[float], notes: list[str]) -> Profile:
+    hours = figures["hours"]
+    if sum(hours) > MAX_YEARS * 8766:
+        raise FileError(f"The hours add up to more than {MAX_YEARS} years. Give each row’s own duration.")
+    if len(hours) > 4 and all(earlier < later for earlier, later in pairwise(hours)):
+        notes.append("The hours rise from row to row. Each was taken as its row’s duration, not as a running clock.")
+    return end_to_end(hours, values)
+
+
+def _timed(
+    figures: Figures,
+    values: Sequence[float],
+    today: date,
+    order: DateOrder | None,
+    max_gap: float | None,
+    notes: list[str],
+) -> Profile:
+    """Each reading holds until the next, so the last one only closes the series."""
+    import numpy as np
+
+    times = _seconds(figures, today, order, notes)
+    late = [at for at in range(1, len(times)) if times[at] < times[at - 1]]
+    if late and times == sorted(times, reverse=True):
+        notes.append("The rows run from newest to oldest, and were put in order.")
+    else:
+        notes += _rows("Put in order, being earlier than the row above", figures, late)
+    rows = defaultdict(list)
+    for at, time in enumerate(times):
+        rows[time].append(at)
+    if len(rows) < 2:
+        raise FileError("One timestamp covers no time. Give at least two, or give durations in a column named hours.")
+    edges = sorted(rows)
+    chosen, repeats, clashes = [], list[int](), list[int]()
+    for same in map(rows.__getitem__, edges):
+        sound = {values[at] for at in same if COLDEST <= values[at] <= HOTTEST}
+        if len(sound) > 1:
+            clashes += same
+        else:
+            repeats += same[1:]
+        chosen.append(math.nan if len(sound) > 1 else sound.pop() if sound else values[same[0]])
+    notes += _rows("Counted once, as a repeated timestamp", figures, repeats)
+    notes += _rows("Left out, as one timestamp with different temperatures", figures, clashes)
+
+    hot_spot, steps = np.array(chosen, float), np.diff(edges) / HOUR
+    dropped = _drop_outs(chosen)
+    notes += _rows(
+        "Left out as a drop-out, a sudden fall to zero or below", figures, [rows[edges[at]][0] for at in dropped]
+    )
+    hot_spot[dropped] = np.nan
+    longest = max_gap or _longest_step(steps.tolist())
+    if (apart := steps > longest * (1 + 1e-9)).any():
+        notes.append(f"Left out, as a gap: the time between readings more than {longest:.4g} h apart.")
+        if steps[apart].sum() > steps.sum() / 2:
+            notes.append("That is most of the period. If each reading holds for longer, set the longest step.")
+    hot_spot = np.where(apart, np.nan, hot_spot[:-1])
+    notes += _stuck(hot_spot.tolist(), edges)
+    return Profile(np.array(edges), hot_spot)
+
+
+def _seconds(figures: Figures, today: date, order: DateOrder | None, notes: list[str]) -> list[float]:
+    try:
+        order = order or infer_moment_order(figures["timestamp"])
+    except AmbiguousError as error:
+        raise FileError(str(error)) from None
+    moments, faults = list[datetime](), []
+    for at, text in enumerate(figures["timestamp"]):
+        try:
+            moments.append(read_moment(text, today=today, order=order))
+        except AmbiguousError as error:
+            raise FileError(figures.fault(at, "timestamp", f"{error} Or give the date order.")) from None
+        except CellError as error:
+            faults.append(figures.fault(at, "timestamp", str(error)))
+    refuse(faults)
+    zoned = bool(moments[0].tzinfo)
+    mixed = "Give every timestamp an offset from UTC, or none."
+    refuse([figures.fault(at, "timestamp", mixed) for at, each in enumerate(moments) if bool(each.tzinfo) != zoned])
+    notes += ["The timestamps have offsets, so times are shown in UTC."] if zoned else []
+    epoch = EPOCH.replace(tzinfo=UTC if zoned else None)
+    return [(each - epoch).total_seconds() for each in moments]
+
+
+def _longest_step(steps: Sequence[float]) -> float:
+    """From a logger with a steady beat, one missed reading is a gap. An uneven one is given more room."""
+    usual = median_low(steps)
+    steady = sum(abs(step - usual) <= usual / 10 for step in steps) >= 0.75 * len(steps)
+    return min(usual * (1.5 if steady else 3), MAX_STEP_HOURS)
+
+
+def _drop_outs(values: Sequence[float]) -> list[int]:
+    """Runs of one value, zero or below, that are far from the reading before or after."""
+    sound = (at for at, each in enumerate(values) if COLDEST <= each <= HOTTEST)
+    runs = [(value, list(places)) for value, places in groupby(sound, values.__getitem__)]
+    return [
+        at
+        for index, (value, places) in enumerate(runs)
+        if value <= 0 and any(other - value >= PLUNGE for other, _ in runs[max(index - 1, 0) : index + 2])
+        for at in places
+    ]
+
+
+def _stuck(values: Sequence[float], edges: Sequence[float]) -> Iterator[str]:
+    for value, run in groupby(range(len(values)), values.__getitem__):
+        places = list(run)
+        hours = (edges[places[-1] + 1] - edges[places[0]]) / HOUR
+        if len(places) >= 24 and hours >= STUCK_HOURS and COLDEST <= value <= HOTTEST:
+            since = f"{moment(edges[places[0]]):%Y-%m-%d %H:%M}"
+            yield f"Counted, but check the sensor: it read {value:g} °C for {hours:,.0f} h from {since}."
+            return
+
+
+def _believed(profile: Profile, scale: str | None, notes: list[str]) -> Profile:
+    import numpy as np
+
+    hours, theta = np.diff(profile.edges) / HOUR, profile.hot_spot
+    # Beyond these a figure is a fault code on any scale.
+    read = (theta > COLDEST) & (theta < HOTTEST + 273)
+    hot = read & (theta > VERY_HOT)
+    if not scale and hours[hot].sum() > hours[read].sum() / 4 and (hours[hot].sum() > 12 or theta[hot].max() > HOTTEST):
+        likely = "kelvin" if theta[read].min() > 240 else "Fahrenheit"
+        raise FileError(
+            f"These temperatures look like {likely}: {hours[hot].sum() / hours[read].sum() * 100:.0f} % of the time is "
+            f"above {VERY_HOT}. Give the temperature scale, even if it is Celsius."
+        )
+    theta = np.where((theta >= COLDEST) & (theta <= HOTTEST), theta, np.nan)
+    known = ~np.isnan(theta)
+    if not known.any():
+        raise FileError(" ".join(["No time in this file has a usable temperature.", *notes]))
+    if (hot := theta > VERY_HOT).any():
+        notes.append(
+            f"Counted, but check them: {hours[hot].sum():,.4g} h above {VERY_HOT} °C, up to {theta[hot].max():.4g} °C. "
+            "One false reading there can outweigh years of service."
+        )
+    if not scale and hours[known].sum() > 168 and np.average(theta[known], weights=hours[known]) > 110:
+        notes.append("The hot spot averages over 110 °C. Check that the file is not in Fahrenheit.")
+    return Profile(profile.edges, theta)
+
+
+def _rows(what: str, figures: Figures, places: Sequence[int]) -> list[str]:
+    numbers = [str(figures.rows[at].number) for at in sorted(places)[:5]]
+    more = f" and {len(places) - 5:,} more" if len(places) > 5 else ""
+    return [f"{what}: row{'s' * (len(places) > 1)} {', '.join(numbers)}{more}."] if places else []

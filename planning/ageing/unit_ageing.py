@@ -1,0 +1,120 @@
+"""One unit's three figures, from its records. Each is None where its inputs are missing."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from django.utils import timezone
+
+from lifestats.ageing import Ageing, EquivalentLife, equivalent_life, loss_of_life
+from lifestats.stochastic_life import Lifetime, simulate, spread
+from participants.models import User
+from planning.ageing.hot_spot_parser import moment
+from planning.ageing.layouts import Part
+from planning.ageing.models import Factor, Readings, Series, Term
+from planning.ageing.thermal_report import figure, in_hours
+from population.counting import clock
+from population.models import Stretch, Unit
+from reports.life.from_records import BORN, born
+
+SEED = 1
+
+
+class Study:
+    def __init__(self, user: User, unit: Unit, seed: int = SEED) -> None:
+        self.user, self.unit, self.seed, self.today = user, unit, seed, timezone.localdate()
+        # Withdrawn ones too, for the page.
+        self.records: dict[str, list[Any]] = {
+            model.section: list(model.objects.visible_to(user).filter(unit=unit).order_by("pk"))
+            for model in (Series, Factor, Term)
+        }
+        live = {section: [each for each in some if not each.withdrawn] for section, some in self.records.items()}
+        self.series: list[Series] = live[Series.section]
+        self.factors: list[Factor] = live[Factor.section]
+        self.terms = {part: [each for each in live[Term.section] if each.part == part] for part in Part}
+
+    @property
+    def is_begun(self) -> bool:
+        return bool(self.series or self.factors or any(self.terms.values()))
+
+    @cached_property
+    def born(self) -> int | None:
+        """The first in-service date, in ticks."""
+        stretches = Stretch.objects.visible_to(self.user).filter(unit=self.unit).exclude(born_year=None)
+        found = stretches.values_list(*BORN).first()
+        return born(*found) if found else None
+
+    @property
+    def age(self) -> float | None:
+        return None if self.born is None else max(0, clock.years(clock.tick(self.today) - self.born))
+
+    @cached_property
+    def ageing(self) -> Ageing | None:
+        if not self.series:
+            return None
+        packed = dict(Readings.objects.filter(series__in=self.series).values_list("series", "profile"))
+        return loss_of_life([(Readings.unpack(packed[each.pk]), each.paper_key) for each in self.series])
+
+    @property
+    def why_no_equivalent(self) -> str:
+        if not self.factors:
+            return "No stress or remedy is entered."
+        if self.age is None:
+            return "The unit has no in-service date, so it has no age."
+        return "The remedies give back more years than the unit has used. Check their figures."
+
+    @cached_property
+    def equivalent(self) -> EquivalentLife | None:
+        if not self.factors or self.age is None:
+            return None
+        try:
+            return equivalent_life(self.age, [each.signed_years for each in self.factors])
+        except ValueError:
+            return None
+
+    @cached_property
+    def lifetime(self) -> Lifetime | None:
+        if not self.terms[Part.DESIGN]:
+            return None
+        faults, maintenance = ([each.impact for each in self.terms[part]] for part in (Part.FAULT, Part.MAINTENANCE))
+        return simulate(self.terms[Part.DESIGN][0].distribution, faults, maintenance, self.seed)
+
+    def cautions(self) -> Iterator[str]:
+        if not self.ageing:
+            return
+        if (twice := sum(each.hours for each in self.series) - self.ageing.total().hours) > 0.001:
+            yield f"The series overlap by {figure(twice)} h. That time counts once, from the latest upload."
+        if len({each.paper for each in self.series}) > 1:
+            yield "The series name different kinds of paper. After a rewind, withdraw those of the old winding."
+        first = moment(self.ageing.profile.edges[0]).date()
+        if self.born is not None and clock.tick(first) < self.born:
+            yield f"The readings begin on {first}, before the unit was first in service. They are counted."
+
+    def headlines(self) -> list[tuple[str, str, str]]:
+        """Each figure's name, its value or nothing, and a line about it."""
+        loss = ("", "No hot-spot series is uploaded.")
+        equivalent = ("", self.why_no_equivalent)
+        lifetime = ("", "No design life is entered.")
+        if self.ageing:
+            total = self.ageing.total()
+            gaps = f", leaving out {figure(self.ageing.gap_hours)} h of gaps" if self.ageing.gaps else ""
+            remarks = any(each.findings for each in self.series) or any(self.cautions())
+            check = " The readings have warnings." if remarks else ""
+            loss = (
+                in_hours(total.loss_of_life_hours),
+                f"In {figure(total.hours)} h of readings{gaps}. Ageing rate {figure(total.ageing_rate)}.{check}",
+            )
+        if self.equivalent:
+            equivalent = (f"{self.equivalent.years:.1f} years", f"At an age of {self.equivalent.age:.1f} years.")
+        if self.lifetime:
+            whole = spread(self.lifetime.lives)
+            lifetime = (
+                f"{whole.median:.0f} years",
+                f"From new. Nine lives in ten last {whole.p5:.0f} to {whole.p95:.0f} years.",
+            )
+            if self.age is not None and (left := self.lifetime.remaining(self.age)) is not None:
+                lifetime = (
+                    lifetime[0],
+                    f"{lifetime[1]} At its age, the median left is {spread(left).median:.0f} years.",
+                )
+        return [("Paper’s loss of life", *loss), ("Equivalent life", *equivalent), ("Median lifetime", *lifetime)]

@@ -1,0 +1,200 @@
+"""The fleet in order of risk: the chance of failing within a year, times what a failure costs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.db.models import QuerySet
+from numpy.typing import NDArray
+
+from lifestats.ranking import dense_ranks
+from planning.condition.calibration import disagreement
+from planning.condition.epri_defaults import HORIZONS, STATES, STRESSES
+from planning.condition.fleet import Fleet, plain
+from planning.condition.provenance import METHOD, cost_sources, model_sources, report
+from population.counting import clock
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
+
+MAX_ON_PAPER = 200
+# Where the utility has not said how often it tests.
+OLD_TEST_YEARS = 5
+ASSUMED = ("maintenance", "environment", "utilization")
+WHO = (
+    Column("unit", "Unit", Format.TEXT),
+    Column("station", "Station", Format.TEXT),
+    Column("user_id", "User ID", Format.TEXT),
+    Column("rank", "Rank", Format.COUNT),
+)
+
+
+class Listing:
+    """A fleet in an order, of which a search shows a part. A unit keeps its rank whatever the search."""
+
+    name: str
+    title: str
+    columns: tuple[Column, ...]
+    # The keys of the columns that fit on paper.
+    printed: tuple[str, ...]
+
+    def __init__(self, fleet: Fleet, chosen: Mapping[str, Any], found: QuerySet | None = None) -> None:
+        self.fleet, self.chosen, self.found = fleet, chosen, found
+
+    @property
+    def ranks(self) -> NDArray:
+        raise NotImplementedError
+
+    def figures(self, places: NDArray) -> dict[str, list[Any]]:
+        raise NotImplementedError
+
+    def described(self, table: Table) -> tuple[list[Parameter], Body]:
+        raise NotImplementedError
+
+    def ties(self) -> tuple[NDArray, ...]:
+        """Further sort keys, the weightiest last."""
+        return ()
+
+    @cached_property
+    def places(self) -> NDArray:
+        fleet = self.fleet
+        order = np.lexsort((*self.ties(), self.ranks))
+        if self.found is not None:
+            order = order[np.isin(fleet.ids[order], list(self.found.values_list("pk", flat=True)))]
+        if wanted := self.chosen.get("condition"):
+            order = order[fleet.readings[order] == (STATES.index(wanted) if wanted in STATES else -1)]
+        return order
+
+    def rows(self, places: NDArray) -> list[dict[str, Any]]:
+        figures = {"rank": [rank and int(rank) for rank in plain(self.ranks[places])], **self.figures(places)}
+        lines = zip(self.fleet.named(places), zip(*figures.values(), strict=True), strict=True)
+        return [who | dict(zip(figures, line, strict=True)) for who, line in lines]
+
+    def report(self, places: NDArray, *, on_paper: bool = False) -> Report:
+        rows, columns = self.rows(places[:MAX_ON_PAPER] if on_paper else places), self.columns
+        if on_paper:
+            columns = tuple(column for column in columns if column.key in self.printed)
+            for row in rows:
+                row["unit"] = ", ".join(filter(None, (row["unit"], row["station"], row["user_id"])))
+                test = f"{row['condition']}, {row['tested']}" if row.get("condition") else "none"
+                assumed = f"; default {row['defaults']}" if row.get("defaults") else ""
+                row["condition"] = test + (assumed if row["rank"] else "; not assessed")
+                if row.get("replace") == "later":
+                    row["replace"] = f"at age {row['economic_age']:.0f}"
+        stated, body = self.described(Table(columns, [Row(row) for row in rows]))
+        if len(rows) < len(places):
+            cut = f"These are the first {len(rows)} of {len(places):,} units. The other formats hold them all."
+            body = replace(body, notes=[cut, *body.notes])
+        for key, label in (("q", "Search"), ("condition", "Latest test")):
+            stated.append(Parameter(key, label, self.chosen.get(key) or None, self.chosen.get(key, "")))
+        return report(self.fleet, self.name, self.title, stated, body)
+
+
+class ByRisk(Listing):
+    name, title = "risk", "Which unit next?"
+    columns = (
+        *WHO,
+        Column("age", "Age (years)", Format.YEARS),
+        Column("condition", "Latest test", Format.TEXT),
+        Column("tested", "Tested", Format.TEXT),
+        Column("severe", "Severe", Format.TEXT),
+        *(Column(f"chance_{years}", f"Fails in {counted(years, 'year')} (%)", Format.SHARE) for years in HORIZONS),
+        Column("consequence", "Cost of a failure", Format.NUMBER),
+        Column("risk", "Risk a year", Format.NUMBER),
+        Column("yearly_cost", "Expected yearly cost", Format.NUMBER),
+        Column("economic_age", "Replace at age", Format.YEARS),
+        Column("replace", "Replace", Format.TEXT),
+        Column("defaults", "Defaults used for", Format.TEXT),
+        Column("not_assessed", "Not assessed", Format.TEXT),
+    )
+    printed = ("unit", "rank", "age", "condition", "chance_1", "chance_5", "chance_10", "risk", "replace")
+
+    @cached_property
+    def uncosted(self) -> int:
+        return int((self.fleet.rated & np.isnan(self.fleet.figures["risk"])).sum())
+
+    @cached_property
+    def order(self) -> str:
+        """By risk unless that would leave out a unit whose chance is known."""
+        return self.chosen.get("order") or ("chance" if self.uncosted or not self.fleet.rated.any() else "risk")
+
+    @cached_property
+    def ranks(self) -> NDArray:
+        return dense_ranks(-self.fleet.figures["risk" if self.order == "risk" else "chance_1"])
+
+    def ties(self) -> tuple[NDArray, ...]:
+        return -self.fleet.figures["age"], -self.fleet.readings, -self.fleet.figures["chance_1"]
+
+    @cached_property
+    def counts(self) -> dict[str, Any]:
+        fleet = self.fleet
+        return {
+            "units": fleet.ids.size,
+            "rated": int(fleet.rated.sum()),
+            "expected_failures": float(np.nansum(fleet.figures["chance_1"])) if fleet.rated.any() else None,
+            "red": int((fleet.readings == STATES.index("red")).sum()),
+            "untested": int((fleet.readings < 0).sum()),
+            "due": None if np.isnan(fleet.break_even).all() else int((fleet.economic_age <= fleet.units.age).sum()),
+        }
+
+    def figures(self, places: NDArray) -> dict[str, list[Any]]:
+        fleet = self.fleet
+        age, due, tested = fleet.units.age[places], fleet.economic_age[places], fleet.known["tested"][places]
+        oldest = clock.tick(fleet.today) - fleet.values.get("test_years", OLD_TEST_YEARS) * clock.YEAR
+        unstated = np.isnan([fleet.known[name][places] for name in ASSUMED]).T.tolist()
+        severe = np.array([getattr(fleet.units, f"severe_{name}")[places] for name in STRESSES]).T.tolist()
+        lacks = {
+            "No in-service date": np.isnan(age),
+            "No test": ~fleet.rated[places],
+            "No cost of a failure": np.isnan(fleet.figures["risk"][places]),
+        }
+        when = {"now": due <= age, "later": np.isfinite(due), "on failure": np.isinf(due)}
+        return {name: plain(figures[places]) for name, figures in fleet.figures.items()} | {
+            "condition": [STATES[each] if each >= 0 else None for each in fleet.readings[places].tolist()],
+            "tested": fleet.test_dates(places),
+            "severe": [" and ".join(name for name, on in zip(STRESSES, row, strict=True) if on) for row in severe],
+            "old_test": (tested < oldest).tolist(),
+            "economic_age": plain(due),
+            "replace": _first(when),
+            "defaults": [", ".join(name for name, gap in zip(ASSUMED, row, strict=True) if gap) for row in unstated],
+            "not_assessed": _first(lacks),
+        }
+
+    def described(self, table: Table) -> tuple[list[Parameter], Body]:
+        fleet, counts = self.fleet, self.counts
+        by = "chance of failing within a year" + " times the cost of a failure" * (self.order == "risk")
+        summary = "No unit can be ranked yet: each needs an in-service date and a condition."
+        if counts["rated"]:
+            summary = (
+                f"Ranked by {by}. Of {counted(counts['units'], 'unit')}, {counts['rated']:,} can be assessed, and the "
+                f"model expects {counts['expected_failures']:,.1f} of those to fail within a year."
+            )
+        warnings = [wrong] if counts["rated"] and (wrong := disagreement(fleet)) else []
+        if doubted := int((fleet.model.ruled_out(fleet.units, fleet.readings) & fleet.rated).sum()):
+            warnings.append(
+                f"For {counted(doubted, 'unit')}, Table 2-5 rules out the tested condition at that age. The model "
+                "takes such a test for an error, and may rank the unit below one that tested better. Test it again."
+            )
+        if self.order == "risk" and self.uncosted:
+            warnings.append(f"No cost of a failure is given for {counted(self.uncosted, 'unit')}, listed unranked.")
+        notes = [
+            "Ages, tests, maintenance and stresses are from your records. Maintenance or a stress that is not stated "
+            "is taken as average, the published default, and the unit is marked.",
+            "The model weighs a test against what is usual at that age, so an old unit can rank high though it tested "
+            "green. A red result calls for action whatever the rank.",
+            "Spare, removed, de-energized and out-of-scope units, and pending transfers, are not listed.",
+            METHOD,
+        ]
+        untested = "Rated from age alone, by Table 2-5" if fleet.untested else "Not assessed"
+        stated = [
+            Parameter("order", "Ranked by", self.order, ""),
+            *model_sources(fleet),
+            *cost_sources(fleet),
+            Parameter("untested", "Units with no test", fleet.untested, untested),
+        ]
+        return stated, Body(table, summary, notes, extra={"counts": counts}, warnings=warnings)
+
+
+def _first(conditions: Mapping[str, NDArray]) -> list[str | None]:
+    """For each unit, the name of the first condition that it meets."""
+    return [name or None for name in np.select(list(conditions.values()), list(conditions), "").tolist()]

@@ -1,0 +1,172 @@
+"""The ranked lists and the calibration. The modules that need NumPy are loaded only when a page asks for them."""
+
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from django import forms
+from django.core.exceptions import BadRequest
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.views.decorators.http import require_safe
+
+from core.views import require
+from participants.http import Request, asked_utility
+from participants.models import Organisation
+from planning.condition.epri_defaults import CURVE, STATES
+from planning.condition.filters import AssessmentFilter
+from planning.condition.models import Assessment
+from planning.condition.tables import AssessmentTable
+from population.filters import UnitFilter
+from population.models import Unit
+from records.views import PAGE_SIZE, list_page
+from reports.render import RENDERERS
+from reports.result import Report
+from reports.selection import read_snapshot
+from reports.views.responses import attachment, chart_response, linked, shown_parts
+
+if TYPE_CHECKING:
+    from planning.condition.risk_ranking import Listing
+
+NOT_FOR_MAKERS = "Assessments and rankings belong to the utilities."
+DOWNLOADS = ("csv", "xlsx", "pdf", "json")
+TITLES = {"risk": "Which unit next?", "aspects": "Ranking by weighted aspects", "calibration": "Calibration"}
+ORDERS = [("risk", "Chance × cost"), ("chance", "Chance of failing")]
+
+
+class ListForm(forms.Form):
+    q = forms.CharField(
+        label="Search", required=False, max_length=200, widget=forms.TextInput({"placeholder": "Serial or station"})
+    )
+    condition = forms.ChoiceField(
+        label="Latest test",
+        required=False,
+        choices=[("", "Any"), *((each, each.capitalize()) for each in (*STATES, "none"))],
+    )
+    order = forms.ChoiceField(label="Rank by", required=False, choices=ORDERS)
+    untested = forms.BooleanField(label="Rate untested units from age alone", required=False)
+
+
+def _utility(request: Request) -> Organisation | None:
+    """A member's own. For the pool's staff, the one that the request names, or else the first."""
+    require(not request.user.at_maker, NOT_FOR_MAKERS)
+    return asked_utility(request) or Organisation.objects.visible_to(request.user).utilities().first()
+
+
+def _listing(request: Request, name: str, utility: Organisation) -> "Listing":
+    from planning.condition.aspects import ByAspects
+    from planning.condition.fleet import Fleet
+    from planning.condition.risk_ranking import ByRisk
+
+    if not (form := ListForm(request.GET)).is_valid():
+        raise BadRequest
+    chosen, found = form.cleaned_data, None
+    if chosen["q"]:
+        found = UnitFilter(
+            {"q": chosen["q"]}, Unit.objects.for_list(request.user).filter(utility=utility), request=request
+        ).qs
+    fleet = Fleet(request.user, utility, untested=chosen["untested"])
+    return (ByRisk if name == "risk" else ByAspects)(fleet, chosen, found)
+
+
+def _report(request: Request, name: str, file_format: str = "") -> Report:
+    """With no format, it is only for its chart."""
+    from planning.condition.calibration import calibration_report
+
+    if (utility := _utility(request)) is None or name not in TITLES:
+        raise Http404
+    with read_snapshot():
+        if name == "calibration":
+            return calibration_report(request.user, utility)
+        listing = _listing(request, name, utility)
+        return listing.report(listing.places[: None if file_format else 0], on_paper=file_format == "pdf")
+
+
+def frame(request: Request, name: str, utility: Organisation | None) -> dict[str, Any]:
+    """What the heading and the tabs need."""
+    staff = request.user.sees_all
+    whose = {"utility": str(utility.uid)} if staff and utility else {}
+    kept = whose | ({"untested": "on"} if request.GET.get("untested") == "on" else {})
+    return {
+        "tab": name,
+        "title": TITLES.get(name, "Risk parameters"),
+        "utility": utility,
+        "utilities": Organisation.objects.visible_to(request.user).utilities() if staff else (),
+        "whose": f"?{urlencode(whose)}" if whose else "",
+        "kept": f"?{urlencode(kept)}" if kept else "",
+        "can_edit": utility and request.user.can_edit(utility.pk),
+        "downloads": DOWNLOADS if utility and name in TITLES else (),
+    }
+
+
+def _chart_url(request: Request, name: str, utility: Organisation) -> str:
+    return f"{reverse('risk_chart', args=[name])}?" + f"utility={utility.uid}&" * request.user.sees_all
+
+
+@require_safe
+def ranked(request: Request, name: str) -> HttpResponse:
+    if (utility := _utility(request)) is None:
+        return render(request, "condition/frame.html", frame(request, name, None))
+    with read_snapshot():
+        listing = _listing(request, name, utility)
+        page = Paginator(listing.places, PAGE_SIZE).get_page(request.GET.get("page"))
+        report = listing.report(page.object_list)  # type: ignore[arg-type]
+    context = {
+        "listing": listing,
+        "page": page,
+        "report": report,
+        "rows": [row.values for row in report.body.table.rows],
+        "part": shown_parts(report, _chart_url(request, name, utility), rows=[])[0],
+        "form": ListForm(request.GET.dict() | {"order": getattr(listing, "order", "")}, label_suffix=""),
+    }
+    return render(request, f"condition/{name}.html", frame(request, name, utility) | context)
+
+
+@require_safe
+def calibration(request: Request) -> HttpResponse:
+    if (utility := _utility(request)) is None:
+        return render(request, "condition/frame.html", frame(request, "calibration", None))
+    report = _report(request, "calibration")
+    fitted = zip(CURVE, (row.values["value"] for row in report.body.further[0].table.rows), strict=True)
+    context = {
+        "report": report,
+        "parts": shown_parts(report, _chart_url(request, "calibration", utility)),
+        "left_out": linked(report.left_out, report.left_out.rows),
+        "fitted": urlencode({name: f"{value:.3g}" for name, value in fitted if value is not None}),
+    }
+    return render(request, "condition/calibration.html", frame(request, "calibration", utility) | context)
+
+
+@require_safe
+def chart(request: Request, name: str) -> HttpResponse:
+    return chart_response(request, _report(request, name))
+
+
+@require_safe
+def download(request: Request, name: str, file_format: str) -> HttpResponse:
+    if file_format not in DOWNLOADS:
+        raise Http404
+    report, renderer = _report(request, name, file_format), RENDERERS[file_format]
+    return attachment(renderer(report), renderer.content_type, f"{name}-{report.made}.{file_format}")
+
+
+@require_safe
+def working(request: Request, uid: UUID) -> HttpResponse:
+    from planning.condition.unit_risk import UnitRisk
+
+    if request.user.at_maker:
+        raise Http404
+    unit = get_object_or_404(Unit.objects.visible_to(request.user), uid=uid)
+    if not (risk := UnitRisk(request.user, unit)).is_rated:
+        return redirect(f"{unit.get_absolute_url()}#risk")
+    report = risk.report()
+    return render(request, "condition/working.html", {"unit": unit, "report": report, "parts": shown_parts(report)})
+
+
+@require_safe
+def assessments(request: Request) -> HttpResponse:
+    require(not request.user.at_maker, NOT_FOR_MAKERS)
+    filters = AssessmentFilter(request.GET, Assessment.objects.for_list(request.user), request=request)
+    return list_page(request, "condition/assessments.html", filters, AssessmentTable)

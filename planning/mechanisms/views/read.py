@@ -1,0 +1,101 @@
+"""Reading: the catalogue, the fault trees, the worksheets and their files."""
+
+from uuid import UUID
+
+from django.db.models import Count, Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.text import slugify
+from django.views.decorators.http import require_safe
+
+from core.views import require
+from participants.http import Request
+from participants.models import User
+from planning.mechanisms import history
+from planning.mechanisms.analysis import NOTES, Analysis
+from planning.mechanisms.catalogue import catalogue
+from planning.mechanisms.exports import as_file
+from planning.mechanisms.forms import SearchForm
+from planning.mechanisms.models import Worksheet
+from planning.mechanisms.occurrence import parameters
+from planning.mechanisms.parts import Part
+from planning.mechanisms.trees import fault_trees
+from reports.render import RENDERERS
+from reports.result import Format
+from reports.views.responses import attachment, linked
+
+DOWNLOADS = ("csv", "xlsx", "pdf")
+
+
+def find(user: User, uid: UUID) -> Worksheet:
+    return get_object_or_404(Worksheet.objects.visible_to(user).select_related("utility"), uid=uid)
+
+
+@require_safe
+def mechanisms(request: Request) -> HttpResponse:
+    form = SearchForm(request.GET, label_suffix="")
+    context = {"title": "Failure mechanisms", "form": form, "found": form.found(), "catalogue": catalogue()}
+    return render(request, "mechanisms/catalogue.html", context, status=400 if form.errors else 200)
+
+
+@require_safe
+def trees(request: Request) -> HttpResponse:
+    return render(request, "mechanisms/trees.html", {"title": "Fault trees", **fault_trees()})
+
+
+@require_safe
+def worksheets(request: Request) -> HttpResponse:
+    require(not request.user.at_maker, "FMEA worksheets belong to the utilities.")
+    kept = Q(rows__left_out=False)
+    scored = kept & Q(rows__severity__isnull=False, rows__detection__isnull=False)
+    found = (
+        Worksheet.objects.visible_to(request.user)
+        .select_related("utility")
+        .annotate(kept=Count("rows", filter=kept), scored=Count("rows", filter=scored))
+        .order_by("utility__name", "name", "pk")
+    )
+    context = {
+        "title": "FMEA worksheets",
+        "worksheets": [each for each in found if not each.withdrawn],
+        "deleted": [each for each in found if each.withdrawn],
+    }
+    return render(request, "mechanisms/worksheets.html", context)
+
+
+@require_safe
+def worksheet(request: Request, uid: UUID) -> HttpResponse:
+    user, sheet = request.user, find(request.user, uid)
+    analysis, part = Analysis(user, sheet), request.GET.get("part")
+    parts = [each for each in Part if any(line.row.part == each for line in analysis.lines)]
+    part = part if part in parts else None
+    omitted = analysis.omitted
+    context = {
+        "title": sheet.name,
+        "worksheet": sheet,
+        "analysis": analysis,
+        "lines": [line for line in analysis.lines if part in (None, line.row.part)],
+        "parts": parts,
+        "part": part,
+        "locations": [
+            (each, rows, *map(Format.PERCENT.show, (each.estimate.rate, each.estimate.upper_limit)))
+            for each, rows in analysis.by_location
+        ],
+        "omitted": linked(omitted, omitted.rows, reverse("report_records", args=["rates"]), parameters(sheet)),
+        "notes": NOTES,
+        "downloads": DOWNLOADS,
+        "can_edit": user.can_edit(sheet.utility_id),
+        "editable": user.can_edit(sheet.utility_id) and not sheet.withdrawn,
+        "history": history.entries(sheet, history.changes(user, sheet)),
+    }
+    return render(request, "mechanisms/worksheet.html", context)
+
+
+@require_safe
+def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
+    sheet = find(request.user, uid)
+    if file_format not in DOWNLOADS:
+        raise Http404
+    analysis = Analysis(request.user, sheet)
+    name = f"fmea-{slugify(sheet.name.replace('/', '-')) or 'worksheet'}-{analysis.made}.{file_format}"
+    return attachment(as_file(analysis, file_format), RENDERERS[file_format].content_type, name)

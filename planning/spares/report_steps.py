@@ -1,0 +1,89 @@
+"""A plan as the parts of a report: the answer, then each step that leads to it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from lifestats import stock, yearly
+from planning.spares.formatting import p_value, percent
+from planning.spares.plan import Choices, Plan
+from planning.spares.rate_steps import by_year, constant_fit, which_rate
+from planning.spares.stock_steps import coming_years, mobiles, shorter_cycles, stocks
+from reports.result import Body, Chart, Column, Format, Parameter, Row, Table, counted
+
+# The steps that every plan has. The answer is part 0, and these follow it.
+STEPS = (stocks, which_rate, constant_fit, coming_years, shorter_cycles)
+
+
+def stated(choices: Choices) -> list[Parameter]:
+    months, units = round(choices.cycle_months, 9), f"{round(choices.units, 1):,g} in {choices.units_in}"
+    return [
+        Parameter("units", "Units in service", choices.units, units),
+        Parameter("growth", "Growth", choices.growth, f"{choices.growth * 100:g} % a year"),
+        Parameter("cycle_months", "Cycle", months, f"{months:g} months"),
+        Parameter("service_level", "Service level", choices.level, f"{choices.level * 100:g} %"),
+        Parameter("min_expected", "Least expected failures", choices.min_expected, ""),
+    ]
+
+
+def cautions(plan: Plan) -> list[str]:
+    found, chosen = [], plan.choices.from_year
+    if chosen and chosen != plan.basis.from_year:
+        found.append(f"The history gives no rate from {chosen}, so the suggested start is used.")
+    if plan.basis.failures < yearly.ENOUGH_FAILURES:
+        found.append(
+            f"The rate rests on only {counted(plan.basis.failures, 'failure')}. One more could change the stock."
+        )
+    if change := plan.suggestion.change:
+        year, before, after = change.after.from_year, change.before.rate, change.after.rate
+        found.append(
+            f"The history breaks at {year}: the rate {'fell' if after < before else 'rose'} from {before * 100:.2f} to "
+            f"{after * 100:.2f} % a year ({p_value(change.p)}). The plan "
+            f"{'leaves out' if plan.basis.from_year >= year else 'still counts'} the years before it. Look for the "
+            "cause, such as a design fault, ageing, or a change in what was written down."
+        )
+    if surge := yearly.find_surge(yearly.since(plan.years, plan.basis.from_year)):
+        found.append(
+            f"Failures have surged: {surge.after.failures:,} from {surge.after.from_year} on, or "
+            f"{surge.after.rate * 100:.2f} % a year against {surge.before.rate * 100:.2f} % before "
+            f"({p_value(surge.p)}). The plan averages the two. If the cause is still at work, start from that year."
+        )
+    return found
+
+
+def answer(plan: Plan, more: Sequence[Body] = (), part_years: Sequence[int] = ()) -> Body:
+    """`more` goes before the yearly table."""
+    choices, demand, mobile = plan.choices, plan.demand, plan.mobile_demand
+    figures = {
+        "recommended_stock": ("Recommended stock", plan.recommended),
+        "on_hand": ("On hand", choices.on_hand),
+        "minimum_stock": ("Minimum, for average demand", stock.minimum_stock(demand)),
+        "mobile_units": ("Mobile units", mobile and plan.stock_for(mobile)),
+    }
+    rows = [Row({"figure": label, "number": number}) for label, number in figures.values() if number is not None]
+    summary = (
+        f"Keep {counted(plan.recommended, 'spare')} for {choices.year}: a failure then finds one on hand "
+        f"{percent(stock.chance(plan.recommended, demand))} of the time, against a target of {choices.level * 100:g} %."
+    )
+    change = plan.suggestion.change
+    extra = {key: number for key, (_, number) in figures.items()} | {
+        "year": choices.year,
+        "rate": plan.basis.rate,
+        "from_year": plan.basis.from_year,
+        "suggested_from_year": plan.suggestion.estimate.from_year,
+        "mean_demand": demand.mean,
+        "break": change and {"year": change.after.from_year, **asdict(change)},
+        "fits": [asdict(each) for each in yearly.fits(plan.years, choices.min_expected)],
+    }
+    parts = [*(step(plan) for step in STEPS), *mobiles(plan), *more]
+    return Body(
+        Table([Column("figure", "In brief", Format.TEXT), Column("number", "Units", Format.COUNT)], rows),
+        summary,
+        further=[*parts, by_year(plan.years, part_years)],
+        extra=extra,
+    )
+
+
+def chart(plan: Plan, part: str) -> Chart | None:
+    """The chart in that part of the answer, without working out the other parts."""
+    step = {str(place): step for place, step in enumerate(STEPS, start=1)}.get(part)
+    return step(plan).chart if step else None

@@ -1,0 +1,194 @@
+"""Reading: the overview, a plan, its files, and the records behind its figures."""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+from urllib.parse import urlencode
+from uuid import UUID
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.text import slugify
+from django.views.decorators.http import require_safe
+
+from core.views import require
+from participants.history import HistoryEntry
+from participants.http import Request, asked_utility
+from participants.models import Change, Organisation, User
+from planning.spares import fleet, report_steps
+from planning.spares.forms import TrialForm
+from planning.spares.groups import Study, standings
+from planning.spares.models import ENTERED, Group
+from planning.spares.plan import starts
+from population.counting import clock
+from population.models import State
+from reports.drilldown import behind
+from reports.render import RENDERERS
+from reports.result import counted
+from reports.selection import read_snapshot
+from reports.views.read import records_page
+from reports.views.responses import attachment, linked, shown_parts, svg_response
+
+DOWNLOADS = ("pdf", "xlsx")
+
+
+def find(user: User, uid: UUID) -> Group:
+    return get_object_or_404(Group.objects.visible_to(user).select_related("utility"), uid=uid)
+
+
+def utility_of(request: Request) -> Organisation | None:
+    """A member's own. For the pool's staff, the one that the request names, or the only one."""
+    require(not request.user.at_maker, "Spares plans belong to the utilities.")
+    utilities = Organisation.objects.visible_to(request.user).utilities()
+    return asked_utility(request) or (utilities.first() if utilities.count() == 1 else None)
+
+
+def entries(user: User, group: Group, after: int = 0) -> list[HistoryEntry]:
+    """The history since a version, newest first."""
+
+    def shown(name: str, side: dict[str, str]) -> str:
+        text = side.get(name, "")
+        return {str(value): label for value, label in ENTERED[name].flatchoices}.get(text, text)
+
+    return [
+        HistoryEntry(
+            change,
+            "group",
+            [
+                (field.verbose_name, shown(name, change.before), shown(name, change.after))
+                for name, field in ENTERED.items()
+                if name in change.before | change.after
+            ],
+        )
+        for change in Change.objects.visible_to(user)
+        .filter(subject=group.uid, version__gt=after)
+        .select_related("user")
+    ]
+
+
+@require_safe
+def overview(request: Request) -> HttpResponse:
+    user, utility = request.user, utility_of(request)
+    groups = Group.objects.visible_to(user).select_related("utility")
+    if not utility:
+        live = list(groups.live())
+        utilities = Organisation.objects.visible_to(user).utilities()
+        listed = [(each, [group for group in live if group.utility_id == each.pk]) for each in utilities]
+        return render(request, "spares/utilities.html", {"title": "Spares", "utilities": listed})
+    with read_snapshot():
+        live = list(groups.live().filter(utility=utility))
+        lines = standings([Study(user, group) for group in live])
+        suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
+    new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
+    context = {
+        "title": "Spares",
+        "utility": utility,
+        "lines": lines,
+        "needed": sum(line.needed or 0 for line in lines),
+        "on_hand": sum(group.on_hand for group in live),
+        "short": sum(line.short for line in lines),
+        "unplanned": sum(line.needed is None for line in lines),
+        "overlaps": [(one, other) for one, other in combinations(live, 2) if one.overlaps(other)],
+        "suggested": [(each, f"{new}&{urlencode(each.group.snapshot())}") for each in suggested],
+        "deleted": groups.filter(utility=utility, withdrawn=True),
+        "new": user.can_edit(utility.pk) and new,
+    }
+    return render(request, "spares/overview.html", context)
+
+
+def _tried(request: Request, uid: UUID) -> tuple[Group, TrialForm, dict[str, str]]:
+    """The group with the URL's choices in place, unsaved, and those of them that differ from its own."""
+    group = find(request.user, uid)
+    trial = TrialForm(group, request.GET.dict())
+    trial.apply_to(group)
+    now = group.snapshot()
+    return group, trial, {name: now.get(name, "") for name, text in trial.saved.items() if now.get(name, "") != text}
+
+
+@require_safe
+def plan(request: Request, uid: UUID) -> HttpResponse:
+    user, (group, trial, tried) = request.user, _tried(request, uid)
+    with read_snapshot():
+        study = Study(user, group)
+        report = study.report()
+    if study.plan:
+        select: Any = trial.fields["from_year"].widget
+        select.choices = [("", f"Suggested: {study.plan.suggestion.estimate.from_year}")] + [
+            (year, f"{year}: {span.rate * 100:.3f} % from {counted(span.failures, 'failure')}")
+            for year, span in starts(study.years).items()
+        ]
+    query = urlencode(tried)
+    records = "" if group.table else reverse("spares_records", args=[uid])
+    context = {
+        "title": report.title,
+        "group": group,
+        "study": study,
+        "standing": study.standing,
+        "marked_spare": study.states[State.SPARE],
+        "report": report,
+        "parts": shown_parts(report, f"{reverse('spares_download', args=[uid, 'svg'])}?{query}&", records)[1:],
+        "left_out": linked(report.left_out, report.left_out.rows, records),
+        "trial": trial,
+        "tried": tried,
+        "query": query,
+        "downloads": DOWNLOADS,
+        "can_edit": user.can_edit(group.utility_id),
+        "history": entries(user, group),
+    }
+    return render(request, "spares/plan.html", context, status=400 if trial.errors else 200)
+
+
+def _chart(request: Request, group: Group) -> HttpResponse:
+    with read_snapshot():
+        made = Study(request.user, group).plan
+    return svg_response(request, report_steps.chart(made, request.GET.get("part", "0")) if made else None)
+
+
+@require_safe
+def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
+    group, trial, tried = _tried(request, uid)
+    if file_format not in (*DOWNLOADS, "json", "svg"):
+        raise Http404
+    if trial.errors:
+        return plan(request, uid)
+    if file_format == "svg":
+        return _chart(request, group)
+    with read_snapshot():
+        report = Study(request.user, group).report()
+    if tried or group.withdrawn:
+        warning = "This group has been deleted." if group.withdrawn else "These are trial choices, not the saved plan."
+        report = replace(report, warnings=[warning, *report.warnings])
+    renderer, name = RENDERERS[file_format], slugify(group.name.replace("/", "-"))
+    return attachment(renderer(report), renderer.content_type, f"spares-{name}-{report.made}.{file_format}")
+
+
+SOME_FAILURES = {
+    "spares": (fleet.USES_A_SPARE, "Failures that used a spare"),
+    "unclear": (fleet.UNCLEAR, "Failures that lack a disposition or a place of repair"),
+}
+
+
+class YearsForm(forms.Form):
+    since = forms.IntegerField(required=False, min_value=1, max_value=9998)
+    until = forms.IntegerField(required=False, min_value=1, max_value=9998)
+
+
+@require_safe
+def records(request: Request, uid: UUID) -> HttpResponse:
+    group, years = find(request.user, uid), YearsForm(request.GET)
+    if not years.is_valid():
+        raise Http404
+    since, until = years.cleaned_data["since"], years.cleaned_data["until"]
+    period = ((since or 0) * clock.YEAR, (until + 1) * clock.YEAR if until else clock.FOREVER)
+    selection = fleet.select(request.user, group).within(*period)
+    labels = [f"{word} {year}" for word, year in (("From", since), ("To", until)) if year]
+    if only := SOME_FAILURES.get(request.GET.get("only", "")):
+        selection, labels = fleet.only(selection, only[0]), [*labels, only[1]]
+    try:
+        found = behind(selection, request.GET.dict())
+    except ValueError:
+        raise Http404 from None
+    found = replace(found, labels=[*found.labels, *labels])
+    return records_page(request, found, group.name, group.get_absolute_url(), [("Group", group.ratings)])

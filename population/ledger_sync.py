@@ -1,0 +1,93 @@
+"""Keeping the stored ledger equal to what the records give."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.apps import apps
+from django.db import models, transaction
+
+from population.counting import clock
+from population.counting.facts import Exclusion
+from population.dossier import Dossier, open_dossiers
+from population.models import LedgerRow, Position, State, Unit, UnitRecord
+from records.bulk_insert import insert
+
+# Units handled at a time, wherever there may be very many.
+CHUNK = 2000
+
+
+def ledger_models() -> list[Any]:
+    return [model for model in apps.get_models() if issubclass(model, LedgerRow | Position)]
+
+
+def write_ledger(dossiers: Sequence[Dossier]) -> None:
+    rows: dict[type, list[models.Model]] = defaultdict(list)
+    for dossier in dossiers:
+        for row in rows_of(dossier):
+            rows[type(row)].append(row)
+    for model in ledger_models():
+        model.objects.filter(unit__in=[dossier.unit.pk for dossier in dossiers]).delete()
+        insert(model, rows[model])
+
+
+def rebuild_ledger() -> int:
+    """Rebuild every unit's rows, and return how many units there are."""
+    count = 0
+    for ids in _chunks():
+        with transaction.atomic():
+            write_ledger(open_dossiers(ids))
+        count += len(ids)
+    return count
+
+
+def units_out_of_step() -> Iterator[Unit]:
+    """The units whose stored rows differ from what their records give. Nothing is written."""
+    columns = {
+        model: [each.attname for each in model._meta.concrete_fields if each.name != "id"] for model in ledger_models()
+    }
+    for ids in _chunks():
+        with transaction.atomic():
+            dossiers = open_dossiers(ids)
+            stored: dict[int, Counter[Any]] = defaultdict(Counter)
+            for model, names in columns.items():
+                for unit_id, *values in model.objects.filter(unit__in=ids).values_list("unit", *names):
+                    stored[unit_id][model, *values] += 1
+        for dossier in dossiers:
+            due = Counter((type(row), *(getattr(row, name) for name in columns[type(row)])) for row in rows_of(dossier))
+            if due != stored[dossier.unit.pk]:
+                yield dossier.unit
+
+
+def _chunks() -> Iterator[list[int]]:
+    ids = list(Unit.objects.order_by("pk").values_list("pk", flat=True))
+    return (ids[start : start + CHUNK] for start in range(0, len(ids), CHUNK))
+
+
+def rows_of(dossier: Dossier) -> Iterator[models.Model]:
+    if not dossier.unit.withdrawn:
+        yield _position(dossier)
+        for record in dossier.live(UnitRecord):
+            yield from record.ledger_rows(dossier)
+
+
+def _position(dossier: Dossier) -> Position:
+    unit, ledger, installations = dossier.unit, dossier.ledger, dossier.installations
+    latest = installations[-1] if installations else None
+    if dossier.running:
+        latest = dossier.running
+        off = ledger.spans[-1].end == clock.FOREVER and Exclusion.DEENERGIZED in ledger.spans[-1].exclusions
+        state = State.DEENERGIZED if off else State.IN_SERVICE
+    elif unit.spare:
+        state = State.SPARE
+    else:
+        state = State.REMOVED if latest and (latest.in_service or latest.removed) else State.UNDATED
+    lacks_date = not unit.spare and (not installations or any(each.in_service is None for each in installations))
+    return Position(
+        unit_id=unit.pk,
+        installation=latest,
+        state=state,
+        lacks_date=lacks_date,
+        serials=f"{unit.serial_key} {unit.serial_likeness}",
+        place=f"{latest.station} {latest.user_id}".casefold() if latest else "",
+    )

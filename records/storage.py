@@ -1,0 +1,90 @@
+"""Writing validated records, with their history. One record and a hundred thousand take the same path."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from uuid import UUID
+
+from django.utils import timezone
+
+from participants.models import Action, Change, User
+from records.bulk_insert import insert, insert_rows
+from records.models import Record
+
+
+@dataclass
+class Edit:
+    """A record being changed in memory, and how it stood before."""
+
+    record: Record
+    subject: UUID
+    utility_id: int
+    # Set where something other than an item has changed.
+    occasion: Action | None = None
+    is_new: bool = field(init=False)
+    before: dict[str, str] = field(init=False)
+    was_withdrawn: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.is_new = self.record.pk is None
+        self.before = {} if self.is_new else self.record.snapshot()
+        self.was_withdrawn = self.record.withdrawn
+
+    @property
+    def action(self) -> Action | None:
+        """None where nothing has changed."""
+        if self.is_new:
+            return Action.CREATED
+        if self.record.withdrawn != self.was_withdrawn:
+            return Action.WITHDRAWN if self.record.withdrawn else Action.RESTORED
+        return self.occasion or (Action.CHANGED if self.record.snapshot() != self.before else None)
+
+
+def store(edits: Iterable[Edit], actor: User, source: str, batch: UUID | None = None) -> None:
+    """Write the edits, inside the caller's transaction. List a parent before its children."""
+    by_model: dict[type[Record], list[Edit]] = defaultdict(list)
+    for edit in edits:
+        by_model[type(edit.record)].append(edit)
+    now = timezone.now()
+    for model, some in by_model.items():
+        _write_rows(model, some)
+        _write_ticks(model, some)
+        insert(Change, [_history(edit, actor, source, batch, now) for edit in some])
+
+
+def _write_rows(model: type[Record], edits: Sequence[Edit]) -> None:
+    columns = [column.attname for column in model._meta.concrete_fields if not column.primary_key]
+    for record in (edit.record for edit in edits if not edit.is_new):
+        record.version += 1
+        model._base_manager.filter(pk=record.pk).update(**{name: getattr(record, name) for name in columns})
+    insert(model, [edit.record for edit in edits if edit.is_new], with_keys=True)
+
+
+def _write_ticks(model: type[Record], edits: Sequence[Edit]) -> None:
+    if tick := model.choice_model():
+        tick.objects.filter(record__in=[edit.record.pk for edit in edits if not edit.is_new]).delete()
+        rows = [
+            (edit.record.pk, item, code)
+            for edit in edits
+            for item, codes in edit.record.ticked.items()
+            for code in codes
+        ]
+        insert_rows(tick, ["record", "item", "code"], rows)
+
+
+def _history(edit: Edit, actor: User, source: str, batch: UUID | None, now: datetime) -> Change:
+    return Change.between(
+        edit.before,
+        edit.record.snapshot(),
+        actor,
+        subject=edit.subject,
+        record=edit.record.uid,
+        record_type=edit.record._meta.label_lower,
+        version=edit.record.version,
+        action=edit.action,
+        organisation_id=edit.utility_id,
+        source=source,
+        batch=batch,
+        when=now,
+    )

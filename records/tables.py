@@ -1,0 +1,27 @@
+"""Columns for the tables of records."""
+
+from typing import Any
+
+import django_tables2
+from django.db.models import F, QuerySet
+
+
+class Column(django_tables2.Column):
+    """Sorts alike on both databases: empty values last, and ties in a fixed order so that no page repeats a row."""
+
+    def order(self, queryset: QuerySet, is_descending: bool) -> tuple[QuerySet, bool]:
+        columns = [F(str(name)) for name in self.order_by or (self.accessor,)]
+        ordering = [each.desc(nulls_last=True) if is_descending else each.asc(nulls_last=True) for each in columns]
+        return queryset.order_by(*ordering, "pk"), True
+
+
+class CodeColumn(Column):
+    """A date or a serial, which must not break at its hyphens."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, attrs={"td": {"class": "unbroken"}}, **kwargs)
+
+
+class NumberColumn(Column):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, attrs={"cell": {"class": "number"}}, **kwargs)

@@ -1,0 +1,49 @@
+"""Searchable, sortable, filterable, paged lists."""
+
+from typing import Any
+
+import django_tables2
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import render
+from django_tables2.rows import BoundRow
+
+from participants.http import Request
+from records.exceptions import StaleError
+from records.filters import RecordFilter
+from records.pagination import KeyPaginator
+
+PAGE_SIZE = 50
+
+
+def list_page(
+    request: Request, template: str, filters: RecordFilter, table_class: type[django_tables2.Table]
+) -> HttpResponse:
+    """The filters must be over all the rows that the user sees."""
+    valid = filters.is_valid()
+    chosen = [name for name in filters.filters if request.GET.get(name)]
+    counted = None if chosen else filters.queryset.model.objects.visible_to(request.user).exclude(filters.is_withdrawn)
+    table = paged_table(request, table_class, filters.qs if valid else filters.queryset.none(), counted)
+    context = {"filters": filters, "table": table, "filtered": bool(chosen), "more_open": set(chosen) - {"q"}}
+    return render(request, template, context, status=200 if valid else 400)
+
+
+def paged_table(
+    request: Request, table_class: type[django_tables2.Table], rows: QuerySet, counted: QuerySet | None = None
+) -> django_tables2.Table:
+    """Sorted and paged as the URL asks, without the column that would only name the user's own organisation."""
+    user = request.user
+    table = table_class(rows, exclude=["utility"] if user.at_utility else ["manufacturer"] if user.at_maker else [])
+    sort = request.GET.get(table.prefixed_order_by_field, "")
+    if sort.removeprefix("-") in [column.name for column in table.columns if column.orderable]:
+        table.order_by = sort
+    table.paginator = KeyPaginator(table.data.data, PAGE_SIZE, counted)
+    table.page = table.paginator.get_page(request.GET.get(table.prefixed_page_field))
+    table.page.object_list = [BoundRow(record, table) for record in table.page]
+    return table
+
+
+def refused(request: Request, title: str, reason: object, record: Any, status: int = 400) -> HttpResponse:
+    """The page that says why a button's action could not be done."""
+    context = {"title": title, "reason": reason, "back": record.get_absolute_url()}
+    return render(request, "records/refused.html", context, status=409 if isinstance(reason, StaleError) else status)

@@ -1,0 +1,68 @@
+"""How often the manufacturer was consulted on a failure's causes, and how often it agreed (8.2)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from reports import charts
+from reports.dimensions import AGREEMENT, Agreement, Dimension
+from reports.engine.tabulate import Key, count_failures, in_order
+from reports.rates import narrowing
+from reports.result import Body, Column, Format, Row, Table
+from reports.selection import Selection
+
+ANSWERS: dict[int | None, tuple[str, str]] = {
+    **{each.value: (each.name.lower(), str(each.label)) for each in Agreement},
+    None: ("not_stated", "Not stated"),
+}
+COUNTS = [
+    Column(key, label, Format.COUNT, "failures", narrowing([AGREEMENT], (code,)))
+    for code, (key, label) in ANSWERS.items()
+]
+NOTES = (
+    "Consulted: agreed, not agreed or invited, out of all reports. An empty item 16 is taken as not consulted.",
+    "Agreeing: agreed, out of those that have an answer.",
+)
+
+
+def agreement(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
+    def rows(by: Sequence[Dimension]) -> list[Row]:
+        counts: dict[Key, Counter[int | None]] = defaultdict(Counter)
+        for key, count in count_failures(selection, [*by, AGREEMENT]).items():
+            counts[key[:-1]][key[-1]] = count
+        found = []
+        for key in in_order(counts, by, selection) if by else [()]:
+            label = " / ".join(each.label(part, selection) for each, part in zip(by, key, strict=True))
+            found.append(Row(_values(label or "All", counts[key]), narrowing(by, key)))
+        return found
+
+    columns = [
+        Column("group", " / ".join(each.heading for each in dimensions), Format.TEXT),
+        Column("failures", "Reports", Format.COUNT, "failures"),
+        *COUNTS,
+        Column("share_consulted", "Consulted (%)", Format.SHARE, "failures"),
+        Column("share_agreeing", "Agreeing (%)", Format.SHARE, "failures"),
+    ]
+    total = rows([])[0]
+    table = Table(columns, rows(dimensions), total)
+    return Body(table, _summary(total.values), NOTES, charts.stacked_chart(table, COUNTS, "Form 2 reports"))
+
+
+def _values(label: str, counts: Counter[int | None]) -> dict[str, Any]:
+    reports, answered = counts.total(), counts[Agreement.AGREED] + counts[Agreement.DISPUTED]
+    return {
+        "group": label,
+        "failures": reports,
+        **{key: counts[code] for code, (key, _) in ANSWERS.items()},
+        "share_consulted": (answered + counts[Agreement.WAITING]) / reports if reports else None,
+        "share_agreeing": counts[Agreement.AGREED] / answered if answered else None,
+    }
+
+
+def _summary(total: Any) -> str:
+    if not total["failures"]:
+        return "There are no Form 2 reports in this selection."
+    sentence = f"The manufacturer was consulted on {total['share_consulted'] * 100:.0f} % of the reports."
+    if total["share_agreeing"] is not None:
+        sentence += f" Where it answered, it agreed in {total['share_agreeing'] * 100:.0f} %."
+    return sentence

@@ -1,0 +1,259 @@
+"""The ways in which a dimension can sort the ledger's rows into groups."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, ClassVar
+
+from django.db.models import (
+    Case,
+    F,
+    FilteredRelation,
+    IntegerChoices,
+    Q,
+    QuerySet,
+    When,
+)
+from django.db.models.lookups import IsNull, LessThanOrEqual
+
+from population.counting import clock, voltage
+from population.expressions import NOT_STATED, OTHER, class_of, first_met, voltage_class
+from records.items import Item
+from records.value_types import Choice
+from reports.selection import Selection
+from tabular.numbers import write_number
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """Sorts ledger rows into groups by a key, which is None for "not stated"."""
+
+    name: str
+    heading: str
+    # A dimension of the failure alone divides by the service of the whole selection (rule 12).
+    splits_service: ClassVar[bool] = True
+
+    def keyed(self, rows: QuerySet, alias: str, selection: Selection) -> QuerySet:
+        return rows.annotate(**{alias: self.key(selection)})
+
+    def key(self, selection: Selection) -> Any:
+        raise NotImplementedError
+
+    def finer(self, selection: Selection) -> tuple["Dimension", Callable[[Any], Any]]:
+        """A dimension by which the database groups faster, and what turns each of its keys into one of ours."""
+        return self, lambda key: key
+
+    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
+        """The keys that get a row, in order, given those that have data."""
+        return sorted(found, key=lambda key: (key is None, _natural(key)))
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return NOT_STATED if key is None else str(key)
+
+    def parse(self, text: str, selection: Selection) -> Any:
+        """A key from its `str`, as a link carries it. Raises ValueError."""
+        return text
+
+
+@dataclass(frozen=True)
+class Named(Dimension):
+    """A text column of the unit or its installation."""
+
+    column: Callable[[Selection], Any]
+
+    def key(self, selection: Selection) -> Any:
+        return self.column(selection)
+
+
+class Station(Dimension):
+    def key(self, selection: Selection) -> Any:
+        return selection.station_key("installation__station_key", "utility")
+
+    def label(self, key: Any, selection: Selection) -> str:
+        if key is None:
+            return "Not stated or not shared" if selection.user.at_maker else NOT_STATED
+        return selection.station_names.get(key, key)
+
+
+class VoltageClass(Dimension):
+    SCHEMES: ClassVar = {"ansi": "ANSI nominal voltages", "cigre": "CIGRE bands", "rated": "Each rated kV"}
+
+    def key(self, selection: Selection) -> Any:
+        return F("unit__h_kv") if selection.classes == "rated" else voltage_class(self._bands(selection), "unit__h_kv")
+
+    def finer(self, selection: Selection) -> tuple[Dimension, Callable[[Any], Any]]:
+        bands, stored = self._bands(selection), Named(self.name, self.heading, lambda _: F("h_kv"))
+        return stored, lambda kv: kv if selection.classes == "rated" else class_of(bands, kv)
+
+    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
+        if selection.classes == "rated":
+            return sorted(found, key=lambda kv: math.inf if kv is None else kv)
+        labels = [band.label for band in self._bands(selection)]
+        always = [f"{kv:g}" for kv in voltage.EXAMPLE_1_KV] if selection.classes == "ansi" else labels
+        return [label for label in (*labels, OTHER, NOT_STATED) if label in found or label in always]
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return write_number(key) if isinstance(key, float) else super().label(key, selection)
+
+    def parse(self, text: str, selection: Selection) -> Any:
+        return float(text) if selection.classes == "rated" else text
+
+    def _bands(self, selection: Selection) -> list[voltage.Band]:
+        return voltage.cigre_bands() if selection.classes == "cigre" else voltage.ansi_bands()
+
+
+@dataclass(frozen=True)
+class Labelled(Dimension):
+    """The first of some named conditions that a row meets."""
+
+    cases: Mapping[str, Any]
+
+    def key(self, selection: Selection) -> Any:
+        return self.case()
+
+    def case(self) -> Case:
+        return first_met(self.cases)
+
+    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
+        return [label for label in (*self.cases, None) if label in found]
+
+
+def bands(name: str, heading: str, value: Any, edges: Sequence[float], scale: float = 1) -> Labelled:
+    """Ranges of a number, each up to and including its edge, as MVA ranges are."""
+    labels = [f"Up to {edges[0]:g}", *(f"Over {low:g} to {high:g}" for low, high in pairwise(edges))]
+    cases: dict[str, Any] = {
+        label: LessThanOrEqual(value, edge * scale) for label, edge in zip(labels, edges, strict=True)
+    }
+    return Labelled(name, heading, cases | {f"Over {edges[-1]:g}": IsNull(value, False)})
+
+
+@dataclass(frozen=True)
+class OfUnit(Dimension):
+    """A choice or a number of Section I, by its item."""
+
+    item: Item
+
+    def key(self, selection: Selection) -> Any:
+        column = F(f"unit__{self.item.name}")
+        if self.item.private and selection.user.at_maker:
+            return Case(When(utility__shares_details=True, then=column))
+        return column
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return NOT_STATED if key is None else self.item.value_type.show(self.item.value_type.write(key))
+
+    def parse(self, text: str, selection: Selection) -> Any:
+        return _whole(text) if isinstance(self.item.value_type, Choice) else float(text)
+
+
+class Vintage(Dimension):
+    def key(self, selection: Selection) -> Any:
+        return F("unit__made_at") / (10 * clock.YEAR)
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return NOT_STATED if key is None else f"{key}0s"
+
+    def parse(self, text: str, selection: Selection) -> int:
+        return _whole(text)
+
+
+class Spanning(Dimension):
+    """A dimension of time. One stretch of service may run through several of its groups, and is split among them."""
+
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        """The selection within one group."""
+        raise NotImplementedError
+
+    def parse(self, text: str, selection: Selection) -> int:
+        return _whole(text)
+
+
+class AgeBands(Spanning):
+    """The key is the age at which a band starts. Like the age cut-off, each starts on an anniversary."""
+
+    STARTS = (0, 5, 10, 20, 30, 40, 50)
+
+    def _end(self, start: int) -> int | None:
+        return next((age for age in self.STARTS if age > start), None)
+
+    def key(self, selection: Selection) -> Any:
+        younger = (When(at__lt=selection.scope.anniversary(end), then=start) for start, end in pairwise(self.STARTS))
+        return Case(*younger, default=self.STARTS[-1])
+
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        end = min(filter(None, (self._end(key), selection.scope.max_age)), default=None)
+        return replace(selection, scope=replace(selection.scope, min_age=key, max_age=end))
+
+    def label(self, key: Any, selection: Selection) -> str:
+        end = self.narrow(selection, key).scope.max_age
+        return f"{key} to under {end}" if end else f"{key} and over"
+
+
+@dataclass(frozen=True)
+class Calendar(Spanning):
+    """Runs of calendar years, across which service is split. The key is the first year divided by `years`."""
+
+    years: int
+
+    @property
+    def ticks(self) -> int:
+        return self.years * clock.YEAR
+
+    def key(self, selection: Selection) -> Any:
+        return F("at") / self.ticks
+
+    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
+        start, end = selection.scope.period
+        edges = [*found]
+        if start != clock.ALWAYS and start <= clock.tick(selection.scope.today):
+            edges.append(start // self.ticks)
+        if end != clock.FOREVER and edges:
+            edges.append(min(end - 1, clock.tick(selection.scope.today)) // self.ticks)
+        return list(range(min(edges), max(edges) + 1)) if edges else []
+
+    def label(self, key: Any, selection: Selection) -> str:
+        start, end = selection.scope.period
+        first = max(key * self.years, start // clock.YEAR)
+        last = min((key + 1) * self.years - 1, (end - 1) // clock.YEAR, selection.scope.today.year)
+        return str(first) if first == last else f"{first}–{last}"
+
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        return selection.within(key * self.ticks, (key + 1) * self.ticks)
+
+
+@dataclass(frozen=True)
+class OfFailure(Dimension):
+    """A choice on Form 2."""
+
+    splits_service = False
+    choices: type[IntegerChoices]
+    column: Any = None
+    # The multi-choice item to use in place of a column. A report appears under each of its ticks (rule 11).
+    ticks: str = ""
+
+    def keyed(self, rows: QuerySet, alias: str, selection: Selection) -> QuerySet:
+        if not self.ticks:
+            return rows.annotate(**{alias: self.column})
+        ticks = FilteredRelation("failure__ticks", condition=Q(failure__ticks__item=self.ticks))
+        return rows.annotate(**{f"{alias}_ticks": ticks}).annotate(**{alias: F(f"{alias}_ticks__code")})
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return NOT_STATED if key is None else str(self.choices(key).label)
+
+    def parse(self, text: str, selection: Selection) -> int:
+        return self.choices(int(text)).value
+
+
+def _whole(text: str) -> int:
+    if not re.fullmatch(r"\d{1,4}", text):
+        raise ValueError(text)
+    return int(text)
+
+
+def _natural(key: Any) -> Any:
+    """Sort "Bay 2" before "Bay 10"."""
+    if not isinstance(key, str):
+        return key or 0
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", key.casefold()))], key

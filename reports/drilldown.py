@@ -1,0 +1,90 @@
+"""The records behind one figure of a report, picked by the same conditions that counted them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import BigIntegerField, F, OuterRef, Q, QuerySet, Subquery, Sum, Value
+from django.db.models.functions import Coalesce
+
+from failures import count_status
+from failures.models import Failure
+from population.counting import clock
+from population.models import Unit
+from population.omissions import Omission
+from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, REASON, Dimension, Spanning
+from reports.engine.tabulate import keyed
+from reports.selection import Selection
+
+
+class Moving(Spanning):
+    """The years of a moving rate, by the last of them."""
+
+    YEARS = 5
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return f"{key + 1 - self.YEARS}–{key}"
+
+    def narrow(self, selection: Selection, key: int) -> Selection:
+        return selection.within((key + 1 - self.YEARS) * clock.YEAR, (key + 1) * clock.YEAR)
+
+
+MOVING = Moving("year", "Years")
+
+
+@dataclass(frozen=True)
+class Drilldown:
+    # What was picked, in words.
+    labels: list[str]
+    # Each with the `service`, in ticks, that it gives.
+    units: QuerySet
+    failures: QuerySet
+
+
+def behind(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
+    """`narrowed` holds a row's and a column's `narrows`. Raises ValueError for one that names nothing."""
+    if "left_out" in narrowed:
+        return _left_out(selection, Omission(narrowed["left_out"]))
+    picked: list[tuple[Dimension, Any]] = []
+    for each in (MOVING,) if "moving" in narrowed else (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON):
+        if (text := narrowed.get(f"in_{each.name}")) is not None:
+            if "\x00" in text or (isinstance(each, Spanning) and not text):
+                raise ValueError(text)
+            picked.append((each, each.parse(text, selection) if text else None))
+    labels = [f"{each.heading}: {each.label(key, selection)}" for each, key in picked]
+    for each, key in picked:
+        if isinstance(each, Spanning):
+            selection = each.narrow(selection, key)
+
+    def narrow(rows: QuerySet, splitting: bool) -> QuerySet:
+        for each, key in picked:
+            if each.splits_service == splitting and not isinstance(each, Spanning):
+                rows, (alias,) = keyed(rows, [each], selection)
+                rows = rows.filter(**{f"{alias}__isnull": True} if key is None else {alias: key})
+        return rows
+
+    service = narrow(selection.service(), True).annotate(length=F("high") - F("low"))
+    failed = narrow(selection.failures(), True)
+    units = _units(selection, service, Q(pk__in=failed.values("unit")))
+    return Drilldown(labels, units, _failures(selection, narrow(failed, False)))
+
+
+def _left_out(selection: Selection, omission: Omission) -> Drilldown:
+    service = selection.stretches().annotate(length=F("end")).none()
+    if part := selection.scope.omitted_service(omission):
+        service = selection.stretches().filter(part.where).annotate(length=part.ticks).filter(length__gt=0)
+    undated = Q()
+    if omission is Omission.NO_IN_SERVICE_DATE:
+        undated = Q(pk__in=selection.positions().filter(lacks_date=True).values("unit"))
+    events = selection.events().filter(count_status.omitted_for(omission, selection.scope, selection.reasons))
+    return Drilldown([f"Left out: {omission.label}"], _units(selection, service, undated), _failures(selection, events))
+
+
+def _units(selection: Selection, service: QuerySet, others: Q) -> QuerySet:
+    own: Any = service.filter(unit=OuterRef("pk")).values("unit").annotate(sum=Sum("length")).values("sum")
+    units = Unit.objects.for_list(selection.user).filter(Q(pk__in=service.values("unit")) | others)
+    return units.annotate(service=Coalesce(Subquery(own), Value(0), output_field=BigIntegerField()))
+
+
+def _failures(selection: Selection, events: QuerySet) -> QuerySet:
+    return Failure.objects.for_list(selection.user, selection.scope).filter(pk__in=events.values("failure"))

@@ -1,0 +1,86 @@
+"""A participant's own figures beside an edition's, over the edition's period. A withheld row yields nothing."""
+
+from dataclasses import replace
+from typing import Any
+
+from participants.models import User
+from population.scope import Scope, months
+from reports import downtime
+from reports.dimensions import DIMENSIONS
+from reports.models import Edition
+from reports.rates import rates
+from reports.result import Column, Format, Row, Table
+from reports.selection import Selection, read_snapshot
+from reports.views.responses import linked
+
+RATE_COLUMNS = [
+    Column("service_years", "Your service years", Format.YEARS),
+    Column("rate", "Your rate (% a year)", Format.PERCENT),
+    Column("industry_rate", "Industry rate (% a year)", Format.PERCENT),
+    Column("failures", "Your forced outages", Format.COUNT),
+    Column("expected", "Expected at the industry rate", Format.YEARS),
+]
+OUTAGE_COLUMNS = [
+    Column("group", "Failure location", Format.TEXT),
+    Column("failures", "Your outages", Format.COUNT),
+    Column("share", "Share of yours (%)", Format.SHARE),
+    Column("industry_share", "Share of the industry’s (%)", Format.SHARE),
+]
+
+
+def industry_panel(user: User, name: str, edition: Edition | None = None) -> dict[str, Any] | None:
+    """For a page: the comparison with this edition or the latest, where there is one to make."""
+    edition = edition or Edition.objects.filter(withdrawn=False).first()
+    if edition is None or user.sees_all or name not in edition.tables:
+        return None
+    with read_snapshot():
+        table = beside(edition, user, name)
+    return {"edition": edition, "table": linked(table, table.rows), "total": table.total and table.total.values}
+
+
+def beside(edition: Edition, user: User, name: str) -> Table:
+    selection = Selection(user, Scope(months(edition.first, edition.last), edition.max_age))
+    if name == "example2":
+        return _outages(edition.tables[name], selection)
+    dimension = DIMENSIONS["year" if name == "example3" else "voltage_class"]
+    industry = {values["group"]: values["rate"] for values in edition.tables[name]["rows"]}
+    rows = []
+    for own in rates(selection, [dimension], edition.confidence / 100).table.rows:
+        if own.values["units"]:
+            rate = industry.get(own.values["group"])
+            expected = None if rate is None else rate * own.values["service_years"]
+            rows.append(Row({**own.values, "industry_rate": rate, "expected": expected}))
+    compared = [row.values for row in rows if row.values["expected"] is not None]
+    years, failures, expected = (
+        sum(values[key] for values in compared) for key in ("service_years", "failures", "expected")
+    )
+    total = None
+    if years:
+        figures = {"service_years": years, "failures": failures, "expected": expected}
+        total = Row({"group": "All compared", **figures, "rate": failures / years, "industry_rate": expected / years})
+    return Table([Column("group", dimension.heading, Format.TEXT), *RATE_COLUMNS], rows, total)
+
+
+def _outages(published: Any, selection: Selection) -> Table:
+    large = replace(selection, scope=replace(selection.scope, mva_over=downtime.MVA_OVER), reasons=downtime.REASONS)
+    own = downtime.downtime(large, [DIMENSIONS["location"]], 0).table
+    assert own.total is not None
+    mine, theirs = (
+        {values["code"]: values for values in rows} for rows in ([row.values for row in own.rows], published["rows"])
+    )
+
+    def share(found: dict[Any, Any], code: int | None, total: int | None) -> float | None:
+        return found.get(code, {"failures": 0})["failures"] / total if total else None
+
+    rows = [
+        Row(
+            {
+                "group": (mine | theirs)[code]["group"],
+                "failures": mine[code]["failures"] if code in mine else 0,
+                "share": share(mine, code, own.total.values["failures"]),
+                "industry_share": share(theirs, code, published["total"]["failures"]),
+            }
+        )
+        for code in DIMENSIONS["location"].groups(mine | theirs, selection)
+    ]
+    return Table(OUTAGE_COLUMNS, rows)

@@ -1,0 +1,126 @@
+"""The one grouping engine: a selection and some dimensions in, units, service and failures for each group out."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+from django.db.models import Count, QuerySet
+
+from population.counting import clock
+from reports.dimensions import AgeBands, Calendar, Dimension
+from reports.engine.aggregate import Failed, Served, tally
+from reports.engine.fetch_arrays import Numbers, distinct, gather
+from reports.selection import Selection
+
+Key = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Cell:
+    key: Key
+    units: int = 0
+    ticks: int = 0
+    failures: int = 0
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    cells: list[Cell]
+    total: Cell
+    first_counted: date | None
+
+
+def tabulate(selection: Selection, dimensions: Sequence[Dimension]) -> list[Cell]:
+    """A cell for each group, in order. With no dimensions, the total. At most one dimension may be a Calendar."""
+    return tabulation(selection, dimensions).cells
+
+
+def tabulation(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
+    """The cells and their total, from one reading of the ledger."""
+    splitting = [each for each in dimensions if each.splits_service]
+    served = _by_service(selection, splitting)
+    exposures = {cell.key: cell for cell in served.cells}
+    failures = Counter({cell.key: cell.failures for cell in served.cells})
+    if len(splitting) < len(dimensions):
+        failures = count_failures(selection, dimensions)
+
+    def cell(key: Key) -> Cell:
+        parts = tuple(part for part, each in zip(key, dimensions, strict=True) if each.splits_service)
+        exposure = exposures.get(parts, Cell(parts))
+        return Cell(key, exposure.units, exposure.ticks, failures[key])
+
+    keys: list[Key] = [()]
+    if len(dimensions) == 1:
+        keys = [(part,) for part in dimensions[0].groups({key[0] for key in failures}, selection)]
+    elif dimensions:
+        keys = in_order(failures, dimensions, selection)
+    return Tabulation([cell(key) for key in keys], served.total, served.first_counted)
+
+
+def in_order(keys: Collection[Key], dimensions: Sequence[Dimension], selection: Selection) -> list[Key]:
+    orders = (each.groups({key[index] for key in keys}, selection) for index, each in enumerate(dimensions))
+    ranks = [{part: rank for rank, part in enumerate(order)} for order in orders]
+    return sorted(keys, key=lambda key: [rank[part] for rank, part in zip(ranks, key, strict=True)])
+
+
+def count_failures(selection: Selection, dimensions: Sequence[Dimension]) -> Counter[Key]:
+    if not dimensions:
+        return Counter({(): selection.failures().count()})
+    rows, aliases = keyed(selection.failures(), dimensions, selection)
+    return Counter(
+        {row[:-1]: row[-1] for row in rows.values(*aliases).annotate(n=Count("pk")).values_list(*aliases, "n")}
+    )
+
+
+def keyed(rows: QuerySet, dimensions: Sequence[Dimension], selection: Selection) -> tuple[QuerySet, list[str]]:
+    aliases = [f"by_{each.name}" for each in dimensions]
+    for alias, each in zip(aliases, dimensions, strict=True):
+        rows = each.keyed(rows, alias, selection)
+    return rows, aliases
+
+
+def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
+    """For dimensions that all split service: the groups that have a unit, in no order."""
+    if bands := next((each for each in dimensions if isinstance(each, AgeBands)), None):
+        place, others = dimensions.index(bands), [each for each in dimensions if each is not bands]
+        cells = [
+            replace(cell, key=(*cell.key[:place], band, *cell.key[place:]))
+            for band in bands.STARTS
+            for cell in _by_service(bands.narrow(selection, band), others).cells
+        ]
+        return replace(_by_service(selection, []), cells=cells)
+
+    calendar = next((each for each in dimensions if isinstance(each, Calendar)), None)
+    keys, served, failed = _read(selection, [each for each in dimensions if each is not calendar])
+    cells = []
+    for group, run, *figures in tally(served, failed, calendar.ticks if calendar else clock.FOREVER):
+        key = list(keys[group])
+        if calendar:
+            key.insert(dimensions.index(calendar), run)
+        cells.append(Cell(tuple(key), *figures))
+    units = distinct(np.concatenate([served.unit, failed.unit]))
+    total = Cell((), units, int((served.high - served.low).sum()), len(failed.at))
+    return Tabulation(cells, total, clock.day_of(int(served.low.min())) if len(served.low) else None)
+
+
+def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[Key], Served, Failed]:
+    """The counted service and failures. Their groups are places in the list of keys."""
+    finer = [each.finer(selection) for each in dimensions]
+    places: dict[Key, int] = {}
+
+    def read(rows: QuerySet, *columns: Any) -> list[Numbers]:
+        rows, aliases = keyed(rows, [dimension for dimension, _ in finer], selection)
+        found = gather(rows, "transformer", *columns, by=aliases)
+        keys = (tuple(ours(part) for (_, ours), part in zip(finer, key, strict=True)) for key in found.keys)
+        groups = np.array([places.setdefault(key, len(places)) for key in keys], np.int64)
+        return [groups.repeat(found.sizes), *found.columns]
+
+    # Stretches with nothing left are dropped here, or the database would work out each one's bounds twice.
+    group, unit, low, high = read(selection.scope.eligible(selection.stretches()), *selection.scope.counted_bounds())
+    counted = low < high
+    served = Served(*(column[counted] for column in (group, unit, low, high)))
+    failed = Failed(*read(selection.failures(), "at"))
+    return list(places), served, failed

@@ -1,0 +1,183 @@
+"""A report's parameters. Pages and commands fill in this same form."""
+
+import copy
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from core.fields import MonthField
+from participants.models import Organisation, User
+from population.counting.facts import Exclusion
+from population.scope import Scope, months
+from reports.dimensions import DIMENSIONS, FAMILIES, Calendar, Dimension, VoltageClass
+from reports.result import Parameter
+from reports.selection import Selection
+from reports.where import ConditionsField
+from tabular.numbers import write_number
+
+INCLUSIONS = {
+    "include_untanked": (Exclusion.UNTANKED, "life after untanking by others"),
+    "include_overloaded": (Exclusion.OVERLOADED, "overloaded units"),
+    "include_out_of_scope": (Exclusion.OUT_OF_SCOPE, "out-of-scope units"),
+}
+
+
+class ConfidenceField(forms.FloatField):
+    """In percent. 0.95 can only mean 95 %, so it is taken too."""
+
+    def clean(self, value: Any) -> float:
+        given = super().clean(value.removesuffix("%").strip() if isinstance(value, str) else value)
+        percent = 95 if given is None else round(given * 100, 10) if given < 1 else given
+        if not 50 <= percent <= 99.9999:
+            raise forms.ValidationError("Give a confidence level from 50 to under 100, such as 95.")
+        return percent
+
+
+class Tick(forms.CheckboxInput):
+    """Django takes any text but "false" for a tick, so `include_overloaded=no` in a URL would include them."""
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
+        return str(data.get(name)).lower() in ("on", "true", "yes", "1")
+
+
+class ParameterForm(forms.Form):
+    confidence = ConfidenceField(label="Confidence (%)", required=False)
+    max_age = forms.IntegerField(label="Age cut-off (yr)", required=False, min_value=1, max_value=200)
+    mva_over = forms.FloatField(label="MVA over", required=False, min_value=0)
+    mva_up_to = forms.FloatField(label="MVA up to", required=False, min_value=0)
+    classes = forms.ChoiceField(label="Voltage classes", required=False, choices=VoltageClass.SCHEMES)
+
+    def __init__(
+        self,
+        user: User,
+        data: Mapping[str, Any],
+        fixed_by: str | None,
+        options: Mapping[str, forms.Field] | None = None,
+    ) -> None:
+        """`fixed_by` is the dimension of a report that offers no choice of one, or empty if it has none."""
+        super().__init__(data, label_suffix="")
+        self.user, self.fixed_by = user, fixed_by
+        month = forms.TextInput({"placeholder": "YYYY[-MM]"})
+        self.fields["from"] = MonthField(label="From", future=True, widget=month)
+        self.fields["to"] = MonthField(label="To", future=True, last=True, widget=month)
+        if fixed_by is None:
+            choices = [(title, [(each.name, each.heading) for each in some]) for title, some in FAMILIES.items()]
+            self.fields["by"] = forms.ChoiceField(label="Group by", choices=choices)
+            self.fields["then_by"] = forms.ChoiceField(label="Then by", choices=[("", "—"), *choices], required=False)
+        self.option_names = list(options or ())
+        self.fields |= {"where": ConditionsField(label="Only where"), **copy.deepcopy(dict(options or {}))}
+        for field in self.fields.values():
+            if isinstance(field, ConditionsField):
+                field.user = user
+        visible = Organisation.objects.visible_to(user)
+        for name, organisations in (("utility", visible.utilities()), ("manufacturer", visible.makers())):
+            self.fields[name] = forms.ModelChoiceField(
+                organisations, to_field_name="uid", label=name.capitalize(), empty_label="All", required=False
+            )
+        for name, (_, what) in INCLUSIONS.items():
+            self.fields[name] = forms.BooleanField(label=f"Include {what}", required=False, widget=Tick)
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        for name in self.fields:
+            end = f"{name.removesuffix('from')}to"
+            if name.endswith("from") and data.get(name) and data.get(end) and data[end].is_before(data[name]):
+                self.add_error(end, f"The period ends before it starts, {data[name]}.")
+        # "Over 0" is no limit at all, so it keeps the units that have no rating.
+        data["mva_over"] = data.get("mva_over") or None
+        if data.get("mva_up_to") is not None and data["mva_up_to"] <= (data["mva_over"] or 0):
+            self.add_error("mva_up_to", f"This must be more than {write_number(data['mva_over'] or 0)}.")
+        if data.get("by") and data.get("then_by"):
+            in_time = all(isinstance(each, Calendar) for each in self.dimensions)
+            if in_time or data["by"] == data["then_by"]:
+                self.add_error("then_by", "Choose two different things, of which at most one is a period of time.")
+        return data
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        names = (
+            [self.fixed_by] if self.fixed_by is not None else [self.cleaned_data["by"], self.cleaned_data["then_by"]]
+        )
+        return [DIMENSIONS[name] for name in names if name]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The values of the report's own parameters."""
+        return {name: self.cleaned_data[name] for name in self.option_names}
+
+    @property
+    def option_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.option_names]
+
+    def _option(self, name: str) -> Parameter:
+        field, value = self.fields[name], self.cleaned_data[name]
+        plain = value if value is None or isinstance(value, str | int | float) else self.data.get(name) or None
+        text = dict(getattr(field, "choices", ())).get(value) if isinstance(value, str) else None
+        return Parameter(
+            name, str(field.label), plain, text or (f"{value:g}" if isinstance(value, float) else str(value or ""))
+        )
+
+    @property
+    def level(self) -> float:
+        return round(self.cleaned_data["confidence"] / 100, 12)
+
+    def selection(self) -> Selection:
+        data = self.cleaned_data
+        scope = Scope(
+            period=months(data["from"], data["to"]),
+            max_age=data["max_age"],
+            mva_over=data["mva_over"],
+            mva_up_to=data["mva_up_to"],
+            included=Exclusion(sum(flag for name, (flag, _) in INCLUSIONS.items() if data[name])),
+        )
+        return Selection(
+            self.user,
+            scope,
+            data["utility"],
+            data["manufacturer"],
+            classes=data["classes"] or "ansi",
+            conditions=data["where"],
+        )
+
+    def stated(self, *, rated: bool, sides: str = ", one-sided", first_counted: date | None = None) -> list[Parameter]:
+        data, user = self.cleaned_data, self.user
+        utility = data["utility"] or (user.organisation if user.at_utility else None)
+        maker = data["manufacturer"] or (user.organisation if user.at_maker else None)
+        limits = [
+            f"{word} {write_number(data[name])}"
+            for word, name in (("over", "mva_over"), ("up to", "mva_up_to"))
+            if data[name]
+        ]
+        names = [each.name for each in self.dimensions]
+        classes = data["classes"] or "ansi"
+        return [
+            Parameter(
+                "from",
+                "From",
+                data["from"] and str(data["from"]),
+                str(data["from"] or (f"{first_counted:%Y-%m}" if first_counted else "First record")),
+            ),
+            Parameter("to", "To", data["to"] and str(data["to"]), str(data["to"] or timezone.localdate())),
+            Parameter("utility", "Utility", utility and utility.name, str(utility or "All")),
+            Parameter("manufacturer", "Manufacturer", maker and maker.name, str(maker or "All")),
+            Parameter("mva_over", "MVA", data["mva_over"], ", ".join(limits).capitalize() or "All ratings"),
+            Parameter("mva_up_to", "MVA up to", data["mva_up_to"], ""),
+            Parameter(
+                "max_age", "Age cut-off", data["max_age"], f"{data['max_age']} years" if data["max_age"] else "None"
+            ),
+            Parameter(
+                "confidence", "Confidence", data["confidence"], f"{data['confidence']:g} %{sides}" if rated else ""
+            ),
+            Parameter(
+                "classes", "Voltage classes", classes, VoltageClass.SCHEMES[classes] if "voltage_class" in names else ""
+            ),
+            Parameter("by", "Grouped by", names, ""),
+            *map(self._option, ("where", *self.option_names)),
+            *(
+                Parameter(name, "Also included", data[name], what.capitalize() if data[name] else "")
+                for name, (_, what) in INCLUSIONS.items()
+            ),
+        ]

@@ -1,0 +1,106 @@
+"""The two selections of a comparison. Each narrows the report's own by conditions, a period or both."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django import forms
+from django.db.models import Case, Max, Min, Q, When
+from django.db.models.lookups import Exact
+
+from core.fields import MonthField
+from population.counting import clock
+from population.counting.deenergized import Interval
+from population.models import Unit
+from population.scope import months
+from reports.selection import Selection
+from reports.where import NO_CONDITIONS, Condition, Conditions, ConditionsField
+from tabular.partial_date import PartialDate
+
+NAMES = ("first", "second")
+ALL_TIME = (clock.ALWAYS, clock.FOREVER)
+RECENT_YEARS = 10
+
+
+class SideField(ConditionsField):
+    def clean(self, value: Any) -> Conditions:
+        conditions = super().clean(value)
+        if conditions.pick_failures:
+            raise forms.ValidationError(
+                "Choose units here, by Form 1 items. To compare one kind of failure, put its Form 2 condition under "
+                "“Only where”, which applies to both selections."
+            )
+        return conditions
+
+
+def _fields(name: str, help_text: str) -> dict[str, forms.Field]:
+    title, month = name.capitalize(), forms.TextInput({"placeholder": "YYYY[-MM]"})
+    return {
+        name: SideField(label=f"{title} selection", help_text=help_text),
+        f"{name}_from": MonthField(label=f"{title}: from", future=True, widget=month),
+        f"{name}_to": MonthField(label=f"{title}: to", future=True, last=True, widget=month),
+    }
+
+
+OPTIONS = {
+    **_fields("first", "Which units. For before and after, give only the periods."),
+    **_fields("second", "If left empty, all the other units."),
+}
+
+
+@dataclass(frozen=True)
+class Side:
+    conditions: Conditions = NO_CONDITIONS
+    period: Interval = ALL_TIME
+
+    def __str__(self) -> str:
+        start, end = self.period
+        since = f" from {_month(start)}" if start != clock.ALWAYS else ""
+        until = f" to {_month(end - 1)}" if end != clock.FOREVER else ""
+        return ",".join(filter(None, (str(self.conditions) or "All units", since + until)))
+
+    def of(self, selection: Selection) -> Selection:
+        return replace(selection.within(*self.period), conditions=selection.conditions + self.conditions)
+
+
+def sides(selection: Selection, options: Mapping[str, Any]) -> tuple[Side, Side]:
+    """A side that is not given is what the other leaves: the other units, or failing that the other years."""
+    first, second = (Side(options[name], months(options[f"{name}_from"], options[f"{name}_to"])) for name in NAMES)
+    if not any(options.values()):
+        first = Side(period=_recent(selection))
+    return _completed(first, second), _completed(second, first)
+
+
+def pick(selection: Selection, narrowed: Mapping[str, str], **options: Any) -> tuple[Selection, list[str]]:
+    """The side that a figure's link names."""
+    if "side" not in narrowed:
+        return selection, []
+    side = sides(selection, options)[NAMES.index(narrowed["side"])]
+    return side.of(selection), [str(side)]
+
+
+def _completed(side: Side, other: Side) -> Side:
+    if side.conditions:
+        return side
+    if other.conditions:
+        # NOT would lose the units for which an item is blank.
+        unmet = Q(Exact(Case(When(other.conditions.of_service(), then=1), default=0), 0))
+        return replace(side, conditions=Conditions((Condition(Unit, unmet, "All other units"),)))
+    if side.period != ALL_TIME:
+        return side
+    start, end = other.period
+    return Side(period=(clock.ALWAYS, start) if end == clock.FOREVER else (end, clock.FOREVER))
+
+
+def _recent(selection: Selection) -> Interval:
+    """The last ten calendar years with service, or the later half of a shorter record."""
+    span = selection.service().aggregate(start=Min("low"), end=Max("high"))
+    first = last = selection.scope.today.year
+    if span["start"] is not None:
+        first, last = span["start"] // clock.YEAR, (span["end"] - 1) // clock.YEAR
+    return months(PartialDate(max(last + 1 - RECENT_YEARS, (first + last + 1) // 2), 1), None)
+
+
+def _month(tick: int) -> str:
+    year, month = divmod(tick * 12 // clock.YEAR, 12)
+    return f"{year}-{month + 1:02}"

@@ -1,0 +1,57 @@
+"""Table A.1 as a calculator. It reads no records."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from lifestats.availability import limit_factor
+from lifestats.rates import failure_rate
+from participants.http import Request
+from reports.forms import ConfidenceField
+from reports.rates import summary
+from reports.result import Column, Format, Row, Table
+from reports.views.responses import linked
+
+LEVELS = (80, 90, 95, 99)
+MAX_FAILURES = 30
+# The example of A.1.4.
+EXAMPLE = {"failures": "6", "years": "162", "confidence": "95"}
+
+
+class CalculatorForm(forms.Form):
+    failures = forms.IntegerField(label="Forced outages", min_value=0, max_value=10**9)
+    years = forms.FloatField(label="Service years", min_value=0.001, max_value=10**12, widget=forms.TextInput)
+    confidence = ConfidenceField(label="Confidence (%)", required=False)
+
+
+@require_safe
+def table_a1(request: Request) -> HttpResponse:
+    form = CalculatorForm(request.GET or EXAMPLE, label_suffix="")
+    context = {
+        "title": "Table A.1 calculator",
+        "form": form,
+        "levels": LEVELS,
+        "factors": {
+            failures: [limit_factor(failures, level / 100) for level in LEVELS]
+            for failures in range(1, MAX_FAILURES + 1)
+        },
+        **(_answer(**form.cleaned_data) if form.is_valid() else {}),
+    }
+    return render(request, "inference/table_a1.html", context, status=200 if form.is_valid() else 400)
+
+
+def _answer(failures: int, years: float, confidence: float) -> dict[str, Any]:
+    level = confidence / 100
+    rate = failure_rate(failures, years, level)
+    values = {"failures": failures, "service_years": years, "factor": limit_factor(failures, level), **vars(rate)}
+    columns = [
+        Column("failures", "Forced outages", Format.TEXT),
+        Column("rate", "Rate (% a year)", Format.PERCENT),
+        Column("factor", "Factor", Format.NUMBER),
+        Column("upper_limit", f"{confidence:g} % upper limit (% a year)", Format.PERCENT),
+    ]
+    table = Table(columns, [Row(values)])
+    return {"answer": linked(table, table.rows), "summary": summary(values, level)}

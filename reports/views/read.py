@@ -1,0 +1,126 @@
+from typing import Any
+from urllib.parse import urlencode
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from failures.tables import FailureTable
+from participants.http import Request
+from population.counting import clock
+from population.tables import UnitTable
+from records.tables import NumberColumn
+from records.views import paged_table
+from reports.catalogue import CATALOGUE
+from reports.definition import Definition
+from reports.drilldown import Drilldown
+from reports.editions.benchmark import industry_panel
+from reports.forms import INCLUSIONS, ParameterForm
+from reports.render import RENDERERS
+from reports.views.responses import attachment, chart_response, linked, shown_parts
+from reports.views.saved import SaveForm, can_save
+from reports.where import menu
+
+ROWS_ON_A_PAGE = 150
+DOWNLOADS = ("csv", "xlsx", "pdf")
+
+
+def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict[str, str]]:
+    """The report, its parameters, and those of them that differ from leaving them out."""
+    if name not in CATALOGUE:
+        raise Http404
+    definition = CATALOGUE[name]
+    asked = request.GET.dict()
+    if len(by := request.GET.getlist("by")) > 1:
+        # As on the command line.
+        asked |= {"by": by[0], "then_by": by[1]}
+    form = definition.form(request.user, asked)
+    given = {key: text for key, text in asked.items() if key in form.fields and (text or key in definition.defaults)}
+    return definition, form, given
+
+
+@require_safe
+def report(request: Request, name: str) -> HttpResponse:
+    definition, form, given = _asked(request, name)
+    context: dict[str, Any] = {
+        "definition": definition,
+        "form": form,
+        "query": urlencode(given),
+        "title": "Report",
+        "filter_items": menu(request.user),
+    }
+    if not form.is_valid():
+        return render(request, "reports/report.html", context, status=400)
+    result = definition.run(form)
+    table, records = result.body.table, reverse("report_records", args=[name])
+    page = Paginator(table.rows, ROWS_ON_A_PAGE).get_page(request.GET.get("page"))
+    context |= {
+        "title": result.title,
+        "report": result,
+        "page": page,
+        "downloads": DOWNLOADS,
+        "industry": industry_panel(request.user, name),
+        "more_open": any(given.get(key) for key in ("where", "utility", "manufacturer", *INCLUSIONS)),
+        "parts": shown_parts(
+            result, f"{reverse('report_download', args=[name, 'svg'])}?{urlencode(given)}&", records, given, list(page)
+        ),
+        "save_form": SaveForm(request.user, initial={"name": result.title}) if can_save(request.user) else None,
+        "left_out": linked(result.left_out, result.left_out.rows, records, given),
+    }
+    return render(request, "reports/report.html", context)
+
+
+@require_safe
+def download(request: Request, name: str, file_format: str) -> HttpResponse:
+    if file_format not in (*DOWNLOADS, "json", "svg"):
+        raise Http404
+    definition, form, _ = _asked(request, name)
+    if not form.is_valid():
+        return report(request, name)
+    result = definition.run(form)
+    if file_format == "svg":
+        return chart_response(request, result)
+    renderer = RENDERERS[file_format]
+    return attachment(renderer(result), renderer.content_type, f"{name}-{result.made}.{file_format}")
+
+
+class ServiceTable(UnitTable):
+    service = NumberColumn("Years")
+
+    def render_service(self, value: int) -> str:
+        return f"{clock.years(int(value)):,.2f}"
+
+
+@require_safe
+def records(request: Request, name: str) -> HttpResponse:
+    """The units and the Form 2 reports behind one figure."""
+    definition, form, given = _asked(request, name)
+    if not form.is_valid():
+        return report(request, name)
+    try:
+        found = definition.behind(form, request.GET.dict())
+    except ValueError:
+        raise Http404 from None
+    back = f"{reverse('report', args=[name])}?{urlencode(given)}"
+    parameters = form.stated(rated=False, first_counted=definition.selection(form).first_counted())
+    stated = [(each.label, each.text) for each in parameters if each.text]
+    return records_page(request, found, definition.title_for(form), back, stated)
+
+
+def records_page(
+    request: Request, found: Drilldown, title: str, back: str, stated: list[tuple[str, str]]
+) -> HttpResponse:
+    show_units = request.GET.get("show") != "failures"
+    context = {
+        "title": title,
+        "back": back,
+        "labels": found.labels,
+        "stated": stated,
+        "show_units": show_units,
+        "unit_count": found.units.count(),
+        "failure_count": found.failures.count(),
+        "table": paged_table(request, *((ServiceTable, found.units) if show_units else (FailureTable, found.failures))),
+    }
+    return render(request, "reports/records.html", context)

@@ -1,0 +1,241 @@
+"""Filtering a report on any form item: `ltc_type != No LTC and h_kv >= 230 and causes = Lightning; Animals`."""
+
+import difflib
+import operator
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+from django import forms
+from django.db.models import Exists, F, OuterRef, Q, TextField, Value
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import In
+
+from failures.models import Failure
+from participants.models import Organisation, User
+from population.counting.voltage import ansi_bands
+from population.models import Installation, Unit
+from population.models.unit import serial_key
+from records.items import Item
+from records.value_types import Choice, Conventions, Date, Flag, MultipleChoice, Number, Text, YesOrNo
+from tabular.errors import CellError
+from tabular.partial_date import PartialDate, Precision
+
+# From a ledger row to each kind of record.
+PATHS: dict[Any, str] = {Unit: "unit", Installation: "installation", Failure: "failure"}
+VOLTAGE_CLASS = Item("voltage_class", "", "Voltage class (kV)", Text())
+ITEMS = {item.name: (model, item) for model in PATHS for item in model.layout} | {
+    VOLTAGE_CLASS.name: (Unit, VOLTAGE_CLASS)
+}
+ORDERED = {">": "gt", ">=": "gte", "<": "lt", "<=": "lte"}
+SIGN = r"!=|>=|<=|=|>|<"
+NOT_STATED = "not stated"
+MAX_CONDITIONS = 20
+# Dimensions that are an item under another name.
+ALIASES = {"bil": "h_bil", "location": "locations", "cause": "causes", "result": "results"}
+
+
+@dataclass(frozen=True)
+class Condition:
+    model: Any
+    where: Q
+    words: str
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """All must hold. One on Form 2 picks failures, and leaves the service that they are divided by whole (rule 12)."""
+
+    each: tuple[Condition, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.each)
+
+    def __str__(self) -> str:
+        return " and ".join(condition.words for condition in self.each)
+
+    def __add__(self, other: "Conditions") -> "Conditions":
+        return Conditions(self.each + other.each)
+
+    def of_service(self) -> Q:
+        return Q(*(condition.where for condition in self.each if condition.model is not Failure))
+
+    def of_events(self) -> Q:
+        return Q(*(condition.where for condition in self.each))
+
+    @property
+    def pick_failures(self) -> bool:
+        return any(condition.model is Failure for condition in self.each)
+
+
+NO_CONDITIONS = Conditions()
+
+
+class ConditionsField(forms.CharField):
+    """Its form sets `user`, who must be allowed to see what is filtered by."""
+
+    user: User
+
+    def __init__(self, **kwargs: Any) -> None:
+        widget = forms.TextInput({"data-conditions": "", "placeholder": "Such as: h_kv >= 230 and ltc_type != No LTC"})
+        super().__init__(**{"required": False, "max_length": 2000, "widget": widget, **kwargs})
+
+    def clean(self, value: Any) -> Conditions:
+        try:
+            return read_conditions(super().clean(value), self.user)
+        except CellError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+def read_conditions(text: str, user: User) -> Conditions:
+    clauses = re.split(rf"\s+and\s+(?=\w+\s*(?:{SIGN}))", text.strip(), flags=re.IGNORECASE) if text.strip() else []
+    if len(clauses) > MAX_CONDITIONS:
+        raise CellError(f"Give at most {MAX_CONDITIONS} conditions.")
+    return Conditions(tuple(_condition(clause, user) for clause in clauses))
+
+
+def offered(user: User) -> Iterator[tuple[Any, Item]]:
+    """A manufacturer is offered no private item, since some of the owners will not have shared it."""
+    return ((model, item) for model, item in ITEMS.values() if not (user.at_maker and model.layout.is_private(item)))
+
+
+def menu(user: User) -> list[dict[str, Any]]:
+    """For the page's menus that write a condition."""
+
+    def values(item: Item) -> list[str]:
+        if item is VOLTAGE_CLASS:
+            return [band.label for band in ansi_bands()]
+        return (
+            list(item.value_type.labels.values())
+            if isinstance(item.value_type, Choice)
+            else ["yes", "no"]
+            if isinstance(item.value_type, YesOrNo)
+            else []
+        )
+
+    return [
+        {
+            "name": item.name,
+            "title": item.title,
+            "form": "Form 2" if model is Failure else "Form 1",
+            "values": values(item),
+            "ordered": isinstance(item.value_type, Number | Date),
+        }
+        for model, item in offered(user)
+        if not item.specifies and item.name != "failure_date"
+    ]
+
+
+def _condition(clause: str, user: User) -> Condition:
+    if not (found := re.fullmatch(rf"(\w+)\s*({SIGN})\s*(.*)", clause, re.DOTALL)):
+        raise CellError(f"“{clause}” is not a condition. Write an item, a sign and a value, such as h_kv >= 230.")
+    name, sign, given = found[1].lower(), found[2], found[3]
+    if re.search(rf"\sor\s+\w+\s*(?:{SIGN})", given, re.IGNORECASE):
+        raise CellError(f"For either of two values, put a semicolon between them: {name} = one; other.")
+    if name == "failure_date":
+        raise CellError("This would drop failures and keep their service. Set the period, with From and To.")
+    name = ALIASES.get(name, name)
+    if group := _group(name, sign, given, user):
+        return group
+    allowed = {item.name: (model, item) for model, item in offered(user)}
+    if name not in allowed:
+        near = difflib.get_close_matches(name, allowed, n=1)
+        raise CellError(f"There is no item “{name}” to filter by." + (f" Did you mean {near[0]}?" if near else ""))
+    model, item = allowed[name]
+    texts = [text.strip() for text in given.split(";")]
+    if len(texts) > MAX_CONDITIONS * 2 or (
+        sign in ORDERED and (len(texts) > 1 or not isinstance(item.value_type, Number | Date))
+    ):
+        raise CellError(f"{name}: {sign} does not go with this. Only numbers and dates have an order.")
+    try:
+        tests, shown = zip(*(_test(model, item, sign, text, user) for text in texts), strict=True)
+    except CellError as error:
+        raise CellError(f"{name}: {error}") from None
+    where = reduce(operator.or_, tests)
+    if sign == "!=":
+        # A blank is not known to differ.
+        where = (
+            ~where & ~_test(model, item, "=", NOT_STATED, user)[0] if not isinstance(item.value_type, Flag) else ~where
+        )
+    return Condition(
+        model,
+        where,
+        f"{item.label} {sign.replace('!=', '≠').replace('>=', '≥').replace('<=', '≤')} {' or '.join(shown)}",
+    )
+
+
+def _group(name: str, sign: str, given: str, user: User) -> Condition | None:
+    """A row of a report as a condition, where its dimension is not an item too: `ltc = With LTC`, `utility = North`."""
+    from reports.dimensions import DIMENSIONS, Labelled
+
+    dimension = DIMENSIONS.get(name)
+    if isinstance(dimension, Labelled) and name != "storage_time":
+        column: Any = Coalesce(dimension.case(), Value(NOT_STATED), output_field=TextField())
+        known = {label.casefold(): label for label in (*dimension.cases, NOT_STATED)}
+    elif dimension and name == "utility":
+        column = F("unit__utility__name")
+        known = {each.name.casefold(): each.name for each in Organisation.objects.visible_to(user).utilities()}
+    elif dimension and name not in ITEMS:
+        raise CellError(f"{name} groups a report but cannot filter one. Use an item, the period or the age cut-off.")
+    else:
+        return None
+    texts = [text.strip().casefold() for text in given.split(";")]
+    if sign in ORDERED or not known.keys() >= set(texts):
+        raise CellError(f"{name}: Use = or !=, and choose from: {'; '.join(list(known.values())[:MAX_CONDITIONS])}.")
+    chosen = [known[text] for text in texts]
+    where = Q(In(column, chosen)) if sign == "=" else ~Q(In(column, [*chosen, NOT_STATED]))
+    return Condition(Unit, where, f"{dimension.heading} {sign.replace('!=', '≠')} {' or '.join(chosen)}")
+
+
+def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, str]:
+    """The rows that have this value or, for a sign of order, are on that side of it. Also the value in words."""
+    path, kind = PATHS[model], item.value_type
+    column = f"{path}__{ {'mva': 'top_mva', 'voltage_class': 'h_kv'}.get(item.name, item.name) }"
+    ticks = model.choice_model().objects.filter(record=OuterRef(path), item=item.name)
+    value = None if text.lower() == NOT_STATED else kind.read(text, Conventions())
+    if isinstance(kind, Flag):
+        return Q(**{column: bool(value)}), "yes" if value else "no"
+    if kind.is_empty(value):
+        if sign in ORDERED or text.lower() != NOT_STATED:
+            raise CellError(f"Give a value, or “= {NOT_STATED}”.")
+        is_text = isinstance(kind, Text) and item.name not in ("manufacturer", "voltage_class")
+        return ~Q(Exists(ticks)) if isinstance(kind, MultipleChoice) else Q(
+            **{column: "" if is_text else None}
+        ), NOT_STATED
+    shown = kind.show(kind.write(value))
+    if isinstance(kind, MultipleChoice):
+        return Q(Exists(ticks.filter(code__in=value))), shown
+    if isinstance(value, PartialDate):
+        return _dated(column, sign, value), shown
+    if isinstance(kind, Text):
+        return _worded(column, item, str(value), user), shown
+    return Q(**{f"{column}__{ORDERED.get(sign, 'exact')}": max(value) if isinstance(value, tuple) else value}), shown
+
+
+def _dated(column: str, sign: str, value: PartialDate) -> Q:
+    """The value is a whole year, month or day. A stored date stands for its first day."""
+    first = list(value.parts)
+    while len(first) > 1 and first[-1] == 1:
+        first.pop()
+    since = Q(**{f"{column}__gte": PartialDate(*first)})
+    until = Q(
+        **{f"{column}__lte": str(value) + {Precision.YEAR: "-12-31", Precision.MONTH: "-31"}.get(value.precision, "")}
+    )
+    stated = Q(**{f"{column}__isnull": False})
+    return {">=": since, "<=": until, "<": stated & ~since, ">": stated & ~until}.get(sign, since & until)
+
+
+def _worded(column: str, item: Item, text: str, user: User) -> Q:
+    if item is VOLTAGE_CLASS:
+        if not (band := next((band for band in ansi_bands() if band.label == text), None)):
+            raise CellError(f"Choose from: {', '.join(band.label for band in ansi_bands())}.")
+        return Q(**{f"{column}__gte": band.low, f"{column}__lt": band.high})
+    if item.name == "manufacturer":
+        if not (maker := Organisation.objects.visible_to(user).makers().named(text).first()):
+            raise CellError(f"None of your units is by “{text}”.")
+        return Q(**{column: maker})
+    if item.name in ("serial", "station"):
+        return Q(**{f"{column}_key": serial_key(text)})
+    return Q(**{f"{column}__{'icontains' if item.name == 'details' else 'iexact'}": text})

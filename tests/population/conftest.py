@@ -1,0 +1,1 @@
+from tests.sample_records import failure, transformer  # noqa: F401

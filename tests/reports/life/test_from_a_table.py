@@ -1,0 +1,87 @@
+import base64
+import json
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError
+
+from tabular.numeric_table import Heading, label, number, read_figures
+from tests.support import command, shared_data, words
+
+TABLE = "time,event,entry\n3.5,1,0\n8,0,0\n9,1,2.5\n14,1,0\n30,0,12\n"
+
+
+@pytest.fixture
+def calc(tmp_path):
+    def run(text):
+        (tmp_path / "lives.csv").write_text(text, encoding="utf-8")
+        return json.loads(command("calc", "life", tmp_path / "lives.csv", "--format", "json")[0])
+
+    return run
+
+
+def test_relife(product):
+    path = shared_data("relife") / "power_transformer.csv"
+    found = json.loads(product.run("calc", "life", path, "--format", "json").stdout)
+    assert (found["failures"], round(found["weibull"]["shape"], 5)) == (318, 3.46597)
+    assert sum(step["failures"] for step in found["kaplan_meier"]) == 318
+    assert len(found["rows"]) <= 16
+
+
+def test_as_people_type_it(calc):
+    typed = "Our fleet\n\nEntry age;Age (years);Failed\n0;3,5;yes\n0;8;no\n2,5;9;1,0\n0;14 yr;failed\n12;30;censored\n"
+    assert calc(typed)["weibull"] == calc(TABLE)["weibull"]
+
+
+def test_a_misnamed_entry_column_is_not_passed_over_in_silence(calc):
+    warnings = " ".join(calc(TABLE.replace("entry", "since"))["warnings"])
+    assert "Columns not used: “since”" in warnings and "No entry age is given for 5 rows" in warnings
+
+
+@pytest.mark.parametrize(("row", "age"), [("0,1,0", 0.05), ("2,1,2", 2.05)])
+def test_a_failure_with_no_time_at_risk_is_placed_at_half_the_precision(calc, row, age):
+    found = calc(f"{TABLE}{row}\n")
+    assert found["kaplan_meier"][0]["age"] == pytest.approx(age)
+    assert "row 7" in found["warnings"][0]
+
+
+@pytest.mark.parametrize("rows", ["5,0\n9,0", "5,0\n9,1", "0,1"])
+def test_no_estimate_gives_the_reason_and_no_number(calc, rows):
+    found = calc(f"time,event\n{rows}\n")
+    assert found["weibull"] is found["lognormal"] is None
+    assert found["no_estimate"]["weibull"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TABLE + "old,1,0", "Row 7, column time, “old”: This is not a number"),
+        (TABLE + "-4,1,0", "Row 7, column time, “-4”: This must be 0 or more"),
+        (TABLE + "4,2,0", "Row 7, column event, “2”: Write 1"),
+        (TABLE + "4,,0", "Row 7, column event, empty"),
+        (TABLE + "4,1,6", "Row 7, column entry, “6”: Observation cannot begin after"),
+        ("time,entry\n4,0", "no column named event"),
+        ("time,age,event\n4,4,1", "Two columns give time"),
+        ("time,event\n", "no rows"),
+        ("time,event\n0,0", "No row has any time at risk"),
+    ],
+)
+def test_errors_name_the_row_the_column_and_the_value(calc, text, message):
+    with pytest.raises(CommandError, match=message):
+        calc(text)
+
+
+def test_further_columns_can_be_read_under_their_own_names():
+    figures = read_figures(b"Unit;oil;gas\nT1.2;1,250;2,5\n", [Heading("unit", label)], others=number())
+    assert figures.columns == {"unit": ["T1.2"], "oil": [1.25], "gas": [2.5]}
+
+
+def test_the_page(signed_in, calc):
+    viewer = signed_in("viewer")
+    assert "/life-table/" in viewer.get("/reports/life/").content.decode()
+    page = viewer.post("/life-table/", {"file": SimpleUploadedFile("lives.csv", TABLE.encode())})
+    assert "3 failures among 5 transformers" in words(page)
+    assert page.content.count(b'<img class="chart" src="data:image/svg+xml') == 2
+    assert json.loads(base64.b64decode(page.context["downloads"]["json"].partition(",")[2])) == calc(TABLE)
+    page = viewer.post("/life-table/", {"file": SimpleUploadedFile("lives.csv", b"time,event\n<b>,1\n")})
+    assert page.status_code == 400 and "Row 2, column time, “<b>”" in words(page)
