@@ -22,7 +22,7 @@ def data_folder() -> Path:
     return folder
 
 
-def kept_secret(path: Path, size: int = 32) -> str:
+def stored_secret(path: Path, size: int = 32) -> str:
     """A random value, made on first use and readable by its owner alone."""
     if not path.exists():
         with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:

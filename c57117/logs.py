@@ -1,7 +1,7 @@
 import logging
 
 
-class BriefRefusals(logging.Filter):
+class HideClientErrorTracebacks(logging.Filter):
     """A 4xx is the product at work, not a fault in it, so its line needs no traceback."""
 
     def filter(self, record: logging.LogRecord) -> bool:

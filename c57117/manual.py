@@ -6,11 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from django.conf import settings
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.urls import reverse
 from django.utils.text import slugify
-from django.views.decorators.http import require_safe
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
@@ -21,13 +18,6 @@ PAGE_LINK = re.compile(r"(?:docs/)?([a-z-]+)\.md(#.*)?")
 class Page:
     title: str
     html: str
-
-
-@require_safe
-def manual(request: HttpRequest, name: str = "") -> HttpResponse:
-    if name and name not in files():
-        raise Http404
-    return render(request, "manual.html", {"page": page(name), "is_contents": not name})
 
 
 @cache
@@ -48,13 +38,13 @@ def page(name: str) -> Page:
         if token.type == "heading_open" and following:
             token.attrSet("id", slugify(following.content, allow_unicode=True))
         for each in (token, *(token.children or ())):
-            _dress(each)
+            _adapt_for_site(each)
     html = markdown.renderer.render(tokens, markdown.options, {})
     html = html.replace("<table>", '<div class="table-responsive" tabindex="0"><table class="table">')
     return Page(tokens[1].content, html.replace("</table>", "</table></div>").replace("<pre>", '<pre tabindex="0">'))
 
 
-def _dress(token: Token) -> None:
+def _adapt_for_site(token: Token) -> None:
     if link := PAGE_LINK.fullmatch(str(token.attrs.get("href", ""))):
         token.attrSet("href", reverse("manual_page", args=[link[1]]) + (link[2] or ""))
     # The content security policy allows no inline style.

@@ -7,10 +7,10 @@ from django.urls import reverse
 from failures.filters import concurrences
 from participants.models import User
 from population.models import Proposal, Unit
-from reports.editions.returns import is_behind, is_pool, last_december, with_returns
+from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
 
 
-def waiting_for(user: User) -> list[tuple[int, str, str]]:
+def pending_tasks(user: User) -> list[tuple[int, str, str]]:
     """How many, of what, and where to deal with them."""
     return [(count, one if count == 1 else many, url) for count, one, many, url in _counts(user) if count]
 
@@ -53,14 +53,14 @@ def _counts(user: User) -> Iterator[tuple[int, str, str, str]]:
         yield pending, "transfer to settle", "transfers to settle", reverse("transfers")
     if is_pool():
         due = last_december()
-        behind = [each for each in with_returns(user) if is_behind(each, due)]
+        overdue = [each for each in with_returns(user) if is_return_overdue(each, due)]
         if user.sees_all:
             yield (
-                len(behind),
+                len(overdue),
                 "utility is behind with its return",
                 "utilities are behind with their returns",
                 reverse("returns"),
             )
         else:
-            owed = sum(user.can_manage(each) for each in behind)
+            owed = sum(user.can_manage(each) for each in overdue)
             yield owed, f"return is due: confirm your records through {due}", "", reverse("returns")

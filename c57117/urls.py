@@ -1,7 +1,6 @@
 from django.urls import include, path
 
-from c57117 import manual
-from c57117.views import health, home
+from c57117.views import health, home, manual
 
 handler500 = health.failed
 

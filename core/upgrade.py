@@ -14,7 +14,7 @@ from django.utils import timezone
 
 # Any number will do for PostgreSQL's advisory lock, so long as every process uses it.
 LOCK = 57117
-PATIENCE_SECONDS = 3600
+LOCK_TIMEOUT_SECONDS = 3600
 
 
 def migrate_if_needed() -> Path | None:
@@ -23,7 +23,7 @@ def migrate_if_needed() -> Path | None:
         return None
     # SQLite would wait for ever to copy a database that this connection is writing to.
     assert not connection.in_atomic_block, "a database cannot be upgraded inside a transaction"
-    with _alone():
+    with _upgrade_lock():
         executor = MigrationExecutor(connection)
         plan = _plan(executor)
         copy = _copy_sqlite() if plan and executor.loader.applied_migrations and connection.vendor == "sqlite" else None
@@ -45,7 +45,7 @@ def _plan(executor: MigrationExecutor) -> list[Any]:
 
 
 @contextmanager
-def _alone() -> Iterator[None]:
+def _upgrade_lock() -> Iterator[None]:
     """Server processes that start together take turns."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
@@ -56,7 +56,7 @@ def _alone() -> Iterator[None]:
                 cursor.execute("SELECT pg_advisory_unlock(%s)", [LOCK])
     else:
         # An empty database of its own is a lock that works alike on every platform.
-        with closing(sqlite3.connect(settings.HOME / "upgrade.lock", timeout=PATIENCE_SECONDS)) as lock:
+        with closing(sqlite3.connect(settings.HOME / "upgrade.lock", timeout=LOCK_TIMEOUT_SECONDS)) as lock:
             lock.execute("BEGIN EXCLUSIVE")
             yield
 

@@ -14,7 +14,7 @@ from participants.models import Action, Invitation, Organisation, Role, User
 from participants.models.invitation import digest
 
 
-def hold_members(organisation: Organisation | None, actor: User) -> None:
+def lock_members(organisation: Organisation | None, actor: User) -> None:
     """Make changes to one set of members take turns, so that two admins cannot remove each other at once."""
     list(User.objects.filter(organisation=organisation).order_by("pk").select_for_update(no_key=True))
     now = User.objects.get(pk=actor.pk)
@@ -25,7 +25,7 @@ def hold_members(organisation: Organisation | None, actor: User) -> None:
 def invite(form: InvitationForm, actor: User) -> str:
     """Returns the code for the link. An earlier invitation to the same address stops working."""
     invitation, code = form.instance, secrets.token_urlsafe(32)
-    hold_members(invitation.organisation, actor)
+    lock_members(invitation.organisation, actor)
     revoke(Invitation.objects.filter(organisation=invitation.organisation, email__iexact=invitation.email), actor)
     invitation.digest, invitation.invited_by = digest(code), actor
     invitation.expires = timezone.now() + Invitation.LIFE

@@ -32,7 +32,7 @@ CATALOGUE = {
         Definition(
             "concurrence",
             "Agreement on causes by {by}",
-            concurrence.agreement,
+            concurrence.concurrence_report,
             defaults={"by": "manufacturer"},
             reasons=tuple(Reason),
         ),

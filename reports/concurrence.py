@@ -25,7 +25,7 @@ NOTES = (
 )
 
 
-def agreement(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
+def concurrence_report(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
     def rows(by: Sequence[Dimension]) -> list[Row]:
         counts: dict[Key, Counter[int | None]] = defaultdict(Counter)
         for key, count in count_failures(selection, [*by, AGREEMENT]).items():

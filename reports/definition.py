@@ -9,7 +9,7 @@ from django import forms
 from failures import count_status
 from failures.choices import Reason
 from participants.models import User
-from reports.drilldown import Drilldown, behind
+from reports.drilldown import Drilldown, drill_down
 from reports.forms import ParameterForm
 from reports.left_out import left_out
 from reports.result import Body, Report
@@ -55,10 +55,10 @@ class Definition:
         selection = replace(form.selection(), reasons=self.reasons)
         return self.adjust(selection, **form.options) if self.adjust else selection
 
-    def behind(self, form: ParameterForm, narrowed: Mapping[str, str]) -> Drilldown:
+    def drill_down(self, form: ParameterForm, narrowed: Mapping[str, str]) -> Drilldown:
         selection = self.selection(form)
         selection, labels = self.pick(selection, narrowed, **form.options) if self.pick else (selection, [])
-        found = behind(selection, narrowed)
+        found = drill_down(selection, narrowed)
         return replace(found, labels=[*labels, *found.labels])
 
     def title_for(self, form: ParameterForm) -> str:

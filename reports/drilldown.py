@@ -17,7 +17,7 @@ from reports.engine.tabulate import keyed
 from reports.selection import Selection
 
 
-class Moving(Spanning):
+class MovingYears(Spanning):
     """The years of a moving rate, by the last of them."""
 
     YEARS = 5
@@ -29,7 +29,7 @@ class Moving(Spanning):
         return selection.within((key + 1 - self.YEARS) * clock.YEAR, (key + 1) * clock.YEAR)
 
 
-MOVING = Moving("year", "Years")
+MOVING = MovingYears("year", "Years")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Drilldown:
     failures: QuerySet
 
 
-def behind(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
+def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
     """`narrowed` holds a row's and a column's `narrows`. Raises ValueError for one that names nothing."""
     if "left_out" in narrowed:
         return _left_out(selection, Omission(narrowed["left_out"]))

@@ -1,7 +1,7 @@
 """A report's parameters. Pages and commands fill in this same form."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any
 
@@ -17,6 +17,7 @@ from reports.result import Parameter
 from reports.selection import Selection
 from reports.where import ConditionsField
 from tabular.numbers import write_number
+from tabular.words import tidy
 
 INCLUSIONS = {
     "include_untanked": (Exclusion.UNTANKED, "life after untanking by others"),
@@ -36,7 +37,7 @@ class ConfidenceField(forms.FloatField):
         return percent
 
 
-class Tick(forms.CheckboxInput):
+class StrictCheckboxInput(forms.CheckboxInput):
     """Django takes any text but "false" for a tick, so `include_overloaded=no` in a URL would include them."""
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
@@ -78,7 +79,7 @@ class ParameterForm(forms.Form):
                 organisations, to_field_name="uid", label=name.capitalize(), empty_label="All", required=False
             )
         for name, (_, what) in INCLUSIONS.items():
-            self.fields[name] = forms.BooleanField(label=f"Include {what}", required=False, widget=Tick)
+            self.fields[name] = forms.BooleanField(label=f"Include {what}", required=False, widget=StrictCheckboxInput)
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -181,3 +182,19 @@ class ParameterForm(forms.Form):
                 for name, (_, what) in INCLUSIONS.items()
             ),
         ]
+
+
+class SaveReportForm(forms.Form):
+    name = forms.CharField(label="Name", max_length=80, help_text="Saving under a name of yours replaces that report.")
+    shared = forms.BooleanField(required=False)
+
+    def __init__(self, user: User, *args: Any, reserved_names: Collection[str] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.reserved_names = reserved_names
+        self.fields["shared"].label = f"Share it with {user.organisation or 'the pool’s staff'}"
+
+    def clean_name(self) -> str:
+        name = tidy(self.cleaned_data["name"])
+        if not name or name in self.reserved_names:
+            raise forms.ValidationError("Choose a name that is not one of the built-in reports’.")
+        return name

@@ -8,7 +8,7 @@ from failures import count_status
 from population.counting import clock
 from population.expressions import first_met
 from population.omissions import Omission
-from reports.engine.fetch_arrays import Numbers, distinct, gather
+from reports.engine.fetch_arrays import Numbers, count_distinct, fetch_arrays
 from reports.result import Column, Format, Row, Table
 from reports.selection import Selection
 
@@ -43,20 +43,20 @@ def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, i
     """Units and ticks."""
 
     def summed(units: Numbers, ticks: Numbers) -> tuple[int, int]:
-        return distinct(units[ticks > 0]), int(ticks.sum())
+        return count_distinct(units[ticks > 0]), int(ticks.sum())
 
     scope, stretches = selection.scope, selection.stretches()
     reasons, part = scope.ineligibility(), scope.ineligible_service()
-    why, units, ticks = gather(stretches.filter(part.where), _place(reasons), "transformer", part.ticks).columns
+    why, units, ticks = fetch_arrays(stretches.filter(part.where), _place(reasons), "transformer", part.ticks).columns
     for place, omission in enumerate(reasons):
         yield omission, summed(units[why == place], ticks[why == place])
     for omission, part in scope.trimmed_service().items():
-        yield omission, summed(*gather(stretches.filter(part.where), "transformer", part.ticks).columns)
+        yield omission, summed(*fetch_arrays(stretches.filter(part.where), "transformer", part.ticks).columns)
 
 
 def _omitted_reports(selection: Selection) -> dict[Omission, int]:
     reasons = count_status.omissions(selection.scope, selection.reasons)
-    (why,) = gather(selection.events(), _place(reasons)).columns
+    (why,) = fetch_arrays(selection.events(), _place(reasons)).columns
     return {omission: int((why == place).sum()) for place, omission in enumerate(reasons)}
 
 

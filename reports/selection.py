@@ -14,13 +14,48 @@ from django.db.models.lookups import IsNull
 
 from failures import count_status
 from failures.choices import Reason
-from failures.models import Event
+from failures.models import Event, Failure
 from participants.models import Organisation, User
 from participants.visibility import if_shared
 from population.counting import clock
 from population.models import Installation, Position, Stretch
 from population.scope import Scope
-from reports.where import NO_CONDITIONS, Conditions
+
+
+@dataclass(frozen=True)
+class Condition:
+    model: Any
+    where: Q
+    words: str
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """All must hold. One on Form 2 picks failures, and leaves the service that they are divided by whole (rule 12)."""
+
+    each: tuple[Condition, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.each)
+
+    def __str__(self) -> str:
+        return " and ".join(condition.words for condition in self.each)
+
+    def __add__(self, other: "Conditions") -> "Conditions":
+        return Conditions(self.each + other.each)
+
+    def of_service(self) -> Q:
+        return Q(*(condition.where for condition in self.each if condition.model is not Failure))
+
+    def of_events(self) -> Q:
+        return Q(*(condition.where for condition in self.each))
+
+    @property
+    def pick_failures(self) -> bool:
+        return any(condition.model is Failure for condition in self.each)
+
+
+NO_CONDITIONS = Conditions()
 
 
 @dataclass(frozen=True)

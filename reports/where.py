@@ -4,7 +4,6 @@ import difflib
 import operator
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -20,6 +19,8 @@ from population.models import Installation, Unit
 from population.models.unit import serial_key
 from records.items import Item
 from records.value_types import Choice, Conventions, Date, Flag, MultipleChoice, Number, Text, YesOrNo
+from reports.dimensions import DIMENSIONS, Labelled
+from reports.selection import Condition, Conditions
 from tabular.errors import CellError
 from tabular.partial_date import PartialDate, Precision
 
@@ -35,42 +36,6 @@ NOT_STATED = "not stated"
 MAX_CONDITIONS = 20
 # Dimensions that are an item under another name.
 ALIASES = {"bil": "h_bil", "location": "locations", "cause": "causes", "result": "results"}
-
-
-@dataclass(frozen=True)
-class Condition:
-    model: Any
-    where: Q
-    words: str
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """All must hold. One on Form 2 picks failures, and leaves the service that they are divided by whole (rule 12)."""
-
-    each: tuple[Condition, ...] = ()
-
-    def __bool__(self) -> bool:
-        return bool(self.each)
-
-    def __str__(self) -> str:
-        return " and ".join(condition.words for condition in self.each)
-
-    def __add__(self, other: "Conditions") -> "Conditions":
-        return Conditions(self.each + other.each)
-
-    def of_service(self) -> Q:
-        return Q(*(condition.where for condition in self.each if condition.model is not Failure))
-
-    def of_events(self) -> Q:
-        return Q(*(condition.where for condition in self.each))
-
-    @property
-    def pick_failures(self) -> bool:
-        return any(condition.model is Failure for condition in self.each)
-
-
-NO_CONDITIONS = Conditions()
 
 
 class ConditionsField(forms.CharField):
@@ -168,8 +133,6 @@ def _condition(clause: str, user: User) -> Condition:
 
 def _group(name: str, sign: str, given: str, user: User) -> Condition | None:
     """A row of a report as a condition, where its dimension is not an item too: `ltc = With LTC`, `utility = North`."""
-    from reports.dimensions import DIMENSIONS, Labelled
-
     dimension = DIMENSIONS.get(name)
     if isinstance(dimension, Labelled) and name != "storage_time":
         column: Any = Coalesce(dimension.case(), Value(NOT_STATED), output_field=TextField())

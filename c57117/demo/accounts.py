@@ -6,12 +6,12 @@ from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
-from c57117.data_folder import kept_secret
+from c57117.data_folder import stored_secret
 from c57117.demo.ageing import add_ageing
 from c57117.demo.condition import add_assessments
 from c57117.demo.fmea import add_worksheet
 from c57117.demo.pool import generate
-from c57117.demo.pool_workflows import add_dealings
+from c57117.demo.pool_workflows import add_pool_workflows
 from c57117.demo.spares import add_spares_groups
 from participants.models import Organisation, Role, User
 
@@ -19,7 +19,7 @@ UNITS = 2000
 
 
 def demo_password() -> str:
-    return kept_secret(settings.HOME / "password", size=6)
+    return stored_secret(settings.HOME / "password", size=6)
 
 
 @transaction.atomic
@@ -30,7 +30,7 @@ def build_demo(progress: Callable[[int], object]) -> None:
     for role in Role:
         organisation = Organisation.objects.filter(kind=role.belongs_to or "").order_by("pk").first()
         User.objects.create(username=role.value, role=role, organisation=organisation, password=password)
-    add_dealings()
+    add_pool_workflows()
     add_spares_groups()
     add_assessments()
     add_worksheet()

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from c57117.demo.nameplates import nameplate, pick
-from c57117.demo.unit_histories import Biographer
+from c57117.demo.unit_histories import HistoryGenerator
 from exchange.importing.tuning import prefer_indexes
 from participants.models import Kind, Organisation, User
 from population.dossier import Dossier
@@ -38,7 +38,7 @@ def generate(units: int, seed: int, progress: Callable[[int], object] = int) -> 
         for number in range(start, min(start + CHUNK, units)):
             utility, maker = pick(rng, utilities), pick(rng, makers)
             dossier = Dossier.new(utility["organisation"], nameplate(rng, pick(rng, given["designs"]), maker, number))
-            Biographer(dossier, rng, today, utility["stations"], given["modes"], maker["frailty"], number).write()
+            HistoryGenerator(dossier, rng, today, utility["stations"], given["modes"], maker["frailty"], number).write()
             dossiers.append(dossier)
         save(User.operator(), dossiers, source="the generator")
         progress(len(dossiers))

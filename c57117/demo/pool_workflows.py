@@ -13,19 +13,19 @@ from population.dossier import Dossier, open_dossiers
 from population.layouts import MAKERS_SECTION_I
 from population.models import Installation, State, Unit
 from population.writing import save
-from reports.editions.publishing import EditionForm
+from reports.editions.forms import EditionForm
 from reports.editions.returns import last_december
 from tabular.partial_date import PartialDate
 
 
-def add_dealings() -> None:
+def add_pool_workflows() -> None:
     engineer, maker, analyst = (
         User.objects.get(role=role) for role in (Role.ENGINEER, Role.MANUFACTURER, Role.ANALYST)
     )
     assert engineer.organisation is not None
-    _publish(analyst)
+    _publish_edition(analyst)
     theirs = Unit.objects.filter(utility=engineer.organisation, manufacturer=maker.organisation).exclude(h_kv=None)
-    _consult(engineer, maker, list(Failure.objects.filter(unit__in=theirs).order_by("-failure_date")[:4]))
+    _invite_manufacturer(engineer, maker, list(Failure.objects.filter(unit__in=theirs).order_by("-failure_date")[:4]))
     model = theirs.order_by("pk")[0]
     nameplate = {item.name: getattr(model, item.name) for item in MAKERS_SECTION_I}
     proposals.propose(
@@ -35,10 +35,10 @@ def add_dealings() -> None:
         nameplate | {"serial": "IB-30001", "manufactured": last_december()},
         uuid.uuid4(),
     )
-    _buy(engineer)
+    _add_pending_transfer(engineer)
 
 
-def _publish(analyst: User) -> None:
+def _publish_edition(analyst: User) -> None:
     year = last_december().year
     *punctual, late = Organisation.objects.utilities().order_by("pk")
     for utility in punctual:
@@ -49,7 +49,7 @@ def _publish(analyst: User) -> None:
     form.preview().publish(analyst)
 
 
-def _consult(engineer: User, maker: User, failures: list[Failure]) -> None:
+def _invite_manufacturer(engineer: User, maker: User, failures: list[Failure]) -> None:
     assert maker.organisation is not None
     dispute = {
         "answer": Answer.DISPUTES,
@@ -67,7 +67,7 @@ def _consult(engineer: User, maker: User, failures: list[Failure]) -> None:
             save(maker, [dossier])
 
 
-def _buy(engineer: User) -> None:
+def _add_pending_transfer(engineer: User) -> None:
     assert engineer.organisation is not None
     retired = Unit.objects.filter(position__state=State.REMOVED, failures=None).exclude(utility=engineer.organisation)
     sold = retired.order_by(F("position__installation__removed").asc(nulls_last=True), "pk")[0]

@@ -14,7 +14,7 @@ from population.dossier import Dossier
 from population.models import Deenergization, Installation
 from tabular.partial_date import PartialDate
 
-OLDEST_YEARS = 56
+MAX_AGE_YEARS = 56
 # Chances in a year.
 MOVE, LONG_OUTAGE, SCHEDULED, DEFECT = 0.006, 0.005, 0.004, 0.005
 
@@ -25,7 +25,7 @@ def forced_outage_hazard(age: float) -> float:
 
 
 @dataclass
-class Biographer:
+class HistoryGenerator:
     dossier: Dossier
     rng: random.Random
     today: date
@@ -38,7 +38,7 @@ class Biographer:
         rng, unit = self.rng, self.dossier.unit
         if unit.h_kv is None:
             return
-        born = self.today - timedelta(days=rng.randrange(30, OLDEST_YEARS * 365))
+        born = self.today - timedelta(days=rng.randrange(30, MAX_AGE_YEARS * 365))
         self.dossier.put(unit, {"manufactured": self.dated(born - timedelta(days=rng.randrange(60, 500)), month=True)})
         if rng.random() < 0.015:
             self.dossier.put(unit, {"spare": True})

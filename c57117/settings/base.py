@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 import tzlocal
 
-from c57117.data_folder import data_folder, is_demo, kept_secret
+from c57117.data_folder import data_folder, is_demo, stored_secret
 
 PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries templates/, fixtures/ and the manual inside this package; a checkout has them beside it.
@@ -19,7 +19,7 @@ HOME = data_folder()
 # Where in it users' files are kept. A backup carries these.
 FILE_FOLDERS = ("attachments", "imports")
 DEBUG = False
-SECRET_KEY = kept_secret(HOME / "secret-key")
+SECRET_KEY = stored_secret(HOME / "secret-key")
 
 PUBLIC_URL = "" if DEMO else os.environ.get("C57117_URL", "").rstrip("/")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
@@ -119,8 +119,8 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "filters": {"brief_refusals": {"()": "c57117.logs.BriefRefusals"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["brief_refusals"]}},
+    "filters": {"client_errors": {"()": "c57117.logs.HideClientErrorTracebacks"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["client_errors"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"c57117": {"level": "INFO"}, "django": {"level": "WARNING"}, "waitress.queue": {"level": "ERROR"}},
 }

@@ -25,8 +25,9 @@ def health(request: HttpRequest) -> HttpResponse:
 
 def failed(request: HttpRequest) -> HttpResponse:
     """The handler of uncaught errors. It must not need the database."""
-    if (trouble := diagnose(sys.exception())) is None:
+    if (service_error := diagnose(sys.exception())) is None:
         return server_error(request)
     return HttpResponse(
-        render_to_string("trouble.html", {"trouble": trouble, "title": trouble.title}), status=trouble.status
+        render_to_string("service_error.html", {"service_error": service_error, "title": service_error.title}),
+        status=service_error.status,
     )

@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from c57117.pending_tasks import waiting_for
+from c57117.pending_tasks import pending_tasks
 from failures.models import Failure
 from participants.http import Request
 from participants.models import Organisation
@@ -32,7 +32,7 @@ def home(request: Request) -> HttpResponse:
         "percent": None if total["rate"] is None else total["rate"] * 100,
         "summary": summary(total, 0.95),
         "recent": Failure.objects.for_list(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
-        "waiting": waiting_for(user),
+        "waiting": pending_tasks(user),
         "industry": industry_panel(user, "example1") if user.at_maker else None,
         "no_window": [] if user.at_maker else utilities.filter(records_from=None),
     }

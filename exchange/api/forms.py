@@ -1,4 +1,4 @@
-"""Query parameters: the pages' own forms, with nothing passed over in silence."""
+"""Forms for the API's query parameters, and for creating a token. Unknown parameters are errors."""
 
 from typing import Any
 
@@ -8,6 +8,8 @@ from django_tables2 import Table
 from rest_framework.exceptions import ValidationError
 
 from exchange.api.pagination import MAX_PAGE_SIZE
+from exchange.models import Token
+from participants.models import User
 from records.views import PAGE_SIZE
 
 
@@ -48,3 +50,20 @@ def check_query(query: QueryDict, *readers: forms.Form) -> None:
             errors[name] = ["Give true or false."]
     if errors:
         raise ValidationError(errors)
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(max_length=60, help_text="What will use it, such as “Asset register”.")
+    read_only = forms.BooleanField(
+        label="Read-only", required=False, initial=True, help_text="It can read what you can, and change nothing."
+    )
+
+    def __init__(self, user: User, data: Any = None) -> None:
+        super().__init__(data, label_suffix="")
+        self.user = user
+
+    def clean_name(self) -> str:
+        # This also keeps a reload of the page from making a second token.
+        if Token.objects.visible_to(self.user).working().filter(name=self.cleaned_data["name"]).exists():
+            raise forms.ValidationError("You have a token of this name. Revoke it, or choose another name.")
+        return self.cleaned_data["name"]

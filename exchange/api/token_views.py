@@ -1,35 +1,16 @@
 """The page where people make and revoke their own tokens."""
 
-from typing import Any
 from uuid import UUID
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
+from exchange.api.forms import TokenForm
 from exchange.models import Token
 from participants.http import Request
-from participants.models import User
-
-
-class TokenForm(forms.Form):
-    name = forms.CharField(max_length=60, help_text="What will use it, such as “Asset register”.")
-    read_only = forms.BooleanField(
-        label="Read-only", required=False, initial=True, help_text="It can read what you can, and change nothing."
-    )
-
-    def __init__(self, user: User, data: Any = None) -> None:
-        super().__init__(data, label_suffix="")
-        self.user = user
-
-    def clean_name(self) -> str:
-        # This also keeps a reload of the page from making a second token.
-        if Token.objects.visible_to(self.user).working().filter(name=self.cleaned_data["name"]).exists():
-            raise forms.ValidationError("You have a token of this name. Revoke it, or choose another name.")
-        return self.cleaned_data["name"]
 
 
 @never_cache

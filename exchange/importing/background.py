@@ -23,23 +23,23 @@ from tabular.errors import FileError
 log = logging.getLogger(__name__)
 
 # In seconds. A small file is done before its request returns, and needs no progress page.
-PATIENCE = 3
-HEARTBEAT = 5
-PRESUMED_DEAD = 120
+WAIT_SECONDS = 3
+HEARTBEAT_SECONDS = 5
+MAX_SILENCE_SECONDS = 120
 
 Work = Callable[[Callable[[int, int], None]], None]
 
 
 def start(job: Import, stage: Stage, work: Work, **fields: Any) -> bool:
     """Move the import on from where the user saw it. False if someone, or a second click, has moved it first."""
-    _beat(job, 0)
+    _write_progress(job, 0)
     if not Import.objects.filter(pk=job.pk, stage=job.stage).update(stage=stage, error="", **fields):
         return False
     job.refresh_from_db()
     if settings.BACKGROUND_WORK:
         thread = threading.Thread(target=_run, args=(job, work, True), daemon=True)
         thread.start()
-        thread.join(PATIENCE)
+        thread.join(WAIT_SECONDS)
     else:
         _run(job, work, False)
     return True
@@ -48,8 +48,8 @@ def start(job: Import, stage: Stage, work: Work, **fields: Any) -> bool:
 def percent_done(job: Import) -> int:
     """For an import that is working. One whose server has died is put back a stage."""
     path = job.folder / "progress"
-    if not path.exists() or time.time() - path.stat().st_mtime > PRESUMED_DEAD:
-        _give_up(job, "The server stopped before this was finished. Nothing was changed; try again.")
+    if not path.exists() or time.time() - path.stat().st_mtime > MAX_SILENCE_SECONDS:
+        _record_failure(job, "The server stopped before this was finished. Nothing was changed; try again.")
         job.refresh_from_db()
         return 0
     return int(path.read_text() or 0)
@@ -61,38 +61,40 @@ def _run(job: Import, work: Work, in_thread: bool) -> None:
     def progress(count: int, total: int) -> None:
         nonlocal done
         done += count
-        _beat(job, 100 * done // max(total, done, 1))
+        _write_progress(job, 100 * done // max(total, done, 1))
 
     def keep_beating() -> None:
-        while not finished.wait(HEARTBEAT):
+        while not finished.wait(HEARTBEAT_SECONDS):
             (job.folder / "progress").touch()
 
     threading.Thread(target=keep_beating, daemon=True).start()
     try:
         work(progress)
     except (FileError, CannotUndoError) as error:
-        _give_up(job, str(error))
+        _record_failure(job, str(error))
     except Exception as error:
         if not in_thread:
             raise
         log.exception("Import %s failed", job.uid)
-        trouble = diagnose(error)
+        service_error = diagnose(error)
         why = (
-            f"{trouble.title}. {trouble.advice}" if trouble else "Something went wrong, and it is in the server’s log."
+            f"{service_error.title}. {service_error.advice}"
+            if service_error
+            else "Something went wrong, and it is in the server’s log."
         )
         # If this cannot be written either, the heartbeat goes stale and the page puts the import back.
         with suppress(Error):
-            _give_up(job, f"{why} Nothing was changed.")
+            _record_failure(job, f"{why} Nothing was changed.")
     finally:
         finished.set()
         if in_thread:
             connection.close()
 
 
-def _beat(job: Import, percent: int) -> None:
+def _write_progress(job: Import, percent: int) -> None:
     job.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     (job.folder / "progress").write_text(str(percent))
 
 
-def _give_up(job: Import, error: str) -> None:
+def _record_failure(job: Import, error: str) -> None:
     Import.objects.filter(pk=job.pk, stage=job.stage).update(stage=WORKING[Stage(job.stage)], error=error)

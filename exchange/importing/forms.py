@@ -47,7 +47,7 @@ class UploadForm(forms.Form):
         return self.cleaned_data["file"]
 
 
-class WhereForm(forms.Form):
+class TableLocationForm(forms.Form):
     """Where in the file the table is."""
 
     sheet = forms.ChoiceField(required=False)

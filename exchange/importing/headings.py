@@ -7,7 +7,7 @@ from functools import cache
 from exchange.files import FILES, FileKind
 from tabular.words import fold
 
-EVERYDAY = {
+SYNONYMS = {
     "manufacturer": "mfr; mfg; mfgr; manuf; make; maker; oem; brand; manufacturer name; fabricante; hersteller; "
     "fabricant",
     "serial": "s/n; sn; serial no; serial nr; serial num; serial #; ser no; mfr serial; mfg serial number; "
@@ -58,7 +58,7 @@ EVERYDAY = {
     "note": "notes; comments; remarks; reason",
 }
 # A unit or a format that a heading may end with. Other words may change its meaning.
-TRAILER = re.compile(
+UNIT_SUFFIX = re.compile(
     r"[\s_,]*[(\[]?(?<![a-z])(?:in )?(?:k?v|volts?|[km]va|mvar|%|[dmy]{2,4}(?:[/.-][dmy]{2,4}){0,2})[)\]]?\s*$", re.I
 )
 
@@ -66,14 +66,14 @@ TRAILER = re.compile(
 @cache
 def _names(kind: str) -> dict[str, str]:
     columns = FILES[kind].columns
-    everyday = {fold(word): name for name, words in EVERYDAY.items() if name in columns for word in words.split(";")}
+    everyday = {fold(word): name for name, words in SYNONYMS.items() if name in columns for word in words.split(";")}
     labels = {fold(text): name for name, item in columns.items() for text in (item.label, item.title)}
     return everyday | labels | {fold(name): name for name in columns}
 
 
 def column_for(kind: FileKind, heading: str) -> str | None:
     names = _names(kind.name)
-    return names.get(fold(heading)) or names.get(fold(TRAILER.sub("", heading)))
+    return names.get(fold(heading)) or names.get(fold(UNIT_SUFFIX.sub("", heading)))
 
 
 def nearest_column(kind: FileKind, heading: str) -> str | None:

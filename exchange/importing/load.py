@@ -10,7 +10,7 @@ from typing import Any
 from django.db import transaction
 
 from exchange.importing.apply import Applier
-from exchange.importing.match_units import Finder, Target
+from exchange.importing.match_units import Target, UnitMatcher
 from exchange.importing.parse_rows import Line, Lines
 from exchange.importing.row_errors import Fault, reasons
 from exchange.importing.sheet import REFUSAL_HEADINGS
@@ -68,7 +68,7 @@ def load(
     lines: Lines, job: Import, actor: User, *, dry_run: bool, skip_bad_rows: bool, progress: Callable[[int], object]
 ) -> Outcome:
     """Every row is checked, whatever becomes of the others, so that one look shows all that needs mending."""
-    groups, unfound = Finder(lines, job.utility).group()
+    groups, unfound = UnitMatcher(lines, job.utility).group()
     outcome = Outcome(lines, faults=[*lines.faults, *unfound], warnings=[*lines.warnings])
     # A dry run holds the database only a chunk at a time.
     whole: Any = nullcontext() if dry_run else transaction.atomic()

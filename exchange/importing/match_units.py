@@ -34,13 +34,13 @@ class Place(NamedTuple):
     removed: PartialDate | None
 
 
-class UnfoundError(Exception):
+class UnitNotFoundError(Exception):
     def __init__(self, column: str, message: str) -> None:
         super().__init__(message)
         self.column = column
 
 
-class Groups:
+class LinesByUnit:
     """Each unit's lines, wherever in the file they are. Units come in the order of their first lines."""
 
     def __init__(self, lines: Lines) -> None:
@@ -65,7 +65,7 @@ class Groups:
         return found[::-1]
 
 
-class Finder:
+class UnitMatcher:
     def __init__(self, lines: Lines, utility: Organisation) -> None:
         self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
         self.aliases = dict(Alias.objects.values_list("key", "maker__key"))
@@ -77,17 +77,17 @@ class Finder:
         self.stored: dict[Target, int] = {known_as or (maker, serial): pk for maker, serial, known_as, pk in rows}
         self.completing: dict[int, tuple[str, str]] = {}
 
-    def group(self) -> tuple[Groups, list[Fault]]:
-        groups, faults = Groups(self.lines), []
+    def group(self) -> tuple[LinesByUnit, list[Fault]]:
+        groups, faults = LinesByUnit(self.lines), []
         owners = set(map(self.fold, self.lines.values_of("utility"))) - {""}
         for line in self.lines.having((*IDENTITY, "user_id", "station", "utility", self.kind.date)):
             try:
                 if len(owners) > 1 and self.fold(line.values["utility"]) not in ("", self.utility.key):
-                    raise UnfoundError(
+                    raise UnitNotFoundError(
                         "utility", f"This file is being loaded for {self.utility}. Load each utility’s rows apart."
                     )
                 groups.add(self._target(line.values), line.index)
-            except UnfoundError as error:
+            except UnitNotFoundError as error:
                 faults.append(self.lines.fault(line, error.column, str(error)))
         return groups, faults
 
@@ -97,19 +97,19 @@ class Finder:
         if maker and serial:
             found = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
             if found is None and not self.kind.has_units:
-                raise UnfoundError(
+                raise UnitNotFoundError(
                     "serial",
                     f"{self.utility} has no unit of this maker and serial. Load it in a population file first.",
                 )
             return found or (maker, serial)
         if not user_id:
-            raise UnfoundError(
+            raise UnitNotFoundError(
                 "serial" if maker else "manufacturer",
                 "Give the manufacturer and the serial, or else the unit’s user_id.",
             )
         found = self._by_user_id(maker, serial, values) or self.stored.get(user_id)
         if found is None and not self.kind.has_units:
-            raise UnfoundError(
+            raise UnitNotFoundError(
                 "user_id", f"{self.utility} has no unit with this user ID. Load it in a population file first."
             )
         return found or user_id
@@ -121,7 +121,7 @@ class Finder:
         for place in self._fitting(maker, serial, values):
             if place.known_as:
                 if self.completing.setdefault(place.unit, (maker, serial)) != (maker, serial):
-                    raise UnfoundError("user_id", "An earlier row gives this user ID another maker or serial.")
+                    raise UnitNotFoundError("user_id", "An earlier row gives this user ID another maker or serial.")
                 return place.unit
         return None
 
@@ -133,7 +133,9 @@ class Finder:
             # A date outside its service is still that unit's, if only one has ever had the ID.
             units = {place.unit for place in self._fitting(maker, serial, values, dated=False)}
         if len(units) > 1:
-            raise UnfoundError("user_id", "Several units have this user ID. Add the station, or the maker and serial.")
+            raise UnitNotFoundError(
+                "user_id", "Several units have this user ID. Add the station, or the maker and serial."
+            )
         return next(iter(units), None)
 
     def _fitting(self, maker: str, serial: str, values: dict[str, Any], *, dated: bool = True) -> list[Place]:

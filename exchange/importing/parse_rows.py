@@ -43,7 +43,7 @@ class _Values(NamedTuple):
     codes: Sequence[int]
 
 
-class _Refusal(NamedTuple):
+class _Unreadable(NamedTuple):
     """Why a text has no value."""
 
     message: str
@@ -105,11 +105,11 @@ def read_lines(sheet: Sheet) -> Lines:
     conventions = _conventions(found)
     readers = [_Reader(found, name, conventions) for name in {**found.places, **sheet.options.constants}]
     found.columns = [reader.read() for reader in readers]
-    suspect = [column for column in found.columns if _Refusal in map(type, column.by_code)]
+    suspect = [column for column in found.columns if _Unreadable in map(type, column.by_code)]
     found.readable = readable = array("I")
     for index, number in enumerate(sheet.table.rows.numbers):
         values = {name: by_code[codes[index]] for name, by_code, codes in suspect}
-        if refusals := {name: value for name, value in values.items() if isinstance(value, _Refusal)}:
+        if refusals := {name: value for name, value in values.items() if isinstance(value, _Unreadable)}:
             _refuse(found, Line(index, number, refusals))
         else:
             readable.append(index)
@@ -193,7 +193,7 @@ class _Reader:
         if self.unit_in_doubt and re.fullmatch(r"[^a-z]*\d[^a-z]*", text, re.IGNORECASE):
             small, large = UNITS_OF[type(kind)][:2]
             message = f"Many figures here are too large for {large}. Say if they are {small} (--unit {name}={small})."
-            return _Refusal(message, question=name)
+            return _Unreadable(message, question=name)
         parts = text.split(";") if isinstance(kind, MultipleChoice) else [text]
         ours = [self.words.get(key_of(part), part) for part in parts] if self.words else parts
         # A workbook's own numbers have no decimal mark to doubt.
@@ -203,13 +203,13 @@ class _Reader:
         except CellError as error:
             if isinstance(error, AmbiguousError) and (question := self._question(text)):
                 remedy = f"Or set the file’s {question.replace('_', ' ')} (--{question.replace('_', '-')})."
-                return _Refusal(intern(f"{error} {remedy}"), question=question)
+                return _Unreadable(intern(f"{error} {remedy}"), question=question)
             unread = (part for part, word in zip(parts, ours, strict=True) if len(parts) == 1 or not self._reads(word))
-            return _Refusal(intern(str(error)), tuple(map(tidy, unread)))
+            return _Unreadable(intern(str(error)), tuple(map(tidy, unread)))
         if kind.is_empty(value) and (is_blank(";".join(ours)) or value is None):
             value = self.constant
         if self.item.required and kind.is_empty(value) and self.item.name not in ("manufacturer", "serial"):
-            return _Refusal("This is needed.")
+            return _Unreadable("This is needed.")
         return value
 
     def _reads(self, text: str, **settled: Any) -> bool:

@@ -34,18 +34,18 @@ def grouped(faults: Iterable[Fault], most: int) -> list[str]:
             kinds.setdefault(kind, []).append(fault)
         else:
             others.add(kind)
-    lines = [_told(list(dict.fromkeys(alike))) for alike in kinds.values()]
+    lines = [_describe(list(dict.fromkeys(alike))) for alike in kinds.values()]
     return lines + ([f"… and {len(others):,} more."] if others else [])
 
 
-def _told(alike: Sequence[Fault]) -> str:
+def _describe(alike: Sequence[Fault]) -> str:
     column, message = alike[0].column, alike[0].message
-    place = f"{'Row' if len(alike) == 1 else 'Rows'} {_some([str(fault.row) for fault in alike], MAX_ROWS_NAMED)}"
-    values = _some(list(dict.fromkeys(_quoted(fault.value) for fault in alike if fault.value)), 3)
+    place = f"{'Row' if len(alike) == 1 else 'Rows'} {_first_few([str(fault.row) for fault in alike], MAX_ROWS_NAMED)}"
+    values = _first_few(list(dict.fromkeys(_quoted(fault.value) for fault in alike if fault.value)), 3)
     return f"{place}{f', column {column}' if column else ''}{f', {values}' if values else ''}: {message}"
 
 
-def _some(words: Sequence[str], most: int) -> str:
+def _first_few(words: Sequence[str], most: int) -> str:
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
 
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from core.views import READ_ONLY, posted, require
 from exchange.importing import background, steps
-from exchange.importing.forms import AnswersForm, ColumnsForm, SaveMappingForm, UploadForm, WhereForm
+from exchange.importing.forms import AnswersForm, ColumnsForm, SaveMappingForm, TableLocationForm, UploadForm
 from exchange.importing.options import Options
 from exchange.models import Import, SavedMapping, Stage
 from failures.models import Failure
@@ -52,13 +52,15 @@ def status(request: Request, uid: UUID) -> HttpResponse:
     job = _find(request, uid)
     percent = background.percent_done(job) if job.is_working else 0
     if job.is_working:
-        return render(request, "importing/working.html", {"job": job, "percent": percent})
+        return render(request, "importing/progress.html", {"job": job, "percent": percent})
     if job.stage == Stage.MATCHING:
-        return _matching_page(request, job, ColumnsForm(job, None) if job.survey else None, WhereForm(job, None))
+        return _matching_page(
+            request, job, ColumnsForm(job, None) if job.survey else None, TableLocationForm(job, None)
+        )
     return _outcome_page(request, job, AnswersForm(job, None) if job.stage == Stage.CHECKED else None)
 
 
-def _matching_page(request: Request, job: Import, form: ColumnsForm | None, where: WhereForm) -> HttpResponse:
+def _matching_page(request: Request, job: Import, form: ColumnsForm | None, where: TableLocationForm) -> HttpResponse:
     code = 400 if where.errors or (form and form.errors) else 200
     return render(request, "importing/matching.html", {"job": job, "form": form, "where": where}, status=code)
 
@@ -79,7 +81,7 @@ def match(request: Request, uid: UUID) -> HttpResponse:
     if not job.is_draft:
         return _moved_on(request, job)
     rereading = "reread" in request.POST or not job.survey
-    where = WhereForm(job, posted(request) if rereading else None)
+    where = TableLocationForm(job, posted(request) if rereading else None)
     form = ColumnsForm(job, None if rereading else posted(request)) if job.survey else None
     if where.is_valid():
         steps.read(job, where.options())

@@ -71,7 +71,7 @@ def join(request: HttpRequest) -> HttpResponse:
     return perform_login(request, user)
 
 
-class ForgottenForm(forms.Form):
+class ForgottenPasswordForm(forms.Form):
     email = forms.EmailField(label="E-mail address")
 
 
@@ -79,7 +79,7 @@ class ForgottenForm(forms.Form):
 def forgotten_password(request: HttpRequest) -> HttpResponse:
     if not settings.SENDS_MAIL:
         return render(request, "account/forgotten.html", status=400 if request.method == "POST" else 200)
-    form = ForgottenForm(posted(request))
+    form = ForgottenPasswordForm(posted(request))
     if not form.is_valid():
         return form_page(request, "account/forgotten.html", form)
     address = form.cleaned_data["email"]

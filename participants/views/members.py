@@ -90,19 +90,19 @@ def revoke_invitation(request: Request, uid: UUID) -> HttpResponse:
     return redirect(members_url(invitation.organisation))
 
 
-def managed(request: Request, uid: UUID) -> User:
+def get_managed_user(request: Request, uid: UUID) -> User:
     """An account that this user looks after. On a POST it is held until the transaction ends."""
     found = get_object_or_404(User.objects.visible_to(request.user), uid=uid)
     require(request.user.can_manage(found.organisation), ONLY_MANAGERS)
     if request.method == "POST":
-        membership.hold_members(found.organisation, request.user)
+        membership.lock_members(found.organisation, request.user)
         found.refresh_from_db()
     return found
 
 
 @transaction.atomic
 def member(request: Request, uid: UUID) -> HttpResponse:
-    user, found = request.user, managed(request, uid)
+    user, found = request.user, get_managed_user(request, uid)
     form = MemberForm(posted(request), instance=User.objects.get(pk=found.pk), actor=user)
     if form.is_valid():
         membership.change_role(form, user)
@@ -116,7 +116,7 @@ def member(request: Request, uid: UUID) -> HttpResponse:
 @require_POST
 @transaction.atomic
 def set_active(request: Request, uid: UUID, active: bool) -> HttpResponse:
-    found = managed(request, uid)
+    found = get_managed_user(request, uid)
     membership.set_active(found, active, request.user)
     messages.success(request, f"{found} can sign in again." if active else f"{found} is deactivated and signed out.")
     return redirect("member", uid)
@@ -126,7 +126,7 @@ def set_active(request: Request, uid: UUID, active: bool) -> HttpResponse:
 @never_cache
 @transaction.atomic
 def reset_link(request: Request, uid: UUID) -> HttpResponse:
-    found = managed(request, uid)
+    found = get_managed_user(request, uid)
     require(found != request.user, "Change your own password on the page “Your account”.")
     require(found.is_active, "This account is deactivated. Reactivate it first.")
     log(found, request.user, {}, {"password": "reset link made"})
@@ -137,7 +137,7 @@ def reset_link(request: Request, uid: UUID) -> HttpResponse:
 @require_POST
 @transaction.atomic
 def reset_totp(request: Request, uid: UUID) -> HttpResponse:
-    found = managed(request, uid)
+    found = get_managed_user(request, uid)
     # With this and a reset link, a manager could take over any colleague's account.
     require(request.user.is_admin, "Only an admin can reset two-step sign-in.")
     require(found != request.user, "Another admin must reset your two-step sign-in.")

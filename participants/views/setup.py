@@ -10,26 +10,13 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.html import escape
 
+from participants.first_run import is_setup_code, needs_setup
 from participants.forms import AccountForm, OrganisationForm
 from participants.models import Kind, Organisation, Role, User
 
 MAX_NAMED = 5
-
-
-def needs_setup() -> bool:
-    return not User.objects.exists()
-
-
-def setup_code() -> str:
-    """Printed by `serve`. It shows that the visitor is the operator, and not whoever reached the port first."""
-    return salted_hmac("first-account", "", algorithm="sha256").hexdigest()[:16]
-
-
-def is_setup_code(text: str) -> bool:
-    return constant_time_compare(text, setup_code())
 
 
 class SetupForm(forms.Form):

@@ -15,12 +15,12 @@ from django.urls import reverse_lazy
 from django.views.generic.base import TemplateResponseMixin
 
 from core.views import require
+from participants.first_run import needs_setup
 from participants.forms import log
 from participants.http import Request
-from participants.views.setup import needs_setup
 
 
-class Plain(TemplateResponseMixin):
+class FormPageMixin(TemplateResponseMixin):
     """A refused form is a 4xx, and its fields are labelled like ours."""
 
     labels: dict[str, str] = {}
@@ -36,7 +36,7 @@ class Plain(TemplateResponseMixin):
         return super().render_to_response(context, **kwargs)
 
 
-class SignIn(Plain, account.LoginView):
+class SignInView(FormPageMixin, account.LoginView):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return redirect("setup") if needs_setup() else super().get(request, *args, **kwargs)
 
@@ -44,7 +44,7 @@ class SignIn(Plain, account.LoginView):
         return super().get_context_data(sso=settings.OIDC_NAME, **kwargs)
 
 
-class SecondStep(Plain, mfa.AuthenticateView):
+class SecondStepView(FormPageMixin, mfa.AuthenticateView):
     def setup(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
         super().setup(request, *args, **kwargs)
         if "code" not in request.POST:
@@ -52,15 +52,15 @@ class SecondStep(Plain, mfa.AuthenticateView):
             request.POST = QueryDict("code=")
 
 
-class ConfirmByPassword(Plain, account.ReauthenticateView):
+class ConfirmByPasswordView(FormPageMixin, account.ReauthenticateView):
     pass
 
 
-class ConfirmByCode(Plain, mfa.ReauthenticateView):
+class ConfirmByCodeView(FormPageMixin, mfa.ReauthenticateView):
     template_name = "account/reauthenticate.html"
 
 
-class ChangePassword(Plain, account.PasswordChangeView):
+class ChangePasswordView(FormPageMixin, account.PasswordChangeView):
     labels = {"oldpassword": "Current password", "password1": "New password", "password2": "New password again"}
 
     def dispatch(self, request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -68,7 +68,7 @@ class ChangePassword(Plain, account.PasswordChangeView):
         return super().dispatch(request, *args, **kwargs)
 
 
-class Logged:
+class HistoryMixin:
     """A form that succeeds adds `change`, a before and an after, to the account's history."""
 
     request: Any
@@ -80,15 +80,15 @@ class Logged:
         return super().form_valid(form)  # type: ignore[misc]
 
 
-class TurnOnTotp(Logged, Plain, totp.ActivateTOTPView):
+class TurnOnTotpView(HistoryMixin, FormPageMixin, totp.ActivateTOTPView):
     labels = {"code": "Code from the app"}
     change = {"totp": "off"}, {"totp": "on"}
 
 
-class TurnOffTotp(Logged, Plain, totp.DeactivateTOTPView):
+class TurnOffTotpView(HistoryMixin, FormPageMixin, totp.DeactivateTOTPView):
     success_url = reverse_lazy("account")
     change = {"totp": "on"}, {"totp": "off"}
 
 
-class NewRecoveryCodes(Logged, Plain, recovery.GenerateRecoveryCodesView):
+class NewRecoveryCodesView(HistoryMixin, FormPageMixin, recovery.GenerateRecoveryCodesView):
     change = {}, {"recovery_codes": "replaced"}

@@ -20,8 +20,7 @@ from population.scope import Scope
 from reports.dimensions import DIMENSIONS
 from reports.dimensions.base import Labelled
 from reports.engine.tabulate import count_failures, tabulate
-from reports.selection import Selection
-from reports.where import Condition, Conditions
+from reports.selection import Condition, Conditions, Selection
 from tabular.numbers import write_number
 
 USES_A_SPARE = SCRAPPED_OR_OFF_SITE

@@ -34,11 +34,11 @@ def industry_panel(user: User, name: str, edition: Edition | None = None) -> dic
     if edition is None or user.sees_all or name not in edition.tables:
         return None
     with read_snapshot():
-        table = beside(edition, user, name)
+        table = benchmark_table(edition, user, name)
     return {"edition": edition, "table": linked(table, table.rows), "total": table.total and table.total.values}
 
 
-def beside(edition: Edition, user: User, name: str) -> Table:
+def benchmark_table(edition: Edition, user: User, name: str) -> Table:
     selection = Selection(user, Scope(months(edition.first, edition.last), edition.max_age))
     if name == "example2":
         return _outages(edition.tables[name], selection)

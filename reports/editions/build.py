@@ -39,7 +39,7 @@ def row_name(example: str, group: str) -> str:
     return TOTAL if group == "All" else f"Example {example[-1]}: {group}"
 
 
-def draft(edition: Edition) -> Edition:
+def build_edition(edition: Edition) -> Edition:
     """Fill in an unsaved edition that has its period and parameters."""
     level = edition.confidence / 100
     with read_snapshot():

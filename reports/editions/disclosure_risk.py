@@ -11,19 +11,19 @@ from reports.editions.build import TOTAL
 from reports.models import Edition
 
 # For each pair of utility and maker, its figures.
-Given = dict[str, Counter[str]]
+Contributions = dict[str, Counter[str]]
 
 
-def exposures(new: Edition) -> list[str]:
+def disclosure_warnings(new: Edition) -> list[str]:
     """Warnings for the pool's staff. Withdrawn editions count too: people have kept their copies."""
     return [
         f"Beside the edition of {old.period} (published {old.published}{', since withdrawn' * old.withdrawn}), {what}"
         for old in Edition.objects.all()
-        for what in _beside(new, old)
+        for what in _compare(new, old)
     ]
 
 
-def _beside(new: Edition, old: Edition) -> Iterator[str]:
+def _compare(new: Edition, old: Edition) -> Iterator[str]:
     both = (new.contributions, old.contributions)
     hidden = [set(each["withheld"]) for each in both]
     # A class is comparable across editions even where one has nothing in it; a year only where both periods have it.
@@ -35,38 +35,38 @@ def _beside(new: Edition, old: Edition) -> Iterator[str]:
 
     told: dict[str, list[str]] = {}
     for name in sorted(shared - hidden[0] - hidden[1]):
-        if few := _few(*(_given(each, [name]) for each in both)):
+        if few := _too_few_contributors(*(_summed(each, [name]) for each in both)):
             told.setdefault(few, []).append(name)
     for example in ("Example 1", "Example 3"):
         # The total less the shown rows is a figure too.
         rests = [[name for name in each if name.startswith(example)] for each in hidden]
-        if few := _few(*(_given(each, rest) for each, rest in zip(both, rests, strict=True))):
+        if few := _too_few_contributors(*(_summed(each, rest) for each, rest in zip(both, rests, strict=True))):
             told.setdefault(few, []).append(f"the withheld rows of {example} together")
     for few, names in told.items():
-        yield f"some rows differ by the records of {few} alone: {_some(names)}."
+        yield f"some rows differ by the records of {few} alone: {_first_few(names)}."
 
     swapped = (hidden[0] ^ hidden[1]) & shared
     if same := [
         name
         for name in sorted(swapped)
-        if name.startswith("Example 3") or _given(both[0], [name]) == _given(both[1], [name])
+        if name.startswith("Example 3") or _summed(both[0], [name]) == _summed(both[1], [name])
     ]:
-        yield f"some rows are shown in one and withheld in the other, which uncovers more: {_some(same)}."
+        yield f"some rows are shown in one and withheld in the other, which uncovers more: {_first_few(same)}."
 
 
 def _covers(edition: Edition, name: str) -> bool:
     return not name.startswith("Example 3") or edition.first.year <= int(name.split()[-1]) <= edition.last.year
 
 
-def _given(contributions: Any, names: Iterable[str]) -> Given:
-    total: Given = {}
+def _summed(contributions: Any, names: Iterable[str]) -> Contributions:
+    total: Contributions = {}
     for name in names:
         for who, figures in contributions["rows"].get(name, {}).items():
             total.setdefault(who, Counter()).update(figures)
     return total
 
 
-def _few(one: Given, other: Given) -> str | None:
+def _too_few_contributors(one: Contributions, other: Contributions) -> str | None:
     """The participants behind a difference, if there is one and they are too few."""
     differing = [
         who.split(" ") for who in one.keys() | other.keys() if one.get(who, Counter()) != other.get(who, Counter())
@@ -80,6 +80,6 @@ def _few(one: Given, other: Given) -> str | None:
     return None
 
 
-def _some(names: list[str]) -> str:
+def _first_few(names: list[str]) -> str:
     names = ["the total" if name == TOTAL else re.sub(r"(Example .): (.*)", r"\2 in \1", name) for name in names]
     return ", ".join(names[:4]) + (f" and {len(names) - 4} more rows" if len(names) > 4 else "")

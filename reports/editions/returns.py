@@ -1,10 +1,8 @@
 from typing import Any
 
-from django import forms
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
-from core.fields import MonthField
 from participants.models import Organisation, User
 from population.counting import clock
 from population.counting.deenergized import Interval
@@ -32,7 +30,7 @@ def with_returns(user: User) -> QuerySet:
     return own.annotate(through=Subquery(latest))
 
 
-def is_behind(utility: Any, month: PartialDate) -> bool:
+def is_return_overdue(utility: Any, month: PartialDate) -> bool:
     due = utility.records_to if utility.records_to and utility.records_to.is_before(month) else month
     if utility.records_from and due.is_before(utility.records_from):
         return False
@@ -47,31 +45,3 @@ def confirmed_windows() -> dict[int, Interval]:
         vouched = utility.through and utility.records_from
         windows[utility.pk] = (opens, min(closes, clock.tick_after(utility.through) if vouched else opens))
     return windows
-
-
-class ReturnForm(forms.Form):
-    through = MonthField(
-        last=True,
-        required=True,
-        label="Our records are complete through",
-        help_text="Every installation, removal and failure up to the end of this month has been entered.",
-    )
-
-    def __init__(self, utility: Organisation, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.utility = utility
-
-    def clean_through(self) -> PartialDate:
-        month, since = self.cleaned_data["through"], self.utility.records_from
-        if since is None:
-            raise forms.ValidationError("Set the records window first: an edition must know where your records begin.")
-        if month.is_before(since):
-            raise forms.ValidationError(f"This is before your records begin, {since}.")
-        if not month.is_before(PartialDate.of(timezone.localdate())):
-            raise forms.ValidationError("That month has not ended yet.")
-        return month
-
-    def save_as(self, user: User) -> None:
-        latest = self.utility.returns.first()
-        if latest is None or latest.through != self.cleaned_data["through"]:
-            self.utility.returns.create(through=self.cleaned_data["through"], user_id=user.pk)

@@ -11,9 +11,9 @@ from django.views.decorators.http import require_POST, require_safe
 from core.views import require
 from participants.http import Request
 from reports.editions.benchmark import industry_panel
+from reports.editions.forms import EditionForm, ReturnForm
 from reports.editions.output import EXAMPLES, FORMATS, as_file, frozen_report
-from reports.editions.publishing import EditionForm
-from reports.editions.returns import ReturnForm, is_behind, is_pool, last_december, with_returns
+from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
 from reports.models import Edition, Return
 from reports.render import RENDERERS
 from reports.views.responses import attachment, chart_response, shown_parts
@@ -94,7 +94,7 @@ def preview(request: Request) -> HttpResponse:
             return redirect(twin)
         if not problem and request.POST.get("digest") != found.digest:
             status, problem = 409, "The figures have changed since you previewed them. Check them again."
-        elif not problem and found.exposures and not request.POST.get("accept_exposure"):
+        elif not problem and found.warnings and not request.POST.get("accept_exposure"):
             problem = "Read the warnings, and tick the box if you accept them."
         if not problem:
             messages.success(request, "Published. Every participant can now see this edition.")
@@ -123,7 +123,9 @@ def returns(request: Request) -> HttpResponse:
     require(user.sees_all, "Returns are between the utilities and the pool.")
     form = EditionForm(request.GET)
     due = form.cleaned_data["to"] if form.is_valid() else last_december()
-    utilities = sorted(((each, is_behind(each, due)) for each in with_returns(user)), key=lambda pair: not pair[1])
+    utilities = sorted(
+        ((each, is_return_overdue(each, due)) for each in with_returns(user)), key=lambda pair: not pair[1]
+    )
     context = {"form": form, "due": due, "utilities": utilities}
     return render(request, "editions/returns.html", context, status=400 if form.errors else 200)
 

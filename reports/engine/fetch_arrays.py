@@ -26,7 +26,7 @@ class _Joined(Aggregate):
 
 
 @dataclass(frozen=True)
-class Gathered:
+class FetchedArrays:
     """The rows, group after group."""
 
     keys: list[tuple[Any, ...]]
@@ -34,12 +34,12 @@ class Gathered:
     columns: list[Numbers]
 
 
-def gather(rows: QuerySet, *columns: Any, by: Sequence[str] = ()) -> Gathered:
+def fetch_arrays(rows: QuerySet, *columns: Any, by: Sequence[str] = ()) -> FetchedArrays:
     """No column may hold NULL. The groups are by the annotations that `by` names, and none is empty."""
     joined = {f"joined_{place}": _Joined(column) for place, column in enumerate(columns)}
     groups = rows.values(*by).annotate(**joined) if by else [rows.aggregate(**joined)]
     groups = [group for group in groups if group["joined_0"]]
-    found = Gathered(
+    found = FetchedArrays(
         [tuple(group[name] for name in by) for group in groups],
         [group["joined_0"].count(",") + 1 for group in groups],
         [np.fromstring(",".join(group[name] for group in groups), np.int64, sep=",") for name in joined],
@@ -49,5 +49,5 @@ def gather(rows: QuerySet, *columns: Any, by: Sequence[str] = ()) -> Gathered:
     return found
 
 
-def distinct(numbers: Numbers) -> int:
+def count_distinct(numbers: Numbers) -> int:
     return int(np.count_nonzero(np.diff(np.sort(numbers)))) + 1 if len(numbers) else 0

@@ -12,7 +12,7 @@ from django.db.models import Count, QuerySet
 from population.counting import clock
 from reports.dimensions import AgeBands, Calendar, Dimension
 from reports.engine.aggregate import Failed, Served, tally
-from reports.engine.fetch_arrays import Numbers, distinct, gather
+from reports.engine.fetch_arrays import Numbers, count_distinct, fetch_arrays
 from reports.selection import Selection
 
 Key = tuple[Any, ...]
@@ -101,7 +101,7 @@ def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabula
         if calendar:
             key.insert(dimensions.index(calendar), run)
         cells.append(Cell(tuple(key), *figures))
-    units = distinct(np.concatenate([served.unit, failed.unit]))
+    units = count_distinct(np.concatenate([served.unit, failed.unit]))
     total = Cell((), units, int((served.high - served.low).sum()), len(failed.at))
     return Tabulation(cells, total, clock.day_of(int(served.low.min())) if len(served.low) else None)
 
@@ -113,7 +113,7 @@ def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[K
 
     def read(rows: QuerySet, *columns: Any) -> list[Numbers]:
         rows, aliases = keyed(rows, [dimension for dimension, _ in finer], selection)
-        found = gather(rows, "transformer", *columns, by=aliases)
+        found = fetch_arrays(rows, "transformer", *columns, by=aliases)
         keys = (tuple(ours(part) for (_, ours), part in zip(finer, key, strict=True)) for key in found.keys)
         groups = np.array([places.setdefault(key, len(places)) for key in keys], np.int64)
         return [groups.repeat(found.sizes), *found.columns]

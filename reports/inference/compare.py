@@ -8,7 +8,7 @@ from population.counting import clock
 from reports.dimensions import DIMENSIONS, Dimension
 from reports.engine.tabulate import Cell, tabulate
 from reports.inference import charts
-from reports.inference.comparison_groups import NAMES, sides
+from reports.inference.comparison_groups import NAMES, comparison_groups
 from reports.inference.formatting import ratio_values
 from reports.inference.verdict import verdict
 from reports.rates import figures, narrowing, rate_columns
@@ -27,7 +27,7 @@ NOTES = (
 
 
 def compare(selection: Selection, dimensions: Sequence[Dimension], confidence: float, **options: Any) -> Body:
-    chosen = sides(selection, options)
+    chosen = comparison_groups(selection, options)
     selections = [side.of(selection) for side in chosen]
     totals = [tabulate(each, [])[0] for each in selections]
     rows = [

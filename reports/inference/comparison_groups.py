@@ -13,8 +13,8 @@ from population.counting import clock
 from population.counting.deenergized import Interval
 from population.models import Unit
 from population.scope import months
-from reports.selection import Selection
-from reports.where import NO_CONDITIONS, Condition, Conditions, ConditionsField
+from reports.selection import NO_CONDITIONS, Condition, Conditions, Selection
+from reports.where import ConditionsField
 from tabular.partial_date import PartialDate
 
 NAMES = ("first", "second")
@@ -22,7 +22,7 @@ ALL_TIME = (clock.ALWAYS, clock.FOREVER)
 RECENT_YEARS = 10
 
 
-class SideField(ConditionsField):
+class ComparisonGroupField(ConditionsField):
     def clean(self, value: Any) -> Conditions:
         conditions = super().clean(value)
         if conditions.pick_failures:
@@ -36,7 +36,7 @@ class SideField(ConditionsField):
 def _fields(name: str, help_text: str) -> dict[str, forms.Field]:
     title, month = name.capitalize(), forms.TextInput({"placeholder": "YYYY[-MM]"})
     return {
-        name: SideField(label=f"{title} selection", help_text=help_text),
+        name: ComparisonGroupField(label=f"{title} selection", help_text=help_text),
         f"{name}_from": MonthField(label=f"{title}: from", future=True, widget=month),
         f"{name}_to": MonthField(label=f"{title}: to", future=True, last=True, widget=month),
     }
@@ -49,7 +49,7 @@ OPTIONS = {
 
 
 @dataclass(frozen=True)
-class Side:
+class ComparisonGroup:
     conditions: Conditions = NO_CONDITIONS
     period: Interval = ALL_TIME
 
@@ -63,11 +63,13 @@ class Side:
         return replace(selection.within(*self.period), conditions=selection.conditions + self.conditions)
 
 
-def sides(selection: Selection, options: Mapping[str, Any]) -> tuple[Side, Side]:
+def comparison_groups(selection: Selection, options: Mapping[str, Any]) -> tuple[ComparisonGroup, ComparisonGroup]:
     """A side that is not given is what the other leaves: the other units, or failing that the other years."""
-    first, second = (Side(options[name], months(options[f"{name}_from"], options[f"{name}_to"])) for name in NAMES)
+    first, second = (
+        ComparisonGroup(options[name], months(options[f"{name}_from"], options[f"{name}_to"])) for name in NAMES
+    )
     if not any(options.values()):
-        first = Side(period=_recent(selection))
+        first = ComparisonGroup(period=_recent(selection))
     return _completed(first, second), _completed(second, first)
 
 
@@ -75,11 +77,11 @@ def pick(selection: Selection, narrowed: Mapping[str, str], **options: Any) -> t
     """The side that a figure's link names."""
     if "side" not in narrowed:
         return selection, []
-    side = sides(selection, options)[NAMES.index(narrowed["side"])]
+    side = comparison_groups(selection, options)[NAMES.index(narrowed["side"])]
     return side.of(selection), [str(side)]
 
 
-def _completed(side: Side, other: Side) -> Side:
+def _completed(side: ComparisonGroup, other: ComparisonGroup) -> ComparisonGroup:
     if side.conditions:
         return side
     if other.conditions:
@@ -89,7 +91,7 @@ def _completed(side: Side, other: Side) -> Side:
     if side.period != ALL_TIME:
         return side
     start, end = other.period
-    return Side(period=(clock.ALWAYS, start) if end == clock.FOREVER else (end, clock.FOREVER))
+    return ComparisonGroup(period=(clock.ALWAYS, start) if end == clock.FOREVER else (end, clock.FOREVER))
 
 
 def _recent(selection: Selection) -> Interval:

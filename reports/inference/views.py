@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -10,7 +9,7 @@ from django.views.decorators.http import require_safe
 from lifestats.availability import limit_factor
 from lifestats.rates import failure_rate
 from participants.http import Request
-from reports.forms import ConfidenceField
+from reports.inference.forms import CalculatorForm
 from reports.rates import summary
 from reports.result import Column, Format, Row, Table
 from reports.views.responses import linked
@@ -19,12 +18,6 @@ LEVELS = (80, 90, 95, 99)
 MAX_FAILURES = 30
 # The example of A.1.4.
 EXAMPLE = {"failures": "6", "years": "162", "confidence": "95"}
-
-
-class CalculatorForm(forms.Form):
-    failures = forms.IntegerField(label="Forced outages", min_value=0, max_value=10**9)
-    years = forms.FloatField(label="Service years", min_value=0.001, max_value=10**12, widget=forms.TextInput)
-    confidence = ConfidenceField(label="Confidence (%)", required=False)
 
 
 @require_safe

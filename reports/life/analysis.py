@@ -54,7 +54,7 @@ def analysis(data: Lifetimes, units: int, confidence: float, notes: Sequence[str
         [*notes, "Survival is the Kaplan–Meier estimate, with log-log limits. A unit is at risk only while observed."],
         charts.survival_chart(data, curve, fits, level) if data.failures else None,
         further=[part for part in further if part.table.rows],
-        warnings=[*_thin(curve), *doubts(data, fits.get("weibull"))],
+        warnings=[*_few_at_risk_warnings(curve), *fit_warnings(data, fits.get("weibull"))],
         extra={
             "units": units,
             "failures": data.failures,
@@ -77,7 +77,7 @@ def fit_document(fit: Fit) -> dict[str, Any]:
     return found | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
 
 
-def doubts(data: Lifetimes, weibull: Fit | None) -> Iterator[str]:
+def fit_warnings(data: Lifetimes, weibull: Fit | None) -> Iterator[str]:
     if 0 < data.failures < FEW_FAILURES:
         yield f"With only {counted(data.failures, 'failure')}, the fitted curves and their limits are a rough guide."
     if isinstance(weibull, Weibull) and (worst := worst_misfit(data, weibull)):
@@ -203,7 +203,7 @@ def _summary(data: Lifetimes, units: int, weibull: Fit | None, level: str) -> st
     return f"{opening} {trend}: the Weibull shape is {value}, with {level} limits of {lower} and {upper}."
 
 
-def _thin(curve: KaplanMeier) -> Iterator[str]:
+def _few_at_risk_warnings(curve: KaplanMeier) -> Iterator[str]:
     if curve.steps and curve.thin_until:
         yield (
             f"Fewer than {THIN} units were at risk at some ages up to {curve.thin_until:.3g} years, so the "

@@ -14,18 +14,18 @@ from population.counting import clock
 from population.models import Installation, Unit
 from reports.dimensions import Dimension
 from reports.life import charts
-from reports.life.analysis import doubts, fit_document
+from reports.life.analysis import fit_document, fit_warnings
 from reports.life.from_records import BORN, ENDINGS, Ending, born, in_service, lives, on_record
 from reports.result import Body, Column, Format, Row, Table, counted
 from reports.selection import Selection
 
 YEARS = 10
-LIKELIEST = 20
+MAX_LIKELIEST = 20
 # A year's observed failures are drawn only while no more than this share of the units is out of sight.
 MAX_LOST = 0.1
 
 
-class Serving(NamedTuple):
+class UnitInService(NamedTuple):
     transformer: int
     unit: int
     installation: int
@@ -76,16 +76,16 @@ def forecast(selection: Selection, dimensions: Sequence[Dimension], confidence: 
         list(_notes(selection, ending, data, result, bool(known))),
         charts.forecast_chart(rows, drawn, level),
         further=[_likeliest(selection, ending, fleet, result, now)],
-        warnings=list(doubts(data, result.fit)),
+        warnings=list(fit_warnings(data, result.fit)),
         extra={"as_of": as_of, "units": len(fleet), "failures": data.failures}
         | {"weibull": fit_document(result.fit), "no_estimate": None},
     )
 
 
-def _fleet(selection: Selection, now: int) -> list[Serving]:
+def _fleet(selection: Selection, now: int) -> list[UnitInService]:
     rows = in_service(selection).order_by("transformer", "start")
     found = {
-        transformer: Serving(transformer, unit, installation, clock.years(now - born(*birth)))
+        transformer: UnitInService(transformer, unit, installation, clock.years(now - born(*birth)))
         for transformer, unit, installation, *birth in rows.values_list("transformer", "unit", "installation", *BORN)
     }
     return list(found.values())
@@ -97,7 +97,9 @@ def _dates(start: int) -> dict[str, str]:
     return {"group": name, "from": first.isoformat(), "to": last.isoformat()}
 
 
-def _outcomes(selection: Selection, ending: Ending, fleet: Sequence[Serving], now: int) -> Iterator[dict[str, Any]]:
+def _outcomes(
+    selection: Selection, ending: Ending, fleet: Sequence[UnitInService], now: int
+) -> Iterator[dict[str, Any]]:
     """For each year that is over: how many of these units failed, and how many others were no longer observed."""
     over = min((clock.tick(selection.scope.today) - now) // clock.YEAR, YEARS)
     if over:
@@ -139,9 +141,9 @@ def _notes(
 
 
 def _likeliest(
-    selection: Selection, ending: Ending, fleet: Sequence[Serving], result: mathematics.Forecast, now: int
+    selection: Selection, ending: Ending, fleet: Sequence[UnitInService], result: mathematics.Forecast, now: int
 ) -> Body:
-    places = (-result.chances[:, 0]).argsort(kind="stable")[:LIKELIEST].tolist()
+    places = (-result.chances[:, 0]).argsort(kind="stable")[:MAX_LIKELIEST].tolist()
     user, chosen = selection.user, [fleet[place] for place in places]
     units = Unit.objects.for_list(user).in_bulk([each.unit for each in chosen])
     # Where it stood on the forecast's date, which need not be where it is now.

@@ -16,7 +16,7 @@ from tabular.numeric_table import Heading, number, read_figures, refuse
 from tabular.words import fold, read_flag
 
 DAY = 1 / 365.25
-OLDEST_CREDIBLE = 150
+MAX_CREDIBLE_AGE = 150
 YEARS = ("years", "year", "yrs", "yr", "y")
 EVENT_WORDS = {"failed": True, "failure": True, "censored": False, "suspended": False, "inservice": False}
 _age = number(0, 10**9, YEARS)
@@ -67,7 +67,7 @@ def table_report(content: bytes, name: str, percent: float, sheet: str | None = 
     data = lifetimes(times, events, entries)
     if not data.time.size:
         raise FileError("No row has any time at risk: each time equals its entry.")
-    if data.oldest > OLDEST_CREDIBLE:
+    if data.oldest > MAX_CREDIBLE_AGE:
         warnings.append(f"The greatest age is {data.oldest:,.0f}. Every heading here takes ages to be in years.")
     body = analysis(data, data.time.size, round(percent / 100, 12))
     parameters = [

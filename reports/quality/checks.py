@@ -123,7 +123,7 @@ class Finding:
         return sorted(self.suspects, key=lambda each: (-each.failures, -each.years, each.pk, each.note))
 
 
-def examine(fleet: Fleet) -> list[Finding]:
+def run_checks(fleet: Fleet) -> list[Finding]:
     """Every check's finding, the greatest effect first and those that passed last."""
     findings = [Finding(check, fleet) for check in CHECKS.values()]
     return sorted(findings, key=lambda each: (not each.suspects, -each.share))

@@ -25,7 +25,7 @@ EDGES = (
     ),
 )
 # The fewest units that make a crowd, by the length of the date's text: a year, a month or a day.
-CROWD = {4: 30, 7: 15, 10: 10}
+MIN_SHARING_A_DATE = {4: 30, 7: 15, 10: 10}
 TIMES_THE_USUAL = 4
 YEARS_AROUND = 5
 
@@ -73,7 +73,7 @@ def shared_dates(fleet: Fleet) -> Iterator[Suspect]:
 
 def _crowded(dates: dict[str, int]) -> Iterator[str]:
     """A year is compared with the years around it, a month with months and a day with days."""
-    for length, crowd in CROWD.items():
+    for length, crowd in MIN_SHARING_A_DATE.items():
         periods: dict[int, Counter[str]] = defaultdict(Counter)
         candidates = [text for text, count in dates.items() if len(text) == length and count >= crowd]
         for text, count in dates.items() if candidates else ():

@@ -8,9 +8,9 @@ from core.views import require
 from participants.http import Request
 from participants.models import Organisation
 from records.views import PAGE_SIZE
-from reports.quality.checks import CHECKS, Finding, examine
+from reports.quality.checks import CHECKS, Finding, run_checks
 from reports.quality.fleet import Fleet
-from reports.quality.listing import lines
+from reports.quality.suspect_links import suspect_links
 from reports.selection import read_snapshot
 
 NOT_FOR_MAKERS = "Data quality is for the utilities that keep the records."
@@ -32,7 +32,7 @@ def _fleet(request: Request) -> Fleet:
 def quality(request: Request) -> HttpResponse:
     fleet = _fleet(request)
     with read_snapshot():
-        findings = examine(fleet) if fleet.utilities else []
+        findings = run_checks(fleet) if fleet.utilities else []
     context = {
         "years": fleet.total_years,
         "failures": fleet.failures.total(),
@@ -56,6 +56,6 @@ def finding(request: Request, name: str) -> HttpResponse:
             "finding": found,
             "chosen": fleet.selection.utility,
             "page": page,
-            "lines": lines(request.user, list(page)),
+            "lines": suspect_links(request.user, list(page)),
         }
         return render(request, "quality/finding.html", context)

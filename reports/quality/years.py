@@ -14,7 +14,7 @@ from reports.engine.tabulate import tabulate
 from reports.quality.fleet import Fleet, Suspect
 
 # With no failures at all there are no other years to go by. None, where 5 are expected, has a chance under 1 %.
-LOW_RATE, FEWEST_EXPECTED = 0.002, 5
+LOW_RATE, MIN_EXPECTED = 0.002, 5
 
 
 def no_window(fleet: Fleet) -> Iterator[Suspect]:
@@ -42,7 +42,7 @@ def quiet_years(fleet: Fleet) -> Iterator[Suspect]:
         if cell.ticks:
             service[utility][year] = clock.years(cell.ticks)
     for utility, years in service.items():
-        if not any(failures[utility].values()) and (expected := sum(years.values()) * LOW_RATE) > FEWEST_EXPECTED:
+        if not any(failures[utility].values()) and (expected := sum(years.values()) * LOW_RATE) > MIN_EXPECTED:
             note = f"No forced outage is on record. Even {LOW_RATE * 100:g} % a year would give {expected:,.0f}."
             yield Suspect(Organisation, utility, note, expected, route="failure_pick")
         for each in silences(years, failures[utility]):

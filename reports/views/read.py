@@ -9,18 +9,16 @@ from django.views.decorators.http import require_safe
 
 from failures.tables import FailureTable
 from participants.http import Request
-from population.counting import clock
-from population.tables import UnitTable
-from records.tables import NumberColumn
 from records.views import paged_table
 from reports.catalogue import CATALOGUE
 from reports.definition import Definition
 from reports.drilldown import Drilldown
 from reports.editions.benchmark import industry_panel
-from reports.forms import INCLUSIONS, ParameterForm
+from reports.forms import INCLUSIONS, ParameterForm, SaveReportForm
 from reports.render import RENDERERS
+from reports.tables import ServiceTable
 from reports.views.responses import attachment, chart_response, linked, shown_parts
-from reports.views.saved import SaveForm, can_save
+from reports.views.saved import can_save
 from reports.where import menu
 
 ROWS_ON_A_PAGE = 150
@@ -66,7 +64,7 @@ def report(request: Request, name: str) -> HttpResponse:
         "parts": shown_parts(
             result, f"{reverse('report_download', args=[name, 'svg'])}?{urlencode(given)}&", records, given, list(page)
         ),
-        "save_form": SaveForm(request.user, initial={"name": result.title}) if can_save(request.user) else None,
+        "save_form": SaveReportForm(request.user, initial={"name": result.title}) if can_save(request.user) else None,
         "left_out": linked(result.left_out, result.left_out.rows, records, given),
     }
     return render(request, "reports/report.html", context)
@@ -86,13 +84,6 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
     return attachment(renderer(result), renderer.content_type, f"{name}-{result.made}.{file_format}")
 
 
-class ServiceTable(UnitTable):
-    service = NumberColumn("Years")
-
-    def render_service(self, value: int) -> str:
-        return f"{clock.years(int(value)):,.2f}"
-
-
 @require_safe
 def records(request: Request, name: str) -> HttpResponse:
     """The units and the Form 2 reports behind one figure."""
@@ -100,7 +91,7 @@ def records(request: Request, name: str) -> HttpResponse:
     if not form.is_valid():
         return report(request, name)
     try:
-        found = definition.behind(form, request.GET.dict())
+        found = definition.drill_down(form, request.GET.dict())
     except ValueError:
         raise Http404 from None
     back = f"{reverse('report', args=[name])}?{urlencode(given)}"

@@ -1,9 +1,7 @@
 """Saved reports: a name for a report and its parameters. Whoever runs one sees it through their own eyes."""
 
-from typing import Any
 from uuid import UUID
 
-from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,27 +12,12 @@ from participants.http import Request
 from participants.models import Role, User
 from records.views import refused
 from reports.catalogue import CATALOGUE
+from reports.forms import SaveReportForm
 from reports.models import SavedReport
-from tabular.words import tidy
 
 
 def can_save(user: User) -> bool:
     return user.role != Role.VIEWER
-
-
-class SaveForm(forms.Form):
-    name = forms.CharField(label="Name", max_length=80, help_text="Saving under a name of yours replaces that report.")
-    shared = forms.BooleanField(required=False)
-
-    def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["shared"].label = f"Share it with {user.organisation or 'the pool’s staff'}"
-
-    def clean_name(self) -> str:
-        name = tidy(self.cleaned_data["name"])
-        if not name or name in CATALOGUE:
-            raise forms.ValidationError("Choose a name that is not one of the built-in reports’.")
-        return name
 
 
 @require_safe
@@ -51,7 +34,8 @@ def save(request: Request, name: str) -> HttpResponse:
     if name not in CATALOGUE:
         raise Http404
     require(can_save(user), "A viewer can bookmark a report, but not save one.")
-    parameters, form = CATALOGUE[name].form(user, request.GET.dict()), SaveForm(user, request.POST)
+    parameters = CATALOGUE[name].form(user, request.GET.dict())
+    form = SaveReportForm(user, request.POST, reserved_names=CATALOGUE)
     draft = SavedReport(
         report=name, parameters={key: text for key, text in request.GET.dict().items() if key in parameters.fields}
     )

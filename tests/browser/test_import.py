@@ -20,7 +20,7 @@ REGISTER = [
 def test_a_messy_workbook_becomes_example_1_and_is_undone(visit, settings, monkeypatch, tmp_path):
     # As with a large file: every step goes through the page that shows progress.
     settings.BACKGROUND_WORK = True
-    monkeypatch.setattr(background, "PATIENCE", 0)
+    monkeypatch.setattr(background, "WAIT_SECONDS", 0)
     expect.set_options(timeout=30_000)
     (tmp_path / "register.xlsx").write_bytes(workbook(Cover=[["Printed in January"]], Units=REGISTER))
     user = visit("engineer")

@@ -5,8 +5,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
+from participants.first_run import setup_code
 from participants.models import Organisation, User
-from participants.views.setup import setup_code
 from tests.support import PASSWORD, words
 
 ACCOUNT = {"username": "first", "password": PASSWORD, "password_again": PASSWORD}

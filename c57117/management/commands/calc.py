@@ -3,11 +3,11 @@ from typing import Any
 
 from django.core.management import CommandParser
 
-from c57117 import calculations
+from c57117.management import calc
 from core.management.base import PlainCommand
 from reports.render.as_json import encode
 
-MODULES = {name: import_module(f"{calculations.__name__}.{name}") for name in calculations.NAMES}
+MODULES = {name: import_module(f"{calc.__name__}.{name}") for name in calc.NAMES}
 
 
 class Command(PlainCommand):

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from c57117.server import serve
 from core.management.base import DatabaseCommand
-from participants.views.setup import needs_setup, setup_code
+from participants.first_run import needs_setup, setup_code
 
 
 class Command(DatabaseCommand):

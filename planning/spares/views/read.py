@@ -24,7 +24,7 @@ from planning.spares.models import ENTERED, Group
 from planning.spares.plan import starts
 from population.counting import clock
 from population.models import State
-from reports.drilldown import behind
+from reports.drilldown import drill_down
 from reports.render import RENDERERS
 from reports.result import counted
 from reports.selection import read_snapshot
@@ -187,7 +187,7 @@ def records(request: Request, uid: UUID) -> HttpResponse:
     if only := SOME_FAILURES.get(request.GET.get("only", "")):
         selection, labels = fleet.only(selection, only[0]), [*labels, only[1]]
     try:
-        found = behind(selection, request.GET.dict())
+        found = drill_down(selection, request.GET.dict())
     except ValueError:
         raise Http404 from None
     found = replace(found, labels=[*found.labels, *labels])

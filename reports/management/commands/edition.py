@@ -4,8 +4,8 @@ from django.core.management import CommandError, CommandParser
 
 from core.management.base import DatabaseCommand, cleaned, output_format
 from participants.models import User
+from reports.editions.forms import EditionForm
 from reports.editions.output import FORMATS, as_file
-from reports.editions.publishing import EditionForm
 from reports.models import Edition
 
 CHOICES = ("table", *FORMATS)
@@ -34,14 +34,14 @@ class Command(DatabaseCommand):
         form, file_format = EditionForm(options), output_format(options, CHOICES, "table")
         cleaned(form)
         preview = form.preview()
-        for utility in preview.behind:
+        for utility in preview.overdue:
             self.tell(f"Warning: {utility} has not confirmed its records through {preview.edition.last}.")
         if preview.obstacle:
             raise CommandError(preview.obstacle)
         twin = preview.twin()
-        for warning in () if twin else preview.exposures:
+        for warning in () if twin else preview.warnings:
             self.tell(f"Warning: {warning}")
-        if action == "publish" and preview.exposures and not (twin or options["accept_exposure"]):
+        if action == "publish" and preview.warnings and not (twin or options["accept_exposure"]):
             raise CommandError(
                 "Not published: it could expose a participant. To publish anyway, add --accept-exposure."
             )

@@ -7,9 +7,9 @@ from django.core.management import CommandError, CommandParser
 from core.management.base import DatabaseCommand
 from participants.commands import find_organisation, viewer
 from participants.models import Kind
-from reports.quality.checks import Finding, examine
+from reports.quality.checks import Finding, run_checks
 from reports.quality.fleet import Fleet
-from reports.quality.listing import lines
+from reports.quality.suspect_links import suspect_links
 from reports.quality.views import NOT_FOR_MAKERS
 from reports.result import printable
 from reports.selection import read_snapshot
@@ -32,7 +32,7 @@ class Command(DatabaseCommand):
             raise CommandError(NOT_FOR_MAKERS)
         fleet = Fleet(user, find_organisation(org, Kind.UTILITY, user) if org else None)
         with read_snapshot():
-            findings = examine(fleet) if fleet.utilities else []
+            findings = run_checks(fleet) if fleet.utilities else []
             if options["format"] == "json":
                 totals = {"failures": fleet.failures.total(), "service_years": fleet.total_years}
                 self.stdout.write(json.dumps({**totals, "checks": [_document(each) for each in findings]}, indent=2))
@@ -76,5 +76,5 @@ def _document(finding: Finding) -> dict[str, Any]:
 def _largest(finding: Finding) -> list[dict[str, str]]:
     return [
         {"name": line.name, "utility": line.utility.name, "note": line.suspect.note, "url": line.url}
-        for line in lines(finding.fleet.user, finding.largest_first()[:MAX_NAMED])
+        for line in suspect_links(finding.fleet.user, finding.largest_first()[:MAX_NAMED])
     ]

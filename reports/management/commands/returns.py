@@ -5,7 +5,8 @@ from django.core.management import CommandParser
 from core.management.base import DatabaseCommand, cleaned
 from participants.commands import find_organisation
 from participants.models import Kind, User
-from reports.editions.returns import ReturnForm, is_behind, last_december, with_returns
+from reports.editions.forms import ReturnForm
+from reports.editions.returns import is_return_overdue, last_december, with_returns
 
 
 class Command(DatabaseCommand):
@@ -22,7 +23,8 @@ class Command(DatabaseCommand):
         if action == "list":
             for each in with_returns(User.operator()):
                 self.stdout.write(
-                    f"{each}\t{each.through or 'nothing confirmed'}" + "\tbehind" * is_behind(each, last_december())
+                    f"{each}\t{each.through or 'nothing confirmed'}"
+                    + "\tbehind" * is_return_overdue(each, last_december())
                 )
             return
         form = ReturnForm(find_organisation(options["name"], Kind.UTILITY), options)

@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from exchange.files import FILES
-from exchange.importing.match_units import Finder
+from exchange.importing.match_units import UnitMatcher
 from exchange.importing.options import Options
 from exchange.importing.parse_rows import read_lines
 from exchange.importing.row_errors import Fault, grouped
@@ -51,7 +51,7 @@ def test_a_row_waiting_for_its_chunk_takes_under_500_bytes(cast):
         tracemalloc.start()
         try:
             lines = read_lines(Sheet.read(FILES["population"], data, Options()))
-            groups, faults = Finder(lines, cast.north).group()
+            groups, faults = UnitMatcher(lines, cast.north).group()
             gc.collect()
             size = tracemalloc.get_traced_memory()[0]
         finally:

@@ -5,7 +5,7 @@ from django import forms
 from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
-from c57117.calculations import Answer
+from c57117.management.calc import Answer
 from core.management.base import cleaned, file_errors
 from lifestats.yearly import UnusableError, exposure_in
 from planning.spares import report_steps

@@ -5,7 +5,7 @@ from django import forms
 from django.core.management import CommandParser
 from django.utils import timezone
 
-from c57117.calculations import Answer
+from c57117.management.calc import Answer
 from core.management.base import cleaned, file_errors
 from lifestats.ageing import REFERENCE, loss_of_life
 from planning.ageing.hot_spot_parser import SCALES, read_series

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.core.management import CommandParser
 
-from c57117.calculations import Answer
+from c57117.management.calc import Answer
 from core.management.base import cleaned
 from lifestats.comparing import rate_ratio
 from reports.forms import ConfidenceField

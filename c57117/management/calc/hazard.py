@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.core.management import CommandError, CommandParser
 
-from c57117.calculations import Answer
+from c57117.management.calc import Answer
 from core.management.base import cleaned
 from lifestats.condition import Curve, Units
 from planning.condition.epri_defaults import HORIZONS, LEVELS, SOURCE, STATES, hazard_model
@@ -40,14 +40,14 @@ def run(options: dict[str, Any]) -> Answer:
         states = model.after_test(unit, np.array([STATES.index(test)]))
         more: dict[str, Any] = {"states": dict(zip(STATES, states[0].tolist(), strict=True))}
         shares = ", ".join(f"{state} {share * 100:.1f} %" for state, share in more["states"].items())
-        working = f"True condition, with {level} maintenance: {shares}"
+        explanation = f"True condition, with {level} maintenance: {shares}"
         if model.ruled_out(unit, np.array([STATES.index(test)])).item():
-            working += f"\nTable 2-5 has no {test} unit of this age, so the test is taken for an error. Repeat it."
+            explanation += f"\nTable 2-5 has no {test} unit of this age, so the test is taken for an error. Repeat it."
     else:
         known = model.states[STATES.index(options["condition"])] if options["condition"] else Curve(1, 1, 1)
         model, states = replace(model, states=[known]), np.ones((1, 1))
         more = {name: value.item() for name, value in vars(model.curves(unit)).items()}
-        working = (
+        explanation = (
             f"Steady hazard {more['steady'] * 100:g} % a year, onset at {more['onset']:g} years, "
             f"doubling time {more['doubling']:g} years"
         )
@@ -58,7 +58,7 @@ def run(options: dict[str, Any]) -> Answer:
     lines = (
         f"Hazard: {Format.PERCENT.show(hazard)} % a year",
         f"Chance of failing in 1, 5 and 10 years: {', '.join(f'{each * 100:.1f} %' for each in chances.values())}",
-        working,
+        explanation,
         f"{source}.",
     )
     figures = {f"chance_{years}": chance for years, chance in chances.items()}

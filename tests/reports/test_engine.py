@@ -12,7 +12,7 @@ from population.counting import voltage
 from population.expressions import Mapped, class_of, voltage_class
 from population.models import Stretch
 from reports.engine.aggregate import Failed, Served, tally
-from reports.engine.fetch_arrays import gather
+from reports.engine.fetch_arrays import fetch_arrays
 from tests.support import load
 
 GROUPS, UNITS, TICKS = st.integers(0, 2), st.integers(1, 4), st.integers(100, 140)
@@ -63,4 +63,4 @@ def test_a_column_with_gaps_is_refused_and_not_misaligned(cast):
     load("population", "North", [{"serial": serial, "in_service": "1990"} for serial in "12"])
     Stretch.objects.filter(unit__serial="1").update(born_year=None)
     with pytest.raises(ValueError, match="NULL"):
-        gather(Stretch.objects.all(), "transformer", "born_year")
+        fetch_arrays(Stretch.objects.all(), "transformer", "born_year")

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.core.management import CommandError, CommandParser
 
-from c57117.calculations import Answer
+from c57117.management.calc import Answer
 from core.management.base import cleaned
 from lifestats.rates import failure_rate
 from reports.forms import ConfidenceField

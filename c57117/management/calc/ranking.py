@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from c57117.calculations import Answer
+from c57117.management.calc import Answer
 from core.management.base import file_errors
 from planning.condition.table import ranking_report
 from reports.render import RENDERERS, as_json
@@ -13,7 +13,7 @@ from tabular.errors import CellError
 from tabular.numbers import read_number
 
 HELP = "units ranked by weighted aspects, from a table"
-HEAVIEST = 10**9
+MAX_WEIGHT = 10**9
 
 
 def add_arguments(parser: CommandParser) -> None:
@@ -38,6 +38,6 @@ def _weight(text: str) -> tuple[str, float]:
         weight = read_number(figure)
     except CellError as error:
         raise CommandError(f"--weight {text}: {error} Write ASPECT=W, such as bp=10.") from None
-    if not name or not 0 <= weight <= HEAVIEST:
-        raise CommandError(f"--weight {text}: Write ASPECT=W, with a weight from 0 to {HEAVIEST:,}.")
+    if not name or not 0 <= weight <= MAX_WEIGHT:
+        raise CommandError(f"--weight {text}: Write ASPECT=W, with a weight from 0 to {MAX_WEIGHT:,}.")
     return name, weight

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.core.management import CommandParser
 
-from c57117.calculations import Answer
+from c57117.management.calc import Answer
 from core.management.base import cleaned, file_errors
 from reports.forms import ConfidenceField
 from reports.life.from_file import table_report

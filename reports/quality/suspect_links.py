@@ -12,7 +12,7 @@ from reports.quality.fleet import Suspect
 
 
 @dataclass(frozen=True)
-class Line:
+class SuspectLink:
     suspect: Suspect
     name: str
     utility: Organisation
@@ -21,7 +21,7 @@ class Line:
     form_url: str
 
 
-def lines(user: User, suspects: Sequence[Suspect]) -> list[Line]:
+def suspect_links(user: User, suspects: Sequence[Suspect]) -> list[SuspectLink]:
     records: dict[type, dict[int, Any]] = {}
     for model in {each.model for each in suspects}:
         rows = model.objects.visible_to(user)
@@ -29,10 +29,10 @@ def lines(user: User, suspects: Sequence[Suspect]) -> list[Line]:
             path = "" if model is Unit else "unit__"
             rows = rows.select_related(f"{path}manufacturer", f"{path}utility")
         records[model] = rows.in_bulk([each.pk for each in suspects if each.model is model])
-    return [_line(user, each, records[each.model][each.pk]) for each in suspects]
+    return [_link(user, each, records[each.model][each.pk]) for each in suspects]
 
 
-def _line(user: User, suspect: Suspect, record: Any) -> Line:
+def _link(user: User, suspect: Suspect, record: Any) -> SuspectLink:
     anchor = f"#id_{suspect.item}" if suspect.item else ""
     if isinstance(record, Organisation):
         url = reverse("organisation", args=[record.uid])
@@ -40,9 +40,9 @@ def _line(user: User, suspect: Suspect, record: Any) -> Line:
             form, allowed = reverse(suspect.route), user.can_edit(record.pk)
         else:
             form, allowed = url + anchor, user.can_manage(record)
-        return Line(suspect, record.name, record, url, form if allowed else "")
+        return SuspectLink(suspect, record.name, record, url, form if allowed else "")
     unit = getattr(record, "unit", record)
     form = reverse(suspect.route or f"{record._meta.model_name}_edit", args=[record.uid]) + anchor
-    return Line(
+    return SuspectLink(
         suspect, str(unit), unit.utility, record.get_absolute_url(), form if record.may_be_saved_by(user) else ""
     )

@@ -1,0 +1,18 @@
+"""Whether the first account is still to be created, and the code that allows it."""
+
+from django.utils.crypto import constant_time_compare, salted_hmac
+
+from participants.models import User
+
+
+def needs_setup() -> bool:
+    return not User.objects.exists()
+
+
+def setup_code() -> str:
+    """Printed by `serve`. It shows that the visitor is the operator, and not whoever reached the port first."""
+    return salted_hmac("first-account", "", algorithm="sha256").hexdigest()[:16]
+
+
+def is_setup_code(text: str) -> bool:
+    return constant_time_compare(text, setup_code())
