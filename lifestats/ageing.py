@@ -1,7 +1,7 @@
 """Thermal ageing of paper insulation, and equivalent life.
 
-Source: Franzén and Karlsson, Failure Modes and Effects Analysis of Transformers (KTH), 4.1 and 4.2. They take
-equations 1 to 3 from IEC 60076-7 (2005).
+Source: Franzén and Karlsson, Failure Modes and Effects Analysis of Transformers (KTH), 4.1 and 4.2. They take equations
+1 to 3 from IEC 60076-7 (2005).
 """
 
 import math
@@ -13,13 +13,16 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 HOUR = 3600
-# The hot spot, in °C, at which each kind of paper ages by one hour an hour.
+# The hot-spot temperature, in °C, at which each kind of paper loses one hour of life per hour.
 REFERENCE = {"kraft": 98, "upgraded": 110}
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A hot spot over time: `hot_spot[i]` °C from `edges[i]` to `edges[i + 1]` seconds, and NaN where unknown."""
+    """Hot-spot temperatures over time.
+
+    The temperature is `hot_spot[i]` °C from `edges[i]` to `edges[i + 1]` seconds. It is NaN where it is unknown.
+    """
 
     edges: "NDArray[Any]"
     hot_spot: "NDArray[Any]"
@@ -27,7 +30,9 @@ class Profile:
 
 @dataclass(frozen=True)
 class Gap:
-    # In seconds, as the profile's edges are.
+    """A period in which the temperature is unknown."""
+
+    # In seconds, like the edges of the profile.
     start: float
     end: float
 
@@ -38,25 +43,30 @@ class Gap:
 
 @dataclass(frozen=True)
 class Total:
+    """The hours counted, and the hours of life lost in them."""
+
     hours: float
     loss_of_life_hours: float
 
     @property
     def ageing_rate(self) -> float | None:
+        """The mean ageing rate, or None if no time was counted."""
         return self.loss_of_life_hours / self.hours if self.hours else None
 
 
 @dataclass(frozen=True, eq=False)
 class Ageing:
+    """The result of `loss_of_life`, for each interval of the combined profile."""
+
     profile: Profile
-    # For each interval of that profile: the hours counted, the life lost, and which series gave it (-1 in a gap).
+    # For each interval: the hours counted, the hours of life lost, and the index of its series (-1 in a gap).
     hours: "NDArray[Any]"
     loss: "NDArray[Any]"
     source: "NDArray[Any]"
     gaps: tuple[Gap, ...]
 
     def total(self, where: Any = slice(None)) -> Total:
-        """Of all intervals, or of those that a mask picks."""
+        """Add up all intervals, or only those that the mask `where` selects."""
         return Total(float(self.hours[where].sum()), float(self.loss[where].sum()))
 
     @property
@@ -65,14 +75,31 @@ class Ageing:
 
     @property
     def hottest(self) -> float:
+        """The highest temperature that was counted, in °C."""
         return float(self.profile.hot_spot[self.source >= 0].max())
 
 
 def ageing_rate(hot_spot: "ArrayLike", paper: str) -> Any:
-    """The relative ageing rate V at a hot spot of θ °C.
+    """Calculate the relative ageing rate V of paper at a hot-spot temperature of θ °C.
 
-    Kraft paper: V = 2^((θ − 98) / 6) (equation 1).
-    Thermally upgraded paper: V = exp(15000 / (110 + 273) − 15000 / (θ + 273)) (equation 2).
+    For kraft paper, V = 2^((θ − 98) / 6). For thermally upgraded paper,
+    V = exp(15000 / (110 + 273) − 15000 / (θ + 273)).
+
+    Parameters
+    ----------
+    hot_spot
+        One temperature or an array of them, in °C.
+    paper
+        "kraft" or "upgraded".
+
+    Returns
+    -------
+    float or array
+        The hours of life that the paper loses in one hour.
+
+    References
+    ----------
+    Franzén and Karlsson, equations 1 and 2.
     """
     import numpy as np
 
@@ -87,7 +114,20 @@ def ageing_rate(hot_spot: "ArrayLike", paper: str) -> Any:
 
 
 def end_to_end(hours: "ArrayLike", hot_spot: "ArrayLike", start: float = 0) -> Profile:
-    """Intervals of these lengths, each beginning as the last ends."""
+    """Build a profile from consecutive intervals.
+
+    Parameters
+    ----------
+    hours, hot_spot
+        The length of each interval, and its temperature in °C. Use NaN for an unknown temperature.
+    start
+        The start of the first interval, in seconds.
+
+    Returns
+    -------
+    Profile
+        The intervals, except those of length zero.
+    """
     import numpy as np
 
     lengths, theta = np.asarray(hours, float), np.asarray(hot_spot, float)
@@ -97,9 +137,22 @@ def end_to_end(hours: "ArrayLike", hot_spot: "ArrayLike", start: float = 0) -> P
 
 
 def loss_of_life(series: Sequence[tuple[Profile, str]]) -> Ageing:
-    """L = ∫ V dt = Σ V_n t_n (equation 3), over profiles that each come with their paper.
+    """Calculate the life that the paper has lost: L = ∫ V dt = Σ V_n t_n.
 
-    Each moment counts once: where several know its hot spot, the last in the list is used. A gap adds nothing.
+    Parameters
+    ----------
+    series
+        Pairs of a profile and its kind of paper. If several profiles have a temperature for the same moment, the last
+        one in the list is used.
+
+    Returns
+    -------
+    Ageing
+        The loss in each interval. A gap adds no loss. `total()` gives the sum.
+
+    References
+    ----------
+    Franzén and Karlsson, equation 3.
     """
     import numpy as np
 
@@ -117,6 +170,8 @@ def loss_of_life(series: Sequence[tuple[Profile, str]]) -> Ageing:
 
 @dataclass(frozen=True)
 class EquivalentLife:
+    """The result of `equivalent_life`, in years."""
+
     age: float
     # ΣLK, which is positive, and ΣLM, which is negative.
     consumed: float
@@ -125,7 +180,24 @@ class EquivalentLife:
 
 
 def equivalent_life(age: float, factors: Sequence[float]) -> EquivalentLife:
-    """L_e = age + ΣLK + ΣLM (4.2), in years. A factor that consumes life is positive; one that extends it, negative."""
+    """Adjust a unit's age for past stresses and remedies: L_e = age + ΣLK + ΣLM.
+
+    Parameters
+    ----------
+    age
+        The calendar age in years.
+    factors
+        In years. A factor that consumes life is positive. A factor that extends life is negative.
+
+    Returns
+    -------
+    EquivalentLife
+        `years` is the adjusted age.
+
+    References
+    ----------
+    Franzén and Karlsson, 4.2.
+    """
     consumed, regained = (math.fsum(each for each in factors if each * sign > 0) for sign in (1, -1))
     if age < 0 or age + consumed + regained < 0:
         raise ValueError("an age or an equivalent life cannot be negative")

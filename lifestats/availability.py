@@ -11,7 +11,7 @@ DAYS_A_YEAR = 365.25
 
 @dataclass(frozen=True)
 class Measures:
-    """Each is None where the data cannot give it."""
+    """Reliability measures. A value is None if it cannot be calculated from the data."""
 
     rate: float | None = None
     mtbf_years: float | None = None
@@ -21,19 +21,39 @@ class Measures:
 
 @dataclass(frozen=True)
 class Availability:
+    """The result of `availability`: the estimates, and two sets of confidence limits."""
+
     estimate: Measures
-    # As Annex A has it: the rate at its upper limit, and MTTR taken as known.
+    # The method of Annex A: the rate is at its upper limit, and MTTR is treated as exact.
     at_limit: Measures
-    # MTTR's own upper limit, and a lower limit of availability that allows for both uncertainties.
+    # The upper limit of MTTR, and a lower limit of availability that includes the uncertainty of both rate and MTTR.
     with_mttr_limit: Measures
 
 
 def availability(failures: int, years: float, outage_days: Sequence[float], confidence: float = 0.95) -> Availability:
-    """MTBF = 1 / rate and A = MTBF / (MTBF + MTTR). `outage_days` are those of the failures that state them.
+    """Estimate MTBF = 1 / rate, MTTR and availability = MTBF / (MTBF + MTTR), with one-sided limits.
 
-    For n exponential outages of mean m, MTTR <= 2n * m / chi2(1 - c; 2n), and with r failures in T years
-    rate * MTTR <= (r + 1) / T * m * F(c; 2r + 2, 2n). Outages that are more spread out than exponential ones are taken
-    as gamma, which puts n * m^2 / variance in place of n. That is an approximation.
+    For n exponential outages of mean m, MTTR <= 2n * m / chi2(1 - c; 2n). With r failures in T years,
+    rate * MTTR <= (r + 1) / T * m * F(c; 2r + 2, 2n). If the outage times vary more than exponential ones, they are
+    treated as gamma, and n * m^2 / variance replaces n. That is an approximation.
+
+    Parameters
+    ----------
+    failures, years
+        The number of failures r, and the service years T.
+    outage_days
+        The length of each outage whose length is known.
+    confidence
+        The confidence level c, between 0 and 1.
+
+    Returns
+    -------
+    Availability
+        The estimates and their limits.
+
+    References
+    ----------
+    IEEE C57.117, A.1.3.
     """
     from scipy.special import fdtri, gammaincinv
 
@@ -52,7 +72,24 @@ def availability(failures: int, years: float, outage_days: Sequence[float], conf
 
 
 def limit_factor(failures: int, confidence: float = 0.95) -> float | None:
-    """chi2(c; 2r + 2) / 2r, which turns a rate into its upper limit (Table A.1). There is none for r = 0."""
+    """Calculate chi2(c; 2r + 2) / 2r, the factor that turns a rate into its upper limit.
+
+    Parameters
+    ----------
+    failures
+        The number of failures r.
+    confidence
+        The confidence level c, between 0 and 1.
+
+    Returns
+    -------
+    float or None
+        The factor, or None if there are no failures.
+
+    References
+    ----------
+    IEEE C57.117, Table A.1.
+    """
     return failure_rate(failures, failures, confidence).upper_limit
 
 

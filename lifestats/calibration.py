@@ -1,4 +1,4 @@
-"""The condition model against recorded failures, as chapter 4 of EPRI report 1012503 asks."""
+"""Fit the condition model to recorded failures, as chapter 4 of EPRI report 1012503 recommends."""
 
 import math
 from dataclasses import dataclass, replace
@@ -18,19 +18,20 @@ GRID, PASSES = 61, 4
 
 @dataclass(frozen=True, eq=False)
 class Experience:
-    """Service and failures in cells of one kind of unit and WIDTH years of age. Build it with `experience`."""
+    """Service and failures, in cells of one kind of unit and WIDTH years of age. Build it with `experience`."""
 
     cells: Units
     exposure: "NDArray"
     failures: "NDArray"
 
     def expected(self, model: Model) -> "NDArray":
+        """Return the number of failures that the model expects in each cell."""
         return self.exposure * model.hazard(self.cells)
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """A limit that lies outside the range searched is None."""
+    """A fitted value and its limits. A limit is None if it is outside the range that was searched."""
 
     value: float
     lower: float | None
@@ -39,7 +40,7 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Calibration:
-    """A parameter that the data cannot give is None."""
+    """The result of `calibrate`. A parameter is None if it cannot be estimated from the data."""
 
     steady: Fitted | None = None
     onset: Fitted | None = None
@@ -48,13 +49,29 @@ class Calibration:
     shape_rejected: bool = False
 
     def curve(self, base: Curve) -> Curve:
+        """Return `base`, with each parameter that was fitted replaced by its fitted value."""
         return replace(base, **{name: each.value for name in vars(base) if (each := getattr(self, name))})
 
 
 def experience(
     kinds: "ArrayLike", entry: "ArrayLike", leaving: "ArrayLike", failed_kinds: "ArrayLike", failed_ages: "ArrayLike"
 ) -> Experience:
-    """From stretches of service, as ages, and the ages of failures. A repaired unit goes on at the same age."""
+    """Add up service and failures by kind of unit and age, for `calibrate`.
+
+    A repair does not reset the age of a unit.
+
+    Parameters
+    ----------
+    kinds, entry, leaving
+        For each period of service: the unit's `Units.kind`, and its age in years at the start and at the end.
+    failed_kinds, failed_ages
+        For each failure: the unit's kind and age.
+
+    Returns
+    -------
+    Experience
+        The cells that have any service or failures.
+    """
     import numpy as np
 
     kind, failed_kind = np.asarray(kinds, int), np.asarray(failed_kinds, int)
@@ -71,10 +88,29 @@ def experience(
 
 
 def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calibration:
-    """The base curve of greatest Poisson likelihood, the multipliers and shares being held, with profile limits.
+    """Fit the model's base curve by maximum Poisson likelihood. The multipliers and shares stay fixed.
 
-    All three parameters need LEAST_FOR_THREE failures, and a likelihood-ratio test that shows wear-out. Otherwise the
-    steady hazard alone is scaled by actual over expected failures, with exact Poisson limits.
+    All three parameters are fitted, with profile likelihood limits, if there are at least LEAST_FOR_THREE failures and
+    a likelihood-ratio test shows wear-out. Otherwise only the steady hazard is fitted: it is multiplied by
+    actual / expected failures, and has exact Poisson limits.
+
+    Parameters
+    ----------
+    model
+        The model to start from.
+    data
+        The result of `experience`.
+    confidence
+        The level of the two-sided limits, between 0 and 1.
+
+    Returns
+    -------
+    Calibration
+        The fitted parameters. Nothing is fitted if there are fewer than LEAST_FOR_ONE failures.
+
+    References
+    ----------
+    EPRI report 1012503, chapter 4, recommends calibration. The method is our own.
     """
     import numpy as np
     from scipy.special import chdtri, lambertw
@@ -87,7 +123,7 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
     if count < LEAST_FOR_THREE:
         return alone
 
-    # The likelihood has a corner at every onset, so it is searched on ever finer grids.
+    # The likelihood is not smooth in the onset, so we search a grid, and make the grid finer in each pass.
     drop, box = chdtri(1, 1 - confidence) / 2, np.array([ONSETS, np.log(DOUBLINGS)])
     for _ in range(PASSES):
         onsets, logs = (np.linspace(low, high, GRID) for low, high in box)
@@ -111,7 +147,8 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
     inside, best = np.nonzero(spare > 0), np.unravel_index(heights.argmax(), heights.shape)
     onset = _within(ONSETS, onsets[best[0]], onsets[inside[0]])
     doubling = _within(DOUBLINGS, np.exp(logs[best[1]]), np.exp(logs[inside[1]]))
-    # Scaling the steady hazard by u costs r (u - 1 - ln u) in log likelihood; Lambert's W gives the two u at the limit.
+    # Multiplying the steady hazard by u lowers the log-likelihood by r (u - 1 - ln u). Lambert's W function gives the
+    # two values of u at the confidence limits.
     lower, upper = (-lambertw(-np.exp(-1 - spare[inside] / count), k).real * steadies[inside] for k in (0, -1))
     steady = Fitted(float(steadies[best]), float(np.nanmin(lower)), float(np.nanmax(upper)))
     return Calibration(steady, onset, doubling, misshapen)
@@ -123,7 +160,7 @@ def _within(searched: tuple[float, float], value: float, credible: "NDArray") ->
 
 
 def _profile(model: Model, data: Experience, onsets: Any, doublings: "NDArray") -> tuple["NDArray", "NDArray"]:
-    """For each onset and doubling time, the best steady hazard's log likelihood, and that hazard."""
+    """Return the best log-likelihood, and the steady hazard that gives it, for each onset and doubling time."""
     import numpy as np
 
     states, age, failed = model.by_age(data.cells), data.cells.age[:, None], data.failures > 0

@@ -1,8 +1,9 @@
 """Exact conditional comparisons of Poisson rates: one group against another, and a trend over the years.
 
-Given how many failures there were, where each one fell is a draw with chances in proportion to
-service * exp(slope * score). The score is 1 or 0 for the first or second group, or the year. The sum of the failures'
-scores is sufficient for the slope, and its distribution is a convolution with no other unknown in it.
+The tests take the total number of failures as given. The chance that a failure falls in a group or a year is then
+proportional to service * exp(slope * score). The score is 1 for the first group and 0 for the second, or it is the
+year. The sum of the failures' scores is a sufficient statistic for the slope. Its distribution is a convolution, in
+which the slope is the only unknown.
 """
 
 import math
@@ -13,57 +14,103 @@ from statistics import NormalDist
 
 from lifestats import estimates
 
-# How far to each side a slope is first looked for when nothing is known of it, and at most.
+# The half-width of the search for a slope: at the start if there is no first guess, and at most.
 _WIDE, _WIDEST = 0.5, 512.0
 # Failures, and service years.
 Count = tuple[int, float]
-# The convolution's rounding error is near this, so no smaller p-value is claimed.
+# The rounding error of the convolution is about this size, so no smaller p-value is reported.
 SMALLEST_P = 1e-12
 
 
 @dataclass(frozen=True)
 class Ratio:
-    """A ratio of rates. The estimate and the upper end are infinite where the data set no bound."""
+    """A ratio of rates, with two-sided limits. `estimate` and `high` are infinite if the data do not bound them."""
 
     estimate: float
     low: float
     high: float
-    # Twice the smaller tail, so it is under 1 - confidence just when the interval leaves out 1.
+    # Twice the smaller tail. It is below 1 - confidence exactly when the interval excludes 1.
     p_value: float
-    # Those that carry information about the ratio.
+    # The number of failures that give information about the ratio.
     failures: int
 
     @property
     def differs(self) -> bool:
+        """Whether the interval excludes 1."""
         return self.low > 1 or self.high < 1
 
 
 def rate_ratio(strata: Sequence[tuple[Count, Count]], confidence: float = 0.95) -> Ratio | None:
-    """The first group's rate over the second's, taken to be common to the strata. One stratum gives the crude ratio.
+    """Estimate the first group's rate divided by the second group's rate, with exact limits.
 
-    Of a stratum's n failures, the first group's are binomial with p = ratio * T1 / (ratio * T1 + T2). For one stratum
-    the interval is Clopper and Pearson's for p. None if no stratum has a failure, and service in both groups.
+    If a stratum has n failures, the number in the first group is binomial with p = ratio * T1 / (ratio * T1 + T2). The
+    ratio is assumed to be the same in all strata.
+
+    Parameters
+    ----------
+    strata
+        For each stratum, such as an age band: `((failures, years), (failures, years))` of the first and the second
+        group. One stratum gives the crude ratio.
+    confidence
+        The level of the two-sided limits, between 0 and 1.
+
+    Returns
+    -------
+    Ratio or None
+        None if no stratum has both a failure and service in both groups.
+
+    References
+    ----------
+    With one stratum, the limits come from the Clopper-Pearson interval for p.
     """
     return _conditional([(second, first) for first, second in strata], confidence)
 
 
 def trend(years: Sequence[Count], confidence: float = 0.95) -> Ratio | None:
-    """Each year's rate over the year before's, for consecutive years with rate = a * ratio ** year.
+    """Estimate the factor by which a rate changes each year, in the model rate = a * ratio ** year.
 
-    This is the exact form of the Cochran-Armitage test. None without a failure, or without two years of service.
+    Parameters
+    ----------
+    years
+        `(failures, service years)` for each year, in order and with no year missing.
+    confidence
+        The level of the two-sided limits, between 0 and 1.
+
+    Returns
+    -------
+    Ratio or None
+        None if there is no failure, or if fewer than two years have service.
+
+    References
+    ----------
+    This is the exact form of the Cochran-Armitage test.
     """
     return _conditional([years], confidence)
 
 
 def moving_rates(years: Sequence[Count], width: int) -> list[float | None]:
-    """Pooled failures over pooled service, for the `width` years that end with each. None until there are as many."""
+    """Calculate a moving rate: the failures of several years divided by their service.
+
+    Parameters
+    ----------
+    years
+        `(failures, service years)` for each year, in order and with no year missing.
+    width
+        The number of years in each rate.
+
+    Returns
+    -------
+    list
+        For each year, the rate of the `width` years that end with it. None if there are not yet that many years, or if
+        they have no service.
+    """
     runs = (years[end - width : end] if end >= width else () for end in range(1, len(years) + 1))
     pooled = ((sum(failures for failures, _ in run), sum(service for _, service in run)) for run in runs)
     return [failures / service if service else None for failures, service in pooled]
 
 
 def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio | None:
-    """A count's score is its place in its stratum. The estimate maximises the conditional likelihood."""
+    """Estimate the ratio by maximum conditional likelihood. The score of a count is its index in its stratum."""
     tail = estimates.tail(confidence)
     if not all(failures >= 0 and 0 <= years < math.inf for stratum in strata for failures, years in stratum):
         raise ValueError("Failures and service years must be numbers, zero or more.")
@@ -76,7 +123,7 @@ def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio 
     if not draws:
         return None
     total = _ScoreSum(draws)
-    # Each limit is looked for from where the normal approximation puts it.
+    # The search for each limit starts at its normal approximation.
     estimate, starts = math.inf if observed else 0.0, [(0.0, _WIDE)] * 2
     if 0 < observed < total.most:
         estimate = _solve(lambda slope: total.mean(slope) - observed, 0.0, _WIDE)
@@ -91,7 +138,7 @@ def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio 
 
 
 class _ScoreSum:
-    """The sum of the scores, given each stratum's number of failures and its service at scores 0, 1, 2 and so on."""
+    """The distribution of the sum of scores, given each stratum's failures and its service at scores 0, 1, 2..."""
 
     def __init__(self, draws: Sequence[tuple[int, Sequence[float]]]) -> None:
         self.draws = draws
@@ -115,7 +162,7 @@ class _ScoreSum:
         return total
 
     def tails(self, slope: float, observed: int) -> tuple[float, float]:
-        """P(sum <= observed) and P(sum >= observed)."""
+        """Return P(sum <= observed) and P(sum >= observed)."""
         import numpy as np
 
         mean = self.mean(slope)
@@ -124,7 +171,7 @@ class _ScoreSum:
         spectrum = np.ones(size // 2 + 1, complex)
         for count, service in self.draws:
             one = np.fft.rfft(_chances(service, slope), size)
-            # With many failures, nearly every power vanishes and is not worth working out.
+            # With many failures, nearly all of these powers are almost zero, so we do not calculate them.
             spectrum *= np.power(one, count, out=np.zeros_like(one), where=abs(one) > 1e-25 ** (1 / count))
         chances = np.fft.irfft(spectrum, size)[sums % size]
         return float(chances[sums <= observed].sum()), float(chances[sums >= observed].sum())
@@ -139,7 +186,7 @@ def _chances(service: Sequence[float], slope: float) -> list[float]:
 
 
 def _solve(rising: Callable[[float], float], near: float, within: float) -> float:
-    """exp(slope), for the slope at which a rising function is zero. The search widens until it holds that slope."""
+    """Find the slope at which a rising function is zero, and return exp(slope). The search widens as needed."""
     from scipy.optimize import brentq
 
     rising = cache(rising)

@@ -1,6 +1,8 @@
 """A transformer's hazard from its age, condition and stresses (EPRI report 1012503, chapter 2).
 
-Everything here takes many units at once. The last axis of a result is the four states, from green to red.
+The methods work on arrays of many units. A state is a true condition, numbered from 0 (green) to 3 (red). A reading is
+the state that a test reported, or -1 for no test. A result by state has a row for each unit and a column for each
+state.
 """
 
 from collections.abc import Sequence
@@ -15,7 +17,7 @@ Rows = Sequence[Sequence[float]]
 
 @dataclass(frozen=True)
 class Curve:
-    """h(a) = steady * (1 + max(0, a - onset) / doubling), or else the multipliers of those three.
+    """The hazard h(age) = steady * (1 + max(0, age - onset) / doubling), or three multipliers for those parameters.
 
     The report gives only the parameters, and calls the model piecewise linear (chapter 4).
     """
@@ -25,22 +27,25 @@ class Curve:
     doubling: Any
 
     def times(self, other: "Curve") -> "Curve":
-        """How multipliers combine is not published. We multiply them."""
+        """Multiply each parameter by that of `other`. The report does not say how multipliers combine."""
         return Curve(self.steady * other.steady, self.onset * other.onset, self.doubling * other.doubling)
 
     def past_onset(self, age: Any) -> Any:
+        """Return max(0, age - onset), for a number or an array."""
         return (age - self.onset + abs(age - self.onset)) / 2
 
     def hazard(self, age: Any) -> Any:
+        """Return the failures per year at this age."""
         return self.steady * (1 + self.past_onset(age) / self.doubling)
 
     def cumulative(self, age: Any) -> Any:
+        """Return H(age), the integral of the hazard from 0 to this age."""
         return self.steady * (age + self.past_onset(age) ** 2 / (2 * self.doubling))
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """Arrays of one length. `level` is the maintenance level's place in the model's tables."""
+    """A set of units, as arrays of equal length. `level` is the index of the maintenance level in the model."""
 
     age: "NDArray"
     level: "NDArray"
@@ -52,11 +57,12 @@ class Units:
 
     @property
     def kind(self) -> "NDArray":
-        """One number for the units that differ only in age."""
+        """A code for each unit's maintenance level and stresses. Units that differ only in age share a code."""
         return self.level * 4 + self.severe_utilization * 2 + self.severe_environment
 
     @classmethod
     def of_kind(cls, kind: Any, age: Any) -> "Units":
+        """Build units from `kind` codes and ages. Each argument may be one number or an array."""
         import numpy as np
 
         kind, age = np.broadcast_arrays(kind, np.atleast_1d(np.asarray(age, float)))
@@ -65,17 +71,20 @@ class Units:
 
 @dataclass(frozen=True)
 class Model:
+    """The parameters of the hazard model. `states`, `utilization` and `environment` multiply the `base` curve."""
+
     base: Curve
     states: Sequence[Curve]
     utilization: Curve
     environment: Curve
     ages: Sequence[float]
-    # For each maintenance level: the states' shares at each of those ages, and each true state's test readings.
+    # For each maintenance level: `shares` has a row for each of `ages`, with the share of each state. `accuracy` has a
+    # row for each true state, with the share of each test reading.
     shares: Sequence[Rows]
     accuracy: Sequence[Rows]
 
     def curves(self, units: Units) -> Curve:
-        """Each unit's curve in each state (Tables 2-2 to 2-4)."""
+        """Return each unit's curve in each state (Tables 2-2 to 2-4)."""
         import numpy as np
 
         found = self.base.times(Curve(*np.array([list(vars(each).values()) for each in self.states]).T))
@@ -84,7 +93,10 @@ class Model:
         return found
 
     def by_age(self, units: Units) -> "NDArray":
-        """Each state's probability before any test (Table 2-5): linear between its ages, and level beyond them."""
+        """Return each state's probability from age alone (Table 2-5).
+
+        The probabilities are interpolated linearly between the model's `ages`, and are constant outside them.
+        """
         import numpy as np
 
         found = np.empty((units.age.size, len(self.states)))
@@ -95,28 +107,31 @@ class Model:
         return found
 
     def likelihood(self, units: Units, reading: "NDArray") -> "NDArray":
-        """P(reading | state), from Tables 2-6 to 2-8. A reading of -1 is no test, which says nothing."""
+        """Return P(reading | state), from Tables 2-6 to 2-8. For a unit with no test, it is 1 in every state."""
         import numpy as np
 
         return np.where(reading[:, None] < 0, 1.0, _normalised(self.accuracy)[units.level, :, reading])
 
     def after_test(self, units: Units, reading: "NDArray") -> "NDArray":
-        """Bayes' rule: P(state | age, reading) is proportional to P(state | age) * P(reading | state)."""
+        """Return P(state | age, reading). By Bayes' rule it is proportional to P(state | age) * P(reading | state)."""
         return _normalised(self.by_age(units) * self.likelihood(units, reading))
 
     def ruled_out(self, units: Units, reading: "NDArray") -> "NDArray":
-        """Where the age gives the state that was read no share, so that the reading can only be taken for an error."""
+        """Return whether each reading is a state that is impossible at that age, and so must be a test error."""
         import numpy as np
 
         return (reading >= 0) & (self.by_age(units)[np.arange(reading.size), reading] == 0)
 
     def hazard(self, units: Units, states: "NDArray | None" = None) -> "NDArray":
-        """The sum of P(state) * h_state(age). With no `states`, that of untested units."""
+        """Return each unit's hazard: the sum of P(state) * h_state(age). `states` defaults to `by_age`."""
         weights = self.by_age(units) if states is None else states
         return (weights * self.curves(units).hazard(units.age[:, None])).sum(axis=1)
 
     def chance(self, units: Units, states: "NDArray", years: float) -> "NDArray":
-        """Of failing within `years`, each state being kept: the sum of P(state) * (1 - exp(H(a) - H(a + years)))."""
+        """Return each unit's probability of failing within `years`, assuming that its state does not change.
+
+        This is the sum of P(state) * (1 - exp(H(age) - H(age + years))), where `states` gives P(state).
+        """
         import numpy as np
 
         curves, age = self.curves(units), units.age[:, None]

@@ -1,4 +1,4 @@
-"""What the life estimators share: two-sided limits, and the answer that there is no estimate."""
+"""Result types and two-sided confidence limits that the life estimators share."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ LARGEST_LOG = 700
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its two-sided limits. A limit that no float can hold is None."""
+    """A value and its two-sided limits. A limit is None if it is too large or too small for a float."""
 
     value: float
     lower: float | None
@@ -22,6 +22,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class NoEstimate:
+    """Returned instead of a fit when no fit is possible. `reason` is a sentence for the user."""
+
     reason: str
 
 
@@ -33,7 +35,18 @@ TOO_STEEP = NoEstimate(
 
 
 def shapeless(data: Lifetimes) -> NoEstimate | None:
-    """Why no distribution with a shape can be fitted, if that is so."""
+    """Check whether a distribution with a shape parameter can be fitted.
+
+    Parameters
+    ----------
+    data
+        The life data.
+
+    Returns
+    -------
+    NoEstimate or None
+        The reason why no fit is possible, or None if a fit can be tried.
+    """
     if not data.failures:
         return NO_FAILURES
     if data.time[data.event].min() == data.oldest:
@@ -42,24 +55,56 @@ def shapeless(data: Lifetimes) -> NoEstimate | None:
 
 
 def tail(confidence: float) -> float:
+    """Return the probability in each tail of a two-sided interval: (1 - confidence) / 2."""
     if not 0 < confidence < 1:
         raise ValueError("The confidence level must lie between 0 and 1.")
     return (1 - confidence) / 2
 
 
 def normal_factor(confidence: float) -> float:
+    """Return the standard normal quantile z for a two-sided interval, such as 1.96 for a confidence of 0.95."""
     return -NormalDist().inv_cdf(tail(confidence))
 
 
 def from_log(log: float, variance: float, confidence: float) -> Estimate:
-    """exp(log ± z sqrt(variance)): Wald limits for a positive quantity, taken on its logarithm."""
+    """Calculate Wald limits for a positive quantity from its logarithm: exp(log ± z sqrt(variance)).
+
+    Parameters
+    ----------
+    log, variance
+        The estimated logarithm, and its variance.
+    confidence
+        The level of the two-sided limits, between 0 and 1.
+
+    Returns
+    -------
+    Estimate
+        The quantity and its limits.
+    """
     reach = normal_factor(confidence) * math.sqrt(variance)
     lower, upper = (math.exp(end) if abs(end) < LARGEST_LOG else None for end in (log - reach, log + reach))
     return Estimate(math.exp(log), lower, upper)
 
 
 def poisson_limits(failures: int, exposure: float, confidence: float) -> tuple[float, float]:
-    """Garwood's exact limits for a rate: chi2(a; 2r) / 2T and chi2(1 - a; 2r + 2) / 2T, with a in each tail."""
+    """Calculate exact two-sided limits for a Poisson rate.
+
+    Parameters
+    ----------
+    failures, exposure
+        The number of failures r, and the time at risk T.
+    confidence
+        The confidence level, between 0 and 1. Each tail has a = (1 - confidence) / 2.
+
+    Returns
+    -------
+    tuple
+        The lower limit chi2(a; 2r) / 2T, and the upper limit chi2(1 - a; 2r + 2) / 2T.
+
+    References
+    ----------
+    This is Garwood's interval.
+    """
     from scipy.special import gammaincinv
 
     lower = gammaincinv(failures, tail(confidence)) if failures else 0

@@ -1,6 +1,6 @@
-"""How many of the units now in service will fail in each coming year, under a Weibull hazard.
+"""Predict how many of the units in service will fail in each coming year, with a Weibull hazard.
 
-A unit of age a lasts t more years with the chance exp(H(a) - H(a + t)). Each unit fails at most once.
+A unit of age a survives t more years with probability exp(H(a) - H(a + t)). Each unit fails at most once.
 """
 
 from dataclasses import dataclass
@@ -14,17 +14,19 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 DRAWS = 4000
-# The simulation takes units of nearly one age together, so that its cost does not grow with the fleet.
+# The simulation groups units of nearly the same age, so that a larger fleet does not make it slower.
 GROUPS_A_YEAR = 4
 SHAPES = 200
 
 
 @dataclass(frozen=True)
 class Year:
+    """The expected number of failures in one year, with prediction limits."""
+
     expected: float
     lower: int
     upper: int
-    # From the start to the end of this year.
+    # The total from the start of the forecast to the end of this year.
     cumulative: float
     cumulative_lower: int
     cumulative_upper: int
@@ -32,6 +34,8 @@ class Year:
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """The result of `forecast`."""
+
     fit: Weibull
     years: tuple[Year, ...]
     # Each unit's chance of failing within one year, within two, and so on: a row for each unit.
@@ -41,8 +45,29 @@ class Forecast:
 def forecast(
     data: Lifetimes, ages: "ArrayLike", years: int = 10, confidence: float = 0.95, *, draws: int = DRAWS, seed: int = 0
 ) -> Forecast | NoEstimate:
-    """Expected counts are those of the best fit. The prediction limits are quantiles of simulated futures, each with
-    parameters of its own, so that they hold both chance and the fit's uncertainty."""
+    """Fit a Weibull distribution, and predict the number of failures in each coming year.
+
+    The expected numbers come from the best fit. The prediction limits are quantiles of simulations. Each simulation
+    draws its own parameters, so the limits include both random variation and the uncertainty of the fit.
+
+    Parameters
+    ----------
+    data
+        The life data to fit.
+    ages
+        The present age of each unit in service.
+    years
+        The number of years to predict.
+    confidence
+        The level of the two-sided limits, between 0 and 1.
+    draws, seed
+        The number of simulations, and their random seed.
+
+    Returns
+    -------
+    Forecast or NoEstimate
+        NoEstimate if the Weibull distribution cannot be fitted.
+    """
     import numpy as np
 
     fit = fit_weibull(data, confidence)
@@ -73,7 +98,10 @@ def forecast(
 
 
 def _chance(age: Any, more: Any, shape: Any, level: Any) -> Any:
-    """Of failing within `more` years, where H(t) = exp(level) t ** shape. Logarithms keep a steep fit in range."""
+    """Return the probability of failing within `more` years, where H(t) = exp(level) t ** shape.
+
+    The calculation uses logarithms, so that a steep curve does not overflow.
+    """
     import numpy as np
 
     with np.errstate(divide="ignore", over="ignore"):
@@ -82,9 +110,9 @@ def _chance(age: Any, more: Any, shape: Any, level: Any) -> Any:
 
 
 def _plausible(profile: Profile, fit: Weibull, draws: int, random: Any) -> tuple[Any, Any]:
-    """Shapes and levels in proportion to their likelihood, which is their posterior under flat priors.
+    """Draw shapes and levels in proportion to their likelihood, which is their posterior under flat priors.
 
-    The shape k then follows the profile likelihood and, given k, exp(level) is Gamma(r) / A(k).
+    The shape k follows the profile likelihood. Given k, exp(level) is Gamma(r) / A(k).
     """
     import numpy as np
 

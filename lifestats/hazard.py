@@ -1,4 +1,4 @@
-"""The hazard in bands of age, with no distribution assumed: the bathtub curve."""
+"""The hazard in bands of age, without assuming a distribution. Its chart is known as the bathtub curve."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from lifestats.lifetimes import Lifetimes
 
 @dataclass(frozen=True)
 class Band:
-    """The ages over `from_age`, up to and including `to_age`. With no exposure there is no hazard and no limit."""
+    """The hazard at ages over `from_age`, up to and including `to_age`. It is None if there is no exposure."""
 
     from_age: float
     to_age: float
@@ -22,7 +22,22 @@ class Band:
 
 
 def hazard_by_age(data: Lifetimes, edges: Sequence[float], confidence: float = 0.95) -> tuple[Band, ...]:
-    """Failures over time at risk between each pair of edges, with exact two-sided Poisson limits."""
+    """Estimate the hazard in each age band: its failures divided by its time at risk.
+
+    Parameters
+    ----------
+    data
+        The result of `lifetimes`.
+    edges
+        The ages at which bands start and end, in rising order.
+    confidence
+        The level of the exact two-sided Poisson limits, between 0 and 1.
+
+    Returns
+    -------
+    tuple of Band
+        One band for each pair of neighbouring edges.
+    """
     bands = []
     for low, high in pairwise(edges):
         if not low < high:

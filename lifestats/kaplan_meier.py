@@ -1,4 +1,4 @@
-"""Survival with no distribution assumed (Kaplan and Meier, 1958), allowing for late entry."""
+"""The Kaplan-Meier survival curve, with late entry. It assumes no distribution."""
 
 from bisect import bisect_right
 from dataclasses import dataclass
@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from lifestats.estimates import normal_factor
 from lifestats.lifetimes import Lifetimes
 
-# With fewer at risk than this, one failure takes over a tenth off the curve.
+# If fewer units than this are at risk, one failure lowers the curve by more than 10 %.
 THIN = 10
 
 
 @dataclass(frozen=True)
 class Step:
+    """The survival just after one age at which units failed, with its limits."""
+
     age: float
     at_risk: int
     failures: int
@@ -23,21 +25,39 @@ class Step:
 
 @dataclass(frozen=True)
 class KaplanMeier:
+    """The result of `kaplan_meier`."""
+
     # One for each age at which a unit failed.
     steps: tuple[Step, ...]
-    # Up to this age too few were at risk, though more came later. Every later figure inherits the doubt.
+    # Up to this age too few units were at risk, and more entered later. This makes all later steps uncertain too.
     thin_until: float | None
 
     def at(self, age: float) -> Step | None:
-        """The step in force at this age; None before the first failure."""
+        """Return the last step at or before this age, or None before the first failure."""
         place = bisect_right(self.steps, age, key=lambda step: step.age)
         return self.steps[place - 1] if place else None
 
 
 def kaplan_meier(data: Lifetimes, confidence: float = 0.95) -> KaplanMeier:
-    """S = prod(1 - d / n), for d failures among the n rows with entry < t <= time.
+    """Estimate the survival curve S = prod(1 - d / n), for d failures among the n rows with entry < t <= time.
 
     The log-log limits are S ** exp(± z sqrt(V) / log S), with Greenwood's V = sum(d / (n (n - d))).
+
+    Parameters
+    ----------
+    data
+        The result of `lifetimes`.
+    confidence
+        The level of the two-sided limits, between 0 and 1.
+
+    Returns
+    -------
+    KaplanMeier
+        One step for each age at which a unit failed.
+
+    References
+    ----------
+    Kaplan and Meier (1958).
     """
     import numpy as np
 
@@ -53,7 +73,7 @@ def kaplan_meier(data: Lifetimes, confidence: float = 0.95) -> KaplanMeier:
 
 
 def _thin_until(data: Lifetimes) -> float | None:
-    """The last age at which entries bring a thin risk set up to strength."""
+    """Return the last early age at which new entries raise the number at risk from too few to enough."""
     import numpy as np
 
     entries = np.unique(data.entry)
@@ -62,6 +82,6 @@ def _thin_until(data: Lifetimes) -> float | None:
     filled = entries[(before < enough) & (after >= enough)]
     if not filled.size:
         return None
-    # Among the oldest the number at risk may waver about the mark. That is the curve's tail, which its limits show.
+    # At high ages, the number at risk may cross THIN several times. Ignore that: the limits already show it.
     early = filled[filled <= entries[after.argmax()]]
     return float(early[-1]) or None

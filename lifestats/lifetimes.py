@@ -1,4 +1,4 @@
-"""The one shape of life data: `(time, event, entry)`, a row for each spell of observation."""
+"""Life data as `(time, event, entry)`, with a row for each period of observation. All life estimators take it."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -9,9 +9,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Lifetimes:
-    """A row is at risk at the ages entry < t <= time, and `event` says whether it ends in a failure.
+    """Life data. Build it with `lifetimes`.
 
-    A unit that was out of sight for a while has a row for each spell. Build it with `lifetimes`.
+    A row is at risk at the ages entry < t <= time, and `event` says whether it ends in a failure. If the observation of
+    a unit was interrupted, the unit has one row for each period.
     """
 
     time: "NDArray"
@@ -24,20 +25,43 @@ class Lifetimes:
 
     @property
     def exposure(self) -> float:
+        """The total time at risk."""
         return float((self.time - self.entry).sum())
 
     @property
     def oldest(self) -> float:
+        """The greatest age observed."""
         return float(self.time.max(initial=0))
 
     def at_risk(self, ages: "ArrayLike") -> "NDArray":
+        """Return the number of rows at risk at each of these ages."""
         import numpy as np
 
         return np.searchsorted(np.sort(self.entry), ages) - np.searchsorted(np.sort(self.time), ages)
 
 
 def lifetimes(time: "ArrayLike", event: "ArrayLike", entry: "ArrayLike | None" = None) -> Lifetimes:
-    """Checked data, without the rows that were never at risk. With no `entry`, all were observed from new."""
+    """Check life data, and convert it to the form that the estimators take.
+
+    Parameters
+    ----------
+    time
+        The age at failure, or at the end of observation.
+    event
+        1 for a failure, and 0 otherwise.
+    entry
+        The age at the start of observation. By default, every unit was observed from age 0.
+
+    Returns
+    -------
+    Lifetimes
+        The data, without the rows whose `entry` equals their `time`.
+
+    Raises
+    ------
+    ValueError
+        If the lengths differ, a value is impossible, or a failure is not later than its entry.
+    """
     import numpy as np
 
     ends, events = np.asarray(time, float), np.asarray(event, float)

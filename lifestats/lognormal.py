@@ -1,6 +1,7 @@
-"""The lognormal distribution, S(t) = 1 - Phi(log(t / median) / sigma), by maximum likelihood.
+"""Fit the lognormal distribution, S(t) = 1 - Phi(log(t / median) / sigma), by maximum likelihood.
 
-The log-likelihood is the sum of log f(time) over failures and log S(time) over the rest, less that of log S(entry).
+The log-likelihood is the sum of log f(time) for the failures, plus the sum of log S(time) for the other rows, minus the
+sum of log S(entry) for all rows.
 """
 
 import math
@@ -12,12 +13,14 @@ from lifestats.estimates import B10, LARGEST_LOG, NOT_CONVERGED, TOO_STEEP, Esti
 from lifestats.lifetimes import Lifetimes
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
-# The most log-likelihood that a further step may still gain.
+# The search has converged if one more step would raise the log-likelihood by less than this.
 TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
 class Lognormal:
+    """A fitted lognormal distribution. `b10` is the age by which 10 % of the units have failed."""
+
     median: Estimate
     sigma: Estimate
     b10: Estimate
@@ -25,9 +28,11 @@ class Lognormal:
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion. Of two fits to the same data, the lower one is better."""
         return 4 - 2 * self.log_likelihood
 
     def cumulative_hazard(self, ages: Any) -> Any:
+        """Return H = -log S at these ages."""
         import numpy as np
         from scipy.special import log_ndtr
 
@@ -36,7 +41,21 @@ class Lognormal:
 
 
 def fit_lognormal(data: Lifetimes, confidence: float = 0.95) -> Lognormal | NoEstimate:
-    """Limits are Wald's, on logarithms, from the observed information."""
+    """Fit a lognormal distribution by maximum likelihood, with censoring and late entry.
+
+    Parameters
+    ----------
+    data
+        The result of `lifetimes`.
+    confidence
+        The level of the two-sided limits, between 0 and 1. They are Wald limits on the logarithms, from the observed
+        information.
+
+    Returns
+    -------
+    Lognormal or NoEstimate
+        NoEstimate, with the reason, if there is no finite estimate or the search does not converge.
+    """
     if refusal := shapeless(data):
         return refusal
     import numpy as np
@@ -69,7 +88,10 @@ def fit_lognormal(data: Lifetimes, confidence: float = 0.95) -> Lognormal | NoEs
 
 
 def _limiting_likelihood(data: Lifetimes) -> float:
-    """Where all entered late, sigma may grow without end, towards a hazard of c / t. A fit must do better than that."""
+    """Return the log-likelihood of the hazard c / t, which a valid fit must exceed.
+
+    If every row entered late, sigma can grow without limit, and the hazard then approaches c / t.
+    """
     import numpy as np
 
     if not data.entry.all():
@@ -79,7 +101,7 @@ def _limiting_likelihood(data: Lifetimes) -> float:
 
 
 class _Loss:
-    """Minus the log-likelihood, in log median and log sigma."""
+    """The negative log-likelihood, as a function of log median and log sigma."""
 
     def __init__(self, data: Lifetimes) -> None:
         import numpy as np
@@ -107,7 +129,7 @@ class _Loss:
         return np.array([[(x.size + rise.sum()) / sigma**2, cross], [cross, 2 * (x**2).sum() + (mixed * z).sum()]])
 
     def _terms(self, point: Any) -> tuple[Any, ...]:
-        """Sigma, the standard scores of failures and of other ages, and the normal's log S and hazard at those."""
+        """Return sigma, the standard scores x (failures) and z (other ages), and the normal log S and hazard at z."""
         import numpy as np
         from scipy.special import log_ndtr
 

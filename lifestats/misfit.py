@@ -1,4 +1,4 @@
-"""Whether a fitted hazard follows the failures across ages. A good AIC only says that the others are worse."""
+"""Test whether a Weibull fit matches the failures at all ages. AIC cannot: it only compares fits with each other."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ MOST_BANDS = 30
 
 @dataclass(frozen=True)
 class Misfit:
+    """The observed and the expected failures in one age band."""
+
     from_age: float
     to_age: float
     observed: int
@@ -20,14 +22,27 @@ class Misfit:
 
     @property
     def pearson(self) -> float:
+        """This band's term in Pearson's chi-square statistic."""
         return (self.observed - self.expected) ** 2 / self.expected
 
 
 def worst_misfit(data: Lifetimes, fit: Weibull) -> Misfit | None:
-    """The band that the fit misses most, if Pearson's sum((O - E) ** 2 / E) rejects it.
+    """Test a Weibull fit with Pearson's sum((O - E) ** 2 / E), and find the age band that fits worst.
 
-    E is the fitted hazard summed over the band's time at risk. Bands are merged until each expects five failures.
-    With parameters fitted to exact ages, the degrees of freedom are at most one less than the bands, which we use.
+    E is the fitted hazard, integrated over the band's time at risk. Bands are merged until each expects five failures.
+    The test uses one degree of freedom fewer than the number of bands. This is the upper bound when the parameters were
+    fitted to exact ages.
+
+    Parameters
+    ----------
+    data, fit
+        The life data, and the Weibull distribution that was fitted to it.
+
+    Returns
+    -------
+    Misfit or None
+        The worst band, if the test rejects the fit at the level SIGNIFICANCE. None if it does not, or if there are too
+        few failures for three bands.
     """
     from scipy.special import chdtrc
 

@@ -1,6 +1,6 @@
-"""Ranking by weighted aspects, and risk against importance (Franzén and Karlsson, KTH, chapter 5).
+"""Rank units by weighted aspects, and combine risk with importance (Franzén and Karlsson, KTH, chapter 5).
 
-A missing value is NaN, and gives NaN.
+Use NaN for a missing value. The results for that unit are then NaN.
 """
 
 from dataclasses import dataclass
@@ -9,20 +9,33 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-# Figures this close, relatively, differ only by rounding in the arithmetic.
+# Values whose relative difference is smaller than this count as equal. They differ only by rounding error.
 TIE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
+    """The result of `rank_by_aspects`. Each array has one value for each unit."""
+
     scores: "NDArray"
     ranks: "NDArray"
-    # The scores turned round: 10 for a unit that is first in every aspect, 0 for one with the greatest number in all.
+    # The scores on a reversed scale: 10 for a unit with place 1 in every aspect, 0 for the highest place in all.
     technical_risk: "NDArray"
 
 
 def dense_ranks(values: "NDArray") -> "NDArray":
-    """1 for the least. Ties share a rank, and the next rank follows with no gap."""
+    """Rank values so that equal values share a rank, and no rank is skipped.
+
+    Parameters
+    ----------
+    values
+        An array of numbers.
+
+    Returns
+    -------
+    array
+        The rank of each value. The smallest value has rank 1.
+    """
     import numpy as np
 
     order = values.argsort()[: np.count_nonzero(~np.isnan(values))]
@@ -32,7 +45,24 @@ def dense_ranks(values: "NDArray") -> "NDArray":
 
 
 def rank_by_aspects(numbers: "ArrayLike", weights: "ArrayLike") -> Ranking:
-    """Equation 4: score_j = sum(w_i a_ij) / sum(w_i), from a row for each unit. The lowest is the worst unit."""
+    """Score and rank units by the weighted mean of their aspects: score_j = sum(w_i a_ij) / sum(w_i).
+
+    Parameters
+    ----------
+    numbers
+        A row for each unit, with its place in each aspect. Place 1 is the worst.
+    weights
+        The weight of each aspect. No weight may be negative, and at least one must be positive.
+
+    Returns
+    -------
+    Ranking
+        The unit with the lowest score is the worst, and has rank 1.
+
+    References
+    ----------
+    Franzén and Karlsson, equation 4.
+    """
     import numpy as np
 
     given = np.asarray(weights, float)
@@ -45,9 +75,26 @@ def rank_by_aspects(numbers: "ArrayLike", weights: "ArrayLike") -> Ranking:
 
 
 def risk_index(technical_risk: "ArrayLike", importance: "ArrayLike") -> "NDArray":
-    """Section 5.2: nearness to the corner of highest risk (0 to 10) and importance (1 to 10).
+    """Combine technical risk and importance into one index.
 
-    The source gives no scale. Ours is 10 at that corner and 0 at the opposite one, with both axes of one length.
+    On a chart of the two, with axes of equal length, the index measures how near a unit is to the corner where both are
+    highest.
+
+    Parameters
+    ----------
+    technical_risk
+        From 0 to 10, as `rank_by_aspects` gives it.
+    importance
+        From 1 to 10.
+
+    Returns
+    -------
+    array
+        10 at that corner, and 0 at the opposite corner.
+
+    References
+    ----------
+    Franzén and Karlsson, 5.2. They give no scale, so we chose this one.
     """
     import numpy as np
 

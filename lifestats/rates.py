@@ -6,14 +6,33 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Rate:
-    """Failures per transformer-year. Both are None where there is no service to divide by."""
+    """A rate and its upper limit, in failures per transformer-year. Both are None if there is no service."""
 
     rate: float | None
     upper_limit: float | None
 
 
 def failure_rate(failures: int, years: float, confidence: float = 0.95) -> Rate:
-    """The estimate r / T and its one-sided limit chi2(c; 2r + 2) / 2T (Table A.1, note 1), which holds for r = 0."""
+    """Estimate a constant failure rate r / T, and its one-sided upper limit chi2(c; 2r + 2) / 2T.
+
+    Parameters
+    ----------
+    failures
+        The number of failures r. The limit is also valid for r = 0.
+    years
+        The service years T.
+    confidence
+        The confidence level c, between 0 and 1.
+
+    Returns
+    -------
+    Rate
+        The rate and its upper limit.
+
+    References
+    ----------
+    IEEE C57.117, Table A.1, note 1.
+    """
     if failures < 0:
         raise ValueError("The number of failures cannot be negative.")
     if not (math.isfinite(years) and years >= 0):
@@ -29,5 +48,20 @@ def failure_rate(failures: int, years: float, confidence: float = 0.95) -> Rate:
 
 
 def reliability(rate: float, years: float) -> float:
-    """R = exp(-rate * years): the chance of no failure in that time (A.1.3)."""
+    """Calculate the probability of no failure in a given time: R = exp(-rate * years).
+
+    Parameters
+    ----------
+    rate, years
+        The constant number of failures per year, and the length of time.
+
+    Returns
+    -------
+    float
+        The probability.
+
+    References
+    ----------
+    IEEE C57.117, A.1.3.
+    """
     return math.exp(-rate * years)

@@ -1,6 +1,6 @@
-"""The age at which replacing a unit costs less than keeping it: age replacement, with discounting.
+"""Find the age at which replacing a unit costs less than keeping it (age replacement, with discounting).
 
-EPRI report 1012503 gives costs and leaves the decision model to other reports, so the formulas are derived here.
+EPRI report 1012503 gives costs but no decision model, so the formulas are derived here.
 """
 
 import math
@@ -19,15 +19,29 @@ CHUNK = 5000
 def break_even_hazard(
     model: Model, units: Units, failure_cost: "NDArray", replacement_cost: "NDArray", discount: float
 ) -> "NDArray":
-    """The hazard above which a unit should give way to a new one with the same stresses and maintenance.
+    """Calculate the hazard above which it is cheaper to replace a unit than to keep it.
 
-    A planned replacement costs R, and a failure R + F. With d = ln(1 + discount) and W(t) = exp(-d t) S(t), new units
-    that are each replaced at age T cost, a year and for ever,
+    The new unit has the same stresses and maintenance. A planned replacement costs R, and a failure costs R + F. Let
+    d = ln(1 + discount) and W(t) = exp(-d t) S(t). If every new unit is replaced at age T, the yearly cost is
 
         c(T) = [(R + F) * integral of h W + R * W(T)] / integral of W,    both integrals from 0 to T.
 
-    Keeping the old unit a moment longer risks h F, and puts off both c and the interest on R.
-    So h* = (min c + d R) / F. Upkeep is the same for old and new, and drops out.
+    Keeping the old unit a little longer has the expected cost h F. It postpones both c and the interest on R. So the
+    break-even hazard is (min c + d R) / F. Maintenance costs the same for old and new units, so it cancels out.
+
+    Parameters
+    ----------
+    model, units
+        The hazard model and the units.
+    failure_cost, replacement_cost
+        F and R for each unit.
+    discount
+        The yearly discount rate, as a fraction.
+
+    Returns
+    -------
+    array
+        Each unit's break-even hazard, in failures per year.
     """
     import numpy as np
 
@@ -48,9 +62,24 @@ def break_even_hazard(
 
 
 def age_at_hazard(model: Model, units: Units, states: "NDArray", hazard: "NDArray") -> "NDArray":
-    """When each unit's hazard reaches this figure, its states' probabilities being kept. Infinite if past OLDEST.
+    """Find the age at which each unit reaches a given hazard, assuming that its state does not change.
 
-    Past k onsets the hazard is a straight line, and no such line lies above the curve, so the earliest crossing is it.
+    Between two onsets, the hazard is a straight line. None of these lines is ever above the hazard curve. So the answer
+    is the earliest age at which any of them reaches the given hazard.
+
+    Parameters
+    ----------
+    model, units
+        The hazard model and the units.
+    states
+        Each unit's probability of each state, such as the result of `Model.after_test`.
+    hazard
+        The hazard to reach, for each unit.
+
+    Returns
+    -------
+    array
+        Ages in years. An age is 0 if a new unit already has that hazard, and infinite if it is over OLDEST.
     """
     import numpy as np
 

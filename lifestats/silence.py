@@ -1,29 +1,44 @@
-"""Years that have too few failures to be chance, judged against the other years of the same fleet."""
+"""Find years with suspiciously few failures, compared with the other years of the same fleet."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-# An ageing fleet's rate does drift, and a large fleet would prove it. Only a gross shortfall suggests lost records.
+# The rate of an ageing fleet really changes, and in a large fleet the test would detect that. So a period is reported
+# only if it has far fewer failures than expected.
 AT_MOST_OF_EXPECTED = 1 / 3
 
 
 @dataclass(frozen=True)
 class Silence:
+    """A period with too few failures, from the year `first` to the year `last`."""
+
     first: int
     last: int
     failures: int
-    # At the rate of the years that it was compared with.
+    # The failures expected at the rate of the other years.
     expected: float
     # Multiplied by the number of tests (Bonferroni).
     p_value: float
 
 
 def silences(service: Mapping[int, float], failures: Mapping[int, int], level: float = 0.01) -> list[Silence]:
-    """Test each year, each run of first years and each run of last years. Both mappings are by calendar year.
+    """Find periods that have so few failures that records are probably missing.
 
-    Two Poisson counts are compared exactly: given n failures in all, those in a share s of the service are
-    binomial(n, s). The least likely run is set aside and the rest are tested again. A fleet with one constant rate
-    gives any result at all with a probability of at most `level`.
+    The function tests each single year, each run of years from the first year, and each run up to the last year. The
+    test is exact: of n failures in total, the number in a share s of the service is binomial(n, s). The least likely
+    period is removed, and the remaining years are tested again.
+
+    Parameters
+    ----------
+    service, failures
+        The service years and the number of failures, by calendar year.
+    level
+        The greatest probability of a false alarm, for a fleet with a constant rate.
+
+    Returns
+    -------
+    list of Silence
+        The periods in order of time. Each has less than AT_MOST_OF_EXPECTED of its expected failures.
     """
     years = sorted(year for year, amount in service.items() if amount > 0)
     tests = len(_runs(years))

@@ -1,7 +1,7 @@
-"""A transformer's lifetime as a random variable, by simulation.
+"""Simulate a transformer's lifetime as a random variable.
 
-Source: Franzén and Karlsson, Failure Modes and Effects Analysis of Transformers (KTH), 4.3.1. They give the sum and
-no distributions. Taking its terms to be independent, and how often each occurs, are ours.
+Source: Franzén and Karlsson, Failure Modes and Effects Analysis of Transformers (KTH), 4.3.1. They give the formula,
+but no distributions. We added the assumption that its terms are independent, and the model of how often each occurs.
 """
 
 import math
@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 RUNS = 100_000
-# With fewer runs than this left, nothing is said of the remaining life.
+# The remaining life is not estimated from fewer runs than this.
 FEWEST_SURVIVORS = 500
-# Each family's parameters. `typical` is the mean, except that it is a triangle's peak.
+# The parameters of each family. `typical` is the mean, but for a triangular distribution it is the peak.
 FAMILIES = {
     "fixed": ("typical",),
     "normal": ("typical", "deviation"),
@@ -28,6 +28,8 @@ FAMILIES = {
 
 
 class ParameterError(ValueError):
+    """A parameter of a distribution is not valid. `name` says which parameter."""
+
     def __init__(self, name: str, message: str) -> None:
         super().__init__(message)
         self.name = name
@@ -35,7 +37,7 @@ class ParameterError(ValueError):
 
 @dataclass(frozen=True)
 class Distribution:
-    """Of a number of years, which is never negative."""
+    """The distribution of a number of years, which is never negative. FAMILIES lists each family's parameters."""
 
     family: str
     typical: float = 0
@@ -59,8 +61,10 @@ class Distribution:
             raise ParameterError("deviation", "This must be from a thousandth of the mean to three times the mean.")
 
     def draw(self, random: "Generator", size: int) -> "NDArray[Any]":
-        """With c = deviation / mean: a lognormal has σ² = ln(1 + c²) and μ = ln(mean) − σ² / 2, and a Weibull has the
-        shape k for which Γ(1 + 2/k) / Γ(1 + 1/k)² = 1 + c², and the scale mean / Γ(1 + 1/k).
+        """Draw `size` random values.
+
+        Let c = deviation / mean. A lognormal has σ² = ln(1 + c²) and μ = ln(mean) − σ² / 2. A Weibull has the shape k
+        for which Γ(1 + 2/k) / Γ(1 + 1/k)² = 1 + c², and the scale mean / Γ(1 + 1/k).
         """
         import numpy as np
 
@@ -83,15 +87,16 @@ class Distribution:
 
 @dataclass(frozen=True)
 class Impact:
-    """What one type of fault takes from a life, or one maintenance action adds to it."""
+    """The years that one type of fault takes from a life, or that one maintenance action adds to it."""
 
     size: Distribution
     # The chance that it happens at all.
     chance: float = 1
-    # If given, it happens a Poisson number of times with this mean, each of a size of its own. Otherwise, once.
+    # If given, the mean of a Poisson number of events, each with its own random size. Otherwise there is one event.
     times: float | None = None
 
     def draw(self, random: "Generator", runs: int) -> "NDArray[Any]":
+        """Draw the total years of this impact in each of `runs` runs."""
         import numpy as np
 
         counts = (random.random(runs) < self.chance) * (1 if self.times is None else random.poisson(self.times, runs))
@@ -100,8 +105,10 @@ class Impact:
 
 @dataclass(frozen=True)
 class Spread:
+    """The mean, the median, and the 5th and 95th percentiles of simulated years."""
+
     mean: float
-    # Of that mean, from the simulation alone.
+    # The standard error of the mean. It covers only the random error of the simulation.
     standard_error: float
     p5: float
     median: float
@@ -110,20 +117,34 @@ class Spread:
 
 @dataclass(frozen=True, eq=False)
 class Lifetime:
-    # Each run's X and T.
+    """The result of `simulate`."""
+
+    # The design life X and the lifetime T, in each run.
     design: "NDArray[Any]"
     lives: "NDArray[Any]"
-    # The mean of each Y, and of each Z.
+    # The mean years taken by each fault (Y), and added by each maintenance action (Z).
     taken: tuple[float, ...]
     added: tuple[float, ...]
 
     def remaining(self, age: float) -> "NDArray[Any] | None":
-        """T − age, given that T > age. None where too few runs get that far."""
+        """Return T − age for the runs in which T > age, or None if there are fewer than FEWEST_SURVIVORS."""
         left = self.lives[self.lives > age] - age
         return left if left.size >= FEWEST_SURVIVORS else None
 
 
 def spread(years: "NDArray[Any]") -> Spread:
+    """Summarise simulated years.
+
+    Parameters
+    ----------
+    years
+        One value for each run, such as `Lifetime.lives`.
+
+    Returns
+    -------
+    Spread
+        The mean with its standard error, and three percentiles.
+    """
     import numpy as np
 
     error = float(years.std() / math.sqrt(years.size))
@@ -133,7 +154,28 @@ def spread(years: "NDArray[Any]") -> Spread:
 def simulate(
     design: Distribution, faults: Sequence[Impact], maintenance: Sequence[Impact], seed: int, runs: int = RUNS
 ) -> Lifetime:
-    """T = X − ΣY + ΣZ, and no less than zero. Each term has its own random stream, so adding one moves no other."""
+    """Simulate the lifetime T = X − ΣY + ΣZ. A negative result counts as zero.
+
+    Each term has its own random stream, so adding a term at the end of a list does not change the other terms.
+
+    Parameters
+    ----------
+    design
+        The distribution of the design life X.
+    faults, maintenance
+        The impacts Y that shorten the life, and the impacts Z that extend it.
+    seed, runs
+        The random seed, and the number of runs.
+
+    Returns
+    -------
+    Lifetime
+        The lifetime in each run, and the mean of each term.
+
+    References
+    ----------
+    Franzén and Karlsson, 4.3.1.
+    """
     import numpy as np
 
     designed = design.draw(np.random.default_rng([seed, 0, 0]), runs)

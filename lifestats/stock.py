@@ -1,8 +1,8 @@
-"""From a failure rate to a stock of spares. Numbers in brackets are Kogan, Roeger and Tipton's formulas.
+"""Calculate a stock of spares from a failure rate. `lifestats.yearly` cites the paper by Kogan, Roeger and Tipton.
 
-Each failure takes a spare, or waits for one, and starts a replacement. The replacements under way at any moment are
-then Poisson with mean rate x units x mean cycle, however the cycle's length varies (Palm's theorem). A failure finds
-one of S spares if at most S - 1 are under way.
+Each failure takes a spare, or waits for one, and starts a replacement. The number of replacements in progress is then
+Poisson with mean rate x units x mean cycle, for any distribution of the cycle's length (Palm's theorem). With a stock
+of S, a spare is available if at most S - 1 replacements are in progress.
 """
 
 import math
@@ -18,7 +18,10 @@ MOST = 10_000
 
 @dataclass(frozen=True)
 class Demand:
-    """For spares during one cycle, at a rate estimated as `failures` in `exposure` transformer-years."""
+    """The demand for spares from `units` units during one replacement cycle.
+
+    The failure rate is estimated from `failures` in `exposure` transformer-years.
+    """
 
     failures: int
     exposure: float
@@ -28,36 +31,105 @@ class Demand:
 
     @property
     def mean(self) -> float:
+        """The expected number of failures in one cycle."""
         return self.failures / self.exposure * self.units * self.cycle
 
 
 def at_most(count: int, mean: float) -> float:
-    """exp(-mean) x the sum of mean^j / j! for j up to `count` (9)."""
+    """Calculate the Poisson probability of at most `count` failures.
+
+    Parameters
+    ----------
+    count, mean
+        The greatest number of failures, and the expected number.
+
+    Returns
+    -------
+    float
+        exp(-mean) x the sum of mean^j / j!, for j from 0 to `count`.
+
+    References
+    ----------
+    Kogan, Roeger and Tipton, formula 9.
+    """
     from scipy.special import pdtr
 
     return float(pdtr(count, mean)) if count >= 0 else 0.0
 
 
 def most_failures(mean: float, level: float) -> int:
-    """The smallest N that is not exceeded with a chance of `level` (10, 11)."""
+    """Find the number of failures that will not be exceeded, with a given probability.
+
+    Parameters
+    ----------
+    mean, level
+        The expected number of failures, and the probability.
+
+    Returns
+    -------
+    int
+        The smallest N for which `at_most(N, mean)` reaches `level`.
+
+    References
+    ----------
+    Kogan, Roeger and Tipton, formulas 10 and 11.
+    """
     return _smallest(lambda count: at_most(count, mean), level)
 
 
 def minimum_stock(demand: Demand) -> int:
-    """The mean demand, rounded up (12)."""
+    """Calculate the minimum stock of spares.
+
+    Parameters
+    ----------
+    demand
+        The demand in one cycle.
+
+    Returns
+    -------
+    int
+        The mean demand, rounded up.
+
+    References
+    ----------
+    Kogan, Roeger and Tipton, formula 12.
+    """
     return math.ceil(round(demand.mean, 9))
 
 
 def chance_at_rate(stock: int, demand: Demand) -> float:
-    """That a failure finds a spare, if the estimated rate is the true one."""
+    """Calculate the probability that a spare is available, taking the estimated rate as exact.
+
+    Parameters
+    ----------
+    stock, demand
+        The number of spares, and the demand in one cycle.
+
+    Returns
+    -------
+    float
+        The Poisson probability that the demand is at most `stock` - 1.
+    """
     return at_most(stock - 1, demand.mean)
 
 
 def chance(stock: int, demand: Demand, shared_with: Demand | None = None) -> float:
-    """That a failure finds a spare, averaged over the rates that the history leaves possible.
+    """Calculate the probability that a spare is available, including the uncertainty of the rate.
 
-    With Jeffreys' prior the rate is gamma(r + 1/2, T), so demand is negative binomial with size r + 1/2 and
-    p = T / (T + units x cycle). Two groups that share a stock add their demands, each with its own rate.
+    With Jeffreys' prior, the rate is gamma(r + 1/2, T). So the demand is negative binomial with size r + 1/2 and
+    p = T / (T + units x cycle).
+
+    Parameters
+    ----------
+    stock, demand
+        The number of spares, and the demand in one cycle.
+    shared_with
+        The demand of a second group that uses the same stock. Each group has its own rate.
+
+    Returns
+    -------
+    float
+        The probability that the total demand is at most `stock` - 1.
     """
     import numpy as np
 
@@ -70,7 +142,25 @@ def chance(stock: int, demand: Demand, shared_with: Demand | None = None) -> flo
 
 
 def stock_for(level: float, demand: Demand, shared_with: Demand | None = None) -> int:
-    """The smallest stock whose `chance` reaches the service level."""
+    """Find the smallest stock that reaches a service level.
+
+    Parameters
+    ----------
+    level
+        The required probability that a spare is available, between 0 and 1.
+    demand, shared_with
+        The same as for `chance`.
+
+    Returns
+    -------
+    int
+        The smallest stock whose `chance` is at least `level`.
+
+    Raises
+    ------
+    UnusableError
+        If the stock would be MOST or more.
+    """
     return _smallest(lambda stock: chance(stock, demand, shared_with), level)
 
 

@@ -1,8 +1,12 @@
-"""The Weibull distribution, S(t) = exp(-(t / scale) ** shape), by maximum likelihood.
+"""Fit the Weibull distribution, S(t) = exp(-(t / scale) ** shape), by maximum likelihood.
 
-With r failures and shape k, the best scale has scale ** k = A(k) / r, where A(k) = sum(time ** k - entry ** k).
-That leaves the profile r log(k / A(k)) + (k - 1) sum(log failure ages) + r log r - r to maximise over k alone.
-A(k) / k is the integral of u ** (k - 1) over all time at risk, and so log-convex: the profile has at most one peak.
+With r failures and shape k, the best scale has scale ** k = A(k) / r, where A(k) = sum(time ** k - entry ** k). So only
+k must be searched for. It maximises the profile log-likelihood
+
+    r log(k / A(k)) + (k - 1) sum(log failure ages) + r log r - r.
+
+A(k) / k is the integral of u ** (k - 1) over all time at risk, so it is log-convex. The profile therefore has at most
+one peak.
 """
 
 import math
@@ -19,6 +23,11 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Weibull:
+    """A fitted Weibull distribution.
+
+    `b10` is the age by which 10 % of the units have failed. `shape_error` is the standard error of the shape.
+    """
+
     shape: Estimate
     scale: Estimate
     b10: Estimate
@@ -27,14 +36,16 @@ class Weibull:
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion. Of two fits to the same data, the lower one is better."""
         return 4 - 2 * self.log_likelihood
 
     def cumulative_hazard(self, ages: Any) -> Any:
+        """Return H = -log S at these ages."""
         return (ages / self.scale.value) ** self.shape.value
 
 
 class Profile:
-    """The likelihood as a function of the shape. Ages are shares of the greatest, so that no power overflows."""
+    """The likelihood as a function of the shape. Ages are divided by the greatest age, so that no power overflows."""
 
     def __init__(self, data: Lifetimes) -> None:
         import numpy as np
@@ -44,7 +55,7 @@ class Profile:
         self._mean_log = float(self._exits[data.event].mean())
 
     def sums(self, shape: float) -> tuple[float, float, float]:
-        """A(k), A'(k) / A(k) and A''(k) / A(k)."""
+        """Return A(k), A'(k) / A(k) and A''(k) / A(k), for the shape k."""
         import numpy as np
 
         found = np.zeros(3)
@@ -58,17 +69,32 @@ class Profile:
         return total, first / total, second / total
 
     def log_likelihood(self, shape: float, total: float) -> float:
+        """Return the profile log-likelihood at this shape. `total` is A(k), from `sums`."""
         each = math.log(shape * self.failures / total / self.oldest) + (shape - 1) * self._mean_log - 1
         return self.failures * each
 
     def slopes(self, shape: float) -> tuple[float, float]:
-        """The profile's slope, and minus its curvature, for each failure."""
+        """Return the first derivative of the profile and minus its second derivative, both per failure."""
         _, first, second = self.sums(shape)
         return 1 / shape + self._mean_log - first, 1 / shape**2 + second - first**2
 
 
 def fit_weibull(data: Lifetimes, confidence: float = 0.95) -> Weibull | NoEstimate:
-    """Limits are Wald's, on logarithms, from the observed information."""
+    """Fit a Weibull distribution by maximum likelihood, with censoring and late entry.
+
+    Parameters
+    ----------
+    data
+        The result of `lifetimes`.
+    confidence
+        The level of the two-sided limits, between 0 and 1. They are Wald limits on the logarithms, from the observed
+        information.
+
+    Returns
+    -------
+    Weibull or NoEstimate
+        NoEstimate, with the reason, if there is no finite estimate or the search does not converge.
+    """
     if refusal := shapeless(data):
         return refusal
     profile = Profile(data)
@@ -82,7 +108,7 @@ def fit_weibull(data: Lifetimes, confidence: float = 0.95) -> Weibull | NoEstima
     total, centre, _ = profile.sums(shape)
 
     def age_at(hazard: float) -> tuple[float, float]:
-        """The log of the age with this cumulative hazard, and its variance by the delta method."""
+        """Return the log of the age with this cumulative hazard, and its variance by the delta method."""
         log = math.log(hazard * total / profile.failures) / shape
         return log + math.log(profile.oldest), (1 / profile.failures + (log - centre) ** 2 * variance) / shape**2
 
@@ -99,7 +125,7 @@ def fit_weibull(data: Lifetimes, confidence: float = 0.95) -> Weibull | NoEstima
 
 
 def _peak(profile: Profile) -> tuple[float, float] | NoEstimate:
-    """The best shape and its variance, by Newton's method inside a closing bracket."""
+    """Find the best shape and its variance. Newton's method is kept inside a range that shrinks at each step."""
     shape, low, high = 1.0, 0.0, math.inf
     for _ in range(MOST_STEPS):
         slope, curvature = profile.slopes(shape)

@@ -1,10 +1,10 @@
-"""Choosing which sums can be published without exposing fewer than three contributors.
+"""Choose which sums can be published without revealing data from fewer than three contributors.
 
-The data is a set of cells, and each candidate row is the sum of some of them. Rows are taken in order, and one is
-published only if no way of adding and subtracting the published rows then gives a sum of cells to which fewer than
-three contributors of a kind gave service. That assumes the worst: a reader who knows which cells each row covers.
+The data is a set of cells, and each row is the sum of some cells. The rows are considered in order. A row is published
+only if a reader still cannot add and subtract the published rows to get a sum that has fewer than three contributors of
+one kind. This assumes the worst case: the reader knows which cells each row covers.
 
-Since publishing more can only expose more, a row that was refused cannot follow from those that were not.
+Publishing more rows can only reveal more. So a row that was refused can never be calculated from the published rows.
 """
 
 from collections.abc import Hashable, Sequence
@@ -18,22 +18,40 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Cell:
-    # Who gave it service: a set for each kind of contributor, such as utilities and makers.
+    """The smallest part of the data. Each row is a sum of cells."""
+
+    # Who contributed to the cell: one set for each kind of contributor, such as utilities and manufacturers.
     contributors: tuple[frozenset[Hashable], ...]
 
 
 @dataclass(frozen=True)
 class Tally:
-    """A count that adds up over the rows of one table, and is never below `floor` in a row that has data."""
+    """A count, such as failures, for the rows of one table.
+
+    `counts` maps the index of a row to its count. A row that has data never has a count below `floor`.
+    """
 
     counts: dict[int, int]
     floor: int = 0
 
 
 def publishable(cells: Sequence[Cell], rows: Sequence[frozenset[int]], tallies: Sequence[Tally] = ()) -> list[bool]:
-    """Whether each row may be shown. A row is a set of indexes into `cells`; put those most wanted first.
+    """Decide which rows may be published.
 
-    A tally must keep some slack among the withheld rows: were their failures to add up to none, each would be known.
+    Parameters
+    ----------
+    cells
+        The cells, with their contributors.
+    rows
+        For each row, the indexes of its cells. Put the most important rows first.
+    tallies
+        Counts that must stay uncertain. The withheld rows of a table must not all be at the floor, unless the whole
+        table is. For example, if they had no failures in total, a reader would know that each has none.
+
+    Returns
+    -------
+    list of bool
+        For each row, whether it may be shown.
     """
     import numpy as np
 
@@ -52,7 +70,7 @@ def publishable(cells: Sequence[Cell], rows: Sequence[frozenset[int]], tallies: 
 
 
 def _exposed_sets(cells: Sequence[Cell]) -> list[list[int]]:
-    """For each pair of contributors, the cells that nobody else served."""
+    """For each contributor or pair of contributors, list the cells to which nobody else contributed."""
     found = set()
     for kind in range(len(cells[0].contributors) if cells else 0):
         thin = {
@@ -69,12 +87,15 @@ def _outside(basis: Any, vectors: Any) -> Any:
 
 
 def _follow(basis: Any, vectors: Any) -> list[bool]:
-    """Which rows can be worked out from an orthonormal basis of the published ones."""
+    """Return whether each row can be calculated from the published rows, given their orthonormal basis."""
     return [bool(each) for each in (_outside(basis, vectors) ** 2).sum(axis=1) < TOLERANCE]
 
 
 def _isolates(basis: Any, exposed: Sequence[list[int]]) -> bool:
-    """Some combination lies wholly within a set of cells exactly when the basis, cut down to them, has norm 1."""
+    """Return whether some combination of the published rows uses only the cells of one exposed set.
+
+    That is so exactly when the basis, restricted to those cells, has norm 1.
+    """
     import numpy as np
 
     parts = (basis[:, cells] for cells in exposed)

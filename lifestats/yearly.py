@@ -1,5 +1,6 @@
-"""A failure rate from a table of years, after Kogan, Roeger and Tipton, "Substation distribution transformers failures
-and spares" (IEEE 96 WM 251-9 PWRS). Numbers in brackets are that paper's formulas.
+"""Estimate a failure rate from a table of failures and exposure by year.
+
+Source: Kogan, Roeger and Tipton, "Substation distribution transformers failures and spares" (IEEE 96 WM 251-9 PWRS).
 """
 
 import math
@@ -9,19 +10,21 @@ from itertools import accumulate, pairwise
 
 FEWEST_YEARS = FEWEST_FAILURES = 3
 SIGNIFICANCE = 0.05
-# What a later start must keep, to be suggested.
+# A later start year is considered only if it keeps this many failures, and this share of the exposure.
 ENOUGH_FAILURES, ENOUGH_EXPOSURE = 5, 0.25
 SURGE_YEARS = 3
 
 
 class UnusableError(ValueError):
-    """The figures give no answer. The message says why, in words for a user."""
+    """No result can be calculated from these figures. The message explains why, and can be shown to a user."""
 
 
 @dataclass(frozen=True)
 class Year:
+    """One row of the yearly table."""
+
     year: int
-    # Those that use up a spare.
+    # The failures that use a spare.
     failures: int
     # In transformer-years.
     exposure: float
@@ -30,7 +33,7 @@ class Year:
 
 @dataclass(frozen=True)
 class Span:
-    """Consecutive years, added up."""
+    """The total failures and exposure of consecutive years."""
 
     from_year: int
     to_year: int
@@ -44,6 +47,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Fit:
+    """A chi-square test of one rate: the statistic `q`, its degrees of freedom and the p-value."""
+
     from_year: int
     q: float
     df: int
@@ -52,6 +57,8 @@ class Fit:
 
 @dataclass(frozen=True)
 class Break:
+    """A change in the rate: the years before it, the years after it, and the p-value."""
+
     before: Span
     after: Span
     p: float
@@ -59,20 +66,52 @@ class Break:
 
 @dataclass(frozen=True)
 class Suggestion:
+    """The result of `suggest`. `estimate.rate` is the suggested rate."""
+
     estimate: Span
-    # The estimates that it is the highest of. The first holds all the years that were considered.
+    # All estimates that were considered. The first covers the most years.
     candidates: tuple[Span, ...]
     change: Break | None
 
 
 def exposure_in(year: int, known: Mapping[int, float], growth: float) -> float:
-    """T(y) = T(k) (1 + growth)^(y - k), from the nearest known year k, or the later of two (1)."""
+    """Estimate a year's exposure from the nearest known year k: T(year) = T(k) (1 + growth)^(year - k).
+
+    Parameters
+    ----------
+    year
+        The year to estimate.
+    known
+        The exposure of each known year. If two are equally near, the later one is used.
+    growth
+        The yearly growth, as a fraction.
+
+    Returns
+    -------
+    float
+        The exposure in transformer-years.
+
+    References
+    ----------
+    Kogan, Roeger and Tipton, formula 1.
+    """
     nearest = min(known, key=lambda other: (abs(other - year), -other))
     return known[nearest] * (1 + growth) ** (year - nearest)
 
 
 def check(years: Sequence[Year]) -> None:
-    """Raises UnusableError unless these are consecutive years of possible figures."""
+    """Check that a yearly table can be used.
+
+    Parameters
+    ----------
+    years
+        The table.
+
+    Raises
+    ------
+    UnusableError
+        If the years are not consecutive and in order, or if a figure is impossible.
+    """
     for earlier, later in pairwise(years):
         if later.year <= earlier.year:
             raise UnusableError(f"{later.year} is repeated or out of order. Give each year once.")
@@ -91,30 +130,63 @@ def check(years: Sequence[Year]) -> None:
 
 
 def since(years: Sequence[Year], first: int) -> list[Year]:
+    """Return the rows of the table from the calendar year `first` onwards."""
     return [each for each in years if each.year >= first]
 
 
 def added(years: Sequence[Year]) -> Span:
+    """Add up the failures and the exposure of consecutive years, and return them as one Span."""
     failures, exposure = sum(each.failures for each in years), math.fsum(each.exposure for each in years)
     return Span(years[0].year, years[-1].year, failures, exposure)
 
 
 def estimates(years: Sequence[Year]) -> list[Span]:
-    """For each start year, the failures since then over the exposure since then (4)."""
+    """Estimate the rate from each start year: the failures since then, divided by the exposure since then.
+
+    Parameters
+    ----------
+    years
+        The table.
+
+    Returns
+    -------
+    list of Span
+        One span from each start year to the last year. Spans without exposure are left out.
+
+    References
+    ----------
+    Kogan, Roeger and Tipton, formula 4.
+    """
     return [span for start in range(len(years)) if (span := added(years[start:])).exposure]
 
 
 def grouped(years: Sequence[Year], min_expected: float = 3) -> list[Span]:
-    """Appendix B: the shortest runs of years that each expect `min_expected` failures.
+    """Divide the years into the shortest groups that each have enough expected failures.
 
-    A run must do so under the estimate from its own first year and under that of every earlier run. Years left over
-    join the last run.
+    A group must have enough at the rate estimated from its own first year, and at the rate estimated from the first
+    year of every earlier group. Any remaining years join the last group.
+
+    Parameters
+    ----------
+    years
+        The table.
+    min_expected
+        The number of failures that each group must expect.
+
+    Returns
+    -------
+    list of Span
+        The groups, in order.
+
+    References
+    ----------
+    Kogan, Roeger and Tipton, Appendix B.
     """
     starts, start, lowest = [], 0, math.inf
     for end in range(1, len(years) + 1):
         if exposure := added(years[start:end]).exposure:
             lowest = min(lowest, added(years[start:]).rate)
-            # Rounding must not turn exactly enough into too little.
+            # The tolerance stops a rounding error from rejecting a group that has exactly enough.
             if lowest * exposure >= min_expected * (1 - 1e-12):
                 starts.append(start)
                 start = end
@@ -122,7 +194,24 @@ def grouped(years: Sequence[Year], min_expected: float = 3) -> list[Span]:
 
 
 def fit(groups: Sequence[Span], rate: float) -> Fit:
-    """Q = sum (O - E)^2 / E on n - 2 degrees of freedom (5). With one, |O - E| is first lessened by 0.5 (7)."""
+    """Test whether one rate fits n groups of years: Q = sum (O - E)^2 / E, with n - 2 degrees of freedom.
+
+    With one degree of freedom, 0.5 is first subtracted from |O - E| (Yates's correction).
+
+    Parameters
+    ----------
+    groups, rate
+        At least three groups from `grouped`, and the rate to test.
+
+    Returns
+    -------
+    Fit
+        A small `p` means that the rate does not fit.
+
+    References
+    ----------
+    Kogan, Roeger and Tipton, formulas 5 and 7.
+    """
     from scipy.special import chdtrc
 
     if (df := len(groups) - 2) < 1:
@@ -133,17 +222,39 @@ def fit(groups: Sequence[Span], rate: float) -> Fit:
 
 
 def fits(years: Sequence[Year], min_expected: float = 3) -> list[Fit]:
-    """The fit of the estimate from each group's first year, while three groups remain."""
+    """Run `fit` for the rate that is estimated from the first year of each group.
+
+    Parameters
+    ----------
+    years, min_expected
+        The same as for `grouped`.
+
+    Returns
+    -------
+    list of Fit
+        One test for each start year that leaves at least three groups.
+    """
     groups = grouped(years, min_expected)
     return [fit(groups[place:], added(since(years, each.from_year)).rate) for place, each in enumerate(groups[:-2])]
 
 
 def find_break(years: Sequence[Year]) -> Break | None:
-    """The split into earlier and later years whose rates differ most, if chance does not explain it.
+    """Find a significant change in the rate, between earlier and later years.
 
-    Of n failures, k fall before a split that has the share s of the exposure: z = |k - n s| / sqrt(n s (1 - s)).
-    Splits that expect FEWEST_FAILURES on each side are tried. p is the exact chance, given n and one constant rate,
-    that any of them has so large a z, so it allows for the search.
+    Suppose that k of n failures come before a split, and the years before it have the share s of the exposure. Then
+    z = |k - n s| / sqrt(n s (1 - s)). Every split that expects FEWEST_FAILURES on each side is tried. p is the exact
+    probability that any of these splits has so large a z, given n and one constant rate. So p is corrected for the
+    search. This test is our own.
+
+    Parameters
+    ----------
+    years
+        The table.
+
+    Returns
+    -------
+    Break or None
+        The split with the largest z, or None if p is not below SIGNIFICANCE.
     """
     import numpy as np
     from scipy.special import gammaln, xlogy
@@ -163,7 +274,7 @@ def find_break(years: Sequence[Year]) -> Break | None:
 
     seen = {place: z(place)[added(years[: place + 1]).failures] for place in tried}
     best = max(seen, key=seen.__getitem__)
-    # The chance of each running total, over the histories that have not yet reached so large a z.
+    # The probability of each running total of failures, in the histories that have not yet reached so large a z.
     within, size = poisson(0), 2 * (n + 1)
     for place, mean in enumerate(means):
         within = np.fft.irfft(np.fft.rfft(within, size) * np.fft.rfft(poisson(mean), size))[: n + 1]
@@ -174,9 +285,20 @@ def find_break(years: Sequence[Year]) -> Break | None:
 
 
 def find_surge(years: Sequence[Year]) -> Break | None:
-    """The last one to SURGE_YEARS years, if they hold too many of the failures. `find_break` cannot split so late.
+    """Find a significant rise in the last one to SURGE_YEARS years, which is too recent for `find_break`.
 
-    p is the one-sided binomial chance of so many in their share of the exposure, times SURGE_YEARS for the search.
+    p is the one-sided binomial probability of so many failures in those years' share of the exposure. It is multiplied
+    by SURGE_YEARS to correct for the search. This test is our own.
+
+    Parameters
+    ----------
+    years
+        The table.
+
+    Returns
+    -------
+    Break or None
+        The split with the smallest p, or None if no p is below SIGNIFICANCE.
     """
     from scipy.special import bdtrc
 
@@ -190,10 +312,27 @@ def find_surge(years: Sequence[Year]) -> Break | None:
 
 
 def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
-    """Our rule for the paper's two wishes: an estimate that rests on enough data, and errs on the high side.
+    """Suggest which years to use for the rate.
 
-    Drop the years before a break, if FEWEST_FAILURES follow it. Group the rest. Take the highest of the estimates from
-    the first group, and from each later one that keeps ENOUGH_FAILURES and ENOUGH_EXPOSURE.
+    The paper asks for an estimate that has enough data, and that is too high rather than too low. This is our rule for
+    it. Ignore the years before a break, if at least FEWEST_FAILURES come after it. Group the remaining years. Consider
+    the estimate from the first group, and from each later group that keeps ENOUGH_FAILURES and ENOUGH_EXPOSURE. Choose
+    the highest of these.
+
+    Parameters
+    ----------
+    years, min_expected
+        The same as for `grouped`.
+
+    Returns
+    -------
+    Suggestion
+        The chosen estimate, all estimates that were considered, and any break.
+
+    Raises
+    ------
+    UnusableError
+        If the table fails `check`, or has too few years or failures.
     """
     check(years)
     if (served := sum(each.exposure > 0 for each in years)) < FEWEST_YEARS:
@@ -219,7 +358,21 @@ def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
 
 
 def same_rate(one: Span, other: Span) -> float:
-    """The two-sided p for equal rates. Given their sum, the failures of one are binomial in its share of exposure."""
+    """Test whether two spans have the same rate.
+
+    Given the total of their failures, the number in one span is binomial, with its share of the exposure as the
+    probability.
+
+    Parameters
+    ----------
+    one, other
+        The two spans.
+
+    Returns
+    -------
+    float
+        The exact two-sided p-value.
+    """
     from scipy.special import bdtr
 
     n, share = one.failures + other.failures, one.exposure / (one.exposure + other.exposure)
