@@ -1,1 +1,1 @@
-"""Speed beside the peers, on synthetic pools. docs/performance.md has the command and the results."""
+"""Compare the speed with other tools, on synthetic pools. docs/performance.md has the command and the results."""

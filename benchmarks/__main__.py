@@ -37,7 +37,7 @@ ROWS = {
 
 
 class Place:
-    """A data folder and, on PostgreSQL, a database of its own."""
+    """An installation to measure: a data folder and, on PostgreSQL, its own database."""
 
     def __init__(self, folder: Path, server: str | None, name: str, *, fresh: bool = False) -> None:
         home = folder / f"{name}-{'postgresql' if server else 'sqlite'}"

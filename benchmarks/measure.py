@@ -1,4 +1,4 @@
-"""One piece of the benchmark, in a process of its own so that its memory can be read. Prints JSON."""
+"""Run one measurement and print it as JSON. Each runs in its own process, so that its memory can be measured."""
 
 import csv
 import io
@@ -32,7 +32,7 @@ PEER_ROWS = 3000
 
 
 def timed(work: Callable[[], Any], times: int = 5) -> tuple[float, Any]:
-    """The median seconds after one run to warm up, and the answer."""
+    """Return the median time in seconds, and the result. Repeated work runs once first, to warm up."""
     answer, seconds = work() if times > 1 else None, []
     for _ in range(times):
         started = time.perf_counter()
@@ -95,7 +95,7 @@ def weibull(units: str) -> dict[str, float]:
 
 
 def pages() -> dict[str, float]:
-    """As an admin, who sees the whole pool. A utility's own fleet does not grow with it."""
+    """Time the pages as an admin, who sees the whole pool. A utility's own fleet does not grow with the pool."""
     client, unit = Client(HTTP_HOST="localhost"), Unit.objects.exclude(h_kv=None).earliest("pk")
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 
@@ -119,7 +119,7 @@ def export(path: str) -> dict[str, float]:
         "export": timed(lambda: command("export", "population", "--output", f"{path}.all.csv"), 1)[0],
         "export MB": peak_megabytes(),
     }
-    # Without its utility column, the whole pool loads as one register.
+    # Drop the utility column, so that the whole pool loads as one utility's file.
     with (
         Path(f"{path}.all.csv").open(encoding="utf-8-sig", newline="") as old,
         Path(path).open("w", encoding="utf-8", newline="") as new,

@@ -1,4 +1,4 @@
-"""The same work done by pandas, django-import-export and lifelines, each as a capable user would write it."""
+"""The same work done with pandas, django-import-export and lifelines, as a capable user would write it."""
 
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ Figures = dict[str, tuple[int, float, int]]
 
 
 def _ledger(with_kv: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The counted service and forced outages. Unlike us, it works out no totals and lists nothing as left out."""
+    """Read the counted service and forced outages. Unlike our reports, this finds no totals and no omissions."""
 
     def read(table: str, columns: str, more: str = "") -> pd.DataFrame:
         kv, join = (", u.h_kv", "JOIN population_unit u ON u.id = t.unit_id") if with_kv else ("", "")
@@ -85,7 +85,10 @@ class _Cell(widgets.Widget):
 
 
 def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
-    """Units, installations and their ticks, row by row. It checks no clashes, and keeps no history and no ledger."""
+    """Import units, installations and their choices row by row.
+
+    It checks no conflicts, and keeps no history or ledger.
+    """
 
     def save(record: Any, ticks: Any) -> None:
         record.set_derived_fields()
@@ -112,7 +115,7 @@ def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
             ).first()
 
         def _check_import_id_fields(self, headers: Any) -> None:
-            """`get_instance` finds a row's unit."""
+            """Skip this check, because `get_instance` finds each row's unit."""
 
         def do_instance_save(self, instance: Unit, is_create: bool) -> None:
             instance.utility, instance.manufacturer = utility, self.maker

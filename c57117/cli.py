@@ -1,4 +1,4 @@
-"""The entry point behind `run.py`, `manage.py` and the installed `c57117`."""
+"""The entry point of `run.py`, `manage.py` and the installed `c57117` command."""
 
 import io
 import os
@@ -31,7 +31,7 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # A name that the terminal cannot show must not fail a command that has already saved.
+            # Replace characters that the terminal cannot show, or a command could fail after it has saved.
             stream.reconfigure(errors="replace")
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if command in ("-h", "--help") or sys.argv[1:] == ["help"]:
@@ -54,5 +54,5 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:
-        # The reader, such as `head`, has what it wanted. Python would complain again when it flushes at exit.
+        # The reader, such as `head`, closed the pipe. Discard the rest, or Python reports the error again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

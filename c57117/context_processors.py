@@ -1,4 +1,4 @@
-"""What every page needs."""
+"""Template variables for every page."""
 
 from functools import cache
 from typing import Any, cast

@@ -13,7 +13,7 @@ def is_demo() -> bool:
 
 
 def data_folder() -> Path:
-    """The demo has a folder of its own inside the real one, so the two never share a database or a key."""
+    """Return the data folder, creating it if needed. The demo uses a subfolder, so it shares no database or key."""
     home = Path(os.environ.get("C57117_HOME") or platformdirs.user_data_dir("c57117", appauthor=False))
     home = home.expanduser().resolve()
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -23,12 +23,12 @@ def data_folder() -> Path:
 
 
 def stored_secret(path: Path, size: int = 32) -> str:
-    """A random value, made on first use and readable by its owner alone."""
+    """Return the secret stored at `path`. On first use, create a random one that only its owner can read."""
     if not path.exists():
         with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:
             draft.write(secrets.token_hex(size))
         try:
-            # A link appears whole or not at all, so processes that start together agree on one value.
+            # Creating a link is atomic, so processes that start together all get the same value.
             os.link(draft.name, path)
         except OSError:
             if not path.exists():

@@ -1,8 +1,10 @@
+"""Logging filters."""
+
 import logging
 
 
 class HideClientErrorTracebacks(logging.Filter):
-    """A 4xx is the product at work, not a fault in it, so its line needs no traceback."""
+    """Log 4xx responses without a traceback. They are normal refusals, not errors in the program."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         if 400 <= getattr(record, "status_code", 0) < 500:

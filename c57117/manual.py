@@ -1,4 +1,4 @@
-"""The manual, in the browser: the pages of docs/, with the README's list of them as the contents."""
+"""Convert the manual's pages in docs/ to HTML. The list of pages in the README is the table of contents."""
 
 import re
 from dataclasses import dataclass
@@ -47,6 +47,6 @@ def page(name: str) -> Page:
 def _adapt_for_site(token: Token) -> None:
     if link := PAGE_LINK.fullmatch(str(token.attrs.get("href", ""))):
         token.attrSet("href", reverse("manual_page", args=[link[1]]) + (link[2] or ""))
-    # The content security policy allows no inline style.
+    # Use a class, because the content security policy allows no inline style.
     if token.attrs.pop("style", None) == "text-align:right":
         token.attrSet("class", "number")

@@ -1,4 +1,4 @@
-"""What is waiting for a user, for the home page."""
+"""Count the tasks that a user still has to do, for the home page."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from reports.editions.returns import is_pool, is_return_overdue, last_december, 
 
 
 def pending_tasks(user: User) -> list[tuple[int, str, str]]:
-    """How many, of what, and where to deal with them."""
+    """Return a count, a description and a URL for each kind of task that this user has."""
     return [(count, one if count == 1 else many, url) for count, one, many, url in _counts(user) if count]
 
 

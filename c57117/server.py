@@ -14,7 +14,7 @@ from django.core.management import CommandError
 
 from c57117.wsgi import application
 
-# Enough that writers who wait for a long import leave some for readers.
+# Enough threads to leave some for readers while writers wait for a long import.
 THREADS = 32
 
 
@@ -38,14 +38,14 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
 
 
 def _proxy_options() -> dict[str, Any]:
-    """Believe the proxy about the visitor's address and scheme. Waitress strips these headers from anyone else."""
+    """Trust the proxy's headers for the visitor's address and scheme. Waitress removes them from other senders."""
     if not settings.PROXY:
         return {}
     return {"trusted_proxy": settings.PROXY, "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
 
 
 def _names_for(host: str) -> list[str]:
-    """The names by which a browser may reach this address, the best first."""
+    """Return the host names by which a browser may reach this address, the best one first."""
     with contextlib.suppress(ValueError):
         address = ipaddress.ip_address(host)
         if address.is_unspecified:

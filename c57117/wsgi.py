@@ -12,7 +12,7 @@ _django = get_wsgi_application()
 
 def application(environ: Any, start_response: Any) -> Any:
     try:
-        # Django does this before any of its error handling is in place.
+        # Check the header here, because Django parses it before its error handling starts.
         parse_header_parameters(environ.get("CONTENT_TYPE", ""))
     except (LookupError, ValueError):
         start_response("400 Bad Request", [("Content-Type", "text/plain")])

@@ -1,1 +1,1 @@
-"""Plumbing that knows nothing of transformers: fields, view helpers, command bases, upgrades and database errors."""
+"""General code that knows nothing of transformers: fields, view helpers, base commands, upgrades, database errors."""

@@ -1,4 +1,4 @@
-"""What to tell a user when the database or the disk cannot do its part."""
+"""Messages for the user when the database or the disk fails."""
 
 import errno
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ LOST = ServiceError(
 
 
 def diagnose(error: BaseException | None) -> ServiceError | None:
-    """None for anything else, which is a fault of ours."""
+    """Classify a busy database, a full disk or a lost connection. Return None for other errors, which are our bugs."""
     if isinstance(error, OSError):
         return FULL if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else None
     if not isinstance(error, OperationalError | InterfaceError):
@@ -40,7 +40,7 @@ def diagnose(error: BaseException | None) -> ServiceError | None:
 
 @contextmanager
 def unless_busy() -> Iterator[None]:
-    """For a write that is not worth waiting for, or failing for."""
+    """Run an unimportant write. If SQLite is busy, skip it without waiting or failing."""
     if connection.vendor != "sqlite" or connection.in_atomic_block:
         yield
         return

@@ -1,4 +1,4 @@
-"""A date with its precision, as a model field and as a form field."""
+"""Model and form fields for dates that may be only a year or a month."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from tabular.partial_date import PartialDate, Precision
 
 
 class PartialDateField(models.Field):
-    """Stored as `1984`, `1984-03` or `1984-03-17`, which SQL sorts in date order."""
+    """A year, month or day. It is stored as `1984`, `1984-03` or `1984-03-17`, which SQL sorts in date order."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{**kwargs, "max_length": 10})
@@ -31,12 +31,12 @@ class PartialDateField(models.Field):
 
 
 def in_order(earlier: str, later: str) -> models.Q:
-    """For a check constraint: two partial dates are in order at the coarser of their precisions."""
+    """Return a check constraint's condition: two partial dates are in order, compared at the lower precision."""
     return models.Q(**{f"{later}__gte": models.F(earlier)}) | models.Q(**{f"{earlier}__startswith": models.F(later)})
 
 
 class MonthField(forms.CharField):
-    """One end of a period of whole months. A bare year means its January or, for the last month, its December."""
+    """The first or last month of a period. A year alone means its January, or its December if `last` is set."""
 
     def __init__(self, *, last: bool = False, future: bool = False, **kwargs: Any) -> None:
         self.last, self.future = last, future
@@ -56,7 +56,7 @@ class MonthField(forms.CharField):
 
     def _read(self, text: str) -> PartialDate:
         if self.future:
-            # A period may be set wider than any record: 1800 to 2100 is all of them.
+            # A period may be wider than the dates that a record accepts: 1800 to 2100 selects everything.
             try:
                 if (when := PartialDate.fromisoformat(text)).year >= 1000:
                     return when

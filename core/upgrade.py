@@ -1,4 +1,4 @@
-"""Bringing the database to this program's version, and never further back."""
+"""Migrate the database to this program's version. A newer database is refused, never downgraded."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -12,16 +12,16 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
-# Any number will do for PostgreSQL's advisory lock, so long as every process uses it.
+# The key of PostgreSQL's advisory lock. Any number works, if every process uses the same one.
 LOCK = 57117
 LOCK_TIMEOUT_SECONDS = 3600
 
 
 def migrate_if_needed() -> Path | None:
-    """Returns the copy of a SQLite database that was made before it was upgraded."""
+    """Apply pending migrations. An existing SQLite database is copied first; return the copy's path, or None."""
     if not _plan(MigrationExecutor(connection)):
         return None
-    # SQLite would wait for ever to copy a database that this connection is writing to.
+    # SQLite would wait forever to copy a database that this connection is writing to.
     assert not connection.in_atomic_block, "a database cannot be upgraded inside a transaction"
     with _upgrade_lock():
         executor = MigrationExecutor(connection)
@@ -46,7 +46,7 @@ def _plan(executor: MigrationExecutor) -> list[Any]:
 
 @contextmanager
 def _upgrade_lock() -> Iterator[None]:
-    """Server processes that start together take turns."""
+    """Hold a lock, so that only one process at a time upgrades the database."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [LOCK])
@@ -55,7 +55,7 @@ def _upgrade_lock() -> Iterator[None]:
             finally:
                 cursor.execute("SELECT pg_advisory_unlock(%s)", [LOCK])
     else:
-        # An empty database of its own is a lock that works alike on every platform.
+        # Use a separate, empty SQLite database as the lock. This works the same on every platform.
         with closing(sqlite3.connect(settings.HOME / "upgrade.lock", timeout=LOCK_TIMEOUT_SECONDS)) as lock:
             lock.execute("BEGIN EXCLUSIVE")
             yield

@@ -7,7 +7,7 @@ from django.shortcuts import render
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
-    """What a form is bound to."""
+    """Return the POST data to bind a form to, or None for other methods."""
     return request.POST if request.method == "POST" else None
 
 

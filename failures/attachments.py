@@ -1,4 +1,4 @@
-"""Storing uploaded files with a Form 2."""
+"""Store uploaded files as attachments to a Form 2."""
 
 import hashlib
 import os
@@ -22,7 +22,7 @@ IMAGE_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png",
 
 @transaction.atomic
 def attach(user: User, failure: Failure, uploads: Sequence[UploadedFile]) -> Saved:
-    """Attach all of the files or none. One that is already attached under that name is not attached again."""
+    """Attach all of the files or none. Skip a file that is already attached under the same name."""
     if problem := _problem(failure, uploads):
         raise RefusedError([Problem(failure, None, problem)])
     dossier = open_dossiers([failure.unit_id])[0]
@@ -56,7 +56,7 @@ def _problem(failure: Failure, uploads: Sequence[UploadedFile]) -> str | None:
 
 
 def _keep(upload: UploadedFile, path: Path) -> None:
-    """The file is whole and on disk before the record that names it is committed."""
+    """Write the file to disk atomically. This must finish before its record is committed."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         with (draft := Path(folder) / "draft").open("wb") as file:

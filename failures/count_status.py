@@ -1,4 +1,4 @@
-"""Whether a Form 2 counts, and why not (rule 10). Reports, lists and its own page all ask here."""
+"""Decide whether a Form 2 counts, and if not, why (rule 10). Reports, lists and the failure's page all use this."""
 
 from collections.abc import Collection
 
@@ -20,7 +20,7 @@ def counted(scope: Scope, reasons: Collection[Reason] = RATED) -> Q:
 
 
 def omissions(scope: Scope, reasons: Collection[Reason] = RATED) -> dict[Omission, Q]:
-    """An event is left out for the first of these that it meets."""
+    """Return the condition for each reason to leave an event out. The first one that it meets is its reason."""
     found = scope.omitted_events()
     found |= {Omission[reason.name]: Q(reason=reason) for reason in Reason if reason not in reasons}
     return {omission: found[omission] for omission in Omission if omission in found}
@@ -31,7 +31,7 @@ def omitted_for(omission: Omission, scope: Scope, reasons: Collection[Reason] = 
 
 
 def count_status(scope: Scope) -> Subquery:
-    """For a query on Failure: COUNTS or an Omission's value, and NULL for one that is withdrawn."""
+    """Return a subquery for Failure that gives COUNTS or an Omission's value, or NULL for a withdrawn report."""
     events = Event.objects.filter(failure=OuterRef("pk"))
     return Subquery(events.annotate(count_status=_verdict(scope, RATED)).values("count_status"))
 

@@ -1,4 +1,4 @@
-"""What is allowed on a Form 2 but worth a second look, because it would bias a rate if it were a slip."""
+"""Warnings about Form 2 values that are allowed, but would bias a rate if they are mistakes."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from failures.models import Failure
     from population.dossier import Dossier
 
-# Two reports this close together may be one event.
+# Two reports within this many days may be the same event.
 NEAR_DAYS = 7
 
 
@@ -29,7 +29,7 @@ def warnings_about(failure: "Failure", dossier: "Dossier") -> Iterator[Problem]:
 
 
 def lacks_time_away(failure: "Failure", dossier: "Dossier") -> bool:
-    """A repair off site that deducts nothing (rule 3): it has no outage days, and no removal goes with it."""
+    """Return whether an off-site repair deducts no service (rule 3), because it has no outage days and no removal."""
     stay = dossier.ledger.placements[failure.uid].stay
     if not (stay and failure.repaired_off_site) or failure.outage_days is not None or failure.untanked_by_another:
         return False

@@ -1,4 +1,4 @@
-"""Where django-allauth asks this project what to do."""
+"""Adapters that fit django-allauth to this project."""
 
 import time
 from typing import Any
@@ -26,7 +26,7 @@ class AccountAdapter(DefaultAccountAdapter):
         return False
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
-        # allauth's own key includes the Host header, so each port number in it would earn more guesses.
+        # Leave out the Host header, which allauth's key includes. Each port number in it would allow more guesses.
         return f"password {credentials.get('username', '').upper().casefold()}"
 
     def login(self, request: HttpRequest, user: User) -> None:
@@ -34,7 +34,7 @@ class AccountAdapter(DefaultAccountAdapter):
         request.session["signed_in_at"] = time.time()
 
     def is_reauthentication_required(self, **kwargs: Any) -> bool:
-        """Not just after signing in, nor of an account that has neither password nor code to give."""
+        """Return whether the user must confirm who they are: not just after sign-in, nor without a password or code."""
         request = context.request
         fresh = time.time() - request.session.get("signed_in_at", 0) < settings.ACCOUNT_REAUTHENTICATION_TIMEOUT
         return not fresh and bool(self.get_reauthentication_methods(request.user))

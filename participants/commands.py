@@ -1,4 +1,4 @@
-"""What the management commands share: a ready database, plain errors, and finding things by name."""
+"""Look up organisations and users by name, for the management commands."""
 
 import difflib
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from participants.models import Kind, Organisation, User
 def find_organisation(name: str, kind: Kind | None = None, user: User | None = None) -> Organisation:
     known = Organisation.objects.visible_to(user or User.operator())
     known = known.filter(kind=kind) if kind else known
-    # A utility and a maker may share a name; then the utility is meant.
+    # If a utility and a manufacturer have the same name, choose the utility.
     if found := known.named(name).order_by("-kind").first():
         return found
     near = difflib.get_close_matches(name, [each.name for each in known], n=1)
@@ -28,5 +28,5 @@ def find_user(name: str) -> User:
 
 
 def viewer(options: Mapping[str, Any]) -> User:
-    """The account that --as names, or else the operator."""
+    """Return the account that --as names, or else the operator."""
     return find_user(options["as"]) if options["as"] else User.operator()

@@ -10,7 +10,10 @@ def needs_setup() -> bool:
 
 
 def setup_code() -> str:
-    """Printed by `serve`. It shows that the visitor is the operator, and not whoever reached the port first."""
+    """Return the code that `serve` prints.
+
+    It proves that a visitor is the operator, and not just the first to connect.
+    """
     return salted_hmac("first-account", "", algorithm="sha256").hexdigest()[:16]
 
 

@@ -1,4 +1,4 @@
-"""The history as a page shows it."""
+"""Prepare the history of changes for display."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ LABELS = {
 class HistoryEntry:
     change: Change
     what: str
-    # Label, before, after.
+    # For each changed item: its label, old value and new value.
     differences: list[tuple[str, str, str]]
 
 

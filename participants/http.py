@@ -1,3 +1,5 @@
+"""The type of a signed-in request, and the utility that a request is about."""
+
 from uuid import UUID
 
 from django.http import Http404, HttpRequest
@@ -7,13 +9,13 @@ from participants.models import Organisation, User
 
 
 class Request(HttpRequest):
-    """The type of a request that LoginRequiredMiddleware has let through."""
+    """The type of a request from a signed-in user, which LoginRequiredMiddleware guarantees."""
 
     user: User
 
 
 def asked_utility(request: Request) -> Organisation | None:
-    """A member's own. For the pool's staff, the one that the URL names, if it names one."""
+    """Return a utility member's own utility. For other users, return the one that the URL names, or None."""
     if request.user.at_utility:
         return request.user.organisation
     if not (named := request.GET.get("utility")):

@@ -1,4 +1,4 @@
-"""One-time links. Their codes travel in the query string, which the server's log leaves out."""
+"""Create and send one-time links. Their codes are in the query string, which the server does not log."""
 
 import logging
 from uuid import UUID
@@ -14,14 +14,14 @@ log = logging.getLogger(__name__)
 
 
 class ResetTokens(PasswordResetTokenGenerator):
-    """A token dies with a new password or address, a sign-in, or a deactivation."""
+    """Password reset tokens. A token expires on a new password or e-mail address, a sign-in, or a deactivation."""
 
     def _make_hash_value(self, user: User, timestamp: int) -> str:
         return f"{super()._make_hash_value(user, timestamp)} {user.session_epoch}"
 
 
 def reset_path(user: User) -> str:
-    # Not allauth's link, which holds the account's sequential id.
+    # allauth's own link is not used, because it shows the account's sequential ID.
     return reverse("new_password", query={"code": f"{user.uid.hex}.{ResetTokens().make_token(user)}"})
 
 
@@ -35,7 +35,7 @@ def user_to_reset(code: str) -> User | None:
 
 
 def mail_link(address: str, subject: str, text: str, path: str) -> bool:
-    """Whether it was sent. The link starts with C57117_URL, never with the Host that a request claims."""
+    """E-mail a link, and return whether it was sent. It starts with C57117_URL, never with a request's Host header."""
     if not settings.SENDS_MAIL:
         return False
     try:

@@ -1,4 +1,4 @@
-"""Notices by e-mail, where SMTP is configured. The pages show the same things, so a lost one loses nothing."""
+"""Send notices by e-mail, if SMTP is configured. The pages show the same news, so a lost e-mail does no harm."""
 
 import logging
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 
 def notify(users: Iterable[User], subject: str, text: str, path: str) -> None:
-    """Send each user a message of their own, once the transaction commits. Keep records' details out of it."""
+    """Send each user a separate message after the transaction commits. Do not put details of records in it."""
     if not settings.SENDS_MAIL:
         return
     body = f"{text}\n\n{settings.PUBLIC_URL}{path}\n"
@@ -29,5 +29,5 @@ def notify(users: Iterable[User], subject: str, text: str, path: str) -> None:
 
 
 def who_acts_for(organisation: Organisation | None) -> Iterable[User]:
-    """Those who can answer for a utility or a manufacturer or, given None, for the pool."""
+    """Return the users who can act for a utility or a manufacturer, or for the pool if it is None."""
     return User.objects.filter(organisation=organisation).exclude(role__in=[Role.VIEWER, Role.ANALYST])

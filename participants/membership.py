@@ -1,4 +1,4 @@
-"""Changes to who may sign in. Each is one transaction, with its entry in the history."""
+"""Invite members and change their accounts. Each change is one transaction, and is logged in the history."""
 
 import secrets
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ from participants.models.invitation import digest
 
 
 def lock_members(organisation: Organisation | None, actor: User) -> None:
-    """Make changes to one set of members take turns, so that two admins cannot remove each other at once."""
+    """Lock the members, then check the actor's rights again, so that two admins cannot remove each other at once."""
     list(User.objects.filter(organisation=organisation).order_by("pk").select_for_update(no_key=True))
     now = User.objects.get(pk=actor.pk)
     require(now.is_active and now.can_manage(organisation), "Only a manager or an admin can do this.")
@@ -23,7 +23,7 @@ def lock_members(organisation: Organisation | None, actor: User) -> None:
 
 @transaction.atomic
 def invite(form: InvitationForm, actor: User) -> str:
-    """Returns the code for the link. An earlier invitation to the same address stops working."""
+    """Save an invitation and return the code for its link. Earlier invitations to the same address are revoked."""
     invitation, code = form.instance, secrets.token_urlsafe(32)
     lock_members(invitation.organisation, actor)
     revoke(Invitation.objects.filter(organisation=invitation.organisation, email__iexact=invitation.email), actor)
@@ -41,7 +41,7 @@ def revoke(invitations: Iterable[Invitation], actor: User) -> None:
 
 
 def account_form(invitation: Invitation, data: dict[str, str] | None, *, password: bool = True) -> AccountForm:
-    """The invitee chooses a username and a password. The invitation decides the rest."""
+    """Return the form on which an invited person chooses a username and password. The invitation sets the rest."""
     user = User(email=invitation.email, role=invitation.role, organisation=invitation.organisation)
     user.set_unusable_password()
     form = AccountForm(data, instance=user, use_required_attribute=False)
@@ -78,7 +78,7 @@ def set_active(user: User, active: bool, actor: User) -> None:
 
 
 def _step_down(user: User, actor: User) -> None:
-    """Someone must be left in charge, and whoever leaves keeps no way back in."""
+    """Refuse to remove the last admin or manager. Revoke the user's invitations, which could let them back in."""
     peers = User.objects.filter(organisation=user.organisation, role=user.role, is_active=True)
     if user.is_active and not peers.exclude(pk=user.pk).exists():
         require(not user.is_admin, "This is the last admin. Make someone else an admin first.")
@@ -97,7 +97,7 @@ def set_password(user: User, password: str, actor: User) -> None:
 
 @transaction.atomic
 def reset_totp(user: User, actor: User) -> None:
-    """The lost device may be signed in, so the account's sessions end too."""
+    """Remove a user's two-step sign-in. End their sessions too, because the lost device may be signed in."""
     Authenticator.objects.filter(user=user).delete()
     User.objects.filter(pk=user.pk).update(session_epoch=F("session_epoch") + 1)
     log(user, actor, {"totp": "on"}, {"totp": "off"})

@@ -1,3 +1,5 @@
+"""Middleware that keeps pages out of shared caches and enforces two-step sign-in."""
+
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
@@ -11,7 +13,7 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def keep_out_of_caches(get_response: Handler) -> Handler:
-    """Every page is someone's own view, so no shared cache may keep one."""
+    """Mark every response as private. Pages depend on the user, so no shared cache may keep them."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
@@ -22,7 +24,7 @@ def keep_out_of_caches(get_response: Handler) -> Handler:
 
 
 class RequireTotp(MiddlewareMixin):
-    """Whoever must have two-step sign-in, and has none, can only set it up or sign out."""
+    """Lets a user who lacks required two-step sign-in do nothing but set it up or sign out."""
 
     ALLOWED = ("mfa_activate_totp", "account_reauthenticate", "account_logout")
 

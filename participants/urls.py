@@ -1,3 +1,5 @@
+"""The routes for signing in, accounts, organisations and members."""
+
 from allauth.mfa.recovery_codes.views import view_recovery_codes
 from allauth.socialaccount.providers.openid_connect.views import callback
 from django.conf import settings
@@ -8,7 +10,7 @@ from django.urls import path
 from participants.models import Kind
 from participants.views import account, members, organisation, setup, signin, sso
 
-# Only the parts of django-allauth that we use have routes. It finds them by its own names for them.
+# Only the parts of django-allauth that we use have routes. They keep allauth's route names, which it looks up.
 urlpatterns = [
     path("setup/", setup.setup, name="setup"),
     path("accounts/", account.account, name="account"),

@@ -1,4 +1,4 @@
-"""Who sees which rows. Every list, count, report and page starts from `visible_to`."""
+"""Restrict which rows a user sees. Every list, count, report and page starts from `visible_to`."""
 
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
@@ -11,7 +11,10 @@ Row = TypeVar("Row", bound=models.Model)
 
 
 class VisibleQuerySet(models.QuerySet[Row]):
-    """Rows that belong to one utility. A subclass says how to reach the utility and, if makers see them, the maker."""
+    """A queryset of rows that each belong to one utility.
+
+    A subclass gives the lookup path to the utility and, if manufacturers may see the rows, to the manufacturer.
+    """
 
     utility_path: ClassVar[str] = "utility"
     maker_path: ClassVar[str | None] = None
@@ -30,7 +33,7 @@ class VisibleQuerySet(models.QuerySet[Row]):
 
 
 def if_shared(user: "User", column: str, utility_path: str) -> models.F | models.Case:
-    """A private text column as this user may see it: blank to a maker unless its owner shares.
+    """Return an expression for a private text column. It is blank for a manufacturer, unless the owner shares details.
 
     Search, sort, filter and group by this expression, never by the column itself.
     """

@@ -1,4 +1,4 @@
-"""A transformer is known by its maker and serial (6.5.2). These checks look beyond one dossier."""
+"""Check a unit's identity, which is its manufacturer and serial (6.5.2), against the other units on record."""
 
 import difflib
 from collections import defaultdict
@@ -17,13 +17,13 @@ PENDING_NOTICE = (
     "This manufacturer and serial number are already on record in the pool. Your entry is kept as a pending "
     "transfer, and starts to count once an admin has settled it."
 )
-# The conditions of the partial indexes of identities. A query can use one only if it repeats its condition.
+# The conditions of the partial indexes on identity. A query must repeat a condition to use its index.
 COMPLETE = Q(withdrawn=False, known_as="")
 PROVISIONAL = Q(withdrawn=False) & ~Q(known_as="")
 
 
 def maker_named(name: str) -> Organisation:
-    """The manufacturer of this name, added if it is new. Call it inside the transaction that saves its unit."""
+    """Return the manufacturer of this name, creating it if needed. Call this in the transaction that saves its unit."""
     known = Organisation.objects.makers().named(name).first()
     return (
         known or Organisation.objects.get_or_create(kind=Kind.MANUFACTURER, key=fold(name), defaults={"name": name})[0]
@@ -37,11 +37,14 @@ def with_maker(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[Problem]]:
-    """Problems and doubts for units that are new, renamed or restored. Marks those that another utility holds."""
+    """Return the errors and warnings for new, renamed or restored units.
+
+    A unit that another utility holds is marked as a pending transfer.
+    """
     claims = [dossier for dossier in dossiers if _claims_identity(dossier) and not dossier.unit.known_as]
     stored = Unit.objects.filter(known_as="", serial_likeness__in={dossier.unit.serial_likeness for dossier in claims})
     alike: dict[str, list[Unit]] = defaultdict(list)
-    # Keys first: joined to the makers, PostgreSQL may pass over the index of serials.
+    # Fetch the keys first. With a join to the manufacturers, PostgreSQL may not use the index of serials.
     others = set(stored.values_list("pk", flat=True)) - {each.unit.pk for each in claims}
     for unit in Unit.objects.filter(pk__in=others).select_related("manufacturer"):
         alike[unit.serial_likeness].append(unit)
@@ -82,7 +85,7 @@ def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
 
 
 def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
-    """Doubts about installations that take the station and user ID of another unit still in service."""
+    """Warn about installations that take the station and user ID of another unit that is still in service."""
     placed = [
         edit.record
         for dossier in dossiers
@@ -101,9 +104,9 @@ def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
 
 
 def _holders(places: Collection[tuple[str, str]]) -> dict[tuple[int, str, str], Unit]:
-    """The units in service at these folded stations and user IDs, by utility and place.
+    """Return the units in service at these places (folded station and user ID), keyed by utility and place.
 
-    Each query reads one large table, so that it uses an index even where PostgreSQL has no statistics.
+    Each query reads only one large table, so that PostgreSQL uses an index even without statistics.
     """
     named = Installation.objects.filter(user_id__in={user_id for _, user_id in places})
     rows = named.values_list("pk", "station", "user_id")
@@ -115,7 +118,7 @@ def _holders(places: Collection[tuple[str, str]]) -> dict[tuple[int, str, str], 
 
 
 def similar_makers(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
-    """Doubts about a maker that is new to a utility and is spelled nearly like one that it already has."""
+    """Warn about a manufacturer that is new to a utility, if its name is close to one that the utility already has."""
     known: dict[int, dict[str, str]] = {}
     for unit in (dossier.unit for dossier in dossiers if _claims_identity(dossier)):
         if unit.utility_id not in known:
@@ -128,18 +131,18 @@ def similar_makers(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
 
 
 def makers_of(utility_id: int) -> dict[str, str]:
-    """The names of the makers of a utility's units, by key. It reads one complete unit for each maker."""
+    """Return the names of a utility's manufacturers, by key. For speed, it reads only one complete unit of each."""
     units = Unit.objects.filter(utility=utility_id)
     first = units.filter(COMPLETE, manufacturer=OuterRef("pk")).order_by("serial_key").values("serial_key")[:1]
     makers = Organisation.objects.makers().alias(first=Subquery(first))
-    # The range leads SQLite to the index of provisional units.
+    # `known_as__gt` makes SQLite use the index of provisional units.
     provisional = units.filter(PROVISIONAL, known_as__gt="").values("manufacturer")
     built = makers.filter(Q(first__isnull=False) | Q(pk__in=provisional))
     return dict(built.values_list("key", "name"))
 
 
 def near_name(key: str, others: Collection[str]) -> str | None:
-    """The key among `others` that is a likely slip for this one, or the same with a word such as "Inc" added."""
+    """Return the key in `others` that differs from `key` by a likely typo or an added word such as "Inc", or None."""
     longer = (
         other for other in others if min(len(key), len(other)) >= 4 and (key.startswith(other) or other.startswith(key))
     )

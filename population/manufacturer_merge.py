@@ -1,4 +1,4 @@
-"""One manufacturer under several names: aliases, and merging two that are the same."""
+"""Manage a manufacturer's aliases, and merge two manufacturers that are the same."""
 
 from typing import Any
 
@@ -32,17 +32,17 @@ def remove_alias(admin: User, alias: Alias) -> None:
 
 @transaction.atomic
 def merge(admin: User, duplicate: Organisation, kept: Organisation) -> int:
-    """Move everything of `duplicate` to `kept`, whose alias it becomes. Returns the number of new pending transfers.
+    """Move everything from `duplicate` to `kept`, and keep its name as an alias.
 
-    Raises RefusedError if a utility has the same serial under both names.
+    Return the number of new pending transfers. Raise RefusedError if a utility has the same serial under both names.
     """
     for relation in Organisation._meta.get_fields(include_hidden=True):
         if relation.auto_created and not relation.concrete and relation.related_model is not Unit:
             link: Any = relation
             link.related_model._base_manager.filter(**{link.field.name: duplicate}).update(**{link.field.name: kept})
-    # A withdrawn record takes no edits, and is checked when it is restored.
+    # Update withdrawn units directly. They cannot be edited, and are checked when they are restored.
     Unit.objects.filter(manufacturer=duplicate, withdrawn=True).update(manufacturer=kept)
-    # Holders go first, so that a transfer that was pending still is.
+    # Move the current holders first, so that a pending transfer stays pending.
     ids = list(
         Unit.objects.filter(manufacturer=duplicate).order_by("pending_transfer", "pk").values_list("pk", flat=True)
     )

@@ -1,10 +1,10 @@
-"""Why something on record is left out of a report (rule 13). Whatever is left out has exactly one reason."""
+"""The reasons why service or a failure is left out of a report (rule 13). Each omission has exactly one reason."""
 
 from django.db.models import TextChoices
 
 
 class Omission(TextChoices):
-    """In order of precedence. Those that share a name with an `Exclusion` are stored in the ledger."""
+    """The reasons, in order of precedence. Those with the same name as an `Exclusion` are stored in the ledger."""
 
     OUTSIDE_PERIOD = "outside_period", "Outside the report’s period"
     DEFECT = "defect", "Defect, not a failure"

@@ -1,4 +1,4 @@
-"""A manufacturer's proposals. Only the owner's acceptance reaches the records, through the ordinary write path."""
+"""Create and close manufacturers' proposals. Records change only when the owner accepts, by the normal write path."""
 
 import re
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ from records.exceptions import Problem, RefusedError
 
 
 def buyer_code(utility: Organisation) -> str:
-    """What a utility gives a maker to be addressed by. Makers are shown no list of the pool's members."""
+    """Return the code by which a manufacturer addresses a utility. Manufacturers cannot list the pool's members."""
     return "-".join(re.findall("....", utility.uid.hex[:12].upper()))
 
 
@@ -28,7 +28,7 @@ def buyer_with_code(code: str) -> Organisation | None:
 
 @transaction.atomic
 def propose(user: User, utility: Organisation, unit: Unit | None, values: Mapping[str, Any], uid: UUID) -> Proposal:
-    """Offer a new Section I or, with `unit`, the items that differ. It replaces one that is still waiting."""
+    """Propose a new Section I, or changes to `unit`. This replaces a waiting proposal for the same unit."""
     assert user.organisation is not None
     draft = Unit(manufacturer=user.organisation)
     draft.assign(values)
@@ -61,13 +61,13 @@ def propose(user: User, utility: Organisation, unit: Unit | None, values: Mappin
 
 
 def unit_concerned(proposal: Proposal) -> Unit | None:
-    """Its unit or, for a new one, the record that the buyer has meanwhile made of it."""
+    """Return the proposal's unit. For a new unit, return the record that the buyer has since entered, if any."""
     own = Unit.objects.filter(utility=proposal.utility, manufacturer=proposal.maker, withdrawn=False)
     return proposal.unit or own.filter(serial_key=serial_key(proposal.serial)).first()
 
 
 def close(proposal: Proposal, user: User, outcome: Outcome, reply: str = "", unit: Unit | None = None) -> bool:
-    """False if someone else has closed it first."""
+    """Close a proposal with this outcome. Return False if someone else has already closed it."""
     closing = {
         "outcome": outcome,
         "closed": timezone.now(),

@@ -1,6 +1,6 @@
-"""The counting rules that depend on the question asked: period, records windows, age cut-off and MVA range.
+"""Apply the counting rules that depend on a report's parameters: period, records windows, age cut-off, MVA range.
 
-They are applied to the stored ledger in SQL. Service and events go through the same conditions (rule 12).
+They are applied to the stored ledger in SQL. Service and events use the same conditions (rule 12).
 """
 
 import calendar
@@ -23,12 +23,12 @@ from population.expressions import Mapped, first_met
 from population.omissions import Omission
 from tabular.partial_date import PartialDate
 
-# Expressions in ticks. A limit that cannot bind is absent, since every row would pay for it.
+# SQL expressions in ticks. A limit that can have no effect is left out, because it would slow every row.
 Limits = Sequence[Any]
 
 
 def months(first: PartialDate | None, last: PartialDate | None) -> Interval:
-    """Whole months, both ends included."""
+    """Return the ticks from the start of the first month to the end of the last. None means no limit."""
     return clock.tick(first) if first else clock.ALWAYS, clock.tick_after(last) if last else clock.FOREVER
 
 
@@ -39,7 +39,7 @@ def records_windows() -> dict[int, Interval]:
 
 @dataclass(frozen=True)
 class Part:
-    """Some of the ledger's time: the stretches that meet `where`, each giving `ticks`."""
+    """A part of the ledger's time: `where` selects the stretches, and `ticks` is the length taken from each."""
 
     where: Q
     ticks: Any
@@ -54,16 +54,16 @@ class Scope:
     included: Exclusion = Exclusion.NONE
     windows: Mapping[int, Interval] = field(default_factory=records_windows)
     today: date = field(default_factory=timezone.localdate)
-    # Only for splitting counted service and events into age bands. What it leaves out is not accounted for.
+    # Used only to split counted service and events into age bands. What it removes is not reported as left out.
     min_age: int = 0
 
     def counted_service(self, stretches: QuerySet) -> QuerySet:
-        """The stretches that count, each with the `low` and `high` ticks of the part that does."""
+        """Return the stretches that count, annotated with the `low` and `high` ticks of their counted part."""
         low, high = self.counted_bounds()
         return self.eligible(stretches).annotate(low=low, high=high).filter(low__lt=F("high"))
 
     def eligible(self, stretches: QuerySet) -> QuerySet:
-        """The stretches that count between their `counted_bounds`, which may leave nothing."""
+        """Return the stretches that count between their `counted_bounds`. That range may be empty."""
         return stretches.filter(self._eligible)
 
     def counted_bounds(self) -> tuple[Any, Any]:
@@ -75,11 +75,11 @@ class Scope:
         return self._in_period & self._eligible & self._in_window & self._young & old_enough
 
     def ineligible_service(self) -> Part:
-        """The stretches that are left out whole. `ineligibility` says why."""
+        """Return the stretches that are left out completely. `ineligibility` gives the reasons."""
         return Part(~self._eligible, _length(*self._bounds()))
 
     def ineligibility(self) -> dict[Omission, Q]:
-        """A row is left out for the first of these that it meets."""
+        """Return the condition for each reason to leave out a whole row. The first one that it meets is its reason."""
         found = {
             Omission[str(flag.name)]: Q(GreaterThan(F("exclusions").bitand(int(flag)), 0))
             for flag in Exclusion
@@ -90,7 +90,10 @@ class Scope:
         return found
 
     def trimmed_service(self) -> dict[Omission, Part]:
-        """With the counted and the ineligible service, these parts add up to all time on record until today."""
+        """Return the time cut off by the period, the records window and the age cut-off.
+
+        These parts, the counted service and the ineligible service add up to all time on record until today.
+        """
         opens, closes = self._window
         in_period, in_window = _length(*self._bounds()), _length(*self._bounds(opens, closes))
         parts = {}
@@ -105,14 +108,14 @@ class Scope:
         return parts
 
     def omitted_service(self, omission: Omission) -> Part | None:
-        """What is left out for one reason."""
+        """Return the service that is left out for one reason."""
         reasons = {each.value: where for each, where in self.ineligibility().items()}
         if omission.value in reasons:
             return Part(Q(Exact(first_met(reasons), omission.value)), self.ineligible_service().ticks)
         return self.trimmed_service().get(omission)
 
     def omitted_events(self) -> dict[Omission, Q]:
-        """An event is left out for the first of these that it meets, and counted if it meets none."""
+        """Return the condition for each reason to leave out an event, in order. An event that meets none is counted."""
         found = {Omission.OUTSIDE_PERIOD: ~self._in_period, **self.ineligibility()}
         found |= {Omission.OUTSIDE_WINDOW: ~self._in_window, Omission.PAST_AGE: ~self._young}
         return {omission: where for omission, where in found.items() if where}
@@ -132,7 +135,7 @@ class Scope:
 
     @property
     def _in_period(self) -> Q:
-        # Service runs to the start of today, and a failure dated today counts.
+        # Service ends at the start of today, but a failure dated today counts.
         return Q(at__gte=self.period[0], at__lt=min(self.period[1], clock.tick(self.today) + 1))
 
     @property
@@ -145,7 +148,7 @@ class Scope:
         return Q(*(("at__lt", each) for each in self._at_age(self.max_age)))
 
     def _bounds(self, opens: Limits = (), closes: Limits = ()) -> tuple[Any, Any]:
-        """A stretch's part within the period and these further limits."""
+        """Return the start and end of the part of a stretch that is within the period and the given limits."""
         opens = [*opens, *([] if self.period[0] == clock.ALWAYS else [_ticks(self.period[0])])]
         low = Greatest("start", *opens, output_field=BigIntegerField()) if opens else F("start")
         last = _ticks(min(self.period[1], clock.tick(self.today)))
@@ -153,7 +156,7 @@ class Scope:
 
     @cached_property
     def _window(self) -> tuple[Limits, Limits]:
-        """Rule 7: where each row's records window opens, and where it closes."""
+        """Return expressions for the start and the end of each row's records window (rule 7)."""
 
         def edge(side: int, default: int) -> Limits:
             edges = {utility: window[side] for utility, window in self.windows.items() if window[side] != default}
@@ -162,11 +165,11 @@ class Scope:
         return edge(0, clock.ALWAYS), edge(1, clock.FOREVER)
 
     def _at_age(self, age: int | None) -> Limits:
-        """Rule 8."""
+        """Return the limit at this age, or no limit for None (rule 8)."""
         return [] if age is None else [self.anniversary(age)]
 
     def anniversary(self, age: int) -> Any:
-        """When each row's unit reaches this age."""
+        """Return an expression for the tick at which each row's unit reaches this age."""
         reach_it_in_a_leap_year = [year for year in range(1880, self.today.year + 1) if calendar.isleap(year + age)]
         base = Case(When(born_year__in=reach_it_in_a_leap_year, then="born_leap"), default="born_common")
         return ExpressionWrapper(base + _ticks(age * clock.YEAR), output_field=BigIntegerField())

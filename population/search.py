@@ -1,6 +1,6 @@
-"""Looking for a word in a large pool.
+"""Search a large pool for a word.
 
-Each table is read once, by itself. Joining them all for every row, and then looking, is several times slower.
+Each table is searched separately. Joining the tables first is several times slower.
 """
 
 from django.db.models import Q, QuerySet
@@ -14,7 +14,11 @@ FEW_MATCHES = 1000
 
 
 def of_units(user: User, word: str, path: str = "", *, where_they_are: bool = False) -> Q:
-    """Rows whose unit has the word in its serial or its maker's name. Withdrawn units have no position to search."""
+    """Match rows whose unit has the word in its serial or its manufacturer's name.
+
+    `where_they_are` also searches the station and user ID. Withdrawn units have no `Position`, so only their
+    manufacturer is searched.
+    """
     typed, folded = word.casefold(), fold(word)
     found = Q(*(("serials__contains", each) for each in {typed, folded} if each), _connector=Q.OR)
     positions = Position.objects.visible_to(user).alias(shown=if_shared(user, "place", "unit__utility"))
@@ -24,14 +28,14 @@ def of_units(user: User, word: str, path: str = "", *, where_they_are: bool = Fa
 
 
 def in_private_text(rows: VisibleQuerySet, user: User, word: str, *columns: str) -> QuerySet:
-    """The rows that the user sees, and in which they see the word."""
+    """Return the user's visible rows that have the word in these columns, if the user may see the columns."""
     shown = {f"shown_{column}": if_shared(user, column, rows.utility_path) for column in columns}
     found = Q(*((f"{name}__icontains", word) for name in shown), _connector=Q.OR)
     return rows.visible_to(user).alias(**shown).filter(found)
 
 
 def among(path: str, rows: QuerySet, key: str = "pk") -> Q:
-    """A page takes several queries. Where the rows are few, they are looked for only once."""
+    """Match `path` against these rows. If they are few, fetch their keys once, because a page runs several queries."""
     keys = rows.order_by().values_list(key, flat=True)
     few = list(keys[:FEW_MATCHES])
     return Q(**{f"{path}__in": few if len(few) < FEW_MATCHES else keys})

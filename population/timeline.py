@@ -1,4 +1,4 @@
-"""A unit's life as a strip of counted and excluded time."""
+"""The timeline on a unit's page, which shows its counted and excluded time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
@@ -29,7 +29,7 @@ class Timeline:
     pieces: list[Piece]
     first_year: int
     last_year: int
-    # The dates on record by their ticks, so that each is shown with the precision that it was given.
+    # The dates on record, keyed by tick, so that each is shown with the precision that it was entered with.
     given: dict[int, PartialDate]
 
     @classmethod

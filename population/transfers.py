@@ -1,4 +1,4 @@
-"""Settling a pending transfer. Each owner keeps its own record; the two are linked as one transformer."""
+"""Approve or reject a pending transfer. Each owner keeps its own record, and the two are linked as one transformer."""
 
 from django.db import transaction
 
@@ -16,7 +16,7 @@ def holder_of(pending: Unit) -> Unit | None:
 
 
 def seller_and_buyer(holder: Dossier, pending: Dossier) -> tuple[Dossier, Dossier]:
-    """The dates say who had it first. A former owner that joins the pool late enters its history second."""
+    """Return the seller and the buyer, by in-service date. A former owner that joins late enters its record second."""
     theirs, ours = (
         next((each.in_service for each in one.installations if each.in_service), None) for one in (holder, pending)
     )
@@ -25,7 +25,7 @@ def seller_and_buyer(holder: Dossier, pending: Dossier) -> tuple[Dossier, Dossie
 
 @transaction.atomic
 def approve(admin: User, pending: Unit, left: PartialDate | None) -> None:
-    """`left` ends the seller's installation, if that is still running."""
+    """Approve a transfer. If the seller still has the unit in service, `left` is the date of its removal."""
     holder = holder_of(pending)
     dossiers = {each.unit.pk: each for each in open_dossiers([pending.pk, *([holder.pk] if holder else [])])}
     entered = dossiers[pending.pk]
@@ -45,14 +45,14 @@ def approve(admin: User, pending: Unit, left: PartialDate | None) -> None:
     seller.transfer(pending_transfer=False, transferred=True, lineage=lineage)
     buyer.transfer(pending_transfer=False, transferred=False, lineage=lineage)
     relate([held, entered, *held.relatives])
-    # The seller comes first: it must let go before the buyer can be the one holder. Any doubt, such as a failure that
-    # the removal would leave outside service, means that one of the two has a wrong record.
+    # Save the seller first, because only one utility can hold the unit. Refuse on any warning, such as a failure that
+    # the removal would leave outside service: it means that one of the two records is wrong.
     save(admin, [seller, buyer], source="a transfer", confirm=lambda warnings: False)
 
 
 @transaction.atomic
 def reject(admin: User, pending: Unit) -> None:
-    """The entry is withdrawn. Its utility can restore it and correct the serial."""
+    """Reject a transfer by withdrawing the new unit. Its utility can restore it and correct the serial."""
     dossier = open_dossiers([pending.pk])[0]
     if not dossier.unit.pending_transfer:
         raise RefusedError([Problem(dossier.unit, None, "This transfer has been settled already.")])

@@ -1,4 +1,4 @@
-"""The reports on offer."""
+"""The list of all reports."""
 
 from failures.choices import Reason
 from reports import concurrence, defects, downtime

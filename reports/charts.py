@@ -1,4 +1,4 @@
-"""What the reports' charts show. They read without colour: by shape, hatching and position."""
+"""Charts for the reports. They use shape, hatching and position, so that they can be read without colour."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -51,7 +51,7 @@ def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | N
 
 
 def pareto_chart(table: Table, parts: Sequence[Column]) -> Chart | None:
-    """For a table that is in order, and has a `cumulative_share`."""
+    """Return a Pareto chart. The table must be sorted, and have a `cumulative_share` column."""
     rows = [row.values for row in table.rows[:MAX_STACKS]]
 
     def draw(axes: "Axes") -> None:
@@ -88,7 +88,10 @@ def _stacks(axes: "Axes", rows: Sequence[Values], parts: Sequence[Column], axis:
 
 
 def _ceiling(rows: Sequence[Values]) -> float:
-    """Where the axis ends, in percent. A row with little service has a huge limit, which must not flatten the rest."""
+    """Return the axis maximum in percent.
+
+    Ignore the huge limits of rows with little service, which flatten the rest.
+    """
     typical = sorted(values["upper_limit"] for values in rows)[len(rows) // 2]
     kept = (values for values in rows if values["upper_limit"] <= 3 * typical or values["failures"] >= 3)
     return max(values["upper_limit"] for values in kept) * 108

@@ -1,4 +1,4 @@
-"""How often the manufacturer was consulted on a failure's causes, and how often it agreed (8.2)."""
+"""The concurrence report: how often the manufacturer was consulted on causes, and how often it agreed (8.2)."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

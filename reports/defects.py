@@ -1,4 +1,4 @@
-"""Quality tables: scheduled outages and defects, most frequent first. They carry no rate or limit (1.1.5)."""
+"""The report of scheduled outages and defects, most frequent first. It has no rates or limits (1.1.5)."""
 
 import statistics
 from collections import defaultdict

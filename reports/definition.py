@@ -1,4 +1,4 @@
-"""A report is a short declaration over the one engine. `catalogue` lists them."""
+"""The class that declares a report and runs it. `catalogue` lists the reports."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,20 +28,20 @@ class Definition:
     title: str
     # Called with the selection, the dimensions, the confidence as a fraction, and each of `options` by name.
     build: Callable[..., Body]
-    # None lets the user choose; empty is for a report that is not grouped.
+    # The dimension to group by. None lets the user choose, and "" means no grouping.
     by: str | None = None
     defaults: Mapping[str, str] = field(default_factory=dict)
     reasons: tuple[Reason, ...] = count_status.RATED
-    # Parameters of its own. The page, the command and the API all gain them.
+    # Extra parameters of this report. They are added to the page, the command and the API.
     options: Mapping[str, forms.Field] = field(default_factory=dict)
-    # How its confidence level is used, as the report states it.
+    # The text after the confidence level, which says whether limits are one-sided or two-sided.
     sides: str = ", one-sided"
-    # For a report whose options decide what is selected. It gets the selection, and the options by name.
+    # Changes the selection according to the options. Called with the selection, and the options by name.
     adjust: Callable[..., Selection] | None = None
-    # For a report whose figures come from parts of the selection. It gets the selection, a link's parameters and the
-    # options by name, and returns that link's part and its labels.
+    # Finds the part of the selection that a figure's link refers to. Called with the selection, the link's parameters
+    # and the options by name. Returns that part and its labels.
     pick: Callable[..., tuple[Selection, list[str]]] | None = None
-    # Related pages: a label for each route's name.
+    # Links to related pages: maps a route's name to its label.
     see_also: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -68,7 +68,7 @@ class Definition:
         )
 
     def run(self, form: ParameterForm) -> Report:
-        """The form must be valid."""
+        """Run the report. The form must be valid."""
         with read_snapshot():
             selection = self.selection(form)
             utilities = list(selection.utilities())

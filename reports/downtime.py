@@ -50,7 +50,7 @@ def downtime_body(table: Table) -> Body:
 
 
 def _values(label: str, code: int | None, counts: dict[Key, int]) -> dict[str, Any]:
-    """`counts` is keyed by reason and down-time band."""
+    """Return one row's values. `counts` is keyed by reason and down-time band."""
 
     def add(place: int, wanted: int | None) -> int:
         return sum(count for key, count in counts.items() if key[place] == wanted)

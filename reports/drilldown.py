@@ -1,4 +1,4 @@
-"""The records behind one figure of a report, picked by the same conditions that counted them."""
+"""Find the records that one figure of a report counts, using the same conditions as the report."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from reports.selection import Selection
 
 
 class MovingYears(Spanning):
-    """The years of a moving rate, by the last of them."""
+    """The five years of a moving rate. The key is the last year."""
 
     YEARS = 5
 
@@ -34,15 +34,18 @@ MOVING = MovingYears("year", "Years")
 
 @dataclass(frozen=True)
 class Drilldown:
-    # What was picked, in words.
+    # The figure's row and column, in words.
     labels: list[str]
-    # Each with the `service`, in ticks, that it gives.
+    # Each unit is annotated with its `service`, in ticks.
     units: QuerySet
     failures: QuerySet
 
 
 def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
-    """`narrowed` holds a row's and a column's `narrows`. Raises ValueError for one that names nothing."""
+    """Return the units and failures that one figure counts.
+
+    `narrowed` holds the `narrows` of its row and column. Raise ValueError if one of them is not valid.
+    """
     if "left_out" in narrowed:
         return _left_out(selection, Omission(narrowed["left_out"]))
     picked: list[tuple[Dimension, Any]] = []

@@ -1,4 +1,4 @@
-"""A report's parameters. Pages and commands fill in this same form."""
+"""The forms for a report's parameters, which pages and commands share, and for saving a report."""
 
 import copy
 from collections.abc import Collection, Mapping
@@ -27,7 +27,7 @@ INCLUSIONS = {
 
 
 class ConfidenceField(forms.FloatField):
-    """In percent. 0.95 can only mean 95 %, so it is taken too."""
+    """A confidence level in percent. A fraction is accepted too, since 0.95 can only mean 95 %."""
 
     def clean(self, value: Any) -> float:
         given = super().clean(value.removesuffix("%").strip() if isinstance(value, str) else value)
@@ -38,7 +38,7 @@ class ConfidenceField(forms.FloatField):
 
 
 class StrictCheckboxInput(forms.CheckboxInput):
-    """Django takes any text but "false" for a tick, so `include_overloaded=no` in a URL would include them."""
+    """A checkbox that only "on", "true", "yes" or "1" turns on. Django's would read `include_overloaded=no` as on."""
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
         return str(data.get(name)).lower() in ("on", "true", "yes", "1")
@@ -58,7 +58,7 @@ class ParameterForm(forms.Form):
         fixed_by: str | None,
         options: Mapping[str, forms.Field] | None = None,
     ) -> None:
-        """`fixed_by` is the dimension of a report that offers no choice of one, or empty if it has none."""
+        """Add the fields. `fixed_by` is the report's fixed dimension, "" for no grouping, or None to offer a choice."""
         super().__init__(data, label_suffix="")
         self.user, self.fixed_by = user, fixed_by
         month = forms.TextInput({"placeholder": "YYYY[-MM]"})
@@ -87,7 +87,7 @@ class ParameterForm(forms.Form):
             end = f"{name.removesuffix('from')}to"
             if name.endswith("from") and data.get(name) and data.get(end) and data[end].is_before(data[name]):
                 self.add_error(end, f"The period ends before it starts, {data[name]}.")
-        # "Over 0" is no limit at all, so it keeps the units that have no rating.
+        # Treat "over 0" as no limit, so that units with no rating are kept.
         data["mva_over"] = data.get("mva_over") or None
         if data.get("mva_up_to") is not None and data["mva_up_to"] <= (data["mva_over"] or 0):
             self.add_error("mva_up_to", f"This must be more than {write_number(data['mva_over'] or 0)}.")
@@ -106,7 +106,7 @@ class ParameterForm(forms.Form):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The values of the report's own parameters."""
+        """Return the values of the parameters that only this report has."""
         return {name: self.cleaned_data[name] for name in self.option_names}
 
     @property

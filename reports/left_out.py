@@ -1,4 +1,4 @@
-"""What a report leaves out, and why (rule 13)."""
+"""Count what a report leaves out, and why (rule 13)."""
 
 from collections.abc import Iterator, Mapping
 
@@ -21,7 +21,7 @@ COLUMNS = (
 
 
 def left_out(selection: Selection) -> Table:
-    """A row for each reason that applies. Its units are those that lose time to it."""
+    """Return a table with a row for each reason that applies. Its units are those that lose time for that reason."""
     lost, reports = dict(_lost_service(selection)), _omitted_reports(selection)
     lost[Omission.NO_IN_SERVICE_DATE] = (selection.positions().filter(lacks_date=True).count(), 0)
     rows = []
@@ -40,7 +40,7 @@ def left_out(selection: Selection) -> Table:
 
 
 def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, int]]]:
-    """Units and ticks."""
+    """Yield each reason, with the numbers of units and ticks that it leaves out."""
 
     def summed(units: Numbers, ticks: Numbers) -> tuple[int, int]:
         return count_distinct(units[ticks > 0]), int(ticks.sum())
@@ -61,5 +61,5 @@ def _omitted_reports(selection: Selection) -> dict[Omission, int]:
 
 
 def _place(reasons: Mapping[Omission, Q]) -> Case:
-    """Which of the reasons is a row's, or -1."""
+    """Return an expression for the index of the first reason that a row meets, or -1."""
     return first_met(dict(enumerate(reasons.values())), -1)

@@ -1,3 +1,5 @@
+"""The models of returns, editions and saved reports."""
+
 import uuid
 from typing import Self
 
@@ -11,7 +13,7 @@ from participants.visibility import VisibleQuerySet
 
 
 class Return(models.Model):
-    """A utility's word that its records are complete through a month. Its latest stands; the others are history."""
+    """A utility's confirmation that its records are complete through a month. Only the latest one applies."""
 
     utility = models.ForeignKey(Organisation, models.PROTECT, related_name="returns")
     through = PartialDateField()
@@ -37,9 +39,9 @@ class Edition(models.Model):
     last = PartialDateField()
     confidence = models.FloatField()
     max_age = models.PositiveSmallIntegerField(null=True)
-    # What every participant may see: for each example, its rows and total, with withheld figures already gone.
+    # For all participants: each example's rows and total, with the withheld figures already removed.
     tables = models.JSONField()
-    # For no page or file: who gave what to each row, so that a later edition can be checked against this one.
+    # Never shown or exported: each participant's share of each row, used to check later editions against this one.
     contributions = models.JSONField()
     synthetic = models.BooleanField(default=False)
     published = models.DateField(default=timezone.localdate)
@@ -66,7 +68,7 @@ class Edition(models.Model):
 
 class SavedReportQuerySet(models.QuerySet["SavedReport"]):
     def visible_to(self, user: User) -> Self:
-        """One's own, and those that colleagues share. Commands see all."""
+        """Return the user's own reports and those that colleagues share. The operator sees all."""
         if user.pk is None:
             return self.all()
         return self.filter(models.Q(owner=user) | models.Q(shared=True, owner__organisation=user.organisation_id))
@@ -77,7 +79,7 @@ class SavedReport(models.Model):
     owner = models.ForeignKey(User, models.CASCADE, related_name="+")
     name = models.CharField(max_length=80)
     shared = models.BooleanField(default=False)
-    # A name in the catalogue, and the parameters as its URL has them.
+    # The report's name in the catalogue, and its URL parameters.
     report = models.CharField(max_length=40)
     parameters = models.JSONField()
 

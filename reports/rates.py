@@ -1,4 +1,4 @@
-"""Forced-outage rates by any dimensions. Examples 1 and 3 start from this report, with the dimension fixed."""
+"""The report of forced-outage rates by any dimensions. Examples 1 and 3 are this report with a fixed dimension."""
 
 from collections.abc import Sequence
 from typing import Any

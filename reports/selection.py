@@ -1,4 +1,4 @@
-"""The part of the ledger that one user's question is about."""
+"""Select the part of the ledger that a report uses, for one user and one set of parameters."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,7 +31,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Conditions:
-    """All must hold. One on Form 2 picks failures, and leaves the service that they are divided by whole (rule 12)."""
+    """Conditions that must all hold. One on Form 2 filters the failures only, and keeps all the service (rule 12)."""
 
     each: tuple[Condition, ...] = ()
 
@@ -86,7 +86,7 @@ class Selection:
         return self.events().filter(count_status.counted(self.scope, self.reasons))
 
     def within(self, start: int, end: int) -> "Selection":
-        """The part of its period that lies between two ticks."""
+        """Return the selection, with its period restricted to the time between two ticks."""
         period = (max(start, self.scope.period[0]), min(end, self.scope.period[1]))
         return replace(self, scope=replace(self.scope, period=period))
 
@@ -95,17 +95,20 @@ class Selection:
         return None if first is None else clock.day_of(first)
 
     def utilities(self) -> QuerySet[Organisation]:
-        """The utilities that have units here."""
-        # With EXISTS, PostgreSQL reads every unit, where one of each utility's will do.
+        """Return the utilities that have units in this selection."""
+        # Use LIMIT 1, not EXISTS. With EXISTS PostgreSQL reads every unit, though one for each utility is enough.
         found = [self.positions().filter(unit__utility=OuterRef("pk"))]
         if self.conditions:
-            # A condition on an installation may fit only where a unit used to be.
+            # A condition on installations may match only a unit's earlier installation.
             found.append(self.stretches().filter(utility=OuterRef("pk")))
         some = (Q(IsNull(Subquery(rows.values("pk")[:1]), False)) for rows in found)
         return Organisation.objects.utilities().filter(Q(*some, _connector=Q.OR))
 
     def station_key(self, column: str, utility_path: str) -> Any:
-        """A station's name as this user may see it and, since two utilities may each have a "North", whose it is."""
+        """Return an expression for a station's name, as this user may see it.
+
+        If several utilities may be selected, the utility's name is added, because two may each have a "North".
+        """
         name = NullIf(if_shared(self.user, column, utility_path), Value(""), output_field=TextField())
         if self.user.at_utility or self.utility:
             return name
@@ -114,7 +117,7 @@ class Selection:
 
     @cached_property
     def station_names(self) -> dict[str, str]:
-        """Stations are grouped whatever their case. Each is shown as it is most often spelled."""
+        """Map each station's key to its most common spelling. Stations are grouped without regard to case."""
         keys = {
             name: self.station_key(f"station{ending}", "unit__utility")
             for name, ending in (("key", "_key"), ("name", ""))
@@ -130,7 +133,7 @@ class Selection:
 
 @contextmanager
 def read_snapshot() -> Iterator[None]:
-    """Let several queries see the same data, so that a table's rows add up while others are saving."""
+    """Let several queries read the same snapshot, so that a table's rows add up while other users are saving."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":
@@ -140,7 +143,7 @@ def read_snapshot() -> Iterator[None]:
             cursor.execute("SET LOCAL jit = off")
             yield
     else:
-        # Django's own transactions are IMMEDIATE here, and would hold up writers.
+        # Start the transaction by hand. Django's are IMMEDIATE on SQLite, and would block writers.
         with connection.cursor() as cursor:
             cursor.execute("BEGIN DEFERRED")
             try:

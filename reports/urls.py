@@ -1,3 +1,5 @@
+"""The routes for reports, saved reports, editions and returns."""
+
 from django.urls import include, path
 
 from reports.editions import views as editions

@@ -1,4 +1,4 @@
-"""Filtering a report on any form item: `ltc_type != No LTC and h_kv >= 230 and causes = Lightning; Animals`."""
+"""Parse a report's filter on any form item: `ltc_type != No LTC and h_kv >= 230 and causes = Lightning; Animals`."""
 
 import difflib
 import operator
@@ -24,7 +24,7 @@ from reports.selection import Condition, Conditions
 from tabular.errors import CellError
 from tabular.partial_date import PartialDate, Precision
 
-# From a ledger row to each kind of record.
+# The lookup path from a ledger row to each kind of record.
 PATHS: dict[Any, str] = {Unit: "unit", Installation: "installation", Failure: "failure"}
 VOLTAGE_CLASS = Item("voltage_class", "", "Voltage class (kV)", Text())
 ITEMS = {item.name: (model, item) for model in PATHS for item in model.layout} | {
@@ -34,12 +34,12 @@ ORDERED = {">": "gt", ">=": "gte", "<": "lt", "<=": "lte"}
 SIGN = r"!=|>=|<=|=|>|<"
 NOT_STATED = "not stated"
 MAX_CONDITIONS = 20
-# Dimensions that are an item under another name.
+# Maps a dimension's name to the form item that it groups by.
 ALIASES = {"bil": "h_bil", "location": "locations", "cause": "causes", "result": "results"}
 
 
 class ConditionsField(forms.CharField):
-    """Its form sets `user`, who must be allowed to see what is filtered by."""
+    """A text field of conditions. Its form must set `user`, who can filter only by what they may see."""
 
     user: User
 
@@ -62,12 +62,15 @@ def read_conditions(text: str, user: User) -> Conditions:
 
 
 def offered(user: User) -> Iterator[tuple[Any, Item]]:
-    """A manufacturer is offered no private item, since some of the owners will not have shared it."""
+    """Return the items that a user may filter by.
+
+    Manufacturers get no private items, which some owners do not share.
+    """
     return ((model, item) for model, item in ITEMS.values() if not (user.at_maker and model.layout.is_private(item)))
 
 
 def menu(user: User) -> list[dict[str, Any]]:
-    """For the page's menus that write a condition."""
+    """Return the data for the page's menus that build a condition."""
 
     def values(item: Item) -> list[str]:
         if item is VOLTAGE_CLASS:
@@ -120,7 +123,7 @@ def _condition(clause: str, user: User) -> Condition:
         raise CellError(f"{name}: {error}") from None
     where = reduce(operator.or_, tests)
     if sign == "!=":
-        # A blank is not known to differ.
+        # Exclude blank values too, because they are not known to differ.
         where = (
             ~where & ~_test(model, item, "=", NOT_STATED, user)[0] if not isinstance(item.value_type, Flag) else ~where
         )
@@ -132,7 +135,10 @@ def _condition(clause: str, user: User) -> Condition:
 
 
 def _group(name: str, sign: str, given: str, user: User) -> Condition | None:
-    """A row of a report as a condition, where its dimension is not an item too: `ltc = With LTC`, `utility = North`."""
+    """Parse a condition on a dimension that is not a form item: `ltc = With LTC`, `utility = North`.
+
+    Else return None.
+    """
     dimension = DIMENSIONS.get(name)
     if isinstance(dimension, Labelled) and name != "storage_time":
         column: Any = Coalesce(dimension.case(), Value(NOT_STATED), output_field=TextField())
@@ -153,7 +159,7 @@ def _group(name: str, sign: str, given: str, user: User) -> Condition | None:
 
 
 def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, str]:
-    """The rows that have this value or, for a sign of order, are on that side of it. Also the value in words."""
+    """Return a filter that compares an item with one value, and that value in words."""
     path, kind = PATHS[model], item.value_type
     column = f"{path}__{ {'mva': 'top_mva', 'voltage_class': 'h_kv'}.get(item.name, item.name) }"
     ticks = model.choice_model().objects.filter(record=OuterRef(path), item=item.name)
@@ -178,7 +184,7 @@ def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, 
 
 
 def _dated(column: str, sign: str, value: PartialDate) -> Q:
-    """The value is a whole year, month or day. A stored date stands for its first day."""
+    """Return a filter that compares a date with a whole year, month or day. A stored date is read as its first day."""
     first = list(value.parts)
     while len(first) > 1 and first[-1] == 1:
         first.pop()

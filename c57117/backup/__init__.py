@@ -1,1 +1,1 @@
-"""One archive that holds an installation, whichever database it uses. docs/operations.md has its format."""
+"""Back up and restore an installation as one archive, on either database. docs/operations.md has the format."""

@@ -1,3 +1,5 @@
+"""Write a backup archive of the tables and the uploaded files."""
+
 import hashlib
 import json
 import os
@@ -21,7 +23,7 @@ FORMAT = 1
 
 
 def back_up(path: Path) -> dict[str, Any]:
-    """Write the archive whole or not at all, readable by its owner alone. Returns its manifest."""
+    """Write a backup and return its manifest. The file appears only when complete, and only its owner can read it."""
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / "draft"
         draft.touch(0o600)
@@ -52,7 +54,7 @@ def _write(archive: zipfile.ZipFile) -> dict[str, Any]:
             table_of(model): {"columns": columns_of(model), "rows": add(f"tables/{table_of(model)}.jsonl", dump(model))}
             for model in kept_models(apps)
         }
-    # A file is on disk before the record that names it is committed, so none that the tables name is missed.
+    # Copy the files after the tables. A file is on disk before its record is committed, so none is missed.
     for path in _users_files():
         try:
             file = path.open("rb")

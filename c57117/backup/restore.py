@@ -1,4 +1,4 @@
-"""An archive is loaded into the schema that wrote it, and then upgraded as any database would be."""
+"""Restore a backup: load it into the schema version that wrote it, then run the later migrations."""
 
 import hashlib
 import json
@@ -22,7 +22,7 @@ CACHE_TABLE = settings.CACHES["default"]["LOCATION"]
 
 
 def restore(path: Path) -> dict[str, Any]:
-    """Returns the manifest. Nothing is touched until the whole archive has been checked."""
+    """Restore a backup and return its manifest. The whole archive is checked before anything is changed."""
     try:
         archive = zipfile.ZipFile(path)
         manifest = _verified(archive)
@@ -78,7 +78,7 @@ def _unpack_files(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
 
 
 def _clear_empty_database() -> None:
-    """Any command may have set the database up already. Its empty tables make way for the archive's version."""
+    """Drop the empty tables that an earlier command may have created. Refuse if the database holds data."""
     executor, quote = MigrationExecutor(connection), connection.ops.quote_name
     applied = executor.loader.applied_migrations
     refuse_unknown(applied, executor, "This database")

@@ -1,4 +1,4 @@
-"""Tables as lines of JSON that mean the same to either database, and to the models of any version."""
+"""Write and read tables as JSON lines. The format is the same for both databases, and for any version's models."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ from django.db import models
 
 from records.bulk_insert import insert_rows
 
-# Nothing in these outlasts a restart, or is ours.
+# Django's own apps are not backed up. Their data is temporary, or is not ours.
 NOT_KEPT = ("sessions", "contenttypes", "auth")
 BATCH = 2000
 
@@ -39,7 +39,7 @@ def dump(model: Any) -> Iterator[bytes]:
 
 
 def fill(model: Any, columns: list[str], lines: Iterable[bytes]) -> None:
-    """Insert the rows as they were, with no defaults and no timestamps of today."""
+    """Insert the rows exactly as they were saved. No defaults or new timestamps are applied."""
     by_column = {field.column: field for field in model._meta.concrete_fields}
     fields = [by_column[column] for column in columns]
     rows = ([_python(field, value) for field, value in zip(fields, json.loads(line), strict=True)] for line in lines)

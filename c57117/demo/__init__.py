@@ -1,1 +1,1 @@
-"""A synthetic pool: invented utilities, makers and transformers, entered through the ordinary write path."""
+"""Generate a synthetic pool of utilities, manufacturers and transformers, saved through the normal write path."""

@@ -1,4 +1,4 @@
-"""The demo's pool and accounts. They exist only in the demo's own database."""
+"""Build the demo's pool and accounts. They exist only in the demo's own database."""
 
 from collections.abc import Callable
 

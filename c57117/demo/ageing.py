@@ -1,4 +1,4 @@
-"""Two of the demo's units have invented hot-spot series: one hot, with a faulty logger, and one cool."""
+"""Add synthetic hot-spot series to two demo units: a hot one with a faulty logger, and a cool one."""
 
 import math
 import random
@@ -53,7 +53,7 @@ def add_ageing() -> None:
 
 
 def _year(year: int, mean: float, *, faulty: bool = False) -> bytes:
-    """Hourly readings that follow the seasons, the day and the weather."""
+    """Return a year of hourly readings as CSV. They vary with the season, the time of day and the weather."""
     chance, weather, lines = random.Random(mean), 0.0, ["timestamp,hot_spot"]
     start = datetime(year, 1, 1)
     for hour in range((datetime(year + 1, 1, 1) - start).days * 24 + 1):

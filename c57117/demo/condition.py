@@ -1,4 +1,4 @@
-"""The demo utility's assessments and costs, so that it has a ranked fleet."""
+"""Add assessments and costs to the demo utility, so that its fleet can be ranked."""
 
 import random
 from datetime import timedelta
@@ -15,7 +15,7 @@ from population.writing import save
 from records.storage import Edit, store
 from tabular.partial_date import PartialDate
 
-# The largest units, which have been studied aspect by aspect.
+# This many of the largest units also get a score for each aspect.
 STUDIED = 16
 THERMAL = ("brittle_paper", "core_heating", "insulation_ageing")
 NOTES = {

@@ -1,11 +1,11 @@
-"""The demo's FMEA worksheet. Its scores are invented, and most rows are still to be scored."""
+"""Add the demo's FMEA worksheet. Its scores are synthetic, and most rows have none yet."""
 
 from participants.models import Action, Role, User
 from planning.mechanisms.initial_rows import SOURCES, start
 from planning.mechanisms.models import Row, Worksheet
 from planning.mechanisms.parts import Part
 
-# By how a row's cause starts: severity, detection and an action.
+# Severity, detection and an action, keyed by the first words of a row's cause.
 SCORED = {
     "Duty cycle, degraded oil": (7, 5, "Sample the LTC’s oil every six months"),
     "Normal wear and binding": (7, 4, "Record the motor current at each inspection"),

@@ -1,4 +1,4 @@
-"""Section I of a synthetic unit."""
+"""Generate Section I of Form 1 for a synthetic unit."""
 
 import random
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ def nameplate(rng: random.Random, design: dict[str, Any], maker: dict[str, Any],
         "serial": f"{maker['prefix']}-{10_000 + number * 7 + rng.randrange(7)}",
     }
     if rng.random() < 0.005:
-        # Real registers have entries that nobody finished.
+        # Leave a few units incomplete, as in real registers.
         return identity
     ltc, shell, auto = rng.random() < design["ltc"], rng.random() < 0.2, design["type"] == c.TransformerType.AUTO
     values = {

@@ -1,3 +1,5 @@
+"""Generate the organisations and units of a synthetic pool."""
+
 import json
 import random
 from collections.abc import Callable
@@ -23,7 +25,7 @@ UNITS_A_STATION = 6
 
 @transaction.atomic
 def generate(units: int, seed: int, progress: Callable[[int], object] = int) -> None:
-    """The same number, seed and date always give the same records. No account is made."""
+    """Generate a synthetic pool, without accounts. The same size, seed and date always give the same records."""
     given = json.loads((settings.RESOURCES / "fixtures" / "synthetic.json").read_text(encoding="utf-8"))
     rng, today = random.Random(seed), timezone.localdate()
     makers = [

@@ -1,4 +1,4 @@
-"""The demo pool's dealings: returns, an edition, invitations, a proposal and a transfer, so each role has work."""
+"""Add returns, an edition, invitations, a proposal and a transfer to the demo, so that each role has work to do."""
 
 import uuid
 from typing import Any

@@ -1,4 +1,4 @@
-"""The demo's spares groups. Some of the fleet is left over, to be suggested."""
+"""Add the demo's spares groups. Some units are left out, so that the page has groups to suggest."""
 
 from participants.models import Action, Role, User
 from planning.spares.models import Group, Ltc

@@ -1,4 +1,4 @@
-"""What happens to a synthetic unit: installations, moves, long outages, defects and failures, year by year."""
+"""Generate a synthetic unit's history, year by year: installations, moves, long outages, defects and failures."""
 
 import random
 from collections.abc import Sequence
@@ -15,12 +15,12 @@ from population.models import Deenergization, Installation
 from tabular.partial_date import PartialDate
 
 MAX_AGE_YEARS = 56
-# Chances in a year.
+# The probability of each event in one year.
 MOVE, LONG_OUTAGE, SCHEDULED, DEFECT = 0.006, 0.005, 0.004, 0.005
 
 
 def forced_outage_hazard(age: float) -> float:
-    """A bathtub: a worse first year, a flat useful life, and wear-out."""
+    """Return the hazard on a bathtub curve: higher in the first year, then flat, then rising with age."""
     return 0.0035 + (0.006 if age < 1 else 0) + 0.02 * (age / 50) ** 3.5
 
 
@@ -83,7 +83,7 @@ class HistoryGenerator:
                 installation = self.install(day)
 
     def dated(self, day: date, *, month: bool = False) -> PartialDate:
-        """Older records give only the month."""
+        """Return the date as it would be recorded. Old records give only the month."""
         return PartialDate(day.year, day.month) if month or self.today.year - day.year > 25 else PartialDate.of(day)
 
     def install(self, day: date) -> Installation:
@@ -119,7 +119,7 @@ class HistoryGenerator:
             **self.repair(reason, mode["major"], age),
         }
         if day < unit.utility.records_from.first_day:
-            # Nobody was keeping failure records yet. That is why service before the window must not count.
+            # Failures before the records window were not recorded. This is why that service must not count.
             return None
         return self.dossier.add(Failure, values)
 

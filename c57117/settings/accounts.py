@@ -1,4 +1,4 @@
-"""Signing in, and e-mail. The variables are described in docs/accounts.md."""
+"""Settings for signing in and for e-mail. The variables are described in docs/accounts.md."""
 
 import hashlib
 import os
@@ -11,12 +11,15 @@ from c57117.settings.base import DEMO, INSTALLED_APPS, MIDDLEWARE, PUBLIC_URL
 
 
 def _variable(name: str) -> str:
-    """The demo's accounts are public, so it reaches no mail server and no identity provider."""
+    """Read a C57117_ variable.
+
+    The demo reads none: its accounts are public, so it must use no mail or sign-on server.
+    """
     return "" if DEMO else os.environ.get(f"C57117_{name}", "")
 
 
 def oidc_providers(name: str, issuer: str, client_id: str, secret: str) -> dict[str, Any]:
-    """We ask the provider for nothing but its own id for the person."""
+    """Return allauth's OpenID Connect settings. The provider is asked only for its own ID of the person."""
     options = {"server_url": issuer, "oauth_pkce_enabled": True, "fetch_userinfo": False, "scope": ["openid"]}
     app = {"provider_id": name, "client_id": client_id, "secret": secret, "settings": options}
     return {"openid_connect": {"APPS": [app]}}
@@ -41,12 +44,13 @@ PASSWORD_RESET_TIMEOUT = 24 * 60 * 60
 LOGIN_URL = "/accounts/login/"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = LOGIN_URL
-# Cookies ignore the port, and the demo may run beside a real server.
+# The demo needs its own cookie name: it may run beside a real server, and cookies ignore the port.
 SESSION_COOKIE_NAME = "demo_sessionid" if DEMO else "sessionid"
-# In a cookie, so that showing a page never has to wait for the database to take a write.
+# Keep messages in a cookie, so that showing a page never waits for a database write.
 MESSAGE_STORAGE = "django.contrib.messages.storage.fallback.FallbackStorage"
 
-# Rate limits are counted here, so that all server processes share them. A full cache would forget some.
+# Count rate limits in the database, so that all server processes share them. The cache is large, because a full one
+# would drop some counts.
 CACHES = {
     "default": {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
@@ -67,9 +71,9 @@ MFA_TOTP_ISSUER = urlsplit(PUBLIC_URL).hostname or "c57117"
 MFA_TOTP_TOLERANCE = 1
 
 _issuer = _variable("OIDC_ISSUER").rstrip("/")
-# Empty without single sign-on.
+# Empty if single sign-on is not configured.
 OIDC_NAME = (_variable("OIDC_NAME") or "single sign-on") if _issuer else ""
-# Named after the issuer, so that another provider's user 42 never inherits the account of this one's.
+# The ID comes from the issuer, so that user 42 of a new provider never gets the account of the old provider's user 42.
 OIDC_PROVIDER = f"oidc-{hashlib.sha256(_issuer.encode()).hexdigest()[:16]}"
 SOCIALACCOUNT_ADAPTER = "participants.views.sso.SsoAdapter"
 SOCIALACCOUNT_PROVIDERS: dict[str, Any] = {}

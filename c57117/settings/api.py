@@ -1,4 +1,4 @@
-"""The REST API."""
+"""Settings for the REST API."""
 
 from c57117.settings.base import INSTALLED_APPS
 
@@ -24,8 +24,8 @@ SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SORT_OPERATIONS": False,
-    # A change has a body of its own, in which the version is required.
+    # PATCH has its own serializer, in which the version is required.
     "COMPONENT_SPLIT_PATCH": False,
-    # Choices stay beside their items.
+    # Keep each field's choices inline in the schema.
     "POSTPROCESSING_HOOKS": [],
 }

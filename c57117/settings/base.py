@@ -1,4 +1,4 @@
-"""Folders, the database, apps and templates."""
+"""Settings for folders, the database, apps and templates."""
 
 import os
 from pathlib import Path
@@ -11,12 +11,12 @@ import tzlocal
 from c57117.data_folder import data_folder, is_demo, stored_secret
 
 PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel carries templates/, fixtures/ and the manual inside this package; a checkout has them beside it.
+# In a wheel, templates/, fixtures/ and the manual are inside this package. In a checkout they are beside it.
 RESOURCES = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
 DEMO = is_demo()
 HOME = data_folder()
-# Where in it users' files are kept. A backup carries these.
+# The subfolders of HOME that hold uploaded files. Backups include them.
 FILE_FOLDERS = ("attachments", "imports")
 DEBUG = False
 SECRET_KEY = stored_secret(HOME / "secret-key")

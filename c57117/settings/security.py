@@ -1,4 +1,4 @@
-"""HTTPS and the content security policy."""
+"""Settings for HTTPS and the content security policy."""
 
 import ipaddress
 import os
@@ -14,7 +14,7 @@ MIDDLEWARE.insert(1, "csp.middleware.CSPMiddleware")
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [SELF],
-        # Bootstrap's ticks and arrows, and the QR code for two-step sign-in.
+        # `data:` is for Bootstrap's check marks and arrows, and the QR code for two-step sign-in.
         "img-src": [SELF, "data:"],
         "object-src": [NONE],
         "base-uri": [NONE],
@@ -27,12 +27,12 @@ HTTPS = urlsplit(PUBLIC_URL).scheme == "https"
 if HTTPS:
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_SSL_HOST = urlsplit(PUBLIC_URL).netloc
-    # A monitor on this machine asks each process directly.
+    # A monitor on this machine checks each process directly, without HTTPS.
     SECURE_REDIRECT_EXEMPT = ["^health/$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-# The one address whose X-Forwarded- headers `serve` believes. It speaks no TLS itself, so HTTPS implies a proxy.
+# The only address whose X-Forwarded- headers `serve` trusts. `serve` has no TLS, so HTTPS always means a proxy.
 PROXY = "" if DEMO else os.environ.get("C57117_PROXY") or ("127.0.0.1" if HTTPS else "")
 if PROXY:
     try:

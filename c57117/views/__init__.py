@@ -1,0 +1,1 @@
+"""Views that belong to no app: the home page, the manual and the health check."""

@@ -1,4 +1,4 @@
-"""Whether the server can do its work, and what it says when it cannot."""
+"""The health check, and the page for server errors."""
 
 import sys
 
@@ -24,7 +24,7 @@ def health(request: HttpRequest) -> HttpResponse:
 
 
 def failed(request: HttpRequest) -> HttpResponse:
-    """The handler of uncaught errors. It must not need the database."""
+    """Show the page for an uncaught error. This must work without the database."""
     if (service_error := diagnose(sys.exception())) is None:
         return server_error(request)
     return HttpResponse(

@@ -1,0 +1,1 @@
+"""Shared code for management commands."""

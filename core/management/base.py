@@ -25,12 +25,12 @@ class PlainCommand(BaseCommand):
     }
 
     def tell(self, message: str) -> None:
-        """Progress and warnings, which stay out of the results on stdout."""
+        """Write progress or a warning to stderr, so that stdout holds only the results."""
         self.stderr.write(message, style_func=str)
 
     @contextmanager
     def progress(self, title: str, total: int) -> Iterator[Callable[[int], None]]:
-        """A function to call with each number done. It draws a bar on a terminal, and a line for a log."""
+        """Yield a function to call with each amount done. It shows a bar on a terminal, and writes lines to a log."""
         from rich.console import Console
         from rich.progress import Progress
 
@@ -46,7 +46,7 @@ class PlainCommand(BaseCommand):
             yield advance
 
     def deliver(self, content: Iterable[bytes], output: str | None, *, binary: bool = False) -> None:
-        """Send a result to the named file or, with none, to stdout."""
+        """Write a result to the named file, or to stdout if none is named."""
         if output and output != "-":
             try:
                 with Path(output).open("wb") as file:
@@ -76,7 +76,7 @@ class DatabaseCommand(PlainCommand):
 
 
 def cleaned(form: BaseForm, flags: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """A form's values, or its errors under the names of the command's options."""
+    """Return a form's cleaned data, or raise CommandError with each error under its option's name."""
     if form.is_valid():
         return form.cleaned_data
     names = {"__all__": "", **{name: f"{flag}: " for name, flag in (flags or {}).items()}}
@@ -90,7 +90,7 @@ def cleaned(form: BaseForm, flags: Mapping[str, str] | None = None) -> dict[str,
 
 @contextmanager
 def file_errors(name: str | Path) -> Iterator[None]:
-    """A file that cannot be opened or understood ends the command, with the reason."""
+    """Turn an error in opening or reading a file into a CommandError that gives the reason."""
     try:
         yield
     except OSError as error:
@@ -100,7 +100,7 @@ def file_errors(name: str | Path) -> Iterator[None]:
 
 
 def output_format(options: Mapping[str, Any], choices: Collection[str], default: str) -> str:
-    """--format if it is given, or else what the --output file's ending says."""
+    """Return the output format: --format if it is given, otherwise the extension of the --output file."""
     ending = Path(options["output"] or "").suffix.lower().removeprefix(".")
     if not options["format"] and ending not in (*choices, "", "txt"):
         raise CommandError(f"--output: We do not write .{ending} files. Give --format: {', '.join(choices)}.")

@@ -1,1 +1,1 @@
-"""Loading a utility’s own spreadsheets. The pages and the `load` command share all of it."""
+"""Import a utility's own spreadsheets. The pages and the `load` command use the same code."""

@@ -1,7 +1,7 @@
-"""Long work in a thread of the server, so that no request times out.
+"""Run the long steps of an import in a server thread, so that no request times out.
 
-Progress goes to a file. The work's own transaction would hide it in the database, and any server process can read a
-file. The file is also a heartbeat: if the server dies, the transaction is rolled back and the file goes stale.
+Progress is written to a file, which any server process can read. In the database, the import's own transaction would
+hide it. The file is also a heartbeat: if the server dies, the transaction is rolled back and the file stops changing.
 """
 
 import logging
@@ -22,7 +22,7 @@ from tabular.errors import FileError
 
 log = logging.getLogger(__name__)
 
-# In seconds. A small file is done before its request returns, and needs no progress page.
+# How long a request waits for its work. A small file is done by then, and needs no progress page.
 WAIT_SECONDS = 3
 HEARTBEAT_SECONDS = 5
 MAX_SILENCE_SECONDS = 120
@@ -31,7 +31,7 @@ Work = Callable[[Callable[[int, int], None]], None]
 
 
 def start(job: Import, stage: Stage, work: Work, **fields: Any) -> bool:
-    """Move the import on from where the user saw it. False if someone, or a second click, has moved it first."""
+    """Move the import to `stage` and start the work. Return False if another user or a second click did so first."""
     _write_progress(job, 0)
     if not Import.objects.filter(pk=job.pk, stage=job.stage).update(stage=stage, error="", **fields):
         return False
@@ -46,7 +46,7 @@ def start(job: Import, stage: Stage, work: Work, **fields: Any) -> bool:
 
 
 def percent_done(job: Import) -> int:
-    """For an import that is working. One whose server has died is put back a stage."""
+    """Return the progress of a running import. If its server has died, put the import back one stage."""
     path = job.folder / "progress"
     if not path.exists() or time.time() - path.stat().st_mtime > MAX_SILENCE_SECONDS:
         _record_failure(job, "The server stopped before this was finished. Nothing was changed; try again.")
@@ -82,7 +82,7 @@ def _run(job: Import, work: Work, in_thread: bool) -> None:
             if service_error
             else "Something went wrong, and it is in the server’s log."
         )
-        # If this cannot be written either, the heartbeat goes stale and the page puts the import back.
+        # If this write fails too, the heartbeat stops, and the page then puts the import back one stage.
         with suppress(Error):
             _record_failure(job, f"{why} Nothing was changed.")
     finally:

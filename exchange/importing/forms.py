@@ -1,4 +1,4 @@
-"""The forms of the import pages. Each ends in Options."""
+"""The forms of the import pages. Those that say how to read a file return an `Options`."""
 
 from dataclasses import replace
 from typing import Any
@@ -48,7 +48,7 @@ class UploadForm(forms.Form):
 
 
 class TableLocationForm(forms.Form):
-    """Where in the file the table is."""
+    """Asks where the table is in the file: its sheet, header row and encoding."""
 
     sheet = forms.ChoiceField(required=False)
     header_row = forms.IntegerField(required=False, min_value=1, max_value=10**7)
@@ -136,7 +136,7 @@ class ColumnsForm(forms.Form):
 
 
 class AnswersForm(forms.Form):
-    """What the last check could not read for sure, and the words that have been matched so far."""
+    """Asks about the values that the last check could not read, and shows the words matched so far."""
 
     def __init__(self, job: Import, data: Any) -> None:
         super().__init__(data)
@@ -181,7 +181,7 @@ class AnswersForm(forms.Form):
             }
             return forms.CharField(required=False, initial=means, widget=forms.TextInput(attributes))
         choices = [("", first), *((text, text) for text in dict.fromkeys([*offered, *filter(None, [means])]))]
-        # A likely choice is picked for the user to confirm. Merging two makers is too easily missed for that.
+        # Preselect a likely choice, but never a manufacturer: the user could easily miss that two would be merged.
         initial = means or (word.get("near") if isinstance(kind, Choice) else None)
         return forms.ChoiceField(
             choices=choices,

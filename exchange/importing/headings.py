@@ -1,4 +1,4 @@
-"""Everyday names for our columns. A name that could mean two things is left for the user to match."""
+"""Match common headings to our columns. A heading that could mean two things is left for the user to match."""
 
 import difflib
 import re
@@ -57,7 +57,7 @@ SYNONYMS = {
     "consequence": "failure cost; cost of failure",
     "note": "notes; comments; remarks; reason",
 }
-# A unit or a format that a heading may end with. Other words may change its meaning.
+# A unit or date format at the end of a heading. Other words are kept, because they may change its meaning.
 UNIT_SUFFIX = re.compile(
     r"[\s_,]*[(\[]?(?<![a-z])(?:in )?(?:k?v|volts?|[km]va|mvar|%|[dmy]{2,4}(?:[/.-][dmy]{2,4}){0,2})[)\]]?\s*$", re.I
 )
@@ -77,6 +77,6 @@ def column_for(kind: FileKind, heading: str) -> str | None:
 
 
 def nearest_column(kind: FileKind, heading: str) -> str | None:
-    """Only ever offered, never assumed."""
+    """Return the column whose name is most like this heading. It is only suggested to the user, never applied."""
     names = _names(kind.name)
     return next((names[near] for near in difflib.get_close_matches(fold(heading), names, n=1, cutoff=0.77)), None)

@@ -1,4 +1,4 @@
-"""Loading a file's lines through the one write path: all or nothing, or the good rows alone."""
+"""Save a file's rows through the normal write path: all or none of them, or only the valid ones."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -36,7 +36,7 @@ class Outcome:
     counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
-    # The first few stored records that it changes.
+    # The first few changes to existing records, as examples.
     changes: list[Edit] = field(default_factory=list)
 
     @property
@@ -51,7 +51,7 @@ class Outcome:
         ]
 
     def refused_rows(self) -> Iterator[bytes]:
-        """As CSV, each with its reason beside it. Once mended, the file loads as it is."""
+        """Return the refused rows as CSV, each with its reason. Once corrected, this file can be imported as it is."""
         table, why = self.lines.sheet.table, reasons(self.faults)
         places = [place for place, heading in enumerate(table.header) if heading not in REFUSAL_HEADINGS]
         columns = [table.rows.columns[place] for place in places]
@@ -67,10 +67,10 @@ class Outcome:
 def load(
     lines: Lines, job: Import, actor: User, *, dry_run: bool, skip_bad_rows: bool, progress: Callable[[int], object]
 ) -> Outcome:
-    """Every row is checked, whatever becomes of the others, so that one look shows all that needs mending."""
+    """Check the rows and save them. Checking goes on after an error, so that the user sees all errors at once."""
     groups, unfound = UnitMatcher(lines, job.utility).group()
     outcome = Outcome(lines, faults=[*lines.faults, *unfound], warnings=[*lines.warnings])
-    # A dry run holds the database only a chunk at a time.
+    # A dry run has one transaction for each chunk, so that it does not lock the database for long.
     whole: Any = nullcontext() if dry_run else transaction.atomic()
     with larger_sqlite_cache(len(lines)), whole:
         for chunk in groups.chunks(CHUNK):
@@ -94,7 +94,7 @@ def load(
 def _attempt(
     chunk: Mapping[Target, Sequence[Line]], outcome: Outcome, job: Import, actor: User, dry_run: bool
 ) -> set[int]:
-    """Save some units' rows. If any is refused, save none of them and return the numbers of those refused."""
+    """Save the rows of some units. If any row is refused, save none, and return the refused rows' numbers."""
     prefer_indexes()
     applier, saved = Applier(outcome.lines, job.utility), Saved()
     dossiers = applier.apply(chunk)

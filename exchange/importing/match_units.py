@@ -1,4 +1,4 @@
-"""Which unit each line is about: by maker and serial or, failing those, by the utility's own ID."""
+"""Match each row to its unit: by manufacturer and serial, or else by the utility's own ID."""
 
 from array import array
 from bisect import bisect_left, bisect_right
@@ -18,12 +18,12 @@ from population.models.unit import serial_key
 from tabular.partial_date import PartialDate, Precision
 from tabular.words import fold
 
-# A stored unit's key; a new unit's maker and serial; or a new provisional unit's user ID.
+# A stored unit's primary key, a new unit's manufacturer and serial, or a new provisional unit's user ID.
 Target = int | tuple[str, str] | str
 
 
 class Place(NamedTuple):
-    """An installation that has a user ID, and what is known of its unit."""
+    """An installation that has a user ID, with the identity of its unit."""
 
     unit: int
     maker: str | None
@@ -41,11 +41,11 @@ class UnitNotFoundError(Exception):
 
 
 class LinesByUnit:
-    """Each unit's lines, wherever in the file they are. Units come in the order of their first lines."""
+    """Groups a file's lines by unit, even if they are not adjacent. Units are in the order of their first lines."""
 
     def __init__(self, lines: Lines) -> None:
         self.lines = lines
-        # The index of each unit's last row, and of the row before each row of the same unit; -1 for none.
+        # Linked lists of row indexes: each unit's last row, and each row's previous row of that unit (-1 for none).
         self.last: dict[Target, int] = {}
         self.previous = array("i", [-1]) * len(lines.sheet.table.rows)
 
@@ -69,9 +69,9 @@ class UnitMatcher:
     def __init__(self, lines: Lines, utility: Organisation) -> None:
         self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
         self.aliases = dict(Alias.objects.values_list("key", "maker__key"))
-        # Many rows name the same maker or utility, and then share one key.
+        # Cached, so that the many rows that name the same manufacturer or utility share one string.
         self.fold = lru_cache(4096)(fold)
-        # Where a unit was withdrawn and entered again, the live one comes last and wins.
+        # If a unit was withdrawn and entered again, the live one comes last and replaces the other in `stored`.
         units = Unit.objects.filter(utility=utility).order_by("-withdrawn")
         rows = units.values_list("manufacturer__key", "serial_key", "known_as", "pk").iterator()
         self.stored: dict[Target, int] = {known_as or (maker, serial): pk for maker, serial, known_as, pk in rows}
@@ -115,7 +115,7 @@ class UnitMatcher:
         return found or user_id
 
     def _provisional(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
-        """The provisional unit that a row with its whole identity is about."""
+        """Return the provisional unit that this row completes with a manufacturer and serial, if there is one."""
         if values.get("user_id") not in self.stored:
             return None
         for place in self._fitting(maker, serial, values):
@@ -126,11 +126,14 @@ class UnitMatcher:
         return None
 
     def _by_user_id(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
-        """An ID such as T1 may name a position that several units have held, so station and date must fit too."""
+        """Find a unit by user ID.
+
+        Station and date must fit too, because several units may have held an ID such as T1.
+        """
         fitting = self._fitting(maker, serial, values)
         units = {place.unit for place in fitting if place.known_as} or {place.unit for place in fitting}
         if not units and not self.kind.has_units and values["user_id"] not in self.stored:
-            # A date outside its service is still that unit's, if only one has ever had the ID.
+            # If only one unit has ever had this ID, choose it, even for a date outside its service.
             units = {place.unit for place in self._fitting(maker, serial, values, dated=False)}
         if len(units) > 1:
             raise UnitNotFoundError(
@@ -151,7 +154,7 @@ class UnitMatcher:
         ]
 
     def _at(self, user_id: str, station: str) -> Sequence[Place]:
-        """The places of this ID that may be at this station. A register may have a T1 at every one."""
+        """Return this ID's installations that are at this station or have none. Every station may have its own T1."""
         places, key = self._places.get(user_id, ()), attrgetter("station")
         if not station:
             return places
@@ -168,7 +171,7 @@ class UnitMatcher:
 
     @cached_property
     def _places(self) -> dict[str, Sequence[Place]]:
-        """Each user ID's places, in order of station."""
+        """Return the installations of each user ID, sorted by station."""
         columns = (
             "unit",
             "unit__manufacturer__key",

@@ -1,4 +1,4 @@
-"""Everything that a user can say about how to read a file. Whatever is left unsaid is worked out."""
+"""The user's settings for reading a file. Any that are not given are detected from the file."""
 
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
@@ -12,17 +12,17 @@ class Options:
     sheet: str | None = None
     header_row: int | None = None
     encoding: str | None = None
-    # Their heading, and our column for it. An empty name leaves it out.
+    # Maps the file's heading to our column. An empty name skips that column.
     columns: dict[str, str] = field(default_factory=dict)
-    # Our column, and the text for every row that has none of its own.
+    # Maps our column to the text to use in rows that have no value.
     constants: dict[str, str] = field(default_factory=dict)
-    # For each of our columns: their word, and the text to read in its place.
+    # For each of our columns, maps a word in the file to the text to read instead.
     words: dict[str, dict[str, str]] = field(default_factory=dict)
     # Words that mean "no value" in any column.
     blanks: list[str] = field(default_factory=list)
-    # Our column, and the unit of its bare figures, where the heading gives none.
+    # Maps our column to the unit of its plain numbers, if the heading gives no unit.
     units: dict[str, str] = field(default_factory=dict)
-    # For registers in which every station has its own T1: an ID is then the station's name and that.
+    # Put the station's name before each ID. This is for registers in which every station has its own T1.
     ids_by_station: bool = False
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
@@ -31,11 +31,11 @@ class Options:
         return asdict(self)
 
     def for_another_file(self) -> dict[str, Any]:
-        """What a saved mapping keeps. Where the table lies is found afresh each time."""
+        """Return the options to keep in a saved mapping. The table's location is detected again for each file."""
         return replace(self, sheet=None, header_row=None, encoding=None).as_json()
 
     def over(self, saved: dict[str, Any]) -> Self:
-        """These options, with a saved mapping's where they say nothing."""
+        """Return these options, with any gaps filled from a saved mapping."""
         merged: dict[str, Any] = {
             name: {**saved.get(name, {}), **mine} if isinstance(mine, dict) else mine or saved.get(name, mine)
             for name, mine in self.as_json().items()

@@ -1,4 +1,4 @@
-"""A sheet's rows read as form values."""
+"""Parse a sheet's rows into the values of form items."""
 
 import re
 from array import array
@@ -29,7 +29,7 @@ TIME_UNITS = {
 
 @dataclass(slots=True)
 class Line:
-    # Its place among the table's rows, and its number as a spreadsheet would show it.
+    # The row's index in the table, and its number as a spreadsheet shows it.
     index: int
     number: int
     values: dict[str, Any]
@@ -44,30 +44,30 @@ class _Values(NamedTuple):
 
 
 class _Unreadable(NamedTuple):
-    """Why a text has no value."""
+    """The reason why a cell cannot be read."""
 
     message: str
-    # The words that caused it.
+    # The words that could not be read.
     words: Sequence[str] = ()
-    # The option, or the column's unit, that would settle it.
+    # The option, or the column's unit, that the user must give to make the cell readable.
     question: str = ""
 
 
 @dataclass
 class Lines:
-    """The values stay in their columns, and a row's are gathered only when it is asked for."""
+    """A sheet's parsed values. They are stored by column, and a row is put together only when it is needed."""
 
     sheet: Sheet
-    # The place in each row of every column of ours that the file has.
+    # The position in a row of each of our columns that the file has.
     places: dict[str, int]
     columns: list[_Values] = field(default_factory=list)
-    # The indexes of the rows whose every value could be read.
+    # The indexes of the rows in which every value could be read.
     readable: Sequence[int] = ()
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
-    # The options, or the columns' units, that would settle values with two readings, each with one such value.
+    # The options or column units that the user must give, each with an example of an ambiguous value.
     questions: dict[str, str] = field(default_factory=dict)
-    # How many rows hold each column's words that could not be read.
+    # The number of rows for each column and unreadable word.
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def __len__(self) -> int:
@@ -77,12 +77,12 @@ class Lines:
         return self._line(index, self.columns)
 
     def having(self, names: Collection[str]) -> Iterator[Line]:
-        """Every readable line, with no values but these."""
+        """Return every readable line, with only the named columns' values."""
         columns = [column for column in self.columns if column.name in names]
         return (self._line(index, columns) for index in self.readable)
 
     def values_of(self, name: str) -> Iterator[Any]:
-        """One value from every readable line, or nothing if the file has no such column."""
+        """Return one column's value from every readable line, or nothing if the file has no such column."""
         return (
             by_code[codes[index]] for each, by_code, codes in self.columns if each == name for index in self.readable
         )
@@ -130,7 +130,7 @@ def key_of(word: str) -> str:
 
 
 class _Reader:
-    """Reads one column. A register repeats its values, so each is read once."""
+    """Parses one column. Each distinct text is parsed only once, because registers repeat their values."""
 
     def __init__(self, found: Lines, name: str, conventions: Conventions) -> None:
         options = found.sheet.options
@@ -148,7 +148,7 @@ class _Reader:
         self.unit_in_doubt = not self.conventions.unit and self._often_too_large()
 
     def _unit(self) -> str:
-        """What the user or the heading says that bare figures are in."""
+        """Return the unit of plain numbers in this column, as the user or the heading gives it."""
         if self.place is None:
             return ""
         heading, kind = self.found.sheet.table.header[self.place], self.item.value_type
@@ -160,7 +160,10 @@ class _Reader:
         return unit if unit.lower() in map(str.lower, UNITS_OF.get(type(kind), ())) else ""
 
     def _often_too_large(self) -> bool:
-        """In a column of kVA the large figures give it away, and the small ones would pass for MVA."""
+        """Return whether many numbers are too large.
+
+        The column may then be in kVA, and its small ones look like MVA.
+        """
         kind = self.item.value_type
         if self.place is None or not isinstance(kind, Kilovolts | Ratings):
             return False
@@ -176,7 +179,7 @@ class _Reader:
         return _Values(self.item.name, tuple(map(self._read, column.texts)), column.codes)
 
     def partly_read(self) -> Iterator[Fault]:
-        """`138/13.8` may be two windings or one that can be reconnected, so X is not filled from it."""
+        """Warn of cells such as `138/13.8`. They may mean two windings or one reconnectable one, so X is not filled."""
         if self.place is None or not isinstance(self.item.value_type, Kilovolts):
             return
         found, decimal, unit = self.found, self.conventions.decimal, self.conventions.unit
@@ -188,7 +191,7 @@ class _Reader:
                 yield found.fault(line, self.item.name, message)
 
     def _read(self, text: str) -> Any:
-        """The value, or a refusal."""
+        """Return the cell's value, or an `_Unreadable` with the reason."""
         kind, name = self.item.value_type, self.item.name
         if self.unit_in_doubt and re.fullmatch(r"[^a-z]*\d[^a-z]*", text, re.IGNORECASE):
             small, large = UNITS_OF[type(kind)][:2]
@@ -196,7 +199,7 @@ class _Reader:
             return _Unreadable(message, question=name)
         parts = text.split(";") if isinstance(kind, MultipleChoice) else [text]
         ours = [self.words.get(key_of(part), part) for part in parts] if self.words else parts
-        # A workbook's own numbers have no decimal mark to doubt.
+        # A workbook's numeric cells always use a decimal point.
         conventions = replace(self.conventions, decimal=".") if isinstance(text, NumberCell) else self.conventions
         try:
             value = kind.read(";".join(ours), conventions)
@@ -220,7 +223,7 @@ class _Reader:
         return True
 
     def _question(self, text: str) -> str | None:
-        """The option that would settle this value."""
+        """Return the name of the option that would make this ambiguous value readable."""
         for option, answers in (("date_order", ("dmy", "mdy")), ("decimal", (".", ","))):
             if getattr(self.conventions, option) is None and any(
                 self._reads(text, **{option: each}) for each in answers
@@ -242,6 +245,6 @@ def _conventions(found: Lines) -> Conventions:
     try:
         order = sheet.options.date_order or infer_date_order(sorted(cells(Date)))
     except AmbiguousError:
-        # The file contradicts itself. Dates with one reading stand, and the others are asked about.
+        # The file uses both date orders. Accept the unambiguous dates, and ask the user about the others.
         order = None
     return Conventions(order, sheet.options.decimal or infer_decimal(cells(Number)))

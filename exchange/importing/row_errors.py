@@ -1,4 +1,4 @@
-"""What is wrong with a file's rows, told so that it can be mended."""
+"""Errors and warnings about a file's rows, and messages that help the user to correct them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -18,7 +18,7 @@ class Fault:
 
 
 def reasons(faults: Iterable[Fault]) -> dict[int, str]:
-    """All that is wrong with each row, by its number."""
+    """Return all the error messages of each row, keyed by row number."""
     found: dict[int, list[str]] = defaultdict(list)
     for fault in dict.fromkeys(faults):
         found[fault.row].append(f"{fault.column}: {fault.message}" if fault.column else fault.message)
@@ -26,7 +26,7 @@ def reasons(faults: Iterable[Fault]) -> dict[int, str]:
 
 
 def grouped(faults: Iterable[Fault], most: int) -> list[str]:
-    """A line for each of the first kinds of fault, naming its rows, column, values and remedy."""
+    """Return one line for each of the first `most` kinds of error, with its rows, column, values and remedy."""
     kinds: dict[tuple[str, str], list[Fault]] = {}
     others = set()
     for fault in sorted(faults, key=attrgetter("row", "column", "message")):

@@ -1,4 +1,4 @@
-"""A file's table, and which of its columns are ours."""
+"""Read a file's table, and match its headings to our columns."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -14,7 +14,7 @@ from tabular.reading import Table, read_table
 from tabular.words import fold, tidy
 
 SAMPLES = 3
-# Our own columns in a file of refused rows, so that it loads back once it is mended.
+# The columns that we add to a file of refused rows. They are ignored, so that the corrected file can be imported.
 REFUSAL_HEADINGS = ("row_in_original", "why_refused")
 
 
@@ -39,7 +39,10 @@ class Sheet:
         return cls(kind, replace(table, header=_distinct(table.header)), options)
 
     def matched(self) -> dict[str, str]:
-        """Our column for each heading, if any: as the user said, or by our own name, or by an everyday one."""
+        """Map each heading to our column, or to "".
+
+        The user's choice comes first, then our own name, then a synonym.
+        """
         told = {tidy(heading).casefold(): name for heading, name in self.options.columns.items()}
         found = {heading: told.get(heading.casefold()) for heading in self.table.header}
         for exact in (True, False):
@@ -51,7 +54,7 @@ class Sheet:
         return {heading: name or "" for heading, name in found.items()}
 
     def places(self) -> dict[str, int]:
-        """Where in a row each of our columns is. Raises FileError if the file cannot be loaded so."""
+        """Return the position of each of our columns in a row. Raise FileError if the mapping cannot be used."""
         matched = self.matched()
         if problem := mapping_problem(self.kind, matched, self.options.constants):
             raise FileError(problem)
@@ -65,13 +68,13 @@ class Sheet:
         return {name: place for place, name in enumerate(matched.values()) if name}
 
     def skipped(self) -> list[str]:
-        """The headings of the columns that hold something and are not loaded."""
+        """Return the headings of the columns that have data but are not imported."""
         columns = enumerate(self.matched().items())
         unused = (heading for place, (heading, name) in columns if not name and self.samples(place))
         return [heading for heading in unused if heading not in REFUSAL_HEADINGS]
 
     def not_loaded(self) -> list[str]:
-        """A note on each skipped column that nobody has turned down."""
+        """Return a note for each skipped column, unless the user chose to skip it."""
         notes = []
         told = {tidy(heading).casefold() for heading in (*self.options.columns, *REFUSAL_HEADINGS)}
         for heading in self.skipped():
@@ -90,7 +93,7 @@ class Sheet:
         return list(found)
 
     def survey(self) -> dict[str, Any]:
-        """What the page for matching columns needs, so that it does not read the file again."""
+        """Return the data for the page that matches columns, so that the page need not read the file again."""
         table = self.table
         columns = [
             {
@@ -121,7 +124,7 @@ def mapping_problem(kind: FileKind, matched: dict[str, str], constants: Collecti
 
 
 def _distinct(header: tuple[str, ...]) -> tuple[str, ...]:
-    """Headings by which each column can be named: an empty or repeated one gains its position."""
+    """Make the headings unique, by adding the column's position to an empty or repeated one."""
     seen: set[str] = set()
     names = []
     for place, heading in enumerate(map(tidy, header), start=1):

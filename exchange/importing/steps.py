@@ -1,4 +1,4 @@
-"""The steps of an uploaded import. Each runs in the background, and leaves its result on the Import."""
+"""The steps of an uploaded import. Each runs in the background, and saves its result on the `Import`."""
 
 import shutil
 from collections.abc import Callable
@@ -35,7 +35,7 @@ def upload(user: User, utility: Organisation, kind: str, file: UploadedFile) -> 
 
 
 def read(job: Import, options: Options) -> bool:
-    """Find the table and suggest its columns, by the latest saved mapping that fits it."""
+    """Find the table and suggest its columns, using the latest saved mapping that fits."""
 
     def work(progress: Progress) -> None:
         mappings = list(SavedMapping.objects.filter(utility=job.utility, kind=job.kind))
@@ -43,7 +43,7 @@ def read(job: Import, options: Options) -> bool:
         fitting = next((each for each in mappings if set(_used(each)) <= set(sheet.table.header)), None)
         if fitting:
             sheet = replace(sheet, options=options.over(fitting.options))
-        # Pinned, so that matching the columns cannot move the table.
+        # Store the sheet's name, so that changing the column mapping cannot select another table.
         pinned = replace(sheet.options, sheet=sheet.table.sheet or None, header_row=options.header_row)
         _finish(
             job, Stage.MATCHING, options=pinned.as_json(), survey=sheet.survey() | {"mapping": fitting and fitting.name}

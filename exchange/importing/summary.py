@@ -1,4 +1,4 @@
-"""What a check or a load came to, as plain data that its page can show at any later time."""
+"""Summarise a check or an import as plain data, which is stored for its page to show later."""
 
 import difflib
 from collections import Counter
@@ -64,7 +64,7 @@ def _unread_words(lines: Lines) -> Iterator[dict[str, Any]]:
 
 
 def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str, Any]]:
-    """New makers that are spelled nearly like one of the utility's, or like a commoner one in the file."""
+    """Yield new manufacturers whose names are close to one that the utility has, or to a commoner one in the file."""
     known = makers_of(utility.pk)
     settled = {*known, *Alias.objects.filter(maker__key__in=known).values_list("key", flat=True)}
     for name, rows in Counter(lines.values_of("manufacturer")).most_common(1000):

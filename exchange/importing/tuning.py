@@ -1,4 +1,4 @@
-"""Settings of the database and the interpreter that suit a long load."""
+"""Database and interpreter settings that speed up a large import."""
 
 import gc
 from collections.abc import Iterator
@@ -6,31 +6,31 @@ from contextlib import contextmanager
 
 from django.db import connection
 
-# More objects than a chunk of units keeps alive.
+# The garbage collector's threshold: more objects than one chunk of units keeps alive.
 _YOUNG_OBJECTS = 200_000
-# About what a row adds to the indexes of random ids, each chunk of which is spread over all their pages.
+# Roughly what one row adds to the indexes of random IDs. Every chunk writes to pages all over those indexes.
 _INDEX_BYTES_A_ROW = 700
 
 
 def prefer_indexes() -> None:
-    """Until the transaction ends.
+    """Make PostgreSQL use indexes until the transaction ends.
 
-    PostgreSQL has no statistics on the rows that a load has added, and would scan whole tables for each chunk.
+    It has no statistics on the rows that an import has just added, and would scan whole tables for each chunk.
     """
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            # A scan that cannot be avoided is then priced so high that it would be compiled first.
+            # Turn off JIT too. An unavoidable scan now has such a high cost that PostgreSQL would compile it first.
             cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")
 
 
 @contextmanager
 def larger_sqlite_cache(rows: int) -> Iterator[None]:
-    """Lets SQLite keep the indexes in memory. A page that it drops must be searched for in an ever longer log."""
+    """Enlarge SQLite's cache to hold the indexes. A dropped page must be found again in the ever longer write log."""
     if connection.vendor != "sqlite":
         yield
         return
     connection.ensure_connection()
-    # Django's cursor refuses every statement in a transaction that is to be rolled back.
+    # Use the raw connection: Django's cursor refuses all statements in a transaction marked for rollback.
     execute = connection.connection.execute
     (usual,) = execute("PRAGMA cache_size").fetchone()
     # A negative size is in KiB.
@@ -43,7 +43,7 @@ def larger_sqlite_cache(rows: int) -> Iterator[None]:
 
 @contextmanager
 def relaxed_gc() -> Iterator[None]:
-    """Keeps the garbage collector from going through each chunk many times. It affects the whole process."""
+    """Run the garbage collector less often, so that it does not scan each chunk many times. This is process-wide."""
     usual = gc.get_threshold()
     gc.set_threshold(_YOUNG_OBJECTS, 1, 1)
     try:

@@ -1,4 +1,4 @@
-"""Upload, match, preview, commit. An import's own page shows whichever stage it has reached."""
+"""The import pages: upload, match columns, preview and commit. An import's page shows its current stage."""
 
 from uuid import UUID
 

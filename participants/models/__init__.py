@@ -1,3 +1,5 @@
+"""The models of organisations, users, invitations and the history of changes."""
+
 from participants.models.change import Action, Change
 from participants.models.invitation import Invitation
 from participants.models.organisation import Alias, Kind, Organisation

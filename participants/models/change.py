@@ -1,3 +1,5 @@
+"""The history of changes to records, organisations and accounts."""
+
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -22,15 +24,15 @@ class ChangeQuerySet(VisibleQuerySet["Change"]):
 
 
 class Change(models.Model):
-    """One entry in the history. Entries are only ever added."""
+    """One entry in the history. Entries are never changed or deleted."""
 
-    # The page that shows it: a unit, for all of that unit's records, or an organisation.
+    # The unit or organisation on whose page it is shown. All of a unit's records have the unit as subject.
     subject = models.UUIDField(db_index=True)
     record = models.UUIDField()
     record_type = models.CharField(max_length=40)
     version = models.PositiveIntegerField(default=0)
     action = models.CharField(max_length=12, choices=Action)
-    # The items that differ, as the text of a file's cells.
+    # The items that changed, as text in the format of exported files.
     before = models.JSONField(default=dict)
     after = models.JSONField(default=dict)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
@@ -47,7 +49,7 @@ class Change(models.Model):
 
     @classmethod
     def between(cls, before: Mapping[str, str], after: Mapping[str, str], actor: User, **fields: Any) -> Self:
-        """An unsaved entry holding what differs between two snapshots, which leave out their empty items."""
+        """Return an unsaved entry with the differences between two snapshots. Snapshots omit empty items."""
         return cls(
             before={name: text for name, text in before.items() if after.get(name) != text},
             after={name: text for name, text in after.items() if before.get(name) != text},

@@ -1,3 +1,5 @@
+"""Invitations to create an account."""
+
 import hashlib
 import uuid
 from datetime import timedelta
@@ -11,7 +13,10 @@ from participants.models.user import Role, User
 
 
 def digest(code: str) -> str:
-    """What is stored of an invitation's code or a token. Both are long and random, so need no salt or slow hash."""
+    """Return the hash that is stored for an invitation code or a token.
+
+    Both are long and random, so they need no salt or slow hash.
+    """
     return hashlib.sha256(code.encode()).hexdigest()
 
 
@@ -26,12 +31,12 @@ class InvitationQuerySet(models.QuerySet["Invitation"]):
 
 
 class Invitation(models.Model):
-    """The right to make one account. Using or revoking it deletes it, and the history keeps the trace."""
+    """An invitation to create one account. It is deleted when used or revoked, and the history records that."""
 
     LIFE = timedelta(days=7)
 
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
-    # Of the code in its link. The code itself is never stored.
+    # The hash of the code in its link. The code itself is never stored.
     digest = models.CharField(max_length=64, unique=True, editable=False)
     email = models.EmailField("e-mail address")
     role = models.CharField(max_length=12, choices=Role)

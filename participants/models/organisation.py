@@ -1,3 +1,5 @@
+"""Utilities and manufacturers, and the manufacturers' other names."""
+
 import uuid
 from typing import TYPE_CHECKING, Any, Self
 
@@ -17,7 +19,7 @@ class Kind(models.TextChoices):
 
 class OrganisationQuerySet(models.QuerySet["Organisation"]):
     def visible_to(self, user: "User") -> Self:
-        """One's own organisation, and those on the other side of the units that one sees."""
+        """Return the user's organisation, and the owners or makers of the units they see. Pool staff see all."""
         if user.sees_all:
             return self.all()
         own = self.model.objects.filter(pk=user.organisation_id or 0)
@@ -35,17 +37,17 @@ class OrganisationQuerySet(models.QuerySet["Organisation"]):
         return self.filter(kind=Kind.MANUFACTURER)
 
     def hold(self, organisation: "Organisation") -> "Organisation":
-        """As it now stands, and locked until the transaction ends, so that what it owns changes one step at a time."""
+        """Reload and lock an organisation until the transaction ends, so that its records change one save at a time."""
         return self.select_for_update(no_key=True).get(pk=organisation.pk)
 
     def named(self, name: str) -> Self:
-        """By name or by alias. Case, spacing and punctuation do not matter."""
+        """Filter by name or alias. Case, spacing and punctuation are ignored."""
         key = fold(name)
         return self.filter(models.Q(key=key) | models.Q(pk__in=Alias.objects.filter(key=key).values("maker")))
 
 
 class Organisation(models.Model):
-    """A utility or a manufacturer. A maker named on a Form 1 is one too, whether or not it has accounts."""
+    """A utility or a manufacturer. Every manufacturer named on a Form 1 is one, even if it has no accounts."""
 
     NAME_LENGTH = 120
 
@@ -77,7 +79,7 @@ class Organisation(models.Model):
         self.key = fold(self.name)
         super().save(*args, **kwargs)
         if former and former.key != self.key:
-            # Next year's file will still use the old name, and must not make every unit again.
+            # Keep the old name as an alias. Later files may still use it, and must not create every unit again.
             self.aliases.filter(key=self.key).delete()
             self.aliases.create(name=former.name, key=former.key)
 
@@ -87,14 +89,14 @@ class Organisation(models.Model):
 
     @property
     def window(self) -> str:
-        """The records window in words."""
+        """Describe the records window in words."""
         if not self.records_from:
             return f"up to {self.records_to}" if self.records_to else "not stated"
         return f"{self.records_from} to {self.records_to}" if self.records_to else f"since {self.records_from}"
 
 
 class Alias(models.Model):
-    """Another name for a manufacturer. Forms and files that use it mean that manufacturer."""
+    """Another name for a manufacturer, which forms and files may use."""
 
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     maker = models.ForeignKey(Organisation, models.CASCADE, related_name="aliases")

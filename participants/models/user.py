@@ -1,3 +1,5 @@
+"""User accounts, their roles, and what each role may do."""
+
 import uuid
 from typing import Self
 
@@ -21,7 +23,7 @@ class Role(models.TextChoices):
 
     @property
     def belongs_to(self) -> Kind | None:
-        """The kind of organisation that this role needs. The pool's own staff have none."""
+        """Return the kind of organisation that this role needs, or None for the pool's own staff."""
         if self in POOL_ROLES:
             return None
         return Kind.MANUFACTURER if self is Role.MANUFACTURER else Kind.UTILITY
@@ -47,7 +49,7 @@ class User(AbstractBaseUser):
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="members")
     is_active = models.BooleanField(default=True)
     requires_totp = models.BooleanField(default=False)
-    # Raising this ends every session and reset link of the account, for good.
+    # Increasing this permanently ends all of the account's sessions and reset links.
     session_epoch = models.PositiveIntegerField(default=0)
     date_joined = models.DateTimeField(default=timezone.now)
 
@@ -69,7 +71,7 @@ class User(AbstractBaseUser):
 
     @classmethod
     def operator(cls) -> Self:
-        """Whoever runs a command: an admin who has no account."""
+        """Return an unsaved admin, who stands for the person running a command."""
         return cls(username="operator", role=Role.ADMIN)
 
     def _get_session_auth_hash(self, secret: str | None = None) -> str:
@@ -85,7 +87,7 @@ class User(AbstractBaseUser):
 
     @property
     def lacks_totp(self) -> bool:
-        """Such a user may do nothing but set it up."""
+        """Return whether two-step sign-in is required but not set up. Such a user may only set it up."""
         return self.must_have_totp and not self.has_totp
 
     @property
@@ -112,10 +114,10 @@ class User(AbstractBaseUser):
         return self.is_admin or (self.enters_forms and self.organisation_id == utility_id)
 
     def can_manage(self, organisation: Organisation | None) -> bool:
-        """An organisation and its members or, given None, the pool's own staff."""
+        """Return whether the user may manage an organisation and its members. None means the pool's own staff."""
         own = organisation is not None and self.organisation_id == organisation.pk
         return self.is_admin or (self.role == Role.MANAGER and own)
 
     def sees_details_of(self, utility: Organisation) -> bool:
-        """Station, user ID and free text, on a record that this user can see."""
+        """Return whether the user may see the station, user ID and free text on this utility's visible records."""
         return not self.at_maker or utility.shares_details

@@ -1,4 +1,4 @@
-"""One's own account: joining, the account page, and a forgotten password."""
+"""Pages for a user's own account: joining, the account page, and a forgotten password."""
 
 from threading import Thread
 
@@ -90,7 +90,7 @@ def forgotten_password(request: HttpRequest) -> HttpResponse:
             text = (
                 f"This link sets a new password for {user.username}, once, within a day. Ignore it if you did not ask."
             )
-            # In the background, or the time that the answer takes would show who has an account.
+            # Send in the background. Otherwise the response time would show which addresses have accounts.
             letter = (user.email, "Reset your password", text, links.reset_path(user))
             Thread(target=links.mail_link, args=letter, name="reset-mail").start()
     messages.success(request, "If an account has that address, a link is on its way. It works for a day.")
@@ -109,7 +109,7 @@ def new_password(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return form_page(request, "account/new_password.html", form, member=user)
     membership.set_password(user, form.cleaned_data["new_password1"], user)
-    # The link does not sign anyone in, so it is no way around the second step.
+    # The link signs nobody in, so it cannot be used to skip two-step sign-in.
     logout(request)
     messages.success(request, "Your password is set. Sign in with it.")
     return redirect("account_login")

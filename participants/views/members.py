@@ -1,4 +1,4 @@
-"""Other people's accounts, for a manager or an admin."""
+"""Pages on which a manager or an admin manages other people's accounts."""
 
 from typing import Any
 from uuid import UUID
@@ -25,7 +25,7 @@ ONLY_MANAGERS = "Only a manager or an admin can do this."
 
 
 def own_organisation(user: User, uid: UUID) -> Organisation:
-    """The pool's staff open any organisation's pages, and others only their own."""
+    """Return the organisation, or raise 404. The pool's staff may open any, and other users only their own."""
     visible = Organisation.objects.visible_to(user)
     return get_object_or_404(visible if user.sees_all else visible.filter(pk=user.organisation_id or 0), uid=uid)
 
@@ -35,7 +35,7 @@ def members_url(organisation: Organisation | None) -> str:
 
 
 def members_panel(user: User, organisation: Organisation | None) -> dict[str, Any]:
-    """The context of participants/members.html."""
+    """Return the context for participants/members.html."""
     totp = Exists(Authenticator.objects.filter(user=OuterRef("pk"), type="totp"))
     members = User.objects.visible_to(user).filter(organisation=organisation).annotate(totp=totp)
     return {
@@ -91,7 +91,7 @@ def revoke_invitation(request: Request, uid: UUID) -> HttpResponse:
 
 
 def get_managed_user(request: Request, uid: UUID) -> User:
-    """An account that this user looks after. On a POST it is held until the transaction ends."""
+    """Return an account that this user may manage. On a POST, lock it until the transaction ends."""
     found = get_object_or_404(User.objects.visible_to(request.user), uid=uid)
     require(request.user.can_manage(found.organisation), ONLY_MANAGERS)
     if request.method == "POST":
@@ -138,7 +138,7 @@ def reset_link(request: Request, uid: UUID) -> HttpResponse:
 @transaction.atomic
 def reset_totp(request: Request, uid: UUID) -> HttpResponse:
     found = get_managed_user(request, uid)
-    # With this and a reset link, a manager could take over any colleague's account.
+    # Managers may not: with this and a reset link, one could take over any colleague's account.
     require(request.user.is_admin, "Only an admin can reset two-step sign-in.")
     require(found != request.user, "Another admin must reset your two-step sign-in.")
     if found.has_totp:

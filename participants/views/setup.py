@@ -1,4 +1,4 @@
-"""First run: the first account, for one utility or for a pool."""
+"""The page that creates the first account, for one utility or for a pool."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -63,7 +63,7 @@ def setup(request: HttpRequest) -> HttpResponse:
     form = SetupForm(data, initial={"code": request.GET.get("code", ""), "use": "utility"})
     trusted = form.is_valid()
     alone = request.POST.get("use") == "utility"
-    # Records may have been loaded by command before anyone had an account.
+    # The utility may already exist, if its records were loaded by command before there were accounts.
     known = Organisation.objects.utilities().named(request.POST.get("name", "")).first() if trusted else None
     if data and known and known.records_from and not data.get("records_from"):
         data["records_from"] = str(known.records_from)

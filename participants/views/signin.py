@@ -1,4 +1,4 @@
-"""django-allauth's pages for passwords and two-step sign-in, with this project's habits."""
+"""django-allauth's views for passwords and two-step sign-in, adapted to this project."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ from participants.http import Request
 
 
 class FormPageMixin(TemplateResponseMixin):
-    """A refused form is a 4xx, and its fields are labelled like ours."""
+    """Gives an invalid form a 4xx status, and labels its fields like those of our other forms."""
 
     labels: dict[str, str] = {}
 
@@ -48,7 +48,7 @@ class SecondStepView(FormPageMixin, mfa.AuthenticateView):
     def setup(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
         super().setup(request, *args, **kwargs)
         if "code" not in request.POST:
-            # allauth would take this for a security key, which we do not offer.
+            # Without a code, allauth would expect a security key, which we do not offer.
             request.POST = QueryDict("code=")
 
 
@@ -69,7 +69,7 @@ class ChangePasswordView(FormPageMixin, account.PasswordChangeView):
 
 
 class HistoryMixin:
-    """A form that succeeds adds `change`, a before and an after, to the account's history."""
+    """Logs `change` (the old and new values) in the account's history when the form is valid."""
 
     request: Any
     change: tuple[dict[str, str], dict[str, str]]

@@ -1,7 +1,8 @@
-"""Single sign-on by OpenID Connect.
+"""Single sign-on with OpenID Connect.
 
-An identity joins an account only when its holder connects it or accepts an invitation with it. E-mail addresses
-are never matched: a manager can invite any address, and would so draw a rival's staff into their own utility.
+An identity is linked to an account only when its holder connects it, or accepts an invitation with it. E-mail addresses
+are never matched. A manager can invite any address, so matching would let them pull another utility's staff into their
+own.
 """
 
 import logging
@@ -44,7 +45,8 @@ def to_provider(request: HttpRequest, process: str = "login", **data: str) -> Ht
     except (RequestException, KeyError) as error:
         logger.warning("The single sign-on provider could not be used: %r", error)
         return refusal(request, f"{settings.OIDC_NAME} could not be reached. Try again later.", 502)
-    # Not a redirect: browsers hold each redirect after a form to our form-action policy, the provider's own too.
+    # Use a page, not a redirect. Browsers apply our form-action policy to every redirect after a form, even the
+    # provider's.
     response = render(request, "socialaccount/leaving.html", {"url": url, "name": settings.OIDC_NAME})
     response["Refresh"] = f"0; url={url}"
     return response
@@ -79,7 +81,7 @@ def connection(request: Request) -> HttpResponse:
 
 
 class SsoAdapter(DefaultSocialAccountAdapter):
-    """Decides what becomes of someone whom the provider has vouched for."""
+    """Signs in, connects or refuses a person whom the provider has authenticated."""
 
     def pre_social_login(self, request: HttpRequest, login: SocialLogin) -> None:
         invited = login.state.get("data")

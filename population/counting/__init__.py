@@ -1,1 +1,1 @@
-"""The counting rules of docs/counting.md as pure functions. No Django, no database, no clock."""
+"""The counting rules of docs/counting.md as pure functions. They use no Django, no database and no current date."""

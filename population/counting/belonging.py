@@ -1,4 +1,4 @@
-"""Which installation a date belongs to (rule 9), and the failures that end one (rule 2)."""
+"""Find the installation that a date belongs to (rule 9), and end installations at failures (rule 2)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from tabular.partial_date import PartialDate, Precision
 
 
 def locate(when: PartialDate, stays: Sequence[Stay]) -> int | None:
-    """The index of the stay that holds this date, among stays in date order."""
+    """Return the index of the stay that contains this date, or None. The stays must be in date order."""
     found = None
     for index, stay in enumerate(stays):
         if _qualifies(when, stay) and (found is None or _dates_say_later(when, stays[found], stay)):
@@ -17,7 +17,7 @@ def locate(when: PartialDate, stays: Sequence[Stay]) -> int | None:
 
 
 def ended_by_failures(stays: Iterable[Stay], interruptions: Iterable[Interruption]) -> list[Stay]:
-    """The stays in date order, each cut short at a failure that scrapped the unit or made it a spare."""
+    """Return the stays in date order, each ended early by any failure that scrapped the unit or made it a spare."""
     ordered = sorted(stays, key=lambda stay: stay.in_service.parts)
     endings = sorted((each.date for each in interruptions if each.ends_service), key=lambda when: when.parts)
     for when in endings:
@@ -35,11 +35,11 @@ def _qualifies(when: PartialDate, stay: Stay) -> bool:
 
 
 def _dates_say_later(when: PartialDate, earlier: Stay, later: Stay) -> bool:
-    """Whether a date that fits two stays is known finely enough to put it in the later one."""
+    """Return whether a date that fits two stays is precise enough to belong to the later one."""
     if order := when.compare(later.in_service):
         return order > 0
     if earlier.removed is None:
-        # Only a failure on this date can have ended it.
+        # The earlier stay has no removal date, so only a failure on this date can have ended it.
         return False
     if earlier.removed.is_before(when):
         return True

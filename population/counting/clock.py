@@ -1,7 +1,7 @@
-"""Time as whole ticks.
+"""Measure time in whole numbers, called ticks.
 
-Every month is 1/12 year and a day is its share of its month. A month has a number of ticks that 28, 29, 30 and 31
-all divide, so service adds up exactly, in any order and on either database.
+Every month is 1/12 of a year, and a day is an equal share of its month. The number of ticks in a month is divisible by
+28, 29, 30 and 31. So service adds up exactly, in any order and on either database.
 """
 
 import calendar
@@ -22,13 +22,13 @@ def days_in(year: int, month: int) -> int:
 
 
 def tick(when: date | PartialDate) -> int:
-    """The start of a day, or of the first day of a month or year."""
+    """Return the tick at which a day, month or year starts."""
     month, day = when.month or 1, when.day or 1
     return when.year * YEAR + (month - 1) * MONTH + (day - 1) * (MONTH // days_in(when.year, month))
 
 
 def tick_after(month: PartialDate) -> int:
-    """The end of a whole month or year: periods and records windows include both of their ends."""
+    """Return the tick at which a month or year ends. Periods and records windows include their last month."""
     return tick(month) + (MONTH if month.month else YEAR)
 
 
@@ -43,7 +43,7 @@ def years(ticks: int) -> float:
 
 
 def add_months(day: date, months: int) -> date:
-    """The same day of a later month, or its last day: three months from 30 November end with February."""
+    """Return the same day of a later month, or that month's last day: 30 November plus three months ends February."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, days_in(year, month + 1)))
 
@@ -56,9 +56,9 @@ def add_days(start: date, days: float) -> int:
 
 @lru_cache(2**16)
 def anniversary_bases(born: date) -> tuple[int, int]:
-    """Ticks to add whole years to, for an anniversary in a common year and in a leap year.
+    """Return two ticks to which whole years are added to get an anniversary: for a common year, and for a leap year.
 
-    They differ only for a date in February, whose days are not the same length in every year.
+    They differ only for a date in February, whose days have fewer ticks in a leap year.
     """
 
     def base(sample_year: int) -> int:

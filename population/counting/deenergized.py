@@ -1,4 +1,4 @@
-"""De-energized time (rule 3), and the part of it that is long enough to exclude (rule 4)."""
+"""Find de-energized time (rule 3), and exclude it if it lasts more than three months (rule 4)."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -15,7 +15,10 @@ LONGEST_COUNTED_MONTHS = 3
 def long_spans(
     stays: Sequence[Stay], bounds: Sequence[Interval], pauses: Iterable[Pause], interruptions: Iterable[Interruption]
 ) -> list[Interval]:
-    """The merged de-energized spans that are excluded, in order. `bounds` holds each stay's start and end."""
+    """Merge the de-energized spans, and return those long enough to exclude, in order.
+
+    `bounds` holds each stay's start and end.
+    """
     spans = [
         *_outside(bounds),
         *((clock.tick(pause.deenergized), _pause_end(pause, stays, bounds)) for pause in pauses),

@@ -1,4 +1,4 @@
-"""What the ledger is built from, and what it holds."""
+"""The inputs and outputs of `build_ledger`."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from tabular.partial_date import PartialDate
 
 
 class Exclusion(IntFlag):
-    """Why time or an event does not count. The values are stored. Where several apply, the lowest is reported."""
+    """A reason why time or an event does not count. The values are stored. If several apply, the lowest is reported."""
 
     NONE = 0
     PENDING_TRANSFER = 1
@@ -41,7 +41,7 @@ class Pause:
 
 @dataclass(frozen=True, slots=True)
 class Interruption:
-    """A Form 2, reduced to its effect on service. A defect has a date and no effect."""
+    """The effect of one Form 2 on service. A defect has a date but no effect."""
 
     key: Hashable
     date: PartialDate
@@ -56,17 +56,17 @@ Fact = Stay | Pause | Interruption
 
 @dataclass(frozen=True, slots=True)
 class Life:
-    """Everything on record about one unit, in any order."""
+    """All the facts on record about one unit, in any order."""
 
     facts: Sequence[Fact]
     exclusions: Exclusion = Exclusion.NONE
-    # Its facts under other owners. Only its age (rule 8) and an untanking (rule 5) carry over.
+    # Its facts under other owners. They affect only its age (rule 8) and whether it was untanked (rule 5).
     elsewhere: Sequence[Fact] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """A stretch of time, in ticks from `start` up to but not including `end`, that is counted or excluded alike."""
+    """A period in which the same exclusions apply, in ticks from `start` up to but not including `end`."""
 
     stay: Hashable
     start: int
@@ -76,7 +76,7 @@ class Span:
 
 @dataclass(frozen=True, slots=True)
 class Placement:
-    """Where an interruption falls."""
+    """The stay and tick of an interruption, and any reasons why it does not count."""
 
     stay: Hashable | None
     at: int
@@ -88,5 +88,5 @@ class Ledger:
     born: PartialDate | None = None
     spans: list[Span] = field(default_factory=list)
     placements: dict[Hashable, Placement] = field(default_factory=dict)
-    # When each stay ends, by Section III or by a failure; None while it goes on. In date order.
+    # The end of each stay, from Section III or a failure, in date order. None if the stay has not ended.
     ends: dict[Hashable, PartialDate | None] = field(default_factory=dict)

@@ -1,6 +1,6 @@
-"""One unit's records in, its ledger out.
+"""Build one unit's ledger from its records.
 
-The ledger does not depend on today's date or on any report's parameters; `population.scope` applies those.
+The ledger does not depend on today's date or on a report's parameters. `population.scope` applies those.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ def build_ledger(life: Life) -> Ledger:
 
     spans: list[Span] = []
     for index, (stay, (start, end)) in enumerate(zip(stays, bounds, strict=True)):
-        # The gap before the next installation goes with this one (rule 4).
+        # The gap before the next installation belongs to this one (rule 4).
         reach = bounds[index + 1][0] if index + 1 < len(stays) else end
         spans += _spans(stay, start, end, reach, excluded, untanked, life.exclusions)
     return Ledger(
@@ -37,7 +37,10 @@ def build_ledger(life: Life) -> Ledger:
 
 
 def _bounds(stays: Sequence[Stay]) -> list[Interval]:
-    """Each stay's start and end (rule 1). Dates of mixed precision may cross by days; no day is counted twice."""
+    """Return each stay's start and end (rule 1).
+
+    Overlaps from dates of mixed precision are cut, so no day counts twice.
+    """
     bounds: list[Interval] = []
     previous_end = clock.ALWAYS
     for index, stay in enumerate(stays):
@@ -49,7 +52,7 @@ def _bounds(stays: Sequence[Stay]) -> list[Interval]:
 
 
 def _observed_from(stay: Stay) -> int:
-    """Rule 7. A date no later than the in-service date takes nothing away."""
+    """Return the tick at which observation starts (rule 7). A date not after the in-service date has no effect."""
     if stay.observed_from and stay.observed_from.first_day > stay.in_service.first_day:
         return clock.tick(stay.observed_from)
     return clock.ALWAYS
@@ -78,7 +81,7 @@ def _spans(
 
 
 def _place(interruption: Interruption, stays: Sequence[Stay], untanked: int, always: Exclusion) -> Placement:
-    """Rules 5, 7, 9 and 10, as far as one unit's records decide them."""
+    """Find an interruption's stay and exclusions: rules 5, 7, 9 and 10, as far as one unit's records decide them."""
     at = clock.tick(interruption.date)
     index = locate(interruption.date, stays)
     found = always

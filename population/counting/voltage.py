@@ -13,7 +13,7 @@ CIGRE_SPLITS = (69, 100, 200, 300, 500, 700)
 
 @dataclass(frozen=True)
 class Band:
-    """From `low` up to but not including `high`."""
+    """A range of kV, from `low` up to but not including `high`."""
 
     label: str
     low: float
@@ -22,7 +22,7 @@ class Band:
 
 @cache
 def ansi_bands() -> list[Band]:
-    """Each nominal takes the voltages that are relatively nearest to it and within 10 % of it."""
+    """Return a band for each nominal voltage: the kV within 10 % of it, and relatively nearer to it than to another."""
     nominals = [Fraction(kv) for kv in NOMINAL_KV]
     ties = [Fraction(0), *(2 * a * b / (a + b) for a, b in pairwise(nominals)), nominals[-1] * 2]
     return [
@@ -42,7 +42,7 @@ def cigre_bands() -> list[Band]:
 
 
 def line_to_line_reading(kv: float) -> float | None:
-    """The nominal that a single-phase nameplate's kV would mean if it is line to ground, as 132.8 means 230."""
+    """Return the nominal voltage that a single-phase kV means if it is line to ground, or None: 132.8 gives 230."""
 
     def nominal_near(value: float) -> float | None:
         return next((nominal for nominal in NOMINAL_KV if abs(value / nominal - 1) <= 0.02), None)

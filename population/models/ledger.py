@@ -1,4 +1,4 @@
-"""The stored ledger. Every row here follows from a unit's records, and can be rebuilt from them."""
+"""The models of the stored ledger. Every row is derived from a unit's records, and can be rebuilt from them."""
 
 from typing import TYPE_CHECKING, Any, Self
 
@@ -20,17 +20,17 @@ class LedgerQuerySet(OfUnitQuerySet[Row]):
 
 
 class LedgerRow(models.Model):
-    """What service and events have in common, so that one selection applies to both (rule 12)."""
+    """The columns that service and events share, so that the same selection applies to both (rule 12)."""
 
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="+")
     installation = models.ForeignKey("population.Installation", models.CASCADE, null=True, related_name="+")
     utility = models.ForeignKey(Organisation, models.CASCADE, related_name="+")
-    # The same for all the records of one transformer, so that a transferred unit is counted once.
+    # The same for every owner's record of one transformer, so that a transferred unit is counted once.
     transformer = models.BigIntegerField(db_index=True)
     exclusions = models.PositiveSmallIntegerField()
-    # The unit's, so that Example 1 needs no join.
+    # Copied from the unit, so that Example 1 needs no join.
     h_kv = models.FloatField(null=True)
-    # The first in-service date, for ages: see `clock.anniversary_bases`.
+    # The first in-service date, used to calculate ages. See `clock.anniversary_bases`.
     born_year = models.PositiveSmallIntegerField(null=True)
     born_common = models.BigIntegerField(null=True)
     born_leap = models.BigIntegerField(null=True)
@@ -55,7 +55,7 @@ class LedgerRow(models.Model):
 
 
 class Stretch(LedgerRow):
-    """A stretch of one installation's time, in ticks. It is counted service where it has no exclusions."""
+    """A period of one installation, in ticks. It is counted service if it has no exclusions."""
 
     start = models.BigIntegerField()
     end = models.BigIntegerField()
@@ -64,8 +64,8 @@ class Stretch(LedgerRow):
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(start__lt=models.F("end")), name="stretch_in_order")]
-        # A pool's report reads this alone. Its first column is one that no query looks up, so that SQLite, which
-        # may have no statistics, never takes it in place of the unit's or the utility's index.
+        # A pool-wide report reads only this index. No query filters on its first column, so SQLite never prefers it to
+        # the unit's or the utility's index, even without statistics.
         indexes = [
             models.Index(fields=["h_kv", "exclusions", "utility", "transformer", "start", "end"], name="stretch_scan")
         ]
@@ -80,14 +80,14 @@ class State(models.IntegerChoices):
 
 
 class Position(models.Model):
-    """Where a unit is, or last was, for the lists."""
+    """A unit's current or last installation and its state, stored for the lists."""
 
     unit = models.OneToOneField(Unit, models.CASCADE, primary_key=True, related_name="position")
     installation = models.ForeignKey("population.Installation", models.CASCADE, null=True, related_name="+")
     state = models.PositiveSmallIntegerField(choices=State)
-    # Some service may be uncounted for want of an in-service date (rule 1).
+    # True if some service may be uncounted because an in-service date is missing (rule 1).
     lacks_date = models.BooleanField()
-    # What the search box looks in, in lower case: the serial as typed and folded, and the station and user ID.
+    # Lower-case text for the search box: the serial (as typed and folded), and the station and user ID.
     serials = models.TextField(default="")
     place = models.TextField(default="")
 

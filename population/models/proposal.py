@@ -1,3 +1,5 @@
+"""The model of a Section I that a manufacturer proposes to a utility."""
+
 import uuid
 from typing import Self
 
@@ -25,7 +27,7 @@ class ProposalQuerySet(VisibleQuerySet["Proposal"]):
 
 
 class Proposal(models.Model):
-    """A Section I that a maker has prepared for a buyer (6.3.2), or a change to one. It counts for nothing itself."""
+    """A new or changed Section I that a manufacturer offers to a buyer (6.3.2). It has no effect until accepted."""
 
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     maker = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
@@ -34,7 +36,7 @@ class Proposal(models.Model):
     unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="+")
     is_change = models.BooleanField()
     serial = models.TextField()
-    # The items concerned, as the text of a file's cells. An empty text clears an item.
+    # The proposed items, as text in the format of exported files. An empty text clears an item.
     before = models.JSONField(default=dict)
     after = models.JSONField()
     made = models.DateTimeField(default=timezone.now)

@@ -1,4 +1,4 @@
-"""What a report can be grouped by. A new dimension is one more entry in `offered.FAMILIES`."""
+"""The dimensions by which a report can be grouped. To add one, add an entry to `registry.FAMILIES`."""
 
 from reports.dimensions.base import AgeBands, Calendar, Dimension, Labelled, Named, Spanning, VoltageClass
 from reports.dimensions.outcomes import AGREEMENT, DOWNTIME, REASON, Agreement, Downtime

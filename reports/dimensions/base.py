@@ -1,4 +1,4 @@
-"""The ways in which a dimension can sort the ledger's rows into groups."""
+"""The dimension classes. Each sorts the ledger's rows into groups in a different way."""
 
 import math
 import re
@@ -32,7 +32,7 @@ class Dimension:
 
     name: str
     heading: str
-    # A dimension of the failure alone divides by the service of the whole selection (rule 12).
+    # False for a dimension of failures only. Each group is then divided by all the selected service (rule 12).
     splits_service: ClassVar[bool] = True
 
     def keyed(self, rows: QuerySet, alias: str, selection: Selection) -> QuerySet:
@@ -42,24 +42,24 @@ class Dimension:
         raise NotImplementedError
 
     def finer(self, selection: Selection) -> tuple["Dimension", Callable[[Any], Any]]:
-        """A dimension by which the database groups faster, and what turns each of its keys into one of ours."""
+        """Return a dimension that the database can group by faster, and a function from its keys to ours."""
         return self, lambda key: key
 
     def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
-        """The keys that get a row, in order, given those that have data."""
+        """Return the keys that get a row, in order. `found` holds the keys that have data."""
         return sorted(found, key=lambda key: (key is None, _natural(key)))
 
     def label(self, key: Any, selection: Selection) -> str:
         return NOT_STATED if key is None else str(key)
 
     def parse(self, text: str, selection: Selection) -> Any:
-        """A key from its `str`, as a link carries it. Raises ValueError."""
+        """Parse a key from its text in a link. Raise ValueError if it is not valid."""
         return text
 
 
 @dataclass(frozen=True)
 class Named(Dimension):
-    """A text column of the unit or its installation."""
+    """Groups by a text column of the unit or its installation."""
 
     column: Callable[[Selection], Any]
 
@@ -106,7 +106,7 @@ class VoltageClass(Dimension):
 
 @dataclass(frozen=True)
 class Labelled(Dimension):
-    """The first of some named conditions that a row meets."""
+    """Groups by the label of the first condition that a row meets."""
 
     cases: Mapping[str, Any]
 
@@ -121,7 +121,7 @@ class Labelled(Dimension):
 
 
 def bands(name: str, heading: str, value: Any, edges: Sequence[float], scale: float = 1) -> Labelled:
-    """Ranges of a number, each up to and including its edge, as MVA ranges are."""
+    """Return a dimension that groups a number into ranges. Each includes its upper edge, as MVA ranges do."""
     labels = [f"Up to {edges[0]:g}", *(f"Over {low:g} to {high:g}" for low, high in pairwise(edges))]
     cases: dict[str, Any] = {
         label: LessThanOrEqual(value, edge * scale) for label, edge in zip(labels, edges, strict=True)
@@ -131,7 +131,7 @@ def bands(name: str, heading: str, value: Any, edges: Sequence[float], scale: fl
 
 @dataclass(frozen=True)
 class OfUnit(Dimension):
-    """A choice or a number of Section I, by its item."""
+    """Groups by a choice or number item of Section I."""
 
     item: Item
 
@@ -160,10 +160,10 @@ class Vintage(Dimension):
 
 
 class Spanning(Dimension):
-    """A dimension of time. One stretch of service may run through several of its groups, and is split among them."""
+    """Groups by time. A stretch of service that runs through several groups is split among them."""
 
     def narrow(self, selection: Selection, key: int) -> Selection:
-        """The selection within one group."""
+        """Return the selection, restricted to one group."""
         raise NotImplementedError
 
     def parse(self, text: str, selection: Selection) -> int:
@@ -171,7 +171,7 @@ class Spanning(Dimension):
 
 
 class AgeBands(Spanning):
-    """The key is the age at which a band starts. Like the age cut-off, each starts on an anniversary."""
+    """Groups by age. The key is the band's first age. Bands start on anniversaries, as the age cut-off does."""
 
     STARTS = (0, 5, 10, 20, 30, 40, 50)
 
@@ -193,7 +193,7 @@ class AgeBands(Spanning):
 
 @dataclass(frozen=True)
 class Calendar(Spanning):
-    """Runs of calendar years, across which service is split. The key is the first year divided by `years`."""
+    """Groups by periods of `years` calendar years. The key is the first year divided by `years`."""
 
     years: int
 
@@ -225,12 +225,12 @@ class Calendar(Spanning):
 
 @dataclass(frozen=True)
 class OfFailure(Dimension):
-    """A choice on Form 2."""
+    """Groups by a choice on Form 2."""
 
     splits_service = False
     choices: type[IntegerChoices]
     column: Any = None
-    # The multi-choice item to use in place of a column. A report appears under each of its ticks (rule 11).
+    # A multi-choice item to use instead of a column. A report appears under each of its choices (rule 11).
     ticks: str = ""
 
     def keyed(self, rows: QuerySet, alias: str, selection: Selection) -> QuerySet:
@@ -253,7 +253,7 @@ def _whole(text: str) -> int:
 
 
 def _natural(key: Any) -> Any:
-    """Sort "Bay 2" before "Bay 10"."""
+    """Return a sort key that puts "Bay 2" before "Bay 10"."""
     if not isinstance(key, str):
         return key or 0
     return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", key.casefold()))], key

@@ -26,7 +26,7 @@ DOWNTIME = OfFailure(
 
 
 class Agreement(IntegerChoices):
-    """Item 16, and an invitation that has no answer yet."""
+    """The answers to item 16, plus a value for an invitation that has no answer yet."""
 
     AGREED = Agreed.YES.value, "Agreed"
     DISPUTED = Agreed.NO.value, "Not agreed"

@@ -1,4 +1,4 @@
-"""The dimensions that users can choose, among them the influences that C57.117 lists in 8.3."""
+"""The dimensions that users can choose. They include the influences that C57.117 lists in 8.3."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -36,7 +36,7 @@ def _item(name: str, heading: str, item: str = "") -> OfUnit:
 
 
 def _tests(what: str, tests: type[IntegerChoices], model: Any, record: str) -> Iterator[Dimension]:
-    """Each test by itself. A form on which no test is ticked says nothing about any."""
+    """Yield one dimension for each test. If a form has no test ticked, every test is "not stated"."""
     ticks = model.objects.filter(record=OuterRef(record), item=f"{what}_tests")
     for test in tests:
         cases = {"Performed": Exists(ticks.filter(code=test.value)), "Not performed": Exists(ticks)}
@@ -47,7 +47,7 @@ _MAIN_TAPS_STATED = Q(unit__h_tap_changer__isnull=False, unit__x_tap_changer__is
 _AUTO, _POWER = Q(unit__type=TransformerType.AUTO), Q(unit__type=TransformerType.POWER)
 _TERTIARY = Q(unit__y_kv__isnull=False)
 _ALUMINIUM, _COPPER = (_any_winding("conductor", each) for each in Conductor)
-# A date of manufacture that is only a year could be twelve months out, which is more than a band is wide.
+# Storage time needs the month of manufacture. A year alone could be 12 months out, which is wider than a band.
 _STORED = Case(
     When(GreaterThan(Length("unit__manufactured"), 4), F("born_common") - F("unit__made_at")),
     output_field=BigIntegerField(),

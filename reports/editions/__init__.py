@@ -1,1 +1,1 @@
-"""The pool’s published editions, and the returns that say how far each utility’s records can be counted."""
+"""The pool's published editions, and the returns in which utilities confirm that their records are complete."""

@@ -1,4 +1,4 @@
-"""A participant's own figures beside an edition's, over the edition's period. A withheld row yields nothing."""
+"""Compare a participant's figures with an edition's, over the edition's period. Withheld rows are not compared."""
 
 from dataclasses import replace
 from typing import Any
@@ -29,7 +29,7 @@ OUTAGE_COLUMNS = [
 
 
 def industry_panel(user: User, name: str, edition: Edition | None = None) -> dict[str, Any] | None:
-    """For a page: the comparison with this edition or the latest, where there is one to make."""
+    """Return the page context that compares the user's figures with an edition (by default the latest), or None."""
     edition = edition or Edition.objects.filter(withdrawn=False).first()
     if edition is None or user.sees_all or name not in edition.tables:
         return None

@@ -1,4 +1,4 @@
-"""Making an edition from the records: the ordinary reports, less what must be withheld."""
+"""Build an edition: run the normal reports, then remove the rows that must be withheld."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -27,7 +27,7 @@ TOTAL, EXAMPLE_2 = "All", "Example 2"
 
 @dataclass(frozen=True)
 class Piece:
-    """One utility's units of one maker, in one voltage class and year, and on one side of Example 2's MVA limit."""
+    """The figures for one utility, manufacturer, voltage class and year, and one side of Example 2's MVA limit."""
 
     rows: frozenset[str]
     who: tuple[int, int | None]
@@ -40,7 +40,7 @@ def row_name(example: str, group: str) -> str:
 
 
 def build_edition(edition: Edition) -> Edition:
-    """Fill in an unsaved edition that has its period and parameters."""
+    """Calculate the tables of an unsaved edition, from its period and parameters."""
     level = edition.confidence / 100
     with read_snapshot():
         scope = Scope(months(edition.first, edition.last), edition.max_age, windows=confirmed_windows())
@@ -55,7 +55,7 @@ def build_edition(edition: Edition) -> Edition:
         outages = count_failures(large, [*WHO, DIMENSIONS["location"], REASON, DOWNTIME])
         edition.synthetic = everything.utilities().filter(synthetic=True).exists()
     if not any(EXAMPLE_2 in piece.rows for piece in pieces):
-        # A scheduled outage with no service beside it is still someone's.
+        # Add the contributors of outages too. A scheduled outage with no counted service could still reveal its owner.
         pieces += [Piece(frozenset([EXAMPLE_2]), key[:2], 0, 0) for key in outages]
     withheld = _withheld(pieces, tables)
     edition.tables = {name: _frozen(name, table, withheld) for name, table in tables.items()}
@@ -73,7 +73,10 @@ def _pieces(selection: Selection) -> list[Piece]:
 
 
 def _withheld(pieces: Sequence[Piece], tables: dict[str, Table]) -> set[str]:
-    """Every row of Example 2 rests on the same service, so that table stands or falls whole."""
+    """Return the names of the rows to withhold.
+
+    Example 2 counts as one row, since all its rows use the same service.
+    """
     alike: dict[frozenset[str], list[Piece]] = defaultdict(list)
     service: dict[str, int] = defaultdict(int)
     for piece in pieces:
@@ -84,7 +87,7 @@ def _withheld(pieces: Sequence[Piece], tables: dict[str, Table]) -> set[str]:
     def contributors(some: list[Piece], kind: int) -> frozenset[Hashable]:
         return frozenset(piece.who[kind] for piece in some if piece.ticks) - {None}
 
-    # The rows with least service are the first to be given up as cover.
+    # If more rows must be withheld to protect another, those with the least service go first.
     names = sorted(service, key=lambda name: (name != TOTAL, -service[name], name))
     rows = [frozenset(index for index, covered in enumerate(alike) if name in covered) for name in names]
 
@@ -105,7 +108,7 @@ def _frozen(example: str, table: Table, withheld: set[str]) -> dict[str, Any]:
         hidden = (EXAMPLE_2 if example == "example2" else row_name(example, group)) in withheld
         return {**(dict.fromkeys(row.values) if hidden else row.values), "group": group, "withheld": hidden}
 
-    # Which locations had outages is itself a figure of Example 2.
+    # Drop all rows of a withheld Example 2. Even the list of locations that had outages reveals something.
     rows = [] if example == "example2" and EXAMPLE_2 in withheld else table.rows
     return {"rows": [values(row) for row in rows], "total": values(table.total)}
 
@@ -113,7 +116,7 @@ def _frozen(example: str, table: Table, withheld: set[str]) -> dict[str, Any]:
 def _contributions(
     pieces: Sequence[Piece], outages: dict[tuple[Any, ...], int]
 ) -> dict[str, dict[str, dict[str, int]]]:
-    """For each row and each pair of utility and maker, the figures that it gave."""
+    """Return the figures that each pair of utility and manufacturer contributed to each row."""
     given: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
 
     def pair(who: Sequence[Any]) -> str:

@@ -1,4 +1,4 @@
-"""What a reader could learn by setting a new edition beside an earlier one."""
+"""Find what a reader could learn by comparing a new edition with an earlier one."""
 
 import re
 from collections import Counter
@@ -10,12 +10,12 @@ from participants.models import Organisation
 from reports.editions.build import TOTAL
 from reports.models import Edition
 
-# For each pair of utility and maker, its figures.
+# The figures of each pair of utility and manufacturer.
 Contributions = dict[str, Counter[str]]
 
 
 def disclosure_warnings(new: Edition) -> list[str]:
-    """Warnings for the pool's staff. Withdrawn editions count too: people have kept their copies."""
+    """Return warnings for the pool's staff. Withdrawn editions are checked too, because readers have kept copies."""
     return [
         f"Beside the edition of {old.period} (published {old.published}{', since withdrawn' * old.withdrawn}), {what}"
         for old in Edition.objects.all()
@@ -26,7 +26,7 @@ def disclosure_warnings(new: Edition) -> list[str]:
 def _compare(new: Edition, old: Edition) -> Iterator[str]:
     both = (new.contributions, old.contributions)
     hidden = [set(each["withheld"]) for each in both]
-    # A class is comparable across editions even where one has nothing in it; a year only where both periods have it.
+    # Voltage classes can always be compared, even if empty in one edition. A year must be in both periods.
     shared = {
         name
         for name in both[0]["rows"].keys() | both[1]["rows"].keys()
@@ -38,7 +38,7 @@ def _compare(new: Edition, old: Edition) -> Iterator[str]:
         if few := _too_few_contributors(*(_summed(each, [name]) for each in both)):
             told.setdefault(few, []).append(name)
     for example in ("Example 1", "Example 3"):
-        # The total less the shown rows is a figure too.
+        # A reader can find the sum of the withheld rows, by subtracting the shown rows from the total.
         rests = [[name for name in each if name.startswith(example)] for each in hidden]
         if few := _too_few_contributors(*(_summed(each, rest) for each, rest in zip(both, rests, strict=True))):
             told.setdefault(few, []).append(f"the withheld rows of {example} together")
@@ -67,7 +67,7 @@ def _summed(contributions: Any, names: Iterable[str]) -> Contributions:
 
 
 def _too_few_contributors(one: Contributions, other: Contributions) -> str | None:
-    """The participants behind a difference, if there is one and they are too few."""
+    """Name the participants that cause a difference, if they are too few to stay anonymous. Otherwise return None."""
     differing = [
         who.split(" ") for who in one.keys() | other.keys() if one.get(who, Counter()) != other.get(who, Counter())
     ]

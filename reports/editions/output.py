@@ -1,4 +1,4 @@
-"""An edition as reports and files. Nothing here reads the records."""
+"""Convert an edition to reports and files. This reads only the edition, never the records."""
 
 from reports import charts, downtime
 from reports.catalogue import CATALOGUE

@@ -1,4 +1,4 @@
-"""Previewing and publishing. The page and the command both come through here."""
+"""Preview and publish an edition. The page and the command both use this."""
 
 import hashlib
 import json
@@ -28,11 +28,14 @@ class Preview:
 
     @property
     def digest(self) -> str:
-        """What was previewed is what is published."""
+        """Return a hash of the preview, used to check that the published figures are the ones previewed."""
         return hashlib.sha256(json.dumps([self.edition.tables, self.warnings], sort_keys=True).encode()).hexdigest()
 
     def twin(self) -> Edition | None:
-        """An edition that says exactly this already, as when cron runs again or a button is pressed twice."""
+        """Return an identical published edition, if any.
+
+        This happens when cron runs again or a button is pressed twice.
+        """
         same = {name: getattr(self.edition, name) for name in ("first", "last", "confidence", "max_age")}
         return next(
             (each for each in Edition.objects.filter(withdrawn=False, **same) if each.tables == self.edition.tables),
@@ -41,7 +44,7 @@ class Preview:
 
     @transaction.atomic
     def publish(self, user: User) -> Edition:
-        list(Organisation.objects.order_by("pk").select_for_update()[:1])  # One publisher at a time.
+        list(Organisation.objects.order_by("pk").select_for_update()[:1])  # Lock: one publisher at a time.
         if twin := self.twin():
             return twin
         self.edition.published_by_id = user.pk

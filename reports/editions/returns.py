@@ -1,3 +1,5 @@
+"""Find how far each utility has confirmed its records, and which returns are overdue."""
+
 from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -14,7 +16,7 @@ MIN_UTILITIES = 3
 
 
 def is_pool() -> bool:
-    """Below three utilities nothing could be published, so editions and returns stay out of sight."""
+    """Return whether to show editions and returns. With fewer than three utilities, nothing could be published."""
     return Organisation.objects.utilities().count() >= MIN_UTILITIES or Edition.objects.exists()
 
 
@@ -23,7 +25,7 @@ def last_december() -> PartialDate:
 
 
 def with_returns(user: User) -> QuerySet:
-    """The utilities whose returns this user may see, each with the month that it has confirmed `through`."""
+    """Return the utilities whose returns this user may see. Each is annotated with `through`, its confirmed month."""
     latest = Return.objects.filter(utility=OuterRef("pk")).values("through")[:1]
     utilities = Organisation.objects.utilities()
     own = utilities if user.sees_all else utilities.filter(pk=user.organisation_id or 0)
@@ -38,7 +40,10 @@ def is_return_overdue(utility: Any, month: PartialDate) -> bool:
 
 
 def confirmed_windows() -> dict[int, Interval]:
-    """Rule 7 for an edition. Silence earns no years: a utility that has confirmed nothing has an empty window."""
+    """Return each utility's records window for an edition (rule 7), ending at its confirmed month.
+
+    A utility that has confirmed nothing has an empty window, so none of its service counts.
+    """
     windows = {}
     for utility in with_returns(User.operator()):
         opens, closes = months(utility.records_from, utility.records_to)

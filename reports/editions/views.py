@@ -1,3 +1,5 @@
+"""The pages for editions and returns."""
+
 from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
@@ -75,7 +77,7 @@ def chart(request: Request, uid: UUID, name: str) -> HttpResponse:
 
 
 def preview(request: Request) -> HttpResponse:
-    """The parameters are in the URL. Posting to it publishes what it showed, unless they have been edited."""
+    """Preview an edition with the URL's parameters. A POST publishes it, unless the parameters were edited."""
     _in_a_pool()
     require(request.user.sees_all, STAFF_ONLY)
     last = last_december().year
@@ -115,7 +117,7 @@ def withdraw(request: Request, uid: UUID) -> HttpResponse:
 
 @require_safe
 def returns(request: Request) -> HttpResponse:
-    """For the pool's staff, who is behind. A utility has only its own."""
+    """Show the pool's staff which returns are overdue. A utility's member is sent to that utility's page."""
     _in_a_pool()
     user = request.user
     if user.at_utility and user.organisation:

@@ -1,4 +1,4 @@
-"""Adding up counted service and failures, for each group and each run of years. Whole numbers throughout."""
+"""Add up counted service and failures for each group and period of years, using only whole numbers."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -32,7 +32,10 @@ class Tally(NamedTuple):
 
 
 def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
-    """Time is cut into runs of `width` ticks. A unit whose only mark in a run is a failure is one of its units too."""
+    """Add up units, service and failures for each group and each run, which is a period of `width` ticks.
+
+    A unit that has a failure but no service in a run still counts as one of its units.
+    """
     group, unit = np.concatenate([served.group, failed.group]), np.concatenate([served.unit, failed.unit])
     if not len(group):
         return
@@ -67,10 +70,11 @@ def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
 def _without_overlaps(
     group: Numbers, unit: Numbers, first: Numbers, after: Numbers, shape: tuple[int, int]
 ) -> tuple[Numbers, Numbers, Numbers]:
-    """The same runs, with each unit in each run of a group only once.
+    """Trim the ranges of runs, so that each unit is counted only once in each run of a group.
 
-    All the runs of all units of all groups are laid along one line. There, ranges cover the same points after their
-    starts and their ends have been sorted apart, and then each can overlap only what the one before it reached.
+    The runs of all units and groups are placed on one number line. Sorting the starts and the ends separately does not
+    change which points are covered. After that, a range can overlap only the one before it, and is trimmed to start
+    where that one ends.
     """
     groups, runs = shape
     units = int(unit.max()) + 1

@@ -1,7 +1,7 @@
-"""Reading whole numbers from very many rows.
+"""Fetch integer columns from very many rows as NumPy arrays.
 
-The database joins each column into one text, and numpy splits it. That is several times faster than fetching rows,
-and than counting distinct units in SQL.
+The database joins each column into one text, and NumPy splits it. This is several times faster than fetching rows, or
+than counting distinct units in SQL.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ Numbers = NDArray[np.int64]
 
 
 class _Joined(Aggregate):
-    """The aggregates of one query are fed the same rows in the same order, so their texts line up."""
+    """Joins a column into comma-separated text. All aggregates of a query get the same row order, so they line up."""
 
     function = "GROUP_CONCAT"
     output_field = TextField()
@@ -27,7 +27,7 @@ class _Joined(Aggregate):
 
 @dataclass(frozen=True)
 class FetchedArrays:
-    """The rows, group after group."""
+    """The fetched columns, in order of group, with each group's key and number of rows."""
 
     keys: list[tuple[Any, ...]]
     sizes: list[int]
@@ -35,7 +35,10 @@ class FetchedArrays:
 
 
 def fetch_arrays(rows: QuerySet, *columns: Any, by: Sequence[str] = ()) -> FetchedArrays:
-    """No column may hold NULL. The groups are by the annotations that `by` names, and none is empty."""
+    """Fetch integer columns as arrays, grouped by the annotations in `by`. No column may hold NULL.
+
+    Empty groups are left out.
+    """
     joined = {f"joined_{place}": _Joined(column) for place, column in enumerate(columns)}
     groups = rows.values(*by).annotate(**joined) if by else [rows.aggregate(**joined)]
     groups = [group for group in groups if group["joined_0"]]

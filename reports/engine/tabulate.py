@@ -1,4 +1,4 @@
-"""The one grouping engine: a selection and some dimensions in, units, service and failures for each group out."""
+"""Group a selection by dimensions, and count each group's units, service and failures. All reports use this."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -34,12 +34,15 @@ class Tabulation:
 
 
 def tabulate(selection: Selection, dimensions: Sequence[Dimension]) -> list[Cell]:
-    """A cell for each group, in order. With no dimensions, the total. At most one dimension may be a Calendar."""
+    """Return a cell for each group, in order, or the total if there are no dimensions.
+
+    At most one may be a Calendar.
+    """
     return tabulation(selection, dimensions).cells
 
 
 def tabulation(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
-    """The cells and their total, from one reading of the ledger."""
+    """Return the cells and their total, reading the ledger only once."""
     splitting = [each for each in dimensions if each.splits_service]
     served = _by_service(selection, splitting)
     exposures = {cell.key: cell for cell in served.cells}
@@ -83,7 +86,7 @@ def keyed(rows: QuerySet, dimensions: Sequence[Dimension], selection: Selection)
 
 
 def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
-    """For dimensions that all split service: the groups that have a unit, in no order."""
+    """Tabulate by dimensions that all split service. Only groups that have a unit are returned, in no order."""
     if bands := next((each for each in dimensions if isinstance(each, AgeBands)), None):
         place, others = dimensions.index(bands), [each for each in dimensions if each is not bands]
         cells = [
@@ -107,7 +110,7 @@ def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabula
 
 
 def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[Key], Served, Failed]:
-    """The counted service and failures. Their groups are places in the list of keys."""
+    """Fetch the group keys, the counted service and the failures. A row's group is an index into the keys."""
     finer = [each.finer(selection) for each in dimensions]
     places: dict[Key, int] = {}
 
@@ -118,7 +121,7 @@ def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[K
         groups = np.array([places.setdefault(key, len(places)) for key in keys], np.int64)
         return [groups.repeat(found.sizes), *found.columns]
 
-    # Stretches with nothing left are dropped here, or the database would work out each one's bounds twice.
+    # Drop empty stretches here. Filtering them in SQL would calculate each one's bounds twice.
     group, unit, low, high = read(selection.scope.eligible(selection.stretches()), *selection.scope.counted_bounds())
     counted = low < high
     served = Served(*(column[counted] for column in (group, unit, low, high)))

@@ -1,1 +1,1 @@
-"""Annex A, comparisons and trends."""
+"""Reports of reliability (Annex A), comparisons and trends."""

@@ -1,4 +1,4 @@
-"""Is the difference real? Two selections' forced-outage rates, crude and age for age."""
+"""The comparison report: two selections' forced-outage rates, crude and adjusted for age."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The two selections of a comparison. Each narrows the report's own by conditions, a period or both."""
+"""The two groups that a comparison compares. Each restricts the report's selection by conditions, a period or both."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -64,7 +64,7 @@ class ComparisonGroup:
 
 
 def comparison_groups(selection: Selection, options: Mapping[str, Any]) -> tuple[ComparisonGroup, ComparisonGroup]:
-    """A side that is not given is what the other leaves: the other units, or failing that the other years."""
+    """Return both groups. An empty one defaults to the other's complement: the other units, or else the other years."""
     first, second = (
         ComparisonGroup(options[name], months(options[f"{name}_from"], options[f"{name}_to"])) for name in NAMES
     )
@@ -74,7 +74,7 @@ def comparison_groups(selection: Selection, options: Mapping[str, Any]) -> tuple
 
 
 def pick(selection: Selection, narrowed: Mapping[str, str], **options: Any) -> tuple[Selection, list[str]]:
-    """The side that a figure's link names."""
+    """Return the selection and label of the group that a figure's link names."""
     if "side" not in narrowed:
         return selection, []
     side = comparison_groups(selection, options)[NAMES.index(narrowed["side"])]
@@ -85,7 +85,7 @@ def _completed(side: ComparisonGroup, other: ComparisonGroup) -> ComparisonGroup
     if side.conditions:
         return side
     if other.conditions:
-        # NOT would lose the units for which an item is blank.
+        # Use CASE, because SQL's NOT would drop the units for which an item is blank.
         unmet = Q(Exact(Case(When(other.conditions.of_service(), then=1), default=0), 0))
         return replace(side, conditions=Conditions((Condition(Unit, unmet, "All other units"),)))
     if side.period != ALL_TIME:
@@ -95,7 +95,7 @@ def _completed(side: ComparisonGroup, other: ComparisonGroup) -> ComparisonGroup
 
 
 def _recent(selection: Selection) -> Interval:
-    """The last ten calendar years with service, or the later half of a shorter record."""
+    """Return the last ten calendar years with service, or the later half of a shorter record."""
     span = selection.service().aggregate(start=Min("low"), end=Max("high"))
     first = last = selection.scope.today.year
     if span["start"] is not None:

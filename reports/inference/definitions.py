@@ -1,3 +1,5 @@
+"""The declarations of the reliability and comparison reports."""
+
 from reports.definition import Definition
 from reports.inference import compare, comparison_groups, reliability
 

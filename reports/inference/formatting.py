@@ -1,4 +1,4 @@
-"""Ratios as JSON and sentences have them."""
+"""Format rate ratios for JSON and for sentences."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ from lifestats.comparing import Ratio
 
 
 def ratio_values(ratio: Ratio | None) -> dict[str, Any]:
-    """JSON has no infinity, so an unbounded figure is empty."""
+    """Return a ratio's figures for JSON. An infinite figure becomes None, because JSON has no infinity."""
     if ratio is None:
         return {"ratio": None, "low": None, "high": None, "p_value": None, "failures": 0}
     figures = {"ratio": ratio.estimate, "low": ratio.low, "high": ratio.high}
@@ -20,7 +20,7 @@ def p_text(ratio: Ratio) -> str:
 
 
 def times(ratio: Ratio, confidence: float) -> str:
-    """To follow "the first’s rate is"."""
+    """Describe a ratio in words that follow "the first’s rate is"."""
     level = f"{confidence * 100:g} %"
     if ratio.low == 0:
         return f"at most {_number(ratio.high)} times the second’s ({level} confidence, {p_text(ratio)})"

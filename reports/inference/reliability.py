@@ -1,4 +1,4 @@
-"""Annex A for any selection: R(t), MTBF, MTTR and availability."""
+"""The reliability report (Annex A): R(t), MTBF, MTTR and availability for any selection."""
 
 from collections.abc import Sequence
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""Example 3 as a live report: the rate by year, with a moving rate and a test for trend."""
+"""Example 3 from the current records: the rate by year, with a moving rate and a test for trend."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ NOTES = (
     "The trend test is exact, and is for a steady change by the same percentage each year. It takes failures to be "
     "independent: a storm that fails several units at once, or a change in reporting, can mislead it.",
 )
-# An interval inside this change a year is narrow enough that a lack of failures is not the story.
+# If the interval is within this yearly change, say that no trend is shown, not that failures are too few.
 NARROW = 0.03
 
 

@@ -1,3 +1,5 @@
+"""The route of the Table A.1 calculator."""
+
 from django.urls import path
 
 from reports.inference import views

@@ -1,16 +1,16 @@
-"""What a comparison shows, as a word for scripts and a sentence for people."""
+"""State the conclusion of a comparison, as a keyword for scripts and a sentence for people."""
 
 import math
 
 from lifestats.comparing import Ratio
 from reports.inference.formatting import times
 
-# An interval inside half to double is narrow enough that a lack of failures is not the story.
+# If the interval is within half to double, say that no difference is shown, not that failures are too few.
 NARROW = 2
 
 
 def verdict(crude: Ratio | None, adjusted: Ratio | None, confidence: float) -> tuple[str, str]:
-    """For two selections that both have service and do not overlap."""
+    """Return the keyword and the sentence. Both selections must have service, and must not overlap."""
     if crude is None:
         return "too_few", "There are too few failures to tell: neither selection has a forced outage."
     raw = f"the first selection’s rate is {times(crude, confidence)}"
@@ -37,5 +37,5 @@ def verdict(crude: Ratio | None, adjusted: Ratio | None, confidence: float) -> t
 
 
 def _shrinks(crude: float, adjusted: float) -> bool:
-    """Whether allowing for age takes away at least half of the difference, on a log scale."""
+    """Return whether adjusting for age removes at least half of the difference, on a log scale."""
     return adjusted < math.sqrt(crude) if crude > 1 else adjusted > math.sqrt(crude)

@@ -1,4 +1,4 @@
-"""Table A.1 as a calculator. It reads no records."""
+"""The Table A.1 calculator page. It reads no records."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The life report's tables and sentences, for the ledger and for an uploaded table alike."""
+"""Build the life report's tables and sentences, from the ledger or from an uploaded table."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,7 +26,7 @@ PARAMETERS = {
 }
 MAX_BANDS = 16
 FEW_FAILURES = 20
-# A smaller difference in AIC does not tell two fits apart.
+# A difference in AIC smaller than this does not show that one fit is better.
 CLEAR_AIC = 2
 
 
@@ -39,7 +39,7 @@ def analysis(data: Lifetimes, units: int, confidence: float, notes: Sequence[str
     fits = {name: fit for name, fit in found.items() if not isinstance(fit, NoEstimate)}
     refusals = {name: fit.reason for name, fit in found.items() if isinstance(fit, NoEstimate)}
     curve, ages = kaplan_meier(data, confidence), _round_ages(data.oldest)
-    # The first year has a band of its own, or early failures would be lost among the next four.
+    # Give the first year its own band. Otherwise early failures would be averaged with the next years.
     bands = hazard_by_age(data, sorted({0, *ages, *([1] if ages and 1 < ages[0] <= 10 else [])}), confidence)
     bands = tuple(band for band in bands if band.exposure)
     level = f"{confidence * 100:g} %"
@@ -89,7 +89,7 @@ def fit_warnings(data: Lifetimes, weibull: Fit | None) -> Iterator[str]:
 
 
 def _round_ages(oldest: float) -> list[float]:
-    """Even steps, up to the first that reaches the oldest."""
+    """Return evenly spaced round ages, up to the first that reaches `oldest`."""
     if not oldest:
         return []
     power = math.floor(math.log10(oldest / MAX_BANDS))

@@ -1,4 +1,4 @@
-"""Fitted curves over the data. Each distribution has a dash pattern of its own, so that they read without colour."""
+"""Charts of life data and fitted curves. Each distribution has its own dash pattern, so colour is not needed."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -30,7 +30,7 @@ def survival_chart(data: Lifetimes, curve: KaplanMeier, fits: Mapping[str, Any],
         axes.fill_between(ages, lower, upper, step="post", color=PALE, alpha=0.5, lw=0, label=f"{level} limits")
         grid = np.linspace(first, data.oldest, POINTS)
         for name, fit in fits.items():
-            # Like the data's own curve, each is for units that reached the first age observed.
+            # Like the Kaplan–Meier curve, each fit is drawn for the units that reached the first age observed.
             hazard = fit.cumulative_hazard(grid)
             _line(axes, name, grid, np.exp(hazard[0] - hazard) * 100)
         bottom = max(axes.get_ylim()[0], 0)
@@ -47,7 +47,7 @@ def hazard_chart(bands: Sequence[Band], fits: Mapping[str, Any], oldest: float, 
 
         starts, ends = np.array([(band.from_age, min(band.to_age, oldest)) for band in bands]).T
         hazard, lower, upper = np.array([(band.hazard, band.lower, band.upper) for band in bands], float).T * 100
-        # A band with little service has a huge limit, which must not flatten the rest.
+        # Ignore the huge limit of a band with little service, which would flatten the rest of the chart.
         top = upper[(upper <= 3 * np.median(upper)) | np.array([band.failures >= 3 for band in bands])].max() * 1.08
         middles = (starts + ends) / 2
         axes.bar(middles, hazard, ends - starts, color=PALE, ec="white", lw=0.8, label="Observed")

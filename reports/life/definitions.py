@@ -1,3 +1,5 @@
+"""The declarations of the life and forecast reports."""
+
 from collections.abc import Sequence
 from dataclasses import replace
 

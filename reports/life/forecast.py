@@ -1,4 +1,4 @@
-"""The failures to expect of the units in service as the period ends."""
+"""The forecast report: the expected failures of the units that are in service at the end of the period."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
@@ -21,7 +21,7 @@ from reports.selection import Selection
 
 YEARS = 10
 MAX_LIKELIEST = 20
-# A year's observed failures are drawn only while no more than this share of the units is out of sight.
+# Plot a year's observed failures only if at most this share of the units has left observation.
 MAX_LOST = 0.1
 
 
@@ -100,7 +100,10 @@ def _dates(start: int) -> dict[str, str]:
 def _outcomes(
     selection: Selection, ending: Ending, fleet: Sequence[UnitInService], now: int
 ) -> Iterator[dict[str, Any]]:
-    """For each year that is over: how many of these units failed, and how many others were no longer observed."""
+    """Yield for each forecast year how many units failed, and how many left observation.
+
+    None for a year not yet over.
+    """
     over = min((clock.tick(selection.scope.today) - now) // clock.YEAR, YEARS)
     if over:
         since = replace(selection, scope=replace(selection.scope, period=(now, clock.FOREVER), max_age=None))
@@ -146,7 +149,7 @@ def _likeliest(
     places = (-result.chances[:, 0]).argsort(kind="stable")[:MAX_LIKELIEST].tolist()
     user, chosen = selection.user, [fleet[place] for place in places]
     units = Unit.objects.for_list(user).in_bulk([each.unit for each in chosen])
-    # Where it stood on the forecast's date, which need not be where it is now.
+    # Show where each unit was on the forecast's date. It may have moved since.
     installations = Installation.objects.visible_to(user).filter(pk__in=[each.installation for each in chosen])
     private = (if_shared(user, column, "unit__utility") for column in ("station", "user_id"))
     sites = {pk: site for pk, *site in installations.values_list("pk", *private)}

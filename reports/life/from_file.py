@@ -1,4 +1,4 @@
-"""Life data from a table of `time`, `event` and `entry`. Nothing is stored."""
+"""Run the life report on a file with the columns `time`, `event` and `entry`. Nothing is stored."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -33,7 +33,7 @@ def _event(text: str, decimal: DecimalMark | None) -> bool:
 
 def _ages(name: str, *aliases: str, required: bool = True) -> Heading:
     names = [f"{each} {unit}" for each in (name, *aliases) for unit in ("", "in years", *YEARS)]
-    # To a billionth of a year, so that a spreadsheet's rounding errors break no ties.
+    # Round to a billionth of a year, so that a spreadsheet's rounding errors do not separate equal ages.
     return Heading(name, lambda text, decimal: round(_age(text, decimal), 9), names, required)
 
 
@@ -45,7 +45,7 @@ HEADINGS = (
 
 
 def table_report(content: bytes, name: str, percent: float, sheet: str | None = None) -> Report:
-    """Raises FileError, naming each value that cannot be used."""
+    """Return the life report for a file. Raise FileError, naming each value that cannot be used."""
     figures = read_figures(content, HEADINGS, sheet=sheet)
     times, events, entries = figures["time"], figures["event"], [each or 0.0 for each in figures["entry"]]
     late = "Observation cannot begin after it ends. Both entry and time are ages."
@@ -80,6 +80,6 @@ def table_report(content: bytes, name: str, percent: float, sheet: str | None = 
 
 
 def _precision(times: Sequence[float]) -> float:
-    """The last decimal place in use: at most a year, and at least a day."""
+    """Return the precision of the times, from their last decimal place: at most a year, and at least a day."""
     place = min(int(Decimal(str(time)).normalize().as_tuple().exponent) for time in set(times))
     return max(10.0 ** min(place, 0), DAY)

@@ -1,4 +1,4 @@
-"""The ledger as life data: each transformer's counted service in ages, cut at its failures."""
+"""Convert the ledger to life data: each transformer's counted service as ages, split at its failures."""
 
 import calendar
 from collections import defaultdict
@@ -21,13 +21,13 @@ from reports.selection import Selection
 from tabular.partial_date import PartialDate, Precision
 
 BORN = ("born_year", "born_common", "born_leap")
-# Such a Form 2 took no unit out of service, as far as the records show.
+# A Form 2 with one of these exclusions took no unit out of service, as far as the records show.
 NOT_FROM_SERVICE = Exclusion.DURING_INSTALLATION | Exclusion.NOT_INSTALLED | Exclusion.PENDING_TRANSFER
 
 
 @dataclass(frozen=True)
 class Ending:
-    """What counts as the failure."""
+    """Defines which Form 2 reports count as the failure that ends a life."""
 
     label: str
     plural: str
@@ -62,13 +62,17 @@ class Spell(NamedTuple):
 class Lives:
     data: Lifetimes
     units: int
-    # Counted service and failures that came after a transformer's first failure, and so are not in `data`.
+    # Counted service and failures after a transformer's first failure. These are not in `data`.
     later_years: float
     later_failures: int
 
 
 def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Lives:
-    """A life ends at the first failure on record, counted or not. With `repeats` it goes on, at the same age."""
+    """Return the life data of a selection.
+
+    A life ends at the first failure on record, even one that is not counted. With `repeats`, the life continues after a
+    failure, at the same age.
+    """
     service: dict[int, list[Interval]] = defaultdict(list)
     for transformer, low, high, *birth in selection.service().values_list("transformer", "low", "high", *BORN):
         start = born(*birth)
@@ -95,13 +99,16 @@ def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Liv
 
 
 def on_record(selection: Selection, ending: Ending) -> QuerySet:
-    """Every such failure that this user may see, whatever the period, the window and the filters."""
+    """Return all failures of this kind that the user may see, ignoring the period, records window and filters."""
     from_service = Q(Exact(F("exclusions").bitand(int(NOT_FROM_SERVICE)), 0))
     return Event.objects.visible_to(selection.user).filter(ending.where, from_service, reason__in=ending.reasons)
 
 
 def in_service(selection: Selection) -> QuerySet:
-    """The stretches that are running as the period ends, or today. No window or cut-off takes a unit out of these."""
+    """Return the stretches in service at the period's end, or today.
+
+    Records windows and the age cut-off are ignored.
+    """
     scope = selection.scope
     last = min(scope.period[1] - 1, clock.tick(scope.today))
     then = replace(
@@ -124,12 +131,12 @@ def _spells(service: Sequence[Interval], failures: Sequence[Failed], repeats: bo
     for age, uncounted, half in failures:
         spans = _between(service, since, age)
         if not uncounted and not spans:
-            # At age zero, or just as observation begins: it is placed half its date's precision later.
+            # The failure is at age zero, or at the start of observation. Move it later by half its date's precision.
             since = max(since, age)
             age = since + half
             spans = [(since, age)]
         elif not uncounted and spans[-1][1] < age:
-            # Dated after its service ended (rule 9). It keeps its age, and the time between is not at risk.
+            # The failure is dated after service ended (rule 9). Keep its age, but the gap is not time at risk.
             spans.append((max(spans[-1][1], age - half), age))
         yield from (Spell(high, high == age and not uncounted, low) for low, high in spans)
         if not repeats:

@@ -1,3 +1,5 @@
+"""The route of the life report for an uploaded table."""
+
 from django.urls import path
 
 from reports.life import views

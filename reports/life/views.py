@@ -1,4 +1,4 @@
-"""The life report of an uploaded table. The file is not kept, so the page carries its own charts and downloads."""
+"""The page for the life report of an uploaded table. The file is not kept, so charts and downloads are embedded."""
 
 from base64 import b64encode
 from typing import Any

@@ -1,1 +1,1 @@
-"""What in the records would bias a rate."""
+"""Data quality checks, which find records that would bias a rate."""

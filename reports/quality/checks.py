@@ -1,4 +1,4 @@
-"""Every check, and the one scale on which their findings are ranked. docs/quality.md gives the methods."""
+"""The list of checks, and the common scale that ranks their findings. docs/quality.md gives the methods."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -22,14 +22,14 @@ class Check:
     name: str
     title: str
     find: Callable[[Fleet], Iterable[Suspect]]
-    # What it counts, in the singular.
+    # The name of what it counts, in the singular.
     noun: str
     bias: Bias
     why: str
     remedy: str
-    # The assumption behind an effect that is not measured.
+    # The assumption used to estimate the effect. Empty if the effect is measured.
     estimate: str = ""
-    # What is at stake is missing from the counted totals, not part of them.
+    # True if the affected failures or service are missing from the counted totals, not included in them.
     missing: bool = False
 
 
@@ -100,7 +100,7 @@ class Finding:
 
     @cached_property
     def share(self) -> float:
-        """The share of the forced outages or of the service years that is at stake, whichever is greater."""
+        """Return the affected share of the forced outages or of the service years, whichever is greater."""
         if self.check.missing and self.suspects and not self.fleet.total_years:
             return 1
         pairs = (self.failures, self.fleet.failures.total()), (self.years, self.fleet.total_years)
@@ -124,7 +124,7 @@ class Finding:
 
 
 def run_checks(fleet: Fleet) -> list[Finding]:
-    """Every check's finding, the greatest effect first and those that passed last."""
+    """Run every check. Return the findings with the greatest effect first, and the passed checks last."""
     findings = [Finding(check, fleet) for check in CHECKS.values()]
     return sorted(findings, key=lambda each: (not each.suspects, -each.share))
 

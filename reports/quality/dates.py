@@ -1,4 +1,4 @@
-"""Checks on the dates that service runs between."""
+"""Checks on the dates that start and end service."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from population.models import Deenergization, Installation, Unit
 from reports.quality.fleet import Fleet, Suspect
 from tabular.partial_date import Precision
 
-# The dates that begin or end service. A failure's does so by rule 2.
+# The dates that start or end service. A failure's date can end it, by rule 2.
 EDGES = (
     (Installation, Q(), {"in_service": "In service", "removed": "Removed"}),
     (Deenergization, Q(), {"deenergized": "De-energized", "reenergized": "Re-energized"}),
@@ -24,7 +24,7 @@ EDGES = (
         {"failure_date": "Failed"},
     ),
 )
-# The fewest units that make a crowd, by the length of the date's text: a year, a month or a day.
+# How many units must share a date to be suspect, by the length of the date's text: a year, a month or a day.
 MIN_SHARING_A_DATE = {4: 30, 7: 15, 10: 10}
 TIMES_THE_USUAL = 4
 YEARS_AROUND = 5
@@ -42,7 +42,7 @@ def undated(fleet: Fleet) -> Iterator[Suspect]:
 
 
 def year_only(fleet: Fleet) -> Iterator[Suspect]:
-    """A year stands for its first day, which is half a year early on average. Outside the window that is harmless."""
+    """Find dates that are only a year, within the records window. Read as 1 January, they average half a year early."""
     for model, where, labels in EDGES:
         coarse = Q(*(Exact(Length(item), 4) for item in labels), _connector=Q.OR)
         for pk, utility, *dates in (
@@ -72,7 +72,7 @@ def shared_dates(fleet: Fleet) -> Iterator[Suspect]:
 
 
 def _crowded(dates: dict[str, int]) -> Iterator[str]:
-    """A year is compared with the years around it, a month with months and a day with days."""
+    """Yield the dates shared by unusually many units. Each is compared with nearby dates of the same precision."""
     for length, crowd in MIN_SHARING_A_DATE.items():
         periods: dict[int, Counter[str]] = defaultdict(Counter)
         candidates = [text for text, count in dates.items() if len(text) == length and count >= crowd]
@@ -82,6 +82,6 @@ def _crowded(dates: dict[str, int]) -> Iterator[str]:
         for text in candidates:
             around = range(int(text[:4]) - YEARS_AROUND, int(text[:4]) + YEARS_AROUND + 1)
             others = sorted(count for year in around for other, count in periods[year].items() if other != text)
-            # The second busiest, so that two stand-in dates do not hide each other.
+            # Compare with the second highest count, so that two placeholder dates do not hide each other.
             if dates[text] > TIMES_THE_USUAL * min(others[-2:], default=0):
                 yield text

@@ -1,4 +1,4 @@
-"""The records that the checks look at, and what a check finds among them."""
+"""The records that the checks read (`Fleet`), and the suspect records that they find (`Suspect`)."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -20,20 +20,20 @@ from reports.selection import Selection
 
 
 class Suspect(NamedTuple):
-    """One record to look at, with the forced outages and service years that hang on it."""
+    """A record that may be wrong, with the forced outages and service years that it affects."""
 
     model: Any
     pk: int
     note: str
     failures: float = 0
     years: float = 0
-    # The item to mend, and the route of its form where that is not the record's own.
+    # The item to correct, and the route of its form if that is not the record's own edit form.
     item: str = ""
     route: str = ""
 
 
 class Fleet:
-    """What one user sees of one utility or of all, counted as a report with no parameters counts it."""
+    """The records that a user sees of one utility or of all, counted as in a report with default parameters."""
 
     def __init__(self, user: User, utility: Organisation | None = None) -> None:
         self.selection = Selection(user, Scope(), utility)
@@ -45,7 +45,7 @@ class Fleet:
 
     @property
     def units(self) -> QuerySet:
-        """Without those that rule 6 or a pending transfer leaves out: nothing about them can bias a rate."""
+        """Return the units, except those that rule 6 or a pending transfer leaves out. Those cannot bias a rate."""
         units = Unit.objects.visible_to(self.user)
         units = units.filter(utility=self.selection.utility) if self.selection.utility else units
         return units.filter(withdrawn=False, pending_transfer=False, out_of_scope=False, overloaded=False)
@@ -55,13 +55,13 @@ class Fleet:
 
     @cached_property
     def years(self) -> dict[int, float]:
-        """Each unit's counted service."""
+        """Return each unit's counted service years."""
         rows = self.selection.service().values("unit").annotate(ticks=Sum(F("high") - F("low")))
         return {unit: clock.years(int(ticks)) for unit, ticks in rows.values_list("unit", "ticks")}
 
     @cached_property
     def failures(self) -> Counter[int]:
-        """Each unit's counted forced outages."""
+        """Return each unit's number of counted forced outages."""
         return Counter(self.selection.failures().values_list("unit", flat=True))
 
     @cached_property
@@ -72,18 +72,18 @@ class Fleet:
         return Suspect(Unit, pk, note, self.failures[pk], self.years.get(pk, 0), item)
 
     def in_window(self, utility_id: int, start: int, end: int) -> int:
-        """How many of these ticks lie inside a utility's records window, and are past."""
+        """Return how many ticks of this range are inside the utility's records window, and before today."""
         opens, closes = self.scope.windows.get(utility_id, (clock.ALWAYS, clock.FOREVER))
         return max(0, min(end, closes, clock.tick(self.scope.today)) - max(start, opens))
 
     def reports(self, events: QuerySet) -> Iterator[tuple[Failure, Dossier]]:
-        """The Form 2 of each event, in its dossier. Narrow the events first: dossiers are slow to read."""
+        """Yield each event's Form 2 and its dossier. Filter the events first, because dossiers are slow to read."""
         wanted = set(events.values_list("failure", flat=True))
         for dossier in read_dossiers(self.units.filter(pk__in=events.values("unit"))):
             yield from ((each, dossier) for each in dossier.live(Failure) if each.pk in wanted)
 
     def years_gained(self, failure: Failure, dossier: Dossier, days: float) -> float:
-        """The change in counted service if the failure had this many outage days."""
+        """Return the change in counted service if the failure had this many outage days."""
 
         def counted(facts: list[Fact]) -> int:
             spans = (each for each in build_ledger(Life(facts)).spans if not each.exclusions)
@@ -93,6 +93,6 @@ class Fleet:
 
 
 def with_days(failure: Failure, dossier: Dossier, days: float) -> list[Fact]:
-    """The unit's facts, as they would be if the failure had this many outage days."""
+    """Return the unit's facts as they would be if the failure had this many outage days."""
     fact = failure.fact()
     return [replace(fact, days=days) if each == fact else each for each in dossier.facts()]

@@ -1,4 +1,4 @@
-"""Checks on how each Form 2 fits its unit's service."""
+"""Checks that each Form 2 agrees with its unit's service."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -19,7 +19,7 @@ from population.omissions import Omission
 from reports.quality.fleet import Fleet, Suspect, with_days
 from tabular.partial_date import PartialDate
 
-# For a fleet in which no off-site repair states its days.
+# Used if no off-site repair in the fleet states its outage days.
 ASSUMED_DAYS_AWAY = 180
 
 
@@ -39,7 +39,8 @@ def while_deenergized(fleet: Fleet) -> Iterator[Suspect]:
             continue
         first = clock.tick(when)
         last = first if when.day else clock.tick_after(when) - 1
-        # Its own outage days must not be what makes the time off long, or makes it reach this far.
+        # Ignore the failure's own outage days. They must not be the reason that the time off is long, or covers this
+        # date.
         for span in build_ledger(Life(with_days(failure, dossier, 0))).spans:
             if Exclusion.DEENERGIZED in span.exclusions and span.start < first and last < span.end:
                 note = f"Failed {when}, but de-energized since {clock.day_of(span.start)}."
@@ -73,6 +74,6 @@ def no_time_away(fleet: Fleet) -> Iterator[Suspect]:
 
 
 def _time_off(fleet: Fleet) -> QuerySet:
-    """The long de-energizations of an outer query's unit."""
+    """Return a subquery for the long de-energizations of the outer query's unit."""
     flag = int(Exclusion.DEENERGIZED)
     return fleet.selection.stretches().filter(Exact(F("exclusions").bitand(flag), flag), unit=OuterRef("unit"))

@@ -1,4 +1,4 @@
-"""Suspects as people see them: by name, with a way to the form that mends each."""
+"""Give each suspect record a name, a link to its page, and a link to the form that corrects it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

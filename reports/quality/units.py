@@ -1,4 +1,4 @@
-"""Checks on what a unit is."""
+"""Checks on a unit's identity, ratings and scope."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ def provisional(fleet: Fleet) -> Iterator[Suspect]:
 
 
 def out_of_scope(fleet: Fleet) -> Iterator[Suspect]:
-    """1.1.2. A station is judged by fewer words, since Mobile and Furnace Creek are places."""
+    """Find units that look out of scope (1.1.2). Stations need longer phrases: Mobile and Furnace Creek are places."""
     named = fleet.records(Installation).filter(
         _mentions("user_id", "mobile", "furnace", "rectifier")
         | _mentions("station", "mobile sub", "mobile unit", "arc furnace", "rectifier")
@@ -49,7 +49,7 @@ def _mentions(column: str, *words: str) -> Q:
 
 
 def duplicate_units(fleet: Fleet) -> Iterator[Suspect]:
-    """Within one utility. Of two records, the suspect is the provisional one or else the later."""
+    """Find likely duplicates within one utility. The suspect is the provisional record, or else the later one."""
     notes = dict(_alike_serials(fleet)) | dict(_provisional_doubles(fleet))
     return (fleet.whole_unit(pk, note, "serial") for pk, note in notes.items())
 
@@ -68,7 +68,10 @@ def _alike_serials(fleet: Fleet) -> Iterator[tuple[int, str]]:
 
 
 def _may_be_one(unit: Any, other: Any) -> bool:
-    """Two makers may well use one serial, so it takes a like name or like ratings too."""
+    """Return whether two units with similar serials may be the same.
+
+    Two manufacturers may use the same serial, so the names or the ratings must be alike too.
+    """
     makers = unit.manufacturer__key, other.manufacturer__key
     ratings = unit.h_kv, unit.top_mva
     same_ratings = all(ratings) and ratings == (other.h_kv, other.top_mva)
@@ -84,7 +87,7 @@ def _provisional_doubles(fleet: Fleet) -> Iterator[tuple[int, str]]:
 
 
 def duplicate_makers(fleet: Fleet) -> Iterator[Suspect]:
-    """The units under the rarer of two like names."""
+    """Find manufacturers with similar names. The suspects are the units under the less common name."""
     makers = fleet.units.exclude(manufacturer=None).values_list("manufacturer__key", "manufacturer__name")
     commoner: dict[str, str] = {}
     notes = {}

@@ -1,3 +1,5 @@
+"""The routes of the data quality pages."""
+
 from django.urls import path
 
 from reports.quality import views

@@ -1,3 +1,5 @@
+"""The data quality pages: the summary, and the records that one check found."""
+
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse

@@ -1,4 +1,4 @@
-"""Checks on whether failures were being written down (5.3.1)."""
+"""Checks on whether failures were being recorded (5.3.1)."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,12 +13,13 @@ from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
 from reports.quality.fleet import Fleet, Suspect
 
-# With no failures at all there are no other years to go by. None, where 5 are expected, has a chance under 1 %.
+# For a utility with no failures at all, assume this low rate, since there are no other years to compare with. If 5
+# failures are expected, the chance of none is under 1 %.
 LOW_RATE, MIN_EXPECTED = 0.002, 5
 
 
 def no_window(fleet: Fleet) -> Iterator[Suspect]:
-    """At stake is what a window would remove if it opened in the year of the utility's first Form 2."""
+    """Find utilities with no records window. The affected service is that before the year of their first Form 2."""
     lacking = [each.pk for each in fleet.utilities if not each.records_from]
     events = fleet.selection.events().filter(utility__in=lacking)
     first = {pk: at // clock.YEAR for pk, at in events.values_list("utility").annotate(first=Min("at"))}

@@ -1,3 +1,5 @@
+"""Views that show a report, download it, and list the records that a figure counts."""
+
 from typing import Any
 from urllib.parse import urlencode
 
@@ -26,13 +28,13 @@ DOWNLOADS = ("csv", "xlsx", "pdf")
 
 
 def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict[str, str]]:
-    """The report, its parameters, and those of them that differ from leaving them out."""
+    """Return the report's definition, its bound form, and the URL parameters that have an effect."""
     if name not in CATALOGUE:
         raise Http404
     definition = CATALOGUE[name]
     asked = request.GET.dict()
     if len(by := request.GET.getlist("by")) > 1:
-        # As on the command line.
+        # A second `by` means `then_by`, as on the command line.
         asked |= {"by": by[0], "then_by": by[1]}
     form = definition.form(request.user, asked)
     given = {key: text for key, text in asked.items() if key in form.fields and (text or key in definition.defaults)}
@@ -86,7 +88,7 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
 
 @require_safe
 def records(request: Request, name: str) -> HttpResponse:
-    """The units and the Form 2 reports behind one figure."""
+    """List the units and the Form 2 reports that one figure counts."""
     definition, form, given = _asked(request, name)
     if not form.is_valid():
         return report(request, name)

@@ -1,4 +1,4 @@
-"""A report's parts as a page or a response has them."""
+"""Convert a report's parts to template context and HTTP responses."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,7 +14,7 @@ CHART_SIZES = ("narrow", "medium", "wide")
 
 
 def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """A table for the page. With `url`, each figure links to the records behind it."""
+    """Return a table as template context. With `url`, each figure links to the records that it counts."""
 
     def cells(row: Row) -> list[dict[str, Any]]:
         return [
@@ -57,7 +57,10 @@ def shown_parts(
     given: Mapping[str, str] | None = None,
     rows: Sequence[Row] | None = None,
 ) -> list[dict[str, Any]]:
-    """For reports/result.html. `chart_url` ends ready for another parameter; `rows` is a page of the first table."""
+    """Return the context for reports/result.html.
+
+    `chart_url` must end with "?" or "&". `rows` is the current page of the first table.
+    """
     return [
         {
             "body": part,

@@ -1,4 +1,4 @@
-"""Saved reports: a name for a report and its parameters. Whoever runs one sees it through their own eyes."""
+"""Views for saved reports: named sets of parameters. Each runs with the permissions of the user who opens it."""
 
 from uuid import UUID
 
@@ -29,7 +29,7 @@ def index(request: Request) -> HttpResponse:
 
 @require_POST
 def save(request: Request, name: str) -> HttpResponse:
-    """The parameters are in the URL, as on the report's page."""
+    """Save a report under a name. Its parameters are in the URL, as on the report's page."""
     user = request.user
     if name not in CATALOGUE:
         raise Http404

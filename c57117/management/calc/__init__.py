@@ -1,4 +1,4 @@
-"""The calculations of `calc`. Each module has HELP, add_arguments(parser) and run(options) -> Answer."""
+"""The subcommands of `calc`. Each module has HELP, add_arguments(parser) and run(options) -> Answer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ NAMES = ("limit", "compare", "life", "spares", "ageing", "hazard", "ranking")
 
 @dataclass(frozen=True)
 class Answer:
-    """For `--format json`, and for people."""
+    """The result of a calculation: `document` for `--format json`, and `text` for the terminal."""
 
     document: dict[str, Any]
     text: str

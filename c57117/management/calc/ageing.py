@@ -1,3 +1,5 @@
+"""`calc ageing`: the loss of insulation life, from a file of hot-spot temperatures."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`calc compare`: the ratio of two failure rates."""
+
 from typing import Any
 
 from django import forms

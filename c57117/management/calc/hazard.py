@@ -1,3 +1,5 @@
+"""`calc hazard`: a transformer's hazard, from EPRI's published model."""
+
 from dataclasses import replace
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`calc life`: the life report, from a file of lifetimes."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`calc limit`: a failure rate and its upper confidence limit."""
+
 import math
 from dataclasses import asdict
 from typing import Any

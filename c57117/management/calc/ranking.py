@@ -1,3 +1,5 @@
+"""`calc ranking`: rank the units in a file by weighted aspects."""
+
 import math
 from dataclasses import replace
 from pathlib import Path

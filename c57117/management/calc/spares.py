@@ -1,3 +1,5 @@
+"""`calc spares`: the stock of spares, from a file of failures and exposure by year."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The `backup` command, which writes an installation to one archive."""
+
 from pathlib import Path
 from typing import Any
 

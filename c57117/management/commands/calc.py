@@ -1,3 +1,5 @@
+"""The `calc` command. Its subcommands are in `c57117.management.calc`."""
+
 from importlib import import_module
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The `demo` command, which builds and serves a synthetic pool."""
+
 from typing import Any
 
 from django.conf import settings

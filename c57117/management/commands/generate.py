@@ -1,3 +1,5 @@
+"""The `generate` command, which fills an empty database with a synthetic pool."""
+
 from typing import Any
 
 from django.core.management import CommandError, CommandParser

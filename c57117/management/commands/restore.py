@@ -1,3 +1,5 @@
+"""The `restore` command, which loads a backup into an empty database."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The `serve` command, which runs the web server."""
+
 from typing import Any
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""The `upgrade` command, which creates or migrates the database."""
+
 from typing import Any
 
 from core.management.base import DatabaseCommand

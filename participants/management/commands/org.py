@@ -1,3 +1,5 @@
+"""The `org` command, which adds, changes and lists organisations."""
+
 from typing import Any
 
 from django.core.management import CommandError, CommandParser

@@ -1,3 +1,5 @@
+"""The `user` command, which adds and lists accounts and resets their sign-in."""
+
 import getpass
 import secrets
 import sys

@@ -1,3 +1,5 @@
+"""The `edition` command, which previews, publishes and lists editions."""
+
 from typing import Any
 
 from django.core.management import CommandError, CommandParser

@@ -1,3 +1,5 @@
+"""The `quality` command, which runs the data quality checks."""
+
 import json
 import textwrap
 from typing import Any

@@ -1,3 +1,5 @@
+"""The `report` command, which prints a report or writes it to a file."""
+
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
@@ -53,7 +55,7 @@ class Command(DatabaseCommand):
         given: dict[str, Any] = {}
         if name not in CATALOGUE:
             saved = find_saved(name, user)
-            # Its parameters say nothing of whose records are meant: that is its owner's view.
+            # Run it as its owner, unless --as is given. The saved parameters do not say whose records to use.
             name, given, user = saved.report, saved.parameters, user if options["as"] else saved.owner
         definition = CATALOGUE[name]
         if definition.by is not None and by not in ([], [definition.by]):

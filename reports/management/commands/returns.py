@@ -1,3 +1,5 @@
+"""The `returns` command, which confirms and lists utilities' returns."""
+
 from typing import Any
 
 from django.core.management import CommandParser
