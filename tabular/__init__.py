@@ -1,1 +1,1 @@
-"""Spreadsheets, and dates and ratings as people type them. No Django."""
+"""Read and write spreadsheets, and parse dates and ratings as people type them. This package does not use Django."""

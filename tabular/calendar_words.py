@@ -1,4 +1,4 @@
-"""The words found in dates, in English, Spanish, French, German and Portuguese, without their accents."""
+"""Month names and other words in dates, in English, Spanish, French, German and Portuguese, without accents."""
 
 _MONTH_NAMES = (
     "january enero janvier januar janner janeiro",
@@ -25,7 +25,7 @@ def _months_by_spelling() -> dict[str, int]:
     return {spelling: min(found) for spelling, found in months.items() if len(found) == 1}
 
 
-# Each name, and each abbreviation that fits one month only: "jui" is both juin and juillet.
+# Full names, and the abbreviations that match only one month. "jui" is left out: it could be juin or juillet.
 MONTHS = _months_by_spelling()
 
 _FILLER = (

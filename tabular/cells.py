@@ -1,8 +1,8 @@
-"""Workbook cells that held something other than text."""
+"""String types that mark workbook cells which held a number or an error instead of text."""
 
 
 class NumberCell(str):
-    """A number, written with a decimal point whatever mark the file's text uses."""
+    """A number from a workbook. It always uses a decimal point, even if the file's text cells use a comma."""
 
     __slots__ = ()
 

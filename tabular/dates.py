@@ -1,4 +1,4 @@
-"""Dates as people and spreadsheets write them, at the precision they were given."""
+"""Parse dates as people and spreadsheets write them. A year or a month stays a year or a month."""
 
 import re
 import unicodedata
@@ -31,7 +31,7 @@ _SHAPE = re.compile(r"[0-9a-z][0-9a-z ./,'_\\年月日-]*")
 
 
 class _Reading(NamedTuple):
-    """One way to take a cell, and the day order that it relies on, if any."""
+    """One possible interpretation of a cell. `order` is the order of day and month that it assumes, if any."""
 
     year: str
     month: int | None = None
@@ -40,7 +40,7 @@ class _Reading(NamedTuple):
 
 
 def read_date(text: str, *, today: date, order: DateOrder | None = None) -> PartialDate:
-    """The date in the cell. `order` applies only to dates that start with a numeric day and month."""
+    """Parse a date, or raise CellError. `order` applies only to dates that start with a numeric day and month."""
     found = [(reading.order, value) for reading in _readings(text) if (value := _resolve(reading, today))]
     if not found:
         raise CellError("There is no such date. Check the day, month and year, as in 1984-03-17.")
@@ -61,7 +61,10 @@ def read_date(text: str, *, today: date, order: DateOrder | None = None) -> Part
 
 
 def infer_date_order(cells: Iterable[str]) -> DateOrder | None:
-    """The day order shown by those cells that can be read only one way."""
+    """Find whether the day or the month comes first, from the cells that can be read in only one way.
+
+    Return None if no cell shows the order. Raise AmbiguousError if the cells disagree.
+    """
     examples: dict[DateOrder, str] = {}
     for cell in dict.fromkeys(cells):
         try:
@@ -81,7 +84,7 @@ def infer_date_order(cells: Iterable[str]) -> DateOrder | None:
 
 
 def _readings(text: str) -> list[_Reading]:
-    """Every way to take the cell by its shape alone, whether or not the calendar has such a day."""
+    """List every interpretation of the cell's pattern, without checking that such a day exists."""
     text = plain(text).removeprefix("'")
     if len(text) > _LONGEST:
         raise CellError(_UNREADABLE)

@@ -1,4 +1,4 @@
-"""From a file's bytes to its text."""
+"""Detect the encoding of a text file, and decode it."""
 
 import codecs
 import io
@@ -36,7 +36,7 @@ _MARKS = {
 _LATIN_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp1250": "Windows-1250", "cp850": "DOS 850"}
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _USUAL = "utf-8, utf-16, windows-1250, windows-1251, windows-1252, cp850, mac-roman, gbk, big5, shift-jis, euc-kr"
-# Windows adds characters to these, and saves them under the same names.
+# Windows saves files in extended versions of these encodings, under the same names.
 _SUPERSETS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "euc_kr": "cp949"}
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|style|div|!--)|MIME-Version:", re.IGNORECASE)
@@ -45,7 +45,7 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 @dataclass(frozen=True)
 class Text:
-    """A file's text in pieces of whole lines, decoded afresh on each pass so that it is never held whole."""
+    """A file's text, in pieces of whole lines. Each iteration decodes it again, so it is never all in memory."""
 
     data: bytes
     encoding: str
@@ -59,7 +59,10 @@ class Text:
 
 
 def decode(data: bytes, given: str | None = None) -> tuple[Text, list[str]]:
-    """The text, and a note if its encoding had to be guessed. Only a byte-order mark overrides `given`."""
+    """Return the file's text, and a note if the encoding was guessed.
+
+    `given` is the encoding that the user chose. Only a byte-order mark overrides it.
+    """
     if kind := next((kind for signature, kind in _SIGNATURES.items() if data.startswith(signature)), None):
         raise FileError(f"This file is {kind}. {_REMEDY}")
     notes = []
@@ -97,7 +100,7 @@ def _codec(name: str) -> str:
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    """The encoding shown by a byte-order mark, or by the zero bytes of UTF-16."""
+    """Detect the encoding from a byte-order mark, or from the zero bytes of UTF-16. Return None if neither."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -119,12 +122,12 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> str:
-    """Windows-1252, unless another code page spells more plausible words."""
+    """Guess the code page. Choose Windows-1252, unless another code page gives more plausible words."""
     every = (found[0] for found in re.finditer(rb"[^\r\n]+", data))
     lines = b"\n".join(islice((line for line in every if not line.isascii()), _SAMPLE_LINES))
     spelled = (found[0] for found in re.finditer(rb"[A-Za-z\x80-\xff]+", lines))
     words = b" ".join(dict.fromkeys(word for word in spelled if not word.isascii()))[:_SAMPLE]
-    # Accented Latin letters come one or two at a time; other scripts fill whole words.
+    # In Latin scripts, only one or two non-ASCII letters come together. In other scripts, they fill whole words.
     if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) > len(words) / 2:
         for guess in from_bytes(lines, cp_isolation=_OTHER_PAGES):
             if _first_damage(data, guess.encoding) is None:
@@ -134,7 +137,7 @@ def _code_page(data: bytes) -> str:
 
 
 def _first_damage(data: bytes, encoding: str) -> int | None:
-    """Where the first byte is that this encoding cannot read."""
+    """Return the position of the first byte that this encoding cannot decode, or None if there is none."""
     decoder = codecs.getincrementaldecoder(encoding)()
     for start in range(0, len(data), _PIECE):
         end = min(start + _PIECE, len(data))
@@ -146,7 +149,7 @@ def _first_damage(data: bytes, encoding: str) -> int | None:
 
 
 def _oddness(words: str) -> int:
-    """How many characters are out of place in a word: symbols, and capitals beside small letters."""
+    """Count the characters that are unlikely inside a word: symbols, and capitals beside lower-case letters."""
     count = 0
     for before, char, after in zip(words, words[1:], words[2:] + " ", strict=False):
         if char.isascii() or not before.isalpha():

@@ -1,4 +1,4 @@
-"""From delimited text to records of cells."""
+"""Split delimited text, such as CSV, into rows of cells."""
 
 import csv
 import io
@@ -20,7 +20,7 @@ _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECAS
 def read_records(
     text: Text, is_column: Callable[[str], bool], header_row: int | None = None
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each record that is not blank, with the row number a spreadsheet would show."""
+    """Detect the separator, and yield each row that is not blank with the number that a spreadsheet would show."""
     opening = next(iter(text), "")
     if declared := _DECLARATION.match(opening):
         separator, opening = declared[1], opening[declared.end() :]
@@ -31,14 +31,14 @@ def read_records(
         return chain([opening], islice(text, 1, None))
 
     if not any('"' in piece for piece in pieces()):
-        # Every line is a row, so there is no need to split them to count them.
+        # Without quotes, every line is a row, so we can count the rows without splitting them.
         limits.check_place(sum(max(piece.count("\n"), piece.count("\r")) for piece in pieces()), 1)
     padded = any(' "' in piece for piece in pieces()) and _is_padded(pieces(), separator)
     return _split(_lines(pieces(), separator), separator, padded=padded, strict=True)
 
 
 def _fit(sample: str, separator: str, is_column: Callable[[str], bool], header_row: int | None) -> tuple[int, int]:
-    """How well a separator suits: by the column names it reveals, then by the width of the row that holds them."""
+    """Score a separator: first by the number of known column names that it finds, then by the width of that row."""
     rows = []
     padded = ' "' in sample and _is_padded([sample], separator)
     with suppress(FileError):
@@ -75,7 +75,7 @@ def _split(lines: Iterable[str], separator: str, *, padded: bool, strict: bool) 
 
 
 def _lines(pieces: Iterable[str], separator: str) -> Iterator[str]:
-    """Each line, unless splitting it would make millions of cells."""
+    """Yield each line. Raise FileError for a line with far too many cells, before it is split."""
     lines = (found[0] for piece in pieces for found in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", piece))
     for number, line in enumerate(lines, start=1):
         if len(line) > _SAMPLE and (count := line.count(separator)) > _SAMPLE:
@@ -84,12 +84,12 @@ def _lines(pieces: Iterable[str], separator: str) -> Iterator[str]:
 
 
 def _is_padded(pieces: Iterable[str], separator: str) -> bool:
-    """Whether a space pads the separator before an opening quote, which must then still count as one."""
+    """Return whether the file has spaces between a separator and an opening quote. Such quotes must still work."""
     still_open = ""
     for piece in pieces:
         outside = re.sub(rf'(?<![^\r\n{re.escape(separator)}])"(?:[^"]++|"")*+"?', "x", still_open + piece)
         if re.search(rf'(?m)(?:^|{re.escape(separator)}) +"', outside):
             return True
-        # A piece ends with a line break, which is gone only if it was inside a quotation.
+        # Each piece ends with a line break. If that was replaced above, the piece ended inside a quotation.
         still_open = '"' if outside.endswith("x") else ""
     return False

@@ -1,4 +1,4 @@
-"""What the readers raise. Every message names the cause and the remedy, and can be shown to a user as it is."""
+"""The exceptions that the readers raise. Each message gives the cause and the remedy, and can be shown to a user."""
 
 
 class CellError(ValueError):
@@ -6,7 +6,7 @@ class CellError(ValueError):
 
 
 class AmbiguousError(CellError):
-    """One value has two readings, and nothing says which is meant."""
+    """A value has two possible meanings, and nothing shows which one is intended."""
 
 
 class FileError(ValueError):

@@ -1,18 +1,19 @@
-"""Keeps text from running as a formula in a spreadsheet, in a way that can be undone."""
+"""Stop a spreadsheet from running exported text as a formula, and restore the text on import."""
 
 import re
 
-# Apostrophes are looked past so that text which already seems guarded gets a guard of its own.
+# Leading apostrophes are skipped, so text that already starts with one gets another, and `unguard` restores it exactly.
 _RISKY = re.compile(r"[\s\x00-\x1f\ufeff']*[=+\-@\t\r＝＋－＠]")
 _EXCEL_TEXT = re.compile(r'="((?:[^"]|"")*)"')
 
 
 def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet could run as a formula."""
     return f"'{text}" if _RISKY.match(text) else text
 
 
 def unguard(cell: str) -> str:
-    """The text behind our guard, or behind the ="00417" that keeps leading zeros in Excel."""
+    """Remove the apostrophe that `guard` added. Also unwrap ="00417", which keeps leading zeros in Excel."""
     if cell.startswith("'") and _RISKY.match(cell, 1):
         return cell[1:]
     if found := _EXCEL_TEXT.fullmatch(cell):

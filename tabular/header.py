@@ -1,4 +1,4 @@
-"""Finding the column names among a table's first rows."""
+"""Find the header row among the first rows of a table."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -10,13 +10,13 @@ from tabular.words import fold, tidy
 
 SEARCH_ROWS = 50
 
-# Units that change what the figures below them mean, so a name must not be taken without them.
+# These units change the scale of the numbers in the column, so they must stay part of its name.
 _SCALING_UNITS = {"v", "volts", "va", "kva", "kvar", "hours"}
 _UNITS = _SCALING_UNITS | {"", "kv", "mva", "mvar", "hz", "days", "years", "my", "mmyyyy", "yyyy", "yyyymmdd", "yn"}
 
 
 class Header(NamedTuple):
-    """The names, and the positions of the first and last rows that hold them."""
+    """The column names, and the indexes of the first and last rows of the header."""
 
     names: list[str]
     first: int
@@ -28,7 +28,10 @@ def count_columns(cells: Sequence[str], is_column: Callable[[str], bool]) -> int
 
 
 def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool]) -> Header:
-    """The earliest row, or pair of rows, with the most known names. With none known, the fullest row."""
+    """Find the first row, or pair of rows, with the most known column names.
+
+    If no name is known, choose the row with the most filled cells.
+    """
     scores = [count_columns(row, is_column) for row in rows]
     if not any(scores):
         fullest = max(range(len(rows)), key=lambda index: sum(bool(cell.strip()) for cell in rows[index]))
@@ -48,7 +51,10 @@ def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool])
 
 
 def header_at_top(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool], *, tied: bool = False) -> Header:
-    """The first row, and the second if it completes the names. `tied` says that merged cells span the two."""
+    """Use the first row as the header, together with the second row if that completes the names.
+
+    `tied` means that merged cells span the two rows.
+    """
     if len(rows) > 1 and (names := _join(rows[0], rows[1], is_column)):
         better = (count_columns(names, is_column), _scaled(names)) > (
             count_columns(rows[0], is_column),
@@ -60,7 +66,10 @@ def header_at_top(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool
 
 
 def _is_second_row(cells: Sequence[str], is_column: Callable[[str], bool]) -> bool:
-    """Nothing but units, or names such as LV and HV. One letter may be a tick or a winding's code, so it is no name."""
+    """Return whether the row continues a header: it has only units, or several names such as LV and HV.
+
+    A single letter does not count as a name, because it may be a tick mark or a winding's code.
+    """
     named = count_columns([cell for cell in cells if len(fold(cell)) > 1], is_column)
     return named > 1 or all(fold(cell) in _UNITS for cell in cells if cell.strip())
 
@@ -70,7 +79,7 @@ def _scaled(names: Sequence[str]) -> int:
 
 
 def _join(upper: Sequence[str], lower: Sequence[str], is_column: Callable[[str], bool]) -> list[str] | None:
-    """The names that two rows make together, or None if the lower one looks like data."""
+    """Combine two header rows into one list of names. Return None if the lower row looks like data."""
     names = []
     for above, below in zip_longest(map(tidy, upper), map(tidy, lower), fillvalue=""):
         below = below if fold(below) else ""  # A dash stands for "no unit".

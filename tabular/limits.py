@@ -1,4 +1,4 @@
-"""How large a file may be. Each limit is well above real use, and is checked before the memory is spent."""
+"""Limits on the size of a file. Each is far above normal use, and is checked before the memory is allocated."""
 
 from tabular.errors import FileError
 
@@ -9,7 +9,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 75_000_000  # Rows times columns, filled or not.
 MAX_CELL_LENGTH = 32_767
-# In place of MAX_MB and MAX_CELLS, for delimited text that the operator loads in bulk.
+# These replace MAX_MB and MAX_CELLS for text files that are loaded by command.
 BULK_MB = 1500
 BULK_CELLS = 200_000_000
 
@@ -36,7 +36,7 @@ def check_sheets(count: int) -> None:
 
 
 def check_place(row: int, column: int) -> None:
-    """Both count from 1."""
+    """Raise FileError if the row or column number is over its limit. Both numbers start at 1."""
     if row > MAX_ROWS:
         raise FileError(f"The table is past the limit of {MAX_ROWS:,} rows. Delete stray cells, or split the file.")
     if column > MAX_COLUMNS:

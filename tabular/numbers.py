@@ -1,4 +1,4 @@
-"""Numbers, voltages and ratings as people write them."""
+"""Parse numbers, voltages and ratings as people write them."""
 
 import math
 import re
@@ -25,13 +25,13 @@ def _notation(mark: str, thousands: str) -> re.Pattern[str]:
 
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 
-# Powers of ten that bring each unit to kV, or to MVA.
+# The power of ten that converts each unit to kV, or to MVA.
 _VOLTS = {"kv": 0, "kilovolts": 0, "v": -3, "volt": -3, "volts": -3}
 _VOLT_AMPERES = {"mva": 0, "mvar": 0, "kva": -3, "kvar": -3, "va": -6}
 _UNIT_NAMES = {"kv": "kV", "kilovolt": "kV", "v": "V", "volt": "V", "mva": "MVA", "kva": "kVA", "va": "VA"}
 _UNIT_NAMES |= {"mvar": "MVAR", "kvar": "kVAR"}
 _UNIT_NAMES |= {"kilovolts": "kV", "volts": "V", "voltios": "V", "kvs": "kV", "kvas": "kVA", "mvas": "MVA"}
-# Alone, V and VA are also initials, so they count only in brackets or as the last of several words.
+# V and VA can also be initials. So they count as units only in brackets, or as the last of several words.
 _HEADING_UNIT = re.compile(
     r"(?<![a-z])(?:kvs?|[km]va[rs]?|(?:kilo)?volts?(?![ -]?amp)|voltios)(?![a-z])"
     r"|(?<=[(\[])va?(?= ?(?:l-?l|ac|rms)?[)\]])"
@@ -47,7 +47,10 @@ _COOLING = re.compile(r"\(?\b(?:[okl][nfd][aw][nf]|oa|fa|foa|fow|ow)\b(?:/(?=[a-
 
 
 def read_number(text: str, *, decimal: DecimalMark | None = None, units: Collection[str] = ()) -> float:
-    """A finite number, perhaps followed by one of `units`. `decimal` settles only what has two readings."""
+    """Parse a finite number, which may be followed by one of `units`.
+
+    `decimal` is used only if the text has two possible meanings, such as 1,250.
+    """
     text = _prepare(text, _NOT_NUMBER)
     for unit in sorted(map(plain, units), key=len, reverse=True):
         if text.endswith(unit):
@@ -57,9 +60,10 @@ def read_number(text: str, *, decimal: DecimalMark | None = None, units: Collect
 
 
 def read_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> float:
-    """The line-to-line voltage in kV, without its taps. Of several voltages the first, which must be the highest.
+    """Parse a line-to-line voltage, and return it in kV. Taps are ignored.
 
-    `unit` is the heading's, for figures that have none of their own.
+    If the cell has several voltages, return the first, which must be the highest. `unit` comes from the column's
+    heading, and applies to numbers that have no unit of their own.
     """
     first, *others = _voltages(text, decimal, unit)
     if others and max(others) > first:
@@ -70,7 +74,7 @@ def read_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") ->
 
 
 def holds_further_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> bool:
-    """Whether `read_kv` leaves out a voltage, other than the same one measured to ground."""
+    """Return whether `read_kv` ignores another voltage in the cell. The same voltage to ground does not count."""
     try:
         first, *others = _voltages(text, decimal, unit)
     except CellError:
@@ -86,25 +90,31 @@ def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> tuple[float,
 
 
 def read_ratings(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> tuple[float, ...]:
-    """The ratings in MVA (or MVAR), in the order written. `unit` is the heading's, for figures that have none."""
+    """Parse ratings, and return them in MVA (or MVAR) in the order written.
+
+    `unit` comes from the column's heading, and applies to numbers that have no unit of their own.
+    """
     text = _COOLING.sub("", _prepare(text, _NOT_RATING))
     return _quantities(re.split(r"[/;|]|, |(?<=[^e])-", text), _VOLT_AMPERES, unit, decimal, _NOT_RATING)
 
 
 def heading_unit(heading: str) -> str:
-    """The unit of voltage or rating that a column's heading names; empty if it names none, or several."""
+    """Return the unit of voltage or rating in a column's heading, or "" if it has none or several."""
     spaced = re.sub(r"(?<=[a-z]{2})(?<![km])(?=[A-Z])|(?<=[A-Za-z])(?=kV|Volt)", " ", heading)
     text = plain(spaced.replace("_", " "))
     bracketed = " ".join(re.findall(r"[(\[][^()\[\]]*[)\]]", text))
     found = _HEADING_UNIT.findall(bracketed) or _HEADING_UNIT.findall(text)
-    # Beside a symbol, as in "Primary volts kV", the word only says what is measured.
+    # In a heading such as "Primary volts kV", the symbol is the unit. The word only says what is measured.
     symbols = [word for word in found if not word.startswith("volt")]
     units = {_UNIT_NAMES[word] for word in symbols or found}
     return units.pop() if len(units) == 1 else ""
 
 
 def infer_decimal(cells: Iterable[str]) -> DecimalMark | None:
-    """The decimal mark shown by the numbers that can be read only one way; None if they show neither, or both."""
+    """Find the decimal mark, from the numbers that can be read in only one way.
+
+    Return None if they show neither mark, or both.
+    """
     shown: set[DecimalMark] = set()
     for cell in set(cells):
         for figure in re.findall(r"\d+(?:[.,]\d+)*", plain(cell)):
@@ -115,7 +125,7 @@ def infer_decimal(cells: Iterable[str]) -> DecimalMark | None:
 
 
 def write_number(value: float) -> str:
-    """The shortest text that reads back exactly, with no exponent."""
+    """Format a number as the shortest text that reads back exactly, without an exponent."""
     if not math.isfinite(value):
         raise ValueError(f"{value} cannot be written as a number")
     text = str(value) if value else "0"
@@ -135,7 +145,7 @@ def _prepare(text: str, complaint: str) -> str:
 def _quantities(
     parts: list[str], units: Mapping[str, int], unit: str, decimal: DecimalMark | None, complaint: str
 ) -> tuple[float, ...]:
-    """Each part in the standard unit. A part with no unit takes the next one written, as in 30/40/50 kVA."""
+    """Convert each part to kV or MVA. A part without a unit uses the next unit written, as in 30/40/50 kVA."""
     values: list[float] = []
     power = None
     default = units.get(plain(unit)) if unit else 0

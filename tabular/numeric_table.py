@@ -1,4 +1,4 @@
-"""A small table of figures under known headings, as the calculations take it."""
+"""Read a small table of numbers with known headings, as input for a calculation."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -10,7 +10,7 @@ from tabular.numbers import DecimalMark, infer_decimal, read_number
 from tabular.reading import NumberCell, Row, read_table
 from tabular.words import fold, is_blank, tidy
 
-# Given a cell and the file's decimal mark, it returns the value or raises CellError.
+# A function that takes a cell and the file's decimal mark, and returns the value or raises CellError.
 Reader = Callable[[str, DecimalMark | None], Any]
 MAX_SHOWN = 40
 MAX_ERRORS = 10
@@ -36,7 +36,7 @@ def label(text: str, decimal: DecimalMark | None) -> str:
 class Heading:
     name: str
     read: Reader
-    # Other names for it. Case, spacing and punctuation never matter.
+    # Other names for the column. Case, spacing and punctuation are ignored.
     aliases: Sequence[str] = ()
     # An optional column may be missing or have blanks, which are read as None.
     required: bool = True
@@ -49,14 +49,14 @@ class Figures:
     # What was skipped or assumed.
     notes: list[str]
     rows: Sequence[Row]
-    # Where each column is, and what the file calls it. A missing column is not here.
+    # Each column's index, and its heading in the file. Missing columns have no entry.
     places: Mapping[str, tuple[int, str]]
 
     def __getitem__(self, name: str) -> list[Any]:
         return self.columns[name]
 
     def fault(self, index: int, name: str, message: str) -> str:
-        """A message about one value, naming its row and column."""
+        """Build an error message about one value, with its row and column."""
         row, (place, heading) = self.rows[index], self.places[name]
         value = f"“{_short(row.cells[place])}”" if row.cells[place].strip() else "empty"
         return f"Row {row.number}, column {heading}, {value}: {message}"
@@ -72,7 +72,10 @@ def refuse(faults: Sequence[str]) -> None:
 def read_figures(
     data: bytes, headings: Sequence[Heading], *, others: Reader | None = None, sheet: str | None = None
 ) -> Figures:
-    """Every value is read, or FileError is raised. Further columns are read with `others`, or else skipped."""
+    """Read every value of the table, or raise FileError with the errors.
+
+    Columns that are not in `headings` are read with `others`. If `others` is None, they are skipped.
+    """
     known = {fold(name): each for each in headings for name in (each.name, *each.aliases)}
     table = read_table(data, lambda name: fold(name) in known, sheet=sheet)
     wanted, places, skipped = {each.name: each for each in headings}, dict[str, tuple[int, str]](), []
@@ -113,7 +116,7 @@ def read_figures(
 
 def _value(cell: str, heading: Heading, decimal: DecimalMark | None) -> Any:
     if not is_blank(cell):
-        # A workbook's own numbers have no decimal mark to doubt.
+        # A number cell from a workbook always uses a decimal point.
         return heading.read(cell, "." if isinstance(cell, NumberCell) else decimal)
     if heading.required:
         raise CellError("A value is needed here.")

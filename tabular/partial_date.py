@@ -32,7 +32,7 @@ class PartialDate:
         return cls(*map(int, text.split("-")))
 
     def isoformat(self) -> str:
-        """`1984`, `1984-03` or `1984-03-17`. These sort as text in date order."""
+        """Return `1984`, `1984-03` or `1984-03-17`. Sorting these as text puts them in date order."""
         return "-".join(f"{part:02}" for part in self.parts)
 
     def __str__(self) -> str:
@@ -50,17 +50,17 @@ class PartialDate:
 
     @property
     def first_day(self) -> date:
-        """The day that this date stands for in arithmetic."""
+        """The first day of the year or month, or the day itself. Calculations use this day."""
         return date(self.year, self.month or 1, self.day or 1)
 
     def compare(self, other: "PartialDate", finest: Precision = Precision.DAY) -> int:
-        """-1, 0 or 1, at the coarser of the two precisions and no finer than `finest`."""
+        """Return -1, 0 or 1. Compare only the parts that both dates have, and none more precise than `finest`."""
         mine, theirs = self.parts, other.parts
         shared = min(len(mine), len(theirs), finest)
         return (mine[:shared] > theirs[:shared]) - (mine[:shared] < theirs[:shared])
 
     def is_before(self, other: "PartialDate") -> bool:
-        """Certainly earlier: 1990-03 is neither before nor after 1990-03-17."""
+        """Return whether this date is certainly earlier. 1990-03 is neither before nor after 1990-03-17."""
         return self.compare(other) < 0
 
     def matches(self, other: "PartialDate") -> bool:

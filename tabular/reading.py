@@ -1,4 +1,4 @@
-"""A table from a workbook or a delimited text file, however it was saved."""
+"""Read a table from a workbook or a delimited text file."""
 
 import re
 from bisect import bisect_right
@@ -36,9 +36,9 @@ class Table:
     header: tuple[str, ...]
     rows: Rows
     notes: list[str]  # What was skipped or assumed.
-    sheets: tuple[str, ...] = ()  # Hidden ones too. Empty for text.
+    sheets: tuple[str, ...] = ()  # The names of all sheets, including hidden ones. Empty for a text file.
     sheet: str = ""
-    header_row: int = 1  # The upper, if the header has two.
+    header_row: int = 1  # The upper row, if the header has two rows.
     encoding: str = ""  # Empty for workbooks.
 
 
@@ -51,9 +51,10 @@ def read_table(
     encoding: str | None = None,
     bulk: bool = False,
 ) -> Table:
-    """The table in the file. `is_column` says whether a cell is a column name that the caller knows.
+    """Find and read the table in a file, or raise FileError.
 
-    With `bulk`, a text file has the higher limits. A workbook never does.
+    `is_column` says whether a cell is a column name that the caller knows. `bulk` raises the size limits for a text
+    file, but not for a workbook.
     """
     limits.check_size(len(data), bulk=bulk and not is_workbook(data))
     is_column = cache(is_column)
@@ -83,7 +84,7 @@ def _read_workbook(data: bytes, is_column: Callable[[str], bool], wanted: str | 
             hidden.add(sheet.name)
         if sheet.name == wanted or (wanted is None and sheet.visible):
             known, cut_short = _known_columns(sheet, is_column, header_row), sheet.problem is not None
-            # A sheet that was cut short may have had the most rows.
+            # A sheet that was only partly read may really have the most rows.
             fit = known, cut_short and known > 0, len(sheet.rows) + cut_short
             if fit > most:
                 best, most = sheet, fit
@@ -144,7 +145,7 @@ def _table(
 def _opening(
     records: Iterator[_Record], header_row: int | None, merges: Sequence[Merge]
 ) -> tuple[list[int], list[_Record]]:
-    """The numbers of the rows passed over, and the rows among which the header is."""
+    """Return the numbers of the rows skipped above `header_row`, and the rows in which to look for the header."""
     if header_row is None:
         early = list(islice(records, SEARCH_ROWS))
         if not any(fold(cell) for _, cells in early for cell in cells):
@@ -186,7 +187,7 @@ def _tied(upper: int, lower: int, merges: Sequence[Merge]) -> bool:
 
 
 def _spread(number: int, cells: list[str], merges: Sequence[Merge]) -> list[str]:
-    """The row with each group's heading over all of its columns. A row with one cell is a title, and is left."""
+    """Copy each merged heading into all the columns that it spans. A row with one cell is a title, and is unchanged."""
     spread = list(cells)
     if sum(map(bool, cells)) > 1:
         for top, left, bottom, right in merges:
@@ -196,7 +197,7 @@ def _spread(number: int, cells: list[str], merges: Sequence[Merge]) -> list[str]
 
 
 def _filled_down(rows: Rows, sheet: Sheet, header_end: int, notes: list[str]) -> Rows:
-    """The rows, with a merged cell's value in each that is beside it."""
+    """Copy the value of each merged cell into all the data rows that it spans."""
     filled: dict[int, list[str]] = {}
     spent = 0
     for top, left, bottom, _ in sheet.merges:
@@ -215,7 +216,7 @@ def _filled_down(rows: Rows, sheet: Sheet, header_end: int, notes: list[str]) ->
 def _body(
     records: Iterable[_Record], headings: list[list[str]], width: int, notes: list[str], bulk: bool
 ) -> Iterator[_Record]:
-    """The rows of data, each as wide as the header. The notes are added once the last has been taken."""
+    """Yield the data rows, each as wide as the header. `notes` is complete only after the last row is yielded."""
     repeats, totals, rules, overlong = [], [], [], []
     count, labelled = 0, False
     last: _Record | None = None
@@ -239,7 +240,8 @@ def _body(
                 labelled = labelled or _has_total_label(last[1])
                 yield last
             count, last = count + 1, (number, cells[:width] + [""] * (width - len(cells)))
-    # Total may be a name, so a well-filled row counts as totals only when it is the last, and alone of its kind.
+    # "Total" may be a real name. So a row with many filled cells is skipped as totals only if it is the last row, and
+    # no earlier data row has such a label.
     if last and count > 1 and _is_total(last[1]) and not labelled:
         totals.append(last[0])
         count -= 1
@@ -257,7 +259,7 @@ def _has_total_label(cells: Sequence[str]) -> bool:
 
 
 def _is_total(cells: Sequence[str]) -> bool:
-    """A label such as Total, and after it nothing but figures."""
+    """Return whether the row is a label such as Total, followed only by numbers."""
     if not _has_total_label(cells):
         return False
     after = islice(filter(str.strip, cells), 1, None)
@@ -265,7 +267,10 @@ def _is_total(cells: Sequence[str]) -> bool:
 
 
 def _without_empty_margins(table: Table) -> Table:
-    """A table need not start in column A, and spreadsheets save trailing columns that were only ever formatted."""
+    """Remove empty columns at the left and right of the table.
+
+    A table may start after column A, and spreadsheets also save empty columns that only have formatting.
+    """
     named = [index for index, name in enumerate(table.header) if name.strip()] or [0]
     columns = table.rows.columns
     margins = (*range(named[0]), *range(named[-1] + 1, len(columns)))

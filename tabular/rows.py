@@ -1,4 +1,4 @@
-"""A table's rows, kept by column. A register repeats its values, so most cells take one byte."""
+"""Store a table's rows by column, to save memory. Values often repeat, so most cells need only one byte."""
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import overload
 
-# Cells packed at a time.
+# The number of cells to pack in one batch.
 _BATCH = 50_000
-# A column with more texts than this, such as serials, gains little from remembering them all.
+# A column with more different texts than this, such as serial numbers, saves little memory by reusing them.
 _MOST_REMEMBERED = 65_536
 _WIDER = {"B": "H", "H": "I"}
 
@@ -21,9 +21,9 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Column:
-    """Each row's cell is `texts[code]`. A text may be listed twice, or belong to no row."""
+    """One column. A row's cell is `texts[code]`. `texts` may contain duplicates, and texts that no row uses."""
 
-    # A tuple, because the garbage collector would go through a list again and again.
+    # This is a tuple because the garbage collector would scan a list again and again.
     texts: tuple[str, ...]
     codes: Sequence[int]
 
@@ -34,7 +34,7 @@ class Column:
         return map(self.texts.__getitem__, self.codes)
 
     def used(self) -> Iterator[str]:
-        """The texts that some row holds, with few repeats."""
+        """Yield the texts that at least one row uses. A text may occasionally be repeated."""
         return map(self.texts.__getitem__, set(self.codes))
 
 
@@ -45,7 +45,7 @@ class Rows(Sequence[Row]):
 
     @classmethod
     def pack(cls, records: Iterable[tuple[int, Sequence[str]]], width: int) -> "Rows":
-        """Every record is a row's number and `width` cells."""
+        """Build the columns from records. Each record is a row number and `width` cells."""
         numbers, packers, rest = array("I"), [_Packer() for _ in range(width)], iter(records)
         while batch := list(islice(rest, _BATCH // width + 1)):
             numbers.extend(number for number, _ in batch)
@@ -80,7 +80,8 @@ class _Packer:
     def add(self, cells: Sequence[str]) -> None:
         if len(self.known) > _MOST_REMEMBERED:
             self.known.clear()
-        # A workbook's number equals the same text, but is read differently.
+        # A NumberCell equals a plain string with the same text, but is parsed differently. So the key includes the
+        # type.
         keys = [cell if type(cell) is str else (cell, type(cell)) for cell in cells]
         for key, cell in dict(zip(keys, cells, strict=True)).items():
             if key not in self.known:

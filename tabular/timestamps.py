@@ -1,4 +1,4 @@
-"""Timestamps as loggers and spreadsheets write them."""
+"""Parse timestamps as data loggers and spreadsheets write them."""
 
 import re
 from collections.abc import Iterable
@@ -20,7 +20,10 @@ _UNREADABLE = "This is not a date and time. Write it as in 2024-03-17 14:30."
 
 
 def read_moment(text: str, *, today: date, order: DateOrder | None = None) -> datetime:
-    """A day alone is its midnight. The result has a time zone only where the text gives an offset."""
+    """Parse a timestamp, or raise CellError.
+
+    A date without a time means the start of that day. The result has a time zone only if the text gives one.
+    """
     moment = _moment(text, today + timedelta(1), order)
     if moment.year < EARLIEST_YEAR or moment.date() > today + timedelta(1):
         raise CellError(f"This is before {EARLIEST_YEAR} or in the future. Check the year.")

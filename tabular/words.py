@@ -1,4 +1,4 @@
-"""Names, blanks and yes/no answers as people type them."""
+"""Normalise text, and recognise blanks and yes/no answers as people type them."""
 
 import unicodedata
 
@@ -9,7 +9,7 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−﹣"), ord("-"))
 _ASCII = _FULL_WIDTH | _DASHES | {ord("’"): ord("'"), ord("⁄"): ord("/"), ord("∕"): ord("/")}
 
-# Whole spellings, not folded keys: "N-A" or "T.B.D" may be a real designation, and "none" is an answer.
+# These are compared with their punctuation, because "N-A" may be a real name. "none" is an answer, not a blank.
 _BLANKS = {"n/a", "na", "n.a", "n. a", "#n/a", "<na>", "n/d", "n.d", "s/d", "k.a", "k. a", "null", "\\n", "nan"}
 _BLANKS |= {"tbd", "t.b.d", "tba", "tbc", "unk", "unknown", "not known", "not available", "not applicable"}
 _BLANKS |= {"no data", "blank", "desconocido", "desconhecido", "inconnu", "unbekannt"}
@@ -20,30 +20,33 @@ _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "☐", "não", "nao", "non", 
 
 
 def fold(text: str) -> str:
-    """A key for comparing names that ignores case, spacing and punctuation, but not accents."""
+    """Return a key for comparing names. It ignores case, spacing and punctuation, but not accents."""
     if text.isascii():
         return "".join(filter(str.isalnum, text.lower()))
-    # A spacing accent typed for an apostrophe would decompose into a combining one.
+    # People sometimes type ´ for an apostrophe. Remove it first, or NFKC would turn it into a combining accent.
     text = unicodedata.normalize("NFKC", text.replace("´", "")).casefold()
     kept = "".join(char for char in text if unicodedata.category(char)[0] in "LNM")
     return unicodedata.normalize("NFKC", kept)
 
 
 def tidy(text: str) -> str:
-    """The text on one line, with single spaces and no invisible characters."""
+    """Return the text on one line, with single spaces and no invisible characters."""
     if not text.isascii() or "\0" in text:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return " ".join(text.split())
 
 
 def plain(text: str) -> str:
-    """Tidy lower-case text with ASCII dashes and full-width forms. Unlike NFKC, it never turns 10² into 102."""
+    """Tidy the text, make it lower case, and convert dashes and full-width characters to ASCII.
+
+    Unlike NFKC normalisation, this never turns 10² into 102.
+    """
     text = tidy(text).lower()
     return text if text.isascii() else text.translate(_ASCII)
 
 
 def is_blank(text: str) -> bool:
-    """Whether the cell is empty, or only says that there is no value."""
+    """Return whether the cell is empty, or has a word such as "n/a" that means no value."""
     word = plain(text).strip("-_?.()[] ")
     return not word or word in _BLANKS
 

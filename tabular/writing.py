@@ -1,4 +1,4 @@
-"""CSV that opens safely in a spreadsheet and loads back unchanged."""
+"""Write CSV that opens safely in a spreadsheet, and that loads again unchanged."""
 
 import codecs
 import re
@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from tabular.formula_guard import guard
 from tabular.numbers import write_number
 
-# Every usual separator is quoted, since a spreadsheet may split on any of them.
+# Quote text that contains any common separator, because a spreadsheet may split on any of them.
 _NEEDS_QUOTES = re.compile(r'[",;|\x00-\x1f]|^ ')
 
 
 def write_csv(rows: Iterable[Sequence[str | int | float | None]]) -> Iterator[bytes]:
-    """UTF-8, a row at a time, after the byte-order mark that Excel needs to recognise it."""
+    """Yield the file as UTF-8, one row at a time. A byte-order mark comes first, so that Excel detects UTF-8."""
     yield codecs.BOM_UTF8
     for row in rows:
         yield (",".join(map(_field, row)) + "\r\n").encode()

@@ -1,1 +1,1 @@
-"""The sheets of XLSX, ODS and XLS workbooks, as text."""
+"""Read the sheets of XLSX, ODS and XLS workbooks as text."""

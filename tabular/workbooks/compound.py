@@ -1,4 +1,4 @@
-"""The compound file that holds an XLS workbook, or an encrypted XLSX one."""
+"""Read the compound file format, which contains an XLS workbook or an encrypted XLSX workbook."""
 
 import struct
 from collections.abc import Sequence

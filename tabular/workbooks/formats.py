@@ -1,4 +1,4 @@
-"""A number as text, keeping what its cell's format adds to its meaning but not the format's rounding."""
+"""Convert a cell's number to text. Keep the meaning of its format, such as a date, but do not round the number."""
 
 import math
 import re
@@ -12,7 +12,7 @@ from tabular.numbers import write_number
 
 Writer = Callable[[float], str]
 
-# Excel's own formats by number, reduced to what matters here. From 27 to 36, and from 50, they are Asian dates.
+# Excel's built-in formats by number, simplified to what we need. Numbers 27 to 36, and from 50, are Asian dates.
 BUILT_IN = dict.fromkeys([14, 15, 16, 22, *range(27, 37), *range(50, 59), 71, 72, 73, 77, 81], "ymd")
 BUILT_IN |= dict.fromkeys([18, 19, 20, 21, 32, 33, 45, 47, 75, 76, 78, 80], "h:mm")
 BUILT_IN |= {9: "0%", 10: "0%", 67: "0%", 68: "0%", 17: "my", 74: "my", 46: "[h]", 79: "[h]"}
@@ -23,7 +23,7 @@ _UNIT = re.compile(r"k?v|[km]?var?", re.IGNORECASE)
 
 
 def writer(code: str, *, from_1904: bool = False) -> Writer:
-    """How to write the numbers that have this Excel format."""
+    """Return a function that converts numbers with this Excel format code to text."""
     section = re.match(r'(?:"[^"]*"|\\.|[^;]){0,255}', code)
     code = section[0] if section else ""
     literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(code)).strip()
@@ -38,7 +38,7 @@ def writer(code: str, *, from_1904: bool = False) -> Writer:
         return lambda value: clock(value) if value < 1 else _date(value, from_1904=from_1904, length=None)
     if "%" in bare:
         return percent
-    if _UNIT.fullmatch(literal) and not bare.endswith(","):  # A last comma shows the number in thousands.
+    if _UNIT.fullmatch(literal) and not bare.endswith(","):  # A final comma shows the number in thousands.
         return lambda value: NumberCell(f"{write_number(value)} {literal}")
     if re.fullmatch("00+", bare):
         return lambda value: NumberCell(number(value).zfill(len(bare))) if value >= 0 else number(value)
@@ -54,7 +54,7 @@ def percent(value: float) -> str:
 
 
 def calculated(value: float) -> float:
-    """A formula's result to the 15 digits that a spreadsheet shows, so that 0.1 + 0.2 is 0.3."""
+    """Round a formula's result to the 15 digits that a spreadsheet shows, so that 0.1 + 0.2 is 0.3."""
     return float(f"{value:.15g}")
 
 
@@ -64,7 +64,7 @@ def clock(days: float) -> str:
 
 
 def moment(value: datetime, length: int | None = None) -> str:
-    """ISO text, cut to `length` for a year or a month."""
+    """Format a date and time as ISO text. `length` shortens it to a year (4) or a month (7)."""
     return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")[:length]
 
 
@@ -76,7 +76,7 @@ def _date(serial: float, *, from_1904: bool, length: int | None) -> str:
     if from_1904:
         epoch = datetime(1904, 1, 1)
     elif int(serial) == 60:
-        return "1900-02-29"  # Excel counts this day, which never was.
+        return "1900-02-29"  # Excel counts this day, although it did not exist.
     else:
         epoch = datetime(1899, 12, 31 if serial < 60 else 30)
     return moment(epoch + timedelta(seconds=round(serial * _DAY)), length)

@@ -1,4 +1,8 @@
-"""ODS, from its XML. calamine would expand repeat counts before they could be checked, and shows no merged cells."""
+"""Read an ODS workbook from its XML.
+
+We do not use calamine here. It expands repeated cells before we can check the size limits, and it does not report
+merged cells.
+"""
 
 import re
 from datetime import datetime
@@ -20,7 +24,7 @@ _WITH_UNIT = re.compile(r"[\d.,]+ ?(k?v|[km]?var?)", re.IGNORECASE)
 
 
 def read_sheets(package: Package, wanted: str | None) -> list[Sheet]:
-    """Every sheet, with cells in the one wanted or else in those that are visible."""
+    """Return every sheet. Read the cells of only the `wanted` sheet or, if that is None, of the visible sheets."""
     if "META-INF/manifest.xml" in package:
         package.parse("META-INF/manifest.xml", _refuse_encrypted)
     content = _Content(wanted)

@@ -1,4 +1,4 @@
-"""Knowing a workbook by its content, whatever the file is named."""
+"""Detect the kind of workbook from the file's content, not its name, and open it with the right reader."""
 
 import struct
 import zlib
@@ -21,7 +21,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
-    """Every sheet, with cells in the one wanted or else in those that are visible."""
+    """Yield every sheet. Read the cells of only the `wanted` sheet or, if that is None, of the visible sheets."""
     try:
         if data.startswith(compound.SIGNATURE):
             yield from xls.read_sheets(data, wanted)

@@ -1,4 +1,4 @@
-"""The ZIP of XML parts that an XLSX or ODS file is, read a piece at a time."""
+"""Read the XML parts inside an XLSX or ODS file, which is a ZIP archive. Each part is read in small pieces."""
 
 import copy
 import io
@@ -37,7 +37,7 @@ class Package:
 
     def pieces(self, name: str) -> Iterator[bytes]:
         part = copy.copy(self._parts[name.lower()])
-        if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # Other methods cannot be unpacked by the piece.
+        if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # Other methods cannot be unpacked in pieces.
             raise FileError(DAMAGED)
         part.file_size = sys.maxsize  # The declared size may be false.
         with self._zip.open(part) as stream:
@@ -51,7 +51,7 @@ class Package:
         end: Callable[[str], None] = lambda tag: None,
         text: Callable[[str], None] | None = None,
     ) -> None:
-        """Calls the handlers through one part, giving tags without their prefixes."""
+        """Parse one XML part, and call the handlers. They receive tags without namespace prefixes."""
         tags: dict[str, str] = {}
         depth = 0
 

@@ -1,4 +1,4 @@
-"""What every kind of workbook is read into."""
+"""The Sheet class, which the readers of all workbook formats return."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,7 +11,7 @@ PROTECTED = "This workbook is protected by a password. Save a copy without the p
 
 
 class Merge(NamedTuple):
-    """Merged cells, ends included. Rows count from 1, as they are shown, and columns from 0."""
+    """A range of merged cells, including both ends. Rows start at 1, as in a spreadsheet. Columns start at 0."""
 
     top: int
     left: int
@@ -23,10 +23,10 @@ class Merge(NamedTuple):
 class Sheet:
     name: str
     visible: bool = True
-    rows: dict[int, list[str]] = field(default_factory=dict)  # By number, each up to its last filled cell.
+    rows: dict[int, list[str]] = field(default_factory=dict)  # By row number. A row ends at its last filled cell.
     merges: list[Merge] = field(default_factory=list)
     width: int = 0
-    problem: FileError | None = None  # Why only part was read, which matters only if this sheet is the one wanted.
+    problem: FileError | None = None  # The error that stopped the reading. It is raised only if this sheet is chosen.
 
     def put(self, row: int, column: int, text: str) -> None:
         if row < 1 or column < 0:

@@ -1,4 +1,8 @@
-"""XLS. calamine reads the text; numbers and errors come from the records, as it hides formats and drops errors."""
+"""Read an XLS workbook.
+
+calamine reads the text cells. We read numbers and errors from the file's records, because calamine does not report
+number formats or errors.
+"""
 
 import json
 import struct
@@ -17,13 +21,13 @@ from tabular.workbooks.sheet import DAMAGED, PROTECTED, Merge, Sheet
 _BOF, _EOF, _FILEPASS, _DATE1904, _FORMAT, _XF, _BOUNDSHEET = 0x809, 0x0A, 0x2F, 0x22, 0x41E, 0xE0, 0x85
 _NUMBER, _RK, _MULRK, _BOOLERR, _FORMULA, _MERGECELLS = 0x203, 0x27E, 0xBD, 0x205, 0x06, 0xE5
 _RECALCID = 0x1C1
-_EMPTY_TEXT = b"\x17\x00"  # As "" is written in a formula.
+_EMPTY_TEXT = b"\x17\x00"  # How an XLS formula stores the empty string "".
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _MOST_SECONDS = 120
 
 
 def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
-    """Every sheet, with cells in the one wanted or else in those that are visible."""
+    """Yield every sheet. Read the cells of only the `wanted` sheet or, if that is None, of the visible sheets."""
     stream = workbook_stream(data)
     codes, styles, listed, from_1904 = dict(formats.BUILT_IN), [], [], False
     calculated = False
@@ -69,7 +73,7 @@ def _texts(data: bytes) -> list[bytes]:
 
 
 def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
-    """The records of the section that starts at `offset`, without those of the charts inside it."""
+    """Yield the records of the section that starts at `offset`. Skip the records of charts inside it."""
     depth = 0
     while True:
         kind, length = struct.unpack_from("<HH", stream, offset)
@@ -106,7 +110,7 @@ def _read(sheet: Sheet, kind: int, record: bytes, writers: list[formats.Writer],
 
 
 def _unpacked(packed: int) -> float:
-    """A number in 30 bits: whole or the top of a double, and perhaps in hundredths."""
+    """Decode an RK number. Its 30 bits are an integer or the top of a double, and a flag may divide it by 100."""
     value = float(packed >> 2) if packed & 2 else struct.unpack("<d", struct.pack("<ii", 0, packed & ~3))[0]
     return value / 100 if packed & 1 else value
 

@@ -1,6 +1,6 @@
-"""A program that reads an XLS workbook with calamine and prints its text cells, a line of JSON for each sheet.
+"""Read an XLS workbook with calamine, and print its text cells as one line of JSON for each sheet.
 
-It runs apart because a damaged file can make calamine abort, which no handler can catch.
+This runs as a separate process, because a damaged file can make calamine abort, and Python cannot catch that.
 """
 
 import io

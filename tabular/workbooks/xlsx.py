@@ -1,6 +1,7 @@
-"""XLSX, from its XML.
+"""Read an XLSX workbook from its XML.
 
-calamine would read an error or an uncalculated formula as empty, and it neither shows formats nor keeps to limits.
+We do not use calamine here. It reads errors and uncalculated formulas as empty cells, does not report number formats,
+and does not apply our size limits.
 """
 
 import posixpath
@@ -18,8 +19,9 @@ from tabular.workbooks.sheet import DAMAGED, Merge, Sheet
 
 _DIGITS = "0123456789"
 _TRUE = ("1", "true")
-# Of two look-alikes that share an underscore, Excel escapes both and XlsxWriter only the first.
-# Neither escapes a look-alike that is completed by the escape of a control character.
+# Ordinary text can look like an escape (_x0041_). If two such texts share an underscore, Excel escapes both, but
+# XlsxWriter escapes only the first.
+# Neither program escapes such a text if its last underscore belongs to the escape of a control character.
 _ESCAPE = re.compile(
     r"_x005F(_x[0-9A-Fa-f]{4}_)(?!x005F_x)|_x(?!(?!00[01]|005F|FFF[EF]).{4}_x00[01][0-9A-F]_)([0-9A-Fa-f]{4})_"
 )
@@ -27,7 +29,7 @@ _ESCAPED_LENGTH = len("_x0000_")
 
 
 def read_sheets(package: Package, wanted: str | None) -> Iterator[Sheet]:
-    """Every sheet, with cells in the one wanted or else in those that are visible."""
+    """Yield every sheet. Read the cells of only the `wanted` sheet or, if that is None, of the visible sheets."""
     main = next(path for kind, path in _related(package, "").values() if kind == "officeDocument")
     if main.endswith(".bin"):
         raise FileError("This file is a binary Excel workbook (XLSB). Save it as XLSX and load that.")
@@ -67,7 +69,7 @@ def read_sheets(package: Package, wanted: str | None) -> Iterator[Sheet]:
 
 
 def _related(package: Package, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and path of each part that this one refers to, by ID."""
+    """Return the kind and path of each part that this part refers to, by ID."""
     folder, name = posixpath.split(part)
     related = {}
 
@@ -81,7 +83,7 @@ def _related(package: Package, part: str) -> dict[str, tuple[str, str]]:
 
 
 def _writers(package: Package, part: str | None, *, from_1904: bool) -> list[formats.Writer]:
-    """How to write a number in each cell style."""
+    """Return, for each cell style, the function that converts its numbers to text."""
     codes, styles, within = dict(formats.BUILT_IN), [], ""
 
     def start(tag: str, attributes: Attributes) -> None:
@@ -120,7 +122,7 @@ def _place(reference: str) -> tuple[int, int]:
 
 
 class _Strings:
-    """Gathers text from its runs, leaving out phonetic guides."""
+    """Collects the text of each string from its formatted pieces. Phonetic guides are left out."""
 
     def __init__(self) -> None:
         self.shared: list[str] = []
@@ -153,7 +155,8 @@ class _Cells(_Strings):
     def __init__(self, sheet: Sheet, shared: list[str], writers: list[formats.Writer], *, stale: bool) -> None:
         super().__init__()
         self.sheet, self.shared, self.writers = sheet, shared, writers
-        self.stale = stale  # Programs that cannot calculate save 0 for each formula, and ask Excel to do it.
+        # Programs that cannot calculate formulas save 0 as each result, and ask Excel to recalculate.
+        self.stale = stale
         self.row, self.column = 0, -1
         self.cell: Attributes = {}
         self.formula = self.saved = False
