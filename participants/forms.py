@@ -1,12 +1,14 @@
 """Organisations and accounts are changed only through these forms, by pages and by commands alike."""
 
-from typing import Any
+from typing import Any, Self
 
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
+from django.db.models import QuerySet
 
 from core.fields import MonthField
+from core.forms import edited_items, version_field
 from participants.models import Action, Change, Invitation, Organisation, Role, User
 from tabular.words import fold, tidy
 
@@ -33,7 +35,7 @@ def log(
 
 
 class LoggedForm(forms.ModelForm):
-    """Saving adds an entry to the history."""
+    """A model form that adds an entry to the history when it is saved."""
 
     logged: tuple[str, ...] = ()
 
@@ -96,11 +98,9 @@ class OrganisationForm(LoggedForm):
 
 
 class EditOrganisationForm(OrganisationForm):
-    """On the organisation's page. `version` starts at 1, and rises with each entry in its history."""
+    """Changes an organisation on its own page. `version` starts at 1, and rises with each entry in its history."""
 
-    version = forms.IntegerField(
-        min_value=1, widget=forms.HiddenInput, error_messages={"required": "Reload the page and try again."}
-    )
+    version = version_field(min_value=1)
 
     class Meta(OrganisationForm.Meta):
         fields = [*OrganisationForm.Meta.fields, "requires_totp"]
@@ -111,6 +111,30 @@ class EditOrganisationForm(OrganisationForm):
         if not actor.is_admin:
             # Being told that a name is taken would show who else is in the pool.
             del self.fields["name"], self.fields["requires_totp"]
+
+    @classmethod
+    def for_current_version(cls, organisation: Organisation, actor: User) -> Self:
+        # The version is read first: an edit between the two reads then makes the page stale, and is not overwritten.
+        version = _changes(organisation).count() + 1
+        return cls(instance=Organisation.objects.get(pk=organisation.pk), initial={"version": version}, actor=actor)
+
+    def is_stale(self) -> bool:
+        return self.cleaned_data["version"] != _changes(self.instance).count() + 1
+
+    def missed_changes(self) -> list[Change]:
+        """Return the changes saved since the page was opened, oldest first."""
+        return list(_changes(self.instance))[self.cleaned_data["version"] - 1 :]
+
+    def merged(self, missed: list[Change], actor: User) -> Self:
+        """Return a new form for the current version that keeps the user's edits."""
+        form = self.for_current_version(self.instance, actor)
+        edited = edited_items(self.snapshot(), self.before, reversed(missed))
+        form.initial.update({name: self.cleaned_data[name] for name in form.fields if name in edited})
+        return form
+
+
+def _changes(organisation: Organisation) -> QuerySet[Change]:
+    return Change.objects.filter(subject=organisation.uid, record=organisation.uid).order_by("pk")
 
 
 class AccountForm(LoggedForm):
@@ -170,7 +194,7 @@ ROLE_HELP = {
 
 
 def role_field(organisation: Organisation | None) -> forms.ChoiceField:
-    """Only the roles of that kind of organisation, so a manager can grant no other."""
+    """Make a field that offers only the roles of this kind of organisation, so a manager can grant no other."""
     roles = [role for role in Role if not role_problem(role, organisation)]
     return forms.ChoiceField(
         choices=[(role.value, f"{role.label}: {ROLE_HELP[role]}") for role in roles],

@@ -1,16 +1,14 @@
 """A browser form made from items. What is typed goes through the same readers as a file's cells."""
 
 import hashlib
-import json
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
-from uuid import UUID, uuid5
 
 from django import forms
 from django.utils.html import format_html
 
+from core.forms import SubmitOnceForm, version_field
 from records.exceptions import Problem
 from records.items import Group, Item, Layout
 from records.models import Record
@@ -52,15 +50,8 @@ class Cell:
     wide: bool
 
 
-class ItemForm(forms.Form):
-    # Made when the page is, so that two posts of one page are known to be the same entry.
-    page = forms.CharField(widget=forms.HiddenInput, required=False, initial=secrets.token_hex)
-    version = forms.IntegerField(
-        widget=forms.HiddenInput,
-        min_value=0,
-        max_value=2**31 - 1,
-        error_messages={"required": "The page did not say which version you were changing. Open the record again."},
-    )
+class ItemForm(SubmitOnceForm):
+    version = version_field(message="The page did not say which version you were changing. Open the record again.")
     confirm = forms.CharField(required=False)
 
     def __init__(
@@ -80,6 +71,7 @@ class ItemForm(forms.Form):
             if text and name in self.items:
                 initial[name] = text.split(";") if isinstance(self.items[name].value_type, MultipleChoice) else text
         super().__init__(data, initial=initial, label_suffix="")
+        self.fields["page"].required = False
         if version is None:
             del self.fields["version"]
         self.fields.update({name: field_for(item) for name, item in self.items.items()})
@@ -106,11 +98,6 @@ class ItemForm(forms.Form):
 
     def written(self) -> dict[str, str]:
         return {name: item.value_type.write(self.cleaned_data[name]) for name, item in self.items.items()}
-
-    def entry_uid(self, author: UUID) -> UUID:
-        """A second post of the same page with the same values names the same new record."""
-        posted = sorted((name, values) for name, values in self.data.lists() if name != "confirm")  # type: ignore[attr-defined]
-        return uuid5(author, json.dumps(posted))
 
     def add_errors(self, errors: Sequence[Problem], record: Record) -> None:
         """Beside its field where the problem is this page's own record's, and above the form where it is another's."""

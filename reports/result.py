@@ -33,6 +33,8 @@ class Format(Enum):
     def show(self, value: Any) -> str:
         if value is None:
             return "–"
+        if isinstance(value, str):
+            return value
         if self is Format.NUMBER:
             return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}" if value else "0"
         if self is Format.SHARE:
@@ -51,6 +53,12 @@ class Column:
     # Which records its figures link to, "units" or "failures", and how it narrows them.
     leads_to: str = ""
     narrows: Mapping[str, str] = field(default_factory=dict)
+    # For a wide report: the column's width in characters. Longer text wraps. 0 means the usual width.
+    width: int = 0
+
+    @property
+    def wrap_width(self) -> int:
+        return self.width or (14 if self.is_number else 60)
 
     @property
     def is_number(self) -> bool:
@@ -64,6 +72,8 @@ class Row:
     narrows: Mapping[str, str] = field(default_factory=dict)
     # For a row that is one record: its page.
     url: str = ""
+    # For a wide report's PDF: a line of small print under a cell, by the column's key.
+    captions: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -135,6 +145,14 @@ class Report:
     # What may bias these figures.
     warnings: Sequence[str] = ()
     synthetic: bool = False
+    # Set this if the tables are mostly text. The PDF is then in landscape, the workbook has one sheet for each part,
+    # and text wraps in both. Every part needs a title that can name a sheet. Charts are not drawn.
+    wide: bool = False
+
+    @property
+    def wide_parts(self) -> list[Body]:
+        """The parts of a wide report, followed by the records left out if there are any."""
+        return [*self.body.parts, *([Body(self.left_out, "", title="Records left out")] if self.left_out.rows else [])]
 
     @property
     def stated(self) -> list[tuple[str, str]]:

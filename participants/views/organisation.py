@@ -11,7 +11,7 @@ from core.views import form_page, posted, require
 from participants.forms import EditOrganisationForm, OrganisationForm
 from participants.history import history_entries
 from participants.http import Request
-from participants.models import Change, Kind, Organisation, User
+from participants.models import Change, Kind, Organisation
 from participants.views.members import members_panel, own_organisation
 
 
@@ -36,26 +36,26 @@ def add_organisation(request: Request, kind: Kind) -> HttpResponse:
 
 
 def organisation(request: Request, uid: UUID) -> HttpResponse:
-    """Its members, and a utility's records window and sharing choice."""
+    """Show an organisation and its members, and save changes to its settings."""
     user, found = request.user, own_organisation(request.user, uid)
     form, status = None, 200
     missed: list[Change] = []
     if request.method == "POST":
         require(user.can_manage(found), "Only a manager or an admin can change this.")
         with transaction.atomic():
-            held = Organisation.objects.hold(found)
-            form = EditOrganisationForm(request.POST, instance=held, actor=user)
+            locked = Organisation.objects.hold(found)
+            form = EditOrganisationForm(request.POST, instance=locked, actor=user)
             if not form.is_valid():
                 status = 400
-            elif form.cleaned_data["version"] != len(edits := edits_of(found)) + 1:
-                missed = edits[form.cleaned_data["version"] - 1 :]
-                form, status = merged(form, missed, user), 409
+            elif form.is_stale():
+                missed = form.missed_changes()
+                form, status = form.merged(missed, user), 409
             else:
                 form.save_as(user)
                 messages.success(request, "Saved.")
                 return redirect("organisation", uid)
     elif user.can_manage(found):
-        form = fresh_form(found, user)
+        form = EditOrganisationForm.for_current_version(found, user)
     shown = Q(record=found.uid)
     if user.can_manage(found):
         shown |= Q(record_type="participants.invitation")
@@ -68,27 +68,3 @@ def organisation(request: Request, uid: UUID) -> HttpResponse:
         "history": history_entries(changes),
     }
     return render(request, "participants/organisation.html", context, status=status)
-
-
-def edits_of(organisation: Organisation) -> list[Change]:
-    """The oldest first."""
-    return list(Change.objects.filter(subject=organisation.uid, record=organisation.uid).order_by("pk"))
-
-
-def fresh_form(organisation: Organisation, user: User) -> EditOrganisationForm:
-    # The version is read first: an edit between the two reads then makes the page stale, and is not overwritten.
-    version = len(edits_of(organisation)) + 1
-    stored = Organisation.objects.get(pk=organisation.pk)
-    return EditOrganisationForm(instance=stored, initial={"version": version}, actor=user)
-
-
-def merged(stale: EditOrganisationForm, missed: list[Change], user: User) -> EditOrganisationForm:
-    """The form again, with what was typed. Items that were left alone take their newer values."""
-    on_page = dict(stale.before)
-    for change in reversed(missed):
-        on_page |= {name: change.before.get(name, "") for name in change.before | change.after}
-    form, typed = fresh_form(stale.instance, user), stale.snapshot()
-    for name in form.fields:
-        if typed.get(name, "") != on_page.get(name, ""):
-            form.initial[name] = stale.cleaned_data[name]
-    return form

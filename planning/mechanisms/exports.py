@@ -1,16 +1,14 @@
-"""A worksheet as CSV, XLSX and PDF. Its rows are mostly words, so the last two wrap them on wide pages."""
+"""Builds the report that a worksheet's CSV, XLSX and PDF files are made from."""
 
-import io
 from collections.abc import Iterable, Sequence
-from datetime import datetime, time
+from dataclasses import replace
 from typing import Any
 
 from planning.mechanisms.analysis import NOTES, Analysis, Line
 from planning.mechanisms.models import TEXTS
 from planning.mechanisms.models import Row as WorksheetRow
 from planning.mechanisms.parts import Part, location_names
-from reports.render import RENDERERS
-from reports.result import Body, Column, Format, Parameter, Report, Row, Table, printable
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 NOT_ASSESSED = "not assessed"
 TEXT, COUNT, PERCENT = Format.TEXT, Format.COUNT, Format.PERCENT
@@ -42,36 +40,45 @@ MAIN = (
 )
 BY_LOCATION = ("locations", "rows", "failures", "rate", "upper_limit", "occurrence", "occurrence_up_to", "unrated")
 LEFT_OUT = ("row", "part", "mode", "cause", "source")
-# On paper, the columns of the worksheet itself, with their widths.
-PRINTED = {"Row": 4, "Failure mode": 20, "Function": 14, "Cause": 19, "Effect": 14, "Detected by": 19, "Action": 15}
-PRINTED_SCORES = {"S": 3, "O": 7, "D": 3, "Priority": 9}
+# The PDF has room for fewer columns, and for a caption under a cell.
+PRINTED_TEXT_WIDTHS = {"mode": 20, "function": 14, "cause": 19, "effect": 14, "detected_by": 19, "action": 15}
+PRINTED = (
+    Column("row", "Row", TEXT, width=4),
+    *(Column(key, WorksheetRow.label(key), TEXT, width=width) for key, width in PRINTED_TEXT_WIDTHS.items()),
+    Column("severity", "S", COUNT, width=3),
+    Column("occurrence", "O", COUNT, width=7),
+    Column("detection", "D", COUNT, width=3),
+    Column("priority", "Priority", COUNT, width=9),
+)
+PRINTED_NOTE = (
+    "Priority = severity (S) × occurrence (O) × detection (D). S and D are yours. O is from your records, and "
+    "is shared by all rows at a location. Each row’s source is under its mode. See Sources and scales."
+)
 
 
-def as_file(analysis: Analysis, file_format: str) -> bytes:
-    report = _report(analysis)
-    if file_format == "pdf":
-        return _pdf(analysis, report)
-    return _workbook(report) if file_format == "xlsx" else RENDERERS["csv"](report)
-
-
-def _report(analysis: Analysis) -> Report:
-    def table(keys: Sequence[str], rows: Iterable[dict[str, Any]]) -> Table:
-        return Table([Column(key, *COLUMNS[key][:2]) for key in keys], [Row(values) for values in rows])
-
+def worksheet_report(analysis: Analysis, *, on_paper: bool = False) -> Report:
+    """Build the worksheet's report. With `on_paper`, its main table has the shorter layout of the PDF."""
     locations = (
         {"locations": each.name, "rows": rows, "failures": each.failures, "unrated": each.unrated}
         | {"rate": each.estimate.rate, "upper_limit": each.estimate.upper_limit}
         | {"occurrence": each.score, "occurrence_up_to": each.could_be}
         for each, rows in analysis.by_location
     )
+    left_out = _table(LEFT_OUT, map(_words, analysis.left_out))
+    if on_paper:
+        # A row's number is its name, so it is aligned as text.
+        left_out = replace(left_out, columns=[replace(left_out.columns[0], format=TEXT), *left_out.columns[1:]])
     further = {
-        "Occurrence by location": table(BY_LOCATION, locations),
-        "Rows left out": table(LEFT_OUT, map(_words, analysis.left_out)),
-        "Sources and scales": table(("topic", "note"), ({"topic": key, "note": text} for key, text in NOTES.items())),
+        "Occurrence by location": _table(BY_LOCATION, locations),
+        "Rows left out": left_out,
+        "Sources and scales": _table(("topic", "note"), ({"topic": key, "note": text} for key, text in NOTES.items())),
     }
+    lines = analysis.lines
+    main = Table(PRINTED, [*map(_printed_row, lines)]) if on_paper else _table(MAIN, map(_values, lines))
     body = Body(
-        table(MAIN, map(_values, analysis.lines)),
+        main,
         analysis.summary,
+        [PRINTED_NOTE] if on_paper else [],
         title="Worksheet",
         further=[Body(each, "", title=title) for title, each in further.items() if each.rows],
     )
@@ -86,7 +93,13 @@ def _report(analysis: Analysis) -> Report:
         analysis.omitted,
         analysis.warnings,
         sheet.utility.synthetic,
+        wide=True,
     )
+
+
+def _table(keys: Sequence[str], rows: Iterable[dict[str, Any]]) -> Table:
+    columns = [Column(key, *COLUMNS[key][:2], width=COLUMNS[key][2]) for key in keys]
+    return Table(columns, [Row(values) for values in rows])
 
 
 def _words(row: WorksheetRow) -> dict[str, Any]:
@@ -109,122 +122,14 @@ def _values(line: Line) -> dict[str, Any]:
     }
 
 
-def _tables(report: Report) -> dict[str, Table]:
-    omitted = {"Records left out": report.left_out} if report.left_out.rows else {}
-    return {part.title: part.table for part in report.body.parts} | omitted
-
-
-def _width(column: Column) -> int:
-    return COLUMNS[column.key][2] if column.key in COLUMNS else 14 if column.is_number else 60
-
-
-def _workbook(report: Report) -> bytes:
-    import xlsxwriter
-
-    from reports.render.workbook import HEADING, NUMBER_FORMATS
-
-    out = io.BytesIO()
-    opening = [" · ".join(map(": ".join, report.stated)), report.body.summary, *report.warnings]
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime.combine(report.made, time())})
-        for title, table in _tables(report).items():
-            sheet, above = book.add_worksheet(title), opening if table is report.body.table else []
-            sheet.write_string(0, 0, printable(report.title), book.add_format({"bold": True, "font_size": 14}))
-            for line, text in enumerate(above, start=1):
-                sheet.write_string(line, 0, printable(text))
-            top = len(above) + 2
-            for place, column in enumerate(table.columns):
-                align = {"align": "right" if column.is_number else "left", "text_wrap": True}
-                style = book.add_format({"num_format": NUMBER_FORMATS[column.format], "valign": "top", **align})
-                sheet.set_column(place, place, _width(column))
-                sheet.write_string(top, place, column.heading, book.add_format(HEADING | align))
-                for line, row in enumerate(table.rows, start=top + 1):
-                    if isinstance(value := row.values[column.key], str):
-                        sheet.write_string(line, place, printable(value), style)
-                    elif value is not None:
-                        sheet.write_number(line, place, value, style)
-            sheet.autofilter(top, 0, top + len(table.rows), len(table.columns) - 1)
-            sheet.freeze_panes(top + 1, 0)
-            sheet.repeat_rows(top)
-            sheet.set_landscape()
-            sheet.fit_to_pages(1, 0)
-    return out.getvalue()
-
-
-def _pdf(analysis: Analysis, report: Report) -> bytes:
-    from reportlab.lib.enums import TA_RIGHT
-    from reportlab.lib.pagesizes import landscape, letter
-    from reportlab.lib.styles import ParagraphStyle
-    from reportlab.platypus import CondPageBreak, LongTable, SimpleDocTemplate, Spacer
-
-    from reports.render import pdf
-
-    page, margin = landscape(letter), 36
-    left = ParagraphStyle("left", pdf.CELL, fontSize=7.5, leading=9.5)
-    under = ParagraphStyle("under", left, fontSize=6.5, leading=8.5, textColor=pdf.MUTED)
-    right, under_right = (ParagraphStyle("right", each, alignment=TA_RIGHT) for each in (left, under))
-
-    def grid(columns: Sequence[tuple[str, int, bool]], rows: Iterable[Sequence[Any]]) -> LongTable:
-        """A column is a heading, a relative width and whether it holds numbers. A cell may have a second line."""
-        scale = (page[0] - 2 * margin) / sum(width for _, width, _ in columns)
-        lines: list[Any] = [[pdf.text(text, pdf.HEAD_RIGHT if number else pdf.HEAD) for text, _, number in columns]]
-        styles = [(right, under_right) if number else (left, under) for _, _, number in columns]
-        for row in rows:
-            cells = ([cell] if isinstance(cell, str) else cell for cell in row)
-            lines.append([list(map(pdf.text, cell, style)) for cell, style in zip(cells, styles, strict=True)])
-        style: list[Any] = [
-            ("VALIGN", (0, 0), (-1, -1), "TOP"),
-            ("LEFTPADDING", (0, 0), (-1, -1), 3),
-            ("RIGHTPADDING", (0, 0), (-1, -1), 3),
-            ("BACKGROUND", (0, 0), (-1, 0), pdf.TINT),
-            ("LINEBELOW", (0, 0), (-1, -1), 0.3, pdf.RULE),
-        ]
-        return LongTable(lines, [width * scale for _, width, _ in columns], style=style, repeatRows=1)
-
-    def footer(canvas: Any, document: Any) -> None:
-        canvas.setFont("Sans", 7.5)
-        canvas.setFillColor(pdf.MUTED)
-        canvas.drawString(margin, 24, f"c57117 · {'Synthetic data · ' * report.synthetic}{report.made}")
-        canvas.drawRightString(page[0] - margin, 24, f"Page {document.page}")
-
-    columns = [(text, width, text in PRINTED_SCORES) for text, width in (PRINTED | PRINTED_SCORES).items()]
-    story = [
-        pdf.text(report.title, pdf.TITLE),
-        pdf.text(" · ".join(map(": ".join, report.stated)), pdf.SMALL),
-        *(pdf.text(f"Warning: {warning}") for warning in report.warnings),
-        pdf.text(report.body.summary),
-        pdf.text(
-            "Priority = severity (S) × occurrence (O) × detection (D). S and D are yours. O is from your records, and "
-            "is shared by all rows at a location. Each row’s source is under its mode. See Sources and scales.",
-            pdf.SMALL,
-        ),
-        Spacer(0, 4),
-        grid(columns, map(_printed, analysis.lines)),
-    ]
-    for title, table in list(_tables(report).items())[1:]:
-        columns = [(each.heading, _width(each), each.is_number and each.key != "row") for each in table.columns]
-        story += [CondPageBreak(110), pdf.text(title, pdf.SECTION), grid(columns, map(table.shown, table.rows))]
-    out = io.BytesIO()
-    # The frame has 6 points of padding of its own.
-    margins: dict[str, Any] = {"leftMargin": margin - 6, "rightMargin": margin - 6, "topMargin": 30, "bottomMargin": 36}
-    document = SimpleDocTemplate(
-        out, pagesize=page, invariant=True, title=printable(report.title), author="", **margins
-    )
-    document.build(story, footer, footer)
-    return out.getvalue()
-
-
-def _printed(line: Line) -> list[Any]:
+def _printed_row(line: Line) -> Row:
     def up_to(value: int | None) -> str:
         return f"up to {value}" if value else ""
 
-    row = line.row
-    return [
-        str(row.number),
-        [row.mode, f"{Part(row.part).label} · {row.origin}"],
-        *(row.function, row.cause, row.effect, row.detected_by, row.action),
-        COUNT.show(row.severity),
-        [COUNT.show(line.score), up_to(line.could_be)],
-        COUNT.show(row.detection),
-        [str(line.priority), up_to(line.priority_could_be)] if line.priority else ["", NOT_ASSESSED],
-    ]
+    values = _values(line)
+    captions = {
+        "mode": f"{values['part']} · {values['source']}",
+        "occurrence": up_to(line.could_be),
+        "priority": up_to(line.priority_could_be) if line.priority else NOT_ASSESSED,
+    }
+    return Row(values | {"priority": str(line.priority or "")}, captions=captions)

@@ -1,21 +1,22 @@
 import copy
-import secrets
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 from django import forms
 
 from core.fields import MonthField
+from core.forms import edited_items
 from failures.choices import Location
-from participants.models import Organisation, User
+from participants.models import Change, Organisation, User
 from planning.mechanisms.analysis import DETECTION, SEVERITY
 from planning.mechanisms.catalogue import KINDS, Mechanism, catalogue
 from planning.mechanisms.models import SCORES, TEXTS, Entered, Row, Worksheet, member_of
 from planning.mechanisms.parts import Part
+from records.versioned.forms import VersionedForm
+from records.versioned.models import RecordEdit
 from reports.where import MAX_CONDITIONS, ConditionsField
 from tabular.words import tidy
 
-RELOAD = dict.fromkeys(("required", "invalid", "min_value", "max_value"), "Reload the page and try again.")
 OUT_OF_RANGE = dict.fromkeys(("invalid", "min_value", "max_value"), "Give a whole number from 1 to 10.")
 
 
@@ -49,12 +50,8 @@ class SearchForm(forms.Form):
         ]
 
 
-class EntryForm(forms.Form):
-    """Fields for some items of some records. It leaves the records as they are."""
-
-    version = forms.IntegerField(min_value=0, max_value=2**31 - 1, widget=forms.HiddenInput, error_messages=RELOAD)
-    # The same for two submits of one page.
-    page = forms.CharField(initial=secrets.token_hex, widget=forms.HiddenInput, error_messages=RELOAD)
+class EntryForm(VersionedForm):
+    """Edits some items of a worksheet or of its rows. Validation does not change the records."""
 
     items: tuple[str, ...]
 
@@ -72,6 +69,16 @@ class EntryForm(forms.Form):
         for item in self.items:
             setattr(typed, item, self.cleaned_data[self.name_of(record, item)])
         return typed
+
+    def edits(self) -> list[RecordEdit]:
+        return [(self.typed(record), record.snapshot()) for record in self.records]
+
+    def merged(self, missed: Sequence[Change]) -> Self:
+        for record in self.records:
+            typed, own = self.typed(record), [change for change in missed if change.record == record.uid]
+            for item in edited_items(typed.snapshot(), record.snapshot(), own) & {*self.items}:
+                setattr(record, item, getattr(typed, item))
+        return type(self)(None, self.worksheet, self.records)
 
 
 class LineField(forms.CharField):

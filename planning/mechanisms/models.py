@@ -1,5 +1,5 @@
-import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any, ClassVar
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -7,20 +7,20 @@ from django.db import models
 from django.urls import reverse
 
 from core.fields import PartialDateField, in_order
+from participants.history import HistoryEntry
 from participants.models import Action, Change, Organisation, Role, User
 from participants.visibility import VisibleQuerySet
 from planning.mechanisms.parts import Part, location_names
+from records.versioned.models import TrackedModel, UtilityRecord
 
 TEXTS = ("function", "mode", "cause", "effect", "detected_by", "action")
 SCORES = ("severity", "detection")
 
 
-class Entered(models.Model):
+class Entered(TrackedModel):
     """A worksheet or a row: something that people fill in, and that the history follows."""
 
     entered: ClassVar[tuple[str, ...]]
-
-    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
 
     class Meta:
         abstract = True
@@ -42,22 +42,17 @@ def _shown(name: str, value: Any) -> str:
     return Part(value).label if name == "part" else "yes" if value is True else str(value)
 
 
-class Worksheet(Entered):
+class Worksheet(Entered, UtilityRecord):
     """One utility's FMEA of a selection of its units."""
 
     entered = ("name", "where", "first", "last")
-
-    utility = models.ForeignKey(Organisation, models.PROTECT, related_name="+", editable=False)
-    # It rises with each save of the worksheet or of its rows.
-    version = models.PositiveIntegerField(default=0, editable=False)
-    withdrawn = models.BooleanField(default=False, editable=False)
+    noun = "worksheet"
+    permission_denied_message = "Only the utility’s engineers and managers change its FMEA worksheets."
 
     name = models.CharField("Name", max_length=80)
     where = models.TextField("Only where", blank=True)
     first = PartialDateField("From", null=True, blank=True)
     last = PartialDateField("To", null=True, blank=True)
-
-    objects = VisibleQuerySet.as_manager()
 
     class Meta:
         verbose_name = "FMEA worksheet"
@@ -71,17 +66,29 @@ class Worksheet(Entered):
         return reverse("fmea", args=[self.uid])
 
     def save_as(self, actor: User, edits: Sequence[tuple[Entered, Mapping[str, str]]], action: Action) -> None:
-        """Save each record, with an entry in the history of how it differs from its earlier snapshot.
+        """Save edits of the worksheet or of its rows, with entries in the history."""
+        self.save_edits(actor, edits, action)
 
-        The caller holds the worksheet in a transaction.
-        """
-        self.version += 1
-        self.save()
-        about = {"subject": self.uid, "version": self.version, "action": action, "organisation": self.utility}
-        for record, before in edits:
-            record.save()
-            names = {"record": record.uid, "record_type": record._meta.label_lower}
-            Change.between(before, record.snapshot(), actor, **names, **about).save()
+    def history_entries(self, changes: Iterable[Change]) -> list[HistoryEntry]:
+        """Describe the changes for a page. One save gives one entry, even if it changed many rows."""
+        numbers = dict(self.rows.values_list("uid", "number"))
+        found = []
+        for _, group in groupby(changes, key=lambda change: change.version):
+            saved = list(group)[::-1]
+            number = numbers.get(saved[0].record)
+            what, model = (f"row {number}", Row) if number else (self.noun, Worksheet)
+            differences = [
+                (
+                    model.label(name) + (f", row {numbers[change.record]}" if len(saved) > 1 else ""),
+                    change.before.get(name, ""),
+                    change.after.get(name, ""),
+                )
+                for change in saved
+                for name in model.entered
+                if name in change.before | change.after
+            ]
+            found.append(HistoryEntry(saved[0], f"{len(saved)} rows" if len(saved) > 1 else what, differences))
+        return found
 
 
 def member_of(utility: Organisation) -> User:

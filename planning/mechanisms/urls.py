@@ -1,6 +1,8 @@
 from django.urls import path
 
+from planning.mechanisms.models import Worksheet
 from planning.mechanisms.views import edit, read
+from records.versioned.views import set_deleted
 
 urlpatterns = [
     path("mechanisms/", read.mechanisms, name="mechanisms"),
@@ -13,6 +15,6 @@ urlpatterns = [
     path("fmea/<uuid:uid>/score/", edit.score, name="fmea_score"),
     path("fmea/<uuid:uid>/add/", edit.new_row, name="fmea_row_new"),
     path("fmea/rows/<uuid:uid>/", edit.edit_row, name="fmea_row_edit"),
-    path("fmea/<uuid:uid>/delete/", edit.set_deleted, {"deleted": True}, name="fmea_delete"),
-    path("fmea/<uuid:uid>/restore/", edit.set_deleted, {"deleted": False}, name="fmea_restore"),
+    path("fmea/<uuid:uid>/delete/", set_deleted, {"model": Worksheet, "deleted": True}, name="fmea_delete"),
+    path("fmea/<uuid:uid>/restore/", set_deleted, {"model": Worksheet, "deleted": False}, name="fmea_restore"),
 ]

@@ -1,5 +1,4 @@
 import re
-import secrets
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,11 +8,11 @@ from django.utils import timezone
 from lifestats.yearly import UnusableError
 from planning.spares.models import ENTERED, Group
 from planning.spares.table import read_years, write_years
+from records.versioned.forms import UtilityRecordForm
 from tabular.errors import CellError, FileError
 from tabular.numbers import read_kv, write_number
 from tabular.words import tidy
 
-RELOAD = {"required": "Reload the page and try again."}
 MAX_FILE_BYTES = 5 * 2**20
 EXAMPLE = "year,failures,exposure,all_failures\n2019,1,118.5,3\n2020,0,,2"
 SECTIONS = {
@@ -24,10 +23,7 @@ SECTIONS = {
 }
 
 
-class GroupForm(forms.ModelForm):
-    version = forms.IntegerField(min_value=0, widget=forms.HiddenInput, error_messages=RELOAD)
-    # The same for two submits of one page.
-    page = forms.CharField(initial=lambda: secrets.token_hex(32), widget=forms.HiddenInput, error_messages=RELOAD)
+class GroupForm(UtilityRecordForm):
     upload = forms.FileField(
         label="Or upload the table", required=False, help_text="CSV or a workbook. It replaces the text above."
     )
@@ -61,8 +57,6 @@ class GroupForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.before = self.instance.snapshot() if self.instance.pk else {}
-        self.initial |= self.instance.snapshot() | {"version": self.instance.version}
         phases: Any = self.fields["phases"]
         phases.choices = [("", "Any"), *phases.choices[1:]]
 
@@ -95,14 +89,6 @@ class GroupForm(forms.ModelForm):
         except (FileError, UnusableError) as error:
             self.add_error("upload" if upload else "table", str(error))
         return data
-
-    def merged(self, current: Group, on_page: Mapping[str, str]) -> "GroupForm":
-        """The form again, for the current version. Items that were left as `on_page` take their newer values."""
-        typed, again = self.instance.snapshot(), GroupForm(instance=current)
-        again.initial.update(
-            {name: typed.get(name, "") for name in ENTERED if typed.get(name) != (on_page.get(name) or None)}
-        )
-        return again
 
 
 class TrialForm(forms.Form):

@@ -1,14 +1,13 @@
 import math
-import uuid
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
-from participants.models import Action, Change, Organisation, User
-from participants.visibility import VisibleQuerySet
+from participants.models import Action, User
 from population.choices import Phases
+from records.versioned.models import UtilityRecord, UtilityRecordQuerySet
 from tabular.numbers import write_number
 
 RANGES: dict[str, tuple[float, float]] = {
@@ -39,18 +38,16 @@ class Ltc(models.IntegerChoices):
     WITH = 3, "With LTC"
 
 
-class GroupQuerySet(VisibleQuerySet["Group"]):
-    def live(self) -> Self:
-        return self.filter(withdrawn=False)
+class GroupQuerySet(UtilityRecordQuerySet["Group"]):
+    def named(self, name: str) -> Self:
+        return self.filter(name__iexact=name)
 
 
-class Group(models.Model):
-    """Units that one stock of spares serves, and the choices behind its plan."""
+class Group(UtilityRecord):
+    """The units that one stock of spares serves, and the choices for its plan."""
 
-    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
-    utility = models.ForeignKey(Organisation, models.PROTECT, related_name="+", editable=False)
-    version = models.PositiveIntegerField(default=0, editable=False)
-    withdrawn = models.BooleanField(default=False, editable=False)
+    noun = "group"
+    permission_denied_message = "Only the utility’s engineers and managers change its spares groups."
 
     name = models.CharField("Name", max_length=80)
     # Rated voltages, highest first: `138; 132`.
@@ -74,7 +71,7 @@ class Group(models.Model):
     # CSV, in place of the ledger's.
     table = models.TextField("Yearly table", blank=True)
 
-    objects = GroupQuerySet.as_manager()
+    objects: ClassVar[Any] = GroupQuerySet.as_manager()
 
     class Meta:
         verbose_name = "spares group"
@@ -132,23 +129,16 @@ class Group(models.Model):
     def _is_above(self, other: "Group") -> bool:
         return (self.mva_over or 0) >= (other.mva_up_to or math.inf)
 
-    def snapshot(self) -> dict[str, str]:
-        """What has been entered, as a form's fields hold it. Empty items are left out."""
-        values = {name: getattr(self, name) for name in ENTERED}
-        return {
-            name: "yes" if value is True else value if isinstance(value, str) else write_number(float(value))
-            for name, value in values.items()
-            if value is not False and value not in (None, "")
-        }
+    def conflicts(self) -> dict[str, str]:
+        taken = Group.objects.live().named(self.name).filter(utility=self.utility).exclude(pk=self.pk).exists()
+        return {"name": "There is already a group of this name."} if taken else {}
+
+    def restore_error(self) -> str:
+        return "another group now has this name. Rename one of them first." if self.conflicts() else ""
 
     def save_as(self, actor: User, before: dict[str, str], action: Action) -> None:
-        """Save, with an entry in the history. The caller holds the row in a transaction."""
-        self.version += 1
-        self.save()
-        about = {"subject": self.uid, "record": self.uid, "record_type": self._meta.label_lower}
-        Change.between(
-            before, self.snapshot(), actor, **about, version=self.version, action=action, organisation=self.utility
-        ).save()
+        """Save the group, with an entry in the history. `before` is its snapshot from before the edit."""
+        self.save_edits(actor, [(self, before)], action)
 
 
-ENTERED: dict[str, Any] = {each.name: each for each in Group._meta.fields if each.editable and not each.primary_key}
+ENTERED = Group.editable_fields()

@@ -1,6 +1,8 @@
 from django.urls import path
 
+from planning.spares.models import Group
 from planning.spares.views import edit, read
+from records.versioned.views import set_deleted
 
 urlpatterns = [
     path("spares/", read.overview, name="spares"),
@@ -10,6 +12,6 @@ urlpatterns = [
     path("spares/<uuid:uid>/records/", read.records, name="spares_records"),
     path("spares/<uuid:uid>/edit/", edit.edit, name="spares_edit"),
     path("spares/<uuid:uid>/keep/", edit.keep, name="spares_keep"),
-    path("spares/<uuid:uid>/delete/", edit.set_deleted, {"deleted": True}, name="spares_delete"),
-    path("spares/<uuid:uid>/restore/", edit.set_deleted, {"deleted": False}, name="spares_restore"),
+    path("spares/<uuid:uid>/delete/", set_deleted, {"model": Group, "deleted": True}, name="spares_delete"),
+    path("spares/<uuid:uid>/restore/", set_deleted, {"model": Group, "deleted": False}, name="spares_restore"),
 ]

@@ -1,5 +1,6 @@
 import io
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -7,7 +8,7 @@ from xml.sax.saxutils import escape
 import matplotlib
 from reportlab.lib import colors
 from reportlab.lib.enums import TA_RIGHT
-from reportlab.lib.pagesizes import letter
+from reportlab.lib.pagesizes import landscape, letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch
 from reportlab.pdfbase import pdfmetrics
@@ -25,7 +26,7 @@ from reportlab.platypus import (
 )
 
 from reports.render import figure
-from reports.result import Report, Table, printable
+from reports.result import Column, Report, Table, printable
 
 # The charts' own font, which also covers far more scripts than the PDF built-ins.
 FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
@@ -37,6 +38,7 @@ MARGIN = (letter[0] - WIDTH) / 2
 # A cell's 6 points on the right, and a little air.
 PADDING = 7
 INK, MUTED, RULE, TINT = (colors.HexColor(code) for code in ("#1c2733", "#55616e", "#cfd7df", "#e8eef4"))
+RULED = (("BACKGROUND", (0, 0), (-1, 0), TINT), ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE))
 BODY = ParagraphStyle("body", fontName="Sans", fontSize=9, leading=13, textColor=INK, spaceAfter=4)
 TITLE = ParagraphStyle("title", BODY, fontName="Sans-Bold", fontSize=14, leading=18, spaceAfter=6)
 SECTION = ParagraphStyle("section", BODY, fontName="Sans-Bold", fontSize=10.5, spaceBefore=10)
@@ -44,6 +46,28 @@ SMALL = ParagraphStyle("small", BODY, fontSize=7.5, leading=10.5, textColor=MUTE
 CELL = ParagraphStyle("cell", BODY, fontSize=8, leading=10, spaceAfter=0)
 HEAD = ParagraphStyle("head", CELL, fontName="Sans-Bold", fontSize=7, leading=9)
 HEAD_RIGHT = ParagraphStyle("head-right", HEAD, alignment=TA_RIGHT)
+WRAPPED = ParagraphStyle("wrapped", CELL, fontSize=7.5, leading=9.5)
+CAPTION = ParagraphStyle("caption", WRAPPED, fontSize=6.5, leading=8.5, textColor=MUTED)
+WRAPPED_RIGHT, CAPTION_RIGHT = (ParagraphStyle("right", each, alignment=TA_RIGHT) for each in (WRAPPED, CAPTION))
+
+
+@dataclass(frozen=True)
+class PageLayout:
+    """A page's size, its margins and the height of its footer line, in points."""
+
+    size: tuple[float, float]
+    side: float
+    top: float
+    bottom: float
+    footer: float
+
+    @property
+    def width(self) -> float:
+        return self.size[0] - 2 * self.side
+
+
+PORTRAIT = PageLayout(letter, MARGIN, 0.6 * inch, 0.7 * inch, 0.45 * inch)
+LANDSCAPE = PageLayout(landscape(letter), 36, 30, 36, 24)
 
 
 def render(report: Report) -> bytes:
@@ -51,31 +75,35 @@ def render(report: Report) -> bytes:
 
 
 def document(title: str, reports: Sequence[Report]) -> bytes:
-    source = "Synthetic data" if any(report.synthetic for report in reports) else "After IEEE C57.117"
+    """Write the reports as one PDF. Each starts on a new page."""
+    wide = any(report.wide for report in reports)
+    layout = LANDSCAPE if wide else PORTRAIT
+    source = "Synthetic data" if any(report.synthetic for report in reports) else "" if wide else "After IEEE C57.117"
+    credit = " · ".join(filter(None, ("c57117", source, reports[0].made.isoformat())))
 
     def footer(canvas: Any, page: Any) -> None:
         canvas.setFont("Sans", 7.5)
         canvas.setFillColor(MUTED)
-        canvas.drawString(MARGIN, 0.45 * inch, f"c57117 · {source} · {reports[0].made.isoformat()}")
-        canvas.drawRightString(MARGIN + WIDTH, 0.45 * inch, f"Page {page.page}")
+        canvas.drawString(layout.side, layout.footer, credit)
+        canvas.drawRightString(layout.side + layout.width, layout.footer, f"Page {page.page}")
 
     out = io.BytesIO()
     # The frame has 6 points of padding of its own.
     margins: dict[str, Any] = {
-        "leftMargin": MARGIN - 6,
-        "rightMargin": MARGIN - 6,
-        "topMargin": 0.6 * inch,
-        "bottomMargin": 0.7 * inch,
+        "leftMargin": layout.side - 6,
+        "rightMargin": layout.side - 6,
+        "topMargin": layout.top,
+        "bottomMargin": layout.bottom,
     }
-    story = [part for report in reports for part in (*_story(report), PageBreak())][:-1]
-    SimpleDocTemplate(out, pagesize=letter, invariant=True, title=printable(title), author="", **margins).build(
+    story = [part for each in reports for part in (*(_wide_story if each.wide else _story)(each), PageBreak())][:-1]
+    SimpleDocTemplate(out, pagesize=layout.size, invariant=True, title=printable(title), author="", **margins).build(
         story, footer, footer
     )
     return out.getvalue()
 
 
 def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
-    """Paragraphs are markup, so users' text is escaped."""
+    """Make a paragraph of plain text. ReportLab reads markup, so the text is escaped."""
     return Paragraph(escape(printable(words)), style)
 
 
@@ -100,8 +128,46 @@ def _story(report: Report) -> Iterator[Flowable]:
         yield KeepTogether([text("Left out", SECTION), _table(report.left_out)])
 
 
+def _wide_story(report: Report) -> Iterator[Flowable]:
+    """Lay out a wide report. Its tables run for many pages, so each summary comes before its table."""
+    yield text(report.title, TITLE)
+    yield text(" · ".join(map(": ".join, report.stated)), SMALL)
+    yield from (text(f"Warning: {warning}") for warning in report.warnings)
+    for part in report.wide_parts:
+        if part is not report.body:
+            yield from (CondPageBreak(110), text(part.title, SECTION))
+        if part.summary or part.notes:
+            yield from (text(part.summary), *(text(note, SMALL) for note in part.notes), Spacer(0, 4))
+        yield _wide_table(part.table)
+
+
+def _wide_table(table: Table) -> LongTable:
+    """Make a table that fills a landscape page. Its columns keep their relative widths, and every cell wraps."""
+    lines: list[list[Any]] = [_headings(table)]
+    for row in table.all_rows:
+        cells = zip(table.columns, table.shown(row), strict=True)
+        lines.append([_wrapped_cell(column, cell, row.captions.get(column.key, "")) for column, cell in cells])
+    style: list[Any] = [
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("LEFTPADDING", (0, 0), (-1, -1), 3),
+        ("RIGHTPADDING", (0, 0), (-1, -1), 3),
+        *RULED,
+    ]
+    scale = LANDSCAPE.width / sum(column.wrap_width for column in table.columns)
+    return LongTable(lines, [column.wrap_width * scale for column in table.columns], style=style, repeatRows=1)
+
+
+def _wrapped_cell(column: Column, words: str, caption: str) -> list[Paragraph]:
+    main, small = (WRAPPED_RIGHT, CAPTION_RIGHT) if column.is_number else (WRAPPED, CAPTION)
+    return [text(words, main), *([text(caption, small)] if caption else [])]
+
+
+def _headings(table: Table) -> list[Paragraph]:
+    return [text(column.heading, HEAD_RIGHT if column.is_number else HEAD) for column in table.columns]
+
+
 def column_widths(table: Table) -> list[float]:
-    """Figures cannot wrap, so they first get what they need. They then widen alike, and text shares the rest."""
+    """Share the page's width among the columns. Numbers cannot wrap, so they come first, and text gets the rest."""
     shown = [table.shown(row) for row in table.all_rows]
     needs = {
         place: PADDING
@@ -121,7 +187,7 @@ def column_widths(table: Table) -> list[float]:
 
 
 def _table(table: Table) -> LongTable:
-    lines: list[list[Any]] = [[text(each.heading, HEAD_RIGHT if each.is_number else HEAD) for each in table.columns]]
+    lines: list[list[Any]] = [_headings(table)]
     for row in table.all_rows:
         cells = zip(table.columns, table.shown(row), strict=True)
         lines.append([cell if column.is_number or row is table.total else text(cell, CELL) for column, cell in cells])
@@ -134,8 +200,7 @@ def _table(table: Table) -> LongTable:
         ("LEFTPADDING", (1, 0), (-1, -1), 0),
         ("TOPPADDING", (0, 1), (-1, -1), 2.5),
         ("BOTTOMPADDING", (0, 1), (-1, -1), 2.5),
-        ("BACKGROUND", (0, 0), (-1, 0), TINT),
-        ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE),
+        *RULED,
     ]
     if table.total:
         last = len(lines) - 1

@@ -1,4 +1,4 @@
-"""A sheet for each report. Figures are unrounded numbers, and text is always written as text."""
+"""Writes reports as an XLSX workbook. Figures are unrounded numbers, and text is always written as text."""
 
 import io
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from reports.render import figure
-from reports.result import Format, Report, Table
+from reports.result import Body, Format, Report, Table, printable
 
 NUMBER_FORMATS = {
     Format.TEXT: "@",
@@ -32,17 +32,52 @@ def workbook(sheets: Mapping[str, Report]) -> bytes:
         made = max(report.made for report in sheets.values())
         book.set_properties({"created": datetime.combine(made, time())})
         for name, report in sheets.items():
-            _sheet(book, book.add_worksheet(name), report)
+            if report.wide:
+                for part in report.wide_parts:
+                    _wide_sheet(book, report, part)
+            else:
+                _sheet(book, _add_sheet(book, name, report), report)
     return out.getvalue()
+
+
+def _add_sheet(book: Any, name: str, report: Report) -> Any:
+    """Add a sheet that has the report's title and prints one page wide."""
+    sheet = book.add_worksheet(name)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.write_string(0, 0, printable(report.title), book.add_format({"bold": True, "font_size": 14}))
+    return sheet
+
+
+def _wide_sheet(book: Any, report: Report, part: Body) -> None:
+    """Write one part of a wide report on its own sheet, with wrapped text, a filter and frozen headings."""
+    sheet, table = _add_sheet(book, part.title, report), part.table
+    opening = [part.summary, *part.notes]
+    if part is report.body:
+        opening = [" · ".join(map(": ".join, report.stated)), *opening, *report.warnings]
+    opening = [text for text in opening if text]
+    for line, text in enumerate(opening, start=1):
+        sheet.write_string(line, 0, printable(text))
+    top = len(opening) + 2
+    for place, column in enumerate(table.columns):
+        align = {"align": "right" if column.is_number else "left", "text_wrap": True}
+        style = book.add_format({"num_format": NUMBER_FORMATS[column.format], "valign": "top", **align})
+        sheet.set_column(place, place, column.wrap_width)
+        sheet.write_string(top, place, column.heading, book.add_format(HEADING | align))
+        for line, row in enumerate(table.all_rows, start=top + 1):
+            if isinstance(value := row.values[column.key], str):
+                sheet.write_string(line, place, printable(value), style)
+            elif value is not None:
+                sheet.write_number(line, place, value, style)
+    sheet.autofilter(top, 0, top + len(table.rows), len(table.columns) - 1)
+    sheet.freeze_panes(top + 1, 0)
+    sheet.repeat_rows(top)
 
 
 def _sheet(book: Any, sheet: Any, report: Report) -> None:
     body = report.body
     sheet.set_column(0, 0, 48)
     sheet.set_column(1, max(len(part.table.columns) for part in body.parts), 15)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.write_string(0, 0, report.title, book.add_format({"bold": True, "font_size": 14}))
     line = 2
     for label, text in report.stated:
         sheet.write_string(line, 0, label)

@@ -4,32 +4,27 @@ from uuid import UUID
 
 from django.db.models import Count, Q
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from core.views import require
 from participants.http import Request
-from participants.models import User
-from planning.mechanisms import history
 from planning.mechanisms.analysis import NOTES, Analysis
 from planning.mechanisms.catalogue import catalogue
-from planning.mechanisms.exports import as_file
+from planning.mechanisms.exports import worksheet_report
 from planning.mechanisms.forms import SearchForm
 from planning.mechanisms.models import Worksheet
 from planning.mechanisms.occurrence import parameters
 from planning.mechanisms.parts import Part
 from planning.mechanisms.trees import fault_trees
+from records.versioned.views import get_visible
 from reports.render import RENDERERS
 from reports.result import Format
 from reports.views.responses import attachment, linked
 
 DOWNLOADS = ("csv", "xlsx", "pdf")
-
-
-def find(user: User, uid: UUID) -> Worksheet:
-    return get_object_or_404(Worksheet.objects.visible_to(user).select_related("utility"), uid=uid)
 
 
 @require_safe
@@ -65,7 +60,7 @@ def worksheets(request: Request) -> HttpResponse:
 
 @require_safe
 def worksheet(request: Request, uid: UUID) -> HttpResponse:
-    user, sheet = request.user, find(request.user, uid)
+    user, sheet = request.user, get_visible(Worksheet, request.user, uid)
     analysis, part = Analysis(user, sheet), request.GET.get("part")
     parts = [each for each in Part if any(line.row.part == each for line in analysis.lines)]
     part = part if part in parts else None
@@ -86,16 +81,17 @@ def worksheet(request: Request, uid: UUID) -> HttpResponse:
         "downloads": DOWNLOADS,
         "can_edit": user.can_edit(sheet.utility_id),
         "editable": user.can_edit(sheet.utility_id) and not sheet.withdrawn,
-        "history": history.entries(sheet, history.changes(user, sheet)),
+        "history": sheet.history_entries(sheet.changes(user)),
     }
     return render(request, "mechanisms/worksheet.html", context)
 
 
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
-    sheet = find(request.user, uid)
+    sheet = get_visible(Worksheet, request.user, uid)
     if file_format not in DOWNLOADS:
         raise Http404
     analysis = Analysis(request.user, sheet)
     name = f"fmea-{slugify(sheet.name.replace('/', '-')) or 'worksheet'}-{analysis.made}.{file_format}"
-    return attachment(as_file(analysis, file_format), RENDERERS[file_format].content_type, name)
+    report, renderer = worksheet_report(analysis, on_paper=file_format == "pdf"), RENDERERS[file_format]
+    return attachment(renderer(report), renderer.content_type, name)

@@ -8,22 +8,22 @@ from uuid import UUID
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from core.views import require
-from participants.history import HistoryEntry
 from participants.http import Request, asked_utility
-from participants.models import Change, Organisation, User
+from participants.models import Organisation
 from planning.spares import fleet, report_steps
 from planning.spares.forms import TrialForm
 from planning.spares.groups import Study, standings
-from planning.spares.models import ENTERED, Group
+from planning.spares.models import Group
 from planning.spares.plan import starts
 from population.counting import clock
 from population.models import State
+from records.versioned.views import get_visible
 from reports.drilldown import drill_down
 from reports.render import RENDERERS
 from reports.result import counted
@@ -34,38 +34,11 @@ from reports.views.responses import attachment, linked, shown_parts, svg_respons
 DOWNLOADS = ("pdf", "xlsx")
 
 
-def find(user: User, uid: UUID) -> Group:
-    return get_object_or_404(Group.objects.visible_to(user).select_related("utility"), uid=uid)
-
-
 def utility_of(request: Request) -> Organisation | None:
     """A member's own. For the pool's staff, the one that the request names, or the only one."""
     require(not request.user.at_maker, "Spares plans belong to the utilities.")
     utilities = Organisation.objects.visible_to(request.user).utilities()
     return asked_utility(request) or (utilities.first() if utilities.count() == 1 else None)
-
-
-def entries(user: User, group: Group, after: int = 0) -> list[HistoryEntry]:
-    """The history since a version, newest first."""
-
-    def shown(name: str, side: dict[str, str]) -> str:
-        text = side.get(name, "")
-        return {str(value): label for value, label in ENTERED[name].flatchoices}.get(text, text)
-
-    return [
-        HistoryEntry(
-            change,
-            "group",
-            [
-                (field.verbose_name, shown(name, change.before), shown(name, change.after))
-                for name, field in ENTERED.items()
-                if name in change.before | change.after
-            ],
-        )
-        for change in Change.objects.visible_to(user)
-        .filter(subject=group.uid, version__gt=after)
-        .select_related("user")
-    ]
 
 
 @require_safe
@@ -100,7 +73,7 @@ def overview(request: Request) -> HttpResponse:
 
 def _tried(request: Request, uid: UUID) -> tuple[Group, TrialForm, dict[str, str]]:
     """The group with the URL's choices in place, unsaved, and those of them that differ from its own."""
-    group = find(request.user, uid)
+    group = get_visible(Group, request.user, uid)
     trial = TrialForm(group, request.GET.dict())
     trial.apply_to(group)
     now = group.snapshot()
@@ -135,7 +108,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "query": query,
         "downloads": DOWNLOADS,
         "can_edit": user.can_edit(group.utility_id),
-        "history": entries(user, group),
+        "history": group.history_entries(group.changes(user)),
     }
     return render(request, "spares/plan.html", context, status=400 if trial.errors else 200)
 
@@ -177,7 +150,7 @@ class YearsForm(forms.Form):
 
 @require_safe
 def records(request: Request, uid: UUID) -> HttpResponse:
-    group, years = find(request.user, uid), YearsForm(request.GET)
+    group, years = get_visible(Group, request.user, uid), YearsForm(request.GET)
     if not years.is_valid():
         raise Http404
     since, until = years.cleaned_data["since"], years.cleaned_data["until"]
