@@ -24,6 +24,7 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
   restore    load such an archive into an empty database
   upgrade    bring the database to this version
   ledger     check the service-year ledger against the records, or rebuild it
+  runserver  serve the demo for development: it reloads changed code and shows tracebacks
   test       run the tests
 """
 
@@ -37,16 +38,19 @@ def main() -> None:
     if command in ("-h", "--help") or sys.argv[1:] == ["help"]:
         print(USAGE, end="")
         return
-    if command == "demo":
+    developing = command == "runserver"
+    if command == "demo" or developing:
         os.environ["C57117_DEMO"] = "1"
-    os.environ["DJANGO_SETTINGS_MODULE"] = "c57117.settings"
+    os.environ["DJANGO_SETTINGS_MODULE"] = "c57117.settings.development" if developing else "c57117.settings"
 
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
     try:
-        django.setup()
+        # The development server does this itself, so that it survives a mistake in the code.
+        if not developing:
+            django.setup()
     except (OSError, ValueError, LookupError, ImproperlyConfigured) as error:
         sys.exit(f"Cannot start: {error}\nCheck DATABASE_URL and the C57117_ variables (docs/operations.md).")
     try:

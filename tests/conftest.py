@@ -88,10 +88,10 @@ class Installation:
         return done
 
     @contextmanager
-    def running(self, command):
+    def running(self, command, *args):
         """The server's address, what it printed on starting, and its process."""
         with subprocess.Popen(
-            self.line(command, "--port", 0),
+            self.line(command, *(args or ("--port", 0))),
             env=self.env,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

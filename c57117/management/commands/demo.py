@@ -23,11 +23,14 @@ class Command(DatabaseCommand):
         return super().execute(*args, **options)
 
     def handle(self, *args: Any, port: int, **options: Any) -> None:
+        self.build_if_empty()
+        serve("127.0.0.1", port, self.announce)
+
+    def build_if_empty(self) -> None:
         if not User.objects.exists():
             self.tell(f"Generating {UNITS:,} synthetic transformers. This takes a few seconds, once.")
             with self.progress("Generating", UNITS) as advance:
                 build_demo(advance)
-        serve("127.0.0.1", port, self.announce)
 
     def announce(self, url: str) -> None:
         self.stdout.write(f"Synthetic demo data is in {settings.HOME}. Delete that folder to start afresh.\n\n")
