@@ -5,7 +5,6 @@ from threading import Thread
 from allauth.account.decorators import reauthentication_required
 from allauth.account.utils import perform_login
 from allauth.core import ratelimit
-from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout
@@ -19,7 +18,7 @@ from django.views.decorators.http import require_safe
 
 from core.views import form_page, posted
 from participants import links, membership
-from participants.forms import AccountForm, EmailForm
+from participants.forms import AccountForm, EmailForm, ForgottenPasswordForm
 from participants.history import history_entries
 from participants.http import Request
 from participants.models import Change, Invitation, User
@@ -69,10 +68,6 @@ def join(request: HttpRequest) -> HttpResponse:
     logout(request)
     messages.success(request, "Your account is ready.")
     return perform_login(request, user)
-
-
-class ForgottenPasswordForm(forms.Form):
-    email = forms.EmailField(label="E-mail address")
 
 
 @login_not_required
