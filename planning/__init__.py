@@ -1,1 +1,1 @@
-"""Decisions from the records: spares, and which unit to attend to next."""
+"""Turns the records into decisions: how many spares to keep, and which unit needs attention next."""

@@ -108,7 +108,7 @@ class ItemForm(SubmitOnceForm):
                 self.add_error(None, format_html("For {}: {}", problem.record, with_link(problem)))
 
     def confirms(self, warnings: Sequence[Problem]) -> bool:
-        """Whether "Save anyway" was pressed under exactly these doubts."""
+        """Whether "Save anyway" was pressed for exactly these warnings."""
         return self.cleaned_data["confirm"] == digest(warnings)
 
     @property

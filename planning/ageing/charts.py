@@ -1,4 +1,4 @@
-"""Hot spots, life lost and simulated lives. A long series is drawn in steps that keep its peaks."""
+"""Draws hot spots, life lost and simulated lives. A long series is reduced to steps that keep its peaks."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -41,8 +41,8 @@ def loss_chart(ageing: Ageing) -> Chart:
         grid = np.linspace(edges[0], edges[-1], POINTS)
         lost, passed = (np.interp(grid, edges, np.r_[0, each.cumsum()]) for each in (ageing.loss, ageing.hours))
         axes.plot(grid / DAY, lost, color=BLUE, lw=1.6, label="Life lost")
-        # A cool unit's curve must not be flattened by the line it is compared with.
         axes.plot(grid / DAY, passed, "--", color=INK, lw=0.9, label="At the normal rate")
+        # Limit the scale, so that a cool unit's curve stays readable beside the normal rate.
         axes.set(ylim=(0, 1.05 * max(lost[-1], min(passed[-1], 2 * lost[-1]))), ylabel="Loss of life (h)")
         axes.yaxis.set_major_formatter("{x:,.10g}")
         _calendar(axes, ageing)

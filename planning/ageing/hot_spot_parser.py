@@ -1,4 +1,7 @@
-"""A hot-spot file as a profile. What cannot be believed becomes a gap and is reported; it is never filled in."""
+"""Reads a hot-spot file into a temperature profile.
+
+A reading that is not plausible becomes a gap and is reported. Gaps are never filled in.
+"""
 
 import math
 import re
@@ -18,9 +21,9 @@ from tabular.timestamps import infer_moment_order, read_moment
 from tabular.words import fold
 
 EPOCH = datetime(1970, 1, 1)
-# In °C. A reading outside these is a sensor's fault.
-COLDEST, HOTTEST = -60, 200
-# Above this a reading is counted but doubted, and a long time above it suggests another scale.
+# A reading outside this range is taken as a sensor fault.
+MIN_CELSIUS, MAX_CELSIUS = -60, 200
+# A reading above this is counted, with a warning. A long time above it suggests that the scale is not Celsius.
 VERY_HOT = 140
 # A fall of this much to zero or below, from one reading to the next, is a drop-out.
 PLUNGE = 25
@@ -37,7 +40,7 @@ NAMES = [f"{where}hotspot{what}" for where in ("", "winding") for what in ("", "
 
 
 def _temperature(text: str, decimal: DecimalMark | None) -> float | None:
-    """A historian writes a word, such as Bad or Timeout, where it has no value."""
+    """Read a temperature. Return None for a word such as Bad or Timeout, which loggers write for no value."""
     if text.startswith("#") or not re.search(r"\d", text):
         return None
     return read_number(text, decimal=decimal, units=("°C", "ºC", "° C", "C", "°"))
@@ -58,9 +61,9 @@ HEADINGS = (
 @dataclass(frozen=True)
 class Reading:
     profile: Profile
-    # Whether the file has timestamps, as against durations.
+    # True if the file has timestamps, and False if it has durations.
     dated: bool
-    # What was left out, assumed or doubted.
+    # Notes for the user on what was left out, was assumed or needs checking.
     notes: list[str]
 
 
@@ -77,7 +80,7 @@ def read_series(
     order: DateOrder | None = None,
     sheet: str | None = None,
 ) -> Reading:
-    """Raises FileError where the file cannot be used. Durations begin at zero, and timestamps count from EPOCH."""
+    """Read a hot-spot file, or raise FileError. Durations begin at zero, and timestamps count from EPOCH."""
     figures = read_figures(content, HEADINGS, sheet=sheet)
     dated = "timestamp" in figures.places
     if "hot_spot" not in figures.places or dated == ("hours" in figures.places):
@@ -91,11 +94,17 @@ def read_series(
     if zero:
         notes.append(f"Temperatures were converted to °C from the {str(scale).capitalize()} scale.")
     values = [math.nan if each is None else round((each - zero) / degree, 9) for each in figures["hot_spot"]]
-    notes += _rows("Left out, with no temperature", figures, [at for at, each in enumerate(values) if math.isnan(each)])
-    wild = [at for at, each in enumerate(values) if each < COLDEST or each > HOTTEST]
-    notes += _rows(f"Left out, as outside {COLDEST} to {HOTTEST} °C", figures, wild)
-    profile = _timed(figures, values, today, order, max_gap, notes) if dated else _lasting(figures, values, notes)
-    return Reading(_believed(profile, scale, notes), dated, notes)
+    notes += _note_rows(
+        "Left out, with no temperature", figures, [at for at, each in enumerate(values) if math.isnan(each)]
+    )
+    wild = [at for at, each in enumerate(values) if each < MIN_CELSIUS or each > MAX_CELSIUS]
+    notes += _note_rows(f"Left out, as outside {MIN_CELSIUS} to {MAX_CELSIUS} °C", figures, wild)
+    profile = (
+        _from_timestamps(figures, values, today, order, max_gap, notes)
+        if dated
+        else _from_durations(figures, values, notes)
+    )
+    return Reading(_plausible(profile, scale, notes), dated, notes)
 
 
 def _scale(figures: Figures, stated: str | None) -> str | None:
@@ -112,7 +121,7 @@ def _scale(figures: Figures, stated: str | None) -> str | None:
     return named or stated
 
 
-def _lasting(figures: Figures, values: Sequence[float], notes: list[str]) -> Profile:
+def _from_durations(figures: Figures, values: Sequence[float], notes: list[str]) -> Profile:
     hours = figures["hours"]
     if sum(hours) > MAX_YEARS * 8766:
         raise FileError(f"The hours add up to more than {MAX_YEARS} years. Give each row’s own duration.")
@@ -121,7 +130,7 @@ def _lasting(figures: Figures, values: Sequence[float], notes: list[str]) -> Pro
     return end_to_end(hours, values)
 
 
-def _timed(
+def _from_timestamps(
     figures: Figures,
     values: Sequence[float],
     today: date,
@@ -129,7 +138,7 @@ def _timed(
     max_gap: float | None,
     notes: list[str],
 ) -> Profile:
-    """Each reading holds until the next, so the last one only closes the series."""
+    """Build the profile from timestamps. Each reading lasts until the next, so the last only ends the series."""
     import numpy as np
 
     times = _seconds(figures, today, order, notes)
@@ -137,27 +146,27 @@ def _timed(
     if late and times == sorted(times, reverse=True):
         notes.append("The rows run from newest to oldest, and were put in order.")
     else:
-        notes += _rows("Put in order, being earlier than the row above", figures, late)
+        notes += _note_rows("Put in order, being earlier than the row above", figures, late)
     rows = defaultdict(list)
     for at, time in enumerate(times):
         rows[time].append(at)
     if len(rows) < 2:
         raise FileError("One timestamp covers no time. Give at least two, or give durations in a column named hours.")
     edges = sorted(rows)
-    chosen, repeats, clashes = [], list[int](), list[int]()
+    chosen, repeats, conflicts = [], list[int](), list[int]()
     for same in map(rows.__getitem__, edges):
-        sound = {values[at] for at in same if COLDEST <= values[at] <= HOTTEST}
+        sound = {values[at] for at in same if MIN_CELSIUS <= values[at] <= MAX_CELSIUS}
         if len(sound) > 1:
-            clashes += same
+            conflicts += same
         else:
             repeats += same[1:]
         chosen.append(math.nan if len(sound) > 1 else sound.pop() if sound else values[same[0]])
-    notes += _rows("Counted once, as a repeated timestamp", figures, repeats)
-    notes += _rows("Left out, as one timestamp with different temperatures", figures, clashes)
+    notes += _note_rows("Counted once, as a repeated timestamp", figures, repeats)
+    notes += _note_rows("Left out, as one timestamp with different temperatures", figures, conflicts)
 
     hot_spot, steps = np.array(chosen, float), np.diff(edges) / HOUR
     dropped = _drop_outs(chosen)
-    notes += _rows(
+    notes += _note_rows(
         "Left out as a drop-out, a sudden fall to zero or below", figures, [rows[edges[at]][0] for at in dropped]
     )
     hot_spot[dropped] = np.nan
@@ -167,7 +176,7 @@ def _timed(
         if steps[apart].sum() > steps.sum() / 2:
             notes.append("That is most of the period. If each reading holds for longer, set the longest step.")
     hot_spot = np.where(apart, np.nan, hot_spot[:-1])
-    notes += _stuck(hot_spot.tolist(), edges)
+    notes += _stuck_sensor_notes(hot_spot.tolist(), edges)
     return Profile(np.array(edges), hot_spot)
 
 
@@ -194,15 +203,18 @@ def _seconds(figures: Figures, today: date, order: DateOrder | None, notes: list
 
 
 def _longest_step(steps: Sequence[float]) -> float:
-    """From a logger with a steady beat, one missed reading is a gap. An uneven one is given more room."""
+    """Return the longest time between two readings, in hours, that is not a gap.
+
+    If readings are regular, one missed reading is a gap. If they are irregular, the limit is longer.
+    """
     usual = median_low(steps)
     steady = sum(abs(step - usual) <= usual / 10 for step in steps) >= 0.75 * len(steps)
     return min(usual * (1.5 if steady else 3), MAX_STEP_HOURS)
 
 
 def _drop_outs(values: Sequence[float]) -> list[int]:
-    """Runs of one value, zero or below, that are far from the reading before or after."""
-    sound = (at for at, each in enumerate(values) if COLDEST <= each <= HOTTEST)
+    """Find sensor drop-outs: runs of one value, zero or below, far from the reading before or after."""
+    sound = (at for at, each in enumerate(values) if MIN_CELSIUS <= each <= MAX_CELSIUS)
     runs = [(value, list(places)) for value, places in groupby(sound, values.__getitem__)]
     return [
         at
@@ -212,30 +224,38 @@ def _drop_outs(values: Sequence[float]) -> list[int]:
     ]
 
 
-def _stuck(values: Sequence[float], edges: Sequence[float]) -> Iterator[str]:
+def _stuck_sensor_notes(values: Sequence[float], edges: Sequence[float]) -> Iterator[str]:
     for value, run in groupby(range(len(values)), values.__getitem__):
         places = list(run)
         hours = (edges[places[-1] + 1] - edges[places[0]]) / HOUR
-        if len(places) >= 24 and hours >= STUCK_HOURS and COLDEST <= value <= HOTTEST:
+        if len(places) >= 24 and hours >= STUCK_HOURS and MIN_CELSIUS <= value <= MAX_CELSIUS:
             since = f"{moment(edges[places[0]]):%Y-%m-%d %H:%M}"
             yield f"Counted, but check the sensor: it read {value:g} °C for {hours:,.0f} h from {since}."
             return
 
 
-def _believed(profile: Profile, scale: str | None, notes: list[str]) -> Profile:
+def _plausible(profile: Profile, scale: str | None, notes: list[str]) -> Profile:
+    """Turn impossible temperatures into gaps, and add notes on doubtful ones.
+
+    Raises FileError if no temperature is usable, or if the scale seems wrong.
+    """
     import numpy as np
 
     hours, theta = np.diff(profile.edges) / HOUR, profile.hot_spot
-    # Beyond these a figure is a fault code on any scale.
-    read = (theta > COLDEST) & (theta < HOTTEST + 273)
+    # A value outside this range is a fault code, whatever the scale.
+    read = (theta > MIN_CELSIUS) & (theta < MAX_CELSIUS + 273)
     hot = read & (theta > VERY_HOT)
-    if not scale and hours[hot].sum() > hours[read].sum() / 4 and (hours[hot].sum() > 12 or theta[hot].max() > HOTTEST):
+    if (
+        not scale
+        and hours[hot].sum() > hours[read].sum() / 4
+        and (hours[hot].sum() > 12 or theta[hot].max() > MAX_CELSIUS)
+    ):
         likely = "kelvin" if theta[read].min() > 240 else "Fahrenheit"
         raise FileError(
             f"These temperatures look like {likely}: {hours[hot].sum() / hours[read].sum() * 100:.0f} % of the time is "
             f"above {VERY_HOT}. Give the temperature scale, even if it is Celsius."
         )
-    theta = np.where((theta >= COLDEST) & (theta <= HOTTEST), theta, np.nan)
+    theta = np.where((theta >= MIN_CELSIUS) & (theta <= MAX_CELSIUS), theta, np.nan)
     known = ~np.isnan(theta)
     if not known.any():
         raise FileError(" ".join(["No time in this file has a usable temperature.", *notes]))
@@ -249,7 +269,8 @@ def _believed(profile: Profile, scale: str | None, notes: list[str]) -> Profile:
     return Profile(profile.edges, theta)
 
 
-def _rows(what: str, figures: Figures, places: Sequence[int]) -> list[str]:
+def _note_rows(what: str, figures: Figures, places: Sequence[int]) -> list[str]:
+    """Return a note that names the first few of these rows, or no note if there are none."""
     numbers = [str(figures.rows[at].number) for at in sorted(places)[:5]]
     more = f" and {len(places) - 5:,} more" if len(places) > 5 else ""
     return [f"{what}: row{'s' * (len(places) > 1)} {', '.join(numbers)}{more}."] if places else []

@@ -1,4 +1,4 @@
-"""Keeping a hot-spot file with its unit."""
+"""Stores an uploaded hot-spot file with its unit."""
 
 import hashlib
 import zlib
@@ -25,7 +25,10 @@ from tabular.words import tidy
 
 
 def add_series(user: User, unit: Unit, name: str, content: bytes, given: Mapping[str, Any]) -> Series:
-    """`given` holds items of UPLOAD. Raises FileError, RefusedError, or CellError for the first day."""
+    """Read the file and save it as a Series. `given` holds the items of UPLOAD.
+
+    Raises FileError or RefusedError. Raises CellError if the first day is missing or wrong.
+    """
     reading = read_series(
         content,
         timezone.localdate(),
@@ -33,7 +36,7 @@ def add_series(user: User, unit: Unit, name: str, content: bytes, given: Mapping
         order=cast(DateOrder, Order(given["order"]).name.lower()) if given.get("order") else None,
         max_gap=given.get("max_gap"),
     )
-    profile = _placed(reading, given.get("begins"))
+    profile = _with_dates(reading, given.get("begins"))
     totals = {paper: loss_of_life([(profile, paper)]).total() for paper in REFERENCE}
     packed = Readings.pack(profile)
     values = {
@@ -54,8 +57,8 @@ def add_series(user: User, unit: Unit, name: str, content: bytes, given: Mapping
     return series
 
 
-def _placed(reading: Reading, begins: PartialDate | None) -> Profile:
-    """Durations need a place in the calendar, or an overlap could not be seen."""
+def _with_dates(reading: Reading, begins: PartialDate | None) -> Profile:
+    """Return the profile with dates. Durations are counted from `begins`, so that overlaps can be found."""
     if reading.dated:
         if begins:
             raise CellError("The file has timestamps of its own. Leave this empty.")

@@ -1,4 +1,4 @@
-"""A unit's ageing as one report, whose parts the page spreads over its three sections."""
+"""Builds one report of a unit's ageing. The page shows its parts in three sections."""
 
 from dataclasses import asdict, replace
 
@@ -7,7 +7,7 @@ from lifestats.stochastic_life import RUNS, Lifetime, spread
 from planning.ageing import charts
 from planning.ageing.layouts import Part
 from planning.ageing.thermal_report import PUBLISHED, TOTALS, thermal, total_values
-from planning.ageing.unit_ageing import Study
+from planning.ageing.unit_ageing import UnitAgeing
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 YOURS = "the readings, the paper, and every stress, remedy and distribution"
@@ -21,7 +21,7 @@ SECTIONS = {
 NOT_ASSESSED = dict.fromkeys(("loss_of_life_hours", "equivalent_life_years", "median_lifetime_years"))
 
 
-def unit_report(study: Study) -> Report:
+def unit_report(study: UnitAgeing) -> Report:
     parts = [
         *(_paper(study, study.ageing) if study.ageing else ()),
         *_equivalent(study),
@@ -39,13 +39,13 @@ def unit_report(study: Study) -> Report:
         Parameter("yours", "Yours", YOURS, YOURS),
         Parameter("seed", "Seed", study.seed, str(study.seed) if study.lifetime else ""),
     ]
-    warnings = [*study.cautions(), *(f"{each.name}: {note}" for each in study.series for note in each.findings)]
+    warnings = [*study.warnings(), *(f"{each.name}: {note}" for each in study.series for note in each.findings)]
     body = Body(Table(columns, rows), "", further=parts, extra=extra)
     synthetic = study.unit.utility.synthetic
     return Report("ageing", "Ageing and lifetime", study.today, parameters, body, Table([], []), warnings, synthetic)
 
 
-def _paper(study: Study, ageing: Ageing) -> list[Body]:
+def _paper(study: UnitAgeing, ageing: Ageing) -> list[Body]:
     main = thermal(ageing, dated=True)
     rows = [
         Row({**total_values(each.name, ageing.total(ageing.source == place)), "paper": each.paper_key})
@@ -58,7 +58,7 @@ def _paper(study: Study, ageing: Ageing) -> list[Body]:
     return [replace(main, title="Ageing by hot spot", key="bands", further=()), by_series, *main.further]
 
 
-def _equivalent(study: Study) -> list[Body]:
+def _equivalent(study: UnitAgeing) -> list[Body]:
     if not (life := study.equivalent):
         return []
     lines = [
@@ -90,7 +90,7 @@ def _equivalent(study: Study) -> list[Body]:
     ]
 
 
-def _lifetime(study: Study, life: Lifetime) -> list[Body]:
+def _lifetime(study: UnitAgeing, life: Lifetime) -> list[Body]:
     age, whole = study.age, spread(life.lives)
     left = None if age is None else life.remaining(age)
     spreads = {"Design life alone": spread(life.design), "Lifetime from new": whole}
@@ -122,7 +122,7 @@ def _lifetime(study: Study, life: Lifetime) -> list[Body]:
     return [Body(table, summary, notes, chart, "Simulated lifetime", "lifetimes", extra=extra), _terms(study, life)]
 
 
-def _terms(study: Study, life: Lifetime) -> Body:
+def _terms(study: UnitAgeing, life: Lifetime) -> Body:
     terms = [each for part in Part for each in study.terms[part]]
     means = [float(life.design.mean()), *(-each for each in life.taken), *life.added]
     columns = [

@@ -1,4 +1,4 @@
-"""The tables and sentences of thermal ageing, for a unit and for a file alike."""
+"""Builds the tables and sentences on thermal ageing, both for a unit and for `calc ageing`."""
 
 import math
 from dataclasses import asdict

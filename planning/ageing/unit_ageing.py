@@ -1,9 +1,10 @@
-"""One unit's three figures, from its records. Each is None where its inputs are missing."""
+"""Calculates a unit's loss of life, equivalent life and lifetime from its records."""
 
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from lifestats.ageing import Ageing, EquivalentLife, equivalent_life, loss_of_life
@@ -20,10 +21,12 @@ from reports.life.from_records import BORN, born
 SEED = 1
 
 
-class Study:
+class UnitAgeing:
+    """One unit's ageing figures. A figure is None if its inputs are missing."""
+
     def __init__(self, user: User, unit: Unit, seed: int = SEED) -> None:
         self.user, self.unit, self.seed, self.today = user, unit, seed, timezone.localdate()
-        # Withdrawn ones too, for the page.
+        # These include withdrawn records, which the page lists.
         self.records: dict[str, list[Any]] = {
             model.section: list(model.objects.visible_to(user).filter(unit=unit).order_by("pk"))
             for model in (Series, Factor, Term)
@@ -79,7 +82,7 @@ class Study:
         faults, maintenance = ([each.impact for each in self.terms[part]] for part in (Part.FAULT, Part.MAINTENANCE))
         return simulate(self.terms[Part.DESIGN][0].distribution, faults, maintenance, self.seed)
 
-    def cautions(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         if not self.ageing:
             return
         if (twice := sum(each.hours for each in self.series) - self.ageing.total().hours) > 0.001:
@@ -91,14 +94,14 @@ class Study:
             yield f"The readings begin on {first}, before the unit was first in service. They are counted."
 
     def headlines(self) -> list[tuple[str, str, str]]:
-        """Each figure's name, its value or nothing, and a line about it."""
+        """Return each figure's name, its value (empty if not assessed) and a remark."""
         loss = ("", "No hot-spot series is uploaded.")
         equivalent = ("", self.why_no_equivalent)
         lifetime = ("", "No design life is entered.")
         if self.ageing:
             total = self.ageing.total()
             gaps = f", leaving out {figure(self.ageing.gap_hours)} h of gaps" if self.ageing.gaps else ""
-            remarks = any(each.findings for each in self.series) or any(self.cautions())
+            remarks = any(each.findings for each in self.series) or any(self.warnings())
             check = " The readings have warnings." if remarks else ""
             loss = (
                 in_hours(total.loss_of_life_hours),
@@ -118,3 +121,16 @@ class Study:
                     f"{lifetime[1]} At its age, the median left is {spread(left).median:.0f} years.",
                 )
         return [("Paper’s loss of life", *loss), ("Equivalent life", *equivalent), ("Median lifetime", *lifetime)]
+
+
+RECORD_COUNTS = {"series_count": Series, "factor_count": Factor, "term_count": Term}
+
+
+def units_with_ageing_records(user: User) -> QuerySet[Unit]:
+    """Return the units that have a series, a factor or a term, with a count of each."""
+    units, some = Unit.objects.for_list(user).filter(withdrawn=False), Q()
+    for name, model in RECORD_COUNTS.items():
+        records = model.objects.visible_to(user).filter(withdrawn=False).order_by().values("unit")
+        count = records.filter(unit=OuterRef("pk")).annotate(count=Count("pk")).values("count")
+        units, some = units.annotate(**{name: Subquery(count)}), some | Q(pk__in=records)
+    return units.filter(some)

@@ -1,4 +1,4 @@
-"""A unit's ageing page, its files, and the forms behind it."""
+"""Views for a unit's ageing page, its files and its records."""
 
 import zlib
 from typing import Any
@@ -16,16 +16,16 @@ from core.views import READ_ONLY, form_page, posted, require
 from participants.history import history_entries
 from participants.http import Request
 from participants.models import Change
+from planning.ageing.forms import SeedForm, UploadForm
 from planning.ageing.hot_spot_upload import add_series
-from planning.ageing.layouts import SERIES_EDIT, UPLOAD, Part
+from planning.ageing.layouts import SERIES_EDIT, Part
 from planning.ageing.models import Readings, Series, Term
 from planning.ageing.report import SECTIONS, unit_report
-from planning.ageing.tables import StudiedTable, studied_units
-from planning.ageing.unit_ageing import SEED, Study
+from planning.ageing.tables import AgeingUnitTable
+from planning.ageing.unit_ageing import SEED, UnitAgeing, units_with_ageing_records
 from population.models import Unit
 from population.views.generic import RecordCreateView, RecordUpdateView
 from records.exceptions import RefusedError
-from records.forms import ItemForm
 from records.items import Layout
 from records.views import paged_table
 from reports.render import RENDERERS
@@ -33,19 +33,10 @@ from reports.result import printable
 from reports.views.responses import attachment, chart_response, shown_parts
 from tabular.errors import CellError, FileError
 
-MAX_MB = 25
 DOWNLOADS = ("pdf", "xlsx", "json")
 
 
-class SeedForm(forms.Form):
-    seed = forms.IntegerField(min_value=0, max_value=10**9, required=False)
-
-    @property
-    def chosen(self) -> int:
-        return SEED if not self.is_valid() or self.cleaned_data["seed"] is None else self.cleaned_data["seed"]
-
-
-def find_unit(request: Request, uid: UUID) -> Unit:
+def get_unit_or_404(request: Request, uid: UUID) -> Unit:
     if request.user.at_maker:
         raise Http404
     return get_object_or_404(Unit.objects.visible_to(request.user).select_related("utility", "manufacturer"), uid=uid)
@@ -54,14 +45,14 @@ def find_unit(request: Request, uid: UUID) -> Unit:
 @require_safe
 def units(request: Request) -> HttpResponse:
     require(not request.user.at_maker, "Ageing is studied by a unit’s owner.")
-    table = paged_table(request, StudiedTable, studied_units(request.user))
+    table = paged_table(request, AgeingUnitTable, units_with_ageing_records(request.user))
     return render(request, "ageing/units.html", {"table": table})
 
 
 @require_safe
 def page(request: Request, uid: UUID) -> HttpResponse:
-    unit, form = find_unit(request, uid), SeedForm({"seed": request.GET.get("seed", SEED)}, label_suffix="")
-    study = Study(request.user, unit, form.chosen)
+    unit, form = get_unit_or_404(request, uid), SeedForm({"seed": request.GET.get("seed", SEED)}, label_suffix="")
+    study = UnitAgeing(request.user, unit, form.chosen)
     parts = shown_parts(unit_report(study), f"{reverse('ageing_download', args=[uid, 'svg'])}?seed={study.seed}&")
     changes = Change.objects.visible_to(request.user).filter(subject=uid, record_type__startswith="ageing.")
     return form_page(
@@ -80,10 +71,10 @@ def page(request: Request, uid: UUID) -> HttpResponse:
 
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
-    unit, form = find_unit(request, uid), SeedForm(request.GET)
+    unit, form = get_unit_or_404(request, uid), SeedForm(request.GET)
     if file_format not in (*DOWNLOADS, "svg") or not form.is_valid():
         raise Http404
-    report = unit_report(Study(request.user, unit, form.chosen))
+    report = unit_report(UnitAgeing(request.user, unit, form.chosen))
     if file_format == "svg":
         return chart_response(request, report)
     renderer = RENDERERS[file_format]
@@ -99,17 +90,13 @@ def series_file(request: Request, uid: UUID) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def upload(request: Request, uid: UUID) -> HttpResponse:
-    unit = find_unit(request, uid)
+    unit = get_unit_or_404(request, uid)
     require(request.user.can_edit(unit.utility_id), READ_ONLY)
     last = Series.objects.visible_to(request.user).live().filter(unit=unit).order_by("pk").last()
-    form = ItemForm([UPLOAD], posted(request), written={"paper": str(last.paper)} if last else None)
-    form.files = request.FILES
-    form.fields["file"] = forms.FileField(help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MB} MB.")
+    form = UploadForm(posted(request), request.FILES, {"paper": str(last.paper)} if last else None)
     if form.is_valid():
         file = form.cleaned_data["file"]
         try:
-            if file.size > MAX_MB * 2**20:
-                raise FileError(f"This file is larger than {MAX_MB} MB. Split it, and upload each part.")
             series = add_series(request.user, unit, file.name, file.read(), form.cleaned_data)
         except CellError as error:
             form.add_error("begins", str(error))
@@ -123,7 +110,7 @@ def upload(request: Request, uid: UUID) -> HttpResponse:
 
 class AgeingCreateView(RecordCreateView):
     def get_unit(self) -> Unit:
-        return find_unit(self.request, self.kwargs["uid"])
+        return get_unit_or_404(self.request, self.kwargs["uid"])
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(**kwargs) | {"back": self.model(unit=self.unit)}

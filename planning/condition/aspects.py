@@ -1,4 +1,4 @@
-"""The fleet by weighted aspects, and technical risk against importance (Franzén and Karlsson, chapter 5)."""
+"""Ranks the fleet by weighted aspects, and plots technical risk against importance (Franzén and Karlsson, ch. 5)."""
 
 from collections import defaultdict
 from functools import cached_property
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lifestats.ranking import Ranking, dense_ranks, rank_by_aspects, risk_index
 from planning.condition.fleet import plain
 from planning.condition.layouts import ASPECTS
-from planning.condition.risk_ranking import WHO, Listing
+from planning.condition.risk_ranking import UNIT_COLUMNS, RankedList
 from reports.charts import BLUE, PALE
 from reports.result import Body, Chart, Column, Format, Parameter, Table, counted
 
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 MAX_LABELLED, MAX_POINTS = 10, 2000
 
 
-class ByAspects(Listing):
+class AspectList(RankedList):
     name, title = "aspects", "Ranking by weighted aspects"
     columns = (
-        *WHO,
+        *UNIT_COLUMNS,
         Column("score", "Score", Format.NUMBER),
         Column("technical_risk", "Technical risk (0–10)", Format.YEARS),
         Column("importance", "Importance (1–10)", Format.YEARS),
@@ -35,7 +35,7 @@ class ByAspects(Listing):
 
     @cached_property
     def weights(self) -> dict[str, float]:
-        """An aspect that no unit has is not in use."""
+        """The weight of each aspect in use. An aspect is not used if its weight is 0 or no unit has it."""
         weights = {name: self.fleet.values[f"{name}_weight"] for name in ASPECTS}
         return {name: each for name, each in weights.items() if each and not np.isnan(self.fleet.known[name]).all()}
 
@@ -67,7 +67,7 @@ class ByAspects(Listing):
 
     @cached_property
     def places(self) -> NDArray:
-        """Only the units that have some aspect. The rest are counted."""
+        """The listed units, in order. Units with no aspect at all are counted but not listed."""
         order = super().places
         return order[~np.isnan(self.numbers[order]).all(axis=1)]
 

@@ -1,4 +1,4 @@
-"""The model beside the utility's own failures and tests."""
+"""Compares the hazard model with the utility's own failures and tests, and fits it to them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -76,10 +76,10 @@ def calibration_report(user: User, utility: Organisation) -> Report:
 
 
 def disagreement(fleet: Fleet) -> str:
-    """A warning if the utility's records reject the model that it uses."""
+    """Return a warning if the utility's failures do not agree with its model, or else an empty string."""
     data = _experience(fleet, _history(fleet))
     expected, failures = float(data.expected(fleet.model).sum()), int(data.failures.sum())
-    # With no failure on record, they may only be still to enter.
+    # Do not warn if no failure is on record. The utility may not have entered its failures yet.
     if not (expected and failures) or not (wrong := _misfit(expected, failures)):
         return ""
     return (
@@ -94,7 +94,7 @@ def _misfit(expected: float, failures: int) -> str:
 
 
 def _history(fleet: Fleet) -> Selection:
-    """Removed units too: their service and failures are part of the experience."""
+    """Select the utility's past service and failures, including those of removed units."""
     scope = Scope(included=Exclusion.UNTANKED | Exclusion.OVERLOADED)
     return Selection(fleet.user, scope, fleet.utility)
 
@@ -165,7 +165,7 @@ def _chart(data: Experience, rows: Sequence[Row], model: Model, fitted: Model | 
                 curve = np.bincount(places, data.expected(each))[years > 0] / years[years > 0]
                 axes.plot(ages[years > 0], curve * 100, color=colour, ls=dashes, lw=1.4, label=label)
                 top = max(top, curve.max())
-        # A band with little service has a huge limit, which must not flatten the rest.
+        # Scale to the median upper limit, because a band with little service has a very high one.
         top = max(top, np.nanmedian(upper))
         axes.set(xlim=(0, None), ylim=(0, top * 110), xlabel="Age (years)", ylabel="Hazard (% a year)")
         axes.grid(axis="y")

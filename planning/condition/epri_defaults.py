@@ -1,4 +1,4 @@
-"""The tables of EPRI report 1012503, under the names by which a utility may change them."""
+"""Loads the tables of EPRI report 1012503. Each value has the name of the parameter that overrides it."""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""What is known of a utility's units, and what follows from it. Each figure is an array, with NaN for not assessed."""
+"""Loads a utility's units and calculates their risk. Each figure is an array, with NaN for not assessed."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -21,27 +21,29 @@ from population.counting import clock
 from population.models import State, Stretch, Unit
 from reports.life.from_records import BORN
 
-# Rebuilt, overloaded and old units stay in. One with no in-service date is listed, so that it is not forgotten.
+# The units to rank. They include rebuilt, overloaded and old units, and units with no in-service date.
 AT_RISK = Q(
     position__state__in=(State.IN_SERVICE, State.UNDATED), pending_transfer=False, transferred=False, out_of_scope=False
 )
 
 
 def table(rows: Iterable[Sequence[Any]], width: int) -> NDArray:
-    """Rows of numbers as columns, with NaN for None."""
+    """Turn rows of numbers into an array of columns, with NaN for None."""
     return np.array(list(rows), float).reshape(-1, width).T
 
 
 def births(year: NDArray, common: NDArray, leap: NDArray) -> NDArray:
+    """Return each unit's first in-service date in ticks, from the `BORN` columns."""
     return np.where((year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0)), leap, common)
 
 
 def plain(figures: NDArray) -> list[Any]:
+    """Turn an array into a list, with None for values that are not finite."""
     return np.where(np.isfinite(figures), figures, None).tolist()  # type: ignore[call-overload]
 
 
 def _latest(ids: NDArray, assessments: QuerySet) -> dict[str, NDArray]:
-    """For each of these units, each item's latest value, and as `tested` the date of the latest condition."""
+    """Return each item's latest value for each unit. The key `tested` holds the date of the latest condition."""
     units, dates, *columns = table(assessments.order_by("-at").values_list("unit", "at", *FINDINGS), 2 + len(FINDINGS))
     found = dict(zip(FINDINGS, columns, strict=True))
     found["tested"] = np.where(np.isnan(found["condition"]), np.nan, dates)
@@ -49,7 +51,7 @@ def _latest(ids: NDArray, assessments: QuerySet) -> dict[str, NDArray]:
 
 
 def _spread(ids: NDArray, units: NDArray, columns: Mapping[str, NDArray]) -> dict[str, NDArray]:
-    """For each of `ids`, the first value that each column has in that unit's rows."""
+    """Return, for each unit in `ids`, the first value that each column has in that unit's rows."""
     ours, places = np.isin(units, ids), ids.searchsorted(units)
     found = {name: np.full(ids.size, np.nan) for name in columns}
     for name, values in columns.items():
@@ -60,13 +62,13 @@ def _spread(ids: NDArray, units: NDArray, columns: Mapping[str, NDArray]) -> dic
 
 
 def _units(known: Mapping[str, NDArray], ages: NDArray) -> Units:
-    """Where maintenance or a stress is not stated, it is the published base case: average."""
+    """Build the model's input. Missing maintenance or stress is taken as average, the published base case."""
     level = np.nan_to_num(known["maintenance"], nan=Maintenance.AVERAGE).astype(int) - 1
     return Units(ages, level, *(known[name] == Stress.SEVERE for name in ("utilization", "environment")))
 
 
 class Fleet:
-    """The units at risk. The utility's others are read with them, for `kinds`."""
+    """A utility's units at risk, and their figures. Its other units are also loaded, but only for `kinds`."""
 
     def __init__(self, user: User, utility: Organisation, only: Unit | None = None, *, untested: bool = False) -> None:
         """With `untested`, a unit that has no condition on record is rated from its age alone."""
@@ -85,11 +87,11 @@ class Fleet:
         self.known = {name: values[at_risk == 1] for name, values in self._all_known.items()}
 
     def kinds(self, ids: NDArray) -> NDArray:
-        """The model's kind for each of these units, whether or not it is still at risk."""
+        """Return the model's kind for each of these units, including units that are no longer at risk."""
         return _units(self._all_known, np.zeros(self._all_ids.size)).kind[self._all_ids.searchsorted(ids)]
 
     def filled(self, name: str) -> NDArray:
-        """The unit's own figure, or else the utility's."""
+        """Return each unit's own value of an item, or the utility's value where the unit has none."""
         return np.where(np.isnan(self.known[name]), self.values.get(name, np.nan), self.known[name])
 
     @cached_property
@@ -141,21 +143,21 @@ class Fleet:
 
     @cached_property
     def economic_age(self) -> NDArray:
-        """Infinite where it never pays to replace the unit before it fails."""
+        """The age at which replacement pays. It is infinite if replacing the unit before it fails never pays."""
         return age_at_hazard(self.model, self.units, self.states, self.break_even)
 
     def test_dates(self, places: NDArray) -> list[str | None]:
-        """As they were entered, to the day, the month or the year."""
+        """Return the date of each unit's latest test as it was entered: a day, a month or a year."""
         tests = self.assessments.filter(unit__in=self._at(places)).exclude(condition=None).order_by("at")
         found = dict(tests.values_list("unit", Cast("assessed", TextField())))
         return [found.get(pk) for pk in self.ids[places].tolist()]
 
     def _at(self, places: NDArray) -> QuerySet:
-        """The units at these places and, where those are many, all the others."""
+        """Return a query that includes the units at these places. For over 500 places it is the whole fleet."""
         return self.records.filter(pk__in=self.ids[places].tolist()) if len(places) <= 500 else self.records
 
     def named(self, places: NDArray) -> list[dict[str, Any]]:
-        """Who the units at these places are."""
+        """Return the name, station, user ID and uid of the units at these places."""
         placed = ("position__installation__station", "position__installation__user_id")
         rows = self._at(places).values_list("pk", "uid", "known_as", "manufacturer__name", "serial", *placed)
         found = {

@@ -1,4 +1,4 @@
-"""Saying which parts of a result are published defaults, and which are the utility's own."""
+"""Says which inputs of a result are published defaults, and which are the utility's own."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""The fleet in order of risk: the chance of failing within a year, times what a failure costs."""
+"""Ranks the fleet by risk: the chance of failing within a year, times the cost of a failure."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,10 +18,10 @@ from population.counting import clock
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
 
 MAX_ON_PAPER = 200
-# Where the utility has not said how often it tests.
+# A test counts as old after this many years, unless the utility has given its own interval.
 OLD_TEST_YEARS = 5
 ASSUMED = ("maintenance", "environment", "utilization")
-WHO = (
+UNIT_COLUMNS = (
     Column("unit", "Unit", Format.TEXT),
     Column("station", "Station", Format.TEXT),
     Column("user_id", "User ID", Format.TEXT),
@@ -29,8 +29,8 @@ WHO = (
 )
 
 
-class Listing:
-    """A fleet in an order, of which a search shows a part. A unit keeps its rank whatever the search."""
+class RankedList:
+    """Base class for a ranked list of the fleet. A search hides units but does not change their ranks."""
 
     name: str
     title: str
@@ -52,7 +52,7 @@ class Listing:
         raise NotImplementedError
 
     def ties(self) -> tuple[NDArray, ...]:
-        """Further sort keys, the weightiest last."""
+        """Return the sort keys that break ties. The last key is the most important."""
         return ()
 
     @cached_property
@@ -90,10 +90,10 @@ class Listing:
         return report(self.fleet, self.name, self.title, stated, body)
 
 
-class ByRisk(Listing):
+class RiskList(RankedList):
     name, title = "risk", "Which unit next?"
     columns = (
-        *WHO,
+        *UNIT_COLUMNS,
         Column("age", "Age (years)", Format.YEARS),
         Column("condition", "Latest test", Format.TEXT),
         Column("tested", "Tested", Format.TEXT),
@@ -115,7 +115,7 @@ class ByRisk(Listing):
 
     @cached_property
     def order(self) -> str:
-        """By risk unless that would leave out a unit whose chance is known."""
+        """The order in use: the user's choice, or else risk. If a rated unit has no cost, the default is chance."""
         return self.chosen.get("order") or ("chance" if self.uncosted or not self.fleet.rated.any() else "risk")
 
     @cached_property
@@ -196,5 +196,5 @@ class ByRisk(Listing):
 
 
 def _first(conditions: Mapping[str, NDArray]) -> list[str | None]:
-    """For each unit, the name of the first condition that it meets."""
+    """Return, for each unit, the name of the first condition that it meets."""
     return [name or None for name in np.select(list(conditions.values()), list(conditions), "").tolist()]

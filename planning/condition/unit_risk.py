@@ -1,4 +1,4 @@
-"""One unit's risk, and how it follows from what is known."""
+"""Calculates one unit's risk, and reports each step of the calculation."""
 
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ from planning.condition.epri_defaults import HORIZONS, STATES
 from planning.condition.fleet import Fleet
 from planning.condition.layouts import ASSESSMENT
 from planning.condition.provenance import METHOD, cost_sources, model_sources, report
-from planning.condition.risk_ranking import ASSUMED, ByRisk
+from planning.condition.risk_ranking import ASSUMED, RiskList
 from population.layouts import SECTION_I
 from population.models import Unit
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
@@ -29,22 +29,25 @@ AMOUNTS = (Column("item", "Item", Format.TEXT), Column("amount", "Amount", Forma
 
 
 class UnitRisk:
-    """A fleet of one, so that a unit's page and the list cannot disagree. It is empty unless the unit is listed."""
+    """One unit's risk. It uses the ranked list's code, so the unit's page and the list always agree.
+
+    It is empty for a unit that the list leaves out.
+    """
 
     def __init__(self, user: User, unit: Unit) -> None:
         self.unit, self.fleet = unit, Fleet(user, unit.utility, unit)
 
     @cached_property
     def row(self) -> dict[str, Any]:
-        return ByRisk(self.fleet, {}).rows(np.arange(1))[0] if self.fleet.ids.size else {}
+        return RiskList(self.fleet, {}).rows(np.arange(1))[0] if self.fleet.ids.size else {}
 
     @property
     def is_rated(self) -> bool:
         return bool(self.fleet.rated.any())
 
     @property
-    def doubt(self) -> str:
-        """Where the model does not believe the test."""
+    def test_warning(self) -> str:
+        """A warning if the model finds another condition more likely than the tested one, or an empty string."""
         shares = self.fleet.states[0]
         if (likeliest := STATES[shares.argmax()]) == self.row["condition"]:
             return ""

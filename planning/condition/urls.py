@@ -13,6 +13,6 @@ urlpatterns = [
     path("risk/<slug:name>.<slug:file_format>", read.download, name="risk_download"),
     path("assessments/", read.assessments, name="assessments"),
     path("units/<uuid:uid>/assess/", edit.AssessmentCreateView.as_view(), name="assessment_new"),
-    path("units/<uuid:uid>/risk/", read.working, name="risk_working"),
+    path("units/<uuid:uid>/risk/", read.unit_risk, name="risk_working"),
     *correction_routes("assessments", Assessment, "Edit assessment"),
 ]

@@ -1,4 +1,4 @@
-"""A worksheet with its figures, in order of priority. The page and the files all read this."""
+"""Calculates a worksheet's figures and sorts its rows by priority, for both the page and the files."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from participants.models import User
 from planning.mechanisms.models import Row, Worksheet
-from planning.mechanisms.occurrence import ENOUGH_FAILURES, ONE_IN, Occurrence, select
+from planning.mechanisms.occurrence import MIN_FAILURES, ONE_IN, Occurrence, select
 from population.counting import clock
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import count_failures, tabulate
@@ -34,16 +34,18 @@ NOTES = {
     "Detection": DETECTION,
     "Shared locations": "Form 2 records where a unit failed, not by which mode. Every row at a location gets that "
     "location’s whole rate, which overstates each of them. Do not add the rows up.",
-    "Thin data": f"With fewer than {ENOUGH_FAILURES} forced outages, “up to” gives the score at the rate’s 95 % upper "
+    "Thin data": f"With fewer than {MIN_FAILURES} forced outages, “up to” gives the score at the rate’s 95 % upper "
     "limit. No failures in little service is no sign of safety.",
 }
 
 
 @dataclass(frozen=True)
 class Line:
+    """A worksheet row with its figures."""
+
     row: Row
     occurrence: Occurrence | None
-    # How many other rows, of those not left out, rest on any of its locations.
+    # The number of other rows that share a location with this one. Rows that are left out do not count.
     shared_with: int
 
     @property
@@ -107,14 +109,14 @@ class Analysis:
             for code in sorted(failed_at - covered, key=lambda code: (code is None, code))
         ]
         missed = ", ".join(f"{each.name} ({each.failures:,})" for each in self.uncovered)
-        doubts = {
+        warnings = {
             "This selection has no counted service, so occurrence is not assessed.": not self.years,
             "No records window is set. All past service counts, so occurrence is too low if failures were not being "
             "recorded all that time.": not self.worksheet.utility.records_from,
             "A condition on Form 2 leaves some failures out of every occurrence.": selection.conditions.pick_failures,
             f"Some forced outages are at locations that no row has: {missed}.": bool(missed),
         }
-        self.warnings += [text for text, applies in doubts.items() if applies]
+        self.warnings += [text for text, applies in warnings.items() if applies]
 
     def _line(self, row: Row) -> Line:
         sharing = sum(count for locations, count in self.rows_at.items() if set(locations) & set(row.locations))
@@ -122,7 +124,7 @@ class Analysis:
 
     @property
     def by_location(self) -> list[tuple[Occurrence, int]]:
-        """Each with its number of rows, the most failures first."""
+        """Each occurrence with its number of rows. The one with the most failures comes first."""
         found = [(each, self.rows_at[each.locations]) for each in (*self.occurrences.values(), *self.uncovered)]
         return sorted(found, key=lambda pair: -pair[0].failures)
 

@@ -1,4 +1,4 @@
-"""EPRI's Tables 3-1 and 3-2: where and how a transformer degrades, how soon, and what detects it."""
+"""Loads EPRI's Tables 3-1 and 3-2: where and how a transformer degrades, how soon, and what detects it."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from functools import cache
 from planning.mechanisms.parts import fixture, location_names
 
 KINDS = {"UW": "Wear-out of every unit", "W": "Wear-out once triggered", "R": "Random"}
-# So that a search finds a row by the usual word as well as by the table's.
+# The usual words for some of the tables' words. A search finds a row by either.
 SYNONYMS = {"aging": "ageing", "arrestors": "arresters", "dga": "dissolved gas analysis", "gasses": "gases"}
 
 
@@ -20,7 +20,7 @@ class Mechanism:
     influence: str
     code: str
     tests: Sequence[str]
-    # The rest are ours.
+    # The fields below are added by c57117. They are not in EPRI's tables.
     part: str
     form2: Sequence[int]
     function: str
@@ -35,7 +35,7 @@ class Mechanism:
 
     @property
     def years(self) -> list[int]:
-        """To the earliest failures: one figure, the two ends of a range, or none for a random mechanism."""
+        """The years until the earliest failures: one number, the two ends of a range, or none if it is random."""
         return [int(each) for each in re.findall(r"\d+", self.code)]
 
     @property
@@ -53,7 +53,7 @@ class Mechanism:
         return f"EPRI {', '.join(self.tables)}"
 
     def matches(self, search: str) -> bool:
-        """Whether every word searched for begins a word of this row."""
+        """Say whether every word of the search is the start of a word in this row."""
         own = _words(" ".join([self.location, self.mechanism, self.influence, self.code, *self.tests]))
         own += _words(" ".join([self.form2_names, *(SYNONYMS.get(word, "") for word in own)]))
         return all(any(word.startswith(wanted) for word in own) for wanted in _words(search))
@@ -65,7 +65,7 @@ class Catalogue:
     unclear: Sequence[str]
     # Entries of the tables' last column that prevent a failure and do not detect it.
     preventions: Sequence[str]
-    # By location, and then in the tables' order.
+    # Sorted by location, and then in the tables' order.
     rows: Sequence[Mechanism]
 
 

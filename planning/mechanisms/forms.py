@@ -1,3 +1,5 @@
+"""The forms of the catalogue and of FMEA worksheets."""
+
 import copy
 from collections.abc import Sequence
 from typing import Any, Self
@@ -64,7 +66,7 @@ class EntryForm(VersionedForm):
         return item
 
     def typed(self, record: Entered) -> Any:
-        """A copy of the record, with what was entered."""
+        """Return a copy of the record with the typed values."""
         typed = copy.copy(record)
         for item in self.items:
             setattr(typed, item, self.cleaned_data[self.name_of(record, item)])
@@ -104,7 +106,7 @@ class WorksheetForm(EntryForm):
         where.user = user
 
     def clean_where(self) -> str:
-        # A link to the records behind an occurrence adds a condition of its own.
+        # Leave room for one more condition, which the link to an occurrence's records adds.
         if len(self.cleaned_data["where"].each) >= MAX_CONDITIONS:
             raise forms.ValidationError(f"Give at most {MAX_CONDITIONS - 1} conditions.")
         return self.data.get("where", "").strip()
@@ -182,7 +184,7 @@ class RowForm(EntryForm):
 
 
 class ScoresForm(EntryForm):
-    """Every row at once."""
+    """Edits the scores of all rows on one page."""
 
     items = (*SCORES, "left_out")
 

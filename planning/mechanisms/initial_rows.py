@@ -1,4 +1,4 @@
-"""A new worksheet's rows, from the fault trees and the catalogue."""
+"""Makes a new worksheet's rows from the fault trees and the catalogue."""
 
 from collections import ChainMap
 from collections.abc import Collection, Iterator
@@ -14,10 +14,13 @@ from reports.selection import Selection
 
 
 def start(worksheet: Worksheet, actor: User, sources: Collection[str]) -> list[Row]:
-    """Save it with its rows. Those for equipment that none of its units has are left out, and can be brought back."""
+    """Save a new worksheet with its first rows, and return the rows.
+
+    A row for equipment that none of the units has is marked as left out. The user can bring it back.
+    """
     worksheet.save_as(actor, [(worksheet, {})], Action.CREATED)
     selection = select(actor, worksheet)
-    # A condition on an installation may fit only where a unit used to be.
+    # Include units by their past service too, because a condition may match only an earlier installation.
     served = selection.stretches().values("unit")
     everywhere = Selection(actor, selection.scope).positions()
     lacking = ruled_out(selection, everywhere.filter(unit__in=served) | selection.positions())
@@ -30,7 +33,7 @@ def start(worksheet: Worksheet, actor: User, sources: Collection[str]) -> list[R
 
 
 def _from_trees() -> Iterator[tuple[Row, str]]:
-    """A row for each root cause, with the equipment that it needs."""
+    """Yield a row for each root cause, with the equipment that it needs."""
     for tree in fault_trees()["trees"]:
         for path in paths(tree):
             top, mode, *causes = (event["event"] for event in path)

@@ -1,3 +1,5 @@
+"""The FMEA worksheet and its rows."""
+
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, ClassVar
@@ -18,7 +20,7 @@ SCORES = ("severity", "detection")
 
 
 class Entered(TrackedModel):
-    """A worksheet or a row: something that people fill in, and that the history follows."""
+    """Base class of a worksheet and a row. `entered` names the fields that the history follows."""
 
     entered: ClassVar[tuple[str, ...]]
 
@@ -31,7 +33,7 @@ class Entered(TrackedModel):
         return field.verbose_name
 
     def snapshot(self) -> dict[str, str]:
-        """What has been entered, as people read it. Empty items are left out."""
+        """Return the entered fields as readable text, leaving out the empty ones."""
         values = {name: getattr(self, name) for name in self.entered}
         return {name: _shown(name, value) for name, value in values.items() if value}
 
@@ -92,7 +94,10 @@ class Worksheet(Entered, UtilityRecord):
 
 
 def member_of(utility: Organisation) -> User:
-    """Whose view a worksheet's conditions are read with, so that they mean the same to the pool's staff."""
+    """Return an unsaved viewer at the utility.
+
+    A worksheet's conditions are read as this user, so that they mean the same when the pool's staff open it.
+    """
     return User(role=Role.VIEWER, organisation=utility)
 
 
@@ -111,7 +116,7 @@ class Row(Entered):
 
     worksheet = models.ForeignKey(Worksheet, models.CASCADE, related_name="rows", editable=False)
     number = models.PositiveIntegerField(editable=False)
-    # Where it was started from, and its snapshot then. Both are empty for a row that the user added.
+    # The row's published source, and its first snapshot. Both are empty for a row that the user added.
     source = models.CharField(max_length=40, blank=True, editable=False)
     started = models.JSONField(default=dict, editable=False)
 
@@ -149,7 +154,7 @@ class Row(Entered):
 
     @property
     def origin(self) -> str:
-        """Which of its words are published, and which the user's."""
+        """The row's source, and the fields that the user has changed since."""
         if not self.source:
             return "Yours"
         now = self.snapshot()

@@ -1,4 +1,4 @@
-"""The equipment that a nameplate rules out, by the names that the fixtures give as `needs`."""
+"""Finds the equipment that a nameplate rules out. The names are those of `needs` in the fixtures."""
 
 from django.db.models import QuerySet
 
@@ -9,7 +9,7 @@ from reports.selection import Selection
 
 
 def ruled_out(selection: Selection, positions: QuerySet) -> set[str]:
-    """The equipment that none of these units has. A blank on a nameplate rules out nothing."""
+    """Return the equipment that none of these units has. An empty nameplate item rules out nothing."""
     rows, taps = keyed(positions, [DIMENSIONS["ltc"], DIMENSIONS["detc"]], selection)
     nameplates = rows.values_list(*taps, "unit__cooling", "unit__preservation", "unit__core").distinct()
     lacking = [_lacks(*nameplate) for nameplate in nameplates]

@@ -1,4 +1,4 @@
-"""Occurrence: the recorded rate of forced outages at a row's locations, on a scale of 1 to 10."""
+"""Scores occurrence from 1 to 10, from the recorded rate of forced outages at a row's locations."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from reports.where import read_conditions
 
 # Scores 2 to 10 start at one forced outage in this many transformer-years.
 ONE_IN = (20_000, 10_000, 5_000, 2_000, 1_000, 500, 200, 100, 50)
-ENOUGH_FAILURES = 5
+MIN_FAILURES = 5
 UNRATED = (Reason.SCHEDULED_OUTAGE, Reason.DEFECT)
 
 
@@ -28,15 +28,18 @@ def score(rate: float | None) -> int | None:
 
 
 def select(user: User, worksheet: Worksheet) -> Selection:
-    """Raises CellError if a condition can no longer be read, as when its manufacturer has left the fleet."""
-    # As in all planning, the units that are likeliest to fail stay in.
+    """Select the worksheet's service and failures.
+
+    Raises CellError if a condition is no longer valid, for example if no unit has its manufacturer any more.
+    """
+    # Include rebuilt and overloaded units, as all planning does. They are the most likely to fail.
     scope = Scope(months(worksheet.first, worksheet.last), included=Exclusion.UNTANKED | Exclusion.OVERLOADED)
     conditions = read_conditions(worksheet.where, member_of(worksheet.utility))
     return Selection(user, scope, worksheet.utility, conditions=conditions)
 
 
 def parameters(worksheet: Worksheet, condition: str = "") -> dict[str, str]:
-    """The same selection as a report's parameters, with one more condition."""
+    """Return the worksheet's selection as a report's URL parameters, with an optional extra condition."""
     given = {
         "utility": worksheet.utility.uid,
         "where": " and ".join(filter(None, [condition, worksheet.where])),
@@ -50,7 +53,10 @@ def parameters(worksheet: Worksheet, condition: str = "") -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Occurrence:
-    """At some of Form 2's locations, or with none stated. A report that ticks several counts once (rule 11)."""
+    """The failures and their rate at some Form 2 locations, or with no location stated.
+
+    A failure report that names several of the locations counts once (rule 11).
+    """
 
     worksheet: Worksheet
     locations: tuple[int, ...]
@@ -76,9 +82,9 @@ class Occurrence:
 
     @property
     def could_be(self) -> int | None:
-        """Where the data are thin: the higher score that the 95 % upper limit would give."""
+        """The score at the 95 % upper limit, if there are few failures and that score is higher. Otherwise None."""
         highest = score(self.estimate.upper_limit)
-        return highest if self.failures < ENOUGH_FAILURES and highest != self.score else None
+        return highest if self.failures < MIN_FAILURES and highest != self.score else None
 
     @property
     def url(self) -> str:

@@ -1,4 +1,4 @@
-"""The parts of a transformer, and what the catalogue and the fault trees have in common."""
+"""The parts of a transformer, and helpers that the catalogue and the fault trees share."""
 
 import json
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from failures.choices import Location
 
 
 class Part(TextChoices):
-    """Each but the last has a fault tree."""
+    """A part of a transformer. Every part except the last has a fault tree."""
 
     CORE = "core", "Core"
     WINDINGS = "windings", "Windings"

@@ -1,4 +1,4 @@
-"""The KTH report's fault trees. Every gate is an OR."""
+"""Loads the fault trees of the KTH report. Every gate is an OR."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -19,7 +19,7 @@ def fault_trees() -> dict[str, Any]:
 
 
 def paths(event: Event) -> Iterator[list[Event]]:
-    """From this event down to each of its root causes. A branch that another tree continues is left to that tree."""
+    """Yield each path from this event down to a root cause. Skip branches that continue in another tree."""
     if "causes" in event:
         yield from ([event, *path] for cause in event["causes"] for path in paths(cause))
     elif "see" not in event:

@@ -1,1 +1,1 @@
-"""How many spare transformers a group needs (Kogan, Roeger and Tipton)."""
+"""Calculates how many spare transformers a group needs (Kogan, Roeger and Tipton)."""

@@ -1,3 +1,5 @@
+"""Draws the charts of a spares plan."""
+
 from collections.abc import Sequence
 from statistics import median
 from typing import TYPE_CHECKING
@@ -41,7 +43,7 @@ def rate_chart(plan: Plan) -> Chart:
         if change := plan.suggestion.change:
             axes.axvline(change.after.from_year - 0.5, color=INK, ls="--", lw=0.9, label="Break")
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-        # A failure in a short part year must not flatten the rest.
+        # Set the scale without the years of little service. One failure there gives a very high rate.
         usual = median(each.exposure for each in served)
         kept = (rate for rate, each in zip(rates, served, strict=True) if each.exposure >= usual / 4)
         top = max(*kept, plan.basis.rate * 100) * 1.08

@@ -1,4 +1,4 @@
-"""A group's units and their history, from the ledger."""
+"""Finds a spares group's units, and reads their service and failures from the ledger."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ from reports.selection import Condition, Conditions, Selection
 from tabular.numbers import write_number
 
 USES_A_SPARE = SCRAPPED_OR_OFF_SITE
-# The Form 2 does not say whether the unit left its pad.
+# Failures whose Form 2 does not say whether the unit was taken off site.
 UNCLEAR = Q(failure__where_repaired=None) & (
     Q(failure__disposition=None) | Q(failure__disposition=Disposition.REPAIRED)
 )
@@ -35,7 +35,10 @@ COUNTED = Q(unit__pending_transfer=False, unit__transferred=False, unit__out_of_
 
 
 def select(user: User, group: Group, ltc: Ltc | None = None) -> Selection:
-    """Rebuilt, overloaded and old units stay in, and a scheduled outage counts: they all use up spares."""
+    """Select the group's service and failures.
+
+    Rebuilt, overloaded and old units are included, and so are scheduled outages, because they all use spares.
+    """
     scope = Scope(
         mva_over=group.mva_over or None, mva_up_to=group.mva_up_to, included=Exclusion.UNTANKED | Exclusion.OVERLOADED
     )
@@ -49,11 +52,15 @@ def select(user: User, group: Group, ltc: Ltc | None = None) -> Selection:
 
 
 def only(selection: Selection, failures: Q) -> Selection:
+    """Narrow the selection to the failures that match."""
     return replace(selection, conditions=selection.conditions + Conditions((Condition(Failure, failures, ""),)))
 
 
 def history(selection: Selection) -> list[Year]:
-    """A part year, such as the present one, has only the service that it has seen."""
+    """Return the failures and service of each year.
+
+    An incomplete year, such as this one, has only its service so far.
+    """
     spares = count_failures(only(selection, USES_A_SPARE), [BY_YEAR])
     return [
         Year(cell.key[0], spares[cell.key], clock.years(cell.ticks), cell.failures)
@@ -62,22 +69,25 @@ def history(selection: Selection) -> list[Year]:
 
 
 def states(user: User, group: Group) -> dict[int, int]:
-    """How many of the group's units are in each State now."""
+    """Count the group's units by their present State."""
     found = _positions(user, group.utility).filter(_members(group))
     return defaultdict(int, found.values_list("state").annotate(Count("pk")))
 
 
 @dataclass(frozen=True)
 class Suggested:
-    # Not saved.
+    """A suggested group, and its number of units in service."""
+
+    # This group is not saved.
     group: Group
     units: int
 
 
 def suggest_groups(user: User, utility: Organisation, existing: Sequence[Group]) -> list[Suggested]:
-    """Units in no group yet, by voltages and phases, from the largest down to half its rating. Most units first.
+    """Suggest groups for the units that are in none. The group with the most units comes first.
 
-    The paper wants a group's prices within a factor of two, and the rating stands in for the price.
+    Units are grouped by voltages and phases, and then from the largest rating down to half of it. The paper asks that
+    prices in a group differ by at most a factor of two, and we use the rating in place of the price.
     """
     positions = _positions(user, utility).filter(state__in=(State.IN_SERVICE, State.SPARE))
     taken = {pk for group in existing for pk in positions.filter(_members(group)).values_list("pk", flat=True)}
@@ -108,7 +118,11 @@ def _suggested(group: Group, band: list[Any]) -> Suggested:
 
 
 def _split(units: list[Any], column: str) -> list[tuple[Any, list[Any]]]:
-    """By a column's value. Blanks go along, under no value, only where the other units all agree."""
+    """Split the units by a column's value.
+
+    If some units have no value and all the others agree, they stay together under None. If the others differ, the units
+    with no value are left out.
+    """
     parts = defaultdict(list)
     for unit in units:
         parts[unit[column]].append(unit)
@@ -116,6 +130,7 @@ def _split(units: list[Any], column: str) -> list[tuple[Any, list[Any]]]:
 
 
 def _bands(units: list[Any]) -> Iterator[list[Any]]:
+    """Split the units into bands, each from its largest MVA rating down to half of that."""
     units = sorted(units, key=lambda unit: -unit["unit__top_mva"])
     while units:
         band = [unit for unit in units if unit["unit__top_mva"] > units[0]["unit__top_mva"] / 2]

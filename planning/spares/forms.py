@@ -1,3 +1,5 @@
+"""The forms of the spares pages."""
+
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +9,7 @@ from django.utils import timezone
 
 from lifestats.yearly import UnusableError
 from planning.spares.models import ENTERED, Group
-from planning.spares.table import read_years, write_years
+from planning.spares.yearly_table import read_years, write_years
 from records.versioned.forms import UtilityRecordForm
 from tabular.errors import CellError, FileError
 from tabular.numbers import read_kv, write_number
@@ -84,7 +86,7 @@ class GroupForm(UtilityRecordForm):
             if upload or data.get("table"):
                 given, _ = read_years(upload.read() if upload else data["table"].encode(), timezone.localdate())
                 data["table"] = write_years(given)
-                # A browser forgets the file if the form comes back for another reason.
+                # Keep the file's table as text: a browser drops the file if the form is shown again.
                 self.data = {**dict(self.data.items()), "table": data["table"]}
         except (FileError, UnusableError) as error:
             self.add_error("upload" if upload else "table", str(error))
@@ -92,7 +94,7 @@ class GroupForm(UtilityRecordForm):
 
 
 class TrialForm(forms.Form):
-    """Choices that anyone who reads a plan may try. They are in its URL."""
+    """Choices that any reader of a plan may try without saving them. They are passed in the URL."""
 
     from_year = ENTERED["from_year"].formfield(min_value=1880, max_value=2200, widget=forms.Select)
     service_level = ENTERED["service_level"].formfield(min_value=50, max_value=99.9)
@@ -102,7 +104,7 @@ class TrialForm(forms.Form):
         super().__init__({name: given.get(name, text) for name, text in self.saved.items()})
 
     def apply_to(self, group: Group) -> None:
-        """Put the choices in place, unsaved, if they are valid."""
+        """Set the choices on the group if they are valid. The group is not saved."""
         if self.is_valid():
             for name, value in self.cleaned_data.items():
                 setattr(group, name, value)
@@ -116,3 +118,10 @@ def _voltages(text: str) -> str:
     if not all(0 < kv <= 1500 for kv in found):
         raise forms.ValidationError("Give the voltage in kV, up to 1,500.")
     return "; ".join(write_number(kv) for kv in sorted(found, reverse=True))
+
+
+class YearsForm(forms.Form):
+    """The years to which a list of the group's records is limited."""
+
+    since = forms.IntegerField(required=False, min_value=1, max_value=9998)
+    until = forms.IntegerField(required=False, min_value=1, max_value=9998)

@@ -1,4 +1,4 @@
-"""A saved group's plan, and the groups of one utility side by side."""
+"""Makes the plan for a saved group, and shares surplus spares among a utility's groups."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from planning.spares.models import Group, Ltc
 from planning.spares.plan import Choices, Plan, make_plan
 from planning.spares.rate_steps import by_year, ltc_comparison
 from planning.spares.stock_steps import pooling
-from planning.spares.table import completed, read_years
+from planning.spares.yearly_table import completed, read_years
 from population.counting import clock
 from population.models import State
 from population.scope import months
@@ -25,8 +25,11 @@ from reports.result import Body, Parameter, Report, Table, counted
 STALE_YEARS = 3
 
 
-class Study:
-    """One group as its records stand. It has a `plan`, or else an `obstacle`."""
+class GroupStudy:
+    """The plan for one group, from its present records.
+
+    If no plan can be made, `plan` is None and `obstacle` says why.
+    """
 
     def __init__(self, user: User, group: Group) -> None:
         self.user, self.group, self.today = user, group, timezone.localdate()
@@ -72,12 +75,12 @@ class Study:
         return list(found.exclude(pk=self.group.pk).select_related("utility"))
 
     @cached_property
-    def _same_voltages(self) -> list["Study"]:
-        return [Study(self.user, each) for each in self.others if each.voltages == self.group.voltages]
+    def _same_voltages(self) -> list["GroupStudy"]:
+        return [GroupStudy(self.user, each) for each in self.others if each.voltages == self.group.voltages]
 
     @cached_property
-    def standing(self) -> "Standing":
-        return standings([self] if self.group.withdrawn else [self, *self._same_voltages])[0]
+    def balance(self) -> "StockBalance":
+        return allocate_spares([self] if self.group.withdrawn else [self, *self._same_voltages])[0]
 
     def report(self) -> Report:
         group, own = self.group, bool(self.group.table)
@@ -92,8 +95,8 @@ class Study:
             Parameter("cycle_parts", "Evaluation + rebuild + transport", parts, f"{parts} months"),
         ]
         for key, label, word, moves in (
-            ("borrowed", "Larger spares set aside", "from", self.standing.borrowed),
-            ("lent", "Of those on hand, set aside", "for", self.standing.lent),
+            ("borrowed", "Larger spares set aside", "from", self.balance.borrowed),
+            ("lent", "Of those on hand, set aside", "for", self.balance.lent),
         ):
             text = ", ".join(f"{count} {word} {other}" for other, count in moves)
             parameters.append(Parameter(key, label, {other.name: count for other, count in moves}, text))
@@ -118,10 +121,10 @@ class Study:
 
     @cached_property
     def unclear(self) -> int:
-        """Failures of which it is not known whether they used a spare."""
+        """Count the failures whose Form 2 does not show whether a spare was used."""
         return 0 if self.group.table else fleet.only(self.selection, fleet.UNCLEAR).failures().count()
 
-    def _table_doubts(self) -> Iterator[str]:
+    def _table_warnings(self) -> Iterator[str]:
         last, units = self.years[-1].year, self.choices.units
         if last < self.today.year - STALE_YEARS:
             yield f"The table ends in {last}. Add the years since, as the rate may have changed."
@@ -133,9 +136,9 @@ class Study:
             )
 
     def _warnings(self) -> list[str]:
-        group, found = self.group, report_steps.cautions(self.plan) if self.plan else []
+        group, found = self.group, report_steps.plan_warnings(self.plan) if self.plan else []
         if group.table and self.plan:
-            found += self._table_doubts()
+            found += self._table_warnings()
         if not group.table and not group.utility.records_from:
             found.append(
                 "No records window is set, so all past service counts. The stock is too low if failures were not being "
@@ -154,10 +157,10 @@ class Study:
 
 
 @dataclass
-class Standing:
-    """A line of the overview."""
+class StockBalance:
+    """The spares that a group needs, has, borrows and lends. It is one line of the overview."""
 
-    study: Study
+    study: GroupStudy
     borrowed: list[tuple[Group, int]] = field(default_factory=list)
     lent: list[tuple[Group, int]] = field(default_factory=list)
 
@@ -166,29 +169,30 @@ class Standing:
         return self.study.plan.recommended if self.study.plan else None
 
     @property
-    def held(self) -> int:
-        """The spares that are this group's to use."""
+    def available(self) -> int:
+        """The spares on hand, plus those borrowed, minus those lent."""
         return self.study.group.on_hand + sum(n for _, n in self.borrowed) - sum(n for _, n in self.lent)
 
     @property
     def short(self) -> int:
-        return 0 if self.needed is None else max(0, self.needed - self.held)
+        return 0 if self.needed is None else max(0, self.needed - self.available)
 
     @property
     def surplus(self) -> int:
-        return 0 if self.needed is None else max(0, self.held - self.needed)
+        return 0 if self.needed is None else max(0, self.available - self.needed)
 
     @property
     def chance(self) -> str:
-        return percent(stock.chance(self.held, self.study.plan.demand)) if self.study.plan else "–"
+        return percent(stock.chance(self.available, self.study.plan.demand)) if self.study.plan else "–"
 
 
-def standings(studies: Sequence[Study]) -> list[Standing]:
-    """A group's surplus is set aside for smaller groups that are short. Each spare serves one group only.
+def allocate_spares(studies: Sequence[GroupStudy]) -> list[StockBalance]:
+    """Set each group's surplus aside for smaller groups that are short, and return every group's balance.
 
-    The groups that are hardest to suit choose first, and take the smallest spares that will do.
+    Each spare serves only one group. The groups that need the largest spares choose first, and they take the smallest
+    spares that fit.
     """
-    lines = [Standing(study) for study in studies]
+    lines = [StockBalance(study) for study in studies]
     by_size = sorted(
         lines, key=lambda line: (line.study.group.mva_over or 0, line.study.group.ltc, line.study.group.pk)
     )

@@ -1,3 +1,5 @@
+"""The spares group."""
+
 import math
 from typing import Any, ClassVar, Self
 
@@ -31,7 +33,7 @@ def _within(name: str) -> list[Any]:
 
 
 class Ltc(models.IntegerChoices):
-    """In order of what the group's spares can replace."""
+    """Whether a group's units have a load tap changer. A spare can replace units of the same or a lower value."""
 
     WITHOUT = 1, "No LTC"
     EITHER = 2, "With or without LTC"
@@ -68,7 +70,7 @@ class Group(UtilityRecord):
     min_expected = models.FloatField("Least expected failures", default=3, validators=_within("min_expected"))
     from_year = models.IntegerField("Rate from year", null=True, blank=True, validators=_within("from_year"))
     units = models.IntegerField("Units in service now", null=True, blank=True, validators=_within("units"))
-    # CSV, in place of the ledger's.
+    # The user's own yearly table, as CSV. If given, it is used in place of the ledger.
     table = models.TextField("Yearly table", blank=True)
 
     objects: ClassVar[Any] = GroupQuerySet.as_manager()
@@ -92,7 +94,7 @@ class Group(UtilityRecord):
 
     @property
     def voltages(self) -> tuple[set[float], set[float]]:
-        """Of the H and X windings. An empty set is any."""
+        """The rated voltages of the H and X windings. An empty set means any voltage."""
         h_kv, x_kv = ({float(kv) for kv in text.split(";") if kv} for text in (self.h_kv, self.x_kv))
         return h_kv, x_kv
 
@@ -109,7 +111,7 @@ class Group(UtilityRecord):
         return ", ".join(str(part) for part in parts if part)
 
     def overlaps(self, other: "Group") -> bool:
-        """Whether a unit could belong to both."""
+        """Say whether a unit could belong to both groups."""
         return (
             all(not a or not b or a & b for a, b in zip(self.voltages, other.voltages, strict=True))
             and (self.phases == other.phases or None in (self.phases, other.phases))
@@ -118,11 +120,14 @@ class Group(UtilityRecord):
         )
 
     def is_like(self, other: "Group") -> bool:
-        """Different units, which differ only in size or LTC, so that one spare could suit both."""
+        """Say whether the groups differ only in size or LTC and share no unit, so that one spare could suit both."""
         return (self.voltages, self.phases) == (other.voltages, other.phases) and not self.overlaps(other)
 
     def stands_in_for(self, other: "Group") -> bool:
-        """Its spares are larger, or as large and have an LTC that the other does not need."""
+        """Say whether this group's spares may replace the other group's units.
+
+        They must be larger, or be the same size and have an LTC that the other group does not need.
+        """
         as_large = bool(self.mva_up_to) and (self.mva_over, self.mva_up_to) == (other.mva_over, other.mva_up_to)
         return self.lends and self.is_like(other) and self.ltc >= other.ltc and (as_large or self._is_above(other))
 

@@ -1,4 +1,4 @@
-"""From a yearly table and a planner's choices to a stock. Nothing here reads the records."""
+"""Calculates a stock from a yearly table and a planner's choices. It does not read the database."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,9 +11,9 @@ from lifestats.yearly import Span, Suggestion, Year
 
 @dataclass(frozen=True)
 class Choices:
-    """Shares and growth are fractions."""
+    """The planner's inputs. `level` and `growth` are fractions, not percentages."""
 
-    # In service in the year `units_in`. The plan is for the year after.
+    # The number in service in the year `units_in`. The plan is for the year after.
     units: float
     units_in: int
     cycle_months: float
@@ -51,7 +51,10 @@ class Plan:
 
     @property
     def mobile_demand(self) -> Demand | None:
-        """Every failure calls out a mobile unit. None unless all failures are known for every year of the basis."""
+        """The demand for mobile units. Every failure needs one.
+
+        It is None unless `all_failures` is known for every year of the basis.
+        """
         counts = [each.all_failures for each in yearly.since(self.years, self.basis.from_year)]
         if None in counts:
             return None
@@ -66,16 +69,16 @@ class Plan:
 
 
 def make_plan(years: Sequence[Year], choices: Choices) -> Plan:
-    """Raises UnusableError. A chosen start year that gives no rate yields to the suggested one."""
+    """Make the plan, or raise UnusableError. If the chosen start year gives no rate, the suggested one is used."""
     suggestion = yearly.suggest(years, choices.min_expected)
     if not choices.units:
         raise yearly.UnusableError("No unit of this group is in service now, so there is nothing to keep a spare for.")
     plan = Plan(years, choices, suggestion, starts(years).get(choices.from_year or 0, suggestion.estimate))
-    # Refuse an absurd size here, and not half-way through the working.
+    # Raise the error for an impossibly large stock now, not later while the report is being built.
     plan.stock_for(plan.demand)
     return plan
 
 
 def starts(years: Sequence[Year]) -> dict[int, Span]:
-    """The estimates that a planner may choose: those with a failure in them."""
+    """Return the estimates that a planner may choose, by start year. Each includes at least one failure."""
     return {each.from_year: each for each in yearly.estimates(years) if each.failures}

@@ -1,4 +1,4 @@
-"""The steps from a yearly table to a rate."""
+"""Builds the parts of a plan's report that lead from the yearly table to a rate."""
 
 import math
 from collections.abc import Sequence
@@ -65,7 +65,7 @@ def constant_fit(plan: Plan) -> Body:
         )
         for span in yearly.grouped(plan.years, least)
     ]
-    # The years that are used or, if they are too few to test, the longer history that they were chosen from.
+    # Test the years that give the rate. If they are too few, test the longer history that they were chosen from.
     tested = (plan.basis.from_year, min(plan.basis.from_year, plan.suggestion.candidates[0].from_year))
     fit = next((each for first in tested for each in yearly.fits(yearly.since(plan.years, first), least)), None)
     summary = (
@@ -88,7 +88,7 @@ def constant_fit(plan: Plan) -> Body:
 
 
 def ltc_comparison(with_ltc: Sequence[Year], without: Sequence[Year]) -> list[Body]:
-    """Section IV: the two estimates side by side, over the years that both kinds were in service."""
+    """Compare the rates with and without an LTC, over the years when both kinds were in service (Section IV)."""
     shared = {each.year for each in with_ltc if each.exposure} & {each.year for each in without if each.exposure}
     if not shared:
         return []

@@ -1,4 +1,4 @@
-"""A plan as the parts of a report: the answer, then each step that leads to it."""
+"""Builds a plan's report: first the answer, then each step that leads to it."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -25,7 +25,7 @@ def stated(choices: Choices) -> list[Parameter]:
     ]
 
 
-def cautions(plan: Plan) -> list[str]:
+def plan_warnings(plan: Plan) -> list[str]:
     found, chosen = [], plan.choices.from_year
     if chosen and chosen != plan.basis.from_year:
         found.append(f"The history gives no rate from {chosen}, so the suggested start is used.")
@@ -51,7 +51,7 @@ def cautions(plan: Plan) -> list[str]:
 
 
 def answer(plan: Plan, more: Sequence[Body] = (), part_years: Sequence[int] = ()) -> Body:
-    """`more` goes before the yearly table."""
+    """Build the body of the report. The parts in `more` are placed before the yearly table."""
     choices, demand, mobile = plan.choices, plan.demand, plan.mobile_demand
     figures = {
         "recommended_stock": ("Recommended stock", plan.recommended),
@@ -84,6 +84,6 @@ def answer(plan: Plan, more: Sequence[Body] = (), part_years: Sequence[int] = ()
 
 
 def chart(plan: Plan, part: str) -> Chart | None:
-    """The chart in that part of the answer, without working out the other parts."""
+    """Return the chart of one part of the report, without calculating the other parts."""
     step = {str(place): step for place, step in enumerate(STEPS, start=1)}.get(part)
     return step(plan).chart if step else None

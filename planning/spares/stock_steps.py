@@ -1,4 +1,4 @@
-"""The steps from a rate to a stock, and what would change it."""
+"""Builds the parts of a plan's report that lead from the rate to a stock, and show what would change it."""
 
 import math
 from bisect import bisect_left
@@ -13,8 +13,8 @@ from planning.spares.plan import Plan
 from reports.result import Body, Column, Format, Row, Table, counted
 
 COMING_YEARS = 5
-# The most stock levels, and counts of failures, that a table shows in a run.
-LEVELS, COUNTS = 10, 5
+# How many consecutive stock levels, and how many counts of failures, a table shows.
+MAX_LEVELS, MAX_COUNTS = 10, 5
 CHANCE = Column("chance", "Finds a spare (%)", Format.SHARE)
 SAVED = Column("saved", "Spares saved", Format.COUNT)
 
@@ -23,7 +23,7 @@ def stocks(plan: Plan) -> Body:
     choices, demand, least = plan.choices, plan.demand, stock.minimum_stock(plan.demand)
     marks = {"recommended": plan.recommended, "on hand": choices.on_hand, "minimum": least}
     top = plan.recommended + 1
-    levels = {*range(max(1, top - LEVELS + 1), top + 1), least, choices.on_hand or least}
+    levels = {*range(max(1, top - MAX_LEVELS + 1), top + 1), least, choices.on_hand or least}
     rows = [
         Row(
             {
@@ -56,8 +56,8 @@ def coming_years(plan: Plan) -> Body:
     choices, rate = plan.choices, plan.basis.rate
     units = {year: choices.units_for(year) for year in range(choices.year, choices.year + COMING_YEARS)}
     most = stock.most_failures(rate * max(units.values()), choices.level)
-    top = max(most + 1, COUNTS - 1)
-    counts = range(top - COUNTS + 1, top + 1)
+    top = max(most + 1, MAX_COUNTS - 1)
+    counts = range(top - MAX_COUNTS + 1, top + 1)
     rows = [
         Row(
             {"year": year, "exposure": exposure, "stock": plan.stock_for(replace(plan.demand, units=exposure))}

@@ -13,7 +13,7 @@ from lifestats.yearly import UnusableError, exposure_in
 from planning.spares import report_steps
 from planning.spares.models import RANGES
 from planning.spares.plan import Choices, make_plan, starts
-from planning.spares.table import completed, read_years, whole_years
+from planning.spares.yearly_table import completed, read_years, whole_years
 from reports.forms import ConfidenceField
 from reports.render import RENDERERS, as_json
 from reports.result import Report, Table
@@ -87,6 +87,6 @@ def _answer(path: Path, sheet: str | None, asked: dict[str, Any]) -> Answer:
         raise CommandError(
             f"--from-year: Choose from {min(possible)} to {max(possible)}, so that a failure is included."
         )
-    body, warnings = report_steps.answer(plan, part_years=[today.year]), report_steps.cautions(plan)
+    body, warnings = report_steps.answer(plan, part_years=[today.year]), report_steps.plan_warnings(plan)
     report = Report("spares", "Spares plan", today, report_steps.stated(choices), body, Table([], []), warnings)
     return Answer(as_json.document(report), RENDERERS["table"](report).decode(), [*notes, *warnings])

@@ -1,4 +1,4 @@
-"""Condition and risk on a unit's page."""
+"""Template tags that show condition and risk on a unit's page."""
 
 from typing import Any
 
@@ -30,7 +30,7 @@ def unit_risk(unit: Unit, user: User) -> dict[str, Any]:
 
 @register.filter
 def percent(chance: float | None) -> str:
-    """A small chance is not none, nor a large one certain."""
+    """Format a chance in percent. It is never rounded to 0 or to 100."""
     if chance is not None and not 0.0005 <= chance < 0.9995:
         return "<0.1" if chance < 0.5 else ">99.9"
     return Format.SHARE.show(chance)
@@ -38,7 +38,7 @@ def percent(chance: float | None) -> str:
 
 @register.filter
 def roughly(amount: float | None) -> str:
-    """To three figures, which is more than the model can vouch for."""
+    """Round an amount to three significant figures. The model is not more exact than that."""
     return "" if amount is None else f"{float(f'{amount:.3g}'):,.0f}"
 
 

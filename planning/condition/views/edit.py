@@ -1,4 +1,4 @@
-"""Recording an assessment, and changing a utility's parameters."""
+"""Views that record an assessment and change a utility's risk parameters."""
 
 from typing import Any
 from uuid import UUID
@@ -18,7 +18,7 @@ from participants.models import Change, Organisation, User
 from planning.condition.epri_defaults import CURVE
 from planning.condition.layouts import PARAMETERS
 from planning.condition.models import DEFAULTS, Assessment, Parameters
-from planning.condition.views.read import frame
+from planning.condition.views.read import page_context
 from population.views.generic import RecordCreateView
 from records.edit_conflicts import merged_form
 from records.forms import ItemForm
@@ -35,13 +35,13 @@ class AssessmentCreateView(RecordCreateView):
         return {"assessed": timezone.localdate().isoformat()}
 
     def get_form(self, form_class: Any = None) -> ItemForm:
-        """An empty field shows the value that it would keep."""
-        form, standing = super().get_form(), dict[str, str]()
+        """Build the form. An empty field shows the earlier value, which stays in force."""
+        form, latest = super().get_form(), dict[str, str]()
         for earlier in Assessment.objects.visible_to(self.request.user).live().filter(unit=self.unit).order_by("at"):
-            standing |= earlier.snapshot()
-        for name in standing.keys() - {"assessed", "note"}:
+            latest |= earlier.snapshot()
+        for name in latest.keys() - {"assessed", "note"}:
             field: Any = form.fields[name]
-            kept = f"Still {Assessment.layout[name].value_type.show(standing[name]).lower()}"
+            kept = f"Still {Assessment.layout[name].value_type.show(latest[name]).lower()}"
             if name == "condition":
                 field.choices = [("", "No new test"), *field.choices[1:]]
             elif hasattr(field, "choices"):
@@ -57,7 +57,7 @@ def parameters(request: Request, uid: UUID) -> HttpResponse:
     if user.at_maker:
         raise Http404
     utility = get_object_or_404(Organisation.objects.visible_to(user).utilities(), uid=uid)
-    context, stored = frame(request, "parameters", utility), Parameters.of(utility, user)
+    context, stored = page_context(request, "parameters", utility), Parameters.of(utility, user)
     context["back"] = {"get_absolute_url": (ranked := reverse("risk") + context["whose"])}
     require(context["can_edit"] or request.method != "POST", READ_ONLY)
     fitted = {name: request.GET[name] for name in CURVE if name in request.GET and context["can_edit"]}
@@ -81,7 +81,7 @@ def parameters(request: Request, uid: UUID) -> HttpResponse:
 
 @transaction.atomic
 def _save(user: User, utility: Organisation, form: ItemForm) -> Parameters | None:
-    """Or, if the page was stale, return the parameters as they now stand."""
+    """Save the parameters and return None. On an edit conflict, save nothing and return the stored ones."""
     Organisation.objects.hold(utility)
     stored, given = Parameters.of(utility, user), {name: text for name, text in form.written().items() if text}
     if given != stored.given:

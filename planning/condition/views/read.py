@@ -1,9 +1,11 @@
-"""The ranked lists and the calibration. The modules that need NumPy are loaded only when a page asks for them."""
+"""Views that show the ranked lists and the calibration.
+
+Modules that need NumPy are imported inside the views, so that other pages start faster.
+"""
 
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
-from django import forms
 from django.core.exceptions import BadRequest
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
@@ -15,8 +17,9 @@ from django.views.decorators.http import require_safe
 from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
-from planning.condition.epri_defaults import CURVE, STATES
+from planning.condition.epri_defaults import CURVE
 from planning.condition.filters import AssessmentFilter
+from planning.condition.forms import RankedListForm
 from planning.condition.models import Assessment
 from planning.condition.tables import AssessmentTable
 from population.filters import UnitFilter
@@ -28,39 +31,25 @@ from reports.selection import read_snapshot
 from reports.views.responses import attachment, chart_response, linked, shown_parts
 
 if TYPE_CHECKING:
-    from planning.condition.risk_ranking import Listing
+    from planning.condition.risk_ranking import RankedList
 
 NOT_FOR_MAKERS = "Assessments and rankings belong to the utilities."
 DOWNLOADS = ("csv", "xlsx", "pdf", "json")
 TITLES = {"risk": "Which unit next?", "aspects": "Ranking by weighted aspects", "calibration": "Calibration"}
-ORDERS = [("risk", "Chance × cost"), ("chance", "Chance of failing")]
-
-
-class ListForm(forms.Form):
-    q = forms.CharField(
-        label="Search", required=False, max_length=200, widget=forms.TextInput({"placeholder": "Serial or station"})
-    )
-    condition = forms.ChoiceField(
-        label="Latest test",
-        required=False,
-        choices=[("", "Any"), *((each, each.capitalize()) for each in (*STATES, "none"))],
-    )
-    order = forms.ChoiceField(label="Rank by", required=False, choices=ORDERS)
-    untested = forms.BooleanField(label="Rate untested units from age alone", required=False)
 
 
 def _utility(request: Request) -> Organisation | None:
-    """A member's own. For the pool's staff, the one that the request names, or else the first."""
+    """Return the user's own utility. For the pool's staff, return the one that the URL names, or the first."""
     require(not request.user.at_maker, NOT_FOR_MAKERS)
     return asked_utility(request) or Organisation.objects.visible_to(request.user).utilities().first()
 
 
-def _listing(request: Request, name: str, utility: Organisation) -> "Listing":
-    from planning.condition.aspects import ByAspects
+def _ranked_list(request: Request, name: str, utility: Organisation) -> "RankedList":
+    from planning.condition.aspects import AspectList
     from planning.condition.fleet import Fleet
-    from planning.condition.risk_ranking import ByRisk
+    from planning.condition.risk_ranking import RiskList
 
-    if not (form := ListForm(request.GET)).is_valid():
+    if not (form := RankedListForm(request.GET)).is_valid():
         raise BadRequest
     chosen, found = form.cleaned_data, None
     if chosen["q"]:
@@ -68,11 +57,11 @@ def _listing(request: Request, name: str, utility: Organisation) -> "Listing":
             {"q": chosen["q"]}, Unit.objects.for_list(request.user).filter(utility=utility), request=request
         ).qs
     fleet = Fleet(request.user, utility, untested=chosen["untested"])
-    return (ByRisk if name == "risk" else ByAspects)(fleet, chosen, found)
+    return (RiskList if name == "risk" else AspectList)(fleet, chosen, found)
 
 
 def _report(request: Request, name: str, file_format: str = "") -> Report:
-    """With no format, it is only for its chart."""
+    """Build the named report. Without a file format, a ranked list has no rows and serves only for its chart."""
     from planning.condition.calibration import calibration_report
 
     if (utility := _utility(request)) is None or name not in TITLES:
@@ -80,12 +69,12 @@ def _report(request: Request, name: str, file_format: str = "") -> Report:
     with read_snapshot():
         if name == "calibration":
             return calibration_report(request.user, utility)
-        listing = _listing(request, name, utility)
-        return listing.report(listing.places[: None if file_format else 0], on_paper=file_format == "pdf")
+        ranked_list = _ranked_list(request, name, utility)
+        return ranked_list.report(ranked_list.places[: None if file_format else 0], on_paper=file_format == "pdf")
 
 
-def frame(request: Request, name: str, utility: Organisation | None) -> dict[str, Any]:
-    """What the heading and the tabs need."""
+def page_context(request: Request, name: str, utility: Organisation | None) -> dict[str, Any]:
+    """Return the template context for the heading and the tabs."""
     staff = request.user.sees_all
     whose = {"utility": str(utility.uid)} if staff and utility else {}
     kept = whose | ({"untested": "on"} if request.GET.get("untested") == "on" else {})
@@ -108,26 +97,26 @@ def _chart_url(request: Request, name: str, utility: Organisation) -> str:
 @require_safe
 def ranked(request: Request, name: str) -> HttpResponse:
     if (utility := _utility(request)) is None:
-        return render(request, "condition/frame.html", frame(request, name, None))
+        return render(request, "condition/frame.html", page_context(request, name, None))
     with read_snapshot():
-        listing = _listing(request, name, utility)
-        page = Paginator(listing.places, PAGE_SIZE).get_page(request.GET.get("page"))
-        report = listing.report(page.object_list)  # type: ignore[arg-type]
+        ranked_list = _ranked_list(request, name, utility)
+        page = Paginator(ranked_list.places, PAGE_SIZE).get_page(request.GET.get("page"))
+        report = ranked_list.report(page.object_list)  # type: ignore[arg-type]
     context = {
-        "listing": listing,
+        "ranked_list": ranked_list,
         "page": page,
         "report": report,
         "rows": [row.values for row in report.body.table.rows],
         "part": shown_parts(report, _chart_url(request, name, utility), rows=[])[0],
-        "form": ListForm(request.GET.dict() | {"order": getattr(listing, "order", "")}, label_suffix=""),
+        "form": RankedListForm(request.GET.dict() | {"order": getattr(ranked_list, "order", "")}, label_suffix=""),
     }
-    return render(request, f"condition/{name}.html", frame(request, name, utility) | context)
+    return render(request, f"condition/{name}.html", page_context(request, name, utility) | context)
 
 
 @require_safe
 def calibration(request: Request) -> HttpResponse:
     if (utility := _utility(request)) is None:
-        return render(request, "condition/frame.html", frame(request, "calibration", None))
+        return render(request, "condition/frame.html", page_context(request, "calibration", None))
     report = _report(request, "calibration")
     fitted = zip(CURVE, (row.values["value"] for row in report.body.further[0].table.rows), strict=True)
     context = {
@@ -136,7 +125,7 @@ def calibration(request: Request) -> HttpResponse:
         "left_out": linked(report.left_out, report.left_out.rows),
         "fitted": urlencode({name: f"{value:.3g}" for name, value in fitted if value is not None}),
     }
-    return render(request, "condition/calibration.html", frame(request, "calibration", utility) | context)
+    return render(request, "condition/calibration.html", page_context(request, "calibration", utility) | context)
 
 
 @require_safe
@@ -153,7 +142,8 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
 
 
 @require_safe
-def working(request: Request, uid: UUID) -> HttpResponse:
+def unit_risk(request: Request, uid: UUID) -> HttpResponse:
+    """Show how one unit's risk is calculated."""
     from planning.condition.unit_risk import UnitRisk
 
     if request.user.at_maker:
@@ -162,7 +152,7 @@ def working(request: Request, uid: UUID) -> HttpResponse:
     if not (risk := UnitRisk(request.user, unit)).is_rated:
         return redirect(f"{unit.get_absolute_url()}#risk")
     report = risk.report()
-    return render(request, "condition/working.html", {"unit": unit, "report": report, "parts": shown_parts(report)})
+    return render(request, "condition/unit_risk.html", {"unit": unit, "report": report, "parts": shown_parts(report)})
 
 
 @require_safe

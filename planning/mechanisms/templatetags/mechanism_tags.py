@@ -1,4 +1,4 @@
-"""The wear-out mechanisms on a unit's page."""
+"""The template tag that shows wear-out mechanisms on a unit's page."""
 
 import calendar
 from collections import Counter
@@ -17,7 +17,7 @@ from reports.selection import Selection
 
 register = template.Library()
 
-# The tables name some tests in two ways.
+# The tables have two names for some tests. This maps one name to the other.
 SAME_TEST = {
     "Power factor test": "Power factor",
     "Acoustics monitoring": "Acoustic monitoring",
@@ -28,7 +28,10 @@ SAME_TEST = {
 
 @register.simple_tag
 def wear_out(unit: Unit, user: User, scope: Scope) -> dict[str, Any] | None:
-    """None for a unit of unknown age. A range of years is reached at its lower end."""
+    """Return the wear-out mechanisms that the unit is old enough for, or None if its age is unknown.
+
+    Where a mechanism has a range of years, the lower end is used.
+    """
     selection = Selection(user, scope)
     born = selection.stretches().filter(unit=unit).values_list("born_year", "born_common", "born_leap").first()
     if not born or (age := _age(scope.today, *born)) < 0:
@@ -53,7 +56,7 @@ def wear_out(unit: Unit, user: User, scope: Scope) -> dict[str, Any] | None:
 
 
 def _age(today: date, year: int, common: int, leap: int) -> int:
-    """In whole years, which turn on the anniversary (rule 8)."""
+    """Return the age in whole years. It rises on each anniversary (rule 8)."""
     age = today.year - year
     anniversary = (leap if calendar.isleap(today.year) else common) + age * clock.YEAR
     return age - (clock.tick(today) < anniversary)

@@ -18,7 +18,7 @@ from records.versioned.views import get_locked_for_edit, update_record
 from reports.where import menu
 
 FORM = "mechanisms/form.html"
-# The page of scores has three fields for each row, and Django takes a thousand.
+# The scores page posts three fields for each row, and Django accepts at most 1,000 fields.
 MAX_ROWS = 300
 
 

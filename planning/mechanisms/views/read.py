@@ -1,4 +1,4 @@
-"""Reading: the catalogue, the fault trees, the worksheets and their files."""
+"""Views that show the catalogue, the fault trees, the worksheets and their files."""
 
 from uuid import UUID
 

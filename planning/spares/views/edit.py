@@ -38,7 +38,7 @@ def edit(request: Request, uid: UUID) -> HttpResponse:
 @require_POST
 @transaction.atomic
 def keep(request: Request, uid: UUID) -> HttpResponse:
-    """Save the choices that the plan's page was trying."""
+    """Save the trial choices from the plan's page."""
     group = get_locked_for_edit(Group, request.user, uid)
     before, trial = group.snapshot(), TrialForm(group, request.POST.dict())
     trial.apply_to(group)

@@ -1,4 +1,4 @@
-"""Reading: the overview, a plan, its files, and the records behind its figures."""
+"""Views that show the spares overview, a plan, its files, and the records that it counts."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -6,7 +6,6 @@ from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
 
-from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -17,8 +16,8 @@ from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
 from planning.spares import fleet, report_steps
-from planning.spares.forms import TrialForm
-from planning.spares.groups import Study, standings
+from planning.spares.forms import TrialForm, YearsForm
+from planning.spares.groups import GroupStudy, allocate_spares
 from planning.spares.models import Group
 from planning.spares.plan import starts
 from population.counting import clock
@@ -35,7 +34,10 @@ DOWNLOADS = ("pdf", "xlsx")
 
 
 def utility_of(request: Request) -> Organisation | None:
-    """A member's own. For the pool's staff, the one that the request names, or the only one."""
+    """Return the user's own utility.
+
+    For the pool's staff, return the one that the URL names, or the only one, or None.
+    """
     require(not request.user.at_maker, "Spares plans belong to the utilities.")
     utilities = Organisation.objects.visible_to(request.user).utilities()
     return asked_utility(request) or (utilities.first() if utilities.count() == 1 else None)
@@ -52,7 +54,7 @@ def overview(request: Request) -> HttpResponse:
         return render(request, "spares/utilities.html", {"title": "Spares", "utilities": listed})
     with read_snapshot():
         live = list(groups.live().filter(utility=utility))
-        lines = standings([Study(user, group) for group in live])
+        lines = allocate_spares([GroupStudy(user, group) for group in live])
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
     context = {
@@ -71,8 +73,8 @@ def overview(request: Request) -> HttpResponse:
     return render(request, "spares/overview.html", context)
 
 
-def _tried(request: Request, uid: UUID) -> tuple[Group, TrialForm, dict[str, str]]:
-    """The group with the URL's choices in place, unsaved, and those of them that differ from its own."""
+def _group_with_trial(request: Request, uid: UUID) -> tuple[Group, TrialForm, dict[str, str]]:
+    """Return the group with the URL's trial choices set, the form, and the choices that differ from the saved ones."""
     group = get_visible(Group, request.user, uid)
     trial = TrialForm(group, request.GET.dict())
     trial.apply_to(group)
@@ -82,9 +84,9 @@ def _tried(request: Request, uid: UUID) -> tuple[Group, TrialForm, dict[str, str
 
 @require_safe
 def plan(request: Request, uid: UUID) -> HttpResponse:
-    user, (group, trial, tried) = request.user, _tried(request, uid)
+    user, (group, trial, tried) = request.user, _group_with_trial(request, uid)
     with read_snapshot():
-        study = Study(user, group)
+        study = GroupStudy(user, group)
         report = study.report()
     if study.plan:
         select: Any = trial.fields["from_year"].widget
@@ -98,7 +100,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "title": report.title,
         "group": group,
         "study": study,
-        "standing": study.standing,
+        "balance": study.balance,
         "marked_spare": study.states[State.SPARE],
         "report": report,
         "parts": shown_parts(report, f"{reverse('spares_download', args=[uid, 'svg'])}?{query}&", records)[1:],
@@ -115,13 +117,13 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
 
 def _chart(request: Request, group: Group) -> HttpResponse:
     with read_snapshot():
-        made = Study(request.user, group).plan
+        made = GroupStudy(request.user, group).plan
     return svg_response(request, report_steps.chart(made, request.GET.get("part", "0")) if made else None)
 
 
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
-    group, trial, tried = _tried(request, uid)
+    group, trial, tried = _group_with_trial(request, uid)
     if file_format not in (*DOWNLOADS, "json", "svg"):
         raise Http404
     if trial.errors:
@@ -129,7 +131,7 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     if file_format == "svg":
         return _chart(request, group)
     with read_snapshot():
-        report = Study(request.user, group).report()
+        report = GroupStudy(request.user, group).report()
     if tried or group.withdrawn:
         warning = "This group has been deleted." if group.withdrawn else "These are trial choices, not the saved plan."
         report = replace(report, warnings=[warning, *report.warnings])
@@ -141,11 +143,6 @@ SOME_FAILURES = {
     "spares": (fleet.USES_A_SPARE, "Failures that used a spare"),
     "unclear": (fleet.UNCLEAR, "Failures that lack a disposition or a place of repair"),
 }
-
-
-class YearsForm(forms.Form):
-    since = forms.IntegerField(required=False, min_value=1, max_value=9998)
-    until = forms.IntegerField(required=False, min_value=1, max_value=9998)
 
 
 @require_safe

@@ -18,7 +18,7 @@ def sizes(engineer):
         for name, (low, top) in SIZES.items():
             add_group(engineer, name, mva_over=low, mva_up_to=top, **values.get(name, {}))
         context = engineer.get("/spares/").context
-        held = {line.study.group.name: line.held for line in context["lines"]}
+        held = {line.study.group.name: line.available for line in context["lines"]}
         assert sum(held.values()) == context["on_hand"], "each spare counts once"
         return [held[name] for name in SIZES], context["short"]
 
@@ -59,7 +59,7 @@ def test_a_spare_with_an_ltc_stands_in_for_one_without_but_not_the_reverse(engin
     for rich, held in (("With", [4, 2]), ("Without", [0, 6])):
         for group in Group.objects.all():
             submit(engineer, f"{group.get_absolute_url()}edit/", on_hand=6 * (group.name == rich))
-        assert [line.held for line in engineer.get("/spares/").context["lines"]] == held
+        assert [line.available for line in engineer.get("/spares/").context["lines"]] == held
 
 
 def test_suggestions_cover_the_fleet_without_overlap(engineer):

@@ -75,10 +75,10 @@ def test_what_uses_a_spare_and_which_units_count(engineer):
         engineer.get(f"/spares/{group.uid}/records/?only=unclear&show=failures").context["table"].paginated_rows
     )
     assert str(unclear.record.failure_date) == "2017-03"
-    behind = f"{group.get_absolute_url()}records/?show=failures"
+    records_url = f"{group.get_absolute_url()}records/?show=failures"
     queries = ("", "&only=spares", "&in_year=2015", "&since=2013&until=2014")
-    assert [engineer.get(behind + each).context["failure_count"] for each in queries] == [5, 3, 1, 2]
-    assert engineer.get(f"{behind}&since=soon").status_code == 404
+    assert [engineer.get(records_url + each).context["failure_count"] for each in queries] == [5, 3, 1, 2]
+    assert engineer.get(f"{records_url}&since=soon").status_code == 404
 
 
 def test_a_records_window_that_has_closed_does_not_shrink_the_fleet(engineer):

@@ -1,4 +1,4 @@
-"""A yearly table that is typed, uploaded or given to `calc spares`."""
+"""Reads and writes a yearly table that is typed, uploaded or given to `calc spares`."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -43,7 +43,7 @@ HEADINGS = (
 
 @dataclass(frozen=True)
 class Given:
-    """A Year whose exposure may be missing."""
+    """One row of the table. Unlike in a Year, its exposure may be missing."""
 
     year: int
     failures: int
@@ -52,10 +52,10 @@ class Given:
 
 
 def read_years(data: bytes, today: date, sheet: str | None = None) -> tuple[list[Given], list[str]]:
-    """The years in order, and what was skipped. Raises FileError or UnusableError."""
+    """Return the years in order, and notes on what was skipped. Raises FileError or UnusableError."""
     figures = read_figures(data, HEADINGS, sheet=sheet)
     if "exposure" not in figures.places:
-        # A misspelt heading must not pass for exposures that are unknown.
+        # Require the column, so that a misspelt heading is not read as unknown exposures.
         raise FileError("There is no column named exposure. Add it, and leave it empty for the years you do not know.")
     given = [Given(*values) for values in zip(*(figures[each.name] for each in HEADINGS), strict=True)]
     faults, some = [], any(each.all_failures is not None for each in given)
@@ -76,7 +76,7 @@ def read_years(data: bytes, today: date, sheet: str | None = None) -> tuple[list
 
 def write_years(given: Sequence[Given]) -> str:
     def cell(value: float | None) -> str:
-        # 1.234 could be read as a thousand and more, and 1.2340 cannot.
+        # Write 1.234 as 1.2340, so that the point cannot be read as a thousands separator.
         return "" if value is None else re.sub(r"\.\d{3}$", r"\g<0>0", write_number(value))
 
     width = len(HEADINGS) - (given[0].all_failures is None)
@@ -85,7 +85,7 @@ def write_years(given: Sequence[Given]) -> str:
 
 
 def whole_years(given: Sequence[Given], today: date) -> dict[int, float]:
-    """The exposures that show how many units there were. That of the present year is only a part."""
+    """Return the exposures of complete years, which show how many units there were. This year is incomplete."""
     return {each.year: each.exposure for each in given if each.exposure and each.year != today.year}
 
 

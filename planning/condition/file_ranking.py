@@ -1,4 +1,7 @@
-"""Ranking by weighted aspects from a table: `unit`, then a column for each aspect. Nothing is stored."""
+"""Ranks the units in a file by weighted aspects. The file has `unit` and a column for each aspect.
+
+Nothing is stored.
+"""
 
 import math
 from collections import Counter
@@ -23,7 +26,7 @@ RANKED = (
 
 
 def _place(text: str, decimal: DecimalMark | None) -> float | CellError:
-    """Whether a word is a mistake depends on the rest of its column."""
+    """Read a cell as a number. An error is returned, not raised, because the whole column may be remarks."""
     try:
         return number(0, 10**9)(text, decimal)
     except CellError as error:
@@ -31,14 +34,14 @@ def _place(text: str, decimal: DecimalMark | None) -> float | CellError:
 
 
 def ranking_report(content: bytes, name: str, given: Sequence[tuple[str, float]], sheet: str | None = None) -> Report:
-    """The rows keep the file's order. Raises FileError."""
+    """Build the report, with its rows in the file's order. Raises FileError."""
     figures = read_figures(content, [UNIT], others=_place, sheet=sheet)
     units, first = figures["unit"], dict[str, int]()
     twice = [index for index, unit in enumerate(units) if first.setdefault(unit.casefold(), index) != index]
     refuse([figures.fault(index, "unit", "This unit has an earlier row. Keep one.") for index in twice])
     aspects = [each for each in figures.columns if each != UNIT.name]
     weights = _weights(aspects, given)
-    # A column with no figure in it, such as remarks, is no aspect unless it was given a weight.
+    # Skip a column with no number in it, such as remarks, unless it was given a weight.
     unused = [each for each in aspects if float not in map(type, figures[each]) and each not in weights]
     cells = ((index, each, cell) for each in aspects if each not in unused for index, cell in enumerate(figures[each]))
     refuse([figures.fault(index, each, str(cell)) for index, each, cell in cells if isinstance(cell, CellError)])
@@ -67,7 +70,7 @@ def ranking_report(content: bytes, name: str, given: Sequence[tuple[str, float]]
 
 
 def _weights(aspects: Sequence[str], given: Sequence[tuple[str, float]]) -> dict[str, float]:
-    """Under the file's own spellings."""
+    """Match the given weights to the file's columns, and return them by column name. Raises FileError."""
     columns = {fold(each): each for each in aspects}
     for names, where in ((aspects, "column"), ([name for name, _ in given], "--weight")):
         for key, count in Counter(map(fold, names)).items():
