@@ -1,4 +1,4 @@
-"""Turning lines into edits of dossiers, and the write path's problems back into faults of rows."""
+"""Convert lines to edits of dossiers, and the write path's errors back to errors of rows."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -9,7 +9,7 @@ from exchange.files import IDENTITY
 from exchange.importing.match_records import UnclearError, match, match_order
 from exchange.importing.match_units import Target
 from exchange.importing.parse_rows import Line, Lines
-from exchange.importing.row_errors import Fault
+from exchange.importing.row_errors import RowError
 from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import maker_named
@@ -24,8 +24,8 @@ class Applier:
 
     def __init__(self, lines: Lines, utility: Organisation) -> None:
         self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
-        self.faults: list[Fault] = []
-        self.warnings: list[Fault] = []
+        self.errors: list[RowError] = []
+        self.warnings: list[RowError] = []
         self.maker = cache(maker_named)
         names = [column.name for column in lines.columns]
         self.nameplate_columns = [name for name in names if name in SECTION_I and name not in IDENTITY]
@@ -39,27 +39,27 @@ class Applier:
         }
         return [dossier for key, lines in groups.items() if (dossier := self._unit(key, stored.get(key), lines))]
 
-    def placed(self, problem: Problem) -> list[Fault]:
+    def placed(self, problem: Problem) -> list[RowError]:
         """A problem at the row that caused it and, where two rows clash, at the other too."""
         record = problem.record
         own = self.origins.get(record.uid)
         other = self.origins.get(problem.other.uid) if problem.other else None
         if own is None:
             line = other or self.origins[getattr(record, "unit", record).uid]
-            return [Fault(line.number, f"For {record}: {problem.message}")]
+            return [RowError(line.number, f"For {record}: {problem.message}")]
         if other is None or other is own:
-            return [self.lines.fault(own, problem.item, problem.message)]
+            return [self.lines.row_error(own, problem.item, problem.message)]
         return self._both(own, other, problem.item, problem.message)
 
-    def _both(self, line: Line, other: Line, name: str | None, message: str) -> list[Fault]:
+    def _both(self, line: Line, other: Line, name: str | None, message: str) -> list[RowError]:
         return [
-            self.lines.fault(line, name, f"{message} See also row {other.number}."),
-            Fault(other.number, f"This row clashes with row {line.number}."),
+            self.lines.row_error(line, name, f"{message} See also row {other.number}."),
+            RowError(other.number, f"This row clashes with row {line.number}."),
         ]
 
     def _unit(self, target: Target, dossier: Dossier | None, lines: Sequence[Line]) -> Dossier | None:
         if dossier is None and isinstance(target, int):
-            self.faults += (Fault(line.number, "This unit has just been deleted. Try again.") for line in lines)
+            self.errors += (RowError(line.number, "This unit has just been deleted. Try again.") for line in lines)
             return None
         if dossier is None:
             known_as = target if isinstance(target, str) else ""
@@ -83,13 +83,13 @@ class Applier:
         stays.pop("", None)
         remedy = "If each station has its own unit of this ID, say that IDs repeat (--ids-by-station)."
         if sum(removed is None for removed in stays.values()) > 1:
-            self.faults += (
-                self.lines.fault(line, "user_id", f"This ID is at two stations at once. {remedy}") for line in lines
+            self.errors += (
+                self.lines.row_error(line, "user_id", f"This ID is at two stations at once. {remedy}") for line in lines
             )
             return False
         if len(stays) > 1:
             self.warnings.append(
-                self.lines.fault(lines[-1], "user_id", f"This is taken as one unit that moved. {remedy}")
+                self.lines.row_error(lines[-1], "user_id", f"This is taken as one unit that moved. {remedy}")
             )
         return True
 
@@ -99,7 +99,7 @@ class Applier:
         for line, name in ((line, name) for line in lines for name in IDENTITY if line.values.get(name)):
             first = given.setdefault(name, line)
             if first is not line and self._known(name, first.values[name]) != self._known(name, line.values[name]):
-                self.faults += self._both(line, first, name, "The same user ID has another value here.")
+                self.errors += self._both(line, first, name, "The same user ID has another value here.")
         values = {name: line.values[name] for name, line in given.items()}
         return values | ({"manufacturer": self.maker(values["manufacturer"])} if "manufacturer" in values else {})
 
@@ -115,7 +115,7 @@ class Applier:
             for line in stated:
                 values[name] = stated[0].values[name]
                 if line.values[name] != values[name]:
-                    self.faults += self._both(line, stated[0], name, "This unit’s rows disagree. Make them agree.")
+                    self.errors += self._both(line, stated[0], name, "This unit’s rows disagree. Make them agree.")
         return values
 
     def _records(self, dossier: Dossier, lines: Sequence[Line]) -> None:
@@ -134,7 +134,7 @@ class Applier:
             try:
                 record = match(kind, values, free, taken, siblings)
             except UnclearError as error:
-                self.faults.append(self.lines.fault(line, kind.date, str(error)))
+                self.errors.append(self.lines.row_error(line, kind.date, str(error)))
                 continue
             if record is None:
                 self.origins[dossier.add(kind.model, values).uid] = line
@@ -153,19 +153,19 @@ class Applier:
         known = {name: value for name, value in values.items() if value or name not in (self.kind.date, "reference")}
         for name, reason in record.read_only_items(dossier).items():
             if known.pop(name, None) not in (None, getattr(record, name)):
-                self.warnings.append(self.lines.fault(line, name, f"{reason} It is left as it is."))
+                self.warnings.append(self.lines.row_error(line, name, f"{reason} It is left as it is."))
         before, after = getattr(record, self.kind.date), known.get(self.kind.date)
         if before and after and not after.matches(before):
             message = "A stored report with another date has this reference, and this row replaces it."
-            self.warnings.append(self.lines.fault(line, "reference", message))
+            self.warnings.append(self.lines.row_error(line, "reference", message))
         dossier.put(record, _updates(record, known))
 
     def _twice(self, line: Line, earlier: Line) -> None:
-        self.faults += self._both(line, earlier, None, "Two rows are about the same record. Keep one of them.")
+        self.errors += self._both(line, earlier, None, "Two rows are about the same record. Keep one of them.")
 
     def _skip_withdrawn(self, lines: Sequence[Line], name: str) -> None:
         message = "This record was withdrawn, so the row is skipped. Restore it in the browser to update it."
-        self.warnings += (self.lines.fault(line, name, message) for line in lines)
+        self.warnings += (self.lines.row_error(line, name, message) for line in lines)
 
 
 def _updates(record: Record, values: Mapping[str, Any]) -> dict[str, Any]:

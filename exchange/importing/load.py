@@ -12,7 +12,7 @@ from django.db import transaction
 from exchange.importing.apply import Applier
 from exchange.importing.match_units import Target, UnitMatcher
 from exchange.importing.parse_rows import Line, Lines
-from exchange.importing.row_errors import Fault, reasons
+from exchange.importing.row_errors import RowError, reasons
 from exchange.importing.sheet import REFUSAL_HEADINGS
 from exchange.importing.tuning import larger_sqlite_cache, prefer_indexes
 from exchange.models import Import
@@ -34,14 +34,14 @@ class Outcome:
     lines: Lines
     saved: bool = False
     counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[Fault] = field(default_factory=list)
+    errors: list[RowError] = field(default_factory=list)
+    warnings: list[RowError] = field(default_factory=list)
     # The first few changes to existing records, as examples.
     changes: list[Edit] = field(default_factory=list)
 
     @property
     def refused(self) -> int:
-        return len({fault.row for fault in self.faults})
+        return len({row_error.row for row_error in self.errors})
 
     @property
     def done(self) -> list[str]:
@@ -52,7 +52,7 @@ class Outcome:
 
     def refused_rows(self) -> Iterator[bytes]:
         """Return the refused rows as CSV, each with its reason. Once corrected, this file can be imported as it is."""
-        table, why = self.lines.sheet.table, reasons(self.faults)
+        table, why = self.lines.sheet.table, reasons(self.errors)
         places = [place for place, heading in enumerate(table.header) if heading not in REFUSAL_HEADINGS]
         columns = [table.rows.columns[place] for place in places]
         header: list[Any] = [*REFUSAL_HEADINGS, *(table.header[place] for place in places)]
@@ -69,14 +69,14 @@ def load(
 ) -> Outcome:
     """Check the rows and save them. Checking goes on after an error, so that the user sees all errors at once."""
     groups, unfound = UnitMatcher(lines, job.utility).group()
-    outcome = Outcome(lines, faults=[*lines.faults, *unfound], warnings=[*lines.warnings])
+    outcome = Outcome(lines, errors=[*lines.errors, *unfound], warnings=[*lines.warnings])
     # A dry run has one transaction for each chunk, so that it does not lock the database for long.
     whole: Any = nullcontext() if dry_run else transaction.atomic()
     with larger_sqlite_cache(len(lines)), whole:
         for chunk in groups.chunks(CHUNK):
             size = sum(map(len, chunk.values()))
             while refused := _attempt(
-                chunk, outcome, job, actor, dry_run or bool(outcome.faults and not skip_bad_rows)
+                chunk, outcome, job, actor, dry_run or bool(outcome.errors and not skip_bad_rows)
             ):
                 chunk = {
                     target: kept
@@ -84,7 +84,7 @@ def load(
                     if (kept := [each for each in some if each.number not in refused])
                 }
             progress(size)
-        outcome.saved = not dry_run and (skip_bad_rows or not outcome.faults)
+        outcome.saved = not dry_run and (skip_bad_rows or not outcome.errors)
         if not dry_run:
             transaction.set_rollback(not outcome.saved)
     return outcome
@@ -99,15 +99,15 @@ def _attempt(
     applier, saved = Applier(outcome.lines, job.utility), Saved()
     dossiers = applier.apply(chunk)
     try:
-        if not applier.faults:
+        if not applier.errors:
             saved = save(actor, dossiers, source=job.filename, batch=job.uid, dry_run=dry_run)
     except RefusedError as refusal:
-        applier.faults += (fault for problem in refusal.errors for fault in applier.placed(problem))
-    outcome.faults += applier.faults
-    if not applier.faults:
+        applier.errors += (row_error for problem in refusal.errors for row_error in applier.placed(problem))
+    outcome.errors += applier.errors
+    if not applier.errors:
         pending = [Problem(unit, "serial", PENDING_NOTICE) for unit in saved.pending]
         outcome.counts += saved.counts
         outcome.warnings += [*applier.warnings, *(applier.placed(each)[0] for each in (*pending, *saved.warnings))]
         outcome.changes += [edit for edit in saved.edits if not edit.is_new][: EXAMPLES - len(outcome.changes)]
-    transaction.set_rollback(dry_run or bool(applier.faults))
-    return {fault.row for fault in applier.faults}
+    transaction.set_rollback(dry_run or bool(applier.errors))
+    return {row_error.row for row_error in applier.errors}

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from exchange.files import IDENTITY
 from exchange.importing.parse_rows import Line, Lines
-from exchange.importing.row_errors import Fault
+from exchange.importing.row_errors import RowError
 from participants.models import Alias, Organisation
 from population.models import Installation, Unit
 from population.models.unit import serial_key
@@ -77,8 +77,8 @@ class UnitMatcher:
         self.stored: dict[Target, int] = {known_as or (maker, serial): pk for maker, serial, known_as, pk in rows}
         self.completing: dict[int, tuple[str, str]] = {}
 
-    def group(self) -> tuple[LinesByUnit, list[Fault]]:
-        groups, faults = LinesByUnit(self.lines), []
+    def group(self) -> tuple[LinesByUnit, list[RowError]]:
+        groups, errors = LinesByUnit(self.lines), []
         owners = set(map(self.fold, self.lines.values_of("utility"))) - {""}
         for line in self.lines.having((*IDENTITY, "user_id", "station", "utility", self.kind.date)):
             try:
@@ -88,8 +88,8 @@ class UnitMatcher:
                     )
                 groups.add(self._target(line.values), line.index)
             except UnitNotFoundError as error:
-                faults.append(self.lines.fault(line, error.column, str(error)))
-        return groups, faults
+                errors.append(self.lines.row_error(line, error.column, str(error)))
+        return groups, errors
 
     def _target(self, values: dict[str, Any]) -> Target:
         maker, serial = self.fold(values.get("manufacturer", "")), serial_key(values.get("serial", ""))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from sys import intern
 from typing import Any, NamedTuple
 
-from exchange.importing.row_errors import Fault
+from exchange.importing.row_errors import RowError
 from exchange.importing.sheet import Sheet
 from records.items import Item
 from records.value_types import Conventions, Date, Kilovolts, MultipleChoice, Number, Ratings
@@ -63,8 +63,8 @@ class Lines:
     columns: list[_Values] = field(default_factory=list)
     # The indexes of the rows in which every value could be read.
     readable: Sequence[int] = ()
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[Fault] = field(default_factory=list)
+    errors: list[RowError] = field(default_factory=list)
+    warnings: list[RowError] = field(default_factory=list)
     # The options or column units that the user must give, each with an example of an ambiguous value.
     questions: dict[str, str] = field(default_factory=dict)
     # The number of rows for each column and unreadable word.
@@ -87,11 +87,11 @@ class Lines:
             by_code[codes[index]] for each, by_code, codes in self.columns if each == name for index in self.readable
         )
 
-    def fault(self, line: Line, name: str | None, message: str) -> Fault:
+    def row_error(self, line: Line, name: str | None, message: str) -> RowError:
         if name not in self.places:
-            return Fault(line.number, message, name or "")
+            return RowError(line.number, message, name or "")
         table, place = self.sheet.table, self.places[name]
-        return Fault(line.number, message, table.header[place], table.rows.columns[place][line.index].strip())
+        return RowError(line.number, message, table.header[place], table.rows.columns[place][line.index].strip())
 
     def _line(self, index: int, columns: Sequence[_Values]) -> Line:
         values = {name: by_code[codes[index]] for name, by_code, codes in columns}
@@ -119,10 +119,10 @@ def read_lines(sheet: Sheet) -> Lines:
 
 def _refuse(found: Lines, refused: Line) -> None:
     for name, (message, words, question) in refused.values.items():
-        found.faults.append(fault := found.fault(refused, name, message))
+        found.errors.append(row_error := found.row_error(refused, name, message))
         found.unread.update((name, word) for word in words)
         if question and question not in found.questions:
-            found.questions[question] = tidy(fault.value)
+            found.questions[question] = tidy(row_error.value)
 
 
 def key_of(word: str) -> str:
@@ -178,7 +178,7 @@ class _Reader:
         column = rows.columns[self.place]
         return _Values(self.item.name, tuple(map(self._read, column.texts)), column.codes)
 
-    def partly_read(self) -> Iterator[Fault]:
+    def partly_read(self) -> Iterator[RowError]:
         """Warn of cells such as `138/13.8`. They may mean two windings or one reconnectable one, so X is not filled."""
         if self.place is None or not isinstance(self.item.value_type, Kilovolts):
             return
@@ -188,7 +188,7 @@ class _Reader:
         message = "Only the first voltage is kept. To keep each winding’s, give H, X and Y a column each."
         for line in found.having(()) if several else ():
             if column[line.index] in several:
-                yield found.fault(line, self.item.name, message)
+                yield found.row_error(line, self.item.name, message)
 
     def _read(self, text: str) -> Any:
         """Return the cell's value, or an `_Unreadable` with the reason."""

@@ -26,7 +26,7 @@ def summarise(outcome: Outcome, utility: Organisation) -> dict[str, Any]:
         "rows": len(lines.sheet.table.rows),
         "refused": outcome.refused,
         "done": outcome.done,
-        "faults": grouped(outcome.faults, MAX_LINES),
+        "faults": grouped(outcome.errors, MAX_LINES),
         "warnings": grouped(outcome.warnings, MAX_LINES),
         "notes": shortened([*lines.sheet.table.notes, *lines.sheet.not_loaded()]),
         "skipped": shortened(lines.sheet.skipped(), MAX_WORDS),

@@ -77,13 +77,13 @@ class Command(DatabaseCommand):
             for line in shortened(some, MAX_LINES):
                 self.tell(line)
         rows = summary["rows"]
-        if outcome.faults and not skip_bad_rows:
+        if outcome.errors and not skip_bad_rows:
             raise CommandError(
                 f"Nothing was loaded: {outcome.refused:,} of the {rows:,} rows need mending. "
                 "--skip-bad-rows loads the rest."
             )
         done = ", ".join(outcome.done) or "nothing changed"
-        skipped = f"; {outcome.refused:,} refused" if outcome.faults else ""
+        skipped = f"; {outcome.refused:,} refused" if outcome.errors else ""
         self.stdout.write(
             f"{'Dry run, nothing saved. ' * dry_run}Read {rows:,} row{'s' * (rows != 1)}: {done}{skipped}."
         )

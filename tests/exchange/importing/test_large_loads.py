@@ -11,7 +11,7 @@ from exchange.files import FILES
 from exchange.importing.match_units import UnitMatcher
 from exchange.importing.options import Options
 from exchange.importing.parse_rows import read_lines
-from exchange.importing.row_errors import Fault, grouped
+from exchange.importing.row_errors import RowError, grouped
 from exchange.importing.sheet import Sheet
 from exchange.models import Import
 from failures.models import Failure
@@ -51,12 +51,12 @@ def test_a_row_waiting_for_its_chunk_takes_under_500_bytes(cast):
         tracemalloc.start()
         try:
             lines = read_lines(Sheet.read(FILES["population"], data, Options()))
-            groups, faults = UnitMatcher(lines, cast.north).group()
+            groups, errors = UnitMatcher(lines, cast.north).group()
             gc.collect()
             size = tracemalloc.get_traced_memory()[0]
         finally:
             tracemalloc.stop()
-        assert (sum(map(len, groups.chunks(1000))), faults) == (count, [])
+        assert (sum(map(len, groups.chunks(1000))), errors) == (count, [])
         return size
 
     held(10)  # Fills the caches.
@@ -128,8 +128,8 @@ def test_no_chunk_reads_a_whole_table_or_all_of_a_utilitys_units():
 
 
 def test_kinds_of_fault_past_the_first_are_counted():
-    faults = [Fault(row, message) for row, message in [(5, "c"), (2, "a"), (3, "b"), (9, "a"), (2, "a"), (6, "c")]]
-    assert grouped(faults, 1) == ["Rows 2, 9: a", "… and 2 more."]
+    errors = [RowError(row, message) for row, message in [(5, "c"), (2, "a"), (3, "b"), (9, "a"), (2, "a"), (6, "c")]]
+    assert grouped(errors, 1) == ["Rows 2, 9: a", "… and 2 more."]
 
 
 @pytest.mark.parametrize("limit", ["MAX_MB", "MAX_CELLS"])
