@@ -92,10 +92,10 @@ def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
 
     def save(record: Any, ticks: Any) -> None:
         record.set_derived_fields()
-        ticked = record.ticked
+        chosen = record.chosen
         models.Model.save(record)
         ticks.objects.bulk_create(
-            [ticks(record=record, item=item, code=code) for item, codes in ticked.items() for code in codes],
+            [ticks(record=record, item=item, code=code) for item, codes in chosen.items() for code in codes],
             ignore_conflicts=True,
         )
 

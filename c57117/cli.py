@@ -11,7 +11,7 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
   serve      serve your own records
   org        add, change or list organisations
   user       add or list accounts
-  load       load population, failure or de-energization records from a file
+  load       load population, failures, outages or assessments from a file
   imports    list or undo loads
   export     write those records to a file
   quality    list what in the records would bias a rate

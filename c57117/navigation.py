@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from participants.models import Role, User
+from population.registry import record_types
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,11 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
                 MenuItem("Import a spreadsheet", "imports", ["imports"], "files", user.enters_forms),
                 MenuItem("Export and blank forms", "exports", ["export"], "exports"),
                 MenuItem("Data quality", "quality", ["quality"], "quality", not maker),
-                MenuItem("De-energizations", "deenergizations", ["deenergizations"]),
+                *(
+                    MenuItem(kind.title, kind.list_route, [kind.path], shown=kind.is_seen_by(user))
+                    for kind in record_types()
+                    if kind.in_data_menu
+                ),
                 MenuItem("Manufacturers’ proposals", "proposals", ["proposals"], shown=not maker),
             ],
         ),

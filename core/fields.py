@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from tabular.dates import read_date
 from tabular.errors import CellError
+from tabular.numbers import write_number
 from tabular.partial_date import PartialDate, Precision
 
 
@@ -24,10 +25,26 @@ class PartialDateField(models.Field):
         return PartialDate.fromisoformat(value) if value else None
 
     def to_python(self, value: PartialDate | str | None) -> PartialDate | None:
-        return self.from_db_value(value) if isinstance(value, str) else value
+        try:
+            return self.from_db_value(value) if isinstance(value, str) else value
+        except (ValueError, TypeError):
+            raise forms.ValidationError("Write the date as 1984, 1984-03 or 1984-03-17.") from None
 
     def get_prep_value(self, value: PartialDate | str | None) -> str | None:
         return None if value is None else str(value)
+
+
+class RatingsField(models.Field):
+    """A tuple of ratings, stored as on the nameplate: `30/40/50`."""
+
+    def get_internal_type(self) -> str:
+        return "TextField"
+
+    def from_db_value(self, value: str, *_: object) -> tuple[float, ...]:
+        return tuple(map(float, value.split("/"))) if value else ()
+
+    def get_prep_value(self, value: Any) -> str:
+        return value if isinstance(value, str) else "/".join(map(write_number, value or ()))
 
 
 def in_order(earlier: str, later: str) -> models.Q:

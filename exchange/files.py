@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from failures.models import Failure
-from planning.condition.models import Assessment
 from population.layouts import SECTION_I
-from population.models import Deenergization, Installation, UnitRecord
+from population.models import Installation, UnitRecord
+from population.registry import RecordType, record_types
 from records.items import Item
 from records.value_types import Text
 
@@ -16,14 +15,28 @@ UTILITY = Item("utility", "22", "Utility", Text())
 
 @dataclass(frozen=True)
 class FileKind:
-    name: str
-    title: str
-    # What each row is.
-    model: type[UnitRecord]
-    # The date by which a row is matched to a stored record.
-    date: str
+    """The file of one kind of record. The population file has a row for each installation, with its unit."""
 
-    @property
+    record_type: RecordType
+
+    @cached_property
+    def name(self) -> str:
+        return self.record_type.file_name
+
+    @cached_property
+    def title(self) -> str:
+        return self.record_type.file_title or self.record_type.title
+
+    @cached_property
+    def model(self) -> type[UnitRecord]:
+        return self.record_type.model
+
+    @cached_property
+    def date(self) -> str:
+        """The item by which a row finds its stored record."""
+        return self.model.date_item
+
+    @cached_property
     def has_units(self) -> bool:
         return self.model is Installation
 
@@ -41,12 +54,4 @@ class FileKind:
         )
 
 
-FILES = {
-    each.name: each
-    for each in (
-        FileKind("population", "Transformers (Form 1)", Installation, "in_service"),
-        FileKind("failures", "Failures and defects (Form 2)", Failure, "failure_date"),
-        FileKind("outages", "De-energizations", Deenergization, "deenergized"),
-        FileKind("assessments", "Condition assessments", Assessment, "assessed"),
-    )
-}
+FILES = {each.file_name: FileKind(each) for each in record_types()}

@@ -2,7 +2,10 @@
 
 from django.db.models import IntegerChoices
 
+from records.choices import also_read
 
+
+@also_read(FORCED_OUTAGE=["forced", "forced outage"], SCHEDULED_OUTAGE=["scheduled", "scheduled outage"])
 class Reason(IntegerChoices):
     FORCED_OUTAGE = 1, "Failure with forced outage"
     SCHEDULED_OUTAGE = 2, "Failure with scheduled outage"
@@ -45,6 +48,7 @@ class Cause(IntegerChoices):
     OTHER = 24, "Other"
 
 
+@also_read(LTC=["OLTC", "load tap changer"])
 class Location(IntegerChoices):
     H_BUSHING = 1, "H bushing"
     X_BUSHING = 2, "X bushing"
@@ -87,6 +91,7 @@ class Result(IntegerChoices):
     OTHER = 13, "Other"
 
 
+@also_read(USE_AS_SPARE=["spare"])
 class Disposition(IntegerChoices):
     REPAIRED = 1, "Repaired"
     SCRAPPED = 2, "Scrapped"
@@ -95,6 +100,7 @@ class Disposition(IntegerChoices):
     DERATED = 5, "Derated"
 
 
+@also_read(MAKER=["OEM"], CONTRACTOR=["contractor"])
 class RepairedBy(IntegerChoices):
     MAKER = 1, "Original equipment manufacturer"
     OTHER_MANUFACTURER = 2, "Other manufacturer"
@@ -108,21 +114,11 @@ class WhereRepaired(IntegerChoices):
     REPAIR_SHOP = 3, "Repair shop"
 
 
+@also_read(NOT_CONSULTED=["not consulted"])
 class Agreed(IntegerChoices):
     YES = 1, "Yes"
     NO = 2, "No"
     NOT_CONSULTED = 3, "Manufacturer not consulted"
-
-
-# Other wordings that are read as a choice.
-REASON_ALIASES = {
-    Reason.FORCED_OUTAGE: ["forced", "forced outage"],
-    Reason.SCHEDULED_OUTAGE: ["scheduled", "scheduled outage"],
-}
-LOCATION_ALIASES = {Location.LTC: ["OLTC", "load tap changer"]}
-DISPOSITION_ALIASES = {Disposition.USE_AS_SPARE: ["spare"]}
-REPAIRED_BY_ALIASES = {RepairedBy.MAKER: ["OEM"], RepairedBy.CONTRACTOR: ["contractor"]}
-AGREED_ALIASES = {Agreed.NOT_CONSULTED: ["not consulted"]}
 
 
 class Answer(IntegerChoices):

@@ -2,7 +2,17 @@
 
 from django.db.models import IntegerChoices
 
+from records.choices import also_read
 
+
+@also_read(
+    POWER=["power"],
+    AUTO=["auto"],
+    REGULATING=["regulating"],
+    PHASE_SHIFTING=["phase shifting", "phase shifter", "PST"],
+    SHUNT_REACTOR=["reactor"],
+    HVDC_CONVERTER=["HVDC", "HVDC converter", "converter"],
+)
 class TransformerType(IntegerChoices):
     POWER = 1, "Power transformer"
     AUTO = 2, "Autotransformer"
@@ -12,6 +22,13 @@ class TransformerType(IntegerChoices):
     HVDC_CONVERTER = 6, "HVDC converter transformer"
 
 
+@also_read(
+    SUBSTATION=["substation"],
+    TRANSMISSION_TIE=["transmission tie", "tie"],
+    UNIT=["unit", "GSU", "generator step-up"],
+    UNIT_AUXILIARY=["unit auxiliary", "UAT"],
+    GROUNDING=["grounding", "earthing"],
+)
 class Application(IntegerChoices):
     SUBSTATION = 1, "Substation transformer"
     TRANSMISSION_TIE = 2, "Transmission tie transformer"
@@ -20,6 +37,7 @@ class Application(IntegerChoices):
     GROUNDING = 5, "Grounding transformer"
 
 
+@also_read(NONE=["none", "no"])
 class LtcType(IntegerChoices):
     NONE = 1, "No LTC"
     REACTANCE_LIQUID = 2, "Reactance bridging, arcing in liquid"
@@ -37,6 +55,7 @@ class LtcEquipment(IntegerChoices):
     OTHER = 5, "Other"
 
 
+@also_read(WYE=["star"], GROUNDED_WYE=["grounded wye"])
 class Connection(IntegerChoices):
     DELTA = 1, "Delta"
     WYE = 2, "Wye"
@@ -44,6 +63,7 @@ class Connection(IntegerChoices):
     ZIGZAG = 4, "Zigzag"
 
 
+@also_read(DISK=["disc"])
 class Configuration(IntegerChoices):
     DISK = 1, "Disk"
     HELICAL = 2, "Helical"
@@ -60,6 +80,7 @@ class SpecialConnection(IntegerChoices):
     SPECIAL_TAPS = 5, "Special taps"
 
 
+@also_read(ALUMINIUM=["aluminium", "aluminum"], COPPER=["copper"])
 class Conductor(IntegerChoices):
     ALUMINIUM = 1, "Al"
     COPPER = 2, "Cu"
@@ -78,12 +99,14 @@ class Grounding(IntegerChoices):
     RESISTANCE = 4, "Resistance"
 
 
+@also_read(SINGLE=["single", "1 ph", "1 phase"], THREE=["three", "3 ph", "3 phase"])
 class Phases(IntegerChoices):
     SINGLE = 1, "Single-phase"
     TWO = 2, "Two-phase"
     THREE = 3, "Three-phase"
 
 
+@also_read(CORE_FORM=["core"], SHELL_FORM=["shell"])
 class Construction(IntegerChoices):
     CORE_FORM = 1, "Core form"
     SHELL_FORM = 2, "Shell form"
@@ -97,6 +120,7 @@ class Core(IntegerChoices):
     CORELESS = 5, "Coreless, shunt reactor"
 
 
+@also_read(OIL=["mineral oil"], HYDROCARBON=["hi temp hydrocarbon"])
 class Medium(IntegerChoices):
     OIL = 1, "Oil"
     HYDROCARBON = 2, "High-temperature hydrocarbon"
@@ -104,6 +128,7 @@ class Medium(IntegerChoices):
     OTHER = 4, "Other"
 
 
+@also_read(C55=["55"], C55_65=["55/65"], C65=["65"])
 class TemperatureRise(IntegerChoices):
     C55 = 1, "55 °C"
     C55_65 = 2, "55/65 °C"
@@ -111,8 +136,21 @@ class TemperatureRise(IntegerChoices):
     OTHER = 4, "Other"
 
 
+@also_read(
+    OA=["ONAN"],
+    OA_FA=["ONAN/ONAF"],
+    OA_FA_FA=["ONAN/ONAF/ONAF"],
+    OA_FA_FOA=["ONAN/ONAF/OFAF", "ONAN/ONAF/ODAF"],
+    OA_FOA_FOA=["ONAN/OFAF/OFAF", "ONAN/ODAF/ODAF"],
+    FOA=["FOA", "POA 2 stage", "OFAF", "ODAF", "OFAF/OFAF", "ODAF/ODAF"],
+    OW=["ONWF"],
+    FOW=["OFWF", "ODWF"],
+)
 class Cooling(IntegerChoices):
-    """The form's codes, with today's four-letter ones beside them."""
+    """The form's codes, with today's four-letter ones beside them.
+
+    The old FOA and FOW cover both forced (OF) and directed (OD) flow.
+    """
 
     OA = 1, "OA (ONAN)"
     OA_FA = 2, "OA/FA (ONAN/ONAF)"
@@ -195,39 +233,3 @@ class Maintenance(IntegerChoices):
     GOOD = 1, "Good"
     AVERAGE = 2, "Average"
     POOR = 3, "Poor"
-
-
-# Other wordings that are read as a choice. The old FOA and FOW cover both forced (OF) and directed (OD) flow.
-TYPE_ALIASES = {
-    TransformerType.POWER: ["power"],
-    TransformerType.AUTO: ["auto"],
-    TransformerType.REGULATING: ["regulating"],
-    TransformerType.PHASE_SHIFTING: ["phase shifting", "phase shifter", "PST"],
-    TransformerType.SHUNT_REACTOR: ["reactor"],
-    TransformerType.HVDC_CONVERTER: ["HVDC", "HVDC converter", "converter"],
-}
-APPLICATION_ALIASES = {
-    Application.SUBSTATION: ["substation"],
-    Application.TRANSMISSION_TIE: ["transmission tie", "tie"],
-    Application.UNIT: ["unit", "GSU", "generator step-up"],
-    Application.UNIT_AUXILIARY: ["unit auxiliary", "UAT"],
-    Application.GROUNDING: ["grounding", "earthing"],
-}
-LTC_ALIASES = {LtcType.NONE: ["none", "no"]}
-CONNECTION_ALIASES = {Connection.WYE: ["star"], Connection.GROUNDED_WYE: ["grounded wye"]}
-CONFIGURATION_ALIASES = {Configuration.DISK: ["disc"]}
-CONDUCTOR_ALIASES = {Conductor.ALUMINIUM: ["aluminium", "aluminum"], Conductor.COPPER: ["copper"]}
-PHASES_ALIASES = {Phases.SINGLE: ["single", "1 ph", "1 phase"], Phases.THREE: ["three", "3 ph", "3 phase"]}
-CONSTRUCTION_ALIASES = {Construction.CORE_FORM: ["core"], Construction.SHELL_FORM: ["shell"]}
-MEDIUM_ALIASES = {Medium.OIL: ["mineral oil"], Medium.HYDROCARBON: ["hi temp hydrocarbon"]}
-RISE_ALIASES = {TemperatureRise.C55: ["55"], TemperatureRise.C55_65: ["55/65"], TemperatureRise.C65: ["65"]}
-COOLING_ALIASES = {
-    Cooling.OA: ["ONAN"],
-    Cooling.OA_FA: ["ONAN/ONAF"],
-    Cooling.OA_FA_FA: ["ONAN/ONAF/ONAF"],
-    Cooling.OA_FA_FOA: ["ONAN/ONAF/OFAF", "ONAN/ONAF/ODAF"],
-    Cooling.OA_FOA_FOA: ["ONAN/OFAF/OFAF", "ONAN/ODAF/ODAF"],
-    Cooling.FOA: ["FOA", "POA 2 stage", "OFAF", "ODAF", "OFAF/OFAF", "ODAF/ODAF"],
-    Cooling.OW: ["ONWF"],
-    Cooling.FOW: ["OFWF", "ODWF"],
-}

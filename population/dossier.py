@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 from uuid import UUID
+from weakref import WeakValueDictionary
 
 from django.apps import apps
-from django.db.models import Q
 
 from participants.models import Action, Organisation
 from population.counting.facts import Fact, Ledger, Life
@@ -21,12 +21,19 @@ Child = TypeVar("Child", bound=UnitRecord)
 
 
 class Dossier:
+    """A unit and its records. Edit it with `add`, `put` and `set_withdrawn`, then pass it to `writing.save`.
+
+    The kinds of record that the ledger needs are read at once. Any other kind is read when it is first asked for.
+    """
+
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
-        self.records: list[UnitRecord] = []
+        # The records that have been read or added so far.
+        self.loaded: list[UnitRecord] = []
         # Other utilities' records of this same transformer. Nothing in them may be shown to its owner.
         self.relatives: list[Dossier] = []
         self.edits: dict[UUID, Edit] = {}
+        self._reader: _Reader | None = None
         self._old_warnings: set[str] = set()
 
     @classmethod
@@ -37,14 +44,36 @@ class Dossier:
         dossier.put(dossier.unit, values)
         return dossier
 
+    @property
+    def records(self) -> list[UnitRecord]:
+        """All the unit's records of every kind, withdrawn ones included. `of_kind` reads less."""
+        self._read(UnitRecord)
+        return self.loaded
+
+    def of_kind(self, model: type[Child]) -> list[Child]:
+        """The unit's records of one kind, withdrawn ones included, in the order in which they were entered."""
+        self._read(model)
+        return [each for each in self.loaded if isinstance(each, model)]
+
     def live(self, model: type[Child]) -> list[Child]:
-        return [each for each in self.records if isinstance(each, model) and not each.withdrawn]
+        """The unit's records of one kind that are not withdrawn."""
+        self._read(model)
+        return [each for each in self.loaded if isinstance(each, model) and not each.withdrawn]
+
+    def live_loaded(self) -> list[UnitRecord]:
+        """The records in memory that are not withdrawn. They include all that a save must check."""
+        return [each for each in self.loaded if not each.withdrawn]
 
     def others(self, record: Child) -> list[Child]:
+        """The other live records of this record's kind."""
         return [each for each in self.live(type(record)) if each is not record]
 
-    def find(self, uid: object) -> Any:
-        return next((each for each in (self.unit, *self.records) if each.uid == uid), None)
+    def find(self, uid: object, model: type[Record] = UnitRecord) -> Any:
+        """The unit or the record with this uid, or None. Name its `model`, so that no other kind is read."""
+        found = next((each for each in (self.unit, *self.loaded) if each.uid == uid), None)
+        if found is None and uid is not None and self._read(model):
+            return self.find(uid, model)
+        return found
 
     @property
     def installations(self) -> list[Installation]:
@@ -65,16 +94,24 @@ class Dossier:
         return build_ledger(Life(self.facts(), self.unit.exclusions, elsewhere))
 
     def facts(self) -> list[Fact]:
-        return [fact for each in self.records if not each.withdrawn and (fact := each.fact())]
+        return [fact for each in self.live_loaded() if (fact := each.fact())]
 
     def add(self, model: type[Child], values: Mapping[str, Any], uid: UUID | None = None) -> Child:
+        """Add a new record with these items."""
+        self._read(model)
         record = model(unit=self.unit, **({"uid": uid} if uid else {}))
         self.put(record, values)
-        self.records.append(record)
+        self.loaded.append(record)
         return record
 
     def put(self, record: Record, values: Mapping[str, Any], version: int | None = None) -> None:
-        """Change some items. With `version`, refuse if the record has moved on, unless to these very values."""
+        """Change some items.
+
+        With `version`, raise StaleError if the record has changed since, unless it already holds these values.
+        """
+        if record is self.unit and values.get("manufactured", self.unit.manufactured) != self.unit.manufactured:
+            # Any kind of record may be checked against this date.
+            self._read(UnitRecord)
         edit = self._edit(record)
         if version is not None and version != record.version:
             written = {name: record.layout[name].value_type.write(value) for name, value in values.items()}
@@ -93,7 +130,8 @@ class Dossier:
             setattr(self.unit, name, value)
 
     def apply_implied_edits(self) -> None:
-        for record in self.live(UnitRecord):
+        """Make the further edits that follow from those made so far."""
+        for record in self.live_loaded():
             record.apply_implied_edits(self)
         if self.unit.known_as and self.user_id not in ("", self.unit.known_as):
             self._edit(self.unit).occasion = Action.CHANGED
@@ -108,9 +146,9 @@ class Dossier:
         return any(edit.before.get(name) != after.get(name) for name in names)
 
     def conflicts(self) -> list[Problem]:
-        """Each clash between two records is told once, from the side that was edited."""
+        """Find the conflicts among the records. One between two records is reported once, on the edited one."""
         found: dict[object, Problem] = {}
-        for record in sorted(self.live(UnitRecord), key=lambda each: each.uid in self.edits):
+        for record in sorted(self.live_loaded(), key=lambda each: each.uid in self.edits):
             for problem in record.conflicts(self):
                 found[frozenset((record.uid, problem.other.uid)) if problem.other else id(problem)] = problem
         if self.unit.known_as and {each.user_id for each in self.installations} != {self.unit.known_as}:
@@ -122,14 +160,27 @@ class Dossier:
         return list(found.values())
 
     def new_warnings(self) -> list[Problem]:
-        """Doubts that these edits raise. Those that the records already had were confirmed before."""
+        """The warnings that these edits raise. Those that the records already had were confirmed before."""
         return [warning for warning in self._warnings() if warning.message not in self._old_warnings]
 
     def forget_ledger(self) -> None:
         self.__dict__.pop("ledger", None)
 
+    # The names that release 0.1.0 gave to three of these methods.
+    settle, clashes, new_doubts = apply_implied_edits, conflicts, new_warnings
+
+    def _read(self, model: type[Record]) -> bool:
+        """Read the stored records of this kind if that has not been done. Returns whether it was needed."""
+        return self._reader is not None and self._reader.read(model)
+
+    def _receive(self, records: Sequence[UnitRecord]) -> None:
+        self.loaded += records
+        if self.edits:
+            live = (each for each in records if not each.withdrawn)
+            self._old_warnings |= {warning.message for each in live for warning in each.warnings(self)}
+
     def _warnings(self) -> Iterator[Problem]:
-        for record in self.live(UnitRecord):
+        for record in self.live_loaded():
             yield from record.warnings(self)
 
     def _edit(self, record: Record) -> Edit:
@@ -141,6 +192,34 @@ class Dossier:
         return self.edits[record.uid]
 
 
+class _Reader:
+    """Reads one kind of record for all the dossiers that were opened together, so that a load makes one query."""
+
+    def __init__(self, dossiers: Mapping[int, Dossier]) -> None:
+        # Weak, so that a large load frees each dossier without the garbage collector.
+        self.dossiers = WeakValueDictionary(dossiers)
+        self.unread: list[Any] = [model for model in apps.get_models() if issubclass(model, UnitRecord)]
+        self.asked: set[type] = set()
+
+    def read(self, kind: type[Record]) -> bool:
+        if kind in self.asked:
+            return False
+        self.asked.add(kind)
+        wanted = [model for model in self.unread if issubclass(model, kind)]
+        self.unread = [model for model in self.unread if model not in wanted]
+        dossiers = dict(self.dossiers)
+        found: dict[int, list[UnitRecord]] = defaultdict(list)
+        for model in wanted:
+            records = list(model._base_manager.filter(unit__in=dossiers).order_by("unit_id", "pk"))
+            model.load_choices(records)
+            for record in records:
+                record.unit = dossiers[record.unit_id].unit
+                found[record.unit_id].append(record)
+        for unit_id, records in found.items():
+            dossiers[unit_id]._receive(records)
+        return bool(wanted)
+
+
 def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
     """The dossiers of these units, withdrawn records included, in a fixed number of queries."""
     dossiers = {unit.pk: Dossier(unit) for unit in units}
@@ -150,13 +229,11 @@ def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
         dossiers |= {unit.pk: Dossier(unit) for unit in relatives}
         relate([each for each in dossiers.values() if each.unit.lineage])
     Unit.load_choices([dossier.unit for dossier in dossiers.values()])
-    for model in apps.get_models():
-        if dossiers and issubclass(model, UnitRecord):
-            records = list(model._base_manager.filter(Q(unit__in=dossiers)).order_by("unit_id", "pk"))
-            model.load_choices(records)
-            for record in records:
-                record.unit = dossiers[record.unit_id].unit
-                dossiers[record.unit_id].records.append(record)
+    reader = _Reader(dossiers)
+    for dossier in dossiers.values():
+        dossier._reader = reader
+    for model in [model for model in reader.unread if model.needed_by_every_save()]:
+        reader.read(model)
     return wanted
 
 

@@ -1,5 +1,8 @@
 """Search and filters for the lists of units and their records."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import django_filters
 from django.db.models import Q, QuerySet
 
@@ -10,6 +13,8 @@ from population.expressions import NOT_STATED, OTHER, voltage_class
 from population.models import State, Unit
 from population.search import of_units
 from records.filters import MonthFilter, OrganisationFilter, RecordFilter
+from records.items import Item
+from records.value_types import Text
 
 
 class UnitFilter(RecordFilter):
@@ -51,3 +56,20 @@ class DeenergizationFilter(UnitRecordFilter):
 
     since = MonthFilter("deenergized", label="From")
     until = MonthFilter("deenergized", label="To", last=True)
+
+
+class InstallationFilter(UnitRecordFilter):
+    searched = ("unit__serial", "shown_station", "shown_user_id")
+
+    since = MonthFilter("in_service", label="In service from")
+    until = MonthFilter("in_service", label="In service to", last=True)
+
+
+def filters_for(model: Any, items: Sequence[Item]) -> type[UnitRecordFilter]:
+    """The default filters of a kind of record: a period, and a search in its serial and its text items."""
+    declared = {
+        "searched": ("unit__serial", *(item.name for item in items if isinstance(item.value_type, Text))),
+        "since": MonthFilter(model.date_item, label="From"),
+        "until": MonthFilter(model.date_item, label="To", last=True),
+    }
+    return type(f"{model.__name__}Filter", (UnitRecordFilter,), declared)

@@ -10,7 +10,7 @@ from django.db import models, transaction
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.dossier import Dossier, open_dossiers
-from population.models import LedgerRow, Position, State, Unit, UnitRecord
+from population.models import LedgerRow, Position, State, Unit
 from records.bulk_insert import insert
 
 # Units handled at a time, wherever there may be very many.
@@ -67,7 +67,7 @@ def _chunks() -> Iterator[list[int]]:
 def rows_of(dossier: Dossier) -> Iterator[models.Model]:
     if not dossier.unit.withdrawn:
         yield _position(dossier)
-        for record in dossier.live(UnitRecord):
+        for record in dossier.live_loaded():
             yield from record.ledger_rows(dossier)
 
 

@@ -1,11 +1,28 @@
-"""The routes that edit, withdraw and restore a record."""
+"""The routes of a kind of record: its list, and the pages that add, edit, withdraw and restore one."""
 
 from typing import Any
 
 from django.urls import URLPattern, path
 
-from population.views.generic import RecordUpdateView
+from population.registry import record_types
+from population.views.generic import RecordCreateView, RecordUpdateView
+from population.views.records import record_list
 from population.views.withdrawal import set_withdrawn
+
+
+def record_routes() -> list[URLPattern]:
+    """The routes of every declared kind of record."""
+    routes = []
+    for kind in record_types():
+        create, update = kind.create_view or RecordCreateView, kind.update_view or RecordUpdateView
+        adding = create.as_view(model=kind.model, title=create.title or kind.create_title)
+        routes += [
+            path(f"units/<uuid:uid>/{kind.create_path or f'{kind.path}/new'}/", adding, name=f"{kind.name}_new"),
+            *correction_routes(kind.path, kind.model, update.title or f"Edit {kind.noun}", update),
+        ]
+        if kind.list_template:
+            routes.append(path(f"{kind.path}/", record_list, {"record_type": kind}, kind.list_route))
+    return routes
 
 
 def correction_routes(

@@ -1,13 +1,17 @@
 """The tables of units, installations and de-energizations."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django_tables2 import Table
 
-from population.layouts import MVA
 from population.models import Unit
-from records.tables import CodeColumn, Column, NumberColumn
+from population.models.unit import MVA
+from records.items import Item
+from records.tables import CodeColumn, Column, ItemColumn, NumberColumn
 from tabular.numbers import write_number
+
+MAX_ITEM_COLUMNS = 5
 
 
 class UnitTable(Table):
@@ -34,20 +38,34 @@ class UnitTable(Table):
         return "Withdrawn" if record.withdrawn else "Pending transfer" if record.pending_transfer else value
 
 
-class DeenergizationTable(Table):
-    deenergized = Column("De-energized", linkify=True)
-    reenergized = CodeColumn("Re-energized")
+class UnitRecordTable(Table):
+    """The columns that say which unit a record belongs to."""
+
     serial = CodeColumn("Serial", accessor="unit__serial", order_by="unit__serial_key")
     manufacturer = Column("Manufacturer", accessor="unit__manufacturer", order_by="unit__manufacturer__key")
     utility = Column("Utility", accessor="unit__utility", order_by="unit__utility__key")
+
+
+class DeenergizationTable(UnitRecordTable):
+    deenergized = Column("De-energized", linkify=True)
+    reenergized = CodeColumn("Re-energized")
     shown_note = Column("Note")
 
+    class Meta:
+        sequence = ("deenergized", "reenergized", "...")
 
-class InstallationTable(Table):
+
+class InstallationTable(UnitRecordTable):
     in_service = Column()
     removed = Column()
-    serial = Column(order_by="unit__serial_key")
-    manufacturer = Column(order_by="unit__manufacturer__key")
-    utility = Column(order_by="unit__utility__key")
     shown_station = Column()
     shown_user_id = Column()
+
+
+def table_for(model: Any, items: Sequence[Item]) -> type[Table]:
+    """The default table of a kind of record: its date, its unit, and its first few items."""
+    items = [item for item in items if item.name != model.date_item and not item.specifies]
+    columns: dict[str, Column] = {model.date_item: CodeColumn(model.layout[model.date_item].label, linkify=True)}
+    columns |= {item.name: ItemColumn(item) for item in items[:MAX_ITEM_COLUMNS]}
+    meta = type("Meta", (), {"sequence": (model.date_item, "...")})
+    return type(f"{model.__name__}Table", (UnitRecordTable,), {**columns, "Meta": meta})

@@ -1,23 +1,15 @@
 from django.urls import path
 
-from population.models import Deenergization, Installation, Unit
-from population.routing import correction_routes
+from population.models import Unit
+from population.routing import correction_routes, record_routes
 from population.views import form1, makers, proposals, transfers, units
-from population.views.generic import RecordCreateView
 
 urlpatterns = [
     path("units/", units.units, name="units"),
     path("units/new/", form1.UnitCreateView.as_view(), name="unit_new"),
     path("units/<uuid:uid>/", units.unit, name="unit"),
     path("units/<uuid:uid>/copy/", form1.UnitCreateView.as_view(), name="unit_copy"),
-    path("units/<uuid:uid>/install/", form1.InstallationCreateView.as_view(), name="installation_new"),
-    path(
-        "units/<uuid:uid>/deenergize/",
-        RecordCreateView.as_view(model=Deenergization, title="Record a de-energization"),
-        name="deenergization_new",
-    ),
     path("installations/<uuid:uid>/remove/", form1.InstallationRemoveView.as_view(), name="installation_remove"),
-    path("deenergizations/", units.deenergizations, name="deenergizations"),
     path("proposals/", proposals.proposal_list, name="proposals"),
     path("proposals/new/", proposals.propose, name="proposal_new"),
     path("units/<uuid:uid>/propose/", proposals.propose, name="proposal_change"),
@@ -27,7 +19,6 @@ urlpatterns = [
     path("transfers/", transfers.transfer_list, name="transfers"),
     path("transfers/<uuid:uid>/", transfers.transfer, name="transfer"),
     path("makers/<uuid:uid>/", makers.maker, name="maker"),
+    *record_routes(),
     *correction_routes("units", Unit, "Form 1: edit Section I"),
-    *correction_routes("installations", Installation, "Form 1: edit installation"),
-    *correction_routes("deenergizations", Deenergization, "Edit de-energization"),
 ]

@@ -18,7 +18,7 @@ class DisplayValue:
 def visible_snapshot(record: Record, details: bool) -> dict[str, str]:
     """A record's items, without the private ones unless this user may see details."""
     layout = record.layout
-    return {name: text for name, text in record.snapshot().items() if details or not layout.is_private(layout[name])}
+    return {name: text for name, text in record.snapshot().items() if details or not layout[name].private}
 
 
 def shown_groups(record: Record, details: bool) -> list[tuple[Group, list[Any]]]:

@@ -1,17 +1,24 @@
-"""A form's items. One declaration drives its fields in the browser, its file columns and its page."""
+"""A form's items, and the layouts that group them under headings.
+
+A stored item is declared as a model field (`records.fields`). Write an `Item` by hand only for one that has no field.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db import models
+from django.utils.text import capfirst
 
-from records.value_types import Choice, Conventions, MultipleChoice, Number, Ratings, Text, ValueType
+from records.value_types import Conventions, Text, ValueType
+
+OTHER_TEXT = Text(200)
 
 
 @dataclass(frozen=True)
 class Item:
+    """One question on a form: a field in the browser, a column in a file, a key in the API."""
+
     # The model's attribute and the file's column.
     name: str
     # Its number on the paper form; empty for one that we add.
@@ -24,6 +31,7 @@ class Item:
     private: bool = False
     # The choice that has a box, "Other (specify)". The box's text is the item `<name>_other`.
     other: int | None = None
+    private_box: bool = True
     # For that box: the item whose choice it specifies.
     specifies: "Item | None" = None
 
@@ -35,7 +43,9 @@ class Item:
     def box(self) -> "Item | None":
         if self.other is None:
             return None
-        return Item(f"{self.name}_other", "", f"{self.label}: other", Text(200), private=self.private, specifies=self)
+        return Item(
+            f"{self.name}_other", "", f"{self.label}: other", OTHER_TEXT, private=self.private_box, specifies=self
+        )
 
 
 @dataclass(frozen=True)
@@ -56,11 +66,9 @@ class Group:
 
 @dataclass(frozen=True)
 class Layout:
-    """All the items of one kind of record."""
+    """All the items of one form, in groups."""
 
     groups: tuple[Group, ...]
-    # Whether the "other" boxes are free text about the owner's affairs, rather than nameplate data.
-    private_boxes: bool = True
 
     @cached_property
     def items(self) -> dict[str, Item]:
@@ -88,20 +96,37 @@ class Layout:
         conventions = Conventions(decimal=".")
         return {name: self[name].value_type.read(text, conventions) for name, text in written.items()}
 
-    def is_private(self, item: Item) -> bool:
-        return item.private or (self.private_boxes and item.specifies is not None)
 
-    def constraints(self, prefix: str) -> list[models.CheckConstraint]:
-        """The ranges of numbers and choices, for the database to enforce."""
-        ranges: dict[str, tuple[float, float]] = {}
-        for item in self:
-            if isinstance(item.value_type, Ratings | MultipleChoice):
-                continue
-            if isinstance(item.value_type, Number):
-                ranges[item.name] = (item.value_type.low, item.value_type.high)
-            elif isinstance(item.value_type, Choice):
-                ranges[item.name] = (min(item.value_type.choices.values), max(item.value_type.choices.values))
-        return [
-            models.CheckConstraint(condition=models.Q(**{f"{name}__range": limits}), name=f"{prefix}_{name}_range")
-            for name, limits in ranges.items()
-        ]
+@dataclass(frozen=True)
+class Heading:
+    """Starts a group at the field `first`. The group runs down the model to the next heading."""
+
+    title: str
+    first: str
+    help: str = ""
+    rows: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+
+
+class ModelLayout:
+    """A model's `layout`: its item fields in the order in which they are declared, under these headings."""
+
+    def __init__(self, *headings: Heading) -> None:
+        self.headings = headings
+        self._built: dict[type, Layout] = {}
+
+    def __get__(self, record: object, model: Any) -> Layout:
+        if model not in self._built:
+            self._built[model] = self._build(model._meta)
+        return self._built[model]
+
+    def _build(self, meta: Any) -> Layout:
+        fields = sorted((*meta.local_fields, *meta.private_fields))
+        items = [field.item for field in fields if hasattr(field, "item") and not field.item.specifies]
+        headings = self.headings or (Heading(capfirst(meta.verbose_name), items[0].name),)
+        starts = [[item.name for item in items].index(heading.first) for heading in headings]
+        groups = (
+            Group(heading.title, tuple(items[start:end]), heading.help, heading.rows, heading.columns)
+            for heading, start, end in zip(headings, [0, *starts[1:]], [*starts[1:], None], strict=True)
+        )
+        return Layout(tuple(groups))

@@ -4,13 +4,15 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
+from django.utils import timezone
 
 from participants.models import User
 from records.exceptions import Problem
-from records.items import Item, Layout
+from records.items import Item, ModelLayout
 
 
 class Tick(models.Model):
@@ -24,26 +26,14 @@ class Tick(models.Model):
         constraints = [models.UniqueConstraint(fields=["record", "item", "code"], name="%(class)s_once")]
 
 
-class Ticked:
-    """A multi-choice item as an attribute: a sorted tuple of codes, kept in the record's `ticks` rows."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
-
-    def __get__(self, record: "Record", owner: type) -> tuple[int, ...]:
-        if record is None:
-            return self
-        return record.ticked.get(self.name, ())
-
-    def __set__(self, record: "Record", codes: Sequence[int]) -> None:
-        record.ticked[self.name] = tuple(sorted({int(code) for code in codes}))
-
-
 class Record(models.Model):
-    """Written only through `records.storage`, never by `save()`, and withdrawn rather than deleted."""
+    """A stored form. Its items are the fields from `records.fields`.
 
-    layout: ClassVar[Layout]
-    _ticked: dict[str, tuple[int, ...]] | None = None
+    A record is written through `population.writing`, never by `save()`. A wrong one is withdrawn, not deleted.
+    """
+
+    layout = ModelLayout()
+    _chosen: dict[str, tuple[int, ...]] | None = None
 
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     version = models.PositiveIntegerField(default=1)
@@ -58,11 +48,22 @@ class Record(models.Model):
     def get_absolute_url(self) -> str:
         raise NotImplementedError
 
+    def clean_fields(self, exclude: Any = None) -> None:
+        """Django's hook for `full_clean()`. After Django's own checks, it applies those of a save."""
+        super().clean_fields(exclude)
+        found: dict[str, list[str]] = defaultdict(list)
+        for error in self.errors(timezone.localdate()):
+            if error.item not in (exclude or ()):
+                found[error.item or NON_FIELD_ERRORS].append(error.message)
+        if found:
+            raise ValidationError(dict(found))
+
     def may_be_saved_by(self, user: User) -> bool:
         raise NotImplementedError
 
     @classmethod
     def choice_model(cls) -> Any:
+        """The table that holds this model's multiple-choice items, or None."""
         relations = (each for each in cls._meta.related_objects if each.name == "ticks")
         return next((each.related_model for each in relations), None)
 
@@ -76,14 +77,15 @@ class Record(models.Model):
             for record_id, item, code in rows.values_list("record", "item", "code"):
                 found[record_id][item] = (*found[record_id].get(item, ()), code)
         for record in records:
-            record._ticked = found.get(record.pk, {})
+            record._chosen = found.get(record.pk, {})
 
     @property
-    def ticked(self) -> dict[str, tuple[int, ...]]:
-        if self._ticked is None:
+    def chosen(self) -> dict[str, tuple[int, ...]]:
+        """The codes of each multiple-choice item."""
+        if self._chosen is None:
             self.load_choices([self])
-        assert self._ticked is not None
-        return self._ticked
+        assert self._chosen is not None
+        return self._chosen
 
     def filled_items(self) -> list[tuple[Item, Any]]:
         """The items that have a value. Most have none, and an import asks this of every record."""
@@ -96,7 +98,7 @@ class Record(models.Model):
         return {item.name: item.value_type.write(value) for item, value in self.filled_items()}
 
     def assign(self, values: Mapping[str, Any]) -> None:
-        """Set some items. Leaving "Other" empties its box."""
+        """Set some items. If a choice is no longer "Other", its box is emptied."""
         items = self.layout.items
         for name, value in values.items():
             item = items[name]
@@ -105,13 +107,14 @@ class Record(models.Model):
                 setattr(self, item.box.name, "")
 
     def is_required(self, item: Item) -> bool:
+        """Whether this record must have the item."""
         return item.required
 
     def set_derived_fields(self) -> None:
         """Fill the columns that follow from the items."""
 
     def errors(self, today: date) -> Iterator[Problem]:
-        """What is wrong with this record, looked at alone."""
+        """Find what is wrong with this record by itself. An error refuses the save."""
         for item in self.layout.required:
             if item.value_type.is_empty(getattr(self, item.name)) and self.is_required(item):
                 yield Problem(self, item.name, "This is needed.")
@@ -124,17 +127,3 @@ class Record(models.Model):
     def _has_other(self, item: Item) -> bool:
         value = getattr(self, item.name)
         return item.other in value if isinstance(value, tuple) else value == item.other
-
-
-def text() -> models.TextField:
-    """Its length is limited by its item."""
-    return models.TextField(blank=True, default="")
-
-
-def choice() -> models.PositiveSmallIntegerField:
-    """The choice's number on the form. Its list is named by its item."""
-    return models.PositiveSmallIntegerField(null=True)
-
-
-def number() -> models.FloatField:
-    return models.FloatField(null=True)

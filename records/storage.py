@@ -67,7 +67,7 @@ def _write_ticks(model: type[Record], edits: Sequence[Edit]) -> None:
         rows = [
             (edit.record.pk, item, code)
             for edit in edits
-            for item, codes in edit.record.ticked.items()
+            for item, codes in edit.record.chosen.items()
             for code in codes
         ]
         insert_rows(tick, ["record", "item", "code"], rows)

@@ -1,8 +1,7 @@
-"""The kinds of value that a form item holds. Each reads text, checks a value, and writes it for a file or a page."""
+"""The types of value that a form item holds. Each reads text, checks a value, and writes it for a file or a page."""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import Any, ClassVar
 from django.db.models import IntegerChoices
 from django.utils import timezone
 
+from records.choices import aliases_of
 from tabular.dates import DateOrder, read_date
 from tabular.errors import CellError
 from tabular.numbers import DecimalMark, read_kv, read_number, read_ratings, write_number
@@ -32,7 +32,14 @@ class Conventions:
 
 
 class ValueType:
+    """How one type of value is read from text, checked, written to a file and shown on a page."""
+
     empty: ClassVar[Any] = None
+
+    @property
+    def stored_range(self) -> tuple[float, float] | None:
+        """The lowest and highest value, where the database can enforce them."""
+        return None
 
     def read(self, text: str, conventions: Conventions) -> Any:
         """The value that this text spells, or CellError."""
@@ -122,6 +129,10 @@ class Number(ValueType):
     high: float
     unit: str
 
+    @property
+    def stored_range(self) -> tuple[float, float] | None:
+        return self.low, self.high
+
     def show(self, written: str) -> str:
         return written and f"{written} {self.unit.removesuffix('s') if written == '1' else self.unit}"
 
@@ -153,6 +164,7 @@ class Ratings(Number):
     """A rating for each stage of cooling, such as 30/40/50/56 (6.5.16)."""
 
     empty = ()
+    stored_range = None
     MAX_RATINGS = 4
 
     def _read(self, text: str, conventions: Conventions) -> tuple[float, ...]:
@@ -191,11 +203,16 @@ class Choice(ValueType):
     """One choice from a list. It reads from its number or letter on the form, its wording, or an alias."""
 
     choices: type[IntegerChoices]
-    aliases: Mapping[Any, Sequence[str]] = field(default_factory=dict)
-    lettered: bool = False
+    # False for a list whose stored numbers mean nothing to users.
+    numbered: ClassVar[bool] = True
+
+    @property
+    def stored_range(self) -> tuple[float, float] | None:
+        return min(self.choices.values), max(self.choices.values)
 
     def mark(self, code: int) -> str:
-        return chr(ord("A") + code - 1) if self.lettered else str(int(code))
+        """How a file and a form name this choice."""
+        return str(int(code))
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -219,7 +236,7 @@ class Choice(ValueType):
         found = {}
         for choice in self.choices:
             label = str(choice.label)
-            for wording in (label, label.partition(" (")[0], *self.aliases.get(choice, ())):
+            for wording in (label, label.partition(" (")[0], *aliases_of(self.choices).get(choice, ())):
                 found[fold(wording)] = found[fold(self.mark(choice.value) + wording)] = choice.value
         return found
 
@@ -248,10 +265,18 @@ class Choice(ValueType):
         return self._written.get(value) or self.mark(value)
 
 
+class LetterChoice(Choice):
+    """One choice that the form marks with a letter."""
+
+    def mark(self, code: int) -> str:
+        return chr(ord("A") + code - 1)
+
+
 class MultipleChoice(Choice):
     """Any number of choices, separated by semicolons."""
 
     empty = ()
+    stored_range = None
 
     def read(self, text: str, conventions: Conventions) -> tuple[int, ...]:
         codes = {Choice.read(self, part, conventions) for part in text.split(";")}

@@ -17,15 +17,15 @@ PAGE_SIZE = 50
 
 
 def list_page(
-    request: Request, template: str, filters: RecordFilter, table_class: type[django_tables2.Table]
+    request: Request, template: str, filters: RecordFilter, table_class: type[django_tables2.Table], **more: Any
 ) -> HttpResponse:
-    """The filters must be over all the rows that the user sees."""
+    """Render one page of a list. The filters must start from all the rows that the user sees."""
     valid = filters.is_valid()
     chosen = [name for name in filters.filters if request.GET.get(name)]
     counted = None if chosen else filters.queryset.model.objects.visible_to(request.user).exclude(filters.is_withdrawn)
     table = paged_table(request, table_class, filters.qs if valid else filters.queryset.none(), counted)
     context = {"filters": filters, "table": table, "filtered": bool(chosen), "more_open": set(chosen) - {"q"}}
-    return render(request, template, context, status=200 if valid else 400)
+    return render(request, template, context | more, status=200 if valid else 400)
 
 
 def paged_table(

@@ -66,7 +66,7 @@ def offered(user: User) -> Iterator[tuple[Any, Item]]:
 
     Manufacturers get no private items, which some owners do not share.
     """
-    return ((model, item) for model, item in ITEMS.values() if not (user.at_maker and model.layout.is_private(item)))
+    return ((model, item) for model, item in ITEMS.values() if not (user.at_maker and item.private))
 
 
 def menu(user: User) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ from typing import overload
 # The number of cells to pack in one batch.
 _BATCH = 50_000
 # A column with more different texts than this, such as serial numbers, saves little memory by reusing them.
-_MOST_REMEMBERED = 65_536
+_MAX_REMEMBERED = 65_536
 _WIDER = {"B": "H", "H": "I"}
 
 
@@ -78,7 +78,7 @@ class _Packer:
         self.known: dict[object, int] = {}
 
     def add(self, cells: Sequence[str]) -> None:
-        if len(self.known) > _MOST_REMEMBERED:
+        if len(self.known) > _MAX_REMEMBERED:
             self.known.clear()
         # A NumberCell equals a plain string with the same text, but is parsed differently. So the key includes the
         # type.

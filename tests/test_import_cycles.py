@@ -7,18 +7,12 @@ from pathlib import Path
 import grimp
 import pytest
 
-# Importer and imported. Remove a pair when its circle is broken.
-ALLOWED = {("exchange.exporting.formats", "exchange.exporting.workbooks")}
-
 
 def test_no_modules_import_each_other_in_a_circle():
     project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))
     packages = project["tool"]["importlinter"]["root_packages"]
     graph = grimp.build_graph(*packages, exclude_type_checking_imports=True, cache_dir=None)
-    imports = {
-        module: {other for other in graph.find_modules_directly_imported_by(module) if (module, other) not in ALLOWED}
-        for module in graph.modules
-    }
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     assert "reports.selection" in imports["reports.where"]
     try:
         TopologicalSorter(imports).prepare()

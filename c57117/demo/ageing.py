@@ -8,8 +8,8 @@ from typing import Any
 from django.utils import timezone
 
 from participants.models import Role, User
+from planning.ageing.choices import Effect, Family, Paper, Part
 from planning.ageing.hot_spot_upload import add_series
-from planning.ageing.layouts import Effect, Family, Paper, Part
 from planning.ageing.models import Factor, Term
 from population.dossier import open_dossiers
 from population.models import State, Unit

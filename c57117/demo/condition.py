@@ -7,7 +7,7 @@ from typing import Any
 from django.utils import timezone
 
 from participants.models import Role, User
-from planning.condition.layouts import ASPECTS, Condition, Stress
+from planning.condition.choices import ASPECTS, Condition, Stress
 from planning.condition.models import Assessment, Parameters
 from population.dossier import open_dossiers
 from population.models import State, Unit

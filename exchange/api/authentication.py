@@ -14,9 +14,7 @@ class Bearer(BaseAuthentication):
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        token = (
-            Token.objects.working().select_related("user__organisation").filter(digest=digest(secret.strip())).first()
-        )
+        token = Token.objects.valid().select_related("user__organisation").filter(digest=digest(secret.strip())).first()
         if token is None:
             raise AuthenticationFailed("This token is unknown or revoked, or its account is deactivated.")
         if token.user.lacks_totp:

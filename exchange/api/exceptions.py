@@ -30,8 +30,8 @@ def respond(error: Exception, context: dict[str, Any]) -> Response:
         response.data["errors"] = {}
         return response
     logger.error("%s failed", context["request"].path, exc_info=error)
-    if trouble := diagnose(error):
-        return _response(trouble.status, f"{trouble.title}. {trouble.advice}")
+    if service_error := diagnose(error):
+        return _response(service_error.status, f"{service_error.title}. {service_error.advice}")
     return _response(500, "Something went wrong on the server. Its log has the details.")
 
 

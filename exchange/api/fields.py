@@ -40,6 +40,8 @@ def to_json(value_type: ValueType, value: Any) -> Any:
         return False if isinstance(value_type, Flag) else None
     if isinstance(value_type, MultipleChoice | Ratings):
         return list(value)
+    if isinstance(value_type, Choice) and not value_type.numbered:
+        return value_type.write(value)
     return value if isinstance(value_type, Choice | Number | YesOrNo) else value_type.write(value)
 
 
@@ -66,11 +68,13 @@ def from_json(value_type: ValueType, data: Any) -> Any:
 
 
 def listed_choices(value_type: Choice) -> str:
+    if not value_type.numbered:
+        return ", ".join(value_type.labels)
     return "; ".join(f"{choice.value} {choice.label}" for choice in value_type.choices)
 
 
 def _choice(value_type: Choice, data: Any) -> int:
-    code = value_type.find(data) if isinstance(data, str) else data
+    code = value_type.find(data) if isinstance(data, str) else data if value_type.numbered else None
     if isinstance(code, bool) or code not in value_type.choices.values:
         raise CellError(f"Choose from: {listed_choices(value_type)}.")
     return int(code)

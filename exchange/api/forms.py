@@ -64,6 +64,6 @@ class TokenForm(forms.Form):
 
     def clean_name(self) -> str:
         # This also keeps a reload of the page from making a second token.
-        if Token.objects.visible_to(self.user).working().filter(name=self.cleaned_data["name"]).exists():
+        if Token.objects.visible_to(self.user).valid().filter(name=self.cleaned_data["name"]).exists():
             raise forms.ValidationError("You have a token of this name. Revoke it, or choose another name.")
         return self.cleaned_data["name"]

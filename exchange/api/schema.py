@@ -43,7 +43,7 @@ def documented(noun: str, *, new: Schema, change: Schema) -> Callable[[Any], Any
 
     def decorate(view: Any) -> Any:
         shown = view.serializer_class
-        warnings = serializers.ListField(child=serializers.CharField(), help_text="Doubts. The record was saved.")
+        warnings = serializers.ListField(child=serializers.CharField(), help_text="Warnings. The record was saved.")
         saved = type(f"Saved{shown.__name__}", (shown,), {"warnings": warnings, "__doc__": shown.__doc__})
 
         def write(summary: str, body: Any, example: Schema, status: int = 200) -> Any:
@@ -112,7 +112,7 @@ class ItemSchema(OpenApiSerializerFieldExtension):
         if not (item.required or isinstance(item.value_type, Flag)):
             schema = {"anyOf": [*schema.get("anyOf", [schema]), {"type": "null"}]}
         notes = [
-            f"{item.title}, in {item.value_type.unit}." if isinstance(item.value_type, Number) else f"{item.title}.",
+            f"{item.title}, in {unit}." if (unit := getattr(item.value_type, "unit", "")) else f"{item.title}.",
             f"{listed_choices(item.value_type)}." if isinstance(item.value_type, Choice) else "",
             "Null to a manufacturer unless the owner shares details." if item.private else "",
         ]
@@ -120,6 +120,8 @@ class ItemSchema(OpenApiSerializerFieldExtension):
 
 
 def _value(kind: ValueType, *, worded: bool) -> Schema:
+    if isinstance(kind, Choice) and not kind.numbered:
+        return {"type": "string", "enum": list(kind.labels)}
     if isinstance(kind, Choice):
         one: Schema = {"type": "integer", "enum": kind.choices.values}
         if worded:

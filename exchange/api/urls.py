@@ -1,10 +1,11 @@
 from django.urls import URLPattern, path, re_path
 
 from exchange.api import reports, token_views, views, viewsets
+from population.registry import record_types
 
 
-def record_routes(name: str, view: type[viewsets.Records]) -> list[URLPattern]:
-    every, one = f"api/v1/{name}s/", f"api/v1/{name}s/<uuid:id>/"
+def record_routes(name: str, prefix: str, view: type[viewsets.Records]) -> list[URLPattern]:
+    every, one = f"api/v1/{prefix}/", f"api/v1/{prefix}/<uuid:id>/"
     return [
         path(every, view.as_view({"get": "list", "post": "create"}), name=f"api_{name}s"),
         path(one, view.as_view({"get": "retrieve", "patch": "partial_update"}), name=f"api_{name}"),
@@ -16,10 +17,8 @@ def record_routes(name: str, view: type[viewsets.Records]) -> list[URLPattern]:
 urlpatterns = [
     path("tokens/", token_views.tokens, name="tokens"),
     path("tokens/<uuid:uid>/revoke/", token_views.revoke, name="token_revoke"),
-    *record_routes("unit", viewsets.Units),
-    *record_routes("installation", viewsets.Installations),
-    *record_routes("failure", viewsets.Failures),
-    *record_routes("deenergization", viewsets.Deenergizations),
+    *record_routes("unit", "units", viewsets.Units),
+    *(route for kind in record_types() for route in record_routes(kind.name, kind.path, viewsets.viewset_for(kind))),
     path("api/v1/reports/", reports.Catalogue.as_view(), name="api_reports"),
     path("api/v1/reports/<slug:name>/", reports.Report.as_view(), name="api_report"),
     path("api/v1/schema/", views.Schema.as_view(), name="api_schema"),

@@ -1,7 +1,7 @@
-"""Listing, reading and writing the four kinds of record."""
+"""Listing, reading and writing records."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any, ClassVar
 from uuid import UUID
@@ -18,20 +18,18 @@ from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
 from core.views import READ_ONLY, require
-from exchange.api.filters import DeenergizationsByUnit, FailuresByUnit, InstallationFilter
+from exchange.api.filters import ByUnit
 from exchange.api.forms import ListForm, check_query
 from exchange.api.pagination import Paging
 from exchange.api.schema import documented
 from exchange.api.serializers import read, write
-from exchange.api.serializers.read import unit_of
-from failures.models import Failure
-from failures.tables import FailureTable
 from participants.models import Organisation, User
 from population.dossier import Dossier, open_dossiers
 from population.filters import UnitFilter
 from population.identity import PENDING_NOTICE, with_maker
-from population.models import Deenergization, Installation, Unit
-from population.tables import DeenergizationTable, InstallationTable, UnitTable
+from population.models import Installation, Unit
+from population.registry import RecordType
+from population.tables import UnitTable
 from population.writing import save
 from records.exceptions import Problem, RefusedError
 from records.filters import RecordFilter
@@ -39,7 +37,7 @@ from records.models import Record
 
 
 class Records(GenericViewSet):
-    listed: ClassVar[Callable[[User], QuerySet]]
+    model: ClassVar[Any]
     filter_class: ClassVar[type[RecordFilter]]
     table_class: ClassVar[type[Table]]
     new_body: ClassVar[type[write.Body]]
@@ -87,7 +85,7 @@ class Records(GenericViewSet):
         return Response(self.store(dossier, record))
 
     def visible(self) -> QuerySet:
-        return type(self).listed(self.request.user)
+        return self.model.objects.for_list(self.request.user)
 
     def show(self, uid: UUID) -> dict[str, Any]:
         record = get_object_or_404(self.visible(), uid=uid)
@@ -100,15 +98,15 @@ class Records(GenericViewSet):
         return body.validated_data
 
     def open(self, uid: UUID) -> tuple[Dossier, Record]:
-        unit = unit_of(get_object_or_404(self.visible(), uid=uid))
+        unit = get_object_or_404(self.visible(), uid=uid).unit
         require(self.request.user.can_edit(unit.utility_id), READ_ONLY)
         dossier = open_dossiers([unit.pk])[0]
-        return dossier, dossier.find(uid)
+        return dossier, dossier.find(uid, self.model)
 
     def add(self, values: dict[str, Any]) -> tuple[Dossier, Record]:
         unit = get_object_or_404(Unit.objects.visible_to(self.request.user), uid=values.pop("unit"))
         dossier = open_dossiers([unit.pk])[0]
-        return dossier, dossier.add(self.serializer_class.model, values)
+        return dossier, dossier.add(self.model, values)
 
     def store(self, dossier: Dossier, record: Record) -> dict[str, Any]:
         try:
@@ -123,7 +121,7 @@ class Records(GenericViewSet):
         if self.action != "list":
             return []
         request = SimpleNamespace(user=User.operator())
-        filters = self.filter_class({}, self.serializer_class.model.objects.none(), request=request)
+        filters = self.filter_class({}, self.model.objects.none(), request=request)
         return [filters.form, ListForm(filters.data, self.table_class([]))]
 
 
@@ -145,7 +143,7 @@ def by_item(problems: Sequence[Problem], record: Record) -> dict[str, list[str]]
     change={"mva": [30, 40, 50]},
 )
 class Units(Records):
-    listed = Unit.objects.for_list
+    model = Unit
     filter_class, table_class = UnitFilter, UnitTable
     serializer_class, new_body, change_body = read.UnitSerializer, write.NewUnit, write.UnitChange
 
@@ -169,24 +167,17 @@ class Units(Records):
             return get_object_or_404(utilities.named(name_or_id))
 
 
-@documented("installation", new={"station": "Mill Road", "in_service": "1984-03"}, change={"removed": "2001-05"})
-class Installations(Records):
-    listed = Installation.objects.for_list
-    filter_class, table_class = InstallationFilter, InstallationTable
-    serializer_class = read.InstallationSerializer
-    new_body, change_body = write.NewInstallation, write.InstallationChange
-
-
-@documented("failure", new={"failure_date": "1990-06-17", "reason": 1, "causes": [18]}, change={"disposition": 1})
-class Failures(Records):
-    listed = Failure.objects.for_list
-    filter_class, table_class = FailuresByUnit, FailureTable
-    serializer_class, new_body, change_body = read.FailureSerializer, write.NewFailure, write.FailureChange
-
-
-@documented("de-energization", new={"deenergized": "1995-01"}, change={"reenergized": "1995-09"})
-class Deenergizations(Records):
-    listed = Deenergization.objects.for_list
-    filter_class, table_class = DeenergizationsByUnit, DeenergizationTable
-    serializer_class = read.DeenergizationSerializer
-    new_body, change_body = write.NewDeenergization, write.DeenergizationChange
+def viewset_for(kind: RecordType) -> type[Records]:
+    """The API of a declared kind of record."""
+    new_body, change_body = write.bodies_for(kind.model)
+    declared = {
+        "model": kind.model,
+        "filter_class": type(f"{kind.model.__name__}ByUnit", (kind.filter_class, ByUnit), {}),
+        "table_class": kind.table_class,
+        "serializer_class": read.serializer_for(kind.model),
+        "new_body": new_body,
+        "change_body": change_body,
+    }
+    new, change = map(dict, kind.api_examples)
+    noun = kind.name if kind.noun.startswith("Form") else kind.noun
+    return documented(noun, new=new, change=change)(type(f"{kind.model.__name__}s", (Records,), declared))

@@ -1,7 +1,6 @@
 """The rows of an export, read a chunk at a time."""
 
 from array import array
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -11,17 +10,12 @@ from django.db.models import Count, QuerySet
 from django_tables2 import Table
 
 from exchange.files import FILES, IDENTITY, FileKind
-from failures.filters import FailureFilter
-from failures.models import Failure
-from failures.tables import FailureTable
 from participants.models import User
-from planning.condition.filters import AssessmentFilter
-from planning.condition.models import Assessment
-from planning.condition.tables import AssessmentTable
-from population.counting.belonging import locate
-from population.filters import DeenergizationFilter, UnitFilter
-from population.models import Deenergization, Installation, Unit
-from population.tables import DeenergizationTable, UnitTable
+from population.filters import UnitFilter
+from population.models import Installation, Unit
+from population.placement import installations_by_unit
+from population.registry import RecordType
+from population.tables import UnitTable
 from records.filters import RecordFilter
 from records.models import Record
 from records.value_types import Choice, Number, Ratings, ValueType
@@ -45,7 +39,7 @@ def cell(kind: ValueType, value: Any) -> Cell:
 
 @cache
 def _writers(model: type[Record], details: bool) -> dict[str, Callable[[Any], Cell]]:
-    shown = (item for item in model.layout if details or not model.layout.is_private(item))
+    shown = (item for item in model.layout if details or not item.private)
     return {item.name: partial(cell, item.value_type) for item in shown}
 
 
@@ -63,16 +57,6 @@ def _whose(unit: Unit, placed: Installation | None, details: bool) -> Cells:
     return cells
 
 
-def _installations(user: User, units: Sequence[int]) -> dict[int, list[Installation]]:
-    """Each unit's live installations, in date order."""
-    rows = list(Installation.objects.visible_to(user).filter(unit__in=units, withdrawn=False))
-    Installation.load_choices(rows)
-    found = defaultdict(list)
-    for each in sorted(rows, key=lambda each: each.order):
-        found[each.unit_id].append(each)
-    return found
-
-
 def _in_order(rows: QuerySet, ids: Sequence[int]) -> list[Any]:
     found = {each.pk: each for each in rows.filter(pk__in=ids)}
     rows.model.load_choices(list(found.values()))
@@ -80,7 +64,8 @@ def _in_order(rows: QuerySet, ids: Sequence[int]) -> list[Any]:
 
 
 def _population(user: User, ids: Sequence[int]) -> Iterator[Cells]:
-    installations = _installations(user, ids)
+    installations = installations_by_unit(ids)
+    Installation.load_choices([each for some in installations.values() for each in some])
     for unit in _in_order(Unit.objects.visible_to(user).select_related("manufacturer", "utility"), ids):
         details = user.sees_details_of(unit.utility)
         nameplate = _items(unit, details)
@@ -90,30 +75,12 @@ def _population(user: User, ids: Sequence[int]) -> Iterator[Cells]:
             yield nameplate | _whose(unit, None, details)
 
 
-def _failures(user: User, ids: Sequence[int]) -> Iterator[Cells]:
-    rows = Failure.objects.visible_to(user)
-    for failure in _in_order(rows.select_related("unit__manufacturer", "unit__utility", "event__installation"), ids):
-        details = user.sees_details_of(failure.unit.utility)
-        # A withdrawn report has no place in the ledger.
-        placed = failure.event.installation if hasattr(failure, "event") else None
-        yield _items(failure, details) | _whose(failure.unit, placed, details)
-
-
-def _outages(user: User, ids: Sequence[int]) -> Iterator[Cells]:
-    rows = Deenergization.objects.visible_to(user).select_related("unit__manufacturer", "unit__utility")
-    outages = _in_order(rows, ids)
-    installations = _installations(user, [each.unit_id for each in outages])
-    for outage in outages:
-        details = user.sees_details_of(outage.unit.utility)
-        dated = [each for each in installations[outage.unit_id] if each.in_service]
-        place = locate(outage.deenergized, [stay for each in dated if (stay := each.fact())])
-        yield _items(outage, details) | _whose(outage.unit, None if place is None else dated[place], details)
-
-
-def _assessments(user: User, ids: Sequence[int]) -> Iterator[Cells]:
-    for each in _in_order(Assessment.objects.for_list(user).select_related("unit__position__installation"), ids):
-        placed = each.unit.position.installation if hasattr(each.unit, "position") else None
-        yield _items(each, True) | _whose(each.unit, placed, True)
+def _unit_records(kind: RecordType, user: User, ids: Sequence[int]) -> Iterator[Cells]:
+    rows = kind.model.objects.visible_to(user).select_related("unit__manufacturer", "unit__utility")
+    records = _in_order(rows, ids)
+    for record, placed in zip(records, kind.placement(records), strict=True):
+        details = user.sees_details_of(record.unit.utility)
+        yield _items(record, details) | _whose(record.unit, placed, details)
 
 
 @dataclass(frozen=True)
@@ -126,29 +93,25 @@ class Source:
     filters: type[RecordFilter]
     table: type[Table]
     read: Callable[[User, Sequence[int]], Iterator[Cells]]
-    # Columns that are not among the file's items.
-    added: tuple[str, ...]
+
+    @classmethod
+    def of(cls, file: FileKind) -> "Source":
+        if file.has_units:
+            return cls(file, "units", Unit.objects.for_list, UnitFilter, UnitTable, _population)
+        kind = file.record_type
+        listed, read = kind.model.objects.for_list, partial(_unit_records, kind)
+        return cls(file, kind.list_route, listed, kind.filter_class, kind.table_class, read)
 
     @property
     def columns(self) -> list[str]:
-        return list(dict.fromkeys((*IDENTITY, *self.added, *self.kind.items)))
+        return list(dict.fromkeys((*IDENTITY, "utility", *self.kind.record_type.place_columns, *self.kind.items)))
 
     def current(self, user: User) -> QuerySet:
+        """The records that this user sees and that are not withdrawn."""
         return self.listed(user).exclude(self.filters.is_withdrawn)
 
 
-# fmt: off
-SOURCES = {each.kind.name: each for each in (
-    Source(FILES["population"], "units", Unit.objects.for_list, UnitFilter, UnitTable,
-           _population, ("utility",)),
-    Source(FILES["failures"], "failures", Failure.objects.for_list, FailureFilter, FailureTable,
-           _failures, ("utility", "station", "user_id")),
-    Source(FILES["outages"], "deenergizations", Deenergization.objects.for_list, DeenergizationFilter,
-           DeenergizationTable, _outages, ("utility", "user_id")),
-    Source(FILES["assessments"], "assessments", Assessment.objects.for_list, AssessmentFilter, AssessmentTable,
-           _assessments, ("utility", "user_id")),
-)}
-# fmt: on
+SOURCES = {name: Source.of(file) for name, file in FILES.items()}
 
 
 class Export:

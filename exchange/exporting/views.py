@@ -22,8 +22,9 @@ from reports.views.responses import attachment
 
 @require_safe
 def exports(request: Request) -> HttpResponse:
-    counts = {name: source.current(request.user).count() for name, source in SOURCES.items()}
-    return render(request, "exporting/exports.html", {"counts": counts})
+    seen = (each for each in SOURCES.values() if each.kind.record_type.is_seen_by(request.user))
+    files = [(each.kind.record_type, each.route, each.current(request.user).count()) for each in seen]
+    return render(request, "exporting/exports.html", {"files": files})
 
 
 @require_safe

@@ -9,7 +9,6 @@ import xlsxwriter
 from django.utils import timezone
 from xlsxwriter.utility import xl_range_abs
 
-from exchange.exporting.formats import MAX_ROWS
 from exchange.exporting.rows import SOURCES, Source
 from exchange.files import IDENTITY, FileKind
 from population.layouts import SECTIONS_II_AND_III
@@ -82,7 +81,7 @@ def blank_workbook() -> bytes:
                     lists.setdefault(choices, item.name)
                     column = list(lists).index(choices)
                     cells = f"={LISTS}!{xl_range_abs(1, column, len(choices), column)}"
-                    sheet.data_validation(1, place, MAX_ROWS, place, _drop_down(item, cells))
+                    sheet.data_validation(1, place, sheet.xls_rowmax - 1, place, _drop_down(item, cells))
         sheet, heading = book.add_worksheet(LISTS), book.add_format(HEADING)
         for column, (choices, name) in enumerate(lists.items()):
             sheet.set_column(column, column, max(map(len, (name, *choices))) + 2, text)

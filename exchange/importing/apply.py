@@ -120,7 +120,7 @@ class Applier:
 
     def _records(self, dossier: Dossier, lines: Sequence[Line]) -> None:
         kind = self.kind
-        free = [record for record in dossier.records if isinstance(record, kind.model)]
+        free = dossier.of_kind(kind.model)
         taken: list[Any] = []
         rows = [(line, {name: line.values[name] for name in self.record_columns}) for line in lines]
         if kind.has_units:

@@ -71,7 +71,7 @@ def _revert(job: Import, actor: User, dossiers: Sequence[Dossier]) -> None:
     doomed: dict[str, list[UUID]] = defaultdict(list)
     for change in changes:
         dossier = by_unit[change.subject]
-        record: Any = dossier.find(change.record)
+        record: Any = dossier.find(change.record, apps.get_model(change.record_type))
         if change.record in created:
             doomed[change.record_type].append(change.record)
             if record is dossier.unit or change.subject not in created:

@@ -22,7 +22,7 @@ class TokenQuerySet(models.QuerySet["Token"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(user=user)
 
-    def working(self) -> Self:
+    def valid(self) -> Self:
         return self.filter(revoked=None, user__is_active=True)
 
 

@@ -3,13 +3,13 @@ from pathlib import Path
 from django.conf import settings
 from django.db import models
 
-from failures.layouts import ATTACHMENT
-from population.models import Unit, UnitRecord
-from population.models.unit_record import UnitRecordQuerySet
-from records.models import text
+from population.models import UnitRecord
+from population.models.unit_record import SharedRecordQuerySet
+from records import fields
+from records.value_types import Text
 
 
-class AttachmentQuerySet(UnitRecordQuerySet["Attachment"]):
+class AttachmentQuerySet(SharedRecordQuerySet["Attachment"]):
     def shown_to_makers(self) -> models.Q:
         return super().shown_to_makers() & models.Q(failure__withdrawn=False, unit__utility__shares_details=True)
 
@@ -17,11 +17,8 @@ class AttachmentQuerySet(UnitRecordQuerySet["Attachment"]):
 class Attachment(UnitRecord):
     """A photo or test sheet that goes with a Form 2 (7.2.9). Its bytes never change."""
 
-    layout = ATTACHMENT
-
-    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
     failure = models.ForeignKey("failures.Failure", models.PROTECT, related_name="attachments")
-    name = text()
+    name = fields.TextField("File name", Text(200), required=True)
     size = models.PositiveBigIntegerField()
     sha256 = models.CharField(max_length=64)
     # Set only where the bytes are a picture that a browser cannot run.

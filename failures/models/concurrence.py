@@ -4,21 +4,23 @@ from typing import TYPE_CHECKING, Any
 
 from django.db import models
 
-from failures.choices import Answer
-from failures.layouts import CONCURRENCE
+from failures.choices import Answer, Cause
 from participants.mail import notify, who_acts_for
 from participants.models import Organisation, User
-from population.models import Unit, UnitRecord
-from population.models.unit_record import UnitRecordQuerySet
+from population.models import UnitRecord
+from population.models.unit_record import SharedRecordQuerySet
+from records import fields
 from records.exceptions import Problem
-from records.models import Tick, Ticked, text
+from records.items import Heading, ModelLayout
+from records.models import Tick
 from records.storage import Edit
+from records.value_types import Text
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
 
-class ConcurrenceQuerySet(UnitRecordQuerySet["Concurrence"]):
+class ConcurrenceQuerySet(SharedRecordQuerySet["Concurrence"]):
     maker_path = "maker"
 
     def shown_to_makers(self) -> models.Q:
@@ -31,25 +33,26 @@ class ConcurrenceQuerySet(UnitRecordQuerySet["Concurrence"]):
 class Concurrence(UnitRecord):
     """A utility's invitation to the maker to agree on a failure's causes, and the answer (5.3.6, 8.2)."""
 
-    layout = CONCURRENCE
-
-    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
     failure = models.ForeignKey("failures.Failure", models.PROTECT, related_name="concurrences")
     maker = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    answer = models.PositiveSmallIntegerField()
-    invitation = text()
-    causes = Ticked()
-    causes_other = text()
-    comment = text()
-    noted = models.BooleanField(default=False)
+    answer = fields.ChoiceField("Answer", choices=Answer, required=True)
+    invitation = fields.TextField(
+        "Note to the manufacturer",
+        Text(2000, lines=True),
+        help_text="The manufacturer sees this, whether or not you share details.",
+    )
+    causes = fields.MultipleChoiceField("Causes in the manufacturer’s view", choices=Cause)
+    causes_other = fields.OtherField(causes, private=False)
+    comment = fields.TextField("Manufacturer’s comment", Text(20_000, lines=True))
+    noted = fields.FlagField("The utility keeps its own causes")
 
+    layout = ModelLayout(Heading("The manufacturer’s view", "answer"))
     objects = ConcurrenceQuerySet.as_manager()
 
     class Meta:
         verbose_name = "concurrence"
         constraints = [
             models.UniqueConstraint(fields=["failure"], condition=models.Q(withdrawn=False), name="one_concurrence"),
-            *CONCURRENCE.constraints("concurrence"),
         ]
 
     def __str__(self) -> str:

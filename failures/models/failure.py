@@ -1,13 +1,11 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 from django.db import models
 from django.urls import reverse
 
-from core.fields import PartialDateField
-from failures.choices import Discovered, Disposition, Reason, RepairedBy, WhereRepaired
+from failures.choices import Agreed, Cause, Discovered, Disposition, Location, Reason, RepairedBy, Result, WhereRepaired
 from failures.count_status import count_status
-from failures.layouts import FORM_2
 from failures.models.concurrence import Concurrence
 from failures.models.event import Event
 from failures.plausibility import warnings_about
@@ -15,19 +13,25 @@ from participants.models import User
 from participants.visibility import if_shared
 from population.counting.facts import Interruption
 from population.models import Unit, UnitRecord
-from population.models.unit_record import UnitRecordQuerySet
+from population.models.unit_record import MatchTest, SharedRecordQuerySet, Values
 from population.scope import Scope
+from records import fields
 from records.exceptions import Problem
-from records.models import Tick, Ticked, choice, number, text
+from records.items import Heading, ModelLayout
+from records.models import Tick
+from records.value_types import Number, Text
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
 
-class FailureQuerySet(UnitRecordQuerySet["Failure"]):
+DAYS = Number(0, 20_000, "days")
+
+
+class FailureQuerySet(SharedRecordQuerySet["Failure"]):
     def for_list(self, user: User, scope: Scope | None = None) -> Self:
         """Adds whether each report counts in the scope, and the station and user ID at the time of the failure."""
-        rows = super().for_list(user).select_related("event").order_by("-failure_date", "pk")
+        rows = super().for_list(user).select_related("event")
         return rows.annotate(
             count_status=count_status(scope or Scope()),
             station=if_shared(user, "event__installation__station", "unit__utility"),
@@ -40,31 +44,67 @@ class FailureQuerySet(UnitRecordQuerySet["Failure"]):
 class Failure(UnitRecord):
     """Form 2: a failure with forced or scheduled outage, or a defect."""
 
-    layout = FORM_2
-
+    # Items 1 to 5 come from the unit, and from the installation that the failure date falls in.
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="failures")
-    failure_date = PartialDateField(db_index=True)
-    reason = models.PositiveSmallIntegerField()
-    discovered = choice()
-    discovered_other = text()
-    causes = Ticked()
-    causes_other = text()
-    locations = Ticked()
-    locations_other = text()
-    results = Ticked()
-    results_other = text()
-    disposition = choice()
-    repaired_by = choice()
-    where_repaired = choice()
-    untanked = models.BooleanField(null=True)
-    repair_days = number()
-    replace_days = number()
-    waiting_days = number()
-    total_outage_days = number()
-    agreed = choice()
-    reference = text()
-    details = text()
 
+    failure_date = fields.DateField(
+        "Failure date", number="6", required=True, db_index=True, help_text="The day, if you know it."
+    )
+    reason = fields.ChoiceField(
+        "Reason for report",
+        number="7",
+        choices=Reason,
+        required=True,
+        help_text="Forced: it had to come out at once. Scheduled: at a time you chose. Defect: it could stay in.",
+    )
+    discovered = fields.ChoiceField(
+        "When discovered", number="8", choices=Discovered, help_text="A failure found during installation is not rated."
+    )
+    discovered_other = fields.OtherField(discovered)
+    causes = fields.MultipleChoiceField("Presumed causes", number="9", choices=Cause)
+    causes_other = fields.OtherField(causes)
+    locations = fields.MultipleChoiceField("Failure location", number="10", choices=Location)
+    locations_other = fields.OtherField(locations)
+    results = fields.MultipleChoiceField("Failure resulted in", number="11", choices=Result)
+    results_other = fields.OtherField(results)
+
+    disposition = fields.ChoiceField(
+        "Disposition", number="12", choices=Disposition, help_text="Scrapping it or making it a spare ends its service."
+    )
+    repaired_by = fields.ChoiceField("Repaired by", number="13", choices=RepairedBy)
+    where_repaired = fields.ChoiceField(
+        "Where repaired",
+        number="14",
+        choices=WhereRepaired,
+        help_text="For a repair off site, give the outage days too.",
+    )
+    untanked = fields.YesOrNoField(
+        "Untanked",
+        help_text="If left empty, a repair off site by another manufacturer or a contractor is taken as one.",
+    )
+
+    repair_days = fields.NumberField("Days required to repair", DAYS, number="15.1")
+    replace_days = fields.NumberField("Days required to replace", DAYS, number="15.2")
+    waiting_days = fields.NumberField("Days waiting", DAYS, number="15.3")
+    total_outage_days = fields.NumberField(
+        "Total outage days", DAYS, number="15.4", help_text="If left empty, waiting plus repair."
+    )
+
+    agreed = fields.ChoiceField("Have user and manufacturer agreed on the causes?", number="16", choices=Agreed)
+    reference = fields.TextField(
+        "Reference", Text(60), private=True, help_text="Your own incident or work order number."
+    )
+    details = fields.TextField(
+        "Details", Text(20_000, lines=True), private=True, help_text="What the paper form puts on a separate sheet."
+    )
+
+    date_item = "failure_date"
+    layout = ModelLayout(
+        Heading("What happened", "failure_date"),
+        Heading("What was done", "disposition"),
+        Heading("Outage time", "repair_days", "An outage of more than three months does not count as service."),
+        Heading("Agreement and details", "agreed"),
+    )
     objects = FailureQuerySet.as_manager()
 
     class Meta:
@@ -76,7 +116,6 @@ class Failure(UnitRecord):
                 condition=models.Q(withdrawn=False),
                 name="failure_identity",
             ),
-            *FORM_2.constraints("failure"),
         ]
 
     def __str__(self) -> str:
@@ -86,12 +125,8 @@ class Failure(UnitRecord):
         return reverse("failure", args=[self.uid])
 
     @property
-    def reason_label(self) -> str:
-        return str(Reason(self.reason).label)
-
-    @property
     def short_reason(self) -> str:
-        return self.reason_label.removeprefix("Failure with ").capitalize()
+        return self.get_reason_display().removeprefix("Failure with ").capitalize()
 
     @property
     def is_defect(self) -> bool:
@@ -107,7 +142,7 @@ class Failure(UnitRecord):
 
     @property
     def ends_service(self) -> bool:
-        """Rule 2."""
+        """Whether the disposition ends the installation (counting rule 2)."""
         return self.disposition in (Disposition.SCRAPPED, Disposition.USE_AS_SPARE)
 
     @property
@@ -116,12 +151,32 @@ class Failure(UnitRecord):
 
     @property
     def untanked_by_another(self) -> bool:
-        """Rule 5."""
+        """Whether someone other than its maker untanked the unit (counting rule 5)."""
         if self.repaired_by == RepairedBy.MAKER:
             return False
         if self.untanked is not None:
             return self.untanked
         return self.repaired_off_site and self.repaired_by in (RepairedBy.OTHER_MANUFACTURER, RepairedBy.CONTRACTOR)
+
+    @classmethod
+    def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
+        """A row names a report by its reference, or else by its date and reason."""
+        same_date = super().match_tests(values, siblings)[0]
+
+        def same_event(record: Failure) -> bool:
+            return same_date(record) and values.get("reason", record.reason) == record.reason
+
+        def unreferenced(record: Failure) -> bool:
+            return same_event(record) and not record.reference
+
+        if reference := values.get("reference", "").casefold():
+            when = values.get("failure_date")
+            rival = any(not other["reference"] and other["failure_date"].matches(when) for other in siblings)
+            return [
+                lambda record: record.reference.casefold() == reference,
+                lambda record: not rival and unreferenced(record),
+            ]
+        return [unreferenced, same_event]
 
     def fact(self) -> Interruption:
         early = self.discovered == Discovered.INSTALLATION
@@ -150,7 +205,7 @@ class Failure(UnitRecord):
         )
 
     def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
-        """A file names a report by its reference or else by date and reason, so these must tell reports apart."""
+        """Refuse a report that a file could not tell from another: by its reference, or else its date and reason."""
         yield from self.before_manufacture("failure_date")
         for other in dossier.others(self):
             if self.reference and self.reference.casefold() == other.reference.casefold():

@@ -8,9 +8,7 @@ from django.views.decorators.http import require_safe
 
 from core.views import READ_ONLY, require
 from failures.count_status import COUNTS, in_words
-from failures.filters import FailureFilter
 from failures.models import Attachment, Concurrence, Failure
-from failures.tables import FailureTable
 from failures.views.concurrence import why_not_invite
 from participants.history import history_entries
 from participants.http import Request
@@ -22,12 +20,6 @@ from population.views.generic import RecordCreateView, RecordUpdateView
 from records.display import shown_groups
 from records.tables import Column
 from records.views import list_page
-
-
-@require_safe
-def failures(request: Request) -> HttpResponse:
-    filters = FailureFilter(request.GET, Failure.objects.for_list(request.user), request=request)
-    return list_page(request, "failures/failures.html", filters, FailureTable)
 
 
 @require_safe
@@ -85,6 +77,8 @@ class FailureCreateView(RecordCreateView):
 
 
 class FailureUpdateView(RecordUpdateView):
+    title = "Form 2: edit report"
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(**kwargs)
         if Concurrence.objects.filter(failure=self.object, withdrawn=False).exists():

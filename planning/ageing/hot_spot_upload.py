@@ -12,8 +12,8 @@ from django.utils import timezone
 
 from lifestats.ageing import REFERENCE, Profile, loss_of_life
 from participants.models import User
+from planning.ageing.choices import Order, Scale
 from planning.ageing.hot_spot_parser import EPOCH, Reading, moment, read_series
-from planning.ageing.layouts import Order, Scale
 from planning.ageing.models import Readings, Series
 from population.dossier import open_dossiers
 from population.models import Unit

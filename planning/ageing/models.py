@@ -8,34 +8,26 @@ from typing import TYPE_CHECKING
 from django.db import models
 from django.urls import reverse
 
-from core.fields import PartialDateField
 from lifestats.ageing import Profile
 from lifestats.stochastic_life import FAMILIES, Distribution, Impact, ParameterError
-from planning.ageing.layouts import FACTOR, SERIES, TERM, Effect, Family, Paper, Part
-from population.models import Unit, UnitRecord
-from population.models.unit_record import Row, UnitRecordQuerySet
+from planning.ageing.choices import Effect, Family, Paper, Part
+from population.models import UnitRecord
+from records import fields
 from records.exceptions import Problem
-from records.models import number, text
+from records.items import Heading, ModelLayout
+from records.value_types import Number, Text
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
 MAX_TERMS = 30
+YEARS = Number(0, 200, "years")
 SIZES = ("typical", "deviation", "least", "most")
-
-
-class OwnersQuerySet(UnitRecordQuerySet[Row]):
-    maker_path = ""
 
 
 class AgeingRecord(UnitRecord):
     # The part of the ageing page that lists it.
     section = ""
-
-    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
-    name = text()
-
-    objects = OwnersQuerySet.as_manager()
 
     class Meta:
         abstract = True
@@ -45,27 +37,28 @@ class AgeingRecord(UnitRecord):
 
 
 class Series(AgeingRecord):
-    """One uploaded hot-spot file. Every dossier loads this row, so the bulk of it is in `Readings`."""
+    """One uploaded hot-spot file. Its bulk is in `Readings`, so that this row is quick to load."""
 
-    layout = SERIES
     section = "paper"
 
-    paper = models.PositiveSmallIntegerField()
-    note = text()
-    period = text()
+    name = fields.TextField("File name", Text(200), required=True)
+    paper = fields.ChoiceField(
+        "Paper", choices=Paper, required=True, help_text="Kraft ages normally at 98 °C, and upgraded paper at 110 °C."
+    )
+    note = fields.TextField("Note", Text(200), help_text="Such as which sensor or model it came from.")
+    period = fields.TextField("Period")
+    loss_of_life = fields.NumberField("Loss of life, by itself", Number(0, 1e13, "hours"))
     hours = models.FloatField()
-    loss_of_life = number()
     # The loss for each kind of paper, so that correcting the paper reads no file.
     losses = models.JSONField(default=dict)
     # What the reading left out or doubted.
-    findings = models.JSONField(default=list)
+    findings = models.JSONField(default=list, blank=True)
     # Of the profile, by which a second upload of the same readings is known.
     sha256 = models.CharField(max_length=64)
 
     class Meta:
         verbose_name = "hot-spot series"
         verbose_name_plural = "hot-spot series"
-        constraints = [*SERIES.constraints("series")]
 
     def __str__(self) -> str:
         return f"the series {self.name}"
@@ -111,18 +104,26 @@ class Readings(models.Model):
 
 
 class Factor(AgeingRecord):
-    """An LK or LM of the equivalent life (4.2)."""
+    """An event that consumed or extended life: an LK or LM of the equivalent life (Franzén and Karlsson, 4.2)."""
 
-    layout = FACTOR
     section = "equivalent"
 
-    happened = PartialDateField(null=True)
-    effect = models.PositiveSmallIntegerField()
-    years = models.FloatField()
+    name = fields.TextField("What happened", required=True, help_text="Such as a close-in fault, or drying out.")
+    happened = fields.DateField("Date")
+    effect = fields.ChoiceField("Effect", choices=Effect, required=True)
+    years = fields.NumberField("Years", YEARS, required=True, help_text="How much life it consumed or gave back.")
+
+    layout = ModelLayout(
+        Heading(
+            "Stress or remedy",
+            "name",
+            "Something that has happened, and made the unit older or younger than its years. "
+            "The figure is your own judgement: none is published.",
+        )
+    )
 
     class Meta:
         verbose_name = "stress or remedy"
-        constraints = [*FACTOR.constraints("factor")]
 
     def __str__(self) -> str:
         return f"“{self.name}”"
@@ -148,24 +149,40 @@ class Factor(AgeingRecord):
 
 
 class Term(AgeingRecord):
-    """The X, a Y or a Z of the stochastic lifetime (4.3.1)."""
+    """The design life, a fault or a maintenance: X, Y or Z of the stochastic lifetime (Franzén and Karlsson, 4.3.1)."""
 
-    layout = TERM
     section = "lifetime"
 
-    part = models.PositiveSmallIntegerField()
-    family = models.PositiveSmallIntegerField()
-    typical = number()
-    deviation = number()
-    least = number()
-    most = number()
-    chance = number()
-    times = number()
+    part = fields.ChoiceField("Kind", choices=Part, required=True)
+    name = fields.TextField("Name", help_text="Such as through faults, or oil reclamation.")
+
+    family = fields.ChoiceField("Distribution", choices=Family, required=True)
+    typical = fields.NumberField("Typical (years)", YEARS, help_text="The mean, or a triangle’s peak. Not for uniform.")
+    deviation = fields.NumberField("Standard deviation (years)", YEARS, help_text="For normal, lognormal and Weibull.")
+    least = fields.NumberField("Least (years)", YEARS, help_text="For uniform and triangular.")
+    most = fields.NumberField("Most (years)", YEARS, help_text="For uniform and triangular.")
+
+    chance = fields.NumberField(
+        "Chance that it happens (%)", Number(0, 100, "%"), help_text="For what happens once at most."
+    )
+    times = fields.NumberField("Or times, on average", Number(0, 30, "times"), help_text="For what recurs at random.")
+
+    layout = ModelLayout(
+        Heading(
+            "Term",
+            "part",
+            "The lifetime is the design life, less what faults take, plus what maintenance adds. "
+            "The figures are your own judgement: none is published.",
+        ),
+        Heading("How many years", "family", "Fill in only what the distribution needs."),
+        Heading(
+            "How often", "chance", "For a fault or maintenance, in the whole life. With both empty, it happens once."
+        ),
+    )
 
     class Meta:
         verbose_name = "lifetime term"
         constraints = [
-            *TERM.constraints("term"),
             models.UniqueConstraint(
                 fields=["unit"], condition=models.Q(part=Part.DESIGN, withdrawn=False), name="one_design_life"
             ),

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from lifestats.ageing import Ageing
 from lifestats.stochastic_life import RUNS, Lifetime, spread
 from planning.ageing import charts
-from planning.ageing.layouts import Part
+from planning.ageing.choices import Part
 from planning.ageing.thermal_report import PUBLISHED, TOTALS, thermal, total_values
 from planning.ageing.unit_ageing import UnitAgeing
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table

@@ -10,8 +10,8 @@ from django.utils import timezone
 from lifestats.ageing import Ageing, EquivalentLife, equivalent_life, loss_of_life
 from lifestats.stochastic_life import Lifetime, simulate, spread
 from participants.models import User
+from planning.ageing.choices import Part
 from planning.ageing.hot_spot_parser import moment
-from planning.ageing.layouts import Part
 from planning.ageing.models import Factor, Readings, Series, Term
 from planning.ageing.thermal_report import figure, in_hours
 from population.counting import clock

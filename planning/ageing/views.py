@@ -16,9 +16,10 @@ from core.views import READ_ONLY, form_page, posted, require
 from participants.history import history_entries
 from participants.http import Request
 from participants.models import Change
+from planning.ageing.choices import Part
 from planning.ageing.forms import SeedForm, UploadForm
 from planning.ageing.hot_spot_upload import add_series
-from planning.ageing.layouts import SERIES_EDIT, Part
+from planning.ageing.layouts import SERIES_EDIT
 from planning.ageing.models import Readings, Series, Term
 from planning.ageing.report import SECTIONS, unit_report
 from planning.ageing.tables import AgeingUnitTable

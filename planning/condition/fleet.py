@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from lifestats.condition import Units
 from lifestats.replacement import age_at_hazard, break_even_hazard
 from participants.models import Organisation, User
+from planning.condition.choices import Stress
 from planning.condition.epri_defaults import HORIZONS, LEVELS, hazard_model
-from planning.condition.layouts import Stress
 from planning.condition.models import FINDINGS, Assessment, Parameters
 from population.choices import Maintenance
 from population.counting import clock

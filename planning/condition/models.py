@@ -6,58 +6,89 @@ from typing import TYPE_CHECKING, Any, Self
 from django.db import models
 from django.urls import reverse
 
-from core.fields import PartialDateField
 from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet
+from planning.condition.choices import ASPECTS, Condition, Stress
 from planning.condition.epri_defaults import PUBLISHED
-from planning.condition.layouts import ASPECTS, ASSESSMENT, PARAMETERS
+from planning.condition.layouts import FAILURE_HELP, PARAMETERS
+from planning.condition.value_types import PRICE, Colour, Figure
 from population.counting import clock
 from population.models import Unit, UnitRecord
 from population.models.unit_record import UnitRecordQuerySet
+from records import fields
 from records.exceptions import Problem
-from records.models import Record, choice, number, text
+from records.items import Heading, Item, ModelLayout
+from records.models import Record
+from records.value_types import Text
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
-# The items whose latest value stands until another is given.
-FINDINGS = tuple(item.name for item in ASSESSMENT if item.name not in ("assessed", "note"))
+PLACE = Figure(1, 1_000_000)
 DEFAULTS = PUBLISHED | {f"{name}_weight": 1.0 for name in ASPECTS}
 
 
 class AssessmentQuerySet(UnitRecordQuerySet["Assessment"]):
-    # Whether or not the owner shares details.
-    maker_path = None  # type: ignore[assignment]
-
     def for_list(self, user: User) -> Self:
         return super().for_list(user).order_by("-at", "pk")
 
 
-class Assessment(UnitRecord):
-    """What was found or decided about a unit on one date."""
+class ColourField(fields.ChoiceField):
+    read_as = Colour
 
-    layout = ASSESSMENT
+
+class Assessment(UnitRecord):
+    """What was found or decided about a unit on one date.
+
+    Manufacturers never see assessments, even if the owner shares details.
+    """
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="assessments")
-    assessed = PartialDateField()
-    condition = choice()
-    note = text()
-    environment = choice()
-    utilization = choice()
-    consequence = number()
-    replacement_cost = number()
-    importance = number()
-    axial_force = number()
-    radial_force = number()
-    brittle_paper = number()
-    core_heating = number()
-    insulation_ageing = number()
-    electrical = number()
-    short_overload = number()
-    long_overload = number()
+
+    assessed = fields.DateField("Assessment date", required=True, help_text="When it was tested or reviewed.")
+    condition = ColourField(
+        "Condition",
+        choices=Condition,
+        help_text="Green: normal. Blue: keep watching. Yellow: a minor deviation. Red: a serious one.",
+    )
+    note = fields.TextField("Note", Text(500), help_text="Which tests, and what they showed.")
+
+    environment = fields.ChoiceField(
+        "Environment",
+        choices=Stress,
+        help_text="Severe: very humid, hot, cold, salty or polluted, or loaded near or over its rating.",
+    )
+    utilization = fields.ChoiceField(
+        "Utilization", choices=Stress, help_text="Severe: often cycled, with frequent tap changes."
+    )
+
+    consequence = fields.NumberField("Cost of a failure", PRICE, help_text=FAILURE_HELP)
+    replacement_cost = fields.NumberField("Cost of a replacement", PRICE, help_text="Planned, and installed.")
+    importance = fields.NumberField("Importance", Figure(1, 10), help_text="From 1 to 10, the most important.")
+
+    axial_force = fields.NumberField(ASPECTS["axial_force"], PLACE)
+    radial_force = fields.NumberField(ASPECTS["radial_force"], PLACE)
+    brittle_paper = fields.NumberField(ASPECTS["brittle_paper"], PLACE)
+    core_heating = fields.NumberField(ASPECTS["core_heating"], PLACE)
+    insulation_ageing = fields.NumberField(ASPECTS["insulation_ageing"], PLACE)
+    electrical = fields.NumberField(ASPECTS["electrical"], PLACE)
+    short_overload = fields.NumberField(ASPECTS["short_overload"], PLACE)
+    long_overload = fields.NumberField(ASPECTS["long_overload"], PLACE)
+
     # The date in the ledger's ticks.
     at = models.BigIntegerField(default=0)
 
+    date_item = "assessed"
+    layout = ModelLayout(
+        Heading(
+            "Condition", "assessed", "Fill in what you know. An empty item keeps its value from an earlier assessment."
+        ),
+        Heading("Stresses", "environment"),
+        Heading("What is at stake", "consequence", "Where a cost is empty, your utility’s figure is used."),
+        Heading(
+            "Ranking aspects", "axial_force", "Its place among your units: 1 is the worst. Units may share a place."
+        ),
+    )
     objects = AssessmentQuerySet.as_manager()
 
     class Meta:
@@ -65,11 +96,7 @@ class Assessment(UnitRecord):
             models.UniqueConstraint(
                 fields=["unit", "assessed"], condition=models.Q(withdrawn=False), name="assessment_identity"
             ),
-            *ASSESSMENT.constraints("assessment"),
         ]
-
-    def __str__(self) -> str:
-        return f"the assessment of {self.assessed}"
 
     def get_absolute_url(self) -> str:
         return f"{self.unit.get_absolute_url()}#risk"
@@ -82,25 +109,26 @@ class Assessment(UnitRecord):
         if not self.note and all(getattr(self, name) is None for name in FINDINGS):
             yield Problem(self, "condition", "Give the condition, or at least one other item.")
 
-    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
-        for other in dossier.others(self):
-            if self.assessed.matches(other.assessed):
-                message = f"The unit already has an assessment of {other.assessed}. Edit that one, or give another day."
-                yield Problem(self, "assessed", message, other)
+    def same_date_message(self, other: Self) -> str:
+        return f"The unit already has an assessment of {other.assessed}. Edit that one, or give another day."
 
     def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         if (made := self.unit.manufactured) and self.assessed.is_before(made):
             yield Problem(self, "assessed", f"The assessment of {self.assessed} is before the unit was made, {made}.")
 
 
-class Parameters(Record):
-    """One utility's departures from the published model."""
+# The items whose latest value holds until another is given.
+FINDINGS = tuple(item.name for item in Assessment.layout if item.name not in ("assessed", "note"))
 
-    layout = PARAMETERS
+
+class Parameters(Record):
+    """The parameters that one utility has changed from the published model."""
+
+    layout = PARAMETERS  # type: ignore[assignment]
 
     utility = models.OneToOneField(Organisation, models.PROTECT, related_name="+")
     # Only the items that it has given, as written.
-    given = models.JSONField(default=dict)
+    given = models.JSONField(default=dict, blank=True)
 
     objects = VisibleQuerySet.as_manager()
 
@@ -113,14 +141,17 @@ class Parameters(Record):
 
     @classmethod
     def of(cls, utility: Organisation, user: User) -> Self:
-        """At version 0, and unsaved, until the utility gives one."""
+        """The utility's parameters. If it has given none, they are unsaved and at version 0."""
         found: Any = cls.objects.visible_to(user).filter(utility=utility).first()
         return found or cls(utility=utility, version=0)
+
+    def filled_items(self) -> list[tuple[Item, Any]]:
+        return [(self.layout[name], value) for name, value in self.layout.read(self.given).items()]
 
     def snapshot(self) -> dict[str, str]:
         return dict(self.given)
 
     @cached_property
     def values(self) -> dict[str, Any]:
-        """One that is neither given nor published is missing."""
+        """Each parameter as given, or else as published. One that is neither is missing."""
         return DEFAULTS | self.layout.read(self.given)

@@ -1,18 +1,13 @@
 """The table of assessments."""
 
-from django_tables2 import Table
-
-from planning.condition.layouts import Condition
+from population.tables import UnitRecordTable
 from records.tables import CodeColumn, Column
 
 
-class AssessmentTable(Table):
+class AssessmentTable(UnitRecordTable):
     assessed = CodeColumn("Date", linkify=True)
-    serial = CodeColumn("Serial", accessor="unit__serial", order_by="unit__serial_key")
-    manufacturer = Column("Manufacturer", accessor="unit__manufacturer", order_by="unit__manufacturer__key")
-    utility = Column("Utility", accessor="unit__utility", order_by="unit__utility__key")
     condition = Column("Condition")
     note = Column("Note")
 
-    def render_condition(self, value: int) -> str:
-        return Condition(value).label
+    class Meta:
+        sequence = ("assessed", "...")

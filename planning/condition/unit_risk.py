@@ -8,7 +8,7 @@ import numpy as np
 from participants.models import User
 from planning.condition.epri_defaults import HORIZONS, STATES
 from planning.condition.fleet import Fleet
-from planning.condition.layouts import ASSESSMENT
+from planning.condition.models import Assessment
 from planning.condition.provenance import METHOD, cost_sources, model_sources, report
 from planning.condition.risk_ranking import ASSUMED, RiskList
 from population.layouts import SECTION_I
@@ -57,7 +57,10 @@ class UnitRisk:
     def inputs(self) -> list[tuple[str, str]]:
         found = []
         for name in (*ASSUMED, "consequence", "replacement_cost"):
-            item, value = (ASSESSMENT if name in ASSESSMENT else SECTION_I)[name], self.fleet.known[name].item()
+            item, value = (
+                (Assessment.layout if name in Assessment.layout else SECTION_I)[name],
+                self.fleet.known[name].item(),
+            )
             if not np.isnan(value):
                 found.append((item.label, item.value_type.show(item.value_type.write(value))))
             elif name in ASSUMED:

@@ -1,8 +1,6 @@
 from django.urls import path
 
-from planning.condition.models import Assessment
 from planning.condition.views import edit, read
-from population.routing import correction_routes
 
 urlpatterns = [
     path("risk/", read.ranked, {"name": "risk"}, "risk"),
@@ -11,8 +9,5 @@ urlpatterns = [
     path("risk/parameters/<uuid:uid>/", edit.parameters, name="risk_parameters"),
     path("risk/<slug:name>/chart.svg", read.chart, name="risk_chart"),
     path("risk/<slug:name>.<slug:file_format>", read.download, name="risk_download"),
-    path("assessments/", read.assessments, name="assessments"),
-    path("units/<uuid:uid>/assess/", edit.AssessmentCreateView.as_view(), name="assessment_new"),
     path("units/<uuid:uid>/risk/", read.unit_risk, name="risk_working"),
-    *correction_routes("assessments", Assessment, "Edit assessment"),
 ]

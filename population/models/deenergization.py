@@ -4,36 +4,44 @@ from typing import TYPE_CHECKING, Self
 
 from django.db import models
 
-from core.fields import PartialDateField, in_order
+from core.fields import in_order
 from participants.models import User
 from participants.visibility import if_shared
 from population.counting.facts import Pause
-from population.layouts import DEENERGIZATION
 from population.models.unit import Unit
-from population.models.unit_record import UnitRecord, UnitRecordQuerySet
+from population.models.unit_record import SharedRecordQuerySet, UnitRecord
+from records import fields
 from records.exceptions import Problem
-from records.models import text
+from records.items import Heading, ModelLayout
+from records.value_types import Text
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
 
-class DeenergizationQuerySet(UnitRecordQuerySet["Deenergization"]):
+class DeenergizationQuerySet(SharedRecordQuerySet["Deenergization"]):
     def for_list(self, user: User) -> Self:
-        rows = super().for_list(user).order_by("-deenergized", "pk")
+        rows = super().for_list(user)
         return rows.annotate(shown_note=if_shared(user, "note", "unit__utility"))
 
 
 class Deenergization(UnitRecord):
-    """Time switched off for any reason but a failure, whose outage days are on its Form 2."""
+    """Time switched off for any reason but a failure.
 
-    layout = DEENERGIZATION
+    A failure's outage days are on its Form 2.
+    """
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="deenergizations")
-    deenergized = PartialDateField()
-    reenergized = PartialDateField(null=True)
-    note = text()
+    deenergized = fields.DateField("De-energized", required=True)
+    reenergized = fields.DateField("Re-energized", help_text="Leave this empty while it is still off.")
+    note = fields.TextField("Note", Text(200), private=True, help_text="Why it was off.")
 
+    date_item = "deenergized"
+    layout = ModelLayout(
+        Heading(
+            "De-energization", "deenergized", "Time off that lasts more than three months does not count as service."
+        )
+    )
     objects = DeenergizationQuerySet.as_manager()
 
     class Meta:
@@ -45,9 +53,6 @@ class Deenergization(UnitRecord):
             models.CheckConstraint(condition=in_order("deenergized", "reenergized"), name="deenergization_in_order"),
         ]
 
-    def __str__(self) -> str:
-        return f"the de-energization of {self.deenergized}"
-
     def fact(self) -> Pause:
         return Pause(self.deenergized, self.reenergized)
 
@@ -56,13 +61,8 @@ class Deenergization(UnitRecord):
         if self.deenergized and self.reenergized and self.reenergized.is_before(self.deenergized):
             yield Problem(self, "reenergized", f"This is before it was de-energized, {self.deenergized}.")
 
-    def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
-        for other in dossier.others(self):
-            if self.deenergized.matches(other.deenergized):
-                message = (
-                    f"The unit already has a de-energization from {other.deenergized}. If these are two, give days."
-                )
-                yield Problem(self, "deenergized", message, other)
+    def same_date_message(self, other: Self) -> str:
+        return f"The unit already has a de-energization from {other.deenergized}. If these are two, give days."
 
     def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         first = next((each.in_service for each in dossier.installations if each.in_service), None)

@@ -1,26 +1,28 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
 
-from core.fields import PartialDateField, in_order
+from core.fields import in_order
 from participants.models import User
 from participants.visibility import if_shared
-from population.choices import FieldService
+from population import choices as c
 from population.counting.facts import Stay
-from population.layouts import SECTIONS_II_AND_III
 from population.models.ledger import Stretch
 from population.models.unit import Unit
-from population.models.unit_record import UnitRecord, UnitRecordQuerySet
+from population.models.unit_record import MatchTest, SharedRecordQuerySet, UnitRecord, Values
+from records import fields
 from records.exceptions import Problem
-from records.models import Tick, Ticked, choice, text
+from records.items import Heading, ModelLayout
+from records.models import Tick
+from records.value_types import Text
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
 
-class InstallationQuerySet(UnitRecordQuerySet["Installation"]):
+class InstallationQuerySet(SharedRecordQuerySet["Installation"]):
     def for_list(self, user: User) -> Self:
         rows = super().for_list(user).order_by(models.F("in_service").desc(nulls_last=True), "pk")
         return rows.annotate(
@@ -32,20 +34,42 @@ class InstallationQuerySet(UnitRecordQuerySet["Installation"]):
 class Installation(UnitRecord):
     """Sections II and III of Form 1: one stay at one station. Item 22, the user, is the unit's utility."""
 
-    layout = SECTIONS_II_AND_III
-
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="installations")
-    station = text()
-    station_key = text()
-    user_id = models.TextField(blank=True, default="", db_index=True)
-    in_service = PartialDateField(null=True)
-    fluid_processing = choice()
-    field_service = Ticked()
-    field_tests = Ticked()
-    field_tests_other = text()
-    removed = PartialDateField(null=True)
-    observed_from = PartialDateField(null=True)
 
+    station = fields.TextField("Station name", number="23", private=True, help_text="The substation or plant.")
+    user_id = fields.TextField(
+        "User identification number",
+        Text(60),
+        number="24",
+        private=True,
+        db_index=True,
+        help_text="Your own equipment number, if it has one.",
+    )
+    in_service = fields.DateField(
+        "In-service date", number="25", help_text="When it was energized. Service counts from here."
+    )
+    fluid_processing = fields.ChoiceField(
+        "Fluid field processed", number="26", choices=c.FluidProcessing, help_text="During installation."
+    )
+    observed_from = fields.DateField(
+        "Failures recorded since", help_text="Only if this unit’s failure records begin later than the rest of yours."
+    )
+    field_service = fields.MultipleChoiceField("Manufacturer’s field service", number="27", choices=c.FieldService)
+    field_tests = fields.MultipleChoiceField("Field tests performed", number="28", choices=c.FieldTest)
+    field_tests_other = fields.OtherField(field_tests)
+
+    removed = fields.DateField(
+        "Removed from service date", number="29", help_text="Leave this empty while it is in service."
+    )
+
+    # The station without case, for grouping.
+    station_key = models.TextField(blank=True, default="")
+
+    date_item = "in_service"
+    layout = ModelLayout(
+        Heading("Section II. Installation", "station"),
+        Heading("Section III. Removal from service", "removed"),
+    )
     objects = InstallationQuerySet.as_manager()
 
     class Meta:
@@ -55,7 +79,6 @@ class Installation(UnitRecord):
                 fields=["unit", "in_service"], condition=models.Q(withdrawn=False), name="installation_identity"
             ),
             models.CheckConstraint(condition=in_order("in_service", "removed"), name="installation_dates_in_order"),
-            *SECTIONS_II_AND_III.constraints("installation"),
         ]
 
     def __str__(self) -> str:
@@ -63,9 +86,18 @@ class Installation(UnitRecord):
 
     @property
     def order(self) -> tuple[Any, ...]:
-        """Date order. One with no date goes by its removal or, still to be energized, last."""
+        """A key that sorts by in-service date. With none it uses the removal date, and with neither it sorts last."""
         when = self.in_service or self.removed
         return (when is None, when.parts if when else (), self.in_service is not None)
+
+    @classmethod
+    def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
+        """A row with no date may update any installation, and a dated row may complete an undated one."""
+        same_date = super().match_tests(values, siblings)[0]
+        if values.get("in_service") is None:
+            return [same_date, lambda record: True]
+        completes = all(other.get("in_service") for other in siblings)
+        return [same_date, lambda record: completes and record.in_service is None]
 
     def fact(self) -> Stay | None:
         return Stay(self.uid, self.in_service, self.removed, self.observed_from) if self.in_service else None
@@ -74,7 +106,7 @@ class Installation(UnitRecord):
         yield from super().errors(today)
         if self.in_service and self.removed and self.removed.is_before(self.in_service):
             yield Problem(self, "removed", f"This is before the in-service date, {self.in_service}.")
-        if FieldService.NONE in self.field_service and len(self.field_service) > 1:
+        if c.FieldService.NONE in self.field_service and len(self.field_service) > 1:
             yield Problem(self, "field_service", "“None” cannot go with another choice.")
 
     def apply_implied_edits(self, dossier: "Dossier") -> None:

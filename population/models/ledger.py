@@ -5,14 +5,25 @@ from typing import TYPE_CHECKING, Any, Self
 from django.db import models
 
 from participants.models import Organisation
+from participants.visibility import VisibleQuerySet
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.models.unit import Unit
-from population.models.unit_record import OfUnitQuerySet, Row
+from population.models.unit_record import Row
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
     from population.models.installation import Installation
+
+
+class OfUnitQuerySet(VisibleQuerySet[Row]):
+    """Rows that are seen by whoever sees their unit."""
+
+    utility_path = "unit__utility"
+    maker_path = "unit__manufacturer"
+
+    def shown_to_makers(self) -> models.Q:
+        return models.Q(unit__withdrawn=False, unit__pending_transfer=False)
 
 
 class LedgerQuerySet(OfUnitQuerySet[Row]):

@@ -1,36 +1,32 @@
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from django.db import models
 from django.urls import reverse
 
-from core.fields import PartialDateField
+from core.fields import RatingsField as RatingsField  # Released migrations import it from here.
 from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet, if_shared
-from population.choices import LtcEquipment, Phases
+from population import choices as c
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.counting.voltage import line_to_line_reading
-from population.layouts import MVA, SECTION_I
+from records import fields
 from records.exceptions import Problem
-from records.items import Item
-from records.models import Record, Tick, Ticked, choice, number, text
+from records.items import Heading, Item, ModelLayout
+from records.models import Record, Tick
+from records.value_types import Kilovolts, Name, Number, Ratings, Serial
 from tabular.numbers import write_number
 from tabular.words import fold, tidy
 
-
-class RatingsField(models.Field):
-    """A tuple of ratings, stored as on the nameplate: `30/40/50`. Queries use `top_mva`."""
-
-    def get_internal_type(self) -> str:
-        return "TextField"
-
-    def from_db_value(self, value: str, *_: object) -> tuple[float, ...]:
-        return tuple(map(float, value.split("/"))) if value else ()
-
-    def get_prep_value(self, value: Any) -> str:
-        return value if isinstance(value, str) else MVA.write(value)
+MVA = Ratings(0.01, 5000, "MVA")
+KV = Kilovolts(0.1, 1500, "kV")
+BIL = Number(10, 3500, "kV")
+IMPEDANCE = Number(0.01, 1000, "%")
+WINDINGS = ("H", "X", "Y")
+WINDING_COLUMNS = (
+    "Rated kV", "BIL kV", "Connection", "Configuration", "Special connection", "Conductor", "Tap changer", "Grounding"
+)  # fmt: skip
 
 
 class UnitQuerySet(VisibleQuerySet["Unit"]):
@@ -52,91 +48,165 @@ class UnitQuerySet(VisibleQuerySet["Unit"]):
 
 
 def serial_key(serial: str) -> str:
-    """Serials are the same if they differ only in case or spacing. `00417` is not `417`."""
+    """The serial without case or extra spaces, for comparing. Leading zeros stay: `00417` is not `417`."""
     return tidy(serial).casefold()
 
 
 class Unit(Record):
     """Section I of Form 1: one utility's record of one transformer."""
 
-    layout = SECTION_I
+    # A provisional unit may lack items 1 and 2: see `is_required`.
+    manufacturer = fields.ForeignKey(
+        "Manufacturer",
+        Name(Organisation.NAME_LENGTH),
+        number="1",
+        required=True,
+        to=Organisation,
+        on_delete=models.PROTECT,
+        related_name="built",
+        null=True,
+        blank=True,
+        help_text="Pick one from your list, or type a new name.",
+    )
+    serial = fields.TextField(
+        "Serial number",
+        Serial(60),
+        number="2",
+        required=True,
+        blank=True,
+        help_text="As on the nameplate, with leading zeros.",
+    )
+    plant = fields.TextField("Plant location", number="3", help_text="The city where it was built.")
+    manufactured = fields.DateField(
+        "Manufactured date", number="4", help_text="When it passed its final factory tests."
+    )
+    type = fields.ChoiceField("Type", number="5", choices=c.TransformerType, help_text="Its design.")
+    application = fields.ChoiceField(
+        "Application",
+        number="6",
+        choices=c.Application,
+        help_text="Its duty. A generator step-up is a unit transformer.",
+    )
+    ltc_type = fields.ChoiceField("Load tap changer type", number="7", choices=c.LtcType)
+    ltc_type_other = fields.OtherField(ltc_type, private=False)
+    ltc_equipment = fields.MultipleChoiceField(
+        "Load tap changer auxiliary equipment", number="8", choices=c.LtcEquipment
+    )
+    ltc_equipment_other = fields.OtherField(ltc_equipment, private=False)
 
+    h_kv = fields.NumberField("H winding: Rated kV", KV, number="9")
+    h_bil = fields.NumberField("H winding: BIL kV", BIL, number="9")
+    h_connection = fields.LetterField("H winding: Connection", number="9", choices=c.Connection)
+    h_configuration = fields.LetterField("H winding: Configuration", number="9", choices=c.Configuration)
+    h_special_connection = fields.LetterField("H winding: Special connection", number="9", choices=c.SpecialConnection)
+    h_conductor = fields.LetterField("H winding: Conductor", number="9", choices=c.Conductor)
+    h_tap_changer = fields.LetterField("H winding: Tap changer", number="9", choices=c.TapChanger)
+    h_grounding = fields.LetterField("H winding: Grounding", number="9", choices=c.Grounding)
+    x_kv = fields.NumberField("X winding: Rated kV", KV, number="9")
+    x_bil = fields.NumberField("X winding: BIL kV", BIL, number="9")
+    x_connection = fields.LetterField("X winding: Connection", number="9", choices=c.Connection)
+    x_configuration = fields.LetterField("X winding: Configuration", number="9", choices=c.Configuration)
+    x_special_connection = fields.LetterField("X winding: Special connection", number="9", choices=c.SpecialConnection)
+    x_conductor = fields.LetterField("X winding: Conductor", number="9", choices=c.Conductor)
+    x_tap_changer = fields.LetterField("X winding: Tap changer", number="9", choices=c.TapChanger)
+    x_grounding = fields.LetterField("X winding: Grounding", number="9", choices=c.Grounding)
+    y_kv = fields.NumberField("Y winding: Rated kV", KV, number="9")
+    y_bil = fields.NumberField("Y winding: BIL kV", BIL, number="9")
+    y_connection = fields.LetterField("Y winding: Connection", number="9", choices=c.Connection)
+    y_configuration = fields.LetterField("Y winding: Configuration", number="9", choices=c.Configuration)
+    y_special_connection = fields.LetterField("Y winding: Special connection", number="9", choices=c.SpecialConnection)
+    y_conductor = fields.LetterField("Y winding: Conductor", number="9", choices=c.Conductor)
+    y_tap_changer = fields.LetterField("Y winding: Tap changer", number="9", choices=c.TapChanger)
+    y_grounding = fields.LetterField("Y winding: Grounding", number="9", choices=c.Grounding)
+
+    phases = fields.ChoiceField(
+        "Number of phases",
+        number="10",
+        choices=c.Phases,
+        help_text="Each single-phase unit of a bank has its own form.",
+    )
+    construction = fields.ChoiceField("Construction", number="11", choices=c.Construction)
+    core = fields.ChoiceField("Construction of core", number="12", choices=c.Core)
+    medium = fields.ChoiceField("Insulating medium", number="13", choices=c.Medium)
+    medium_other = fields.OtherField(medium, private=False)
+    temperature_rise = fields.ChoiceField("Temperature rise", number="14", choices=c.TemperatureRise)
+    temperature_rise_other = fields.OtherField(temperature_rise, private=False)
+    cooling = fields.ChoiceField(
+        "Cooling",
+        number="15",
+        choices=c.Cooling,
+        help_text="Today’s code is in brackets. Directed flow (OD) goes with OF.",
+    )
+    cooling_other = fields.OtherField(cooling, private=False)
+
+    mva = fields.RatingsField("MVA (MVAR) ratings", MVA, number="16", help_text="Up to four, such as 30/40/50/56.")
+    impedance_hx = fields.NumberField("% impedance, H to X", IMPEDANCE, number="17.1")
+    impedance_hy = fields.NumberField("% impedance, H to Y", IMPEDANCE, number="17.2")
+    impedance_xy = fields.NumberField("% impedance, X to Y", IMPEDANCE, number="17.3")
+
+    preservation = fields.ChoiceField("Fluid preservation system", number="18", choices=c.Preservation)
+    preservation_other = fields.OtherField(preservation, private=False)
+    shipment = fields.ChoiceField(
+        "Shipment", number="19", choices=c.Shipment, help_text="The main means, if there were several."
+    )
+    shipment_fill = fields.ChoiceField("Filled during shipment", number="20", choices=c.ShipmentFill)
+    factory_tests = fields.MultipleChoiceField("Factory tests performed", number="21", choices=c.FactoryTest)
+    factory_tests_other = fields.OtherField(factory_tests, private=False)
+
+    # Item 22, the user. Items 23 to 29 are on `Installation`.
     utility = models.ForeignKey(Organisation, models.PROTECT, related_name="units")
+
+    # Items that we add to the form.
+    maintenance = fields.ChoiceField(
+        "Maintenance level",
+        choices=c.Maintenance,
+        private=True,
+        help_text="Poor: inspection and oil quality. Average: also DGA and power factor. Good: more than that.",
+    )
+    spare = fields.FlagField("Spare", help_text="Held in reserve, so it needs no in-service date.")
+    overloaded = fields.FlagField("Overloaded", help_text="Run beyond industry norms. Left out of rates.")
+    out_of_scope = fields.FlagField(
+        "Out of scope", help_text="Mobile, dry-type, furnace, distribution or the like. Left out of rates."
+    )
+    h_kv_line_to_line = fields.FlagField(
+        "H voltage is line to line", help_text="Only for a single-phase unit whose kV could be taken as line to ground."
+    )
+
     # Another utility held this maker and serial first. Nothing counts until an admin has settled it.
     pending_transfer = models.BooleanField(default=False)
     # It has passed to another utility, which has a record of its own.
     transferred = models.BooleanField(default=False)
-    # Shared by all the owners' records of a transformer that has been transferred: the first one's key.
-    lineage = models.BigIntegerField(null=True, db_index=True)
-
-    manufacturer = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="built")
-    serial = text()
-    plant = text()
-    manufactured = PartialDateField(null=True)
-    type = choice()
-    application = choice()
-    ltc_type = choice()
-    ltc_type_other = text()
-    ltc_equipment = Ticked()
-    ltc_equipment_other = text()
-    h_kv = number()
-    h_bil = number()
-    h_connection = choice()
-    h_configuration = choice()
-    h_special_connection = choice()
-    h_conductor = choice()
-    h_tap_changer = choice()
-    h_grounding = choice()
-    x_kv = number()
-    x_bil = number()
-    x_connection = choice()
-    x_configuration = choice()
-    x_special_connection = choice()
-    x_conductor = choice()
-    x_tap_changer = choice()
-    x_grounding = choice()
-    y_kv = number()
-    y_bil = number()
-    y_connection = choice()
-    y_configuration = choice()
-    y_special_connection = choice()
-    y_conductor = choice()
-    y_tap_changer = choice()
-    y_grounding = choice()
-    phases = choice()
-    construction = choice()
-    core = choice()
-    medium = choice()
-    medium_other = text()
-    temperature_rise = choice()
-    temperature_rise_other = text()
-    cooling = choice()
-    cooling_other = text()
-    mva = RatingsField(default=tuple)
-    impedance_hx = number()
-    impedance_hy = number()
-    impedance_xy = number()
-    preservation = choice()
-    preservation_other = text()
-    shipment = choice()
-    shipment_fill = choice()
-    factory_tests = Ticked()
-    factory_tests_other = text()
-    maintenance = choice()
-    spare = models.BooleanField(default=False)
-    overloaded = models.BooleanField(default=False)
-    out_of_scope = models.BooleanField(default=False)
-    h_kv_line_to_line = models.BooleanField(default=False)
-
+    # For a transformer that has been transferred: the key of its first record. All its owners' records share it.
+    lineage = models.BigIntegerField(null=True, blank=True, db_index=True)
     # For a provisional unit, which lacks its maker or serial: the user ID by which its utility knows it.
-    known_as = text()
-    serial_key = text()
-    # The serial without punctuation or leading zeros, for finding likely duplicates.
-    serial_likeness = models.TextField(default="", db_index=True)
-    top_mva = number()
-    # The manufactured date in the ledger's ticks.
-    made_at = models.BigIntegerField(null=True)
+    known_as = models.TextField(blank=True, default="")
 
+    # `set_derived_fields` fills these, for queries.
+    serial_key = models.TextField(blank=True, default="")
+    # The serial without punctuation or leading zeros, for finding likely duplicates.
+    serial_likeness = models.TextField(blank=True, default="", db_index=True)
+    top_mva = models.FloatField(null=True, blank=True)
+    # The manufactured date in the ledger's ticks.
+    made_at = models.BigIntegerField(null=True, blank=True)
+
+    layout = ModelLayout(
+        Heading(
+            "Section I. Rating and construction",
+            "manufacturer",
+            "Only the starred items are needed; the rest can follow.",
+        ),
+        Heading(
+            "(9) Windings",
+            "h_kv",
+            "H is the highest-voltage winding, Y a tertiary. Give line-to-line kV.",
+            rows=WINDINGS,
+            columns=WINDING_COLUMNS,
+        ),
+        Heading("Construction and cooling", "phases"),
+        Heading("Ratings", "mva", "Impedances are at rated voltage and the lowest MVA rating."),
+        Heading("Fluid, shipment and tests", "preservation"),
+        Heading("How it counts", "maintenance", "Not on the paper form, and seldom needed."),
+    )
     objects = UnitQuerySet.as_manager()
 
     class Meta:
@@ -167,7 +237,6 @@ class Unit(Record):
                 name="unit_is_identified",
             ),
             models.CheckConstraint(condition=models.Q(top_mva__range=(MVA.low, MVA.high)), name="unit_top_mva_range"),
-            *SECTION_I.constraints("unit"),
         ]
 
     def __str__(self) -> str:
@@ -183,13 +252,13 @@ class Unit(Record):
 
     @property
     def rating(self) -> str:
-        """Such as `138/13.8 kV, 30/40/50 MVA`, as far as it is known."""
+        """The known voltages and ratings, such as `138/13.8 kV, 30/40/50 MVA`."""
         kv = "/".join(write_number(each) for each in (self.h_kv, self.x_kv, self.y_kv) if each) if self.h_kv else ""
         return ", ".join(f"{text} {unit}" for text, unit in ((kv, "kV"), (MVA.write(self.mva), "MVA")) if text)
 
     @property
     def exclusions(self) -> Exclusion:
-        """Rule 6, and a transfer that is not settled."""
+        """Why the whole unit is left out of rates: counting rule 6, or a transfer that is not settled."""
         return Exclusion(
             self.pending_transfer * Exclusion.PENDING_TRANSFER
             + self.out_of_scope * Exclusion.OUT_OF_SCOPE
@@ -218,7 +287,7 @@ class Unit(Record):
                     f"H is the highest-voltage winding, but {winding} has {kv:g} kV. Swap them if this is a step-up."
                 )
                 yield Problem(self, "h_kv", message)
-        asked = self.phases == Phases.SINGLE and self.h_kv and not self.h_kv_line_to_line
+        asked = self.phases == c.Phases.SINGLE and self.h_kv and not self.h_kv_line_to_line
         if asked and (nominal := line_to_line_reading(self.h_kv)):
             yield Problem(
                 self,
@@ -226,7 +295,7 @@ class Unit(Record):
                 f"On a single-phase nameplate, {self.h_kv:g} kV may be line to ground. If so, give {nominal:g}. "
                 "If not, mark “H voltage is line to line” (the column h_kv_line_to_line).",
             )
-        if {LtcEquipment.SERIES_TRANSFORMER, LtcEquipment.NO_SERIES_TRANSFORMER} <= set(self.ltc_equipment):
+        if {c.LtcEquipment.SERIES_TRANSFORMER, c.LtcEquipment.NO_SERIES_TRANSFORMER} <= set(self.ltc_equipment):
             yield Problem(self, "ltc_equipment", "Choose a series transformer or none, not both.")
 
 

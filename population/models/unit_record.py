@@ -1,5 +1,7 @@
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Self, TypeVar
+"""The base of every record that belongs to a unit, and who sees such records."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from django.db import models
 
@@ -16,78 +18,124 @@ if TYPE_CHECKING:
     from population.models.ledger import LedgerRow
 
 Row = TypeVar("Row", bound=models.Model)
+# The items of one row of a file, and a test of whether a stored record is the one that the row means.
+Values = Mapping[str, Any]
+MatchTest = Callable[[Any], bool]
 
 
-class OfUnitQuerySet(VisibleQuerySet[Row]):
-    """Rows that are seen by whoever sees their unit."""
+class UnitRecordQuerySet(VisibleQuerySet[Row]):
+    """Records that only the unit's utility and the pool's staff see. This is the default for a kind of record."""
 
     utility_path = "unit__utility"
-    maker_path = "unit__manufacturer"
-
-    def shown_to_makers(self) -> models.Q:
-        return models.Q(unit__withdrawn=False, unit__pending_transfer=False)
-
-
-class UnitRecordQuerySet(OfUnitQuerySet[Row]):
-    def shown_to_makers(self) -> models.Q:
-        return super().shown_to_makers() & models.Q(withdrawn=False)
 
     def for_list(self, user: User) -> Self:
         """The records that this user sees, with what a list shows of each. The newest comes first."""
-        return self.visible_to(user).select_related("unit__manufacturer", "unit__utility").order_by("-pk")
+        rows = self.visible_to(user).select_related("unit__manufacturer", "unit__utility")
+        date_item = getattr(self.model, "date_item", "")
+        return rows.order_by(f"-{date_item}", "pk") if date_item else rows.order_by("-pk")
 
     def live(self) -> Self:
+        """Leave out withdrawn records, and those of withdrawn units."""
         return self.filter(withdrawn=False, unit__withdrawn=False)
 
 
-class UnitRecord(Record):
-    """A dated record of one unit. Any subclass, in any app, is part of the unit's dossier.
+class SharedRecordQuerySet(UnitRecordQuerySet[Row]):
+    """Records that the unit's manufacturer sees too, without their private items."""
 
-    This is how Form 2 reaches the ledger with no import from here to `failures`.
+    maker_path = "unit__manufacturer"
+
+    def shown_to_makers(self) -> models.Q:
+        return models.Q(withdrawn=False, unit__withdrawn=False, unit__pending_transfer=False)
+
+
+class UnitRecord(Record):
+    """A record of one unit. Any subclass, in any app, is part of the unit's dossier.
+
+    `population.writing.save` calls the hooks below. So Form 2 reaches the ledger with no import from here to
+    `failures`.
     """
 
-    unit: Unit
-    unit_id: int
+    # The item that dates the record. Lists sort by it, and a file's rows find their records by it.
+    date_item: ClassVar[str] = ""
+
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
+
+    objects: Any = UnitRecordQuerySet.as_manager()
 
     class Meta:
         abstract = True
 
+    def __str__(self) -> str:
+        name = f"the {self._meta.verbose_name}"
+        return f"{name} of {getattr(self, self.date_item)}" if self.date_item else name
+
     def get_absolute_url(self) -> str:
         return f"{self.unit.get_absolute_url()}#r-{self.uid}"
 
-    def fact(self) -> Fact | None:
-        """What the ledger needs to know of this record."""
-        return None
+    @classmethod
+    def needed_by_every_save(cls) -> bool:
+        """Whether a dossier always loads this kind: true if it feeds the ledger or follows other records' edits."""
+        hooks = ("fact", "ledger_rows", "apply_implied_edits")
+        return any(getattr(cls, hook) is not getattr(UnitRecord, hook) for hook in hooks)
+
+    @classmethod
+    def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
+        """Tests that find the stored record which a file's row updates: the exact one first, then looser ones.
+
+        `siblings` are all the file's rows for this unit. By default the dates must agree, at the coarser precision.
+        """
+        when = values.get(cls.date_item)
+
+        def same_date(record: UnitRecord) -> bool:
+            stored = getattr(record, cls.date_item)
+            return stored.matches(when) if stored and when else stored == when
+
+        return [same_date]
 
     def may_be_saved_by(self, user: User) -> bool:
         return self.unit.may_be_saved_by(user)
-
-    def apply_implied_edits(self, dossier: "Dossier") -> None:
-        """Make the further edits that the dossier's edits imply."""
-
-    def after_save(self, edit: Edit) -> None:
-        """Tell whoever should know. This runs inside the transaction."""
-
-    def withdrawal_notice(self, dossier: "Dossier") -> str | None:
-        """What withdrawing this record does not undo, if the user may expect it to."""
-        return None
 
     def read_only_items(self, dossier: "Dossier") -> dict[str, str]:
         """Items that follow from another record and cannot be set, each with the reason."""
         return {}
 
+    def apply_implied_edits(self, dossier: "Dossier") -> None:
+        """Make the further edits that follow from the dossier's edits."""
+
     def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
-        """What is wrong with this record beside the unit's others."""
-        return iter(())
+        """Find what is wrong with this record beside the unit's others. A conflict refuses the save.
+
+        By default, no two records of one kind may share a date, because a file could not tell them apart.
+        """
+        if self.date_item and self.uid in dossier.edits:
+            same_date = self.match_tests({self.date_item: getattr(self, self.date_item)}, [])[0]
+            for other in filter(same_date, dossier.others(self)):
+                yield Problem(self, self.date_item, self.same_date_message(other), other)
+
+    def same_date_message(self, other: Self) -> str:
+        return f"The unit already has {other}. If these are two, give days."
 
     def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
-        """What is allowed but worth a second look."""
+        """Find what is allowed but may be a mistake. A page asks about it, and a load prints it."""
         return iter(())
+
+    def fact(self) -> Fact | None:
+        """What the counting rules need to know of this record."""
+        return None
 
     def ledger_rows(self, dossier: "Dossier") -> Iterator["LedgerRow"]:
+        """The rows that this record puts in the stored ledger."""
         return iter(())
 
+    def after_save(self, edit: Edit) -> None:
+        """Notify whoever should know. This runs inside the transaction."""
+
+    def withdrawal_notice(self, dossier: "Dossier") -> str | None:
+        """A message about what withdrawing this record does not undo, if there is any such thing."""
+        return None
+
     def before_manufacture(self, item: str) -> Iterator[Problem]:
+        """Yield a problem if this date item is before the unit was manufactured."""
         when, made = getattr(self, item), self.unit.manufactured
         if when and made and when.is_before(made):
             label = self.layout[item].label.lower()

@@ -79,6 +79,10 @@ class UnitCreateView(RecordFormView):
         return dossier, dossier.unit
 
 
+class InstallationUpdateView(RecordUpdateView):
+    title = "Form 1: edit installation"
+
+
 class InstallationRemoveView(RecordUpdateView):
     model = Installation
     title = "Form 1: remove from service"
@@ -109,7 +113,7 @@ class InstallationCreateView(RecordCreateView):
 
     def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         dossier = self.open_dossier()
-        if twin := dossier.find(new_uid):
+        if twin := dossier.find(new_uid, Installation):
             return dossier, twin
         if form.cleaned_data["version"] != _installations_version(dossier):
             raise StaleError(dossier.unit)
@@ -135,4 +139,4 @@ def _unremoved(dossier: Dossier) -> Installation | None:
 
 def _installations_version(dossier: Dossier) -> int:
     """It grows by one with each change to any of the unit's installations."""
-    return sum(each.version for each in dossier.records if isinstance(each, Installation))
+    return sum(each.version for each in dossier.of_kind(Installation))

@@ -175,7 +175,7 @@ class RecordUpdateView(RecordFormView):
 
     def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         dossier = self.open_dossier()
-        record = dossier.find(self.object.uid)
+        record = dossier.find(self.object.uid, self.model)
         dossier.put(record, with_maker(form.values(self.get_layouts()[0])), form.cleaned_data["version"])
         return dossier, record
 

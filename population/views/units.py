@@ -8,11 +8,12 @@ from participants.history import history_entries
 from participants.http import Request
 from participants.models import Change
 from population.dossier import read_dossiers
-from population.filters import DeenergizationFilter, UnitFilter
-from population.models import Deenergization, Installation, Proposal, Unit
+from population.filters import UnitFilter
+from population.models import Installation, Proposal, Unit
 from population.scope import Scope
-from population.tables import DeenergizationTable, UnitTable
+from population.tables import UnitTable
 from population.timeline import Timeline
+from population.views.records import panels_of
 from records.display import shown_groups
 from records.views import list_page
 
@@ -21,12 +22,6 @@ from records.views import list_page
 def units(request: Request) -> HttpResponse:
     filters = UnitFilter(request.GET, Unit.objects.for_list(request.user), request=request)
     return list_page(request, "population/units.html", filters, UnitTable)
-
-
-@require_safe
-def deenergizations(request: Request) -> HttpResponse:
-    filters = DeenergizationFilter(request.GET, Deenergization.objects.for_list(request.user), request=request)
-    return list_page(request, "population/deenergizations.html", filters, DeenergizationTable)
 
 
 @require_safe
@@ -48,7 +43,7 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
             (each, dossier.ledger.ends.get(each.uid), shown_groups(each, details)) for each in installations
         ],
         "running": dossier.running and dossier.running.uid,
-        "deenergizations": Deenergization.objects.for_list(user).filter(unit=found),
+        "panels": panels_of(found, user),
         "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=found),
         "history": history_entries(Change.objects.visible_to(user).filter(subject=uid).select_related("user")),
     }

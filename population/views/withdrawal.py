@@ -26,7 +26,7 @@ def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> H
     try:
         with transaction.atomic():
             dossier = open_dossiers([unit.pk])[0]
-            record = dossier.find(uid)
+            record = dossier.find(uid, model)
             if record.withdrawn != withdrawn and request.POST.get("version") != str(record.version):
                 raise StaleError(record)
             dossier.set_withdrawn(record, withdrawn)

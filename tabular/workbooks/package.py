@@ -14,9 +14,9 @@ from tabular.workbooks.sheet import DAMAGED, PROTECTED
 Attributes = dict[str, str]
 
 _PIECE = 262144
-_LONGEST_TAG = 4 * limits.MB
-_DEEPEST = 200
-_MOST_NAMES = 10_000
+_MAX_TAG_LENGTH = 4 * limits.MB
+_MAX_DEPTH = 200
+_MAX_NAMES = 10_000
 
 
 class Package:
@@ -75,7 +75,7 @@ class Package:
         for piece in self.pieces(name):
             parser.Parse(piece)
             fed += len(piece)
-            if fed - parser.CurrentByteIndex > _LONGEST_TAG or depth > _DEEPEST or len(tags) > _MOST_NAMES:
+            if fed - parser.CurrentByteIndex > _MAX_TAG_LENGTH or depth > _MAX_DEPTH or len(tags) > _MAX_NAMES:
                 raise FileError(DAMAGED)
         parser.Parse(b"", True)
 

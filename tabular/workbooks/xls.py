@@ -23,7 +23,7 @@ _NUMBER, _RK, _MULRK, _BOOLERR, _FORMULA, _MERGECELLS = 0x203, 0x27E, 0xBD, 0x20
 _RECALCID = 0x1C1
 _EMPTY_TEXT = b"\x17\x00"  # How an XLS formula stores the empty string "".
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-_MOST_SECONDS = 120
+_MAX_SECONDS = 120
 
 
 def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
@@ -66,7 +66,7 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
 def _texts(data: bytes) -> list[bytes]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("xls_text.py"))]
     try:
-        done = subprocess.run(command, input=data, capture_output=True, check=True, timeout=_MOST_SECONDS)
+        done = subprocess.run(command, input=data, capture_output=True, check=True, timeout=_MAX_SECONDS)
     except subprocess.SubprocessError as error:
         raise FileError(DAMAGED) from error
     return done.stdout.splitlines()

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from python_calamine import load_workbook
 
-_MOST_MEMORY = 2 * 1024**3
+_MAX_MEMORY = 2 * 1024**3
 
 
 def main() -> None:
@@ -19,7 +19,7 @@ def main() -> None:
 
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+            resource.setrlimit(resource.RLIMIT_AS, (_MAX_MEMORY, _MAX_MEMORY))
     book = load_workbook(io.BytesIO(sys.stdin.buffer.read()))
     for name in book.sheet_names:
         texts: dict[str, list[int]] = {}

@@ -246,5 +246,9 @@ ROUTES = {
     "api_installation": record("installation", PARTIES, EDITORS, body={"station": "Walked"}),
     "api_deenergization": record("deenergization", PARTIES, EDITORS, body={"note": "Walked"}),
     "api_failure": record("failure", PARTIES, EDITORS, body={"details": "Walked"}),
+    "api_assessments": Route(MEMBERS, EDITORS, body={"assessed": "2002", "condition": "red"}, queries=API_SEARCHES),
+    "api_assessment": record("assessment", NORTH, EDITORS, NORTH, body={"note": "Walked"}),
+    "api_assessment_withdraw": record("assessment", write=EDITORS, known_to=NORTH),
+    "api_assessment_restore": record("assessment", write=EDITORS, known_to=NORTH, changes=False),
     "api_unknown": Route(),
 }

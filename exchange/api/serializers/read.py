@@ -9,13 +9,9 @@ from rest_framework import serializers
 from exchange.api.fields import ItemField
 from failures.count_status import COUNTS, in_words
 from failures.models import Failure
-from population.models import Deenergization, Installation, State, Unit
+from population.models import Installation, State, Unit
 from population.omissions import Omission
 from records.models import Record
-
-
-def unit_of(record: Any) -> Unit:
-    return record if isinstance(record, Unit) else record.unit
 
 
 class RecordSerializer(serializers.Serializer):
@@ -33,10 +29,10 @@ class RecordSerializer(serializers.Serializer):
     def get_fields(self) -> dict[str, serializers.Field]:
         return super().get_fields() | {item.name: ItemField(item) for item in self.model.layout}
 
-    def to_representation(self, record: Record) -> dict[str, Any]:
+    def to_representation(self, record: Any) -> dict[str, Any]:
         shown = super().to_representation(record)
-        if not self.context["request"].user.sees_details_of(unit_of(record).utility):
-            shown |= {item.name: None for item in record.layout if record.layout.is_private(item)}
+        if not self.context["request"].user.sees_details_of(record.unit.utility):
+            shown |= {item.name: None for item in record.layout if item.private}
         return shown
 
 
@@ -75,18 +71,6 @@ class OfUnit(RecordSerializer):
     utility = serializers.CharField(source="unit.utility")
 
 
-class InstallationSerializer(OfUnit):
-    """Sections II and III of Form 1."""
-
-    model = Installation
-
-
-class DeenergizationSerializer(OfUnit):
-    """Time switched off for any reason but a failure."""
-
-    model = Deenergization
-
-
 class FailureSerializer(OfUnit):
     """Form 2. Items 1 to 5 follow from the unit, and from the installation that the date falls in."""
 
@@ -108,3 +92,10 @@ class FailureSerializer(OfUnit):
 
     def get_why_not_description(self, failure: Any) -> str | None:
         return None if failure.count_status == COUNTS else in_words(failure.count_status)
+
+
+def serializer_for(model: type[Record]) -> type[OfUnit]:
+    """The serializer that is written above for this kind of record, or else one that gives its items."""
+    written = next((each for each in OfUnit.__subclasses__() if each.model is model), None)
+    summary = (model.__doc__ or "").partition("\n")[0]
+    return written or type(f"{model.__name__}Serializer", (OfUnit,), {"model": model, "__doc__": summary})

@@ -6,8 +6,7 @@ from typing import Any, ClassVar
 from rest_framework import serializers
 
 from exchange.api.fields import NEEDED, ItemField
-from failures.models import Failure
-from population.models import Deenergization, Installation, Unit
+from population.models import Installation, Unit
 from records.exceptions import StaleError
 from records.models import Record
 
@@ -80,29 +79,11 @@ class NewOfUnit(Body):
     unit = serializers.UUIDField(help_text="The unit’s id.", error_messages={"required": NEEDED})
 
 
-class NewInstallation(NewOfUnit):
-    model = Installation
-
-
-class NewFailure(NewOfUnit):
-    model = Failure
-
-
-class NewDeenergization(NewOfUnit):
-    model = Deenergization
-
-
 class UnitChange(Version):
     model = Unit
 
 
-class InstallationChange(Version):
-    model = Installation
-
-
-class FailureChange(Version):
-    model = Failure
-
-
-class DeenergizationChange(Version):
-    model = Deenergization
+def bodies_for(model: type[Record]) -> tuple[type[Body], type[Version]]:
+    """The bodies that add and change a record of this kind."""
+    new = type(f"New{model.__name__}", (NewOfUnit,), {"model": model})
+    return new, type(f"{model.__name__}Change", (Version,), {"model": model})

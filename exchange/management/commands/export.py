@@ -9,7 +9,7 @@ from participants.commands import find_organisation, viewer
 
 
 class Command(DatabaseCommand):
-    help = "Write population, failure, de-energization or assessment records to a file that loads back."
+    help = "Write one kind of record to a file that loads back."
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument

@@ -18,13 +18,10 @@ from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
 from planning.condition.epri_defaults import CURVE
-from planning.condition.filters import AssessmentFilter
 from planning.condition.forms import RankedListForm
-from planning.condition.models import Assessment
-from planning.condition.tables import AssessmentTable
 from population.filters import UnitFilter
 from population.models import Unit
-from records.views import PAGE_SIZE, list_page
+from records.views import PAGE_SIZE
 from reports.render import RENDERERS
 from reports.result import Report
 from reports.selection import read_snapshot
@@ -153,10 +150,3 @@ def unit_risk(request: Request, uid: UUID) -> HttpResponse:
         return redirect(f"{unit.get_absolute_url()}#risk")
     report = risk.report()
     return render(request, "condition/unit_risk.html", {"unit": unit, "report": report, "parts": shown_parts(report)})
-
-
-@require_safe
-def assessments(request: Request) -> HttpResponse:
-    require(not request.user.at_maker, NOT_FOR_MAKERS)
-    filters = AssessmentFilter(request.GET, Assessment.objects.for_list(request.user), request=request)
-    return list_page(request, "condition/assessments.html", filters, AssessmentTable)

@@ -54,7 +54,7 @@ def some_value(random, kind):
         # A quotation mark alone is a ditto mark, which no form takes.
         return kind.read(typed + "x" * (typed.strip() in ('"', "''")), Conventions())
     if isinstance(kind, Ratings):
-        return tuple(sorted({some_number(random, kind) for _ in range(random.randint(1, kind.MOST))}))
+        return tuple(sorted({some_number(random, kind) for _ in range(random.randint(1, kind.MAX_RATINGS))}))
     if isinstance(kind, Number):
         return some_number(random, kind)
     if isinstance(kind, MultipleChoice):

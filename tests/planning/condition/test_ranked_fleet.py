@@ -5,8 +5,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from planning.condition.layouts import ASPECTS, ASSESSMENT
-from planning.condition.models import Parameters
+from planning.condition.choices import ASPECTS
+from planning.condition.models import Assessment, Parameters
 from population.models import Unit
 from records.value_types import Conventions
 from tabular.errors import CellError
@@ -178,4 +178,4 @@ def test_a_discount_rate_as_a_fraction_is_refused(cast, engineer):
 
 def test_a_numbered_condition_is_refused():
     with pytest.raises(CellError, match="green, blue, yellow, red"):
-        ASSESSMENT["condition"].value_type.read("1", Conventions())
+        Assessment.layout["condition"].value_type.read("1", Conventions())

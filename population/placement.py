@@ -1,0 +1,36 @@
+"""Ways to find where a unit was, for each of some records. An export uses them for its station and user ID."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from population.counting.belonging import locate
+from population.models import Installation, Position
+
+Placement = Callable[[Sequence[Any]], Sequence[Installation | None]]
+
+
+def installations_by_unit(unit_ids: Sequence[int]) -> dict[int, list[Installation]]:
+    """Each unit's installations in date order, without the withdrawn ones."""
+    found = defaultdict(list)
+    for each in sorted(Installation.objects.filter(unit__in=unit_ids, withdrawn=False), key=lambda each: each.order):
+        found[each.unit_id].append(each)
+    return found
+
+
+def installation_on_date(records: Sequence[Any]) -> list[Installation | None]:
+    """The installation that each record's date belongs to (counting rule 9)."""
+    installations = installations_by_unit([each.unit_id for each in records])
+    found: list[Installation | None] = []
+    for record in records:
+        dated = [each for each in installations[record.unit_id] if each.in_service]
+        place = locate(getattr(record, record.date_item), [stay for each in dated if (stay := each.fact())])
+        found.append(None if place is None else dated[place])
+    return found
+
+
+def latest_installation(records: Sequence[Any]) -> list[Installation | None]:
+    """The installation that each record's unit is in now, or was last in."""
+    positions = Position.objects.filter(unit__in=[each.unit_id for each in records]).select_related("installation")
+    latest = {each.unit_id: each.installation for each in positions}
+    return [latest.get(each.unit_id) for each in records]
