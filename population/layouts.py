@@ -11,11 +11,11 @@ from records.items import Group, Layout
 SECTION_I = Unit.layout
 SECTIONS_II_AND_III = Installation.layout
 
-# A manufacturer cannot propose these: who it is, and how the owner uses the unit.
-OWNERS_ITEMS = ("manufacturer", "maintenance", "spare", "overloaded", "out_of_scope")
+# A manufacturer cannot propose a private item, or these: who it is, and how the owner uses the unit.
+OWNERS_ITEMS = ("manufacturer", "spare", "overloaded", "out_of_scope")
 MAKERS_SECTION_I = Layout(
     tuple(
-        replace(group, items=tuple(item for item in group.items if item.name not in OWNERS_ITEMS))
+        replace(group, items=tuple(item for item in group.items if not item.private and item.name not in OWNERS_ITEMS))
         for group in SECTION_I.groups
     )
 )
