@@ -5,7 +5,7 @@ from planning.ageing.models import Series
 from records.items import Group, Item, Layout
 from records.value_types import Choice, Date, Number
 
-LONGEST_STEP = Number(0.001, 8784, "hours")
+MAX_STEP = Number(0.001, 8784, "hours")
 
 # fmt: off
 PAPER, NOTE = Series.layout["paper"], Series.layout["note"]
@@ -20,7 +20,7 @@ UPLOAD = Layout(groups=(
     Group("If the file needs it", items=(
         Item("scale", "", "Temperature scale", Choice(Scale), help="Celsius, unless the heading says otherwise."),
         Item("order", "", "Date order", Choice(Order), help="For dates such as 03/04/2024."),
-        Item("max_gap", "", "Longest step (hours)", LONGEST_STEP,
+        Item("max_gap", "", "Longest step (hours)", MAX_STEP,
              help="Readings further apart leave a gap. Left empty, it follows the file’s usual step."),
     )),
 ))

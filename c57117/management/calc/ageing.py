@@ -11,7 +11,7 @@ from c57117.management.calc import Answer
 from core.management.base import cleaned, file_errors
 from lifestats.ageing import REFERENCE, loss_of_life
 from planning.ageing.hot_spot_parser import SCALES, read_series
-from planning.ageing.layouts import LONGEST_STEP
+from planning.ageing.layouts import MAX_STEP
 from planning.ageing.thermal_report import PUBLISHED, gap_sentence, thermal
 from reports.render import RENDERERS, as_json
 from reports.result import Parameter, Report, Table
@@ -20,7 +20,7 @@ HELP = "the ageing rate and loss of life of paper insulation, from a hot-spot se
 
 
 class AgeingForm(forms.Form):
-    max_gap = forms.FloatField(required=False, min_value=LONGEST_STEP.low, max_value=LONGEST_STEP.high)
+    max_gap = forms.FloatField(required=False, min_value=MAX_STEP.low, max_value=MAX_STEP.high)
 
 
 def add_arguments(parser: CommandParser) -> None:
