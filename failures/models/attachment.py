@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import ClassVar
 
 from django.conf import settings
 from django.db import models
@@ -24,7 +25,7 @@ class Attachment(UnitRecord):
     # Set only where the bytes are a picture that a browser cannot run.
     image_type = models.CharField(max_length=20, blank=True)
 
-    objects = AttachmentQuerySet.as_manager()
+    objects: ClassVar = AttachmentQuerySet.as_manager()
 
     class Meta:
         verbose_name = "attachment"

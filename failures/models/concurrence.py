@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.db import models
 
@@ -47,7 +47,7 @@ class Concurrence(UnitRecord):
     noted = fields.FlagField("The utility keeps its own causes")
 
     layout = ModelLayout(Heading("The manufacturer’s view", "answer"))
-    objects = ConcurrenceQuerySet.as_manager()
+    objects: ClassVar = ConcurrenceQuerySet.as_manager()
 
     class Meta:
         verbose_name = "concurrence"

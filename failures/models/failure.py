@@ -1,5 +1,5 @@
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from django.db import models
 from django.urls import reverse
@@ -105,7 +105,7 @@ class Failure(UnitRecord):
         Heading("Outage time", "repair_days", "An outage of more than three months does not count as service."),
         Heading("Agreement and details", "agreed"),
     )
-    objects = FailureQuerySet.as_manager()
+    objects: ClassVar = FailureQuerySet.as_manager()
 
     class Meta:
         verbose_name = "Form 2"

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.db import models
 from django.urls import reverse
@@ -89,7 +89,7 @@ class Assessment(UnitRecord):
             "Ranking aspects", "axial_force", "Its place among your units: 1 is the worst. Units may share a place."
         ),
     )
-    objects = AssessmentQuerySet.as_manager()
+    objects: ClassVar = AssessmentQuerySet.as_manager()
 
     class Meta:
         constraints = [
@@ -124,7 +124,7 @@ FINDINGS = tuple(item.name for item in Assessment.layout if item.name not in ("a
 class Parameters(Record):
     """The parameters that one utility has changed from the published model."""
 
-    layout = PARAMETERS  # type: ignore[assignment]
+    layout = PARAMETERS
 
     utility = models.OneToOneField(Organisation, models.PROTECT, related_name="+")
     # Only the items that it has given, as written.

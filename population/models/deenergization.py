@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 from datetime import date
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from django.db import models
 
@@ -42,7 +42,7 @@ class Deenergization(UnitRecord):
             "De-energization", "deenergized", "Time off that lasts more than three months does not count as service."
         )
     )
-    objects = DeenergizationQuerySet.as_manager()
+    objects: ClassVar = DeenergizationQuerySet.as_manager()
 
     class Meta:
         verbose_name = "de-energization"

@@ -1,6 +1,6 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.db import models
 
@@ -70,7 +70,7 @@ class Installation(UnitRecord):
         Heading("Section II. Installation", "station"),
         Heading("Section III. Removal from service", "removed"),
     )
-    objects = InstallationQuerySet.as_manager()
+    objects: ClassVar = InstallationQuerySet.as_manager()
 
     class Meta:
         verbose_name = "installation"

@@ -60,7 +60,7 @@ class UnitRecord(Record):
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
 
-    objects: Any = UnitRecordQuerySet.as_manager()
+    objects: ClassVar[Any] = UnitRecordQuerySet.as_manager()
 
     class Meta:
         abstract = True
