@@ -29,6 +29,7 @@ class VisibleQuerySet(models.QuerySet[Row]):
         return self.none()
 
     def shown_to_makers(self) -> models.Q:
+        """A further condition that a row of its own units must meet for a manufacturer to see it."""
         return models.Q()
 
 

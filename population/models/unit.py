@@ -156,7 +156,7 @@ class Unit(Record):
     # Item 22, the user. Items 23 to 29 are on `Installation`.
     utility = models.ForeignKey(Organisation, models.PROTECT, related_name="units")
 
-    # Items that we add to the form.
+    # Our own items, on how the unit counts.
     maintenance = fields.ChoiceField(
         "Maintenance level",
         choices=c.Maintenance,
