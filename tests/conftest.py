@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import psycopg2
 import pytest
 from django.test import Client
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from participants.models import Kind, Organisation, Role, User
 from tabular.partial_date import PartialDate
@@ -20,6 +20,21 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A test is slow if it starts a browser or a process, or empties every table when it ends.
+SLOW_FIXTURES = {"live_server", "product", "transactional_db"}
+# pytest-django refuses a query from a test that has none of these and no `django_db` mark.
+DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Add the marks that follow from what a test uses, before `-m` selects by them."""
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames) or is_hypothesis_test(item.obj):
+            item.add_marker(pytest.mark.slow)
+        if DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker(pytest.mark.database)
 
 
 @pytest.fixture
