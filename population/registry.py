@@ -72,7 +72,7 @@ class RecordType:
         if not self.model.date_item:
             raise TypeError(f"{self.model.__name__} needs a date_item, by which a file's rows find their records.")
         for name, default in (
-            ("title", capfirst(self.model._meta.verbose_name_plural)),
+            ("title", capfirst(str(self.model._meta.verbose_name_plural))),
             ("path", self.list_route),
             ("file_name", self.list_route),
             ("anchor", self.path or self.list_route),

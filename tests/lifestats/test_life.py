@@ -103,7 +103,7 @@ def test_failures_straight_after_late_entry_have_no_finite_estimate():
 
 
 def test_a_search_that_does_not_converge_gives_no_number(monkeypatch):
-    monkeypatch.setattr(weibull, "MAX_STEPS", 1)
+    monkeypatch.setattr(weibull, "MOST_STEPS", 1)
     monkeypatch.setattr(lognormal, "TOLERANCE", 0)
     assert fit_weibull(SMALL) == fit_lognormal(SMALL) == NOT_CONVERGED
 

@@ -64,12 +64,17 @@ def aim(case, api, stored, chance):
         return
     identity = {"manufacturer": "Acme", "serial": str(chance.random())}
     year = str(chance.randrange(1950, 2020))
-    needed = {"failures": {"failure_date": year, "reason": 1}, "deenergizations": {"deenergized": year}}.get(kind, {})
+    needed = {
+        "failures": {"failure_date": year, "reason": 1},
+        "deenergizations": {"deenergized": year},
+        "assessments": {"assessed": year, "condition": "red"},
+    }.get(kind, {})
     case.body = needed | case.body | (identity if kind == "units" else {"unit": api.add("units", **identity)["id"]})
 
 
 @pytest.mark.django_db(transaction=True)
 def test_generated_requests_get_only_the_documented_answers(cast, api, stored):
+    stored |= {"assessments": api.add("assessments", unit=stored["units"], assessed="2001", condition="red")["id"]}
     headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'Generated')}"}
     schema = schemathesis.openapi.from_wsgi(reverse("api_schema"), WSGIHandler(), headers=headers)
     operations = [each.ok() for each in schema.get_all_operations()]
