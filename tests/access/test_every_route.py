@@ -96,7 +96,9 @@ class Walker:
 
     def check(self, name, url, response, allowed):
         route, status, place = ROUTES[name], response.status_code, f"{self.name} at {name}, {url}"
-        assert not [word for word in self.forbidden_words if word in contents(response)], place
+        # Read once: a streamed response is empty the second time, and a PDF is slow to read.
+        text = contents(response)
+        assert not [word for word in self.forbidden_words if word in text], place
         if allowed:
             assert status < (500 if route.gated else 400), place
         elif self.name == "stranger" and name != "health":
@@ -108,6 +110,7 @@ class Walker:
         else:
             assert 400 <= status < 500, place
             assert status in (404, 405) or self.name in route.known_to, place
+        return text
 
 
 @pytest.fixture
@@ -115,6 +118,7 @@ def world(cast, signed_in):
     return plant(cast, signed_in)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("person", sorted(EVERYONE))
 def test_the_walk(world, signed_in, person):
     walker, seen = Walker(person, world, signed_in), ""
@@ -122,8 +126,8 @@ def test_the_walk(world, signed_in, person):
     for name, route in ROUTES.items():
         for url in walker.urls(name):
             response = walker.read(url)
-            walker.check(name, url, response, person in route.read)
-            seen += contents(response) if response.status_code == 200 and not response.streaming else ""
+            text = walker.check(name, url, response, person in route.read)
+            seen += text if response.status_code == 200 and not response.streaming else ""
     assert stored() == before, "reading changed something"
     # The words are there to be found, by those who may.
     assert (PRIVATE in seen, SHARED in seen) == (person in NORTH, person in NORTH | MAKER)
@@ -138,6 +142,7 @@ def test_the_walk(world, signed_in, person):
             transaction.set_rollback(True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("person", ["rival", "maker", "other_maker"])
 def test_no_count_chart_or_list_moves_when_anothers_records_do(world, signed_in, person):
     walker = Walker(person, world, signed_in)
@@ -159,6 +164,7 @@ def test_no_count_chart_or_list_moves_when_anothers_records_do(world, signed_in,
     assert [url for url, text in everything().items() if text != before[url]] == []
 
 
+@pytest.mark.slow
 def test_anothers_record_looks_exactly_like_none(world, signed_in):
     walker = Walker("rival", world, signed_in)
     for name, route in ROUTES.items():

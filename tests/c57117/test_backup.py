@@ -107,6 +107,7 @@ def test_a_backup_does_not_replace_some_other_file(source):
     assert "not replaced" in source.run("backup", source.home / "c57117.sqlite3", status=1).stderr
 
 
+@pytest.mark.slow
 def test_the_ledger_check_finds_a_wrong_row_and_a_rebuild_mends_it(source, tmp_path):
     product = Installation(shutil.copytree(source.home, tmp_path / "copy"))
     with closing(sqlite3.connect(product.home / "c57117.sqlite3")) as database, database:

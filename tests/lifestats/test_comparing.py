@@ -108,6 +108,7 @@ def test_the_crude_interval_holds_its_level(ratio, expected):
     assert covered([rate_ratio([((first, 500), (second, 1000))]) for first, second in runs], ratio) >= AT_LEAST
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [1, 2])
 def test_adjusting_for_age_removes_a_planted_confounding(ratio):
     old, young, rates = np.array([300, 1000, 2000]), np.array([4000, 1500, 400]), np.array([0.002, 0.006, 0.025])
@@ -120,6 +121,7 @@ def test_adjusting_for_age_removes_a_planted_confounding(ratio):
     assert np.median([each.estimate for each in adjusted]) == pytest.approx(ratio, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ratio", "rate"), [(1, 0.002), (1, 0.02), (1.06, 0.004)])
 def test_the_trend_test_holds_its_level_in_a_growing_fleet(ratio, rate):
     service = np.linspace(20, 200, 20)

@@ -99,6 +99,7 @@ def test_calibration_recovers_known_parameters():
     assert fit.shape_rejected
 
 
+@pytest.mark.slow
 def test_its_limits_hold_the_truth_about_as_often_as_they_say():
     truth = Curve(0.008, 35, 12)
     fits = [calibrate(MODEL, simulated(truth, 3000, seed)) for seed in range(30)]

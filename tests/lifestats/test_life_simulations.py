@@ -17,6 +17,8 @@ from lifestats.lognormal import fit_lognormal
 from lifestats.misfit import worst_misfit
 from lifestats.weibull import fit_weibull
 
+pytestmark = pytest.mark.slow
+
 B10_HAZARD = -math.log(0.9)
 LAWS = {
     fit_weibull: (

@@ -32,6 +32,7 @@ def test_no_failures_give_nothing_to_compare_with(service):
     assert runs(service, {}) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", [30, 300, 3000])
 def test_it_rarely_fires_on_a_steady_fleet(units):
     random = np.random.default_rng(units)

@@ -95,6 +95,7 @@ def served(rng, spares, sources, years, settle=10):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spares", [2, 4, 5])
 @pytest.mark.parametrize("cycles", ["fixed", "varying"])
 def test_a_simulated_store_agrees(spares, cycles):
@@ -104,6 +105,7 @@ def test_a_simulated_store_agrees(spares, cycles):
     assert np.mean(found) == pytest.approx(stock.chance_at_rate(spares, EXAMPLE), abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("spares", "other"), [(2, None), (5, None), (7, Demand(14, 2023.6, 240, 1))])
 def test_simulated_stores_agree_when_the_rate_is_uncertain(spares, other):
     """Each store has its own true rate, drawn from those that the history leaves possible."""

@@ -35,6 +35,7 @@ def test_search_filter_and_sort(engineer, url, found):
     assert serials(engineer, url) == found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", ["/units/", "/failures/", "/deenergizations/", "/failures/new/", "/reports/example1/records/"]
 )

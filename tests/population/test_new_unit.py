@@ -191,6 +191,7 @@ def test_a_duplicate_is_refused_with_a_link(engineer):
     assert unit("a-77").get_absolute_url() in response.context["form"].errors["serial"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "typed",
     [

@@ -10,6 +10,7 @@ DECADE = ("--from", 1990, "--to", 1999)
 MULTI_CHOICE = ("location", "cause", "result")
 
 
+@pytest.mark.slow
 def test_every_dimension_adds_up_to_the_total(db):
     command("generate", "--units", 250, "--seed", 11)
     period = ("--from", "1985-04", "--to", "2019-09", "--max-age", 35)

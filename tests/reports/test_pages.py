@@ -15,6 +15,7 @@ REPORTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", REPORTS)
 def test_every_figure_links_to_the_records_that_add_up_to_it(cases, engineer, page):
     context = engineer.get(f"/reports/{page}{PERIOD}").context

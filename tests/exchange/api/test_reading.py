@@ -43,6 +43,7 @@ def test_records_of_one_unit(api, fleet, stored):
         assert api.column(kind, "id", unit=stored["units"]) == [stored[kind]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["engineer", "maker"])
 def test_a_page_takes_a_fixed_number_of_queries(api_as, fleet, stored, name):
     api = api_as(name)
@@ -55,6 +56,7 @@ def test_a_page_takes_a_fixed_number_of_queries(api_as, fleet, stored, name):
         assert len(many) == len(one) <= 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("user", ["engineer", "rival", "maker", "analyst"])
 def test_every_report_is_its_pages_download(api_as, signed_in, fleet, user):
     api, browser = api_as(user), signed_in(user)

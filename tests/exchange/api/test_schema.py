@@ -72,6 +72,7 @@ def aim(case, api, stored, chance):
     case.body = needed | case.body | (identity if kind == "units" else {"unit": api.add("units", **identity)["id"]})
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 def test_generated_requests_get_only_the_documented_answers(cast, api, stored):
     stored |= {"assessments": api.add("assessments", unit=stored["units"], assessed="2001", condition="red")["id"]}

@@ -17,6 +17,8 @@ from records.value_types import Choice, Conventions, Date, Flag, MultipleChoice,
 from tabular.partial_date import PartialDate
 from tests.support import command
 
+pytestmark = pytest.mark.slow
+
 SERIALS = ["00417", "417", "12E3", "1.250", "1,250", "=1+1", "-5", "1984-03", "Total", "TRUE", "'7", "ÅÄ 変圧器"]
 MAKERS = ["Acme", "Nordvåg & Sønn", "=Bolt", "3M", "Coil, Inc."]
 PIECES = [

@@ -13,6 +13,8 @@ from population.models import Installation, Unit
 from tests.exchange.importing.support import dates, workbook
 from tests.support import command, filled, load, load_ledger_cases, report, submit, unit, upload, words
 
+pytestmark = pytest.mark.slow
+
 REGISTER = (
     "Maker,Serial,Kind of unit,Energized\nAcme,1,step-down,03/04/1990\nAcme,2,Autotransfomer,1991\nAcme,3,power,1992\n"
 )

@@ -20,7 +20,7 @@ from tabular import limits
 from tests.exchange.importing.support import refusal, workbook
 from tests.support import load, words
 
-pytestmark = pytest.mark.usefixtures("cast")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cast")]
 
 SMALL = "manufacturer,serial\nAcme,1\nAcme,2\n"
 

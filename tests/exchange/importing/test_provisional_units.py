@@ -21,6 +21,7 @@ def test_a_unit_with_only_the_utilitys_id_counts_and_is_found_by_it_in_all_three
     assert "Provisional" in words(engineer.get("/units/"))
 
 
+@pytest.mark.slow
 def test_a_later_file_completes_it_and_the_old_file_still_fits():
     load("population", "North", REGISTER)
     load("population", "North", [{"serial": "7", "user_id": "TX-1", "in_service": 1990}])

@@ -287,6 +287,7 @@ def bomb():
     return out.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "message"), [(bytes, "empty"), (lambda: b"%PDF-1.7 and so on", "PDF"), (bomb, "unpack")]
 )

@@ -42,6 +42,7 @@ def test_a_bad_worksheet_is_refused(engineer, typed, field):
     assert (response.status_code, list(response.context["form"].errors)) == (400, [field])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bad", ["0", "11", "2.5", "high"])
 def test_a_bad_score_saves_nothing_and_keeps_the_rest(engineer, sheet, bad):
     response = submit(engineer, f"{sheet.get_absolute_url()}score/", severity_1=bad, severity_2=4)
@@ -83,6 +84,7 @@ def test_the_history_has_one_entry_for_each_save(engineer, sheet):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "theirs", "mine"),
     [

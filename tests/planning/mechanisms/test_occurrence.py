@@ -37,6 +37,7 @@ def test_occurrence_is_the_utilitys_forced_outage_rate(engineer, signed_in, shee
         assert figures(client, sheet, "Shrinkage") == ("0", "0", "1", "7")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("person", ["viewer", "analyst"])
 def test_each_link_lists_what_was_counted(engineer, signed_in, person):
     add_fleet()
@@ -90,6 +91,7 @@ def test_equipment_that_no_unit_has_starts_left_out(engineer):
     assert [row.locations for row in left_out] == [[19]] * 11
 
 
+@pytest.mark.slow
 def test_every_file_says_whose_words_are_whose(engineer, sheet):
     action = "=1+1 <b>& " + "w" * 290
     submit(engineer, f"/fmea/rows/{row_of(sheet, 'O-ring').uid}/", action=action, severity=9, detection=2)

@@ -14,6 +14,8 @@ from tests.population.counting.entering import ask, enter, figures, load_files, 
 from tests.population.counting.lives import LEAP_DAYS, TODAY, fleet
 from tests.support import left_out, report
 
+pytestmark = pytest.mark.slow
+
 EVERYTHING = frozenset({"untanked", "overloaded", "out_of_scope"})
 QUESTIONS = [
     Question(),

@@ -4,6 +4,7 @@ import random
 from collections import Counter, deque
 from dataclasses import fields
 
+import pytest
 from django.db import transaction
 
 from failures.models import Failure
@@ -19,6 +20,8 @@ from tests.population.counting import lives
 from tests.population.counting.day_by_day import Life, Question
 from tests.population.counting.entering import MODELS, ask, enter, items, records, table
 from tests.population.counting.lives import TODAY, fleet
+
+pytestmark = pytest.mark.slow
 
 EVERYTHING = Question(include=frozenset({"untanked", "overloaded", "out_of_scope"}))
 

@@ -44,6 +44,7 @@ def test_service_counts_only_as_far_as_it_is_confirmed(pool):
     assert all(groups(result["example3"])[str(year)]["withheld"] for year in range(1995, 2000))
 
 
+@pytest.mark.slow
 def test_an_edition_does_not_change_when_the_records_do(pool, signed_in):
     url, viewer = publish().get_absolute_url().rstrip("/"), signed_in("analyst")
 
@@ -58,6 +59,7 @@ def test_an_edition_does_not_change_when_the_records_do(pool, signed_in):
     assert everything() == before
 
 
+@pytest.mark.slow
 def test_the_files_hold_all_three_examples_and_name_nobody(pool, signed_in):
     url, maker = publish().get_absolute_url().rstrip("/"), signed_in("other_maker")
     pdf = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(maker.get(f"{url}.pdf").content)).pages)

@@ -100,6 +100,7 @@ def check(units, edition):
     return cover
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(4))
 def test_nothing_withheld_can_be_recovered(db, batch):
     published = cover = 0

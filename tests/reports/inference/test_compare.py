@@ -86,6 +86,7 @@ def test_the_other_units_are_only_those_one_may_see(fleet, signed_in):
     assert "nothing to compare" in words(signed_in("rival").get("/reports/compare/"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("query", [QUERY, "from=2000&to=2003&first=h_kv>=230", "to=1980", "first=h_kv=1"])
 def test_it_downloads_whatever_the_outcome(fleet, engineer, query):
     for ending in ("csv", "xlsx", "pdf", "json"):

@@ -76,6 +76,7 @@ def test_further_columns_can_be_read_under_their_own_names():
     assert figures.columns == {"unit": ["T1.2"], "oil": [1.25], "gas": [2.5]}
 
 
+@pytest.mark.slow
 def test_the_page(signed_in, calc):
     viewer = signed_in("viewer")
     assert "/life-table/" in viewer.get("/reports/life/").content.decode()

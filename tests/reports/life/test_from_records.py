@@ -140,6 +140,7 @@ def test_each_sees_only_its_own_units_and_a_maker_no_private_item(mixed, signed_
     assert "Hidden Hill" in seen("maker")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["life", "forecast"])
 def test_every_download(mixed, engineer, name):
     for ending in ("xlsx", "pdf", "svg"):

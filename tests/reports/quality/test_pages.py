@@ -33,6 +33,7 @@ def test_a_finding_leads_to_its_form_and_goes_once_mended(engineer):
     assert "finds nothing" in words(engineer.get("/quality/no-kv/"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("person", "forms"), [("viewer", 0), ("analyst", 0), ("engineer", 5), ("manager", 6)])
 def test_every_link_opens_for_whoever_is_given_it(cast, signed_in, person, forms):
     untidy(1, "U")
