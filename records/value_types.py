@@ -12,12 +12,14 @@ from django.utils import timezone
 
 from records.choices import aliases_of
 from tabular.dates import DateOrder, read_date
+from tabular.durations import DAY_CLOCK, SECONDS, heading_time_unit, read_duration
 from tabular.errors import CellError
-from tabular.numbers import DecimalMark, read_kv, read_number, read_ratings, write_number
+from tabular.numbers import DecimalMark, heading_unit, read_kv, read_number, read_ratings, read_windings, write_number
 from tabular.partial_date import PartialDate
-from tabular.words import fold, is_blank, read_flag, tidy
+from tabular.words import fold, is_blank, read_flag, tidy, unaccented
 
-IN_DAYS = {"minutes": 1 / 1440, "hours": 1 / 24, "weeks": 7, "months": 365.25 / 12}
+_UNITS = {"kV": ("V", "kV"), "MVA": ("kVA", "MVA", "VA", "kVAR", "MVAR"), "%": ("%", "pu")}
+_PER_UNIT = re.compile(r"(?<![a-z])(?:p\.?u|per[ _-]unit)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,15 @@ class ValueType:
     def stored_range(self) -> tuple[float, float] | None:
         """The lowest and highest value, where the database can enforce them."""
         return None
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """The units that plain numbers in a file's column may be in."""
+        return ()
+
+    def unit_in(self, heading: str) -> str:
+        """The unit that a column's heading names for this type of value, or ""."""
+        return ""
 
     def read(self, text: str, conventions: Conventions) -> Any:
         """The value that this text spells, or CellError."""
@@ -102,10 +113,14 @@ class Name(Text):
 
 
 class Serial(Name):
-    UNREADABLE = ("none", "missing", "illegible", "notlegible", "unreadable", "nonameplate", "noplate", "noserial")
+    UNREADABLE = (
+        *("none", "missing", "illegible", "notlegible", "unreadable", "nonameplate", "noplate", "noserial"),
+        *("ilegible", "sinplaca", "sinserie", "sinnumero", "sn", "ilegivel", "semplaca", "semnumero"),
+        *("illisible", "sansplaque", "unleserlich", "unlesbar", "fehlt"),
+    )
 
     def _read(self, text: str, conventions: Conventions) -> str:
-        return "" if fold(text) in self.UNREADABLE else super()._read(text, conventions)
+        return "" if fold(unaccented(text)) in self.UNREADABLE else super()._read(text, conventions)
 
     def _problem(self, value: Any, today: date) -> str | None:
         if re.fullmatch(r"\d[.,]\d+E\+\d\d", value):
@@ -136,15 +151,26 @@ class Number(ValueType):
     def show(self, written: str) -> str:
         return written and f"{written} {self.unit.removesuffix('s') if written == '1' else self.unit}"
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        return tuple(SECONDS) if self.unit in SECONDS else _UNITS.get(self.unit, ())
+
+    def unit_in(self, heading: str) -> str:
+        if self.unit in SECONDS:
+            return heading_time_unit(heading)
+        if self.unit == "%":
+            return "pu" if _PER_UNIT.search(heading) else ""
+        return unit if (unit := heading_unit(heading)) in self.units else ""
+
     def _read(self, text: str, conventions: Conventions) -> Any:
-        value = read_number(text, decimal=conventions.decimal, units=[self.unit])
-        return (
-            value
-            if self.unit in text.lower()
-            else round(value * IN_DAYS[conventions.unit], 6)
-            if conventions.unit in IN_DAYS
-            else value
-        )
+        decimal, unit = conventions.decimal, conventions.unit
+        if self.unit in SECONDS:
+            unit = unit if unit in SECONDS or unit == DAY_CLOCK else ""
+            return read_duration(text, to=self.unit, unit=unit, decimal=decimal)
+        if self.unit == "%" and "%" not in text and (unit == "pu" or _PER_UNIT.search(text)):
+            return round(100 * read_number(text, decimal=decimal, units=["pu", "p.u."]), 9)
+        value = read_number(text, decimal=decimal, units=[self.unit])
+        return value / 1000 if (self.unit, unit) == ("kV", "V") and "kv" not in text.lower() else value
 
     def _problem(self, value: Any, today: date) -> str | None:
         if math.isfinite(value) and self.low <= value <= self.high:
@@ -158,6 +184,13 @@ class Number(ValueType):
 class Kilovolts(Number):
     def _read(self, text: str, conventions: Conventions) -> float:
         return read_kv(text, decimal=conventions.decimal, unit=conventions.unit)
+
+    def read_all(self, text: str, conventions: Conventions) -> tuple[float, ...]:
+        """The voltage of each winding in text such as `138/13.8`, or CellError. `read` gives only the first."""
+        found = () if is_blank(text) else read_windings(text, decimal=conventions.decimal, unit=conventions.unit)
+        if problem := next(filter(None, (self.problem(each, conventions.today) for each in found)), None):
+            raise CellError(problem)
+        return found
 
 
 class Ratings(Number):

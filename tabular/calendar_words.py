@@ -29,7 +29,7 @@ def _months_by_spelling() -> dict[str, int]:
 MONTHS = _months_by_spelling()
 
 _FILLER = (
-    "of the de del le den "
+    "of the de del el en em le den der am im vom "
     "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri sat sun "
     "lunes martes miercoles jueves viernes sabado domingo lundi mardi mercredi jeudi vendredi samedi dimanche "
     "montag dienstag mittwoch donnerstag freitag samstag sonntag segunda terca quarta quinta sexta feira"

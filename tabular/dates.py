@@ -1,7 +1,6 @@
 """Parse dates as people and spreadsheets write them. A year or a month stays a year or a month."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Literal, NamedTuple
@@ -9,7 +8,7 @@ from typing import Literal, NamedTuple
 from tabular.calendar_words import FILLER, MONTHS
 from tabular.errors import AmbiguousError, CellError
 from tabular.partial_date import PartialDate
-from tabular.words import plain, tidy
+from tabular.words import tidy, unaccented
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -21,10 +20,15 @@ _PLACEHOLDERS = {date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first"}
 _UNREADABLE = "This is not a date. Write one date, such as 1984-03-17, 03/1984 or 1984."
 
-_TIME = re.compile(
-    r"(?:,? (?:at |um |a las )?|(?<=\d)t)(?:[01]?\d|2[0-3])[:h][0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?"
-    r"(?: ?[ap]\.? ?m\.?| uhr)?(?: ?(?:z|utc|gmt|[ecmp][sd]t|ces?t))?(?: ?[+-]\d\d(?::?\d\d)?)?(?= \d{4}$|$)"
-    r"|(?<=\d{8})t\d{6}z?$"
+# A time of day, in text without accents: 14:30, 2:30 pm, 14h30, 14h, 2 pm or 14.30 Uhr, perhaps with a time zone.
+CLOCK = (
+    r"(?P<hour>[01]?\d|2[0-3])(?:(?:[:h]|\.(?=\d\d (?:uhr|[ap]m)))(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?|(?= ?(?:[ap]\.? ?m|uhr|h\b)))"
+    r"(?: ?(?P<half>[ap])\.? ?m\.?| ?(?:uhr|hrs?|hs|h|horas)\.?)?"
+    r"(?: ?(?P<zone>z|utc|gmt|[ecmp][sd]t|ces?t))?(?: ?(?P<offset>[+-]\d\d(?::?\d\d)?))?"
+)
+TIME_IN_DATE = re.compile(
+    rf"(?:,? (?:at |um |a las? |as? |- )?|(?<=\d)t){CLOCK}(?= \d{{4}}$|$)|(?<=\d{{8}})t(?P<compact>\d{{6}}z?)$"
 )
 _ORDINAL = re.compile(r"(?<!\d)(\d\d?)(?:st|nd|rd|th|er|\.?[º°])(?![a-z])")
 _SHAPE = re.compile(r"[0-9a-z][0-9a-z ./,'_\\年月日-]*")
@@ -85,11 +89,10 @@ def infer_date_order(cells: Iterable[str]) -> DateOrder | None:
 
 def _readings(text: str) -> list[_Reading]:
     """List every interpretation of the cell's pattern, without checking that such a day exists."""
-    text = plain(text).removeprefix("'")
+    text = unaccented(text).removeprefix("'")
     if len(text) > _LONGEST:
         raise CellError(_UNREADABLE)
-    text = "".join(char for char in unicodedata.normalize("NFD", text) if not unicodedata.combining(char))
-    text = _ORDINAL.sub(r"\1 ", _TIME.sub("", text)).strip()
+    text = _ORDINAL.sub(r"\1 ", TIME_IN_DATE.sub("", text)).strip()
     if not _SHAPE.fullmatch(text):
         raise CellError(_UNREADABLE)
     if serial := re.fullmatch(r"([1-9]\d{4})(?:[.,]\d+)?", text):

@@ -10,6 +10,7 @@ from tabular.errors import AmbiguousError, CellError
 from tabular.words import plain
 
 DecimalMark = Literal[".", ","]
+_Role = Literal["winding", "ground", "reconnection"]
 
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
 _LONGEST = 400  # Room for any float written without an exponent.
@@ -40,8 +41,16 @@ _HEADING_UNIT = re.compile(
 
 _QUANTITY = re.compile(r"(?P<number>.*[\d.,]) ?(?P<unit>[a-z]*)\.?")
 # Saving in a legacy code page turns the root sign into "v" or "?".
-_ROOT_THREE = re.compile(r" ?[/:] ?(?:√|v|\?|sqrt|sqr|root|raiz|raíz|r) ?(?:3|\(3\))(?![\d.,])")
-_TAPS = re.compile(r" ?\(?(?:±|\+|-(?=[\d.,]+ ?(?:[x×*] ?[\d.,]+ ?)?%))[\d.,x×* /+-]*%\)?")
+_ROOT_THREE = re.compile(r" ?[/:÷] ?(?:(?:√|v|\?|sqrt|sqr|root|raiz|raíz|r) ?(?:3|\(3\))|1[.,]73(?:2\d*)?)(?![\d.,])")
+_STEPS = r"[\d.,]+(?: ?%)?(?: ?[x×*] ?[\d.,]+)?(?: ?%)?"
+# Taps such as ± 8x1.25, +10/-6 x 1.25% or -10%. Without a percent sign, a step is in the unit of the voltage.
+_TAP_RANGE = (
+    rf"(?:±|\+ ?/? ?-) ?{_STEPS}(?![\d.,]|/[\d.,]+ ?%)|\+ ?{_STEPS} ?[/,]? ?- ?(?=[\d.,]+ ?[x×*%]){_STEPS}"
+    r"|(?:±|\+|-(?=[\d.,]+ ?(?:[x×*] ?[\d.,]+ ?)?%))[\d.,x×* /+-]*%"
+)
+_TAPS = re.compile(rf" ?\((?:{_TAP_RANGE})\)| ?(?:{_TAP_RANGE})")
+# In "132 ± 8x1500 V", the unit is that of the step alone.
+_STEP_IN_VOLTS = re.compile(r"(?<![\d.,])\d{1,3}(?:[.,]\d\d?)? ?(?:±|\+)[^%a-wyz]*\d{3} ?v")
 _CONNECTION = re.compile(r"(?<=[\dv]) ?(?:(?:grd|gnd|gr)\.? ?y|wye|delta|yn|yg|y|d|δ|∆)(?![a-jl-uw-z])")
 _COOLING = re.compile(r"\(?\b(?:[okl][nfd][aw][nf]|oa|fa|foa|fow|ow)\b(?:/(?=[a-z]))?\)?")
 
@@ -65,28 +74,58 @@ def read_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") ->
     If the cell has several voltages, return the first, which must be the highest. `unit` comes from the column's
     heading, and applies to numbers that have no unit of their own.
     """
-    first, *others = _voltages(text, decimal, unit)
-    if others and max(others) > first:
+    return read_windings(text, decimal=decimal, unit=unit)[0]
+
+
+def read_windings(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> tuple[float, ...]:
+    """Parse a cell such as `138/13.8`, and return each winding's voltage in kV. The first must be the highest.
+
+    A wye's voltage to ground (`500GrdY/288.7`) is not another winding. Nor is a second connection (`138x69`).
+    """
+    voltages = _voltages(text, decimal, unit)
+    first, highest = voltages[0][0], max(kv for kv, _ in voltages)
+    if highest > first:
         raise AmbiguousError(
-            f"This could be {write_number(first)} kV or {write_number(max(others))} kV. Write only the one meant."
+            f"This could be {write_number(first)} kV or {write_number(highest)} kV. Write only the one meant, "
+            "or put the highest first."
         )
-    return first
+    return tuple(kv for kv, role in voltages if role == "winding")
 
 
 def holds_further_kv(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> bool:
     """Return whether `read_kv` ignores another voltage in the cell. The same voltage to ground does not count."""
+    return len([role for role in _roles(text, decimal, unit) if role != "ground"]) > 1
+
+
+def is_reconnectable(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> bool:
+    """Return whether `read_windings` ignores a winding's second voltage, as in `138x69`."""
+    return "reconnection" in _roles(text, decimal, unit)
+
+
+def _roles(text: str, decimal: DecimalMark | None, unit: str) -> list[_Role]:
     try:
-        first, *others = _voltages(text, decimal, unit)
+        return [role for _, role in _voltages(text, decimal, unit)]
     except CellError:
-        return False
-    return any(not math.isclose(each * math.sqrt(3), first, rel_tol=0.02) for each in others)
+        return []
 
 
-def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> tuple[float, ...]:
+def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> list[tuple[float, _Role]]:
     text = _prepare(text, _NOT_VOLTAGE)
-    for remark in (_ROOT_THREE, _TAPS, _CONNECTION):
-        text = remark.sub(" ", text)
-    return _quantities(re.split(r"[/x×]|(?<=[^e])-", text), _VOLTS, unit, decimal, _NOT_VOLTAGE)
+    if _STEP_IN_VOLTS.search(text):
+        raise CellError(_NOT_VOLTAGE)
+    text = re.sub(r"(?:^|(?<=/)) ?\(([^()]*)\)", r"\1", _TAPS.sub(" ", _ROOT_THREE.sub(" ", text)))
+    pieces = re.split(r"([/x×]|(?<=[^e])-)", text)
+    parts, marks = pieces[::2], pieces[1::2]
+    values = _quantities([_CONNECTION.sub(" ", part) for part in parts], _VOLTS, unit, decimal, _NOT_VOLTAGE)
+    found: list[tuple[float, _Role]] = [(values[0], "winding")]
+    for part, before, mark, value in zip(parts, values, marks, values[1:], strict=False):
+        # 230/132 and 400/231 are two windings, although their ratios are near √3.
+        tolerance = 0.003 if "y" in part else 0 if value.is_integer() else 0.001
+        if mark == "/" and math.isclose(value * math.sqrt(3), before, rel_tol=tolerance):
+            found.append((value, "ground"))
+        else:
+            found.append((value, "reconnection" if mark in "x×" else "winding"))
+    return found
 
 
 def read_ratings(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> tuple[float, ...]:

@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
-from tabular.dates import EARLIEST_YEAR, DateOrder, infer_date_order, read_date
+from tabular.dates import CLOCK, EARLIEST_YEAR, TIME_IN_DATE, DateOrder, infer_date_order, read_date
 from tabular.errors import CellError
-from tabular.words import plain
+from tabular.words import plain, unaccented
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:[\d:.Z+-]+)?")
 _SERIAL = re.compile(r"[1-9]\d{4}(?:[.,]\d+)?")
@@ -17,6 +17,49 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[ap])\.? ?m\.?)?(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<offset>[+-]\d\d(?::?\d\d)?))?"
 )
 _UNREADABLE = "This is not a date and time. Write it as in 2024-03-17 14:30."
+_NOT_A_TIME = "This is not a time of day. Write it as in 14:30."
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2}
+_ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+
+
+def time_in(text: str) -> time | None:
+    """Return the time of day in a cell that `read_date` reads, or None if it has only a date."""
+    text = unaccented(text).removeprefix("'")
+    if _SERIAL.fullmatch(text):
+        seconds = min(round(float(text.replace(",", ".")) % 1 * 86400), 86399)
+        return (datetime.min + timedelta(seconds=seconds)).time() if seconds else None
+    found = TIME_IN_DATE.search(text)
+    return _time(found) if found else None
+
+
+def read_time(text: str) -> time:
+    """Parse a cell that holds only a time of day, or raise CellError."""
+    if not (found := re.fullmatch(CLOCK, unaccented(text).removeprefix("'"))):
+        raise CellError(_NOT_A_TIME)
+    return _time(found)
+
+
+def days_between(start: datetime, end: datetime) -> float:
+    """Return the days from one moment to another, to six decimals. If only one has a time zone, both are in it."""
+    if start.tzinfo is None or end.tzinfo is None:
+        start, end = start.replace(tzinfo=None), end.replace(tzinfo=None)
+    return round((end - start) / timedelta(1), 6)
+
+
+def _time(found: re.Match[str]) -> time:
+    written = found.groupdict().get("compact")
+    if not written:
+        hour = int(found["hour"])
+        if found["half"]:
+            if hour > 12 and found["half"] == "a":
+                raise CellError(_NOT_A_TIME)
+            hour = hour % 12 + 12 * (found["half"] == "p")
+        zone = found["offset"] or (f"{_ZONES[found['zone']]:+03}" if found["zone"] else "")
+        written = f"{hour:02}:{found['minute'] or '00'}:{found['second'] or '00'}{zone}"
+    try:
+        return time.fromisoformat(written.upper())
+    except ValueError:
+        raise CellError(_NOT_A_TIME) from None
 
 
 def read_moment(text: str, *, today: date, order: DateOrder | None = None) -> datetime:
@@ -43,6 +86,8 @@ def _moment(text: str, latest: date, order: DateOrder | None) -> datetime:
     if _SERIAL.fullmatch(text):
         return datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
     if not (found := _CLOCK.fullmatch(text)):
+        if (clock := time_in(text)) is not None:
+            return datetime.combine(_midnight(text, latest, order), clock)
         if re.search(r":|\dt\d", text):
             raise CellError(_UNREADABLE)
         return _midnight(text, latest, order)

@@ -1,5 +1,6 @@
 """Normalise text, and recognise blanks and yes/no answers as people type them."""
 
+import re
 import unicodedata
 
 from tabular.errors import CellError
@@ -12,9 +13,29 @@ _ASCII = _FULL_WIDTH | _DASHES | {ord("’"): ord("'"), ord("⁄"): ord("/"), or
 # These are compared with their punctuation, because "N-A" may be a real name. "none" is an answer, not a blank.
 _BLANKS = {"n/a", "na", "n.a", "n. a", "#n/a", "<na>", "n/d", "n.d", "s/d", "k.a", "k. a", "null", "\\n", "nan"}
 _BLANKS |= {"tbd", "t.b.d", "tba", "tbc", "unk", "unknown", "not known", "not available", "not applicable"}
-_BLANKS |= {"no data", "blank", "desconocido", "desconhecido", "inconnu", "unbekannt"}
+_BLANKS |= {"no data", "blank", "not recorded", "not stated", "n/k"}
+# Spanish, Portuguese, French and German, without accents.
+_BLANKS |= {"desconocido", "desconocida", "se desconoce", "sin dato", "sin datos", "sin informacion", "s/i", "s.d"}
+_BLANKS |= {"no aplica", "no disponible", "no registra", "no se sabe", "por definir", "#n/d"}
+_BLANKS |= {"desconhecido", "desconhecida", "sem dados", "sem informacao", "nao informado", "nao informada", "n/i"}
+_BLANKS |= {"nao se aplica", "nao disponivel", "nao consta"}
+_BLANKS |= {"inconnu", "inconnue", "non renseigne", "non renseignee", "non disponible", "non communique", "sans objet"}
+_BLANKS |= {
+    "n/c",
+    "n.c",
+    "s/o",
+    "unbekannt",
+    "nicht bekannt",
+    "keine angabe",
+    "keine angaben",
+    "entfallt",
+    "n.v",
+    "#nv",
+}
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "☑", "sí", "si", "sim", "oui", "ja"}
+# "O" is left out: it could be "oui", or the opposite of a cross.
+_YES |= {"s", "j", "v"}
 _YES |= {"verdadero", "verdadeiro", "vrai", "wahr"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "☐", "não", "nao", "non", "nein", "falso", "faux", "falsch"}
 
@@ -45,9 +66,22 @@ def plain(text: str) -> str:
     return text if text.isascii() else text.translate(_ASCII)
 
 
+def unaccented(text: str) -> str:
+    """Return `plain` text without its accents."""
+    text = plain(text)
+    if text.isascii():
+        return text
+    return "".join(char for char in unicodedata.normalize("NFD", text) if not unicodedata.combining(char))
+
+
+def words_of(heading: str) -> list[str]:
+    """Split a heading such as `DownMin` or `outage_hrs` into unaccented words in lower case."""
+    return re.findall(r"[a-z]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", heading)))
+
+
 def is_blank(text: str) -> bool:
     """Return whether the cell is empty, or has a word such as "n/a" that means no value."""
-    word = plain(text).strip("-_?.()[] ")
+    word = unaccented(text).strip("-_?.()[] ")
     return not word or word in _BLANKS
 
 

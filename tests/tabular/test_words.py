@@ -43,3 +43,8 @@ def test_flags():
 def test_not_a_flag(text):
     with pytest.raises(CellError):
         read_flag(text)
+
+
+def test_words_of_other_languages():
+    assert all(map(is_blank, ["Sin información", "NÃO INFORMADO", "non renseigné", "Keine Angabe", "entfällt", "S/I"]))
+    assert all(map(read_flag, ["S", "Sim", "J", "Oui", "VRAI"]))
