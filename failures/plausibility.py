@@ -30,6 +30,8 @@ def warnings_about(failure: "Failure", dossier: "Dossier") -> Iterator[Problem]:
 
 def lacks_time_away(failure: "Failure", dossier: "Dossier") -> bool:
     """Return whether an off-site repair deducts no service (rule 3), because it has no outage days and no removal."""
+    if failure.kept_that_decides() or not failure.failure_date:
+        return False
     stay = dossier.ledger.placements[failure.uid].stay
     if not (stay and failure.repaired_off_site) or failure.outage_days is not None or failure.untanked_by_another:
         return False
@@ -43,13 +45,14 @@ def _about_its_date(failure: "Failure", dossier: "Dossier") -> Iterator[Problem]
         yield Problem(
             failure, "failure_date", f"The unit has no installation that covers {when}, so that report will not count."
         )
-    for other in dossier.others(failure):
+    for other in (each for each in dossier.others(failure) if each.failure_date):
         if _near(when, other.failure_date) and dossier.loaded.index(other) < dossier.loaded.index(failure):
             yield Problem(
                 failure, "failure_date", f"The reports of {other.failure_date} and {when} may be the same event.", other
             )
     for pause in dossier.live(Deenergization) if failure.reason == Reason.FORCED_OUTAGE else ():
-        if pause.reenergized and pause.deenergized.is_before(when) and when.is_before(pause.reenergized):
+        off, on = pause.deenergized, pause.reenergized
+        if off and on and off.is_before(when) and when.is_before(on):
             yield Problem(failure, "failure_date", f"The forced outage of {when} falls inside {pause}.", pause)
 
 

@@ -35,8 +35,7 @@ def history_entries(changes: Iterable[Change]) -> list[HistoryEntry]:
 def _entry(change: Change, model: Any) -> HistoryEntry:
     texts = {name: (change.before.get(name, ""), change.after.get(name, "")) for name in change.before | change.after}
     if hasattr(model, "layout"):
-        items = (item for item in model.layout if item.name in texts)
-        differences = [(item.title, *map(item.value_type.show, texts[item.name])) for item in items]
+        differences = model.differences(texts)
     else:
         differences = [(LABELS.get(name, name.replace("_", " ").capitalize()), *pair) for name, pair in texts.items()]
     return HistoryEntry(change, str(model._meta.verbose_name), differences)

@@ -10,10 +10,11 @@ from weakref import WeakValueDictionary
 from django.apps import apps
 
 from participants.models import Action, Organisation
-from population.counting.facts import Fact, Ledger, Life
+from population.counting.facts import Exclusion, Fact, Ledger, Life
 from population.counting.ledger import build_ledger
 from population.models import Installation, Unit, UnitRecord
 from records.exceptions import Problem, StaleError
+from records.extras import is_extra
 from records.models import Record
 from records.storage import Edit
 
@@ -85,13 +86,22 @@ class Dossier:
 
     @property
     def running(self) -> Installation | None:
-        """The installation that nothing has ended."""
-        return next((self.find(uid) for uid, end in self.ledger.ends.items() if end is None), None)
+        """The installation that nothing has ended. One whose removal is kept as text may have ended, so it is not."""
+        unended = (self.find(uid) for uid, end in self.ledger.ends.items() if end is None)
+        return next((each for each in unended if "removed" not in each.kept), None)
+
+    @property
+    def exclusions(self) -> Exclusion:
+        """Why the whole unit, with all its reports, is left out of rates."""
+        for record in (self.unit, *self.loaded):
+            if record.kept and not record.withdrawn and record.kept_that_decides():
+                return self.unit.exclusions | Exclusion.UNMENDED
+        return self.unit.exclusions
 
     @cached_property
     def ledger(self) -> Ledger:
         elsewhere = [fact for relative in self.relatives if not relative.unit.withdrawn for fact in relative.facts()]
-        return build_ledger(Life(self.facts(), self.unit.exclusions, elsewhere))
+        return build_ledger(Life(self.facts(), self.exclusions, elsewhere))
 
     def facts(self) -> list[Fact]:
         return [fact for each in self.live_loaded() if (fact := each.fact())]
@@ -105,7 +115,7 @@ class Dossier:
         return record
 
     def put(self, record: Record, values: Mapping[str, Any], version: int | None = None) -> None:
-        """Change some items.
+        """Change some items, kept text (`kept:<item>`) or own columns (`own:<Heading>`).
 
         With `version`, raise StaleError if the record has changed since, unless it already holds these values.
         """
@@ -114,7 +124,10 @@ class Dossier:
             self._read(UnitRecord)
         edit = self._edit(record)
         if version is not None and version != record.version:
-            written = {name: record.layout[name].value_type.write(value) for name, value in values.items()}
+            written = {
+                name: value if is_extra(name) else record.layout[name].value_type.write(value)
+                for name, value in values.items()
+            }
             if any(text != edit.before.get(name, "") for name, text in written.items()):
                 raise StaleError(record)
         record.assign(values)

@@ -78,6 +78,8 @@ def _position(dossier: Dossier) -> Position:
         latest = dossier.running
         off = ledger.spans[-1].end == clock.FOREVER and Exclusion.DEENERGIZED in ledger.spans[-1].exclusions
         state = State.DEENERGIZED if off else State.IN_SERVICE
+    elif latest and "removed" in latest.kept and not unit.spare and not ledger.ends.get(latest.uid):
+        state = State.REMOVAL_UNDATED
     elif unit.spare:
         state = State.SPARE
     else:
@@ -88,6 +90,7 @@ def _position(dossier: Dossier) -> Position:
         installation=latest,
         state=state,
         lacks_date=lacks_date,
+        unmended=Exclusion.UNMENDED in dossier.exclusions,
         serials=f"{unit.serial_key} {unit.serial_likeness}",
         place=f"{latest.station} {latest.user_id}".casefold() if latest else "",
     )

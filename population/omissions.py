@@ -13,6 +13,7 @@ class Omission(TextChoices):
     PENDING_TRANSFER = "pending_transfer", "Transfer not yet settled"
     OUT_OF_SCOPE = "out_of_scope", "Unit is out of the standard’s scope"
     OVERLOADED = "overloaded", "Unit is marked as overloaded"
+    UNMENDED = "unmended", "A cell that decides counting is still to be mended"
     UNTANKED = "untanked", "After being untanked by someone other than its maker"
     DURING_INSTALLATION = "during_installation", "Discovered during installation"
     NOT_INSTALLED = "not_installed", "Outside any installation"

@@ -24,7 +24,8 @@ def installation_on_date(records: Sequence[Any]) -> list[Installation | None]:
     found: list[Installation | None] = []
     for record in records:
         dated = [each for each in installations[record.unit_id] if each.in_service]
-        place = locate(getattr(record, record.date_item), [stay for each in dated if (stay := each.fact())])
+        when = getattr(record, record.date_item)
+        place = locate(when, [stay for each in dated if (stay := each.fact())]) if when else None
         found.append(None if place is None else dated[place])
     return found
 

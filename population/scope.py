@@ -116,7 +116,8 @@ class Scope:
 
     def omitted_events(self) -> dict[Omission, Q]:
         """Return the condition for each reason to leave out an event, in order. An event that meets none is counted."""
-        found = {Omission.OUTSIDE_PERIOD: ~self._in_period, **self.ineligibility()}
+        # A report with no date may belong to any period, so every report lists it as unmended.
+        found = {Omission.OUTSIDE_PERIOD: ~self._in_period & ~Q(at=clock.UNDATED), **self.ineligibility()}
         found |= {Omission.OUTSIDE_WINDOW: ~self._in_window, Omission.PAST_AGE: ~self._young}
         return {omission: where for omission, where in found.items() if where}
 

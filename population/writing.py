@@ -19,6 +19,7 @@ from population.dossier import Dossier
 from population.identity import check_identities, shared_positions, similar_makers
 from population.ledger_sync import write_ledger
 from population.models import Unit, UnitRecord
+from population.own_columns import list_headings, respell_headings
 from records.exceptions import Problem, RefusedError, UnconfirmedError
 from records.models import Record
 from records.storage import Edit, store
@@ -60,6 +61,7 @@ def save(
     if not all(edit.record.may_be_saved_by(actor) for dossier in edited for edit in dossier.edits.values()):
         raise PermissionDenied("Your role does not allow changes to these records.")
     were_pending = {dossier.unit.uid for dossier in edited if dossier.unit.pending_transfer}
+    respell_headings(edit for dossier in edited for edit in dossier.edits.values())
     saved = Saved(warnings=_validate(edited, actor))
     if saved.warnings and confirm and not confirm(saved.warnings):
         raise UnconfirmedError(saved.warnings)
@@ -83,6 +85,7 @@ def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, b
     except IntegrityError as error:
         message = "This clashes with a record that was saved at the same moment. Try again."
         raise RefusedError([Problem(saved.edits[0].record, None, message)]) from error
+    list_headings(saved.edits)
     # A transformer's age and untanking carry over to its other owners' ledgers.
     affected = {each.unit.pk: each for dossier in changed for each in (*dossier.relatives, dossier)}
     for dossier in affected.values():
@@ -135,7 +138,7 @@ def _edits_to_withdrawn(dossier: Dossier) -> list[Problem]:
     return [
         Problem(edit.record, None, "This record or its unit has been withdrawn. Restore it first.")
         for edit in dossier.edits.values()
-        if (edit.record.withdrawn and edit.record.snapshot() != edit.before)
+        if (edit.record.withdrawn and edit.record.full_snapshot() != edit.before)
         or (dossier.unit.withdrawn and edit.record is not dossier.unit and edit.action)
     ]
 

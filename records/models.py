@@ -97,6 +97,16 @@ class Record(models.Model):
         """The items that have a value, as the text of a file's cells."""
         return {item.name: item.value_type.write(value) for item, value in self.filled_items()}
 
+    def full_snapshot(self) -> dict[str, str]:
+        """All that the history holds of the record. Unlike `snapshot`, it is never for a manufacturer's eyes."""
+        return self.snapshot()
+
+    @classmethod
+    def differences(cls, texts: Mapping[str, tuple[str, str]]) -> list[tuple[str, str, str]]:
+        """For each old and new text of two full snapshots: its label and both values, as a page shows them."""
+        items = (item for item in cls.layout if item.name in texts)
+        return [(item.title, *map(item.value_type.show, texts[item.name])) for item in items]  # type: ignore[misc]
+
     def assign(self, values: Mapping[str, Any]) -> None:
         """Set some items. If a choice is no longer "Other", its box is emptied."""
         items = self.layout.items

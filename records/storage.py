@@ -28,7 +28,7 @@ class Edit:
 
     def __post_init__(self) -> None:
         self.is_new = self.record.pk is None
-        self.before = {} if self.is_new else self.record.snapshot()
+        self.before = {} if self.is_new else self.record.full_snapshot()
         self.was_withdrawn = self.record.withdrawn
 
     @property
@@ -38,7 +38,7 @@ class Edit:
             return Action.CREATED
         if self.record.withdrawn != self.was_withdrawn:
             return Action.WITHDRAWN if self.record.withdrawn else Action.RESTORED
-        return self.occasion or (Action.CHANGED if self.record.snapshot() != self.before else None)
+        return self.occasion or (Action.CHANGED if self.record.full_snapshot() != self.before else None)
 
 
 def store(edits: Iterable[Edit], actor: User, source: str, batch: UUID | None = None) -> None:
@@ -76,7 +76,7 @@ def _write_ticks(model: type[Record], edits: Sequence[Edit]) -> None:
 def _history(edit: Edit, actor: User, source: str, batch: UUID | None, now: datetime) -> Change:
     return Change.between(
         edit.before,
-        edit.record.snapshot(),
+        edit.record.full_snapshot(),
         actor,
         subject=edit.subject,
         record=edit.record.uid,

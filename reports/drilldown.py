@@ -77,8 +77,9 @@ def _left_out(selection: Selection, omission: Omission) -> Drilldown:
     if part := selection.scope.omitted_service(omission):
         service = selection.stretches().filter(part.where).annotate(length=part.ticks).filter(length__gt=0)
     undated = Q()
-    if omission is Omission.NO_IN_SERVICE_DATE:
-        undated = Q(pk__in=selection.positions().filter(lacks_date=True).values("unit"))
+    if omission in (Omission.NO_IN_SERVICE_DATE, Omission.UNMENDED):
+        positions = selection.positions().filter(lacks_date=True, unmended=omission is Omission.UNMENDED)
+        undated = Q(pk__in=positions.values("unit"))
     events = selection.events().filter(count_status.omitted_for(omission, selection.scope, selection.reasons))
     return Drilldown([f"Left out: {omission.label}"], _units(selection, service, undated), _failures(selection, events))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from django.db.models import Case, Q
+from django.db.models import Case, Count, Q
 
 from failures import count_status
 from population.counting import clock
@@ -23,7 +23,11 @@ COLUMNS = (
 def left_out(selection: Selection) -> Table:
     """Return a table with a row for each reason that applies. Its units are those that lose time for that reason."""
     lost, reports = dict(_lost_service(selection)), _omitted_reports(selection)
-    lost[Omission.NO_IN_SERVICE_DATE] = (selection.positions().filter(lacks_date=True).count(), 0)
+    undated = selection.positions().filter(lacks_date=True).values_list("unmended").annotate(Count("pk")).order_by()
+    for unmended, count in undated:
+        omission = Omission.UNMENDED if unmended else Omission.NO_IN_SERVICE_DATE
+        units, ticks = lost.get(omission, (0, 0))
+        lost[omission] = (units + count - (_undated_yet_losing_time(selection) if unmended else 0), ticks)
     rows = []
     for omission in Omission:
         (units, ticks), failures = lost.get(omission, (0, 0)), reports.get(omission, 0)
@@ -52,6 +56,14 @@ def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, i
         yield omission, summed(units[why == place], ticks[why == place])
     for omission, part in scope.trimmed_service().items():
         yield omission, summed(*fetch_arrays(stretches.filter(part.where), "transformer", part.ticks).columns)
+
+
+def _undated_yet_losing_time(selection: Selection) -> int:
+    """Count the unmended units that have both a dated and an undated installation, so that each is listed once."""
+    part = selection.scope.omitted_service(Omission.UNMENDED)
+    assert part
+    losing = selection.stretches().filter(part.where).alias(length=part.ticks).filter(length__gt=0)
+    return selection.positions().filter(lacks_date=True, unit__in=losing.values("unit")).count()
 
 
 def _omitted_reports(selection: Selection) -> dict[Omission, int]:

@@ -17,8 +17,10 @@ from population.dossier import Dossier, open_dossiers
 from population.identity import with_maker
 from population.ledger_sync import CHUNK
 from population.models import Unit
+from population.own_columns import drop_unused_headings
 from population.writing import save
 from records.exceptions import RefusedError
+from records.extras import read_snapshot_values
 
 
 class CannotUndoError(Exception):
@@ -49,6 +51,7 @@ def undo(job: Import, actor: User, progress: Callable[[int], object] = int) -> N
         # One that only this file had named. Anything else that refers to it protects it.
         with suppress(ProtectedError):
             maker.delete()
+    drop_unused_headings(job.utility_id)
     Import.objects.filter(pk=job.pk).update(stage=Stage.UNDONE, error="")
 
 
@@ -80,7 +83,7 @@ def _revert(job: Import, actor: User, dossiers: Sequence[Dossier]) -> None:
             # A question that the import reopened stays open: only the manufacturer can answer it.
             locked = {} if record is dossier.unit else record.read_only_items(dossier)
             written = {name: change.before.get(name, "") for name in change.before | change.after if name not in locked}
-            dossier.put(record, with_maker(record.layout.read(written)))
+            dossier.put(record, with_maker(read_snapshot_values(record.layout, written)))
     for dossier in dossiers:
         if not (dossier.unit.manufacturer and dossier.unit.serial):
             dossier.unit.known_as = dossier.user_id or dossier.unit.known_as

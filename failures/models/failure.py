@@ -11,21 +11,25 @@ from failures.models.event import Event
 from failures.plausibility import warnings_about
 from participants.models import User
 from participants.visibility import if_shared
-from population.counting.facts import Interruption
+from population.counting import clock
+from population.counting.facts import Exclusion, Interruption, Placement
 from population.models import Unit, UnitRecord
 from population.models.unit_record import MatchTest, SharedRecordQuerySet, Values
 from population.scope import Scope
 from records import fields
 from records.exceptions import Problem
+from records.extras import KEPT
 from records.items import Heading, ModelLayout
 from records.models import Tick
 from records.value_types import Number, Text
+from tabular.partial_date import PartialDate
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
 
 
 DAYS = Number(0, 20_000, "days")
+OUTSIDE_REPAIRERS = (RepairedBy.OTHER_MANUFACTURER, RepairedBy.CONTRACTOR)
 
 
 class FailureQuerySet(SharedRecordQuerySet["Failure"]):
@@ -47,14 +51,16 @@ class Failure(UnitRecord):
     # Items 1 to 5 come from the unit, and from the installation that the failure date falls in.
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="failures")
 
+    # Items 6 and 7 are empty only while their text is kept.
     failure_date = fields.DateField(
-        "Failure date", number="6", required=True, db_index=True, help_text="The day, if you know it."
+        "Failure date", number="6", required=True, null=True, db_index=True, help_text="The day, if you know it."
     )
     reason = fields.ChoiceField(
         "Reason for report",
         number="7",
         choices=Reason,
         required=True,
+        null=True,
         help_text="Forced: it had to come out at once. Scheduled: at a time you chose. Defect: it could stay in.",
     )
     discovered = fields.ChoiceField(
@@ -119,14 +125,23 @@ class Failure(UnitRecord):
         ]
 
     def __str__(self) -> str:
-        return f"the {'defect' if self.is_defect else 'failure'} of {self.failure_date}"
+        noun = "defect" if self.is_defect else "failure" if self.reason else "report"
+        return f"the {noun} of {self.failure_date}" if self.failure_date else f"the {noun} with no date"
 
     def get_absolute_url(self) -> str:
         return reverse("failure", args=[self.uid])
 
     @property
     def short_reason(self) -> str:
-        return self.get_reason_display().removeprefix("Failure with ").capitalize()
+        return self.shown_reason.removeprefix("Failure with ").capitalize()
+
+    @property
+    def shown_reason(self) -> str:
+        return self.get_reason_display() or "Reason to mend"
+
+    @property
+    def shown_date(self) -> str:
+        return str(self.failure_date or "Date to mend")
 
     @property
     def is_defect(self) -> bool:
@@ -156,7 +171,7 @@ class Failure(UnitRecord):
             return False
         if self.untanked is not None:
             return self.untanked
-        return self.repaired_off_site and self.repaired_by in (RepairedBy.OTHER_MANUFACTURER, RepairedBy.CONTRACTOR)
+        return self.repaired_off_site and self.repaired_by in OUTSIDE_REPAIRERS
 
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
@@ -164,21 +179,48 @@ class Failure(UnitRecord):
         same_date = super().match_tests(values, siblings)[0]
 
         def same_event(record: Failure) -> bool:
+            if text := values.get(f"{KEPT}reason"):
+                # Once the reason has been mended, the same row must still find its report.
+                return same_date(record) and record.kept.get("reason", text.strip()) == text.strip()
             return same_date(record) and values.get("reason", record.reason) == record.reason
+
+        def completes(record: Failure) -> bool:
+            """The row gives the reason that the stored report lacks, and no other row can mean that report."""
+            rivals = [other for other in siblings if _same_day(other.get("failure_date"), record.failure_date)]
+            return "reason" in record.kept and not record.reference and same_date(record) and len(rivals) <= 1
 
         def unreferenced(record: Failure) -> bool:
             return same_event(record) and not record.reference
 
         if reference := values.get("reference", "").casefold():
             when = values.get("failure_date")
-            rival = any(not other["reference"] and other["failure_date"].matches(when) for other in siblings)
+            rival = any(not other["reference"] and _same_day(other.get("failure_date"), when) for other in siblings)
             return [
                 lambda record: record.reference.casefold() == reference,
                 lambda record: not rival and unreferenced(record),
             ]
-        return [unreferenced, same_event]
+        return [unreferenced, same_event, completes]
 
-    def fact(self) -> Interruption:
+    def kept_that_decides(self) -> list[str]:
+        """A defect changes no rate. Of a failure's items, some matter only where others leave the question open."""
+        if self.is_defect:
+            return []
+        deciding = {"failure_date", "reason", "discovered", "disposition", "total_outage_days"}
+        if self.total_outage_days is None:
+            deciding |= {"repair_days", "waiting_days"}
+        if self.repaired_by != RepairedBy.MAKER:
+            deciding.add("untanked")
+            by_another = self.repaired_by in OUTSIDE_REPAIRERS or "repaired_by" in self.kept
+            off_site = self.repaired_off_site or "where_repaired" in self.kept
+            if self.untanked:
+                deciding.add("repaired_by")
+            elif self.untanked is None and by_another and off_site:
+                deciding |= {"repaired_by", "where_repaired"}
+        return [name for name in self.kept if name in deciding]
+
+    def fact(self) -> Interruption | None:
+        if self.failure_date is None:
+            return None
         early = self.discovered == Discovered.INSTALLATION
         if self.is_defect:
             return Interruption(self.uid, self.failure_date, during_installation=early)
@@ -193,14 +235,15 @@ class Failure(UnitRecord):
         return {"agreed": "Item 16 follows the manufacturer’s answer."} if self.concurrence_in(dossier) else {}
 
     def ledger_rows(self, dossier: "Dossier") -> Iterator[Event]:
-        place = dossier.ledger.placements[self.uid]
+        undated = Placement(None, clock.UNDATED, dossier.exclusions | Exclusion.UNMENDED)
+        place = dossier.ledger.placements.get(self.uid, undated)
         yield Event.of(
             dossier,
             dossier.find(place.stay),
             place.exclusions,
             failure_id=self.pk,
             at=place.at,
-            reason=self.reason,
+            reason=self.reason or 0,
             outage_days=self.outage_days,
         )
 
@@ -215,14 +258,19 @@ class Failure(UnitRecord):
                 yield Problem(self, "failure_date", message, other)
 
     def is_dated_like(self, other: "Failure") -> bool:
-        return self.reason == other.reason and self.failure_date.matches(other.failure_date)
+        same_text = all(self.kept.get(name) == other.kept.get(name) for name in ("failure_date", "reason"))
+        return same_text and self.reason == other.reason and _same_day(self.failure_date, other.failure_date)
 
     def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
-        return warnings_about(self, dossier)
+        return warnings_about(self, dossier) if self.failure_date else iter(())
 
     def withdrawal_notice(self, dossier: "Dossier") -> str | None:
-        ended = (each for each in dossier.installations if each.removed and each.removed.matches(self.failure_date))
+        ended = (each for each in dossier.installations if each.removed and _same_day(each.removed, self.failure_date))
         return next((each.still_ends for each in ended), None)
+
+
+def _same_day(one: PartialDate | None, other: PartialDate | None) -> bool:
+    return one.matches(other) if one and other else one is other
 
 
 class FailureTick(Tick):

@@ -23,7 +23,9 @@ def unit_failures(unit: Unit, user: User, scope: Scope, timeline: Timeline | Non
             "failure": failure,
             "counts": failure.count_status == COUNTS,
             "count_status": in_words(failure.count_status),
-            "x": timeline.x(clock.tick(failure.failure_date)) if timeline and failure.count_status else None,
+            "x": timeline.x(clock.tick(failure.failure_date))
+            if timeline and failure.count_status and failure.failure_date
+            else None,
         }
         for failure in found
     ]

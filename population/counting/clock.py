@@ -14,6 +14,8 @@ from tabular.partial_date import PartialDate
 MONTH = math.lcm(28, 29, 30, 31)
 YEAR = 12 * MONTH
 ALWAYS = 0
+# The ledger's place for a report whose date could not be read.
+UNDATED = ALWAYS
 FOREVER = 9999 * YEAR
 
 

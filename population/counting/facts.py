@@ -8,12 +8,13 @@ from tabular.partial_date import PartialDate
 
 
 class Exclusion(IntFlag):
-    """A reason why time or an event does not count. The values are stored. If several apply, the lowest is reported."""
+    """A reason why time or an event does not count. The values are stored. Of several, the first is reported."""
 
     NONE = 0
     PENDING_TRANSFER = 1
     OUT_OF_SCOPE = 2
     OVERLOADED = 4
+    UNMENDED = 256
     UNTANKED = 8
     DURING_INSTALLATION = 16
     NOT_INSTALLED = 32

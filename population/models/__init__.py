@@ -1,6 +1,7 @@
 from population.models.deenergization import Deenergization
 from population.models.installation import Installation, InstallationTick
 from population.models.ledger import LedgerRow, Position, State, Stretch
+from population.models.own_column import OwnColumn
 from population.models.proposal import Outcome, Proposal
 from population.models.unit import Unit, UnitTick
 from population.models.unit_record import UnitRecord
@@ -11,6 +12,7 @@ __all__ = [
     "InstallationTick",
     "LedgerRow",
     "Outcome",
+    "OwnColumn",
     "Position",
     "Proposal",
     "State",

@@ -32,7 +32,7 @@ class Deenergization(UnitRecord):
     """
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="deenergizations")
-    deenergized = fields.DateField("De-energized", required=True)
+    deenergized = fields.DateField("De-energized", required=True, null=True)
     reenergized = fields.DateField("Re-energized", help_text="Leave this empty while it is still off.")
     note = fields.TextField("Note", Text(200), private=True, help_text="Why it was off.")
 
@@ -53,8 +53,11 @@ class Deenergization(UnitRecord):
             models.CheckConstraint(condition=in_order("deenergized", "reenergized"), name="deenergization_in_order"),
         ]
 
-    def fact(self) -> Pause:
-        return Pause(self.deenergized, self.reenergized)
+    def fact(self) -> Pause | None:
+        return Pause(self.deenergized, self.reenergized) if self.deenergized else None
+
+    def kept_that_decides(self) -> list[str]:
+        return [name for name in ("deenergized", "reenergized") if name in self.kept]
 
     def errors(self, today: date) -> Iterator[Problem]:
         yield from super().errors(today)
@@ -62,10 +65,11 @@ class Deenergization(UnitRecord):
             yield Problem(self, "reenergized", f"This is before it was de-energized, {self.deenergized}.")
 
     def same_date_message(self, other: Self) -> str:
-        return f"The unit already has a de-energization from {other.deenergized}. If these are two, give days."
+        when = other.deenergized or "that date"
+        return f"The unit already has a de-energization from {when}. If these are two, give days."
 
     def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         first = next((each.in_service for each in dossier.installations if each.in_service), None)
-        if first and self.deenergized.is_before(first):
+        if first and self.deenergized and self.deenergized.is_before(first):
             message = f"The de-energization of {self.deenergized} begins before the unit was first in service, {first}."
             yield Problem(self, "deenergized", message)

@@ -99,6 +99,9 @@ class Installation(UnitRecord):
         completes = all(other.get("in_service") for other in siblings)
         return [same_date, lambda record: completes and record.in_service is None]
 
+    def kept_that_decides(self) -> list[str]:
+        return [name for name in ("in_service", "observed_from", "removed") if name in self.kept]
+
     def fact(self) -> Stay | None:
         return Stay(self.uid, self.in_service, self.removed, self.observed_from) if self.in_service else None
 
@@ -114,7 +117,7 @@ class Installation(UnitRecord):
 
         The installations then make sense without the failure, so a population file of them loads by itself.
         """
-        if self.in_service and not self.removed and (others := dossier.others(self)):
+        if self.in_service and not self.removed and "removed" not in self.kept and (others := dossier.others(self)):
             ended = dossier.ledger.ends[self.uid]
             later = [
                 each.in_service for each in others if each.in_service and self.in_service.is_before(each.in_service)
@@ -152,18 +155,18 @@ class Installation(UnitRecord):
             )
         for other in dossier.others(self):
             if self.in_service is None or other.in_service is None:
-                if self.in_service is None and other.in_service is None:
+                if self.written_or_kept("in_service") == other.written_or_kept("in_service"):
                     yield Problem(self, "in_service", "The unit already has an installation with no date.", other)
             elif self.in_service.matches(other.in_service):
                 message = f"The unit already has an installation from {other.in_service}. If these are two, give days."
                 yield Problem(self, "in_service", message, other)
             elif other.in_service.is_before(self.in_service):
-                if other.removed is None:
+                if other.removed is None and "removed" not in other.kept:
                     message = f"This overlaps {other}, which has no removal date. Record that removal first."
                     yield Problem(self, "in_service", message, other)
-                elif self.in_service.is_before(other.removed):
+                elif other.removed and self.in_service.is_before(other.removed):
                     yield Problem(self, "in_service", f"This overlaps {other}, which ran to {other.removed}.", other)
-            elif self.removed is None or other.in_service.is_before(self.removed):
+            elif other.in_service.is_before(self.removed) if self.removed else "removed" not in self.kept:
                 message = f"This overlaps {other}. Give a removal date of {other.in_service} or earlier."
                 yield Problem(self, "removed", message, other)
 

@@ -88,6 +88,7 @@ class State(models.IntegerChoices):
     REMOVED = 3, "Removed"
     SPARE = 4, "Spare"
     UNDATED = 5, "No in-service date"
+    REMOVAL_UNDATED = 6, "Removal date to mend"
 
 
 class Position(models.Model):
@@ -98,6 +99,8 @@ class Position(models.Model):
     state = models.PositiveSmallIntegerField(choices=State)
     # True if some service may be uncounted because an in-service date is missing (rule 1).
     lacks_date = models.BooleanField()
+    # True if a cell that decides counting is kept as text (rule 15).
+    unmended = models.BooleanField(default=False)
     # Lower-case text for the search box: the serial (as typed and folded), and the station and user ID.
     serials = models.TextField(default="")
     place = models.TextField(default="")

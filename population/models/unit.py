@@ -13,8 +13,9 @@ from population.counting.facts import Exclusion
 from population.counting.voltage import line_to_line_reading
 from records import fields
 from records.exceptions import Problem
+from records.extras import RecordWithExtras
 from records.items import Heading, Item, ModelLayout
-from records.models import Record, Tick
+from records.models import Tick
 from records.value_types import Kilovolts, Name, Number, Ratings, Serial
 from tabular.numbers import write_number
 from tabular.words import fold, tidy
@@ -52,7 +53,7 @@ def serial_key(serial: str) -> str:
     return tidy(serial).casefold()
 
 
-class Unit(Record):
+class Unit(RecordWithExtras):
     """Section I of Form 1: one utility's record of one transformer."""
 
     # A provisional unit may lack items 1 and 2: see `is_required`.
@@ -264,6 +265,9 @@ class Unit(Record):
             + self.out_of_scope * Exclusion.OUT_OF_SCOPE
             + self.overloaded * Exclusion.OVERLOADED
         )
+
+    def kept_that_decides(self) -> list[str]:
+        return [name for name in ("overloaded", "out_of_scope") if name in self.kept]
 
     def may_be_saved_by(self, user: User) -> bool:
         return user.can_edit(self.utility_id)

@@ -10,7 +10,7 @@ from participants.visibility import VisibleQuerySet
 from population.counting.facts import Fact
 from population.models.unit import Unit
 from records.exceptions import Problem
-from records.models import Record
+from records.extras import KEPT, RecordWithExtras
 from records.storage import Edit
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class SharedRecordQuerySet(UnitRecordQuerySet[Row]):
         return models.Q(withdrawn=False, unit__withdrawn=False, unit__pending_transfer=False)
 
 
-class UnitRecord(Record):
+class UnitRecord(RecordWithExtras):
     """A record of one unit. Any subclass, in any app, is part of the unit's dossier.
 
     `population.writing.save` calls the hooks below. So Form 2 reaches the ledger with no import from here to
@@ -67,7 +67,9 @@ class UnitRecord(Record):
 
     def __str__(self) -> str:
         name = f"the {self._meta.verbose_name}"
-        return f"{name} of {getattr(self, self.date_item)}" if self.date_item else name
+        if not self.date_item:
+            return name
+        return f"{name} of {when}" if (when := getattr(self, self.date_item)) else f"{name} with no date"
 
     def get_absolute_url(self) -> str:
         return f"{self.unit.get_absolute_url()}#r-{self.uid}"
@@ -83,12 +85,15 @@ class UnitRecord(Record):
         """Tests that find the stored record which a file's row updates: the exact one first, then looser ones.
 
         `siblings` are all the file's rows for this unit. By default the dates must agree, at the coarser precision.
+        Dates that could not be read agree if their kept text does.
         """
-        when = values.get(cls.date_item)
+        when, text = values.get(cls.date_item), (values.get(KEPT + cls.date_item) or "").strip()
 
         def same_date(record: UnitRecord) -> bool:
             stored = getattr(record, cls.date_item)
-            return stored.matches(when) if stored and when else stored == when
+            if stored and when:
+                return stored.matches(when)
+            return stored == when and record.kept.get(cls.date_item, "") == text
 
         return [same_date]
 
@@ -108,7 +113,7 @@ class UnitRecord(Record):
         By default, no two records of one kind may share a date, because a file could not tell them apart.
         """
         if self.date_item and self.uid in dossier.edits:
-            same_date = self.match_tests({self.date_item: getattr(self, self.date_item)}, [])[0]
+            same_date = self.match_tests({self.date_item: getattr(self, self.date_item), **self.extras()}, [])[0]
             for other in filter(same_date, dossier.others(self)):
                 yield Problem(self, self.date_item, self.same_date_message(other), other)
 

@@ -141,7 +141,13 @@ def test_whatever_is_left_out_is_listed_under_the_first_reason_that_applies(cast
                 rows[min(objections, key=order.index)].append((0, 0, 1))
         if not life.stays or len(life.stays) < len(life.unit.installations):
             rows["no_in_service_date"].append((1, 0, 0))
-    assert set(order) - set(rows) == {"forced_outage", "pending_transfer", "mva_not_stated", "outside_mva_range"}
+    assert set(order) - set(rows) == {
+        "unmended",
+        "forced_outage",
+        "pending_transfer",
+        "mva_not_stated",
+        "outside_mva_range",
+    }
     assert left_out(ask(cast.north, question)) == {why: exactly(added(some)) for why, some in rows.items()}
 
 
