@@ -85,8 +85,8 @@ class Scope:
             for flag in Exclusion
             if flag not in self.included
         }
-        if self._in_mva_range:
-            found |= {Omission.MVA_NOT_STATED: Q(unit__top_mva=None), Omission.OUTSIDE_MVA_RANGE: ~self._in_mva_range}
+        if self.in_mva_range:
+            found |= {Omission.MVA_NOT_STATED: Q(unit__top_mva=None), Omission.OUTSIDE_MVA_RANGE: ~self.in_mva_range}
         return found
 
     def trimmed_service(self) -> dict[Omission, Part]:
@@ -126,13 +126,13 @@ class Scope:
         return Q(Exact(F("exclusions").bitand(~int(self.included)), 0)) if self.included else Q(exclusions=0)
 
     @property
-    def _in_mva_range(self) -> Q:
+    def in_mva_range(self) -> Q:
         limits = {"unit__top_mva__gt": self.mva_over, "unit__top_mva__lte": self.mva_up_to}
         return Q(**{lookup: limit for lookup, limit in limits.items() if limit is not None})
 
     @property
     def _eligible(self) -> Q:
-        return self._not_excluded & self._in_mva_range
+        return self._not_excluded & self.in_mva_range
 
     @property
     def _in_period(self) -> Q:

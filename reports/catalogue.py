@@ -1,4 +1,13 @@
-"""The list of all reports."""
+"""The list of all reports.
+
+An app above this one adds its reports by listing them as `DEFINITIONS` in a module named `report_types`.
+"""
+
+from collections.abc import Iterator
+from importlib import import_module
+
+from django.apps import apps
+from django.utils.module_loading import module_has_submodule
 
 from failures.choices import Reason
 from reports import concurrence, defects, downtime
@@ -7,6 +16,13 @@ from reports.inference import definitions as inference
 from reports.inference.trend import by_year
 from reports.life import definitions as life
 from reports.rates import rates
+
+
+def _declared() -> Iterator[Definition]:
+    for app in apps.get_app_configs():
+        if module_has_submodule(app.module, "report_types"):
+            yield from import_module(f"{app.name}.report_types").DEFINITIONS
+
 
 CATALOGUE = {
     each.name: each
@@ -38,5 +54,6 @@ CATALOGUE = {
         ),
         *inference.DEFINITIONS,
         *life.DEFINITIONS,
+        *_declared(),
     )
 }

@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "exchange",
     "planning.ageing",
     "planning.condition",
+    "planning.forecast",
     "planning.mechanisms",
     "planning.spares",
     "reports",

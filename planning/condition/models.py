@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from population.dossier import Dossier
 
 PLACE = Figure(1, 1_000_000)
-DEFAULTS = PUBLISHED | {f"{name}_weight": 1.0 for name in ASPECTS}
+DEFAULTS = PUBLISHED | {f"{name}_weight": 1.0 for name in ASPECTS} | {"test_strength": 1.0}
 
 
 class AssessmentQuerySet(UnitRecordQuerySet["Assessment"]):

@@ -1,0 +1,1 @@
+"""The fleet model, fitted to the ledger, and the forecast that rests on it."""

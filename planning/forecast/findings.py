@@ -1,0 +1,117 @@
+"""Reads what utilities know of their units besides age and family: tests, stresses and equivalent ages."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.db.models import F, Q, QuerySet
+from numpy.typing import NDArray
+
+from lifestats.ageing import loss_of_life
+from lifestats.condition import Units
+from lifestats.fleet_multipliers import condition_multipliers, stress_multipliers
+from participants.models import Organisation, User
+from planning.ageing.hot_spot_parser import EPOCH
+from planning.ageing.models import Factor, Readings, Series
+from planning.condition.choices import Stress
+from planning.condition.epri_defaults import INSPECTED, hazard_model
+from planning.condition.models import DEFAULTS, Assessment, Parameters
+from planning.forecast.history import MISSING, or_missing
+from population.choices import Maintenance
+from population.counting import clock
+from reports.engine.fetch_arrays import fetch_arrays
+
+HOURS_A_YEAR = 8766
+# How common each test result is, by Table 2-10.
+USUAL = np.sum(list(INSPECTED.values()), axis=0)
+ITEMS = ("condition", "utilization", "environment", "unit__maintenance")
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What was known of some units on one date, and the multipliers that follow, before scaling."""
+
+    # From 0 (green) to 3 (red), or -1 for no test.
+    readings: NDArray
+    units: Units
+    condition: NDArray
+    stress: NDArray
+
+
+class Findings:
+    """The findings that one user may see. A manufacturer sees none."""
+
+    def __init__(self, user: User, utility: Organisation | None) -> None:
+        self.user, self.utility = user, utility
+
+    def values(self, utility: int | None) -> dict[str, Any]:
+        """Return a utility's risk parameters."""
+        return self.parameters[utility].values if utility in self.parameters else DEFAULTS
+
+    @cached_property
+    def parameters(self) -> dict[int | None, Parameters]:
+        rows = Parameters.objects.visible_to(self.user).filter(Q(utility=self.utility) if self.utility else Q())
+        return {each.utility_id: each for each in rows}
+
+    @cached_property
+    def assessments(self) -> dict[str, NDArray]:
+        """The columns `unit`, `at` and ITEMS, in order of unit and date."""
+        columns = fetch_arrays(self._records(Assessment), "unit", "at", *map(or_missing, ITEMS)).columns
+        order = np.lexsort((columns[1], columns[0]))
+        return {name: column[order] for name, column in zip(("unit", "at", *ITEMS), columns, strict=True)}
+
+    def known(self, utility: int | None, units: NDArray, ages: NDArray, before: Any) -> Known:
+        """Return what was known of these units before a tick, or before a tick for each."""
+        (condition, tested), (utilization, _), (environment, _), (maintenance, _) = (
+            self._latest(name, units, before) for name in ITEMS
+        )
+        level = np.where(maintenance == MISSING, Maintenance.AVERAGE, maintenance) - 1
+        described = Units(ages, level, utilization == Stress.SEVERE, environment == Stress.SEVERE)
+        readings, values = np.maximum(condition - 1, -1), self.values(utility)
+        model = hazard_model(values)
+        published = condition_multipliers(model, described, readings, (before - tested) / clock.YEAR, USUAL)
+        return Known(readings, described, published ** values["test_strength"], stress_multipliers(model, described))
+
+    def extra_years(self, units: NDArray, before: int, *, undated: bool) -> tuple[NDArray, NDArray]:
+        """Return the years that each unit has aged beyond its age: by stresses and remedies, and by hot spots.
+
+        With `undated`, a stress or remedy that has no date counts too. Hot spots count only if they used more life than
+        the time that they lasted, because the fleet's own curve already stands for ordinary, cool service.
+        """
+        events, heat = np.zeros((2, units.size))
+        for each in self._factors:
+            if clock.tick(each.happened) < before if each.happened else undated:
+                events[units == each.unit_id] += each.signed_years
+        seconds = (clock.day_of(before - 1) - EPOCH.date()).total_seconds() + 24 * 3600
+        for unit, ageing in self._hot.items():
+            total = ageing.total(ageing.profile.edges[1:] <= seconds)
+            heat[units == unit] = max(total.loss_of_life_hours - total.hours, 0) / HOURS_A_YEAR
+        return events, heat
+
+    def _records(self, model: Any) -> QuerySet:
+        ours = Q(unit__utility=self.utility) if self.utility else Q()
+        return model.objects.visible_to(self.user).filter(ours, withdrawn=False)
+
+    def _latest(self, name: str, units: NDArray, before: Any) -> tuple[NDArray, NDArray]:
+        """Return each unit's latest value of an item, or MISSING, and its date."""
+        given = self.assessments[name] != MISSING
+        unit, at, values = (np.append(MISSING, self.assessments[key][given]) for key in ("unit", "at", name))
+        # One key sorts by unit and then by date.
+        place = (unit * clock.FOREVER + at).searchsorted(units * clock.FOREVER + before) - 1
+        return np.where(unit[place] == units, values[place], MISSING), at[place]
+
+    @cached_property
+    def _factors(self) -> list[Factor]:
+        return list(self._records(Factor))
+
+    @cached_property
+    def _hot(self) -> dict[int, Any]:
+        """The ageing of each unit with a series that used more life than it lasted. Other readings are not read."""
+        hot = self._records(Series).filter(loss_of_life__gt=F("hours")).values("unit")
+        series = list(self._records(Series).filter(unit__in=hot).order_by("pk"))
+        packed = dict(Readings.objects.filter(series__in=series).values_list("series", "profile"))
+        profiles: dict[int, list[Any]] = {}
+        for each in series:
+            profiles.setdefault(each.unit_id, []).append((Readings.unpack(packed[each.pk]), each.paper_key))
+        return {unit: loss_of_life(some) for unit, some in profiles.items()}

@@ -1,0 +1,121 @@
+"""The fleet model of one utility, and each of its units' chances. Every page about the future starts here.
+
+This module needs NumPy and SciPy, so import it inside a view or a report's `build`.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifestats.fleet_cells import NOT_STATED, family_codes
+from lifestats.fleet_forecast import Prediction, predict
+from lifestats.fleet_model import REFERENCE_AGE, FleetModel, fit_fleet
+from lifestats.fleet_multipliers import thermal_multipliers
+from participants.models import Organisation, User
+from planning.forecast.findings import Findings, Known
+from planning.forecast.history import MISSING, History, Standing, histories
+from population.counting import clock
+from population.models import Unit
+from population.scope import Scope
+from reports.life.from_records import ENDINGS, Ending
+from reports.selection import Selection
+
+YEARS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """One fit, and the units that were in service on its date. Every array is in the order of `ids`."""
+
+    # The utility's key. It is None for a manufacturer's fit, which covers its units at every utility.
+    utility: int | None
+    history: History
+    findings: Findings
+    # The tick at which the forecast starts, and whether that is today.
+    now: int
+    is_today: bool
+    years: int = YEARS
+
+    @cached_property
+    def model(self) -> FleetModel:
+        return fit_fleet(self.history.cells(self.now, inclusive=self.is_today), self.now / clock.YEAR)
+
+    @cached_property
+    def standing(self) -> Standing:
+        return self.history.today if self.is_today else self.history.standing(self.now)
+
+    @property
+    def ids(self) -> NDArray:
+        """The units' primary keys, in rising order."""
+        return self.standing.unit
+
+    @property
+    def dated(self) -> NDArray:
+        """Whether each unit has an in-service date."""
+        return self.standing.born != MISSING
+
+    @cached_property
+    def ages(self) -> NDArray:
+        """Each unit's age. Without an in-service date, it is the time since manufacture, or else the mean age."""
+        ages, dated = (self.now - self.standing.born) / clock.YEAR, self.dated
+        if not dated.all():
+            ages[~dated] = ages[dated].mean() if dated.any() else REFERENCE_AGE
+            units = Unit.objects.visible_to(self.findings.user).filter(position__lacks_date=True)
+            units = units.filter(utility=self.utility) if self.utility else units
+            made = dict(units.exclude(manufactured=None).values_list("pk", "manufactured"))
+            for place in np.flatnonzero(~dated & np.isin(self.ids, list(made))):
+                ages[place] = clock.years(self.now - clock.tick(made[self.ids[place]]))
+        return ages.clip(0)
+
+    @cached_property
+    def families(self) -> NDArray:
+        return family_codes(self.standing.maker, np.where(self.dated, self.standing.born / clock.YEAR, np.nan))
+
+    @cached_property
+    def known(self) -> Known:
+        return self.findings.known(self.utility, self.ids, self.ages, self.now + self.is_today)
+
+    @cached_property
+    def extra_years(self) -> tuple[NDArray, NDArray]:
+        """The years that each unit has aged beyond its age: by stresses and remedies, and by hot spots."""
+        events, heat = self.findings.extra_years(self.ids, self.now + self.is_today, undated=self.is_today)
+        # Such a unit has no equivalent life on its ageing page either.
+        return np.where(self.dated & (self.ages + events >= 0), events, 0), heat * self.dated
+
+    @cached_property
+    def thermal(self) -> NDArray:
+        return thermal_multipliers(self.ages, np.add(*self.extra_years), self.model.shape().value, self.years)
+
+    @cached_property
+    def prediction(self) -> Prediction:
+        multipliers = self.thermal * (self.known.condition * self.known.stress)[:, None]
+        return predict(self.model, self.ages, self.families, self.years, multipliers)
+
+    def new_units(self, years: int = YEARS) -> NDArray:
+        """Return the hazard of a new unit of no known family, in each coming year (a column).
+
+        Row k is a unit that goes into service k years from now. It has no hazard before that.
+        """
+        return self.model.hazards(-np.arange(years), np.full(years, NOT_STATED), years)
+
+    def earlier(self, now: int, years: int) -> "Outlook":
+        """Return the outlook as it was at an earlier tick."""
+        return Outlook(self.utility, self.history, self.findings, now, False, years)
+
+
+def outlooks(selection: Selection, ending: Ending) -> list[Outlook]:
+    """Return the outlook of each selected utility, at the end of the period.
+
+    Each utility is fitted alone, whoever asks. So the pool's staff see the same chance for a unit as its owner does.
+    """
+    today = clock.tick(selection.scope.today)
+    now, findings = min(selection.scope.period[1], today), Findings(selection.user, selection.utility)
+    is_today = selection.scope.period[1] > today
+    return [Outlook(utility, history, findings, now, is_today) for utility, history in histories(selection, ending)]
+
+
+def utility_outlook(user: User, utility: Organisation, ending: Ending = ENDINGS["forced_outage"]) -> Outlook:
+    """Return one utility's outlook today."""
+    return outlooks(Selection(user, Scope(), utility), ending)[0]
