@@ -22,19 +22,22 @@ IMAGE_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png",
 
 @transaction.atomic
 def attach(user: User, failure: Failure, uploads: Sequence[UploadedFile]) -> Saved:
-    """Attach all of the files or none. Skip a file that is already attached under the same name."""
+    """Attach all of the files or none. Skip a file that the user's side has already attached under that name."""
     if problem := _problem(failure, uploads):
         raise RefusedError([Problem(failure, None, problem)])
     dossier = open_dossiers([failure.unit_id])[0]
+    maker = user.organisation if user.at_maker else None
     added = []
     for upload in uploads:
         digest = hashlib.sha256()
         for chunk in upload.chunks():
             digest.update(chunk)
         key = (failure.pk, tidy(upload.name or "")[-200:] or "file", digest.hexdigest())
-        if key not in {(each.failure_id, each.name, each.sha256) for each in dossier.live(Attachment)}:
+        own = (each for each in dossier.live(Attachment) if each.maker_id == (maker and maker.pk))
+        if key not in {(each.failure_id, each.name, each.sha256) for each in own}:
             attachment = dossier.add(Attachment, {"name": key[1]})
             attachment.failure, attachment.size, attachment.sha256 = failure, upload.size or 0, key[2]
+            attachment.maker = maker
             start = next(iter(upload.chunks()))
             attachment.image_type = next((kind for magic, kind in IMAGE_TYPES.items() if start.startswith(magic)), "")
             added.append((upload, attachment))

@@ -13,7 +13,7 @@ from population.search import among, in_private_text, of_units
 from records.filters import MonthFilter
 
 CONCURRENCE_FILTERS = [
-    ("waiting", "Invited, no answer yet"),
+    ("waiting", "Asked, no answer yet"),
     ("agrees", "Agrees"),
     ("disputes", "Disputes"),
     ("undecided", "Disputes, to decide"),
@@ -24,6 +24,8 @@ def concurrences(user: User, state: str) -> QuerySet[Concurrence]:
     found = Concurrence.objects.visible_to(user).current()
     if state == "undecided":
         return found.filter(answer=Answer.DISPUTES, noted=False)
+    if state == "waiting":
+        return found.filter(Q(answer=Answer.WAITING) | Q(outdated=True))
     return found.filter(answer=Answer[state.upper()])
 
 
@@ -35,6 +37,9 @@ class FailureFilter(UnitRecordFilter):
     reason = django_filters.ChoiceFilter(label="Reason", choices=Reason.choices)
     locations = django_filters.ChoiceFilter(label="Location", choices=Location.choices, method="ticked")
     causes = django_filters.ChoiceFilter(label="Cause", choices=Cause.choices, method="ticked")
+    manufacturer_causes = django_filters.ChoiceFilter(
+        label="Manufacturer’s cause", choices=Cause.choices, method="answered"
+    )
     disposition = django_filters.ChoiceFilter(label="Disposition", choices=Disposition.choices)
     counts = django_filters.ChoiceFilter(label="In the rate", choices=[("yes", "Yes"), ("no", "No")], method="rated")
     concurrence = django_filters.ChoiceFilter(label="Manufacturer’s view", choices=CONCURRENCE_FILTERS, method="stands")
@@ -50,6 +55,9 @@ class FailureFilter(UnitRecordFilter):
 
     def stands(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(pk__in=concurrences(self.request.user, value).values("failure"))
+
+    def answered(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
+        return queryset.filter(concurrences__withdrawn=False, concurrences__ticks__code=value)
 
     def ticked(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(ticks__item=name, ticks__code=value)

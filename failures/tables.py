@@ -1,7 +1,10 @@
 """The table of Form 2 reports."""
 
+from typing import Any
+
 from failures.count_status import COUNTS
 from failures.models import Failure
+from participants.http import Request
 from population.tables import UnitRecordTable
 from records.tables import Column, NumberColumn
 from tabular.numbers import write_number
@@ -12,6 +15,8 @@ class FailureTable(UnitRecordTable):
     station = Column("Station")
     reason = Column("Reason")
     locations = Column("Location", orderable=False)
+    causes = Column("Owner’s causes", orderable=False)
+    manufacturer_causes = Column("Manufacturer’s causes", accessor="concurrence__causes", orderable=False)
     outage_days = NumberColumn("Outage (days)", order_by="event__outage_days")
     # Scripts sort by this name: `?sort=standing`.
     standing = Column("In the rate", accessor="count_status", empty_values=())
@@ -19,8 +24,19 @@ class FailureTable(UnitRecordTable):
     class Meta:
         sequence = ("failure_date", "...")
 
-    def before_render(self, request: object) -> None:
-        Failure.load_choices([row.record for row in self.page.object_list])
+    def before_render(self, request: Request) -> None:
+        failures = [row.record for row in self.page.object_list]
+        Failure.load_choices(failures)
+        Failure.load_concurrences(failures)
+        if not (request.user.at_maker or any(each.concurrence and each.concurrence.causes for each in failures)):
+            self.columns.hide("causes")
+            self.columns.hide("manufacturer_causes")
+
+    def render_causes(self, record: Any) -> str:
+        return record.get_causes_display()
+
+    def render_manufacturer_causes(self, record: Any) -> str:
+        return record.concurrence.get_causes_display()
 
     def render_reason(self, record: Failure) -> str:
         return record.short_reason

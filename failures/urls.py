@@ -11,7 +11,8 @@ urlpatterns = [
     path("attachments/<uuid:uid>/", attachments.download, name="attachment"),
     *withdrawal_routes("attachments", Attachment),
     path("failures/<uuid:uid>/invite/", concurrence.ConcurrenceInviteView.as_view(), name="concurrence_new"),
-    path("concurrences/<uuid:uid>/answer/", concurrence.ConcurrenceAnswerView.as_view(), name="concurrence_answer"),
+    path("concurrences/<uuid:uid>/answer/", concurrence.InvitationAnswerView.as_view(), name="concurrence_answer"),
+    path("failures/<uuid:uid>/answer/", concurrence.ConcurrenceAnswerView.as_view(), name="failure_answer"),
     *(
         path(
             f"concurrences/<uuid:uid>/{decision}/",

@@ -18,6 +18,8 @@ class VisibleQuerySet(models.QuerySet[Row]):
 
     utility_path: ClassVar[str] = "utility"
     maker_path: ClassVar[str | None] = None
+    # The path to a flag by which the owner shares the details of one row, if this kind of row has one.
+    sharing_flag: ClassVar[str] = ""
 
     def visible_to(self, user: "User") -> Self:
         if user.sees_all:
@@ -32,13 +34,23 @@ class VisibleQuerySet(models.QuerySet[Row]):
         """A further condition that a row of its own units must meet for a manufacturer to see it."""
         return models.Q()
 
+    def if_shared(self, user: "User", column: str) -> models.F | models.Case:
+        """Return `if_shared` for a private column of these rows themselves."""
+        return if_shared(user, column, self.utility_path, self.sharing_flag)
 
-def if_shared(user: "User", column: str, utility_path: str) -> models.F | models.Case:
+
+def details_shared(utility_path: str, flag: str = "") -> models.Q:
+    """Match rows whose details their manufacturer sees: the owner shares all of its details, or this row's."""
+    everything = models.Q(**{f"{utility_path}__shares_details": True})
+    return everything | models.Q(**{flag: True}) if flag else everything
+
+
+def if_shared(user: "User", column: str, utility_path: str, flag: str = "") -> models.F | models.Case:
     """Return an expression for a private text column. It is blank for a manufacturer, unless the owner shares details.
 
     Search, sort, filter and group by this expression, never by the column itself.
     """
     if not user.at_maker:
         return models.F(column)
-    shared = models.When(**{f"{utility_path}__shares_details": True}, then=models.F(column))
+    shared = models.When(details_shared(utility_path, flag), then=models.F(column))
     return models.Case(shared, default=models.Value(""), output_field=models.TextField())

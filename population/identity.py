@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import OuterRef, Q, Subquery
 
 from participants.models import Kind, Organisation
-from population.dossier import Dossier
+from population.dossier import Dossier, read_dossiers
 from population.models import Installation, Position, State, Unit
 from records.exceptions import Problem
 from tabular.words import fold
@@ -58,6 +58,8 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
             if other.utility_id != unit.utility_id:
                 related = unit.lineage is not None and other.lineage == unit.lineage
                 unit.pending_transfer |= same and not (other.withdrawn or other.pending_transfer or related)
+            elif same and other.withdrawn and (why := _why_restore(other)):
+                problems.append(Problem(unit, "serial", why, other))
             elif same and other.withdrawn:
                 warnings.append(
                     Problem(unit, "serial", "This unit was entered before and withdrawn. It can be restored.", other)
@@ -70,6 +72,10 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
         alike[unit.serial_likeness].append(unit)
         dossier.forget_ledger()
     return problems, warnings
+
+
+def _why_restore(withdrawn: Unit) -> str | None:
+    return next(filter(None, (each.why_restore_unit() for each in read_dossiers([withdrawn])[0].loaded)), None)
 
 
 def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:

@@ -12,6 +12,7 @@ SECTION_I = Unit.layout
 SECTIONS_II_AND_III = Installation.layout
 
 # A manufacturer cannot propose a private item, or these: who it is, and how the owner uses the unit.
+# It can propose the text of an "other" box, even where it does not see the owner's text.
 OWNERS_ITEMS = ("manufacturer", "spare", "overloaded", "out_of_scope")
 MAKERS_SECTION_I = Layout(
     tuple(

@@ -8,7 +8,7 @@ from django.forms import ValidationError
 from participants.models import Action, Alias, Change, Organisation, User
 from population.dossier import open_dossiers
 from population.ledger_sync import CHUNK
-from population.models import Unit
+from population.models import Unit, UnitRecord
 from population.writing import save
 from tabular.words import fold
 
@@ -36,16 +36,22 @@ def merge(admin: User, duplicate: Organisation, kept: Organisation) -> int:
 
     Return the number of new pending transfers. Raise RefusedError if a utility has the same serial under both names.
     """
+    # Units of the kept manufacturer that hold a record of the other's, such as an answer. They are saved again too.
+    concerned: set[int] = set()
     for relation in Organisation._meta.get_fields(include_hidden=True):
         if relation.auto_created and not relation.concrete and relation.related_model is not Unit:
             link: Any = relation
-            link.related_model._base_manager.filter(**{link.field.name: duplicate}).update(**{link.field.name: kept})
+            rows = link.related_model._base_manager.filter(**{link.field.name: duplicate})
+            if issubclass(link.related_model, UnitRecord):
+                concerned.update(rows.filter(unit__manufacturer=kept).values_list("unit", flat=True))
+            rows.update(**{link.field.name: kept})
     # Update withdrawn units directly. They cannot be edited, and are checked when they are restored.
     Unit.objects.filter(manufacturer=duplicate, withdrawn=True).update(manufacturer=kept)
     # Move the current holders first, so that a pending transfer stays pending.
     ids = list(
         Unit.objects.filter(manufacturer=duplicate).order_by("pending_transfer", "pk").values_list("pk", flat=True)
     )
+    ids += sorted(concerned)
     pending = 0
     for start in range(0, len(ids), CHUNK):
         dossiers = sorted(open_dossiers(ids[start : start + CHUNK]), key=lambda each: each.unit.pending_transfer)

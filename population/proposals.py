@@ -13,6 +13,7 @@ from participants.models import Organisation, User
 from population.layouts import MAKERS_SECTION_I
 from population.models import Outcome, Proposal, Unit
 from population.models.unit import serial_key
+from records.display import visible_snapshot
 from records.exceptions import Problem, RefusedError
 
 
@@ -34,7 +35,8 @@ def propose(user: User, utility: Organisation, unit: Unit | None, values: Mappin
     draft.assign(values)
     if errors := list(draft.errors(timezone.localdate())):
         raise RefusedError(errors)
-    written, stored = draft.snapshot(), unit.snapshot() if unit else {}
+    # Compare with what the manufacturer sees. So a hidden "other" box that it leaves empty stays as it is.
+    written, stored = draft.snapshot(), visible_snapshot(unit, unit.shows_details_to(user)) if unit else {}
     names = [item.name for item in MAKERS_SECTION_I if written.get(item.name) != stored.get(item.name)]
     if not names:
         raise RefusedError([Problem(draft, None, "This is the same as the record. Change something to propose it.")])

@@ -29,7 +29,7 @@ def of_units(user: User, word: str, path: str = "", *, where_they_are: bool = Fa
 
 def in_private_text(rows: VisibleQuerySet, user: User, word: str, *columns: str) -> QuerySet:
     """Return the user's visible rows that have the word in these columns, if the user may see the columns."""
-    shown = {f"shown_{column}": if_shared(user, column, rows.utility_path) for column in columns}
+    shown = {f"shown_{column}": rows.if_shared(user, column) for column in columns}
     found = Q(*((f"{name}__icontains", word) for name in shown), _connector=Q.OR)
     return rows.visible_to(user).alias(**shown).filter(found)
 

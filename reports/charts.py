@@ -10,7 +10,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 INK, BLUE, PALE = "#1c2733", "#1f5a8c", "#a9c4dc"
-SHADES = (("#dce8f3", ""), (PALE, "///"), ("#5b8db8", ""), ("#123a5c", ""), ("#ffffff", "..."))
+SHADES = (
+    ("#dce8f3", ""),
+    (PALE, "///"),
+    ("#5b8db8", ""),
+    ("#123a5c", ""),
+    ("#ffffff", "..."),
+    (PALE, "xxx"),
+    ("#ffffff", ""),
+)
 MAX_BARS = 20
 # Enough for every failure location.
 MAX_STACKS = 24

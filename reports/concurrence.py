@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from failures.models import Concurrence
 from reports import charts
 from reports.dimensions import AGREEMENT, Agreement, Dimension
 from reports.engine.tabulate import Key, count_failures, in_order
@@ -20,8 +21,9 @@ COUNTS = [
     for code, (key, label) in ANSWERS.items()
 ]
 NOTES = (
-    "Consulted: agreed, not agreed or invited, out of all reports. An empty item 16 is taken as not consulted.",
-    "Agreeing: agreed, out of those that have an answer.",
+    "Agreed and Disputed are the manufacturer’s own answers. Item 16 filled in by the owner alone is its statement.",
+    "Consulted: answered, invited, or so stated by the owner, out of all reports. An empty item 16 is not consulted.",
+    "Agreeing: agreed, out of the manufacturer’s own answers. Stated agreeing: the same for the owner’s statements.",
 )
 
 
@@ -42,20 +44,24 @@ def concurrence_report(selection: Selection, dimensions: Sequence[Dimension], co
         *COUNTS,
         Column("share_consulted", "Consulted (%)", Format.SHARE, "failures"),
         Column("share_agreeing", "Agreeing (%)", Format.SHARE, "failures"),
+        Column("share_stated_agreeing", "Stated agreeing (%)", Format.SHARE, "failures"),
     ]
     total = rows([])[0]
     table = Table(columns, rows(dimensions), total)
-    return Body(table, _summary(total.values), NOTES, charts.stacked_chart(table, COUNTS, "Form 2 reports"))
+    summary = _summary(total.values) + _set_aside(Concurrence.objects.all().disputes_set_aside(selection.user))
+    return Body(table, summary, NOTES, charts.stacked_chart(table, COUNTS, "Form 2 reports"))
 
 
 def _values(label: str, counts: Counter[int | None]) -> dict[str, Any]:
     reports, answered = counts.total(), counts[Agreement.AGREED] + counts[Agreement.DISPUTED]
+    stated = counts[Agreement.STATED_AGREED] + counts[Agreement.STATED_NOT_AGREED]
     return {
         "group": label,
         "failures": reports,
         **{key: counts[code] for code, (key, _) in ANSWERS.items()},
-        "share_consulted": (answered + counts[Agreement.WAITING]) / reports if reports else None,
+        "share_consulted": (answered + stated + counts[Agreement.WAITING]) / reports if reports else None,
         "share_agreeing": counts[Agreement.AGREED] / answered if answered else None,
+        "share_stated_agreeing": counts[Agreement.STATED_AGREED] / stated if stated else None,
     }
 
 
@@ -64,5 +70,14 @@ def _summary(total: Any) -> str:
         return "There are no Form 2 reports in this selection."
     sentence = f"The manufacturer was consulted on {total['share_consulted'] * 100:.0f} % of the reports."
     if total["share_agreeing"] is not None:
-        sentence += f" Where it answered, it agreed in {total['share_agreeing'] * 100:.0f} %."
+        sentence += f" Where it answered itself, it agreed in {total['share_agreeing'] * 100:.0f} %."
+    if (share := total["share_stated_agreeing"]) is not None:
+        sentence += f" Where only the owner has spoken, the owner says that they agreed in {share * 100:.0f} %."
     return sentence
+
+
+def _set_aside(disputes: int) -> str:
+    if not disputes:
+        return ""
+    some = "1 dispute, of any date, is" if disputes == 1 else f"{disputes:,} disputes, of any date, are"
+    return f" {some} not counted, because the owner has since withdrawn the report or changed the unit’s identity."

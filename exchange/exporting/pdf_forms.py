@@ -11,7 +11,7 @@ from participants.models import User
 from population.dossier import read_dossiers
 from population.layouts import SECTION_I, SECTIONS_II_AND_III
 from population.models import Unit
-from records.display import visible_snapshot
+from records.display import NOT_SHARED, visible_snapshot
 from records.items import Item
 from records.value_types import Flag, Text
 from reports.render.pdf import SMALL, TITLE, text
@@ -59,8 +59,13 @@ def filled_form_2(failure: Any, user: User) -> bytes:
     details = user.sees_details_of(unit.utility)
     named = {"manufacturer": unit.manufacturer, "serial": unit.serial, "utility": unit.utility}
     named |= {"station": failure.station, "user_id": unit.known_as or failure.user_id}
-    written = {name: str(value or "") for name, value in named.items()} | visible_snapshot(failure, details)
-    story = _form_2(Answers(written, details))
+    if not details:
+        named |= {"station": NOT_SHARED, "user_id": NOT_SHARED}
+    its_details = failure.shows_details_to(user)
+    written = {name: str(value or "") for name, value in named.items()} | visible_snapshot(failure, its_details)
+    story = _form_2(Answers(written, its_details))
+    if failure.agreed_by:
+        story.append(text(f"Item 16 is {failure.whose_word}.", SMALL))
     return _form(FORM_2_TITLE, unit, story, failure.withdrawn or unit.withdrawn, details)
 
 

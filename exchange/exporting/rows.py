@@ -80,7 +80,7 @@ def _unit_records(kind: RecordType, user: User, ids: Sequence[int]) -> Iterator[
     records = _in_order(rows, ids)
     for record, placed in zip(records, kind.placement(records), strict=True):
         details = user.sees_details_of(record.unit.utility)
-        yield _items(record, details) | _whose(record.unit, placed, details)
+        yield _items(record, record.shows_details_to(user)) | _whose(record.unit, placed, details)
 
 
 @dataclass(frozen=True)

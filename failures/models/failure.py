@@ -1,12 +1,24 @@
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from django.db import models
 from django.urls import reverse
 
-from failures.choices import Agreed, Cause, Discovered, Disposition, Location, Reason, RepairedBy, Result, WhereRepaired
+from failures.choices import (
+    Agreed,
+    Answer,
+    Cause,
+    Discovered,
+    Disposition,
+    Location,
+    Reason,
+    RepairedBy,
+    Result,
+    WhereRepaired,
+)
 from failures.count_status import count_status
-from failures.models.concurrence import Concurrence
+from failures.models.concurrence import EVENT_ITEMS, Concurrence
 from failures.models.event import Event
 from failures.plausibility import warnings_about
 from participants.models import User
@@ -33,6 +45,8 @@ OUTSIDE_REPAIRERS = (RepairedBy.OTHER_MANUFACTURER, RepairedBy.CONTRACTOR)
 
 
 class FailureQuerySet(SharedRecordQuerySet["Failure"]):
+    sharing_flag = "share_with_manufacturer"
+
     def for_list(self, user: User, scope: Scope | None = None) -> Self:
         """Adds whether each report counts in the scope, and the station and user ID at the time of the failure."""
         rows = super().for_list(user).select_related("event")
@@ -40,8 +54,8 @@ class FailureQuerySet(SharedRecordQuerySet["Failure"]):
             count_status=count_status(scope or Scope()),
             station=if_shared(user, "event__installation__station", "unit__utility"),
             user_id=if_shared(user, "event__installation__user_id", "unit__utility"),
-            shown_reference=if_shared(user, "reference", "unit__utility"),
-            shown_details=if_shared(user, "details", "unit__utility"),
+            shown_reference=self.if_shared(user, "reference"),
+            shown_details=self.if_shared(user, "details"),
         )
 
 
@@ -96,12 +110,21 @@ class Failure(UnitRecord):
         "Total outage days", DAYS, number="15.4", help_text="If left empty, waiting plus repair."
     )
 
-    agreed = fields.ChoiceField("Have user and manufacturer agreed on the causes?", number="16", choices=Agreed)
+    agreed = fields.ChoiceField(
+        "Have user and manufacturer agreed on the causes?",
+        number="16",
+        choices=Agreed,
+        help_text="Until the manufacturer answers here itself, this counts as the owner’s statement.",
+    )
     reference = fields.TextField(
         "Reference", Text(60), private=True, help_text="Your own incident or work order number."
     )
     details = fields.TextField(
         "Details", Text(20_000, lines=True), private=True, help_text="What the paper form puts on a separate sheet."
+    )
+    share_with_manufacturer = fields.FlagField(
+        "Share this report with the manufacturer",
+        help_text="It then sees this report’s reference, details, “other” boxes and attachments, but not the station.",
     )
 
     date_item = "failure_date"
@@ -173,6 +196,36 @@ class Failure(UnitRecord):
             return self.untanked
         return self.repaired_off_site and self.repaired_by in OUTSIDE_REPAIRERS
 
+    @cached_property
+    def concurrence(self) -> Concurrence | None:
+        """The stored invitation or answer that is in force. While editing, use `concurrence_in`."""
+        return self.concurrences.filter(withdrawn=False).first()
+
+    @classmethod
+    def load_concurrences(cls, failures: Sequence[Self]) -> None:
+        """Fetch the `concurrence` of many reports in two queries."""
+        found = {each.failure_id: each for each in Concurrence.objects.filter(failure__in=failures, withdrawn=False)}
+        Concurrence.load_choices(list(found.values()))
+        for failure in failures:
+            failure.concurrence = found.get(failure.pk)
+
+    @property
+    def agreed_by(self) -> str | None:
+        """Whose word item 16 is: "manufacturer" or "owner". None if it is empty."""
+        return None if self.agreed is None else "manufacturer" if self.concurrence else "owner"
+
+    @property
+    def whose_word(self) -> str:
+        return "the manufacturer’s answer" if self.concurrence else "the owner’s statement"
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether the manufacturer sees its private items and attachments. In a query, this is `details_shared`."""
+        return self.unit.utility.shares_details or self.share_with_manufacturer
+
+    def shows_details_to(self, user: User) -> bool:
+        return not user.at_maker or self.is_shared
+
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
         """A row names a report by its reference, or else by its date and reason."""
@@ -229,7 +282,29 @@ class Failure(UnitRecord):
         )
 
     def concurrence_in(self, dossier: "Dossier") -> Concurrence | None:
-        return next((each for each in dossier.live(Concurrence) if each.failure_id == self.pk), None)
+        return next((each for each in self._concurrences_in(dossier) if not each.withdrawn), None)
+
+    def _concurrences_in(self, dossier: "Dossier") -> list[Concurrence]:
+        return [each for each in dossier.of_kind(Concurrence) if each.failure_id == self.pk] if self.pk else []
+
+    def apply_implied_edits(self, dossier: "Dossier") -> None:
+        """Keep the answer of the unit's manufacturer in force, and item 16 equal to it.
+
+        Another manufacturer's answer is set aside, and comes back if the unit becomes that manufacturer's again.
+        """
+        if not (every := self._concurrences_in(dossier)):
+            return
+        standing = [each for each in every if each.stands_for(self)]
+        chosen = max(standing, key=lambda each: (each.is_answered, not each.withdrawn), default=None)
+        # Only one may be in force, so the others go first.
+        ended = [each for each in every if each is not chosen and not each.withdrawn]
+        for each in ended:
+            dossier.set_withdrawn(each, True)
+        if chosen:
+            chosen.follow(self, dossier)
+        agreed = chosen.answer if chosen and not chosen.waiting else None
+        if (chosen or ended) and self.agreed != agreed:
+            dossier.put(self, {"agreed": agreed})
 
     def read_only_items(self, dossier: "Dossier") -> dict[str, str]:
         return {"agreed": "Item 16 follows the manufacturer’s answer."} if self.concurrence_in(dossier) else {}
@@ -250,11 +325,27 @@ class Failure(UnitRecord):
     def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         """Refuse a report that a file could not tell from another: by its reference, or else its date and reason."""
         yield from self.before_manufacture("failure_date")
+        yield from self._replaces_a_disputed_report(dossier)
         for other in dossier.others(self):
             if self.reference and self.reference.casefold() == other.reference.casefold():
                 yield Problem(self, "reference", f"This reference is already on {other}.", other)
             elif not (self.reference or other.reference) and self.is_dated_like(other):
                 message = "This report is already on record. If it is a second event, give the days or a reference."
+                yield Problem(self, "failure_date", message, other)
+
+    def _replaces_a_disputed_report(self, dossier: "Dossier") -> Iterator[Problem]:
+        """Refuse an unanswered copy of a withdrawn report, which would shed the manufacturer's dispute of it."""
+        for dispute in (each for each in dossier.of_kind(Concurrence) if each.given == Answer.DISPUTES):
+            other = next(each for each in dossier.of_kind(Failure) if each.pk == dispute.failure_id)
+            as_answered = Failure(**self.layout.read({name: dispute.report[name] for name in EVENT_ITEMS}))
+            same_event = self.is_dated_like(other) or self.is_dated_like(as_answered)
+            edited = self.uid in dossier.edits or other.uid in dossier.edits
+            answered = any(each.is_answered for each in self._concurrences_in(dossier))
+            if other.withdrawn and same_event and edited and not answered:
+                message = (
+                    f"The manufacturer disputes another report of this event, {other}. Keep that one, or restore it "
+                    "if it is withdrawn, and correct it there."
+                )
                 yield Problem(self, "failure_date", message, other)
 
     def is_dated_like(self, other: "Failure") -> bool:

@@ -1,4 +1,4 @@
-"""The utility invites; the maker agrees or disputes; the utility decides what to make of a dispute."""
+"""The maker agrees or disputes, invited or not. The utility invites it, and decides what to make of a dispute."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -56,7 +56,7 @@ class ConcurrenceInviteView(RecordFormView):
         dossier = self.open_dossier()
         failure = dossier.find(self.failure.uid)
         if (
-            why := "The manufacturer has been invited already."
+            why := "The manufacturer has answered, or has been invited already."
             if failure.concurrence_in(dossier)
             else why_not_invite(failure)
         ):
@@ -67,12 +67,21 @@ class ConcurrenceInviteView(RecordFormView):
 
 
 class ConcurrenceAnswerView(RecordFormView):
+    """The manufacturer's answer. The URL names the failure."""
+
     model = Concurrence
     title = "Do you agree on the causes?"
     template_name = "failures/respond.html"
 
-    def get_object(self) -> Concurrence:
-        return get_object_or_404(Concurrence.objects.visible_to(self.request.user).current(), uid=self.kwargs["uid"])
+    def get_failure(self) -> Failure:
+        return get_object_or_404(Failure.objects.visible_to(self.request.user), uid=self.kwargs["uid"])
+
+    def get_object(self) -> Concurrence | None:
+        self.failure = self.get_failure()
+        return self.failure.concurrence
+
+    def get_unit(self) -> Unit:
+        return self.failure.unit
 
     def check_permission(self) -> None:
         require(self.request.user.at_maker, "Only the manufacturer can give its view.")
@@ -81,44 +90,62 @@ class ConcurrenceAnswerView(RecordFormView):
         return [ANSWERING]
 
     def get_version(self) -> int:
-        """An answer is about the report as the maker saw it. Both versions only grow, so their sum tells of either."""
-        return self.object.version + self.object.failure.version
+        return _joint_version(self.failure, self.object)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        failure = self.object.failure
-        details = self.request.user.sees_details_of(failure.unit.utility)
         return super().get_context_data(**kwargs) | {
-            "failure": failure,
-            "back": failure,
+            "failure": self.failure,
+            "back": self.failure,
             "concurrence": self.object,
-            "groups": shown_groups(failure, details),
+            "groups": shown_groups(self.failure, self.failure.shows_details_to(self.request.user)),
         }
 
     def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         dossier = self.open_dossier()
-        concurrence, failure = dossier.find(self.object.uid), dossier.find(self.object.failure.uid)
-        values = form.values(ANSWERING)
-        choice = self.request.POST.get("answer")
-        if choice == "agree" and values["causes"] not in ((), failure.causes, concurrence.causes):
-            raise RefusedError(
-                [Problem(concurrence, "causes", "These differ from the utility’s. Dispute, or clear them.")]
-            )
-        if choice not in ("agree", "dispute"):
-            raise RefusedError([Problem(concurrence, None, "Press Agree or Dispute.")])
-        if choice == "agree":
-            values |= {"causes": (), "causes_other": ""}
-        values["answer"] = Answer.AGREES if choice == "agree" else Answer.DISPUTES
+        # Again, now that the unit is locked: the owner may just have withdrawn the report or changed the maker.
+        failure = dossier.find(self.get_failure().uid)
+        stored = failure.concurrence_in(dossier)
+        concurrence = stored or dossier.add(Concurrence, {"answer": Answer.WAITING}, new_uid)
+        concurrence.failure, concurrence.maker = failure, self.request.user.organisation
+        values = self._answer(form, failure, concurrence)
         if any(getattr(concurrence, name) != value for name, value in values.items()):
-            if form.cleaned_data["version"] != concurrence.version + failure.version:
+            if form.cleaned_data["version"] != _joint_version(failure, stored):
                 raise StaleError(concurrence)
             dossier.put(concurrence, values | {"noted": False})
         return dossier, concurrence
+
+    def _answer(self, form: ItemForm, failure: Failure, concurrence: Concurrence) -> dict[str, Any]:
+        values, choice = form.values(ANSWERING) | {"outdated": False}, self.request.POST.get("answer")
+        if choice == "dispute":
+            return values | {"answer": Answer.DISPUTES}
+        if choice != "agree":
+            problem = Problem(concurrence, None, "Press Agree or Dispute.")
+        elif not failure.causes:
+            problem = Problem(concurrence, None, "The utility gives no causes to agree with. Give yours, and dispute.")
+        elif values["causes"] not in ((), failure.causes, concurrence.causes):
+            problem = Problem(concurrence, "causes", "These differ from the utility’s. Dispute, or clear them.")
+        else:
+            return values | {"answer": Answer.AGREES, "causes": failure.causes, "causes_other": ""}
+        raise RefusedError([problem])
 
     def form_stale(self, form: ItemForm, current: Record) -> HttpResponse:
         self.object = self.get_object()
         return self.render_form(
             ItemForm(self.get_layouts(), None, written=form.written(), version=self.get_version()), 409, stale=True
         )
+
+
+class InvitationAnswerView(ConcurrenceAnswerView):
+    """The same page, where the URL names the invitation."""
+
+    def get_failure(self) -> Failure:
+        invitations = Concurrence.objects.visible_to(self.request.user).current()
+        return get_object_or_404(invitations, uid=self.kwargs["uid"]).failure
+
+
+def _joint_version(failure: Failure, concurrence: Concurrence | None) -> int:
+    """An answer is about the report as the maker saw it. Both versions only grow, so their sum tells of either."""
+    return failure.version + (concurrence.version if concurrence else 0)
 
 
 @require_POST
@@ -132,7 +159,7 @@ def decide(request: Request, uid: UUID, decision: str) -> HttpResponse:
             concurrence, failure = dossier.find(uid), dossier.find(found.failure.uid)
             if request.POST.get("version") != str(concurrence.version):
                 raise StaleError(concurrence)
-            if not (concurrence.waiting if decision == "cancel" else concurrence.disputed):
+            if not (not concurrence.is_answered if decision == "cancel" else concurrence.disputed):
                 raise RefusedError([Problem(concurrence, None, "That does not fit the manufacturer’s present answer.")])
             if decision == "cancel":
                 dossier.set_withdrawn(concurrence, True)

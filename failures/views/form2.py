@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
@@ -17,7 +18,8 @@ from population.filters import UnitFilter
 from population.models import Unit
 from population.tables import UnitTable
 from population.views.generic import RecordCreateView, RecordUpdateView
-from records.display import shown_groups
+from records.display import DisplayValue, shown_groups
+from records.items import Group
 from records.tables import Column
 from records.views import list_page
 
@@ -26,8 +28,8 @@ from records.views import list_page
 def failure(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
     found: Any = get_object_or_404(Failure.objects.for_list(user), uid=uid)
-    details = user.sees_details_of(found.unit.utility)
-    attachments = list(Attachment.objects.visible_to(user).filter(failure=found).order_by("pk"))
+    details = found.shows_details_to(user)
+    attachments = list(Attachment.objects.visible_to(user).filter(failure=found).select_related("maker").order_by("pk"))
     concurrences = list(Concurrence.objects.visible_to(user).filter(failure=found))
     concurrence = next((each for each in concurrences if not each.withdrawn), None)
     records = [each.uid for each in (found, *attachments, *concurrences)]
@@ -38,15 +40,27 @@ def failure(request: Request, uid: UUID) -> HttpResponse:
         "counts": found.count_status == COUNTS,
         "count_status": in_words(found.count_status),
         "can_edit": user.can_edit(found.unit.utility_id),
-        "details": details,
-        "groups": shown_groups(found, details),
-        "attachments": attachments,
+        # Whether the station and user ID are shown. Sharing one report does not share those.
+        "details": user.sees_details_of(found.unit.utility),
+        "shared": details,
+        "groups": _groups(found, details),
+        "attachments": [(each, each.may_be_saved_by(user)) for each in attachments],
         "concurrence": concurrence,
         "view": concurrence and {cell.item.name: cell.text for cell in shown_groups(concurrence, details)[0][1]},
         "why_not_invite": why_not_invite(found),
         "history": history_entries(changes.select_related("user")),
     }
     return render(request, "failures/failure.html", context)
+
+
+def _groups(failure: Failure, details: bool) -> list[tuple[Group, list[DisplayValue]]]:
+    """The report's items, with item 16 saying whose word it is."""
+
+    def attributed(cell: DisplayValue) -> DisplayValue:
+        is_item_16 = cell.item.name == "agreed" and cell.text
+        return replace(cell, text=f"{cell.text} ({failure.whose_word})") if is_item_16 else cell
+
+    return [(group, list(map(attributed, cells))) for group, cells in shown_groups(failure, details)]
 
 
 class PickTable(UnitTable):

@@ -89,11 +89,11 @@ class Unit(RecordWithExtras):
         help_text="Its duty. A generator step-up is a unit transformer.",
     )
     ltc_type = fields.ChoiceField("Load tap changer type", number="7", choices=c.LtcType)
-    ltc_type_other = fields.OtherField(ltc_type, private=False)
+    ltc_type_other = fields.OtherField(ltc_type)
     ltc_equipment = fields.MultipleChoiceField(
         "Load tap changer auxiliary equipment", number="8", choices=c.LtcEquipment
     )
-    ltc_equipment_other = fields.OtherField(ltc_equipment, private=False)
+    ltc_equipment_other = fields.OtherField(ltc_equipment)
 
     h_kv = fields.NumberField("H winding: Rated kV", KV, number="9")
     h_bil = fields.NumberField("H winding: BIL kV", BIL, number="9")
@@ -129,16 +129,16 @@ class Unit(RecordWithExtras):
     construction = fields.ChoiceField("Construction", number="11", choices=c.Construction)
     core = fields.ChoiceField("Construction of core", number="12", choices=c.Core)
     medium = fields.ChoiceField("Insulating medium", number="13", choices=c.Medium)
-    medium_other = fields.OtherField(medium, private=False)
+    medium_other = fields.OtherField(medium)
     temperature_rise = fields.ChoiceField("Temperature rise", number="14", choices=c.TemperatureRise)
-    temperature_rise_other = fields.OtherField(temperature_rise, private=False)
+    temperature_rise_other = fields.OtherField(temperature_rise)
     cooling = fields.ChoiceField(
         "Cooling",
         number="15",
         choices=c.Cooling,
         help_text="Today’s code is in brackets. Directed flow (OD) goes with OF.",
     )
-    cooling_other = fields.OtherField(cooling, private=False)
+    cooling_other = fields.OtherField(cooling)
 
     mva = fields.RatingsField("MVA (MVAR) ratings", MVA, number="16", help_text="Up to four, such as 30/40/50/56.")
     impedance_hx = fields.NumberField("% impedance, H to X", IMPEDANCE, number="17.1")
@@ -146,13 +146,13 @@ class Unit(RecordWithExtras):
     impedance_xy = fields.NumberField("% impedance, X to Y", IMPEDANCE, number="17.3")
 
     preservation = fields.ChoiceField("Fluid preservation system", number="18", choices=c.Preservation)
-    preservation_other = fields.OtherField(preservation, private=False)
+    preservation_other = fields.OtherField(preservation)
     shipment = fields.ChoiceField(
         "Shipment", number="19", choices=c.Shipment, help_text="The main means, if there were several."
     )
     shipment_fill = fields.ChoiceField("Filled during shipment", number="20", choices=c.ShipmentFill)
     factory_tests = fields.MultipleChoiceField("Factory tests performed", number="21", choices=c.FactoryTest)
-    factory_tests_other = fields.OtherField(factory_tests, private=False)
+    factory_tests_other = fields.OtherField(factory_tests)
 
     # Item 22, the user. Items 23 to 29 are on `Installation`.
     utility = models.ForeignKey(Organisation, models.PROTECT, related_name="units")
@@ -271,6 +271,9 @@ class Unit(RecordWithExtras):
 
     def may_be_saved_by(self, user: User) -> bool:
         return user.can_edit(self.utility_id)
+
+    def shows_details_to(self, user: User) -> bool:
+        return user.sees_details_of(self.utility)
 
     def is_required(self, item: Item) -> bool:
         return item.required and not self.known_as

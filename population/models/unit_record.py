@@ -100,6 +100,10 @@ class UnitRecord(RecordWithExtras):
     def may_be_saved_by(self, user: User) -> bool:
         return self.unit.may_be_saved_by(user)
 
+    def shows_details_to(self, user: User) -> bool:
+        """Whether a user who sees this record also sees its private items. Queries use the queryset's `if_shared`."""
+        return self.unit.shows_details_to(user)
+
     def read_only_items(self, dossier: "Dossier") -> dict[str, str]:
         """Items that follow from another record and cannot be set, each with the reason."""
         return {}
@@ -137,6 +141,10 @@ class UnitRecord(RecordWithExtras):
 
     def withdrawal_notice(self, dossier: "Dossier") -> str | None:
         """A message about what withdrawing this record does not undo, if there is any such thing."""
+        return None
+
+    def why_restore_unit(self) -> str | None:
+        """The reason, if there is one, why this record's withdrawn unit must be restored and not entered anew."""
         return None
 
     def before_manufacture(self, item: str) -> Iterator[Problem]:

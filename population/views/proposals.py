@@ -20,6 +20,7 @@ from population.layouts import MAKERS_SECTION_I, SECTION_I, SECTIONS_II_AND_III
 from population.models import Outcome, Proposal, Unit
 from population.views.form1 import from_form_1
 from population.views.generic import RecordFormView
+from records.display import visible_snapshot
 from records.exceptions import Problem, RefusedError
 from records.forms import ItemForm
 from records.items import Layout
@@ -88,9 +89,8 @@ def propose(request: Request, uid: UUID | None = None) -> HttpResponse:
     unit = get_object_or_404(Unit.objects.visible_to(user), uid=uid) if uid else None
     require(user.at_maker, "Only a manufacturer makes proposals.")
     data = request.POST if request.method == "POST" else None
-    form = ProposalForm(
-        [MAKERS_SECTION_I], data, written=unit.snapshot() if unit else {}, version=unit.version if unit else None
-    )
+    written = visible_snapshot(unit, unit.shows_details_to(user)) if unit else {}
+    form = ProposalForm([MAKERS_SECTION_I], data, written=written, version=unit.version if unit else None)
     if unit is None:
         form.ask_for_buyer(Organisation.objects.visible_to(user).utilities())
     context = {
@@ -138,7 +138,12 @@ class ProposalAcceptView(RecordFormView):
         return [SECTION_I] if self.unit else [SECTION_I, SECTIONS_II_AND_III]
 
     def get_initial(self) -> dict[str, str]:
-        return {"manufacturer": self.proposal.maker.name, **super().get_initial(), **self.proposal.after}
+        # Assigning empties the box of a choice that is no longer "Other". The manufacturer may not have seen it.
+        draft = Unit(manufacturer=self.proposal.maker)
+        stored = {name: text for name, text in super().get_initial().items() if name != "manufacturer"}
+        for written in (stored, self.proposal.after):
+            draft.assign(SECTION_I.read(written))
+        return draft.snapshot()
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(**kwargs) | {

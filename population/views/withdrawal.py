@@ -22,7 +22,7 @@ def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> H
     """Withdraw a wrong entry, or restore it. Nothing is ever deleted."""
     found = get_object_or_404(model.objects.visible_to(request.user), uid=uid)
     unit = found.unit
-    require(request.user.can_edit(unit.utility_id), READ_ONLY)
+    require(found.may_be_saved_by(request.user), READ_ONLY)
     try:
         with transaction.atomic():
             dossier = open_dossiers([unit.pk])[0]

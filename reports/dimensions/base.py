@@ -246,6 +246,17 @@ class OfFailure(Dimension):
         return self.choices(int(text)).value
 
 
+class ManufacturerCause(OfFailure):
+    """Groups by the causes that the manufacturer gave or agreed to. A report that it has not answered has none."""
+
+    def keyed(self, rows: QuerySet, alias: str, selection: Selection) -> QuerySet:
+        answer = FilteredRelation("failure__concurrences", condition=Q(failure__concurrences__withdrawn=False))
+        return rows.annotate(**{f"{alias}_answer": answer}).annotate(**{alias: F(f"{alias}_answer__ticks__code")})
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return "No answer" if key is None else super().label(key, selection)
+
+
 def _whole(text: str) -> int:
     if not re.fullmatch(r"\d{1,4}", text):
         raise ValueError(text)

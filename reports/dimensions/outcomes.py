@@ -26,19 +26,28 @@ DOWNTIME = OfFailure(
 
 
 class Agreement(IntegerChoices):
-    """The answers to item 16, plus a value for an invitation that has no answer yet."""
+    """The answers to item 16 by whose word they are, and a value for an invitation that has no answer yet."""
 
     AGREED = Agreed.YES.value, "Agreed"
-    DISPUTED = Agreed.NO.value, "Not agreed"
+    DISPUTED = Agreed.NO.value, "Disputed"
+    STATED_AGREED = 5, "Owner says agreed"
+    STATED_NOT_AGREED = 6, "Owner says not agreed"
     NOT_CONSULTED = Agreed.NOT_CONSULTED.value, "Not consulted"
     WAITING = 4, "Invited, no answer"
 
 
-_waiting = Concurrence.objects.filter(failure=OuterRef("failure"), withdrawn=False, answer=Answer.WAITING)
+_in_force = Concurrence.objects.filter(failure=OuterRef("failure"), withdrawn=False)
 AGREEMENT = OfFailure(
     "agreement",
     "Agreement",
     Agreement,
-    Case(When(Exists(_waiting), Agreement.WAITING.value), default="failure__agreed", output_field=IntegerField()),
+    Case(
+        When(Exists(_in_force.filter(answer=Answer.WAITING)), Agreement.WAITING.value),
+        When(Exists(_in_force), "failure__agreed"),
+        When(failure__agreed=Agreed.YES, then=Agreement.STATED_AGREED.value),
+        When(failure__agreed=Agreed.NO, then=Agreement.STATED_NOT_AGREED.value),
+        default="failure__agreed",
+        output_field=IntegerField(),
+    ),
 )
 REASON = OfFailure("reason", "Reason for report", Reason, F("reason"))

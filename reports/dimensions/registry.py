@@ -17,6 +17,7 @@ from reports.dimensions.base import (
     Calendar,
     Dimension,
     Labelled,
+    ManufacturerCause,
     Named,
     OfFailure,
     OfUnit,
@@ -57,6 +58,7 @@ FAMILIES: dict[str, tuple[Dimension, ...]] = {
     "The failure": (
         OfFailure("location", "Failure location", Location, ticks="locations"),
         OfFailure("cause", "Presumed cause", Cause, ticks="causes"),
+        ManufacturerCause("manufacturer_cause", "Manufacturer’s cause", Cause),
         OfFailure("result", "Result", Result, ticks="results"),
         OfFailure("discovered", "When discovered", Discovered, F("failure__discovered")),
         OfFailure("disposition", "Disposition", Disposition, F("failure__disposition")),

@@ -40,11 +40,12 @@ def plant(cast, signed_in):
         "field_tests": 13,
         "field_tests_other": PRIVATE,
     }
+    box = {"ltc_type": "other", "ltc_type_other": PRIVATE}
     load(
         "population",
         north,
         [
-            {"serial": serial, "plant": SHARED, "h_kv": 765, "mva": 777, "in_service": "1985", **private},
+            {"serial": serial, "plant": SHARED, **box, "h_kv": 765, "mva": 777, "in_service": "1985", **private},
             {"serial": f"{PRIVATE}-withdrawn", "in_service": "1985"},
             {"serial": "2", "manufacturer": f"{PRIVATE} Works", "in_service": "1985", **private, "user_id": ""},
         ],

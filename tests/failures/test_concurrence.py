@@ -120,8 +120,9 @@ def test_the_report_gives_the_shares_consulted_and_agreeing(answer):
     result = report("concurrence")
     assert result["rows"] == [result["total"] | {"group": "Acme"}]
     assert result["total"] == {
-        "group": "All", "failures": 8, "agreed": 3, "disputed": 1, "not_consulted": 2, "waiting": 1, "not_stated": 1,
-        "share_consulted": 5 / 8, "share_agreeing": 3 / 4,
+        "group": "All", "failures": 8, "agreed": 0, "disputed": 0, "stated_agreed": 3, "stated_not_agreed": 1,
+        "not_consulted": 2, "waiting": 1, "not_stated": 1,
+        "share_consulted": 5 / 8, "share_agreeing": None, "share_stated_agreeing": 3 / 4,
     }  # fmt: skip
 
 

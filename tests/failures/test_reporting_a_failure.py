@@ -46,6 +46,7 @@ def test_every_item_is_stored(engineer, url):
         "total_outage_days": "21",
         "agreed": "3",
         "reference": "WO-1",
+        "share_with_manufacturer": "yes",
         "details": "Line one\n<b>two</b>",
     }
     assert set(typed) == set(engineer.get(url).context["form"].items)

@@ -29,7 +29,10 @@ def test_a_release_s_backup_opens_whole(on_each_database, backup, tmp_path):
             for key, value in then.items():
                 assert row[key] == pytest.approx(value), (line, key)
     product.run("backup", tmp_path / "again.zip")
-    assert sizes(backup).items() <= sizes(tmp_path / "again.zip").items()
+    then, now = sizes(backup), sizes(tmp_path / "again.zip")
+    # An upgrade gives each agreement the causes that it agreed to.
+    agreed_causes = "tables/failures_concurrencetick.jsonl"
+    assert then.pop(agreed_causes) <= now[agreed_causes] and then.items() <= now.items()
 
 
 def test_an_upgrade_fills_the_ledger_s_columns_for_scans(on_each_database, tmp_path):

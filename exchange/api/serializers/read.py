@@ -7,6 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from exchange.api.fields import ItemField
+from failures.choices import Cause
 from failures.count_status import COUNTS, in_words
 from failures.models import Failure
 from population.models import Installation, State, Unit
@@ -31,7 +32,7 @@ class RecordSerializer(serializers.Serializer):
 
     def to_representation(self, record: Any) -> dict[str, Any]:
         shown = super().to_representation(record)
-        if not self.context["request"].user.sees_details_of(record.unit.utility):
+        if not record.shows_details_to(self.context["request"].user):
             shown |= {item.name: None for item in record.layout if item.private}
         return shown
 
@@ -82,6 +83,19 @@ class FailureSerializer(OfUnit):
     counts = serializers.SerializerMethodField(help_text="Whether it counts toward the failure rate.")
     why_not = serializers.SerializerMethodField(help_text="A `reason` as in a report’s `left_out`, or `withdrawn`.")
     why_not_description = serializers.SerializerMethodField()
+    agreed_by = serializers.ChoiceField(
+        ["manufacturer", "owner"], allow_null=True, help_text="Whose word item 16 is. The owner’s is only a statement."
+    )
+    manufacturer_causes = serializers.SerializerMethodField(help_text="The causes that its answer gave or agreed to.")
+
+    @classmethod
+    def prepare(cls, records: Sequence[Any]) -> None:
+        super().prepare(records)
+        Failure.load_concurrences(records)
+
+    @extend_schema_field(serializers.ListField(child=serializers.ChoiceField(Cause.values), allow_null=True))
+    def get_manufacturer_causes(self, failure: Any) -> list[int] | None:
+        return list(failure.concurrence.causes) or None if failure.concurrence else None
 
     def get_counts(self, failure: Any) -> bool:
         return failure.count_status == COUNTS
