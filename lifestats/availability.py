@@ -1,12 +1,18 @@
 """MTBF, MTTR and availability at a constant failure rate (C57.117, A.1.3), and the factors of Table A.1."""
 
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lifestats.estimates import LARGEST_LOG
 from lifestats.rates import failure_rate
 
 DAYS_A_YEAR = 365.25
+# With fewer outages than this, the limit of MTTR is unreliable.
+FEW_OUTAGES = 10
+# With fewer than this, Land's limit is often centuries, so it is not used.
+LEAST_FOR_LAND = 5
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,10 @@ def availability(failures: int, years: float, outage_days: Sequence[float], conf
     rate * MTTR <= (r + 1) / T * m * F(c; 2r + 2, 2n). If the outage times vary more than exponential ones, they are
     treated as gamma, and n * m^2 / variance replaces n. That is an approximation.
 
+    A few very long outages make that limit too low. So from five outages on, the limit of MTTR is the larger of it and
+    Land's limit for a lognormal mean, with each outage taken as at least one day. The limit of availability then uses
+    the n that gives the same limit of MTTR. With fewer than FEW_OUTAGES outages, both limits are unreliable.
+
     Parameters
     ----------
     failures, years
@@ -53,9 +63,10 @@ def availability(failures: int, years: float, outage_days: Sequence[float], conf
 
     References
     ----------
-    IEEE C57.117, A.1.3.
+    IEEE C57.117, A.1.3. Land (1971), Confidence Intervals for Linear Functions of the Normal Mean and Variance.
     """
-    from scipy.special import fdtri, gammaincinv
+    from scipy.optimize import brentq
+    from scipy.special import fdtri, gammainc, gammaincinv
 
     rate = failure_rate(failures, years, confidence)
     mttr = statistics.fmean(outage_days) if outage_days else None
@@ -63,9 +74,13 @@ def availability(failures: int, years: float, outage_days: Sequence[float], conf
     if mttr:
         variance = statistics.variance(outage_days) if len(outage_days) > 1 else 0
         shape = len(outage_days) / max(1, variance / mttr / mttr)
+        limit = mttr * shape / float(gammaincinv(shape, 1 - confidence))
+        if len(outage_days) >= LEAST_FOR_LAND and (land := _land_limit(outage_days, confidence)) > limit:
+            limit = land
+            shape = brentq(lambda n: gammainc(n, n * mttr / land) - (1 - confidence), 1e-12, shape)
         factor = float(fdtri(2 * failures + 2, 2 * shape, confidence))
         both = Measures(
-            mttr_days=mttr * shape / float(gammaincinv(shape, 1 - confidence)),
+            mttr_days=limit,
             availability=_measures((failures + 1) / years * factor, mttr).availability if years else None,
         )
     return Availability(_measures(rate.rate, mttr), _measures(rate.upper_limit, mttr), both)
@@ -91,6 +106,36 @@ def limit_factor(failures: int, confidence: float = 0.95) -> float | None:
     IEEE C57.117, Table A.1.
     """
     return failure_rate(failures, failures, confidence).upper_limit
+
+
+def _land_limit(outage_days: Sequence[float], confidence: float) -> float:
+    """Return Land's exact upper limit for the mean of lognormal outages, or 0 if they do not vary.
+
+    Subtract the log of the true mean from each log. Given the length R of the resulting vector, its angle with
+    (1, ..., 1) has a density proportional to sin ** (n - 2) * exp(-sqrt(n) R cos / 2), whatever the variance.
+    """
+    import numpy as np
+    from scipy.optimize import brentq
+
+    logs = np.log(np.maximum(outage_days, 1))
+    count, centre, spread = len(logs), float(logs.mean()), float(logs.std())
+    if spread < 1e-9:
+        return 0.0
+    steps = (np.arange(1000) + 0.5) / 1000
+
+    def excess(reach: float) -> float:
+        """Return the chance of a smaller angle than the one seen, minus the confidence, if the mean is so far up."""
+        seen = math.atan2(spread, -reach)
+        widths = np.array([[seen], [math.pi - seen]])
+        angles = np.array([[0], [seen]]) + widths * steps
+        density = (count - 2) * np.log(np.sin(angles)) - count * math.hypot(spread, reach) / 2 * np.cos(angles)
+        smaller, larger = (np.exp(density - density.max()) * widths).sum(axis=1)
+        return float(smaller / (smaller + larger)) - confidence
+
+    most = LARGEST_LOG / 2
+    if excess(0) >= 0:
+        return 0.0
+    return math.exp(centre + (brentq(excess, 0, most, xtol=1e-8) if excess(most) > 0 else most))
 
 
 def _measures(rate: float | None, mttr: float | None) -> Measures:

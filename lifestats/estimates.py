@@ -9,6 +9,9 @@ from lifestats.lifetimes import Lifetimes
 # B10 life is the age by which this share has failed.
 B10 = 0.1
 LARGEST_LOG = 700
+# From this many failures on, the fits give Wald limits. They are far quicker than profile-likelihood limits, and by
+# then differ from them by about 1 % of the interval's width.
+MANY_FAILURES = 5000
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,29 @@ sum of log S(entry) for all rows.
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from statistics import NormalDist
 from typing import Any
 
-from lifestats.estimates import B10, LARGEST_LOG, NOT_CONVERGED, TOO_STEEP, Estimate, NoEstimate, from_log, shapeless
+from lifestats.estimates import (
+    B10,
+    LARGEST_LOG,
+    MANY_FAILURES,
+    NOT_CONVERGED,
+    TOO_STEEP,
+    Estimate,
+    NoEstimate,
+    from_log,
+    normal_factor,
+    shapeless,
+)
 from lifestats.lifetimes import Lifetimes
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 # The search has converged if one more step would raise the log-likelihood by less than this.
 TOLERANCE = 1e-7
+# The search for a limit gives up beyond this sigma, where the likelihood is lost in rounding.
+MOST_SIGMA = 200
 
 
 @dataclass(frozen=True)
@@ -48,8 +62,8 @@ def fit_lognormal(data: Lifetimes, confidence: float = 0.95) -> Lognormal | NoEs
     data
         The result of `lifetimes`.
     confidence
-        The level of the two-sided limits, between 0 and 1. They are Wald limits on the logarithms, from the observed
-        information.
+        The level of the two-sided limits, between 0 and 1. They are profile-likelihood limits. A limit is None if
+        the data do not bound the parameter on that side.
 
     Returns
     -------
@@ -78,6 +92,10 @@ def fit_lognormal(data: Lifetimes, confidence: float = 0.95) -> Lognormal | NoEs
     shift = NormalDist().inv_cdf(B10) * math.exp(log_sigma)
     if not slope @ covariance @ slope / 2 < TOLERANCE or abs(mu) - shift > LARGEST_LOG:
         return NOT_CONVERGED
+    if data.failures < MANY_FAILURES:
+        floor = value + normal_factor(confidence) ** 2 / 2
+        median, sigma, b10 = (_limits(loss, best, covariance, floor, z) for z in (0, None, NormalDist().inv_cdf(B10)))
+        return Lognormal(median, sigma, b10, -value)
     towards_b10 = np.array([1, shift])
     return Lognormal(
         from_log(mu, covariance[0, 0], confidence),
@@ -85,6 +103,40 @@ def fit_lognormal(data: Lifetimes, confidence: float = 0.95) -> Lognormal | NoEs
         from_log(mu + shift, towards_b10 @ covariance @ towards_b10, confidence),
         -value,
     )
+
+
+def _limits(loss: "_Loss", best: Any, covariance: Any, ceiling: float, score: float | None) -> Estimate:
+    """Find the profile-likelihood limits of the age with this normal score, or of sigma if `score` is None.
+
+    At a limit, the least loss that the other parameter can reach is `ceiling`.
+    """
+    import numpy as np
+    from scipy.optimize import brentq, minimize_scalar
+
+    shift = (score or 0) * math.exp(best[1])
+    centre, towards = (best[1], np.array([0, 1])) if score is None else (best[0] + shift, np.array([1, shift]))
+    other, most_log_sigma = best[0 if score is None else 1], math.log(MOST_SIGMA)
+
+    @cache
+    def excess(log: float) -> float:
+        def at(free: float) -> float:
+            if score is None:
+                return loss.value((free, log))
+            log_sigma = min(max(free, -30), most_log_sigma)
+            return loss.value((log - score * math.exp(log_sigma), log_sigma)) + abs(free - log_sigma)
+
+        return float(minimize_scalar(at, (other, other + 0.2), tol=1e-4).fun) - ceiling
+
+    def limit(side: int) -> float | None:
+        inside, step = centre, side * min(1.0, 2.2 * math.sqrt(towards @ covariance @ towards))
+        while abs(inside + step) < LARGEST_LOG and (score is not None or -30 < inside + step < most_log_sigma):
+            if excess(inside + step) > 0:
+                return math.exp(brentq(excess, inside, inside + step, xtol=1e-5 * abs(step)))
+            inside, step = inside + step, 2 * step
+        return None
+
+    with np.errstate(all="ignore"):
+        return Estimate(math.exp(centre), limit(-1), limit(1))
 
 
 def _limiting_likelihood(data: Lifetimes) -> float:
@@ -110,6 +162,14 @@ class _Loss:
         left, entered = data.time[~data.event], data.entry[data.entry > 0]
         self.others, place = np.unique(np.log(np.concatenate([left, entered])), return_inverse=True)
         self.counts = np.bincount(place, np.repeat([1, -1], [left.size, entered.size]))
+
+    def value(self, point: Any) -> float:
+        from scipy.special import log_ndtr
+
+        sigma = math.exp(point[1])
+        x = (self.failed - point[0]) / sigma
+        failing = x @ x / 2 + self.failed.sum() + x.size * (point[1] + LOG_ROOT_TWO_PI)
+        return float(failing - self.counts @ log_ndtr((point[0] - self.others) / sigma))
 
     def slope(self, point: Any) -> tuple[float, Any]:
         import numpy as np

@@ -7,16 +7,30 @@ k must be searched for. It maximises the profile log-likelihood
 
 A(k) / k is the integral of u ** (k - 1) over all time at risk, so it is log-convex. The profile therefore has at most
 one peak.
+
+The limits are the extremes of each parameter over the region in which the log-likelihood is within z ** 2 / 2 of its
+peak. These are the profile-likelihood limits.
 """
 
 import math
 from dataclasses import dataclass
 from typing import Any
 
-from lifestats.estimates import B10, LARGEST_LOG, NOT_CONVERGED, TOO_STEEP, Estimate, NoEstimate, from_log, shapeless
+from lifestats.estimates import (
+    B10,
+    LARGEST_LOG,
+    MANY_FAILURES,
+    NOT_CONVERGED,
+    TOO_STEEP,
+    Estimate,
+    NoEstimate,
+    from_log,
+    normal_factor,
+    shapeless,
+)
 from lifestats.lifetimes import Lifetimes
 
-LEAST_SHAPE = 1e-3
+LEAST_SHAPE, MOST_SHAPE = 1e-3, 1e9
 MOST_STEPS = 100
 TOLERANCE = 1e-9
 
@@ -68,6 +82,12 @@ class Profile:
             raise FloatingPointError("The time at risk is lost in rounding.")
         return total, first / total, second / total
 
+    def total(self, shape: float) -> float:
+        """Return A(k) alone. It is never zero, even if the time at risk is lost in rounding."""
+        import numpy as np
+
+        return max(float(np.exp(shape * self._exits).sum() - np.exp(shape * self._entries).sum()), 1e-300)
+
     def log_likelihood(self, shape: float, total: float) -> float:
         """Return the profile log-likelihood at this shape. `total` is A(k), from `sums`."""
         each = math.log(shape * self.failures / total / self.oldest) + (shape - 1) * self._mean_log - 1
@@ -87,8 +107,8 @@ def fit_weibull(data: Lifetimes, confidence: float = 0.95) -> Weibull | NoEstima
     data
         The result of `lifetimes`.
     confidence
-        The level of the two-sided limits, between 0 and 1. They are Wald limits on the logarithms, from the observed
-        information.
+        The level of the two-sided limits, between 0 and 1. They are profile-likelihood limits. A limit is None if
+        the data do not bound the parameter on that side.
 
     Returns
     -------
@@ -112,16 +132,71 @@ def fit_weibull(data: Lifetimes, confidence: float = 0.95) -> Weibull | NoEstima
         log = math.log(hazard * total / profile.failures) / shape
         return log + math.log(profile.oldest), (1 / profile.failures + (log - centre) ** 2 * variance) / shape**2
 
-    scale, b10 = age_at(1), age_at(-math.log1p(-B10))
-    if max(abs(scale[0]), abs(b10[0])) > LARGEST_LOG:
+    hazards = (1, -math.log1p(-B10))
+    ages = [age_at(hazard) for hazard in hazards]
+    if max(abs(log) for log, _ in ages) > LARGEST_LOG:
         return TOO_STEEP
-    return Weibull(
-        from_log(math.log(shape), variance / shape**2, confidence),
-        from_log(*scale, confidence),
-        from_log(*b10, confidence),
-        profile.log_likelihood(shape, total),
-        math.sqrt(variance),
-    )
+    best = profile.log_likelihood(shape, total)
+    if profile.failures >= MANY_FAILURES:
+        shapes = from_log(math.log(shape), variance / shape**2, confidence)
+        scale, b10 = (from_log(*age, confidence) for age in ages)
+    else:
+        region = _Region(profile, shape, best - normal_factor(confidence) ** 2 / 2)
+        shapes = region.shape
+        scale, b10 = (region.age_at(hazard, log) for hazard, (log, _) in zip(hazards, ages, strict=True))
+    return Weibull(shapes, scale, b10, best, math.sqrt(variance))
+
+
+class _Region:
+    """The Weibull distributions whose log-likelihood is at least `floor`."""
+
+    def __init__(self, profile: Profile, best_shape: float, floor: float) -> None:
+        self.profile, self.floor = profile, floor
+        self.shape = Estimate(best_shape, self._edge(best_shape, 0.5), self._edge(best_shape, 2))
+
+    def age_at(self, hazard: float, best_log: float) -> Estimate:
+        """Return the age at which the cumulative hazard is `hazard`, with its least and greatest value."""
+        from scipy.optimize import minimize_scalar
+
+        ends = math.log(self.shape.lower or LEAST_SHAPE), math.log(self.shape.upper or MOST_SHAPE)
+        limits = []
+        for side in (-1, 1):
+
+            def inwards(log_shape: float, side: int = side) -> float:
+                return -side * self._log_age(math.exp(log_shape), hazard, side)
+
+            found = minimize_scalar(
+                inwards, bounds=ends, method="bounded", options={"xatol": (ends[1] - ends[0]) / 1e4}
+            )
+            log = -side * min(found.fun, *map(inwards, ends), -side * best_log)
+            limits.append(math.exp(log) if abs(log) < LARGEST_LOG else None)
+        return Estimate(math.exp(best_log), *limits)
+
+    def _slack(self, shape: float, total: float | None = None) -> float:
+        return self.profile.log_likelihood(shape, total or self.profile.total(shape)) - self.floor
+
+    def _edge(self, inside: float, factor: float) -> float | None:
+        """Multiply the shape by `factor` until it leaves the region, and return the shape at the region's edge."""
+        from scipy.optimize import brentq
+
+        while LEAST_SHAPE < inside < MOST_SHAPE:
+            if self._slack(inside * factor) < 0:
+                return brentq(self._slack, inside, inside * factor, rtol=1e-9) if self._slack(inside) > 0 else inside
+            inside *= factor
+        return None
+
+    def _log_age(self, shape: float, hazard: float, side: int) -> float:
+        """Return the log of the least (side -1) or greatest (side 1) age with this cumulative hazard, at one shape.
+
+        Multiplying the best level of the hazard by u lowers the log-likelihood by r (u - 1 - log u). Lambert's W gives
+        the two values of u that use up the slack.
+        """
+        from scipy.special import lambertw
+
+        failures, total = self.profile.failures, self.profile.total(shape)
+        slack = max(self._slack(shape, total) / failures, 1e-14)
+        factor = -lambertw(-math.exp(-1 - slack), 0 if side > 0 else -1).real
+        return math.log(hazard * total / failures / factor) / shape + math.log(self.profile.oldest)
 
 
 def _peak(profile: Profile) -> tuple[float, float] | NoEstimate:

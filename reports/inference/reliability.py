@@ -6,13 +6,13 @@ from typing import Any
 
 from django import forms
 
-from lifestats.availability import Availability, availability
+from lifestats.availability import FEW_OUTAGES, Availability, availability
 from lifestats.rates import reliability as survival
 from reports.dimensions import DOWNTIME, Dimension
 from reports.engine.tabulate import tabulate
 from reports.inference import charts
 from reports.rates import figures, narrowing, rate_columns, summary
-from reports.result import Body, Column, Format, Row, Table
+from reports.result import Body, Column, Format, Row, Table, counted
 from reports.selection import Selection
 
 YEARS = (1, 5, 10, 20, 30)
@@ -41,8 +41,8 @@ CONSTANT = (
 NOTES = (
     "MTTR is the mean of item 15.4, total outage days; where that is blank, of waiting plus repair days (15.3 and "
     "15.1). Availability is MTBF / (MTBF + MTTR), for the transformer and its forced outages alone.",
-    "The second row takes MTTR as known. The third allows for its uncertainty too; that limit is approximate, and "
-    "too hopeful if rare, very long outages have not yet been seen.",
+    "The second row takes MTTR as known. The third allows for its uncertainty too; it allows for a long tail of "
+    "outage times, but no limit can allow for rare, very long outages that have not yet been seen.",
 )
 
 
@@ -108,6 +108,8 @@ def _available(found: Availability, basis: dict[str, Any], level: str) -> str:
     )
     if not estimate.mttr_days:
         return f"{mtbf} The outages on record lasted 0 days, which says nothing of how long one may last.{gap}"
+    if (known := failures - lacking) < FEW_OUTAGES:
+        gap += f" With only {counted(known, 'outage')} of known length, the limits in the last row are unreliable."
     return (
         f"{mtbf} MTTR is {estimate.mttr_days:,.1f} days, so a unit is available "
         f"{Format.PERCENT.show(estimate.availability)} % of the time.{gap}"

@@ -160,7 +160,10 @@ def _parameters(fits: Mapping[str, Fit], level: str) -> Body:
         for key, each in vars(fit).items()
         if key in PARAMETERS
     ]
-    note = "The exponential’s limits are exact. The others are large-sample limits, taken on logarithms."
+    note = (
+        "The exponential’s limits are exact. The others come from the profile likelihood. A dash is a limit that the "
+        "data do not bound."
+    )
     return Body(Table(columns, rows), "", [note], title="Parameters of the fits", key="fit_parameters")
 
 
@@ -199,7 +202,7 @@ def _summary(data: Lifetimes, units: int, weibull: Fit | None, level: str) -> st
         trend = "Taken over all ages, the hazard rises with age"
     elif (shape.upper or math.inf) < 1:
         trend = "Taken over all ages, the hazard falls with age"
-    value, lower, upper = map(Format.NUMBER.show, (shape.value, shape.lower, shape.upper))
+    value, lower, upper = map(Format.NUMBER.show, (shape.value, shape.lower or 0, shape.upper or "infinity"))
     return f"{opening} {trend}: the Weibull shape is {value}, with {level} limits of {lower} and {upper}."
 
 

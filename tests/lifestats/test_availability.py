@@ -43,9 +43,24 @@ def test_the_rates_limit_holds_its_level(expected):
     assert share >= 0.94
 
 
-@pytest.mark.parametrize(("sigma", "mttr_level", "level"), [(None, 0.94, 0.94), (1, 0.9, 0.94), (1.5, 0.78, 0.83)])
-def test_the_limits_that_depend_on_outage_times(sigma, mttr_level, level):
-    """Exponential outages, and lognormal ones with ever longer tails, for which the docs admit a shortfall."""
+@pytest.mark.parametrize(("count", "sigma", "factor"), [(5, 1, 4.905), (10, 2, 5.396), (15, 1.5, 3.612)])
+def test_the_limit_of_mttr_agrees_with_land_s_tables(count, sigma, factor):
+    logs = 6 + sigma * stats.zscore(np.arange(count), ddof=1)
+    limit = availability(count, 100, np.exp(logs).tolist()).with_mttr_limit.mttr_days
+    assert (np.log(limit) - 6 - sigma**2 / 2) * (count - 1) ** 0.5 / sigma == pytest.approx(factor, abs=2e-3)
+
+
+@pytest.mark.parametrize("days", [[0] * 9 + [0.5], [7] * 10, [0, 0, 1, 3000, 36000], [0] * 9 + [1.01], [1, 900] * 9000])
+@pytest.mark.parametrize("confidence", [0.5, 0.95, 0.999999])
+def test_odd_outages_give_finite_limits(days, confidence):
+    limits = availability(len(days), 1000, days, confidence).with_mttr_limit
+    assert np.mean(days) <= limits.mttr_days < np.inf and 0 <= limits.availability <= 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sigma", [None, 1, 1.5])
+def test_the_limits_that_depend_on_outage_times(sigma):
+    """Exponential outages, and lognormal ones with ever longer tails."""
     rng, found = np.random.default_rng(2), []
     for count in rng.poisson(15, RUNS).tolist():
         days = rng.lognormal(-(sigma**2) / 2, sigma, count) if sigma else rng.exponential(1, count)
@@ -53,4 +68,4 @@ def test_the_limits_that_depend_on_outage_times(sigma, mttr_level, level):
     mttr = np.mean([each.mttr_days >= 30 for each in found])
     available = np.mean([each.availability <= 100 / (100 + 30 / 365.25) for each in found])
     print(f"MTTR: {mttr:.3f}, availability: {available:.3f}")
-    assert mttr >= mttr_level and available >= level
+    assert mttr >= 0.93 and available >= 0.93

@@ -46,20 +46,30 @@ def test_fits_and_limits_agree_with_a_plain_search_over_scipys_densities(fit, fa
         return -(np.where(SMALL.event, each.logpdf(SMALL.time), each.logsf(SMALL.time)) - each.logsf(SMALL.entry)).sum()
 
     best = optimize.minimize(loss, [-0.5, 3], method="Nelder-Mead", tol=1e-9).x
-    steps = np.eye(2) * 1e-3
-    information = [
-        [(loss(best + a + b) - loss(best + a - b) - loss(best - a + b) + loss(best - a - b)) / 4e-6 for a in steps]
-        for b in steps
-    ]
-    found = fit(SMALL, 0.9)
+    found = fit(SMALL, 0.5)
     assert found.aic == approx(4 + 2 * loss(best))
     for name, log in zip(
         (*names, "b10"), (lambda at: at[0], lambda at: at[1], lambda at: math.log(law(at).ppf(0.1))), strict=True
     ):
-        slope = optimize.approx_fprime(best, log)
-        reach = stats.norm.ppf(0.95) * math.sqrt(slope @ np.linalg.solve(information, slope))
-        expected = np.exp(log(best) + np.array([0, -reach, reach]))
+        # The limits are the extremes of the parameter where the likelihood is within chi2 / 2 of its peak.
+        inside = {"type": "ineq", "fun": lambda at: loss(best) + stats.chi2.ppf(0.5, 1) / 2 - loss(at)}
+        ends = [
+            optimize.minimize(lambda at, side=side, log=log: side * log(at), best, constraints=inside, tol=1e-9).x
+            for side in (1, -1)
+        ]
+        expected = np.exp([log(at) for at in (best, *ends)])
         assert list(vars(getattr(found, name)).values()) == approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(("fit", "module"), [(fit_weibull, weibull), (fit_lognormal, lognormal)])
+def test_with_many_failures_the_quicker_limits_are_nearly_the_same(monkeypatch, fit, module):
+    life = 80 * np.random.default_rng(1).weibull(2.5, 14_000)
+    data = lifetimes(np.minimum(life, 60), life < 60)
+    quick = fit(data).b10
+    monkeypatch.setattr(module, "MANY_FAILURES", math.inf)
+    full = fit(data).b10
+    assert quick != full
+    assert (quick.lower, quick.upper) == approx((full.lower, full.upper), abs=0.02 * (full.upper - full.lower))
 
 
 def test_hazard_by_age_splits_time_at_risk_and_has_exact_limits():

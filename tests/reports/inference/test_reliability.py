@@ -47,3 +47,8 @@ def test_the_calculator_opens_on_the_annexs_example(engineer):
     assert "no worse than 3.00 % a year" in words(engineer.get(f"{url}?failures=0&years=100"))
     for query in ("failures=-1&years=5", "failures=1&years=0", "failures=1&years=nan", "failures=1.5&years=2"):
         assert engineer.get(f"{url}?{query}").status_code == 400
+
+
+def test_a_limit_from_under_ten_outages_is_called_unreliable(fleet, engineer):
+    assert "only 5 outages of known length" in words(engineer.get("/reports/reliability/?to=2005"))
+    assert "unreliable" not in words(engineer.get("/reports/reliability/"))
