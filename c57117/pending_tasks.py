@@ -8,6 +8,7 @@ from failures.filters import concurrences
 from participants.models import User
 from population.models import Proposal, Unit
 from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
+from reports.inference.families import flagged_families
 
 
 def pending_tasks(user: User) -> list[tuple[int, str, str]]:
@@ -51,7 +52,13 @@ def _counts(user: User) -> Iterator[tuple[int, str, str, str]]:
     if user.is_admin:
         pending = Unit.objects.visible_to(user).awaiting_transfer().count()
         yield pending, "transfer to settle", "transfers to settle", reverse("transfers")
-    if is_pool():
+    pool = is_pool()
+    # The staff of a pool own no units, and screening all its records would slow their home page.
+    if not (pool and user.sees_all):
+        for sisters in flagged_families(user):
+            family = f"still in service from a family that fails too often for its age: {sisters.family}"
+            yield sisters.count, f"unit is {family}", f"sister units are {family}", sisters.url
+    if pool:
         due = last_december()
         overdue = [each for each in with_returns(user) if is_return_overdue(each, due)]
         if user.sees_all:

@@ -88,6 +88,53 @@ def trend(years: Sequence[Count], confidence: float = 0.95) -> Ratio | None:
     return _conditional([years], confidence)
 
 
+def adjusted_trend(bands: Sequence[Sequence[Count]], confidence: float = 0.95) -> Ratio | None:
+    """Estimate the factor by which a rate changes each year at a given age: rate = a[band] * ratio ** year.
+
+    Parameters
+    ----------
+    bands
+        For each age band, `(failures, service years)` for each year, in order and with no year missing.
+    confidence
+        The level of the two-sided limits, between 0 and 1.
+
+    Returns
+    -------
+    Ratio or None
+        None if there is no finite estimate, as when every failure is in the last year of its band.
+
+    References
+    ----------
+    This is Poisson regression on band and year, with Wald limits and a Wald p-value.
+    """
+    reach = estimates.normal_factor(confidence)
+    total, observed = _score_sum(bands)
+    if not 0 < observed < total.most:
+        return None
+    estimate = _solve(lambda slope: total.mean(slope) - observed, 0.0, _WIDE)
+    slope = math.log(estimate)
+    error = total.variance(slope) ** -0.5
+    low, high = (math.exp(min(slope + side * reach * error, estimates.LARGEST_LOG)) for side in (-1, 1))
+    return Ratio(estimate, low, high, max(SMALLEST_P, 2 * NormalDist().cdf(-abs(slope) / error)), total.failures)
+
+
+def excess_p_value(strata: Sequence[tuple[Count, Count]]) -> float:
+    """Test, exactly and one-sided, whether the first group's rate is higher than the second group's.
+
+    Parameters
+    ----------
+    strata
+        The same as for `rate_ratio`.
+
+    Returns
+    -------
+    float
+        The probability of at least so many failures in the first group, if the rates are equal in each stratum.
+    """
+    total, observed = _score_sum([(second, first) for first, second in strata])
+    return min(1.0, max(SMALLEST_P, total.tails(0, observed)[1])) if observed else 1.0
+
+
 def moving_rates(years: Sequence[Count], width: int) -> list[float | None]:
     """Calculate a moving rate: the failures of several years divided by their service.
 
@@ -109,9 +156,8 @@ def moving_rates(years: Sequence[Count], width: int) -> list[float | None]:
     return [failures / service if service else None for failures, service in pooled]
 
 
-def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio | None:
-    """Estimate the ratio by maximum conditional likelihood. The score of a count is its index in its stratum."""
-    tail = estimates.tail(confidence)
+def _score_sum(strata: Sequence[Sequence[Count]]) -> tuple["_ScoreSum", int]:
+    """Return the distribution of the sum of scores, and the sum observed. A score is an index in a stratum."""
     if not all(failures >= 0 and 0 <= years < math.inf for stratum in strata for failures, years in stratum):
         raise ValueError("Failures and service years must be numbers, zero or more.")
     draws, observed = [], 0
@@ -120,9 +166,15 @@ def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio 
         if len(served) > 1 and (count := sum(stratum[score][0] for score in served)):
             draws.append((count, [years for _, years in stratum[served[0] : served[-1] + 1]]))
             observed += sum((score - served[0]) * stratum[score][0] for score in served)
-    if not draws:
+    return _ScoreSum(draws), observed
+
+
+def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio | None:
+    """Estimate the ratio by maximum conditional likelihood, with exact limits."""
+    tail = estimates.tail(confidence)
+    total, observed = _score_sum(strata)
+    if not total.failures:
         return None
-    total = _ScoreSum(draws)
     # The search for each limit starts at its normal approximation.
     estimate, starts = math.inf if observed else 0.0, [(0.0, _WIDE)] * 2
     if 0 < observed < total.most:
@@ -134,7 +186,7 @@ def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio 
     if observed < total.most:
         high = _solve(lambda slope: tail - total.tails(slope, observed)[0], *starts[1])
     p_value = min(1.0, max(SMALLEST_P, 2 * min(total.tails(0, observed))))
-    return Ratio(estimate, low, high, p_value, sum(count for count, _ in draws))
+    return Ratio(estimate, low, high, p_value, total.failures)
 
 
 class _ScoreSum:
@@ -142,6 +194,7 @@ class _ScoreSum:
 
     def __init__(self, draws: Sequence[tuple[int, Sequence[float]]]) -> None:
         self.draws = draws
+        self.failures = sum(count for count, _ in draws)
         self.most = sum(count * (len(service) - 1) for count, service in draws)
         # By Hoeffding's inequality, less than 1e-21 of the probability lies further than this from the mean.
         self.reach = 5 * math.sqrt(sum(count * (len(service) - 1) ** 2 for count, service in draws))

@@ -12,7 +12,7 @@ from failures.models import Failure
 from population.counting import clock
 from population.models import Unit
 from population.omissions import Omission
-from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, REASON, Dimension, Spanning
+from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, FIVE_YEAR_AGES, REASON, Dimension, Spanning
 from reports.engine.tabulate import keyed
 from reports.selection import Selection
 
@@ -49,7 +49,9 @@ def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
     if "left_out" in narrowed:
         return _left_out(selection, Omission(narrowed["left_out"]))
     picked: list[tuple[Dimension, Any]] = []
-    for each in (MOVING,) if "moving" in narrowed else (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON):
+    for each in (
+        (MOVING,) if "moving" in narrowed else (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON, FIVE_YEAR_AGES)
+    ):
         if (text := narrowed.get(f"in_{each.name}")) is not None:
             if "\x00" in text or (isinstance(each, Spanning) and not text):
                 raise ValueError(text)

@@ -1,6 +1,15 @@
 """The dimensions by which a report can be grouped. To add one, add an entry to `registry.FAMILIES`."""
 
-from reports.dimensions.base import AgeBands, Calendar, Dimension, Labelled, Named, Spanning, VoltageClass
+from reports.dimensions.base import (
+    FIVE_YEAR_AGES,
+    AgeBands,
+    Calendar,
+    Dimension,
+    Labelled,
+    Named,
+    Spanning,
+    VoltageClass,
+)
 from reports.dimensions.outcomes import AGREEMENT, DOWNTIME, REASON, Agreement, Downtime
 from reports.dimensions.registry import DIMENSIONS, FAMILIES
 
@@ -9,6 +18,7 @@ __all__ = [
     "DIMENSIONS",
     "DOWNTIME",
     "FAMILIES",
+    "FIVE_YEAR_AGES",
     "REASON",
     "AgeBands",
     "Agreement",

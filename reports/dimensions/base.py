@@ -159,6 +159,13 @@ class Vintage(Dimension):
         return _whole(text)
 
 
+class FirstService(Vintage):
+    """Groups by the decade in which a unit first entered service."""
+
+    def key(self, selection: Selection) -> Any:
+        return F("born_year") / 10
+
+
 class Spanning(Dimension):
     """Groups by time. A stretch of service that runs through several groups is split among them."""
 
@@ -170,17 +177,18 @@ class Spanning(Dimension):
         return _whole(text)
 
 
+@dataclass(frozen=True)
 class AgeBands(Spanning):
     """Groups by age. The key is the band's first age. Bands start on anniversaries, as the age cut-off does."""
 
-    STARTS = (0, 5, 10, 20, 30, 40, 50)
+    starts: tuple[int, ...] = (0, 5, 10, 20, 30, 40, 50)
 
     def _end(self, start: int) -> int | None:
-        return next((age for age in self.STARTS if age > start), None)
+        return next((age for age in self.starts if age > start), None)
 
     def key(self, selection: Selection) -> Any:
-        younger = (When(at__lt=selection.scope.anniversary(end), then=start) for start, end in pairwise(self.STARTS))
-        return Case(*younger, default=self.STARTS[-1])
+        younger = (When(at__lt=selection.scope.anniversary(end), then=start) for start, end in pairwise(self.starts))
+        return Case(*younger, default=self.starts[-1])
 
     def narrow(self, selection: Selection, key: int) -> Selection:
         end = min(filter(None, (self._end(key), selection.scope.max_age)), default=None)
@@ -189,6 +197,11 @@ class AgeBands(Spanning):
     def label(self, key: Any, selection: Selection) -> str:
         end = self.narrow(selection, key).scope.max_age
         return f"{key} to under {end}" if end else f"{key} and over"
+
+
+# The bands for comparing age for age. No unit reaches the last one. An open band such as "50 and over" would compare
+# one group's 70-year-old units with another's 52-year-old ones.
+FIVE_YEAR_AGES = AgeBands("five_year_age", "Age (years)", tuple(range(0, 205, 5)))
 
 
 @dataclass(frozen=True)

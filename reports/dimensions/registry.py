@@ -16,6 +16,7 @@ from reports.dimensions.base import (
     AgeBands,
     Calendar,
     Dimension,
+    FirstService,
     Labelled,
     ManufacturerCause,
     Named,
@@ -69,6 +70,7 @@ FAMILIES: dict[str, tuple[Dimension, ...]] = {
         Calendar("decade", "Decade", 10),
         AgeBands("age_band", "Age (years)"),
         Vintage("vintage", "Vintage"),
+        FirstService("first_service", "Decade of first service"),
         bands("storage_time", "Storage time (months)", _STORED, (6, 12, 24), clock.MONTH),
     ),
     "Who and where": (

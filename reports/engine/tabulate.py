@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.db.models import Count, QuerySet
 
 from population.counting import clock
 from reports.dimensions import AgeBands, Calendar, Dimension
+from reports.engine.ages import BIRTH, Births, split_by_age
 from reports.engine.aggregate import Failed, Served, tally
 from reports.engine.fetch_arrays import Numbers, count_distinct, fetch_arrays
 from reports.selection import Selection
@@ -87,43 +88,43 @@ def keyed(rows: QuerySet, dimensions: Sequence[Dimension], selection: Selection)
 
 def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
     """Tabulate by dimensions that all split service. Only groups that have a unit are returned, in no order."""
-    if bands := next((each for each in dimensions if isinstance(each, AgeBands)), None):
-        place, others = dimensions.index(bands), [each for each in dimensions if each is not bands]
-        cells = [
-            replace(cell, key=(*cell.key[:place], band, *cell.key[place:]))
-            for band in bands.STARTS
-            for cell in _by_service(bands.narrow(selection, band), others).cells
-        ]
-        return replace(_by_service(selection, []), cells=cells)
-
     calendar = next((each for each in dimensions if isinstance(each, Calendar)), None)
-    keys, served, failed = _read(selection, [each for each in dimensions if each is not calendar])
+    bands = [each for each in dimensions if isinstance(each, AgeBands)]
+    others = [each for each in dimensions if each is not calendar and not isinstance(each, AgeBands)]
+    keys, served, failed, births = _read(selection, others, with_births=bool(bands))
+    # With two sets of bands, a key holds both. The narrower bands must then fit inside the wider ones.
+    starts = max((each.starts for each in bands), key=len, default=())
     cells = []
-    for group, run, *figures in tally(served, failed, calendar.ticks if calendar else clock.FOREVER):
-        key = list(keys[group])
-        if calendar:
-            key.insert(dimensions.index(calendar), run)
-        cells.append(Cell(tuple(key), *figures))
+    for age, served_then, failed_then in (
+        split_by_age(served, failed, births, starts) if bands else [(0, served, failed)]
+    ):
+        ages = {each.name: max(start for start in each.starts if start <= age) for each in bands}
+        for group, run, *figures in tally(served_then, failed_then, calendar.ticks if calendar else clock.FOREVER):
+            parts = ages | {each.name: key for each, key in zip(others, keys[group], strict=True)}
+            cells.append(Cell(tuple(run if each is calendar else parts[each.name] for each in dimensions), *figures))
     units = count_distinct(np.concatenate([served.unit, failed.unit]))
     total = Cell((), units, int((served.high - served.low).sum()), len(failed.at))
     return Tabulation(cells, total, clock.day_of(int(served.low.min())) if len(served.low) else None)
 
 
-def _read(selection: Selection, dimensions: Sequence[Dimension]) -> tuple[list[Key], Served, Failed]:
+def _read(
+    selection: Selection, dimensions: Sequence[Dimension], *, with_births: bool
+) -> tuple[list[Key], Served, Failed, Births]:
     """Fetch the group keys, the counted service and the failures. A row's group is an index into the keys."""
     finer = [each.finer(selection) for each in dimensions]
     places: dict[Key, int] = {}
 
     def read(rows: QuerySet, *columns: Any) -> list[Numbers]:
         rows, aliases = keyed(rows, [dimension for dimension, _ in finer], selection)
-        found = fetch_arrays(rows, "transformer", *columns, by=aliases)
+        found = fetch_arrays(rows, "transformer", *columns, *(BIRTH if with_births else ()), by=aliases)
         keys = (tuple(ours(part) for (_, ours), part in zip(finer, key, strict=True)) for key in found.keys)
         groups = np.array([places.setdefault(key, len(places)) for key in keys], np.int64)
         return [groups.repeat(found.sizes), *found.columns]
 
     # Drop empty stretches here. Filtering them in SQL would calculate each one's bounds twice.
-    group, unit, low, high = read(selection.scope.eligible(selection.stretches()), *selection.scope.counted_bounds())
+    stretches = selection.scope.eligible(selection.stretches())
+    group, unit, low, high, *born = read(stretches, *selection.scope.counted_bounds())
     counted = low < high
     served = Served(*(column[counted] for column in (group, unit, low, high)))
-    failed = Failed(*read(selection.failures(), "at"))
-    return list(places), served, failed
+    group, unit, at, *failed_born = read(selection.failures(), "at")
+    return list(places), served, Failed(group, unit, at), Births([column[counted] for column in born], failed_born)

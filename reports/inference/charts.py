@@ -1,16 +1,20 @@
 """Charts of reliability and of comparisons."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from lifestats.comparing import Ratio
+from lifestats.estimates import tail
 from lifestats.rates import reliability
 from reports.charts import BLUE, INK, PALE, RATE_AXIS
-from reports.result import Chart, Table
+from reports.result import Chart, Row, Table, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# A funnel plot names at most this many groups, and has outer limits at this level.
+MAX_NAMED, OUTER_LEVEL = 10, 0.998
 
 
 def reliability_chart(rate: float, limit: float, years: int, level: str) -> Chart:
@@ -60,11 +64,53 @@ def band_chart(table: Table) -> Chart | None:
             heights = [row[f"{name}.rate"] * 100 for row in served.values()]
             bars = axes.bar(list(served), heights, 0.36, color=colour, hatch=hatch, ec=INK, lw=0.5, label=name.title())
             axes.bar_label(bars, [f"{row[f'{name}.failures']:,}" for row in served.values()], padding=2, size=7.5)
-        labels = [row["group"].replace(" to under ", "–").replace(" and over", "+") for row in rows]
-        axes.set_xticks(range(len(rows)), labels)
-        axes.set(xlabel="Age (years). Above each bar: its forced outages", ylabel=RATE_AXIS)
+        axes.set_xticks(range(len(rows)), [row["group"].partition(" ")[0] for row in rows])
+        axes.set(xlabel="Band’s first age. Above each bar: its forced outages", ylabel=RATE_AXIS)
         axes.margins(y=0.1)
         axes.grid(axis="y")
 
     failed = any(row["first.failures"] or row["second.failures"] for row in rows)
     return Chart(draw, 3.5, "Chart of each selection’s rate by age band, as in the table below.") if failed else None
+
+
+def funnel_chart(rows: Sequence[Row], confidence: float) -> Chart | None:
+    """Plot each group's ratio against its expected failures. A group is outside the funnel if its limits exclude 1."""
+    groups = [row.values for row in rows if row.values["ratio"] is not None]
+
+    def draw(axes: "Axes") -> None:
+        import numpy as np
+        from scipy.special import gammaincinv
+
+        outside = [each for each in groups if each.get("flagged", each["lower"] > 1 or each["upper"] < 1)]
+        inside = [each for each in groups if each not in outside]
+        right = max(each["expected"] for each in groups) * 1.2
+        # One failure in a tiny group gives a huge ratio, which would flatten the rest.
+        top = 1.25 * max(2.4, *(each["ratio"] if each["failures"] > 1 or each in outside else 0 for each in groups))
+        counts = np.append(0, np.geomspace(0.2, 2 * right + 30, 200))
+        for level, style in ((confidence, "-"), (OUTER_LEVEL, ":")):
+            least, most = gammaincinv(counts[1:], tail(level)), gammaincinv(counts + 1, 1 - tail(level))
+            axes.plot(least, counts[1:] / least, style, color=BLUE, lw=1, label=f"{level * 100:g} % limits")
+            axes.plot(most, counts / most, style, color=BLUE, lw=1)
+        axes.axhline(1, color=INK, ls="--", lw=0.9)
+        label = "Flagged" if "flagged" in groups[0] else "Stands out"
+        for some, marker, fill, name in ((inside, "o", "white", None), (outside, "D", INK, label)):
+            if some:
+                places = [each["expected"] for each in some], [min(each["ratio"], top) for each in some]
+                axes.plot(*places, marker, color=INK, mfc=fill, ms=5, clip_on=False, label=name)
+        named = sorted(outside, key=lambda each: -abs(each["failures"] - each["expected"]))
+        for each in groups if len(groups) <= MAX_NAMED else named[:MAX_NAMED]:
+            leftwards = each["expected"] > right * 0.7
+            axes.annotate(
+                printable(each["group"])[:28],
+                (each["expected"], min(each["ratio"], top)),
+                (-5 if leftwards else 5, 4),
+                textcoords="offset points",
+                ha="right" if leftwards else "left",
+                size=8,
+            )
+        axes.set(xlim=(0, right), ylim=(0, top), xlabel="Forced outages expected at the group’s ages")
+        axes.set_ylabel("Observed / expected")
+        axes.grid(axis="y")
+
+    description = "Funnel plot of each row’s ratio against its expected failures, with the limits of chance."
+    return Chart(draw, 3.8, description) if len(groups) > 1 else None

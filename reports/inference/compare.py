@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from lifestats.age_for_age import ratio_on_one_curve
 from lifestats.comparing import Count, Ratio, rate_ratio
 from population.counting import clock
-from reports.dimensions import DIMENSIONS, Dimension
+from reports.dimensions import FIVE_YEAR_AGES, Dimension
 from reports.engine.tabulate import Cell, tabulate
 from reports.inference import charts
 from reports.inference.comparison_groups import NAMES, comparison_groups
@@ -15,14 +16,19 @@ from reports.rates import figures, narrowing, rate_columns
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 
-AGE = DIMENSIONS["age_band"]
-LABELS = {"crude": "Crude", "adjusted": "Adjusted for age"}
+AGE = FIVE_YEAR_AGES
+LABELS = {"crude": "Crude", "adjusted": "Adjusted for age", "on_one_curve": "On one age curve"}
 UNASKED = "Nothing is chosen yet, so recent years are compared with earlier ones. Choose units or periods of your own."
 NOTES = (
     "Intervals and p-values are exact, given the number of failures in each age band. A dash is a figure that the "
     "data do not bound. A large p-value does not show that two rates are equal.",
-    "The adjustment takes one ratio to hold at every age, and uses only the bands in which both selections have "
-    "served. It allows for nothing but age. If you try many comparisons, some will stand out by chance.",
+    "The adjustment takes one ratio to hold at every age, and uses only the five-year bands in which both "
+    "selections have served. It allows for nothing but age. If you try many comparisons, some will stand out by "
+    "chance.",
+)
+ONE_CURVE = (
+    "Most failures are at ages that only one selection has served, so the last row gives a second opinion. It takes "
+    "both rates to follow one power of age, and its interval is approximate."
 )
 
 
@@ -48,7 +54,9 @@ def compare(selection: Selection, dimensions: Sequence[Dimension], confidence: f
         "crude": rate_ratio([(_count(totals[0]), _count(totals[1]))], confidence),
         "adjusted": rate_ratio([(_count(first), _count(second)) for first, second in bands], confidence),
     }
-    word, sentence = verdict(ratios["crude"], ratios["adjusted"], confidence)
+    if curve := _second_opinion(bands, ratios["adjusted"], confidence):
+        ratios["on_one_curve"] = curve
+    word, sentence = verdict(ratios["crude"], ratios["adjusted"], confidence, curve)
     return Body(
         table,
         sentence,
@@ -56,6 +64,17 @@ def compare(selection: Selection, dimensions: Sequence[Dimension], confidence: f
         further=[_ratio_part(ratios, confidence), _band_part(bands, selection, confidence)],
         extra={"verdict": word, **{key: ratio_values(ratio) for key, ratio in ratios.items()}},
     )
+
+
+def _second_opinion(bands: Sequence[tuple[Cell, Cell]], adjusted: Ratio | None, confidence: float) -> Ratio | None:
+    """Compare on one age curve, if most failures are at ages that only one side has served.
+
+    The shared bands then hold one side's oldest service and the other's youngest, so even a band is not age for age.
+    """
+    if not adjusted or 2 * adjusted.failures >= sum(cell.failures for pair in bands for cell in pair):
+        return None
+    first, second = ([_count(cell) for cell in side] for side in zip(*bands, strict=True))
+    return ratio_on_one_curve(first, second, [cell.key[0] + AGE.starts[1] / 2 for cell, _ in bands], confidence)
 
 
 def _refusal(totals: Sequence[Cell], shared: Cell) -> tuple[str, str] | None:
@@ -92,7 +111,8 @@ def _ratio_part(ratios: dict[str, Ratio | None], confidence: float) -> Body:
     ]
     rows = [Row({"group": LABELS[key], **ratio_values(ratio)}) for key, ratio in ratios.items()]
     chart = charts.ratio_chart({LABELS[key]: ratio for key, ratio in ratios.items() if ratio}, confidence)
-    return Body(Table(columns, rows), "", NOTES, chart, "The first’s rate over the second’s", "ratios")
+    notes = [*NOTES, *([ONE_CURVE] if "on_one_curve" in ratios else [])]
+    return Body(Table(columns, rows), "", notes, chart, "The first’s rate over the second’s", "ratios")
 
 
 def _band_part(bands: Sequence[tuple[Cell, Cell]], selection: Selection, confidence: float) -> Body:

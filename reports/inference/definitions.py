@@ -1,7 +1,23 @@
-"""The declarations of the reliability and comparison reports."""
+"""The declarations of the reliability report, and of the reports that compare."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from participants.models import User
 from reports.definition import Definition
-from reports.inference import compare, comparison_groups, reliability
+from reports.forms import ParameterForm
+from reports.inference import adjusted, compare, comparison_groups, families, reliability
+from reports.inference.forms import ServiceGroupsForm
+
+
+class ByServiceGroups(Definition):
+    """A report that cannot be grouped by an item of Form 2."""
+
+    def form(self, user: User, given: Mapping[str, Any]) -> ParameterForm:
+        # A manufacturer sees only its own units, so grouping them by maker would give one row.
+        by = {"by": "first_service"} if user.at_maker else {}
+        return ServiceGroupsForm(user, {"confidence": "95", **self.defaults, **by, **given}, self.by, self.options)
+
 
 DEFINITIONS = [
     Definition(
@@ -21,4 +37,8 @@ DEFINITIONS = [
         sides=", two-sided",
         pick=comparison_groups.pick,
     ),
+    ByServiceGroups(
+        "adjusted", "Age for age, by {by}", adjusted.adjusted, defaults={"by": "manufacturer"}, sides=", two-sided"
+    ),
+    Definition("families", "Family screen", families.families, "", sides=", two-sided", pick=families.pick),
 ]

@@ -1,9 +1,12 @@
 """Format rate ratios for JSON and for sentences."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from lifestats.comparing import Ratio
+
+MAX_LISTED = 4
 
 
 def ratio_values(ratio: Ratio | None) -> dict[str, Any]:
@@ -28,6 +31,12 @@ def times(ratio: Ratio, confidence: float) -> str:
         return f"at least {_number(ratio.low)} times the second’s ({level} confidence, {p_text(ratio)})"
     interval = f"{level} interval {_number(ratio.low)} to {_number(ratio.high)}"
     return f"{_number(ratio.estimate)} times the second’s ({interval}, {p_text(ratio)})"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Join names with commas and "and". A long list ends with the number of the rest."""
+    *first, last = [*names[:MAX_LISTED], f"{len(names) - MAX_LISTED:,} more"] if len(names) > MAX_LISTED else names
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _number(value: float) -> str:

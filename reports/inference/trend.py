@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from lifestats.comparing import Ratio, moving_rates, trend
+from lifestats.comparing import Ratio, adjusted_trend, moving_rates, trend
 from reports.charts import rate_chart
 from reports.dimensions import Dimension
 from reports.drilldown import MOVING
+from reports.inference.age_table import age_table
 from reports.inference.formatting import p_text, ratio_values
 from reports.rates import rates
 from reports.result import Body, Column, Format, Table
@@ -19,9 +20,13 @@ NOTES = (
     "The five-year rate is the forced outages of that year and the four before it, over their service years.",
     "The trend test is exact, and is for a steady change by the same percentage each year. It takes failures to be "
     "independent: a storm that fails several units at once, or a change in reporting, can mislead it.",
+    "The age-for-age trend compares units in the same five-year age band, by Poisson regression. Its interval is "
+    "approximate.",
 )
 # If the interval is within this yearly change, say that no trend is shown, not that failures are too few.
 NARROW = 0.03
+# With fewer failures than this, the approximate interval of the age-for-age trend supports no verdict.
+FEW_FAILURES = 10
 
 
 def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
@@ -35,12 +40,20 @@ def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: f
     table = Table([*body.table.columns, MOVING_RATE], rows, total)
     found = trend(counts, confidence)
     word, sentence = _verdict(found, confidence)
+    fair = _adjusted(selection, dimensions, confidence) if found else None
+    fair_word, fair_sentence = _adjusted_verdict(fair, confidence)
+    figures = ratio_values(fair)
+    figures |= {"lower": figures.pop("low"), "upper": figures.pop("high"), "verdict": fair_word}
+    sentences = [body.summary, sentence, *([fair_sentence] if found else [])]
     return Body(
         table,
-        f"{body.summary} {sentence}" if total.values["rate"] is not None else body.summary,
+        " ".join(sentences) if total.values["rate"] is not None else body.summary,
         [*body.notes, *NOTES],
         rate_chart(table, confidence, over_time=True),
-        extra={"trend": {**_changes(found), "verdict": word, "summary": sentence}},
+        extra={
+            "trend": {**_changes(found), "verdict": word, "summary": sentence},
+            "age_adjusted_trend": {**figures, "summary": fair_sentence},
+        },
         first_counted=body.first_counted,
     )
 
@@ -52,20 +65,44 @@ def _changes(found: Ratio | None) -> dict[str, Any]:
     return {**changes, "p_value": values["p_value"], "failures": values["failures"]}
 
 
-def _verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
-    if found is None:
-        return "too_few", "There are too few failures, or too few years, to tell whether the rate is changing."
+def _adjusted(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Ratio | None:
+    years = {year: bands for (year,), bands in age_table(selection, dimensions).items()}
+    unserved = [(0, 0.0)] * len(years[min(years)])
+    rows = [years.get(year, unserved) for year in range(min(years), max(years) + 1)]
+    return adjusted_trend(list(zip(*rows, strict=True)), confidence)
+
+
+def _word(found: Ratio) -> str:
+    if found.differs:
+        return "rising" if found.low > 1 else "falling"
+    return "none_shown" if found.low > 1 - NARROW and found.high < 1 + NARROW else "too_few"
+
+
+def _change(found: Ratio, confidence: float) -> str:
     estimate, low, high = (f"{(each - 1) * 100:+,.1f} %" for each in (found.estimate, found.low, found.high))
     level = f"{confidence * 100:g} %"
     if found.low == 0 or math.isinf(found.high):
         bound = f"{low} a year or more" if found.low else f"{high} a year or less"
-        change = f"the change is {bound} ({level} confidence, {p_text(found)})"
-    else:
-        change = f"the change is {estimate} a year ({level} interval {low} to {high}, {p_text(found)})"
-    if found.differs:
-        word, cause = ("rising", "a fleet that is ageing") if found.low > 1 else ("falling", "replacing old units")
-        return word, f"The rate is {word}: {change}. This does not allow for age, and {cause} can do that by itself."
-    ageing = "This does not allow for age, and an ageing fleet can hide an improvement."
-    if found.low > 1 - NARROW and found.high < 1 + NARROW:
-        return "none_shown", f"No trend is shown, though a slow one is not ruled out: {change}. {ageing}"
-    return "too_few", f"There are too few failures to tell whether the rate is changing: {change}. {ageing}"
+        return f"the change is {bound} ({level} confidence, {p_text(found)})"
+    return f"the change is {estimate} a year ({level} interval {low} to {high}, {p_text(found)})"
+
+
+def _verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
+    if found is None:
+        return "too_few", "There are too few failures, or too few years, to tell whether the rate is changing."
+    word = _word(found)
+    opening = {
+        "none_shown": "No trend is shown, though a slow one is not ruled out",
+        "too_few": "There are too few failures to tell whether the rate is changing",
+    }.get(word, f"The rate is {word}")
+    return word, f"{opening}: {_change(found, confidence)}."
+
+
+def _adjusted_verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
+    if found is None or found.failures < FEW_FAILURES:
+        return "too_few", "These records are too few to separate a trend from the fleet’s ageing."
+    word = _word(found)
+    opening = {"none_shown": "no trend is shown", "too_few": "a trend is neither shown nor ruled out"}.get(
+        word, f"the rate is {word}, which the fleet’s ageing does not explain"
+    )
+    return word, f"Age for age, {opening}: {_change(found, confidence)}."

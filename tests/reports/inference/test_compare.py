@@ -24,7 +24,8 @@ def test_age_explains_why_an_old_fleet_looks_worse(fleet):
     assert [(row["first"]["failures"], row["second"]["failures"]) for row in found["bands"]] == [
         (0, 0),
         (0, 1),
-        (12, 2),
+        (2, 1),
+        (10, 1),
     ]
 
 
@@ -77,7 +78,7 @@ def test_figures_link_to_their_own_sides_records(fleet, engineer):
                     key = "unit_count" if column.key == "units" else "failure_count"
                     assert engineer.get(cell["url"]).context[key] == int(cell["text"])
                     followed += 1
-    assert followed == 7
+    assert followed == 9
     assert engineer.get(f"/reports/compare/records/?{QUERY}&side=third").status_code == 404
 
 

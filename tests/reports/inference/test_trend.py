@@ -6,11 +6,12 @@ from tests.support import command, report
 PERIOD = ("--from", "2000", "--to", "2009")
 
 
-def test_example_3_finds_a_rise_and_warns_of_ageing(fleet):
+def test_example_3_finds_a_rise_and_tests_it_age_for_age(fleet):
     found = report("example3", *PERIOD)
     expected = trend([(count, 32) for count in (0, 1, 0, 0, 2, 2, 2, 2, 3, 3)])
     assert found["trend"]["change_per_year"] == pytest.approx(expected.estimate - 1)
-    assert found["trend"]["verdict"] == "rising" and "ageing" in found["summary"]
+    assert found["trend"]["verdict"] == "rising" and "Age for age" in found["summary"]
+    assert found["age_adjusted_trend"]["lower"] < 1 < found["age_adjusted_trend"]["upper"]
 
 
 @pytest.mark.parametrize("last", ["2000", "2001", "2004"])

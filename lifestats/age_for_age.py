@@ -1,0 +1,151 @@
+"""Compare groups of units age for age: observed against expected failures, and a screen for groups that fail too often.
+
+The functions take one row for each group. A row has `(failures, service years)` for each age band, and all rows have
+the same bands. Keep the bands narrow, with no open top: within a band, the rate is taken to be the same at all ages.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lifestats.comparing import SMALLEST_P, Count, Ratio, excess_p_value
+from lifestats.estimates import from_log, poisson_limits
+
+MOST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Standardised:
+    """A group's failures against those expected at its ages. The ratio and its limits are None if none are expected."""
+
+    failures: int
+    expected: float
+    ratio: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclass(frozen=True)
+class Screened:
+    """One group's result in a screen. `q` is its p-value, adjusted for the number of groups."""
+
+    p_value: float
+    q: float
+    flagged: bool
+
+
+def observed_against_expected(groups: Sequence[Sequence[Count]], confidence: float = 0.95) -> list[Standardised]:
+    """Divide each group's failures by the number that it would have at the rates of all the groups together.
+
+    Parameters
+    ----------
+    groups
+        For each group, `(failures, service years)` in each age band.
+    confidence
+        The level of the exact two-sided Poisson limits, between 0 and 1.
+
+    Returns
+    -------
+    list of Standardised
+        One for each group, in order.
+
+    References
+    ----------
+    This is indirect standardisation: Breslow and Day, Statistical Methods in Cancer Research, volume II, chapter 2.
+    """
+    rates = [failures / years if years else 0.0 for failures, years in _totals(groups)]
+    found = []
+    for bands in groups:
+        failures = sum(count for count, _ in bands)
+        expected = sum(rate * years for rate, (_, years) in zip(rates, bands, strict=True))
+        ratios = (failures / expected, *poisson_limits(failures, expected, confidence)) if expected else ()
+        found.append(Standardised(failures, expected, *ratios))
+    return found
+
+
+def screen(groups: Sequence[Sequence[Count]], false_discovery_rate: float = 0.05) -> list[Screened]:
+    """Find the groups that fail more often than the rest at the same ages, allowing for the number of groups tested.
+
+    Parameters
+    ----------
+    groups
+        For each group, `(failures, service years)` in each age band.
+    false_discovery_rate
+        The share of flags that may be false, on average.
+
+    Returns
+    -------
+    list of Screened
+        One for each group, in order.
+
+    References
+    ----------
+    Benjamini and Hochberg (1995), Controlling the False Discovery Rate.
+    """
+    if not 0 < false_discovery_rate < 1:
+        raise ValueError("The false discovery rate must lie between 0 and 1.")
+    totals = _totals(groups)
+    p_values = [
+        excess_p_value(
+            [(own, (whole[0] - own[0], max(0.0, whole[1] - own[1]))) for own, whole in zip(bands, totals, strict=True)]
+        )
+        for bands in groups
+    ]
+    q_values, least = {}, 1.0
+    for rank, p_value in reversed(list(enumerate(sorted(p_values), start=1))):
+        least = q_values[p_value] = min(least, p_value * len(groups) / rank)
+    return [Screened(p_value, q_values[p_value], q_values[p_value] <= false_discovery_rate) for p_value in p_values]
+
+
+def ratio_on_one_curve(
+    first: Sequence[Count], second: Sequence[Count], ages: Sequence[float], confidence: float = 0.95
+) -> Ratio | None:
+    """Estimate the first group's rate over the second's, if both are proportional to one power of age.
+
+    Unlike `comparing.rate_ratio`, this also uses the bands in which only one group has served. In return it assumes
+    the shape of the curve, which is that of a Weibull hazard.
+
+    Parameters
+    ----------
+    first, second
+        Each group's `(failures, service years)` in each age band.
+    ages
+        The middle age of each band.
+    confidence
+        The level of the two-sided Wald limits, between 0 and 1.
+
+    Returns
+    -------
+    Ratio or None
+        None if there is no finite estimate.
+    """
+    import numpy as np
+
+    failures, years = np.array([*first, *second], float).T
+    terms = np.column_stack([np.ones(len(years)), np.repeat([1, 0], len(ages)), np.tile(np.log(ages), 2)])
+    failures, terms, years = (each[years > 0] for each in (failures, terms, years))
+    if not failures.any():
+        return None
+    best = np.array([math.log(failures.sum() / years.sum()), 0, 0])
+    for _ in range(MOST_STEPS):
+        means = years * np.exp(terms @ best)
+        information = terms.T * means @ terms
+        if np.linalg.cond(information) > 1e12:
+            break
+        step = np.linalg.solve(information, terms.T @ (failures - means))
+        best += step / max(1, abs(terms @ step).max() / 2)
+        if abs(step).max() < 1e-9:
+            log, variance = float(best[1]), float(np.linalg.inv(information)[1, 1])
+            found, p_value = from_log(log, variance, confidence), math.erfc(abs(log) / math.sqrt(2 * variance))
+            limits = found.lower or 0.0, found.upper or math.inf
+            return Ratio(found.value, *limits, max(SMALLEST_P, p_value), int(failures.sum()))
+    return None
+
+
+def _totals(groups: Sequence[Sequence[Count]]) -> list[Count]:
+    """Add up each age band over the groups."""
+    if len({len(bands) for bands in groups}) > 1:
+        raise ValueError("Every group must have the same age bands.")
+    if not all(failures >= 0 and 0 <= years < math.inf for bands in groups for failures, years in bands):
+        raise ValueError("Failures and service years must be numbers, zero or more.")
+    return [(sum(count for count, _ in band), sum(years for _, years in band)) for band in zip(*groups, strict=True)]

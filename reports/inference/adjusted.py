@@ -1,0 +1,82 @@
+"""The age-for-age report: each group's forced outages against the number expected at its ages."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from lifestats.age_for_age import observed_against_expected
+from reports.dimensions import Dimension
+from reports.inference import charts
+from reports.inference.age_table import EXPECTED, age_table
+from reports.inference.formatting import listed
+from reports.rates import narrowing
+from reports.result import Body, Column, Format, Row, Table
+from reports.selection import Selection
+
+NOTES = (
+    f"{EXPECTED} A ratio of 1 is usual for those ages. The limits are exact Poisson limits.",
+    "This allows for age and nothing else. A group that has most of the service sets the rates itself, so its ratio "
+    "stays near 1. To test one group against another, use the report “Is the difference real?”",
+)
+BLANK = (
+    "Units for which this item is not stated stand out. That usually tells of the records and not of the units: "
+    "details are often missing for units that failed long ago. The other rows’ ratios are then biased too."
+)
+
+
+def adjusted(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
+    groups, level = age_table(selection, dimensions), f"{confidence * 100:g} %"
+    rows, stated, warnings = [], [], []
+    for (key, bands), found in zip(
+        groups.items(), observed_against_expected([*groups.values()], confidence), strict=True
+    ):
+        labels = {each.name: each.label(part, selection) for each, part in zip(dimensions, key, strict=True)}
+        values = {"group": " / ".join(labels.values()), "service_years": sum(years for _, years in bands)}
+        values |= asdict(found) | ({"groups": labels} if len(labels) > 1 else {})
+        rows.append(Row(values, narrowing(dimensions, key)))
+        if None not in key and "Not stated" not in key:
+            stated.append(rows[-1])
+        elif _side(rows[-1]):
+            warnings = [BLANK]
+    columns = [
+        Column("group", " / ".join(each.heading for each in dimensions), Format.TEXT),
+        Column("service_years", "Service years", Format.YEARS, "units"),
+        Column("failures", "Forced outages", Format.COUNT, "failures"),
+        Column("expected", "Expected", Format.NUMBER, "units"),
+        Column("ratio", "Ratio", Format.NUMBER, "failures"),
+        Column("lower", f"{level} lower limit", Format.NUMBER),
+        Column("upper", f"{level} upper limit", Format.NUMBER),
+    ]
+    sums = {key: sum(row.values[key] for row in rows) for key in ("service_years", "failures", "expected")}
+    total = Row({"group": "All", **sums, "ratio": None, "lower": None, "upper": None})
+    return Body(
+        Table(columns, rows, total),
+        _summary(stated, total, confidence),
+        NOTES,
+        charts.funnel_chart(rows, confidence),
+        warnings=warnings,
+    )
+
+
+def _side(row: Row) -> str:
+    """Return "more" or "fewer" if the row's limits exclude 1."""
+    values = row.values
+    return "" if values["ratio"] is None else "more" if values["lower"] > 1 else "fewer" if values["upper"] < 1 else ""
+
+
+def _summary(rows: Sequence[Row], total: Row, confidence: float) -> str:
+    if not total.values["service_years"]:
+        return "There is no counted service in this selection, so there is nothing to compare."
+    if not total.values["failures"]:
+        return "There are no forced outages in this selection, so no group can stand out."
+    if len(rows) < 2:
+        return "There are fewer than two groups to compare. Group by something else."
+    clauses = []
+    for side in ("more", "fewer"):
+        outside = sorted((row for row in rows if _side(row) == side), key=lambda row: row.values["ratio"])
+        names = [f"{row.values['group']} ({row.values['ratio']:,.2f} times)" for row in outside]
+        if names:
+            clauses.append(f"{listed(names[::-1] if side == 'more' else names)} had {side} failures than expected")
+    if not clauses:
+        return "Age for age, no group stands out from chance. A group with wide limits may still be better or worse."
+    by_chance = f"Even among equal groups, up to 1 in {1 / (1 - confidence):,.0f} stands out by chance"
+    return f"Age for age, {', and '.join(clauses)}. {by_chance}, and there are {len(rows):,} here."

@@ -1,0 +1,25 @@
+"""Each group's forced outages and service in five-year age bands. Every age-for-age figure starts from this table."""
+
+from collections.abc import Sequence
+
+from lifestats.comparing import Count
+from population.counting import clock
+from reports.dimensions import FIVE_YEAR_AGES, Dimension
+from reports.engine.tabulate import Key, in_order, tabulate
+from reports.selection import Selection
+
+EXPECTED = (
+    "Expected failures are those that the row’s service would have had at the whole selection’s rate in each "
+    "five-year age band."
+)
+
+
+def age_table(selection: Selection, dimensions: Sequence[Dimension]) -> dict[Key, list[Count]]:
+    """Return each group's counts, in the groups' order. All groups have the same bands, from young to old."""
+    cells = {
+        (cell.key[:-1], cell.key[-1]): (cell.failures, clock.years(cell.ticks))
+        for cell in tabulate(selection, [*dimensions, FIVE_YEAR_AGES])
+    }
+    bands = sorted({band for _, band in cells})
+    groups = in_order({key for key, _ in cells}, dimensions, selection)
+    return {key: [cells.get((key, band), (0, 0.0)) for band in bands] for key in groups}

@@ -1,0 +1,128 @@
+"""The family screen. A family is one maker's units that first entered service in the same decade."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+from urllib.parse import urlencode
+
+from django.db.models import Q
+from django.urls import reverse
+
+from lifestats.age_for_age import observed_against_expected, screen
+from participants.models import User
+from population.counting.facts import Exclusion
+from population.models import State, Unit
+from population.scope import Scope
+from reports.dimensions import DIMENSIONS
+from reports.engine.tabulate import Key, tabulate
+from reports.inference import charts
+from reports.inference.age_table import EXPECTED, age_table
+from reports.inference.formatting import listed
+from reports.rates import narrowing
+from reports.result import Body, Column, Format, Row, Table, counted
+from reports.selection import Condition, Conditions, Selection
+
+FAMILY = (DIMENSIONS["manufacturer"], DIMENSIONS["first_service"])
+SISTERS = {"sisters": "yes"}
+IN_SERVICE = Condition(Unit, Q(unit__position__state=State.IN_SERVICE), "In service today")
+COLUMNS = [
+    Column("group", "Family", Format.TEXT),
+    Column("finding", "Finding", Format.TEXT),
+    Column("failures", "Forced outages", Format.COUNT, "failures"),
+    Column("expected", "Expected", Format.NUMBER, "units"),
+    Column("ratio", "Ratio", Format.NUMBER, "failures"),
+    Column("q", "q-value", Format.NUMBER),
+    Column("in_service", "In service today", Format.COUNT, "units", SISTERS),
+]
+NOTES = (
+    f"A family is one maker’s units that first entered service in the same decade. {EXPECTED}",
+    "Each family is tested against all the others at the same ages. The q-value allows for the number of families "
+    "tested, and a family is flagged at 0.05 or less. A flag is a reason to look at the sister units. It does not "
+    "prove a design fault: one storm or one hard site can raise it too.",
+)
+
+
+@dataclass(frozen=True)
+class Sisters:
+    """The units of one family that are in service today."""
+
+    key: Key
+    count: int
+
+    @property
+    def family(self) -> str:
+        maker, decade = self.key
+        return f"{maker}, {decade}0s"
+
+    @property
+    def narrows(self) -> dict[str, str]:
+        return narrowing(FAMILY, self.key)
+
+    @property
+    def url(self) -> str:
+        return f"{reverse('report_records', args=['families'])}?{urlencode(self.narrows | SISTERS)}"
+
+
+def families(selection: Selection, dimensions: Any, confidence: float) -> Body:
+    groups, serving = age_table(selection, FAMILY), _count_sisters(selection)
+    counts, rows = [*groups.values()], []
+    for key, found, tested in zip(groups, observed_against_expected(counts, confidence), screen(counts), strict=True):
+        sisters = Sisters(key, serving.get(key, 0))
+        values = {"group": sisters.family, "manufacturer": key[0], "decade": key[1] * 10, "in_service": sisters.count}
+        values |= {**asdict(found), **asdict(tested), "finding": "Flagged" if tested.flagged else ""}
+        rows.append(Row(values, sisters.narrows))
+    rows.sort(key=lambda row: row.values["p_value"])
+    return Body(Table(COLUMNS, rows), _summary(rows), NOTES, charts.funnel_chart(rows, confidence))
+
+
+def flagged_families(user: User) -> list[Sisters]:
+    """Screen all the records that the user may see, and return the sister units of each flagged family."""
+    selection = Selection(user, Scope())
+    groups = age_table(selection, FAMILY)
+    flagged = [key for key, tested in zip(groups, screen([*groups.values()]), strict=True) if tested.flagged]
+    serving = _count_sisters(selection) if flagged else {}
+    return [Sisters(key, serving.get(key, 0)) for key in flagged]
+
+
+def sisters_of(unit: Unit, user: User) -> Sisters | None:
+    """Return the unit's family, as far as the user may see it, or None if the unit has never been in service."""
+    selection = Selection(user, Scope(windows={}), manufacturer=unit.manufacturer)
+    born = selection.stretches().filter(unit=unit).values_list("born_year", flat=True).first()
+    if born is None:
+        return None
+    serving = _in_service(selection).service().filter(born_year__range=(born // 10 * 10, born // 10 * 10 + 9))
+    return Sisters((unit.manufacturer.name, born // 10), serving.values("transformer").distinct().count())
+
+
+def pick(selection: Selection, narrowed: Mapping[str, str]) -> tuple[Selection, list[str]]:
+    """Return the selection and label for a link, which may ask for the units that are in service today."""
+    return (_in_service(selection), [IN_SERVICE.words]) if "sisters" in narrowed else (selection, [])
+
+
+def _in_service(selection: Selection) -> Selection:
+    """Select the units in service today, whatever the period. A rebuilt or overloaded sister is at risk too."""
+    included = selection.scope.included | Exclusion.UNTANKED | Exclusion.OVERLOADED | Exclusion.NOT_OBSERVED
+    scope = Scope(mva_over=selection.scope.mva_over, mva_up_to=selection.scope.mva_up_to, included=included, windows={})
+    return replace(selection, scope=scope, conditions=selection.conditions + Conditions((IN_SERVICE,)))
+
+
+def _count_sisters(selection: Selection) -> dict[Key, int]:
+    return {cell.key: cell.units for cell in tabulate(_in_service(selection), FAMILY)}
+
+
+def _summary(rows: list[Row]) -> str:
+    if len(rows) < 2:
+        return "There are fewer than two families with counted service, so there is nothing to compare."
+    flagged = [
+        f"{each['group']} ({counted(each['failures'], 'forced outage')} against {each['expected']:,.1f} expected, and "
+        f"{counted(each['in_service'], 'unit')} still in service)"
+        for each in (row.values for row in rows)
+        if each["flagged"]
+    ]
+    if not flagged:
+        return (
+            f"None of the {len(rows):,} families is flagged. That does not clear a family: a small one must fail "
+            "several times before it stands out."
+        )
+    which = "One family fails" if len(flagged) == 1 else f"{len(flagged):,} families fail"
+    return f"{which} more often than age and chance explain: {listed(flagged)}."

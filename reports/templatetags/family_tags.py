@@ -1,0 +1,8 @@
+"""The template tag that links a Form 2 to the sisters of its unit."""
+
+from django import template
+
+from reports.inference.families import sisters_of
+
+register = template.Library()
+register.simple_tag(sisters_of)
