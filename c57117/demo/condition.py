@@ -52,5 +52,6 @@ def add_assessments() -> None:
         dossier.add(Assessment, values)
     save(engineer, dossiers, source="the generator")
     given = {"consequence": "500000", "discount": "5", "test_years": "4"} | {f"{name}_weight": "10" for name in THERMAL}
+    given["currency"] = "USD"
     parameters = Parameters(utility=engineer.organisation, given=given)
     store([Edit(parameters, parameters.uid, engineer.organisation.pk)], engineer, "the generator")

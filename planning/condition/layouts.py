@@ -4,7 +4,7 @@ from planning.condition.choices import ASPECTS
 from planning.condition.epri_defaults import AGES, COSTS, LEVELS, STATES, STRESSES
 from planning.condition.value_types import OUTLAY, PRICE, Discount, Figure, Shares
 from records.items import Group, Item, Layout
-from records.value_types import Number
+from records.value_types import Number, Text
 
 FAILURE_HELP = "Over and above a planned replacement: lost supply, clean-up, haste."
 
@@ -19,6 +19,7 @@ IN_ORDER = "Percent green/blue/yellow/red."
 PARAMETERS = Layout(groups=(
     Group("Costs (Table 2-9)", help="Published costs are US dollars of 2006. For another currency, give them all.",
           items=(
+        Item("currency", "", "Currency", Text(12), help="Of all your costs and budgets, such as USD or EUR."),
         Item("consequence", "", "Cost of a failure", PRICE, help=f"{FAILURE_HELP} None is published."),
         Item("discount", "", "Discount rate (%)", Discount(0, 50, "%"),
              help="A year, net of inflation. None is published."),
