@@ -9,7 +9,7 @@ from itertools import islice
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from exchange.files import IDENTITY
+from exchange.files import IDENTITY, FileKind
 from exchange.importing.parse_rows import Line, Lines
 from exchange.importing.row_errors import RowError
 from participants.models import Alias, Organisation
@@ -65,9 +65,13 @@ class LinesByUnit:
         return found[::-1]
 
 
-class UnitMatcher:
-    def __init__(self, lines: Lines, utility: Organisation) -> None:
-        self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
+class UnitFinder:
+    """Finds the unit that a row names. Files and the API's bulk writes both use it."""
+
+    remedy = "Load it in a population file first."
+
+    def __init__(self, kind: FileKind, utility: Organisation) -> None:
+        self.kind, self.utility = kind, utility
         self.aliases = dict(Alias.objects.values_list("key", "maker__key"))
         # Cached, so that the many rows that name the same manufacturer or utility share one string.
         self.fold = lru_cache(4096)(fold)
@@ -77,21 +81,7 @@ class UnitMatcher:
         self.stored: dict[Target, int] = {known_as or (maker, serial): pk for maker, serial, known_as, pk in rows}
         self.completing: dict[int, tuple[str, str]] = {}
 
-    def group(self) -> tuple[LinesByUnit, list[RowError]]:
-        groups, errors = LinesByUnit(self.lines), []
-        owners = set(map(self.fold, self.lines.values_of("utility"))) - {""}
-        for line in self.lines.having((*IDENTITY, "user_id", "station", "utility", self.kind.date)):
-            try:
-                if len(owners) > 1 and self.fold(line.values["utility"]) not in ("", self.utility.key):
-                    raise UnitNotFoundError(
-                        "utility", f"This file is being loaded for {self.utility}. Load each utility’s rows apart."
-                    )
-                groups.add(self._target(line.values), line.index)
-            except UnitNotFoundError as error:
-                errors.append(self.lines.row_error(line, error.column, str(error)))
-        return groups, errors
-
-    def _target(self, values: dict[str, Any]) -> Target:
+    def target(self, values: dict[str, Any]) -> Target:
         maker, serial = self.fold(values.get("manufacturer", "")), serial_key(values.get("serial", ""))
         maker, user_id = self.aliases.get(maker, maker), values.get("user_id", "")
         if maker and serial:
@@ -99,7 +89,7 @@ class UnitMatcher:
             if found is None and not self.kind.has_units:
                 raise UnitNotFoundError(
                     "serial",
-                    f"{self.utility} has no unit of this maker and serial. Load it in a population file first.",
+                    f"{self.utility} has no unit of this maker and serial. {self.remedy}",
                 )
             return found or (maker, serial)
         if not user_id:
@@ -109,9 +99,7 @@ class UnitMatcher:
             )
         found = self._by_user_id(maker, serial, values) or self.stored.get(user_id)
         if found is None and not self.kind.has_units:
-            raise UnitNotFoundError(
-                "user_id", f"{self.utility} has no unit with this user ID. Load it in a population file first."
-            )
+            raise UnitNotFoundError("user_id", f"{self.utility} has no unit with this user ID. {self.remedy}")
         return found or user_id
 
     def _provisional(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
@@ -186,3 +174,23 @@ class UnitMatcher:
         for user_id, *rest in rows.values_list("user_id", *columns).iterator():
             found[user_id].append(Place(*rest))
         return {user_id: tuple(sorted(places, key=attrgetter("station"))) for user_id, places in found.items()}
+
+
+class UnitMatcher(UnitFinder):
+    def __init__(self, lines: Lines, utility: Organisation) -> None:
+        super().__init__(lines.sheet.kind, utility)
+        self.lines = lines
+
+    def group(self) -> tuple[LinesByUnit, list[RowError]]:
+        groups, errors = LinesByUnit(self.lines), []
+        owners = set(map(self.fold, self.lines.values_of("utility"))) - {""}
+        for line in self.lines.having((*IDENTITY, "user_id", "station", "utility", self.kind.date)):
+            try:
+                if len(owners) > 1 and self.fold(line.values["utility"]) not in ("", self.utility.key):
+                    raise UnitNotFoundError(
+                        "utility", f"This file is being loaded for {self.utility}. Load each utility’s rows apart."
+                    )
+                groups.add(self.target(line.values), line.index)
+            except UnitNotFoundError as error:
+                errors.append(self.lines.row_error(line, error.column, str(error)))
+        return groups, errors
