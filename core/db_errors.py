@@ -1,11 +1,9 @@
 """Messages for the user when the database or the disk fails."""
 
 import errno
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, OperationalError
 
 
 @dataclass(frozen=True)
@@ -36,19 +34,3 @@ def diagnose(error: BaseException | None) -> ServiceError | None:
     if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED", "55P03", "40P01", "40001")):
         return BUSY
     return FULL if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "53100")) else LOST
-
-
-@contextmanager
-def unless_busy() -> Iterator[None]:
-    """Run an unimportant write. If SQLite is busy, skip it without waiting or failing."""
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
-        yield
-        return
-    with connection.cursor() as cursor:
-        (timeout,) = cursor.execute("PRAGMA busy_timeout").fetchone()
-        cursor.execute("PRAGMA busy_timeout = 0")
-        try:
-            with suppress(OperationalError):
-                yield
-        finally:
-            cursor.execute(f"PRAGMA busy_timeout = {int(timeout)}")

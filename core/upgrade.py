@@ -48,12 +48,14 @@ def _plan(executor: MigrationExecutor) -> list[Any]:
 def _upgrade_lock() -> Iterator[None]:
     """Hold a lock, so that only one process at a time upgrades the database."""
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [LOCK])
+        # Hold it in a transaction on a second connection. Behind PgBouncer, a session's lock would never be released.
+        with closing(connection.get_new_connection(connection.get_connection_params())) as holder:
+            holder.cursor().execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+            holder.cursor().execute("SELECT pg_advisory_xact_lock(%s)", [LOCK])
             try:
                 yield
             finally:
-                cursor.execute("SELECT pg_advisory_unlock(%s)", [LOCK])
+                holder.rollback()
     else:
         # Use a separate, empty SQLite database as the lock. This works the same on every platform.
         with closing(sqlite3.connect(settings.HOME / "upgrade.lock", timeout=LOCK_TIMEOUT_SECONDS)) as lock:

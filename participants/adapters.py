@@ -13,6 +13,7 @@ from django.urls import reverse
 
 from participants import membership
 from participants.models import User
+from participants.models.user import username_key
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -27,7 +28,7 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         # Leave out the Host header, which allauth's key includes. Each port number in it would allow more guesses.
-        return f"password {credentials.get('username', '').upper().casefold()}"
+        return f"password {username_key(credentials.get('username', ''))}"
 
     def login(self, request: HttpRequest, user: User) -> None:
         super().login(request, user)

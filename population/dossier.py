@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 from django.apps import apps
 
+from core.write_lock import is_read_only
 from participants.models import Action, Organisation
 from population.counting.facts import Exclusion, Fact, Ledger, Life
 from population.counting.ledger import build_ledger
@@ -261,6 +262,7 @@ def relate(dossiers: Sequence[Dossier]) -> None:
 def open_dossiers(unit_ids: Iterable[int]) -> list[Dossier]:
     """Read dossiers for editing. Inside a transaction, this keeps other writers off these units until it ends."""
     asked = Unit.objects.filter(pk__in=list(unit_ids))
-    lineages = list(asked.exclude(lineage=None).values_list("lineage", flat=True))
-    list((asked | Unit.objects.filter(lineage__in=lineages)).order_by("pk").select_for_update().values_list("pk"))
+    if not is_read_only():
+        lineages = list(asked.exclude(lineage=None).values_list("lineage", flat=True))
+        list((asked | Unit.objects.filter(lineage__in=lineages)).order_by("pk").select_for_update().values_list("pk"))
     return read_dossiers(asked.select_related("manufacturer", "utility").order_by("pk"))

@@ -1,12 +1,14 @@
 """Check a unit's identity, which is its manufacturer and serial (6.5.2), against the other units on record."""
 
 import difflib
+import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from django.db.models import OuterRef, Q, Subquery
 
+from core.write_lock import is_read_only
 from participants.models import Kind, Organisation
 from population.dossier import Dossier, read_dossiers
 from population.models import Installation, Position, State, Unit
@@ -25,6 +27,10 @@ PROVISIONAL = Q(withdrawn=False) & ~Q(known_as="")
 def maker_named(name: str) -> Organisation:
     """Return the manufacturer of this name, creating it if needed. Call this in the transaction that saves its unit."""
     known = Organisation.objects.makers().named(name).first()
+    if known is None and is_read_only():
+        # A preview stores nothing. Its stand-in has an ID that no row has, and the same one for every spelling.
+        stand_in = -int.from_bytes(hashlib.sha256(fold(name).encode()).digest()[:7])
+        return Organisation(pk=stand_in, kind=Kind.MANUFACTURER, key=fold(name), name=name)
     return (
         known or Organisation.objects.get_or_create(kind=Kind.MANUFACTURER, key=fold(name), defaults={"name": name})[0]
     )

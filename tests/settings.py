@@ -12,7 +12,7 @@ for name in [name for name in os.environ if name.startswith("C57117_") and name 
         del os.environ[name]
 
 from c57117.settings import *  # noqa: E402, F403
-from c57117.settings import DATABASES, HOME  # noqa: E402
+from c57117.settings import DATABASE_CACHE, DATABASES, HOME  # noqa: E402
 
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, as in production: threads then have connections of their own.
@@ -20,6 +20,8 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     # It need not survive a power cut, so nothing waits for the disk.
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 DATABASES["default"]["CONN_MAX_AGE"] = 0
+# In the database, sessions and rate limits are rolled back with each test. test_during_an_import.py uses SQLite's own.
+CACHES, SESSION_ENGINE = {"default": DATABASE_CACHE}, "django.contrib.sessions.backends.db"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 # A thread would not see a test's open transaction.

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from django.conf import settings
+from django.core.cache import cache
 from django.core.management import CommandError
 from django.core.management.color import no_style
 from django.db import connection, transaction
@@ -17,8 +18,6 @@ from django.db.migrations.executor import MigrationExecutor
 from c57117.backup.archive import FORMAT
 from c57117.backup.tables import NOT_KEPT, fill, kept_models, table_of
 from core.upgrade import refuse_unknown
-
-CACHE_TABLE = settings.CACHES["default"]["LOCATION"]
 
 
 def restore(path: Path) -> dict[str, Any]:
@@ -37,6 +36,7 @@ def restore(path: Path) -> dict[str, Any]:
         latest = [key for key in migrations if not any(child.key in migrations for child in nodes[key].children)]
         models = kept_models(executor.migrate(latest).apps)
         with transaction.atomic():
+            _admit_old_usernames()
             for model in models:
                 with archive.open(f"tables/{table_of(model)}.jsonl") as lines:
                     fill(model, manifest["tables"][table_of(model)]["columns"], lines)
@@ -46,7 +46,19 @@ def restore(path: Path) -> dict[str, Any]:
             _unpack_files(archive, manifest)
     executor = MigrationExecutor(connection)
     executor.migrate(executor.loader.graph.leaf_nodes())
+    # On SQLite, sessions are in a file of their own, which may be left from the database before.
+    cache.clear()
     return manifest
+
+
+def _admit_old_usernames() -> None:
+    """Drop the index of release 0.1.0 that takes both `Émile` and `émile` on SQLite, but only one on PostgreSQL.
+
+    The migration that replaces it comes after the rows are loaded.
+    """
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("DROP INDEX IF EXISTS user_identity")
 
 
 def _verified(archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -84,7 +96,7 @@ def _clear_empty_database() -> None:
     refuse_unknown(applied, executor, "This database")
     models = executor.loader.project_state(list(applied)).apps.get_models(include_auto_created=True)
     ours = {table_of(model): model._meta.app_label not in NOT_KEPT for model in models}
-    ours |= {str(CACHE_TABLE): False, "django_migrations": False}
+    ours |= {settings.CACHE_TABLE: False, "django_migrations": False}
     present = [table for table in connection.introspection.table_names() if table in ours]
     with connection.schema_editor() as editor, connection.cursor() as cursor:
         for table in filter(ours.get, present):

@@ -34,8 +34,13 @@ def columns_of(model: Any) -> list[str]:
 def dump(model: Any) -> Iterator[bytes]:
     fields = model._meta.concrete_fields
     rows = model._base_manager.order_by("pk").values_list(*(field.attname for field in fields))
-    for row in rows.iterator(BATCH):
-        yield json.dumps([_plain(field, value) for field, value in zip(fields, row, strict=True)]).encode() + b"\n"
+    key = fields.index(model._meta.pk)
+    # Read in batches by key. There are no server-side cursors, so one query would bring the whole table into memory.
+    batch = list(rows[:BATCH])
+    while batch:
+        for row in batch:
+            yield json.dumps([_plain(field, value) for field, value in zip(fields, row, strict=True)]).encode() + b"\n"
+        batch = list(rows.filter(pk__gt=batch[-1][key])[:BATCH])
 
 
 def fill(model: Any, columns: list[str], lines: Iterable[bytes]) -> None:

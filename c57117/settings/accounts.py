@@ -7,7 +7,7 @@ from urllib.parse import unquote, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
-from c57117.settings.base import DEMO, INSTALLED_APPS, MIDDLEWARE, PUBLIC_URL
+from c57117.settings.base import DATABASES, DEMO, HOME, INSTALLED_APPS, MIDDLEWARE, PUBLIC_URL
 
 
 def _variable(name: str) -> str:
@@ -18,9 +18,11 @@ def _variable(name: str) -> str:
     return "" if DEMO else os.environ.get(f"C57117_{name}", "")
 
 
-def oidc_providers(name: str, issuer: str, client_id: str, secret: str) -> dict[str, Any]:
+def oidc_providers(name: str, issuer: str, client_id: str, secret: str, auth_method: str = "") -> dict[str, Any]:
     """Return allauth's OpenID Connect settings. The provider is asked only for its own ID of the person."""
     options = {"server_url": issuer, "oauth_pkce_enabled": True, "fetch_userinfo": False, "scope": ["openid"]}
+    # Without a method, allauth chooses one that the provider lists.
+    options["token_auth_method"] = auth_method
     app = {"provider_id": name, "client_id": client_id, "secret": secret, "settings": options}
     return {"openid_connect": {"APPS": [app]}}
 
@@ -49,15 +51,18 @@ SESSION_COOKIE_NAME = "demo_sessionid" if DEMO else "sessionid"
 # Keep messages in a cookie, so that showing a page never waits for a database write.
 MESSAGE_STORAGE = "django.contrib.messages.storage.fallback.FallbackStorage"
 
-# Count rate limits in the database, so that all server processes share them. The cache is large, because a full one
-# would drop some counts.
-CACHES = {
-    "default": {
-        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
-        "LOCATION": "participants_cache",
-        "OPTIONS": {"MAX_ENTRIES": 100_000},
-    }
+# Rate limits are counted in a cache that all server processes share. It is large, because a full one would drop counts.
+CACHE_TABLE = "participants_cache"
+DATABASE_CACHE = {
+    "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+    "LOCATION": CACHE_TABLE,
+    "OPTIONS": {"MAX_ENTRIES": 100_000},
 }
+CACHES = {"default": DATABASE_CACHE}
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # An import locks all of an SQLite database, so the counts and the sessions have a file of their own.
+    CACHES = {"default": {"BACKEND": "core.sqlite_cache.SqliteCache", "LOCATION": str(HOME / "sessions.sqlite3")}}
+    SESSION_ENGINE = "django.contrib.sessions.backends.cache"
 ACCOUNT_RATE_LIMITS = {"login": "60/m/ip", "login_failed": "10/m/ip,5/5m/key", "reset_password": "20/m/ip,5/h/key"}
 ACCOUNT_ADAPTER = "participants.adapters.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
@@ -83,7 +88,9 @@ if _issuer:
         raise ImproperlyConfigured("C57117_OIDC_ISSUER needs C57117_OIDC_CLIENT_ID and C57117_OIDC_CLIENT_SECRET.")
     if urlsplit(_issuer).scheme != "https" and urlsplit(_issuer).hostname not in ("localhost", "127.0.0.1", "::1"):
         raise ImproperlyConfigured("C57117_OIDC_ISSUER must start with https://.")
-    SOCIALACCOUNT_PROVIDERS = oidc_providers(OIDC_PROVIDER, _issuer, *_client)
+    if (_method := _variable("OIDC_AUTH_METHOD")) not in ("", "client_secret_basic", "client_secret_post"):
+        raise ImproperlyConfigured("C57117_OIDC_AUTH_METHOD must be client_secret_basic or client_secret_post.")
+    SOCIALACCOUNT_PROVIDERS = oidc_providers(OIDC_PROVIDER, _issuer, *_client, _method)
 
 SENDS_MAIL = bool(_variable("SMTP_URL"))
 if SENDS_MAIL:

@@ -31,6 +31,8 @@ DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL") and not DEMO:
     DATABASES = {"default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)}
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    # Such a cursor outlives its transaction, and PgBouncer may give the next one another connection.
+    DATABASES["default"]["DISABLE_SERVER_SIDE_CURSORS"] = True
 else:
     DATABASES = {
         "default": {
@@ -74,6 +76,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "participants.middleware.keep_out_of_caches",
+    "core.write_lock.read_without_waiting",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
 from django.db import transaction
 
+from core.write_lock import read_only
 from exchange.importing.apply import Applier
 from exchange.importing.match_units import Target, UnitMatcher
 from exchange.importing.parse_rows import Line, Lines
@@ -70,8 +70,7 @@ def load(
     """Check the rows and save them. Checking goes on after an error, so that the user sees all errors at once."""
     groups, unfound = UnitMatcher(lines, job.utility).group()
     outcome = Outcome(lines, errors=[*lines.errors, *unfound], warnings=[*lines.warnings])
-    # A dry run has one transaction for each chunk, so that it does not lock the database for long.
-    whole: Any = nullcontext() if dry_run else transaction.atomic()
+    whole: Any = read_only() if dry_run else transaction.atomic()
     with larger_sqlite_cache(len(lines)), whole:
         for chunk in groups.chunks(CHUNK):
             size = sum(map(len, chunk.values()))

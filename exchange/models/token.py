@@ -2,13 +2,14 @@
 
 import secrets
 import uuid
+from contextlib import suppress
 from datetime import timedelta
 from typing import Self
 
-from django.db import models, transaction
+from django.db import OperationalError, models, transaction
 from django.utils import timezone
 
-from core.db_errors import unless_busy
+from core.write_lock import write_if_free
 from participants.models import Action, Change, User
 from participants.models.invitation import digest
 
@@ -61,8 +62,9 @@ class Token(models.Model):
     def note_use(self) -> None:
         now = timezone.now()
         if self.last_used is None or now - self.last_used > LAST_USE_PRECISION:
-            with unless_busy():
-                Token.objects.filter(pk=self.pk).update(last_used=now)
+            # Reading must go on even if this cannot be written, as on a full disk.
+            with suppress(OperationalError):
+                write_if_free(lambda: Token.objects.filter(pk=self.pk).update(last_used=now))
 
     def _record(self, action: Action, actor: User) -> None:
         items = {"name": self.name, "read_only": "yes" if self.read_only else "no"}

@@ -7,6 +7,7 @@ from django.contrib.auth.password_validation import validate_password
 
 from participants.forms.base import LoggedForm
 from participants.models import User
+from participants.models.user import username_key
 
 
 class AccountForm(LoggedForm):
@@ -27,7 +28,7 @@ class AccountForm(LoggedForm):
 
     def clean_username(self) -> str:
         name = User.normalize_username(self.cleaned_data["username"])
-        if User.objects.filter(username__iexact=name).exists():
+        if User.objects.filter(key=username_key(name)).exists():
             raise forms.ValidationError("This username is taken.")
         return name
 

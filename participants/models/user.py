@@ -1,15 +1,17 @@
 """User accounts, their roles, and what each role may do."""
 
+import unicodedata
 import uuid
-from typing import Self
+from typing import Any, Self
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.hashers import check_password, make_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
-from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from core.write_lock import write_if_free
 from participants.models.organisation import Kind, Organisation
 
 
@@ -33,9 +35,15 @@ POOL_ROLES = (Role.ANALYST, Role.ADMIN)
 UTILITY_ROLES = (Role.VIEWER, Role.ENGINEER, Role.MANAGER)
 
 
+def username_key(username: str) -> str:
+    """Return what all ways to write a username share, whatever their case."""
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", username).casefold())
+
+
 class UserManager(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
-        return self.get(username__iexact=username)
+        """Find an account in any case. The exact name comes first, for accounts that have no key."""
+        return self.filter(username=username).first() or self.get(key=username_key(username or ""))
 
     def visible_to(self, user: "User") -> models.QuerySet["User"]:
         return self.all() if user.sees_all else self.filter(organisation=user.organisation_id)
@@ -44,6 +52,8 @@ class UserManager(BaseUserManager["User"]):
 class User(AbstractBaseUser):
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     username = models.CharField(max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
+    # Release 0.1.0 let `émile` join `Émile`. Such a later account has no key, and signs in by its exact name.
+    key = models.TextField(unique=True, null=True, blank=True, editable=False)
     email = models.EmailField("e-mail address", blank=True)
     role = models.CharField(max_length=12, choices=Role)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="members")
@@ -61,13 +71,27 @@ class User(AbstractBaseUser):
     class Meta:
         ordering = ["username"]
         constraints = [
-            models.UniqueConstraint(Lower("username"), name="user_identity"),
             models.CheckConstraint(
                 condition=models.Q(role__in=[role.value for role in POOL_ROLES], organisation=None)
                 | models.Q(role__in=[role.value for role in Role if role.belongs_to], organisation__isnull=False),
                 name="user_role_and_organisation",
             ),
         ]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._state.adding or self.key is not None:
+            self.key = username_key(self.username)
+        super().save(*args, **kwargs)
+
+    def check_password(self, raw_password: str) -> bool:
+        """Check a password. A hash that has grown weak is renewed, but not at the cost of waiting for an import."""
+
+        def renew(password: str) -> None:
+            stronger = make_password(password)
+            if write_if_free(lambda: User.objects.filter(pk=self.pk, password=self.password).update(password=stronger)):
+                self.password = stronger
+
+        return check_password(raw_password, self.password, renew)
 
     @classmethod
     def operator(cls) -> Self:

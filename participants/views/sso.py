@@ -23,6 +23,7 @@ from django.views.decorators.http import require_POST
 from requests import RequestException
 
 from core.views import require
+from core.write_lock import begin_as
 from participants import membership
 from participants.forms import log
 from participants.http import Request
@@ -100,6 +101,8 @@ class SsoAdapter(DefaultSocialAccountAdapter):
                 "password and connect it on the page “Your account”."
             )
 
+    # The provider sends people back with a GET, whose transactions would not wait for their turn to write.
+    @begin_as("IMMEDIATE")
     @transaction.atomic
     def join(self, login: SocialLogin, invited: dict[str, str]) -> None:
         if login.is_existing:
@@ -109,6 +112,7 @@ class SsoAdapter(DefaultSocialAccountAdapter):
             raise self.refuse("The invitation or the username is no longer free. Open the invitation’s link again.")
         self.connect(login, membership.accept(invitation, form))
 
+    @begin_as("IMMEDIATE")
     @transaction.atomic
     def connect(self, login: SocialLogin, user: User) -> None:
         login.user = login.account.user = user

@@ -27,7 +27,11 @@ class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         given, server = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode())), self.server
         proof = base64.urlsafe_b64encode(hashlib.sha256(given["code_verifier"].encode()).digest()).decode().rstrip("=")
-        if (given["code"], given["client_secret"], proof) != ("granted", "hush", server.asked["code_challenge"]):
+        if server.auth_method == "client_secret_basic":
+            known = self.headers["Authorization"] == "Basic cG9vbDpodXNo" and "client_secret" not in given
+        else:
+            known = given.get("client_secret") == "hush"
+        if not known or (given["code"], proof) != ("granted", server.asked["code_challenge"]):
             return self.answer(400, {"error": "invalid_grant"})
         now = int(time.time())
         claims = {"iss": server.url, "aud": "pool", "sub": server.subject, "iat": now, "exp": now + 60} | server.claims
@@ -45,12 +49,14 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def mock_provider(settings):
+def mock_provider(settings, auth_method=""):
     """Start it, and configure the product as its environment variables would."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.url, server.subject, server.claims = f"http://127.0.0.1:{server.server_port}", "42", {}
-        settings.OIDC_NAME = "Grid ID"
-        settings.SOCIALACCOUNT_PROVIDERS = oidc_providers(settings.OIDC_PROVIDER, server.url, "pool", "hush")
+        server.auth_method, settings.OIDC_NAME = auth_method, "Grid ID"
+        settings.SOCIALACCOUNT_PROVIDERS = oidc_providers(
+            settings.OIDC_PROVIDER, server.url, "pool", "hush", auth_method
+        )
         Thread(target=server.serve_forever, args=[0.01]).start()
         try:
             yield server

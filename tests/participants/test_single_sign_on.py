@@ -47,6 +47,13 @@ def test_connect_sign_in_and_disconnect(provider, cast):
     assert [after["sso"] for *_, after in history(cast.engineer)] == ["connected", "disconnected"]
 
 
+@pytest.mark.parametrize("method", ["client_secret_basic", "client_secret_post"])
+def test_the_secret_is_sent_in_the_way_that_the_provider_demands(settings, cast, method):
+    with mock_provider(settings, method):
+        connect("engineer")
+        assert who(by_sso().client) == "engineer"
+
+
 def test_a_matching_name_and_address_open_nothing(provider):
     provider.claims = {"email": "admin@example.org", "email_verified": True, "preferred_username": "admin"}
     response = by_sso()

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -61,7 +62,8 @@ class Command(DatabaseCommand):
         job = Import(
             utility=utility, kind=kind.name, filename=tidy(file.name), options=options.as_json(), stage=Stage.LOADED
         )
-        with transaction.atomic(), self.progress("Checking" if dry_run else "Loading", len(lines)) as advance:
+        whole: Any = nullcontext() if dry_run else transaction.atomic()
+        with whole, self.progress("Checking" if dry_run else "Loading", len(lines)) as advance:
             outcome = load(lines, job, User.operator(), dry_run=dry_run, skip_bad_rows=skip_bad_rows, progress=advance)
             job.outcome = summary = summarise(outcome, utility)
             if given["refused"]:
