@@ -12,7 +12,19 @@ from core.forms import SubmitOnceForm, version_field
 from records.exceptions import Problem
 from records.items import Group, Item, Layout
 from records.models import Record
-from records.value_types import Choice, Conventions, Date, Flag, MultipleChoice, Number, Ratings, Text, YesOrNo
+from records.value_types import (
+    Choice,
+    Conventions,
+    Date,
+    Flag,
+    Kilovolts,
+    MultipleChoice,
+    Number,
+    Ratings,
+    Text,
+    YesOrNo,
+)
+from records.windings import typed_windings
 from tabular.errors import CellError
 
 
@@ -81,7 +93,7 @@ class ItemForm(SubmitOnceForm):
         self.warnings: Sequence[Problem] = ()
 
     def clean(self) -> dict[str, Any]:
-        conventions = Conventions()
+        conventions, typed = Conventions(), dict(self.cleaned_data)
         for name, item in self.items.items():
             if name not in self.cleaned_data:
                 continue
@@ -91,7 +103,16 @@ class ItemForm(SubmitOnceForm):
                 self.cleaned_data[name] = item.value_type.read(text, conventions)
             except CellError as error:
                 self.add_error(name, str(error))
+        self._share_out_voltages(typed)
         return self.cleaned_data
+
+    def _share_out_voltages(self, typed: Mapping[str, Any]) -> None:
+        for name, item in self.items.items():
+            if isinstance(item.value_type, Kilovolts) and name in self.cleaned_data:
+                try:
+                    self.cleaned_data |= typed_windings(name, item.value_type, typed[name], self.cleaned_data)
+                except CellError as error:
+                    self.add_error(name, str(error))
 
     def values(self, layout: Layout) -> dict[str, Any]:
         return {item.name: self.cleaned_data[item.name] for item in layout}

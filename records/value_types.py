@@ -100,7 +100,7 @@ class Text(ValueType):
             return "This holds a character that cannot be stored. Type it again."
         if not self.lines and re.fullmatch(r"""(?i:ditto|idem)|do\.?|["”〃]|''""", text):
             return "This is a ditto mark. Write the value itself."
-        if re.fullmatch(r"#[A-Z/0_]{3,}[!?]", text):
+        if re.fullmatch(r"#[¡¿]?[A-ZÉÚ/0_]{3,}[!?]|Err:\d{3}|#{4,}", text):
             return "This is a formula that has no value. Mend it in the spreadsheet, or open and save the file."
         return None
 

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from records.value_types import Conventions, Kilovolts
 from tabular.errors import CellError
-from tabular.numbers import write_number
+from tabular.numbers import is_reconnectable, write_number
 
 KV_ITEMS = ("h_kv", "x_kv", "y_kv")
 
@@ -28,3 +29,11 @@ def further_windings(name: str, voltages: Sequence[float], given: Mapping[str, A
                 f"{write_number(given[other])} kV. Give each winding one voltage."
             )
     return found
+
+
+def typed_windings(name: str, kind: Kilovolts, text: str, given: Mapping[str, Any]) -> dict[str, float]:
+    """Return every voltage that was typed for the item `name`, by its item. Raise CellError rather than drop one."""
+    if is_reconnectable(text):
+        raise CellError("This gives one winding two voltages. Give the one at which it is connected.")
+    voltages = kind.read_all(text, Conventions())
+    return dict(zip([name], voltages, strict=False)) | further_windings(name, voltages, given)

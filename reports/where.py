@@ -18,10 +18,11 @@ from population.counting.voltage import ansi_bands
 from population.models import Installation, Unit
 from population.models.unit import serial_key
 from records.items import Item
-from records.value_types import Choice, Conventions, Date, Flag, MultipleChoice, Number, Text, YesOrNo
+from records.value_types import Choice, Conventions, Date, Flag, Kilovolts, MultipleChoice, Number, Text, YesOrNo
 from reports.dimensions import DIMENSIONS, Labelled
 from reports.selection import Condition, Conditions
 from tabular.errors import CellError
+from tabular.numbers import holds_further_kv
 from tabular.partial_date import PartialDate, Precision
 
 # The lookup path from a ledger row to each kind of record.
@@ -163,6 +164,8 @@ def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, 
     path, kind = PATHS[model], item.value_type
     column = f"{path}__{ {'mva': 'top_mva', 'voltage_class': 'h_kv'}.get(item.name, item.name) }"
     ticks = model.choice_model().objects.filter(record=OuterRef(path), item=item.name)
+    if isinstance(kind, Kilovolts) and holds_further_kv(text):
+        raise CellError("Give one voltage for each winding, as in h_kv = 138 and x_kv = 13.8.")
     value = None if text.lower() == NOT_STATED else kind.read(text, Conventions())
     if isinstance(kind, Flag):
         return Q(**{column: bool(value)}), "yes" if value else "no"

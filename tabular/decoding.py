@@ -3,18 +3,15 @@
 import codecs
 import io
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
-from charset_normalizer import from_bytes
-
+from tabular.code_pages import Candidate, candidates
 from tabular.errors import FileError
 
+_CHOOSE = "choose another encoding"
 _REMEDY = "Save the table as CSV (UTF-8) and load that."
 _SAMPLE = 65536
-_SAMPLE_LINES = 20_000
 _PIECE = 524288
 
 _SIGNATURES = {
@@ -33,13 +30,12 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_LATIN_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp1250": "Windows-1250", "cp850": "DOS 850"}
-_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _USUAL = "utf-8, utf-16, windows-1250, windows-1251, windows-1252, cp850, mac-roman, gbk, big5, shift-jis, euc-kr"
 # Windows saves files in extended versions of these encodings, under the same names.
 _SUPERSETS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "euc_kr": "cp949"}
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|style|div|!--)|MIME-Version:", re.IGNORECASE)
+_DECLARED = re.compile(rb"""\s*<.{0,2000}?(?:charset|encoding)=["']?([\w-]+)""", re.IGNORECASE | re.DOTALL)
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -49,6 +45,12 @@ class Text:
 
     data: bytes
     encoding: str
+    # The encodings that the file could be in, the chosen one first. Empty if there is no doubt.
+    candidates: tuple[Candidate, ...] = ()
+
+    @property
+    def is_markup(self) -> bool:
+        return _MARKUP.match(next(iter(self), "")) is not None
 
     def __iter__(self) -> Iterator[str]:
         with io.TextIOWrapper(io.BytesIO(self.data), self.encoding, "replace", newline="") as file:
@@ -65,7 +67,6 @@ def decode(data: bytes, given: str | None = None) -> tuple[Text, list[str]]:
     """
     if kind := next((kind for signature, kind in _SIGNATURES.items() if data.startswith(signature)), None):
         raise FileError(f"This file is {kind}. {_REMEDY}")
-    notes = []
     encoding = _codec(given) if given else None
     if encoding in (None, "utf-16", "utf-32") or data.startswith(tuple(_MARKS)):
         encoding = _evident_encoding(data) or (encoding and f"{encoding}-le")
@@ -75,17 +76,35 @@ def decode(data: bytes, given: str | None = None) -> tuple[Text, list[str]]:
             if given:
                 raise FileError(f"Line {line} is not {given}. Give another encoding: {_USUAL}.")
             raise FileError(f"Line {line} is damaged, or in another encoding than the rest. {_REMEDY}")
-        encoding = _code_page(data)
-        words = (word for piece in Text(data, encoding) for word in re.split(r'[ \t\r\n,;|"]', piece))
-        example = next((word for word in words if not word.isascii()), "")
-        notes.append(
-            f"The file is not UTF-8 and was read as {_LATIN_PAGES.get(encoding, encoding)}. "
-            f"If “{example[:40]}” looks wrong, give the encoding (such as gbk or shift-jis) or save it as CSV (UTF-8)."
-        )
-    text = Text(data, encoding or "utf-8")
-    if _MARKUP.match(next(iter(text), "")):
-        raise FileError(f"This file is a web page or XML. {_REMEDY}")
-    return text, notes
+        if declared := _declared_encoding(data):
+            return Text(data, declared), []
+        best, *others = found = candidates(data, lambda page: _first_damage(data, page) is None)
+        note = f"The file is not UTF-8 and was read as {best.label}. "
+        if others:
+            readings = "; ".join(f"“{each.sample}” in {each.encoding}" for each in found)
+            note += f"That is doubtful: it says {readings}. If the first is wrong, {_CHOOSE}."
+        else:
+            note += f"If “{best.sample}” looks wrong, {_CHOOSE} or save it as CSV (UTF-8)."
+        return Text(data, _codec(best.encoding), found if others else ()), [note]
+    return Text(data, encoding or "utf-8"), []
+
+
+def naming_the_option(note: str) -> str:
+    """Return a note as a command prints it. A page has a control for the encoding instead."""
+    return note.replace(_CHOOSE, f"{_CHOOSE} with --encoding")
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """Return the encoding that a web page or XML names, if the file can be read in it."""
+    if not (found := _DECLARED.match(data)):
+        return None
+    try:
+        encoding = _codec(found[1].decode())
+    except FileError:
+        return None
+    # Web pages that say Latin-1 mean Windows-1252.
+    encoding = "cp1252" if encoding == "iso8859-1" else encoding
+    return encoding if not encoding.startswith("utf") and _first_damage(data, encoding) is None else None
 
 
 def _codec(name: str) -> str:
@@ -114,26 +133,13 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
+    """Count whole words, because pairs of bytes in GBK or Shift JIS are often valid UTF-8 by chance."""
     sound = broken = 0
     for piece in Text(data, "utf-8"):
-        broken += (count := piece.count("\ufffd"))
-        sound += len(piece) - len(piece.encode("ascii", "ignore")) - count
+        runs = re.findall(r"[^\x00-\x7f]+", piece)
+        broken += (count := sum("\ufffd" in run for run in runs))
+        sound += len(runs) - count
     return sound >= broken
-
-
-def _code_page(data: bytes) -> str:
-    """Guess the code page. Choose Windows-1252, unless another code page gives more plausible words."""
-    every = (found[0] for found in re.finditer(rb"[^\r\n]+", data))
-    lines = b"\n".join(islice((line for line in every if not line.isascii()), _SAMPLE_LINES))
-    spelled = (found[0] for found in re.finditer(rb"[A-Za-z\x80-\xff]+", lines))
-    words = b" ".join(dict.fromkeys(word for word in spelled if not word.isascii()))[:_SAMPLE]
-    # In Latin scripts, only one or two non-ASCII letters come together. In other scripts, they fill whole words.
-    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) > len(words) / 2:
-        for guess in from_bytes(lines, cp_isolation=_OTHER_PAGES):
-            if _first_damage(data, guess.encoding) is None:
-                return guess.encoding
-    pages = [page for page in _LATIN_PAGES if _first_damage(data, page) is None]
-    return min(pages, key=lambda page: _oddness(words.decode(page)))
 
 
 def _first_damage(data: bytes, encoding: str) -> int | None:
@@ -146,16 +152,3 @@ def _first_damage(data: bytes, encoding: str) -> int | None:
         except UnicodeError as error:
             return end - len(error.object) + error.start if isinstance(error, UnicodeDecodeError) else start
     return None
-
-
-def _oddness(words: str) -> int:
-    """Count the characters that are unlikely inside a word: symbols, and capitals beside lower-case letters."""
-    count = 0
-    for before, char, after in zip(words, words[1:], words[2:] + " ", strict=False):
-        if char.isascii() or not before.isalpha():
-            continue
-        if unicodedata.category(char) == "Lu":
-            count += before.islower() or after.islower()
-        elif not char.isalpha() and char not in "’´–—·×±°\u00a0\u00ad":
-            count += after.isalpha()
-    return count

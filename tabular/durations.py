@@ -69,15 +69,20 @@ def heading_time_unit(heading: str) -> str:
     return units.pop() if len(units) == 1 else ""
 
 
+def without_time_unit(heading: str) -> str:
+    """Return the words of a heading that are not its unit: "age" for `Age in months`."""
+    return " ".join(word for word in words_of(heading) if word not in _UNITS and word not in ("in", "en", "em"))
+
+
 def names_its_unit(text: str) -> bool:
     """Return whether a cell says what its unit is, as `36 h` and `1:30` do."""
     return re.search(r"\d:\d|\d ?(?!e[+-]?\d)[a-z]", unaccented(text)) is not None
 
 
-def read_duration(text: str, *, to: str, unit: str = "", decimal: DecimalMark | None = None) -> float:
+def read_duration(text: str, *, to: str, unit: str = "", decimal: DecimalMark | None = None, places: int = 6) -> float:
     """Parse a length of time such as `36`, `36 h`, `1:30` or `2 d 4 h`, and return it in the unit `to`.
 
-    `unit` applies to a plain number, and is `to` if it is empty. A converted figure is rounded to six decimals.
+    `unit` applies to a plain number, and is `to` if it is empty. A converted figure is rounded to `places`.
     """
     text = unaccented(text).removeprefix("'")
     if len(text) > _LONGEST:
@@ -93,7 +98,7 @@ def read_duration(text: str, *, to: str, unit: str = "", decimal: DecimalMark | 
         raise CellError(_UNREADABLE)
     if sizes == [SECONDS[to]]:
         return parts[0][0]
-    return round(sum(figure * SECONDS[each] for figure, each in parts) / SECONDS[to], 6)
+    return round(sum(figure * SECONDS[each] for figure, each in parts) / SECONDS[to], places)
 
 
 def _clock_parts(clock: re.Match[str], unit: str, decimal: DecimalMark | None) -> list[tuple[float, str]]:

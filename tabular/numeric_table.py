@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from tabular.body import is_total, note_rows
+from tabular.durations import heading_time_unit, read_duration, without_time_unit
 from tabular.errors import CellError, FileError
-from tabular.numbers import DecimalMark, infer_decimal, read_number
+from tabular.numbers import DecimalMark, infer_decimal, read_number, write_number
 from tabular.reading import NumberCell, Row, read_table
 from tabular.words import fold, is_blank, tidy
 
@@ -40,6 +42,10 @@ class Heading:
     aliases: Sequence[str] = ()
     # An optional column may be missing or have blanks, which are read as None.
     required: bool = True
+    # Vaguer names, which count only if no column has one of the names above.
+    fallbacks: Sequence[str] = ()
+    # For a length of time: the unit that `read` takes. A heading or a cell in another unit is converted to it.
+    time_unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,29 +76,49 @@ def refuse(faults: Sequence[str]) -> None:
 
 
 def read_figures(
-    data: bytes, headings: Sequence[Heading], *, others: Reader | None = None, sheet: str | None = None
+    data: bytes,
+    headings: Sequence[Heading],
+    *,
+    others: Reader | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    mapping: Mapping[str, str] | None = None,
 ) -> Figures:
     """Read every value of the table, or raise FileError with the errors.
 
-    Columns that are not in `headings` are read with `others`. If `others` is None, they are skipped.
+    `mapping` gives the name of a heading for columns that are called otherwise, or "" to skip one. Columns that are
+    not in `headings` are read with `others`. If `others` is None, they are skipped.
     """
-    known = {fold(name): each for each in headings for name in (each.name, *each.aliases)}
-    table = read_table(data, lambda name: fold(name) in known, sheet=sheet)
+    told = {fold(theirs): ours for theirs, ours in (mapping or {}).items()}
+    table = read_table(
+        data,
+        lambda name: fold(name) in told or any(_fit(name, each) for each in headings),
+        sheet=sheet,
+        encoding=encoding,
+    )
+    header = list(map(tidy, table.header))
+    if absent := [theirs for theirs in mapping or () if fold(theirs) not in map(fold, header)]:
+        raise FileError(f"There is no column “{_short(absent[0])}”. Row {table.header_row} has: {_listed(header)}.")
     wanted, places, skipped = {each.name: each for each in headings}, dict[str, tuple[int, str]](), []
-    for place, name in enumerate(map(tidy, table.header)):
-        if heading := known.get(fold(name)) or (Heading(name, others, required=False) if others and name else None):
+    for place, (name, heading) in enumerate(zip(header, _matched(header, headings, told), strict=True)):
+        if heading := heading or (Heading(name, others, required=False) if others and name else None):
             if heading.name in places:
                 raise FileError(f"Two columns give {heading.name}: “{places[heading.name][1]}” and “{name}”. Keep one.")
             wanted[heading.name], places[heading.name] = heading, (place, name)
-        elif name:
+        elif name and fold(name) not in told:
             skipped.append(f"“{_short(name)}”")
+        elif not name and any(map(str.strip, table.rows.columns[place].used())):
+            skipped.append(f"column {place + 1}, which has no heading")
     if missing := [each.name for each in headings if each.required and each.name not in places]:
         raise FileError(
             f"There is no column named {' or '.join(missing)}. Row {table.header_row} has: "
-            f"{', '.join(map(_short, table.header[:MAX_SHOWN]))}. "
+            f"{_listed(header)}. "
             f"Name the columns {', '.join(each.name for each in headings)}."
         )
-    if not table.rows:
+    # Nothing in a table of figures is named Total, so such a row is skipped wherever it stands.
+    totals = {row.number for row in table.rows if is_total(row.cells)}
+    rows: Sequence[Row] = [row for row in table.rows if row.number not in totals] if totals else table.rows
+    if not rows:
         raise FileError("The table has headings and no rows.")
 
     typed = (
@@ -102,25 +128,62 @@ def read_figures(
         for cell in table.rows.columns[place].used()
     )
     decimal = infer_decimal(cell for cell in typed if not isinstance(cell, NumberCell))
-    notes = table.notes + ([f"Columns not used: {', '.join(skipped[:MAX_SHOWN])}."] if skipped else [])
-    figures, faults = Figures({name: [None] * len(table.rows) for name in wanted}, notes, table.rows, places), []
-    for index, row in enumerate(table.rows):
+    notes = table.notes + note_rows("Skipped as totals", sorted(totals))
+    notes += [f"Columns not used: {', '.join(skipped[:MAX_SHOWN])}."] if skipped else []
+    units = {name: heading_time_unit(theirs) for name, (_, theirs) in places.items() if wanted[name].time_unit}
+    notes += [
+        f"“{_short(places[name][1])}” was converted from {unit} to {wanted[name].time_unit}."
+        for name, unit in units.items()
+        if unit not in ("", wanted[name].time_unit)
+    ]
+    figures, faults = Figures({name: [None] * len(rows) for name in wanted}, notes, rows, places), []
+    for index, row in enumerate(rows):
         for name, (place, _) in places.items():
             try:
-                figures[name][index] = _value(row.cells[place], wanted[name], decimal)
+                figures[name][index] = _value(row.cells[place], wanted[name], decimal, units.get(name, ""))
             except CellError as error:
                 faults.append(figures.fault(index, name, str(error)))
     refuse(faults)
     return figures
 
 
-def _value(cell: str, heading: Heading, decimal: DecimalMark | None) -> Any:
-    if not is_blank(cell):
-        # A number cell from a workbook always uses a decimal point.
-        return heading.read(cell, "." if isinstance(cell, NumberCell) else decimal)
-    if heading.required:
-        raise CellError("A value is needed here.")
-    return None
+def _fit(name: str, heading: Heading) -> int:
+    """Return 2 if this is one of the heading's names, 1 if it is a vaguer one or has another unit, and otherwise 0."""
+    names = {fold(each) for each in (heading.name, *heading.aliases)}
+    if fold(name) in names:
+        return 2
+    vaguer = set(map(fold, heading.fallbacks))
+    with_unit = heading.time_unit and heading_time_unit(name) and fold(without_time_unit(name)) in names | vaguer
+    return int(bool(with_unit) or fold(name) in vaguer)
+
+
+def _matched(header: Sequence[str], headings: Sequence[Heading], told: Mapping[str, str]) -> list[Heading | None]:
+    """Return each column's heading. The user's word comes first, then a proper name, and then a vaguer one."""
+    by_name = {each.name: each for each in headings}
+    found = [by_name.get(told.get(fold(name), "")) for name in header]
+    for fit in (2, 1):
+        free = [each for each in headings if each not in found]
+        for place, name in enumerate(header):
+            if not found[place] and fold(name) not in told:
+                found[place] = next((each for each in free if _fit(name, each) == fit), None)
+    return found
+
+
+def _value(cell: str, heading: Heading, decimal: DecimalMark | None, unit: str) -> Any:
+    if is_blank(cell):
+        if heading.required:
+            raise CellError("A value is needed here.")
+        return None
+    # A number cell from a workbook always uses a decimal point.
+    decimal = "." if isinstance(cell, NumberCell) else decimal
+    if heading.time_unit:
+        converted = read_duration(cell, to=heading.time_unit, unit=unit, decimal=decimal, places=12)
+        return heading.read(write_number(converted), ".")
+    return heading.read(cell, decimal)
+
+
+def _listed(header: Sequence[str]) -> str:
+    return ", ".join(map(_short, header[:MAX_SHOWN]))
 
 
 def _short(text: str) -> str:

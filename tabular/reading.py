@@ -1,6 +1,5 @@
 """Read a table from a workbook or a delimited text file."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +7,9 @@ from functools import cache
 from itertools import chain, islice
 
 from tabular import limits
+from tabular.body import Record, data_rows, note_rows
 from tabular.cells import ErrorCell, NumberCell
+from tabular.code_pages import Candidate
 from tabular.decoding import decode
 from tabular.delimited import read_records
 from tabular.errors import FileError
@@ -16,19 +17,10 @@ from tabular.formula_guard import unguard
 from tabular.header import SEARCH_ROWS, Header, count_columns, find_header, header_at_top
 from tabular.rows import Row, Rows
 from tabular.words import fold
-from tabular.workbooks.opening import is_workbook, read_sheets
+from tabular.workbooks.opening import is_workbook, read_markup, read_sheets
 from tabular.workbooks.sheet import Merge, Sheet
 
 __all__ = ["ErrorCell", "NumberCell", "Row", "Table", "read_table"]
-
-_Record = tuple[int, list[str]]
-
-_TOTAL = re.compile(
-    r"\s*(?:sub-? ?total\b.*|(?:grand |sub-? ?)?total(?:s|es| general)?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE
-)
-_FIGURE = re.compile(r"[\d.,' \u00a0\u202f-]+(?:units|transformers|rows|records|mva)?|=\w+\(.*\)", re.IGNORECASE)
-_RULE = re.compile(r"\s*(?:[-=_*`]{3,}\s*)?")
-_LISTED = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +32,7 @@ class Table:
     sheet: str = ""
     header_row: int = 1  # The upper row, if the header has two rows.
     encoding: str = ""  # Empty for workbooks.
+    encodings: tuple[Candidate, ...] = ()  # If the encoding is doubtful: those to choose from, the one used first.
 
 
 def read_table(
@@ -59,12 +52,19 @@ def read_table(
     limits.check_size(len(data), bulk=bulk and not is_workbook(data))
     is_column = cache(is_column)
     if is_workbook(data):
-        return _read_workbook(data, is_column, sheet or None, header_row)
+        if encoding:
+            raise FileError("This file is a workbook, which has its own encoding. Choose one only for a text file.")
+        return _read_workbook(read_sheets(data, sheet or None), is_column, sheet or None, header_row)
     text, notes = decode(data, encoding)
+    if text.is_markup:
+        limits.check_size(len(data))
+        table = _read_workbook(read_markup(text), is_column, sheet or None, header_row)
+        return replace(table, notes=notes + table.notes, encoding=text.encoding, encodings=text.candidates)
     if sheet:
         raise FileError(f"There is no sheet “{sheet}”: this is a text file, which has no sheets.")
     records = ((number, _unguarded(number, cells)) for number, cells in read_records(text, is_column, header_row))
-    return replace(_table(records, is_column, header_row, notes, bulk=bulk), encoding=text.encoding)
+    table = _table(records, is_column, header_row, notes, bulk=bulk)
+    return replace(table, encoding=text.encoding, encodings=text.candidates)
 
 
 def _unguarded(number: int, cells: list[str]) -> list[str]:
@@ -76,9 +76,11 @@ def _unguarded(number: int, cells: list[str]) -> list[str]:
     return cells
 
 
-def _read_workbook(data: bytes, is_column: Callable[[str], bool], wanted: str | None, header_row: int | None) -> Table:
+def _read_workbook(
+    sheets: Iterable[Sheet], is_column: Callable[[str], bool], wanted: str | None, header_row: int | None
+) -> Table:
     names, hidden, best, most = [], set(), None, (-2, False, 0)
-    for sheet in read_sheets(data, wanted):
+    for sheet in sheets:
         names.append(sheet.name)
         if not sheet.visible:
             hidden.add(sheet.name)
@@ -101,11 +103,11 @@ def _read_workbook(data: bytes, is_column: Callable[[str], bool], wanted: str | 
     except FileError as error:
         raise FileError(f"Sheet “{best.name}”: {error} The other sheets are {others}." if others else error) from None
     errors = [row.number for row in table.rows if ErrorCell in map(type, row.cells)]
-    table.notes.extend(_note("Holding an error such as #REF!, or a formula saved without its value", errors))
+    table.notes.extend(note_rows("Holding an error such as #REF!, or a formula saved without its value", errors))
     return replace(table, sheets=tuple(names), sheet=best.name)
 
 
-def _records(sheet: Sheet) -> Iterator[_Record]:
+def _records(sheet: Sheet) -> Iterator[Record]:
     for number in sorted(sheet.rows):
         cells = sheet.rows[number]
         if any(map(str.strip, cells)):
@@ -121,7 +123,7 @@ def _known_columns(sheet: Sheet, is_column: Callable[[str], bool], header_row: i
 
 
 def _table(
-    records: Iterator[_Record],
+    records: Iterator[Record],
     is_column: Callable[[str], bool],
     header_row: int | None,
     notes: list[str],
@@ -132,19 +134,20 @@ def _table(
     merges = sheet.merges if sheet else []
     above, early = _opening(records, header_row, merges)
     names, first, last = _header(early, is_column, header_row, merges)
-    notes += _note("Skipped above the header", above + [number for number, _ in early[:first]])
+    notes += note_rows("Skipped above the header", above + [number for number, _ in early[:first]])
     if last > first:
-        notes += _note("Read together as the header", [early[first][0], early[last][0]])
+        notes += note_rows("Read together as the header", [early[first][0], early[last][0]])
     headings = [cells for _, cells in early[first : last + 1]]
-    rows = Rows.pack(_body(chain(early[last + 1 :], records), headings, len(names), notes, bulk), len(names))
+    below = chain(early[last + 1 :], records)
+    rows = Rows.pack(data_rows(below, names, headings, is_column, notes, bulk=bulk), len(names))
     if sheet:
         rows = _filled_down(rows, sheet, early[last][0], notes)
     return _without_empty_margins(Table(tuple(map(str, names)), rows, notes, header_row=early[first][0]))
 
 
 def _opening(
-    records: Iterator[_Record], header_row: int | None, merges: Sequence[Merge]
-) -> tuple[list[int], list[_Record]]:
+    records: Iterator[Record], header_row: int | None, merges: Sequence[Merge]
+) -> tuple[list[int], list[Record]]:
     """Return the numbers of the rows skipped above `header_row`, and the rows in which to look for the header."""
     if header_row is None:
         early = list(islice(records, SEARCH_ROWS))
@@ -155,13 +158,15 @@ def _opening(
     passed: list[int] = []
     for number, cells in records:
         if number in (top, header_row):
-            return passed, [(number, cells), *islice(records, 1)]
+            return passed, [(number, cells), *islice(records, 2)]
         passed.append(number)
-    raise FileError(" ".join([f"Row {header_row} is empty, so it cannot be the header.", *_note("Not empty", passed)]))
+    raise FileError(
+        " ".join([f"Row {header_row} is empty, so it cannot be the header.", *note_rows("Not empty", passed)])
+    )
 
 
 def _header(
-    early: list[_Record], is_column: Callable[[str], bool], header_row: int | None, merges: Sequence[Merge]
+    early: list[Record], is_column: Callable[[str], bool], header_row: int | None, merges: Sequence[Merge]
 ) -> Header:
     numbers, rows = [number for number, _ in early], [cells for _, cells in early]
     merges = [merge for merge in merges if merge.top <= numbers[-1]]
@@ -209,61 +214,8 @@ def _filled_down(rows: Rows, sheet: Sheet, header_end: int, notes: list[str]) ->
                 limits.check_cells(spent := spent + 1)
     if not filled:
         return rows
-    notes += _note("Filled down from a merged cell", sorted(filled))
+    notes += note_rows("Filled down from a merged cell", sorted(filled))
     return Rows.pack(((row.number, filled.get(row.number, row.cells)) for row in rows), len(rows.columns))
-
-
-def _body(
-    records: Iterable[_Record], headings: list[list[str]], width: int, notes: list[str], bulk: bool
-) -> Iterator[_Record]:
-    """Yield the data rows, each as wide as the header. `notes` is complete only after the last row is yielded."""
-    repeats, totals, rules, overlong = [], [], [], []
-    count, labelled = 0, False
-    last: _Record | None = None
-    for number, cells in records:
-        limits.check_cells((count + 1) * width, bulk=bulk)
-        if cells in headings:
-            repeats.append(number)
-        elif all(map(_RULE.fullmatch, cells)):
-            rules.append(number)
-        elif _is_total(cells) and sum(bool(cell.strip()) for cell in cells) <= (width + 1) / 2:
-            totals.append(number)
-        elif any(map(str.strip, cells[width:])):
-            raise FileError(
-                f"Row {number} has more cells than the header's {width}. "
-                "Name the extra column, or put quotation marks around the value that holds a separator."
-            )
-        else:
-            if len(cells) > width:
-                overlong.append(number)
-            if last:
-                labelled = labelled or _has_total_label(last[1])
-                yield last
-            count, last = count + 1, (number, cells[:width] + [""] * (width - len(cells)))
-    # "Total" may be a real name. So a row with many filled cells is skipped as totals only if it is the last row, and
-    # no earlier data row has such a label.
-    if last and count > 1 and _is_total(last[1]) and not labelled:
-        totals.append(last[0])
-        count -= 1
-    elif last:
-        yield last
-    notes += _note("Skipped as a ruled line", rules)
-    notes += _note("Skipped as a repeat of the header", repeats)
-    notes += _note("Skipped as totals", totals)
-    if len(overlong) < count:
-        notes += _note("Longer than the header, so check that no value has slipped a column", overlong)
-
-
-def _has_total_label(cells: Sequence[str]) -> bool:
-    return _TOTAL.fullmatch(next(filter(str.strip, cells), "")) is not None
-
-
-def _is_total(cells: Sequence[str]) -> bool:
-    """Return whether the row is a label such as Total, followed only by numbers."""
-    if not _has_total_label(cells):
-        return False
-    after = islice(filter(str.strip, cells), 1, None)
-    return all(isinstance(cell, NumberCell | ErrorCell) or _FIGURE.fullmatch(cell.strip()) for cell in after)
 
 
 def _without_empty_margins(table: Table) -> Table:
@@ -277,10 +229,3 @@ def _without_empty_margins(table: Table) -> Table:
     used = named + [index for index in margins if any(map(str.strip, columns[index].used()))]
     kept = slice(min(used), max(used) + 1)
     return replace(table, header=table.header[kept], rows=Rows(table.rows.numbers, columns[kept]))
-
-
-def _note(what: str, numbers: Sequence[int]) -> list[str]:
-    if not numbers:
-        return []
-    more = f" and {len(numbers) - _LISTED} more" if len(numbers) > _LISTED else ""
-    return [f"{what}: {'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:_LISTED]))}{more}."]

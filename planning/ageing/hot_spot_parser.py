@@ -7,18 +7,19 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import groupby, pairwise
 from statistics import median_low
 
 from lifestats.ageing import HOUR, Profile, end_to_end
 from tabular.dates import DateOrder
+from tabular.durations import heading_time_unit
 from tabular.errors import AmbiguousError, CellError, FileError
 from tabular.numbers import DecimalMark, read_number
 from tabular.numeric_table import Figures, Heading, label, number, read_figures, refuse
 from tabular.timestamps import infer_moment_order, read_moment
-from tabular.words import fold
+from tabular.words import fold, plain
 
 EPOCH = datetime(1970, 1, 1)
 # A reading outside this range is taken as a sensor fault.
@@ -37,23 +38,28 @@ SCALE_WORDS = {
     for word in (scale, letter, f"deg{letter}", f"in{letter}", f"o{letter}")
 }
 NAMES = [f"{where}hotspot{what}" for where in ("", "winding") for what in ("", "temp", "temperature")]
+# The scale that a cell may name after its number.
+CELL_SCALE = re.compile(r"(?<=[\d.,]) ?(?:[°º]|deg\.?)? ?([cfk])$")
 
 
 def _temperature(text: str, decimal: DecimalMark | None) -> float | None:
     """Read a temperature. Return None for a word such as Bad or Timeout, which loggers write for no value."""
-    if text.startswith("#") or not re.search(r"\d", text):
+    if text.startswith(("#", "Err:")) or not re.search(r"\d", text):
         return None
-    return read_number(text, decimal=decimal, units=("°C", "ºC", "° C", "C", "°"))
+    return read_number(CELL_SCALE.sub("", plain(text)), decimal=decimal, units=("°",))
 
 
 HEADINGS = (
     Heading(
         "hours",
-        number(0, MAX_YEARS * 8766, ("hours", "hour", "hrs", "hr", "h")),
+        number(0, MAX_YEARS * 8766),
         [f"{name}{unit}" for name in ("hours", "duration") for unit in ("", "h", "hours")],
         required=False,
+        fallbacks=("minutes", "seconds", "duración", "duração", "durée", "dauer", "duracion", "duracao", "duree"),
+        time_unit="hours",
     ),
-    Heading("timestamp", label, ("time", "date", "datetime", "date and time", "timestamp utc"), required=False),
+    Heading("timestamp", label, ("date", "datetime", "date and time", "timestamp utc"), required=False),
+    Heading("time", label, required=False),
     Heading("hot_spot", _temperature, [name + word for name in NAMES for word in ("", *SCALE_WORDS)], required=False),
 )
 
@@ -79,13 +85,17 @@ def read_series(
     max_gap: float | None = None,
     order: DateOrder | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Reading:
     """Read a hot-spot file, or raise FileError. Durations begin at zero, and timestamps count from EPOCH."""
-    figures = read_figures(content, HEADINGS, sheet=sheet)
+    figures = _with_one_clock(read_figures(content, HEADINGS, sheet=sheet, encoding=encoding))
     dated = "timestamp" in figures.places
     if "hot_spot" not in figures.places or dated == ("hours" in figures.places):
         found = " and ".join(name for _, name in figures.places.values()) or "none of these"
         raise FileError(f"The file needs the column hot_spot, and either timestamp or hours. It has {found}.")
+    if not dated and (max_gap or order):
+        unused = "longest step" if max_gap else "date order"
+        raise FileError(f"The file gives durations, so the {unused} does not apply. Leave it out.")
     clock = "timestamp" if dated else "hours"
     refuse([figures.fault(at, clock, "A value is needed here.") for at, v in enumerate(figures[clock]) if v is None])
     notes = list(figures.notes)
@@ -107,6 +117,19 @@ def read_series(
     return Reading(_plausible(profile, scale, notes), dated, notes)
 
 
+def _with_one_clock(figures: Figures) -> Figures:
+    """Join a column of dates with one of times. A column named time is otherwise the timestamp itself."""
+    columns, places, notes = dict(figures.columns), dict(figures.places), list(figures.notes)
+    if "time" in places and "timestamp" in places:
+        pairs = zip(columns["timestamp"], columns["time"], strict=True)
+        columns["timestamp"] = [day and time and f"{day} {time}" for day, time in pairs]
+    elif "time" in places:
+        columns["timestamp"], places["timestamp"] = columns["time"], places.pop("time")
+    if "timestamp" in places and "hours" in places and heading_time_unit(places["hours"][1]) not in ("", "hours"):
+        notes.append(f"“{places.pop('hours')[1]}” is not used, because the file has timestamps.")
+    return replace(figures, columns=columns, places=places, notes=notes)
+
+
 def _scale(figures: Figures, stated: str | None) -> str | None:
     heading = figures.places["hot_spot"][1]
     named = next(filter(None, (SCALE_WORDS.get(fold(heading).removeprefix(name)) for name in NAMES)), None)
@@ -115,10 +138,20 @@ def _scale(figures: Figures, stated: str | None) -> str | None:
             f"The heading “{heading}” means {named.capitalize()}, but the scale given is {stated.capitalize()}."
         )
     place = figures.places["hot_spot"][0]
-    if (named or stated or "celsius") != "celsius":
-        marked = [at for at, row in enumerate(figures.rows) if re.search(r"\d\W*º?[Cc]\s*$", row.cells[place])]
-        refuse([figures.fault(at, "hot_spot", "This is in °C, unlike the scale of the file.") for at in marked])
-    return named or stated
+    marks = {
+        at: SCALE_WORDS[found[1]] if (found := CELL_SCALE.search(plain(row.cells[place]))) else None
+        for at, row in enumerate(figures.rows)
+        if figures["hot_spot"][at] is not None
+    }
+    scale = named or stated or (next(iter(marks.values())) if len(set(marks.values())) == 1 else None)
+    refuse(
+        [
+            figures.fault(at, "hot_spot", f"This is in {mark.capitalize()}, unlike the scale of the file.")
+            for at, mark in marks.items()
+            if mark and mark != (scale or "celsius")
+        ]
+    )
+    return scale
 
 
 def _from_durations(figures: Figures, values: Sequence[float], notes: list[str]) -> Profile:

@@ -33,9 +33,11 @@ def _place(text: str, decimal: DecimalMark | None) -> float | CellError:
         return error
 
 
-def ranking_report(content: bytes, name: str, given: Sequence[tuple[str, float]], sheet: str | None = None) -> Report:
+def ranking_report(
+    content: bytes, name: str, given: Sequence[tuple[str, float]], sheet: str | None = None, encoding: str | None = None
+) -> Report:
     """Build the report, with its rows in the file's order. Raises FileError."""
-    figures = read_figures(content, [UNIT], others=_place, sheet=sheet)
+    figures = read_figures(content, [UNIT], others=_place, sheet=sheet, encoding=encoding)
     units, first = figures["unit"], dict[str, int]()
     twice = [index for index, unit in enumerate(units) if first.setdefault(unit.casefold(), index) != index]
     refuse([figures.fault(index, "unit", "This unit has an earlier row. Keep one.") for index in twice])

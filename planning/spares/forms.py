@@ -1,7 +1,7 @@
 """The forms of the spares pages."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -12,7 +12,7 @@ from planning.spares.models import ENTERED, Group
 from planning.spares.yearly_table import read_years, write_years
 from records.versioned.forms import UtilityRecordForm
 from tabular.errors import CellError, FileError
-from tabular.numbers import read_kv, write_number
+from tabular.numbers import holds_further_kv, read_kv, write_number
 from tabular.words import tidy
 
 MAX_FILE_BYTES = 5 * 2**20
@@ -29,6 +29,9 @@ class GroupForm(UtilityRecordForm):
     upload = forms.FileField(
         label="Or upload the table", required=False, help_text="CSV or a workbook. It replaces the text above."
     )
+
+    # What was skipped or assumed in reading the table.
+    notes: Sequence[str] = ()
 
     class Meta:
         model = Group
@@ -84,7 +87,9 @@ class GroupForm(UtilityRecordForm):
             if upload and upload.size > MAX_FILE_BYTES:
                 raise FileError("This file is too large for a yearly table. Copy the table to a file of its own.")
             if upload or data.get("table"):
-                given, _ = read_years(upload.read() if upload else data["table"].encode(), timezone.localdate())
+                given, self.notes = read_years(
+                    upload.read() if upload else data["table"].encode(), timezone.localdate()
+                )
                 data["table"] = write_years(given)
                 # Keep the file's table as text: a browser drops the file if the form is shown again.
                 self.data = {**dict(self.data.items()), "table": data["table"]}
@@ -111,8 +116,11 @@ class TrialForm(forms.Form):
 
 
 def _voltages(text: str) -> str:
+    parts = [part for part in re.split(r";|, | or ", text) if part.strip()]
+    if any(map(holds_further_kv, parts)):
+        raise forms.ValidationError("Give H and X each in its own box. Put a semicolon between alternatives.")
     try:
-        found = {read_kv(part) for part in re.split(r";|, | or ", text) if part.strip()}
+        found = set(map(read_kv, parts))
     except CellError as error:
         raise forms.ValidationError(str(error)) from None
     if not all(0 < kv <= 1500 for kv in found):

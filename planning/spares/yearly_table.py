@@ -13,11 +13,12 @@ from tabular.numbers import DecimalMark, write_number
 from tabular.numeric_table import Heading, Reader, number, read_figures, refuse
 
 MAX_FAILURES = 1000
+_EXPOSURE_UNITS = [f"{of}{years}" for of in ("", "unit-", "unit ", "transformer-") for years in ("years", "yrs", "yr")]
 
 
 def _whole(least: int, most: int, what: str) -> Reader:
     def read(text: str, decimal: DecimalMark | None) -> int:
-        value = number()(text, decimal)
+        value = number(units=("failures", "failure", "units", "unit"))(text, decimal)
         if value != int(value) or not least <= value <= most:
             raise CellError(f"Give {what}.")
         return int(value)
@@ -26,7 +27,7 @@ def _whole(least: int, most: int, what: str) -> Reader:
 
 
 def _exposure(text: str, decimal: DecimalMark | None) -> float:
-    value = number(most=10**7)(text, decimal)
+    value = number(most=10**7, units=_EXPOSURE_UNITS)(text, decimal)
     if value < 0:
         raise CellError("An exposure cannot be negative. Give the transformer-years of service in that year.")
     return round(value, 9)
@@ -51,9 +52,11 @@ class Given:
     all_failures: int | None
 
 
-def read_years(data: bytes, today: date, sheet: str | None = None) -> tuple[list[Given], list[str]]:
+def read_years(
+    data: bytes, today: date, sheet: str | None = None, encoding: str | None = None
+) -> tuple[list[Given], list[str]]:
     """Return the years in order, and notes on what was skipped. Raises FileError or UnusableError."""
-    figures = read_figures(data, HEADINGS, sheet=sheet)
+    figures = read_figures(data, HEADINGS, sheet=sheet, encoding=encoding)
     if "exposure" not in figures.places:
         # Require the column, so that a misspelt heading is not read as unknown exposures.
         raise FileError("There is no column named exposure. Add it, and leave it empty for the years you do not know.")

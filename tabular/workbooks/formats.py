@@ -1,11 +1,15 @@
-"""Convert a cell's number to text. Keep the meaning of its format, such as a date, but do not round the number."""
+"""Convert a cell's value to the text that its number format shows, but do not round the number.
+
+Dates are written in ISO form, as precisely as they are shown. Thousands separators and currency signs are left out.
+"""
 
 import math
+import operator
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 
 from tabular.cells import ErrorCell, NumberCell
 from tabular.numbers import write_number
@@ -18,31 +22,128 @@ BUILT_IN |= dict.fromkeys([18, 19, 20, 21, 32, 33, 45, 47, 75, 76, 78, 80], "h:m
 BUILT_IN |= {9: "0%", 10: "0%", 67: "0%", 68: "0%", 17: "my", 74: "my", 46: "[h]", 79: "[h]"}
 
 _DAY = 86400
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?!(?:h+|m+|s+)\])[^\]]*\]', re.IGNORECASE)
-_UNIT = re.compile(r"k?v|[km]?var?", re.IGNORECASE)
+_LONGEST_CODE = 255
+# A larger number under a format with no month or year is still a date.
+_LONGEST_ELAPSED_DAYS = 1000
+_TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|standard|am/pm|a/p|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?[\d.]+(?:e[+-]?\d+)?)\]", re.IGNORECASE)
+_COMPARE = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
+_CURRENCY = re.compile(r"(?:R|US)?\$|[€£¥₹]|\b(?:EUR|USD|GBP|CHF|CAD|AUD|BRL|MXN)\b")
+_UNIT = re.compile(r"kv|[km]var?", re.IGNORECASE)
 
 
-def writer(code: str, *, from_1904: bool = False) -> Writer:
-    """Return a function that converts numbers with this Excel format code to text."""
-    section = re.match(r'(?:"[^"]*"|\\.|[^;]){0,255}', code)
-    code = section[0] if section else ""
-    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(code)).strip()
-    bare = re.sub(r"general|standard|am/pm|a/p|e[+-]", "", _LITERAL.sub("", code).lower()).strip()
-    calendar = re.sub(r"h+\]?\W*m+|m+\W*s+", "h", bare)
-    if "[" in bare:
-        return clock
-    if re.search("[ymd]", calendar):
-        length = None if re.search("[dhs]", calendar) or "y" not in calendar else 7 if "m" in calendar else 4
-        return partial(_date, from_1904=from_1904, length=length)
-    if re.search("[hs]", calendar):
-        return lambda value: clock(value) if value < 1 else _date(value, from_1904=from_1904, length=None)
-    if "%" in bare:
-        return percent
-    if _UNIT.fullmatch(literal) and not bare.endswith(","):  # A final comma shows the number in thousands.
-        return lambda value: NumberCell(f"{write_number(value)} {literal}")
-    if re.fullmatch("00+", bare):
-        return lambda value: NumberCell(number(value).zfill(len(bare))) if value >= 0 else number(value)
-    return number
+class CellFormat:
+    """An Excel format code. It has up to four sections: for positive numbers, negative ones, zero and text."""
+
+    def __init__(self, code: str, *, from_1904: bool = False) -> None:
+        split: list[list[str]] = [[]]
+        for token in _TOKEN.findall(code[:_LONGEST_CODE]):
+            if token == ";":
+                split.append([])
+            else:
+                split[-1].append(token)
+        for_text = next((tokens for tokens in split if "@" in tokens), ["@"])
+        at = for_text.index("@")
+        before, after = ("".join(map(_literal, part)) for part in (for_text[:at], for_text[at + 1 :]))
+        self.changes_text = bool((before + after).strip())
+        self._around_text = before, after
+        self._sections = [_Section(tokens, from_1904) for tokens in split if "@" not in tokens][:3]
+        self._sections = self._sections or [_Section([], from_1904)]
+        # Values repeat down a column, and sharing their text saves both time and memory.
+        self.number = lru_cache(4096)(self._number)
+
+    def text(self, text: str) -> str:
+        return text.join(self._around_text).strip() if text and self.changes_text else text
+
+    def date(self, when: datetime) -> str:
+        section, days = self._sections[0], (when - datetime(1899, 12, 30)) / timedelta(1)
+        if section.is_time and 0 <= days < _LONGEST_ELAPSED_DAYS:
+            return clock(days)
+        return moment(when, section.date_length)
+
+    def _number(self, value: float) -> str:
+        if not math.isfinite(value):
+            return number(value)
+        usual = [(operator.gt if len(self._sections) > 2 else operator.ge, 0.0), (operator.lt, 0.0)]
+        for section, default in zip(self._sections[:-1], usual, strict=False):
+            compare, limit = section.condition or default
+            if compare(value, limit):
+                return section.write(value)
+        last = self._sections[-1]
+        return last.write(value) if not last.condition or last.condition[0](value, last.condition[1]) else number(value)
+
+
+class _Section:
+    def __init__(self, tokens: list[str], from_1904: bool) -> None:
+        found = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
+        self.condition = (_COMPARE[found[1]], float(found[2])) if found else None
+        bare = "".join(token for token in tokens if len(token) == 1 or re.fullmatch(r"(?i)\[(h+|m+|s+)\]", token))
+        calendar = re.sub(r"h+\]?\W*m+|m+\W*s+", "h", bare.lower())
+        self.is_time = bool(re.search("[hs[]", calendar)) and not re.search("[ym]", calendar)
+        self.date_length = None if re.search("[dhs]", calendar) or "y" not in calendar else 7 if "m" in calendar else 4
+        as_date = partial(_date, from_1904=from_1904, length=self.date_length)
+        self.write: Writer
+        if "[" in bare:
+            self.write = clock
+        elif self.is_time:
+            self.write = lambda value: clock(value) if value < _LONGEST_ELAPSED_DAYS else as_date(value)
+        elif re.search("[ymd]", calendar):
+            self.write = as_date
+        else:
+            self.write = percent if "%" in bare else _figure_writer(tokens)
+
+
+def _literal(token: str) -> str:
+    """Return the text that a piece of a format code shows by itself."""
+    if len(token) == 1:
+        return "" if token in "0#?.," else token
+    return token[1:-1] if token[0] == '"' else token[1] if token[0] == "\\" else ""
+
+
+def _figure_writer(tokens: list[str]) -> Writer:
+    digits = [at for at, token in enumerate(tokens) if token.lower() in ("0", "#", "?", "general", "standard")]
+    if not digits:
+        # A word may stand for the number, as in "Yes";;"No". A dash for zero is still zero.
+        word = "".join(map(_literal, tokens)).strip()
+        return (lambda value: word) if any(map(str.isalpha, _CURRENCY.sub("", word))) else number
+    body, rest = tokens[digits[0] : digits[-1] + 1], tokens[digits[-1] + 1 :]
+    before, after = (_CURRENCY.sub("", "".join(map(_literal, part))) for part in (tokens[: digits[0]], rest))
+    # Each comma after the digits shows the number in thousands.
+    thousands = len(re.split("[^,]", "".join(rest).removeprefix("."))[0])
+    if _UNIT.fullmatch(before.strip()) and not after.strip():
+        before, after = "", f" {before.strip()}"
+    between = "".join(map(_literal, body))
+    # Literals between the digits make a code, such as 012-3456. Spaces alone may only group thousands.
+    is_code = bool(between.strip() or (between and "#" not in body)) and not {".", "?"} & set(body)
+    if not (is_code and "(" in before) and not re.search(r"[\w%°#]", before + after):
+        before = after = ""
+    width = body.count("0") if set(body) <= {"0", "#"} else 0
+
+    def write(value: float) -> str:
+        text = write_number(float(Decimal(write_number(value)).scaleb(-3 * thousands)) if thousands else value)
+        if text.isdigit():
+            text = _filled(body, text) if is_code else text.zfill(width)
+        return NumberCell(f"{before.rstrip('-(') if value < 0 else before}{text}{after}".strip())
+
+    return write
+
+
+def _filled(body: list[str], digits: str) -> str:
+    """Put the digits in their places, from the right. The first place takes all that are left over."""
+    left, shown = list(digits), []
+    for token in reversed(body):
+        if token in ("0", "#"):
+            shown.append(left.pop() if left else token.strip("#"))
+        else:
+            shown.append(_literal(token))
+    return "".join([*left, *reversed(shown)])
 
 
 def number(value: float) -> str:
@@ -80,3 +181,6 @@ def _date(serial: float, *, from_1904: bool, length: int | None) -> str:
     else:
         epoch = datetime(1899, 12, 31 if serial < 60 else 30)
     return moment(epoch + timedelta(seconds=round(serial * _DAY)), length)
+
+
+GENERAL = CellFormat("General")

@@ -11,16 +11,15 @@ from tabular import limits
 from tabular.cells import UNCALCULATED, ErrorCell, NumberCell
 from tabular.errors import FileError
 from tabular.workbooks import formats
+from tabular.workbooks.ods_styles import Styles
 from tabular.workbooks.package import Attributes, Package, unprefixed
 from tabular.workbooks.sheet import DAMAGED, PROTECTED, Merge, Sheet
 
 _CELLS = ("table-cell", "covered-table-cell")
 _ASIDES = ("annotation", "frame", "custom-shape", "g", "shapes", "tracked-changes", "dde-links", "ruby-text")
 _SPACING = {"s": " ", "tab": "\t", "line-break": "\n"}
-_DATE_LENGTHS = {("year",): 4, ("month", "year"): 7}
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
-_WITH_UNIT = re.compile(r"[\d.,]+ ?(k?v|[km]?var?)", re.IGNORECASE)
 
 
 def read_sheets(package: Package, wanted: str | None) -> list[Sheet]:
@@ -29,7 +28,7 @@ def read_sheets(package: Package, wanted: str | None) -> list[Sheet]:
         package.parse("META-INF/manifest.xml", _refuse_encrypted)
     content = _Content(wanted)
     if "styles.xml" in package:
-        package.parse("styles.xml", content.style)
+        package.parse("styles.xml", content.styles.start, content.styles.end, content.styles.text)
     package.parse("content.xml", content.start, content.end, content.text)
     return content.sheets
 
@@ -45,14 +44,19 @@ def _count(attributes: Attributes, name: str) -> int:
     return count
 
 
+def _as_shown(value: float, shown: str) -> str:
+    """Return the text of a number that has no style. Some programs save only what is shown, such as 00417."""
+    text = formats.number(value)
+    if unit := re.fullmatch(r"[\d.,]+ ?([^\W\d]+)", shown):
+        return NumberCell(f"{text} {unit[1]}")
+    return NumberCell(shown) if shown.lstrip("0") == text else text
+
+
 class _Content:
     def __init__(self, wanted: str | None) -> None:
         self.wanted = wanted
         self.sheets: list[Sheet] = []
-        self.style_name = ""
-        self.hidden_styles: set[str] = set()
-        self.data_styles: dict[str, str] = {}
-        self.date_parts: dict[str, set[str]] = {}
+        self.styles = Styles()
         self.column_styles: list[str] = []
         self.reading = False
         self.aside = self.paragraphs = self.open_paragraphs = self.spent = 0
@@ -60,24 +64,13 @@ class _Content:
         self.cell: Attributes = {}
         self.shown = ""
 
-    def style(self, tag: str, attributes: Attributes) -> None:
-        attributes = unprefixed(attributes)
-        if tag.endswith("style"):
-            self.style_name = attributes.get("name", "")
-            inherited = self.data_styles.get(attributes.get("parent-style-name", ""), "")
-            self.data_styles[self.style_name] = attributes.get("data-style-name", inherited)
-        elif tag in ("year", "month", "day", "hours"):
-            self.date_parts.setdefault(self.style_name, set()).add(tag)
-        elif tag == "table-properties" and attributes.get("display") == "false":
-            self.hidden_styles.add(self.style_name)
-
     def start(self, tag: str, attributes: Attributes) -> None:
         if self.aside or tag in _ASIDES:
             self.aside += 1
         elif tag == "table":
             self._start_sheet(unprefixed(attributes))
         elif not self.sheets:
-            self.style(tag, attributes)
+            self.styles.start(tag, attributes)
         elif not self.reading:
             return
         elif tag in _CELLS:
@@ -96,12 +89,16 @@ class _Content:
             self.column_styles += [column.get("default-cell-style-name", "")] * count
 
     def text(self, text: str) -> None:
-        if self.open_paragraphs and not self.aside and len(self.shown) <= limits.MAX_CELL_LENGTH:
+        if not self.sheets:
+            self.styles.text(text)
+        elif self.open_paragraphs and not self.aside and len(self.shown) <= limits.MAX_CELL_LENGTH:
             self.shown += text
 
     def end(self, tag: str) -> None:
         if self.aside:
             self.aside -= 1
+        elif not self.sheets:
+            self.styles.end(tag)
         elif not self.reading:
             return
         elif tag in ("p", "h"):
@@ -115,7 +112,7 @@ class _Content:
                 self.sheets[-1].problem, self.reading = error, False
 
     def _start_sheet(self, attributes: Attributes) -> None:
-        sheet = Sheet(attributes["name"], attributes.get("style-name") not in self.hidden_styles)
+        sheet = Sheet(attributes["name"], attributes.get("style-name") not in self.styles.hidden)
         self.sheets.append(sheet)
         limits.check_sheets(len(self.sheets))
         self.reading = sheet.name == self.wanted or (self.wanted is None and sheet.visible)
@@ -143,19 +140,14 @@ class _Content:
         kind = cell.get("value-type")
         if kind == "error" or ("formula" in cell and _ERROR.fullmatch(shown)):
             return ErrorCell(shown or "#VALUE!")
+        style = self.styles.format_of(cell.get("style-name") or "".join(self.column_styles[column : column + 1]))
         if kind in ("float", "currency", "percentage") and "value" in cell:
             value = formats.calculated(float(cell["value"])) if "formula" in cell else float(cell["value"])
             if kind == "percentage":
                 return formats.percent(value)
-            text = formats.number(value)
-            if unit := _WITH_UNIT.fullmatch(shown):
-                return NumberCell(f"{text} {unit[1]}")
-            return NumberCell(shown) if shown.lstrip("0") == text else text
+            return _as_shown(value, shown) if style is formats.GENERAL else style.number(value)
         if kind == "date" and "date-value" in cell:
-            style = cell.get("style-name") or "".join(self.column_styles[column : column + 1])
-            parts = tuple(sorted(self.date_parts.get(self.data_styles.get(style, ""), ())))
-            when = datetime.fromisoformat(cell["date-value"]).replace(tzinfo=None)
-            return formats.moment(when, _DATE_LENGTHS.get(parts))
+            return style.date(datetime.fromisoformat(cell["date-value"]).replace(tzinfo=None))
         if kind == "time" and (found := _DURATION.fullmatch(cell.get("time-value", ""))):
             days = sum(
                 float(part or 0) / per for part, per in zip(found.groups()[1:], (1, 24, 1440, 86400), strict=True)
@@ -165,4 +157,4 @@ class _Content:
             return "TRUE" if cell["boolean-value"] in ("true", "1") else "FALSE"
         if "formula" in cell and not self.paragraphs and "string-value" not in cell:
             return UNCALCULATED
-        return cell.get("string-value") or shown
+        return style.text(cell.get("string-value", "")) or shown

@@ -3,7 +3,7 @@
 import copy
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
@@ -52,32 +52,43 @@ class Package:
         text: Callable[[str], None] | None = None,
     ) -> None:
         """Parse one XML part, and call the handlers. They receive tags without namespace prefixes."""
-        tags: dict[str, str] = {}
-        depth = 0
+        parse_xml(self.pieces(name), start, end, text)
 
-        def opened(tag: str, attributes: Attributes) -> None:
-            nonlocal depth
-            depth += 1
-            if tag not in tags:
-                tags[tag] = tag.rpartition(":")[2]
-            start(tags[tag], attributes)
 
-        def closed(tag: str) -> None:
-            nonlocal depth
-            depth -= 1
-            end(tags[tag])
+def parse_xml(
+    pieces: Iterable[bytes],
+    start: Callable[[str, Attributes], None],
+    end: Callable[[str], None],
+    text: Callable[[str], None] | None,
+    encoding: str | None = None,
+) -> None:
+    """Parse XML within fixed limits of memory. `encoding` overrides the one that it declares."""
+    tags: dict[str, str] = {}
+    depth = 0
 
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = opened, closed, text
-        parser.EntityDeclHandler = _refuse
-        fed = 0
-        for piece in self.pieces(name):
-            parser.Parse(piece)
-            fed += len(piece)
-            if fed - parser.CurrentByteIndex > _MAX_TAG_LENGTH or depth > _MAX_DEPTH or len(tags) > _MAX_NAMES:
-                raise FileError(DAMAGED)
-        parser.Parse(b"", True)
+    def opened(tag: str, attributes: Attributes) -> None:
+        nonlocal depth
+        depth += 1
+        if tag not in tags:
+            tags[tag] = tag.rpartition(":")[2]
+        start(tags[tag], attributes)
+
+    def closed(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        end(tags[tag])
+
+    parser = expat.ParserCreate(encoding)
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = opened, closed, text
+    parser.EntityDeclHandler = _refuse
+    fed = 0
+    for piece in pieces:
+        parser.Parse(piece)
+        fed += len(piece)
+        if fed - parser.CurrentByteIndex > _MAX_TAG_LENGTH or depth > _MAX_DEPTH or len(tags) > _MAX_NAMES:
+            raise FileError(DAMAGED)
+    parser.Parse(b"", True)
 
 
 def unprefixed(attributes: Attributes) -> Attributes:

@@ -20,7 +20,7 @@ from tabular.workbooks.sheet import DAMAGED, PROTECTED, Merge, Sheet
 
 _BOF, _EOF, _FILEPASS, _DATE1904, _FORMAT, _XF, _BOUNDSHEET = 0x809, 0x0A, 0x2F, 0x22, 0x41E, 0xE0, 0x85
 _NUMBER, _RK, _MULRK, _BOOLERR, _FORMULA, _MERGECELLS = 0x203, 0x27E, 0xBD, 0x205, 0x06, 0xE5
-_RECALCID = 0x1C1
+_RECALCID, _LABELSST, _LABEL = 0x1C1, 0xFD, 0x204
 _EMPTY_TEXT = b"\x17\x00"  # How an XLS formula stores the empty string "".
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _MAX_SECONDS = 120
@@ -47,8 +47,8 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
         elif kind == _BOUNDSHEET:
             listed.append(struct.unpack_from("<IBB", record))
     limits.check_sheets(len(listed))
-    by_id = {key: formats.writer(codes.get(key, ""), from_1904=from_1904) for key in set(styles)}
-    writers = [by_id[key] for key in styles]
+    by_id = {key: formats.CellFormat(codes.get(key, ""), from_1904=from_1904) for key in set(styles)}
+    shown = [by_id[key] for key in styles]
     for (offset, state, kind), line in zip(listed, _texts(data), strict=True):
         name, texts = json.loads(line)
         sheet = Sheet(name, not state & 3)
@@ -59,7 +59,7 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
                 for row, column in zip(places[::2], places[1::2], strict=True):
                     sheet.put(row, column, text)
             for kind, record in _records(stream, offset):
-                _read(sheet, kind, record, writers, calculated=calculated)
+                _read(sheet, kind, record, shown, calculated=calculated)
         yield sheet
 
 
@@ -87,22 +87,26 @@ def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
             return
 
 
-def _read(sheet: Sheet, kind: int, record: bytes, writers: list[formats.Writer], *, calculated: bool) -> None:
+def _read(sheet: Sheet, kind: int, record: bytes, shown: list[formats.CellFormat], *, calculated: bool) -> None:
     if kind == _MERGECELLS:
         for top, bottom, left, right in struct.iter_unpack("<4H", record[2:]):
             sheet.merges.append(Merge(top + 1, left, bottom + 1, right))
+    elif kind in (_LABELSST, _LABEL):
+        row, column, style = struct.unpack_from("<3H", record)
+        if style < len(shown) and shown[style].changes_text and column < len(cells := sheet.rows.get(row + 1, [])):
+            cells[column] = shown[style].text(cells[column])
     elif kind in (_RK, _MULRK):
         row, first = struct.unpack_from("<HH", record)
         packed = record[4:] if kind == _RK else record[4:-2]
         for column, (style, value) in enumerate(struct.iter_unpack("<Hi", packed), start=first):
-            sheet.put(row + 1, column, writers[style](_unpacked(value)))
+            sheet.put(row + 1, column, shown[style].number(_unpacked(value)))
     elif kind in (_NUMBER, _BOOLERR, _FORMULA):
         row, column, style = struct.unpack_from("<3H", record)
         if kind == _BOOLERR:
             sheet.put(row + 1, column, _flag(record[6], error=bool(record[7])))
         elif kind == _NUMBER or record[12:14] != b"\xff\xff":
             (value,) = struct.unpack_from("<d", record, 6)
-            sheet.put(row + 1, column, writers[style](formats.calculated(value) if kind == _FORMULA else value))
+            sheet.put(row + 1, column, shown[style].number(formats.calculated(value) if kind == _FORMULA else value))
         elif record[6] in (1, 2):
             sheet.put(row + 1, column, _flag(record[8], error=record[6] == 2))
         elif record[6] == 3 and not calculated and _EMPTY_TEXT not in record[22:]:

@@ -8,7 +8,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from datetime import datetime
-from functools import cache, lru_cache
+from functools import cache
 
 from tabular import limits
 from tabular.cells import UNCALCULATED, ErrorCell
@@ -53,14 +53,14 @@ def read_sheets(package: Package, wanted: str | None) -> Iterator[Sheet]:
     strings = _Strings()
     if "sharedStrings" in parts:
         package.parse(parts["sharedStrings"], strings.start, strings.end, strings.text)
-    writers = _writers(package, parts.get("styles"), from_1904=settings.get("date1904") in _TRUE)
+    styles = _styles(package, parts.get("styles"), from_1904=settings.get("date1904") in _TRUE)
     for entry in listed:
         sheet = Sheet(_unescaped(entry["name"]), entry.get("state", "visible") == "visible")
         kind, path = related.get(entry["id"], ("", ""))
         if kind == "chartsheet":
             continue
         if sheet.name == wanted or (wanted is None and sheet.visible):
-            cells = _Cells(sheet, strings.shared, writers, stale=settings.get("fullCalcOnLoad") in _TRUE)
+            cells = _Cells(sheet, strings.shared, styles, stale=settings.get("fullCalcOnLoad") in _TRUE)
             try:
                 package.parse(path, cells.start, cells.end, cells.text)
             except FileError as error:
@@ -82,8 +82,8 @@ def _related(package: Package, part: str) -> dict[str, tuple[str, str]]:
     return related
 
 
-def _writers(package: Package, part: str | None, *, from_1904: bool) -> list[formats.Writer]:
-    """Return, for each cell style, the function that converts its numbers to text."""
+def _styles(package: Package, part: str | None, *, from_1904: bool) -> list[formats.CellFormat]:
+    """Return the number format of each cell style."""
     codes, styles, within = dict(formats.BUILT_IN), [], ""
 
     def start(tag: str, attributes: Attributes) -> None:
@@ -93,12 +93,11 @@ def _writers(package: Package, part: str | None, *, from_1904: bool) -> list[for
         elif (within, tag) == ("numFmts", "numFmt"):
             codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
         elif (within, tag) == ("cellXfs", "xf"):
-            styles.append(int(attributes.get("numFmtId", 0)))
+            styles.append(int(attributes.get("numFmtId") or 0))
 
     if part:
         package.parse(part, start)
-    # Values repeat down a column, and sharing their text saves both time and memory.
-    by_id = {key: lru_cache(4096)(formats.writer(codes.get(key, ""), from_1904=from_1904)) for key in set(styles)}
+    by_id = {key: formats.CellFormat(codes.get(key, ""), from_1904=from_1904) for key in set(styles)}
     return [by_id[key] for key in styles]
 
 
@@ -152,9 +151,10 @@ class _Strings:
 
 
 class _Cells(_Strings):
-    def __init__(self, sheet: Sheet, shared: list[str], writers: list[formats.Writer], *, stale: bool) -> None:
+    def __init__(self, sheet: Sheet, shared: list[str], styles: list[formats.CellFormat], *, stale: bool) -> None:
         super().__init__()
-        self.sheet, self.shared, self.writers = sheet, shared, writers
+        self.sheet, self.shared, self.styles = sheet, shared, styles
+        self.styles_change_text = any(style.changes_text for style in styles)
         # Programs that cannot calculate formulas save 0 as each result, and ask Excel to recalculate.
         self.stale = stale
         self.row, self.column = 0, -1
@@ -165,7 +165,7 @@ class _Cells(_Strings):
         if tag == "c":
             self.cell, self.value = attributes, ""
             self.formula = self.saved = False
-            if "r" in attributes:
+            if attributes.get("r"):
                 self.row, self.column = _place(attributes["r"])
             else:
                 self.column += 1
@@ -175,7 +175,7 @@ class _Cells(_Strings):
         elif tag == "f":
             self.formula = True
         elif tag == "row":
-            self.row, self.column = int(attributes.get("r", self.row + 1)), -1
+            self.row, self.column = int(attributes.get("r") or self.row + 1), -1
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             self.sheet.merges.append(Merge(*_place(first), *_place(last or first)))
@@ -191,21 +191,25 @@ class _Cells(_Strings):
             self.phonetic = False
 
     def _read(self) -> str:
-        kind, value = self.cell.get("t", "n"), self.value
+        kind, value = self.cell.get("t") or "n", self.value
         if not value:
             return "" if kind == "str" and self.saved and not self.stale else UNCALCULATED
         if kind == "s":
-            return self.shared[int(value)]
+            text = self.shared[int(value)]
+            return self._style().text(text) if self.styles_change_text else text
         if kind == "n":
             figure = formats.calculated(float(value)) if self.formula else float(value)
             if self.formula and self.stale and not figure:
                 return UNCALCULATED
-            style = int(self.cell.get("s", 0))
-            return self.writers[style](figure) if style < len(self.writers) else formats.number(figure)
+            return self._style().number(figure)
         if kind == "b":
             return "TRUE" if value.strip() in _TRUE else "FALSE"
         if kind == "e":
             return ErrorCell(value)
         if kind == "d" and re.match(r"\d{4}-", value):
-            return formats.moment(datetime.fromisoformat(value).replace(tzinfo=None))
-        return _unescaped(value)
+            return self._style().date(datetime.fromisoformat(value).replace(tzinfo=None))
+        return self._style().text(_unescaped(value))
+
+    def _style(self) -> formats.CellFormat:
+        style = int(self.cell.get("s") or 0)
+        return self.styles[style] if style < len(self.styles) else formats.GENERAL

@@ -31,7 +31,7 @@ def test_a_register_of_a_million_units_is_within_the_bulk_limits():
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_reading_holds_no_copy_of_the_text(encoding, monkeypatch):
     monkeypatch.setattr(decoding, "_PIECE", 20_000)
-    monkeypatch.setattr(decoding, "_SAMPLE_LINES", 10)
+    monkeypatch.setattr("tabular.code_pages._SAMPLE_LINES", 10)
     monkeypatch.setattr("tabular.rows._BATCH", 100)
     data = ("serial,station\n" + f'1,"{"Río Claro " * 100}"\n' * 3000).encode(encoding)
     tracemalloc.start()

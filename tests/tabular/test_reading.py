@@ -156,3 +156,58 @@ def test_limits(limit, monkeypatch):
     monkeypatch.setattr(limits, limit, 0)
     with pytest.raises(FileError, match="limit of 0"):
         read("serial,mva\n1,2")
+
+
+@pytest.mark.parametrize("header_row", [None, 1])
+@pytest.mark.parametrize("rows", ["N1,a,b\nN2,Station,Type", "N2,Station,Type\nN3,a,b", "N2,Station,Type"])
+def test_cells_that_are_also_column_names_do_not_outvote_the_header(rows, header_row):
+    table = read(f"serial,Place,Role\n{rows}", header_row=header_row)
+    assert (table.header, len(table.rows), table.notes) == (("serial", "Place", "Role"), len(rows.split()), [])
+
+
+@pytest.mark.parametrize(
+    ("row", "note"),
+    [
+        ("SERIAL,Station (name),MVA", "a repeat of the header: row 3"),
+        ("Units in store,,", "a title or a remark: row 3"),
+        ("\n230 kV units", "a title or a remark: row 4"),
+        ("Fern total,,10", "totals: row 3"),
+        ("Zwischensumme,,10", "totals: row 3"),
+    ],
+)
+def test_other_rows_among_the_data_are_skipped_and_reported(row, note):
+    table = read(f"serial,station,mva\nA1,Fern,5\n{row}\nA2,Moss,5\n")
+    assert ([row.cells[0] for row in table.rows], table.notes) == (["A1", "A2"], [f"Skipped as {note}."])
+
+
+@pytest.mark.parametrize(("first", "alone"), [("A1", "\nA2"), ("Fern T1", "\nMoss T2"), ("North Fork", "South Fork")])
+def test_an_id_alone_is_no_title(first, alone):
+    assert len(read(f"serial,mva\n{first},5\n{alone},\n").rows) == 2
+
+
+@pytest.mark.parametrize("row", ["station,serial,mva", "serial,station,Rating kVA", "serial,station,MVA (kVA)"])
+def test_a_later_header_of_other_columns_is_refused(row):
+    with pytest.raises(FileError, match="Row 3 is another header"):
+        read(f"serial,station,mva\nA1,Fern,5\n{row}\nMoss,A2,5\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *[(name, "gbk") for name in ("北京", "上海变电站", "特变电工", "西安")],
+        *[(name, "shift-jis") for name in ("東京", "三菱電機", "日立", "さくら変電所", "ﾄｳｷｮｳ")],
+        *[("서울", "euc-kr"), ("大同", "big5"), ("Москва", "cp1251"), ("Přerov", "cp1250"), ("Αθήνα", "cp1253")],
+    ],
+)
+def test_a_doubtful_code_page_is_read_right_or_offered(name, encoding):
+    data = f"serial,station\n1,{name}\n".encode(encoding)
+    table = read(data)
+    if table.rows[0].cells[1] != name:
+        (right,) = (each for each in table.encodings if each.sample == name)
+        assert "doubtful" in table.notes[0] and name in table.notes[0]
+        assert read(data, encoding=right.encoding).rows[0].cells[1] == name
+
+
+@pytest.mark.parametrize("name", ["Müller", "São João", "Estação", "ÁVILA", "Größe", "Nº 1", "65 °C", "à Créteil"])
+def test_western_text_is_read_as_western(name):
+    assert read(f"serial,station\n1,{name}\n".encode("cp1252")).rows[0].cells[1] == name

@@ -69,8 +69,8 @@ def test_other_formats(name):
         (417, "00000", "00417"),
         (0.0825, "0%", "8.25%"),
         (0.5, 10, "50%"),
-        (8.25, '0.00"%"', "8.25"),
-        (12, '0 "days"', "12"),
+        (8.25, '0.00"%"', "8.25%"),
+        (12, '0 "days"', "12 days"),
         (50000, '#,##0 "kVA"', "50000 kVA"),
         (True, "General", "TRUE"),
         (date(1984, 3, 17), 14, "1984-03-17"),
@@ -210,3 +210,64 @@ def test_damage_raises_only_file_errors(name, tries):
             data[chance.randrange(len(data))] = chance.randrange(256)
         with suppress(FileError):
             read(bytes(data))
+
+
+# What LibreOffice shows for each row of number-formats.xlsx, but unrounded, ungrouped and with dates in ISO form.
+SHOWN = [
+    *["G-00417", "012-3456", "012-3456", "00417", "T417", "417A", "0.75", "0.75 MVA", "13.8 kV", "750 kVA", "750 kVA"],
+    *["36 hours", "1.25 h", "6 weeks", "8.25%", "8.25%", "1250.125", "1250.5", "230 °F", "n/a", "5", "Yes", "No"],
+    *["750 kVA", "2.5 MVA", "-5", "1984-03", "1984", "1984-03-17 14:30:00", "36:00:00", "36:00:00", "G-417", "12.5"],
+    "0.0000001",
+]
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "ods", "xls"])
+def test_text_is_what_the_sheet_shows(ending):
+    assert [row.cells[1] for row in read((SAMPLES / f"number-formats.{ending}").read_bytes()).rows] == SHOWN
+
+
+def test_the_dash_of_an_accountants_zero_is_zero():
+    def fill(book, sheet):
+        sheet.write_row(
+            1, 0, [0, -1250, "a"], book.add_format({"num_format": '_(* #,##0_);_(* (#,##0);_(* "-"_);_(@_)'})
+        )
+
+    assert read(xlsx(["hv", "lv", "serial"], fill=fill)).rows == [Row(2, ("0", "-1250", "a"))]
+
+
+def test_an_empty_style_is_no_style():
+    data = changed(xlsx(["serial"], [7]), SHEET, lambda xml: xml.replace(b'r="A2"', b'r="A2" s="" t=""'))
+    assert read(data).rows == [Row(2, ("7",))]
+
+
+def test_a_web_page():
+    page = """<html><meta charset="windows-1250"><style>td {color: red}</style><table><tr><td>Menu<td><table>
+        <tr><th rowspan=2>station<th colspan="2">Voltage<tr><th>HV<th>LV
+        <tr><td rowspan=2>P&#345;erov &amp;\n Plzeň<td><b>1</b>38<sup>1</sup><td>&nbsp;
+        <tr><td><span style="display:none">0069</span>69<td>11<br>6.6</table></table>"""
+    table = read(page.encode("cp1250"))
+    assert (table.header, table.sheet, table.encodings) == (("station", "HV", "LV"), "Table 2", ())
+    assert table.rows == [Row(3, ("Přerov & Plzeň", "138^1", "")), Row(4, ("Přerov & Plzeň", "69", "11\n6.6"))]
+    with pytest.raises(FileError, match="no whole table"):
+        read(b"<table><tr><td>serial<tr><td>1<tr><td>2")
+
+
+SPREADSHEETML = """<?xml version="1.0" encoding="UTF-16"?>
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+<Styles><Style ss:ID="a"><NumberFormat ss:Format="00000"/></Style><Style ss:ID="b"><NumberFormat ss:Format="mmm\\-yy"/>
+</Style><Style ss:ID="c"><NumberFormat ss:Format="[h]:mm"/></Style></Styles>
+<Worksheet ss:Name="Units"><Table><Column ss:StyleID="a"/>
+<Row><Cell><Data ss:Type="String">serial</Data></Cell><Cell><Data ss:Type="String">station</Data></Cell>
+<Cell><Data ss:Type="String">since</Data></Cell></Row>
+<Row ss:Index="3"><Cell><Data ss:Type="Number">417</Data><Comment><Data>Check</Data></Comment></Cell>
+<Cell ss:Index="3" ss:StyleID="b"><Data ss:Type="DateTime">1984-03-01T00:00:00.000</Data></Cell></Row>
+<Row><Cell ss:MergeAcross="1"><Data ss:Type="String">Río</Data></Cell>
+<Cell ss:StyleID="c"><Data ss:Type="DateTime">1900-01-01T12:00:00.000</Data></Cell></Row>
+</Table></Worksheet></Workbook>"""
+
+
+def test_the_xml_of_excel_2003():
+    table = read(SPREADSHEETML.encode("utf-16"))
+    assert (table.sheet, table.rows) == ("Units", [Row(3, ("00417", "", "1984-03")), Row(4, ("Río", "", "36:00:00"))])
+    with pytest.raises(FileError, match="damaged"):
+        read(SPREADSHEETML[:-30].encode())

@@ -32,11 +32,13 @@ def add_arguments(parser: CommandParser) -> None:
     )
     parser.add_argument("--date-order", choices=["dmy", "mdy"], help="for dates such as 03/04/2024")
     parser.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    parser.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as gbk")
 
 
 def run(options: dict[str, Any]) -> Answer:
     path, paper, today = Path(options["file"]), options["paper"], timezone.localdate()
     how = {"scale": options["scale"], "order": options["date_order"], "sheet": options["sheet"]}
+    how["encoding"] = options["encoding"]
     with file_errors(path):
         reading = read_series(path.read_bytes(), today, **how, **cleaned(AgeingForm(options)))
     ageing = loss_of_life([(reading.profile, paper)])

@@ -22,12 +22,13 @@ def add_arguments(parser: CommandParser) -> None:
     parser.add_argument("file", metavar="FILE", help="columns: unit, then its place in each aspect, 1 being the worst")
     parser.add_argument("--weight", action="append", default=[], metavar="ASPECT=W", help="default: 1; may be repeated")
     parser.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    parser.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as gbk")
 
 
 def run(options: dict[str, Any]) -> Answer:
     path, weights = Path(options["file"]), [_weight(text) for text in options["weight"]]
     with file_errors(path):
-        report = ranking_report(path.read_bytes(), path.name, weights, options["sheet"])
+        report = ranking_report(path.read_bytes(), path.name, weights, options["sheet"], options["encoding"])
     table = report.body.table
     worst_first = replace(table, rows=sorted(table.rows, key=lambda row: row.values["rank"] or math.inf))
     text = RENDERERS["table"](replace(report, body=replace(report.body, table=worst_first))).decode()

@@ -41,6 +41,7 @@ class SparesForm(forms.Form):
 def add_arguments(parser: CommandParser) -> None:
     parser.add_argument("file", help="with the columns year, failures, exposure and, if you have it, all_failures")
     parser.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    parser.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as gbk")
     for name, field in SparesForm.base_fields.items():
         told = f"{field.help_text} (default: {field.initial})" if field.initial else str(field.help_text)
         parser.add_argument(f"--{name.replace('_', '-')}", metavar="N", default=field.initial, help=told)
@@ -55,14 +56,14 @@ def run(options: dict[str, Any]) -> Answer:
     )
     try:
         with file_errors(options["file"]):
-            return _answer(Path(options["file"]), options["sheet"], cleaned(form))
+            return _answer(Path(options["file"]), options["sheet"], options["encoding"], cleaned(form))
     except UnusableError as error:
         raise CommandError(str(error)) from None
 
 
-def _answer(path: Path, sheet: str | None, asked: dict[str, Any]) -> Answer:
+def _answer(path: Path, sheet: str | None, encoding: str | None, asked: dict[str, Any]) -> Answer:
     today = timezone.localdate()
-    given, notes = read_years(path.read_bytes(), today, sheet)
+    given, notes = read_years(path.read_bytes(), today, sheet, encoding)
     if asked["units_in"] and not asked["units"]:
         raise CommandError("--units-in: Give --units too.")
     if asked["growth"] is None and (blank := [each.year for each in given if each.exposure is None]):

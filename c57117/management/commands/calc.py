@@ -8,6 +8,7 @@ from django.core.management import CommandParser
 from c57117.management import calc
 from core.management.base import PlainCommand
 from reports.render.as_json import encode
+from tabular.decoding import naming_the_option
 
 MODULES = {name: import_module(f"{calc.__name__}.{name}") for name in calc.NAMES}
 
@@ -28,4 +29,4 @@ class Command(PlainCommand):
             [encode(answer.document) if options["format"] == "json" else f"{answer.text.rstrip()}\n".encode()], None
         )
         for warning in answer.warnings:
-            self.tell(f"Warning: {warning}")
+            self.tell(f"Warning: {naming_the_option(warning)}")

@@ -7,8 +7,12 @@ from rest_framework import serializers
 
 from exchange.api.fields import NEEDED, ItemField
 from population.models import Installation, Unit
+from population.models.unit import KV
 from records.exceptions import StaleError
 from records.models import Record
+from records.windings import KV_ITEMS, typed_windings
+from tabular.errors import CellError
+from tabular.numbers import holds_further_kv
 
 
 class Body(serializers.Serializer):
@@ -25,12 +29,25 @@ class Body(serializers.Serializer):
             raise serializers.ValidationError(["Give a JSON object."])
         errors = {key: [fault] for key in data if key not in self.fields and (fault := self._fault(key, data[key]))}
         try:
-            values = super().to_internal_value(data)
+            values = super().to_internal_value(self._with_voltages_shared_out(data))
         except serializers.ValidationError as error:
             errors |= error.detail
         if errors:
             raise serializers.ValidationError(errors)
         return values
+
+    def _with_voltages_shared_out(self, data: dict[str, Any]) -> dict[str, Any]:
+        """Turn `"h_kv": "138/13.8"` into a number for each winding."""
+        text = data.get("h_kv")
+        if "h_kv" not in self.fields or not isinstance(text, str) or not holds_further_kv(text):
+            return data
+        given = {name: data.get(name, getattr(self.context.get("record"), name, None)) for name in KV_ITEMS}
+        if any(type(given[name]) not in (int, float, type(None)) for name in KV_ITEMS[1:]):
+            return data
+        try:
+            return data | typed_windings("h_kv", KV, text, given)
+        except CellError as error:
+            raise serializers.ValidationError({"h_kv": [str(error)]}) from None
 
     def _fault(self, key: str, value: Any) -> str | None:
         shown = self.context.get("shown", {})

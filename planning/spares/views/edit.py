@@ -25,14 +25,22 @@ def new(request: Request) -> HttpResponse:
     utility = utility_of(request)
     form = GroupForm(posted(request), request.FILES or None, instance=Group(utility=utility))
     form.initial.update({name: text for name, text in request.GET.dict().items() if name in ENTERED})
-    return create_record(request, form, FORM, title="New spares group", utility=utility)
+    return _with_notes(request, form, create_record(request, form, FORM, title="New spares group", utility=utility))
 
 
 @transaction.atomic
 def edit(request: Request, uid: UUID) -> HttpResponse:
     group = get_locked_for_edit(Group, request.user, uid)
     form = GroupForm(posted(request), request.FILES or None, instance=group)
-    return update_record(request, group, form, FORM, title="Change spares group", utility=group.utility)
+    response = update_record(request, group, form, FORM, title="Change spares group", utility=group.utility)
+    return _with_notes(request, form, response)
+
+
+def _with_notes(request: Request, form: GroupForm, response: HttpResponse) -> HttpResponse:
+    """Have the next page say which rows and columns of the table were skipped."""
+    for note in form.notes:
+        messages.warning(request, note)
+    return response
 
 
 @require_POST

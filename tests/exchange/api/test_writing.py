@@ -116,3 +116,10 @@ def test_an_admin_names_the_utility(cast, api_as):
     assert admin.add("units", manufacturer="Acme", serial="1", utility="south")["utility"] == "South"
     assert admin.add("units", manufacturer="Acme", serial="2", utility=str(cast.north.uid))["utility"] == "North"
     assert admin.post("units", manufacturer="Acme", serial="3", utility="Bolt").status_code == 404
+
+
+def test_a_ratio_gives_both_windings_and_overwrites_neither(api):
+    made = api.add("units", manufacturer="Acme", serial="1", h_kv="138/13.8")
+    assert (made["h_kv"], made["x_kv"]) == (138, 13.8)
+    assert list(api.patch(f"units/{made['id']}", version=1, h_kv="138/69").json()["errors"]) == ["h_kv"]
+    assert api.patch(f"units/{made['id']}", version=1, h_kv="138/69", x_kv=69).json()["x_kv"] == 69

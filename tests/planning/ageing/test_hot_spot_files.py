@@ -33,6 +33,11 @@ def hourly(*readings):
     [
         DAY,
         "Duration (h);Hot spot (°F)\n8;230\n16;186,8\n",
+        "Duration (min),hot_spot\n480,110\n960,86\n",
+        "duration,hot_spot\nmin,°F\n480,230\n960,186.8\n",
+        "hours,hot_spot\n8:00,230 °F\nHOURS,HOT_SPOT\n960 min,186.8 °F\n",
+        "Date,Time,hot_spot\n2024-03-01,00:00,110\n2024-03-01,08:00,86\n2024-03-02,00:00,86\n",
+        "time,hot_spot\n2024-03-01,110\n2024-03-01 8h,86\n2024-03-02,86\n",
         "hours,hot_spot_K\n8,383.15\n16,359.15\n",
         "timestamp,hot_spot\n2024-03-01,110\n2024-03-01T08:00,86\n2024-03-02,86\n",
         "timestamp,hot_spot\n3/13/2024 12:00 AM,110\n3/13/2024 8:00 AM,86\n3/13/2024 24:00,86\n",
@@ -98,6 +103,7 @@ def test_options_settle_what_the_file_does_not_say(calc):
     [
         ("hours,hot_spot\n8,230\n16,186.8\n", "look like Fahrenheit"),
         ("hours,hot_spot\n8,383\n16,359\n", "look like kelvin"),
+        ("hours,hot_spot\n8,110\n16,186.8 F\n", "in Fahrenheit, unlike"),
         ("hours,hot_spot\n-8,98\n", "Row 2, column hours"),
         ("hours,hot_spot\n,98\n", "A value is needed"),
         ("hours,hot_spot\n8,11O\n", "not a number"),
@@ -115,3 +121,9 @@ def test_options_settle_what_the_file_does_not_say(calc):
 def test_an_impossible_file_is_refused_with_its_cause(calc, content, told):
     with pytest.raises(CommandError, match=told):
         calc(content)
+
+
+@pytest.mark.parametrize("option", ["--max-gap=3", "--date-order=dmy"])
+def test_an_option_for_timestamps_is_refused_with_durations(calc, option):
+    with pytest.raises(CommandError, match="does not apply"):
+        calc(DAY, option)

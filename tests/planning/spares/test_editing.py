@@ -104,3 +104,14 @@ def test_bad_entries_are_refused_and_kept(engineer, field, value, why):
 def test_an_upload_outlasts_an_error_elsewhere(engineer):
     upload = SimpleUploadedFile("t.csv", b"year;failures;exposure\n2001;1;50,5")
     assert filled(submit(engineer, "/spares/new/", upload=upload))["table"] == f"{HEAD}2001,1,50.5"
+
+
+def test_what_is_skipped_in_a_table_is_said(engineer):
+    group = add_group(engineer, table="year,failures,exposure,all\n2001,1,50 unit-years,2\nTotal,1,50,2\n2002,0,50,1")
+    assert group.table == f"{HEAD}2001,1,50\n2002,0,50"
+    page = words(engineer.get("/spares/"))
+    assert "Skipped as totals: row 3" in page and "Columns not used: “all”" in page
+
+
+def test_a_second_voltage_is_not_dropped(engineer):
+    assert list(submit(engineer, "/spares/new/", name="Ratio", h_kv="69/12").context["form"].errors) == ["h_kv"]

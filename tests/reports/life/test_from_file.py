@@ -1,5 +1,6 @@
 import base64
 import json
+from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -8,14 +9,15 @@ from django.core.management import CommandError
 from tabular.numeric_table import Heading, label, number, read_figures
 from tests.support import command, shared_data, words
 
+MISREADS = Path(__file__).parents[2] / "cases" / "misreads"
 TABLE = "time,event,entry\n3.5,1,0\n8,0,0\n9,1,2.5\n14,1,0\n30,0,12\n"
 
 
 @pytest.fixture
 def calc(tmp_path):
-    def run(text):
+    def run(text, *options):
         (tmp_path / "lives.csv").write_text(text, encoding="utf-8")
-        return json.loads(command("calc", "life", tmp_path / "lives.csv", "--format", "json")[0])
+        return json.loads(command("calc", "life", tmp_path / "lives.csv", "--format", "json", *options)[0])
 
     return run
 
@@ -86,3 +88,59 @@ def test_the_page(signed_in, calc):
     assert json.loads(base64.b64decode(page.context["downloads"]["json"].partition(",")[2])) == calc(TABLE)
     page = viewer.post("/life-table/", {"file": SimpleUploadedFile("lives.csv", b"time,event\n<b>,1\n")})
     assert page.status_code == 400 and "Row 2, column time, “<b>”" in words(page)
+
+
+def test_f_is_a_failure(calc):
+    found = calc((MISREADS / "life-f.csv").read_text())
+    assert (found["failures"], found["years_at_risk"]) == (2, 96)
+
+
+@pytest.mark.parametrize(
+    ("events", "failures"),
+    [("F S S", 1), ("f C C", 1), ("F F F", 3), ("F 0 0", 1), ("T F F", 1), ("V F F", 1), ("S N N", 1), ("1 S S", 1)],
+)
+def test_a_letter_means_what_its_column_shows(calc, events, failures):
+    assert calc("time,event\n" + "".join(f"9,{each}\n" for each in events.split()))["failures"] == failures
+
+
+@pytest.mark.parametrize("events", ["F 1", "F yes", "T F S", "F S N"])
+def test_a_letter_with_two_meanings_is_refused(calc, events):
+    with pytest.raises(CommandError, match="two meanings"):
+        calc("time,event\n" + "".join(f"9,{each}\n" for each in events.split()))
+
+
+def test_a_row_may_stand_for_many_units(calc):
+    found = calc((MISREADS / "life-grouped.csv").read_text())
+    assert (found["units"], found["failures"], found["years_at_risk"]) == (654, 4, 20_827)
+
+
+def test_columns_of_other_names_and_units(calc, signed_in):
+    text = "Run (months),End,From (months),n,time\n120,F,24,2,x\n240,S,0,3,x\n"
+    pairs = {"Run (months)": "time", "End": "event", "From (months)": "entry", "n": "count"}
+    found = calc(text, *(f"--map={theirs}={ours}" for theirs, ours in pairs.items()))
+    assert (found["units"], found["failures"], found["years_at_risk"]) == (5, 2, 2 * 8 + 3 * 20)
+    posted = {"file": SimpleUploadedFile("lives.csv", text.encode())} | {ours: theirs for theirs, ours in pairs.items()}
+    assert "2 failures among 5 transformers" in words(signed_in("viewer").post("/life-table/", posted))
+
+
+@pytest.mark.parametrize("text", ["Age in months,event\n18,1", "time,event\n18 months,1"])
+def test_ages_in_months(calc, text):
+    assert calc(text)["years_at_risk"] == 1.5
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (TABLE, ["--map=Age=time"], "no column “Age”"),
+        (TABLE, ["--map=time=age"], "one of time, event, entry, count"),
+        (TABLE, ["--map=time=time", "--map=Time=entry"], "given twice"),
+        ("time,Censored\n4,1", ["--map=Censored=event"], "a failure or a survivor"),
+        ("time (months),event,entry\n40,1,2", [], "“entry” names no unit"),
+        ("time,event,count\n4,1,", [], "Give the number of units"),
+        ("time,event,count\n4,1,1.5", [], "whole number"),
+        ("time,event,count\n4,1,2000000\n5,1,1", [], "add up to more"),
+    ],
+)
+def test_what_cannot_be_read_for_certain_is_refused(calc, text, options, message):
+    with pytest.raises(CommandError, match=message):
+        calc(text, *options)
