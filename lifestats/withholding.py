@@ -1,18 +1,20 @@
-"""Choose which sums can be published without revealing data from fewer than three contributors.
+"""Choose which sums can be published without revealing the data of one or two contributors.
 
 The data is a set of cells, and each row is the sum of some cells. The rows are considered in order. A row is published
 only if a reader still cannot add and subtract the published rows to get a sum that has fewer than three contributors of
-one kind. This assumes the worst case: the reader knows which cells each row covers.
+one kind, or a sum that two of them dominate. This assumes the worst case: the reader knows which cells each row covers.
 
 Publishing more rows can only reveal more. So a row that was refused can never be calculated from the published rows.
 """
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, permutations
 from typing import Any
 
 FEWEST = 3
+# The contributors after the two largest must together supply this share of the largest one's amount.
+COVER = 0.1
 TOLERANCE = 1e-9
 
 
@@ -22,6 +24,8 @@ class Cell:
 
     # Who contributed to the cell: one set for each kind of contributor, such as utilities and manufacturers.
     contributors: tuple[frozenset[Hashable], ...]
+    # How much each supplied, such as service years: one mapping for each kind. Without it, dominance is not checked.
+    amounts: tuple[Mapping[Hashable, float], ...] = field(default=(), hash=False)
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,18 @@ class Tally:
     floor: int = 0
 
 
-def publishable(cells: Sequence[Cell], rows: Sequence[frozenset[int]], tallies: Sequence[Tally] = ()) -> list[bool]:
+def dominated(amounts: Iterable[float]) -> bool:
+    """Return whether the two largest amounts dominate: the others add up to under a tenth of the largest.
+
+    The second largest contributor could then subtract its own amount, and know the largest to within a tenth.
+    """
+    ranked = sorted(amounts, reverse=True)
+    return bool(ranked) and sum(ranked[2:]) < COVER * ranked[0] * (1 - TOLERANCE)
+
+
+def publishable(
+    cells: Sequence[Cell], rows: Sequence[frozenset[int]], tallies: Sequence[Tally] = (), secret: Collection[int] = ()
+) -> list[bool]:
     """Decide which rows may be published.
 
     Parameters
@@ -47,6 +62,8 @@ def publishable(cells: Sequence[Cell], rows: Sequence[frozenset[int]], tallies: 
     tallies
         Counts that must stay uncertain. The withheld rows of a table must not all be at the floor, unless the whole
         table is. For example, if they had no failures in total, a reader would know that each has none.
+    secret
+        The indexes of rows to withhold in any case. Enough others are withheld that they cannot be calculated.
 
     Returns
     -------
@@ -59,12 +76,16 @@ def publishable(cells: Sequence[Cell], rows: Sequence[frozenset[int]], tallies: 
     for index, row in enumerate(rows):
         vectors[index, list(row)] = 1
     exposed = _exposed_sets(cells)
+    kinds = _amounts(cells)
     basis = np.zeros((0, len(cells)))
     for vector in vectors:
         fresh = _outside(basis, _outside(basis, vector))
         if (length := np.linalg.norm(fresh)) > TOLERANCE**0.5:
             wider = np.vstack([basis, fresh / length])
-            if not _isolates(wider, exposed) and _keeps_slack(_follow(wider, vectors), tallies):
+            known = _follow(wider, vectors)
+            if any(known[row] for row in secret) or _isolates(wider, exposed) or not _keeps_slack(known, tallies):
+                continue
+            if not any(_two_dominate(wider, amounts) for amounts in kinds):
                 basis = wider
     return _follow(basis, vectors)
 
@@ -100,6 +121,42 @@ def _isolates(basis: Any, exposed: Sequence[list[int]]) -> bool:
 
     parts = (basis[:, cells] for cells in exposed)
     return any((part**2).sum() > 1 - TOLERANCE and np.linalg.norm(part, 2) > 1 - TOLERANCE for part in parts)
+
+
+def _amounts(cells: Sequence[Cell]) -> list[Any]:
+    """For each kind of contributor, return a matrix with a row for each contributor and a column for each cell."""
+    import numpy as np
+
+    matrices = []
+    for kind in zip(*(cell.amounts for cell in cells), strict=True):
+        if everyone := dict.fromkeys(who for amounts in kind for who in amounts):
+            matrices.append(np.array([[amounts.get(who, 0) for amounts in kind] for who in everyone], float))
+    return matrices
+
+
+def _two_dominate(basis: Any, amounts: Any) -> bool:
+    """Return whether two contributors dominate some combination of the published rows.
+
+    A combination takes each cell v times. A contributor's part in it is the sum of v² times its amounts. In a plain sum
+    or difference v² is 0 or 1, so that is simply its amount in the cells that are left. Two contributors dominate if
+    (1 + COVER) times the first one's share, plus the second one's, is over 1. The greatest value of that over all
+    combinations is an eigenvalue.
+    """
+    import numpy as np
+
+    totals = amounts.sum(axis=0)
+    shares = amounts / np.where(totals > 0, totals, 1)
+    _, lengths, axes = np.linalg.svd(basis * np.sqrt(totals), full_matrices=False)
+    axes = axes[lengths > TOLERANCE * totals.max() ** 0.5]
+    # For speed, first drop those whose share is too small in every combination, by two cheap upper bounds.
+    most = np.minimum(shares.max(axis=1), shares @ (axes**2).sum(axis=0))
+    parts = [(axes * share) @ axes.T for share in shares[most + (1 + COVER) * most.max() > 1]]
+    largest = [np.linalg.eigvalsh(part)[-1] for part in parts]
+    return any((1 + COVER) * each > 1 + TOLERANCE for each in largest) or any(
+        np.linalg.eigvalsh((1 + COVER) * parts[first] + parts[second])[-1] > 1 + TOLERANCE
+        for first, second in permutations(range(len(parts)), 2)
+        if (1 + COVER) * largest[first] + largest[second] > 1
+    )
 
 
 def _keeps_slack(shown: Sequence[bool], tallies: Sequence[Tally]) -> bool:

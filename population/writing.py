@@ -18,7 +18,7 @@ from participants.models import Action, User
 from population.dossier import Dossier
 from population.identity import check_identities, shared_positions, similar_makers
 from population.ledger_sync import write_ledger
-from population.models import Unit, UnitRecord
+from population.models import TransferClaim, Unit, UnitRecord
 from population.own_columns import list_headings, respell_headings
 from records.exceptions import Problem, RefusedError, UnconfirmedError
 from records.models import Record
@@ -95,6 +95,7 @@ def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, b
     for edit in saved.edits:
         if isinstance(edit.record, UnitRecord):
             edit.record.after_save(edit)
+    TransferClaim.record([dossier.unit for dossier in changed], actor, source)
     if saved.pending:
         text = "A utility has entered a transformer that another utility holds."
         notify(who_acts_for(None), "A transfer is waiting for you", text, reverse("transfers"))

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from reports.result import Chart, Column, Table, printable
+from reports.result import Chart, Column, Plot, Table, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-INK, BLUE, PALE = "#1c2733", "#1f5a8c", "#a9c4dc"
+INK, MUTED, BLUE, PALE = "#1c2733", "#55616e", "#1f5a8c", "#a9c4dc"
 SHADES = (
     ("#dce8f3", ""),
     (PALE, "///"),
@@ -35,14 +35,43 @@ def rate_chart(table: Table, confidence: float, over_time: bool) -> Chart | None
     overall = table.total.values["rate"] if table.total else None
     limit = f"{confidence * 100:g} % upper limit"
     description = f"Chart of the forced-outage rate and its {limit} for each row of the table below."
+    plot = Plot(RATE_AXIS, ["rate"], ["upper_limit"])
     if over_time:
-        return Chart(lambda axes: _columns(axes, rows, overall, limit), 3.6, description)
-    shown, title = rated, table.columns[0].heading
+        return Chart(lambda axes: _columns(axes, rows, overall, limit), 3.6, description, plot)
+    shown = [values for values in rows if values["rate"] is not None or values.get("withheld")]
+    title = table.columns[0].heading
     if len(rated) > MAX_BARS:
         shown = sorted(rated, key=lambda values: (-values["failures"], -values["rate"]))[:MAX_BARS]
         shown.sort(key=lambda values: -values["rate"])
         title = f"{title}: the {MAX_BARS} of {len(rated):,} with most failures"
-    return Chart(lambda axes: _bars(axes, shown, overall, limit, title), 1.4 + 0.29 * len(shown), description)
+    return Chart(
+        lambda axes: _bars(axes, shown, overall, limit, title),
+        1.4 + 0.29 * len(shown),
+        description,
+        plot if len(rated) <= MAX_BARS else None,
+    )
+
+
+def expected_chart(table: Table) -> Chart | None:
+    """Return a chart of each row's forced outages, beside the number in its `expected` column."""
+    rows = [row.values for row in table.rows]
+    if not any(values["expected"] for values in rows):
+        return None
+
+    def draw(axes: "Axes") -> None:
+        from matplotlib.ticker import MaxNLocator
+
+        expected = [math.nan if values["expected"] is None else values["expected"] for values in rows]
+        axes.barh(range(len(rows)), [values["failures"] for values in rows], 0.6, color=PALE, label="Yours")
+        axes.plot(
+            expected, range(len(rows)), "D", color=INK, ms=5, clip_on=False, label="Expected at the industry rate"
+        )
+        _name_rows(axes, rows)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlim=(0, None), xlabel="Forced outages", ylabel=table.columns[0].heading)
+
+    description = "Chart of your forced outages, beside those expected at the industry’s rates."
+    return Chart(draw, 1.2 + 0.26 * len(rows), description, Plot("Forced outages", ["failures"], ["expected"]))
 
 
 def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | None:
@@ -55,6 +84,7 @@ def stacked_chart(table: Table, parts: Sequence[Column], axis: str) -> Chart | N
         lambda axes: _stacks(axes, rows, parts, axis),
         1.4 + 0.27 * len(rows),
         "Chart of the counts in the table below, largest first.",
+        Plot(axis, [column.key for column in parts], stacked=True) if len(table.rows) <= MAX_STACKS else None,
     )
 
 
@@ -106,14 +136,16 @@ def _ceiling(rows: Sequence[Values]) -> float:
 
 
 def _bars(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: str, title: str) -> None:
-    top = _ceiling(rows)
-    places = range(len(rows))
-    rates = [min(values["rate"] * 100, top) for values in rows]
-    limits = [values["upper_limit"] * 100 for values in rows]
+    places = [place for place, values in enumerate(rows) if values["rate"] is not None]
+    top = _ceiling([rows[place] for place in places])
+    rates = [min(rows[place]["rate"] * 100, top) for place in places]
+    limits = [rows[place]["upper_limit"] * 100 for place in places]
+    for place in sorted(set(range(len(rows))) - set(places)):
+        axes.text(top / 100, place, "Withheld", va="center", color=MUTED, style="italic")
     axes.barh(places, rates, 0.6, color=BLUE, label="Rate")
     axes.hlines(places, rates, [min(each, top) for each in limits], color=INK, lw=0.9)
     axes.plot(limits, places, "|", color=INK, ms=9, mew=1.6, label=limit)
-    if beyond := [place for place in places if limits[place] > top]:
+    if beyond := [place for place, each in zip(places, limits, strict=True) if each > top]:
         axes.plot([top] * len(beyond), beyond, ">", color=INK, ms=5, clip_on=False, label="Off the scale")
     if overall and overall * 100 < top:
         axes.axvline(overall * 100, color=INK, ls="--", lw=0.9, label="All")

@@ -1,6 +1,7 @@
-"""The models of returns, editions and saved reports."""
+"""The models of the pool, returns, editions and saved reports."""
 
 import uuid
+from datetime import timedelta
 from typing import Self
 
 from django.db import models
@@ -10,6 +11,9 @@ from django.utils import timezone
 from core.fields import PartialDateField
 from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet
+
+# How long a member's home page announces an edition.
+NEW_FOR = timedelta(days=60)
 
 
 class Return(models.Model):
@@ -26,9 +30,29 @@ class Return(models.Model):
         ordering = ["-id"]
 
 
+class Pool(models.Model):
+    """The pool's own settings. There is at most one row."""
+
+    NAME_LENGTH = 120
+
+    name = models.CharField(max_length=NAME_LENGTH, blank=True)
+
+    @classmethod
+    def current_name(cls) -> str:
+        return cls.objects.values_list("name", flat=True).first() or ""
+
+    @classmethod
+    def rename(cls, name: str) -> None:
+        cls.objects.update_or_create(pk=1, defaults={"name": name})
+
+
 class EditionQuerySet(models.QuerySet["Edition"]):
     def visible_to(self, user: User) -> Self:
         return self.all() if user.sees_all else self.filter(withdrawn=False)
+
+    def recent(self) -> Self:
+        """Return the editions that are still news, the last published first."""
+        return self.filter(withdrawn=False, published__gte=timezone.localdate() - NEW_FOR).order_by("-id")
 
 
 class Edition(models.Model):
@@ -39,9 +63,13 @@ class Edition(models.Model):
     last = PartialDateField()
     confidence = models.FloatField()
     max_age = models.PositiveSmallIntegerField(null=True)
+    # The pool's name on the day of publication.
+    pool_name = models.CharField(max_length=Pool.NAME_LENGTH, blank=True, default="")
+    # The voltage classes that Example 1 merges. Each band is a list of neighbouring classes, such as ["345", "500"].
+    bands = models.JSONField(default=list)
     # For all participants: each example's rows and total, with the withheld figures already removed.
     tables = models.JSONField()
-    # Never shown or exported: each participant's share of each row, used to check later editions against this one.
+    # Private: each participant's share of each class and year, used to check later editions against this one.
     contributions = models.JSONField()
     synthetic = models.BooleanField(default=False)
     published = models.DateField(default=timezone.localdate)

@@ -101,11 +101,38 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class Plot:
+    """How a workbook draws a chart itself, from the cells of the chart's table."""
+
+    axis: str
+    # The keys of the columns to draw as bars, and as marks above them.
+    bars: Sequence[str]
+    marks: Sequence[str] = ()
+    # Stacked bars lie on their side, and others stand upright.
+    stacked: bool = False
+
+
+@dataclass(frozen=True)
 class Chart:
     draw: Callable[["Axes"], None]
     # In inches.
     height: float
     description: str
+    # Without this, a workbook holds the chart as a picture.
+    plot: Plot | None = None
+
+
+@dataclass(frozen=True)
+class FrontPage:
+    """The opening page of a file that holds several reports."""
+
+    publisher: str
+    title: str
+    subtitle: str
+    # The headline figures, each with its caption.
+    figures: Sequence[tuple[str, str]]
+    findings: Sequence[str]
+    notes: Sequence[str]
 
 
 @dataclass(frozen=True)

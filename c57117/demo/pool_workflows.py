@@ -14,7 +14,9 @@ from population.layouts import MAKERS_SECTION_I
 from population.models import Installation, State, Unit
 from population.writing import save
 from reports.editions.forms import EditionForm
+from reports.editions.publishing import Preview
 from reports.editions.returns import last_december
+from reports.models import Pool
 from tabular.partial_date import PartialDate
 
 
@@ -44,9 +46,15 @@ def _publish_edition(analyst: User) -> None:
     for utility in punctual:
         utility.returns.create(through=PartialDate(year, 12))
     late.returns.create(through=PartialDate(year - 1, 12))
-    form = EditionForm({"to": str(year - 1)})
-    assert form.is_valid()
-    form.preview().publish(analyst)
+    Pool.rename("Synthetic Transformer Reliability Pool")
+
+    def preview(merge: str = "") -> Preview:
+        form = EditionForm({"to": str(year - 1), "merge": merge})
+        assert form.is_valid()
+        return form.preview()
+
+    plain = preview()
+    (preview(plain.suggestion.typed) if plain.suggestion else plain).publish(analyst)
 
 
 def _invite_manufacturer(engineer: User, maker: User, failures: list[Failure]) -> None:

@@ -12,6 +12,7 @@ from population.models import Position, State
 from population.scope import Scope
 from reports.editions.benchmark import industry_panel
 from reports.engine.tabulate import tabulate
+from reports.models import Edition
 from reports.rates import figures, summary
 from reports.selection import Selection, read_snapshot
 
@@ -35,6 +36,7 @@ def home(request: Request) -> HttpResponse:
         "summary": summary(total, 0.95),
         "recent": Failure.objects.for_list(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
         "waiting": pending_tasks(user),
+        "new_edition": None if user.sees_all else Edition.objects.recent().defer("tables", "contributions").first(),
         "industry": industry_panel(user, "example1") if user.at_maker else None,
         "no_window": [] if user.at_maker else utilities.filter(records_from=None),
     }

@@ -3,6 +3,7 @@ from population.models.installation import Installation, InstallationTick
 from population.models.ledger import LedgerRow, Position, State, Stretch
 from population.models.own_column import OwnColumn
 from population.models.proposal import Outcome, Proposal
+from population.models.transfer_claim import TransferClaim
 from population.models.unit import Unit, UnitTick
 from population.models.unit_record import UnitRecord
 
@@ -17,6 +18,7 @@ __all__ = [
     "Proposal",
     "State",
     "Stretch",
+    "TransferClaim",
     "Unit",
     "UnitRecord",
     "UnitTick",

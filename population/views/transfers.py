@@ -1,6 +1,8 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
@@ -10,9 +12,10 @@ from participants.http import Request
 from population import transfers
 from population.dossier import read_dossiers
 from population.layouts import LEAVING
-from population.models import Unit
+from population.models import TransferClaim, Unit
 from records.exceptions import RefusedError
 from records.forms import ItemForm
+from records.views import PAGE_SIZE
 
 ADMINS_ONLY = "Only an admin settles transfers."
 
@@ -21,7 +24,13 @@ ADMINS_ONLY = "Only an admin settles transfers."
 def transfer_list(request: Request) -> HttpResponse:
     require(request.user.is_admin, ADMINS_ONLY)
     pending = Unit.objects.visible_to(request.user).awaiting_transfer().select_related("manufacturer", "utility")
-    return render(request, "population/transfers.html", {"pending": pending.order_by("pk")})
+    taken_back = TransferClaim.objects.visible_to(request.user).taken_back()
+    context = {
+        "pending": pending.order_by("pk"),
+        "claimants": taken_back.values_list("utility__name").annotate(count=Count("pk")).order_by("-count"),
+        "page": Paginator(taken_back.select_related("utility", "user"), PAGE_SIZE).get_page(request.GET.get("page")),
+    }
+    return render(request, "population/transfers.html", context)
 
 
 def transfer(request: Request, uid: UUID) -> HttpResponse:

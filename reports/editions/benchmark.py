@@ -7,6 +7,9 @@ from participants.models import User
 from population.scope import Scope, months
 from reports import downtime
 from reports.dimensions import DIMENSIONS
+from reports.editions.bands import banded
+from reports.editions.contributions import years_supplied
+from reports.editions.returns import confirmed_windows
 from reports.models import Edition
 from reports.rates import rates
 from reports.result import Column, Format, Row, Table
@@ -35,14 +38,47 @@ def industry_panel(user: User, name: str, edition: Edition | None = None) -> dic
         return None
     with read_snapshot():
         table = benchmark_table(edition, user, name)
-    return {"edition": edition, "table": linked(table, table.rows), "total": table.total and table.total.values}
+    return {
+        "edition": edition,
+        "table": linked(table, table.rows),
+        "total": table.total and table.total.values,
+        "summary": verdict(table),
+        "notes": caveats(edition, user),
+    }
+
+
+def verdict(table: Table) -> str:
+    if not table.total:
+        return ""
+    total = table.total.values
+    return (
+        f"At the industry’s rates, your units would have had {total['expected']:,.1f} forced outages. "
+        f"They had {total['failures']:,}."
+    )
+
+
+def caveats(edition: Edition, user: User) -> list[str]:
+    """Say which of the member's records are counted here, and how much of them the edition itself holds."""
+    years = years_supplied(edition, user.organisation) if user.organisation else 0
+    return [
+        "Your service counts only as far as each owner has confirmed its records."
+        if user.at_maker
+        else "Your service counts only as far as your return confirms it.",
+        f"The industry’s figures include the {years:,.1f} service years that were confirmed under your name when the "
+        "edition was published."
+        if years
+        else "The industry’s figures include no service under your name.",
+        "No allowance is made for the age of a fleet, and a few failures either way may be chance.",
+    ]
 
 
 def benchmark_table(edition: Edition, user: User, name: str) -> Table:
-    selection = Selection(user, Scope(months(edition.first, edition.last), edition.max_age))
+    selection = Selection(
+        user, Scope(months(edition.first, edition.last), edition.max_age, windows=confirmed_windows())
+    )
     if name == "example2":
         return _outages(edition.tables[name], selection)
-    dimension = DIMENSIONS["year" if name == "example3" else "voltage_class"]
+    dimension = DIMENSIONS["year"] if name == "example3" else banded(edition.bands)
     industry = {values["group"]: values["rate"] for values in edition.tables[name]["rows"]}
     rows = []
     for own in rates(selection, [dimension], edition.confidence / 100).table.rows:
@@ -83,4 +119,4 @@ def _outages(published: Any, selection: Selection) -> Table:
         )
         for code in DIMENSIONS["location"].groups(mine | theirs, selection)
     ]
-    return Table(OUTAGE_COLUMNS, rows)
+    return Table(OUTAGE_COLUMNS, rows if own.total.values["failures"] or large.service().exists() else [])

@@ -1,8 +1,9 @@
 """Build an edition: run the normal reports, then remove the rows that must be withheld."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Case, F, Value, When
@@ -12,17 +13,17 @@ from participants.models import User
 from population.scope import Scope, months
 from reports import downtime
 from reports.dimensions import DIMENSIONS, DOWNTIME, REASON, Named
+from reports.editions.bands import VOLTAGE_CLASS, Bands, banded
 from reports.editions.returns import confirmed_windows
+from reports.editions.rows import CLASS, EXAMPLE_2, TOTAL, YEAR, merged, row_name
 from reports.engine.tabulate import count_failures, tabulate
-from reports.models import Edition
+from reports.models import Edition, Pool
 from reports.rates import rates
 from reports.result import Table
 from reports.selection import Selection, read_snapshot
 
 LARGE = Named("large", "", lambda _: Case(When(unit__top_mva__gt=downtime.MVA_OVER, then=Value(1)), default=Value(0)))
 WHO = (Named("utility_id", "", lambda _: F("utility")), Named("maker_id", "", lambda _: F("unit__manufacturer")))
-# A row of an edition is named by its table and group. Examples 1 and 3 have the same total.
-TOTAL, EXAMPLE_2 = "All", "Example 2"
 
 
 @dataclass(frozen=True)
@@ -35,77 +36,121 @@ class Piece:
     failures: int
 
 
-def row_name(example: str, group: str) -> str:
-    return TOTAL if group == "All" else f"Example {example[-1]}: {group}"
+@dataclass(frozen=True)
+class Draft:
+    """The figures behind an edition, by single classes. They decide what any choice of bands would withhold."""
+
+    pieces: Sequence[Piece]
+    # The number of units in each class, by the name of its row.
+    units: dict[str, int]
+
+    @cached_property
+    def service(self) -> Counter[str]:
+        return self._added("ticks")
+
+    @cached_property
+    def failures(self) -> Counter[str]:
+        return self._added("failures")
+
+    @cached_property
+    def cells(self) -> dict[frozenset[str], Cell]:
+        """Return a cell for the pieces that are in exactly the same rows, keyed by the names of those rows."""
+        alike: dict[frozenset[str], list[Piece]] = defaultdict(list)
+        for piece in self.pieces:
+            alike[piece.rows].append(piece)
+        return {rows: cell_of(some) for rows, some in alike.items()}
+
+    def rows(self, bands: Bands) -> dict[str, frozenset[int]]:
+        """Return the indexes of each row's cells. The total comes first, and rows with little service come last.
+
+        So those go first, if more rows must be withheld to protect another.
+        """
+        service = by_band(self.service, bands)
+        names = sorted(service, key=lambda name: (name != TOTAL, -service[name], name))
+        covered = [{merged(name, bands) for name in rows} for rows in self.cells]
+        return {name: frozenset(index for index, each in enumerate(covered) if name in each) for name in names}
+
+    def withheld(self, bands: Bands, requested: Collection[str] = ()) -> set[str]:
+        """Return the names of the rows to withhold. They include the `requested` ones, unless those are empty."""
+        rows = self.rows(bands)
+        names = list(rows)
+
+        def tally(table: str, figures: dict[str, int], floor: int) -> Tally:
+            counts = by_band(figures, bands)
+            return Tally({index: counts[name] for index, name in enumerate(names) if name.startswith(table)}, floor)
+
+        tallies = [tally(CLASS, self.failures, 0), tally(CLASS, self.units, 1), tally(YEAR, self.failures, 0)]
+        secret = [index for index, name in enumerate(names) if name in requested]
+        shown = publishable(list(self.cells.values()), list(rows.values()), tallies, secret)
+        return {name for name, is_shown in zip(names, shown, strict=True) if not is_shown}
+
+    def _added(self, figure: str) -> Counter[str]:
+        sums: Counter[str] = Counter()
+        for piece in self.pieces:
+            sums.update(dict.fromkeys(piece.rows, getattr(piece, figure)))
+        return sums
 
 
-def build_edition(edition: Edition) -> Edition:
-    """Calculate the tables of an unsaved edition, from its period and parameters."""
+def by_band(figures: dict[str, int], bands: Bands) -> Counter[str]:
+    sums: Counter[str] = Counter()
+    for name, figure in figures.items():
+        sums[merged(name, bands)] += figure
+    return sums
+
+
+def cell_of(pieces: Sequence[Piece]) -> Cell:
+    """Return who supplied these pieces' service, and how much. Units of no known maker help to hide no maker."""
+    amounts: tuple[Counter[Hashable], ...] = (Counter(), Counter())
+    for piece in pieces:
+        for kind, who in zip(amounts, piece.who, strict=True):
+            if piece.ticks and who is not None:
+                kind[who] += piece.ticks
+    return Cell(tuple(map(frozenset, amounts)), amounts)
+
+
+def build_edition(edition: Edition, requested: Collection[str] = ()) -> Draft:
+    """Fill in an unsaved edition from its period and parameters, and return the draft behind it.
+
+    `requested` names the rows that the analyst wants withheld, whatever the rules say.
+    """
     level = edition.confidence / 100
     with read_snapshot():
         scope = Scope(months(edition.first, edition.last), edition.max_age, windows=confirmed_windows())
         everything = Selection(User.operator(), scope)
         large = replace(everything, scope=replace(scope, mva_over=downtime.MVA_OVER), reasons=downtime.REASONS)
         tables = {
-            "example1": rates(everything, [DIMENSIONS["voltage_class"]], level).table,
+            "example1": rates(everything, [banded(edition.bands)], level).table,
             "example2": downtime.downtime(large, [DIMENSIONS["location"]], level).table,
             "example3": rates(everything, [DIMENSIONS["year"]], level).table,
         }
         pieces = _pieces(everything)
+        units = {CLASS + cell.key[0]: cell.units for cell in tabulate(everything, [VOLTAGE_CLASS])}
         outages = count_failures(large, [*WHO, DIMENSIONS["location"], REASON, DOWNTIME])
         edition.synthetic = everything.utilities().filter(synthetic=True).exists()
+        edition.pool_name = Pool.current_name()
     if not any(EXAMPLE_2 in piece.rows for piece in pieces):
         # Add the contributors of outages too. A scheduled outage with no counted service could still reveal its owner.
         pieces += [Piece(frozenset([EXAMPLE_2]), key[:2], 0, 0) for key in outages]
-    withheld = _withheld(pieces, tables)
+    draft = Draft(pieces, units)
+    withheld = draft.withheld(edition.bands, requested)
     edition.tables = {name: _frozen(name, table, withheld) for name, table in tables.items()}
     edition.contributions = {"withheld": sorted(withheld), "rows": _contributions(pieces, outages)}
-    return edition
+    return draft
 
 
 def _pieces(selection: Selection) -> list[Piece]:
     pieces = []
-    for cell in tabulate(selection, [DIMENSIONS["voltage_class"], DIMENSIONS["year"], LARGE, *WHO]):
+    for cell in tabulate(selection, [VOLTAGE_CLASS, DIMENSIONS["year"], LARGE, *WHO]):
         kv, year, large, utility, maker = cell.key
-        rows = [TOTAL, row_name("example1", kv), row_name("example3", str(year)), *([EXAMPLE_2] if large else [])]
+        rows = [TOTAL, f"{CLASS}{kv}", f"{YEAR}{year}", *([EXAMPLE_2] if large else [])]
         pieces.append(Piece(frozenset(rows), (utility, maker), cell.ticks, cell.failures))
     return pieces
-
-
-def _withheld(pieces: Sequence[Piece], tables: dict[str, Table]) -> set[str]:
-    """Return the names of the rows to withhold.
-
-    Example 2 counts as one row, since all its rows use the same service.
-    """
-    alike: dict[frozenset[str], list[Piece]] = defaultdict(list)
-    service: dict[str, int] = defaultdict(int)
-    for piece in pieces:
-        alike[piece.rows].append(piece)
-        for name in piece.rows:
-            service[name] += piece.ticks
-
-    def contributors(some: list[Piece], kind: int) -> frozenset[Hashable]:
-        return frozenset(piece.who[kind] for piece in some if piece.ticks) - {None}
-
-    # If more rows must be withheld to protect another, those with the least service go first.
-    names = sorted(service, key=lambda name: (name != TOTAL, -service[name], name))
-    rows = [frozenset(index for index, covered in enumerate(alike) if name in covered) for name in names]
-
-    def tally(example: str, figure: str, floor: int) -> Tally:
-        counts = {row_name(example, row.values["group"]): row.values[figure] for row in tables[example].rows}
-        return Tally({index: counts[name] for index, name in enumerate(names) if name in counts}, floor)
-
-    cells = [Cell((contributors(some, 0), contributors(some, 1))) for some in alike.values()]
-    shown = publishable(
-        cells, rows, [tally("example1", "failures", 0), tally("example1", "units", 1), tally("example3", "failures", 0)]
-    )
-    return {name for name, is_shown in zip(names, shown, strict=True) if not is_shown}
 
 
 def _frozen(example: str, table: Table, withheld: set[str]) -> dict[str, Any]:
     def values(row: Any) -> dict[str, Any]:
         group = row.values["group"]
-        hidden = (EXAMPLE_2 if example == "example2" else row_name(example, group)) in withheld
+        hidden = row_name(example, group) in withheld
         return {**(dict.fromkeys(row.values) if hidden else row.values), "group": group, "withheld": hidden}
 
     # Drop all rows of a withheld Example 2. Even the list of locations that had outages reveals something.

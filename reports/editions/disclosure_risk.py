@@ -1,85 +1,170 @@
-"""Find what a reader could learn by comparing a new edition with an earlier one."""
+"""Find what a reader could learn by comparing a new edition with earlier ones.
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from typing import Any
+In each table, a reader knows the sum of some blocks of classes or years: each shown row, and the withheld rows together
+(the total less the rest). Where the blocks of two editions differ, subtraction cuts them into smaller ones.
+"""
 
-from lifestats.withholding import FEWEST
-from participants.models import Organisation
-from reports.editions.build import TOTAL
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from lifestats.withholding import publishable
+from reports.editions.build import Draft
+from reports.editions.contributions import summed
+from reports.editions.differences import Difference, subtract
+from reports.editions.rows import CLASS, EXAMPLE_2, TOTAL, YEAR, in_words, merged, short_name
 from reports.models import Edition
+from reports.result import counted
 
-# The figures of each pair of utility and manufacturer.
-Contributions = dict[str, Counter[str]]
-
-
-def disclosure_warnings(new: Edition) -> list[str]:
-    """Return warnings for the pool's staff. Withdrawn editions are checked too, because readers have kept copies."""
-    return [
-        f"Beside the edition of {old.period} (published {old.published}{', since withdrawn' * old.withdrawn}), {what}"
-        for old in Edition.objects.all()
-        for what in _compare(new, old)
-    ]
+MAX_NAMED = 4
 
 
-def _compare(new: Edition, old: Edition) -> Iterator[str]:
-    both = (new.contributions, old.contributions)
-    hidden = [set(each["withheld"]) for each in both]
-    # Voltage classes can always be compared, even if empty in one edition. A year must be in both periods.
-    shared = {
-        name
-        for name in both[0]["rows"].keys() | both[1]["rows"].keys()
-        if all(_covers(each, name) for each in (new, old))
-    }
+@dataclass(frozen=True)
+class Exposure:
+    """A warning for the pool's staff."""
 
-    told: dict[str, list[str]] = {}
-    for name in sorted(shared - hidden[0] - hidden[1]):
-        if few := _too_few_contributors(*(_summed(each, [name]) for each in both)):
-            told.setdefault(few, []).append(name)
-    for example in ("Example 1", "Example 3"):
-        # A reader can find the sum of the withheld rows, by subtracting the shown rows from the total.
-        rests = [[name for name in each if name.startswith(example)] for each in hidden]
-        if few := _too_few_contributors(*(_summed(each, rest) for each, rest in zip(both, rests, strict=True))):
-            told.setdefault(few, []).append(f"the withheld rows of {example} together")
-    for few, names in told.items():
-        yield f"some rows differ by the records of {few} alone: {_first_few(names)}."
+    text: str
+    # The shown rows of the new edition that take part. Empty if withholding a row would not help.
+    rows: Sequence[str] = ()
 
-    swapped = (hidden[0] ^ hidden[1]) & shared
-    if same := [
-        name
-        for name in sorted(swapped)
-        if name.startswith("Example 3") or _summed(both[0], [name]) == _summed(both[1], [name])
-    ]:
-        yield f"some rows are shown in one and withheld in the other, which uncovers more: {_first_few(same)}."
+    @property
+    def to_withhold(self) -> str:
+        return ", ".join(map(short_name, self.rows))
 
 
-def _covers(edition: Edition, name: str) -> bool:
-    return not name.startswith("Example 3") or edition.first.year <= int(name.split()[-1]) <= edition.last.year
+@dataclass(frozen=True)
+class Block:
+    """Classes or years whose sum a reader of one edition knows."""
+
+    is_new: bool
+    # The name of the row, or "" for the withheld rows together.
+    row: str
+    parts: frozenset[str]
 
 
-def _summed(contributions: Any, names: Iterable[str]) -> Contributions:
-    total: Contributions = {}
-    for name in names:
-        for who, figures in contributions["rows"].get(name, {}).items():
-            total.setdefault(who, Counter()).update(figures)
-    return total
+def exposures(new: Edition, draft: Draft, earlier: Sequence[Edition]) -> list[Exposure]:
+    """Compare an edition with earlier ones. Include withdrawn editions, because readers have kept copies."""
+    found = [each for old in earlier for each in _beside(new, old)]
+    alike = [old for old in earlier if (old.first, old.last, old.max_age) == (new.first, new.last, new.max_age)]
+    if len(alike) > 1:
+        found = found or list(_beside_several(new, alike))
+    return found or list(_across_tables(new, draft, alike))
 
 
-def _too_few_contributors(one: Contributions, other: Contributions) -> str | None:
-    """Name the participants that cause a difference, if they are too few to stay anonymous. Otherwise return None."""
-    differing = [
-        who.split(" ") for who in one.keys() | other.keys() if one.get(who, Counter()) != other.get(who, Counter())
-    ]
-    for kind in (0, 1):
-        ids = {who[kind] for who in differing} - {""}
-        if differing and len(ids) < FEWEST:
-            return (
-                " and ".join(each.name for each in Organisation.objects.filter(pk__in=ids)) or "units of no known maker"
+def _beside(new: Edition, old: Edition) -> Iterator[Exposure]:
+    opening = f"Beside the edition of {old.period} (published {old.published}{', since withdrawn' * old.withdrawn})"
+    changed: dict[str, list[str]] = defaultdict(list)
+    for name in (TOTAL, EXAMPLE_2):
+        shown = not any(name in each.contributions["withheld"] for each in (new, old))
+        if shown and (what := subtract(new, [name], old, [name]).exposed()):
+            changed[what].append(name)
+    for table in (CLASS, YEAR):
+        told: set[frozenset[str]] = set()
+        for blocks in _subtractions([*_blocks(new, table, is_new=True), *_blocks(old, table, is_new=False)]):
+            ours, theirs = (_parts([each for each in blocks if each.is_new is side]) for side in (True, False))
+            if any(part <= ours ^ theirs for part in told):
+                continue
+            if what := subtract(new, ours, old, theirs).exposed():
+                rows = [each.row for each in blocks if each.is_new and each.row]
+                if ours != theirs:
+                    told.add(ours ^ theirs)
+                    yield Exposure(f"{opening}, subtraction uncovers {_first_few(ours ^ theirs)}: {what}.", rows)
+                elif len(rows) == sum(each.is_new for each in blocks) == 1:
+                    changed[what] += rows
+                else:
+                    yield Exposure(f"{opening}, the sum of {_first_few(ours)} differs by {what}.", rows)
+    for what, names in changed.items():
+        verb = "differs" if len(names) == 1 else "each differ"
+        rows = [] if TOTAL in names else names
+        yield Exposure(f"{opening}, {_first_few(names)} {verb} by {what}.", rows)
+
+
+def _blocks(edition: Edition, table: str, *, is_new: bool) -> list[Block]:
+    parts: dict[str, set[str]] = defaultdict(set)
+    for name in edition.contributions["rows"]:
+        if name.startswith(table):
+            row = merged(name, edition.bands)
+            parts["" if row in edition.contributions["withheld"] else row].add(name)
+    return [Block(is_new, row, frozenset(parts[row])) for row in sorted(parts)]
+
+
+def _subtractions(blocks: Sequence[Block]) -> Iterator[list[Block]]:
+    """Yield the sets of blocks in which those of one edition can usefully be taken from those of the other.
+
+    A block that lies inside one of the other edition is always taken from it. Blocks that overlap only in part are
+    tried in every combination. A block that overlaps none tells nothing new.
+    """
+
+    def holds(outer: Block, inner: Block) -> bool:
+        return outer.is_new != inner.is_new and (
+            inner.parts < outer.parts or (inner.parts == outer.parts and outer.is_new)
+        )
+
+    outers = [each for each in blocks if not any(holds(other, each) for other in blocks)]
+    family = {outer: [outer, *(each for each in blocks if holds(outer, each))] for outer in outers}
+    linked = [one for one in outers if any(one.parts & other.parts for other in outers if other is not one)]
+    yield from (members for members in family.values() if len(members) > 1)
+    for size in range(2, len(linked) + 1):
+        for some in combinations(linked, size):
+            if all(any(one.parts & other.parts for other in some if other is not one) for one in some):
+                yield [member for outer in some for member in family[outer]]
+
+
+def _beside_several(new: Edition, alike: Sequence[Edition]) -> Iterator[Exposure]:
+    """Find classes that no two editions of one period uncover, but all of them together do."""
+    import numpy as np
+
+    ours = _blocks(new, CLASS, is_new=True)
+    theirs = [block for old in alike for block in _blocks(old, CLASS, is_new=False)]
+    classes = sorted(_parts(ours))
+    sets = [frozenset(some) for size in range(1, len(classes)) for some in combinations(classes, size)]
+
+    def vectors(some: Sequence[frozenset[str]]) -> np.ndarray:
+        return np.array([[name in each for name in classes] for each in some], float).reshape(-1, len(classes))
+
+    def follow(blocks: Sequence[Block]) -> set[frozenset[str]]:
+        known, wanted = vectors([each.parts for each in blocks]), vectors(sets)
+        missed = np.abs(wanted - wanted @ np.linalg.pinv(known, 1e-9) @ known).sum(axis=1)
+        return {each for each, error in zip(sets, missed, strict=True) if error < 1e-6}
+
+    before = follow(theirs)
+    fresh = follow([*ours, *theirs]) - before
+    rows = [each.row for each in ours if each.row and each.parts not in before]
+    told: list[frozenset[str]] = []
+    for some in (each for each in sets if each in fresh and not any(part <= each for part in told)):
+        figures = summed(new, some)
+        if what := Difference(figures, Counter({who: each["ticks"] for who, each in figures.items()})).exposed():
+            told.append(some)
+            opening = f"Beside the {len(alike)} earlier editions of {new.period} together"
+            yield Exposure(f"{opening}, subtraction uncovers {_first_few(some)}: {what}.", rows)
+
+
+def _across_tables(new: Edition, draft: Draft, alike: Sequence[Edition]) -> Iterator[Exposure]:
+    """Apply the rules of one edition to the shown rows of all editions of one period, as if they were one."""
+
+    def shown(edition: Edition) -> dict[frozenset[int], str]:
+        rows = draft.rows(edition.bands).items()
+        return {cells: name for name, cells in rows if name not in edition.contributions["withheld"]}
+
+    before = {cells: name for old in alike for cells, name in shown(old).items()}
+    added = {cells: name for cells, name in shown(new).items() if cells not in before}
+    if before and added:
+        allowed = publishable(list(draft.cells.values()), [*before, *added])[len(before) :]
+        if rows := [name for name, is_allowed in zip(added.values(), allowed, strict=True) if not is_allowed]:
+            yield Exposure(
+                f"Beside what is already published for {new.period}, {_first_few(rows)} would let a reader find the "
+                "figures of one or two participants, by sums and differences across the tables.",
+                rows,
             )
-    return None
 
 
-def _first_few(names: list[str]) -> str:
-    names = ["the total" if name == TOTAL else re.sub(r"(Example .): (.*)", r"\2 in \1", name) for name in names]
-    return ", ".join(names[:4]) + (f" and {len(names) - 4} more rows" if len(names) > 4 else "")
+def _parts(blocks: Sequence[Block]) -> frozenset[str]:
+    return frozenset().union(*(each.parts for each in blocks))
+
+
+def _first_few(names: Sequence[str] | frozenset[str]) -> str:
+    words = [in_words(name) for name in sorted(names)]
+    if len(words) > MAX_NAMED:
+        words[MAX_NAMED:] = [counted(len(words) - MAX_NAMED, "more row")]
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -1,5 +1,7 @@
-"""The forms that set up an edition and confirm a return."""
+"""The forms that set up an edition, name the pool and confirm a return."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -7,12 +9,14 @@ from django.utils import timezone
 
 from core.fields import MonthField
 from participants.models import Organisation, User
+from population.expressions import NOT_STATED, OTHER
+from reports.editions.bands import CLASSES, band_label, group_of, read_band
 from reports.editions.build import build_edition
-from reports.editions.disclosure_risk import disclosure_warnings
 from reports.editions.publishing import Preview
 from reports.editions.returns import is_return_overdue, last_december, with_returns
+from reports.editions.rows import CLASS, EXAMPLE_2, YEAR, short_name
 from reports.forms import ParameterForm
-from reports.models import Edition
+from reports.models import Edition, Pool
 from tabular.partial_date import PartialDate
 
 DEFAULT_YEARS = 10
@@ -21,11 +25,26 @@ DEFAULT_YEARS = 10
 class EditionForm(forms.Form):
     confidence = ParameterForm.base_fields["confidence"]
     max_age = ParameterForm.base_fields["max_age"]
+    merge = forms.CharField(
+        label="Merge classes", required=False, max_length=200, help_text="Bands of kV, such as 34.5-69, 345-765"
+    )
+    withhold = forms.CharField(
+        label="Also withhold", required=False, max_length=2000, help_text="Rows, such as 230, 1995, Example 2"
+    )
 
     def __init__(self, data: Any) -> None:
         super().__init__(data, label_suffix="")
         self.fields["from"] = MonthField(label="From")
         self.fields["to"] = MonthField(label="To", last=True)
+
+    def clean_merge(self) -> list[list[str]]:
+        try:
+            bands = sorted(map(read_band, _listed(self.cleaned_data["merge"])), key=lambda band: float(band[0]))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+        if shared := [each for each in CLASSES if sum(each in band for band in bands) > 1]:
+            raise forms.ValidationError(f"{shared[0]} kV is in two bands. A class can be in only one.")
+        return bands
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -36,15 +55,55 @@ class EditionForm(forms.Form):
                 self.add_error("to", f"The period ends before it starts, {data['from']}.")
             elif not data["to"].is_before(PartialDate.of(timezone.localdate())):
                 self.add_error("to", "An edition ends with a month that is over.")
+            else:
+                data["withhold"] = [self._row(text) for text in _listed(data["withhold"])]
         return data
+
+    def _row(self, text: str) -> str:
+        """Return the name of the row that the analyst means, or add an error."""
+        data = self.cleaned_data
+        names = [
+            *(CLASS + group_of(each, data["merge"]) for each in (*CLASSES, OTHER, NOT_STATED)),
+            *(f"{YEAR}{year}" for year in range(data["from"].year, data["to"].year + 1)),
+            EXAMPLE_2,
+        ]
+        label = text
+        with suppress(ValueError):
+            label = band_label(read_band(text))
+        same = (name for name in names if _plain(short_name(name)) == _plain(label))
+        if not (found := next(same, "")):
+            self.add_error("withhold", f"This edition has no row “{text}”. Give a class, a band, a year or Example 2.")
+        return found
 
     def preview(self) -> Preview:
         data = self.cleaned_data
-        edition = build_edition(
-            Edition(first=data["from"], last=data["to"], confidence=data["confidence"], max_age=data["max_age"])
+        edition = Edition(
+            first=data["from"],
+            last=data["to"],
+            confidence=data["confidence"],
+            max_age=data["max_age"],
+            bands=data["merge"],
         )
+        draft = build_edition(edition, data["withhold"])
         overdue = [each for each in with_returns(User.operator()) if is_return_overdue(each, edition.last)]
-        return Preview(edition, disclosure_warnings(edition), overdue)
+        return Preview(edition, draft, data["withhold"], overdue)
+
+
+def _listed(text: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(str.strip, re.split("[,;]", text)))))
+
+
+def _plain(label: str) -> str:
+    return "".join(label.lower().split()).removesuffix("kv")
+
+
+class PoolNameForm(forms.Form):
+    name = forms.CharField(
+        label="The pool’s name",
+        required=False,
+        max_length=Pool.NAME_LENGTH,
+        help_text="It stands on the front page of each edition that is published from now on.",
+    )
 
 
 class ReturnForm(forms.Form):

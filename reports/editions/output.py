@@ -2,18 +2,47 @@
 
 from reports import charts, downtime
 from reports.catalogue import CATALOGUE
+from reports.editions.contributions import count_contributors
+from reports.editions.findings import findings
 from reports.models import Edition
-from reports.rates import rate_columns, summary
+from reports.rates import percent, rate_columns, summary
 from reports.render import RENDERERS, as_json
-from reports.result import Body, Parameter, Report, Row, Table
+from reports.result import Body, FrontPage, Parameter, Report, Row, Table
 
 EXAMPLES = ("example1", "example2", "example3")
 FORMATS = ("pdf", "xlsx", "json")
 COUNTED = "Each utility’s service counts only as far as it had confirmed its records to be complete."
 WITHHELD = (
-    "A row is withheld if its service comes from fewer than three utilities or three manufacturers, or if it would "
-    "let such a row be found by subtraction. The total includes withheld rows."
+    "A row is withheld if it could reveal one utility’s or manufacturer’s figures, or if it would let such a row be "
+    "found by subtraction. The total includes withheld rows."
 )
+ABOUT = (
+    "The figures follow IEEE C57.117. A rate is the number of failures with a forced outage, divided by the years that "
+    "the transformers were in service. Scheduled outages and defects are not part of any rate.",
+    COUNTED,
+    "Example 1 gives the rate by voltage class, Example 2 the outages of large units by location and down time, and "
+    "Example 3 the rate by year. The edition names no contributor, and its figures never change.",
+)
+
+
+def front_page(edition: Edition) -> FrontPage:
+    total, (utilities, makers) = edition.tables["example1"]["total"], count_contributors(edition)
+    subtitle = [str(edition), f"Published {edition.published}", *(["Synthetic data"] if edition.synthetic else [])]
+    cut_off = [f"Only service and failures under the age of {edition.max_age} years count."] if edition.max_age else []
+    return FrontPage(
+        edition.pool_name,
+        "Power transformer reliability",
+        " · ".join(subtitle),
+        [
+            (f"{utilities:,}", "contributing utilities"),
+            (f"{makers:,}", "manufacturers"),
+            (f"{total['units']:,}", "transformers"),
+            (f"{total['service_years']:,.0f}", "service years"),
+            (percent(total["rate"]), "failure rate, a year"),
+        ],
+        [*findings(edition), *cut_off],
+        ABOUT,
+    )
 
 
 def frozen_report(edition: Edition, name: str) -> Report:
@@ -47,11 +76,11 @@ def as_file(edition: Edition, file_format: str) -> bytes:
     if file_format == "pdf":
         from reports.render import pdf
 
-        return pdf.document(str(edition), reports)
+        return pdf.document(str(edition), reports, front_page(edition))
     if file_format == "xlsx":
         from reports.render import workbook
 
-        return workbook.workbook({f"Example {report.name[-1]}": report for report in reports})
+        return workbook.workbook({f"Example {report.name[-1]}": report for report in reports}, front_page(edition))
     if file_format == "json":
         return as_json.encode({report.name: as_json.document(report) for report in reports})
     return b"\n".join(RENDERERS["table"](report) for report in reports)

@@ -3,27 +3,50 @@
 import hashlib
 import json
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.db import transaction
 
 from participants.mail import notify
 from participants.models import Organisation, User
-from reports.editions.build import TOTAL
+from reports.editions.build import Draft
+from reports.editions.disclosure_risk import Exposure, exposures
+from reports.editions.rows import TOTAL
+from reports.editions.suggestion import Suggestion, suggest_bands
 from reports.models import Edition
 
 
 @dataclass(frozen=True)
 class Preview:
     edition: Edition
-    warnings: list[str]
+    draft: Draft
+    # The rows that the analyst asked to withhold.
+    requested: list[str]
     overdue: list[Organisation]
+
+    @cached_property
+    def exposures(self) -> list[Exposure]:
+        return exposures(self.edition, self.draft, self._earlier)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [each.text for each in self.exposures]
+
+    @cached_property
+    def suggestion(self) -> Suggestion | None:
+        return suggest_bands(self.edition, self.draft, self.requested, self._earlier)
+
+    @cached_property
+    def _earlier(self) -> list[Edition]:
+        return list(Edition.objects.all())
 
     @property
     def obstacle(self) -> str | None:
         if TOTAL in self.edition.contributions["withheld"] or not self.edition.tables["example1"]["total"]["units"]:
             return (
-                "There is nothing to publish: it takes confirmed service from three utilities and three manufacturers."
-            )
+                "There is nothing to publish: it takes confirmed service from three utilities and three manufacturers, "
+                "and the two largest must not dominate it."
+            ) + " A row that you withhold must not be the whole of the total either." * bool(self.requested)
         return None
 
     @property

@@ -13,10 +13,13 @@ from django.views.decorators.http import require_POST, require_safe
 from core.views import require
 from participants.http import Request
 from reports.editions.benchmark import industry_panel
-from reports.editions.forms import EditionForm, ReturnForm
-from reports.editions.output import EXAMPLES, FORMATS, as_file, frozen_report
+from reports.editions.comparison import comparison_file
+from reports.editions.forms import EditionForm, PoolNameForm, ReturnForm
+from reports.editions.output import EXAMPLES, FORMATS, as_file, front_page, frozen_report
+from reports.editions.publishing import Preview
+from reports.editions.return_summary import summarise_return
 from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
-from reports.models import Edition, Return
+from reports.models import Edition, Pool, Return
 from reports.render import RENDERERS
 from reports.views.responses import attachment, chart_response, shown_parts
 
@@ -46,7 +49,22 @@ def _examples(edition: Edition, *, charts: bool) -> list[dict[str, Any]]:
 def editions(request: Request) -> HttpResponse:
     _in_a_pool()
     found = Edition.objects.visible_to(request.user).defer("tables", "contributions")
-    return render(request, "editions/editions.html", {"editions": found})
+    name = Pool.current_name()
+    name_form = PoolNameForm(initial={"name": name}) if request.user.is_admin else None
+    return render(request, "editions/editions.html", {"editions": found, "name_form": name_form, "pool_name": name})
+
+
+@require_POST
+def name_pool(request: Request) -> HttpResponse:
+    _in_a_pool()
+    require(request.user.is_admin, "Only an admin names the pool.")
+    form = PoolNameForm(request.POST)
+    if form.is_valid():
+        Pool.rename(form.cleaned_data["name"])
+        messages.success(request, "Saved. Editions that are already published keep the name that they have.")
+    else:
+        messages.error(request, f"Not saved. {form.errors['name'][0]!s}")
+    return redirect("editions")
 
 
 @require_safe
@@ -54,6 +72,7 @@ def edition(request: Request, uid: UUID) -> HttpResponse:
     found = _find(request, uid)
     context = {
         "edition": found,
+        "front": front_page(found),
         "examples": _examples(found, charts=True),
         "industry": industry_panel(request.user, "example1", found),
     }
@@ -67,6 +86,16 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
         raise Http404
     name = f"edition-{found.first}-to-{found.last}.{file_format}"
     return attachment(as_file(found, file_format), RENDERERS[file_format].content_type, name)
+
+
+@require_safe
+def comparison(request: Request, uid: UUID, file_format: str) -> HttpResponse:
+    found = _find(request, uid)
+    if file_format not in FORMATS:
+        raise Http404
+    require(not request.user.sees_all, "A comparison is for a utility or a manufacturer.")
+    name = f"comparison-{found.first}-to-{found.last}.{file_format}"
+    return attachment(comparison_file(found, request.user, file_format), RENDERERS[file_format].content_type, name)
 
 
 @require_safe
@@ -103,7 +132,22 @@ def preview(request: Request) -> HttpResponse:
             return redirect(found.publish(request.user))
         messages.error(request, f"Not published. {problem}")
     context = {"form": form, "preview": found, "twin": found.twin(), "examples": _examples(found.edition, charts=False)}
+    if not found.obstacle:
+        context |= {"front": front_page(found.edition), **_offers(form, found)}
     return render(request, "editions/preview.html", context, status=status)
+
+
+def _offers(form: EditionForm, found: Preview) -> dict[str, Any]:
+    """Return the addresses of the previews that take up the suggested bands, or withhold an exposing row."""
+    given = {name: form.data.get(name, "") for name in form.fields}
+
+    def withholding(rows: str) -> str:
+        return reverse("edition_new", query=given | {"withhold": ", ".join(filter(None, (given["withhold"], rows)))})
+
+    return {
+        "exposures": [(each, withholding(each.to_withhold)) for each in found.exposures],
+        "merge_url": found.suggestion and reverse("edition_new", query=given | {"merge": found.suggestion.typed}),
+    }
 
 
 @require_POST
@@ -136,15 +180,23 @@ def confirm(request: Request, uid: UUID) -> HttpResponse:
     _in_a_pool()
     user = request.user
     utility = get_object_or_404(with_returns(user), uid=uid)
-    form = ReturnForm(utility, request.POST if request.method == "POST" else None)
+    due = last_december()
+    if utility.through and due.is_before(utility.through):
+        due = utility.through
+    form = ReturnForm(utility, request.POST if request.method == "POST" else None, initial={"through": due})
     if form.is_bound:
         require(user.can_manage(utility), "A manager confirms that a utility’s records are complete.")
     if form.is_valid():
-        form.save_as(user)
-        messages.success(request, f"Confirmed through {form.cleaned_data['through']}.")
-        return redirect("return", uid)
+        due = form.cleaned_data["through"]
+        if "update" not in request.POST:
+            if request.POST.get("shown", str(due)) == str(due):
+                form.save_as(user)
+                messages.success(request, f"Confirmed through {due}.")
+                return redirect("return", uid)
+            messages.warning(request, f"Not confirmed yet. Check the year to {due} below, then confirm it.")
     context = {
         "utility": utility,
+        "summary": summarise_return(user, utility, due),
         "form": form if user.can_manage(utility) else None,
         "returns": Return.objects.visible_to(user).filter(utility=utility).select_related("user"),
     }

@@ -16,6 +16,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import (
     CondPageBreak,
     Flowable,
+    HRFlowable,
     Image,
     KeepTogether,
     LongTable,
@@ -25,8 +26,9 @@ from reportlab.platypus import (
     Spacer,
 )
 
+from reports import charts
 from reports.render import figure
-from reports.result import Column, Report, Table, printable
+from reports.result import Column, FrontPage, Report, Table, printable
 
 # The charts' own font, which also covers far more scripts than the PDF built-ins.
 FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
@@ -49,6 +51,14 @@ HEAD_RIGHT = ParagraphStyle("head-right", HEAD, alignment=TA_RIGHT)
 WRAPPED = ParagraphStyle("wrapped", CELL, fontSize=7.5, leading=9.5)
 CAPTION = ParagraphStyle("caption", WRAPPED, fontSize=6.5, leading=8.5, textColor=MUTED)
 WRAPPED_RIGHT, CAPTION_RIGHT = (ParagraphStyle("right", each, alignment=TA_RIGHT) for each in (WRAPPED, CAPTION))
+BLUE = colors.HexColor(charts.BLUE)
+PUBLISHER = ParagraphStyle("publisher", TITLE, textColor=BLUE, spaceAfter=10)
+COVER_TITLE = ParagraphStyle("cover-title", TITLE, fontSize=26, leading=32, spaceAfter=8)
+SUBTITLE = ParagraphStyle("subtitle", BODY, fontSize=11, leading=16, textColor=MUTED)
+HEADLINE = ParagraphStyle("headline", TITLE, fontSize=16, leading=20, textColor=BLUE, spaceAfter=0)
+FINDING = ParagraphStyle("finding", BODY, fontSize=10, leading=15, spaceAfter=8)
+# The characters of a publisher's name that fit in the footer.
+MAX_CREDIT = 70
 
 
 @dataclass(frozen=True)
@@ -74,12 +84,21 @@ def render(report: Report) -> bytes:
     return document(report.title, [report])
 
 
-def document(title: str, reports: Sequence[Report]) -> bytes:
+def document(title: str, reports: Sequence[Report], front: FrontPage | None = None) -> bytes:
     """Write the reports as one PDF. Each starts on a new page."""
     wide = any(report.wide for report in reports)
     layout = LANDSCAPE if wide else PORTRAIT
     source = "Synthetic data" if any(report.synthetic for report in reports) else "" if wide else "After IEEE C57.117"
-    credit = " · ".join(filter(None, ("c57117", source, reports[0].made.isoformat())))
+    credit = " · ".join(
+        filter(
+            None,
+            (
+                printable(front.publisher)[:MAX_CREDIT] if front and front.publisher else "c57117",
+                source,
+                reports[0].made.isoformat(),
+            ),
+        )
+    )
 
     def footer(canvas: Any, page: Any) -> None:
         canvas.setFont("Sans", 7.5)
@@ -96,6 +115,8 @@ def document(title: str, reports: Sequence[Report]) -> bytes:
         "bottomMargin": layout.bottom,
     }
     story = [part for each in reports for part in (*(_wide_story if each.wide else _story)(each), PageBreak())][:-1]
+    if front:
+        story = [*_front_page(front), PageBreak(), *story]
     SimpleDocTemplate(out, pagesize=layout.size, invariant=True, title=printable(title), author="", **margins).build(
         story, footer, footer
     )
@@ -105,6 +126,26 @@ def document(title: str, reports: Sequence[Report]) -> bytes:
 def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
     """Make a paragraph of plain text. ReportLab reads markup, so the text is escaped."""
     return Paragraph(escape(printable(words)), style)
+
+
+def _front_page(front: FrontPage) -> Iterator[Flowable]:
+    yield Spacer(0, 0.6 * inch)
+    if front.publisher:
+        yield text(front.publisher, PUBLISHER)
+    yield from (text(front.title, COVER_TITLE), text(front.subtitle, SUBTITLE))
+    yield HRFlowable(width="100%", thickness=2, color=BLUE, spaceBefore=12, spaceAfter=18)
+    tiles = [[text(number, HEADLINE), text(caption, SMALL)] for number, caption in front.figures]
+    style: list[Any] = [
+        ("BACKGROUND", (0, 0), (-1, -1), TINT),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("LINEAFTER", (0, 0), (-2, -1), 4, colors.white),
+        ("LEFTPADDING", (0, 0), (-1, -1), 10),
+        ("TOPPADDING", (0, 0), (-1, -1), 10),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 10),
+    ]
+    yield LongTable([tiles], WIDTH / len(tiles), style=style)
+    yield from (Spacer(0, 26), text("Findings", TITLE), *(text(each, FINDING) for each in front.findings))
+    yield from (Spacer(0, 14), text("About these figures", SECTION), *(text(each, SMALL) for each in front.notes))
 
 
 def _story(report: Report) -> Iterator[Flowable]:

@@ -1,14 +1,17 @@
 """Writes reports as an XLSX workbook. Figures are unrounded numbers, and text is always written as text."""
 
 import io
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterable, Mapping
 from datetime import datetime, time
 from typing import Any
 
 import xlsxwriter
 
+from reports.charts import BLUE, MUTED
 from reports.render import figure
-from reports.result import Body, Format, Report, Table, printable
+from reports.render.native_chart import native_chart
+from reports.result import Body, Format, FrontPage, Report, Table, printable
 
 NUMBER_FORMATS = {
     Format.TEXT: "@",
@@ -19,18 +22,26 @@ NUMBER_FORMATS = {
     Format.NUMBER: "General",
 }
 ROWS_AN_INCH = 5
+ROW_PIXELS = 20
+# In points: a line of text, and the tallest row that Excel allows.
+LINE_HEIGHT, MAX_ROW_HEIGHT = 15, 409
+# In characters.
+LABEL_WIDTH, FIGURE_WIDTH = 48, 15
 HEADING = {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 1, "bg_color": "#e8eef4"}
+QUIET = {"font_color": MUTED}
 
 
 def render(report: Report) -> bytes:
     return workbook({"Report": report})
 
 
-def workbook(sheets: Mapping[str, Report]) -> bytes:
+def workbook(sheets: Mapping[str, Report], front: FrontPage | None = None) -> bytes:
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         made = max(report.made for report in sheets.values())
         book.set_properties({"created": datetime.combine(made, time())})
+        if front:
+            _front_sheet(book, front)
         for name, report in sheets.items():
             if report.wide:
                 for part in report.wide_parts:
@@ -38,6 +49,44 @@ def workbook(sheets: Mapping[str, Report]) -> bytes:
             else:
                 _sheet(book, _add_sheet(book, name, report), report)
     return out.getvalue()
+
+
+def _front_sheet(book: Any, front: FrontPage) -> None:
+    sheet, widths = book.add_worksheet("Summary"), (14, 84)
+    sheet.hide_gridlines(2)
+    sheet.fit_to_pages(1, 0)
+    for place, width in enumerate(widths):
+        sheet.set_column(place, place, width)
+
+    def paragraph(line: int, text: str, **style: Any) -> int:
+        _paragraph(book, sheet, line, text, (1, sum(widths)), style)
+        return line + 1
+
+    line = paragraph(0, front.publisher, bold=True, font_size=14, font_color=BLUE) if front.publisher else 0
+    line = paragraph(line, front.title, bold=True, font_size=20)
+    line = paragraph(line, front.subtitle, font_color=MUTED) + 1
+    for number, caption in front.figures:
+        sheet.write_string(line, 0, number, book.add_format({"bold": True, "align": "right", "font_color": BLUE}))
+        sheet.write_string(line, 1, caption, book.add_format({"indent": 1}))
+        line += 1
+    for heading, texts, style in (("Findings", front.findings, {}), ("About these figures", front.notes, QUIET)):
+        line = paragraph(line + 1, heading, bold=True, font_size=12)
+        for text in texts:
+            line = paragraph(line, text, **style)
+
+
+def _paragraph(book: Any, sheet: Any, line: int, text: str, span: tuple[int, int], style: Mapping[str, Any]) -> None:
+    """Write wrapped text across a line. `span` is its last column, and its width in characters."""
+    wrapped, scale = book.add_format({"text_wrap": True, "valign": "top", **style}), style.get("font_size", 11) / 11
+    sheet.merge_range(line, 0, line, span[0], "", wrapped)
+    sheet.write_string(line, 0, printable(text), wrapped)
+    sheet.set_row(line, _height([(text, int(span[1] / scale))]) * scale + 3)
+
+
+def _height(cells: Iterable[tuple[str, int]]) -> float:
+    """Estimate the height of a row from each cell's text and width. Not every program fits rows to wrapped text."""
+    lines = max((len(textwrap.wrap(printable(text), max(width - 1, 1))) for text, width in cells), default=1)
+    return min(max(lines, 1) * LINE_HEIGHT, MAX_ROW_HEIGHT)
 
 
 def _add_sheet(book: Any, name: str, report: Report) -> Any:
@@ -69,6 +118,11 @@ def _wide_sheet(book: Any, report: Report, part: Body) -> None:
                 sheet.write_string(line, place, printable(value), style)
             elif value is not None:
                 sheet.write_number(line, place, value, style)
+    widths = [column.wrap_width for column in table.columns]
+    # A heading shares its cell with the filter's button.
+    sheet.set_row(top, _height((column.heading, column.wrap_width - 2) for column in table.columns))
+    for line, row in enumerate(table.all_rows, start=top + 1):
+        sheet.set_row(line, _height(zip(table.shown(row), widths, strict=True)))
     sheet.autofilter(top, 0, top + len(table.rows), len(table.columns) - 1)
     sheet.freeze_panes(top + 1, 0)
     sheet.repeat_rows(top)
@@ -76,8 +130,12 @@ def _wide_sheet(book: Any, report: Report, part: Body) -> None:
 
 def _sheet(book: Any, sheet: Any, report: Report) -> None:
     body = report.body
-    sheet.set_column(0, 0, 48)
-    sheet.set_column(1, max(len(part.table.columns) for part in body.parts), 15)
+    columns = max(6, *(len(part.table.columns) for part in body.parts))
+    sheet.hide_gridlines(2)
+    sheet.set_portrait()
+    sheet.set_column(0, 0, LABEL_WIDTH)
+    sheet.set_column(1, columns, FIGURE_WIDTH)
+    span = (columns - 1, LABEL_WIDTH + FIGURE_WIDTH * (columns - 1))
     line = 2
     for label, text in report.stated:
         sheet.write_string(line, 0, label)
@@ -86,19 +144,30 @@ def _sheet(book: Any, sheet: Any, report: Report) -> None:
     section = book.add_format({"bold": True, "font_size": 12})
     for part in body.parts:
         if part.title:
-            line += 2
-            sheet.write_string(line, 0, part.title, section)
-        line = _table(book, sheet, part.table, line + 1)
-        for text in (part.summary, *(report.warnings if part is body else ()), *part.notes):
             line += 1
-            sheet.write_string(line, 0, text)
+            sheet.write_string(line, 0, part.title, section)
+        top = line + 1
+        line = _table(book, sheet, part.table, top)
+        for text in filter(None, (part.summary, *(report.warnings if part is body else ()), *part.notes)):
+            line += 1
+            _paragraph(book, sheet, line, text, span, QUIET if text in part.notes else {})
+        line = _chart(book, sheet, part, top, line + 2) if part.chart else line + 1
     if report.left_out.rows:
-        sheet.write_string(line + 2, 0, "Left out", section)
-        line = _table(book, sheet, report.left_out, line + 3)
-    for chart in (part.chart for part in body.parts if part.chart):
-        picture = io.BytesIO(figure.draw(chart, figure.PAPER, "png"))
-        sheet.insert_image(line + 2, 0, "chart.png", {"image_data": picture, "description": chart.description})
-        line += 2 + int(chart.height * ROWS_AN_INCH)
+        sheet.write_string(line + 1, 0, "Left out", section)
+        _table(book, sheet, report.left_out, line + 2)
+
+
+def _chart(book: Any, sheet: Any, part: Body, top: int, line: int) -> int:
+    """Put the chart of a part, whose table starts at `top`, on a line. Return the first free line."""
+    assert part.chart is not None
+    plot, options = part.chart.plot, {"description": part.chart.description}
+    if plot and {*plot.bars, *plot.marks} <= {column.key for column in part.table.columns}:
+        chart, height = native_chart(book, sheet, plot, part.table, top)
+        sheet.insert_chart(line, 0, chart, options)
+        return line + 1 + height // ROW_PIXELS
+    picture = io.BytesIO(figure.draw(part.chart, figure.PAPER, "png"))
+    sheet.insert_image(line, 0, "chart.png", {"image_data": picture, **options})
+    return line + 1 + int(part.chart.height * ROWS_AN_INCH)
 
 
 def _table(book: Any, sheet: Any, table: Table, top: int) -> int:

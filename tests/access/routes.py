@@ -170,6 +170,8 @@ ROUTES = {
     "edition": record("edition", MEMBERS, known_to=MEMBERS),
     "edition_download": record("edition", MEMBERS, known_to=MEMBERS, more=(("json",), ("xlsx",))),
     "edition_chart": record("edition", MEMBERS, known_to=MEMBERS, more=(("example3",),)),
+    "edition_comparison": record("edition", MEMBERS - STAFF, known_to=MEMBERS, more=(("json",), ("xlsx",))),
+    "pool_name": Route(write=ADMIN, body={"name": "Walked"}),
     "edition_withdraw": record("edition", write=STAFF, known_to=MEMBERS),
     "returns": Route(MEMBERS - MAKERS),
     "return": record("north", NORTH, MANAGERS, NORTH, body={"through": "2005"}),

@@ -1,5 +1,7 @@
 import pytest
 
+from exchange.importing.undo import undo
+from exchange.models import Import
 from population.ledger_sync import ledger_models, rebuild_ledger
 from population.models import Installation
 from tests.support import command, left_out, load, report, submit, unit, words
@@ -94,3 +96,33 @@ def test_a_removal_that_would_strand_the_sellers_failure_is_refused(bought, sign
 def test_an_owner_cannot_rename_a_transferred_unit(bought, signed_in):
     settle(signed_in("admin"), bought)
     assert "Only an admin" in words(submit(signed_in("rival"), f"/units/{bought.uid}/edit/", serial="8"))
+
+
+def test_an_undone_load_leaves_its_transfers_for_the_admin_to_see(failure, signed_in, cast):
+    load("population", "South", [{"serial": serial, "in_service": "2001"} for serial in ("6", "7", "8")])
+    assert "taken back" not in words(signed_in("admin").get("/transfers/"))
+    undo(Import.objects.get(utility=cast.south), cast.rival)
+    page = words(signed_in("admin").get("/transfers/"))
+    assert all(text in page for text in ("No transfer is waiting", "South: 1", "Acme 7", "Import undone"))
+    assert "Acme 6" not in page
+
+
+def test_so_does_a_withdrawn_entry(bought, signed_in):
+    settle(signed_in("admin"), bought, "reject")
+    assert [(each.name, each.withdrawn) for each in signed_in("admin").get("/transfers/").context["page"]] == [
+        ("Acme 7", True)
+    ]
+
+
+def test_so_does_each_serial_that_is_tried_by_editing_one_unit(bought, signed_in):
+    load("population", "North", [{"serial": "other"}])
+    for serial in ("other", "free"):
+        submit(signed_in("rival"), f"/units/{bought.uid}/edit/", serial=serial)
+    page = signed_in("admin").get("/transfers/")
+    assert [each.name for each in page.context["page"]] == ["Acme other", "Acme 7"]
+    assert "Maker or serial changed" in words(page)
+
+
+def test_an_approved_transfer_is_not_listed_as_taken_back(bought, signed_in):
+    settle(signed_in("admin"), bought)
+    assert "taken back" not in words(signed_in("admin").get("/transfers/"))

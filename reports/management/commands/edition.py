@@ -1,4 +1,4 @@
-"""The `edition` command, which previews, publishes and lists editions."""
+"""The `edition` command, which previews, publishes and lists editions, and names the pool."""
 
 from typing import Any
 
@@ -6,9 +6,9 @@ from django.core.management import CommandError, CommandParser
 
 from core.management.base import DatabaseCommand, cleaned, output_format
 from participants.models import User
-from reports.editions.forms import EditionForm
+from reports.editions.forms import EditionForm, PoolNameForm
 from reports.editions.output import FORMATS, as_file
-from reports.models import Edition
+from reports.models import Edition, Pool
 
 CHOICES = ("table", *FORMATS)
 
@@ -17,23 +17,37 @@ class Command(DatabaseCommand):
     help = "Preview, publish or list the pool's editions. Publishing the same figures again does nothing."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("action", choices=["preview", "publish", "list"])
+        parser.add_argument("action", choices=["preview", "publish", "list", "name"])
+        parser.add_argument("name", nargs="?", help="with `name`: the pool's new name, for later editions")
         parser.add_argument("--from", metavar="YYYY[-MM]", help="default: ten calendar years")
         parser.add_argument("--to", metavar="YYYY[-MM]", help="default: last December")
         parser.add_argument("--confidence", metavar="PERCENT")
         parser.add_argument("--max-age", metavar="YEARS")
+        parser.add_argument("--merge", action="append", metavar="KV-KV", help="make one band of these classes")
+        parser.add_argument("--withhold", action="append", metavar="ROW", help="a class, band, year or example2")
         parser.add_argument("--accept-exposure", action="store_true", help="publish in spite of such warnings")
         parser.add_argument("--format", choices=CHOICES)
         parser.add_argument("--output", metavar="FILE")
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
+        if action == "name":
+            if options["name"] is not None:
+                Pool.rename(cleaned(PoolNameForm(options), {"name": "name"})["name"])
+            self.stdout.write(Pool.current_name() or "The pool has no name yet.")
+            return
+        if options["name"] is not None:
+            raise CommandError(f"`edition {action}` takes only options, and “{options['name']}” is not one.")
         if action == "list":
             for each in Edition.objects.all():
                 self.stdout.write(
                     f"{each.uid}\t{each.period}\tpublished {each.published}" + "\twithdrawn" * each.withdrawn
                 )
             return
-        form, file_format = EditionForm(options), output_format(options, CHOICES, "table")
+        self._preview_or_publish(action, options)
+
+    def _preview_or_publish(self, action: str, options: dict[str, Any]) -> None:
+        lists = {name: ", ".join(options[name] or ()) for name in ("merge", "withhold")}
+        form, file_format = EditionForm(options | lists), output_format(options, CHOICES, "table")
         cleaned(form)
         preview = form.preview()
         for utility in preview.overdue:
@@ -41,8 +55,10 @@ class Command(DatabaseCommand):
         if preview.obstacle:
             raise CommandError(preview.obstacle)
         twin = preview.twin()
-        for warning in () if twin else preview.warnings:
-            self.tell(f"Warning: {warning}")
+        for each in () if twin else preview.exposures:
+            self.tell(f"Warning: {each.text}" + f' To withhold: --withhold "{each.to_withhold}"' * bool(each.rows))
+        if action == "preview" and (found := preview.suggestion):
+            self.tell(f"Suggestion: {found}" + f' Use --merge "{found.typed}"' * bool(found.bands))
         if action == "publish" and preview.warnings and not (twin or options["accept_exposure"]):
             raise CommandError(
                 "Not published: it could expose a participant. To publish anyway, add --accept-exposure."

@@ -1,5 +1,4 @@
 import io
-import json
 import zipfile
 
 import pytest
@@ -8,19 +7,8 @@ from django.utils import timezone
 from pypdf import PdfReader
 
 from reports.models import Edition
+from tests.reports.editions.publishing import NEW, PERIOD, preview, publish
 from tests.support import command, groups, load, words
-
-PERIOD = ("--from", "1990", "--to", "1999")
-NEW = "/editions/new/?from=1990&to=1999"
-
-
-def preview(*args):
-    return json.loads(command("edition", "preview", "--format", "json", *(args or PERIOD))[0])
-
-
-def publish(*args):
-    command("edition", "publish", *(args or PERIOD))
-    return Edition.objects.order_by("pk").last()
 
 
 def test_a_thin_row_is_withheld_with_the_smallest_that_covers_it(pool):

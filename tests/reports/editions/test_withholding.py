@@ -5,8 +5,9 @@ The check is exact arithmetic of its own, on what each unit gave to each publish
 
 import json
 import random
+from collections import Counter
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, compress
 
 import pytest
 from django.core.management import CommandError
@@ -19,7 +20,7 @@ CLASSES = ("115", "138", "230", "345", "765")
 
 
 def rank(vectors):
-    rows, found = [[Fraction(each) for each in vector] for vector in vectors], 0
+    rows, found = [[Fraction(each) for each in column] for column in set(zip(*vectors, strict=True))], 0
     while rows := [row for row in rows if any(row)]:
         pivot = rows.pop()
         column = next(index for index, each in enumerate(pivot) if each)
@@ -42,7 +43,56 @@ def random_pool(rng):
             start = rng.choice([first, first, rng.randint(first, last)])
             large = rng.random() < 0.5 if size is None else size
             units.append((rng.choice(owners), rng.choice(makers), kv, large, range(start, last + 1)))
+    for _ in range(rng.choice([0, 1, 2])):
+        # Two large fleets and a token third, by utility or by maker.
+        kv, large = rng.choice(CLASSES), rng.random() < 0.5
+        big, spread = rng.choice([("AB", "VWXYZ"), ("ABCDE", "VW")])
+        units += [(rng.choice(big), rng.choice(spread), kv, large, YEARS) for _ in range(8)]
+        units.append(("C", "X", kv, large, YEARS[-1:]))
     return units
+
+
+def random_bands(rng):
+    ends = sorted(rng.sample(range(len(CLASSES)), rng.choice([0, 2, 2, 4])))
+    return [f"{CLASSES[low]}-{CLASSES[high]}" for low, high in zip(ends[::2], ends[1::2], strict=True)]
+
+
+def within(value, group):
+    low, _, high = group.partition(" to ")
+    return float(low) <= float(value) <= float(high or low)
+
+
+def two_dominate(atoms):
+    """Each atom is one unit's service in one year."""
+    fleets = (sorted(Counter(atom[kind] for atom in atoms).values(), reverse=True) for kind in (0, 1))
+    return any(sizes and 10 * sum(sizes[2:]) < sizes[0] for sizes in fleets)
+
+
+def atoms_of(units):
+    return [(utility, maker, kv, large, year) for utility, maker, kv, large, years in units for year in years]
+
+
+def vectors_of(atoms, edition):
+    """Each row of the edition, and the atoms that it adds up."""
+    rows = [
+        (edition["example1"]["total"], [1] * len(atoms)),
+        (edition["example2"]["total"], [int(atom[3]) for atom in atoms]),
+    ]
+    for example, place in (("example1", 2), ("example3", 4)):
+        rows += [(row, [int(within(atom[place], row["group"])) for atom in atoms]) for row in edition[example]["rows"]]
+    return rows
+
+
+def dominated_sums(atoms, shown):
+    """The sets of classes or of years, of any size of unit or of one, that two dominate and that follow from `shown`."""
+    known, found = rank(shown), []
+    for place, values in ((2, CLASSES), (4, YEARS)):
+        for some in (some for size in range(len(values)) for some in combinations(values, size + 1)):
+            for sizes in ((True, False), (True,), (False,)):
+                vector = [int(atom[place] in some and atom[3] in sizes) for atom in atoms]
+                if two_dominate(list(compress(atoms, vector))) and rank([*shown, vector]) == known:
+                    found.append((some, sizes))
+    return found
 
 
 def enter(units, rng):
@@ -65,26 +115,25 @@ def enter(units, rng):
 
 
 def check(units, edition):
-    """Returns how many rows were withheld as cover, though not thin themselves."""
-    atoms = [(utility, maker, kv, large, year) for utility, maker, kv, large, years in units for year in years]
-    rows = [
-        (edition["example1"]["total"], [1] * len(atoms)),
-        (edition["example2"]["total"], [int(atom[3]) for atom in atoms]),
-    ]
-    for example, place in (("example1", 2), ("example3", 4)):
-        rows += [(row, [int(str(atom[place]) == row["group"]) for atom in atoms]) for row in edition[example]["rows"]]
+    """Returns how many rows were withheld as cover, and how many only because two dominate them."""
+    atoms = atoms_of(units)
+    rows = vectors_of(atoms, edition)
     shown = [vector for row, vector in rows if not row["withheld"]]
-    known, cover = rank(shown), 0
+    known, cover, dominated = rank(shown), 0, 0
+    assert not dominated_sums(atoms, shown)
 
     for row, vector in rows:
         behind = [atom for atom, inside in zip(atoms, vector, strict=True) if inside]
         thin = behind and min(len({atom[kind] for atom in behind}) for kind in (0, 1)) < 3
         assert row["withheld"] or not thin, "a thin row is shown"
+        assert row["withheld"] or not two_dominate(behind), "a dominated row is shown"
+        assert row.get("service_years") in (None, len(behind))
         assert behind or not row["withheld"], "an empty row is withheld"
         if row["withheld"]:
             assert {key for key, value in row.items() if value is not None} <= {"group", "withheld", "downtime"}
             assert rank([*shown, vector]) > known, "a withheld row follows from the shown ones"
-            cover += not thin
+            cover += not two_dominate(behind)
+            dominated += two_dominate(behind) and not thin
     for kind, names in ((0, "ABCDE"), (1, "VWXYZ")):
         for pair in combinations(names, 2):
             others = [
@@ -97,23 +146,55 @@ def check(units, edition):
             assert sum(row["failures"] or 0 for row in table["rows"]) < table["total"]["failures"], (
                 "the withheld rows had none"
             )
-    return cover
+    return cover, dominated
+
+
+@pytest.mark.slow
+def edition_of(action, bands, *more):
+    merge = ("--merge", ",".join(bands))
+    out, warnings = command("edition", action, "--from", 1990, "--to", 1995, "--format", "json", *merge, *more)
+    return json.loads(out), warnings
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("batch", range(4))
 def test_nothing_withheld_can_be_recovered(db, batch):
-    published = cover = 0
+    published = cover = dominated = bands_shown = 0
     for seed in range(batch * 20, batch * 20 + 20):
         rng = random.Random(seed)
         units = random_pool(rng)
         with transaction.atomic():
             enter(units, rng)
             try:
-                edition = json.loads(command("edition", "preview", "--from", 1990, "--to", 1995, "--format", "json")[0])
+                edition, _ = edition_of("preview", random_bands(rng))
             except CommandError:
-                assert min(len({unit[kind] for unit in units}) for kind in (0, 1)) < 3
+                assert two_dominate(atoms_of(units))
             else:
-                published, cover = published + 1, cover + check(units, edition)
+                covering, dominating = check(units, edition)
+                published, cover, dominated = published + 1, cover + covering, dominated + dominating
+                bands_shown += any(" to " in row["group"] and row["units"] for row in edition["example1"]["rows"])
             transaction.set_rollback(True)
-    assert published >= 12 and cover >= 8
+    assert published >= 12 and cover >= 8 and dominated >= 2 and bands_shown >= 4
+
+
+@pytest.mark.slow
+def test_editions_with_different_bands_reveal_nobody_without_a_warning(db):
+    verdicts = Counter()
+    for seed in range(100, 120):
+        rng = random.Random(seed)
+        units = random_pool(rng)
+        if two_dominate(atoms := atoms_of(units)):
+            continue
+        with transaction.atomic():
+            enter(units, rng)
+            shown, warned = [], False
+            for _ in range(3):
+                edition, messages = edition_of("publish", random_bands(rng), "--accept-exposure")
+                shown += [vector for row, vector in vectors_of(atoms, edition) if not row["withheld"]]
+                warned, exposed = "Warning" in messages, bool(dominated_sums(atoms, shown))
+                verdicts[warned, exposed] += 1
+                assert warned or not exposed, seed
+                if warned:
+                    break
+            transaction.set_rollback(True)
+    assert verdicts[True, True] >= 3 and verdicts[False, False] >= 25 and verdicts[True, False] <= 2, verdicts
