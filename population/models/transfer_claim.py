@@ -46,14 +46,14 @@ class TransferClaim(models.Model):
     class Meta:
         ordering = ["-id"]
 
-    @classmethod
-    def record(cls, units: list[Unit], actor: User, source: str) -> None:
+    @staticmethod
+    def record(units: list[Unit], actor: User, source: str) -> None:
         """Store a claim for each of these units that is a pending transfer, unless it has that claim already."""
         pending = [unit for unit in units if unit.pending_transfer and not unit.withdrawn]
-        stored = cls.objects.filter(unit_uid__in=[unit.uid for unit in pending])
+        stored = TransferClaim.objects.filter(unit_uid__in=[unit.uid for unit in pending])
         known = set(stored.values_list("unit_uid", "manufacturer", "serial_key"))
-        cls.objects.bulk_create(
-            cls(
+        TransferClaim.objects.bulk_create(
+            TransferClaim(
                 utility_id=unit.utility_id,
                 unit_uid=unit.uid,
                 manufacturer_id=unit.manufacturer_id,

@@ -30,7 +30,7 @@ class Difference:
         if not any(total.values()):
             return None
         for kind in (0, 1):
-            ids = {who[kind] for who in self.net} - {""}
+            ids = {who[kind] for who in (*self.net, *self.service)} - {""}
             if len(ids) < FEWEST:
                 return f"{_amount(total)}, from the records of {_named(ids) or 'units of no known maker'} alone"
         for kind in (0, 1):

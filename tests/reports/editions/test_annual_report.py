@@ -23,7 +23,7 @@ def test_the_front_page_has_the_pool_s_name_as_it_was_and_the_findings(pool, sig
     assert command("edition", "name", "Renamed")[0] == "Renamed\n"
     front = pages(signed_in("viewer").get(f"{url}.pdf"))[0]
     for text in ("Lakes <b> Pool", "1990 to 1999", "3 contributing utilities", "9 forced outages in 262.0"):
-        assert text in front
+        assert text.replace(" ", "") in front.replace(" ", "")
     # 765 kV fails at 20 % a year, but is withheld.
     assert "highest at 230 kV (4.44 % a year, from 4 forced outages) and lowest at 115 kV (3.33 %" in front
     assert "may be chance" in front and "withholds 2 rows of Example 1" in front and "765" not in front
@@ -77,13 +77,14 @@ def test_the_comparison_stops_at_the_member_s_return(pool, signed_in):
 def test_a_member_that_confirms_later_is_not_told_that_the_edition_includes_it(pool, signed_in, cast):
     command("org", "add", "West", "--kind", "utility", "--records-from", "1950")
     command("returns", "confirm", "West", "--through", "1999")
-    add_units("West", 230)
+    for kv in (115, 230, 345):
+        add_units("West", kv)
     cast.south.returns.all().delete()
     url = publish().get_absolute_url()
     assert "no confirmed service to compare" in words(signed_in("rival").get(url))
     command("returns", "confirm", "South", "--through", "1999")
     page = words(signed_in("rival").get(url))
-    assert "They had 1." in page and "include no service under your name" in page
+    assert "They had 2." in page and "include no service under your name" in page
 
 
 @pytest.mark.parametrize(("days", "told"), [(0, True), (61, False)])

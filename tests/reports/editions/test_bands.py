@@ -42,6 +42,8 @@ def test_a_band_or_row_that_is_none_is_refused(db, option, text, error):
 
 def test_a_row_can_be_withheld_on_request(pool):
     assert withheld("--merge", "345-765", "--withhold", "115 kV") == ["115", "345 to 765"]
+    for utility, maker in (("North", "Acme"), ("South", "Bolt"), ("East", "Coil")):
+        load("population", utility, [{"manufacturer": maker, "serial": "small", "h_kv": 230, "in_service": "1980"}])
     assert preview("--withhold", "example2")["example2"]["total"]["withheld"]
 
 
@@ -53,7 +55,7 @@ def test_wider_bands_over_rows_that_were_shown_expose_nobody(pool):
 @pytest.fixture
 def thin_ends(pool):
     """South alone has 69 kV and North alone 765 kV, and with East's 46 kV they cover each other."""
-    add_units("South", 69, ["Bolt"])
+    add_units("South", 69, ["Bolt", "Bolt"])
     add_units("East", 46, ["Coil"])
     load("population", "North", [{"serial": "big", "mva": 100}])
 
@@ -73,12 +75,12 @@ def test_a_band_less_an_earlier_row_is_warned_of_and_can_be_withheld(thin_ends, 
 
 
 def test_a_moved_period_does_not_hide_what_a_band_uncovers(thin_ends):
-    """Beside 1,000 years of North's at 765 kV, a year gained and lost at 345 kV is no cover."""
-    add_units("North", 765, ["Acme", "Bolt", "Coil"] * 33)
-    add_units("South", 69, ["Acme", "Bolt", "Coil"] * 10, "1970")
-    add_units("East", 46, ["Acme", "Bolt", "Coil"] * 10, "1970")
+    """Beside 130 years of North's at 765 kV, a year gained and lost at 345 kV is no cover."""
+    add_units("North", 765, ["Acme", "Bolt", "Coil"] * 4)
+    add_units("South", 69, ["Acme", "Bolt", "Coil"] * 4, "1970")
+    add_units("East", 46, ["Acme", "Bolt", "Coil"] * 4, "1970")
     publish("--from", "1989", "--to", "1998")
-    assert "uncovers 765 in Example 1: 1,009.0 service years" in messages("--merge", "46-115,345-765")
+    assert "uncovers 765 in Example 1: 139.0 service years" in messages("--merge", "46-115,345-765")
 
 
 def test_a_window_that_moves_over_a_growing_fleet_exposes_nobody(pool):
