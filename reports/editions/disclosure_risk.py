@@ -153,8 +153,8 @@ def _across_tables(new: Edition, draft: Draft, alike: Sequence[Edition]) -> Iter
         allowed = publishable(list(draft.cells.values()), [*before, *added])[len(before) :]
         if rows := [name for name, is_allowed in zip(added.values(), allowed, strict=True) if not is_allowed]:
             yield Exposure(
-                f"Beside what is already published for {new.period}, {_first_few(rows)} could let a reader estimate the "
-                "figures of one or two participants, by sums and differences across the tables.",
+                f"Beside what is already published for {new.period}, {_first_few(rows)} could let a reader estimate "
+                "the figures of one or two participants, by sums and differences across the tables.",
                 rows,
             )
 

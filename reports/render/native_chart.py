@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from reports.charts import BLUE, INK, SHADES
+from reports.charts import INK, PALE, SHADES
 from reports.result import Format, Plot, Table
 
 # In pixels.
 WIDTH, HEIGHT, STACK_HEIGHT = 860, 340, 22
+PATTERNS = {"///": "light_upward_diagonal", "...": "percent_10", "xxx": "outlined_diamond"}
 FONT = {"size": 9, "bold": False, "color": INK}
 
 
@@ -23,9 +24,10 @@ def native_chart(book: Any, sheet: Any, plot: Plot, table: Table, top: int) -> t
         }
 
     chart = book.add_chart({"type": "bar", "subtype": "stacked"} if plot.stacked else {"type": "column"})
-    colours = [colour for colour, _ in SHADES] if plot.stacked else [BLUE]
-    for key, colour in zip(plot.bars, colours, strict=False):
-        chart.add_series(series(key) | {"fill": {"color": colour}, "border": {"color": INK, "width": 0.5}, "gap": 55})
+    for key, (colour, hatch) in zip(plot.bars, SHADES if plot.stacked else [(PALE, "")], strict=False):
+        pattern = {"pattern": PATTERNS.get(hatch), "fg_color": INK, "bg_color": colour}
+        fill = {"pattern": pattern} if hatch else {"fill": {"color": colour}}
+        chart.add_series(series(key) | fill | {"border": {"color": INK, "width": 0.5}, "gap": 55})
     if plot.marks:
         marks = book.add_chart({"type": "line"})
         marker = {"type": "diamond", "size": 7, "fill": {"color": INK}, "border": {"color": INK}}
