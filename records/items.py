@@ -92,9 +92,15 @@ class Layout:
         return name in self.items
 
     def read(self, written: Mapping[str, str]) -> dict[str, Any]:
-        """Values from the text that a snapshot or the history holds."""
-        conventions = Conventions(decimal=".")
-        return {name: self[name].value_type.read(text, conventions) for name, text in written.items()}
+        """Values from the text that a snapshot or the history holds.
+
+        Stored text stays as it is, even if a later release would take it for a blank or an error.
+        """
+        conventions, kinds = Conventions(decimal="."), {name: self[name].value_type for name in written}
+        return {
+            name: text if isinstance(kinds[name], Text) else kinds[name].read(text, conventions)
+            for name, text in written.items()
+        }
 
 
 @dataclass(frozen=True)

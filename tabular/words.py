@@ -15,23 +15,12 @@ _BLANKS = {"n/a", "na", "n.a", "n. a", "#n/a", "<na>", "n/d", "n.d", "s/d", "k.a
 _BLANKS |= {"tbd", "t.b.d", "tba", "tbc", "unk", "unknown", "not known", "not available", "not applicable"}
 _BLANKS |= {"no data", "blank", "not recorded", "not stated", "n/k"}
 # Spanish, Portuguese, French and German, without accents.
-_BLANKS |= {"desconocido", "desconocida", "se desconoce", "sin dato", "sin datos", "sin informacion", "s/i", "s.d"}
+_BLANKS |= {"desconocido", "desconocida", "se desconoce", "sin dato", "sin datos", "sin informacion", "s/i"}
 _BLANKS |= {"no aplica", "no disponible", "no registra", "no se sabe", "por definir", "#n/d"}
 _BLANKS |= {"desconhecido", "desconhecida", "sem dados", "sem informacao", "nao informado", "nao informada", "n/i"}
 _BLANKS |= {"nao se aplica", "nao disponivel", "nao consta"}
 _BLANKS |= {"inconnu", "inconnue", "non renseigne", "non renseignee", "non disponible", "non communique", "sans objet"}
-_BLANKS |= {
-    "n/c",
-    "n.c",
-    "s/o",
-    "unbekannt",
-    "nicht bekannt",
-    "keine angabe",
-    "keine angaben",
-    "entfallt",
-    "n.v",
-    "#nv",
-}
+_BLANKS |= {"n/c", "s/o", "unbekannt", "nicht bekannt", "keine angabe", "keine angaben", "entfallt", "#nv"}
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "☑", "sí", "si", "sim", "oui", "ja"}
 # "O" is left out: it could be "oui", or the opposite of a cross.

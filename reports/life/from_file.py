@@ -72,7 +72,7 @@ def table_report(
     late = "Observation cannot begin after it ends. Both entry and time are ages."
     refuse([figures.fault(index, "entry", late) for index, time in enumerate(times) if entries[index] > time])
     warnings = list(figures.notes)
-    if "count" in figures.places:
+    if any(figures["count"]):
         warnings.append(f"Each row stands for as many units as “{figures.places['count'][1]}” says.")
     if unstated := figures["entry"].count(None):
         warnings.append(
@@ -116,9 +116,9 @@ def _check_units(figures: Figures) -> None:
 
 
 def _counts(figures: Figures) -> list[int]:
-    if "count" not in figures.places:
-        return [1] * len(figures.rows)
     counts = figures["count"]
+    if all(each is None for each in counts):
+        return [1] * len(counts)
     refuse([figures.fault(at, "count", "Give the number of units.") for at, each in enumerate(counts) if each is None])
     if sum(counts) > MAX_ROWS:
         raise FileError(f"The counts add up to more than the limit of {MAX_ROWS:,} units.")

@@ -26,7 +26,7 @@ _LONGEST_CODE = 255
 # A larger number under a format with no month or year is still a date.
 _LONGEST_ELAPSED_DAYS = 1000
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|standard|am/pm|a/p|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
-_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?[\d.]+(?:e[+-]?\d+)?)\]", re.IGNORECASE)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d*\.?\d+(?:e[+-]?\d+)?)\]", re.IGNORECASE)
 _COMPARE = {
     "<": operator.lt,
     "<=": operator.le,

@@ -136,7 +136,7 @@ def test_ages_in_months(calc, text):
         (TABLE, ["--map=time=time", "--map=Time=entry"], "given twice"),
         ("time,Censored\n4,1", ["--map=Censored=event"], "a failure or a survivor"),
         ("time (months),event,entry\n40,1,2", [], "“entry” names no unit"),
-        ("time,event,count\n4,1,", [], "Give the number of units"),
+        ("time,event,count\n4,1,\n5,0,2", [], "Give the number of units"),
         ("time,event,count\n4,1,1.5", [], "whole number"),
         ("time,event,count\n4,1,2000000\n5,1,1", [], "add up to more"),
     ],
