@@ -14,7 +14,6 @@ from django.db import models
 from records.exceptions import Problem
 from records.items import Item, Layout
 from records.models import Record
-from records.value_types import Conventions
 from tabular.words import tidy
 
 KEPT, OWN = "kept:", "own:"
@@ -31,11 +30,7 @@ def is_extra(name: str) -> bool:
 
 def read_snapshot_values(layout: Layout, written: Mapping[str, str]) -> dict[str, Any]:
     """Values for `Dossier.put`, from the text that a full snapshot or the history holds."""
-    conventions = Conventions(decimal=".")
-    return {
-        name: text if is_extra(name) else layout[name].value_type.read(text, conventions)
-        for name, text in written.items()
-    }
+    return dict(written) | layout.read({name: text for name, text in written.items() if not is_extra(name)})
 
 
 class RecordWithExtras(Record):
