@@ -141,7 +141,7 @@ def _bars(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: st
     rates = [min(rows[place]["rate"] * 100, top) for place in places]
     limits = [rows[place]["upper_limit"] * 100 for place in places]
     for place in sorted(set(range(len(rows))) - set(places)):
-        axes.text(top / 100, place, "Withheld", va="center", color=MUTED, style="italic")
+        axes.text(top / 60, place, "Withheld", va="center", color=MUTED, style="italic", backgroundcolor="white")
     axes.barh(places, rates, 0.6, color=BLUE, label="Rate")
     axes.hlines(places, rates, [min(each, top) for each in limits], color=INK, lw=0.9)
     axes.plot(limits, places, "|", color=INK, ms=9, mew=1.6, label=limit)

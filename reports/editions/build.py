@@ -58,7 +58,7 @@ class Draft:
         alike: dict[frozenset[str], list[Piece]] = defaultdict(list)
         for piece in self.pieces:
             alike[piece.rows].append(piece)
-        return {rows: cell_of(some) for rows, some in alike.items()}
+        return {rows: _cell(some) for rows, some in alike.items()}
 
     def rows(self, bands: Bands) -> dict[str, frozenset[int]]:
         """Return the indexes of each row's cells. The total comes first, and rows with little service come last.
@@ -98,7 +98,7 @@ def by_band(figures: dict[str, int], bands: Bands) -> Counter[str]:
     return sums
 
 
-def cell_of(pieces: Sequence[Piece]) -> Cell:
+def _cell(pieces: Sequence[Piece]) -> Cell:
     """Return who supplied these pieces' service, and how much. Units of no known maker help to hide no maker."""
     amounts: tuple[Counter[Hashable], ...] = (Counter(), Counter())
     for piece in pieces:

@@ -15,6 +15,9 @@ PARTS = {
     "example2": "By failure location, for units over 50 MVA",
     "example3": "By year",
 }
+NOTES = {
+    "example3": ["The expected numbers by year make no allowance for your voltage classes, so their total differs."]
+}
 DASH = "A dash means that the edition has no figure. Such rows are left out of “All compared”."
 
 
@@ -23,7 +26,13 @@ def comparison_file(edition: Edition, user: User, file_format: str) -> bytes:
         tables = {name: benchmark_table(edition, user, name) for name in PARTS}
     first = tables.pop("example1")
     further = [
-        Body(table, "" if table.rows else "There is nothing to compare.", title=PARTS[name], key=name)
+        Body(
+            table,
+            "" if table.rows else "There is nothing to compare.",
+            NOTES.get(name, ()),
+            title=PARTS[name],
+            key=name,
+        )
         for name, table in tables.items()
     ]
     summary = verdict(first) or "You have no confirmed service in the rows that this edition shows."

@@ -25,7 +25,7 @@ class Exposure:
     """A warning for the pool's staff."""
 
     text: str
-    # The shown rows of the new edition that take part. Empty if withholding a row would not help.
+    # The rows to withhold because of it. Empty if none was found that would help.
     rows: Sequence[str] = ()
 
     @property
@@ -73,11 +73,31 @@ def _beside(new: Edition, old: Edition) -> Iterator[Exposure]:
                 elif len(rows) == sum(each.is_new for each in blocks) == 1:
                     changed[what] += rows
                 else:
-                    yield Exposure(f"{opening}, the sum of {_first_few(ours)} differs by {what}.", rows)
+                    yield Exposure(
+                        f"{opening}, the sum of {_first_few(ours)} differs by {what}.",
+                        _with_cover(new, old, table, rows),
+                    )
     for what, names in changed.items():
         verb = "differs" if len(names) == 1 else "each differ"
-        rows = [] if TOTAL in names else names
-        yield Exposure(f"{opening}, {_first_few(names)} {verb} by {what}.", rows)
+        rows = [name for name in names if name == EXAMPLE_2]
+        for table in (CLASS, YEAR):
+            if some := [name for name in names if name.startswith(table)]:
+                rows += _with_cover(new, old, table, some)
+        yield Exposure(f"{opening}, {_first_few(names)} {verb} by {what}.", [] if TOTAL in names else rows)
+
+
+def _with_cover(new: Edition, old: Edition, table: str, rows: list[str]) -> list[str]:
+    """Return the rows to withhold so that a change in `rows` is hidden, or none if one more row is not enough.
+
+    The change would still show in the sum of the withheld rows, unless that sum differs by others' records too.
+    """
+    blocks, earlier = _blocks(new, table, is_new=True), _parts(_blocks(old, table, is_new=False))
+    hidden = _parts([each for each in blocks if each.row in ("", *rows)])
+    for cover in sorted(blocks, key=lambda each: not each.parts <= hidden):
+        parts = hidden | cover.parts
+        if not subtract(new, parts, old, parts & earlier).exposed():
+            return rows if cover.parts <= hidden else [*rows, cover.row]
+    return []
 
 
 def _blocks(edition: Edition, table: str, *, is_new: bool) -> list[Block]:

@@ -45,10 +45,14 @@ def front_page(edition: Edition) -> FrontPage:
     )
 
 
-def frozen_report(edition: Edition, name: str) -> Report:
+def frozen_report(edition: Edition, name: str, *, alone: bool = True) -> Report:
+    """Return one example. If it is not `alone`, it leaves out the note that the front page gives."""
     stored, level = edition.tables[name], edition.confidence / 100
     rows, total = [Row(values) for values in stored["rows"]], Row(stored["total"])
-    notes = [COUNTED, *([WITHHELD] if any(row.values["withheld"] for row in (*rows, total)) else [])]
+    notes = [
+        *([COUNTED] if alone else []),
+        *([WITHHELD] if any(row.values["withheld"] for row in (*rows, total)) else []),
+    ]
     if name == "example2":
         body = downtime.downtime_body(Table(downtime.COLUMNS, rows, total))
         body = Body(body.table, body.summary, [*body.notes, *notes], body.chart)
@@ -72,7 +76,7 @@ def frozen_report(edition: Edition, name: str) -> Report:
 
 
 def as_file(edition: Edition, file_format: str) -> bytes:
-    reports = [frozen_report(edition, name) for name in EXAMPLES]
+    reports = [frozen_report(edition, name, alone=file_format not in ("pdf", "xlsx")) for name in EXAMPLES]
     if file_format == "pdf":
         from reports.render import pdf
 

@@ -7,7 +7,7 @@ from functools import cache
 
 from lifestats.withholding import publishable
 from reports.editions.bands import CLASSES, Bands, band_between, band_label, write_bands
-from reports.editions.build import Draft, by_band, cell_of
+from reports.editions.build import Draft, by_band
 from reports.editions.disclosure_risk import exposures
 from reports.editions.rows import CLASS, TOTAL
 from reports.models import Edition
@@ -81,7 +81,8 @@ def _choices(draft: Draft) -> Iterator[tuple[Bands, set[str]]]:
     @cache
     def stands_alone(run: Run) -> bool:
         names = {CLASS + each for each in run}
-        return publishable([cell_of([each for each in draft.pieces if each.rows & names])], [frozenset([0])])[0]
+        cells = [cell for rows, cell in draft.cells.items() if rows & names]
+        return publishable(cells, [frozenset(range(len(cells)))])[0]
 
     def splits(classes: Run) -> Iterator[list[Run]]:
         if not classes:

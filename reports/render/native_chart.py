@@ -46,7 +46,7 @@ def native_chart(book: Any, sheet: Any, plot: Plot, table: Table, top: int) -> t
         "major_gridlines": {"visible": True, "line": {"color": "#e1e6eb"}},
     }
     groups = {"name_font": FONT, "num_font": FONT, "reverse": plot.stacked}
-    groups |= {"interval_unit": 1} if plot.stacked else {"name": table.columns[0].heading}
+    groups |= {"interval_unit": 1, "crossing": "max"} if plot.stacked else {"name": table.columns[0].heading}
     chart.set_x_axis(values if plot.stacked else groups)
     chart.set_y_axis(groups if plot.stacked else values)
     height = 130 + STACK_HEIGHT * len(table.rows) if plot.stacked else HEIGHT

@@ -59,6 +59,8 @@ HEADLINE = ParagraphStyle("headline", TITLE, fontSize=16, leading=20, textColor=
 FINDING = ParagraphStyle("finding", BODY, fontSize=10, leading=15, spaceAfter=8)
 # The characters of a publisher's name that fit in the footer.
 MAX_CREDIT = 70
+# A table with no more rows than this stays on one page with its heading and notes.
+SHORT_TABLE = 24
 
 
 @dataclass(frozen=True)
@@ -159,12 +161,13 @@ def _story(report: Report) -> Iterator[Flowable]:
         if part.chart:
             picture = io.BytesIO(figure.draw(part.chart, figure.PAPER, "png"))
             yield KeepTogether([*opening, Image(picture, WIDTH, part.chart.height * inch), Spacer(0, 8)])
-        elif opening:
-            yield from (CondPageBreak(1.5 * inch), *opening)
-        if part.table.all_rows:
-            yield from (_table(part.table), Spacer(0, 10))
-        yield text(part.summary)
-        yield from (text(note, SMALL) for note in part.notes)
+            opening = []
+        figures = [_table(part.table), Spacer(0, 10)] if part.table.all_rows else []
+        rest = [*opening, *figures, text(part.summary), *(text(note, SMALL) for note in part.notes)]
+        if len(part.table.rows) <= SHORT_TABLE:
+            yield KeepTogether(rest)
+        else:
+            yield from (CondPageBreak(1.5 * inch), *rest)
     if report.left_out.rows:
         yield KeepTogether([text("Left out", SECTION), _table(report.left_out)])
 

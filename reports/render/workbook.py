@@ -26,8 +26,9 @@ ROW_PIXELS = 20
 # In points: a line of text, and the tallest row that Excel allows.
 LINE_HEIGHT, MAX_ROW_HEIGHT = 15, 409
 # In characters.
-LABEL_WIDTH, FIGURE_WIDTH = 48, 15
+LABEL_WIDTH, FIGURE_WIDTH, INDENT = 48, 15, 2
 HEADING = {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 1, "bg_color": "#e8eef4"}
+RULED = {"bottom": 1, "bottom_color": "#cfd7df"}
 QUIET = {"font_color": MUTED}
 
 
@@ -109,8 +110,8 @@ def _wide_sheet(book: Any, report: Report, part: Body) -> None:
         sheet.write_string(line, 0, printable(text))
     top = len(opening) + 2
     for place, column in enumerate(table.columns):
-        align = {"align": "right" if column.is_number else "left", "text_wrap": True}
-        style = book.add_format({"num_format": NUMBER_FORMATS[column.format], "valign": "top", **align})
+        align = {"align": "right" if column.is_number else "left", "text_wrap": True, "indent": 1}
+        style = book.add_format({"num_format": NUMBER_FORMATS[column.format], "valign": "top", **RULED, **align})
         sheet.set_column(place, place, column.wrap_width)
         sheet.write_string(top, place, column.heading, book.add_format(HEADING | align))
         for line, row in enumerate(table.all_rows, start=top + 1):
@@ -118,9 +119,8 @@ def _wide_sheet(book: Any, report: Report, part: Body) -> None:
                 sheet.write_string(line, place, printable(value), style)
             elif value is not None:
                 sheet.write_number(line, place, value, style)
-    widths = [column.wrap_width for column in table.columns]
-    # A heading shares its cell with the filter's button.
-    sheet.set_row(top, _height((column.heading, column.wrap_width - 2) for column in table.columns))
+    widths = [column.wrap_width - INDENT for column in table.columns]
+    sheet.set_row(top, _height((column.heading, column.wrap_width - INDENT) for column in table.columns))
     for line, row in enumerate(table.all_rows, start=top + 1):
         sheet.set_row(line, _height(zip(table.shown(row), widths, strict=True)))
     sheet.autofilter(top, 0, top + len(table.rows), len(table.columns) - 1)

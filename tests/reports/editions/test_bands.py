@@ -118,3 +118,10 @@ def test_a_transfer_that_changes_no_figure_is_not_warned_of(sold):
 def test_nor_is_it_cover_for_a_real_change(sold):
     load("failures", "East", [{"serial": "East230", "failure_date": "1997", "reason": 1}])
     assert "1 forced outage, from the records of East alone" in messages()
+
+
+def test_a_late_report_is_hidden_by_withholding_its_year_with_the_new_one(pool):
+    publish("--to", "1998")
+    load("failures", "South", [{"manufacturer": "Bolt", "serial": "South115", "failure_date": "1993", "reason": 1}])
+    assert 'South alone. To withhold: --withhold "1993, 1999"' in messages()
+    assert "Example 3" not in messages("--withhold", "1993, 1999")
