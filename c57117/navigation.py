@@ -82,6 +82,8 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
                 MenuItem("Import a spreadsheet", "imports", ["imports"], "files", user.enters_forms),
                 MenuItem("Export and blank forms", "exports", ["export"], "exports"),
                 MenuItem("Data quality", "quality", ["quality"], "quality", not maker),
+                MenuItem("Cells to mend", "mend", ["mend"], "mending", not maker),
+                MenuItem("Bulk edits", "bulk_edits", ["edits"], "mending", not maker),
                 *(
                     MenuItem(kind.title, kind.list_route, [kind.path], shown=kind.is_seen_by(user))
                     for kind in record_types()

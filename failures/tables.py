@@ -11,9 +11,9 @@ from tabular.numbers import write_number
 
 
 class FailureTable(UnitRecordTable):
-    failure_date = Column("Date", linkify=True)
+    failure_date = Column("Date", linkify=True, empty_values=())
     station = Column("Station")
-    reason = Column("Reason")
+    reason = Column("Reason", empty_values=())
     locations = Column("Location", orderable=False)
     causes = Column("Owner’s causes", orderable=False)
     manufacturer_causes = Column("Manufacturer’s causes", accessor="concurrence__causes", orderable=False)
@@ -37,6 +37,9 @@ class FailureTable(UnitRecordTable):
 
     def render_manufacturer_causes(self, record: Any) -> str:
         return record.concurrence.get_causes_display()
+
+    def render_failure_date(self, record: Failure) -> str:
+        return record.shown_date
 
     def render_reason(self, record: Failure) -> str:
         return record.short_reason

@@ -1,5 +1,6 @@
 """Search and filters for the lists of units and their records."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,13 +12,68 @@ from population.choices import Application, TransformerType
 from population.counting.voltage import ansi_bands
 from population.expressions import NOT_STATED, OTHER, voltage_class
 from population.models import State, Unit
-from population.search import of_units
+from population.own_columns import Column, column_named, columns_of
+from population.search import among, of_units
+from records.extras import LONGEST_OWN_TEXT, OWN
 from records.filters import MonthFilter, OrganisationFilter, RecordFilter
 from records.items import Item
 from records.value_types import Text
 
+SAMPLED, MAX_SUGGESTED = 500, 40
 
-class UnitFilter(RecordFilter):
+
+class OwnColumnFilter(django_filters.CharFilter):
+    """One text of an own column, in any case. With no such column, nothing matches."""
+
+    def __init__(self, column: Column | None, path: str, label: str) -> None:
+        super().__init__(label=label, max_length=LONGEST_OWN_TEXT)
+        self.column, self.path = column, path
+
+    def filter(self, qs: QuerySet, value: str) -> QuerySet:
+        if not value:
+            return qs
+        user = self.parent.request.user
+        return qs.filter(self.column.is_one_of([value], user, self.path)) if self.column else qs.none()
+
+
+class OwnColumnsFilter(RecordFilter):
+    """Adds the user's own columns to the search, and a filter `own:Heading` for each."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        user, model = self.request.user, self.queryset.model
+        self.own_columns = columns_of(user, *dict.fromkeys((model, Unit)))
+        asked = {name: column_named(name, self.own_columns) for name in self.data if name.startswith(OWN)}
+        # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.
+        offered = {each.name: each for each in self.own_columns if user.pk and each not in asked.values()}
+        for name, column in (offered | asked).items():
+            path = "unit" if column and column.model is not model else ""
+            self.filters[name] = OwnColumnFilter(column, path, name.removeprefix(OWN))
+            self.filters[name].parent = self
+
+    def matching_own(self, word: str) -> Q:
+        found = Q()
+        for model in {each.model for each in self.own_columns}:
+            rows = model.objects.visible_to(self.request.user).filter(own_words__contains=word.casefold())
+            found |= among("pk" if model is self.queryset.model else "unit", rows)
+        return found
+
+    def suggest(self) -> list[list[str]]:
+        """Give each own column's filter some texts to pick from, taken from the latest records. Return the lists."""
+        latest = {}
+        for model in {each.model for each in self.own_columns}:
+            rows = model.objects.visible_to(self.request.user).exclude(own_words="")
+            latest[model] = list(rows.order_by("-pk").only("own")[:SAMPLED])
+        lists: list[list[str]] = []
+        for name, each in self.filters.items():
+            if isinstance(each, OwnColumnFilter) and each.column:
+                self.form.fields[name].widget.attrs["list"] = f"own-texts-{len(lists)}"
+                texts = Counter(filter(None, map(each.column.of, latest[each.column.model])))
+                lists.append(sorted(text for text, _ in texts.most_common(MAX_SUGGESTED)))
+        return lists
+
+
+class UnitFilter(OwnColumnsFilter):
     searched = ("serial",)
     searched_folded = ("serial_likeness", "manufacturer__key")
 
@@ -41,7 +97,7 @@ class UnitFilter(RecordFilter):
         return queryset.alias(voltage_class=voltage_class(ansi_bands(), "h_kv")).filter(voltage_class=value)
 
 
-class UnitRecordFilter(RecordFilter):
+class UnitRecordFilter(OwnColumnsFilter):
     searched_folded = ("unit__serial_likeness", "unit__manufacturer__key")
 
     utility = OrganisationFilter(Kind.UTILITY, "unit__utility")

@@ -1,16 +1,21 @@
 """A utility's own columns: which there are, who sees them, and their text in SQL."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from django.apps import apps
-from django.db.models import F, Func, QuerySet, TextField, Value
+from django.db.models import Count, F, Func, Q, TextField, Value
 from django.db.models.functions import Coalesce
+from django.db.models.lookups import In
 
 from participants.models import User
+from population.expressions import NOT_STATED
 from population.models import OwnColumn, Unit
 from records.extras import OWN
 from records.storage import Edit
+from tabular.words import tidy
 
 
 class _Key(Func):
@@ -25,25 +30,68 @@ class _Key(Func):
         return self.as_sql(compiler, connection, template=template, arg_joiner=") WHERE key = ")
 
 
-def own_text(heading: str, path: str = "") -> Coalesce:
-    """An expression for an own column of the record at `path`, or "". Take the heading from `headings`."""
-    return Coalesce(_Key(F(f"{path}__own" if path else "own"), Value(heading)), Value(""), output_field=TextField())
+@dataclass(frozen=True)
+class Column:
+    """One own column of one model. The pool's staff may meet its heading in several spellings, one for each utility."""
+
+    model: Any
+    spellings: tuple[str, ...]
+
+    @property
+    def heading(self) -> str:
+        return self.spellings[0]
+
+    @property
+    def name(self) -> str:
+        return OWN + self.heading
+
+    def of(self, record: Any) -> str:
+        return next((record.own[each] for each in self.spellings if each in record.own), "")
+
+    def text(self, path: str = "") -> Coalesce:
+        """An expression for its text on the record at `path`, or ""."""
+        keys = (_Key(F(f"{path}__own" if path else "own"), Value(each)) for each in self.spellings)
+        return Coalesce(*keys, Value(""), output_field=TextField())
+
+    def wordings(self, user: User) -> dict[str, list[str]]:
+        """The texts that this user sees in it, by their lower case. The commonest spelling of each comes first."""
+        rows = self.model.objects.visible_to(user).exclude(own_words="").annotate(text=self.text())
+        found = defaultdict(list)
+        for text, _ in sorted(rows.values_list("text").annotate(Count("pk")), key=lambda row: (-row[1], row[0])):
+            if text:
+                found[text.casefold()].append(text)
+        return dict(found)
+
+    def is_one_of(self, texts: Iterable[str], user: User, path: str = "") -> Q:
+        """Match any of these texts, in any case. "not stated" matches an empty cell too."""
+        known, keys = self.wordings(user), [tidy(text).casefold() for text in texts]
+        wanted = [spelling for key in keys for spelling in known.get(key, ())]
+        return Q(In(self.text(path), [*wanted, ""] if NOT_STATED.casefold() in keys else wanted))
 
 
-def headings(user: User, model: Any, utility: int | None = None) -> list[str]:
-    """The own columns of this model that the user may see, oldest first. A manufacturer sees none."""
+def columns_of(user: User, *models: Any, utility: int | None = None) -> list[Column]:
+    """The own columns of these models that the user sees, oldest first. A manufacturer sees none.
+
+    Where two of the models have the same heading, it is the first model's.
+    """
     if user.at_maker:
         return []
-    columns = OwnColumn.objects.visible_to(user).filter(record_type=model._meta.label_lower)
-    if utility:
-        columns = columns.filter(utility=utility)
-    return list(dict.fromkeys(columns.order_by("pk").values_list("heading", flat=True)))
+    labels = [model._meta.label_lower for model in models]
+    stored = OwnColumn.objects.visible_to(user).filter(record_type__in=labels).order_by("pk")
+    rows = (stored.filter(utility=utility) if utility else stored).values_list("record_type", "heading")
+    found: dict[str, Column] = {}
+    for label, heading in sorted(rows, key=lambda row: labels.index(row[0])):
+        model = models[labels.index(label)]
+        column = found.setdefault(heading.casefold(), Column(model, (heading,)))
+        if column.model is model and heading not in column.spellings:
+            found[heading.casefold()] = Column(model, (*column.spellings, heading))
+    return list(found.values())
 
 
-def texts_in(records: QuerySet, heading: str) -> QuerySet:
-    """The different texts that these records have in one own column, in order."""
-    texts = records.annotate(text=own_text(heading)).exclude(text="")
-    return texts.order_by("text").values_list("text", flat=True).distinct()
+def column_named(name: str, columns: Iterable[Column]) -> Column | None:
+    """The column that `own:Heading` means, in any case."""
+    wanted = tidy(name[len(OWN) :]).casefold() if name.lower().startswith(OWN) else None
+    return next((each for each in columns if each.heading.casefold() == wanted), None)
 
 
 def respell_headings(edits: Iterable[Edit]) -> None:
@@ -80,5 +128,5 @@ def drop_unused_headings(utility: int) -> None:
     for column in OwnColumn.objects.filter(utility=utility):
         model = apps.get_model(column.record_type)
         records = model._base_manager.filter(**{"utility" if model is Unit else "unit__utility": utility})
-        if not records.alias(text=own_text(column.heading)).exclude(text="").exists():
+        if not records.alias(text=Column(model, (column.heading,)).text()).exclude(text="").exists():
             column.delete()

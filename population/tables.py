@@ -47,12 +47,15 @@ class UnitRecordTable(Table):
 
 
 class DeenergizationTable(UnitRecordTable):
-    deenergized = Column("De-energized", linkify=True)
+    deenergized = Column("De-energized", linkify=True, empty_values=())
     reenergized = CodeColumn("Re-energized")
     shown_note = Column("Note")
 
     class Meta:
         sequence = ("deenergized", "reenergized", "...")
+
+    def render_deenergized(self, value: Any) -> str:
+        return str(value or "Date to mend")
 
 
 class InstallationTable(UnitRecordTable):

@@ -14,6 +14,8 @@ from django.db import models
 from records.exceptions import Problem
 from records.items import Item, Layout
 from records.models import Record
+from records.value_types import Conventions, Text
+from tabular.errors import CellError
 from tabular.words import tidy
 
 KEPT, OWN = "kept:", "own:"
@@ -64,6 +66,11 @@ class RecordWithExtras(Record):
         """The kept text and own columns, under their prefixed names."""
         kept = {KEPT + name: text for name, text in self.kept.items()}
         return kept | {OWN + heading: text for heading, text in self.own.items()}
+
+    @property
+    def own_in_order(self) -> list[tuple[str, str]]:
+        """The own columns by heading. The two databases keep their keys in different orders."""
+        return sorted(self.own.items(), key=lambda pair: pair[0].casefold())
 
     def full_snapshot(self) -> dict[str, str]:
         return self.snapshot() | self.extras() if self.kept or self.own else self.snapshot()
@@ -131,3 +138,17 @@ def own_text_problem(text: str) -> str | None:
     if len(text) > LONGEST_OWN_TEXT:
         return f"Shorten this to {LONGEST_OWN_TEXT:,} characters; it has {len(text):,}."
     return "This holds a character that cannot be stored. Type it again." if UNSTORABLE.search(text) else None
+
+
+class OwnText(Text):
+    """The text of an own column. It is taken as it stands: `NA` may be a region."""
+
+    def read(self, text: str, conventions: Conventions) -> str:
+        if problem := own_text_problem(tidy(text)):
+            raise CellError(problem)
+        return tidy(text)
+
+
+def own_item(heading: str) -> Item:
+    """An own column as an item, for a form."""
+    return Item(OWN + heading, "", heading, OwnText())

@@ -17,14 +17,25 @@ PAGE_SIZE = 50
 
 
 def list_page(
-    request: Request, template: str, filters: RecordFilter, table_class: type[django_tables2.Table], **more: Any
+    request: Request,
+    template: str,
+    filters: RecordFilter,
+    table_class: type[django_tables2.Table],
+    editable: str = "",
+    **more: Any,
 ) -> HttpResponse:
-    """Render one page of a list. The filters must start from all the rows that the user sees."""
+    """Render one page of a list. The filters must start from all the rows that the user sees.
+
+    `editable` is the list's word in the route `bulk_edit_new`, if its rows can be edited together.
+    """
     valid = filters.is_valid()
     chosen = [name for name in filters.filters if request.GET.get(name)]
     counted = None if chosen else filters.queryset.model.objects.visible_to(request.user).exclude(filters.is_withdrawn)
     table = paged_table(request, table_class, filters.qs if valid else filters.queryset.none(), counted)
     context = {"filters": filters, "table": table, "filtered": bool(chosen), "more_open": set(chosen) - {"q"}}
+    if editable and request.user.enters_forms and "withdrawn" not in chosen:
+        table.has_ticks = True
+        more |= {"editable": editable, "chosen": [(name, request.GET[name]) for name in chosen]}
     return render(request, template, context | more, status=200 if valid else 400)
 
 

@@ -11,7 +11,7 @@ from failures.choices import Reason
 from participants.models import User
 from reports.drilldown import Drilldown, drill_down
 from reports.forms import ParameterForm
-from reports.left_out import left_out
+from reports.left_out import left_out, unmended_warning
 from reports.result import Body, Report
 from reports.selection import Selection, read_snapshot
 
@@ -73,6 +73,7 @@ class Definition:
             selection = self.selection(form)
             utilities = list(selection.utilities())
             body = self.build(selection, form.dimensions, form.level, **form.options)
+            omitted = left_out(selection)
             first = body.first_counted or selection.first_counted()
             return Report(
                 name=self.name,
@@ -80,10 +81,11 @@ class Definition:
                 made=selection.scope.today,
                 parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=first),
                 body=body,
-                left_out=left_out(selection),
+                left_out=omitted,
                 warnings=[
                     *_window_warning([each.name for each in utilities if not each.records_from]),
                     *([ONLY_SOME] if selection.conditions.pick_failures else []),
+                    *unmended_warning(omitted),
                     *body.warnings,
                 ],
                 synthetic=any(each.synthetic for each in utilities),

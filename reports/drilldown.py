@@ -12,7 +12,9 @@ from failures.models import Failure
 from population.counting import clock
 from population.models import Unit
 from population.omissions import Omission
+from records.extras import OWN
 from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, FIVE_YEAR_AGES, REASON, Dimension, Spanning
+from reports.dimensions.own import own_dimension, report_columns
 from reports.engine.tabulate import keyed
 from reports.selection import Selection
 
@@ -49,9 +51,11 @@ def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
     if "left_out" in narrowed:
         return _left_out(selection, Omission(narrowed["left_out"]))
     picked: list[tuple[Dimension, Any]] = []
-    for each in (
-        (MOVING,) if "moving" in narrowed else (*DIMENSIONS.values(), AGREEMENT, DOWNTIME, REASON, FIVE_YEAR_AGES)
-    ):
+    own = [own_dimension(each) for each in report_columns(selection.user)]
+    if {name for name in narrowed if name.startswith(f"in_{OWN}")} - {f"in_{each.name}" for each in own}:
+        raise ValueError("There is no such own column.")
+    known = (*DIMENSIONS.values(), *own, AGREEMENT, DOWNTIME, REASON, FIVE_YEAR_AGES)
+    for each in (MOVING,) if "moving" in narrowed else known:
         if (text := narrowed.get(f"in_{each.name}")) is not None:
             if "\x00" in text or (isinstance(each, Spanning) and not text):
                 raise ValueError(text)

@@ -11,8 +11,10 @@ from django.utils import timezone
 from core.fields import MonthField
 from participants.models import Organisation, User
 from population.counting.facts import Exclusion
+from population.own_columns import column_named
 from population.scope import Scope, months
 from reports.dimensions import DIMENSIONS, FAMILIES, Calendar, Dimension, VoltageClass
+from reports.dimensions.own import own_dimension, report_columns
 from reports.result import Parameter
 from reports.selection import Selection
 from reports.where import ConditionsField
@@ -64,8 +66,10 @@ class ParameterForm(forms.Form):
         month = forms.TextInput({"placeholder": "YYYY[-MM]"})
         self.fields["from"] = MonthField(label="From", future=True, widget=month)
         self.fields["to"] = MonthField(label="To", future=True, last=True, widget=month)
+        self.known_dimensions = dict(DIMENSIONS)
         if fixed_by is None:
             choices = [(title, [(each.name, each.heading) for each in some]) for title, some in FAMILIES.items()]
+            choices = [*self._own_choices(), *choices]
             self.fields["by"] = forms.ChoiceField(label="Group by", choices=choices)
             self.fields["then_by"] = forms.ChoiceField(label="Then by", choices=[("", "—"), *choices], required=False)
         self.option_names = list(options or ())
@@ -80,6 +84,16 @@ class ParameterForm(forms.Form):
             )
         for name, (_, what) in INCLUSIONS.items():
             self.fields[name] = forms.BooleanField(label=f"Include {what}", required=False, widget=StrictCheckboxInput)
+
+    def _own_choices(self) -> list[tuple[str, list[tuple[str, str]]]]:
+        """Learn the user's own columns, and return their group of choices. A heading may be given in any case."""
+        columns = report_columns(self.user)
+        asked = {key: column_named(str(self.data.get(key)), columns) for key in ("by", "then_by")}
+        self.data = {**self.data, **{key: column.name for key, column in asked.items() if column}}
+        # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.
+        offered = [each for each in columns if self.user.pk or each in asked.values()]
+        self.known_dimensions |= {each.name: own_dimension(each) for each in offered}
+        return [("Own columns", [(each.name, each.heading) for each in offered])] if offered else []
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -102,7 +116,7 @@ class ParameterForm(forms.Form):
         names = (
             [self.fixed_by] if self.fixed_by is not None else [self.cleaned_data["by"], self.cleaned_data["then_by"]]
         )
-        return [DIMENSIONS[name] for name in names if name]
+        return [self.known_dimensions[name] for name in names if name]
 
     @property
     def options(self) -> dict[str, Any]:

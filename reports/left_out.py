@@ -43,6 +43,17 @@ def left_out(selection: Selection) -> Table:
     return Table(COLUMNS, rows)
 
 
+def unmended_warning(table: Table) -> list[str]:
+    """Units with a report to mend are units that failed, so leaving them out lowers a rate. The reader must know."""
+    count = sum(row.values["failures"] for row in table.rows if row.values["reason"] == Omission.UNMENDED)
+    if not count:
+        return []
+    return [
+        f"{count:,} Form 2 report{'s are' if count > 1 else ' is'} left out until the owner mends a cell that could "
+        "not be read. A unit’s service is left out with its failures, but a rate may be too low without such units."
+    ]
+
+
 def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, int]]]:
     """Yield each reason, with the numbers of units and ticks that it leaves out."""
 

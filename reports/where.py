@@ -3,7 +3,7 @@
 import difflib
 import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import Any
 
@@ -17,13 +17,17 @@ from participants.models import Organisation, User
 from population.counting.voltage import ansi_bands
 from population.models import Installation, Unit
 from population.models.unit import serial_key
+from population.own_columns import Column
+from records.extras import OWN
 from records.items import Item
 from records.value_types import Choice, Conventions, Date, Flag, Kilovolts, MultipleChoice, Number, Text, YesOrNo
 from reports.dimensions import DIMENSIONS, Labelled
+from reports.dimensions.own import ledger_path, report_columns
 from reports.selection import Condition, Conditions
 from tabular.errors import CellError
 from tabular.numbers import holds_further_kv
 from tabular.partial_date import PartialDate, Precision
+from tabular.words import tidy
 
 # The lookup path from a ledger row to each kind of record.
 PATHS: dict[Any, str] = {Unit: "unit", Installation: "installation", Failure: "failure"}
@@ -55,11 +59,57 @@ class ConditionsField(forms.CharField):
             raise forms.ValidationError(str(error)) from None
 
 
-def read_conditions(text: str, user: User) -> Conditions:
-    clauses = re.split(rf"\s+and\s+(?=\w+\s*(?:{SIGN}))", text.strip(), flags=re.IGNORECASE) if text.strip() else []
+def read_conditions(text: str, user: User, *, stored: bool = False) -> Conditions:
+    """Parse the conditions. In `stored` ones, an own column or a text that has gone matches nothing."""
+    own = report_columns(user) if OWN in text.lower() else []
+    clauses = list(_clauses(text.strip(), own))
     if len(clauses) > MAX_CONDITIONS:
         raise CellError(f"Give at most {MAX_CONDITIONS} conditions.")
-    return Conditions(tuple(_condition(clause, user) for clause in clauses))
+    return Conditions(
+        tuple(
+            _own_condition(clause, own, user, stored) if clause.lower().startswith(OWN) else _condition(clause, user)
+            for clause in clauses
+        )
+    )
+
+
+def _own_name(text: str, own: Sequence[Column]) -> tuple[Column, str, str] | None:
+    """Split a text that starts with an own column into that column, the sign and the rest.
+
+    A heading may itself hold a sign or the word "and", so only the known headings can say where it ends.
+    """
+    for column in sorted(own, key=lambda each: -len(each.heading)):
+        if found := re.match(rf"{OWN}\s*{re.escape(column.heading)}\s*({SIGN})(.*)", text, re.IGNORECASE | re.DOTALL):
+            return column, found[1], found[2]
+    return None
+
+
+def _clauses(text: str, own: Sequence[Column]) -> Iterator[str]:
+    joint = re.compile(rf"\s+and\s+(?={OWN}|\w+\s*(?:{SIGN}))", re.IGNORECASE)
+    while text:
+        named = _own_name(text, own)
+        found = joint.search(text, len(text) - len(named[2]) if named else 0)
+        yield text[: found.start()] if found else text
+        text = text[found.end() :] if found else ""
+
+
+def _own_condition(clause: str, own: Sequence[Column], user: User, stored: bool) -> Condition:
+    if not (named := _own_name(clause, own)):
+        if stored:
+            return Condition(Unit, Q(unit=0), clause)
+        known = f" Yours are: {', '.join(each.name for each in own)}." if own else ""
+        raise CellError(f"“{clause}” is not a condition on an own column, such as own:Region = North.{known}")
+    column, sign, given = named[0], named[1], named[2].strip()
+    if sign in ORDERED or not given:
+        raise CellError(f"{column.name}: An own column holds text. Use = or !=, and a value or “{NOT_STATED}”.")
+    known_texts = column.wordings(user)
+    texts = [given] if given.casefold() in known_texts else [text.strip() for text in given.split(";")]
+    unknown = [text for text in texts if tidy(text).casefold() not in (*known_texts, NOT_STATED)]
+    if unknown and not stored:
+        raise CellError(f"{column.name}: No record has “{unknown[0]}” in this column.")
+    path = ledger_path(column)
+    where = column.is_one_of(texts, user, path) if sign == "=" else ~column.is_one_of([*texts, NOT_STATED], user, path)
+    return Condition(column.model, where, f"{column.heading} {sign.replace('!=', '≠')} {' or '.join(texts)}")
 
 
 def offered(user: User) -> Iterator[tuple[Any, Item]]:
@@ -84,7 +134,11 @@ def menu(user: User) -> list[dict[str, Any]]:
             else []
         )
 
-    return [
+    own = [
+        {"name": each.name, "title": each.heading, "form": "Own columns", "values": [], "ordered": False}
+        for each in report_columns(user)
+    ]
+    return own + [
         {
             "name": item.name,
             "title": item.title,

@@ -27,7 +27,7 @@ class TooLongError(Exception):
 
 
 def as_csv(export: Export, progress: Progress = int) -> Iterator[bytes]:
-    yield b"".join(write_csv([export.source.columns]))
+    yield b"".join(write_csv([export.columns]))
     for rows in export.chunks(progress):
         _mark, *lines = write_csv(rows)
         yield b"".join(lines)
@@ -64,8 +64,8 @@ def _workbook(export: Export, progress: Progress) -> Iterator[bytes]:
 
     from exchange.exporting.workbooks import headed_workbook
 
-    headed, text_style = headed_workbook(export.source, export.row_count)
-    letters = [xl_col_to_name(place) for place in range(len(export.source.columns))]
+    headed, text_style = headed_workbook(export)
+    letters = [xl_col_to_name(place) for place in range(len(export.columns))]
     pipe, number = _Pipe(), 1
     with zipfile.ZipFile(headed) as parts, zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as book:
         for name in parts.namelist():

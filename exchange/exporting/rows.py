@@ -13,9 +13,11 @@ from exchange.files import FILES, IDENTITY, FileKind
 from participants.models import User
 from population.filters import UnitFilter
 from population.models import Installation, Unit
+from population.own_columns import columns_of
 from population.placement import installations_by_unit
 from population.registry import RecordType
 from population.tables import UnitTable
+from records.extras import KEPT
 from records.filters import RecordFilter
 from records.models import Record
 from records.value_types import Choice, Number, Ratings, ValueType
@@ -48,6 +50,12 @@ def _items(record: Record, details: bool) -> Cells:
     return {name: write(value) for name, write, value in values if value is not None}
 
 
+def _extras(user: User, *records: Any) -> Cells:
+    """Kept text and own columns, by their names in lower case. A manufacturer gets none."""
+    holding = (each for each in records if (each.kept or each.own) and not user.at_maker)
+    return {name.casefold(): text for each in holding for name, text in each.extras().items()}
+
+
 def _whose(unit: Unit, placed: Installation | None, details: bool) -> Cells:
     """The columns that say which unit a row is about, and where it stood."""
     cells: Cells = {"manufacturer": str(unit.manufacturer or ""), "serial": unit.serial, "utility": str(unit.utility)}
@@ -68,9 +76,9 @@ def _population(user: User, ids: Sequence[int]) -> Iterator[Cells]:
     Installation.load_choices([each for some in installations.values() for each in some])
     for unit in _in_order(Unit.objects.visible_to(user).select_related("manufacturer", "utility"), ids):
         details = user.sees_details_of(unit.utility)
-        nameplate = _items(unit, details)
+        nameplate = _items(unit, details) | _extras(user, unit)
         for each in installations[unit.pk]:
-            yield nameplate | _items(each, details) | _whose(unit, each, details)
+            yield nameplate | _items(each, details) | _extras(user, each) | _whose(unit, each, details)
         if not installations[unit.pk]:
             yield nameplate | _whose(unit, None, details)
 
@@ -80,7 +88,9 @@ def _unit_records(kind: RecordType, user: User, ids: Sequence[int]) -> Iterator[
     records = _in_order(rows, ids)
     for record, placed in zip(records, kind.placement(records), strict=True):
         details = user.sees_details_of(record.unit.utility)
-        yield _items(record, record.shows_details_to(user)) | _whose(record.unit, placed, details)
+        yield (
+            _items(record, record.shows_details_to(user)) | _extras(user, record) | _whose(record.unit, placed, details)
+        )
 
 
 @dataclass(frozen=True)
@@ -125,9 +135,26 @@ class Export:
             live = Installation.objects.filter(unit__in=listed.order_by().values("pk"), withdrawn=False)
             counted = live.aggregate(rows=Count("pk"), units=Count("unit", distinct=True))
             self.row_count += counted["rows"] - counted["units"]
+        self.columns = [*source.columns, *([] if user.at_maker else self._extra_columns(listed))]
+
+    def _extra_columns(self, listed: QuerySet) -> list[str]:
+        """The own columns and kept items that some listed row has."""
+        model, keys = listed.model, listed.order_by().values("pk")
+        holders = [model._base_manager.filter(pk__in=keys)]
+        if self.source.kind.has_units:
+            holders.append(Installation.objects.filter(unit__in=keys, withdrawn=False))
+        kept, own = set(), set()
+        for rows in holders:
+            for items, headings in rows.exclude(kept={}, own_words="").values_list("kept", "own").iterator():
+                kept.update(items)
+                own.update(headings)
+        return [
+            *(each.name for each in columns_of(self.user, model) if own.intersection(each.spellings)),
+            *(KEPT + name for name in self.source.kind.items if name in kept),
+        ]
 
     def chunks(self, progress: Callable[[int], object] = int) -> Iterator[list[list[Cell]]]:
-        columns = self.source.columns
+        columns = [name.casefold() for name in self.columns]
         for start in range(0, len(self.ids), CHUNK):
             found = self.source.read(self.user, self.ids[start : start + CHUNK].tolist())
             rows = [list(map(cells.get, columns)) for cells in found]

@@ -79,7 +79,7 @@ def failure_pdf(request: Request, uid: UUID) -> HttpResponse:
     from exchange.exporting import pdf_forms
 
     failure = get_object_or_404(Failure.objects.for_list(request.user), uid=uid)
-    return _pdf(pdf_forms.filled_form_2(failure, request.user), f"form2 {failure.unit.serial} {failure.failure_date}")
+    return _pdf(pdf_forms.filled_form_2(failure, request.user), f"form2 {failure.unit.serial} {failure.shown_date}")
 
 
 def _pdf(content: bytes, name: str) -> HttpResponse:

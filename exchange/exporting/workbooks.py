@@ -9,7 +9,7 @@ import xlsxwriter
 from django.utils import timezone
 from xlsxwriter.utility import xl_range_abs
 
-from exchange.exporting.rows import SOURCES, Source
+from exchange.exporting.rows import SOURCES, Export
 from exchange.files import IDENTITY, FileKind
 from population.layouts import SECTIONS_II_AND_III
 from records.items import Item
@@ -56,12 +56,14 @@ def _width(item: Item | None) -> int:
     return 12
 
 
-def headed_workbook(source: Source, rows: int) -> tuple[io.BytesIO, int]:
-    """A workbook that is ready for this many rows, and the index of its style for text."""
+def headed_workbook(export: Export) -> tuple[io.BytesIO, int]:
+    """A workbook that is ready for the export's rows, and the index of its style for text."""
     out = io.BytesIO()
     with _workbook(out) as book:
         text = book.add_format(TEXT)
-        _sheet(book, source.kind, source.columns, text).autofilter(0, 0, rows, len(source.columns) - 1)
+        _sheet(book, export.source.kind, export.columns, text).autofilter(
+            0, 0, export.row_count, len(export.columns) - 1
+        )
     return out, text.xf_index
 
 

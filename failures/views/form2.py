@@ -15,6 +15,7 @@ from participants.history import history_entries
 from participants.http import Request
 from participants.models import Change
 from population.filters import UnitFilter
+from population.kept_cells import cells_of
 from population.models import Unit
 from population.tables import UnitTable
 from population.views.generic import RecordCreateView, RecordUpdateView
@@ -45,6 +46,7 @@ def failure(request: Request, uid: UUID) -> HttpResponse:
         "shared": details,
         "groups": _groups(found, details),
         "attachments": [(each, each.may_be_saved_by(user)) for each in attachments],
+        "kept_cells": cells_of([found], user),
         "concurrence": concurrence,
         "view": concurrence and {cell.item.name: cell.text for cell in shown_groups(concurrence, details)[0][1]},
         "why_not_invite": why_not_invite(found),

@@ -37,7 +37,7 @@ class Change(models.Model):
     after = models.JSONField(default=dict)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    # The import that made this change, or that it undoes.
+    # The import or bulk edit that made this change, or that it undoes.
     batch = models.UUIDField(null=True, db_index=True)
     source = models.TextField(blank=True)
     when = models.DateTimeField(default=timezone.now)

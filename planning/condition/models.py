@@ -106,7 +106,7 @@ class Assessment(UnitRecord):
 
     def errors(self, today: date) -> Iterator[Problem]:
         yield from super().errors(today)
-        if not self.note and all(getattr(self, name) is None for name in FINDINGS):
+        if not (self.note or self.kept) and all(getattr(self, name) is None for name in FINDINGS):
             yield Problem(self, "condition", "Give the condition, or at least one other item.")
 
     def same_date_message(self, other: Self) -> str:

@@ -34,7 +34,7 @@ def select(user: User, worksheet: Worksheet) -> Selection:
     """
     # Include rebuilt and overloaded units, as all planning does. They are the most likely to fail.
     scope = Scope(months(worksheet.first, worksheet.last), included=Exclusion.UNTANKED | Exclusion.OVERLOADED)
-    conditions = read_conditions(worksheet.where, member_of(worksheet.utility))
+    conditions = read_conditions(worksheet.where, member_of(worksheet.utility), stored=True)
     return Selection(user, scope, worksheet.utility, conditions=conditions)
 
 

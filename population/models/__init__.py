@@ -1,3 +1,4 @@
+from population.models.bulk_edit import BulkEdit
 from population.models.deenergization import Deenergization
 from population.models.installation import Installation, InstallationTick
 from population.models.ledger import LedgerRow, Position, State, Stretch
@@ -8,6 +9,7 @@ from population.models.unit import Unit, UnitTick
 from population.models.unit_record import UnitRecord
 
 __all__ = [
+    "BulkEdit",
     "Deenergization",
     "Installation",
     "InstallationTick",

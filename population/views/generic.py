@@ -8,6 +8,8 @@ from django.contrib import messages
 from django.db import OperationalError, transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.html import format_html
+from django.utils.text import Truncator
 from django.views.generic import FormView
 
 from core.db_errors import BUSY, diagnose
@@ -171,6 +173,9 @@ class RecordUpdateView(RecordFormView):
         for item in self.model.layout.required:
             if not self.object.is_required(item):
                 form.fields[item.name].required = False
+        for name, text in self.object.kept.items():
+            if name in form.fields:
+                form.fields[name].help_text = format_html("The file said “{}”.", Truncator(text).chars(200))
         return form
 
     def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:

@@ -25,7 +25,8 @@ def record_list(request: Request, record_type: RecordType) -> HttpResponse:
     require(record_type.is_seen_by(request.user), OWNERS_ONLY)
     assert record_type.list_template
     filters = record_type.filter_class(request.GET, record_type.model.objects.for_list(request.user), request=request)
-    return list_page(request, record_type.list_template, filters, record_type.table_class, record_type=record_type)
+    context: dict[str, Any] = {"record_type": record_type, "editable": record_type.path}
+    return list_page(request, record_type.list_template, filters, record_type.table_class, **context)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from participants.http import Request
 from participants.models import Change
 from population.dossier import read_dossiers
 from population.filters import UnitFilter
+from population.mending import cells_of_unit
 from population.models import Installation, Proposal, Unit
 from population.scope import Scope
 from population.tables import UnitTable
@@ -21,7 +22,7 @@ from records.views import list_page
 @require_safe
 def units(request: Request) -> HttpResponse:
     filters = UnitFilter(request.GET, Unit.objects.for_list(request.user), request=request)
-    return list_page(request, "population/units.html", filters, UnitTable)
+    return list_page(request, "population/units.html", filters, UnitTable, editable="units")
 
 
 @require_safe
@@ -43,6 +44,7 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
             (each, dossier.ledger.ends.get(each.uid), shown_groups(each, details)) for each in installations
         ],
         "running": dossier.running and dossier.running.uid,
+        "kept_cells": cells_of_unit(dossier, user),
         "panels": panels_of(found, user),
         "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=found),
         "history": history_entries(Change.objects.visible_to(user).filter(subject=uid).select_related("user")),

@@ -35,6 +35,11 @@ class Dimension:
     # False for a dimension of failures only. Each group is then divided by all the selected service (rule 12).
     splits_service: ClassVar[bool] = True
 
+    @property
+    def alias(self) -> str:
+        """The name of its key in a query."""
+        return f"by_{self.name}"
+
     def keyed(self, rows: QuerySet, alias: str, selection: Selection) -> QuerySet:
         return rows.annotate(**{alias: self.key(selection)})
 

@@ -80,7 +80,7 @@ def count_failures(selection: Selection, dimensions: Sequence[Dimension]) -> Cou
 
 
 def keyed(rows: QuerySet, dimensions: Sequence[Dimension], selection: Selection) -> tuple[QuerySet, list[str]]:
-    aliases = [f"by_{each.name}" for each in dimensions]
+    aliases = [each.alias for each in dimensions]
     for alias, each in zip(aliases, dimensions, strict=True):
         rows = each.keyed(rows, alias, selection)
     return rows, aliases

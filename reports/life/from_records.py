@@ -22,7 +22,9 @@ from tabular.partial_date import PartialDate, Precision
 
 BORN = ("born_year", "born_common", "born_leap")
 # A Form 2 with one of these exclusions took no unit out of service, as far as the records show.
-NOT_FROM_SERVICE = Exclusion.DURING_INSTALLATION | Exclusion.NOT_INSTALLED | Exclusion.PENDING_TRANSFER
+NOT_FROM_SERVICE = (
+    Exclusion.DURING_INSTALLATION | Exclusion.NOT_INSTALLED | Exclusion.PENDING_TRANSFER | Exclusion.UNMENDED
+)
 
 
 @dataclass(frozen=True)

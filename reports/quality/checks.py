@@ -6,7 +6,7 @@ from functools import cached_property
 
 from django.db.models import TextChoices
 
-from reports.quality import dates, outages, units, years
+from reports.quality import dates, kept, outages, units, years
 from reports.quality.fleet import Fleet, Suspect
 
 
@@ -31,6 +31,8 @@ class Check:
     estimate: str = ""
     # True if the affected failures or service are missing from the counted totals, not included in them.
     missing: bool = False
+    # The route of a page that lists its records better than the usual one.
+    page: str = ""
 
 
 # fmt: off
@@ -47,6 +49,13 @@ CHECKS = {check.name: check for check in (
           "With no date there is no service and no failure to count, so the rate describes only the other units.",
           "Give the date, even if only the year, or mark the unit as a spare.",
           estimate="the average unit’s service for each", missing=True),
+    Check("unmended", "Unreadable cells that keep units out of rates", kept.deciding, "cell", Bias.EITHER,
+          "A date, a reason or another cell that decides counting was kept as text, so its whole unit is left out.",
+          "Say what each wording means. That mends every row that has it.",
+          estimate="all the time and reports that these units have on record", missing=True, page="mend"),
+    Check("kept-text", "Other unreadable cells", kept.others, "cell", Bias.BREAKDOWNS,
+          "These items are empty, with the file’s text kept beside them, so they fall under “Not stated”.",
+          "Say what each wording means. That mends every row that has it.", page="mend"),
     Check("year-only", "Dates that are only a year", dates.year_only, "record", Bias.EITHER,
           "A year is read as 1 January. An early start adds service and lowers the rate; an early end raises it.",
           "Add the month where it is known.",

@@ -14,7 +14,9 @@ from population.counting import clock
 from population.counting.facts import Fact, Life
 from population.counting.ledger import build_ledger
 from population.dossier import Dossier, read_dossiers
-from population.models import Unit
+from population.kept_cells import KeptCell
+from population.mending import all_cells
+from population.models import Position, Unit
 from population.scope import Scope
 from reports.selection import Selection
 
@@ -45,10 +47,16 @@ class Fleet:
 
     @property
     def units(self) -> QuerySet:
-        """Return the units, except those that rule 6 or a pending transfer leaves out. Those cannot bias a rate."""
+        """Return the units, except those that rule 6, rule 15 or a pending transfer leaves out of rates."""
         units = Unit.objects.visible_to(self.user)
         units = units.filter(utility=self.selection.utility) if self.selection.utility else units
-        return units.filter(withdrawn=False, pending_transfer=False, out_of_scope=False, overloaded=False)
+        return units.filter(withdrawn=False, pending_transfer=False, out_of_scope=False, overloaded=False).exclude(
+            pk__in=Position.objects.filter(unmended=True).values("unit")
+        )
+
+    @cached_property
+    def kept_cells(self) -> list[KeptCell]:
+        return all_cells(self.user, self.selection.utility)
 
     def records(self, model: Any) -> QuerySet:
         return model.objects.visible_to(self.user).filter(withdrawn=False, unit__in=self.units)

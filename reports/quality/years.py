@@ -21,7 +21,7 @@ LOW_RATE, MIN_EXPECTED = 0.002, 5
 def no_window(fleet: Fleet) -> Iterator[Suspect]:
     """Find utilities with no records window. The affected service is that before the year of their first Form 2."""
     lacking = [each.pk for each in fleet.utilities if not each.records_from]
-    events = fleet.selection.events().filter(utility__in=lacking)
+    events = fleet.selection.events().filter(utility__in=lacking).exclude(at=clock.UNDATED)
     first = {pk: at // clock.YEAR for pk, at in events.values_list("utility").annotate(first=Min("at"))}
     windows = dict(fleet.scope.windows)
     for pk, year in first.items():

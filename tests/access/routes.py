@@ -101,6 +101,15 @@ ROUTES = {
     "unit_new": Route(ENTERERS, ENTERERS, body=NEW_UNIT),
     "unit_copy": form("unit", serial="walked"),
     "unit_edit": form("unit", plant="Walked"),
+    "unit_own": form("unit", new_heading="Walked", new_text="Walked"),
+    "mend": Route(OWNERS),
+    "mend_wording": record("unit", EDITORS, EDITORS, queries=("item=cooling",), body={"cooling": "1"}, changes=False),
+    "bulk_edits": Route(OWNERS),
+    "bulk_edit_new": Route(
+        ENTERERS, ENTERERS, more=(("units",), ("failures",)), queries=("q=zz&item=plant",), changes=False
+    ),
+    "bulk_edit": record("bulk_edit", NORTH, known_to=NORTH),
+    "bulk_edit_undo": record("bulk_edit", write=EDITORS, known_to=NORTH),
     "installation_new": form("unit", left="2001", in_service="2002"),
     "installation_edit": form("installation", station="Walked"),
     "installation_remove": form("installation", removed="2001"),

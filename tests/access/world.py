@@ -1,6 +1,7 @@
 """A pool in which everything of North's holds a word that nobody else should ever see."""
 
 from types import SimpleNamespace
+from uuid import UUID
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -12,8 +13,10 @@ from planning.ageing.models import Factor, Series, Term
 from planning.condition.models import Assessment
 from planning.mechanisms.models import Row, Worksheet
 from planning.spares.models import Group
-from population.models import Deenergization, Installation, Proposal, Unit
+from population.bulk_edit import Plan, carry_out, preview
+from population.models import BulkEdit, Deenergization, Installation, Proposal, Unit
 from reports.models import Edition, SavedReport
+from tests.population.extras import put
 from tests.support import command, load, submit, upload
 
 # Hidden from North's maker too, since North does not share details.
@@ -92,6 +95,7 @@ def plant(cast, signed_in):
     found = {"condition": "red", "note": PRIVATE, "consequence": 10**6, "electrical": 1, "importance": 5}
     load("assessments", north, [{"serial": serial, "assessed": "2001", **found}])
     submit(engineer, f"/risk/parameters/{cast.north.uid}/", discount="5")
+    _plant_extras(cast, unit, plain)
     command("edition", "publish", "--from", 1990, "--to", 1999)
     return SimpleNamespace(
         unit=unit,
@@ -116,12 +120,24 @@ def plant(cast, signed_in):
         worksheet_row=Row.objects.get(),
         assessment=Assessment.objects.get(),
         edition=Edition.objects.get(),
+        bulk_edit=BulkEdit.objects.get(),
         north=cast.north,
         acme=cast.acme,
         colleague=colleague,
         invitation=Invitation.objects.get(),
         token=Token.objects.get(name__startswith=PRIVATE),
     )
+
+
+def _plant_extras(cast, unit, failure):
+    """Kept text and own columns, whose headings are private too."""
+    put(unit, {"kept:cooling": PRIVATE})
+    put(Installation.objects.get(unit=unit), {"kept:fluid_processing": PRIVATE})
+    put(failure, {"kept:results": PRIVATE, f"own:{PRIVATE} weather": PRIVATE})
+    plan = Plan(cast.north, Unit, [(unit.pk, unit.uid)], {f"own:{PRIVATE} region": PRIVATE}, PRIVATE)
+    carry_out(cast.engineer, plan, UUID(preview(cast.engineer, plan).fingerprint))
+    unit.refresh_from_db()
+    failure.refresh_from_db()
 
 
 def _others(north):

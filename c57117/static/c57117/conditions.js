@@ -9,7 +9,7 @@ function element(tag, properties, children = []) {
 }
 
 for (const input of document.querySelectorAll("[data-conditions]")) {
-  const groups = ["Form 1", "Form 2"].map((label) =>
+  const groups = [...new Set(items.map((each) => each.form))].map((label) =>
     element("optgroup", { label }, items.filter((each) => each.form === label).map((each) => new Option(each.title, each.name))),
   );
   const item = element("select", { className: "form-select form-select-sm", ariaLabel: "Add a condition" }, [new Option("Add a condition…", ""), ...groups]);

@@ -47,5 +47,16 @@ for (const form of document.querySelectorAll("form.filters")) {
   });
 }
 
+// A list's Edit button says whether it takes the ticked rows or all of them.
+for (const button of document.querySelectorAll("[data-ticked]")) {
+  const all = button.innerText;
+  const update = () => {
+    const count = new FormData(button.form).getAll("row").length;
+    button.textContent = count ? button.dataset.ticked.replace("#", count) : all;
+  };
+  document.addEventListener("change", update);
+  addEventListener("pageshow", update);
+}
+
 // A page that shows progress looks again until the work is done.
 if (document.querySelector("[data-refresh]")) setTimeout(() => location.reload(), 1500);

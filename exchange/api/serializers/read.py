@@ -21,6 +21,8 @@ class RecordSerializer(serializers.Serializer):
     id = serializers.UUIDField(source="uid")
     version = serializers.IntegerField(help_text="A change must name the version that it started from.")
     withdrawn = serializers.BooleanField()
+    own = serializers.DictField(child=serializers.CharField(), help_text="The utility’s own columns, by heading.")
+    kept = serializers.DictField(child=serializers.CharField(), help_text="Text that could not be read, by item.")
 
     @classmethod
     def prepare(cls, records: Sequence[Any]) -> None:
@@ -32,6 +34,8 @@ class RecordSerializer(serializers.Serializer):
 
     def to_representation(self, record: Any) -> dict[str, Any]:
         shown = super().to_representation(record)
+        if self.context["request"].user.at_maker:
+            shown |= {"own": {}, "kept": {}}
         if not record.shows_details_to(self.context["request"].user):
             shown |= {item.name: None for item in record.layout if item.private}
         return shown

@@ -9,6 +9,7 @@ from exchange.api.fields import NEEDED, ItemField
 from population.models import Installation, Unit
 from population.models.unit import KV
 from records.exceptions import StaleError
+from records.extras import OWN
 from records.models import Record
 from records.windings import KV_ITEMS, typed_windings
 from tabular.errors import CellError
@@ -22,7 +23,12 @@ class Body(serializers.Serializer):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         layout, new = self.model.layout if self.model else (), not isinstance(self, Version)
-        return super().get_fields() | {item.name: ItemField(item, required=new and item.required) for item in layout}
+        fields = super().get_fields() | {item.name: ItemField(item, required=new and item.required) for item in layout}
+        if self.model not in (None, Installation):
+            text = serializers.CharField(allow_null=True, allow_blank=True)
+            about = "Own columns to set, by heading. Null empties one, and the others stay."
+            fields["own"] = serializers.DictField(child=text, required=False, help_text=about)
+        return fields
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         if not isinstance(data, dict):
@@ -34,7 +40,8 @@ class Body(serializers.Serializer):
             errors |= error.detail
         if errors:
             raise serializers.ValidationError(errors)
-        return values
+        own = values.pop("own", {})
+        return values | {OWN + heading: text or "" for heading, text in own.items()}
 
     def _with_voltages_shared_out(self, data: dict[str, Any]) -> dict[str, Any]:
         """Turn `"h_kv": "138/13.8"` into a number for each winding."""

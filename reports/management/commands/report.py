@@ -7,8 +7,10 @@ from django.core.management import CommandError, CommandParser
 from core.management.base import DatabaseCommand, cleaned, output_format
 from participants.commands import find_organisation, viewer
 from participants.models import Kind, User
+from population.own_columns import column_named
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS, VoltageClass
+from reports.dimensions.own import report_columns
 from reports.forms import INCLUSIONS
 from reports.models import SavedReport
 from reports.render import RENDERERS
@@ -36,10 +38,9 @@ class Command(DatabaseCommand):
         add(
             "--by",
             action="append",
-            choices=list(DIMENSIONS),
             default=[],
             metavar="DIMENSION",
-            help=f"at most twice: {', '.join(DIMENSIONS)}",
+            help=f"at most twice: {', '.join(DIMENSIONS)}, or own:Heading",
         )
         add("--where", action="append", default=[], metavar="CONDITION", help="on any form item, such as 'h_kv >= 230'")
         for name, field in OWN.items():
@@ -60,6 +61,10 @@ class Command(DatabaseCommand):
         definition = CATALOGUE[name]
         if definition.by is not None and by not in ([], [definition.by]):
             raise CommandError(f"{name} takes no --by. For a grouping of your choice: report rates --by {by[-1]}")
+        own = report_columns(user)
+        if unknown := next((each for each in by if each not in DIMENSIONS and not column_named(each, own)), None):
+            known = ", ".join([*(each.name for each in own), *DIMENSIONS])
+            raise CommandError(f"--by: invalid choice: “{unknown}”. Choose from: {known}.")
         if len(by) > 2:
             raise CommandError("Give --by at most twice.")
         if stray := next((key for key in OWN if options[key] is not None and key not in definition.options), None):

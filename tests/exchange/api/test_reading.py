@@ -53,7 +53,7 @@ def test_a_page_takes_a_fixed_number_of_queries(api_as, fleet, stored, name):
             assert len(api.column(kind, "id", page_size=1)) == 1
         with CaptureQueriesContext(connection) as many:
             assert len(api.column(kind, "id")) > 5
-        assert len(many) == len(one) <= 6
+        assert len(many) == len(one) <= 7
 
 
 @pytest.mark.slow

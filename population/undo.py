@@ -1,0 +1,54 @@
+"""Taking back a batch of changes, from the history. Imports and bulk edits both use this."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from django.apps import apps
+
+from participants.models import Action, Change, User
+from population.dossier import Dossier
+from population.identity import with_maker
+from population.models import Unit
+from population.writing import save
+from records.extras import read_snapshot_values
+
+
+class CannotUndoError(Exception):
+    pass
+
+
+def subjects_of(batch: UUID) -> list[UUID]:
+    """The units that a batch changed."""
+    return list(Change.objects.filter(batch=batch).order_by("subject").values_list("subject", flat=True).distinct())
+
+
+def is_reverted(record: Any) -> bool:
+    """Whether an undo restores this record. A question that was reopened stays open: only the maker can answer it."""
+    return isinstance(record, Unit) or bool(record.date_item)
+
+
+def revert(batch: UUID, actor: User, dossiers: Sequence[Dossier], source: str) -> None:
+    """Give these units' changed records their old values, and delete those that the batch created."""
+    by_unit = {dossier.unit.uid: dossier for dossier in dossiers}
+    changes = list(Change.objects.filter(batch=batch, subject__in=by_unit))
+    created = {change.record for change in changes if change.action == Action.CREATED}
+    doomed: dict[str, list[UUID]] = defaultdict(list)
+    for change in changes:
+        dossier = by_unit[change.subject]
+        record: Any = dossier.find(change.record, apps.get_model(change.record_type))
+        if change.record in created:
+            doomed[change.record_type].append(change.record)
+            if record is dossier.unit or change.subject not in created:
+                dossier.set_withdrawn(record, True)
+        elif is_reverted(record):
+            locked = {} if record is dossier.unit else record.read_only_items(dossier)
+            written = {name: change.before.get(name, "") for name in change.before | change.after if name not in locked}
+            dossier.put(record, with_maker(read_snapshot_values(record.layout, written)))
+    for dossier in dossiers:
+        if not (dossier.unit.manufacturer and dossier.unit.serial):
+            dossier.unit.known_as = dossier.user_id or dossier.unit.known_as
+    save(actor, dossiers, source=source, batch=batch)
+    for label in sorted(doomed, key=lambda label: label == Unit._meta.label_lower):
+        apps.get_model(label).objects.filter(uid__in=doomed[label]).delete()

@@ -1,0 +1,39 @@
+"""Checks for cells that a load kept as text."""
+
+from collections.abc import Iterator
+
+from django.db.models import Count, Sum
+
+from failures import count_status
+from population.counting import clock
+from population.kept_cells import KeptCell
+from population.omissions import Omission
+from reports.quality.fleet import Fleet, Suspect
+
+
+def deciding(fleet: Fleet) -> Iterator[Suspect]:
+    """The cells that keep a unit out of rates. What the unit would give is put down to its first such cell."""
+    cells = [each for each in fleet.kept_cells if each.decides]
+    part = fleet.scope.omitted_service(Omission.UNMENDED)
+    if not (cells and part):
+        return
+    stretches = fleet.selection.stretches().filter(part.where)
+    ticks = dict(stretches.values_list("unit").annotate(ticks=Sum(part.ticks)))
+    events = fleet.selection.events().filter(count_status.omitted_for(Omission.UNMENDED, fleet.scope))
+    reports = dict(events.values_list("unit").annotate(Count("pk")))
+    for cell in cells:
+        unit = cell.unit_id
+        yield _suspect(cell, reports.pop(unit, 0), clock.years(int(ticks.pop(unit, 0))))
+
+
+def others(fleet: Fleet) -> Iterator[Suspect]:
+    seen = set()
+    for cell in (each for each in fleet.kept_cells if not each.decides):
+        unit, first = cell.unit_id, cell.unit_id not in seen
+        seen.add(unit)
+        yield _suspect(cell, fleet.failures[unit] * first, fleet.years.get(unit, 0) * first)
+
+
+def _suspect(cell: KeptCell, failures: float, years: float) -> Suspect:
+    note = f"{cell.item.label}: the file said “{cell.short_text}”."
+    return Suspect(type(cell.record), cell.record.pk, note, failures, years, cell.item.name)
