@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms
+from django.utils.choices import flatten_choices
 from drf_spectacular import openapi
 from drf_spectacular.extensions import OpenApiAuthenticationExtension, OpenApiSerializerFieldExtension
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiResponse, extend_schema, extend_schema_view
@@ -69,18 +70,23 @@ def documented(noun: str, *, new: Schema, change: Schema) -> Callable[[Any], Any
 class AutoSchema(openapi.AutoSchema):
     def get_override_parameters(self) -> list[Any]:
         readers = self.view.query_forms() if hasattr(self.view, "query_forms") else []
-        fields = {name: field for form in readers for name, field in form.fields.items()}
-        return [_parameter(name, field) for name, field in fields.items()]
+        fields: dict[str, list[Any]] = {}
+        for name, field in (each for form in readers for each in form.fields.items()):
+            fields.setdefault(name, []).append(field)
+        return [_parameter(name, alike) for name, alike in fields.items()]
 
 
-def _parameter(name: str, field: Any) -> OpenApiParameter:
+def _parameter(name: str, alike: list[Any]) -> OpenApiParameter:
+    """Describe a parameter. Several reports may have it, each with its own choices."""
+    field = alike[-1]
     schema: Schema = {"type": "string"}
     description = str(field.label)
     if isinstance(field, forms.ModelChoiceField | forms.UUIDField):
         schema["format"] = "uuid"
         description += "’s id"
     elif isinstance(field, forms.ChoiceField):
-        choices = {str(value): str(label) for value, label in field.widget.choices if value != ""}
+        offered = (pair for each in alike for pair in flatten_choices(getattr(each.widget, "choices", ())))
+        choices = {str(value): str(label) for value, label in offered if value != ""}
         schema["enum"] = list(choices)
         if any(value != label for value, label in choices.items()):
             description += ": " + "; ".join(f"`{value}` {label}" for value, label in choices.items())
