@@ -26,7 +26,7 @@ from population.own_columns import columns_of
 from population.registry import record_types
 from population.undo import CannotUndoError
 from population.views.records import OWNERS_ONLY
-from records.extras import OWN, heading_problem, own_item
+from records.extras import KEPT, OWN, heading_problem, own_item
 from records.forms import ItemForm
 from records.items import Group, Item, Layout
 from records.value_types import Flag, YesOrNo
@@ -203,6 +203,7 @@ def bulk_edit(request: Request, uid: UUID) -> HttpResponse:
         "edit": edit,
         "page": page,
         "lines": [(by_uid.get(entry.change.subject), entry) for entry in history_entries(page)],
+        "dropped_text": any(name.startswith(KEPT) for each in page for name in each.before),
         "can_edit": user.can_edit(edit.utility_id),
     }
     return render(request, "population/bulk_edit.html", context)

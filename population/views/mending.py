@@ -20,19 +20,24 @@ from population.mending import all_cells, by_wording, cells_of_unit
 from population.models import Unit
 from population.views.bulk_edit import ValuesForm, preview_page
 from population.views.records import OWNERS_ONLY
+from records.items import Item
 from records.views import PAGE_SIZE
 
 MAX_LISTED = 100
 
 
 class MendForm(ValuesForm):
-    discard = forms.BooleanField(required=False, label="It means nothing: leave the item empty, and drop the text")
+    discard = forms.BooleanField(required=False, label="Drop the text, and count the cell as blank")
+
+    def __init__(self, item: Item, data: Any) -> None:
+        super().__init__([item], data)
+        self.needed = item.required
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         name = next(iter(self.items))
         if not self.errors and bool(self.written()[name]) == data["discard"]:
-            self.add_error(name, "Either give a value, or tick the box to leave the item empty.")
+            self.add_error(name, "Give a value." if self.needed else "Either give a value, or tick the box below.")
         return data
 
 
@@ -71,7 +76,7 @@ def mend_wording(request: Request, uid: UUID) -> HttpResponse:
     model = type(cell.record)
     alike = [each for each in all_cells(user, unit.utility, model) if each.wording == cell.wording]
     cells = [cell] if asked.get("only") else alike
-    form = MendForm([cell.item], posted(request))
+    form = MendForm(cell.item, posted(request))
 
     def plan() -> Plan:
         rows = [(each.unit_id, each.record.uid) for each in cells]
