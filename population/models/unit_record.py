@@ -1,11 +1,12 @@
 """The base of every record that belongs to a unit, and who sees such records."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from django.db import models
 
-from participants.models import User
+from participants.models import Change, User
 from participants.visibility import VisibleQuerySet
 from population.counting.facts import Fact
 from population.models.unit import Unit
@@ -85,7 +86,7 @@ class UnitRecord(RecordWithExtras):
         """Tests that find the stored record which a file's row updates: the exact one first, then looser ones.
 
         `siblings` are all the file's rows for this unit. By default the dates must agree, at the coarser precision.
-        Dates that could not be read agree if their kept text does.
+        Dates that could not be read agree if their kept text does, even after that has been mended.
         """
         when, text = values.get(cls.date_item), (values.get(KEPT + cls.date_item) or "").strip()
 
@@ -93,9 +94,19 @@ class UnitRecord(RecordWithExtras):
             stored = getattr(record, cls.date_item)
             if stored and when:
                 return stored.matches(when)
+            if stored and text:
+                return text in record.mended_dates
             return stored == when and record.kept.get(cls.date_item, "") == text
 
         return [same_date]
+
+    @cached_property
+    def mended_dates(self) -> set[str]:
+        """The texts that its date has had kept, so that a file which still has one does not add the record again."""
+        if self.version == 1:
+            return set()
+        before = Change.objects.filter(subject=self.unit.uid, record=self.uid).values_list("before", flat=True)
+        return {texts[name] for texts in before if (name := KEPT + self.date_item) in texts}
 
     def may_be_saved_by(self, user: User) -> bool:
         return self.unit.may_be_saved_by(user)

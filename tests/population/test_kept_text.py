@@ -82,3 +82,11 @@ def test_undoing_an_import_restores_kept_text_and_own_columns(cast):
     undo(job, cast.engineer)
     assert (unit("1").mva, unit("1").extras()) == ((), {"kept:mva": "big", "own:Region": "East"})
     assert not Installation.objects.get().kept and OwnColumn.objects.count() == 1
+
+
+def test_a_row_with_the_old_text_still_finds_its_report_after_the_date_is_mended(cast):
+    row = {"failure_date": None, "kept:failure_date": "spring", "reason": 1}
+    enter(cast, "1", {}, {}, (Failure, row), (Failure, FAILED))
+    put(Failure.objects.get(failure_date=None), {"failure_date": PartialDate(1998, 4)})
+    finds = Failure.match_tests(row, [row])[0]
+    assert [str(each.failure_date) for each in Failure.objects.all() if finds(each)] == ["1998-04"]
