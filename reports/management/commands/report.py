@@ -8,6 +8,7 @@ from core.management.base import DatabaseCommand, cleaned, output_format
 from participants.commands import find_organisation, viewer
 from participants.models import Kind, User
 from population.own_columns import column_named
+from records.extras import OWN as OWN_PREFIX
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS, VoltageClass
 from reports.dimensions.own import report_columns
@@ -18,6 +19,13 @@ from reports.render import RENDERERS
 PASSED_ON = ("from", "to", "confidence", "max_age", "mva_over", "mva_up_to", "classes", *INCLUSIONS)
 # Parameters that only some reports have.
 OWN = {name: field for each in CATALOGUE.values() for name, field in each.options.items()}
+
+
+class DimensionNames(list[str]):
+    """The choices of --by. Any `own:Heading` passes here, and is checked once the user is known."""
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or str(name).lower().startswith(OWN_PREFIX)
 
 
 class Command(DatabaseCommand):
@@ -38,6 +46,7 @@ class Command(DatabaseCommand):
         add(
             "--by",
             action="append",
+            choices=DimensionNames(DIMENSIONS),
             default=[],
             metavar="DIMENSION",
             help=f"at most twice: {', '.join(DIMENSIONS)}, or own:Heading",
@@ -63,8 +72,8 @@ class Command(DatabaseCommand):
             raise CommandError(f"{name} takes no --by. For a grouping of your choice: report rates --by {by[-1]}")
         own = report_columns(user)
         if unknown := next((each for each in by if each not in DIMENSIONS and not column_named(each, own)), None):
-            known = ", ".join([*(each.name for each in own), *DIMENSIONS])
-            raise CommandError(f"--by: invalid choice: “{unknown}”. Choose from: {known}.")
+            known = f" Choose from: {', '.join(each.name for each in own)}." if own else ""
+            raise CommandError(f"--by: There is no own column “{unknown}”.{known}")
         if len(by) > 2:
             raise CommandError("Give --by at most twice.")
         if stray := next((key for key in OWN if options[key] is not None and key not in definition.options), None):
