@@ -16,6 +16,7 @@ from tabular.durations import DAY_CLOCK, SECONDS, heading_time_unit, read_durati
 from tabular.errors import CellError
 from tabular.numbers import DecimalMark, heading_unit, read_kv, read_number, read_ratings, read_windings, write_number
 from tabular.partial_date import PartialDate
+from tabular.timestamps import read_time
 from tabular.words import fold, is_blank, read_flag, tidy, unaccented
 
 _UNITS = {"kV": ("V", "kV"), "MVA": ("kVA", "MVA", "VA", "kVAR", "MVAR"), "%": ("%", "pu")}
@@ -126,6 +127,17 @@ class Serial(Name):
         if re.fullmatch(r"\d[.,]\d+E\+\d\d", value):
             return "A spreadsheet has rounded this serial. Format its column as text, and type it again."
         return super()._problem(value, today)
+
+
+class TimeOfDay(Text):
+    """A time on the local clock, as `14:30` or `14:30:15`."""
+
+    def _read(self, text: str, conventions: Conventions) -> str:
+        clock = read_time(text)
+        return clock.strftime("%H:%M:%S" if clock.second else "%H:%M")
+
+    def _problem(self, value: Any, today: date) -> str | None:
+        return None if re.fullmatch(r"([01]\d|2[0-3])(:[0-5]\d){1,2}", value) else "Write a time of day, such as 14:30."
 
 
 class Date(ValueType):

@@ -110,6 +110,8 @@ DJANGO_TABLES2_TEMPLATE = "records/table.html"
 
 # Long work runs in a thread, and its page shows progress.
 BACKGROUND_WORK = True
+# The page that matches a sheet's columns has a field or two for each, and a sheet may have 1,000.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2500
 
 STATIC_URL = "/static/"
 # Files are served straight from the packages, so there is no collectstatic step.

@@ -6,32 +6,35 @@ from typing import Any
 from uuid import UUID
 
 from exchange.files import IDENTITY
+from exchange.importing.lines import Line, Lines
 from exchange.importing.match_records import UnclearError, match, match_order
 from exchange.importing.match_units import Target
-from exchange.importing.parse_rows import Line, Lines
 from exchange.importing.row_errors import RowError
 from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import maker_named
 from population.layouts import SECTION_I
 from records.exceptions import Problem
-from records.models import Record
+from records.extras import KEPT, OWN, RecordWithExtras
 from tabular.partial_date import PartialDate
+from tabular.words import is_blank
 
 
 class Applier:
-    """Edits the dossiers of some units, inside a transaction."""
+    """Edits the dossiers of some units, inside a transaction. A row that it refuses gets an error on its line."""
 
     def __init__(self, lines: Lines, utility: Organisation) -> None:
         self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
-        self.errors: list[RowError] = []
         self.warnings: list[RowError] = []
         self.maker = cache(maker_named)
-        names = [column.name for column in lines.columns]
-        self.nameplate_columns = [name for name in names if name in SECTION_I and name not in IDENTITY]
-        self.record_columns = [name for name in names if name in self.kind.model.layout]
-        # The line that each record came from.
-        self.origins: dict[UUID, Line] = {}
+        own = {name for name in lines.places if name.startswith(OWN)}
+        # The names in a line's values that go to the unit, and those that go to its record.
+        self.nameplate_names = {KEPT + name for name in SECTION_I.items} | SECTION_I.items.keys() - set(IDENTITY) | own
+        self.record_names = {prefix + name for name in self.kind.model.layout.items for prefix in ("", KEPT)}
+        if not self.kind.has_units:
+            self.nameplate_names, self.record_names = set(), self.record_names | own
+        # The lines that each record came from.
+        self.origins: dict[UUID, Sequence[Line]] = {}
 
     def apply(self, groups: Mapping[Target, Sequence[Line]]) -> list[Dossier]:
         stored: dict[Target, Dossier] = {
@@ -39,27 +42,48 @@ class Applier:
         }
         return [dossier for key, lines in groups.items() if (dossier := self._unit(key, stored.get(key), lines))]
 
-    def placed(self, problem: Problem) -> list[RowError]:
-        """A problem at the row that caused it and, where two rows clash, at the other too."""
-        record = problem.record
-        own = self.origins.get(record.uid)
-        other = self.origins.get(problem.other.uid) if problem.other else None
-        if own is None:
-            line = other or self.origins[getattr(record, "unit", record).uid]
-            return [RowError(line.number, f"For {record}: {problem.message}")]
-        if other is None or other is own:
-            return [self.lines.row_error(own, problem.item, problem.message)]
-        return self._both(own, other, problem.item, problem.message)
+    def placed(self, problem: Problem) -> RowError:
+        """Return a problem as a message about the row that caused it."""
+        if own := self.origins.get(problem.record.uid):
+            return self.lines.row_error(own[0], problem.item, problem.message)
+        return RowError(self._line_of(problem).number, f"For {problem.record}: {problem.message}")
 
-    def _both(self, line: Line, other: Line, name: str | None, message: str) -> list[RowError]:
-        return [
-            self.lines.row_error(line, name, f"{message} See also row {other.number}."),
-            RowError(other.number, f"This row clashes with row {line.number}."),
-        ]
+    def blame(self, problems: Sequence[Problem]) -> None:
+        """Refuse the rows that caused these problems. If one cell is at fault, keep it as text where allowed."""
+        cells = [(problem, self._keepable(problem)) for problem in problems]
+        mended = {line.number for _, lines in cells for line in lines}
+        for problem, lines in cells:
+            name, line = problem.item or "", self._line_of(problem)
+            other = self.origins.get(problem.other.uid) if problem.other else None
+            for each in (each for each in lines if name in each.values):
+                self.lines.keep(each, name, problem.message)
+            if line.number in mended:
+                continue
+            if other and other[0] is not line and problem.record.uid in self.origins:
+                self._both(line, other[0], problem.item, problem.message)
+            else:
+                line.errors.append(self.placed(problem))
+
+    def _keepable(self, problem: Problem) -> list[Line]:
+        name = problem.item or ""
+        lines = () if problem.other or name in IDENTITY else self.origins.get(problem.record.uid, ())
+        return [line for line in lines if name in line.values and self.lines.may_keep(line, name)]
+
+    def _line_of(self, problem: Problem) -> Line:
+        records = (problem.record, problem.other, getattr(problem.record, "unit", None))
+        return next(self.origins[each.uid][0] for each in records if each and each.uid in self.origins)
+
+    def _both(self, line: Line, other: Line, name: str | None, message: str) -> None:
+        by_id = self.kind.has_units and not all(map(line.values.get, IDENTITY)) and name not in IDENTITY
+        line.errors.append(self.lines.row_error(line, name, f"{message} See also row {other.number}."))
+        other.errors.append(RowError(other.number, f"This row clashes with row {line.number}."))
+        for each in (line, other) if by_id else ():
+            each.errors.append(self.lines.row_error(each, "user_id", "Another row has this ID.", "repeats"))
 
     def _unit(self, target: Target, dossier: Dossier | None, lines: Sequence[Line]) -> Dossier | None:
         if dossier is None and isinstance(target, int):
-            self.errors += (RowError(line.number, "This unit has just been deleted. Try again.") for line in lines)
+            for line in lines:
+                line.errors.append(RowError(line.number, "This unit has just been deleted. Try again."))
             return None
         if dossier is None:
             known_as = target if isinstance(target, str) else ""
@@ -69,8 +93,8 @@ class Applier:
             return None
         elif self.kind.has_units:
             completing = self._identity(lines) if dossier.unit.known_as else {}
-            dossier.put(dossier.unit, completing | _updates(dossier.unit, self._section_one(lines)))
-        self.origins[dossier.unit.uid] = lines[0]
+            dossier.put(dossier.unit, completing | self._updates(dossier.unit, self._section_one(lines), lines[0]))
+        self.origins[dossier.unit.uid] = lines
         if dossier.unit.known_as and self.kind.has_units and not self._is_one_unit(dossier, lines):
             return None
         self._records(dossier, lines)
@@ -78,19 +102,19 @@ class Applier:
 
     def _is_one_unit(self, dossier: Dossier, lines: Sequence[Line]) -> bool:
         """One user ID at two stations is a unit that moved, or two units that are each their station's T1."""
-        stays = {each.station_key: each.removed for each in dossier.installations}
-        stays |= {line.values.get("station", "").casefold(): line.values.get("removed") for line in lines}
+        stays = {each.station_key: each.removed or each.kept.get("removed") for each in dossier.installations}
+        for values in (line.values for line in lines):
+            stays[values.get("station", "").casefold()] = values.get("removed") or values.get(f"{KEPT}removed")
         stays.pop("", None)
-        remedy = "If each station has its own unit of this ID, say that IDs repeat (--ids-by-station)."
-        if sum(removed is None for removed in stays.values()) > 1:
-            self.errors += (
-                self.lines.row_error(line, "user_id", f"This ID is at two stations at once. {remedy}") for line in lines
-            )
+        if sum(not removed for removed in stays.values()) > 1:
+            for line in lines:
+                line.errors.append(
+                    self.lines.row_error(line, "user_id", "This ID is at two stations at once.", "repeats")
+                )
             return False
         if len(stays) > 1:
-            self.warnings.append(
-                self.lines.row_error(lines[-1], "user_id", f"This is taken as one unit that moved. {remedy}")
-            )
+            message = "This is taken as one unit that moved."
+            self.warnings.append(self.lines.row_error(lines[-1], "user_id", message, "repeats"))
         return True
 
     def _identity(self, lines: Sequence[Line]) -> dict[str, Any]:
@@ -99,7 +123,9 @@ class Applier:
         for line, name in ((line, name) for line in lines for name in IDENTITY if line.values.get(name)):
             first = given.setdefault(name, line)
             if first is not line and self._known(name, first.values[name]) != self._known(name, line.values[name]):
-                self.errors += self._both(line, first, name, "The same user ID has another value here.")
+                self._both(line, first, name, "The same user ID has another value here.")
+                if not all(map(line.values.get, IDENTITY)):
+                    line.errors.append(self.lines.row_error(line, "user_id", "Another row has this ID.", "repeats"))
         values = {name: line.values[name] for name, line in given.items()}
         return values | ({"manufacturer": self.maker(values["manufacturer"])} if "manufacturer" in values else {})
 
@@ -108,21 +134,21 @@ class Applier:
 
     def _section_one(self, lines: Sequence[Line]) -> dict[str, Any]:
         """A unit's nameplate from all of its rows. They may leave it out, but not disagree."""
-        values = {name: lines[0].values[name] for name in self.nameplate_columns}
-        differing = {name for line in lines[1:] for name in values if line.values[name] != values[name]}
-        for name in filter(differing.__contains__, values) if differing else ():
-            stated = [line for line in lines if not SECTION_I[name].value_type.is_empty(line.values[name])]
-            for line in stated:
-                values[name] = stated[0].values[name]
-                if line.values[name] != values[name]:
-                    self.errors += self._both(line, stated[0], name, "This unit’s rows disagree. Make them agree.")
+        values = _picked(lines[0], self.nameplate_names)
+        stated_by = dict.fromkeys(values, lines[0]) if len(lines) > 1 else {}
+        for line in lines[1:]:
+            for name, value in _picked(line, self.nameplate_names).items():
+                if _is_empty(name, values.get(name)):
+                    values[name], stated_by[name] = value, line
+                elif value != values[name] and not _is_empty(name, value):
+                    self._both(line, stated_by[name], name, "This unit’s rows disagree. Make them agree.")
         return values
 
     def _records(self, dossier: Dossier, lines: Sequence[Line]) -> None:
         kind = self.kind
         free = dossier.of_kind(kind.model)
         taken: list[Any] = []
-        rows = [(line, {name: line.values[name] for name in self.record_columns}) for line in lines]
+        rows = [(line, _picked(line, self.record_names)) for line in lines]
         if kind.has_units:
             # A row with nothing in Sections II and III is a nameplate alone.
             bare = [line for line, values in rows if not any(values.values())]
@@ -134,50 +160,68 @@ class Applier:
             try:
                 record = match(kind, values, free, taken, siblings)
             except UnclearError as error:
-                self.errors.append(self.lines.row_error(line, kind.date, str(error)))
+                line.errors.append(self.lines.row_error(line, kind.date, str(error)))
                 continue
+            if record is None and free:
+                record = self.lines.sheet.rules.corrected_record(dossier, lines, self.lines)
             if record is None:
-                self.origins[dossier.add(kind.model, values).uid] = line
+                self.origins[dossier.add(kind.model, values).uid] = [line]
             elif record.withdrawn:
                 self._skip_withdrawn([line], kind.date)
             elif record in taken:
-                self._twice(line, self.origins[record.uid])
+                self._twice(line, self.origins[record.uid][0])
             else:
                 free.remove(record)
                 taken.append(record)
-                self.origins[record.uid] = line
+                self.origins[record.uid] = [line]
                 self._update(dossier, record, line, values)
 
     def _update(self, dossier: Dossier, record: Any, line: Line, values: dict[str, Any]) -> None:
         # An empty key says only that this row does not know it.
-        known = {name: value for name, value in values.items() if value or name not in (self.kind.date, "reference")}
+        keys = (self.kind.date, self.kind.model.time_item, "reference")
+        known = {name: value for name, value in values.items() if value or name not in keys}
         for name, reason in record.read_only_items(dossier).items():
             if known.pop(name, None) not in (None, getattr(record, name)):
                 self.warnings.append(self.lines.row_error(line, name, f"{reason} It is left as it is."))
         before, after = getattr(record, self.kind.date), known.get(self.kind.date)
-        if before and after and not after.matches(before):
+        if before and after and not after.matches(before) and known.get("reference"):
             message = "A stored report with another date has this reference, and this row replaces it."
             self.warnings.append(self.lines.row_error(line, "reference", message))
-        dossier.put(record, _updates(record, known))
+        dossier.put(record, self._updates(record, known, line))
+
+    def _updates(self, record: RecordWithExtras, values: Mapping[str, Any], line: Line) -> dict[str, Any]:
+        """The values to store in a record that exists. A date that agrees with a finer stored one leaves it."""
+
+        def coarser(name: str, value: Any) -> bool:
+            stored = getattr(record, name) if isinstance(value, PartialDate) else None
+            return bool(stored and value.matches(stored) and value.precision < stored.precision)
+
+        found = {name: value for name, value in values.items() if not coarser(name, value)}
+        for name in (name for name in record.kept if name in found and KEPT + name not in found):
+            if not is_blank(self.lines.cell(line, name)):
+                found[KEPT + name] = ""
+        for name in [name.removeprefix(KEPT) for name, text in found.items() if name.startswith(KEPT) and text]:
+            if not record.layout[name].value_type.is_empty(getattr(record, name)):
+                # It may have been mended since this file was first loaded.
+                if _is_empty(name, found.get(name)):
+                    found.pop(name, None)
+                message = "The stored value stays, in place of this row’s text."
+                self.warnings.append(self.lines.row_error(line, name, message))
+        return found
 
     def _twice(self, line: Line, earlier: Line) -> None:
-        self.errors += self._both(line, earlier, None, "Two rows are about the same record. Keep one of them.")
+        self._both(line, earlier, None, "Two rows are about the same record. Keep one of them.")
 
     def _skip_withdrawn(self, lines: Sequence[Line], name: str) -> None:
         message = "This record was withdrawn, so the row is skipped. Restore it in the browser to update it."
         self.warnings += (self.lines.row_error(line, name, message) for line in lines)
 
 
-def _updates(record: Record, values: Mapping[str, Any]) -> dict[str, Any]:
-    """The values to store. A date that agrees with a finer stored one leaves it as it is."""
+def _picked(line: Line, names: set[str]) -> dict[str, Any]:
+    """The line's values under these names. An empty cell in a column of kept text says nothing."""
+    pairs = line.values.items()
+    return {name: value for name, value in pairs if name in names and (value != "" or not name.startswith(KEPT))}
 
-    def coarser(name: str, value: Any) -> bool:
-        stored = getattr(record, name)
-        return (
-            isinstance(value, PartialDate)
-            and bool(stored)
-            and value.matches(stored)
-            and value.precision < stored.precision
-        )
 
-    return {name: value for name, value in values.items() if not coarser(name, value)}
+def _is_empty(name: str, value: Any) -> bool:
+    return SECTION_I[name].value_type.is_empty(value) if name in SECTION_I else value in (None, "", ())

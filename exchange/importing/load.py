@@ -1,5 +1,6 @@
 """Save a file's rows through the normal write path: all or none of them, or only the valid ones."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,8 +11,8 @@ from django.db import transaction
 
 from core.write_lock import read_only
 from exchange.importing.apply import Applier
+from exchange.importing.lines import Line, Lines
 from exchange.importing.match_units import Target, UnitMatcher
-from exchange.importing.parse_rows import Line, Lines
 from exchange.importing.row_errors import RowError, reasons
 from exchange.importing.sheet import REFUSAL_HEADINGS
 from exchange.importing.tuning import larger_sqlite_cache, prefer_indexes
@@ -36,8 +37,13 @@ class Outcome:
     counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
     errors: list[RowError] = field(default_factory=list)
     warnings: list[RowError] = field(default_factory=list)
-    # The first few changes to existing records, as examples.
+    # The cells that are kept as text.
+    kept: list[RowError] = field(default_factory=list)
+    # Units that another utility holds. Only a load that is saved may tell of them: a preview leaves no trace.
+    pending: list[RowError] = field(default_factory=list)
+    # The first few changes to existing records, as examples, and a digest of them all.
     changes: list[Edit] = field(default_factory=list)
+    digest: int = 0
 
     @property
     def refused(self) -> int:
@@ -50,9 +56,15 @@ class Outcome:
             for (model, action), count in self.counts.items()
         ]
 
+    @property
+    def mark(self) -> str:
+        """Two runs have the same mark if they create as much, make the same changes and leave out the same rows."""
+        left_out = sorted({row_error.row for row_error in (*self.errors, *self.lines.set_aside)})
+        return f"{_digest(sorted(self.done), left_out, self.digest):x}"
+
     def refused_rows(self) -> Iterator[bytes]:
-        """Return the refused rows as CSV, each with its reason. Once corrected, this file can be imported as it is."""
-        table, why = self.lines.sheet.table, reasons(self.errors)
+        """Return the rows that were refused or set aside, as CSV with reasons. Once corrected, it can be imported."""
+        table, why = self.lines.sheet.table, reasons([*self.errors, *self.lines.set_aside])
         places = [place for place, heading in enumerate(table.header) if heading not in REFUSAL_HEADINGS]
         columns = [table.rows.columns[place] for place in places]
         header: list[Any] = [*REFUSAL_HEADINGS, *(table.header[place] for place in places)]
@@ -65,48 +77,78 @@ class Outcome:
 
 
 def load(
-    lines: Lines, job: Import, actor: User, *, dry_run: bool, skip_bad_rows: bool, progress: Callable[[int], object]
+    lines: Lines,
+    job: Import,
+    actor: User,
+    *,
+    dry_run: bool,
+    skip_bad_rows: bool,
+    progress: Callable[[int], object],
+    promised: str | None = None,
 ) -> Outcome:
-    """Check the rows and save them. Checking goes on after an error, so that the user sees all errors at once."""
-    groups, unfound = UnitMatcher(lines, job.utility).group()
-    outcome = Outcome(lines, errors=[*lines.errors, *unfound], warnings=[*lines.warnings])
+    """Check the rows and save them. Checking goes on after an error, so that the user sees all errors at once.
+
+    `promised` is the mark of a preview. Nothing is saved if the outcome is now another.
+    """
+    matcher = UnitMatcher(lines, job.utility)
+    groups, unfound = matcher.group()
+    outcome = Outcome(lines, errors=[*lines.errors, *unfound], warnings=matcher.warnings)
     whole: Any = read_only() if dry_run else transaction.atomic()
     with larger_sqlite_cache(len(lines)), whole:
         for chunk in groups.chunks(CHUNK):
             size = sum(map(len, chunk.values()))
-            while refused := _attempt(
-                chunk, outcome, job, actor, dry_run or bool(outcome.errors and not skip_bad_rows)
-            ):
-                chunk = {
-                    target: kept
-                    for target, some in chunk.items()
-                    if (kept := [each for each in some if each.number not in refused])
-                }
+            while not _attempt(chunk, outcome, job, actor, dry_run or bool(outcome.errors and not skip_bad_rows)):
+                chunk = _without_refused(chunk)
             progress(size)
-        outcome.saved = not dry_run and (skip_bad_rows or not outcome.errors)
+        outcome.saved = not dry_run and (skip_bad_rows or not outcome.errors) and promised in (None, outcome.mark)
+        if outcome.saved:
+            outcome.warnings += outcome.pending
+            lines.sheet.rules.finish(outcome, job)
         if not dry_run:
             transaction.set_rollback(not outcome.saved)
     return outcome
 
 
+def _without_refused(chunk: Mapping[Target, Sequence[Line]]) -> dict[Target, list[Line]]:
+    return {target: rest for target, some in chunk.items() if (rest := [line for line in some if not line.errors])}
+
+
 @transaction.atomic
-def _attempt(
-    chunk: Mapping[Target, Sequence[Line]], outcome: Outcome, job: Import, actor: User, dry_run: bool
-) -> set[int]:
-    """Save the rows of some units. If any row is refused, save none, and return the refused rows' numbers."""
+def _attempt(chunk: Mapping[Target, Sequence[Line]], outcome: Outcome, job: Import, actor: User, dry_run: bool) -> bool:
+    """Save the rows of some units, and return True.
+
+    If a row is refused, or one of its cells must be kept as text, mark that on its line, save none and return False.
+    """
     prefer_indexes()
-    applier, saved = Applier(outcome.lines, job.utility), Saved()
-    dossiers = applier.apply(chunk)
+    applier, saved, every = Applier(outcome.lines, job.utility), Saved(), list(chain(*chunk.values()))
+    sound = not any(line.errors for line in every)
+    dossiers = applier.apply(chunk) if sound else []
     try:
-        if not applier.errors:
+        if sound := not any(line.errors for line in every):
             saved = save(actor, dossiers, source=job.filename, batch=job.uid, dry_run=dry_run)
     except RefusedError as refusal:
-        applier.errors += (row_error for problem in refusal.errors for row_error in applier.placed(problem))
-    outcome.errors += applier.errors
-    if not applier.errors:
-        pending = [Problem(unit, "serial", PENDING_NOTICE) for unit in saved.pending]
-        outcome.counts += saved.counts
-        outcome.warnings += [*applier.warnings, *(applier.placed(each)[0] for each in (*pending, *saved.warnings))]
-        outcome.changes += [edit for edit in saved.edits if not edit.is_new][: EXAMPLES - len(outcome.changes)]
-    transaction.set_rollback(dry_run or bool(applier.errors))
-    return {row_error.row for row_error in applier.errors}
+        applier.blame(refusal.errors)
+        sound = False
+    outcome.errors += (row_error for line in every for row_error in line.errors)
+    if sound:
+        _record(outcome, saved, applier, every)
+    transaction.set_rollback(dry_run or not sound)
+    return sound
+
+
+def _record(outcome: Outcome, saved: Saved, applier: Applier, lines: Sequence[Line]) -> None:
+    outcome.counts += saved.counts
+    outcome.kept += (cell for line in lines for cell in line.kept)
+    outcome.warnings += (warning for line in lines for warning in line.warnings)
+    outcome.warnings += [*applier.warnings, *map(applier.placed, saved.warnings)]
+    outcome.pending += (applier.placed(Problem(unit, "serial", PENDING_NOTICE)) for unit in saved.pending)
+    changes = [edit for edit in saved.edits if not edit.is_new]
+    outcome.changes += changes[: EXAMPLES - len(outcome.changes)]
+    for edit in changes:
+        outcome.digest ^= _digest(
+            edit.record.uid, *(sorted(each.items()) for each in (edit.before, edit.record.full_snapshot()))
+        )
+
+
+def _digest(*parts: object) -> int:
+    return int.from_bytes(hashlib.blake2b(ascii(parts).encode(), digest_size=8).digest())

@@ -9,9 +9,10 @@ from itertools import islice
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from exchange.files import IDENTITY, FileKind
-from exchange.importing.parse_rows import Line, Lines
-from exchange.importing.row_errors import RowError
+from exchange.files import FileKind
+from exchange.importing.choose_rows import numbered_id
+from exchange.importing.lines import Line, Lines
+from exchange.importing.row_errors import RefusedRowError, RowError, SetAsideError
 from participants.models import Alias, Organisation
 from population.models import Installation, Unit
 from population.models.unit import serial_key
@@ -34,10 +35,8 @@ class Place(NamedTuple):
     removed: PartialDate | None
 
 
-class UnitNotFoundError(Exception):
-    def __init__(self, column: str, message: str) -> None:
-        super().__init__(message)
-        self.column = column
+class UnitNotFoundError(RefusedRowError):
+    """No unit, or more than one, fits the row."""
 
 
 class LinesByUnit:
@@ -180,17 +179,29 @@ class UnitMatcher(UnitFinder):
     def __init__(self, lines: Lines, utility: Organisation) -> None:
         super().__init__(lines.sheet.kind, utility)
         self.lines = lines
+        self.warnings: list[RowError] = []
 
     def group(self) -> tuple[LinesByUnit, list[RowError]]:
-        groups, errors = LinesByUnit(self.lines), []
-        owners = set(map(self.fold, self.lines.values_of("utility"))) - {""}
-        for line in self.lines.having((*IDENTITY, "user_id", "station", "utility", self.kind.date)):
+        lines, rules = self.lines, self.lines.sheet.rules
+        groups = LinesByUnit(lines)
+        errors: list[RowError] = []
+        owners = set(map(self.fold, lines.values_of("utility"))) - {""}
+        for line in lines.having((*rules.unit_columns, "utility")):
             try:
                 if len(owners) > 1 and self.fold(line.values["utility"]) not in ("", self.utility.key):
-                    raise UnitNotFoundError(
+                    raise RefusedRowError(
                         "utility", f"This file is being loaded for {self.utility}. Load each utility’s rows apart."
                     )
-                groups.add(self.target(line.values), line.index)
-            except UnitNotFoundError as error:
-                errors.append(self.lines.row_error(line, error.column, str(error)))
+                groups.add(rules.find_unit(self, line.values), line.index)
+            except RefusedRowError as error:
+                found = lines.set_aside if isinstance(error, SetAsideError) else errors
+                found.append(lines.row_error(line, error.column, str(error)))
+            else:
+                self._warn_of_parallel_units(line)
         return groups, errors
+
+    def _warn_of_parallel_units(self, line: Line) -> None:
+        by_id = not (self.kind.has_units or line.values.get("serial"))
+        if by_id and (second := numbered_id(line.values.get("user_id", ""), 2)) in self.stored:
+            message = f"This is taken as the first of its parallel units. The second is “{second}”."
+            self.warnings.append(self.lines.row_error(line, "user_id", message))

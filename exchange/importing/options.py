@@ -9,30 +9,55 @@ from tabular.numbers import DecimalMark
 
 @dataclass(frozen=True)
 class Options:
+    """Imports and saved mappings store these as JSON. So a new option needs a default, and none may be renamed."""
+
     sheet: str | None = None
     header_row: int | None = None
     encoding: str | None = None
-    # Maps the file's heading to our column. An empty name skips that column.
+    # Maps the file's heading to our column, or to `own:Heading`. An empty name skips that column.
     columns: dict[str, str] = field(default_factory=dict)
+    # Headings to keep as own columns, whether or not they are also matched to an item.
+    keep: list[str] = field(default_factory=list)
+    # Each maps a heading to values. A row is read if it has one of them under every heading of `only`, and under
+    # none of `skip`.
+    only: dict[str, list[str]] = field(default_factory=dict)
+    skip: dict[str, list[str]] = field(default_factory=dict)
     # Maps our column to the text to use in rows that have no value.
     constants: dict[str, str] = field(default_factory=dict)
     # For each of our columns, maps a word in the file to the text to read instead.
     words: dict[str, dict[str, str]] = field(default_factory=dict)
     # Words that mean "no value" in any column.
     blanks: list[str] = field(default_factory=list)
-    # Maps our column to the unit of its plain numbers, if the heading gives no unit.
+    # Maps our column to the unit of its plain numbers. It outranks the heading's.
     units: dict[str, str] = field(default_factory=dict)
+    # The unit, V or kV, of voltages that are too high for their row's rating.
+    doubtful_voltages: str | None = None
     # Put the station's name before each ID. This is for registers in which every station has its own T1.
     ids_by_station: bool = False
+    # Rows that share an ID are parallel units.
+    number_repeats: bool = False
+    # A row loads with an unreadable item empty, and its text kept.
+    keep_unreadable: bool = False
+    # Another in-service date for a unit's only installation corrects it.
+    correct_dates: bool = False
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
+
+    @property
+    def headings(self) -> list[str]:
+        """The headings that a file must have for these options to apply."""
+        return [*(heading for heading, name in self.columns.items() if name), *self.keep, *self.only, *self.skip]
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)
 
     def for_another_file(self) -> dict[str, Any]:
-        """Return the options to keep in a saved mapping. The table's location is detected again for each file."""
-        return replace(self, sheet=None, header_row=None, encoding=None).as_json()
+        """Return the options to keep in a saved mapping.
+
+        The table's location is detected again for each file, and what was decided about this file's faults is not kept.
+        """
+        decided = replace(self, keep_unreadable=False, correct_dates=False, doubtful_voltages=None)
+        return replace(decided, sheet=None, header_row=None, encoding=None).as_json()
 
     def over(self, saved: dict[str, Any]) -> Self:
         """Return these options, with any gaps filled from a saved mapping."""
@@ -42,4 +67,5 @@ class Options:
         }
         for name, words in saved.get("words", {}).items():
             merged["words"][name] = words | self.words.get(name, {})
+        merged["keep"] = list(dict.fromkeys([*saved.get("keep", ()), *self.keep]))
         return type(self)(**merged)

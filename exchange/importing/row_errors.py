@@ -1,12 +1,15 @@
 """Errors and warnings about a file's rows, and messages that help the user to correct them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 
 MAX_ROWS_NAMED = 8
 MAX_VALUE_LENGTH = 60
+
+# Given the name of a question, says how the user answers it: with a control in the browser, or a command's option.
+Remedy = Callable[[str], str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +18,20 @@ class RowError:
     message: str
     column: str = ""
     value: str = ""
+    # The question whose answer would settle it: see `questions`.
+    question: str = ""
+
+
+class RefusedRowError(Exception):
+    """The row cannot be loaded, because of what it has in this column of ours."""
+
+    def __init__(self, column: str, message: str) -> None:
+        super().__init__(message)
+        self.column = column
+
+
+class SetAsideError(RefusedRowError):
+    """The row is not for us. It is reported, but it does not stop the load."""
 
 
 def reasons(errors: Iterable[RowError]) -> dict[int, str]:
@@ -27,30 +44,28 @@ def reasons(errors: Iterable[RowError]) -> dict[int, str]:
     return {row: " ".join(messages) for row, messages in found.items()}
 
 
-def grouped(errors: Iterable[RowError], most: int) -> list[str]:
-    """Return one line for each of the first `most` kinds of error, with its rows, column, values and remedy."""
-    kinds: dict[tuple[str, str], list[RowError]] = {}
-    others = set()
-    for row_error in sorted(errors, key=attrgetter("row", "column", "message")):
-        if (kind := (row_error.column, row_error.message)) in kinds or len(kinds) < most:
-            kinds.setdefault(kind, []).append(row_error)
-        else:
-            others.add(kind)
-    lines = [_describe(list(dict.fromkeys(alike))) for alike in kinds.values()]
-    return lines + ([f"… and {len(others):,} more."] if others else [])
+def grouped(errors: Iterable[RowError], most: int, remedy: Remedy | None = None) -> list[str]:
+    """Return one line for each of the `most` commonest kinds of error, with its rows, column, values and remedy."""
+    kinds: dict[tuple[str, str], list[RowError]] = defaultdict(list)
+    for row_error in sorted(set(errors), key=attrgetter("row", "column", "message")):
+        kinds[row_error.column, row_error.message].append(row_error)
+    lines = [_describe(alike, remedy) for alike in sorted(kinds.values(), key=len, reverse=True)[:most]]
+    return lines + ([f"… and {len(kinds) - most:,} more."] if len(kinds) > most else [])
 
 
-def _describe(alike: Sequence[RowError]) -> str:
+def _describe(alike: Sequence[RowError], remedy: Remedy | None) -> str:
     column, message = alike[0].column, alike[0].message
-    place = f"{'Row' if len(alike) == 1 else 'Rows'} {_first_few([str(each.row) for each in alike], MAX_ROWS_NAMED)}"
-    values = _first_few(list(dict.fromkeys(_quoted(row_error.value) for row_error in alike if row_error.value)), 3)
+    if remedy and alike[0].question:
+        message = f"{message} {remedy(alike[0].question)}"
+    place = f"{'Row' if len(alike) == 1 else 'Rows'} {first_few([str(each.row) for each in alike], MAX_ROWS_NAMED)}"
+    values = first_few(list(dict.fromkeys(quoted(row_error.value) for row_error in alike if row_error.value)), 3)
     return f"{place}{f', column {column}' if column else ''}{f', {values}' if values else ''}: {message}"
 
 
-def _first_few(words: Sequence[str], most: int) -> str:
+def first_few(words: Sequence[str], most: int) -> str:
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
 
 
-def _quoted(value: str) -> str:
+def quoted(value: str) -> str:
     shown = "".join(each if each.isprintable() else " " for each in value[:MAX_VALUE_LENGTH])
     return f"“{shown}{'…' * (len(value) > MAX_VALUE_LENGTH)}”"

@@ -1,21 +1,26 @@
 """Read a file's table, and match its headings to our columns."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
-from typing import Any
+from functools import cached_property
 
-from exchange.files import FILES, IDENTITY, FileKind
-from exchange.importing.headings import column_for, nearest_column
+from exchange.files import FILES, FileKind
+from exchange.importing.headings import certain_column, column_for, is_duration, nearest_column
+from exchange.importing.kinds import Rules, rules_for
 from exchange.importing.options import Options
+from exchange.importing.samples import Sample
+from records.extras import KEPT, OWN, heading_problem, is_extra
+from records.value_types import MultipleChoice, Ratings
+from tabular.durations import names_its_unit
 from tabular.errors import FileError
 from tabular.reading import Table, read_table
 from tabular.words import fold, tidy
 
-SAMPLES = 3
 # The columns that we add to a file of refused rows. They are ignored, so that the corrected file can be imported.
 REFUSAL_HEADINGS = ("row_in_original", "why_refused")
+# The share of its cells that must suit an item, for a column to be matched by a word of the vocabulary.
+ENOUGH = 0.5
 
 
 @dataclass(frozen=True)
@@ -23,104 +28,182 @@ class Sheet:
     kind: FileKind
     table: Table
     options: Options
+    # True in the browser, where the user can be asked what a command must assume.
+    can_ask: bool = False
 
     @classmethod
     def read(
-        cls, kind: FileKind, data: bytes, options: Options, also_known: Collection[str] = (), *, bulk: bool = False
+        cls,
+        kind: FileKind,
+        data: bytes,
+        options: Options,
+        also_known: Collection[str] = (),
+        *,
+        bulk: bool = False,
+        can_ask: bool = False,
     ) -> "Sheet":
-        theirs = {fold(heading) for heading in (*options.columns, *also_known)}
+        theirs = {fold(heading) for heading in (*options.columns, *options.headings, *also_known)} - {""}
 
         def is_column(heading: str) -> bool:
-            return fold(heading) in theirs - {""} or column_for(kind, heading) is not None
+            return fold(heading) in theirs or is_extra(heading.lower()) or column_for(kind, heading) is not None
 
         table = read_table(
             data, is_column, sheet=options.sheet, header_row=options.header_row, encoding=options.encoding, bulk=bulk
         )
-        return cls(kind, replace(table, header=_distinct(table.header)), options)
+        return cls(kind, replace(table, header=_distinct(table.header)), options, can_ask)
 
+    @cached_property
+    def rules(self) -> Rules:
+        return rules_for(self.kind)
+
+    @cached_property
+    def samples(self) -> dict[str, Sample]:
+        columns = zip(self.table.header, self.table.rows.columns, strict=True)
+        return {heading: Sample(self.kind.name, column) for heading, column in columns}
+
+    def place_of(self, heading: str) -> int:
+        """Return the position of a heading that the user named. Raise FileError if the file lacks it."""
+        header = self.table.header
+        for place, each in enumerate(header):
+            if key_of(each) == key_of(heading):
+                return place
+        raise FileError(f"The file has no column “{heading}”. It has: {', '.join(header[:30])}.")
+
+    @cached_property
+    def told(self) -> dict[str, str]:
+        """The headings that the user has matched or left out."""
+        told = {key_of(heading): name for heading, name in self.options.columns.items()}
+        return {heading: told[key_of(heading)] for heading in self.table.header if key_of(heading) in told}
+
+    @cached_property
     def matched(self) -> dict[str, str]:
-        """Map each heading to our column, or to "".
+        """Map each heading to our column, to an own column, or to "".
 
-        The user's choice comes first, then our own name, then a synonym.
+        The user's choice comes first, then our own name, then a certain heading, then the rest of the vocabulary.
         """
-        told = {tidy(heading).casefold(): name for heading, name in self.options.columns.items()}
-        found = {heading: told.get(heading.casefold()) for heading in self.table.header}
+        found = self._certain | self._recognised
+        kept = set(map(key_of, self.options.keep))
+        return {
+            heading: found.get(heading) or (carried_as(heading) if key_of(heading) in kept else "")
+            for heading in self.table.header
+        }
+
+    @cached_property
+    def _certain(self) -> dict[str, str]:
+        found = {heading: carried_as(heading) for heading in self.table.header if is_extra(heading.lower())} | self.told
         for exact in (True, False):
             taken = set(found.values())
-            for heading in (heading for heading, name in found.items() if name is None):
-                name = column_for(self.kind, heading)
+            for heading in [heading for heading in self.table.header if heading not in found]:
+                name = certain_column(self.kind, heading)
                 if name and name not in taken and (not exact or fold(heading) == fold(name)):
                     found[heading] = name
-        return {heading: name or "" for heading, name in found.items()}
+        return found
 
-    def places(self) -> dict[str, int]:
-        """Return the position of each of our columns in a row. Raise FileError if the mapping cannot be used."""
-        matched = self.matched()
-        if problem := mapping_problem(self.kind, matched, self.options.constants):
+    @cached_property
+    def _recognised(self) -> dict[str, str]:
+        """The other headings that the vocabulary knows, if their cells agree and no two mean the same."""
+        taken = {*self._certain.values(), None}
+        rest = ((each, column_for(self.kind, each)) for each in self.table.header if each not in self._certain)
+        found = {heading: name for heading, name in rest if name and name not in taken and self._suits(heading, name)}
+        counts = Counter(found.values())
+        return {heading: name for heading, name in found.items() if counts[name] == 1}
+
+    def _suits(self, heading: str, name: str) -> bool:
+        item, sample = self.rules.columns[name], self.samples[heading]
+        if is_duration(item.value_type) and not self.can_ask:
+            stated = item.value_type.unit_in(heading) or name in self.options.units
+            if not stated and not all(map(names_its_unit, sample.common)):
+                return False
+        # Causes and the like are mostly in the utility's own words, which the user can then explain.
+        in_own_words = isinstance(item.value_type, MultipleChoice) and self.can_ask
+        return bool(sample.common) and (item.required or in_own_words or sample.fit(item) >= ENOUGH)
+
+    @cached_property
+    def forgiven(self) -> set[str]:
+        """The columns whose unreadable cells are kept as text unasked.
+
+        A command that loads without the vocabulary's wider words must not start to fail when a word is added.
+        """
+        loads_without = not self.rules.missing({*self._certain.values(), *self.options.constants})
+        return set(self._recognised.values()) if loads_without and not self.can_ask else set()
+
+    def places(self) -> dict[str, list[int]]:
+        """Return where each of our columns is in a row. Raise FileError if the mapping cannot be used.
+
+        Only the stages of a rating have several places.
+        """
+        if problem := mapping_problem(self.kind, self.matched, self.options.constants, self.told):
             raise FileError(problem)
-        for heading, name in matched.items():
-            unclaimed = not name and heading.casefold() not in map(str.casefold, self.options.columns)
-            for other in (
-                FILES.values() if unclaimed and self.kind.has_units and self.kind.date not in matched.values() else ()
-            ):
+        found: dict[str, list[int]] = {}
+        for place, (heading, name) in enumerate(self.matched.items()):
+            if name:
+                found.setdefault(name, []).append(place)
+            elif heading not in self.told:
+                self._refuse_another_kind(heading)
+        for place in map(self.place_of, self.options.keep):
+            found.setdefault(carried_as(self.table.header[place]), [place])
+        return found
+
+    def _refuse_another_kind(self, heading: str) -> None:
+        if self.kind.has_units and self.kind.date not in self.matched.values():
+            for other in FILES.values():
                 if fold(heading) == fold(other.date):
                     raise FileError(f"It has the column “{heading}” and no in-service date. Load it as {other.name}.")
-        return {name: place for place, name in enumerate(matched.values()) if name}
 
     def skipped(self) -> list[str]:
         """Return the headings of the columns that have data but are not imported."""
-        columns = enumerate(self.matched().items())
-        unused = (heading for place, (heading, name) in columns if not name and self.samples(place))
+        unused = (heading for heading, name in self.matched.items() if not name and self._has_data(heading))
         return [heading for heading in unused if heading not in REFUSAL_HEADINGS]
 
-    def not_loaded(self) -> list[str]:
-        """Return a note for each skipped column, unless the user chose to skip it."""
-        notes = []
-        told = {tidy(heading).casefold() for heading in (*self.options.columns, *REFUSAL_HEADINGS)}
+    def _has_data(self, heading: str) -> bool:
+        if self.samples[heading].counts:
+            return True
+        return any(map(str.strip, self.table.rows.columns[self.table.header.index(heading)].used()))
+
+    def not_loaded(self) -> Iterator[str]:
+        """Yield a note for each skipped column, unless the user chose to skip it or chooses rows by it."""
+        choosing = set(map(key_of, (*self.options.only, *self.options.skip)))
         for heading in self.skipped():
-            if heading.casefold() not in told:
-                near = nearest_column(self.kind, heading)
-                notes.append(f"The column “{heading}” is not loaded." + (f" Is it {near}?" if near else ""))
-        return notes
+            if heading not in self.told and key_of(heading) not in choosing:
+                near = self.hint(heading)
+                yield f"The column “{heading}” is not loaded." + (f" Is it {near}?" if near else "")
 
-    def samples(self, place: int) -> list[str]:
-        found: dict[str, None] = {}
-        for cell in islice(self.table.rows.columns[place], 5000):
-            if text := tidy(cell)[:40]:
-                found[text] = None
-                if len(found) == SAMPLES:
-                    break
-        return list(found)
-
-    def survey(self) -> dict[str, Any]:
-        """Return the data for the page that matches columns, so that the page need not read the file again."""
-        table = self.table
-        columns = [
-            {
-                "heading": heading,
-                "name": name,
-                "near": nearest_column(self.kind, heading),
-                "samples": self.samples(place),
-            }
-            for place, (heading, name) in enumerate(self.matched().items())
-        ]
-        where = {name: getattr(table, name) for name in ("sheets", "sheet", "header_row", "encoding", "notes")}
-        return {**where, "rows": len(table.rows), "columns": columns}
+    def hint(self, heading: str) -> str | None:
+        """Return the column that an unmatched heading names or is spelt like, unless the file has that column."""
+        near = column_for(self.kind, heading) or nearest_column(self.kind, heading)
+        return None if near in self.matched.values() else near
 
 
-def mapping_problem(kind: FileKind, matched: dict[str, str], constants: Collection[str]) -> str | None:
+def key_of(word: str) -> str:
+    return tidy(word).casefold()
+
+
+def carried_as(heading: str) -> str:
+    """Return the name under which a column's text is stored as it is: `own:Heading`, or an export's `kept:item`."""
+    if heading.lower().startswith(KEPT):
+        return heading.lower()
+    return OWN + (heading[len(OWN) :] if heading.lower().startswith(OWN) else heading).strip()
+
+
+def mapping_problem(
+    kind: FileKind, matched: dict[str, str], constants: Collection[str], told: Collection[str]
+) -> str | None:
+    """Return why these columns cannot be loaded. `told` holds the headings that the user matched."""
+    rules = rules_for(kind)
     for name, count in Counter(filter(None, matched.values())).items():
-        if count > 1:
-            headings = " and ".join(f"“{heading}”" for heading, each in matched.items() if each == name)
-            return f"The columns {headings} are both {name}. Leave one of them out."
-    present = {*matched.values(), *constants}
-    if not (present >= set(IDENTITY) or "user_id" in present):
-        needed = "manufacturer and serial, or user_id"
-    elif not kind.has_units and kind.date not in present:
-        needed = kind.date
-    else:
-        return None
-    return f"A {kind.name} file needs the column {needed}. Match one of these to it: {', '.join(list(matched)[:30])}."
+        headings = [heading for heading, each in matched.items() if each == name]
+        stages = name in rules.columns and isinstance(rules.columns[name].value_type, Ratings)
+        if count > 1 and not (stages and all(heading in told for heading in headings)):
+            listed = " and ".join(f"“{heading}”" for heading in headings)
+            return f"The columns {listed} are both {name}. Leave one of them out."
+        if name.startswith(OWN) and (problem := heading_problem(name.removeprefix(OWN))):
+            return f"The column “{headings[0]}” cannot be kept. {problem}"
+        if name.startswith(KEPT) and not rules.can_keep(name.removeprefix(KEPT)):
+            return f"The column “{headings[0]}” names no item whose text can be kept. Leave it out."
+    if needed := rules.missing({*matched.values(), *constants}):
+        some = ", ".join(list(matched)[:30])
+        return f"A {kind.name} file needs the column {needed}. Match one of these to it: {some}."
+    return None
 
 
 def _distinct(header: tuple[str, ...]) -> tuple[str, ...]:

@@ -3,23 +3,30 @@
 import shutil
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
 from exchange.files import FILES
 from exchange.importing import background
-from exchange.importing.load import load
+from exchange.importing.load import Outcome, load
 from exchange.importing.options import Options
 from exchange.importing.parse_rows import read_lines
 from exchange.importing.sheet import Sheet
-from exchange.importing.summary import summarise
+from exchange.importing.suggestions import survey
+from exchange.importing.summary import promise, summarise
 from exchange.importing.undo import undo as take_back
 from exchange.models import Import, SavedMapping, Stage
 from participants.models import Change, Organisation, User
 from tabular.words import tidy
 
 Progress = Callable[[int, int], None]
+
+SOME_REFUSED = "Nothing was loaded, because some rows are refused."
+NO_LONGER_TRUE = (
+    "Nothing was loaded, because your records have changed since that preview. This is the preview as it is now."
+)
 
 
 def upload(user: User, utility: Organisation, kind: str, file: UploadedFile) -> Import:
@@ -46,22 +53,43 @@ def read(job: Import, options: Options) -> bool:
         # Store the sheet's name, so that changing the column mapping cannot select another table.
         pinned = replace(sheet.options, sheet=sheet.table.sheet or None, header_row=options.header_row)
         _finish(
-            job, Stage.MATCHING, options=pinned.as_json(), survey=sheet.survey() | {"mapping": fitting and fitting.name}
+            job, Stage.MATCHING, options=pinned.as_json(), survey=survey(sheet) | {"mapping": fitting and fitting.name}
         )
 
     return background.start(job, Stage.READING, work, options=options.as_json(), outcome={})
 
 
 def check(job: Import, user: User, options: Options) -> bool:
-    return background.start(
-        job, Stage.CHECKING, lambda progress: _load(job, user, progress, dry_run=True), options=options.as_json()
-    )
-
-
-def commit(job: Import, user: User, skip_bad_rows: bool) -> bool:
-    @transaction.atomic
     def work(progress: Progress) -> None:
-        _load(job, user, progress, dry_run=False, skip_bad_rows=skip_bad_rows)
+        _finish(job, Stage.CHECKED, outcome=_preview(job, _sheet(job, options), user, progress))
+
+    return background.start(job, Stage.CHECKING, work, options=options.as_json())
+
+
+def commit(job: Import, user: User, skip_bad_rows: bool, keep_unreadable: bool = False) -> bool:
+    """Load the file as its preview promised. If that is no longer what would happen, preview it again."""
+    keeping = keep_unreadable and "keeping" in job.outcome
+    promised = job.outcome["keeping"] if keeping else job.outcome
+    # The button that keeps text says how many rows it leaves out.
+    skipping = skip_bad_rows or keeping
+
+    def work(progress: Progress) -> None:
+        sheet = _sheet(job, Options(**job.options))
+        with transaction.atomic():
+            chosen = _keeping(sheet) if keeping else sheet
+            outcome = _run(
+                job, chosen, user, progress, dry_run=False, skip_bad_rows=skipping, promised=promised.get("mark", "")
+            )
+            if outcome.saved:
+                _write_refused(job, outcome)
+                _finish(job, Stage.LOADED, outcome=summarise(outcome, job.utility))
+                return
+        fresh = _preview(job, sheet, user, progress)
+        if skipping or not outcome.errors:
+            # A load sees its earlier chunks, which a preview does not. So its own figures are the ones to promise.
+            (fresh.get("keeping", {}) if keeping else fresh).update(promise(outcome))
+        error = SOME_REFUSED if promised["refused"] and not skipping else NO_LONGER_TRUE
+        _finish(job, Stage.CHECKED, outcome=fresh, error=error)
 
     return background.start(job, Stage.LOADING, work)
 
@@ -82,23 +110,47 @@ def discard(job: Import) -> bool:
 
 
 def _used(mapping: SavedMapping) -> list[str]:
-    return [heading for heading, name in mapping.options["columns"].items() if name]
+    return Options(**mapping.options).headings
 
 
 def _sheet(job: Import, options: Options, also_known: list[str] | None = None) -> Sheet:
-    return Sheet.read(FILES[job.kind], (job.folder / "upload").read_bytes(), options, also_known or ())
+    return Sheet.read(FILES[job.kind], (job.folder / "upload").read_bytes(), options, also_known or (), can_ask=True)
 
 
-def _load(job: Import, user: User, progress: Progress, *, dry_run: bool, skip_bad_rows: bool = False) -> None:
-    lines = read_lines(_sheet(job, Options(**job.options)))
-    total = len(lines)
-    outcome = load(
-        lines, job, user, dry_run=dry_run, skip_bad_rows=skip_bad_rows, progress=lambda done: progress(done, total)
-    )
+def _keeping(sheet: Sheet) -> Sheet:
+    return replace(sheet, options=replace(sheet.options, keep_unreadable=True))
+
+
+def _run(job: Import, sheet: Sheet, user: User, progress: Progress, **how: Any) -> Outcome:
+    lines = read_lines(sheet)
+    return load(lines, job, user, progress=lambda done: progress(done, len(lines)), **how)
+
+
+def _preview(job: Import, sheet: Sheet, user: User, progress: Progress) -> dict[str, Any]:
+    """Check the file. If rows are refused, check it again with unreadable cells kept as text.
+
+    That second run is what its button promises. It also finds the questions that the refused rows would raise later.
+    """
+    strict = _run(job, sheet, user, progress, dry_run=True, skip_bad_rows=False)
+    _write_refused(job, strict)
+    summary = summarise(strict, job.utility, _answer_above)
+    if strict.errors:
+        keeping = _run(job, _keeping(sheet), user, progress, dry_run=True, skip_bad_rows=False)
+        if keeping.refused < strict.refused:
+            fuller = summarise(keeping, job.utility, _answer_above)
+            summary |= {name: fuller[name] for name in ("warnings", "words", "changes", "headings", "first_rows")}
+            summary |= {name: summary[name] | fuller[name] for name in ("questions", "question_rows")}
+            summary["keeping"] = promise(keeping)
+    return summary
+
+
+def _answer_above(question: str) -> str:
+    return "See “Questions” above."
+
+
+def _write_refused(job: Import, outcome: Outcome) -> None:
     with (job.folder / "refused.csv").open("wb") as file:
         file.writelines(outcome.refused_rows())
-    error = "" if dry_run or outcome.saved else "Nothing was loaded, because some rows are refused."
-    _finish(job, Stage.LOADED if outcome.saved else Stage.CHECKED, outcome=summarise(outcome, job.utility), error=error)
 
 
 def _finish(job: Import, stage: Stage, **fields: object) -> None:

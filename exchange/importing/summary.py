@@ -1,73 +1,106 @@
 """Summarise a check or an import as plain data, which is stored for its page to show later."""
 
 import difflib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from exchange.importing.lines import Line, Lines
 from exchange.importing.load import Outcome
-from exchange.importing.parse_rows import Lines
-from exchange.importing.row_errors import grouped
+from exchange.importing.row_errors import Remedy, grouped
+from exchange.importing.vocabulary import suggested_choice
 from participants.models import Alias, Organisation
 from population.identity import makers_of, near_name
+from records.extras import KEPT, OWN
 from records.storage import Edit
-from records.value_types import Choice, ValueType
-from tabular.words import fold
+from records.value_types import Choice
+from tabular.words import fold, tidy
 
 MAX_LINES = 100
-MAX_WORDS = 60
+MAX_SKIPPED = 60
+MAX_WORDS = 300
 FIRST_ROWS = 5
 
 
-def summarise(outcome: Outcome, utility: Organisation) -> dict[str, Any]:
+def summarise(outcome: Outcome, utility: Organisation, remedy: Remedy | None = None) -> dict[str, Any]:
+    """Release 0.1.0 stored only some of these keys, so a page must stand the lack of any that it did not."""
     lines = outcome.lines
-    columns = [lines.sheet.kind.columns[name] for name in {**lines.places, **lines.sheet.options.constants}]
+    sheet = lines.sheet
     return {
-        "rows": len(lines.sheet.table.rows),
-        "refused": outcome.refused,
-        "done": outcome.done,
-        "faults": grouped(outcome.errors, MAX_LINES),
-        "warnings": grouped(outcome.warnings, MAX_LINES),
-        "notes": shortened([*lines.sheet.table.notes, *lines.sheet.not_loaded()]),
-        "skipped": shortened(lines.sheet.skipped(), MAX_WORDS),
-        "questions": lines.questions,
-        "words": [*_unread_words(lines), *_makers_spellings(lines, utility)][:MAX_WORDS],
-        "headings": [item.label for item in columns],
-        "first_rows": [
-            [line.number, *(_shown(item.value_type, line.values[item.name]) for item in columns)]
-            for line in map(lines.line, lines.readable[:FIRST_ROWS])
-        ],
+        **promise(outcome),
+        "rows": len(sheet.table.rows),
+        "set_aside": len(lines.set_aside),
+        "faults": grouped(outcome.errors, MAX_LINES, remedy),
+        "warnings": grouped(outcome.warnings, MAX_LINES, remedy),
+        "kept_cells": grouped(outcome.kept, MAX_LINES, remedy),
+        "set_aside_rows": grouped(lines.set_aside, MAX_LINES),
+        "notes": shortened([*sheet.table.notes, *lines.notes, *sheet.not_loaded()]),
+        "skipped": shortened(sheet.skipped(), MAX_SKIPPED),
+        **_questions(outcome),
+        "words": [*_unread_words(lines), *_makers_spellings(lines, utility)],
+        **_first_rows(lines),
         "changes": [line for edit in outcome.changes for line in _differences(edit)][:MAX_LINES],
     }
+
+
+def promise(outcome: Outcome) -> dict[str, Any]:
+    """Return what a preview promises, and the mark by which the load checks that it still holds."""
+    return {"done": outcome.done, "refused": outcome.refused, "kept": len(outcome.kept), "mark": outcome.mark}
 
 
 def shortened(lines: list[str], most: int = MAX_LINES) -> list[str]:
     return lines[:most] + ([f"… and {len(lines) - most:,} more."] if len(lines) > most else [])
 
 
-def _shown(kind: ValueType, value: Any) -> str:
-    return kind.show(kind.write(value))[:80]
+def _questions(outcome: Outcome) -> dict[str, Any]:
+    """Return an example for each question, and the number of rows that it concerns."""
+    examples: dict[str, str] = {}
+    rows = defaultdict(set)
+    for each in (each for each in (*outcome.errors, *outcome.kept, *outcome.warnings) if each.question):
+        examples.setdefault(each.question, tidy(each.value)[:60])
+        rows[each.question].add(each.row)
+    return {"questions": examples, "question_rows": {name: len(numbers) for name, numbers in rows.items()}}
+
+
+def _first_rows(lines: Lines) -> dict[str, Any]:
+    columns, first = lines.sheet.rules.columns, [lines.line(index) for index in lines.readable[:FIRST_ROWS]]
+    given = dict.fromkeys(
+        [*(column.name for column in lines.columns), *(name for line in first for name in line.values)]
+    )
+    names = [name for name in given if name in columns or name.startswith(OWN)]
+
+    def shown(line: Line, name: str) -> str:
+        if name not in columns:
+            return line.values[name]
+        value_type, kept = columns[name].value_type, line.values.get(KEPT + name)
+        return value_type.show(value_type.write(line.values.get(name))) or (f"“{kept}” (kept as text)" if kept else "")
+
+    return {
+        "headings": [columns[name].label if name in columns else name.removeprefix(OWN) for name in names],
+        "first_rows": [[line.number, *(shown(line, name)[:80] for name in names)] for line in first],
+    }
 
 
 def _unread_words(lines: Lines) -> Iterator[dict[str, Any]]:
+    """Yield the commonest words. `suggested` follows from a word's meaning, and `near` only from its spelling."""
     for (name, word), rows in lines.unread.most_common(MAX_WORDS):
-        kind, near = lines.sheet.kind.columns[name].value_type, None
+        kind, near, suggested = lines.sheet.rules.columns[name].value_type, None, None
+        if len(word) > 200 or not word.isprintable():
+            continue
         if isinstance(kind, Choice):
             labels = {fold(label): label for label in kind.labels.values()}
-            within = [key for key in labels if len(fold(word)) > 3 and (fold(word) in key or key in fold(word))]
-            near = next(
-                (labels[key] for key in (*difflib.get_close_matches(fold(word), labels, n=1, cutoff=0.7), *within)),
-                None,
-            )
-        if len(word) <= 200 and word.isprintable():
-            yield {"column": name, "word": word, "rows": rows, "near": near}
+            if code := suggested_choice(lines.sheet.kind.name, kind, word):
+                suggested = kind.labels[kind.mark(code)]
+            else:
+                near = next(map(labels.get, difflib.get_close_matches(fold(word), labels, n=1, cutoff=0.85)), None)
+        yield {"column": name, "word": word, "rows": rows, "near": near, "suggested": suggested}
 
 
 def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str, Any]]:
     """Yield new manufacturers whose names are close to one that the utility has, or to a commoner one in the file."""
     known = makers_of(utility.pk)
     settled = {*known, *Alias.objects.filter(maker__key__in=known).values_list("key", flat=True)}
-    for name, rows in Counter(lines.values_of("manufacturer")).most_common(1000):
+    for name, rows in Counter(lines.values_of("manufacturer")).most_common(MAX_WORDS):
         if name and (key := fold(name)) not in settled:
             if near := near_name(key, known):
                 yield {"column": "manufacturer", "word": name, "rows": rows, "near": known[near]}
@@ -77,8 +110,7 @@ def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str,
 
 
 def _differences(edit: Edit) -> Iterator[list[str]]:
-    record, after = edit.record, edit.record.snapshot()
-    for item in record.layout:
-        texts = [item.value_type.show(each.get(item.name, ""))[:80] for each in (edit.before, after)]
-        if edit.before.get(item.name) != after.get(item.name):
-            yield [str(getattr(record, "unit", record)), item.title, *texts]
+    record, after = edit.record, edit.record.full_snapshot()
+    texts = {name: (edit.before.get(name, ""), after.get(name, "")) for name in edit.before | after}
+    for label, old, new in record.differences({name: pair for name, pair in texts.items() if pair[0] != pair[1]}):
+        yield [str(getattr(record, "unit", record)), label, old[:80], new[:80]]

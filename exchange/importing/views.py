@@ -10,7 +10,9 @@ from django.views.decorators.http import require_POST, require_safe
 
 from core.views import READ_ONLY, posted, require
 from exchange.importing import background, steps
-from exchange.importing.forms import AnswersForm, ColumnsForm, SaveMappingForm, TableLocationForm, UploadForm
+from exchange.importing.answers_form import AnswersForm
+from exchange.importing.columns_form import ColumnsForm
+from exchange.importing.forms import SaveMappingForm, TableLocationForm, UploadForm
 from exchange.importing.options import Options
 from exchange.models import Import, SavedMapping, Stage
 from failures.models import Failure
@@ -112,7 +114,7 @@ def commit(request: Request, uid: UUID) -> HttpResponse:
         if "answered" in request.POST and (not form.is_valid() or form.options() != form.before):
             messages.warning(request, "Nothing is loaded yet. Check the preview with your answers, and then load.")
             return answer(request, uid)
-        steps.commit(job, request.user, skip_bad_rows="skip_bad_rows" in request.POST)
+        steps.commit(job, request.user, "skip_bad_rows" in request.POST, "keep_unreadable" in request.POST)
     elif job.stage not in (Stage.LOADING, Stage.LOADED):
         return _moved_on(request, job)
     return redirect(job)

@@ -74,8 +74,9 @@ class Import(models.Model):
 
     @property
     def preview_mark(self) -> str:
-        """Changes with the options, so that a colleague's new ones are never loaded from an old preview."""
-        return hashlib.sha256(json.dumps(self.options, sort_keys=True).encode()).hexdigest()[:16]
+        """Changes with the options and the outcome, so that a newer preview is never loaded from an old page."""
+        shown = [self.options, self.outcome.get("mark"), self.outcome.get("keeping")]
+        return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()[:16]
 
     @property
     def folder(self) -> Path:

@@ -33,7 +33,7 @@ from records.exceptions import Problem
 from records.extras import KEPT
 from records.items import Heading, ModelLayout
 from records.models import Tick
-from records.value_types import Number, Text
+from records.value_types import Number, Text, TimeOfDay
 from tabular.partial_date import PartialDate
 
 if TYPE_CHECKING:
@@ -68,6 +68,9 @@ class Failure(UnitRecord):
     # Items 6 and 7 are empty only while their text is kept.
     failure_date = fields.DateField(
         "Failure date", number="6", required=True, null=True, db_index=True, help_text="The day, if you know it."
+    )
+    failure_time = fields.TextField(
+        "Time of day", TimeOfDay(), help_text="Only to tell two events of one day apart, such as 14:30."
     )
     reason = fields.ChoiceField(
         "Reason for report",
@@ -127,7 +130,7 @@ class Failure(UnitRecord):
         help_text="It then sees this report’s reference, details, “other” boxes and attachments, but not the station.",
     )
 
-    date_item = "failure_date"
+    date_item, time_item = "failure_date", "failure_time"
     layout = ModelLayout(
         Heading("What happened", "failure_date"),
         Heading("What was done", "disposition"),
@@ -141,7 +144,7 @@ class Failure(UnitRecord):
         indexes = [models.Index(fields=["-failure_date", "id", "withdrawn", "unit"], name="failure_list")]
         constraints = [
             models.UniqueConstraint(
-                fields=["unit", "failure_date", "reason", "reference"],
+                fields=["unit", "failure_date", "failure_time", "reason", "reference"],
                 condition=models.Q(withdrawn=False),
                 name="failure_identity",
             ),
@@ -329,8 +332,12 @@ class Failure(UnitRecord):
         for other in dossier.others(self):
             if self.reference and self.reference.casefold() == other.reference.casefold():
                 yield Problem(self, "reference", f"This reference is already on {other}.", other)
-            elif not (self.reference or other.reference) and self.is_dated_like(other):
-                message = "This report is already on record. If it is a second event, give the days or a reference."
+            elif (
+                not (self.reference or other.reference)
+                and self.is_dated_like(other)
+                and self.may_be_at(other.failure_time)
+            ):
+                message = "This report is already on record. For a second event, give days, times or a reference."
                 yield Problem(self, "failure_date", message, other)
 
     def _replaces_a_disputed_report(self, dossier: "Dossier") -> Iterator[Problem]:

@@ -13,7 +13,7 @@ from population.models.unit_record import SharedRecordQuerySet, UnitRecord
 from records import fields
 from records.exceptions import Problem
 from records.items import Heading, ModelLayout
-from records.value_types import Text
+from records.value_types import Text, TimeOfDay
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
@@ -33,10 +33,13 @@ class Deenergization(UnitRecord):
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="deenergizations")
     deenergized = fields.DateField("De-energized", required=True, null=True)
+    deenergized_time = fields.TextField(
+        "Time of day", TimeOfDay(), help_text="Only to tell two of one day apart, such as 14:30."
+    )
     reenergized = fields.DateField("Re-energized", help_text="Leave this empty while it is still off.")
     note = fields.TextField("Note", Text(200), private=True, help_text="Why it was off.")
 
-    date_item = "deenergized"
+    date_item, time_item = "deenergized", "deenergized_time"
     layout = ModelLayout(
         Heading(
             "De-energization", "deenergized", "Time off that lasts more than three months does not count as service."
@@ -48,7 +51,9 @@ class Deenergization(UnitRecord):
         verbose_name = "de-energization"
         constraints = [
             models.UniqueConstraint(
-                fields=["unit", "deenergized"], condition=models.Q(withdrawn=False), name="deenergization_identity"
+                fields=["unit", "deenergized", "deenergized_time"],
+                condition=models.Q(withdrawn=False),
+                name="deenergization_identity",
             ),
             models.CheckConstraint(condition=in_order("deenergized", "reenergized"), name="deenergization_in_order"),
         ]
@@ -66,7 +71,7 @@ class Deenergization(UnitRecord):
 
     def same_date_message(self, other: Self) -> str:
         when = other.deenergized or "that date"
-        return f"The unit already has a de-energization from {when}. If these are two, give days."
+        return f"The unit already has a de-energization from {when}. If these are two, give days or times."
 
     def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
         first = next((each.in_service for each in dossier.installations if each.in_service), None)

@@ -58,6 +58,8 @@ class UnitRecord(RecordWithExtras):
 
     # The item that dates the record. Lists sort by it, and a file's rows find their records by it.
     date_item: ClassVar[str] = ""
+    # The item, if any, whose time of day tells two records of one day apart.
+    time_item: ClassVar[str] = ""
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
 
@@ -93,7 +95,7 @@ class UnitRecord(RecordWithExtras):
         def same_date(record: UnitRecord) -> bool:
             stored = getattr(record, cls.date_item)
             if stored and when:
-                return stored.matches(when)
+                return stored.matches(when) and record.may_be_at(values.get(cls.time_item) or "")
             if stored and text:
                 return text in record.mended_dates
             return stored == when and record.kept.get(cls.date_item, "") == text
@@ -107,6 +109,14 @@ class UnitRecord(RecordWithExtras):
             return set()
         before = Change.objects.filter(subject=self.unit.uid, record=self.uid).values_list("before", flat=True)
         return {texts[name] for texts in before if (name := KEPT + self.date_item) in texts}
+
+    @property
+    def time_of_day(self) -> str:
+        return getattr(self, self.time_item) if self.time_item else ""
+
+    def may_be_at(self, time_of_day: str) -> bool:
+        """Whether this time agrees with the record's, as far as both are known."""
+        return self.time_of_day.startswith(time_of_day) or time_of_day.startswith(self.time_of_day)
 
     def may_be_saved_by(self, user: User) -> bool:
         return self.unit.may_be_saved_by(user)
@@ -128,7 +138,8 @@ class UnitRecord(RecordWithExtras):
         By default, no two records of one kind may share a date, because a file could not tell them apart.
         """
         if self.date_item and self.uid in dossier.edits:
-            same_date = self.match_tests({self.date_item: getattr(self, self.date_item), **self.extras()}, [])[0]
+            when = {self.date_item: getattr(self, self.date_item), self.time_item: self.time_of_day}
+            same_date = self.match_tests(when | self.extras(), [])[0]
             for other in filter(same_date, dossier.others(self)):
                 yield Problem(self, self.date_item, self.same_date_message(other), other)
 

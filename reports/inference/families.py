@@ -88,7 +88,7 @@ def sisters_of(unit: Unit, user: User) -> Sisters | None:
     """Return the unit's family, as far as the user may see it, or None if the unit has never been in service."""
     selection = Selection(user, Scope(windows={}), manufacturer=unit.manufacturer)
     born = selection.stretches().filter(unit=unit).values_list("born_year", flat=True).first()
-    if born is None:
+    if born is None or unit.manufacturer is None:
         return None
     serving = _in_service(selection).service().filter(born_year__range=(born // 10 * 10, born // 10 * 10 + 9))
     return Sisters((unit.manufacturer.name, born // 10), serving.values("transformer").distinct().count())

@@ -28,6 +28,7 @@ def test_items_1_to_5_fill_themselves(engineer, url):
 
 def test_every_item_is_stored(engineer, url):
     typed = FORCED | {
+        "failure_time": "14:30",
         "discovered": "6",
         "discovered_other": "Patrol",
         "causes": ["4", "18", "24"],

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +9,13 @@ from django.db import transaction
 
 from core.management.base import DatabaseCommand
 from exchange.files import FILES, FileKind
-from exchange.importing.headings import column_for, nearest_column
-from exchange.importing.load import load
-from exchange.importing.options import Options
+from exchange.importing.arguments import add_options, check_headings, check_options, options_from
+from exchange.importing.load import Outcome, load
 from exchange.importing.parse_rows import read_lines
+from exchange.importing.questions import question
+from exchange.importing.row_errors import RowError, grouped
 from exchange.importing.sheet import Sheet
+from exchange.importing.suggestions import suggest_columns
 from exchange.importing.summary import shortened, summarise
 from exchange.importing.tuning import relaxed_gc
 from exchange.models import Import, SavedMapping, Stage
@@ -37,17 +39,7 @@ class Command(DatabaseCommand):
         add("--dry-run", action="store_true", help="check the file and say what would change")
         add("--skip-bad-rows", action="store_true", help="load the good rows, in place of all or nothing")
         add("--refused", metavar="FILE", help="write the refused rows here, each with its reason")
-        add("--map", action="append", default=[], metavar="HEADING=COLUMN", help="an empty COLUMN leaves it out")
-        add("--set", action="append", default=[], metavar="COLUMN=VALUE", help="for every row that has none")
-        add("--word", action="append", default=[], metavar="COLUMN:THEIRS=OURS", help="read one word as another")
-        add("--blank", action="append", default=[], metavar="WORD", help="a word that means empty in this file")
-        add("--date-order", choices=["dmy", "mdy"], help="how to read a date such as 03/04/1990")
-        add("--decimal", choices=[".", ","], metavar=".|,", help="how to read a number such as 1,250")
-        add("--unit", action="append", default=[], metavar="COLUMN=UNIT", help="such as mva=kVA or h_kv=V")
-        add("--ids-by-station", action="store_true", help="every station has its own T1")
-        add("--sheet", metavar="NAME")
-        add("--header-row", type=int, metavar="N")
-        add("--encoding", metavar="NAME", help="of a text file, such as cp1251")
+        add_options(parser)
         add("--mapping", metavar="NAME", help="start from this saved mapping")
         add("--save-mapping", metavar="NAME", help="save these options for next year's file")
 
@@ -55,17 +47,19 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, file: Path, dry_run: bool, skip_bad_rows: bool, **given: Any) -> None:
         kind, utility = FILES[given["kind"]], find_organisation(given["org"], Kind.UTILITY)
         try:
-            lines = read_lines(sheet := _read(kind, file, utility, given))
+            lines = read_lines(_read(kind, file, utility, given))
+            check_options(options_from(kind, given), lines)
         except FileError as error:
             raise CommandError(f"{file.name}: {error}") from None
-        options = replace(sheet.options, columns=sheet.matched())
+        sheet = lines.sheet
+        options = replace(sheet.options, columns=sheet.matched)
         job = Import(
             utility=utility, kind=kind.name, filename=tidy(file.name), options=options.as_json(), stage=Stage.LOADED
         )
         whole: Any = nullcontext() if dry_run else transaction.atomic()
         with whole, self.progress("Checking" if dry_run else "Loading", len(lines)) as advance:
             outcome = load(lines, job, User.operator(), dry_run=dry_run, skip_bad_rows=skip_bad_rows, progress=advance)
-            job.outcome = summary = summarise(outcome, utility)
+            job.outcome = summarise(outcome, utility)
             if given["refused"]:
                 self.deliver(outcome.refused_rows(), given["refused"])
             if outcome.saved and outcome.counts:
@@ -73,27 +67,56 @@ class Command(DatabaseCommand):
             if outcome.saved and (name := given["save_mapping"]):
                 saving = {"options": options.for_another_file()}
                 SavedMapping.objects.update_or_create(utility=utility, kind=kind.name, name=name[:60], defaults=saving)
-        warnings = [f"Warning: {line}" for line in summary["warnings"]]
-        hints = [f'Perhaps add --word "{w["column"]}:{w["word"]}={w["near"]}"' for w in summary["words"] if w["near"]]
-        for some in (summary["notes"], warnings, summary["faults"], hints):
-            for line in shortened(some, MAX_LINES):
-                self.tell(line)
-        rows = summary["rows"]
+        self._explain(outcome, job.outcome)
+        if given["save_mapping"] and not outcome.saved:
+            self.tell("The mapping is not saved, because nothing was loaded.")
+        rows = job.outcome["rows"]
         if outcome.errors and not skip_bad_rows:
             raise CommandError(
                 f"Nothing was loaded: {outcome.refused:,} of the {rows:,} rows need mending. "
                 "--skip-bad-rows loads the rest."
+                + " --keep-unreadable loads a row without its unreadable cells, and keeps their text."
+                * bool(lines.unread and not options.keep_unreadable)
             )
         done = ", ".join(outcome.done) or "nothing changed"
         skipped = f"; {outcome.refused:,} refused" if outcome.errors else ""
+        skipped += f"; {len(lines.set_aside):,} set aside" if lines.set_aside else ""
+        skipped += f"; {(kept := len(outcome.kept)):,} cell{'s' * (kept != 1)} kept as text" if outcome.kept else ""
         self.stdout.write(
             f"{'Dry run, nothing saved. ' * dry_run}Read {rows:,} row{'s' * (rows != 1)}: {done}{skipped}."
         )
 
+    def _explain(self, outcome: Outcome, summary: dict[str, Any]) -> None:
+        sheet = outcome.lines.sheet
+
+        def described(label: str, errors: list[RowError]) -> list[str]:
+            lines = grouped(errors, MAX_LINES, lambda name: question(name, sheet.rules.columns).flag)
+            return [label + line for line in lines]
+
+        for line in (
+            *shortened(summary["notes"], MAX_LINES),
+            *described("Set aside: ", outcome.lines.set_aside),
+            *described("Kept as text: ", outcome.kept),
+            *described("Warning: ", outcome.warnings),
+            *described("", outcome.errors),
+            *shortened(list(_hints(sheet, summary["words"])), MAX_LINES),
+        ):
+            self.tell(line)
+
+
+def _hints(sheet: Sheet, words: list[dict[str, Any]]) -> Iterator[str]:
+    if sheet.table.encodings:
+        others = (f"{each.encoding} gives “{each.sample}”" for each in sheet.table.encodings)
+        yield f"Choose with --encoding: {'; '.join(others)}."
+    for heading, suggestion in suggest_columns(sheet).items():
+        yield f'Perhaps add --map "{heading}={suggestion.name}"'
+    for word in words:
+        if meant := word.get("suggested") or word["near"]:
+            yield f'Perhaps add --word "{word["column"]}:{word["word"]}={meant}"'
+
 
 def _read(kind: FileKind, file: Path, utility: Organisation, given: dict[str, Any]) -> Sheet:
-    options = _options(kind, given)
-    named = {tidy(heading).casefold(): heading for heading in options.columns}
+    options = typed = options_from(kind, given)
     if name := given["mapping"]:
         saved = SavedMapping.objects.filter(utility=utility, kind=kind.name)
         if (mapping := saved.filter(name=name).first()) is None:
@@ -106,10 +129,7 @@ def _read(kind: FileKind, file: Path, utility: Organisation, given: dict[str, An
         sheet = Sheet.read(kind, _content(file), options, bulk=True)
     except OSError as error:
         raise CommandError(f"Cannot read {file}: {error.strerror}.") from None
-    if missing := named.keys() - {heading.casefold() for heading in sheet.table.header}:
-        raise CommandError(
-            f"--map: The file has no column “{named[min(missing)]}”. It has: {', '.join(sheet.table.header[:30])}."
-        )
+    check_headings(typed, sheet)
     return sheet
 
 
@@ -118,35 +138,3 @@ def _content(file: Path) -> bytes:
     with file.open("rb") as opened:
         # A pipe has no size. One byte past the limit is enough for the reader to refuse it.
         return opened.read(size if file.is_file() else limits.BULK_MB * limits.MB + 1)
-
-
-def _options(kind: FileKind, given: dict[str, Any]) -> Options:
-    def ours(flag: str, name: str) -> str:
-        if found := column_for(kind, name):
-            return found
-        near = nearest_column(kind, name)
-        raise CommandError(
-            f"{flag}: A {kind.name} file has no column “{name}”." + (f" Did you mean {near}?" if near else "")
-        )
-
-    words: dict[str, dict[str, str]] = {}
-    for theirs, text in _pairs("--word", given["word"]):
-        name, _, word = theirs.partition(":")
-        words.setdefault(ours("--word", name), {})[word] = text
-    return Options(
-        columns={heading: name and ours("--map", name) for heading, name in _pairs("--map", given["map"], last=True)},
-        constants={ours("--set", name): text for name, text in _pairs("--set", given["set"])},
-        words=words,
-        units={ours("--unit", name): unit for name, unit in _pairs("--unit", given["unit"])},
-        blanks=given["blank"],
-        **{
-            name: given[name] for name in ("sheet", "header_row", "encoding", "date_order", "decimal", "ids_by_station")
-        },
-    )
-
-
-def _pairs(flag: str, texts: Sequence[str], *, last: bool = False) -> list[tuple[str, str]]:
-    if bad := next((text for text in texts if "=" not in text), None):
-        raise CommandError(f"{flag}: “{bad}” needs an = sign; see --help.")
-    parts = (text.rpartition("=") if last else text.partition("=") for text in texts)
-    return [(left.strip(), right.strip()) for left, _, right in parts]

@@ -13,7 +13,19 @@ from population.dossier import Dossier, read_dossiers
 from population.identity import maker_named
 from population.models import Deenergization, Installation, Unit
 from population.writing import save
-from records.value_types import Choice, Conventions, Date, Flag, MultipleChoice, Name, Number, Ratings, Text, YesOrNo
+from records.value_types import (
+    Choice,
+    Conventions,
+    Date,
+    Flag,
+    MultipleChoice,
+    Name,
+    Number,
+    Ratings,
+    Text,
+    TimeOfDay,
+    YesOrNo,
+)
 from tabular.partial_date import PartialDate
 from tests.support import command
 
@@ -51,6 +63,8 @@ def some_number(random, kind):
 
 
 def some_value(random, kind):
+    if isinstance(kind, TimeOfDay):
+        return f"{random.randrange(24):02}:{random.randrange(60):02}"
     if isinstance(kind, Text):
         typed = "".join(random.choices(PIECES, k=random.randint(1, 30 if kind.lines else 3)))
         # A quotation mark alone is a ditto mark, which no form takes.

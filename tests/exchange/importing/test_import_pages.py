@@ -44,8 +44,8 @@ def test_match_answer_preview_and_commit(engineer):
         "1 unit created, 1 installation created; 2 rows refused" in page and "“03/04/1990” can be read two ways" in page
     )
     assert "Nothing was loaded" in words(commit(engineer, url)) and not Unit.objects.exists()
-    # The misspelt choice is already matched to its nearest.
-    answer(engineer, url, date_order="dmy", word_0="Power transformer")
+    assert "It is spelt like: Autotransformer" in page
+    answer(engineer, url, date_order="dmy", accept_0="on", word_1="Autotransformer")
     assert not Unit.objects.exists()
     assert commit(engineer, url).status_code == commit(engineer, url).status_code == 200
     assert [(each.type, each.h_kv) for each in Unit.objects.order_by("serial")] == [(1, 230), (2, 230), (1, 230)]
@@ -75,10 +75,12 @@ def test_answers_on_the_screen_are_previewed_before_anything_is_loaded(engineer)
 
 
 def test_the_preview_names_what_it_leaves_out(engineer):
-    register = "Maker,Serial,Voltage (kV),Paint,Empty\nAcme,1,138/13.8,grey,\nAcme,2,138GrdY/79.67,,\nAcme,3,230-69,,\n"
+    register = (
+        "Maker,Serial,Voltage (kV),Paint,Empty\nAcme,1,138/13.8,grey,\nAcme,2,138GrdY/79.67,,\nAcme,3,230x115,,\n"
+    )
     page = words(engineer.get(previewed(engineer, register)))
     assert "Columns not loaded: Paint." in page
-    assert "Rows 2, 4, column Voltage (kV)" in page and "Only the first voltage is kept" in page
+    assert "Row 4, column Voltage (kV)" in page and "Only the first voltage is kept" in page
 
 
 def test_the_preview_shows_what_would_change(engineer):
@@ -90,7 +92,7 @@ def test_the_preview_shows_what_would_change(engineer):
 
 def test_a_saved_mapping_reads_next_years_file(engineer, signed_in):
     url = previewed(engineer, column_2="type", date_order="mdy")
-    answer(engineer, url, word_0="Power transformer")
+    answer(engineer, url, word_0="Power transformer", word_1="Autotransformer")
     engineer.post(f"{url}save-mapping/", {"name": "Register"})
     later = previewed(engineer, "Next year\n\n" + REGISTER)
     assert "3 units created" in words(commit(engineer, later))

@@ -228,10 +228,8 @@ def test_a_workbooks_own_number_keeps_its_point_among_decimal_commas():
     assert [unit(serial).top_mva for serial in "123"] == [13.125, 12.5, 1.25]
 
 
-def test_a_step_up_unit_listed_by_primary_and_secondary_is_flagged():
-    assert "H is the highest-voltage winding" in refusal(
-        "population", "Maker,Serial,Primary kV,Secondary kV\nAcme,1,18,230\n"
-    )
+def test_a_step_up_unit_listed_the_wrong_way_round_is_flagged():
+    assert "H is the highest-voltage winding" in refusal("population", "Maker,Serial,HV kV,LV kV\nAcme,1,18,230\n")
     assert "could be 18 kV or 230 kV" in refused("kV", "18/230")
 
 

@@ -1,0 +1,139 @@
+"""The form that asks, in one round, about all that the last check could not read."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from django import forms
+
+from exchange.files import FILES
+from exchange.importing.kinds import rules_for
+from exchange.importing.options import Options
+from exchange.importing.questions import QUESTIONS, question
+from exchange.models import Import
+from records.value_types import Choice
+
+EMPTY = "(empty)"
+# The words of one item that are shown before the rest fold away, and the words shown on the whole page.
+WORDS_SHOWN = 5
+MOST_SHOWN = 10
+
+
+class AnswersForm(forms.Form):
+    """Also shows the answers given so far, so that they can be changed."""
+
+    def __init__(self, job: Import, data: Any) -> None:
+        super().__init__(data)
+        self.before, self.items = Options(**job.options), rules_for(FILES[job.kind]).columns
+        self.asked, self.row_counts = job.outcome["questions"], job.outcome.get("question_rows", {})
+        with_units = [name for name in self.before.units if name in self.items and self.items[name].value_type.units]
+        given = [name for name in (*QUESTIONS, *with_units) if question(name, self.items).read(self.before)]
+        commonest = sorted(self.asked, key=lambda name: -self.row_counts.get(name, 0))
+        self.questions = {name: question(name, self.items) for name in (*commonest, *given)}
+        for name in self.questions:
+            self.fields[name] = self._question_field(name)
+        answered = [
+            {"column": name, "word": word, "means": ours or EMPTY}
+            for name, words in self.before.words.items()
+            for word, ours in words.items()
+        ]
+        known = {(each["column"], each["word"]) for each in answered}
+        self.words = [each for each in job.outcome["words"] if (each["column"], each["word"]) not in known] + answered
+        for index, word in enumerate(self.words):
+            self.fields[f"word_{index}"] = self._word_field(word)
+            if word.get("suggested"):
+                self.fields[f"accept_{index}"] = forms.BooleanField(
+                    required=False, widget=forms.CheckboxInput({"class": "form-check-input"})
+                )
+
+    def _question_field(self, name: str) -> forms.Field:
+        asked, rows = self.questions[name], self.row_counts.get(name)
+        answers, answer = list(asked.answers), asked.read(self.before)
+        if "station" not in {*self.before.columns.values(), *self.before.constants}:
+            answers = [each for each in answers if "ids_by_station" not in each[0]]
+        if answer and answer not in dict(answers):
+            answers.append((answer, answer))
+        return forms.ChoiceField(
+            label=asked.label.format(self.asked[name]) if name in self.asked else asked.topic,
+            help_text=f"This concerns {rows:,} row{'s' * (rows != 1)}." if rows else "",
+            choices=answers,
+            initial=answer,
+            widget=forms.RadioSelect,
+            required=False,
+        )
+
+    def _word_field(self, word: dict[str, Any]) -> forms.Field:
+        """Nothing is preselected but the user's own answer."""
+        kind, means = self.items[word["column"]].value_type, word.get("means")
+        if isinstance(kind, Choice):
+            offered, first = [*kind.labels.values(), EMPTY], "Not answered"
+        elif word["column"] == "manufacturer" and (word.get("near") or means):
+            offered, first = [word.get("near") or str(means)], "A different manufacturer"
+        else:
+            attributes = {
+                "class": "form-control form-control-sm",
+                "list": "empty",
+                "placeholder": f"The right value, or {EMPTY}",
+            }
+            return forms.CharField(required=False, initial=means, widget=forms.TextInput(attributes))
+        choices = [("", first), *((text, text) for text in dict.fromkeys([*offered, *filter(None, [means])]))]
+        select = forms.Select({"class": "form-select form-select-sm"})
+        return forms.ChoiceField(choices=choices, required=False, initial=means, widget=select)
+
+    def open_questions(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.questions if name in self.asked]
+
+    def settled_questions(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.questions if name not in self.asked]
+
+    @cached_property
+    def suggestions(self) -> int:
+        return sum(bool(word.get("suggested")) for word in self.words)
+
+    @cached_property
+    def word_groups(self) -> list[dict[str, Any]]:
+        """The open words of each item. The item with the most rows is first, and only the first few are unfolded."""
+        by_item: dict[str, list[dict[str, Any]]] = {}
+        for row in (row for row in self._rows() if "means" not in row):
+            by_item.setdefault(row["column"], []).append(row)
+        groups, shown = [], 0
+        for name, rows in sorted(by_item.items(), key=lambda pair: -sum(row["rows"] for row in pair[1])):
+            first, item = rows[:WORDS_SHOWN], self.items[name]
+            # A typed value mends few rows, and can as well be mended after the load.
+            worth_asking = isinstance(first[0]["field"].field, forms.ChoiceField) or len(by_item) == 1
+            is_open = worth_asking and shown + len(first) <= MOST_SHOWN
+            shown += len(first) * is_open
+            groups.append(
+                {
+                    "item": item,
+                    "first": first,
+                    "rest": rows[WORDS_SHOWN:],
+                    "words": len(rows),
+                    "rows": sum(row["rows"] for row in rows),
+                    "suggestions": sum("accept" in row for row in rows),
+                    "open": is_open or any(row["field"].errors for row in rows),
+                }
+            )
+        return groups
+
+    def settled_words(self) -> list[dict[str, Any]]:
+        return [row for row in self._rows() if "means" in row]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            word
+            | {"label": self.items[word["column"]].title, "field": self[f"word_{index}"]}
+            | ({"accept": self[f"accept_{index}"]} if word.get("suggested") else {})
+            for index, word in enumerate(self.words)
+        ]
+
+    def options(self) -> Options:
+        data, words = self.cleaned_data, dict[str, dict[str, str]]()
+        for index, word in enumerate(self.words):
+            accepted = data.get(f"accept_{index}") or "accept_all" in self.data
+            if means := data[f"word_{index}"] or (accepted and word.get("suggested")):
+                words.setdefault(word["column"], {})[word["word"]] = "" if means == EMPTY else means
+        options = replace(self.before, words=words)
+        for name, asked in self.questions.items():
+            options = asked.write(options, data[name]) if data[name] else options
+        return options
