@@ -38,6 +38,30 @@ def main() -> None:
     if command in ("-h", "--help") or sys.argv[1:] == ["help"]:
         print(USAGE, end="")
         return
+    try:
+        if sys.argv[1:3] == ["calc", "limit"]:
+            _calculate_without_apps()
+        else:
+            _run(command)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # The reader, such as `head`, closed the pipe. Discard the rest, or Python reports the error again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _calculate_without_apps() -> None:
+    """Run a calculation that imports no model. Loading the apps would take longer than all the rest."""
+    from django.conf import settings
+
+    settings.configure(USE_I18N=False)
+
+    from c57117.management.commands.calc import Command
+
+    Command().run_from_argv(["c57117", *sys.argv[1:]])
+
+
+def _run(command: str) -> None:
     developing = command == "runserver"
     if command == "demo" or developing:
         os.environ["C57117_DEMO"] = "1"
@@ -53,10 +77,4 @@ def main() -> None:
             django.setup()
     except (OSError, ValueError, LookupError, ImproperlyConfigured) as error:
         sys.exit(f"Cannot start: {error}\nCheck DATABASE_URL and the C57117_ variables (docs/operations.md).")
-    try:
-        execute_from_command_line(["c57117", *sys.argv[1:]])
-    except KeyboardInterrupt:
-        sys.exit(130)
-    except BrokenPipeError:
-        # The reader, such as `head`, closed the pipe. Discard the rest, or Python reports the error again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    execute_from_command_line(["c57117", *sys.argv[1:]])

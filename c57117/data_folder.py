@@ -12,9 +12,13 @@ def is_demo() -> bool:
     return os.environ.get("C57117_DEMO") == "1"
 
 
+def default_folder() -> Path:
+    return Path(platformdirs.user_data_dir("c57117", appauthor=False))
+
+
 def data_folder() -> Path:
     """Return the data folder, creating it if needed. The demo uses a subfolder, so it shares no database or key."""
-    home = Path(os.environ.get("C57117_HOME") or platformdirs.user_data_dir("c57117", appauthor=False))
+    home = Path(os.environ.get("C57117_HOME") or default_folder())
     home = home.expanduser().resolve()
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
     folder = home / "demo" if is_demo() else home

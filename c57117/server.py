@@ -12,10 +12,15 @@ import waitress
 from django.conf import settings
 from django.core.management import CommandError
 
+from c57117.ports import bind
 from c57117.wsgi import application
 
 # Enough threads to leave some for readers while writers wait for a long import.
 THREADS = 32
+# A browser keeps up to six connections open. Python on Windows can watch only 512 sockets.
+CONNECTIONS = 500 if sys.platform == "win32" else 2000
+# A connection may also hold a temporary file for its request, and one for its response.
+FILES_PER_CONNECTION = 3
 
 
 def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
@@ -26,7 +31,13 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     settings.ALLOWED_HOSTS += names
     try:
         server = waitress.create_server(
-            application, host=host, port=port, threads=THREADS, ident="c57117", **_proxy_options()
+            application,
+            sockets=bind(host, port),
+            threads=THREADS,
+            connection_limit=_connection_limit(),
+            asyncore_use_poll=True,
+            ident="c57117",
+            **_proxy_options(),
         )
     except (OSError, ValueError) as error:
         raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port or --host.") from None
@@ -35,6 +46,21 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     sys.stdout.flush()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()
+
+
+def _connection_limit() -> int:
+    """Ask the system for enough open files, and return how many connections fit in what it allows."""
+    if sys.platform == "win32":
+        return CONNECTIONS
+    import resource
+
+    files = CONNECTIONS * FILES_PER_CONNECTION
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if hard != resource.RLIM_INFINITY:
+        files = min(files, hard)
+    if soft != resource.RLIM_INFINITY and soft < files:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
+    return files // FILES_PER_CONNECTION
 
 
 def _proxy_options() -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Model and form fields for dates that may be only a year or a month."""
+"""Model and form fields for partial dates, ratings and confidence levels."""
 
 from typing import Any
 
@@ -80,3 +80,14 @@ class MonthField(forms.CharField):
             except (ValueError, TypeError, OverflowError):
                 pass
         return read_date(text, today=timezone.localdate())
+
+
+class ConfidenceField(forms.FloatField):
+    """A confidence level in percent. A fraction is accepted too, since 0.95 can only mean 95 %."""
+
+    def clean(self, value: Any) -> float:
+        given = super().clean(value.removesuffix("%").strip() if isinstance(value, str) else value)
+        percent = 95 if given is None else round(given * 100, 10) if given < 1 else given
+        if not 50 <= percent <= 99.9999:
+            raise forms.ValidationError("Give a confidence level from 50 to under 100, such as 95.")
+        return percent

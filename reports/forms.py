@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
+from core.fields import ConfidenceField as ConfidenceField
 from core.fields import MonthField
 from participants.models import Organisation, User
 from population.counting.facts import Exclusion
@@ -26,17 +27,6 @@ INCLUSIONS = {
     "include_overloaded": (Exclusion.OVERLOADED, "overloaded units"),
     "include_out_of_scope": (Exclusion.OUT_OF_SCOPE, "out-of-scope units"),
 }
-
-
-class ConfidenceField(forms.FloatField):
-    """A confidence level in percent. A fraction is accepted too, since 0.95 can only mean 95 %."""
-
-    def clean(self, value: Any) -> float:
-        given = super().clean(value.removesuffix("%").strip() if isinstance(value, str) else value)
-        percent = 95 if given is None else round(given * 100, 10) if given < 1 else given
-        if not 50 <= percent <= 99.9999:
-            raise forms.ValidationError("Give a confidence level from 50 to under 100, such as 95.")
-        return percent
 
 
 class StrictCheckboxInput(forms.CheckboxInput):

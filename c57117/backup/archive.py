@@ -1,10 +1,11 @@
-"""Write a backup archive of the tables and the uploaded files."""
+"""Write a backup archive of the tables and the uploaded files, and verify one."""
 
 import hashlib
 import json
 import os
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 
 from django.apps import apps
 from django.conf import settings
+from django.core.management import CommandError
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
@@ -20,10 +22,12 @@ from c57117.backup.tables import columns_of, dump, kept_models, table_of
 from reports.selection import read_snapshot
 
 FORMAT = 1
+# What reading a damaged archive may raise.
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
 
 
 def back_up(path: Path) -> dict[str, Any]:
-    """Write a backup and return its manifest. The file appears only when complete, and only its owner can read it."""
+    """Write a backup and return its manifest. The file appears only when verified, and only its owner can read it."""
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / "draft"
         draft.touch(0o600)
@@ -32,7 +36,25 @@ def back_up(path: Path) -> dict[str, Any]:
                 manifest = _write(archive)
             file.flush()
             os.fsync(file.fileno())
+        try:
+            with zipfile.ZipFile(draft) as written:
+                verified_manifest(written)
+        except DAMAGE as error:
+            raise CommandError(f"The new archive does not read back ({error}), so {path} was not touched.") from None
         draft.replace(path)
+    return manifest
+
+
+def verified_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
+    """Read the whole archive against its checksums, and return its manifest."""
+    manifest = json.loads(archive.read("manifest.json"))
+    if manifest["format"] > FORMAT:
+        raise CommandError("This backup was written by a newer version of c57117. Upgrade this program.")
+    for name in {*manifest["sha256"], *(f"tables/{table}.jsonl" for table in manifest["tables"])}:
+        with archive.open(name) as member:
+            digest = hashlib.file_digest(member, "sha256")  # type: ignore[call-overload]
+        if digest.hexdigest() != manifest["sha256"][name]:
+            raise ValueError(f"{name} does not match its checksum")
     return manifest
 
 

@@ -1,10 +1,7 @@
 """Restore a backup: load it into the schema version that wrote it, then run the later migrations."""
 
-import hashlib
-import json
 import shutil
 import zipfile
-import zlib
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -15,7 +12,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from c57117.backup.archive import FORMAT
+from c57117.backup.archive import DAMAGE, verified_manifest
 from c57117.backup.tables import NOT_KEPT, fill, kept_models, table_of
 from core.upgrade import refuse_unknown
 
@@ -24,8 +21,9 @@ def restore(path: Path) -> dict[str, Any]:
     """Restore a backup and return its manifest. The whole archive is checked before anything is changed."""
     try:
         archive = zipfile.ZipFile(path)
-        manifest = _verified(archive)
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError) as error:
+        manifest = verified_manifest(archive)
+        files = _users_files(manifest)
+    except DAMAGE as error:
         raise CommandError(f"{path.name} is damaged, or is not a backup ({error}). Nothing was changed.") from None
     with archive:
         migrations = [(app, name) for app, name in manifest["migrations"]]
@@ -43,7 +41,7 @@ def restore(path: Path) -> dict[str, Any]:
             with connection.cursor() as cursor:
                 for statement in connection.ops.sequence_reset_sql(no_style(), models):
                     cursor.execute(statement)
-            _unpack_files(archive, manifest)
+            _unpack_files(archive, files)
     executor = MigrationExecutor(connection)
     executor.migrate(executor.loader.graph.leaf_nodes())
     # On SQLite, sessions are in a file of their own, which may be left from the database before.
@@ -61,18 +59,8 @@ def _admit_old_usernames() -> None:
             cursor.execute("DROP INDEX IF EXISTS user_identity")
 
 
-def _verified(archive: zipfile.ZipFile) -> dict[str, Any]:
-    manifest = json.loads(archive.read("manifest.json"))
-    if manifest["format"] > FORMAT:
-        raise CommandError("This backup was written by a newer version of c57117. Upgrade this program.")
-    for name in {*manifest["sha256"], *(f"tables/{table}.jsonl" for table in manifest["tables"])}:
-        with archive.open(name) as member:
-            digest = hashlib.file_digest(member, "sha256")  # type: ignore[call-overload]
-        if digest.hexdigest() != manifest["sha256"][name]:
-            raise ValueError(f"{name} does not match its checksum")
-        if name.startswith("files/"):
-            _place(name)
-    return manifest
+def _users_files(manifest: dict[str, Any]) -> dict[str, Path]:
+    return {name: _place(name) for name in manifest["sha256"] if name.startswith("files/")}
 
 
 def _place(name: str) -> Path:
@@ -82,10 +70,10 @@ def _place(name: str) -> Path:
     return path
 
 
-def _unpack_files(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
-    for name in (name for name in manifest["sha256"] if name.startswith("files/")):
-        _place(name).parent.mkdir(parents=True, exist_ok=True)
-        with archive.open(name) as member, _place(name).open("wb") as file:
+def _unpack_files(archive: zipfile.ZipFile, files: dict[str, Path]) -> None:
+    for name, path in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with archive.open(name) as member, path.open("wb") as file:
             shutil.copyfileobj(member, file)
 
 

@@ -9,7 +9,9 @@ import dj_database_url
 import tzlocal
 
 from c57117.data_folder import data_folder, is_demo, stored_secret
+from c57117.settings_file import load_settings_file
 
+SETTINGS_FILE = load_settings_file()
 PACKAGE = Path(__file__).resolve().parent.parent
 # In a wheel, templates/, fixtures/ and the manual are inside this package. In a checkout they are beside it.
 RESOURCES = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent

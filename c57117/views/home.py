@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from c57117.backup.status import backup_status
 from c57117.pending_tasks import pending_tasks
 from failures.models import Failure
 from participants.http import Request
@@ -35,6 +36,7 @@ def home(request: Request) -> HttpResponse:
         "percent": None if total["rate"] is None else total["rate"] * 100,
         "summary": summary(total, 0.95),
         "recent": Failure.objects.for_list(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
+        "backup": backup_status(user),
         "waiting": pending_tasks(user),
         "new_edition": None if user.sees_all else Edition.objects.recent().defer("tables", "contributions").first(),
         "industry": industry_panel(user, "example1") if user.at_maker else None,

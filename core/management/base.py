@@ -68,11 +68,14 @@ class DatabaseCommand(PlainCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            if copy := migrate_if_needed():
-                self.tell(f"Upgraded the database. It was first copied to {copy}.")
+            self.prepare_database()
             return super().execute(*args, **options)
         except (DatabaseError, InterfaceError) as error:
             raise CommandError(f"The database could not be used, and nothing was changed: {error}") from error
+
+    def prepare_database(self) -> None:
+        if copy := migrate_if_needed():
+            self.tell(f"Upgraded the database. It was first copied to {copy}.")
 
 
 def cleaned(form: BaseForm, flags: Mapping[str, str] | None = None) -> dict[str, Any]:

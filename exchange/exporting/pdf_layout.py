@@ -28,6 +28,7 @@ BOX = 12
 STRONG = ParagraphStyle("strong", CELL, fontName="Sans-Bold")
 BAND = ParagraphStyle("band", STRONG, fontSize=10, leading=13, textColor=white)
 HINT = ParagraphStyle("hint", SMALL, fontSize=6.5, leading=8, spaceAfter=0)
+FOOTER = ParagraphStyle("footer", SMALL, fontSize=7, leading=7)
 CHOICE = ParagraphStyle("choice", CELL, fontSize=7.5, leading=9.5)
 CHOSEN = ParagraphStyle("chosen", CHOICE, fontName="Sans-Bold")
 ENTRY = ParagraphStyle("entry", STRONG, fontSize=8.5, leading=11)
@@ -197,13 +198,15 @@ def grid(group: Group, answers: Answers) -> Flowable:
 
 def document(title: str, footer: str, story: list[Flowable]) -> bytes:
     footer = printable(footer)
-    while stringWidth(footer, "Sans", 7) > WIDTH - 50:
+    while text(footer, FOOTER).wrap(WIDTH - 50, 0)[1] > FOOTER.leading:
         footer = footer[:-2] + "…"
 
     def foot(canvas: Any, page: Any) -> None:
         canvas.setFont("Sans", 7)
         canvas.setFillColor(MUTED)
-        canvas.drawString(MARGIN, 28, footer)
+        line = text(footer, FOOTER)
+        line.wrapOn(canvas, WIDTH - 50, 0)
+        line.drawOn(canvas, MARGIN, 28)
         canvas.drawRightString(MARGIN + WIDTH, 28, f"Page {page.page}")
 
     out = io.BytesIO()

@@ -1,6 +1,7 @@
 """Drawing a chart, the same way for a page, a workbook and a PDF."""
 
 import io
+import re
 import threading
 import warnings
 
@@ -8,6 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from reports.charts import INK
+from reports.render import fonts
 from reports.result import Chart
 
 WIDE, NARROW, PAPER = 10.0, 4.2, 7.0
@@ -25,14 +27,26 @@ STYLE = {
     "hatch.linewidth": 0.5,
     "svg.hashsalt": "c57117",
 }
+MISSING_GLYPH = r"Glyph (\d+) .*missing"
 # Matplotlib's settings are global, and the server has threads.
 _lock = threading.Lock()
 
 
 def draw(chart: Chart, width: float, file_format: str) -> bytes:
+    """Draw a chart. If our font lacks some of its characters, draw it again with the system's fonts too."""
+    with _lock, warnings.catch_warnings(record=True) as raised:
+        warnings.filterwarnings("always", MISSING_GLYPH)
+        picture = _draw(chart, width, file_format, [])
+        missing = "".join(
+            chr(int(found[1])) for each in raised if (found := re.match(MISSING_GLYPH, str(each.message)))
+        )
+        families = fonts.chart_families(missing)
+        return _draw(chart, width, file_format, families) if families else picture
+
+
+def _draw(chart: Chart, width: float, file_format: str, families: list[str]) -> bytes:
     out = io.BytesIO()
-    with _lock, matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib.rc_context(STYLE | {"font.family": ["DejaVu Sans", *families]}):  # type: ignore[arg-type]
         figure = Figure(figsize=(width, chart.height), layout="constrained")
         axes = figure.subplots()
         chart.draw(axes)

@@ -1,18 +1,15 @@
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
-import matplotlib
 from reportlab.lib import colors
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import landscape, letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import (
     CondPageBreak,
     Flowable,
@@ -27,13 +24,8 @@ from reportlab.platypus import (
 )
 
 from reports import charts
-from reports.render import figure
+from reports.render import figure, fonts
 from reports.result import Column, FrontPage, Report, Table, printable
-
-# The charts' own font, which also covers far more scripts than the PDF built-ins.
-FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
-pdfmetrics.registerFont(TTFont("Sans", FONTS / "DejaVuSans.ttf"))
-pdfmetrics.registerFont(TTFont("Sans-Bold", FONTS / "DejaVuSans-Bold.ttf"))
 
 WIDTH = figure.PAPER * inch
 MARGIN = (letter[0] - WIDTH) / 2
@@ -127,7 +119,9 @@ def document(title: str, reports: Sequence[Report], front: FrontPage | None = No
 
 def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
     """Make a paragraph of plain text. ReportLab reads markup, so the text is escaped."""
-    return Paragraph(escape(printable(words)), style)
+    runs = fonts.pdf_runs(printable(words))
+    marked = (f'<font name="{font}">{escape(run)}</font>' if font else escape(run) for font, run in runs)
+    return Paragraph("".join(marked), style)
 
 
 def _front_page(front: FrontPage) -> Iterator[Flowable]:

@@ -1,5 +1,6 @@
 import io
 import json
+import subprocess
 
 import pytest
 from django.core.management import CommandError
@@ -14,6 +15,15 @@ def test_calc_limit_needs_no_database(product):
     result = json.loads(product.run("calc", "limit", "--failures", 6, "--years", 162, "--format", "json").stdout)
     assert (round(result["rate"], 6), round(result["upper_limit"], 6)) == (0.037037, 0.073101)
     assert not list(product.home.glob("*.sqlite3"))
+
+
+def test_calc_limit_imports_only_what_it_uses(product):
+    line = product.line("calc", "limit", "--failures", 6, "--years", 162)
+    environment = product.env | {"PYTHONVERBOSE": "1"}
+    printed = subprocess.run(line, env=environment, capture_output=True, text=True, check=True).stderr
+    assert "import 'scipy.special'" in printed
+    for module in ("population", "allauth", "matplotlib", "scipy.stats", "c57117.management.calc.life"):
+        assert f"import '{module}'" not in printed
 
 
 @pytest.mark.parametrize("level", ["90", "0.9", "90%"])

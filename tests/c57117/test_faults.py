@@ -1,6 +1,8 @@
 """Real processes on loopback, on both databases, with things going wrong."""
 
 import json
+import signal
+import sqlite3
 import subprocess
 import sys
 import time
@@ -12,8 +14,10 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import psycopg2
 import pytest
+import requests
 
 from tests.conftest import Installation
+from tests.support import PASSWORD
 
 ROWS = 4500
 TOKEN = """
@@ -22,6 +26,7 @@ from participants.models import Organisation, User
 east = Organisation.objects.create(kind="utility", name="East")
 print(Token.issue(User.objects.create(username="first", role="engineer", organisation=east), "tests"))
 """
+GIVE_PASSWORD = f"(user := User.objects.get()).set_password({PASSWORD!r}); user.save()"
 COUNTS = """
 from participants.models import Change
 from population.models import Stretch, Unit
@@ -81,6 +86,32 @@ def test_a_killed_import_leaves_nothing_and_can_be_run_again(east, tmp_path):
     with importing(east, tmp_path) as load:
         assert load.wait() == 0
     assert east.python(COUNTS).split() == [str(ROWS), str(ROWS), str(2 * ROWS)]
+
+
+def test_a_user_signs_in_and_reads_while_an_import_holds_sqlite(product, tmp_path):
+    if not hasattr(signal, "SIGSTOP"):
+        pytest.skip("pausing a process needs SIGSTOP")
+    product.run("upgrade")
+    product.token = product.python(TOKEN + GIVE_PASSWORD).strip()
+    browser = requests.Session()
+    browser.trust_env = False
+    with product.running("serve") as (url, _, _), importing(product, tmp_path) as load:
+        # Paused with its lock, it stands for an import of any length.
+        load.send_signal(signal.SIGSTOP)
+        try:
+            database = sqlite3.connect(product.home / "c57117.sqlite3", timeout=0)
+            with closing(database), pytest.raises(sqlite3.OperationalError, match="locked"):
+                database.execute("BEGIN IMMEDIATE")
+            browser.get(f"{url}/accounts/login/")
+            form = {"login": "first", "password": PASSWORD, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+            assert "No transformers yet" in browser.post(f"{url}/accounts/login/", form, timeout=25).text
+            for page in ("/units/", "/reports/example1/", "/imports/"):
+                assert browser.get(url + page, allow_redirects=False, timeout=25).status_code == 200
+            assert call(product, url, "/api/v1/units/")[0] == 200
+        finally:
+            load.send_signal(signal.SIGCONT)
+        assert load.wait() == 0
+        assert f"{ROWS:,}" in browser.get(url).text
 
 
 def test_twenty_clients_and_a_backup_during_an_import_lose_nothing(east, tmp_path):

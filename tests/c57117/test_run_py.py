@@ -8,6 +8,7 @@ import tomllib
 from types import SimpleNamespace
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.support import ROOT
 
@@ -88,6 +89,7 @@ def test_every_dependency_is_pinned_once():
         return [re.match(r"[\w.-]+", line)[0].lower().replace("_", "-") for line in lines]
 
     pins = [line for line in (ROOT / "requirements.txt").read_text().splitlines() if not line.startswith("#")]
-    assert all("==" in line for line in pins) and not any("==" in line for line in DEPENDENCIES)
-    assert len(set(names(pins))) == len(pins)
+    assert all("==" in line.partition(";")[0] for line in pins) and not any("==" in line for line in DEPENDENCIES)
+    here = names(line for line in pins if not (marker := Requirement(line).marker) or marker.evaluate())
+    assert len(set(here)) == len(here)
     assert set(names(DEPENDENCIES)) <= set(names(pins))

@@ -1,10 +1,15 @@
 import re
+import socket
 import sqlite3
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
+from unittest.mock import MagicMock, call
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
+from c57117.ports import bind
 from participants.first_run import setup_code
 from participants.models import Organisation, User
 from tests.support import PASSWORD, words
@@ -30,6 +35,34 @@ def test_serve_leads_to_a_first_account(product):
             fetch(Request(url, headers={"Content-Type": "x/y; a*=bogus''%ff"}))
         assert "Cannot listen" in product.run("serve", "--port", url.rpartition(":")[2], status=1).stderr
     assert len((product.home / "secret-key").read_text()) >= 50
+
+
+def test_two_hundred_connections_may_stay_open(product):
+    with product.running("serve") as (url, _, _), ExitStack() as opened:
+        for _ in range(200):
+            connection = opened.enter_context(closing(HTTPConnection(url.removeprefix("http://"), timeout=20)))
+            connection.request("GET", "/static/c57117/site.css")
+            assert b"--ink" in connection.getresponse().read()
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "0.0.0.0"])
+def test_a_port_in_use_is_refused(host):
+    with bind("127.0.0.1", 0)[0] as first:
+        first.listen()
+        with pytest.raises(OSError, match="in use"):
+            bind(host, first.getsockname()[1])
+
+
+def test_on_windows_a_port_is_taken_exclusively(monkeypatch):
+    monkeypatch.setattr("socket.SO_EXCLUSIVEADDRUSE", -5, raising=False)
+    monkeypatch.setattr("socket.socket", made := MagicMock())
+    made.return_value.__enter__.return_value = made.return_value
+    (listener,) = bind("127.0.0.1", 8000)
+    assert made.call_count == 1
+    assert listener.method_calls == [
+        call.setsockopt(socket.SOL_SOCKET, -5, 1),
+        call.bind(("127.0.0.1", 8000)),
+    ]
 
 
 def test_the_demo_keeps_to_its_own_database(product):

@@ -8,9 +8,9 @@ from django import forms
 from django.core.management import CommandError, CommandParser
 
 from c57117.management.calc import Answer
+from core.fields import ConfidenceField
 from core.management.base import cleaned
 from lifestats.rates import failure_rate
-from reports.forms import ConfidenceField
 from reports.result import Format
 
 HELP = "a failure rate and its upper confidence limit"

@@ -1,8 +1,10 @@
+import os
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.contrib.staticfiles.management.commands import runserver
 from django.core.management import CommandError, call_command
+from django.core.servers.basehttp import WSGIServer
 
 if TYPE_CHECKING:
     from c57117.management.commands import demo
@@ -10,10 +12,16 @@ if TYPE_CHECKING:
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
+class Server(WSGIServer):
+    # On Windows, this option would share a port that another server is using.
+    allow_reuse_address = os.name != "nt"
+
+
 class Command(runserver.Command):
     help = "Serve the demo for development, to this computer only. It reloads changed code and shows tracebacks."
 
     addr: str
+    server_cls = Server
 
     def run(self, **options: Any) -> None:
         if not (settings.DEMO and settings.DEBUG):

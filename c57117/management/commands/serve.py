@@ -4,9 +4,9 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
-from django.db import connection
 from django.urls import reverse
 
+from c57117.backup.source import describe_database
 from c57117.server import serve
 from core.management.base import DatabaseCommand
 from participants.first_run import needs_setup, setup_code
@@ -25,7 +25,9 @@ class Command(DatabaseCommand):
         serve(host, port, self.announce)
 
     def announce(self, url: str) -> None:
-        self.stdout.write(f"Data: {connection.display_name} {connection.settings_dict['NAME']}")
+        self.stdout.write(f"Data: {describe_database()}")
+        if settings.SETTINGS_FILE:
+            self.stdout.write(f"Settings: {settings.SETTINGS_FILE}")
         if needs_setup():
             self.stdout.write(
                 f"There are no accounts yet. Create the first at {url}{reverse('setup')}?code={setup_code()}"

@@ -1,0 +1,23 @@
+"""A folder of dated backups, of which only the newest are kept."""
+
+import re
+from pathlib import Path
+
+from django.utils import timezone
+
+# In UTC, so that the names stay in order when the clocks change.
+NAME = "c57117-%Y%m%dT%H%M%SZ.zip"
+PATTERN = re.compile(r"c57117-\d{8}T\d{6}Z\.zip")
+
+
+def next_in(folder: Path) -> Path:
+    return folder / timezone.now().strftime(NAME)
+
+
+def prune(newest: Path, keep: int) -> list[Path]:
+    """Delete all but `keep` of the dated backups beside this one, which always stays. Return those deleted."""
+    others = sorted(path for path in newest.parent.iterdir() if PATTERN.fullmatch(path.name) and path != newest)
+    old = others[::-1][keep - 1 :]
+    for path in old:
+        path.unlink()
+    return old

@@ -1,0 +1,50 @@
+"""The settings file, from which the server and every command take the same variables."""
+
+import os
+import re
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+
+from c57117.data_folder import default_folder, is_demo
+
+SYSTEM_FILE = Path("/etc/c57117.env")
+LINE = re.compile(r"""([A-Z][A-Z0-9_]*)\s*=\s*(["']?)(.*)\2""")
+
+
+def find_settings_file() -> Path | None:
+    """Return the file that C57117_SETTINGS names, or else the usual one.
+
+    The demo has no usual file. Nor has someone who sets C57117_HOME: their experiment must not reach the real database.
+    """
+    if named := os.environ.get("C57117_SETTINGS"):
+        return Path(named).expanduser()
+    if is_demo() or os.environ.get("C57117_HOME"):
+        return None
+    usual = [*([] if os.name == "nt" else [SYSTEM_FILE]), default_folder() / "settings.env"]
+    return next((path for path in usual if path.exists()), None)
+
+
+def load_settings_file() -> Path | None:
+    """Add the file's variables to the environment, and return its path. A variable that is already set stays."""
+    if path := find_settings_file():
+        for name, value in _read(path).items():
+            os.environ.setdefault(name, value)
+    return path
+
+
+def _read(path: Path) -> dict[str, str]:
+    try:
+        lines = path.read_text(encoding="utf-8-sig").split("\n")
+    except OSError as error:
+        raise ImproperlyConfigured(f"The settings file {path} cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise ImproperlyConfigured(f"Save the settings file {path} as UTF-8.") from None
+    variables = {}
+    for number, line in enumerate(map(str.strip, lines), start=1):
+        if line and not line.startswith("#"):
+            if not (found := LINE.fullmatch(line)) or "\0" in line:
+                # Do not quote the line. It may hold a password.
+                raise ImproperlyConfigured(f"Line {number} of {path} is not NAME=value.")
+            variables[found[1]] = found[3]
+    return variables
