@@ -21,6 +21,7 @@ urlpatterns = [
     path("accounts/confirm/", signin.ConfirmByPasswordView.as_view(), name="account_reauthenticate"),
     path("accounts/confirm/code/", signin.ConfirmByCodeView.as_view(), name="mfa_reauthenticate"),
     path("accounts/email/", account.change_email, name="change_email"),
+    path("accounts/email/confirm/", account.verify_email, name="verify_email"),
     path("accounts/password/", signin.ChangePasswordView.as_view(), name="account_change_password"),
     path("accounts/password/forgotten/", account.forgotten_password, name="account_reset_password"),
     path("accounts/password/new/", account.new_password, name="new_password"),

@@ -37,6 +37,7 @@ class Dossier:
         self.edits: dict[UUID, Edit] = {}
         self._reader: _Reader | None = None
         self._old_warnings: set[str] = set()
+        self._seen_by_id: int | None = None
 
     @classmethod
     def new(
@@ -200,9 +201,10 @@ class Dossier:
     def _edit(self, record: Record) -> Edit:
         if not self.edits:
             self._old_warnings = {warning.message for warning in self._warnings()}
+            self._seen_by_id = self.unit.seen_by_id
         self.forget_ledger()
         if record.uid not in self.edits:
-            self.edits[record.uid] = Edit(record, self.unit.uid, self.unit.utility_id)
+            self.edits[record.uid] = Edit(record, self.unit.uid, self.unit.utility_id, self._seen_by_id)
         return self.edits[record.uid]
 
 

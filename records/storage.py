@@ -8,6 +8,7 @@ from uuid import UUID
 
 from django.utils import timezone
 
+from participants.commit_order import announce_writer
 from participants.models import Action, Change, User
 from records.bulk_insert import insert, insert_rows
 from records.models import Record
@@ -20,6 +21,8 @@ class Edit:
     record: Record
     subject: UUID
     utility_id: int
+    # The manufacturer that could see the unit before this save, if any.
+    seen_by_id: int | None = None
     # Set where something other than an item has changed.
     occasion: Action | None = None
     is_new: bool = field(init=False)
@@ -47,6 +50,8 @@ def store(edits: Iterable[Edit], actor: User, source: str, batch: UUID | None = 
     for edit in edits:
         by_model[type(edit.record)].append(edit)
     now = timezone.now()
+    if by_model:
+        announce_writer(Change)
     for model, some in by_model.items():
         _write_rows(model, some)
         _write_ticks(model, some)
@@ -84,6 +89,7 @@ def _history(edit: Edit, actor: User, source: str, batch: UUID | None, now: date
         version=edit.record.version,
         action=edit.action,
         organisation_id=edit.utility_id,
+        seen_by_id=edit.seen_by_id,
         source=source,
         batch=batch,
         when=now,

@@ -63,7 +63,12 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     # An import locks all of an SQLite database, so the counts and the sessions have a file of their own.
     CACHES = {"default": {"BACKEND": "core.sqlite_cache.SqliteCache", "LOCATION": str(HOME / "sessions.sqlite3")}}
     SESSION_ENGINE = "django.contrib.sessions.backends.cache"
-ACCOUNT_RATE_LIMITS = {"login": "60/m/ip", "login_failed": "10/m/ip,5/5m/key", "reset_password": "20/m/ip,5/h/key"}
+ACCOUNT_RATE_LIMITS = {
+    "login": "60/m/ip",
+    "login_failed": "10/m/ip,5/5m/key",
+    "reset_password": "20/m/ip,5/h/key",
+    "manage_email": "5/h/user",
+}
 ACCOUNT_ADAPTER = "participants.adapters.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_REAUTHENTICATION_METHODS = ["password", "mfa"]

@@ -16,7 +16,7 @@ class Bearer(BaseAuthentication):
             return None
         token = Token.objects.valid().select_related("user__organisation").filter(digest=digest(secret.strip())).first()
         if token is None:
-            raise AuthenticationFailed("This token is unknown or revoked, or its account is deactivated.")
+            raise AuthenticationFailed("This token is unknown, expired or revoked, or its account is deactivated.")
         if token.user.lacks_totp:
             raise AuthenticationFailed("This account must set up two-step sign-in before its tokens work.")
         token.note_use()

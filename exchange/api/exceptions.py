@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import SuspiciousOperation
@@ -15,11 +16,14 @@ from records.exceptions import StaleError
 
 logger = logging.getLogger(__name__)
 
+MAX_NAMED = 20
+
 
 def respond(error: Exception, context: dict[str, Any]) -> Response:
     if isinstance(error, ValidationError):
         errors = dict(_flat(error.detail))
-        return _response(400, f"Correct these and try again: {', '.join(errors)}.", errors)
+        named = ", ".join(islice(errors, MAX_NAMED)) + (" and more" if len(errors) > MAX_NAMED else "")
+        return _response(400, f"Correct these and try again: {named}.", errors)
     if isinstance(error, StaleError):
         return _response(409, f"This record is now at version {error.record.version}. Read it again, then change it.")
     if isinstance(error, Http404):

@@ -4,6 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from exchange.files import IDENTITY
 from records.items import Item
 from records.value_types import Choice, Conventions, Flag, MultipleChoice, Number, Ratings, ValueType, YesOrNo
 from tabular.errors import CellError
@@ -16,6 +17,8 @@ class ItemField(serializers.Field):
 
     def __init__(self, item: Item, **kwargs: Any) -> None:
         self.item = item
+        # A provisional unit lacks its manufacturer or serial. Saving decides whether it may.
+        self.needs_value = item.required and item.name not in IDENTITY
         super().__init__(**kwargs)
 
     def to_representation(self, value: Any) -> Any:
@@ -30,7 +33,7 @@ class ItemField(serializers.Field):
             value = from_json(self.item.value_type, data)
         except CellError as error:
             raise serializers.ValidationError(str(error)) from None
-        if self.item.required and self.item.value_type.is_empty(value):
+        if self.needs_value and self.item.value_type.is_empty(value):
             self.fail("required")
         return value
 

@@ -42,7 +42,7 @@ def check_query(query: QueryDict, *readers: forms.Form) -> None:
     errors = {name: list(map(str, messages)) for form in readers for name, messages in form.errors.items()}
     for name, values in query.lists():
         if name not in fields:
-            errors[name] = [f"This is not one of your parameters, which are: {', '.join(fields)}."]
+            errors[name] = [f"This is not one of your parameters, which are: {', '.join(fields) or 'none'}."]
         elif len(values) > 1:
             errors[name] = ["Give this only once."]
         elif isinstance(fields[name], forms.BooleanField) and query[name] not in ("true", "false", "on", ""):
@@ -56,6 +56,14 @@ class TokenForm(forms.Form):
     name = forms.CharField(max_length=60, help_text="What will use it, such as “Asset register”.")
     read_only = forms.BooleanField(
         label="Read-only", required=False, initial=True, help_text="It can read what you can, and change nothing."
+    )
+    days = forms.TypedChoiceField(
+        label="Expires",
+        choices=[(30, "After 30 days"), (90, "After 90 days"), (365, "After a year"), ("", "Only when revoked")],
+        coerce=int,
+        empty_value=None,
+        required=False,
+        initial=365,
     )
 
     def __init__(self, user: User, data: Any = None) -> None:

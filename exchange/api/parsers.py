@@ -10,14 +10,12 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.parsers import BaseParser
 
 MAX_BYTES = 500_000
-# A unit, its installation, a list of choices.
-MAX_DEPTH = 3
+MAX_BULK_BYTES = 5_000_000
 TOO_DEEP = "The JSON is nested too deeply."
 
 
 class TooLarge(APIException):
     status_code = 413
-    default_detail = f"The body is over {MAX_BYTES:,} bytes. Send one record at a time."
 
 
 class AlwaysJson(DefaultContentNegotiation):
@@ -27,10 +25,13 @@ class AlwaysJson(DefaultContentNegotiation):
 
 class StrictJson(BaseParser):
     media_type = "application/json"
+    max_bytes = MAX_BYTES
+    # A unit, its installation, a list of choices.
+    max_depth = 3
 
     def parse(self, stream: IO[bytes], media_type: Any = None, parser_context: Any = None) -> dict[str, Any]:
-        if len(body := stream.read(MAX_BYTES + 1)) > MAX_BYTES:
-            raise TooLarge
+        if len(body := stream.read(self.max_bytes + 1)) > self.max_bytes:
+            raise TooLarge(f"The body is over {self.max_bytes:,} bytes. Send less at a time.")
         try:
             document = json.loads(body.decode("utf-8-sig"), object_pairs_hook=_object, parse_int=_integer)
         except RecursionError:
@@ -39,8 +40,14 @@ class StrictJson(BaseParser):
             raise ParseError(f"The body is not JSON in UTF-8: {error}.") from None
         if not isinstance(document, dict):
             raise ParseError("The body must be one JSON object.")
-        _check(document, MAX_DEPTH)
+        _check(document, self.max_depth)
         return document
+
+
+class BulkJson(StrictJson):
+    max_bytes = MAX_BULK_BYTES
+    # The body and its list of records come first.
+    max_depth = StrictJson.max_depth + 2
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiRespo
 from rest_framework import serializers
 
 from exchange.api.fields import ItemField, listed_choices
+from exchange.api.serializers.bulk import MAX_RECORDS, BulkSaved
 from exchange.api.serializers.write import Version
 from records.value_types import Choice, Date, Flag, MultipleChoice, Number, Ratings, Text, ValueType, YesOrNo
 
@@ -22,6 +23,7 @@ MEANINGS = {
     403: "The role or the token does not allow this.",
     404: "No such record or page, or none that you may see.",
     409: "The record has changed since that version.",
+    410: "The cursor no longer works. Start again without one.",
     413: "The body is too large.",
     415: "The body is not application/json.",
 }
@@ -54,12 +56,20 @@ def documented(noun: str, *, new: Schema, change: Schema) -> Callable[[Any], Any
                 summary=summary, request=body, responses={status: saved, **refusals}, examples=examples
             )
 
+        keys = {"manufacturer": "Acme", "serial": "00417"}
+        bulk = extend_schema(
+            summary=f"Add or change up to {MAX_RECORDS:,} {noun}s, all or none",
+            request=view.bulk_body,
+            responses={200: BulkSaved, **errors(400, 401, 403, 404, 413, 415)},
+            examples=[OpenApiExample("Example", {"records": [keys | new]}, request_only=True)],
+        )
         of_unit = {"unit": EXAMPLE_ID} if "unit" in view.new_body().fields else {}
         return extend_schema_view(
             list=extend_schema(summary=f"List {noun}s", responses={200: shown(many=True), **errors(400, 401, 404)}),
             retrieve=extend_schema(summary=f"Read one {noun}", responses={200: shown, **errors(401, 404)}),
             create=write(f"Add one {noun}", view.new_body, of_unit | new, 201),
             partial_update=write("Change the items that you give", view.change_body, {"version": 1} | change),
+            bulk=bulk,
             withdraw=write("Withdraw a wrong entry", Version, {"version": 1}),
             restore=write("Restore a withdrawn entry", Version, {"version": 2}),
         )(view)
@@ -115,7 +125,9 @@ class ItemSchema(OpenApiSerializerFieldExtension):
     def map_serializer_field(self, auto_schema: Any, direction: Any) -> Schema:
         item = self.target.item
         schema = _value(item.value_type, worded=direction == "request")
-        if not (item.required or isinstance(item.value_type, Flag)):
+        # A record that is read may lack a needed item, whose text is kept until someone mends it.
+        needed = self.target.needs_value and direction == "request"
+        if not (needed or isinstance(item.value_type, Flag)):
             schema = {"anyOf": [*schema.get("anyOf", [schema]), {"type": "null"}]}
         notes = [
             f"{item.title}, in {unit}." if (unit := getattr(item.value_type, "unit", "")) else f"{item.title}.",

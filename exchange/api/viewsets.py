@@ -18,17 +18,20 @@ from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
 from core.views import READ_ONLY, require
-from exchange.api.filters import ByUnit
+from exchange.api.filters import with_lookups
 from exchange.api.forms import ListForm, check_query
 from exchange.api.pagination import Paging
+from exchange.api.parsers import BulkJson
 from exchange.api.schema import documented
 from exchange.api.serializers import read, write
+from exchange.api.serializers.bulk import bulk_body_for
+from exchange.api.upsert import PROVISIONAL_NOTICE, SOURCE, RecordUpsert, UnitUpsert, Upsert
 from participants.models import Organisation, User
 from population.dossier import Dossier, open_dossiers
 from population.filters import UnitFilter
 from population.identity import PENDING_NOTICE, with_maker
 from population.models import Installation, Unit
-from population.registry import RecordType
+from population.registry import RecordType, record_types
 from population.tables import UnitTable
 from population.writing import save
 from records.exceptions import Problem, RefusedError
@@ -42,6 +45,7 @@ class Records(GenericViewSet):
     table_class: ClassVar[type[Table]]
     new_body: ClassVar[type[write.Body]]
     change_body: ClassVar[type[write.Version]]
+    bulk_body: ClassVar[type[write.Body]]
     pagination_class = Paging
 
     def list(self, request: Request) -> Response:
@@ -68,6 +72,13 @@ class Records(GenericViewSet):
         del values["version"]
         dossier.put(record, with_maker(values))
         return Response(self.store(dossier, record))
+
+    @action(["post"], detail=False, parser_classes=[BulkJson])  # type: ignore[untyped-decorator]
+    def bulk(self, request: Request) -> Response:
+        require(request.user.enters_forms, READ_ONLY)
+        values = self.read(self.bulk_body)
+        upsert = self.upsert(self.owner(values.get("utility")), values["records"])
+        return Response({"results": upsert.run(request.user)})
 
     @action(["post"], detail=True)  # type: ignore[untyped-decorator]
     def withdraw(self, request: Request, id: UUID) -> Response:
@@ -108,12 +119,29 @@ class Records(GenericViewSet):
         dossier = open_dossiers([unit.pk])[0]
         return dossier, dossier.add(self.model, values)
 
+    def upsert(self, utility: Organisation, rows: Sequence[dict[str, Any]]) -> Upsert:
+        return RecordUpsert(self.model, utility, rows)
+
+    def owner(self, name_or_id: str | None) -> Organisation:
+        user = self.request.user
+        if name_or_id is None:
+            if user.organisation is None:
+                raise ValidationError({"utility": ["Give the name or id of the utility that owns it."]})
+            return user.organisation
+        utilities = Organisation.objects.visible_to(user).utilities()
+        try:
+            return get_object_or_404(utilities, uid=UUID(name_or_id))
+        except ValueError:
+            return get_object_or_404(utilities.named(name_or_id))
+
     def store(self, dossier: Dossier, record: Record) -> dict[str, Any]:
         try:
-            saved = save(self.request.user, [dossier], source="the API")
+            saved = save(self.request.user, [dossier], source=SOURCE)
         except RefusedError as refusal:
             raise ValidationError(by_item(refusal.errors, record)) from None
         warnings = [warning.message for warning in saved.warnings] + [PENDING_NOTICE for _ in saved.pending]
+        if record is dossier.unit and dossier.unit.known_as:
+            warnings.append(PROVISIONAL_NOTICE)
         return self.show(record.uid) | {"warnings": warnings}
 
     def query_forms(self) -> Sequence[forms.Form]:
@@ -144,27 +172,20 @@ def by_item(problems: Sequence[Problem], record: Record) -> dict[str, list[str]]
 )
 class Units(Records):
     model = Unit
-    filter_class, table_class = UnitFilter, UnitTable
+    filter_class, table_class = with_lookups(Unit, UnitFilter), UnitTable
     serializer_class, new_body, change_body = read.UnitSerializer, write.NewUnit, write.UnitChange
+    bulk_body = bulk_body_for(Unit)
 
     def add(self, values: dict[str, Any]) -> tuple[Dossier, Record]:
         utility, installation = self.owner(values.pop("utility", None)), values.pop("installation", None)
-        dossier = Dossier.new(utility, with_maker(values))
+        # It stays provisional only if it lacks its manufacturer or serial.
+        dossier = Dossier.new(utility, with_maker(values), known_as=(installation or {}).get("user_id", ""))
         if installation and any(installation.values()):
             dossier.add(Installation, installation)
         return dossier, dossier.unit
 
-    def owner(self, name_or_id: str | None) -> Organisation:
-        user = self.request.user
-        if name_or_id is None:
-            if user.organisation is None:
-                raise ValidationError({"utility": ["Give the name or id of the utility that owns it."]})
-            return user.organisation
-        utilities = Organisation.objects.visible_to(user).utilities()
-        try:
-            return get_object_or_404(utilities, uid=UUID(name_or_id))
-        except ValueError:
-            return get_object_or_404(utilities.named(name_or_id))
+    def upsert(self, utility: Organisation, rows: Sequence[dict[str, Any]]) -> Upsert:
+        return UnitUpsert(utility, rows)
 
 
 def viewset_for(kind: RecordType) -> type[Records]:
@@ -172,12 +193,17 @@ def viewset_for(kind: RecordType) -> type[Records]:
     new_body, change_body = write.bodies_for(kind.model)
     declared = {
         "model": kind.model,
-        "filter_class": type(f"{kind.model.__name__}ByUnit", (kind.filter_class, ByUnit), {}),
+        "filter_class": with_lookups(kind.model, kind.filter_class),
         "table_class": kind.table_class,
         "serializer_class": read.serializer_for(kind.model),
         "new_body": new_body,
         "change_body": change_body,
+        "bulk_body": bulk_body_for(kind.model),
     }
     new, change = map(dict, kind.api_examples)
     noun = kind.name if kind.noun.startswith("Form") else kind.noun
     return documented(noun, new=new, change=change)(type(f"{kind.model.__name__}s", (Records,), declared))
+
+
+# By the word in their paths.
+VIEWSETS: dict[str, type[Records]] = {"units": Units, **{kind.path: viewset_for(kind) for kind in record_types()}}

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from exchange.files import IDENTITY
 from exchange.importing.lines import Line, Lines
-from exchange.importing.match_records import UnclearError, match, match_order
+from exchange.importing.match_records import UnclearError, match, match_order, updates
 from exchange.importing.match_units import Target
 from exchange.importing.row_errors import RowError
 from participants.models import Organisation
@@ -16,7 +16,6 @@ from population.identity import maker_named
 from population.layouts import SECTION_I
 from records.exceptions import Problem
 from records.extras import KEPT, OWN, RecordWithExtras
-from tabular.partial_date import PartialDate
 from tabular.words import is_blank
 
 
@@ -191,12 +190,7 @@ class Applier:
 
     def _updates(self, record: RecordWithExtras, values: Mapping[str, Any], line: Line) -> dict[str, Any]:
         """The values to store in a record that exists. A date that agrees with a finer stored one leaves it."""
-
-        def coarser(name: str, value: Any) -> bool:
-            stored = getattr(record, name) if isinstance(value, PartialDate) else None
-            return bool(stored and value.matches(stored) and value.precision < stored.precision)
-
-        found = {name: value for name, value in values.items() if not coarser(name, value)}
+        found = updates(record, values)
         for name in (name for name in record.kept if name in found and KEPT + name not in found):
             if not is_blank(self.lines.cell(line, name)):
                 found[KEPT + name] = ""

@@ -6,6 +6,8 @@ from typing import Any
 from exchange.files import FileKind
 from population.models import UnitRecord
 from population.models.unit_record import Values
+from records.models import Record
+from tabular.partial_date import PartialDate
 
 
 class UnclearError(Exception):
@@ -35,3 +37,13 @@ def match(
                 )
             return (same or found)[0]
     return next((record for record in free if exact(record)), None)
+
+
+def updates(record: Record, values: Values) -> dict[str, Any]:
+    """The values to store in a matched record. A date that agrees with a finer stored one leaves it as it is."""
+
+    def coarser(name: str, value: Any) -> bool:
+        stored = getattr(record, name) if isinstance(value, PartialDate) else None
+        return bool(stored and value.matches(stored) and value.precision < stored.precision)
+
+    return {name: value for name, value in values.items() if not coarser(name, value)}

@@ -24,7 +24,7 @@ class TokenQuerySet(models.QuerySet["Token"]):
         return self.filter(user=user)
 
     def valid(self) -> Self:
-        return self.filter(revoked=None, user__is_active=True)
+        return self.filter(revoked=None, user__is_active=True).exclude(expires__lte=timezone.now())
 
 
 class Token(models.Model):
@@ -37,6 +37,7 @@ class Token(models.Model):
     read_only = models.BooleanField(default=False)
     created = models.DateTimeField(default=timezone.now)
     last_used = models.DateTimeField(null=True)
+    expires = models.DateTimeField(null=True)
     revoked = models.DateTimeField(null=True)
 
     objects = TokenQuerySet.as_manager()
@@ -47,12 +48,17 @@ class Token(models.Model):
 
     @classmethod
     @transaction.atomic
-    def issue(cls, user: User, name: str, *, read_only: bool = False) -> str:
-        """Make a token and return its secret, which is stored nowhere."""
+    def issue(cls, user: User, name: str, *, read_only: bool = False, days: int | None = None) -> str:
+        """Make a token and return its secret, which is stored nowhere. It expires after `days`, if that is given."""
         secret = PREFIX + secrets.token_urlsafe(32)
-        token = cls.objects.create(user=user, name=name, read_only=read_only, digest=digest(secret))
+        expires = None if days is None else timezone.now() + timedelta(days)
+        token = cls.objects.create(user=user, name=name, read_only=read_only, expires=expires, digest=digest(secret))
         token._record(Action.CREATED, user)
         return secret
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires is not None and self.expires <= timezone.now()
 
     @transaction.atomic
     def revoke(self, actor: User) -> None:
@@ -68,6 +74,8 @@ class Token(models.Model):
 
     def _record(self, action: Action, actor: User) -> None:
         items = {"name": self.name, "read_only": "yes" if self.read_only else "no"}
+        if self.expires:
+            items["expires"] = timezone.localdate(self.expires).isoformat()
         before, after = ({}, items) if action is Action.CREATED else (items, {})
         Change.between(
             before,

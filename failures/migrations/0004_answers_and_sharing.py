@@ -17,7 +17,7 @@ def remember_answers(apps: Any, schema_editor: Any) -> None:
         failure, theirs, owners = each.failure, causes_of(each), causes_of(each.failure)
         if each.answer == WAITING and not theirs:
             continue
-        each.report = {"failure_date": str(failure.failure_date), "reason": str(failure.reason)}
+        each.report = {"failure_date": str(failure.failure_date or ""), "reason": str(failure.reason or "")}
         # Otherwise the causes that it answered are no longer known.
         each.outdated = each.withdrawn or each.answer == WAITING
         if not each.outdated:

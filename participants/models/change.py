@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 
+from participants.commit_order import announce_writer
 from participants.models.organisation import Organisation
 from participants.models.user import User
 from participants.visibility import VisibleQuerySet
@@ -37,6 +38,8 @@ class Change(models.Model):
     after = models.JSONField(default=dict)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # The manufacturer that could see the unit just before, if any. Only it may learn that a record has gone.
+    seen_by = models.ForeignKey(Organisation, models.SET_NULL, null=True, related_name="+", db_index=False)
     # The import or bulk edit that made this change, or that it undoes.
     batch = models.UUIDField(null=True, db_index=True)
     source = models.TextField(blank=True)
@@ -46,6 +49,12 @@ class Change(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [models.Index(fields=["seen_by"], condition=models.Q(seen_by__isnull=False), name="change_seen_by")]
+
+    @transaction.atomic(savepoint=False)
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        announce_writer(Change)
+        super().save(*args, **kwargs)
 
     @classmethod
     def between(cls, before: Mapping[str, str], after: Mapping[str, str], actor: User, **fields: Any) -> Self:

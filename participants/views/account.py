@@ -17,7 +17,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from core.views import form_page, posted
-from participants import links, membership
+from participants import email_change, links, membership
 from participants.forms import AccountForm, EmailForm, ForgottenPasswordForm
 from participants.history import history_entries
 from participants.http import Request
@@ -42,11 +42,35 @@ def change_email(request: Request) -> HttpResponse:
     with transaction.atomic():
         user = User.objects.select_for_update(no_key=True).get(pk=request.user.pk)
         form = EmailForm(posted(request), instance=user)
-        if form.is_valid():
+        if form.is_valid() and not (settings.SENDS_MAIL and form.has_changed() and user.email):
             form.save_as(user)
             messages.success(request, "Your e-mail address is saved.")
             return redirect("account")
+    if form.is_valid():
+        if refused := ratelimit.consume_or_429(request, action="manage_email"):
+            return refused
+        if email_change.send_link(request.user, user.email):
+            messages.success(
+                request, f"To finish, open the link that we have sent to {user.email}. It works for a day."
+            )
+            return redirect("account")
+        form.add_error("email", "The link that confirms it could not be sent. Check the address, or try again later.")
     return form_page(request, "account/email.html", form)
+
+
+@never_cache
+@transaction.atomic
+def verify_email(request: Request) -> HttpResponse:
+    """It needs a sign-in, so that whoever gets a link at a mistyped address cannot use it."""
+    user = User.objects.select_for_update(no_key=True).get(pk=request.user.pk)
+    address = email_change.address_in(request.GET.get("code", ""), user)
+    if not address:
+        return dead_link(request, "Check that you are signed in to the right account, or change the address again.")
+    if request.method != "POST":
+        return render(request, "account/verify_email.html", {"address": address})
+    email_change.confirm(user, address)
+    messages.success(request, "Your e-mail address is saved.")
+    return redirect("account")
 
 
 @login_not_required

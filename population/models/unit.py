@@ -252,6 +252,11 @@ class Unit(RecordWithExtras):
         return self
 
     @property
+    def seen_by_id(self) -> int | None:
+        """The manufacturer that sees it, if any. In a query, this is `shown_to_makers`."""
+        return None if self.withdrawn or self.pending_transfer else self.manufacturer_id
+
+    @property
     def rating(self) -> str:
         """The known voltages and ratings, such as `138/13.8 kV, 30/40/50 MVA`."""
         kv = "/".join(write_number(each) for each in (self.h_kv, self.x_kv, self.y_kv) if each) if self.h_kv else ""

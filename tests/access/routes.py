@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 
+from exchange.api.viewsets import VIEWSETS
 from exchange.files import FILES
 from reports.catalogue import CATALOGUE
 from reports.dimensions import DIMENSIONS
@@ -51,7 +52,7 @@ def form(of, who=EDITORS, known_to=PARTIES, **body):
 
 
 SEARCHES = ("", "q=zz", "q=zz&withdrawn=yes", "withdrawn=yes", "sort=station")
-API_SEARCHES = ("", "q=zz")
+API_SEARCHES = ("", "q=zz", "serial=zzshared-1", "user_id=zzprivate-id")
 REPORTS = tuple((name,) for name in CATALOGUE)
 GROUPINGS = tuple(f"by={name}" for name in DIMENSIONS)
 EXPORTS = tuple((kind, end) for kind in FILES for end in ("csv", "xlsx"))
@@ -76,6 +77,7 @@ ROUTES = {
     ),
     **dict.fromkeys(("mfa_activate_totp", "mfa_deactivate_totp", "sso_connection"), OWN_ACCOUNT),
     **dict.fromkeys(("mfa_view_recovery_codes", "mfa_generate_recovery_codes"), OWN_ACCOUNT),
+    "verify_email": OWN_ACCOUNT,
     "tokens": Route(MEMBERS, MEMBERS, body={"name": "walked"}),
     "token_revoke": record("token", write={"engineer"}, known_to={"engineer"}),
     # Administration
@@ -262,5 +264,13 @@ ROUTES = {
     "api_assessment": record("assessment", NORTH, EDITORS, NORTH, body={"note": "Walked"}),
     "api_assessment_withdraw": record("assessment", write=EDITORS, known_to=NORTH),
     "api_assessment_restore": record("assessment", write=EDITORS, known_to=NORTH, changes=False),
+    "api_changes": Route(MEMBERS),
+    "api_editions": Route(MEMBERS),
+    "api_edition": record("edition", MEMBERS, known_to=MEMBERS),
     "api_unknown": Route(),
+}
+# Each kind's bulk write takes one record, like the one that its list takes.
+ROUTES |= {
+    f"{name}_bulk": Route(write=ROUTES[name].write, body=ROUTES[name].body)
+    for name in (f"api_{view.model._meta.model_name}s" for view in VIEWSETS.values())
 }

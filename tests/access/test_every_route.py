@@ -72,6 +72,10 @@ class Walker:
         route, world = ROUTES[name], self.world
         target = getattr(world, route.of, None)
         body = {"version": target.version} if hasattr(target, "version") else {}
+        if name.endswith("_bulk"):
+            row = route.body | ({} if name == "api_units_bulk" else {"unit": str(world.unit.uid)})
+            body = {"records": [row]} | ({"utility": str(world.north.uid)} if self.name == "admin" else {})
+            return self.client.post(url, body, "application/json", headers=self.headers)
         if name.startswith("api_"):
             if name == "api_units":
                 body |= {"utility": str(world.north.uid)} if self.name == "admin" else {}

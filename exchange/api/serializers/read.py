@@ -54,7 +54,8 @@ class UnitSerializer(RecordSerializer):
 
     utility = serializers.CharField(help_text="(22) User: the utility that owns it.")
     utility_id = serializers.UUIDField(source="utility.uid")
-    manufacturer_id = serializers.UUIDField(source="manufacturer.uid")
+    manufacturer_id = serializers.UUIDField(source="manufacturer.uid", allow_null=True)
+    provisional = serializers.SerializerMethodField(help_text="It lacks its manufacturer or serial.")
     pending_transfer = serializers.BooleanField(help_text="It does not count until an admin has settled its transfer.")
     transferred = serializers.BooleanField(help_text="It has passed to another utility.")
     state = serializers.ChoiceField(State.choices, source="position.state", allow_null=True)
@@ -68,10 +69,13 @@ class UnitSerializer(RecordSerializer):
             unit.position.installation.unit = unit
         Installation.load_choices([unit.position.installation for unit in placed])
 
+    def get_provisional(self, unit: Unit) -> bool:
+        return bool(unit.known_as)
+
 
 class OfUnit(RecordSerializer):
     unit = serializers.UUIDField(source="unit.uid")
-    manufacturer = serializers.CharField(source="unit.manufacturer")
+    manufacturer = serializers.CharField(source="unit.manufacturer", allow_null=True)
     serial = serializers.CharField(source="unit.serial")
     utility = serializers.CharField(source="unit.utility")
 

@@ -20,10 +20,14 @@ class Body(serializers.Serializer):
     """Refuses a key that it would not store, unless that repeats `context["shown"]`: the record as GET gives it."""
 
     model: ClassVar[type[Record] | None] = None
+    # Whether it must hold every item that a record needs.
+    is_whole = True
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        layout, new = self.model.layout if self.model else (), not isinstance(self, Version)
-        fields = super().get_fields() | {item.name: ItemField(item, required=new and item.required) for item in layout}
+        items = {item.name: ItemField(item, required=False) for item in (self.model.layout if self.model else ())}
+        for field in items.values():
+            field.required = self.is_whole and field.needs_value
+        fields = super().get_fields() | items
         if self.model not in (None, Installation):
             text = serializers.CharField(allow_null=True, allow_blank=True)
             about = "Own columns to set, by heading. Null empties one, and the others stay."
@@ -70,6 +74,8 @@ class Body(serializers.Serializer):
 class Version(Body):
     """Names the version that the change started from."""
 
+    is_whole = False
+
     version = serializers.IntegerField(
         min_value=1,
         max_value=2**31 - 1,
@@ -89,7 +95,7 @@ class FirstInstallation(Body):
 
 
 class NewUnit(Body):
-    """Section I, perhaps with the unit's first installation."""
+    """Section I, perhaps with the unit's first installation. Without a manufacturer or serial, it needs a user ID."""
 
     model = Unit
 

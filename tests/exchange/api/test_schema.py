@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 import schemathesis
@@ -15,7 +16,9 @@ from schemathesis.specs.openapi.checks import (
 
 from exchange.models import Token
 from failures.layouts import FORM_2
+from population.registry import record_types
 from reports.catalogue import CATALOGUE
+from tests.exchange.api.test_editions import publish_an_edition
 from tests.support import command
 
 CHECKS = [
@@ -43,6 +46,7 @@ def test_the_schema_follows_the_declarations(api):
     document = api.get("schema").json()
     schemas = document["components"]["schemas"]
     assert set(schemas["Failure"]["required"]) > FORM_2.items.keys()
+    assert {f"/api/v1/{kind.path}/bulk/" for kind in record_types()} < document["paths"].keys()
     assert set(schemas["NewFailure"]["required"]) == {"unit", "failure_date", "reason"}
     assert schemas["FailureChange"]["required"] == ["version"]
     parameters = document["paths"]["/api/v1/reports/{name}/"]["get"]["parameters"]
@@ -57,6 +61,13 @@ def aim(case, api, stored, chance):
     if case.query:
         case.query = dict(chance.sample(sorted(case.query.items()), 1))
     if not isinstance(case.body, dict):
+        return
+    if case.path.endswith("/bulk/"):
+        rows = case.body.get("records")
+        row = rows[0] if isinstance(rows, list) and rows and isinstance(rows[0], dict) else {}
+        one = SimpleNamespace(path=case.path.removesuffix("bulk/"), query=None, body=row)
+        aim(one, api, stored, chance)
+        case.body = {"records": [one.body]}
         return
     case.body = dict(chance.sample(sorted(case.body.items()), min(len(case.body), chance.choice([0, 1, 1, 2]))))
     if "{id}" in case.path:
@@ -76,6 +87,7 @@ def aim(case, api, stored, chance):
 @pytest.mark.django_db(transaction=True)
 def test_generated_requests_get_only_the_documented_answers(cast, api, stored):
     stored |= {"assessments": api.add("assessments", unit=stored["units"], assessed="2001", condition="red")["id"]}
+    stored |= {"editions": str(publish_an_edition().uid)}
     headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'Generated')}"}
     schema = schemathesis.openapi.from_wsgi(reverse("api_schema"), WSGIHandler(), headers=headers)
     operations = [each.ok() for each in schema.get_all_operations()]

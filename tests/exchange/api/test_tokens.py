@@ -1,5 +1,8 @@
+from datetime import timedelta
+
 from django.contrib.sessions.models import Session
 from django.urls import reverse
+from django.utils import timezone
 
 from exchange.models import Token
 from participants.history import history_entries
@@ -68,3 +71,13 @@ def test_nothing_but_a_token_will_do(cast, engineer, client):
     assert (response.status_code, response["WWW-Authenticate"]) == (401, "Bearer")
     assert "Authorization: Bearer" in response.json()["detail"]
     assert {status(client, secret) for secret in ("", "é", "a b", Token.objects.get().digest)} == {401}
+
+
+def test_a_token_expires(engineer, client):
+    secret = engineer.post(PAGE, {"name": "Register", "days": "30"}).context["secret"]
+    expires = Token.objects.get().expires
+    assert abs(expires - timezone.now() - timedelta(30)) < timedelta(minutes=5)
+    assert status(client, secret) == 200 and timezone.localdate(expires).isoformat() in words(engineer.get(PAGE))
+    Token.objects.update(expires=timezone.now())
+    assert status(client, secret) == 401 and "Expired" in words(engineer.get(PAGE))
+    assert status(client, engineer.post(PAGE, {"name": "Register"}).context["secret"]) == 200

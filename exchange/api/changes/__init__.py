@@ -1,0 +1,1 @@
+"""The records that have changed since a cursor, for a program that keeps a copy of them."""
