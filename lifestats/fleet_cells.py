@@ -81,7 +81,8 @@ def cells(service: Service, failures: Failures) -> Cells:
     if (service.end < service.start).any() or (service.start < service.born - ROUNDING).any():
         raise ValueError("Service must not end before it starts, or start before the unit's first in-service date.")
     if not born.size:
-        return Cells(*np.zeros((3, 0), int), *np.zeros((3, 0)))
+        whole, real = np.zeros(0, int), np.zeros(0)
+        return Cells(whole, whole, whole, real, real, real)
 
     # A cohort is one manufacturer's units of one year. In a calendar year it has two ages: see `_exposure`.
     cohorts, cohort = np.unique(np.maximum(maker, NOT_STATED) * 10_000 + born.astype(int), return_inverse=True)

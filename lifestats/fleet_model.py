@@ -179,7 +179,7 @@ class FleetModel:
         table[tuple(each.place for each in reversed(self._factors))] = self.expected
         total = np.full(age.shape[1], self._prior_failures)
         for of_family, ratio in zip(table, family, strict=True):
-            (ages,) = of_family.any(axis=0).nonzero()
+            ages = np.flatnonzero(of_family.any(axis=0))
             if ages.size:
                 used = slice(ages[0], ages[-1] + 1)
                 total += np.einsum("yd,yd->d", of_family[:, used] @ age[used], year) * ratio.astype(float)

@@ -45,20 +45,35 @@ def break_even_hazard(
     """
     import numpy as np
 
-    force, step = math.log1p(discount), 1 / STEPS_A_YEAR
-    middles = (np.arange(OLDEST * STEPS_A_YEAR) + 0.5) * step
-    least, kinds = np.empty(units.age.size), units.kind
+    middles = (np.arange(OLDEST * STEPS_A_YEAR) + 0.5) / STEPS_A_YEAR
+    found, kinds = np.empty(units.age.size), units.kind
     for kind in np.unique(kinds):
-        hazard = model.hazard(Units.of_kind(kind, middles))
-        weight = np.exp(-np.cumsum(np.append(0, hazard + force)) * step)
-        served = -np.diff(weight) / (hazard + force)
-        years, failed, kept = (each[2::3] for each in (served.cumsum(), (hazard * served).cumsum(), weight[1:]))
-        these = np.flatnonzero(kinds == kind)
-        ratios, places = np.unique(failure_cost[these] / replacement_cost[these], return_inverse=True)
-        parts = np.array_split(ratios, 1 + ratios.size // CHUNK)
-        costs = [(np.outer(1 + part, failed / years) + kept / years).min(axis=1) for part in parts]
-        least[these] = np.concatenate(costs)[places] * replacement_cost[these]
-    return (least + force * replacement_cost) / failure_cost
+        these, curve = kinds == kind, model.hazard(Units.of_kind(kind, middles))
+        found[these] = break_even_from_curve(curve, failure_cost[these], replacement_cost[these], discount)
+    return found
+
+
+def break_even_from_curve(
+    curve: "NDArray", failure_cost: "NDArray", replacement_cost: "NDArray", discount: float
+) -> "NDArray":
+    """Calculate the same as `break_even_hazard`, for a new unit with any hazard curve.
+
+    `curve` holds the new unit's hazard in equal steps of age from 0 to OLDEST, such as one for each year.
+    """
+    import numpy as np
+
+    force, step = math.log1p(discount), OLDEST / curve.size
+    weight = np.exp(-np.cumsum(np.append(0, curve + force)) * step)
+    served = -np.diff(weight) / (curve + force)
+    # Try a replacement at most four times a year.
+    every = max(round(0.25 / step), 1)
+    years, failed, kept = (
+        each[every - 1 :: every] for each in (served.cumsum(), (curve * served).cumsum(), weight[1:])
+    )
+    ratios, places = np.unique(failure_cost / replacement_cost, return_inverse=True)
+    parts = np.array_split(ratios, 1 + ratios.size // CHUNK)
+    least = np.concatenate([(np.outer(1 + part, failed / years) + kept / years).min(axis=1) for part in parts])
+    return (least[places] + force) * replacement_cost / failure_cost
 
 
 def age_at_hazard(model: Model, units: Units, states: "NDArray", hazard: "NDArray") -> "NDArray":

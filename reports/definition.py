@@ -16,6 +16,7 @@ from reports.result import Body, Report
 from reports.selection import Selection, read_snapshot
 
 MAX_NAMED = 5
+NOT_FOR_MAKERS = "This report belongs to the utilities."
 ONLY_SOME = (
     "The filter keeps only some Form 2 reports, and all of the service. Every figure here is about failures of that "
     "kind alone, and not about all failures."
@@ -43,6 +44,13 @@ class Definition:
     pick: Callable[..., tuple[Selection, list[str]]] | None = None
     # Links to related pages: maps a route's name to its label.
     see_also: Mapping[str, str] = field(default_factory=dict)
+    # False for a report on the owners' private records.
+    for_makers: bool = True
+    # The route of the report's page, if it has one of its own.
+    page: str = ""
+
+    def is_open_to(self, user: User) -> bool:
+        return self.for_makers or not user.at_maker
 
     @property
     def rated(self) -> bool:
@@ -67,8 +75,8 @@ class Definition:
             by=" and ".join(text if text[:2].isupper() else text[0].lower() + text[1:] for text in headings)
         )
 
-    def run(self, form: ParameterForm) -> Report:
-        """Run the report. The form must be valid."""
+    def run(self, form: ParameterForm, *, on_paper: bool = False) -> Report:
+        """Run the report. The form must be valid. A subclass may shorten a report that is `on_paper`."""
         with read_snapshot():
             selection = self.selection(form)
             utilities = list(selection.utilities())

@@ -29,6 +29,15 @@ INCLUSIONS = {
 }
 
 
+def model_field(**alternatives: str) -> forms.ChoiceField:
+    """Return the choice between the fleet model and a report's named alternatives."""
+    return forms.ChoiceField(
+        label="Model",
+        choices=[("fleet", "Fleet model"), *alternatives.items()],
+        error_messages={"invalid_choice": f"Choose fleet or {' or '.join(alternatives)}."},
+    )
+
+
 class StrictCheckboxInput(forms.CheckboxInput):
     """A checkbox that only "on", "true", "yes" or "1" turns on. Django's would read `include_overloaded=no` as on."""
 

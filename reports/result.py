@@ -149,7 +149,7 @@ class Body:
     title: str = ""
     key: str = ""
     further: Sequence["Body"] = ()
-    # More keys for the report's JSON.
+    # More keys for the report's JSON. A value that is slow to find may be a function, which only JSON calls.
     extra: Mapping[str, Any] = field(default_factory=dict)
     # What the figures themselves give cause to doubt. They join the report's warnings.
     warnings: Sequence[str] = ()

@@ -4,7 +4,7 @@ from django import forms
 from django.urls import reverse
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
-from rest_framework.exceptions import NotFound
+from rest_framework.exceptions import NotFound, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -13,6 +13,7 @@ from exchange.api.forms import check_query
 from exchange.api.schema import errors
 from participants.models import User
 from reports.catalogue import CATALOGUE
+from reports.definition import NOT_FOR_MAKERS
 from reports.render import as_json
 
 
@@ -48,6 +49,7 @@ class Catalogue(APIView):
                     "url": request.build_absolute_uri(reverse("api_report", args=[name])),
                 }
                 for name, definition in CATALOGUE.items()
+                if definition.is_open_to(request.user)
             ]
         )
 
@@ -63,6 +65,8 @@ class Report(APIView):
     def get(self, request: Request, name: str) -> Response:
         if name not in CATALOGUE:
             raise NotFound(f"There is no such report. Choose from: {', '.join(CATALOGUE)}.")
+        if not CATALOGUE[name].is_open_to(request.user):
+            raise PermissionDenied(NOT_FOR_MAKERS)
         form = CATALOGUE[name].form(request.user, request.query_params.dict())
         check_query(request.query_params, form)
         return Response(as_json.document(CATALOGUE[name].run(form)))

@@ -17,12 +17,13 @@ from lifestats.calibration import (
     experience,
 )
 from lifestats.condition import Model
-from lifestats.estimates import poisson_limits
+from lifestats.estimates import Estimate, poisson_limits
 from participants.models import Organisation, User
 from planning.condition.epri_defaults import CURVE, INSPECTED, STATES
-from planning.condition.fleet import Fleet, births, table
+from planning.condition.fleet import Fleet, table
 from planning.condition.layouts import PARAMETERS
 from planning.condition.provenance import METHOD, model_sources, report
+from planning.forecast.history import births
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.scope import Scope
@@ -68,7 +69,7 @@ def calibration_report(user: User, utility: Organisation) -> Report:
     fit = calibrate(model, data, CONFIDENCE)
     fitted = replace(model, base=fit.curve(model.base)) if fit.steady else None
     further = [_fit(fleet, fit, int(data.failures.sum())), _conditions(fleet)]
-    body = replace(_bands(data, model, fitted), further=further)
+    body = replace(_bands(data, model, fitted), further=further, extra={"offered": _offered(fleet, fit, data)})
     if not utility.records_from:
         warning = "No records window is set. If failures were not always recorded, the fitted hazard is too low."
         body = replace(body, warnings=[warning])
@@ -86,6 +87,19 @@ def disagreement(fleet: Fleet) -> str:
         f"These chances are likely {wrong}: over your past service the model expects {expected:,.1f} forced outages, "
         f"and your records hold {failures:,}. Calibrate it before you budget with them."
     )
+
+
+def _offered(fleet: Fleet, fit: Calibration, data: Experience) -> dict[str, float]:
+    """Return the parameters that the user may accept. If the curve's shape is no estimate, only its level is."""
+    if not fit.steady:
+        return {}
+    if fit.onset and fit.doubling and _is_estimate(fit.onset, ONSETS) and _is_estimate(fit.doubling, DOUBLINGS):
+        return {"steady": fit.steady.value * 100, "onset": fit.onset.value, "doubling": fit.doubling.value}
+    return {"steady": float(fleet.values["steady"] * data.failures.sum() / data.expected(fleet.model).sum())}
+
+
+def _is_estimate(fitted: Estimate, searched: Sequence[float]) -> bool:
+    return not np.isclose(fitted.value, searched).any()
 
 
 def _misfit(expected: float, failures: int) -> str:
@@ -183,8 +197,10 @@ def _fit(fleet: Fleet, fit: Calibration, failures: int) -> Body:
     if fit.onset:
         summary = f"All three are fitted, by maximum likelihood, to {failures:,} forced outages."
         for label, each, ends in (("onset", fit.onset, ONSETS), ("doubling time", fit.doubling, DOUBLINGS)):
-            if each and np.isclose(each.value, ends).any():
+            if each and not _is_estimate(each, ends):
                 summary += f" The {label} is at the end of the range searched, {each.value:g} years: it is no estimate."
+        if "no estimate" in summary:
+            summary += " So only a steady hazard is offered, which scales the curve in use to your failures."
         if any(None in row.values.values() for row in rows):
             summary += " Where a limit is missing, the records set none: trust the curve more than that one figure."
     elif not fit.steady:

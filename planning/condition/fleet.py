@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import Case, Q, QuerySet, TextField, When
+from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
 from numpy.typing import NDArray
@@ -16,25 +16,19 @@ from participants.models import Organisation, User
 from planning.condition.choices import Stress
 from planning.condition.epri_defaults import HORIZONS, LEVELS, hazard_model
 from planning.condition.models import FINDINGS, Assessment, Parameters
+from planning.forecast.history import at_risk, births
 from population.choices import Maintenance
 from population.counting import clock
-from population.models import State, Stretch, Unit
+from population.models import Stretch, Unit
+from population.scope import Scope
+from reports.engine.fetch_arrays import fetch_arrays
 from reports.life.from_records import BORN
-
-# The units to rank. They include rebuilt, overloaded and old units, and units with no in-service date.
-AT_RISK = Q(
-    position__state__in=(State.IN_SERVICE, State.UNDATED), pending_transfer=False, transferred=False, out_of_scope=False
-)
+from reports.selection import Selection
 
 
 def table(rows: Iterable[Sequence[Any]], width: int) -> NDArray:
     """Turn rows of numbers into an array of columns, with NaN for None."""
     return np.array(list(rows), float).reshape(-1, width).T
-
-
-def births(year: NDArray, common: NDArray, leap: NDArray) -> NDArray:
-    """Return each unit's first in-service date in ticks, from the `BORN` columns."""
-    return np.where((year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0)), leap, common)
 
 
 def plain(figures: NDArray) -> list[Any]:
@@ -68,7 +62,10 @@ def _units(known: Mapping[str, NDArray], ages: NDArray) -> Units:
 
 
 class Fleet:
-    """A utility's units at risk, and their figures. Its other units are also loaded, but only for `kinds`."""
+    """A utility's units at risk, and their figures by EPRI's published model.
+
+    Its other units are also loaded, but only for `kinds`.
+    """
 
     def __init__(self, user: User, utility: Organisation, only: Unit | None = None, *, untested: bool = False) -> None:
         """With `untested`, a unit that has no condition on record is rated from its age alone."""
@@ -77,14 +74,15 @@ class Fleet:
         self.values = self.parameters.values
         self.model = hazard_model(self.values)
         owned = Unit.objects.visible_to(user).filter(Q(pk=only.pk) if only else Q(), utility=utility, withdrawn=False)
-        self.records: QuerySet = owned.filter(AT_RISK)
+        running = at_risk(Selection(user, Scope(windows={}), utility)).filter(Q(unit=only) if only else Q())
+        self.records: QuerySet = owned.filter(pk__in=running.values("unit"))
         self.assessments = Assessment.objects.visible_to(user).filter(withdrawn=False)
-        rows = owned.order_by("pk").values_list("pk", "maintenance", Case(When(AT_RISK, 1), default=0))
-        ids, maintenance, at_risk = table(rows, 3)
+        ids, maintenance = table(owned.order_by("pk").values_list("pk", "maintenance"), 2)
+        listed = np.isin(ids, fetch_arrays(running, "unit").columns[0])
         self._all_ids = ids.astype(int)
         self._all_known = {"maintenance": maintenance, **_latest(ids, self.assessments.filter(unit__in=owned))}
-        self.ids = self._all_ids[at_risk == 1]
-        self.known = {name: values[at_risk == 1] for name, values in self._all_known.items()}
+        self.ids = self._all_ids[listed]
+        self.known = {name: values[listed] for name, values in self._all_known.items()}
 
     def kinds(self, ids: NDArray) -> NDArray:
         """Return the model's kind for each of these units, including units that are no longer at risk."""
@@ -116,13 +114,16 @@ class Fleet:
     def states(self) -> NDArray:
         return np.where(self.rated[:, None], self.model.after_test(self.units, self.readings), np.nan)
 
+    def chances(self) -> dict[str, NDArray]:
+        found = {f"chance_{years}": self.model.chance(self.units, self.states, years) for years in HORIZONS}
+        return found | {"hazard": self.model.hazard(self.units, self.states)}
+
     @cached_property
     def figures(self) -> dict[str, NDArray]:
-        found = {f"chance_{years}": self.model.chance(self.units, self.states, years) for years in HORIZONS}
+        found = self.chances()
         consequence, replacement = self.filled("consequence"), self.filled("replacement_cost")
         return found | {
             "age": self.units.age,
-            "hazard": self.model.hazard(self.units, self.states),
             "consequence": consequence,
             "risk": found["chance_1"] * consequence,
             "yearly_cost": self.upkeep + found["chance_1"] * (consequence + replacement),
@@ -157,12 +158,13 @@ class Fleet:
         return self.records.filter(pk__in=self.ids[places].tolist()) if len(places) <= 500 else self.records
 
     def named(self, places: NDArray) -> list[dict[str, Any]]:
-        """Return the name, station, user ID and uid of the units at these places."""
+        """Return the name, serial, station, user ID and uid of the units at these places."""
         placed = ("position__installation__station", "position__installation__user_id")
         rows = self._at(places).values_list("pk", "uid", "known_as", "manufacturer__name", "serial", *placed)
         found = {
             pk: {
                 "unit": f"Provisional unit {known_as}" if known_as else f"{maker} {serial}",
+                "serial": serial or None,
                 "station": station or "",
                 "user_id": user_id or "",
                 "uid": str(uid),

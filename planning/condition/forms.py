@@ -1,15 +1,11 @@
 """The form that searches and orders the ranked lists."""
 
-from typing import TYPE_CHECKING
-
 from django import forms
 
 from planning.condition.epri_defaults import STATES
+from reports.forms import model_field
 
-if TYPE_CHECKING:
-    pass
-
-
+MODEL = model_field(published="EPRI’s published hazard")
 ORDERS = [("risk", "Chance × cost"), ("chance", "Chance of failing")]
 
 
@@ -23,4 +19,5 @@ class RankedListForm(forms.Form):
         choices=[("", "Any"), *((each, each.capitalize()) for each in (*STATES, "none"))],
     )
     order = forms.ChoiceField(label="Rank by", required=False, choices=ORDERS)
+    model = forms.ChoiceField(label=MODEL.label, required=False, choices=MODEL.choices)
     untested = forms.BooleanField(label="Rate untested units from age alone", required=False)

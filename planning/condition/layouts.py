@@ -28,7 +28,8 @@ PARAMETERS = Layout(groups=(
                help=f"The default is midway from {low:,} to {high:,}." * (low < high))
           for name, (low, high) in COSTS.items()),
     )),
-    Group("Base curve (Table 2-2)", items=(
+    Group("Base curve (Table 2-2)",
+          help="For the published model. The fleet model fits its own curve, and uses this only in ratios.", items=(
         Item("steady", "", "Steady hazard (% a year)", Number(0.0001, 100, "%")),
         Item("onset", "", "Onset of wear-out (years)", Number(0, 120, "years")),
         Item("doubling", "", "Doubling time (years)", Number(0.1, 1000, "years"),
@@ -41,12 +42,17 @@ PARAMETERS = Layout(groups=(
         Item(f"{state}_{name}", "", f"{state.capitalize()}: {label}", Figure(0.01, 20))
         for name, label in MULTIPLIED.items() for state in STATES
     )),
+    Group("Strength of tests", items=(
+        Item("test_strength", "", "Strength of tests", Figure(0, 5),
+             help="How much a test moves a chance in the fleet model: 1 as the tables imply, 0 not at all."),
+    )),
     Group("Stress multipliers (Table 2-4)",
           help="For severe utilization’s doubling time, the report’s table has 1 and its text 0.4.", items=tuple(
         Item(f"{stress}_{name}", "", f"Severe {stress}: {label}", Figure(0.01, 20))
         for stress in STRESSES for name, label in MULTIPLIED.items()
     )),
-    Group("Conditions by age (Table 2-5)", help=f"{IN_ORDER} One published row adds up to 105, and is scaled.",
+    Group("Conditions by age (Table 2-5)",
+          help=f"For the published model only. {IN_ORDER} One published row adds up to 105, and is scaled.",
           items=tuple(
         Item(f"{level}_{age}", "", f"{level.capitalize()} maintenance, age {age}", Shares(0))
         for level in LEVELS for age in AGES

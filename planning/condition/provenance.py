@@ -1,6 +1,7 @@
 """Says which inputs of a result are published defaults, and which are the utility's own."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from planning.condition.epri_defaults import COSTS, SOURCE
 from planning.condition.fleet import Fleet
@@ -32,6 +33,19 @@ def model_sources(fleet: Fleet) -> Iterator[Parameter]:
         yield Parameter(name, label, getattr(fleet.model.base, name), text)
     origin = _origin(fleet, [item.name for group in _TABLES for item in group.items])
     yield Parameter("tables", "Multipliers, shares and test accuracy", origin, origin)
+
+
+def fitted_sources(fleet: Fleet) -> Iterator[Parameter]:
+    """Yield the fleet model's sources. The published curve's keys stay in the JSON, though only its ratios are used."""
+    yield Parameter("model", "Model", "fleet", "Fleet model")
+    for each in model_sources(fleet):
+        yield (
+            replace(each, label="Multipliers for tests and stresses")
+            if each.key == "tables"
+            else replace(each, text="")
+        )
+    strength = fleet.values["test_strength"]
+    yield Parameter("test_strength", "Strength of tests", strength, "" if strength == 1 else f"{strength:g} (yours)")
 
 
 def cost_sources(fleet: Fleet) -> Iterator[Parameter]:

@@ -91,6 +91,8 @@ class RankedList:
 
 
 class RiskList(RankedList):
+    """The risk list by EPRI's published model."""
+
     name, title = "risk", "Which unit next?"
     columns = (
         *UNIT_COLUMNS,
@@ -106,6 +108,7 @@ class RiskList(RankedList):
         Column("replace", "Replace", Format.TEXT),
         Column("defaults", "Defaults used for", Format.TEXT),
         Column("not_assessed", "Not assessed", Format.TEXT),
+        Column("serial", "Serial", Format.TEXT),
     )
     printed = ("unit", "rank", "age", "condition", "chance_1", "chance_5", "chance_10", "risk", "replace")
 
@@ -117,6 +120,16 @@ class RiskList(RankedList):
     def order(self) -> str:
         """The order in use: the user's choice, or else risk. If a rated unit has no cost, the default is chance."""
         return self.chosen.get("order") or ("chance" if self.uncosted or not self.fleet.rated.any() else "risk")
+
+    @property
+    def ranked_by(self) -> str:
+        return "chance of failing within a year" + " times the cost of a failure" * (self.order == "risk")
+
+    @property
+    def unranked_warning(self) -> list[str]:
+        if self.order == "risk" and self.uncosted:
+            return [f"No cost of a failure is given for {counted(self.uncosted, 'unit')}, listed unranked."]
+        return []
 
     @cached_property
     def ranks(self) -> NDArray:
@@ -144,7 +157,7 @@ class RiskList(RankedList):
         unstated = np.isnan([fleet.known[name][places] for name in ASSUMED]).T.tolist()
         severe = np.array([getattr(fleet.units, f"severe_{name}")[places] for name in STRESSES]).T.tolist()
         lacks = {
-            "No in-service date": np.isnan(age),
+            "No in-service date": np.isnan(age) & ~fleet.rated[places],
             "No test": ~fleet.rated[places],
             "No cost of a failure": np.isnan(fleet.figures["risk"][places]),
         }
@@ -155,19 +168,18 @@ class RiskList(RankedList):
             "severe": [" and ".join(name for name, on in zip(STRESSES, row, strict=True) if on) for row in severe],
             "old_test": (tested < oldest).tolist(),
             "economic_age": plain(due),
-            "replace": _first(when),
+            "replace": first_met(when),
             "defaults": [", ".join(name for name, gap in zip(ASSUMED, row, strict=True) if gap) for row in unstated],
-            "not_assessed": _first(lacks),
+            "not_assessed": first_met(lacks),
         }
 
     def described(self, table: Table) -> tuple[list[Parameter], Body]:
         fleet, counts = self.fleet, self.counts
-        by = "chance of failing within a year" + " times the cost of a failure" * (self.order == "risk")
         summary = "No unit can be ranked yet: each needs an in-service date and a condition."
         if counts["rated"]:
             summary = (
-                f"Ranked by {by}. Of {counted(counts['units'], 'unit')}, {counts['rated']:,} can be assessed, and the "
-                f"model expects {counts['expected_failures']:,.1f} of those to fail within a year."
+                f"Ranked by {self.ranked_by}. Of {counted(counts['units'], 'unit')}, {counts['rated']:,} can be "
+                f"assessed, and the model expects {counts['expected_failures']:,.1f} of those to fail within a year."
             )
         warnings = [wrong] if counts["rated"] and (wrong := disagreement(fleet)) else []
         if doubted := int((fleet.model.ruled_out(fleet.units, fleet.readings) & fleet.rated).sum()):
@@ -175,8 +187,7 @@ class RiskList(RankedList):
                 f"For {counted(doubted, 'unit')}, Table 2-5 rules out the tested condition at that age. The model "
                 "takes such a test for an error, and may rank the unit below one that tested better. Test it again."
             )
-        if self.order == "risk" and self.uncosted:
-            warnings.append(f"No cost of a failure is given for {counted(self.uncosted, 'unit')}, listed unranked.")
+        warnings += self.unranked_warning
         notes = [
             "Ages, tests, maintenance and stresses are from your records. Maintenance or a stress that is not stated "
             "is taken as average, the published default, and the unit is marked.",
@@ -188,6 +199,7 @@ class RiskList(RankedList):
         untested = "Rated from age alone, by Table 2-5" if fleet.untested else "Not assessed"
         stated = [
             Parameter("order", "Ranked by", self.order, ""),
+            Parameter("model", "Model", "published", "EPRI’s published hazard"),
             *model_sources(fleet),
             *cost_sources(fleet),
             Parameter("untested", "Units with no test", fleet.untested, untested),
@@ -195,6 +207,6 @@ class RiskList(RankedList):
         return stated, Body(table, summary, notes, extra={"counts": counts}, warnings=warnings)
 
 
-def _first(conditions: Mapping[str, NDArray]) -> list[str | None]:
+def first_met(conditions: Mapping[str, NDArray]) -> list[str | None]:
     """Return, for each unit, the name of the first condition that it meets."""
     return [name or None for name in np.select(list(conditions.values()), list(conditions), "").tolist()]

@@ -5,7 +5,8 @@ from planning.condition.views import edit, read
 urlpatterns = [
     path("risk/", read.ranked, {"name": "risk"}, "risk"),
     path("risk/aspects/", read.ranked, {"name": "aspects"}, "risk_aspects"),
-    path("risk/calibration/", read.calibration, name="risk_calibration"),
+    path("risk/calibration/", read.check, {"name": "calibration"}, "risk_calibration"),
+    path("risk/tests/", read.check, {"name": "tests"}, "risk_tests"),
     path("risk/parameters/<uuid:uid>/", edit.parameters, name="risk_parameters"),
     path("risk/<slug:name>/chart.svg", read.chart, name="risk_chart"),
     path("risk/<slug:name>.<slug:file_format>", read.download, name="risk_download"),

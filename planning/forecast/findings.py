@@ -1,6 +1,6 @@
 """Reads what utilities know of their units besides age and family: tests, stresses and equivalent ages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ from django.db.models import F, Q, QuerySet
 from numpy.typing import NDArray
 
 from lifestats.ageing import loss_of_life
-from lifestats.condition import Units
+from lifestats.condition import Model, Units
 from lifestats.fleet_multipliers import condition_multipliers, stress_multipliers
 from participants.models import Organisation, User
 from planning.ageing.hot_spot_parser import EPOCH
@@ -32,11 +32,30 @@ ITEMS = ("condition", "utilization", "environment", "unit__maintenance")
 class Known:
     """What was known of some units on one date, and the multipliers that follow, before scaling."""
 
-    # From 0 (green) to 3 (red), or -1 for no test.
+    # From 0 (green) to 3 (red), or -1 for no test, and the years since that test.
     readings: NDArray
+    since: NDArray
     units: Units
-    condition: NDArray
-    stress: NDArray
+    # EPRI's tables, with the utility's changes, and the power to which a test's multiplier is raised.
+    tables: Model
+    strength: float
+
+    @cached_property
+    def published(self) -> NDArray:
+        return condition_multipliers(self.tables, self.units, self.readings, self.since, USUAL)
+
+    @cached_property
+    def condition(self) -> NDArray:
+        return self.published**self.strength
+
+    @cached_property
+    def stress(self) -> NDArray:
+        return stress_multipliers(self.tables, self.units)
+
+    @property
+    def if_green(self) -> NDArray:
+        """The multiplier that each unit would have after a green test today."""
+        return replace(self, readings=self.readings * 0, since=self.since * 0).condition
 
 
 class Findings:
@@ -69,9 +88,7 @@ class Findings:
         level = np.where(maintenance == MISSING, Maintenance.AVERAGE, maintenance) - 1
         described = Units(ages, level, utilization == Stress.SEVERE, environment == Stress.SEVERE)
         readings, values = np.maximum(condition - 1, -1), self.values(utility)
-        model = hazard_model(values)
-        published = condition_multipliers(model, described, readings, (before - tested) / clock.YEAR, USUAL)
-        return Known(readings, described, published ** values["test_strength"], stress_multipliers(model, described))
+        return Known(readings, (before - tested) / clock.YEAR, described, hazard_model(values), values["test_strength"])
 
     def extra_years(self, units: NDArray, before: int, *, undated: bool) -> tuple[NDArray, NDArray]:
         """Return the years that each unit has aged beyond its age: by stresses and remedies, and by hot spots.

@@ -45,6 +45,7 @@ class Stretches(Rows):
     """All time in an installation. The part from `low` to `high` is counted service, and may be empty."""
 
     pk: NDArray
+    transformer: NDArray
     installation: NDArray
     exclusions: NDArray
     start: NDArray
@@ -92,15 +93,12 @@ class History:
         found = self.running(now)
         return Standing(found.unit, found.utility, found.maker, found.born, found.installation)
 
-    def fates(self, units: NDArray, now: int) -> tuple[NDArray, NDArray]:
-        """Return when each unit next failed from `now` on, or FOREVER, and until when its failures were recorded."""
-        failed, seen = np.full(units.size, clock.FOREVER), np.full(units.size, now)
-        later = self.failures[(self.failures.at >= now) & np.isin(self.failures.unit, units)]
-        np.minimum.at(failed, units.searchsorted(later.unit), later.at)
-        served = self.stretches
-        ours = (served.low < served.high) & np.isin(served.unit, units)
-        np.maximum.at(seen, units.searchsorted(served.unit[ours]), served.high[ours])
-        return failed, seen
+    def fates(self, units: NDArray, start: int, end: int) -> tuple[NDArray, NDArray]:
+        """Return whether each unit failed between two ticks, and when its counted service between them ended."""
+        served, events, seen = self.stretches, self.failures, np.full(units.size, start)
+        ours = (served.low < np.minimum(served.high, end)) & np.isin(served.unit, units)
+        np.maximum.at(seen, units.searchsorted(served.unit[ours]), np.minimum(served.high[ours], end))
+        return np.isin(units, events.unit[(events.at >= start) & (events.at < end)]), seen
 
 
 def histories(selection: Selection, ending: Ending) -> Iterator[tuple[int | None, History]]:
@@ -171,7 +169,9 @@ def _stretches(whole: Selection, codes: _MakerCodes) -> Stretches:
     uncounted = Exclusion.NOT_OBSERVED | Exclusion.DEENERGIZED
     rows = replace(whole.scope, included=whole.scope.included | uncounted).eligible(whole.stretches())
     low, high = whole.scope.counted_bounds()
-    found = Stretches(*_fetch(rows, codes, "pk", "installation", "exclusions", "start", "end", low, high))
+    found = Stretches(
+        *_fetch(rows, codes, "pk", "transformer", "installation", "exclusions", "start", "end", low, high)
+    )
     found = replace(found, high=np.where(found.exclusions & uncounted, found.low, found.high))
     return found[np.lexsort((found.start, found.unit))]
 

@@ -19,10 +19,9 @@ from planning.forecast.history import MISSING, History, Standing, histories
 from population.counting import clock
 from population.models import Unit
 from population.scope import Scope
+from reports.life.forecast_years import YEARS, start
 from reports.life.from_records import ENDINGS, Ending
 from reports.selection import Selection
-
-YEARS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +92,20 @@ class Outlook:
         multipliers = self.thermal * (self.known.condition * self.known.stress)[:, None]
         return predict(self.model, self.ages, self.families, self.years, multipliers)
 
+    @cached_property
+    def by_age(self) -> NDArray:
+        """Each unit's hazard in the coming year from its age alone."""
+        return self.model.hazards(self.ages, np.full(self.ids.size, NOT_STATED), 1)[:, 0]
+
+    @cached_property
+    def by_family(self) -> NDArray:
+        return self.model.by_family(self.families)
+
+    @cached_property
+    def wears_out(self) -> bool:
+        """Whether the records show, with 95 % confidence, that the hazard rises with age."""
+        return not self.model.few_failures and (self.model.shape().lower or 0) > 1
+
     def new_units(self, years: int = YEARS) -> NDArray:
         """Return the hazard of a new unit of no known family, in each coming year (a column).
 
@@ -110,9 +123,8 @@ def outlooks(selection: Selection, ending: Ending) -> list[Outlook]:
 
     Each utility is fitted alone, whoever asks. So the pool's staff see the same chance for a unit as its owner does.
     """
-    today = clock.tick(selection.scope.today)
-    now, findings = min(selection.scope.period[1], today), Findings(selection.user, selection.utility)
-    is_today = selection.scope.period[1] > today
+    now, findings = start(selection), Findings(selection.user, selection.utility)
+    is_today = now < selection.scope.period[1]
     return [Outlook(utility, history, findings, now, is_today) for utility, history in histories(selection, ending)]
 
 

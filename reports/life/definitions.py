@@ -1,4 +1,4 @@
-"""The declarations of the life and forecast reports."""
+"""The declaration of the life report."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +8,6 @@ from django import forms
 from reports.definition import Definition
 from reports.dimensions import Dimension
 from reports.life.analysis import analysis
-from reports.life.forecast import forecast
 from reports.life.from_records import ENDINGS, lives
 from reports.result import Body, counted
 from reports.selection import Selection
@@ -40,7 +39,7 @@ def life(selection: Selection, dimensions: Sequence[Dimension], confidence: floa
     return replace(body, extra={**body.extra, "after_first_failure": later})
 
 
-def _with_reasons(selection: Selection, event: str) -> Selection:
+def _with_reasons(selection: Selection, event: str, **others: str) -> Selection:
     return replace(selection, reasons=ENDINGS[event].reasons)
 
 
@@ -55,14 +54,4 @@ LIFE = Definition(
     adjust=_with_reasons,
     see_also={"life_table": "Life data from a table of your own"},
 )
-DEFINITIONS = [
-    LIFE,
-    replace(
-        LIFE,
-        name="forecast",
-        title="Forecast of failures",
-        build=forecast,
-        see_also={},
-        defaults={**LIFE.defaults, "include_untanked": "on", "include_overloaded": "on"},
-    ),
-]
+DEFINITIONS = [LIFE]

@@ -26,7 +26,7 @@ def document(report: Report) -> dict[str, Any]:
         "summary": report.body.summary,
         "warnings": list(report.warnings),
         **{part.key: [_nested(row) for row in part.table.rows] for part in report.body.further},
-        **report.body.extra,
+        **{key: value() if callable(value) else value for key, value in report.body.extra.items()},
     }
 
 

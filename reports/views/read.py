@@ -5,15 +5,16 @@ from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from core.views import require
 from failures.tables import FailureTable
 from participants.http import Request
 from records.views import paged_table
 from reports.catalogue import CATALOGUE
-from reports.definition import Definition
+from reports.definition import NOT_FOR_MAKERS, Definition
 from reports.drilldown import Drilldown
 from reports.editions.benchmark import industry_panel
 from reports.forms import INCLUSIONS, ParameterForm, SaveReportForm
@@ -32,6 +33,7 @@ def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict
     if name not in CATALOGUE:
         raise Http404
     definition = CATALOGUE[name]
+    require(definition.is_open_to(request.user), NOT_FOR_MAKERS)
     asked = request.GET.dict()
     if len(by := request.GET.getlist("by")) > 1:
         # A second `by` means `then_by`, as on the command line.
@@ -44,6 +46,8 @@ def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict
 @require_safe
 def report(request: Request, name: str) -> HttpResponse:
     definition, form, given = _asked(request, name)
+    if definition.page:
+        return redirect(f"{reverse(definition.page)}?{urlencode(given)}")
     context: dict[str, Any] = {
         "definition": definition,
         "form": form,
@@ -79,7 +83,7 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
     definition, form, _ = _asked(request, name)
     if not form.is_valid():
         return report(request, name)
-    result = definition.run(form)
+    result = definition.run(form, on_paper=file_format == "pdf")
     if file_format == "svg":
         return chart_response(request, result)
     renderer = RENDERERS[file_format]

@@ -31,7 +31,7 @@ def index(request: Request) -> HttpResponse:
 def save(request: Request, name: str) -> HttpResponse:
     """Save a report under a name. Its parameters are in the URL, as on the report's page."""
     user = request.user
-    if name not in CATALOGUE:
+    if name not in CATALOGUE or not CATALOGUE[name].is_open_to(user):
         raise Http404
     require(can_save(user), "A viewer can bookmark a report, but not save one.")
     parameters = CATALOGUE[name].form(user, request.GET.dict())

@@ -53,7 +53,7 @@ def form(of, who=EDITORS, known_to=PARTIES, **body):
 
 SEARCHES = ("", "q=zz", "q=zz&withdrawn=yes", "withdrawn=yes", "sort=station")
 API_SEARCHES = ("", "q=zz", "serial=zzshared-1", "user_id=zzprivate-id")
-REPORTS = tuple((name,) for name in CATALOGUE)
+REPORTS = tuple((name,) for name, each in CATALOGUE.items() if each.for_makers)
 GROUPINGS = tuple(f"by={name}" for name in DIMENSIONS)
 EXPORTS = tuple((kind, end) for kind in FILES for end in ("csv", "xlsx"))
 NEW_UNIT = {"manufacturer": "Bolt", "serial": "walked"}
@@ -226,12 +226,13 @@ ROUTES = {
     "fmea_delete": record("worksheet", write=EDITORS, known_to=NORTH),
     "fmea_restore": record("worksheet", write=EDITORS, known_to=NORTH, changes=False),
     # Condition and risk
-    "risk": Route(OWNERS, queries=("", "q=zz&untested=on")),
+    "risk": Route(OWNERS, queries=("", "q=zz&untested=on&model=published")),
     "risk_aspects": Route(OWNERS),
     "risk_calibration": Route(OWNERS),
+    "risk_tests": Route(OWNERS),
     "risk_chart": Route(OWNERS, more=(("calibration",),)),
     "risk_download": Route(
-        OWNERS, more=(("risk", "csv"), ("risk", "pdf"), ("aspects", "csv"), ("calibration", "json"))
+        OWNERS, more=(("risk", "csv"), ("risk", "pdf"), ("aspects", "csv"), ("calibration", "json"), ("tests", "json"))
     ),
     "risk_parameters": record("north", NORTH, EDITORS, known_to=NORTH, body={"discount": "7"}),
     "risk_working": record("unit", NORTH, known_to=NORTH),

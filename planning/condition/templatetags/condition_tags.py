@@ -17,11 +17,11 @@ BADGES = dict(zip(STATES, ("success", "primary", "warning", "danger"), strict=Tr
 
 @register.simple_tag
 def unit_risk(unit: Unit, user: User) -> dict[str, Any]:
-    from planning.condition.unit_risk import UnitRisk
+    from planning.condition.fitted_unit_risk import FittedUnitRisk
 
     assessments = Assessment.objects.visible_to(user).filter(unit=unit).order_by("-at", "-pk")
     return {
-        "risk": UnitRisk(user, unit),
+        "risk": FittedUnitRisk(user, unit),
         "assessments": [
             (each, [cell for _, cells in shown_groups(each, True) for cell in cells][1:]) for each in assessments
         ],

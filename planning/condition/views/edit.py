@@ -24,7 +24,7 @@ from records.edit_conflicts import merged_form
 from records.forms import ItemForm
 from records.storage import Edit, store
 
-FITTED = "The fitted values are filled in under Base curve. Save to use them."
+FITTED = "The fitted values are filled in below. Save to use them."
 
 
 class AssessmentCreateView(RecordCreateView):
@@ -58,9 +58,11 @@ def parameters(request: Request, uid: UUID) -> HttpResponse:
         raise Http404
     utility = get_object_or_404(Organisation.objects.visible_to(user).utilities(), uid=uid)
     context, stored = page_context(request, "parameters", utility), Parameters.of(utility, user)
-    context["back"] = {"get_absolute_url": (ranked := reverse("risk") + context["whose"])}
+    context["back"] = {"get_absolute_url": (ranked := reverse("risk") + context["kept"])}
     require(context["can_edit"] or request.method != "POST", READ_ONLY)
-    fitted = {name: request.GET[name] for name in CURVE if name in request.GET and context["can_edit"]}
+    fitted = {
+        name: request.GET[name] for name in (*CURVE, "test_strength") if name in request.GET and context["can_edit"]
+    }
     form = ItemForm([PARAMETERS], posted(request), written=stored.given | fitted, version=stored.version)
     if form.is_valid():
         if (newer := _save(user, utility, form)) is None:

@@ -17,7 +17,6 @@ from django.views.decorators.http import require_safe
 from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
-from planning.condition.epri_defaults import CURVE
 from planning.condition.forms import RankedListForm
 from population.filters import UnitFilter
 from population.models import Unit
@@ -32,7 +31,12 @@ if TYPE_CHECKING:
 
 NOT_FOR_MAKERS = "Assessments and rankings belong to the utilities."
 DOWNLOADS = ("csv", "xlsx", "pdf", "json")
-TITLES = {"risk": "Which unit next?", "aspects": "Ranking by weighted aspects", "calibration": "Calibration"}
+TITLES = {
+    "risk": "Which unit next?",
+    "aspects": "Ranking by weighted aspects",
+    "calibration": "Calibration of the published hazard",
+    "tests": "Do your tests predict failures?",
+}
 
 
 def _utility(request: Request) -> Organisation | None:
@@ -43,8 +47,8 @@ def _utility(request: Request) -> Organisation | None:
 
 def _ranked_list(request: Request, name: str, utility: Organisation) -> "RankedList":
     from planning.condition.aspects import AspectList
+    from planning.condition.fitted_ranking import risk_list
     from planning.condition.fleet import Fleet
-    from planning.condition.risk_ranking import RiskList
 
     if not (form := RankedListForm(request.GET)).is_valid():
         raise BadRequest
@@ -53,19 +57,21 @@ def _ranked_list(request: Request, name: str, utility: Organisation) -> "RankedL
         found = UnitFilter(
             {"q": chosen["q"]}, Unit.objects.for_list(request.user).filter(utility=utility), request=request
         ).qs
-    fleet = Fleet(request.user, utility, untested=chosen["untested"])
-    return (RiskList if name == "risk" else AspectList)(fleet, chosen, found)
+    if name == "risk":
+        return risk_list(request.user, utility, chosen, found)
+    return AspectList(Fleet(request.user, utility), chosen, found)
 
 
 def _report(request: Request, name: str, file_format: str = "") -> Report:
     """Build the named report. Without a file format, a ranked list has no rows and serves only for its chart."""
     from planning.condition.calibration import calibration_report
+    from planning.condition.evidence import evidence_report
 
     if (utility := _utility(request)) is None or name not in TITLES:
         raise Http404
     with read_snapshot():
-        if name == "calibration":
-            return calibration_report(request.user, utility)
+        if name in ("calibration", "tests"):
+            return (evidence_report if name == "tests" else calibration_report)(request.user, utility)
         ranked_list = _ranked_list(request, name, utility)
         return ranked_list.report(ranked_list.places[: None if file_format else 0], on_paper=file_format == "pdf")
 
@@ -74,9 +80,12 @@ def page_context(request: Request, name: str, utility: Organisation | None) -> d
     """Return the template context for the heading and the tabs."""
     staff = request.user.sees_all
     whose = {"utility": str(utility.uid)} if staff and utility else {}
-    kept = whose | ({"untested": "on"} if request.GET.get("untested") == "on" else {})
+    published = name == "calibration" or request.GET.get("model") == "published"
+    kept = whose | ({"model": "published"} if published else {})
+    kept |= {"untested": "on"} if published and request.GET.get("untested") == "on" else {}
     return {
         "tab": name,
+        "published": published,
         "title": TITLES.get(name, "Risk parameters"),
         "utility": utility,
         "utilities": Organisation.objects.visible_to(request.user).utilities() if staff else (),
@@ -111,18 +120,18 @@ def ranked(request: Request, name: str) -> HttpResponse:
 
 
 @require_safe
-def calibration(request: Request) -> HttpResponse:
+def check(request: Request, name: str) -> HttpResponse:
+    """Compare the published hazard, or the multipliers for tests, with the utility's failures."""
     if (utility := _utility(request)) is None:
-        return render(request, "condition/frame.html", page_context(request, "calibration", None))
-    report = _report(request, "calibration")
-    fitted = zip(CURVE, (row.values["value"] for row in report.body.further[0].table.rows), strict=True)
+        return render(request, "condition/frame.html", page_context(request, name, None))
+    report = _report(request, name)
     context = {
         "report": report,
-        "parts": shown_parts(report, _chart_url(request, "calibration", utility)),
+        "parts": shown_parts(report, _chart_url(request, name, utility)),
         "left_out": linked(report.left_out, report.left_out.rows),
-        "fitted": urlencode({name: f"{value:.3g}" for name, value in fitted if value is not None}),
+        "fitted": urlencode({key: f"{value:.3g}" for key, value in report.body.extra["offered"].items()}),
     }
-    return render(request, "condition/calibration.html", page_context(request, "calibration", utility) | context)
+    return render(request, "condition/calibration.html", page_context(request, name, utility) | context)
 
 
 @require_safe
@@ -141,12 +150,14 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
 @require_safe
 def unit_risk(request: Request, uid: UUID) -> HttpResponse:
     """Show how one unit's risk is calculated."""
+    from planning.condition.fitted_unit_risk import FittedUnitRisk
     from planning.condition.unit_risk import UnitRisk
 
     if request.user.at_maker:
         raise Http404
     unit = get_object_or_404(Unit.objects.visible_to(request.user), uid=uid)
-    if not (risk := UnitRisk(request.user, unit)).is_rated:
+    risk = (UnitRisk if request.GET.get("model") == "published" else FittedUnitRisk)(request.user, unit)
+    if not risk.is_rated:
         return redirect(f"{unit.get_absolute_url()}#risk")
     report = risk.report()
     return render(request, "condition/unit_risk.html", {"unit": unit, "report": report, "parts": shown_parts(report)})

@@ -10,6 +10,7 @@ from participants.models import Kind, User
 from population.own_columns import column_named
 from records.extras import OWN as OWN_PREFIX
 from reports.catalogue import CATALOGUE
+from reports.definition import NOT_FOR_MAKERS
 from reports.dimensions import DIMENSIONS, VoltageClass
 from reports.dimensions.own import report_columns
 from reports.forms import INCLUSIONS
@@ -53,7 +54,7 @@ class Command(DatabaseCommand):
         )
         add("--where", action="append", default=[], metavar="CONDITION", help="on any form item, such as 'h_kv >= 230'")
         for name, field in OWN.items():
-            add(f"--{name.replace('_', '-')}", help=f"{field.label}. {field.help_text}".replace("%", "%%"))
+            add(f"--{name.replace('_', '-')}", help=_help(name, field).replace("%", "%%"))
         add("--classes", choices=list(VoltageClass.SCHEMES))
         for name, (_, what) in INCLUSIONS.items():
             add(f"--{name.replace('_', '-')}", action="store_true", help=f"count {what} too")
@@ -68,6 +69,8 @@ class Command(DatabaseCommand):
             # Run it as its owner, unless --as is given. The saved parameters do not say whose records to use.
             name, given, user = saved.report, saved.parameters, user if options["as"] else saved.owner
         definition = CATALOGUE[name]
+        if not definition.is_open_to(user):
+            raise CommandError(NOT_FOR_MAKERS)
         if definition.by is not None and by not in ([], [definition.by]):
             raise CommandError(f"{name} takes no --by. For a grouping of your choice: report rates --by {by[-1]}")
         own = report_columns(user)
@@ -87,11 +90,22 @@ class Command(DatabaseCommand):
                 given[organisation.kind] = organisation.uid
         form = definition.form(user, given)
         cleaned(form, {"then_by": "--by"})
-        renderer = RENDERERS[output_format(options, RENDERERS, "table")]
-        report = definition.run(form)
+        file_format = output_format(options, RENDERERS, "table")
+        renderer, report = RENDERERS[file_format], definition.run(form, on_paper=file_format in ("table", "pdf"))
         self.deliver([renderer(report)], options["output"], binary=renderer.binary)
         for warning in report.warnings:
             self.tell(f"Warning: {warning}")
+
+
+def _help(name: str, field: Any) -> str:
+    """Describe an option. If reports offer different choices for it, list each report's."""
+    choices = {
+        report: "|".join(str(key) for key, _ in getattr(each.options[name], "choices", ()))
+        for report, each in CATALOGUE.items()
+        if name in each.options
+    }
+    differing = "; ".join(f"{report}: {keys}" for report, keys in choices.items())
+    return f"{field.label}. {differing if len(set(choices.values())) > 1 else field.help_text}"
 
 
 def find_saved(name: str, user: User) -> SavedReport:

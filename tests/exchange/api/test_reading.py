@@ -61,8 +61,9 @@ def test_a_page_takes_a_fixed_number_of_queries(api_as, fleet, stored, name):
 def test_every_report_is_its_pages_download(api_as, signed_in, fleet, user):
     api, browser = api_as(user), signed_in(user)
     query = {"from": "1984", "to": "1990"}
-    assert [each["name"] for each in api.get("reports").json()] == list(CATALOGUE)
-    for name in CATALOGUE:
+    names = [name for name, each in CATALOGUE.items() if each.for_makers or user != "maker"]
+    assert [each["name"] for each in api.get("reports").json()] == names
+    for name in (name for name in names if not CATALOGUE[name].page):
         download = browser.get(reverse("report_download", args=[name, "json"]), query)
         assert api.get(f"reports/{name}", **query).json() == download.json()
 

@@ -23,7 +23,12 @@ def fleet(cast, ago):
 
 @pytest.fixture
 def listed(engineer):
+    """The rows by EPRI's published model."""
+
     def rows(query="", name="risk"):
-        return {row["unit"].split()[-1]: row for row in engineer.get(f"/risk/{name}.json?{query}").json()["rows"]}
+        return {
+            row["unit"].split()[-1]: row
+            for row in engineer.get(f"/risk/{name}.json?model=published&{query}").json()["rows"]
+        }
 
     return rows

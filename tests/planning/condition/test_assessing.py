@@ -83,7 +83,7 @@ def test_parameters_are_one_utilitys_and_have_a_history(cast, fleet, engineer, l
     url, before = f"/risk/parameters/{cast.north.uid}/", listed()["A"]["hazard"]
     submit(engineer, url, steady="0.5")
     assert listed()["A"]["hazard"] == pytest.approx(before / 2)
-    assert "0.5 % a year (yours) Onset: 30 years (published default)" in words(engineer.get("/risk/"))
+    assert "0.5 % a year (yours) Onset: 30 years (published default)" in words(engineer.get("/risk/?model=published"))
     assert Parameters.of(cast.south, cast.rival).values["steady"] == 1
     submit(engineer, url, steady="")
     assert listed()["A"]["hazard"] == before

@@ -45,8 +45,8 @@ def test_a_costly_failure_outranks_a_likely_one(cast, fleet, engineer, listed, a
     assert rows["A"]["yearly_cost"] == near(1500 + 10_000 / 4 + chance(1, 2, 5, 4) * 1_975_000)
     assert (rows["B"]["replace"], rows["A"]["replace"]) == ("now", "on failure")
     assert list(listed("order=chance")) == ["A", "B", "C"]
-    assert f"{round(rows['A']['risk'], -1):,.0f}" in words(engineer.get(unit("A").get_absolute_url()))
-    assert "replacing it now is cheaper" in words(engineer.get(f"/units/{unit('B').uid}/risk/"))
+    assert f"{round(rows['A']['risk'], -1):,.0f}" in words(engineer.get("/risk/?model=published"))
+    assert "replacing it now is cheaper" in words(engineer.get(f"/units/{unit('B').uid}/risk/?model=published"))
 
 
 def test_a_search_keeps_the_ranks(fleet, listed):
@@ -65,8 +65,7 @@ def test_which_units_are_listed(cast, engineer, listed):
     found = {name: (row["rank"], row["not_assessed"]) for name, row in listed().items()}
     uncosted = (1, "No cost of a failure")
     assert found == {"overloaded": uncosted, "rebuilt": uncosted, "undated": (None, "No in-service date")}
-    for name in ("undated", "removed"):
-        assert "Not assessed" in words(engineer.get(f"/units/{unit(name).uid}/risk/", follow=True))
+    assert "Not assessed" in words(engineer.get(f"/units/{unit('removed').uid}/risk/", follow=True))
 
 
 def test_a_transferred_unit_keeps_its_age_and_not_its_assessments(cast, signed_in, listed, ago):
@@ -97,15 +96,19 @@ def test_table_1_as_a_fleet(cast, engineer, listed):
 def test_every_page_and_download_opens(request, engineer, has_units):
     if has_units:
         request.getfixturevalue("fleet")
-    files = [f"{name}.{end}" for name in ("risk", "aspects", "calibration") for end in ("csv", "xlsx", "pdf", "json")]
-    for page in ("", "?page=99", "aspects/", "calibration/", *files):
+    files = [
+        f"{name}.{end}"
+        for name in ("risk", "aspects", "calibration", "tests")
+        for end in ("csv", "xlsx", "pdf", "json")
+    ]
+    for page in ("", "?page=99", "aspects/", "calibration/", "tests/", "?model=published", *files):
         assert engineer.get(f"/risk/{page}").status_code == 200, page
 
 
 def test_more_units_take_no_more_queries(fleet, engineer):
     def queries():
         with CaptureQueriesContext(connection) as made:
-            engineer.get("/risk/")
+            engineer.get("/risk/?model=published")
         return len(made)
 
     before = queries()
@@ -129,11 +132,11 @@ def test_calibration_counts_what_the_records_hold(cast, engineer, fleet):
 def test_the_list_warns_while_the_records_reject_the_model(cast, engineer, fleet):
     load("population", "North", [{"serial": n, "in_service": "1990", "removed": "1994"} for n in range(100)])
     load("failures", "North", [{"serial": n, "failure_date": "1992", "reason": 1} for n in range(40)])
-    assert "likely too low" in words(engineer.get("/risk/"))
+    assert "likely too low" in words(engineer.get("/risk/?model=published"))
     submit(engineer, f"/risk/parameters/{cast.north.uid}/", steady="1.01")
-    assert "likely too low" in engineer.get("/risk/risk.json").json()["warnings"][0]
+    assert "likely too low" in engineer.get("/risk/risk.json?model=published").json()["warnings"][0]
     submit(engineer, f"/risk/parameters/{cast.north.uid}/?{engineer.get('/risk/calibration/').context['fitted']}")
-    assert "likely too" not in words(engineer.get("/risk/"))
+    assert "likely too" not in words(engineer.get("/risk/?model=published"))
 
 
 def test_a_removed_unit_is_held_against_the_model_with_its_own_stresses(engineer, fleet):
@@ -148,16 +151,16 @@ def test_a_removed_unit_is_held_against_the_model_with_its_own_stresses(engineer
 
 def test_the_list_reads_the_fleet_once(engineer, fleet):
     with CaptureQueriesContext(connection) as queries:
-        engineer.get("/risk/")
+        engineer.get("/risk/?model=published")
     for column in ('"condition_parameters"."given"', '"condition_assessment"."utilization"'):
         assert sum(column in query["sql"] for query in queries) == 1
 
 
 def test_a_test_that_the_tables_rule_out_is_pointed_out(engineer, fleet, ago):
-    assert "rules out" not in words(engineer.get("/risk/"))
+    assert "rules out" not in words(engineer.get("/risk/?model=published"))
     load("population", "North", [{"serial": "young", "in_service": ago(5)}])
     load("assessments", "North", [{"serial": "young", "assessed": ago(1), "condition": "red"}])
-    assert "For 1 unit, Table 2-5 rules out" in words(engineer.get("/risk/"))
+    assert "For 1 unit, Table 2-5 rules out" in words(engineer.get("/risk/?model=published"))
 
 
 def test_an_aspect_that_few_units_have_is_named(engineer, fleet):

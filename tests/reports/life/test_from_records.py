@@ -114,16 +114,18 @@ def mixed(cast):
     )
 
 
-def test_the_forecast_keeps_rebuilt_overloaded_and_old_units_as_they_stood_then(mixed):
-    found = report("forecast", "--to", "1999")
+@pytest.mark.parametrize("model", ["fleet", "weibull"])
+def test_the_forecast_keeps_rebuilt_overloaded_and_old_units_as_they_stood_then(mixed, model):
+    found = report("forecast", "--to", "1999", "--model", model)
     earlier = {row["serial"]: row["earlier_failures"] for row in found["likeliest"]}
     assert earlier == {"old": 0, "hot": 0, "rebuilt": 2, "next": 0, "sold": 0}
     assert (found["as_of"], found["failures"], found["likeliest"][0]["age"]) == ("1999-12-31", 3, 45)
     assert [row["observed"] for row in found["rows"]] == [1] + [0] * 9
+    assert found["total"]["observed"] == 1
     assert [row["lost"] for row in found["rows"]] == [0, 0] + [1] * 8
     assert found["total"]["expected"] == approx(sum(row["within_10_years"] for row in found["likeliest"]))
-    assert report("forecast", "--to", "1999", "--max-age", "30")["units"] == 5
-    assert report("forecast", "--to", "1999") == found
+    assert report("forecast", "--to", "1999", "--max-age", "30", "--model", model)["units"] == 5
+    assert report("forecast", "--to", "1999", "--model", model) == found
 
 
 def test_each_sees_only_its_own_units_and_a_maker_no_private_item(mixed, signed_in):

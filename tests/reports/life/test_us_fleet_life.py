@@ -27,7 +27,7 @@ def test_weibull_and_kaplan_meier(fleet):
 
 
 def test_the_documented_back_test(fleet):
-    rows = report("forecast", "--to", "1999")["rows"][:8]
+    rows = report("forecast", "--model", "weibull", "--to", "1999")["rows"][:8]
     lines = ["| {group} | {expected:.1f} | {lower} to {upper} | {observed} | {lost} |".format(**row) for row in rows]
     last, observed = rows[-1], sum(row["observed"] for row in rows)
     limits = f"{last['cumulative_lower']} to {last['cumulative_upper']}"

@@ -1,0 +1,53 @@
+"""One unit's risk from the fleet model, and each step from its age to its chance."""
+
+from planning.condition.fitted_fleet import FittedFleet
+from planning.condition.fitted_ranking import FittedRiskList
+from planning.condition.provenance import fitted_sources
+from planning.condition.unit_risk import UnitRisk
+from planning.forecast import wording
+from reports.result import Body, Column, Format, Parameter, Row, Table
+
+STEPS = (
+    Column("step", "Step", Format.TEXT),
+    Column("detail", "This unit", Format.TEXT),
+    Column("multiplier", "Multiplier", Format.TEXT),
+    Column("hazard", "Hazard (% a year)", Format.TEXT),
+)
+
+
+class FittedUnitRisk(UnitRisk):
+    fleet: FittedFleet
+    fleet_class, list_class = FittedFleet, FittedRiskList
+
+    @property
+    def caveats(self) -> list[str]:
+        return wording.caveats(self.fleet.outlook)
+
+    def _stated(self) -> list[Parameter]:
+        return list(fitted_sources(self.fleet))
+
+    def _working(self) -> Body:
+        outlook, place = self.fleet.outlook, self.fleet.in_outlook[0]
+        hazard, steps = wording.steps(outlook, place)
+        age = f"{outlook.ages[place]:.1f} years{'' if outlook.dated[place] else ', assumed: no in-service date'}"
+        lines = [("Age", age, "", f"{hazard * 100:#.3g}")]
+        for step in steps:
+            hazard *= step.multiplier
+            lines.append((step.name, step.detail, f"× {step.multiplier:.2f}", f"{hazard * 100:#.3g}"))
+        rows = [Row(dict(zip((column.key for column in STEPS), line, strict=True))) for line in lines]
+        notes = [
+            wording.basis(outlook),
+            "The multipliers for condition and stress are ratios from EPRI report 1012503. They allow for a test being "
+            "wrong, and a test counts half after five years.",
+        ]
+        return Body(
+            Table(STEPS, rows), self._summary(), notes, title="From its age to its chance", warnings=self.caveats
+        )
+
+    def _replacement(self) -> str:
+        reason = self.row["no_replacement_age"]
+        return f"No replacement age is given. {reason}." if reason else super()._replacement()
+
+    def _chance_if_green(self) -> float:
+        outlook, place = self.fleet.outlook, self.fleet.in_outlook[0]
+        return 1 - (1 - self.row["chance_10"]) ** (outlook.known.if_green[place] / outlook.known.condition[place])

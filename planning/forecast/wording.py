@@ -1,0 +1,114 @@
+"""Says in words what a fit rests on, and why a unit has its chance. Every page that shows a chance uses these."""
+
+import math
+from dataclasses import dataclass
+
+from lifestats.fleet_cells import DECADES, NOT_STATED
+from lifestats.fleet_model import PRIOR_YEARS
+from planning.condition.epri_defaults import STATES, STRESSES
+from planning.forecast.outlook import Outlook
+from reports.result import counted
+
+# With fewer failures than this, the answer is labelled as rough.
+ENOUGH_FAILURES = 20
+# A line about a unit leaves out a multiplier that is nearer to 1 than this.
+SLIGHT = 0.05
+
+
+@dataclass(frozen=True)
+class Step:
+    """One multiplier of a unit's hazard. `short` names it in a list, and is empty if the unit lacks the input."""
+
+    name: str
+    detail: str
+    multiplier: float
+    short: str = ""
+
+
+def caveats(outlook: Outlook) -> list[str]:
+    """Return the warnings that belong beside any figure from this fit."""
+    model = outlook.model
+    failures = f"only {counted(model.failures, 'failure')}" if model.failures else "no failure"
+    if model.few_failures:
+        return [
+            f"This is a rough guide: the records hold {failures} in {model.cells.exposure.sum():,.0f} years of "
+            f"service. So the level is {model.own_share * 100:.0f} % your own records, and the rest is the published "
+            f"{100 / PRIOR_YEARS:g} % a year. The rise with age is mostly assumed. Rely on the wide limits."
+        ]
+    if model.failures < ENOUGH_FAILURES:
+        return [f"This is a rough guide: it rests on {failures}. The limits are wide, and the order is uncertain."]
+    return []
+
+
+def basis(outlook: Outlook) -> str:
+    """Return one sentence on the records that were fitted, and what they show."""
+    model = outlook.model
+    text = (
+        f"The fleet model is fitted to {counted(model.failures, 'failure')} in {model.cells.exposure.sum():,.0f} "
+        "years of service, by age, year and family (manufacturer and decade)."
+    )
+    if model.few_failures:
+        return text
+    wear = "The hazard rises with age" if outlook.wears_out else "The records show no clear wear-out"
+    return f"{text} {wear}. At equal age, the forecast lets it drift by {math.expm1(model.drift) * 100:+.1f} % a year."
+
+
+def undated(count: int) -> list[str]:
+    if not count:
+        return []
+    return [
+        f"That includes {counted(count, 'unit')} with no in-service date, aged from the date of manufacture, or else "
+        "given the fleet’s mean age."
+    ]
+
+
+def steps(outlook: Outlook, place: int) -> tuple[float, list[Step]]:
+    """Return the hazard of the coming year from a unit's age alone, and the multipliers that lead to its own."""
+    model, known, family = outlook.model, outlook.known, int(outlook.families[place])
+    by_age, by_family = outlook.by_age[place], outlook.by_family[place]
+    decade = family % DECADES * 10
+    kin = "Its manufacturer" + (f"’s units of the {decade}s" if decade else "")
+    if family == NOT_STATED or family // DECADES not in model.makers:
+        kin = "Manufacturer not stated" if family == NOT_STATED else "No service on record for its manufacturer"
+    reading = STATES[known.readings[place]] if known.readings[place] >= 0 else ""
+    severe = " and ".join(name for name in STRESSES if getattr(known.units, f"severe_{name}")[place])
+    found = [
+        Step("Family", kin, by_family, "family" if abs(by_family - 1) >= SLIGHT else ""),
+        Step(
+            "Condition",
+            f"{reading.capitalize()}, {known.since[place]:.1f} years ago" if reading else "No test",
+            known.condition[place],
+            reading and f"{reading} test",
+        ),
+        Step("Stress", f"Severe {severe}" if severe else "None on record", known.stress[place], severe and "stress"),
+        _thermal(outlook, place),
+    ]
+    rest = outlook.prediction.hazards[place, 0] / by_age / math.prod(each.multiplier for each in found)
+    short = "balance with the fleet" if abs(rest - 1) >= SLIGHT else ""
+    return by_age, [*found, Step("Balance", "Keeps the fleet’s total at the fitted one", rest, short)]
+
+
+def besides_age(outlook: Outlook, place: int) -> str:
+    """Return a short list of the findings that move a unit's chance, such as "Family ×1.4, red test ×1.8"."""
+    *findings, _ = steps(outlook, place)[1]
+    return ", ".join(f"{each.short} ×{each.multiplier:.1f}" for each in findings if each.short).capitalize()
+
+
+def explanation(outlook: Outlook, place: int) -> str:
+    """Return a unit's hazard in one line, as a product."""
+    by_age, found = steps(outlook, place)
+    age = f"{'age' if outlook.dated[place] else 'an assumed age of'} {int(outlook.ages[place])}"
+    factors = "".join(f" × {each.multiplier:.2f} for {each.short}" for each in found if each.short)
+    return f"{by_age * 100:.2g} % a year at {age}{factors}"
+
+
+def _thermal(outlook: Outlook, place: int) -> Step:
+    events, heat = (float(each[place]) for each in outlook.extra_years)
+    parts = [
+        f"{years:+.1f} from {what}" for years, what in ((events, "stresses and remedies"), (heat, "hot spots")) if years
+    ]
+    if not parts:
+        return Step("Equivalent age", "None on record", 1)
+    age = outlook.ages[place] + events + heat
+    detail = f"{age:.1f} years ({', '.join(parts)})"
+    return Step("Equivalent age", detail, outlook.thermal[place, 0], f"equivalent age {age:.0f}")
