@@ -25,6 +25,11 @@ ROWS = {
     "import MB": "Import, peak memory (MB)",
     "weibull": "Weibull fit with late entry (ms)",
     "weibull peer": "  lifelines",
+    "fleet fit": "Fleet model's fit, 5,000 units (ms)",
+    "fleet fit peer": "  statsmodels",
+    "example1 page": "Example 1's page (ms)",
+    "forecast page": "The forecast's page (ms)",
+    "risk page": "The risk list (ms)",
     "list": "List of units (ms)",
     "search": "Search of units (ms)",
     "failures": "List of failures (ms)",
@@ -65,7 +70,7 @@ class Place:
 def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     pool, register = Place(folder, server, f"pool{units}"), folder / f"register{units}.csv"
     found = pool.measure("generate", units)
-    for piece in (["reports"], ["pages"], ["weibull", units], ["export", register]):
+    for piece in (["reports"], ["pages"], ["weibull", units], ["fleet_model"], ["export", register]):
         found |= pool.measure(*piece)
     found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
     return found | Place(folder, server, "import", fresh=True).measure("load_peer", register)

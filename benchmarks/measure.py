@@ -22,6 +22,7 @@ from django.core.management import call_command  # noqa: E402
 from django.db import connection  # noqa: E402
 from django.test import Client  # noqa: E402
 
+from benchmarks.fleet_model import fleet_model  # noqa: E402
 from participants.models import Organisation, User  # noqa: E402
 from population.models import Unit  # noqa: E402
 from reports.catalogue import CATALOGUE  # noqa: E402
@@ -153,6 +154,6 @@ def load_peer(path: str) -> dict[str, float]:
 
 if __name__ == "__main__":
     pieces: dict[str, Any] = {
-        each.__name__: each for each in (generate, reports, weibull, pages, export, load, load_peer)
+        each.__name__: each for each in (generate, reports, weibull, fleet_model, pages, export, load, load_peer)
     }
     print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))

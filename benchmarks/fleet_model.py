@@ -1,0 +1,71 @@
+"""Time the fleet model beside statsmodels, and its pages beside Example 1's. Times are CPU seconds."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from django.test import Client
+
+from lifestats.fleet_cells import DECADES, Failures, Service, cells, family_codes
+from lifestats.fleet_model import AGE_SDS, BAND_EDGES, DRIFT_SD, FAMILY_SD, WALK_SD, fit_fleet
+from participants.models import Organisation, User
+
+NOW, RECORDED, UNITS = 2020, 28, 5000
+
+
+def fleet_model() -> dict[str, float]:
+    return _fits() | _pages()
+
+
+def _cpu(work: Callable[[], Any], times: int = 7) -> tuple[float, Any]:
+    answer, seconds = work(), []
+    for _ in range(times):
+        started = time.process_time()
+        work()
+        seconds.append(time.process_time() - started)
+    return statistics.median(seconds), answer
+
+
+def _fits() -> dict[str, float]:
+    """Ours starts from the units. The peer gets its table of unit-years ready made."""
+    import statsmodels.api as sm
+
+    random = np.random.default_rng(1)
+    maker, born = random.integers(5, size=UNITS), random.integers(NOW - 60, NOW, UNITS).astype(float)
+    start = np.maximum(born, NOW - RECORDED)
+    life = born + 100 * (((start - born) / 100) ** 2.5 + random.exponential(size=UNITS)) ** (1 / 2.5)
+    end, failed = np.minimum(life, NOW), life < NOW
+    service, failures = Service(maker, born, start, end), Failures(maker[failed], born[failed], life[failed])
+    ours, model = _cpu(lambda: fit_fleet(cells(service, failures), NOW))
+
+    years = np.arange(NOW - RECORDED, NOW)
+    unit, place = np.nonzero((start[:, None] <= years) & (years < end[:, None]))
+    year, family = years[place], family_codes(maker, born)[unit]
+    exposure = np.minimum(end[unit] - year, 1)
+    age = year + exposure / 2 - born[unit]
+    log_age, bands = np.log(age.clip(0.5) / 25), np.eye(len(BAND_EDGES) + 1)[np.digitize(age, BAND_EDGES)]
+    groups = np.hstack([each[:, None] == np.unique(each) for each in (family // DECADES, family)])
+    design = np.column_stack([age * 0 + 1, log_age, bands, age < 1, age < 5, year - NOW, year[:, None] > years, groups])
+    sds = np.array([*AGE_SDS, DRIFT_SD, *[WALK_SD] * years.size, *[FAMILY_SD] * groups.shape[1]])
+    peer = sm.GLM(life[unit] < year + 1, design, sm.families.Poisson(), offset=log_age + np.log(exposure))
+    # Of its two ways, take the faster: with the same priors as a ridge penalty, or with none.
+    ridge, fit = _cpu(lambda: peer.fit_regularized(alpha=sds**-2 / unit.size, L1_wt=0), 1)
+    plain, _ = _cpu(peer.fit, 1)
+    last = peer.predict(fit.params)[year == NOW - 1].sum()
+    assert math.isclose(model.expected[model.cells.year == NOW - 1].sum(), last, rel_tol=0.01)
+    return {"fleet fit": ours, "fleet fit peer": min(ridge, plain)}
+
+
+def _pages() -> dict[str, float]:
+    """Time the pages as an admin: the whole pool's forecast, and the first utility's risk list."""
+    client, utility = Client(HTTP_HOST="localhost"), Organisation.objects.utilities().earliest("pk")
+    client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
+
+    def get(url: str) -> None:
+        assert client.get(url).status_code == 200
+
+    urls = {"example1": "/reports/example1/", "forecast": "/reports/forecast/", "risk": f"/risk/?utility={utility.uid}"}
+    return {f"{name} page": _cpu(lambda: get(url))[0] for name, url in urls.items()}  # noqa: B023
