@@ -3,6 +3,7 @@
 import math
 import statistics
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -53,7 +54,9 @@ def _fits() -> dict[str, float]:
     peer = sm.GLM(life[unit] < year + 1, design, sm.families.Poisson(), offset=log_age + np.log(exposure))
     # Of its two ways, take the faster: with the same priors as a ridge penalty, or with none.
     ridge, fit = _cpu(lambda: peer.fit_regularized(alpha=sds**-2 / unit.size, L1_wt=0), 1)
-    plain, _ = _cpu(peer.fit, 1)
+    with warnings.catch_warnings(action="ignore"):
+        # Without priors, the terms overlap.
+        plain, _ = _cpu(peer.fit, 1)
     last = peer.predict(fit.params)[year == NOW - 1].sum()
     assert math.isclose(model.expected[model.cells.year == NOW - 1].sum(), last, rel_tol=0.01)
     return {"fleet fit": ours, "fleet fit peer": min(ridge, plain)}

@@ -106,8 +106,8 @@ def cells(service: Service, failures: Failures) -> Cells:
 def _merged(parts: Cells) -> Cells:
     """Merge the cells that neighbouring cohorts of one family share."""
     keys, place = np.unique((parts.family * 10_000 + parts.year) * 1000 + parts.age, return_inverse=True)
-    sums = (np.bincount(place, each, keys.size) for each in (parts.exposure, parts.failures))
-    return Cells(keys // 1000 % 10_000, keys % 1000, keys // 10_000_000, *sums, parts.failure_ages)
+    exposure, failures = (np.bincount(place, each, keys.size) for each in (parts.exposure, parts.failures))
+    return Cells(keys // 1000 % 10_000, keys % 1000, keys // 10_000_000, exposure, failures, parts.failure_ages)
 
 
 def _exposure(service: Service, cohort: NDArray, first: int, shape: tuple[int, int, int]) -> NDArray:

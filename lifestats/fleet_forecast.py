@@ -12,8 +12,8 @@ from lifestats.estimates import tail
 from lifestats.fleet_model import DRAWS, FleetModel
 from lifestats.forecast import Year
 
-# The number of simulated futures. Several share one draw of the model.
-FUTURES = 4000
+# The number of simulated futures for each draw of the model.
+REPEATS = 4
 # Units of one family share their draws if their ages differ by less than this. Younger units are grouped by year.
 GROUP_YEARS = 5
 # A unit with this cumulative hazard is certain to fail.
@@ -56,19 +56,19 @@ class Prediction:
     def counts(self, draws: int = DRAWS, seed: int = 0) -> NDArray:
         """Simulate how many of the units fail in each year. Only a unit's next failure counts.
 
-        The result has a row for each of FUTURES. Given a draw, a year's count is binomial, with the mean chance of the
+        The result has REPEATS rows for each draw. Given a draw, a year's count is binomial, with the mean chance of the
         units that still stand. That varies slightly more than a sum of unequal chances.
         """
-        found = np.zeros((FUTURES, self.hazards.shape[1]), int)
+        found = np.zeros((draws * REPEATS, self.hazards.shape[1]), int)
         sizes, random = np.bincount(self._group).astype(np.float32), np.random.default_rng([seed, 3])
         survival = np.maximum(self._by_group(1 - self.chances), np.exp(-CERTAIN))
         hazards = np.diff(-np.log(survival), axis=1, prepend=0).clip(0)
-        standing, alive = np.full(FUTURES, self.ages.size), np.ones((sizes.size, draws), np.float32)
+        standing, alive = np.full(len(found), self.ages.size), np.ones((sizes.size, draws), np.float32)
         for year, hazard in enumerate(self._drawn(hazards, draws, seed)):
             before = sizes @ alive
             alive *= np.exp(-np.minimum(hazard, CERTAIN / 5))
             chance = (1 - sizes @ alive / np.maximum(before, 1e-30)).clip(0, 1)
-            found[:, year] = random.binomial(standing, np.resize(chance, FUTURES))
+            found[:, year] = random.binomial(standing, np.tile(chance, REPEATS))
             standing -= found[:, year]
         return found
 
@@ -81,7 +81,7 @@ class Prediction:
 
     def _by_group(self, values: NDArray) -> NDArray:
         sizes = np.bincount(self._group)
-        return np.column_stack([np.bincount(self._group, column) / sizes for column in values.T])
+        return np.column_stack([np.bincount(self._group, column) for column in values.T]) / sizes[:, None]
 
     def _drawn(self, hazards: NDArray, draws: int, seed: int) -> Iterator[NDArray]:
         """Yield each year's hazard for each group (a row) and draw (a column), from the groups' best-fit `hazards`."""
@@ -145,8 +145,9 @@ def yearly_totals(parts: Sequence[Prediction], confidence: float = 0.95, seed: i
         The expected numbers are sums of the units' chances. The limits are quantiles of the simulated counts.
     """
     # A sum of many fleets is as steady with fewer draws of each.
-    draws, random = max(DRAWS // len(parts), DRAWS // 5), np.random.default_rng([seed, 4])
-    counts = sum(part.counts(draws, seed + place)[random.permutation(FUTURES)] for place, part in enumerate(parts))
+    draws, random = max(DRAWS // len(parts), DRAWS // 10), np.random.default_rng([seed, 4])
+    futures = (part.counts(draws, seed + place) for place, part in enumerate(parts))
+    counts = sum(each[random.permutation(DRAWS * REPEATS) % len(each)] for each in futures)
     cumulative = np.sum([part.chances.sum(axis=0) for part in parts], axis=0)
 
     def limits(simulated: Any) -> Any:

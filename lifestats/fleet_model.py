@@ -7,6 +7,7 @@ The log hazard is the sum of three effects: one for the age, one for the year, a
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import combinations
 from statistics import NormalDist
 
@@ -26,7 +27,7 @@ DRIFT_SD, WALK_SD, MAKER_SD, FAMILY_SD = 0.05, 0.1, 0.5, 0.5
 # as one failure in PRIOR_YEARS at the reference age, which is the published 0.5 % a year.
 FEW_FAILURES, PRIOR_YEARS = 5, 200
 DRAWS = 1000
-MAX_STEPS, TOLERANCE = 100, 1e-10
+MAX_STEPS, TOLERANCE = 100, 1e-8
 # A draw's effect is at most this far from the mode's, in logarithms, so that no product overflows.
 FURTHEST = 20
 
@@ -290,6 +291,7 @@ def _age_offset(count: int) -> NDArray:
     return np.log((np.arange(count) + 0.5) / REFERENCE_AGE)
 
 
+@cache
 def _age_design(count: int) -> NDArray:
     ages = np.arange(count)
     bands = np.eye(len(BAND_EDGES) + 1)[np.searchsorted(BAND_EDGES, ages, side="right")]

@@ -6,11 +6,14 @@ from typing import Any
 
 from django.utils import timezone
 
+from failures.choices import Reason
+from failures.models import Event
 from participants.models import Role, User
 from planning.condition.choices import ASPECTS, Condition, Stress
 from planning.condition.models import Assessment, Parameters
+from population.counting import clock
 from population.dossier import open_dossiers
-from population.models import State, Unit
+from population.models import State, Stretch, Unit
 from population.writing import save
 from records.storage import Edit, store
 from tabular.partial_date import PartialDate
@@ -51,7 +54,24 @@ def add_assessments() -> None:
             values |= {name: min(max(round(rng.gauss(9 - age / 8, 1.5)), 1), 8) for name in list(ASPECTS)[:6]}
         dossier.add(Assessment, values)
     save(engineer, dossiers, source="the generator")
+    _add_earlier_tests(engineer, rng, today.year)
     given = {"consequence": "500000", "discount": "5", "test_years": "4"} | {f"{name}_weight": "10" for name in THERMAL}
     given["currency"] = "USD"
     parameters = Parameters(utility=engineer.organisation, given=given)
     store([Edit(parameters, parameters.uid, engineer.organisation.pk)], engineer, "the generator")
+
+
+def _add_earlier_tests(engineer: User, rng: random.Random, this_year: int) -> None:
+    """Add two earlier rounds of tests. A unit that failed in the five years after a round tended to test worse."""
+    for year in (this_year - 16, this_year - 11):
+        start = clock.tick(PartialDate(year + 1))
+        running = Stretch.objects.visible_to(engineer).filter(start__lt=start - clock.YEAR, end__gt=start, exclusions=0)
+        outages = Event.objects.visible_to(engineer).filter(reason=Reason.FORCED_OUTAGE)
+        failed = set(outages.filter(at__range=(start, start + 5 * clock.YEAR)).values_list("unit", flat=True))
+        dossiers = sorted(open_dossiers(running.values_list("unit", flat=True)), key=lambda each: each.unit.pk)
+        for dossier in dossiers:
+            condition = rng.choices(list(Condition), [35, 35, 18, 12] if dossier.unit.pk in failed else [55, 33, 8, 4])[
+                0
+            ]
+            dossier.add(Assessment, {"assessed": PartialDate(year, 6), "condition": condition})
+        save(engineer, dossiers, source="the generator")

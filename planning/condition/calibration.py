@@ -13,11 +13,12 @@ from lifestats.calibration import (
     ONSETS,
     Calibration,
     Experience,
+    Fitted,
     calibrate,
     experience,
 )
 from lifestats.condition import Model
-from lifestats.estimates import Estimate, poisson_limits
+from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
 from planning.condition.epri_defaults import CURVE, INSPECTED, STATES
 from planning.condition.fleet import Fleet, table
@@ -98,7 +99,7 @@ def _offered(fleet: Fleet, fit: Calibration, data: Experience) -> dict[str, floa
     return {"steady": float(fleet.values["steady"] * data.failures.sum() / data.expected(fleet.model).sum())}
 
 
-def _is_estimate(fitted: Estimate, searched: Sequence[float]) -> bool:
+def _is_estimate(fitted: Fitted, searched: Sequence[float]) -> bool:
     return not np.isclose(fitted.value, searched).any()
 
 

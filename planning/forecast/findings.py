@@ -80,6 +80,11 @@ class Findings:
         order = np.lexsort((columns[1], columns[0]))
         return {name: column[order] for name, column in zip(("unit", "at", *ITEMS), columns, strict=True)}
 
+    def any_for(self, units: NDArray) -> bool:
+        """Return whether any of these units has a finding, of whatever date."""
+        aged = [*(each.unit_id for each in self._factors), *self._hot]
+        return bool(np.isin(units, self.assessments["unit"]).any() or np.isin(units, aged).any())
+
     def known(self, utility: int | None, units: NDArray, ages: NDArray, before: Any) -> Known:
         """Return what was known of these units before a tick, or before a tick for each."""
         (condition, tested), (utilization, _), (environment, _), (maintenance, _) = (

@@ -89,7 +89,9 @@ class Outlook:
 
     @cached_property
     def prediction(self) -> Prediction:
-        multipliers = self.thermal * (self.known.condition * self.known.stress)[:, None]
+        multipliers = None
+        if self.findings.any_for(self.ids):
+            multipliers = self.thermal * (self.known.condition * self.known.stress)[:, None]
         return predict(self.model, self.ages, self.families, self.years, multipliers)
 
     @cached_property

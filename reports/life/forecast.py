@@ -30,7 +30,13 @@ class UnitInService(NamedTuple):
 
 def weibull_forecast(selection: Selection, ending: Ending, confidence: float) -> Body:
     fleet, data = _fleet(selection, start(selection)), lives(selection, ending, repeats=True).data
-    extra = {"units": len(fleet), "failures": data.failures, "weibull": None, "fleet": [], "backtest": NOT_CHECKED}
+    extra: dict[str, Any] = {
+        "units": len(fleet),
+        "failures": data.failures,
+        "weibull": None,
+        "fleet": [],
+        "backtest": NOT_CHECKED,
+    }
     result = mathematics.forecast(data, [each.age for each in fleet], YEARS, confidence) if fleet else None
     if result is None or isinstance(result, NoEstimate):
         empty = no_forecast(selection, confidence, result.reason if result else "")

@@ -36,7 +36,7 @@ def no_forecast(selection: Selection, confidence: float, reason: str = "") -> Bo
     """Return an empty forecast. Without a `reason`, it is because no unit was in service."""
     day = as_of(selection)
     reason = reason or f"No selected unit was in service on {day}. An earlier “To” gives the forecast as of then."
-    extra = {"as_of": day, "no_estimate": reason, "likeliest": [], "chances": [], "outcome": None}
+    extra: dict[str, Any] = {"as_of": day, "no_estimate": reason, "likeliest": [], "chances": [], "outcome": None}
     return Body(Table(_columns(confidence), []), f"There is no forecast. {reason}", extra=extra)
 
 

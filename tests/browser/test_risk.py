@@ -28,7 +28,7 @@ def test_a_red_assessment_lifts_a_unit_to_the_top(visit, width):
     engineer.page.go_back()
     engineer.follow("Ranked fleet")
     assert order() == ["Acme Young", "Acme Old", "Acme Middle"]
-    for tab in ("Weighted aspects", "Calibration", "Parameters", "Assessments"):
+    for tab in ("Weighted aspects", "Check the tests", "Parameters", "Assessments"):
         engineer.audit()
         engineer.follow(tab)
     engineer.audit()

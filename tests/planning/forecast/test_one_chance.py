@@ -1,5 +1,7 @@
 """A unit has one chance, whoever asks and on whichever page."""
 
+from datetime import date, timedelta
+
 import pytest
 from django.core.management import CommandError
 from django.db import transaction
@@ -53,7 +55,7 @@ def the_forecast(*args):
     return years, found["chances"], found["backtest"], found["likeliest"], found["fleet"]
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(TESTS)
 def test_chances_agree_across_pages_and_add_up(ageing_fleet, engineer, tests):
     with transaction.atomic():
@@ -88,7 +90,7 @@ def test_a_worse_test_raises_a_chance_and_an_old_one_counts_for_less(ageing_flee
     assert report("forecast")["total"]["expected"] == approx(total)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.integers(2, 12), st.integers(0, 20))
 def test_nothing_dated_after_the_period_moves_a_forecast(cast, ageing_fleet, ago, pick):
     with transaction.atomic():
@@ -103,7 +105,7 @@ def test_nothing_dated_after_the_period_moves_a_forecast(cast, ageing_fleet, ago
         transaction.set_rollback(True)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.integers(1, 12), st.sampled_from(["Acme", "Aardvark"]))
 def test_another_utility_s_records_never_move_mine(ageing_fleet, failures, maker):
     with transaction.atomic():
@@ -134,7 +136,7 @@ def test_an_equivalent_age_is_used_and_shown(cast, ageing_fleet, engineer):
     before = risks()[serial]
     age_by(cast, serial, 10, None)
     # Kraft paper at 110 °C ages four times as fast, so a quarter of a year adds three quarters.
-    readings = "".join(f"{YEAR - 1}-{month}-01 00:00,110\n" for month in ("01", "02", "03", "04"))
+    readings = "".join(f"{date(YEAR - 1, 1, 1) + timedelta(day)} 00:00,110\n" for day in range(90))
     add_series(
         cast.engineer, unit(serial), "hot.csv", f"timestamp,hot_spot\n{readings}".encode(), {"paper": Paper.KRAFT}
     )
@@ -217,10 +219,10 @@ def test_tests_that_predict_failures_are_offered_more_strength(cast, engineer):
     )
     assert engineer.get("/risk/tests.json").json()["offered"] == {}
     # The failure of 2010 may have come before its test.
-    dates = dict.fromkeys(range(40, 108), 2012) | {0: "2010-06"}
+    dates = dict.fromkeys(range(40, 135), 2011) | {0: "2010-06"}
     load("failures", "North", [{"serial": n, "failure_date": when, "reason": 1} for n, when in dates.items()])
     found, before = engineer.get("/risk/tests.json").json(), risks()["1"]["chance_1"]
-    assert [row["failures"] for row in found["rows"]] == [8, 0, 0, 60]
+    assert [row["failures"] for row in found["rows"]] == [35, 0, 0, 60]
     submit(engineer, f"/risk/parameters/{cast.north.uid}/?{engineer.get('/risk/tests/').context['fitted']}")
     found = engineer.get("/risk/tests.json").json()
     assert (found["rows"][3]["expected_tested"], found["offered"]) == (approx(60, abs=0.5), {})

@@ -46,14 +46,18 @@ def test_a_forecast_from_each_year_s_end(db):
         fails = np.array([failed.get(row["serial"]) == year + 1 for row in each["chances"]])
         signs += np.sign(chances[fails, None] - chances[~fails]).ravel().tolist()
         in_top_tenth += (chances[fails] >= np.quantile(chances, 0.9)).sum()
-    assert (concordance := (np.mean(signs) + 1) / 2) >= 0.62
+    concordance = (np.mean(signs) + 1) / 2
+    assert concordance >= 0.62
 
     miss, manual = found[1999]["outcome"], (ROOT / "docs" / "fleet-model.md").read_text(encoding="utf-8")
-    print(counts, in_top_tenth, concordance, miss, found[2007 - 1]["backtest"])
     assert (miss["years"], miss["observed"], miss["held"], found[1999]["total"]["observed"]) == (8, 32, False, 32)
     assert "did not hold: the forecast was too low" in found[1999]["summary"]
     assert f"{miss['expected']:.1f} failures ({miss['lower']} to {miss['upper']})" in manual
-    assert "| {}, {}, {} |".format(*counts) in manual and f"| {concordance:.2f} |" in manual
+    assert (
+        "| {}, {}, {} |".format(*counts) in manual
+        and f"| {in_top_tenth} |" in manual
+        and f"| {concordance:.2f} |" in manual
+    )
 
 
 def test_failures_on_energization_hardly_move_the_forecast(db):
@@ -69,5 +73,4 @@ def test_failures_on_energization_hardly_move_the_forecast(db):
         totals.append(report("forecast", "--to", "2024"))
     without, with_them = totals
     assert with_them["failures"] == without["failures"] + 3
-    print(with_them["total"], without["total"])
     assert with_them["total"]["expected"] == approx(without["total"]["expected"], rel=0.05)

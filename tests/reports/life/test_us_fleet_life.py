@@ -26,10 +26,9 @@ def test_weibull_and_kaplan_meier(fleet):
     assert (maker["shape"], round(maker["scale"], 2)) == (pytest.approx(5.831, abs=1e-3), 18.39)
 
 
-def test_the_documented_back_test(fleet):
-    rows = report("forecast", "--model", "weibull", "--to", "1999")["rows"][:8]
-    lines = ["| {group} | {expected:.1f} | {lower} to {upper} | {observed} | {lost} |".format(**row) for row in rows]
-    last, observed = rows[-1], sum(row["observed"] for row in rows)
-    limits = f"{last['cumulative_lower']} to {last['cumulative_upper']}"
-    lines.append(f"| All eight | {last['cumulative']:.1f} | {limits} | {observed} | {last['lost']} |")
-    assert "\n".join(lines) in (ROOT / "docs" / "life.md").read_text(encoding="utf-8")
+def test_the_documented_miss_of_the_weibull_forecast(fleet):
+    found = report("forecast", "--model", "weibull", "--to", "1999")
+    assert [row["observed"] for row in found["rows"][:8]] == [6, 3, 1, 5, 3, 0, 9, 5]
+    assert (found["units"], found["outcome"]["observed"], found["outcome"]["held"]) == (566, 32, False)
+    miss = "with {expected:.1f} ({lower} to {upper})".format(**found["outcome"])
+    assert miss in (ROOT / "docs" / "fleet-model.md").read_text(encoding="utf-8")
