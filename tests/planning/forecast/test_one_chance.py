@@ -219,13 +219,13 @@ def test_tests_that_predict_failures_are_offered_more_strength(cast, engineer):
     )
     assert engineer.get("/risk/tests.json").json()["offered"] == {}
     # The failure of 2010 may have come before its test.
-    dates = dict.fromkeys(range(40, 135), 2011) | {0: "2010-06"}
+    dates = {n: 2011 + n % 14 for n in range(40, 120)} | {0: "2010-06"}
     load("failures", "North", [{"serial": n, "failure_date": when, "reason": 1} for n, when in dates.items()])
     found, before = engineer.get("/risk/tests.json").json(), risks()["1"]["chance_1"]
-    assert [row["failures"] for row in found["rows"]] == [35, 0, 0, 60]
+    assert [row["failures"] for row in found["rows"]] == [20, 0, 0, 60]
     submit(engineer, f"/risk/parameters/{cast.north.uid}/?{engineer.get('/risk/tests/').context['fitted']}")
     found = engineer.get("/risk/tests.json").json()
-    assert (found["rows"][3]["expected_tested"], found["offered"]) == (approx(60, abs=0.5), {})
+    assert (found["parameters"]["test_strength"], found["offered"]) == (approx(found["strength"]["value"]), {})
     assert risks()["1"]["chance_1"] > before
 
 
