@@ -9,6 +9,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from lifestats.yearly import UnusableError
@@ -33,6 +34,41 @@ class Demand:
     def mean(self) -> float:
         """The expected number of failures in one cycle."""
         return self.failures / self.exposure * self.units * self.cycle
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnDemand:
+    """The demand for spares during one cycle, from draws of a rate that may change from year to year.
+
+    After the last year given, that year's rate continues.
+    """
+
+    # The failures to expect: a row for each draw, and a column for each coming year. See `Prediction.rates`.
+    rates: Any
+    # The best estimate for each coming year.
+    best: Any
+    # The cycle's length and its start, in years from now.
+    cycle: float
+    start: float = 0
+
+    @property
+    def mean(self) -> float:
+        """The best estimate of the number of failures in the cycle."""
+        return float(self._in_cycle(self.best))
+
+    @cached_property
+    def means(self) -> Any:
+        """The expected number of failures in the cycle, for each draw."""
+        return self._in_cycle(self.rates)
+
+    def _in_cycle(self, by_year: Any) -> Any:
+        import numpy as np
+
+        edges = np.append(np.arange(len(self.best)), np.inf)
+        return np.asarray(by_year, float) @ np.diff(edges.clip(self.start, self.start + self.cycle))
+
+
+AnyDemand = Demand | DrawnDemand
 
 
 def at_most(count: int, mean: float) -> float:
@@ -77,7 +113,7 @@ def most_failures(mean: float, level: float) -> int:
     return _smallest(lambda count: at_most(count, mean), level)
 
 
-def minimum_stock(demand: Demand) -> int:
+def minimum_stock(demand: AnyDemand) -> int:
     """Calculate the minimum stock of spares.
 
     Parameters
@@ -97,7 +133,7 @@ def minimum_stock(demand: Demand) -> int:
     return math.ceil(round(demand.mean, 9))
 
 
-def chance_at_rate(stock: int, demand: Demand) -> float:
+def chance_at_rate(stock: int, demand: AnyDemand) -> float:
     """Calculate the probability that a spare is available, taking the estimated rate as exact.
 
     Parameters
@@ -113,18 +149,19 @@ def chance_at_rate(stock: int, demand: Demand) -> float:
     return at_most(stock - 1, demand.mean)
 
 
-def chance(stock: int, demand: Demand, shared_with: Demand | None = None) -> float:
+def chance(stock: int, demand: AnyDemand, shared_with: AnyDemand | None = None) -> float:
     """Calculate the probability that a spare is available, including the uncertainty of the rate.
 
     With Jeffreys' prior, the rate is gamma(r + 1/2, T). So the demand is negative binomial with size r + 1/2 and
-    p = T / (T + units x cycle).
+    p = T / (T + units x cycle). For a DrawnDemand, the Poisson probability is averaged over the draws.
 
     Parameters
     ----------
     stock, demand
         The number of spares, and the demand in one cycle.
     shared_with
-        The demand of a second group that uses the same stock. Each group has its own rate.
+        The demand of a second group that uses the same stock. Each group has its own rate. Two DrawnDemands must
+        come from the same draws of one model.
 
     Returns
     -------
@@ -137,11 +174,13 @@ def chance(stock: int, demand: Demand, shared_with: Demand | None = None) -> flo
         return 0.0
     if shared_with is None:
         return float(_cumulative(stock - 1, demand))
+    if isinstance(demand, DrawnDemand) and isinstance(shared_with, DrawnDemand):
+        return float(_mixed(stock - 1, demand.means + shared_with.means))
     counts = np.arange(stock)
     return float(np.diff(_cumulative(counts, demand), prepend=0) @ _cumulative(counts[::-1], shared_with))
 
 
-def stock_for(level: float, demand: Demand, shared_with: Demand | None = None) -> int:
+def stock_for(level: float, demand: AnyDemand, shared_with: AnyDemand | None = None) -> int:
     """Find the smallest stock that reaches a service level.
 
     Parameters
@@ -164,16 +203,27 @@ def stock_for(level: float, demand: Demand, shared_with: Demand | None = None) -
     return _smallest(lambda stock: chance(stock, demand, shared_with), level)
 
 
-def _cumulative(count: Any, demand: Demand) -> Any:
+def _cumulative(count: Any, demand: AnyDemand) -> Any:
     from scipy.special import betainc
 
+    if isinstance(demand, DrawnDemand):
+        return _mixed(count, demand.means)
     return betainc(demand.failures + 0.5, count + 1, demand.exposure / (demand.exposure + demand.units * demand.cycle))
+
+
+def _mixed(count: Any, means: Any) -> Any:
+    import numpy as np
+    from scipy.special import pdtr
+
+    return pdtr(np.asarray(count)[..., None], means).mean(axis=-1)
 
 
 def _smallest(chance_of: Callable[[int], float], level: float) -> int:
     if not 0 < level < 1:
         raise ValueError("The level must lie between 0 and 1.")
-    if (found := bisect_left(range(MOST), level, key=chance_of)) == MOST:
+    # Most answers are small, and a large stock's chance takes longer to calculate.
+    top = next((top for top in (30, 300) if chance_of(top) >= level), MOST)
+    if (found := bisect_left(range(top), level, key=chance_of)) == MOST:
         raise UnusableError(
             f"These figures would need over {MOST:,} spares. Check the number of units, and that exposures are in "
             "transformer-years."

@@ -5,7 +5,7 @@ from statistics import median
 from typing import TYPE_CHECKING
 
 from lifestats import yearly
-from planning.spares.plan import Plan
+from planning.spares.plan import AnyPlan, Plan
 from reports.charts import BLUE, INK, PALE
 from reports.result import Chart, Row
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def stock_chart(plan: Plan, rows: Sequence[Row]) -> Chart:
+def stock_chart(plan: AnyPlan, rows: Sequence[Row]) -> Chart:
     def draw(axes: "Axes") -> None:
         places, values = range(len(rows)), [row.values for row in rows]
         colours = [BLUE if each["stock"] == plan.recommended else PALE for each in values]

@@ -74,6 +74,11 @@ def states(user: User, group: Group) -> dict[int, int]:
     return defaultdict(int, found.values_list("state").annotate(Count("pk")))
 
 
+def members(user: User, group: Group) -> list[int]:
+    """Return the primary keys of the group's units, whatever their state."""
+    return list(_positions(user, group.utility).filter(_members(group)).values_list("pk", flat=True))
+
+
 @dataclass(frozen=True)
 class Suggested:
     """A suggested group, and its number of units in service."""

@@ -21,7 +21,7 @@ SECTIONS = {
     "Which units": ("utility", "name", "h_kv", "x_kv", "phases", "mva_over", "mva_up_to", "ltc"),
     "Stock": ("on_hand", "service_level", "growth", "mobile_days", "lends"),
     "Cycle, from a failure until the stock is whole again": ("evaluation_months", "rebuild_months", "transport_months"),
-    "History": ("from_year", "min_expected", "units", "table", "upload"),
+    "History": ("basis", "from_year", "min_expected", "units", "table", "upload"),
 }
 
 
@@ -53,7 +53,8 @@ class GroupForm(UtilityRecordForm):
             "lends": "For groups of the same voltages and phases. Untick this if these spares would not fit there.",
             "evaluation_months": "Inspection, approvals and ordering.",
             "transport_months": "Both ways.",
-            "from_year": "Empty for the suggested start.",
+            "basis": "The fleet model allows for the units’ ages. With a yearly table, Kogan’s method is always used.",
+            "from_year": "For Kogan’s method. Empty for the suggested start.",
             "min_expected": "In each group of years, for the test of fit.",
             "units": "Empty to count them from the records.",
             "table": "Empty to use Forms 1 and 2. Or type or paste your own, under the headings year, failures, "
@@ -64,6 +65,7 @@ class GroupForm(UtilityRecordForm):
         super().__init__(*args, **kwargs)
         phases: Any = self.fields["phases"]
         phases.choices = [("", "Any"), *phases.choices[1:]]
+        self.fields["basis"].required = False
 
     @property
     def sections(self) -> dict[str, list[forms.BoundField]]:
@@ -71,6 +73,9 @@ class GroupForm(UtilityRecordForm):
 
     def clean_name(self) -> str:
         return tidy(self.cleaned_data["name"]) or self.fields["name"].clean("")
+
+    def clean_basis(self) -> int:
+        return self.cleaned_data["basis"] or self.instance.basis
 
     def clean_h_kv(self) -> str:
         return _voltages(self.cleaned_data["h_kv"]) or self.fields["h_kv"].clean("")

@@ -9,9 +9,10 @@ from django.utils import timezone
 from lifestats import stock
 from lifestats.yearly import UnusableError, Year
 from participants.models import User
-from planning.spares import fleet, report_steps
+from planning.spares import fleet, fleet_steps, report_steps
+from planning.spares.fleet_plan import FleetPlan, FleetPlanner
 from planning.spares.formatting import percent
-from planning.spares.models import Group, Ltc
+from planning.spares.models import Basis, Group, Ltc
 from planning.spares.plan import Choices, Plan, make_plan
 from planning.spares.rate_steps import by_year, ltc_comparison
 from planning.spares.stock_steps import pooling
@@ -28,10 +29,12 @@ STALE_YEARS = 3
 class GroupStudy:
     """The plan for one group, from its present records.
 
-    If no plan can be made, `plan` is None and `obstacle` says why.
+    If no plan can be made, `plan` is None and `obstacle` says why. `kogan` is the plan from the group's own history,
+    which is either the plan or a second opinion. Pass one `planner` to all the studies of a utility.
     """
 
-    def __init__(self, user: User, group: Group) -> None:
+    def __init__(self, user: User, group: Group, planner: FleetPlanner | None = None) -> None:
+        self.planner = planner or FleetPlanner(user, group.utility)
         self.user, self.group, self.today = user, group, timezone.localdate()
         self.selection, self.states = fleet.select(user, group), fleet.states(user, group)
         self.choices = Choices(
@@ -47,13 +50,21 @@ class GroupStudy:
             evaluation_months=group.evaluation_months,
         )
         self.years: list[Year] = []
-        self.plan: Plan | None = None
-        self.obstacle = ""
+        self.kogan: Plan | None = None
+        self.kogan_obstacle = ""
         try:
             self.years = self._years()
-            self.plan = make_plan(self.years, self.choices)
+            self.kogan = make_plan(self.years, self.choices)
         except UnusableError as error:
-            self.obstacle = str(error)
+            self.kogan_obstacle = str(error)
+        self.plan: Plan | FleetPlan | None = self.kogan
+        self.obstacle = self.kogan_obstacle
+        if group.uses_fleet_model:
+            try:
+                self.plan, self.obstacle = self.planner.plan(group, self.choices), ""
+                self.choices = self.plan.choices
+            except UnusableError as error:
+                self.plan, self.obstacle = None, str(error)
 
     def _years(self) -> list[Year]:
         choices = self.choices
@@ -76,7 +87,8 @@ class GroupStudy:
 
     @cached_property
     def _same_voltages(self) -> list["GroupStudy"]:
-        return [GroupStudy(self.user, each) for each in self.others if each.voltages == self.group.voltages]
+        alike = (each for each in self.others if each.voltages == self.group.voltages)
+        return [GroupStudy(self.user, each, self.planner) for each in alike]
 
     @cached_property
     def balance(self) -> "StockBalance":
@@ -84,12 +96,14 @@ class GroupStudy:
 
     def report(self) -> Report:
         group, own = self.group, bool(self.group.table)
+        basis = Basis.FLEET if group.uses_fleet_model else Basis.HISTORY
         parts = " + ".join(
             f"{each:g}" for each in (group.evaluation_months, group.rebuild_months, group.transport_months)
         )
         parameters = [
             Parameter("utility", "Utility", group.utility.name, group.utility.name),
             Parameter("group", "Group", group.ratings, group.ratings),
+            Parameter("basis", "Basis", basis.name.lower(), basis.label),
             Parameter("history", "History", "table" if own else "ledger", "Own table" if own else "Forms 1 and 2"),
             *report_steps.stated(self.choices),
             Parameter("cycle_parts", "Evaluation + rebuild + transport", parts, f"{parts} months"),
@@ -105,15 +119,18 @@ class GroupStudy:
         return Report("spares", title, self.today, parameters, self._body(), omitted, warnings, group.utility.synthetic)
 
     def _body(self) -> Body:
+        table = [by_year(self.years, self._part_years())] if self.years else []
         if not self.plan:
-            table = [by_year(self.years, self._part_years())] if self.years else []
             return Body(Table([], []), self.obstacle, further=table)
         alike = (each for each in self._same_voltages if each.group.is_like(self.group))
-        more = pooling(self.plan, {each.group.name: each.plan for each in alike if each.plan})
+        pooled, by_ltc = pooling(self.plan, {each.group.name: each.plan for each in alike if each.plan}), []
         if not self.group.table:
             kinds = (fleet.history(fleet.select(self.user, self.group, ltc)) for ltc in (Ltc.WITH, Ltc.WITHOUT))
-            more += ltc_comparison(*kinds)
-        return report_steps.answer(self.plan, more, self._part_years())
+            by_ltc = ltc_comparison(*kinds)
+        if isinstance(self.plan, FleetPlan):
+            second = self.kogan or self.kogan_obstacle
+            return fleet_steps.answer(self.plan, self.today, pooled, second, [*by_ltc, *table])
+        return report_steps.answer(self.plan, [*pooled, *by_ltc], self._part_years())
 
     def _part_years(self) -> list[int]:
         edges = () if self.group.table else months(self.group.utility.records_from, self.group.utility.records_to)
@@ -136,7 +153,11 @@ class GroupStudy:
             )
 
     def _warnings(self) -> list[str]:
-        group, found = self.group, report_steps.plan_warnings(self.plan) if self.plan else []
+        group, found = self.group, report_steps.plan_warnings(self.plan) if isinstance(self.plan, Plan) else []
+        if isinstance(self.plan, FleetPlan):
+            from planning.forecast.wording import caveats
+
+            found += caveats(self.plan.outlook)
         if group.table and self.plan:
             found += self._table_warnings()
         if not group.table and not group.utility.records_from:
@@ -149,7 +170,7 @@ class GroupStudy:
                 f"For {counted(unclear, 'failure')}, Form 2 does not say whether the unit was scrapped or where it was "
                 "repaired. These count as using no spare, so the stock may be too low."
             )
-        if not group.units and (undated := self.states[State.UNDATED]):
+        if not group.units and not group.uses_fleet_model and (undated := self.states[State.UNDATED]):
             found.append(f"The plan leaves out {counted(undated, 'unit')} with no in-service date.")
         if twins := [f"“{other}”" for other in self.others if other.overlaps(group)]:
             found.append(f"A unit can belong both to this group and to {' and '.join(twins)}. Each plan counts it.")

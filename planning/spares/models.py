@@ -40,6 +40,13 @@ class Ltc(models.IntegerChoices):
     WITH = 3, "With LTC"
 
 
+class Basis(models.IntegerChoices):
+    """What a group's recommended stock rests on."""
+
+    FLEET = 1, "The fleet model"
+    HISTORY = 2, "The group’s own history (Kogan)"
+
+
 class GroupQuerySet(UtilityRecordQuerySet["Group"]):
     def named(self, name: str) -> Self:
         return self.filter(name__iexact=name)
@@ -68,6 +75,7 @@ class Group(UtilityRecord):
     growth = models.FloatField("Growth (% a year)", default=0, validators=_within("growth"))
     mobile_days = models.FloatField("Days a mobile stays", default=30, validators=_within("mobile_days"))
     min_expected = models.FloatField("Least expected failures", default=3, validators=_within("min_expected"))
+    basis = models.PositiveSmallIntegerField("Basis", choices=Basis, default=Basis.FLEET)
     from_year = models.IntegerField("Rate from year", null=True, blank=True, validators=_within("from_year"))
     units = models.IntegerField("Units in service now", null=True, blank=True, validators=_within("units"))
     # The user's own yearly table, as CSV. If given, it is used in place of the ledger.
@@ -91,6 +99,11 @@ class Group(UtilityRecord):
 
     def get_absolute_url(self) -> str:
         return reverse("spares_plan", args=[self.uid])
+
+    @property
+    def uses_fleet_model(self) -> bool:
+        """Whether the stock rests on the fleet model. That model knows nothing of a group's own table."""
+        return self.basis == Basis.FLEET and not self.table
 
     @property
     def voltages(self) -> tuple[set[float], set[float]]:

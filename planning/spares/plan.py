@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Protocol
 
 from lifestats import stock, yearly
 from lifestats.stock import Demand
@@ -33,8 +34,25 @@ class Choices:
         return yearly.exposure_in(year, {self.units_in: self.units}, self.growth)
 
 
+class AnyPlan(Protocol):
+    """What a plan has on either basis: Plan, or `fleet_plan.FleetPlan`."""
+
+    @property
+    def choices(self) -> Choices: ...
+
+    @property
+    def demand(self) -> stock.AnyDemand: ...
+
+    @property
+    def recommended(self) -> int: ...
+
+    def stock_for(self, demand: Any) -> int: ...
+
+
 @dataclass(frozen=True)
 class Plan:
+    """A stock by Kogan's method."""
+
     years: Sequence[Year]
     choices: Choices
     suggestion: Suggestion

@@ -1,11 +1,12 @@
 """Builds a plan's report: first the answer, then each step that leads to it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from typing import Any
 
 from lifestats import stock, yearly
 from planning.spares.formatting import p_value, percent
-from planning.spares.plan import Choices, Plan
+from planning.spares.plan import AnyPlan, Choices, Plan
 from planning.spares.rate_steps import by_year, constant_fit, which_rate
 from planning.spares.stock_steps import coming_years, mobiles, shorter_cycles, stocks
 from reports.result import Body, Chart, Column, Format, Parameter, Row, Table, counted
@@ -52,35 +53,38 @@ def plan_warnings(plan: Plan) -> list[str]:
 
 def answer(plan: Plan, more: Sequence[Body] = (), part_years: Sequence[int] = ()) -> Body:
     """Build the body of the report. The parts in `more` are placed before the yearly table."""
-    choices, demand, mobile = plan.choices, plan.demand, plan.mobile_demand
+    parts = [*(step(plan) for step in STEPS), *mobiles(plan), *more]
+    return replace(in_brief(plan, plan), further=[*parts, by_year(plan.years, part_years)])
+
+
+def in_brief(plan: AnyPlan, kogan: Plan | None) -> Body:
+    """Build the answer alone. The mobile units, and the JSON keys about the rate, come from `kogan`."""
+    choices, demand, mobile = plan.choices, plan.demand, kogan and kogan.mobile_demand
     figures = {
         "recommended_stock": ("Recommended stock", plan.recommended),
         "on_hand": ("On hand", choices.on_hand),
         "minimum_stock": ("Minimum, for average demand", stock.minimum_stock(demand)),
-        "mobile_units": ("Mobile units", mobile and plan.stock_for(mobile)),
+        "mobile_units": ("Mobile units", stock.stock_for(choices.level, mobile) if mobile else None),
     }
     rows = [Row({"figure": label, "number": number}) for label, number in figures.values() if number is not None]
     summary = (
         f"Keep {counted(plan.recommended, 'spare')} for {choices.year}: a failure then finds one on hand "
         f"{percent(stock.chance(plan.recommended, demand))} of the time, against a target of {choices.level * 100:g} %."
     )
-    change = plan.suggestion.change
-    extra = {key: number for key, (_, number) in figures.items()} | {
-        "year": choices.year,
-        "rate": plan.basis.rate,
-        "from_year": plan.basis.from_year,
-        "suggested_from_year": plan.suggestion.estimate.from_year,
-        "mean_demand": demand.mean,
+    extra = {key: number for key, (_, number) in figures.items()} | {"year": choices.year, "mean_demand": demand.mean}
+    table = Table([Column("figure", "In brief", Format.TEXT), Column("number", "Units", Format.COUNT)], rows)
+    return Body(table, summary, extra=extra | _rate_keys(kogan))
+
+
+def _rate_keys(plan: Plan | None) -> dict[str, Any]:
+    change = plan and plan.suggestion.change
+    return {
+        "rate": plan and plan.basis.rate,
+        "from_year": plan and plan.basis.from_year,
+        "suggested_from_year": plan and plan.suggestion.estimate.from_year,
         "break": change and {"year": change.after.from_year, **asdict(change)},
-        "fits": [asdict(each) for each in yearly.fits(plan.years, choices.min_expected)],
+        "fits": [asdict(each) for each in yearly.fits(plan.years, plan.choices.min_expected)] if plan else [],
     }
-    parts = [*(step(plan) for step in STEPS), *mobiles(plan), *more]
-    return Body(
-        Table([Column("figure", "In brief", Format.TEXT), Column("number", "Units", Format.COUNT)], rows),
-        summary,
-        further=[*parts, by_year(plan.years, part_years)],
-        extra=extra,
-    )
 
 
 def chart(plan: Plan, part: str) -> Chart | None:

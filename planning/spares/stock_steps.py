@@ -9,7 +9,7 @@ from typing import Any
 from lifestats import stock
 from planning.spares import charts
 from planning.spares.formatting import STOCK, marked, percent
-from planning.spares.plan import Plan
+from planning.spares.plan import AnyPlan, Plan
 from reports.result import Body, Column, Format, Row, Table, counted
 
 COMING_YEARS = 5
@@ -20,6 +20,17 @@ SAVED = Column("saved", "Spares saved", Format.COUNT)
 
 
 def stocks(plan: Plan) -> Body:
+    demand = plan.demand
+    return stock_table(
+        plan,
+        f"{demand.units:,.1f} units × {plan.basis.rate * 100:.3f} % a year × {demand.cycle:.3g} years is a demand of "
+        f"{demand.mean:.2f} spares in an average cycle.",
+        f"the rate being estimated from {counted(demand.failures, 'failure')}",
+    )
+
+
+def stock_table(plan: AnyPlan, working: str, doubt: str) -> Body:
+    """Build the chance for each stock. `working` explains the mean demand, and `doubt` names its uncertainty."""
     choices, demand, least = plan.choices, plan.demand, stock.minimum_stock(plan.demand)
     marks = {"recommended": plan.recommended, "on hand": choices.on_hand, "minimum": least}
     top = plan.recommended + 1
@@ -38,12 +49,11 @@ def stocks(plan: Plan) -> Body:
     exact = Column("chance_at_rate", "If the rate is exact (%)", Format.SHARE)
     return Body(
         Table([Column("label", "Stock", Format.TEXT), CHANCE, exact], rows),
-        f"{demand.units:,.1f} units × {plan.basis.rate * 100:.3f} % a year × {demand.cycle:.3g} years is a demand of "
-        f"{demand.mean:.2f} spares in an average cycle. The minimum of {least} (formula 12) covers only that average: "
+        f"{working} The minimum of {least} (formula 12) covers only that average: "
         f"a failure would find a spare {percent(stock.chance(least, demand))} of the time.",
         [
             "A failure finds a spare if fewer replacements are under way than the stock holds. The first chance allows "
-            f"for the rate being estimated from {counted(demand.failures, 'failure')}, and decides the recommendation.",
+            f"for {doubt}, and decides the recommendation.",
             "Failures are taken to be independent. A storm or a shared design fault could take several units at once.",
         ],
         charts.stock_chart(plan, rows),
@@ -76,7 +86,7 @@ def coming_years(plan: Plan) -> Body:
     )
 
 
-def shorter_cycles(plan: Plan) -> Body:
+def shorter_cycles(plan: AnyPlan) -> Body:
     now, evaluation = plan.choices.cycle_months, plan.choices.evaluation_months
 
     def needed(months: float) -> int:
@@ -133,7 +143,7 @@ def mobiles(plan: Plan) -> list[Body]:
     ]
 
 
-def pooling(plan: Plan, others: Mapping[str, Plan]) -> list[Body]:
+def pooling(plan: AnyPlan, others: Mapping[str, AnyPlan]) -> list[Body]:
     rows: list[dict[str, Any]] = []
     for name, other in others.items():
         apart = plan.recommended + other.recommended

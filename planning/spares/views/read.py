@@ -16,6 +16,7 @@ from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
 from planning.spares import fleet, report_steps
+from planning.spares.fleet_plan import FleetPlanner
 from planning.spares.forms import TrialForm, YearsForm
 from planning.spares.groups import GroupStudy, allocate_spares
 from planning.spares.models import Group
@@ -28,7 +29,7 @@ from reports.render import RENDERERS
 from reports.result import counted
 from reports.selection import read_snapshot
 from reports.views.read import records_page
-from reports.views.responses import attachment, linked, shown_parts, svg_response
+from reports.views.responses import attachment, chart_response, linked, shown_parts, svg_response
 
 DOWNLOADS = ("pdf", "xlsx")
 
@@ -54,7 +55,8 @@ def overview(request: Request) -> HttpResponse:
         return render(request, "spares/utilities.html", {"title": "Spares", "utilities": listed})
     with read_snapshot():
         live = list(groups.live().filter(utility=utility))
-        lines = allocate_spares([GroupStudy(user, group) for group in live])
+        planner = FleetPlanner(user, utility)
+        lines = allocate_spares([GroupStudy(user, group, planner) for group in live])
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
     context = {
@@ -88,9 +90,9 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     with read_snapshot():
         study = GroupStudy(user, group)
         report = study.report()
-    if study.plan:
+    if study.kogan:
         select: Any = trial.fields["from_year"].widget
-        select.choices = [("", f"Suggested: {study.plan.suggestion.estimate.from_year}")] + [
+        select.choices = [("", f"Suggested: {study.kogan.suggestion.estimate.from_year}")] + [
             (year, f"{year}: {span.rate * 100:.3f} % from {counted(span.failures, 'failure')}")
             for year, span in starts(study.years).items()
         ]
@@ -117,8 +119,10 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
 
 def _chart(request: Request, group: Group) -> HttpResponse:
     with read_snapshot():
-        made = GroupStudy(request.user, group).plan
-    return svg_response(request, report_steps.chart(made, request.GET.get("part", "0")) if made else None)
+        study = GroupStudy(request.user, group)
+        if group.uses_fleet_model:
+            return chart_response(request, study.report())
+    return svg_response(request, study.kogan and report_steps.chart(study.kogan, request.GET.get("part", "0")))
 
 
 @require_safe

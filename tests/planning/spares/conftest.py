@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from planning.spares.models import Group
+from planning.spares.models import Basis, Group
 from tests.support import load, submit
 
 TODAY = date(2020, 7, 1)
@@ -27,7 +27,9 @@ def add_fleet(prefix="s", units=40, failed=range(2011, 2017), org="North", **des
 
 
 def add_group(client, name="Small", **values):
-    response = submit(client, "/spares/new/", **{"name": name, "h_kv": "69", "x_kv": "12", **values})
+    """A group whose stock is Kogan's, unless `basis` says otherwise."""
+    values = {"name": name, "h_kv": "69", "x_kv": "12", "basis": Basis.HISTORY.value, **values}
+    response = submit(client, "/spares/new/", **values)
     assert response.status_code == 302, response.context["form"].errors
     return Group.objects.latest("pk")
 
