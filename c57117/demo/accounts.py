@@ -12,6 +12,7 @@ from c57117.demo.condition import add_assessments
 from c57117.demo.fmea import add_worksheet
 from c57117.demo.pool import generate
 from c57117.demo.pool_workflows import add_pool_workflows
+from c57117.demo.replacement import add_replacement_plan
 from c57117.demo.spares import add_spares_groups
 from participants.models import Organisation, Role, User
 
@@ -35,6 +36,7 @@ def build_demo(progress: Callable[[int], object]) -> None:
     add_assessments()
     add_worksheet()
     add_ageing()
+    add_replacement_plan()
 
 
 def demo_accounts() -> list[User]:

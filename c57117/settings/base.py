@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "planning.condition",
     "planning.forecast",
     "planning.mechanisms",
+    "planning.replacement",
     "planning.spares",
     "reports",
     "failures",

@@ -196,6 +196,15 @@ ROUTES = {
     "spares_keep": record("spares_group", write=EDITORS, known_to=NORTH, body={"service_level": 90}),
     "spares_delete": record("spares_group", write=EDITORS, known_to=NORTH),
     "spares_restore": record("spares_group", write=EDITORS, known_to=NORTH, changes=False),
+    # Replacement plans
+    "replacements": Route(OWNERS),
+    "replacement_new": Route(ENTERERS, ENTERERS, body={"name": "Walked", "units": 1}),
+    "replacement_plan": record("replacement", NORTH, known_to=NORTH),
+    "replacement_download": record("replacement", NORTH, known_to=NORTH, more=(("xlsx",), ("json",))),
+    "replacement_edit": form("replacement", known_to=NORTH, units=7),
+    "replacement_pin": form("replacement", known_to=NORTH, decision=""),
+    "replacement_delete": record("replacement", write=EDITORS, known_to=NORTH),
+    "replacement_restore": record("replacement", write=EDITORS, known_to=NORTH, changes=False),
     # Ageing
     "ageing_units": Route(OWNERS),
     "ageing": record("unit", NORTH, known_to=NORTH),

@@ -89,6 +89,7 @@ class Walker:
             body |= {"digest": page.context["preview"].digest} if name == "edition_new" else {}
         body |= {"utility": world.north.uid, "files": SimpleUploadedFile("walked.txt", b"walked")}
         body |= {"file": SimpleUploadedFile("walked.csv", b"user_id\n1\n"), "previewed": world.draft.preview_mark}
+        body |= {"unit": world.unit.uid} if name == "replacement_pin" else {}
         body |= {"buyer": User.objects.get(username="rival").organisation.uid}
         return self.client.post(url, body | route.body)
 

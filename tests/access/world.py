@@ -12,6 +12,7 @@ from participants.models import Invitation, User
 from planning.ageing.models import Factor, Series, Term
 from planning.condition.models import Assessment
 from planning.mechanisms.models import Row, Worksheet
+from planning.replacement.models import Plan
 from planning.spares.models import Group
 from population.bulk_edit import Plan, carry_out, preview
 from population.models import BulkEdit, Deenergization, Installation, Proposal, Unit
@@ -86,6 +87,8 @@ def plant(cast, signed_in):
     engineer.post(f"/reports/rates/save/?where=station={PRIVATE}", {"name": PRIVATE, "shared": "on"})
     table = "year,failures,exposure\n1993,1,90\n1994,2,90\n1995,1,90"
     submit(engineer, "/spares/new/", name=f"{PRIVATE} spares", h_kv=765, table=table)
+    plan = submit(engineer, "/replacement/new/", name=f"{PRIVATE} plan", units=1).url
+    submit(engineer, f"{plan}pin/", unit=unit.uid, decision="Excluded", reason=PRIVATE)
     ageing, hot_spots = f"/units/{unit.uid}/ageing", SimpleUploadedFile(f"{PRIVATE}.csv", b"hours,hot_spot\n9,99\n")
     submit(engineer, f"{ageing}/series/", file=hot_spots, paper=1, begins=1999, note=PRIVATE)
     submit(engineer, f"{ageing}/factor/", name=PRIVATE, effect=1, years=2)
@@ -113,6 +116,7 @@ def plant(cast, signed_in):
         proposal=Proposal.objects.get(),
         pending=Unit.objects.awaiting_transfer().get(),
         spares_group=Group.objects.get(),
+        replacement=Plan.objects.get(),
         series=Series.objects.get(),
         factor=Factor.objects.get(),
         term=Term.objects.get(),

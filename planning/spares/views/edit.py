@@ -12,9 +12,9 @@ from django.views.decorators.http import require_POST
 from core.views import posted
 from participants.http import Request
 from participants.models import Action
+from planning.owners import utility_of
 from planning.spares.forms import GroupForm, TrialForm
 from planning.spares.models import ENTERED, Group
-from planning.spares.views.read import utility_of
 from records.versioned.views import create_record, get_locked_for_edit, is_stale_post, update_record
 
 FORM = "spares/form.html"

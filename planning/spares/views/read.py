@@ -12,9 +12,9 @@ from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
-from core.views import require
-from participants.http import Request, asked_utility
+from participants.http import Request
 from participants.models import Organisation
+from planning.owners import utility_of
 from planning.spares import fleet, report_steps
 from planning.spares.fleet_plan import FleetPlanner
 from planning.spares.forms import TrialForm, YearsForm
@@ -32,16 +32,6 @@ from reports.views.read import records_page
 from reports.views.responses import attachment, chart_response, linked, shown_parts, svg_response
 
 DOWNLOADS = ("pdf", "xlsx")
-
-
-def utility_of(request: Request) -> Organisation | None:
-    """Return the user's own utility.
-
-    For the pool's staff, return the one that the URL names, or the only one, or None.
-    """
-    require(not request.user.at_maker, "Spares plans belong to the utilities.")
-    utilities = Organisation.objects.visible_to(request.user).utilities()
-    return asked_utility(request) or (utilities.first() if utilities.count() == 1 else None)
 
 
 @require_safe

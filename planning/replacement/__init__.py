@@ -1,0 +1,1 @@
+"""Replacement plans: which units to replace in each of ten years, within a budget."""
