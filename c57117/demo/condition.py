@@ -56,7 +56,7 @@ def add_assessments() -> None:
     save(engineer, dossiers, source="the generator")
     _add_earlier_tests(engineer, rng, today.year)
     given = {"consequence": "500000", "discount": "5", "test_years": "4"} | {f"{name}_weight": "10" for name in THERMAL}
-    given["currency"] = "USD"
+    given |= {"currency": "USD", "replacement_cost": "1200000"}
     parameters = Parameters(utility=engineer.organisation, given=given)
     store([Edit(parameters, parameters.uid, engineer.organisation.pk)], engineer, "the generator")
 

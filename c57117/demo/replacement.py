@@ -4,16 +4,16 @@ from django.utils import timezone
 
 from participants.models import Action, Role, User
 from planning.replacement.models import Pin, Plan
-from population.models import State, Unit
 
 
 def add_replacement_plan() -> None:
+    from planning.condition.fleet import Fleet
     from planning.replacement.study import plan_years
 
     engineer = User.objects.get(role=Role.ENGINEER)
     plan = Plan(utility=engineer.organisation, name="Ten-year capital plan", budget=6_000_000)
     plan.save_edits(engineer, [(plan, {})], Action.CREATED)
-    serving = Unit.objects.filter(utility=plan.utility, position__state=State.IN_SERVICE, pending_transfer=False)
+    serving = Fleet(engineer, plan.utility).records
     oldest, next_oldest = serving.exclude(manufactured=None).order_by("made_at", "pk")[:2]
     for pin in (
         Pin(unit=oldest, excluded=True, reason="The station closes when the new line opens."),

@@ -34,10 +34,10 @@ def _rough(amount: float) -> int:
 
 
 class PlanReport:
-    """The report of one study. For a page, expected costs are rounded to the three digits that they deserve."""
+    """The report of one study. With `rounded`, for pages and PDFs, expected costs have three significant digits."""
 
-    def __init__(self, study: PlanStudy, *, for_page: bool = False) -> None:
-        self.study, self.for_page, self.currency = study, for_page, study.costs.currency
+    def __init__(self, study: PlanStudy, *, rounded: bool = False) -> None:
+        self.study, self.rounded, self.currency = study, rounded, study.costs.currency
 
     def build(self) -> Report:
         study, plan = self.study, self.study.plan
@@ -64,7 +64,7 @@ class PlanReport:
     def _money(self, amount: float, *, exact: bool = False) -> float | None:
         if self.study.costs.mixed:
             return None
-        return (round(amount) if exact else _rough(amount)) if self.for_page else float(amount)
+        return (round(amount) if exact else _rough(amount)) if self.rounded else float(amount)
 
     def _summary(self) -> Body:
         study, discount = self.study, self.study.costs.discount
@@ -85,7 +85,7 @@ class PlanReport:
             )
             for name, each in study.outcomes.items()
         ]
-        discounted = {} if discount is None else {"present_value": f"Present value at {discount:g} %"}
+        discounted = {} if discount is None else {"present_value": f"Present value, {discount:g}\u00a0%"}
         columns = [
             Column("label", "In ten years", Format.TEXT, width=22),
             Column("replaced", "Units replaced", Format.COUNT),
@@ -113,10 +113,12 @@ class PlanReport:
                 f"{nothing:,.1f} forced outages in ten years."
             )
         rough = "As a rough guide, replacing" if self.study.outlook.model.few_failures else "Replacing"
+        costs = [_rough(each.present_value(0)) for each in outcomes.values()]
+        in_all = f" The total cost is {money(costs[0], self.currency)}, against {costs[1]:,} and {costs[2]:,}."
         return (
             f"{rough} {counted(count, 'unit')} leaves {planned:,.1f} forced outages to expect in ten years, against "
             f"{oldest:,.1f} for oldest first and {nothing:,.1f} for doing nothing."
-        )
+        ) + ("" if self.study.costs.mixed else in_all)
 
     def _schedule(self) -> Body:
         study, outlook, schedule = self.study, self.study.outlook, self.study.schedule

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from lifestats import replacement_plan
 from lifestats.replacement_plan import AHEAD, NEVER, Candidates, Outcome, Rules
 from participants.models import User
+from planning.condition.choices import Condition
 from planning.condition.fleet import Fleet
 from planning.forecast.outlook import YEARS, utility_outlook
 from planning.forecast.wording import caveats
@@ -87,7 +88,7 @@ class PlanStudy:
 
     def warnings(self) -> Iterator[str]:
         yield from caveats(self.outlook)
-        if not self.outlook.model.few_failures and (self.outlook.model.shape().lower or 0) <= 1:
+        if not self.outlook.model.few_failures and not self.outlook.wears_out:
             yield "Your records do not show that failures rise with age, so replacing old units may avoid few or none."
         yield from self.costs.warnings()
         rules, planned = self.rules, self.outcomes["plan"]
@@ -98,7 +99,7 @@ class PlanStudy:
         free[list(rules.fixed)] = False
         if dear := int((free & (self.costs.prices > rules.budget)).sum()):
             yield f"One year’s budget is too small for {counted(dear, 'unit')}. Pin such a unit to have it replaced."
-        if red := int((free & (self.outlook.known.readings == 3) & (self.schedule != 0)).sum()):
+        if red := int((free & (self.outlook.known.readings + 1 == Condition.RED) & (self.schedule != 0)).sum()):
             yield (
                 f"The first year leaves out {counted(red, 'unit')} whose latest test was red. Decide on each in the "
                 "risk list, and pin any that cannot wait."

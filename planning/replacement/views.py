@@ -52,7 +52,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     user, found = request.user, get_visible(Plan, request.user, uid)
     with read_snapshot():
         study = PlanStudy(user, found)
-        report = PlanReport(study, for_page=True).build()
+        report = PlanReport(study, rounded=True).build()
     parts = shown_parts(report, f"{reverse('replacement_download', args=[uid, 'svg'])}?")
     for part in parts:
         rows = part["body"].table.rows
@@ -81,7 +81,7 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     if file_format not in (*DOWNLOADS, "json", "svg"):
         raise Http404
     with read_snapshot():
-        report = PlanReport(PlanStudy(request.user, found)).build()
+        report = PlanReport(PlanStudy(request.user, found), rounded=file_format == "pdf").build()
     if file_format == "svg":
         return svg_response(request, report.body.chart)
     renderer, name = RENDERERS[file_format], slugify(found.name.replace("/", "-"))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from textwrap import shorten
 from typing import TYPE_CHECKING
 
 from lifestats.comparing import Ratio
@@ -98,12 +99,13 @@ def funnel_chart(rows: Sequence[Row], confidence: float) -> Chart | None:
                 places = [each["expected"] for each in some], [min(each["ratio"], top) for each in some]
                 axes.plot(*places, marker, color=INK, mfc=fill, ms=5, clip_on=False, label=name)
         named = sorted(outside, key=lambda each: -abs(each["failures"] - each["expected"]))
-        for each in groups if len(groups) <= MAX_NAMED else named[:MAX_NAMED]:
-            leftwards = each["expected"] > right * 0.7
+        has_room = len(groups) <= MAX_NAMED and axes.figure.bbox.width / axes.figure.dpi > 5
+        for each in groups if has_room else named[:MAX_NAMED]:
+            leftwards, below = each["expected"] > right * 0.7, top / 12 < each["ratio"] < 1
             axes.annotate(
-                printable(each["group"])[:28],
+                shorten(printable(each["group"]), 45, placeholder="…"),
                 (each["expected"], min(each["ratio"], top)),
-                (-5 if leftwards else 5, 4),
+                (-5 if leftwards else 5, -11 if below else 4),
                 textcoords="offset points",
                 ha="right" if leftwards else "left",
                 size=8,
