@@ -23,7 +23,7 @@ class BudgetField(forms.FloatField):
 
     widget = forms.TextInput(attrs={"inputmode": "decimal"})
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         try:
             return Money(1, MAX_BUDGET).read(str(value), Conventions()) if str(value or "").strip() else None
         except CellError as error:

@@ -101,8 +101,10 @@ class PlanReport:
             "The costs stop after ten years. They give no credit for the decades of life left in the new units.",
         ]
         further = [self._schedule(), self._years(), *self._pins(), assumptions(study)]
-        chart, extra = self.chart(), {"pins": []} if not study.pins else {}
-        return Body(Table(columns, rows), self._sentence(), notes, chart, "Summary", further=further, extra=extra)
+        extra: dict[str, list] = {} if study.pins else {"pins": []}
+        return Body(
+            Table(columns, rows), self._sentence(), notes, self.chart(), "Summary", further=further, extra=extra
+        )
 
     def _sentence(self) -> str:
         outcomes = self.study.outcomes

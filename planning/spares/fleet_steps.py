@@ -22,7 +22,9 @@ def answer(plan: FleetPlan, today: date, pooling: Sequence[Body], kogan: Plan | 
     working = [which_rate(own), constant_fit(own), *stock_steps.mobiles(own)] if own else []
     steps = [_stocks(plan), _by_age(plan), _coming_years(plan, today), stock_steps.shorter_cycles(plan), *pooling]
     body = report_steps.in_brief(plan, own)
-    lacking = {} if own else {key: [] for key in ("candidates", "groups", *(() if history else ("estimates",)))}
+    # Keep the JSON keys of the parts that Kogan's method could not give.
+    given = {part.key for part in (*working, *history)}
+    lacking: dict[str, list] = {key: [] for key in ("candidates", "groups", "estimates") if key not in given}
     return replace(
         body, further=[*steps, _second_opinion(plan, kogan), *working, *history], extra={**body.extra, **lacking}
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from lifestats.age_for_age import observed_against_expected
+from population.expressions import NOT_STATED
 from reports.dimensions import Dimension
 from reports.inference import charts
 from reports.inference.age_table import EXPECTED, age_table
@@ -31,9 +32,9 @@ def adjusted(selection: Selection, dimensions: Sequence[Dimension], confidence: 
     ):
         labels = {each.name: each.label(part, selection) for each, part in zip(dimensions, key, strict=True)}
         values = {"group": " / ".join(labels.values()), "service_years": sum(years for _, years in bands)}
-        values |= asdict(found) | ({"groups": labels} if len(labels) > 1 else {})
-        rows.append(Row(values, narrowing(dimensions, key)))
-        if None not in key and "Not stated" not in key:
+        parts = {"groups": labels} if len(labels) > 1 else {}
+        rows.append(Row({**values, **asdict(found), **parts}, narrowing(dimensions, key)))
+        if None not in key and NOT_STATED not in key:
             stated.append(rows[-1])
         elif _side(rows[-1]):
             warnings = [BLANK]

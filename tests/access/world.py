@@ -12,7 +12,7 @@ from participants.models import Invitation, User
 from planning.ageing.models import Factor, Series, Term
 from planning.condition.models import Assessment
 from planning.mechanisms.models import Row, Worksheet
-from planning.replacement.models import Plan
+from planning.replacement.models import Plan as ReplacementPlan
 from planning.spares.models import Group
 from population.bulk_edit import Plan, carry_out, preview
 from population.models import BulkEdit, Deenergization, Installation, Proposal, Unit
@@ -116,7 +116,7 @@ def plant(cast, signed_in):
         proposal=Proposal.objects.get(),
         pending=Unit.objects.awaiting_transfer().get(),
         spares_group=Group.objects.get(),
-        replacement=Plan.objects.get(),
+        replacement=ReplacementPlan.objects.get(),
         series=Series.objects.get(),
         factor=Factor.objects.get(),
         term=Term.objects.get(),

@@ -112,7 +112,7 @@ def _chart(request: Request, group: Group) -> HttpResponse:
         study = GroupStudy(request.user, group)
         if group.uses_fleet_model:
             return chart_response(request, study.report())
-    return svg_response(request, study.kogan and report_steps.chart(study.kogan, request.GET.get("part", "0")))
+    return svg_response(request, report_steps.chart(study.kogan, request.GET.get("part", "0")) if study.kogan else None)
 
 
 @require_safe
