@@ -1,5 +1,6 @@
 """The entry point of `run.py`, `manage.py` and the installed `c57117` command."""
 
+import gc
 import io
 import os
 import sys
@@ -52,6 +53,9 @@ def main() -> None:
 
 def _calculate_without_apps() -> None:
     """Run a calculation that imports no model. Loading the apps would take longer than all the rest."""
+    # Nearly all of its time goes to imports, which leave no garbage to look for.
+    gc.disable()
+
     from django.conf import settings
 
     settings.configure(USE_I18N=False)

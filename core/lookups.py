@@ -13,13 +13,13 @@ from django.db import models
 from django.db.models import lookups
 
 # No letter above this code point has cases.
-LAST_CASED = 0x1FFFF
+MAX_CASED = 0x1FFFF
 
 
 @cache
 def _letters_by_folded() -> dict[str, str]:
     found: dict[str, str] = defaultdict(str)
-    for letter in map(chr, range(LAST_CASED + 1)):
+    for letter in map(chr, range(MAX_CASED + 1)):
         if letter.lower() != letter.upper():
             found[letter.casefold()] += letter
     return dict(found)

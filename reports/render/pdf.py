@@ -37,6 +37,7 @@ BODY = ParagraphStyle("body", fontName="Sans", fontSize=9, leading=13, textColor
 TITLE = ParagraphStyle("title", BODY, fontName="Sans-Bold", fontSize=14, leading=18, spaceAfter=6)
 SECTION = ParagraphStyle("section", BODY, fontName="Sans-Bold", fontSize=10.5, spaceBefore=10)
 SMALL = ParagraphStyle("small", BODY, fontSize=7.5, leading=10.5, textColor=MUTED, spaceAfter=2)
+FOOTER = ParagraphStyle("footer", SMALL, leading=SMALL.fontSize)
 CELL = ParagraphStyle("cell", BODY, fontSize=8, leading=10, spaceAfter=0)
 HEAD = ParagraphStyle("head", CELL, fontName="Sans-Bold", fontSize=7, leading=9)
 HEAD_RIGHT = ParagraphStyle("head-right", HEAD, alignment=TA_RIGHT)
@@ -97,7 +98,9 @@ def document(title: str, reports: Sequence[Report], front: FrontPage | None = No
     def footer(canvas: Any, page: Any) -> None:
         canvas.setFont("Sans", 7.5)
         canvas.setFillColor(MUTED)
-        canvas.drawString(layout.side, layout.footer, credit)
+        line = text(credit, FOOTER)
+        line.wrapOn(canvas, layout.width, 0)
+        line.drawOn(canvas, layout.side, layout.footer)
         canvas.drawRightString(layout.side + layout.width, layout.footer, f"Page {page.page}")
 
     out = io.BytesIO()
