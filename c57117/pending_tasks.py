@@ -7,16 +7,17 @@ from django.urls import reverse
 from failures.filters import concurrences
 from participants.models import User
 from population.models import Proposal, Unit
+from population.scope import Scope
 from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
 from reports.inference.families import flagged_families
 
 
-def pending_tasks(user: User) -> list[tuple[int, str, str]]:
+def pending_tasks(user: User, scope: Scope) -> list[tuple[int, str, str]]:
     """Return a count, a description and a URL for each kind of task that this user has."""
-    return [(count, one if count == 1 else many, url) for count, one, many, url in _counts(user) if count]
+    return [(count, one if count == 1 else many, url) for count, one, many, url in _counts(user, scope) if count]
 
 
-def _counts(user: User) -> Iterator[tuple[int, str, str, str]]:
+def _counts(user: User, scope: Scope) -> Iterator[tuple[int, str, str, str]]:
     failures = reverse("failures")
     if user.at_maker:
         asked = concurrences(user, "waiting").count()
@@ -55,7 +56,7 @@ def _counts(user: User) -> Iterator[tuple[int, str, str, str]]:
     pool = is_pool()
     # The staff of a pool own no units, and screening all its records would slow their home page.
     if not (pool and user.sees_all):
-        for sisters in flagged_families(user):
+        for sisters in flagged_families(user, scope):
             family = f"still in service from a family that fails too often for its age: {sisters.family}"
             yield sisters.count, f"unit is {family}", f"sister units are {family}", sisters.url
     if pool:

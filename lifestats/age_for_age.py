@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from lifestats.comparing import SMALLEST_P, Count, Ratio, excess_p_value
 from lifestats.estimates import from_log, poisson_limits
 
-MOST_STEPS = 100
+MAX_STEPS = 100
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def ratio_on_one_curve(
     if not failures.any():
         return None
     best = np.array([math.log(failures.sum() / years.sum()), 0, 0])
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         means = years * np.exp(terms @ best)
         information = terms.T * means @ terms
         if np.linalg.cond(information) > 1e12:

@@ -12,7 +12,7 @@ DAYS_A_YEAR = 365.25
 # With fewer outages than this, the limit of MTTR is unreliable.
 FEW_OUTAGES = 10
 # With fewer than this, Land's limit is often centuries, so it is not used.
-LEAST_FOR_LAND = 5
+MIN_FOR_LAND = 5
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def availability(failures: int, years: float, outage_days: Sequence[float], conf
         variance = statistics.variance(outage_days) if len(outage_days) > 1 else 0
         shape = len(outage_days) / max(1, variance / mttr / mttr)
         limit = mttr * shape / float(gammaincinv(shape, 1 - confidence))
-        if len(outage_days) >= LEAST_FOR_LAND and (land := _land_limit(outage_days, confidence)) > limit:
+        if len(outage_days) >= MIN_FOR_LAND and (land := _land_limit(outage_days, confidence)) > limit:
             limit = land
             shape = brentq(lambda n: gammainc(n, n * mttr / land) - (1 - confidence), 1e-12, shape)
         factor = float(fdtri(2 * failures + 2, 2 * shape, confidence))

@@ -28,7 +28,7 @@ LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 # The search has converged if one more step would raise the log-likelihood by less than this.
 TOLERANCE = 1e-7
 # The search for a limit gives up beyond this sigma, where the likelihood is lost in rounding.
-MOST_SIGMA = 200
+MAX_SIGMA = 200
 
 
 @dataclass(frozen=True)
@@ -115,21 +115,21 @@ def _limits(loss: "_Loss", best: Any, covariance: Any, ceiling: float, score: fl
 
     shift = (score or 0) * math.exp(best[1])
     centre, towards = (best[1], np.array([0, 1])) if score is None else (best[0] + shift, np.array([1, shift]))
-    other, most_log_sigma = best[0 if score is None else 1], math.log(MOST_SIGMA)
+    other, max_log_sigma = best[0 if score is None else 1], math.log(MAX_SIGMA)
 
     @cache
     def excess(log: float) -> float:
         def at(free: float) -> float:
             if score is None:
                 return loss.value((free, log))
-            log_sigma = min(max(free, -30), most_log_sigma)
+            log_sigma = min(max(free, -30), max_log_sigma)
             return loss.value((log - score * math.exp(log_sigma), log_sigma)) + abs(free - log_sigma)
 
         return float(minimize_scalar(at, (other, other + 0.2), tol=1e-4).fun) - ceiling
 
     def limit(side: int) -> float | None:
         inside, step = centre, side * min(1.0, 2.2 * math.sqrt(towards @ covariance @ towards))
-        while abs(inside + step) < LARGEST_LOG and (score is not None or -30 < inside + step < most_log_sigma):
+        while abs(inside + step) < LARGEST_LOG and (score is not None or -30 < inside + step < max_log_sigma):
             if excess(inside + step) > 0:
                 return math.exp(brentq(excess, inside, inside + step, xtol=1e-5 * abs(step)))
             inside, step = inside + step, 2 * step

@@ -30,7 +30,7 @@ from lifestats.estimates import (
 )
 from lifestats.lifetimes import Lifetimes
 
-LEAST_SHAPE, MOST_SHAPE = 1e-3, 1e9
+LEAST_SHAPE, MAX_SHAPE = 1e-3, 1e9
 MOST_STEPS = 100
 TOLERANCE = 1e-9
 
@@ -158,7 +158,7 @@ class _Region:
         """Return the age at which the cumulative hazard is `hazard`, with its least and greatest value."""
         from scipy.optimize import minimize_scalar
 
-        ends = math.log(self.shape.lower or LEAST_SHAPE), math.log(self.shape.upper or MOST_SHAPE)
+        ends = math.log(self.shape.lower or LEAST_SHAPE), math.log(self.shape.upper or MAX_SHAPE)
         limits = []
         for side in (-1, 1):
 
@@ -179,7 +179,7 @@ class _Region:
         """Multiply the shape by `factor` until it leaves the region, and return the shape at the region's edge."""
         from scipy.optimize import brentq
 
-        while LEAST_SHAPE < inside < MOST_SHAPE:
+        while LEAST_SHAPE < inside < MAX_SHAPE:
             if self._slack(inside * factor) < 0:
                 return brentq(self._slack, inside, inside * factor, rtol=1e-9) if self._slack(inside) > 0 else inside
             inside *= factor

@@ -37,7 +37,7 @@ def home(request: Request) -> HttpResponse:
         "summary": summary(total, 0.95),
         "recent": Failure.objects.for_list(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
         "backup": backup_status(user),
-        "waiting": pending_tasks(user),
+        "waiting": pending_tasks(user, scope),
         "new_edition": None if user.sees_all else Edition.objects.recent().defer("tables", "contributions").first(),
         "industry": industry_panel(user, "example1") if user.at_maker else None,
         "no_window": [] if user.at_maker else utilities.filter(records_from=None),

@@ -15,10 +15,11 @@ from lifestats.replacement_plan import AHEAD, NEVER, Candidates, Outcome, Rules
 from participants.models import User
 from planning.condition.choices import Condition
 from planning.condition.fleet import Fleet
-from planning.forecast.outlook import YEARS, utility_outlook
+from planning.forecast.outlook import utility_outlook
 from planning.forecast.wording import caveats
 from planning.replacement.costs import Costs
 from planning.replacement.models import Aim, Pin, Plan
+from reports.life.forecast_years import YEARS
 from reports.result import counted
 
 STRATEGIES = {"plan": "This plan", "oldest_first": "Oldest first", "nothing": "Doing nothing"}

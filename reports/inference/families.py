@@ -25,6 +25,8 @@ from reports.selection import Condition, Conditions, Selection
 FAMILY = (DIMENSIONS["manufacturer"], DIMENSIONS["first_service"])
 SISTERS = {"sisters": "yes"}
 IN_SERVICE = Condition(Unit, Q(unit__position__state=State.IN_SERVICE), "In service today")
+# These keep a unit's service out of a rate, but the unit can still fail.
+STILL_AT_RISK = Exclusion.UNTANKED | Exclusion.OVERLOADED | Exclusion.NOT_OBSERVED | Exclusion.UNMENDED
 COLUMNS = [
     Column("group", "Family", Format.TEXT),
     Column("finding", "Finding", Format.TEXT),
@@ -75,9 +77,9 @@ def families(selection: Selection, dimensions: Any, confidence: float) -> Body:
     return Body(Table(COLUMNS, rows), _summary(rows), NOTES, charts.funnel_chart(rows, confidence))
 
 
-def flagged_families(user: User) -> list[Sisters]:
+def flagged_families(user: User, scope: Scope) -> list[Sisters]:
     """Screen all the records that the user may see, and return the sister units of each flagged family."""
-    selection = Selection(user, Scope())
+    selection = Selection(user, scope)
     groups = age_table(selection, FAMILY)
     flagged = [key for key, tested in zip(groups, screen([*groups.values()]), strict=True) if tested.flagged]
     serving = _count_sisters(selection) if flagged else {}
@@ -100,8 +102,8 @@ def pick(selection: Selection, narrowed: Mapping[str, str]) -> tuple[Selection, 
 
 
 def _in_service(selection: Selection) -> Selection:
-    """Select the units in service today, whatever the period. A rebuilt or overloaded sister is at risk too."""
-    included = selection.scope.included | Exclusion.UNTANKED | Exclusion.OVERLOADED | Exclusion.NOT_OBSERVED
+    """Select the units in service today, whatever the period."""
+    included = selection.scope.included | STILL_AT_RISK
     scope = Scope(mva_over=selection.scope.mva_over, mva_up_to=selection.scope.mva_up_to, included=included, windows={})
     return replace(selection, scope=scope, conditions=selection.conditions + Conditions((IN_SERVICE,)))
 
