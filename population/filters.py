@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -42,14 +43,17 @@ class OwnColumnsFilter(RecordFilter):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         user, model = self.request.user, self.queryset.model
-        self.own_columns = columns_of(user, *dict.fromkeys((model, Unit)))
         asked = {name: column_named(name, self.own_columns) for name in self.data if name.startswith(OWN)}
         # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.
-        offered = {each.name: each for each in self.own_columns if user.pk and each not in asked.values()}
+        offered = {each.name: each for each in (self.own_columns if user.pk else ()) if each not in asked.values()}
         for name, column in (offered | asked).items():
             path = "unit" if column and column.model is not model else ""
             self.filters[name] = OwnColumnFilter(column, path, name.removeprefix(OWN))
             self.filters[name].parent = self
+
+    @cached_property
+    def own_columns(self) -> list[Column]:
+        return columns_of(self.request.user, *dict.fromkeys((self.queryset.model, Unit)))
 
     def matching_own(self, word: str) -> Q:
         found = Q()

@@ -14,6 +14,7 @@ from participants.models import Organisation, User
 from population.counting.facts import Exclusion
 from population.own_columns import column_named
 from population.scope import Scope, months
+from records.extras import OWN
 from reports.dimensions import DIMENSIONS, FAMILIES, Calendar, Dimension, VoltageClass
 from reports.dimensions.own import own_dimension, report_columns
 from reports.result import Parameter
@@ -86,7 +87,8 @@ class ParameterForm(forms.Form):
 
     def _own_choices(self) -> list[tuple[str, list[tuple[str, str]]]]:
         """Learn the user's own columns, and return their group of choices. A heading may be given in any case."""
-        columns = report_columns(self.user)
+        names_one = any(OWN in str(self.data.get(key)).lower() for key in ("by", "then_by"))
+        columns = report_columns(self.user) if self.user.pk or names_one else []
         asked = {key: column_named(str(self.data.get(key)), columns) for key in ("by", "then_by")}
         self.data = {**self.data, **{key: column.name for key, column in asked.items() if column}}
         # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.
