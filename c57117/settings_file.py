@@ -1,5 +1,6 @@
 """The settings file, from which the server and every command take the same variables."""
 
+import codecs
 import os
 import re
 from pathlib import Path
@@ -9,7 +10,8 @@ from django.core.exceptions import ImproperlyConfigured
 from c57117.data_folder import default_folder, is_demo
 
 SYSTEM_FILE = Path("/etc/c57117.env")
-LINE = re.compile(r"""([A-Z][A-Z0-9_]*)\s*=\s*(["']?)(.*)\2""")
+# NAME=value, where the value may be in quotes, and a comment may follow after a space.
+LINE = re.compile(r"""([A-Z][A-Z0-9_]*)\s*=\s*?(?:\s*"(.*?)"|\s*'(.*?)'|(.*?))(?:\s+#.*)?""")
 
 
 def find_settings_file() -> Path | None:
@@ -35,7 +37,9 @@ def load_settings_file() -> Path | None:
 
 def _read(path: Path) -> dict[str, str]:
     try:
-        lines = path.read_text(encoding="utf-8-sig").split("\n")
+        content = path.read_bytes()
+        # Windows PowerShell writes UTF-16.
+        lines = content.decode("utf-16" if content.startswith(codecs.BOM_UTF16_LE) else "utf-8-sig").split("\n")
     except OSError as error:
         raise ImproperlyConfigured(f"The settings file {path} cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
@@ -46,5 +50,5 @@ def _read(path: Path) -> dict[str, str]:
             if not (found := LINE.fullmatch(line)) or "\0" in line:
                 # Do not quote the line. It may hold a password.
                 raise ImproperlyConfigured(f"Line {number} of {path} is not NAME=value.")
-            variables[found[1]] = found[3]
+            variables[found[1]] = (found[2] or found[3] or found[4] or "").lstrip()
     return variables

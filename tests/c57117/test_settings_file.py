@@ -16,11 +16,16 @@ def usual(tmp_path, monkeypatch):
     return tmp_path / "c57117.env"
 
 
-def test_values_are_taken_as_written_and_the_environment_wins(usual):
-    usual.write_bytes('\ufeff# Notepad\r\n\r\nA = C:\\new $x#=é\r\nB="two words"\r\nC=file\r\nD=\r\n'.encode())
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le"])
+def test_values_are_taken_as_written_and_the_environment_wins(usual, encoding):
+    usual.write_bytes(
+        '\ufeff# Notepad\r\n\r\nA = C:\\new $x#=é  # why\r\nB="two # words" # "why"\r\nC=file\r\nD= # none\r\n'.encode(
+            encoding
+        )
+    )
     os.environ["C"] = "environment"
     settings_file.load_settings_file()
-    assert [os.environ[name] for name in "ABCD"] == ["C:\\new $x#=é", "two words", "environment", ""]
+    assert [os.environ[name] for name in "ABCD"] == ["C:\\new $x#=é", "two # words", "environment", ""]
 
 
 @pytest.mark.parametrize("variable", ["C57117_HOME", "C57117_DEMO"])
@@ -33,7 +38,7 @@ def test_an_experiment_does_not_read_the_usual_file(usual, variable):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [(None, "cannot be read"), (b"A=1\nhush", "Line 2 of"), ("A=1".encode("utf-16"), "UTF-8")]
+    ("content", "message"), [(None, "cannot be read"), (b"A=1\nhush", "Line 2 of"), ("A=é".encode("cp1252"), "UTF-8")]
 )
 def test_a_bad_file_stops_the_program(usual, content, message):
     os.environ["C57117_SETTINGS"] = str(usual)
