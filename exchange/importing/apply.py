@@ -186,6 +186,7 @@ class Applier:
         if before and after and not after.matches(before) and known.get("reference"):
             message = "A stored report with another date has this reference, and this row replaces it."
             self.warnings.append(self.lines.row_error(line, "reference", message))
+        self.lines.sheet.rules.before_update(record, line, known, self.lines)
         dossier.put(record, self._updates(record, known, line))
 
     def _updates(self, record: RecordWithExtras, values: Mapping[str, Any], line: Line) -> dict[str, Any]:

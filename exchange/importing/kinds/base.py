@@ -112,5 +112,8 @@ class Rules:
         """
         return None
 
+    def before_update(self, record: Any, line: "Line", values: dict[str, Any], lines: "Lines") -> None:
+        """Change the values that a row is about to give to a stored record."""
+
     def finish(self, outcome: "Outcome", job: "Import") -> None:
         """Do what follows from a whole file. This runs in the load's transaction, and not for a preview."""

@@ -27,6 +27,7 @@ from tabular.vector_groups import read_vector_group
 # A winding of this many kV or more is doubted if its rated current would be less than this many amperes.
 DOUBTED_FROM_KV = 100
 LEAST_AMPERES = 5
+LEFT_SERVICE = "The unit has left service, but has no removal date. It is left out of rates until it has one."
 CONNECTIONS = ("h_connection", "x_connection", "y_connection")
 
 
@@ -93,6 +94,13 @@ class PopulationRules(Rules):
             _connections(line, lines)
         if line.values.get("status"):
             _status(line, lines)
+
+    def before_update(self, record: Installation, line: Line, values: dict[str, Any], lines: Lines) -> None:
+        """A spare's row may give no date, while the stored installation has one and still runs."""
+        ended = record.removed or values.get("removed") or values.get(KEPT + "removed")
+        if line.values.get("status") == Status.SPARE and record.in_service and not ended:
+            values[KEPT + "removed"] = lines.cell(line, "status") or Status.SPARE.label
+            lines.warn(line, "status", LEFT_SERVICE)
 
     def corrected_record(self, dossier: Dossier, group: Sequence[Line], lines: Lines) -> Installation | None:
         """A unit's only row, which overlaps its only installation, corrects that one's date if the user says so."""
@@ -186,8 +194,7 @@ def _status(line: Line, lines: Lines) -> None:
     elif status == Status.RETIRED or values.get("in_service"):
         values.pop("removed", None)
         values[KEPT + "removed"] = lines.cell(line, "status") or Status(status).label
-        why = "The unit has left service, but has no removal date. It is left out of rates until it has one."
-        line.kept.append(lines.row_error(line, "status", why))
+        line.kept.append(lines.row_error(line, "status", LEFT_SERVICE))
 
 
 RULES = PopulationRules

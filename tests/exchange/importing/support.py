@@ -4,8 +4,9 @@ import pytest
 import xlsxwriter
 from django.core.management import CommandError
 
+from exchange.models import Import
 from participants.models import Change
-from tests.support import load
+from tests.support import load, submit, upload
 
 
 def refusal(kind, rows, *args):
@@ -31,3 +32,18 @@ def workbook(**sheets):
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)
     return out.getvalue()
+
+
+def commit(client, url, **more):
+    return client.post(f"{url}commit/", {"previewed": Import.objects.first().preview_mark, **more}, follow=True)
+
+
+def previewed(client, content, kind="population", **columns):
+    url = upload(client, kind, content)
+    submit(client, f"{url}columns/", **columns)
+    return url
+
+
+def answer(client, url, **answers):
+    form = client.get(url).context["form"]
+    client.post(f"{url}answers/", {field.name: field.value() or "" for field in form} | answers)

@@ -10,7 +10,7 @@ from failures.models import Failure
 from participants.models import Organisation
 from population.ledger_sync import ledger_models
 from population.models import Installation, Unit
-from tests.exchange.importing.support import dates, workbook
+from tests.exchange.importing.support import answer, commit, dates, previewed, workbook
 from tests.support import command, filled, load, load_ledger_cases, report, submit, unit, upload, words
 
 pytestmark = pytest.mark.slow
@@ -18,21 +18,6 @@ pytestmark = pytest.mark.slow
 REGISTER = (
     "Maker,Serial,Kind of unit,Energized\nAcme,1,step-down,03/04/1990\nAcme,2,Autotransfomer,1991\nAcme,3,power,1992\n"
 )
-
-
-def commit(client, url, **more):
-    return client.post(f"{url}commit/", {"previewed": Import.objects.first().preview_mark, **more}, follow=True)
-
-
-def previewed(client, content=REGISTER, kind="population", **columns):
-    url = upload(client, kind, content)
-    submit(client, f"{url}columns/", **columns)
-    return url
-
-
-def answer(client, url, **answers):
-    form = client.get(url).context["form"]
-    client.post(f"{url}answers/", {field.name: field.value() or "" for field in form} | answers)
 
 
 def test_match_answer_preview_and_commit(engineer):
@@ -91,7 +76,7 @@ def test_the_preview_shows_what_would_change(engineer):
 
 
 def test_a_saved_mapping_reads_next_years_file(engineer, signed_in):
-    url = previewed(engineer, column_2="type", date_order="mdy")
+    url = previewed(engineer, REGISTER, column_2="type", date_order="mdy")
     answer(engineer, url, word_0="Power transformer", word_1="Autotransformer")
     engineer.post(f"{url}save-mapping/", {"name": "Register"})
     later = previewed(engineer, "Next year\n\n" + REGISTER)
@@ -132,14 +117,14 @@ def test_a_file_that_is_no_table_is_explained_and_can_be_discarded(engineer):
 
 
 def test_an_old_preview_cannot_load_new_options(engineer):
-    url = previewed(engineer, date_order="dmy")
+    url = previewed(engineer, REGISTER, date_order="dmy")
     mark = Import.objects.get().preview_mark
     submit(engineer, f"{url}columns/", date_order="mdy")
     assert engineer.post(f"{url}commit/", {"previewed": mark}).status_code == 409
 
 
 def test_work_that_a_dead_server_left_is_put_back(engineer):
-    url = previewed(engineer)
+    url = previewed(engineer, REGISTER)
     Import.objects.update(stage=Stage.LOADING)
     assert b"data-refresh" in engineer.get(url).content
     os.utime(Import.objects.get().folder / "progress", (0, 0))
@@ -199,7 +184,7 @@ def test_undo_gives_changed_records_their_old_values(cast):
     ("page", "typed"), [("edit", {"plant": "Typed"}), ("report", {"failure_date": "1995", "reason": "1"})]
 )
 def test_undo_is_refused_once_its_records_have_changed(engineer, page, typed):
-    url = previewed(engineer, date_order="dmy")
+    url = previewed(engineer, REGISTER, date_order="dmy")
     commit(engineer, url)
     submit(engineer, f"/units/{unit('2').uid}/{page}/", **typed)
     before, response = records(), engineer.post(f"{url}undo/")
