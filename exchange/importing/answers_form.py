@@ -14,7 +14,8 @@ from exchange.models import Import
 from records.value_types import Choice
 
 EMPTY = "(empty)"
-# The words of one item that are shown before the rest fold away, and the words shown on the whole page.
+# How many are shown before the rest fold away: items, the words of one item, and words on the whole page.
+ITEMS_SHOWN = 4
 WORDS_SHOWN = 5
 MOST_SHOWN = 10
 
@@ -115,6 +116,12 @@ class AnswersForm(forms.Form):
                 }
             )
         return groups
+
+    def first_groups(self) -> list[dict[str, Any]]:
+        return self.word_groups[:ITEMS_SHOWN]
+
+    def further_groups(self) -> list[dict[str, Any]]:
+        return self.word_groups[ITEMS_SHOWN:]
 
     def settled_words(self) -> list[dict[str, Any]]:
         return [row for row in self._rows() if "means" in row]

@@ -29,7 +29,9 @@ def is_duration(value_type: ValueType) -> bool:
 def name_in(heading: str) -> tuple[str, ...]:
     """Return a heading's words, without its numbering, unit or date format."""
     words = tokens(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", NUMBERING.sub("", tidy(heading))))
-    return tuple(word for word in words if not NOT_A_NAME.fullmatch(word)) or words
+    kept = [word for word in words if not NOT_A_NAME.fullmatch(word)]
+    # What is left of "in kV".
+    return tuple(kept[:-1] if kept[-1:] == ["in"] and words[-1] != "in" else kept) or words
 
 
 @cache

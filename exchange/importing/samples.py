@@ -43,7 +43,10 @@ class Sample:
 
     def fit(self, item: Item) -> float:
         """Return the share of the cells that can be read as this item."""
-        return self.share(text for text in self.common if self._suits(item, text))
+        suiting = sum(count for text, count in self.common.items() if self._suits(item, text))
+        # In a column of numbers, 0 is a value or says that it is not known.
+        zeros = self.counts["0"] if isinstance(item.value_type, Number) else 0
+        return (suiting + zeros) / (sum(self.common.values()) + zeros or 1)
 
     def _suits(self, item: Item, text: str) -> bool:
         value_type = item.value_type

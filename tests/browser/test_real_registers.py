@@ -35,6 +35,9 @@ class Counted:
         action(*args)
 
     def press(self, name):
+        # A button that is fading from its hover colour would fail the check of contrast.
+        self.page.mouse.move(0, 0)
+        self.page.wait_for_function("() => !document.getAnimations().length")
         self.visitor.audit()
         assert self.page.evaluate("document.documentElement.scrollHeight") < TALLEST_PAGE
         assert not re.search(r"--[a-z]", self.page.locator("main").text_content())
@@ -94,7 +97,7 @@ def test_a_wide_dirty_spanish_register_becomes_a_report_by_its_own_column(visit,
     user.do(page.get_by_text(re.compile(r"\d+ other columns")).click)
     user.do(page.get_by_label("1.3 Región").select_option, "own")
     page.get_by_text(re.compile(r"\d+ other columns")).click()
-    user.press("^Accept all 2 suggestions")
+    user.press("^Accept all suggestions")
     user.press("^Load now, mend later$")
     expect(page.locator(".verdict")).to_contain_text("120 units created")
     user.do(user.visitor.follow, "See the failure rate")
@@ -112,7 +115,7 @@ def test_a_distributors_public_register_loads_whole(visit):
     path = shared_data("nged") / "ltds-table-2a.csv"
     user = Counted(visit("engineer"))
     user.upload(path)
-    user.press("^Accept all 3 suggestions")
+    user.press("^Accept all suggestions")
     user.do(user.page.get_by_label("They are parallel units").check)
     user.press("^Use these answers$")
     user.press("^Load it$")

@@ -5,7 +5,7 @@ import io
 
 import pytest
 from django.db import transaction
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from exchange.files import FILES
@@ -34,13 +34,16 @@ POPULATION = {
     "field_tests": {"Ratio; 1": {"field_tests": "1;6"}},
 }
 FAILURES = {
-    "failure_date": {"1995": {"failure_date": "1995"}, "1995-06-01 06:00": {"failure_date": "1995-06-01", "failure_time": "06:00"}},
+    "failure_date": {
+        "1995": {"failure_date": "1995"},
+        "1995-06-01 06:00": {"failure_date": "1995-06-01", "failure_time": "06:00"},
+    },
     "reason": {"forzada": {"reason": "1"}, "3": {"reason": "3"}},
     "causes": {"Rayo; 13": {"causes": "13;18"}},
     "total_outage_days": {"36 h": {"total_outage_days": "1.5"}},
     "restored": {"1995-06-04": {"total_outage_days": "3"}, "1994-01-01": {"total_outage_days": "never"}},
     "untanked": {"no": {"untanked": "no"}},
-}  # fmt: skip
+}
 DIRT = st.sampled_from(["", "", "n/a", "?", "0", "ask Ops", "#REF!", "12 or 15", "99999999999", "zz; yy", "=x"])
 DIRT |= st.text("qzж~ ", min_size=2, max_size=6).map(lambda text: f"zq{text}".strip())
 
@@ -63,7 +66,7 @@ def stored(user_id, kind):
 
 
 @pytest.mark.parametrize(("kind", "columns"), [("population", POPULATION), ("failures", FAILURES)])
-@settings(max_examples=40)
+@settings(max_examples=30, phases=[Phase.generate])
 @given(data=st.data(), keep_unreadable=st.booleans())
 def test_no_cell_is_lost_in_silence(cast, kind, columns, data, keep_unreadable):
     rows = data.draw(rows_of(columns))

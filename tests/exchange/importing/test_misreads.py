@@ -56,7 +56,7 @@ def test_the_browser_asks_for_the_unit_of_a_bare_duration(register, engineer):
 @pytest.mark.parametrize(
     "option",
     [
-        ("--unit", "total_outage_days=minutes"),
+        ("--unit", "repair_days=minutes"),
         ("--unit", "reason=minutes"),
         ("--map", "Down=total_outage_days", "--unit", "total_outage_days=kVA"),
         ("--word", "causes:rain=Other"),
@@ -77,7 +77,7 @@ def test_an_option_that_cannot_apply_is_refused(register, option):
 def test_a_voltage_that_its_rating_cannot_have_is_in_no_class_until_settled():
     assert "--doubtful-voltages" in load("population", "North", case("volts.csv"))[1]
     assert (known_as("Z1").h_kv, known_as("Z1").kept) == (None, {"h_kv": "690", "x_kv": "400"})
-    assert "765" not in groups(report("example1"))
+    assert groups(report("example1"))["765"]["units"] == 0
     load("population", "North", case("volts.csv"), "--doubtful-voltages", "V")
     assert (known_as("Z1").h_kv, known_as("Z1").x_kv, known_as("Z1").kept) == (0.69, 0.4, {})
     assert "nothing changed" in load("population", "North", case("volts.csv"))[0]
@@ -206,8 +206,9 @@ def test_h_winding_in_volts_is_the_rated_voltage():
     assert (known_as("A").h_kv, known_as("A").h_bil) == (138, None)
 
 
-@pytest.mark.parametrize(("station", "encoding"), [("北京", "gb18030"), ("東京", "cp932")])
-def test_the_browser_offers_the_candidates_for_a_doubtful_code_page(engineer, station, encoding):
+@pytest.mark.parametrize("encoding", ["gb18030", "cp949"])
+def test_the_browser_offers_the_candidates_for_a_doubtful_code_page(engineer, encoding):
+    station = "北京".encode("gbk").decode(encoding)
     url = upload(engineer, "population", f"user_id,station\nA,{station}\n".encode(encoding))
     offered = dict(engineer.get(url).context["where"].fields["candidate"].choices)
     assert station in offered[encoding] and len(offered) > 1
