@@ -69,7 +69,8 @@ def _column(found: Lines, name: str, conventions: Conventions) -> Values:
     if is_extra(name):
         column = rows.columns[places[0]]
         return Values(name, tuple(map(str.strip, column.texts)), column.codes, {})
-    readers = [ColumnReader(sheet, name, place, conventions) for place in places or [None]]
+    readers = [ColumnReader(sheet, name, place, conventions) for place in places]
+    readers = readers or [ColumnReader(sheet, name, None, conventions)]
     codes: Sequence[int]
     if len(places) > 1:
         results, codes = _stages(readers)

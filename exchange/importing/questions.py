@@ -74,6 +74,7 @@ QUESTIONS = {
             ("number_repeats", "They are parallel units: number them"),
             ("ids_by_station", "Each station has its own unit of that ID"),
             ("ids_by_station number_repeats", "Both: IDs repeat between stations, and within one"),
+            ("no", "Neither: leave these rows as they are"),
         ],
         "If they are parallel units, add --number-repeats. If each station has its own, add --ids-by-station.",
         _repeats,

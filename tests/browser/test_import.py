@@ -37,7 +37,7 @@ def test_a_messy_workbook_becomes_example_1_and_is_undone(visit, settings, monke
     user.press("Preview")
 
     expect(page.locator(".verdict")).to_contain_text("2 rows refused")
-    user.fill({"Day first": True, "step-down": "Power transformer"})
+    user.fill({"Day first": True, "Suggested: Power transformer": True})
     user.audit()
     user.press("Use these answers")
     expect(page.locator(".verdict")).to_contain_text("3 units created, 3 installations created.")

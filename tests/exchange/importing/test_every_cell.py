@@ -90,6 +90,8 @@ def test_no_cell_is_lost_in_silence(cast, kind, columns, data, keep_unreadable):
             for name, cell in row.items() if found else ():
                 meant = columns[name].get(cell)
                 is_stored = meant and meant.items() <= found.items()
+                # A removal, dated or kept as text, is how a unit is stored as retired.
+                is_stored = is_stored or (cell == "Retired" and "kept:removed" in found)
                 is_kept = any(key.startswith("kept:") and text == cell for key, text in found.items())
                 is_noted = any(f"“{name}”" in note and f"“{cell}”" in note for note in lines.notes)
                 assert not cell or is_stored or is_kept or is_noted or (number, name, cell) in warned, (
