@@ -17,7 +17,7 @@ EMPTY = "(empty)"
 # How many are shown before the rest fold away: items, the words of one item, and words on the whole page.
 ITEMS_SHOWN = 4
 WORDS_SHOWN = 5
-MOST_SHOWN = 10
+MAX_WORDS_SHOWN = 10
 
 
 class AnswersForm(forms.Form):
@@ -102,7 +102,7 @@ class AnswersForm(forms.Form):
             first, item = rows[:WORDS_SHOWN], self.items[name]
             # A typed value mends few rows, and can as well be mended after the load.
             worth_asking = isinstance(first[0]["field"].field, forms.ChoiceField) or len(by_item) == 1
-            is_open = worth_asking and shown + len(first) <= MOST_SHOWN
+            is_open = worth_asking and shown + len(first) <= MAX_WORDS_SHOWN
             shown += len(first) * is_open
             groups.append(
                 {

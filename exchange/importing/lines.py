@@ -25,6 +25,8 @@ class Line:
     kept: list[RowError] = field(default_factory=list)
     # Any of these refuses the row.
     errors: list[RowError] = field(default_factory=list)
+    # For an item that took its value from another of our columns: that column.
+    sources: dict[str, str] = field(default_factory=dict)
 
 
 class Values(NamedTuple):
@@ -59,12 +61,14 @@ class Lines:
     def line(self, index: int) -> Line:
         """Return a whole row, with all that follows from its cells."""
         line = self.bare_line(index, self.columns)
-        for name, _, codes, special in self.columns:
-            if special and (found := special.get(codes[index])):
-                if isinstance(found, Unreadable):
-                    self.reject(line, name, found.message, found.question)
-                else:
-                    self._add(line, name, found)
+        cells = [(name, special.get(codes[index])) for name, _, codes, special in self.columns if special]
+        # Kept text comes first, so that no other column fills an item that has some.
+        for name, found in cells:
+            if isinstance(found, Unreadable):
+                self.reject(line, name, found.message, found.question)
+        for name, found in cells:
+            if isinstance(found, Reading):
+                self._add(line, name, found)
         self.sheet.rules.complete(line, self)
         return line
 
@@ -91,12 +95,15 @@ class Lines:
 
     def cell(self, line: Line, name: str) -> str:
         """Return the text that the row has for one of our columns."""
-        cells = (self.sheet.table.rows.columns[place][line.index].strip() for place in self.places.get(name, ()))
+        places = self.places.get(line.sources.get(name, name), ())
+        cells = (self.sheet.table.rows.columns[place][line.index].strip() for place in places)
         return "/".join(filter(None, cells))
 
     def row_error(self, line: Line, name: str | None, message: str, question: str = "") -> RowError:
         name = name or ""
-        return RowError(line.number, message, self.heading(name) or name, self.cell(line, name), question)
+        return RowError(
+            line.number, message, self.heading(line.sources.get(name, name)) or name, self.cell(line, name), question
+        )
 
     def warn(self, line: Line, name: str, message: str, question: str = "") -> None:
         line.warnings.append(self.row_error(line, name, message, question))

@@ -20,7 +20,7 @@ from tabular.words import fold, tidy
 # The columns that we add to a file of refused rows. They are ignored, so that the corrected file can be imported.
 REFUSAL_HEADINGS = ("row_in_original", "why_refused")
 # The share of its cells that must suit an item, for a column to be matched by a word of the vocabulary.
-ENOUGH = 0.5
+MIN_FIT = 0.5
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Sheet:
                 return False
         # Causes and the like are mostly in the utility's own words, which the user can then explain.
         in_own_words = isinstance(item.value_type, MultipleChoice) and self.can_ask
-        return bool(sample.common) and (item.required or in_own_words or sample.fit(item) >= ENOUGH)
+        return bool(sample.common) and (item.required or in_own_words or sample.fit(item) >= MIN_FIT)
 
     @cached_property
     def forgiven(self) -> set[str]:

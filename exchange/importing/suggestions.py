@@ -9,7 +9,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from exchange.importing.headings import column_for, mentioned_column, name_in, nearest_column, possible_column
-from exchange.importing.sheet import ENOUGH, Sheet
+from exchange.importing.sheet import MIN_FIT, Sheet
 from exchange.importing.vocabulary import tokens, word_list
 from records.extras import is_extra
 from records.value_types import Choice, Date, Ratings
@@ -17,7 +17,7 @@ from records.windings import KV_ITEMS
 from tabular.numbers import heading_unit
 
 # The share of a column's cells that must suit an item, for the values alone to suggest it.
-MOST = 0.7
+MIN_FIT_ALONE = 0.7
 # Usual system and winding voltages. Those that are also usual ratings, such as 10, 20 and 30, are left out.
 USUAL_KV = {3.3, 4.16, 6.3, 6.6, 10.5, 11, 12.47, 13.2, 13.8, 22, 23, 33, 34.5, 46, 66, 69, 110, 115, 132, 138, 154}
 USUAL_KV |= {161, 220, 225, 230, 275, 330, 345, 380, 400, 500, 765}
@@ -79,20 +79,20 @@ class _Finder:
                 not rest or column_for(self.kind, " ".join(word for word in name_in(heading) if word in rest)) == "mva"
             )
             staged = words & word_list(self.kind.name, "stage") or self.columns["mva"].value_type.unit_in(heading)
-            if named and staged and rest != words and self.fit(heading, "mva") >= MOST:
+            if named and staged and rest != words and self.fit(heading, "mva") >= MIN_FIT_ALONE:
                 yield heading, Suggestion("mva", "one stage of the rating")
 
     def by_heading(self) -> Iterator[tuple[str, Suggestion]]:
         for heading in self.free():
             name = column_for(self.kind, heading) or possible_column(self.kind, heading)
-            if name and name != "user_id" and self.fit(heading, name) >= ENOUGH:
+            if name and name != "user_id" and self.fit(heading, name) >= MIN_FIT:
                 yield heading, Suggestion(name, "from its heading")
         for heading in self.free():
             name = mentioned_column(self.kind, heading) or nearest_column(self.kind, heading)
             value_type = self.columns[name].value_type if name else None
             # Any text suits a name and any figure a number, so only dates, choices and stated units bear a heading out.
             stated = isinstance(value_type, Ratings) and value_type.unit_in(heading)
-            if name and (isinstance(value_type, Date | Choice) or stated) and self.fit(heading, name) >= MOST:
+            if name and (isinstance(value_type, Date | Choice) or stated) and self.fit(heading, name) >= MIN_FIT_ALONE:
                 yield heading, Suggestion(name, "from its heading and values")
 
     def voltages(self) -> Iterator[tuple[str, Suggestion]]:
@@ -107,7 +107,7 @@ class _Finder:
             usual = [text for text in kv if kv[text] in USUAL_KV]
             said = unit in ("V", "kV") or word_list(self.kind.name, "voltage").intersection(tokens(heading))
             if usual and (
-                sample.share(usual) >= ENOUGH if said else not unit and len(usual) > 1 and sample.share(usual) > 0.9
+                sample.share(usual) >= MIN_FIT if said else not unit and len(usual) > 1 and sample.share(usual) > 0.9
             ):
                 levels[heading] = median(kv.values())
         windings = [name for name in KV_ITEMS if name not in self.taken]
@@ -122,15 +122,15 @@ class _Finder:
         makers = word_list("population", "makers")
         for heading in self.free():
             sample = self.samples[heading]
-            if sample.share(text for text in sample.common if re.search(r"[^\W\d_]{2}", text)) < MOST:
+            if sample.share(text for text in sample.common if re.search(r"[^\W\d_]{2}", text)) < MIN_FIT_ALONE:
                 continue
-            if sample.share(text for text in sample.common if text.lower() in ("yes", "no", "none", "other")) > ENOUGH:
+            if sample.share(text for text in sample.common if text.lower() in ("yes", "no", "none", "other")) > MIN_FIT:
                 continue
-            fitting = [name for name in worded if self.fit(heading, name) >= MOST]
+            fitting = [name for name in worded if self.fit(heading, name) >= MIN_FIT_ALONE]
             named = (text for text in sample.common if {"".join(tokens(text)), *tokens(text)[:1]} & makers)
             if len(fitting) == 1:
                 yield heading, Suggestion(fitting[0], "from its values")
-            elif sample.share(named) >= ENOUGH:
+            elif sample.share(named) >= MIN_FIT:
                 yield heading, Suggestion("manufacturer", "its values are manufacturers")
 
     def only_date(self) -> Iterator[tuple[str, Suggestion]]:
@@ -142,7 +142,7 @@ class _Finder:
     def _holds_dates(self, heading: str) -> bool:
         sample = self.samples[heading]
         with_year = sample.share(text for text in sample.common if re.search(r"(?<!\d)(19|20)\d\d(?!\d)|/\d\d?/", text))
-        return with_year >= MOST and self.fit(heading, self.kind.date) >= MOST
+        return with_year >= MIN_FIT_ALONE and self.fit(heading, self.kind.date) >= MIN_FIT_ALONE
 
     def ids(self) -> Iterator[tuple[str, Suggestion]]:
         if any(set(names) <= self.taken for names in self.sheet.rules.identities):
@@ -155,5 +155,5 @@ class _Finder:
             coded = sample.share(
                 text for text in sample.common if re.fullmatch(r"(?=.*\d)(?=.*[A-Za-z])\S{2,30}", text)
             )
-            if coded >= MOST and len(sample.counts) >= 0.9 * sample.size:
+            if coded >= MIN_FIT_ALONE and len(sample.counts) >= 0.9 * sample.size:
                 yield heading, Suggestion("user_id", "nearly every row has a code of its own")

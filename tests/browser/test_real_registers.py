@@ -10,8 +10,8 @@ from population.models import Installation, Unit
 from tests.exchange.importing.support import workbook
 from tests.support import shared_data
 
-MOST_DECISIONS = 12
-TALLEST_PAGE = 2200
+MAX_DECISIONS = 12
+MAX_PAGE_HEIGHT = 2200
 REGIONS = ["Norte", "Centro", "Sur"]
 OTHER_HEADINGS = """Empresa; Municipio; Provincia; Latitud; Longitud; Altitud (m); Propietario; Centro de costo; Modelo;
 Norma; Frecuencia (Hz); Peso total (kg); Peso del aceite (kg); Volumen de aceite (l); Largo (mm); Ancho (mm); Alto (mm);
@@ -39,7 +39,7 @@ class Counted:
         self.page.mouse.move(0, 0)
         self.page.wait_for_function("() => !document.getAnimations().length")
         self.visitor.audit()
-        assert self.page.evaluate("document.documentElement.scrollHeight") < TALLEST_PAGE
+        assert self.page.evaluate("document.documentElement.scrollHeight") < MAX_PAGE_HEIGHT
         assert not re.search(r"--[a-z]", self.page.locator("main").text_content())
         self.do(self.page.get_by_role("button", name=re.compile(name)).first.click)
         self.page.wait_for_load_state()
@@ -102,7 +102,7 @@ def test_a_wide_dirty_spanish_register_becomes_a_report_by_its_own_column(visit,
     expect(page.locator(".verdict")).to_contain_text("120 units created")
     user.do(user.visitor.follow, "See the failure rate")
     expect(page.get_by_role("heading", level=1)).to_contain_text("voltage")
-    assert user.decisions <= MOST_DECISIONS
+    assert user.decisions <= MAX_DECISIONS
 
     page.goto("/reports/rates/?from=2010&to=2019")
     user.visitor.fill({"Group by": "1.3 Región"})
@@ -120,7 +120,7 @@ def test_a_distributors_public_register_loads_whole(visit):
     user.press("^Use these answers$")
     user.press("^Load it$")
     expect(user.page.locator(".verdict")).to_contain_text("2,705 units created, 2,705 installations created.")
-    assert user.decisions <= MOST_DECISIONS
+    assert user.decisions <= MAX_DECISIONS
 
     with path.open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))

@@ -25,8 +25,8 @@ from tabular.numbers import holds_further_kv
 from tabular.vector_groups import read_vector_group
 
 # A winding of this many kV or more is doubted if its rated current would be less than this many amperes.
-DOUBTED_FROM_KV = 100
-LEAST_AMPERES = 5
+MIN_DOUBTED_KV = 100
+MIN_AMPERES = 5
 LEFT_SERVICE = "The unit has left service, but has no removal date. It is left out of rates until it has one."
 CONNECTIONS = ("h_connection", "x_connection", "y_connection")
 
@@ -130,8 +130,8 @@ def _voltage_in_doubt(line: Line, lines: Lines) -> bool:
     values, options = line.values, lines.sheet.options
     if not values.get("mva"):
         return False
-    highest = max(values["mva"]) * 1000 / (math.sqrt(3) * LEAST_AMPERES)
-    doubted = [name for name in KV_ITEMS if (kv := values.get(name)) and kv >= DOUBTED_FROM_KV and kv > highest]
+    highest = max(values["mva"]) * 1000 / (math.sqrt(3) * MIN_AMPERES)
+    doubted = [name for name in KV_ITEMS if (kv := values.get(name)) and kv >= MIN_DOUBTED_KV and kv > highest]
     # The user, or the cell itself, may have said what it is in.
     if not doubted or doubted[0] in options.units or "kv" in lines.cell(line, doubted[0]).lower():
         return False
@@ -139,7 +139,7 @@ def _voltage_in_doubt(line: Line, lines: Lines) -> bool:
         # This is our own export, and it must load back as it was stored.
         return False
     if options.doubtful_voltages == "V":
-        values.update({name: values[name] / 1000 for name in KV_ITEMS if (values.get(name) or 0) >= DOUBTED_FROM_KV})
+        values.update({name: values[name] / 1000 for name in KV_ITEMS if (values.get(name) or 0) >= MIN_DOUBTED_KV})
     if options.doubtful_voltages or not any(lines.cell(line, name) for name in doubted):
         return False
     why = "So small a rating cannot have this voltage in kV. It may be in volts, so the unit is in no voltage class."
@@ -163,10 +163,13 @@ def _sort_sides(line: Line, lines: Lines) -> None:
         return
     sided = [name for name in lines.places if name.startswith(("h_", "x_")) and _names_a_side(lines.heading(name))]
     if {"h_kv", "x_kv"} <= set(sided):
-        names = [prefix + name for name in sided for prefix in ("", KEPT) if prefix + name in values]
-        other = {"h_": "x_", "x_": "h_"}
-        values.update({re.sub("[hx]_", lambda side: other[side[0]], name, count=1): values.pop(name) for name in names})
         lines.warn(line, "x_kv", "The secondary has the higher voltage, so it is loaded as the H winding.")
+        line.sources = {("x" if name[0] == "h" else "h") + name[1:]: name for name in sided}
+        for new in [new for new in line.sources if new not in sided and new in lines.places]:
+            message = "Another column also gives this winding’s value. Name both by side, or both by voltage."
+            line.errors.append(lines.row_error(line, new, message))
+        pairs = [(prefix + new, prefix + old) for new, old in line.sources.items() for prefix in ("", KEPT)]
+        values.update({new: values.pop(old) for new, old in pairs if old in values})
 
 
 def _connections(line: Line, lines: Lines) -> None:

@@ -160,6 +160,12 @@ def test_times_of_day_tell_two_events_apart(register, kind, model, item, in_two_
     assert "the same record" in refusal(kind, b"".join([header, rows[0], rows[0]]))
 
 
+def test_a_step_up_units_kept_text_is_that_of_the_winding_in_question():
+    # 288.7 kV on a single-phase unit may be 500 kV to ground.
+    load("population", "North", "user_id,Primary,Secondary,phases\nG1,18,288.7,1\n", "--keep-unreadable")
+    assert (known_as("G1").x_kv, known_as("G1").kept) == (18, {"h_kv": "288.7"})
+
+
 def test_a_return_to_service_gives_the_length_of_the_outage(register):
     load("failures", "North", case("restored-time.csv"))
     # 245 days to 4 November, and 7 h 50 min.
