@@ -13,7 +13,7 @@ NOT_STATED = -1
 # A family's code is its manufacturer times this, plus its decade: 196 for the 1960s.
 DECADES = 1000
 # A failure on energization has no service before it, so it is given half a day.
-LEAST_SERVICE = 0.5 / 365
+MIN_SERVICE = 0.5 / 365
 # Less than this many years is rounding error.
 ROUNDING = 1e-8
 
@@ -98,7 +98,7 @@ def cells(service: Service, failures: Failures) -> Cells:
     after, cohort, year = np.nonzero(kept)
     makers, years = np.divmod(cohorts, 10_000)
     ages = np.maximum(year + first - years[cohort] - 1 + after, 0)
-    exposure = np.maximum(exposure[kept], counts[kept] * LEAST_SERVICE)
+    exposure = np.maximum(exposure[kept], counts[kept] * MIN_SERVICE)
     families = family_codes(makers, years)[cohort]
     return _merged(Cells(year + first, ages, families, exposure, counts[kept], np.sort(age + age // 1) / 2))
 

@@ -19,6 +19,8 @@ from lifestats.estimates import Estimate, tail
 from lifestats.fleet_cells import DECADES, NOT_STATED, Cells
 
 REFERENCE_AGE = 25
+# Under this age the hazard is that of early failures, which wear does not explain.
+RUN_IN = 5
 BAND_EDGES = (1, 5, 10, 20, 30, 40, 50)
 # The prior SDs of the level, the slope, each age band, "under 1 year" and "under 5 years".
 AGE_SDS = (10, 1.5, *[0.3] * (len(BAND_EDGES) + 1), 3, 1.5)
@@ -29,7 +31,7 @@ FEW_FAILURES, PRIOR_YEARS = 5, 200
 DRAWS = 1000
 MAX_STEPS, TOLERANCE = 100, 1e-8
 # A draw's effect is at most this far from the mode's, in logarithms, so that no product overflows.
-FURTHEST = 20
+MAX_DEPARTURE = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +88,20 @@ class FleetModel:
         return 0 if self.few_failures else float(self._mode[len(AGE_SDS)])
 
     def shape(self, confidence: float = 0.95) -> Estimate:
-        """Return the Weibull shape of the age curve, with two-sided limits. Over 1 means wear-out."""
-        error = np.linalg.norm(solve_triangular(self._root, np.eye(1, self._mode.size, 1)[0], lower=True))
-        value, reach = 2 + float(self._mode[1]), -NormalDist().inv_cdf(tail(confidence)) * float(error)
+        """Return the shape of the Weibull that best follows the age curve from RUN_IN on. Over 1 means wear-out.
+
+        The slope term alone does not tell this, because the age bands share the rise with it. So this is the slope of
+        the whole log hazard on log age, with each age weighted by its expected failures. The limits are two-sided.
+        """
+        weights = np.bincount(self.cells.age, self.expected).astype(float)
+        weights[:RUN_IN] = 0
+        contrast = np.eye(1, self._mode.size, 1)[0]
+        if np.count_nonzero(weights) > 1:
+            design = _age_design(weights.size)
+            weights *= design[:, 1] - np.average(design[:, 1], weights=weights)
+            contrast[: len(AGE_SDS)] = weights @ design / (weights @ design[:, 1])
+        error = float(np.linalg.norm(solve_triangular(self._root, contrast, lower=True)))
+        value, reach = 2 + float(contrast @ self._mode), -NormalDist().inv_cdf(tail(confidence)) * error
         return Estimate(value, value - reach, value + reach)
 
     def by_age(self, ages: ArrayLike) -> NDArray:
@@ -158,7 +171,7 @@ class FleetModel:
 
         codes, place = np.unique(families, return_inverse=True)
         stated = codes[codes != NOT_STATED]
-        makers, new = np.setdiff1d(stated // DECADES, self.makers), np.setdiff1d(stated, self.families)
+        makers, new = _others(stated // DECADES, self.makers), _others(stated, self.families)
         design = np.hstack([_family_design(codes, self.makers, self.families), _family_design(codes, makers, new)])
         priors = _family_sds(makers, new)[:, None] * unseen.standard_normal((makers.size + new.size, count))
         return Draws(
@@ -283,7 +296,7 @@ def _split(terms: NDArray, factors: Sequence[_Factor]) -> tuple[NDArray, NDArray
 
 
 def _ratios(design: NDArray, change: NDArray) -> NDArray:
-    return np.exp((design.astype(np.float32) @ change).clip(-FURTHEST, FURTHEST))
+    return np.exp((design.astype(np.float32) @ change).clip(-MAX_DEPARTURE, MAX_DEPARTURE))
 
 
 def _age_offset(count: int) -> NDArray:
@@ -295,7 +308,7 @@ def _age_offset(count: int) -> NDArray:
 def _age_design(count: int) -> NDArray:
     ages = np.arange(count)
     bands = np.eye(len(BAND_EDGES) + 1)[np.searchsorted(BAND_EDGES, ages, side="right")]
-    return np.column_stack([np.ones(count), _age_offset(count), bands, ages < 1, ages < 5])
+    return np.column_stack([np.ones(count), _age_offset(count), bands, ages < 1, ages < RUN_IN])
 
 
 def _year_factor(back: NDArray, few: bool) -> _Factor:
@@ -309,6 +322,10 @@ def _year_factor(back: NDArray, few: bool) -> _Factor:
 
 def _family_design(codes: NDArray, makers: NDArray, families: NDArray) -> NDArray:
     return np.hstack([codes[:, None] // DECADES == makers, codes[:, None] == families], dtype=float)
+
+
+def _others(codes: NDArray, known: NDArray) -> NDArray:
+    return np.array(sorted(set(codes.tolist()) - set(known.tolist())), int)
 
 
 def _family_sds(makers: NDArray, families: NDArray) -> NDArray:

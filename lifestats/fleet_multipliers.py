@@ -9,13 +9,12 @@ from scipy.special import logsumexp, ndtri
 
 from lifestats.condition import Model, Units
 from lifestats.estimates import Estimate, NoEstimate, tail
+from lifestats.fleet_model import RUN_IN
 
 # A test counts half after this many years.
 HALF_LIFE = 5
-# Under this age the hazard is that of early failures, which thermal ageing does not explain.
-RUN_IN = 5
 STRENGTHS = np.linspace(0, 5, 501)
-LEAST_FAILURES = 5
+MIN_FAILURES = 5
 
 
 def condition_multipliers(model: Model, units: Units, readings: NDArray, since: NDArray, usual: ArrayLike) -> NDArray:
@@ -91,10 +90,10 @@ def fit_strength(
     Returns
     -------
     Estimate or NoEstimate
-        NoEstimate with under LEAST_FAILURES failures, or if the records set no upper limit within STRENGTHS.
+        NoEstimate with under MIN_FAILURES failures, or if the records set no upper limit within STRENGTHS.
     """
-    if failures.sum() < LEAST_FAILURES:
-        return NoEstimate(f"That needs {LEAST_FAILURES} failures after a test, and there are {int(failures.sum())}.")
+    if failures.sum() < MIN_FAILURES:
+        return NoEstimate(f"That needs {MIN_FAILURES} failures after a test, and there are {int(failures.sum())}.")
     logs, place = np.unique(np.log(multipliers).round(3), return_inverse=True)
     totals = logsumexp(np.outer(STRENGTHS, logs), b=np.bincount(place, expected), axis=1)
     heights = STRENGTHS * (failures @ logs[place]) - failures.sum() * totals

@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifestats.condition import Units
-from lifestats.fleet_multipliers import RUN_IN, stress_multipliers
+from lifestats.fleet_model import RUN_IN
+from lifestats.fleet_multipliers import stress_multipliers
 from lifestats.replacement import OLDEST, break_even_from_curve
 from planning.condition.epri_defaults import HORIZONS
 from planning.condition.fleet import Fleet
 from planning.forecast.outlook import Outlook, utility_outlook
 
 # The fit speaks for an age only if the records hold this many years of service at that age or over.
-LEAST_YEARS = 50
+MIN_YEARS = 50
 
 
 class FittedFleet(Fleet):
@@ -44,7 +45,7 @@ class FittedFleet(Fleet):
     def oldest(self) -> int:
         """The greatest age that the records speak for."""
         cells = self.outlook.model.cells
-        return int((np.bincount(cells.age, cells.exposure)[::-1].cumsum() >= LEAST_YEARS).sum())
+        return int((np.bincount(cells.age, cells.exposure)[::-1].cumsum() >= MIN_YEARS).sum())
 
     @cached_property
     def break_even(self) -> NDArray:
@@ -62,7 +63,7 @@ class FittedFleet(Fleet):
 
     @cached_property
     def _reaches_break_even(self) -> NDArray:
-        """The age at which each unit's hazard, rising as the fleet's Weibull term does, equals the break-even."""
+        """The age at which each unit's hazard, rising as the fleet's Weibull shape says, equals the break-even."""
         slope = self.outlook.model.shape().value - 1 if self.outlook.wears_out else np.nan
         with np.errstate(over="ignore"):
             return self.units.age * (self.break_even / self.figures["hazard"]) ** (1 / slope)

@@ -49,6 +49,7 @@ def fitted_sources(fleet: Fleet) -> Iterator[Parameter]:
 
 
 def cost_sources(fleet: Fleet) -> Iterator[Parameter]:
+    yield Parameter("currency", "Currency", fleet.values.get("currency"), fleet.values.get("currency", ""))
     for name in ("consequence", "replacement_cost"):
         value = fleet.values.get(name)
         origin = "yours" if name in fleet.parameters.given else "middle of the published range, in US dollars of 2006"

@@ -166,13 +166,17 @@ def _fetch(rows: QuerySet, codes: _MakerCodes, *more: Any) -> list[NDArray]:
 
 
 def _stretches(whole: Selection, codes: _MakerCodes) -> Stretches:
-    uncounted = Exclusion.NOT_OBSERVED | Exclusion.DEENERGIZED
+    uncounted = Exclusion.NOT_OBSERVED | Exclusion.DEENERGIZED | Exclusion.UNMENDED
     rows = replace(whole.scope, included=whole.scope.included | uncounted).eligible(whole.stretches())
     low, high = whole.scope.counted_bounds()
     found = Stretches(
         *_fetch(rows, codes, "pk", "transformer", "installation", "exclusions", "start", "end", low, high)
     )
     found = replace(found, high=np.where(found.exclusions & uncounted, found.low, found.high))
+    if (found.exclusions & Exclusion.UNMENDED).any():
+        # A unit that was removed on an unknown date cannot be said to be in service on any date.
+        removed = fetch_arrays(whole.positions().filter(state=State.REMOVAL_UNDATED), "unit").columns[0]
+        found = found[~np.isin(found.unit, removed)]
     return found[np.lexsort((found.start, found.unit))]
 
 

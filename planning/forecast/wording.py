@@ -50,7 +50,8 @@ def basis(outlook: Outlook) -> str:
     if model.few_failures:
         return text
     wear = "The hazard rises with age" if outlook.wears_out else "The records show no clear wear-out"
-    return f"{text} {wear}. At equal age, the forecast lets it drift by {math.expm1(model.drift) * 100:+.1f} % a year."
+    drift = math.expm1(model.drift) * 100
+    return f"{text} {wear}. At equal age, the forecast lets the hazard drift by {drift:+.1f} % a year."
 
 
 def undated(count: int) -> list[str]:
@@ -98,8 +99,9 @@ def explanation(outlook: Outlook, place: int) -> str:
     """Return a unit's hazard in one line, as a product."""
     by_age, found = steps(outlook, place)
     age = f"{'age' if outlook.dated[place] else 'an assumed age of'} {int(outlook.ages[place])}"
-    factors = "".join(f" × {each.multiplier:.2f} for {each.short}" for each in found if each.short)
-    return f"{by_age * 100:.2g} % a year at {age}{factors}"
+    factors = ", ".join(f"{each.short} ×{each.multiplier:.2f}" for each in found if each.short)
+    usual = f"At {age}, the fleet’s hazard is {by_age * 100:.2g} % a year"
+    return f"{usual}. For this unit: {factors}" if factors else usual
 
 
 def _thermal(outlook: Outlook, place: int) -> Step:

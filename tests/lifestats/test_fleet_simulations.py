@@ -105,3 +105,13 @@ def test_the_limits_for_the_strength_of_tests_hold(strength):
     held = np.mean([each.lower <= strength <= each.upper for each in fits if isinstance(each, Estimate)])
     print(f"\nStrength {strength}: held {held:.1%}")
     assert held >= 0.92
+
+
+@pytest.mark.parametrize(("shape", "scale"), [(1, 250), (2.5, 100)])
+def test_the_limits_for_the_shape_hold(shape, scale):
+    random = np.random.default_rng(6)
+    worlds = (simulate(random, lambda _, m, born: np.tile(weibull(shape, scale), (750, 1))) for _ in range(FLEETS))
+    shapes = [each.model.shape() for each in worlds]
+    held, worn = np.mean([(each.lower <= shape <= each.upper, each.lower > 1) for each in shapes], axis=0)
+    print(f"\nShape {shape}: held {held:.1%}, wear-out found {worn:.1%}")
+    assert held >= 0.9

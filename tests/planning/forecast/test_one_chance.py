@@ -141,7 +141,7 @@ def test_an_equivalent_age_is_used_and_shown(cast, ageing_fleet, engineer):
         cast.engineer, unit(serial), "hot.csv", f"timestamp,hot_spot\n{readings}".encode(), {"paper": Paper.KRAFT}
     )
     after = risks()[serial]
-    assert after["chance_1"] > before["chance_1"] * 1.5 and "for equivalent age" in after["why"]
+    assert after["chance_1"] > before["chance_1"] * 1.5 and "equivalent age" in after["why"]
     assert "+10.0 from stresses and remedies, +0.7 from hot spots" in words(
         engineer.get(f"/units/{unit(serial).uid}/risk/")
     )
