@@ -23,6 +23,7 @@ ROWS = {
     "import rows/s": "Import (rows a second)",
     "import rows/s peer": "  django-import-export",
     "import MB": "Import, peak memory (MB)",
+    "log rows/s": "Outage log of 100,000 entries (rows a second)",
     "weibull": "Weibull fit with late entry (ms)",
     "weibull peer": "  lifelines",
     "fleet fit": "Fleet model's fit, 5,000 units (ms)",
@@ -33,6 +34,7 @@ ROWS = {
     "list": "List of units (ms)",
     "search": "Search of units (ms)",
     "failures": "List of failures (ms)",
+    "queue": "Review queue, with 100,000 entries waiting (ms)",
     "failures search": "Search of failures (ms)",
     "unit page": "A unit's page (ms)",
     "saving": "Saving a form (ms)",
@@ -73,6 +75,7 @@ def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     for piece in (["reports"], ["pages"], ["weibull", units], ["fleet_model"], ["export", register]):
         found |= pool.measure(*piece)
     found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
+    found |= Place(folder, server, "import").measure("log", folder / "log.csv", 100_000)
     return found | Place(folder, server, "import", fresh=True).measure("load_peer", register)
 
 

@@ -143,6 +143,12 @@ def load(path: str, units: str) -> dict[str, float]:
     return {"import": seconds, "import rows/s": rows / seconds, "import MB": peak_megabytes()}
 
 
+def log(path: str, entries: str) -> dict[str, float]:
+    from benchmarks.outage_log import measure_log
+
+    return measure_log(Path(path), int(entries))
+
+
 def load_peer(path: str) -> dict[str, float]:
     from benchmarks.peers import import_export_load
 
@@ -154,6 +160,6 @@ def load_peer(path: str) -> dict[str, float]:
 
 if __name__ == "__main__":
     pieces: dict[str, Any] = {
-        each.__name__: each for each in (generate, reports, weibull, fleet_model, pages, export, load, load_peer)
+        each.__name__: each for each in (generate, reports, weibull, fleet_model, pages, export, load, log, load_peer)
     }
     print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))

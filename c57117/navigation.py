@@ -55,6 +55,7 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
     maker = user.at_maker
     return [
         MenuItem("Transformers", "units", ["units", "installations"]),
+        MenuItem("Outage log", "loggedoutages", ["log"], "outage-log", not maker),
         MenuItem("Failures", "failures", ["failures", "attachments", "concurrences"]),
         MenuItem("Proposals", "proposals", ["proposals"], shown=maker),
         MenuItem("Reports", "reports", ["reports", "life-table"], "reports"),

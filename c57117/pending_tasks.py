@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from django.urls import reverse
 
 from failures.filters import concurrences
+from outage_log.models import LoggedOutage
 from participants.models import User
 from population.models import Proposal, Unit
 from population.scope import Scope
@@ -28,6 +29,14 @@ def _counts(user: User, scope: Scope) -> Iterator[tuple[int, str, str, str]]:
             f"{failures}?concurrence=waiting",
         )
     if user.at_utility and user.enters_forms:
+        entries, log = LoggedOutage.objects.visible_to(user), reverse("loggedoutages")
+        yield entries.unreviewed().count(), "log entry to review", "log entries to review", f"{log}?verdict=unreviewed"
+        yield (
+            entries.without_end().count(),
+            "log entry has no end: is the unit still out?",
+            "log entries have no end: are the units still out?",
+            f"{log}?no_end=yes",
+        )
         disputed = concurrences(user, "undecided").count()
         yield (
             disputed,

@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("participants.urls")),
     path("", include("population.urls")),
     path("", include("failures.urls")),
+    path("", include("outage_log.urls")),
     path("", include("reports.urls")),
     path("", include("reports.quality.urls")),
     path("", include("planning.ageing.urls")),

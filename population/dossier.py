@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 from uuid import UUID
 from weakref import WeakValueDictionary
 
 from django.apps import apps
+from django.db.models import Q
 
 from core.write_lock import is_read_only
 from participants.models import Action, Organisation
@@ -26,6 +27,7 @@ class Dossier:
     """A unit and its records. Edit it with `add`, `put` and `set_withdrawn`, then pass it to `writing.save`.
 
     The kinds of record that the ledger needs are read at once. Any other kind is read when it is first asked for.
+    Of a numerous kind, only the facts that matter to the ledger are read at once.
     """
 
     def __init__(self, unit: Unit) -> None:
@@ -35,6 +37,11 @@ class Dossier:
         # Other utilities' records of this same transformer. Nothing in them may be shown to its owner.
         self.relatives: list[Dossier] = []
         self.edits: dict[UUID, Edit] = {}
+        # What hooks have looked up. Dossiers that were opened together share it, so that a load makes one query.
+        self.looked_up: dict[object, Any] = {}
+        # The facts of numerous records that have not been read, by model and primary key.
+        self._unread_facts: dict[tuple[type, int], Fact] = {}
+        self._probed = False
         self._reader: _Reader | None = None
         self._old_warnings: set[str] = set()
         self._seen_by_id: int | None = None
@@ -58,6 +65,11 @@ class Dossier:
         self._read(model)
         return [each for each in self.loaded if isinstance(each, model)]
 
+    def read_some(self, model: type[Child], where: Q) -> None:
+        """Make sure that the stored records of a numerous kind which meet this condition are among the `loaded`."""
+        if self._reader and model in self._reader.unread:
+            self._reader.fetch([model], {self.unit.pk: self}, where)
+
     def live(self, model: type[Child]) -> list[Child]:
         """The unit's records of one kind that are not withdrawn."""
         self._read(model)
@@ -74,9 +86,14 @@ class Dossier:
     def find(self, uid: object, model: type[Record] = UnitRecord) -> Any:
         """The unit or the record with this uid, or None. Name its `model`, so that no other kind is read."""
         found = next((each for each in (self.unit, *self.loaded) if each.uid == uid), None)
-        if found is None and uid is not None and self._read(model):
+        if found is not None or uid is None:
+            return found
+        if issubclass(model, UnitRecord) and model.numerous and not self._probed:
+            # A page asks for one record. A caller that asks for a second probably wants many.
+            self._probed = True
+            self.read_some(model, Q(uid=uid))
             return self.find(uid, model)
-        return found
+        return self.find(uid, model) if self._read(model) else None
 
     @property
     def installations(self) -> list[Installation]:
@@ -106,11 +123,12 @@ class Dossier:
         return build_ledger(Life(self.facts(), self.exclusions, elsewhere))
 
     def facts(self) -> list[Fact]:
-        return [fact for each in self.live_loaded() if (fact := each.fact())]
+        return [*(fact for each in self.live_loaded() if (fact := each.fact())), *self._unread_facts.values()]
 
     def add(self, model: type[Child], values: Mapping[str, Any], uid: UUID | None = None) -> Child:
         """Add a new record with these items."""
-        self._read(model)
+        if not model.numerous:
+            self._read(model)
         record = model(unit=self.unit, **({"uid": uid} if uid else {}))
         self.put(record, values)
         self.loaded.append(record)
@@ -146,6 +164,8 @@ class Dossier:
 
     def apply_implied_edits(self) -> None:
         """Make the further edits that follow from those made so far."""
+        for model in numerous_kinds():
+            model.follow_edits(self)
         for record in self.live_loaded():
             record.apply_implied_edits(self)
         if self.unit.known_as and self.user_id not in ("", self.unit.known_as):
@@ -172,7 +192,7 @@ class Dossier:
             )
             concerned: Record = self.installations[-1] if self.installations else self.unit
             found["provisional"] = Problem(concerned, "user_id", message)
-        return list(found.values())
+        return [*found.values(), *(problem for model in numerous_kinds() for problem in model.conflicts_among(self))]
 
     def new_warnings(self) -> list[Problem]:
         """The warnings that these edits raise. Those that the records already had were confirmed before."""
@@ -189,6 +209,11 @@ class Dossier:
         return self._reader is not None and self._reader.read(model)
 
     def _receive(self, records: Sequence[UnitRecord]) -> None:
+        if numerous := [(type(each), each.pk) for each in records if each.numerous]:
+            held = {(type(each), each.pk) for each in self.loaded}
+            records = [each for each in records if (type(each), each.pk) not in held]
+            for key in numerous:
+                self._unread_facts.pop(key, None)
         self.loaded += records
         if self.edits:
             live = (each for each in records if not each.withdrawn)
@@ -223,17 +248,25 @@ class _Reader:
         self.asked.add(kind)
         wanted = [model for model in self.unread if issubclass(model, kind)]
         self.unread = [model for model in self.unread if model not in wanted]
-        dossiers = dict(self.dossiers)
+        self.fetch(wanted, dict(self.dossiers), Q())
+        return bool(wanted)
+
+    @staticmethod
+    def fetch(models: Sequence[Any], dossiers: Mapping[int, Dossier], where: Q) -> None:
         found: dict[int, list[UnitRecord]] = defaultdict(list)
-        for model in wanted:
-            records = list(model._base_manager.filter(unit__in=dossiers).order_by("unit_id", "pk"))
+        for model in models:
+            records = list(model._base_manager.filter(where, unit__in=dossiers).order_by("unit_id", "pk"))
             model.load_choices(records)
             for record in records:
                 record.unit = dossiers[record.unit_id].unit
                 found[record.unit_id].append(record)
         for unit_id, records in found.items():
             dossiers[unit_id]._receive(records)
-        return bool(wanted)
+
+
+@cache
+def numerous_kinds() -> list[type[UnitRecord]]:
+    return [model for model in apps.get_models() if issubclass(model, UnitRecord) and model.numerous]
 
 
 def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
@@ -246,8 +279,12 @@ def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
         relate([each for each in dossiers.values() if each.unit.lineage])
     Unit.load_choices([dossier.unit for dossier in dossiers.values()])
     reader = _Reader(dossiers)
+    looked_up: dict[object, Any] = {}
     for dossier in dossiers.values():
-        dossier._reader = reader
+        dossier._reader, dossier.looked_up = reader, looked_up
+    for kind in numerous_kinds() if dossiers else ():
+        for unit_id, pk, fact in kind.stored_facts(dossiers):
+            dossiers[unit_id]._unread_facts[kind, pk] = fact
     for model in [model for model in reader.unread if model.needed_by_every_save()]:
         reader.read(model)
     return wanted

@@ -27,7 +27,9 @@ def _declared() -> Iterator[Definition]:
 CATALOGUE = {
     each.name: each
     for each in (
-        Definition("example1", "Example 1: forced-outage rate by voltage class", rates, "voltage_class"),
+        Definition(
+            "example1", "Example 1: forced-outage rate by voltage class", rates, "voltage_class", has_caveats=True
+        ),
         Definition(
             "example2",
             "Example 2: outages by location and down time",
@@ -36,8 +38,8 @@ CATALOGUE = {
             defaults={"mva_over": str(downtime.MVA_OVER)},
             reasons=downtime.REASONS,
         ),
-        Definition("example3", "Example 3: forced-outage rate by year", by_year, "year"),
-        Definition("rates", "Forced-outage rate by {by}", rates, defaults={"by": "location"}),
+        Definition("example3", "Example 3: forced-outage rate by year", by_year, "year", has_caveats=True),
+        Definition("rates", "Forced-outage rate by {by}", rates, defaults={"by": "location"}, has_caveats=True),
         Definition(
             "defects",
             "Scheduled outages and defects by {by}",

@@ -9,6 +9,7 @@ from django import forms
 from failures import count_status
 from failures.choices import Reason
 from participants.models import User
+from reports.caveats import Caveats
 from reports.drilldown import Drilldown, drill_down
 from reports.forms import ParameterForm
 from reports.left_out import left_out, unmended_warning
@@ -48,6 +49,8 @@ class Definition:
     for_makers: bool = True
     # The route of the report's page, if it has one of its own.
     page: str = ""
+    # True if its total is a forced-outage rate. Gaps in the records are then said before it.
+    has_caveats: bool = False
 
     def is_open_to(self, user: User) -> bool:
         return self.for_makers or not user.at_maker
@@ -81,6 +84,10 @@ class Definition:
             selection = self.selection(form)
             utilities = list(selection.utilities())
             body = self.build(selection, form.dimensions, form.level, **form.options)
+            caveats = Caveats()
+            if self.has_caveats and body.table.total:
+                caveats = Caveats.of(selection, body.table.total.values)
+                body = caveats.added_to(body)
             omitted = left_out(selection)
             first = body.first_counted or selection.first_counted()
             return Report(
@@ -90,7 +97,9 @@ class Definition:
                 parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=first),
                 body=body,
                 left_out=omitted,
+                links=caveats.links(selection),
                 warnings=[
+                    *caveats.warnings,
                     *_window_warning([each.name for each in utilities if not each.records_from]),
                     *([ONLY_SOME] if selection.conditions.pick_failures else []),
                     *unmended_warning(omitted),

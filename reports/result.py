@@ -175,6 +175,12 @@ class Report:
     # Set this if the tables are mostly text. The PDF is then in landscape, the workbook has one sheet for each part,
     # and text wraps in both. Every part needs a title that can name a sheet. Charts are not drawn.
     wide: bool = False
+    # For some of the warnings: the label and address of the page that deals with it.
+    links: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+    @property
+    def linked_warnings(self) -> list[tuple[str, tuple[str, str] | None]]:
+        return [(warning, self.links.get(warning)) for warning in self.warnings]
 
     @property
     def wide_parts(self) -> list[Body]:

@@ -69,15 +69,13 @@ class Selection:
     conditions: Conditions = NO_CONDITIONS
 
     def stretches(self) -> QuerySet:
-        return Stretch.objects.visible_to(self.user).filter(self._chosen("utility"), self.conditions.of_service())
+        return Stretch.objects.visible_to(self.user).filter(self.chosen("utility"), self.conditions.of_service())
 
     def events(self) -> QuerySet:
-        return Event.objects.visible_to(self.user).filter(self._chosen("utility"), self.conditions.of_events())
+        return Event.objects.visible_to(self.user).filter(self.chosen("utility"), self.conditions.of_events())
 
     def positions(self) -> QuerySet:
-        return Position.objects.visible_to(self.user).filter(
-            self._chosen("unit__utility"), self.conditions.of_service()
-        )
+        return Position.objects.visible_to(self.user).filter(self.chosen("unit__utility"), self.conditions.of_service())
 
     def service(self) -> QuerySet:
         return self.scope.counted_service(self.stretches())
@@ -122,11 +120,11 @@ class Selection:
             name: self.station_key(f"station{ending}", "unit__utility")
             for name, ending in (("key", "_key"), ("name", ""))
         }
-        rows = Installation.objects.visible_to(self.user).live().filter(self._chosen("unit__utility")).values(**keys)
+        rows = Installation.objects.visible_to(self.user).live().filter(self.chosen("unit__utility")).values(**keys)
         spellings = [row for row in rows.annotate(n=Count("pk")) if row["key"]]
         return {row["key"]: row["name"] for row in sorted(spellings, key=lambda row: (row["n"], row["name"]))}
 
-    def _chosen(self, utility_path: str) -> Q:
+    def chosen(self, utility_path: str) -> Q:
         chosen = {utility_path: self.utility, "unit__manufacturer": self.manufacturer}
         return Q(**{path: organisation for path, organisation in chosen.items() if organisation})
 

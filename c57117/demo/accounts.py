@@ -10,6 +10,7 @@ from c57117.data_folder import stored_secret
 from c57117.demo.ageing import add_ageing
 from c57117.demo.condition import add_assessments
 from c57117.demo.fmea import add_worksheet
+from c57117.demo.outage_log import add_outage_log
 from c57117.demo.pool import generate
 from c57117.demo.pool_workflows import add_pool_workflows
 from c57117.demo.replacement import add_replacement_plan
@@ -34,6 +35,7 @@ def build_demo(progress: Callable[[int], object]) -> None:
     add_pool_workflows()
     add_spares_groups()
     add_assessments()
+    add_outage_log()
     add_worksheet()
     add_ageing()
     add_replacement_plan()

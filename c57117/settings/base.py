@@ -59,6 +59,7 @@ INSTALLED_APPS = [
     "planning.replacement",
     "planning.spares",
     "reports",
+    "outage_log",
     "failures",
     "population",
     "records",

@@ -11,6 +11,7 @@ from participants.http import Request
 from participants.models import Organisation
 from population.models import Position, State
 from population.scope import Scope
+from reports.caveats import Caveats
 from reports.editions.benchmark import industry_panel
 from reports.engine.tabulate import tabulate
 from reports.models import Edition
@@ -25,7 +26,8 @@ def home(request: Request) -> HttpResponse:
     user, scope = request.user, Scope()
     with read_snapshot():
         cell = tabulate(Selection(user, scope), [])[0]
-    total = figures(cell.units, cell.ticks, cell.failures, 0.95)
+        total = figures(cell.units, cell.ticks, cell.failures, 0.95)
+        caveats = Caveats.of(Selection(user, scope), total)
     positions = Position.objects.visible_to(user)
     utilities = Organisation.objects.visible_to(user).utilities()
     context = {
@@ -34,7 +36,8 @@ def home(request: Request) -> HttpResponse:
         "in_service": positions.filter(state=State.IN_SERVICE).count(),
         "total": total,
         "percent": None if total["rate"] is None else total["rate"] * 100,
-        "summary": summary(total, 0.95),
+        "summary": caveats.around(summary(total, 0.95)),
+        "gaps": caveats.gaps,
         "recent": Failure.objects.for_list(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
         "backup": backup_status(user),
         "waiting": pending_tasks(user, scope),

@@ -96,7 +96,8 @@ class Applier:
         self.origins[dossier.unit.uid] = lines
         if dossier.unit.known_as and self.kind.has_units and not self._is_one_unit(dossier, lines):
             return None
-        self._records(dossier, lines)
+        for free, some in self.lines.sheet.rules.partition(dossier.of_kind(self.kind.model), lines, self.lines):
+            self._records(dossier, free, some)
         return dossier
 
     def _is_one_unit(self, dossier: Dossier, lines: Sequence[Line]) -> bool:
@@ -143,9 +144,8 @@ class Applier:
                     self._both(line, stated_by[name], name, "This unit’s rows disagree. Make them agree.")
         return values
 
-    def _records(self, dossier: Dossier, lines: Sequence[Line]) -> None:
+    def _records(self, dossier: Dossier, free: list[Any], lines: Sequence[Line]) -> None:
         kind = self.kind
-        free = dossier.of_kind(kind.model)
         taken: list[Any] = []
         rows = [(line, _picked(line, self.record_names)) for line in lines]
         if kind.has_units:

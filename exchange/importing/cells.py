@@ -8,9 +8,9 @@ from sys import intern
 from typing import TYPE_CHECKING, Any
 
 from exchange.importing.row_errors import first_few, quoted
-from exchange.importing.vocabulary import choice_for
 from records.extras import KEPT
 from records.value_types import Choice, Conventions, Date, Kilovolts, MultipleChoice, Number, Ratings
+from records.vocabulary import choice_for
 from tabular.durations import SECONDS, names_its_unit, unit_named
 from tabular.errors import AmbiguousError, CellError, FileError
 from tabular.reading import NumberCell

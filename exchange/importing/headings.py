@@ -6,8 +6,8 @@ from functools import cache
 
 from exchange.files import FILES, FileKind
 from exchange.importing.kinds import rules_for
-from exchange.importing.vocabulary import contains, heading_words, tokens
 from records.value_types import Number, ValueType
+from records.vocabulary import contains, heading_words, tokens
 from tabular.durations import SECONDS, unit_named
 from tabular.words import fold, tidy
 

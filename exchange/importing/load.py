@@ -51,10 +51,7 @@ class Outcome:
 
     @property
     def done(self) -> list[str]:
-        return [
-            f"{count:,} {NOUNS.get(model.__name__, model._meta.verbose_name)}{'s' * (count != 1)} {action}"
-            for (model, action), count in self.counts.items()
-        ]
+        return [f"{count:,} {_noun(model, count)} {action}" for (model, action), count in self.counts.items()]
 
     @property
     def mark(self) -> str:
@@ -148,6 +145,12 @@ def _record(outcome: Outcome, saved: Saved, applier: Applier, lines: Sequence[Li
         outcome.digest ^= _digest(
             edit.record.uid, *(sorted(each.items()) for each in (edit.before, edit.record.full_snapshot()))
         )
+
+
+def _noun(model: type[Record], count: int) -> str:
+    if noun := NOUNS.get(model.__name__):
+        return noun + "s" * (count != 1)
+    return str(model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural)
 
 
 def _digest(*parts: object) -> int:

@@ -39,6 +39,10 @@ class UnitNotFoundError(RefusedRowError):
     """No unit, or more than one, fits the row."""
 
 
+class UnknownUnitError(UnitNotFoundError):
+    """The row names something that is not in the register."""
+
+
 class LinesByUnit:
     """Groups a file's lines by unit, even if they are not adjacent. Units are in the order of their first lines."""
 
@@ -86,7 +90,7 @@ class UnitFinder:
         if maker and serial:
             found = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
             if found is None and not self.kind.has_units:
-                raise UnitNotFoundError(
+                raise UnknownUnitError(
                     "serial",
                     f"{self.utility} has no unit of this maker and serial. {self.remedy}",
                 )
@@ -98,8 +102,12 @@ class UnitFinder:
             )
         found = self._by_user_id(maker, serial, values) or self.stored.get(user_id)
         if found is None and not self.kind.has_units:
-            raise UnitNotFoundError("user_id", f"{self.utility} has no unit with this user ID. {self.remedy}")
+            raise UnknownUnitError("user_id", f"{self.utility} has no unit with this user ID. {self.remedy}")
         return found or user_id
+
+    def holders(self, values: dict[str, Any]) -> list[Place]:
+        """Return every installation, of any date, that has had the row's user ID at its station."""
+        return self._fitting("", "", values, dated=False)
 
     def _provisional(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
         """Return the provisional unit that this row completes with a manufacturer and serial, if there is one."""
@@ -198,7 +206,26 @@ class UnitMatcher(UnitFinder):
                 found.append(lines.row_error(line, error.column, str(error)))
             else:
                 self._warn_of_parallel_units(line)
+        self._set_aside_unreadable()
         return groups, errors
+
+    def _set_aside_unreadable(self) -> None:
+        """A row that is not for us is no error, even if one of its cells cannot be read."""
+        lines, rules = self.lines, self.lines.sheet.rules
+        refused = {each.row for each in lines.errors}
+        if not (refused and rules.screened_by):
+            return
+        columns = [column for column in lines.columns if column.name in rules.unit_columns]
+        for index in (index for index, number in enumerate(lines.sheet.table.rows.numbers) if number in refused):
+            line = lines.bare_line(index, columns)
+            try:
+                rules.find_unit(self, line.values)
+            except SetAsideError as error:
+                lines.set_aside.append(lines.row_error(line, error.column, str(error)))
+                refused.remove(line.number)
+            except RefusedRowError:
+                continue
+        lines.errors = [each for each in lines.errors if each.row in refused]
 
     def _warn_of_parallel_units(self, line: Line) -> None:
         by_id = not (self.kind.has_units or line.values.get("serial"))

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from functools import cached_property
 from itertools import islice
 
-from exchange.importing.vocabulary import choice_for
 from records.items import Item
 from records.value_types import Choice, Conventions, MultipleChoice, Number
+from records.vocabulary import choice_for
 from tabular.errors import AmbiguousError, CellError
 from tabular.rows import Column
 from tabular.words import is_blank, tidy

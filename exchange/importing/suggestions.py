@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from exchange.importing.headings import column_for, mentioned_column, name_in, nearest_column, possible_column
 from exchange.importing.sheet import MIN_FIT, Sheet
-from exchange.importing.vocabulary import tokens, word_list
 from records.extras import is_extra
 from records.value_types import Choice, Date, Ratings
+from records.vocabulary import tokens, word_list
 from records.windings import KV_ITEMS
 from tabular.numbers import heading_unit
 

@@ -8,12 +8,12 @@ from typing import Any
 from exchange.importing.lines import Line, Lines
 from exchange.importing.load import Outcome
 from exchange.importing.row_errors import Remedy, grouped
-from exchange.importing.vocabulary import suggested_choice
 from participants.models import Alias, Organisation
 from population.identity import makers_of, near_name
 from records.extras import KEPT, OWN
 from records.storage import Edit
 from records.value_types import Choice
+from records.vocabulary import suggested_choice
 from tabular.words import fold, tidy
 
 MAX_LINES = 100

@@ -1,19 +1,26 @@
 """Find de-energized time (rule 3), and exclude it if it lasts more than three months (rule 4)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+from typing import Any
 
 from population.counting import clock
 from population.counting.belonging import locate
-from population.counting.facts import Interruption, Pause, Stay
+from population.counting.facts import Interruption, Logged, Pause, Stay
 
 Interval = tuple[int, int]
 
 # C57.117 says "three months or more" in 2.1 and "greater than three months" in 5.3.2. We follow 5.3.2.
 LONGEST_COUNTED_MONTHS = 3
+DAY = timedelta(days=1)
 
 
 def long_spans(
-    stays: Sequence[Stay], bounds: Sequence[Interval], pauses: Iterable[Pause], interruptions: Iterable[Interruption]
+    stays: Sequence[Stay],
+    bounds: Sequence[Interval],
+    pauses: Iterable[Pause],
+    interruptions: Iterable[Interruption],
+    logged: Sequence[Logged] = (),
 ) -> list[Interval]:
     """Merge the de-energized spans, and return those long enough to exclude, in order.
 
@@ -21,14 +28,33 @@ def long_spans(
     """
     spans = [
         *_outside(bounds),
+        *_logged_spans(logged),
         *((clock.tick(pause.deenergized), _pause_end(pause, stays, bounds)) for pause in pauses),
         *(
             (clock.tick(each.date), clock.add_days(each.date.first_day, each.days))
             for each in interruptions
-            if each.days
+            if each.days and not _is_in_log(each, logged)
         ),
     ]
     return [span for span in _merged(spans) if _is_long(*span)]
+
+
+def _logged_spans(entries: Iterable[Logged]) -> Iterator[Interval]:
+    """Yield the time off that a unit's log entries give (rule 14).
+
+    Entries merge by the clock, so a unit that is off each night is not off for months. A run shorter than a day counts
+    nothing. A longer one counts from the day of its start, as a Form 2's outage does, and reaches its last day.
+    """
+    for start, end in _merged((each.start, each.end) for each in entries):
+        if (days := round((end - start) / DAY, 6)) >= 1:
+            yield clock.tick(start), max(clock.add_days(start.date(), days), clock.tick(end))
+
+
+def _is_in_log(interruption: Interruption, entries: Sequence[Logged]) -> bool:
+    """Whether a Form 2's own entries account for its outage, to a day. They then say when the unit was off."""
+    key = str(interruption.key) if entries else None
+    own = _merged((each.start, each.end) for each in entries if each.report == key)
+    return bool(own) and (interruption.days or 0) < sum((end - start) / DAY for start, end in own) + 1
 
 
 def _outside(bounds: Sequence[Interval]) -> Iterator[Interval]:
@@ -48,8 +74,8 @@ def _pause_end(pause: Pause, stays: Sequence[Stay], bounds: Sequence[Interval]) 
     return min(following, default=clock.FOREVER)
 
 
-def _merged(spans: Iterable[Interval]) -> list[Interval]:
-    merged: list[Interval] = []
+def _merged(spans: Iterable[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    merged: list[tuple[Any, Any]] = []
     for start, end in sorted(span for span in spans if span[0] < span[1]):
         if merged and start <= merged[-1][1]:
             merged[-1] = (merged[-1][0], max(end, merged[-1][1]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import IntFlag
 
 from tabular.partial_date import PartialDate
@@ -52,7 +53,17 @@ class Interruption:
     during_installation: bool = False
 
 
-Fact = Stay | Pause | Interruption
+@dataclass(frozen=True, slots=True)
+class Logged:
+    """An entry of the outage log that has an end, on the local clock."""
+
+    start: datetime
+    end: datetime
+    # The key, as text, of the Form 2 that it is part of.
+    report: str = ""
+
+
+Fact = Stay | Pause | Interruption | Logged
 
 
 @dataclass(frozen=True, slots=True)

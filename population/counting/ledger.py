@@ -9,7 +9,7 @@ from itertools import pairwise
 from population.counting import clock
 from population.counting.belonging import ended_by_failures, locate
 from population.counting.deenergized import Interval, long_spans
-from population.counting.facts import Exclusion, Interruption, Ledger, Life, Pause, Placement, Span, Stay
+from population.counting.facts import Exclusion, Interruption, Ledger, Life, Logged, Pause, Placement, Span, Stay
 
 
 def build_ledger(life: Life) -> Ledger:
@@ -17,7 +17,8 @@ def build_ledger(life: Life) -> Ledger:
     pauses = [fact for fact in life.facts if isinstance(fact, Pause)]
     stays = ended_by_failures((fact for fact in life.facts if isinstance(fact, Stay)), interruptions)
     bounds = _bounds(stays)
-    excluded = long_spans(stays, bounds, pauses, interruptions)
+    logged = [fact for fact in life.facts if isinstance(fact, Logged)]
+    excluded = long_spans(stays, bounds, pauses, interruptions, logged)
     whole_life = [*life.facts, *life.elsewhere]
     untankings = (fact.date for fact in whole_life if isinstance(fact, Interruption) and fact.untanked)
     untanked = min(map(clock.tick, untankings), default=clock.FOREVER)

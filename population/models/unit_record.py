@@ -1,6 +1,6 @@
 """The base of every record that belongs to a unit, and who sees such records."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
@@ -60,6 +60,8 @@ class UnitRecord(RecordWithExtras):
     date_item: ClassVar[str] = ""
     # The item, if any, whose time of day tells two records of one day apart.
     time_item: ClassVar[str] = ""
+    # True if a unit may have thousands. A dossier then reads only those that it is asked for, and `stored_facts`.
+    numerous: ClassVar[bool] = False
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
 
@@ -81,7 +83,21 @@ class UnitRecord(RecordWithExtras):
     def needed_by_every_save(cls) -> bool:
         """Whether a dossier always loads this kind: true if it feeds the ledger or follows other records' edits."""
         hooks = ("fact", "ledger_rows", "apply_implied_edits")
-        return any(getattr(cls, hook) is not getattr(UnitRecord, hook) for hook in hooks)
+        return not cls.numerous and any(getattr(cls, hook) is not getattr(UnitRecord, hook) for hook in hooks)
+
+    @classmethod
+    def stored_facts(cls, unit_ids: Collection[int]) -> Iterable[tuple[int, int, Fact]]:
+        """For a numerous kind: the unit, primary key and fact of each live record that can affect the ledger."""
+        return ()
+
+    @classmethod
+    def follow_edits(cls, dossier: "Dossier") -> None:
+        """For a numerous kind: `apply_implied_edits` for all of the unit's records at once, read or not."""
+
+    @classmethod
+    def conflicts_among(cls, dossier: "Dossier") -> Iterable[Problem]:
+        """For a numerous kind: `conflicts` for all of the unit's records at once."""
+        return ()
 
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:

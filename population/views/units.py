@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 from participants.history import history_entries
 from participants.http import Request
 from participants.models import Change
-from population.dossier import read_dossiers
+from population.dossier import numerous_kinds, read_dossiers
 from population.filters import UnitFilter
 from population.mending import cells_of_unit
 from population.models import Installation, Proposal, Unit
@@ -33,6 +33,10 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
     details = user.sees_details_of(found.utility)
     installations = sorted(Installation.objects.visible_to(user).filter(unit=found), key=lambda each: each.order)
     Installation.load_choices(installations)
+    # Each of a numerous kind has its history on its own page.
+    changes = Change.objects.visible_to(user).exclude(
+        record_type__in=[each._meta.label_lower for each in numerous_kinds()]
+    )
     context = {
         "unit": found,
         "scope": scope,
@@ -47,6 +51,6 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
         "kept_cells": cells_of_unit(dossier, user),
         "panels": panels_of(found, user),
         "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=found),
-        "history": history_entries(Change.objects.visible_to(user).filter(subject=uid).select_related("user")),
+        "history": history_entries(changes.filter(subject=uid).select_related("user")),
     }
     return render(request, "population/unit.html", context)

@@ -10,6 +10,7 @@ from participants.models import Organisation, User
 from population.counting import clock
 from population.scope import Scope, months
 from reports import defects
+from reports.caveats import unreviewed_entries
 from reports.engine.tabulate import tabulate
 from reports.quality.checks import Finding, run_checks
 from reports.quality.fleet import Fleet
@@ -39,14 +40,18 @@ def summarise_return(user: User, utility: Organisation, last: PartialDate) -> Re
     selection = Selection(user, Scope(months(first, last)), utility)
     query = urlencode({"from": first, "to": last, "utility": utility.uid})
     rated, unrated = (f"{reverse('report_records', args=[name])}?{query}" for name in ("example1", "defects"))
+    wanted = {"verdict": "unreviewed", "since": first, "until": last, "utility": utility.uid}
+    queue = f"{reverse('loggedoutages')}?{urlencode(wanted)}"
     with read_snapshot():
         year = tabulate(selection, [])[0]
         others = replace(selection, reasons=defects.REASONS).failures().count()
+        waiting = unreviewed_entries(selection).count()
         figures = [
             Figure(f"{year.units:,}", f"transformer{pluralize(year.units)} counted", rated),
             Figure(f"{clock.years(year.ticks):,.1f}", "service years", rated),
             Figure(f"{year.failures:,}", f"forced outage{pluralize(year.failures)}", f"{rated}&show=failures"),
             Figure(f"{others:,}", "scheduled outages and defects", f"{unrated}&show=failures"),
+            Figure(f"{waiting:,}", f"unreviewed log entr{pluralize(waiting, 'y,ies')}", queue),
         ]
         fleet = Fleet(user, utility)
         findings = [each for each in run_checks(fleet) if each.suspects] if fleet.utilities else []

@@ -9,6 +9,9 @@ from django.db.models import TextChoices
 from reports.quality import dates, kept, outages, units, years
 from reports.quality.fleet import Fleet, Suspect
 
+# A finding that can move the rate is serious from this share of the failures or the service.
+SERIOUS = 0.2
+
 
 class Bias(TextChoices):
     LOW = "low", "Rate too low"
@@ -60,6 +63,10 @@ CHECKS = {check.name: check for check in (
           "A year is read as 1 January. An early start adds service and lowers the rate; an early end raises it.",
           "Add the month where it is known.",
           estimate="half a year for each date"),
+    Check("new-year", "Dates heaped on 1 January", dates.new_year, "record", Bias.EITHER,
+          "Far more fall on 1 January than chance gives, so most are probably years with an invented day.",
+          "Give the real date, or else only the year.",
+          estimate="half a year for each date that starts or ends service"),
     Check("shared-date", "One in-service date on suspiciously many units", dates.shared_dates, "installation",
           Bias.EITHER,
           "It may stand in for “unknown”. If it is too early the rate is too low, and if too late, too high.",
@@ -113,7 +120,17 @@ class Finding:
         if self.check.missing and self.suspects and not self.fleet.total_years:
             return 1
         pairs = (self.failures, self.fleet.failures.total()), (self.years, self.fleet.total_years)
-        return max(min(1, part / (counted + part * self.check.missing)) if part else 0 for part, counted in pairs)
+        return max(part / max(part, counted + part * self.check.missing) if part else 0 for part, counted in pairs)
+
+    @property
+    def is_serious(self) -> bool:
+        return self.check.bias != Bias.BREAKDOWNS and bool(self.suspects) and self.share >= SERIOUS
+
+    @property
+    def estimate(self) -> str:
+        """The assumptions behind the effect. Empty if it is measured."""
+        used = dict.fromkeys(each.estimate or self.check.estimate for each in self.suspects)
+        return ", or ".join(used) if any(used) else self.check.estimate
 
     @property
     def percent(self) -> str:

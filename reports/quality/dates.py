@@ -28,6 +28,9 @@ EDGES = (
 MIN_SHARING_A_DATE = {4: 30, 7: 15, 10: 10}
 TIMES_THE_USUAL = 4
 YEARS_AROUND = 5
+# 1 January is heaped if it has this many of a utility's days for one item, and this share. Chance gives it 1 in 365.
+MIN_ON_NEW_YEAR, NEW_YEAR_SHARE = 5, 0.2
+DAYS_CHECKED = ((Installation, "in_service"), (Installation, "removed"), (Failure, "failure_date"))
 
 
 def undated(fleet: Fleet) -> Iterator[Suspect]:
@@ -56,6 +59,26 @@ def year_only(fleet: Fleet) -> Iterator[Suspect]:
                     said[item] = f"{labels[item]} in {when}."
             if said:
                 yield Suspect(model, pk, " ".join(said.values()), 0, clock.years(ticks) / 2, next(iter(said)))
+
+
+def new_year(fleet: Fleet) -> Iterator[Suspect]:
+    """Find dates heaped on 1 January, as a database writes a year whose day is not known."""
+    for model, item in DAYS_CHECKED:
+        days = fleet.records(model).alias(text=Cast(item, TextField())).filter(Exact(Length("text"), 10))
+        first = Q(text__endswith="-01-01")
+        counts = days.values_list("unit__utility").annotate(Count("pk"), heaped=Count("pk", filter=first)).order_by()
+        heaps = {
+            pk: (heaped, count)
+            for pk, count, heaped in counts
+            if heaped >= max(MIN_ON_NEW_YEAR, NEW_YEAR_SHARE * count)
+        }
+        for pk, utility, when in days.filter(first, unit__utility__in=heaps).values_list("pk", "unit__utility", item):
+            start = clock.tick(when)
+            ticks = fleet.in_window(utility, start, start + clock.YEAR) if model is Installation else 0
+            note = "{}: {}, like {:,} of the {:,} that have a day.".format(
+                model.layout[item].label, when, *heaps[utility]
+            )
+            yield Suspect(model, pk, note, 0, clock.years(ticks) / 2, item)
 
 
 def shared_dates(fleet: Fleet) -> Iterator[Suspect]:

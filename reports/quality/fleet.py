@@ -32,6 +32,8 @@ class Suspect(NamedTuple):
     # The item to correct, and the route of its form if that is not the record's own edit form.
     item: str = ""
     route: str = ""
+    # The assumption behind its effect, if that is not the check's usual one.
+    estimate: str = ""
 
 
 class Fleet:

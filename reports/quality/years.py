@@ -16,6 +16,7 @@ from reports.quality.fleet import Fleet, Suspect
 # For a utility with no failures at all, assume this low rate, since there are no other years to compare with. If 5
 # failures are expected, the chance of none is under 1 %.
 LOW_RATE, MIN_EXPECTED = 0.002, 5
+AT_A_LOW_RATE = f"the failures that a low rate of {LOW_RATE * 100:g} % a year would give"
 
 
 def no_window(fleet: Fleet) -> Iterator[Suspect]:
@@ -45,7 +46,7 @@ def quiet_years(fleet: Fleet) -> Iterator[Suspect]:
     for utility, years in service.items():
         if not any(failures[utility].values()) and (expected := sum(years.values()) * LOW_RATE) > MIN_EXPECTED:
             note = f"No forced outage is on record. Even {LOW_RATE * 100:g} % a year would give {expected:,.0f}."
-            yield Suspect(Organisation, utility, note, expected, route="failure_pick")
+            yield Suspect(Organisation, utility, note, expected, route="failure_pick", estimate=AT_A_LOW_RATE)
         for each in silences(years, failures[utility]):
             when = str(each.first) if each.first == each.last else f"{each.first} to {each.last}"
             note = f"{when}: {each.failures or 'none'} on record, where the other years suggest {each.expected:,.0f}."

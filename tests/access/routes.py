@@ -147,6 +147,23 @@ ROUTES = {
         for prefix in prefixes
         for action in ("withdraw", "restore")
     },
+    # The outage log
+    "loggedoutages": Route(OWNERS, queries=(*SEARCHES, "verdict=unreviewed", "no_end=yes")),
+    "loggedoutage": record("entry", NORTH, known_to=NORTH),
+    "loggedoutage_new": form("unit", start="2001-02-03", duration="4"),
+    "loggedoutage_edit": form("entry", known_to=NORTH, cause="Walked"),
+    **{
+        f"{prefix}loggedoutage_{action}": record("entry", write=EDITORS, known_to=NORTH, changes=action == "withdraw")
+        for prefix in ("", "api_")
+        for action in ("withdraw", "restore")
+    },
+    "api_loggedoutages": Route(MEMBERS, EDITORS, body={"start": "2001-02-03", "duration": 4}, queries=API_SEARCHES),
+    "api_loggedoutage": record("entry", NORTH, EDITORS, NORTH, body={"cause": "Walked"}),
+    # Its body names the entries. tests/outage_log/test_queue.py posts other people's.
+    "log_verdict": Route(write=ENTERERS, changes=False),
+    "log_rules": Route(OWNERS),
+    "log_rule_new": Route(ENTERERS, ENTERERS, body={"cause": "zz", "verdict": 7}, changes=False),
+    "log_rule_delete": record("log_rule", write=EDITORS, known_to=NORTH),
     # Imports. An upload is for its utility alone.
     "imports": Route(ENTERERS, ENTERERS, body={"kind": "population"}),
     "import": record("draft", UPLOADERS, known_to=NORTH - STAFF),

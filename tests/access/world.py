@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from exchange.models import Import, SavedMapping, Token
 from failures.attachments import attach
 from failures.models import Attachment, Concurrence, Failure
+from outage_log.models import LoggedOutage, Rule
 from participants.models import Invitation, User
 from planning.ageing.models import Factor, Series, Term
 from planning.condition.models import Assessment
@@ -76,6 +77,7 @@ def plant(cast, signed_in):
     )
     load("population", "South", [{"serial": "sold", "station": RIVALS, "in_service": "1980", "removed": "1981"}])
     load("population", north, [{"serial": "sold", "plant": PRIVATE, "in_service": "1985", **private, "user_id": ""}])
+    _plant_log(north, serial)
     register = (
         f"manufacturer,serial,station,{PRIVATE} heading,in_service\nAcme,{PRIVATE}-new,{PRIVATE},{PRIVATE},1990\n"
     )
@@ -125,12 +127,26 @@ def plant(cast, signed_in):
         assessment=Assessment.objects.get(),
         edition=Edition.objects.get(),
         bulk_edit=BulkEdit.objects.get(),
+        entry=LoggedOutage.objects.earliest("pk"),
+        log_rule=Rule.objects.get(),
         north=cast.north,
         acme=cast.acme,
         colleague=colleague,
         invitation=Invitation.objects.get(),
         token=Token.objects.get(name__startswith=PRIVATE),
     )
+
+
+def _plant_log(north, serial):
+    """An entry that waits, a long one that a rule decides, and one that is part of a Form 2."""
+    words = dict.fromkeys(("kind", "component", "cause", "action", "details"), PRIVATE)
+    entries = [
+        {"start": "1991-03-04 05:06", "reference": f"{PRIVATE}-waiting"},
+        {"start": "1992-01-04 05:06", "end": "1992-09-04 07:08", "cause": f"{PRIVATE} rebuild"},
+        {"start": "1993-03-04 05:06", "end": "1993-03-04 07:08", "reference": f"{PRIVATE}1993", "verdict": "forced"},
+    ]
+    command("triage", "rule", "--contains", f"cause={PRIVATE} rebuild", "--verdict", "not-a-failure", "--org", north)
+    load("log", north, [{"serial": serial, **words, **each} for each in entries])
 
 
 def _plant_extras(cast, unit, failure):
@@ -180,3 +196,5 @@ def add_more(world):
     # And of a unit that Acme built, since its maker has no part in an assessment.
     assessed = {"assessed": "2003", "condition": "yellow"}
     load("assessments", world.north.name, [more | assessed, {"serial": world.unit.serial, **assessed}])
+    tripped = {"start": "1996-05-06 07:08", "end": "1996-05-07 09:10", "kind": "Forced"}
+    load("log", world.north.name, [more | tripped, {"serial": world.unit.serial, **tripped}])

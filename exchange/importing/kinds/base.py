@@ -1,6 +1,6 @@
 """The steps of an import that a kind of record can change. Each has a default."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import time
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -104,6 +104,12 @@ class Rules:
         if time_item and (clock := line.values.get(clock_of(self.kind.date))):
             value = self.columns[time_item].value_type.read(clock.strftime("%H:%M:%S"), Conventions())
             lines.offer(line, self.kind.date, time_item, value)
+
+    def partition(
+        self, records: list[Any], group: Sequence["Line"], lines: "Lines"
+    ) -> Iterable[tuple[list[Any], Sequence["Line"]]]:
+        """Split a unit's stored records and rows into parts. A row is compared only with the records of its part."""
+        return [(records, group)]
 
     def corrected_record(self, dossier: "Dossier", group: Sequence["Line"], lines: "Lines") -> "UnitRecord | None":
         """Return the stored record that a unit's row corrects, although it matches none. `group` has the unit's rows.

@@ -12,13 +12,13 @@ from exchange.importing.cells import Reading
 from exchange.importing.headings import name_in
 from exchange.importing.kinds.base import Need, Rules
 from exchange.importing.lines import Line, Lines
-from exchange.importing.vocabulary import word_list
 from population.choices import Connection
 from population.dossier import Dossier
 from population.models import Installation
 from records.extras import KEPT
 from records.items import Item
 from records.value_types import Choice, Conventions, Kilovolts, ValueType
+from records.vocabulary import word_list
 from records.windings import KV_ITEMS, further_windings
 from tabular.errors import CellError
 from tabular.numbers import holds_further_kv

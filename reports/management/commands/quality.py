@@ -49,7 +49,7 @@ class Command(DatabaseCommand):
         for each in (each for each in findings if each.suspects):
             check = each.check
             write(f"\n{each.percent:>8}  {check.title}: {each.count}")
-            basis = f"Estimated as {check.estimate}" if check.estimate else "Measured"
+            basis = f"Estimated as {each.estimate}" if each.estimate else "Measured"
             largest = [f"- {line['name']}: {line['note']}" for line in _largest(each)]
             for text in (f"{check.bias.label}. At stake: {each.at_stake}. {basis}.", check.remedy, *largest):
                 write(textwrap.fill(printable(text), 110, initial_indent=INDENT, subsequent_indent=INDENT))
@@ -67,7 +67,7 @@ def _document(finding: Finding) -> dict[str, Any]:
         "share": finding.share,
         "failures": finding.failures,
         "service_years": finding.years,
-        "estimated": bool(check.estimate),
+        "estimated": bool(finding.estimate),
         "bias": check.bias.value,
         "why": check.why,
         "remedy": check.remedy,

@@ -11,9 +11,9 @@ from exchange.importing.kinds import rules_for
 from exchange.importing.options import Options
 from exchange.importing.sheet import Sheet
 from exchange.importing.suggestions import suggest_columns
-from exchange.importing.vocabulary import choice_for, heading_words, suggested_choice
 from population.models import Unit
 from records.value_types import Choice
+from records.vocabulary import choice_for, heading_words, suggested_choice
 from tests.exchange.importing.support import commit, previewed
 from tests.support import ROOT, load
 

@@ -6,11 +6,13 @@ A date on a form is a tuple: (1990,), (1990, 3) or (1990, 3, 17). Fields are nam
 import calendar
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cache
 
 DAY = timedelta(days=1)
+# Log entries start and end on the quarters of a day.
+QUARTER = DAY / 4
 
 FORCED, SCHEDULED, DEFECT = 1, 2, 3
 DURING_INSTALLATION = 1
@@ -30,6 +32,12 @@ class Installation:
 class Deenergization:
     deenergized: tuple
     reenergized: tuple | None = None
+
+
+@dataclass(eq=False)
+class LogEntry:
+    start: datetime
+    end: datetime | None = None
 
 
 @dataclass(eq=False)
@@ -78,6 +86,7 @@ class Unit:
     installations: list = field(default_factory=list)
     deenergizations: list = field(default_factory=list)
     forms: list = field(default_factory=list)
+    log: list = field(default_factory=list)
     overloaded: bool = False
     out_of_scope: bool = False
 
@@ -121,6 +130,18 @@ def runs(some_days):
     starts = sorted(day for day in some_days if day - DAY not in some_days)
     ends = sorted(day + DAY for day in some_days if day + DAY not in some_days)
     return list(zip(starts, ends, strict=True))
+
+
+def logged_days(log):
+    """Rule 14: the days of each run of entries that lasts a day or more.
+
+    No random run ends later in the day than it starts, so none leaves part of a day over.
+    """
+    ended = (each for each in log if each.end)
+    off = {each.start + step * QUARTER for each in ended for step in range((each.end - each.start) // QUARTER)}
+    starts = sorted(moment for moment in off if moment - QUARTER not in off)
+    ends = sorted(moment + QUARTER for moment in off if moment + QUARTER not in off)
+    return set().union(*(days(start, end) for start, end in zip(starts, ends, strict=True) if end - start >= DAY))
 
 
 def before(one, other):
@@ -207,6 +228,7 @@ class Life:
             off |= days(first_day(pause.deenergized), self._back_on(pause, starts))
         for form in self.unit.forms:
             off |= days(form.day, form.day + form.days_out * DAY)
+        off |= logged_days(self.unit.log)
         self.off_spans = runs(off)
         long_off = set().union(*(days(start, end) for start, end in self.off_spans if end > months_after(start, 3)))
 

@@ -3,15 +3,21 @@
 from dataclasses import asdict
 
 from failures.models import Failure
+from outage_log.models import LoggedOutage
 from participants.models import Organisation, User
 from population import models
 from population.dossier import Dossier
 from population.writing import save
 from tabular.partial_date import PartialDate
-from tests.population.counting.day_by_day import Deenergization, Form2, Installation
+from tests.population.counting.day_by_day import Deenergization, Form2, Installation, LogEntry
 from tests.support import groups, load, report
 
-MODELS = {Installation: models.Installation, Deenergization: models.Deenergization, Form2: Failure}
+MODELS = {
+    Installation: models.Installation,
+    Deenergization: models.Deenergization,
+    Form2: Failure,
+    LogEntry: LoggedOutage,
+}
 
 
 def items(record):
@@ -24,7 +30,15 @@ def records(unit):
         *((models.Installation, items(each) | {"station": unit.serial}) for each in unit.installations),
         *((models.Deenergization, items(each)) for each in unit.deenergizations),
         *((Failure, items(each) | {"reference": f"R{number}"}) for number, each in enumerate(unit.forms)),
+        *((LoggedOutage, moments(each)) for each in unit.log),
     ]
+
+
+def moments(entry):
+    found = {}
+    for name, moment in asdict(entry).items():
+        found |= {name: moment and PartialDate.of(moment.date()), f"{name}_time": f"{moment:%H:%M}" if moment else ""}
+    return found
 
 
 def nameplate(unit):
@@ -44,7 +58,12 @@ def enter(cast, units, utility=None, *, bare=False):
 
 def load_files(org, units, rng):
     """Load units from files whose rows are shuffled. Every installation but a unit's last needs its removal."""
-    for kind, wanted in (("population", Installation), ("outages", Deenergization), ("failures", Form2)):
+    for kind, wanted in (
+        ("population", Installation),
+        ("outages", Deenergization),
+        ("failures", Form2),
+        ("log", LogEntry),
+    ):
         rows = [
             (nameplate(unit) if wanted is Installation else {"serial": unit.serial}) | values
             for unit in units

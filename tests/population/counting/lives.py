@@ -1,8 +1,9 @@
 """Random but valid records of units, drawn to land on the edges of the counting rules."""
 
 import random
-from datetime import date
+from datetime import date, datetime, time
 from functools import cache
+from itertools import pairwise
 
 from tests.population.counting import day_by_day as plain
 from tests.population.counting.day_by_day import (
@@ -11,6 +12,7 @@ from tests.population.counting.day_by_day import (
     Form2,
     Installation,
     Life,
+    LogEntry,
     Unit,
     before,
     first_day,
@@ -87,6 +89,26 @@ def random_deenergization(rng, day):
     return Deenergization(written(rng, day), written(rng, after(rng, day)) if rng.random() < 0.85 else None)
 
 
+def random_log(rng, edges):
+    """Outages that begin at noon or in the evening, and end in the morning or at noon. Some are cut into pieces."""
+    log = []
+    for _ in range(rng.choice([0, 0, 1, 2, 3])):
+        first = near(rng, rng.choice(edges))
+        last = min(rng.choice([after(rng, first), after(rng, first), first + DAY]), TODAY)
+        start, end = (
+            datetime.combine(first, time(rng.choice([12, 18]))),
+            datetime.combine(last, time(rng.choice([6, 12]))),
+        )
+        if end <= start:
+            log.append(LogEntry(start))
+            continue
+        middle = start + rng.randrange((end - start) // plain.QUARTER) * plain.QUARTER
+        cuts = {cut for step in range(rng.choice([0, 1, 3])) if (cut := middle + step * plain.QUARTER) < end}
+        log += [LogEntry(*piece) for piece in pairwise(sorted({start, end, *cuts}))]
+        edges = [*edges, last, last]
+    return list({(each.start, each.end): each for each in log}.values())
+
+
 def random_unit(rng, serial):
     unit = Unit(serial, overloaded=rng.random() < 0.05, out_of_scope=rng.random() < 0.05)
     unit.installations = random_installations(rng) if rng.random() < 0.97 else []
@@ -106,6 +128,8 @@ def random_unit(rng, serial):
     for _ in range(rng.choice([0, 1, 2, 3, 4, 5])):
         unit.forms.append(form := random_form(rng, telling_day()))
         edges += [form.day, form.day + form.days_out * DAY]
+
+    unit.log = random_log(random.Random(serial), edges)
 
     for stay, following in zip(unit.installations, unit.installations[1:], strict=False):
         inside = before(stay.in_service, stay.removed[:2]) and before(stay.removed[:2], following.in_service)

@@ -2,11 +2,16 @@
 
 import random
 from collections import Counter, defaultdict
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
 import pytest
 
+from outage_log.choices import Verdict
+from outage_log.models import LoggedOutage
+from outage_log.triage import give_verdict
+from population.ledger_sync import units_out_of_step
 from population.omissions import Omission
 from tests.population.counting import day_by_day as plain
 from tests.population.counting.day_by_day import DAY, Question, before, first_day, matches, months_after, years
@@ -67,6 +72,28 @@ def test_every_unit_has_the_service_and_failures_of_the_day_by_day_count(cast, l
         assert table(document) == expected, question
         assert figures(document["total"]) == exactly(added(expected.values())), question
         assert document["total"]["failures"]
+
+
+def test_log_entries_are_the_same_time_off_whatever_their_verdict(cast):
+    lives = [life for life in fleet(1, SIZE)[:250] if life.unit.log]
+    enter(cast, [life.unit for life in lives])
+    expected = {serial: found[1] for serial, found in by_station(lives, QUESTIONS[0]).items() if found[1]}
+    without = [plain.Life(replace(life.unit, log=[]), TODAY) for life in lives]
+    assert (
+        sum(
+            unit_row(one, QUESTIONS[0]) != unit_row(other, QUESTIONS[0])
+            for one, other in zip(lives, without, strict=True)
+        )
+        > 30
+    )
+    # An entry would join a Form 2 of its day, and that report's days would then stand for the entry's.
+    alone = {life.unit.serial for life in lives if not life.unit.forms}
+    entries = LoggedOutage.objects.filter(unit__serial__in=alone)
+    for verdict, together in ((Verdict.FORCED, False), (Verdict.SCHEDULED, True), (Verdict.PLANNED, False)):
+        assert give_verdict(cast.engineer, entries, verdict, together=together).reports
+        found = table(ask(cast.north, QUESTIONS[0]))
+        assert {serial: each[1] for serial, each in found.items() if each[1]} == expected
+    assert not list(units_out_of_step())
 
 
 def test_every_year_of_example_3_agrees_with_the_day_by_day_count(cast, lives):

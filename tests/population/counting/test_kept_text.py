@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from outage_log.models import LoggedOutage
 from participants.models import User
 from population.dossier import Dossier, open_dossiers
 from population.ledger_sync import units_out_of_step
@@ -22,7 +23,8 @@ def enter_with_a_hidden_cell(cast, life, rng):
     rows = [(None, nameplate(life.unit)), *records(life.unit)]
     cells = [
         (values, name)
-        for _, values in rows
+        for model, values in rows
+        if model is not LoggedOutage
         for name, value in values.items()
         if value is not None and name not in ("serial", "station", "reference")
     ]

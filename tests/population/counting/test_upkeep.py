@@ -2,12 +2,14 @@
 
 import random
 from collections import Counter, deque
-from dataclasses import fields
+from dataclasses import fields, replace
+from datetime import datetime, time
 
 import pytest
 from django.db import transaction
 
 from failures.models import Failure
+from outage_log.models import LoggedOutage
 from participants.models import User
 from population import models
 from population.dossier import open_dossiers, read_dossiers
@@ -18,7 +20,7 @@ from tabular.partial_date import PartialDate
 from tests.population.counting import day_by_day as plain
 from tests.population.counting import lives
 from tests.population.counting.day_by_day import Life, Question
-from tests.population.counting.entering import MODELS, ask, enter, items, records, table
+from tests.population.counting.entering import MODELS, ask, enter, items, moments, records, table
 from tests.population.counting.lives import TODAY, fleet
 
 pytestmark = pytest.mark.slow
@@ -74,6 +76,9 @@ def test_the_order_in_which_records_are_entered_does_not_matter(cast):
 def as_plain(dossier):
     def converted(kind):
         for record in dossier.live(MODELS[kind]):
+            if kind is plain.LogEntry:
+                yield kind(record.began, record.ended)
+                continue
             values = [getattr(record, each.name) for each in fields(kind)]
             yield kind(*(value.parts if isinstance(value, PartialDate) else value for value in values))
 
@@ -82,6 +87,11 @@ def as_plain(dossier):
 
 
 def random_items(rng, model):
+    if model is LoggedOutage:
+        # From noon to noon, so that no edit leaves part of a day over.
+        first = lives.any_day(rng)
+        days = (first, min(lives.after(rng, first), TODAY))
+        return moments(plain.LogEntry(*(datetime.combine(day, time(12)) for day in days)))
     if model is models.Installation:
         return items(rng.choice(lives.random_installations(rng)))
     return items((lives.random_form if model is Failure else lives.random_deenergization)(rng, lives.any_day(rng)))
@@ -114,7 +124,7 @@ def restore(dossier, rng):
 
 def test_a_ledger_kept_up_through_edits_equals_one_that_is_rebuilt(cast):
     rng = random.Random(2)
-    ids = enter(cast, [life.unit for life in fleet(5, 20) if life.stays])
+    ids = enter(cast, [replace(life.unit, log=[]) for life in fleet(5, 20) if life.stays])
     outcomes = Counter()
     for _ in range(8):
         for _ in range(40):

@@ -166,7 +166,7 @@ def test_a_date_shared_by_many_units(found):
 @pytest.mark.parametrize("ending", ["", "-01-01"])
 def test_dates_known_only_by_year_are_no_crowd_until_one_stands_out(found, ending):
     units(*(row for year in (1970, 1971, 1972) for row in many(30, f"{year}-", in_service=f"{year}{ending}")))
-    assert found() == {}
+    assert list(found()) == ["new-year"] * (ending == "-01-01")
     units(*many(30, in_service=f"1950{ending}"))
     assert found()["shared-date"]["records"] == 30
 
@@ -196,5 +196,5 @@ def test_one_silent_year_among_few_failures_is_chance(found):
 
 
 def test_the_greatest_effect_comes_first(found):
-    units(*many(2, h_kv=""), {"serial": "A", "in_service": "1990"}, {"serial": "B", "mva": "0.1"})
+    units(*many(2, h_kv=""), {"serial": "A", "in_service": "1990"}, {"serial": "B", "mva": "0.1", "h_kv": 12})
     assert list(found()) == ["no-kv", "out-of-scope", "year-only"]

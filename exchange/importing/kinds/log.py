@@ -1,0 +1,208 @@
+"""Read an outage log: times of day, rows about other equipment, and exports that overlap."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time
+from functools import lru_cache
+from typing import Any, ClassVar, cast
+
+from exchange.importing.cells import Reading
+from exchange.importing.kinds.base import Need, Rules, clock_of
+from exchange.importing.lines import Line, Lines
+from exchange.importing.match_units import Place, Target, UnitMatcher, UnknownUnitError
+from exchange.importing.row_errors import SetAsideError
+from outage_log.models import LoggedOutage
+from outage_log.models.entry import HOUR, IDENTITY, may_last, moment
+from outage_log.models.rule import WORDS
+from outage_log.suggestions import says
+from population.counting.belonging import locate
+from population.counting.facts import Stay
+from records.items import Item
+from records.value_types import Conventions, Date
+from tabular.errors import CellError
+from tabular.partial_date import PartialDate
+from tabular.timestamps import time_in
+
+# The usual form of a timestamp. Nearly every one in a log is different, but its day and its time are not.
+DAY_AND_TIME = re.compile(r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4})[ T](\d\d?:\d\d(?::\d\d)?)")
+TIMES = {"start": "start_time", "end": "end_time"}
+COMPARED = ("start", "start_time", "end", "end_time", *WORDS)
+NO_UNIT = "This names no transformer in your register. If it is one, add it, and load this file again."
+
+
+class LogRules(Rules):
+    screened_by: ClassVar = ("manufacturer", "serial", "user_id")
+
+    @property
+    def needs(self) -> list[Need]:
+        return [
+            *super().needs,
+            Need("End or duration", (("end",), ("duration",)), "Long outages will count as service."),
+            Need("Cause", (("cause",), ("details",)), "The review will have few words to go by."),
+        ]
+
+    def read_cell(self, item: Item, text: str, conventions: Conventions) -> Any:
+        try:
+            if not isinstance(item.value_type, Date):
+                return item.value_type.read(text, conventions)
+            usual = DAY_AND_TIME.fullmatch(text)
+            day = _day(usual[1] if usual else text, conventions)
+            clock = _clock(usual[2]) if usual else time_in(text) if day else None
+        except CellError:
+            if item.name in ("end", "duration") and says(text, "still_out"):
+                return None
+            raise
+        return day if clock is None else Reading(day, {clock_of(item.name): clock})
+
+    def screen(self, line: Line, lines: Lines) -> None:
+        """Set aside a row about other equipment, even if its cells cannot be read."""
+        if not (line.values.get("user_id") or line.values.get("serial")):
+            raise SetAsideError("user_id" if "user_id" in line.values else "serial", "This row names no equipment.")
+
+    def find_unit(self, matcher: UnitMatcher, values: dict[str, Any]) -> Target:
+        by_position = values.get("user_id") and values.get("start") and not values.get("serial")
+        if by_position and (holder := _holder(matcher.holders(values), values["start"])):
+            return holder
+        try:
+            return matcher.target(values)
+        except UnknownUnitError as error:
+            raise SetAsideError(error.column, NO_UNIT) from None
+
+    def complete(self, line: Line, lines: Lines) -> None:
+        values = line.values
+        start, end = values.get(clock_of("start")), values.get(clock_of("end"))
+        if start and end and start.tzinfo and end.tzinfo and start.tzinfo != end.tzinfo:
+            # The clocks changed meanwhile. The entry stays on the clock of its start.
+            ended = datetime.combine(values["end"].first_day, end).astimezone(start.tzinfo)
+            values["end"], values[clock_of("end")] = PartialDate.of(ended.date()), ended.timetz()
+        for day, name in TIMES.items():
+            clock = values.get(clock_of(day))
+            # A database writes midnight after a date whose time is in another column.
+            if clock is not None and not (clock == time() and values.get(name)):
+                lines.offer(line, day, name, _written(clock))
+        # An export leaves these empty if it does not know them. That takes back nothing that is on record.
+        for name in ("end", "duration", "end_time", "verdict", "decided_by", "form2"):
+            if values.get(name) in (None, ""):
+                values.pop(name, None)
+        if "end" in values:
+            values.setdefault("end_time", "")
+            _check_duration(line, lines)
+        elif "end_time" in values and "duration" not in values:
+            lines.warn(line, "end_time", "This time has no day, so the entry has no end. Give the end’s date too.")
+            del values["end_time"]
+
+    def partition(
+        self, records: list[Any], group: Sequence[Line], lines: Lines
+    ) -> Iterator[tuple[list[Any], Sequence[Line]]]:
+        """Pair each row with its entry by look-up, since a unit may have thousands."""
+        by_reference: dict[str, list[Any]] = defaultdict(list)
+        by_day: dict[object, list[Any]] = defaultdict(list)
+        for record in sorted(records, key=lambda each: each.withdrawn):
+            by_day[record.start].append(record)
+            if record.reference:
+                by_reference[record.reference.casefold()].append(record)
+        waiting = _distinct(group, lines)
+        if not records:
+            yield [], waiting
+            return
+        siblings: dict[str, list[Any]] = defaultdict(list)
+        for line in waiting:
+            siblings[_reference(line)].append(line.values)
+        taken: set[int] = set()
+        # Unchanged rows choose first, and then each of the model's tests in turn.
+        for step in range(4):
+            unpaired = []
+            for line in waiting:
+                test = LoggedOutage.match_tests(line.values, siblings[_reference(line)])[max(step - 1, 0)]
+                near = by_reference[_reference(line)] if step == 2 else by_day[line.values["start"]]
+                fitting = [each for each in near if each.pk not in taken and test(each)]
+                record = next((each for each in fitting if step or not _changes(each, line)), None)
+                if record is None or (step == 2 and len(near) > 1):
+                    unpaired.append(line)
+                    continue
+                taken.add(record.pk)
+                if step and not record.withdrawn and (changes := _changes(record, line)):
+                    _point_out(record, changes, line, lines)
+                yield [record], [line]
+            waiting = unpaired
+        yield [], waiting
+
+
+def _holder(places: Sequence[Place], day: PartialDate) -> int | None:
+    """Return the unit that held a position on this day, by counting rule 9. None leaves it to the usual matching."""
+    dated = sorted(
+        (Stay(each.unit, each.in_service, each.removed) for each in places if each.in_service),
+        key=lambda each: each.in_service.first_day,
+    )
+    if not dated or len(dated) < len(places) or len({each.station for each in places}) > 1:
+        return None
+    if (index := locate(day, dated)) is not None:
+        return cast(int, dated[index].key)
+    if not day.is_before(dated[0].in_service) and not any(each.known_as for each in places):
+        raise SetAsideError("user_id", "No transformer in your register held this position on that date.")
+    return None
+
+
+@lru_cache(2**15)
+def _day(text: str, conventions: Conventions) -> Any:
+    return Date().read(text, conventions)
+
+
+@lru_cache(2**17)
+def _clock(text: str) -> time | None:
+    return time_in(f"{date(2000, 1, 1)} {text}")
+
+
+def _written(clock: time) -> str:
+    return clock.replace(tzinfo=None).isoformat("seconds" if clock.second else "minutes")
+
+
+def _reference(line: Line) -> str:
+    return line.values.get("reference", "").casefold()
+
+
+def _check_duration(line: Line, lines: Lines) -> None:
+    """Where a row has an end, that is used. Its duration only tells whether the clocks changed."""
+    values = line.values
+    if "duration" in values and values.get("start"):
+        began, ended = (moment(values[day], values.get(name, "")) for day, name in TIMES.items())
+        timed = all(map(values.get, TIMES.values()))
+        if abs((ended - began) / HOUR - values["duration"]) > (1.02 if timed else 24):
+            lines.warn(line, "duration", "This does not agree with the start and the end, which are used.")
+        if not may_last(began, ended, values["duration"]):
+            del values["duration"]
+
+
+def _distinct(group: Sequence[Line], lines: Lines) -> list[Line]:
+    """Leave out a row that repeats an earlier one, as happens when two exports are pasted together."""
+    first: dict[tuple[Any, ...], Line] = {}
+    for line in group:
+        key = (*map(line.values.get, IDENTITY), None if "end" in line.values else line.values.get("duration"))
+        if first.setdefault(key, line) is not line:
+            _warn_once(line, lines, "start", "This repeats an earlier row, and is loaded once.")
+    return list(first.values())
+
+
+def _changes(record: LoggedOutage, line: Line) -> list[str]:
+    """Return the items that the row would change."""
+    values = line.values
+    compared = COMPARED if "end" in values else (*COMPARED, "duration")
+    given = (name for name in compared if name in values and (values[name] or name != "start_time"))
+    return [name for name in given if values[name] != getattr(record, name)]
+
+
+def _point_out(record: LoggedOutage, changes: list[str], line: Line, lines: Lines) -> None:
+    labels = ", ".join(record.layout[name].label.lower() for name in changes)
+    message = f"This entry has changed since it was loaded: {labels}."
+    message += " It keeps its verdict, so check that." if record.verdict else ""
+    _warn_once(line, lines, "reference" if line.values.get("reference") else "start", message)
+
+
+def _warn_once(line: Line, lines: Lines, name: str, message: str) -> None:
+    """A unit's rows are tried again after one of them is refused."""
+    if all(each.message != message for each in line.warnings):
+        lines.warn(line, name, message)
+
+
+RULES = LogRules

@@ -1,0 +1,52 @@
+"""The findings that are serious enough to stand before a rate, found without the cost of the whole quality page."""
+
+from collections import OrderedDict
+from threading import Lock
+
+from django.db.models import Q
+
+from participants.models import Change
+from reports.quality.checks import CHECKS, SERIOUS, Bias, Check, Finding
+from reports.quality.fleet import Fleet
+from reports.selection import Selection
+
+# A larger fleet gets only the checks that one count answers.
+MAX_CHECKED_IN_FULL = 5000
+REMEMBERED = 200
+
+_known: OrderedDict[object, list[Check]] = OrderedDict()
+_lock = Lock()
+
+
+def serious_findings(selection: Selection) -> list[Check]:
+    """Return the serious findings on all the records of the selection's utility, or else on all that its user sees.
+
+    The answer is remembered in this process until one of those records changes.
+    """
+    user, scope = selection.user, selection.scope
+    utility_id = selection.utility.pk if selection.utility else user.organisation_id
+    changes = Change.objects.visible_to(user)
+    changes = changes.filter(organisation=utility_id) if utility_id else changes
+    # Every change adds to the history.
+    key = (utility_id, changes.values_list("pk", "record", "when").first(), scope.today, *scope.windows.items())
+    with _lock:
+        found = _known.get(key)
+    if found is None:
+        found = _find(Fleet(user, selection.utility))
+        with _lock:
+            _known[key] = found
+            if len(_known) > REMEMBERED:
+                _known.popitem(last=False)
+    return found
+
+
+def _find(fleet: Fleet) -> list[Check]:
+    positions = fleet.selection.positions()
+    if not positions[MAX_CHECKED_IN_FULL:].exists():
+        findings = [Finding(check, fleet) for check in CHECKS.values() if check.bias != Bias.BREAKDOWNS]
+        return [each.check for each in sorted(findings, key=lambda each: -each.share) if each.is_serious]
+    tests = {"no-in-service-date": Q(lacks_date=True, unmended=False), "unmended": Q(unmended=True)}
+    if lacking := [each.pk for each in fleet.utilities if not each.records_from]:
+        tests["no-window"] = Q(unit__utility__in=lacking)
+    enough = SERIOUS * positions.count()
+    return [CHECKS[name] for name, test in tests.items() if positions.filter(test).count() >= enough]
