@@ -68,6 +68,7 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
                 MenuItem("Replacement plans", "replacements", ["replacement"], "replacement"),
                 MenuItem("Ageing and lifetime", "ageing_units", ["ageing"], "ageing"),
                 MenuItem("FMEA", "fmeas", ["fmea", "mechanisms"], "fmea"),
+                MenuItem("Actions", "actions", ["actions"], "actions"),
             ],
         ),
         MenuItem(

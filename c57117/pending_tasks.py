@@ -7,10 +7,10 @@ from django.urls import reverse
 from failures.filters import concurrences
 from outage_log.models import LoggedOutage
 from participants.models import User
+from planning.actions.due import due_actions, unanswered_families
 from population.models import Proposal, Unit
 from population.scope import Scope
 from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
-from reports.inference.families import flagged_families
 
 
 def pending_tasks(user: User, scope: Scope) -> list[tuple[int, str, str]]:
@@ -28,6 +28,9 @@ def _counts(user: User, scope: Scope) -> Iterator[tuple[int, str, str, str]]:
             "failures need your view on their causes",
             f"{failures}?concurrence=waiting",
         )
+    if user.at_utility:
+        mine = f"{reverse('actions')}?who=me&state=due"
+        yield due_actions(user).count(), "action is due", "actions are due", mine
     if user.at_utility and user.enters_forms:
         entries, log = LoggedOutage.objects.visible_to(user), reverse("loggedoutages")
         yield entries.unreviewed().count(), "log entry to review", "log entries to review", f"{log}?verdict=unreviewed"
@@ -65,7 +68,7 @@ def _counts(user: User, scope: Scope) -> Iterator[tuple[int, str, str, str]]:
     pool = is_pool()
     # The staff of a pool own no units, and screening all its records would slow their home page.
     if not (pool and user.sees_all):
-        for sisters in flagged_families(user, scope):
+        for sisters in unanswered_families(user, scope):
             family = f"still in service from a family that fails too often for its age: {sisters.family}"
             yield sisters.count, f"unit is {family}", f"sister units are {family}", sisters.url
     if pool:

@@ -15,6 +15,7 @@ urlpatterns = [
     path("", include("outage_log.urls")),
     path("", include("reports.urls")),
     path("", include("reports.quality.urls")),
+    path("", include("planning.actions.urls")),
     path("", include("planning.ageing.urls")),
     path("", include("planning.condition.urls")),
     path("", include("planning.mechanisms.urls")),

@@ -52,6 +52,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "c57117",
     "exchange",
+    "planning.actions",
     "planning.ageing",
     "planning.condition",
     "planning.forecast",

@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from lifestats.age_for_age import observed_against_expected, screen
+from lifestats.comparing import Count
 from participants.models import User
 from population.counting.facts import Exclusion
 from population.models import State, Unit
@@ -50,6 +51,8 @@ class Sisters:
 
     key: Key
     count: int
+    # The family's forced outages, where it has been screened.
+    failures: int = 0
 
     @property
     def family(self) -> str:
@@ -83,7 +86,12 @@ def flagged_families(user: User, scope: Scope) -> list[Sisters]:
     groups = age_table(selection, FAMILY)
     flagged = [key for key, tested in zip(groups, screen([*groups.values()]), strict=True) if tested.flagged]
     serving = _count_sisters(selection) if flagged else {}
-    return [Sisters(key, serving.get(key, 0)) for key in flagged]
+    return [Sisters(key, serving.get(key, 0), _outages(groups[key])) for key in flagged]
+
+
+def family_outages(user: User, scope: Scope, sisters: Sisters) -> int:
+    """Return the forced outages of one family, as the screen counts them."""
+    return _outages(age_table(Selection(user, scope), FAMILY).get(sisters.key, []))
 
 
 def sisters_of(unit: Unit, user: User) -> Sisters | None:
@@ -106,6 +114,10 @@ def _in_service(selection: Selection) -> Selection:
     included = selection.scope.included | STILL_AT_RISK
     scope = Scope(mva_over=selection.scope.mva_over, mva_up_to=selection.scope.mva_up_to, included=included, windows={})
     return replace(selection, scope=scope, conditions=selection.conditions + Conditions((IN_SERVICE,)))
+
+
+def _outages(bands: list[Count]) -> int:
+    return sum(failures for failures, _ in bands)
 
 
 def _count_sisters(selection: Selection) -> dict[Key, int]:

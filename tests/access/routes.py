@@ -267,6 +267,21 @@ ROUTES = {
     "assessment_edit": form("assessment", known_to=NORTH, condition="green"),
     "assessment_withdraw": record("assessment", write=EDITORS, known_to=NORTH),
     "assessment_restore": record("assessment", write=EDITORS, known_to=NORTH, changes=False),
+    # Actions
+    "actions": Route(OWNERS, queries=(*SEARCHES, "who=me&state=due", "who=nobody&origin=fmea")),
+    "action_new": record("unit", EDITORS, EDITORS, body={"what": "Walked"}, queries=("", "origin=family")),
+    "action_pick": record("worksheet_row", EDITORS, known_to=NORTH),
+    "action_edit": form("action", known_to=NORTH, what="Walked"),
+    "action_close": form("action", known_to=NORTH),
+    "api_actions": Route(
+        MEMBERS, EDITORS, body={"what": "Walked", "opened": "2002", "due": "2003"}, queries=API_SEARCHES
+    ),
+    "api_action": record("action", NORTH, EDITORS, NORTH, body={"what": "Walked"}),
+    **{
+        f"{prefix}action_{verb}": record("action", write=EDITORS, known_to=NORTH, changes=verb == "withdraw")
+        for prefix in ("", "api_")
+        for verb in ("withdraw", "restore")
+    },
     # Exports and printable forms
     "exports": Route(MEMBERS),
     "export": Route(MEMBERS, more=EXPORTS, queries=SEARCHES),

@@ -10,6 +10,7 @@ from failures.attachments import attach
 from failures.models import Attachment, Concurrence, Failure
 from outage_log.models import LoggedOutage, Rule
 from participants.models import Invitation, User
+from planning.actions.models import Action
 from planning.ageing.models import Factor, Series, Term
 from planning.condition.models import Assessment
 from planning.mechanisms.models import Row, Worksheet
@@ -100,6 +101,8 @@ def plant(cast, signed_in):
     found = {"condition": "red", "note": PRIVATE, "consequence": 10**6, "electrical": 1, "importance": 5}
     load("assessments", north, [{"serial": serial, "assessed": "2001", **found}])
     submit(engineer, f"/risk/parameters/{cast.north.uid}/", discount="5")
+    acting = f"/units/{unit.uid}/actions/new/?origin=failure&record={disputed.uid}"
+    submit(engineer, acting, what=PRIVATE, assigned_to=colleague.username)
     _plant_extras(cast, unit, plain)
     command("edition", "publish", "--from", 1990, "--to", 1999)
     return SimpleNamespace(
@@ -125,6 +128,7 @@ def plant(cast, signed_in):
         worksheet=Worksheet.objects.get(),
         worksheet_row=Row.objects.get(),
         assessment=Assessment.objects.get(),
+        action=Action.objects.get(),
         edition=Edition.objects.get(),
         bulk_edit=BulkEdit.objects.get(),
         entry=LoggedOutage.objects.earliest("pk"),

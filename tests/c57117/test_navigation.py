@@ -20,7 +20,7 @@ def test_the_menu_marks_where_an_engineer_is_and_help_follows(engineer):
     page = engineer.get("/assessments/")
     assert outline(page).startswith(
         "Transformers, Outage log, Failures, Reports, [Planning](Spares, [Condition and risk], Replacement plans, "
-        "Ageing and lifetime, FMEA), Data("
+        "Ageing and lifetime, FMEA, Actions), Data("
     )
     assert 'href="/manual/risk/">Help' in page.content.decode()
 
