@@ -19,6 +19,7 @@ urlpatterns = [
     path("", include("planning.ageing.urls")),
     path("", include("planning.condition.urls")),
     path("", include("planning.mechanisms.urls")),
+    path("", include("planning.oil.urls")),
     path("", include("planning.replacement.urls")),
     path("", include("planning.spares.urls")),
     path("", include("exchange.importing.urls")),

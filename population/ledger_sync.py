@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
+from uuid import UUID
 
 from django.apps import apps
 from django.db import models, transaction
@@ -11,7 +12,9 @@ from population.counting import clock
 from population.counting.facts import Exclusion
 from population.dossier import Dossier, open_dossiers
 from population.models import LedgerRow, Position, State, Unit
+from population.registry import record_types
 from records.bulk_insert import insert
+from records.storage import Edit
 
 # Units handled at a time, wherever there may be very many.
 CHUNK = 2000
@@ -31,12 +34,22 @@ def write_ledger(dossiers: Sequence[Dossier]) -> None:
         insert(model, rows[model])
 
 
+def write_summaries(
+    dossiers: Sequence[Dossier], edits: Sequence[Edit] | None, source: str = "", batch: UUID | None = None
+) -> None:
+    """Let each kind of record update what it stores about these units. See `RecordType.summarise`."""
+    for kind in record_types():
+        if kind.summarise:
+            kind.summarise(dossiers, edits, source, batch)
+
+
 def rebuild_ledger() -> int:
     """Rebuild every unit's rows, and return how many units there are."""
     count = 0
     for ids in _chunks():
         with transaction.atomic():
-            write_ledger(open_dossiers(ids))
+            write_ledger(dossiers := open_dossiers(ids))
+            write_summaries(dossiers, None)
         count += len(ids)
     return count
 

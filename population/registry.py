@@ -4,11 +4,12 @@ An app declares its kinds in a module `record_types.py`, as a list `RECORD_TYPES
 its pages, import, export, API and its panel on the unit's page. History and backup need no declaration.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
 
 from django.apps import apps
 from django.utils.module_loading import module_has_submodule
@@ -21,6 +22,10 @@ from population.placement import Placement, installation_on_date
 from population.tables import table_for
 from records.filters import RecordFilter
 from records.items import Item
+from records.storage import Edit
+
+if TYPE_CHECKING:
+    from population.dossier import Dossier
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,10 @@ class RecordType:
 
     # Bodies that the API's documentation shows: one that adds a record, and one that changes it.
     api_examples: tuple[Mapping[str, Any], Mapping[str, Any]] = field(default_factory=lambda: ({}, {}))
+
+    # Keeps a stored summary of each unit's records up to date. Every save calls it once, whichever kinds it edits, with
+    # its dossiers, edits, source and batch. When the ledger is rebuilt, the edits are None.
+    summarise: Callable[[Sequence["Dossier"], Sequence[Edit] | None, str, UUID | None], None] | None = None
 
     def __post_init__(self) -> None:
         if not self.model.date_item:

@@ -17,7 +17,7 @@ from participants.mail import notify, who_acts_for
 from participants.models import Action, User
 from population.dossier import Dossier
 from population.identity import check_identities, shared_positions, similar_makers
-from population.ledger_sync import write_ledger
+from population.ledger_sync import write_ledger, write_summaries
 from population.models import TransferClaim, Unit, UnitRecord
 from population.own_columns import list_headings, respell_headings
 from records.exceptions import Problem, RefusedError, UnconfirmedError
@@ -92,6 +92,7 @@ def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, b
         if dossier.relatives:
             dossier.forget_ledger()
     write_ledger(list(affected.values()))
+    write_summaries(list(affected.values()), saved.edits, source, batch)
     for edit in saved.edits:
         if isinstance(edit.record, UnitRecord):
             edit.record.after_save(edit)

@@ -155,6 +155,8 @@ class Number(ValueType):
     low: float
     high: float
     unit: str
+    # For a type that also has values which are not numbers: one of them, such as `<1`.
+    example_text: ClassVar[str] = ""
 
     @property
     def stored_range(self) -> tuple[float, float] | None:

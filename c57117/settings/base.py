@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "planning.condition",
     "planning.forecast",
     "planning.mechanisms",
+    "planning.oil",
     "planning.replacement",
     "planning.spares",
     "reports",

@@ -45,7 +45,8 @@ def to_json(value_type: ValueType, value: Any) -> Any:
         return list(value)
     if isinstance(value_type, Choice) and not value_type.numbered:
         return value_type.write(value)
-    return value if isinstance(value_type, Choice | Number | YesOrNo) else value_type.write(value)
+    is_plain = isinstance(value_type, Choice | Number | YesOrNo) and isinstance(value, int | float)
+    return value if is_plain else value_type.write(value)
 
 
 def from_json(value_type: ValueType, data: Any) -> Any:
@@ -60,7 +61,8 @@ def from_json(value_type: ValueType, data: Any) -> Any:
     elif isinstance(value_type, Ratings):
         value = tuple(map(_number, _typed(data, list, "a list of numbers, such as [30, 40, 50]")))
     elif isinstance(value_type, Number):
-        value = _number(data)
+        is_text = value_type.example_text and isinstance(data, str)
+        value = value_type.read(data, conventions) if is_text else _number(data)
     elif isinstance(value_type, YesOrNo):
         value = _typed(data, bool, "true or false")
     else:

@@ -147,6 +147,8 @@ def _value(kind: ValueType, *, worded: bool) -> Schema:
         return {"type": "array", "items": one} if isinstance(kind, MultipleChoice) else one
     if isinstance(kind, Number):
         one = {"type": "number", "minimum": kind.low, "maximum": kind.high}
+        if kind.example_text:
+            return {"anyOf": [one, {"type": "string", "examples": [kind.example_text]}]}
         return {"type": "array", "items": one, "maxItems": kind.MAX_RATINGS} if isinstance(kind, Ratings) else one
     if isinstance(kind, YesOrNo):
         return {"type": "boolean"}

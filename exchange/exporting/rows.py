@@ -34,7 +34,7 @@ def cell(kind: ValueType, value: Any) -> Cell:
         return None
     if isinstance(kind, Ratings):
         return value[0] if len(value) == 1 else kind.write(value)
-    if isinstance(kind, Number):
+    if isinstance(kind, Number) and isinstance(value, int | float):
         return value
     return kind.show(kind.write(value)) if isinstance(kind, Choice) else kind.write(value)
 

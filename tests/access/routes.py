@@ -282,6 +282,17 @@ ROUTES = {
         for prefix in ("", "api_")
         for verb in ("withdraw", "restore")
     },
+    # Oil
+    "oilsamples": Route(OWNERS, queries=SEARCHES),
+    "oilsample_new": form("unit", sampled="2002", h2="5"),
+    "oilsample_edit": form("oil_sample", known_to=NORTH, h2="<1"),
+    "api_oilsamples": Route(MEMBERS, EDITORS, body={"sampled": "2002", "h2": 5}, queries=API_SEARCHES),
+    "api_oilsample": record("oil_sample", NORTH, EDITORS, NORTH, body={"note": "Walked"}),
+    **{
+        f"{prefix}oilsample_{action}": record("oil_sample", write=EDITORS, known_to=NORTH, changes=action == "withdraw")
+        for prefix in ("", "api_")
+        for action in ("withdraw", "restore")
+    },
     # Exports and printable forms
     "exports": Route(MEMBERS),
     "export": Route(MEMBERS, more=EXPORTS, queries=SEARCHES),

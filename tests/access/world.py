@@ -14,6 +14,7 @@ from planning.actions.models import Action
 from planning.ageing.models import Factor, Series, Term
 from planning.condition.models import Assessment
 from planning.mechanisms.models import Row, Worksheet
+from planning.oil.models import OilSample
 from planning.replacement.models import Plan as ReplacementPlan
 from planning.spares.models import Group
 from population.bulk_edit import Plan, carry_out, preview
@@ -103,6 +104,8 @@ def plant(cast, signed_in):
     submit(engineer, f"/risk/parameters/{cast.north.uid}/", discount="5")
     acting = f"/units/{unit.uid}/actions/new/?origin=failure&record={disputed.uid}"
     submit(engineer, acting, what=PRIVATE, assigned_to=colleague.username)
+    gassing = {"ch4": 150, "c2h4": 400, "c2h2": "<1", "furan_2fal": 1, "laboratory": PRIVATE, "reference": PRIVATE}
+    load("oil", north, [{"serial": serial, "sampled": "2001-06-01", "note": PRIVATE, **gassing}])
     _plant_extras(cast, unit, plain)
     command("edition", "publish", "--from", 1990, "--to", 1999)
     return SimpleNamespace(
@@ -129,6 +132,7 @@ def plant(cast, signed_in):
         worksheet_row=Row.objects.get(),
         assessment=Assessment.objects.get(),
         action=Action.objects.get(),
+        oil_sample=OilSample.objects.get(),
         edition=Edition.objects.get(),
         bulk_edit=BulkEdit.objects.get(),
         entry=LoggedOutage.objects.earliest("pk"),
@@ -202,3 +206,5 @@ def add_more(world):
     load("assessments", world.north.name, [more | assessed, {"serial": world.unit.serial, **assessed}])
     tripped = {"start": "1996-05-06 07:08", "end": "1996-05-07 09:10", "kind": "Forced"}
     load("log", world.north.name, [more | tripped, {"serial": world.unit.serial, **tripped}])
+    sampled = {"sampled": "2003-06-01", "h2": 500}
+    load("oil", world.north.name, [more | sampled, {"serial": world.unit.serial, **sampled}])

@@ -1,0 +1,172 @@
+"""Judges one unit's samples by its utility's limits. It reads and writes nothing."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from lifestats.dissolved_gas import GASES, Sample, Screening, screen
+from lifestats.duval import likely_fault
+from lifestats.oil_condition import degree_of_polymerization, proposed_colour
+from planning.oil.choices import Compartment, Fluid
+from planning.oil.layouts import QUALITY_TESTS
+from planning.oil.models import OilLimits
+from population.counting import clock
+from tabular.numbers import write_number
+from tabular.partial_date import PartialDate
+
+DISSOLVED = (*GASES, "o2", "n2")
+
+
+class Judgement:
+    """What one unit's oil says. Only mineral oil from the main tank is judged.
+
+    `samples` are the unit's live samples in any order: models, or rows with the same attributes.
+    """
+
+    def __init__(self, samples: Iterable[Any], limits: OilLimits, born: PartialDate | None) -> None:
+        self.limits, self.born = limits, born
+        # The main tank's samples, the oldest first.
+        self.main_tank = sorted(
+            (each for each in samples if each.compartment in (None, Compartment.MAIN_TANK)),
+            key=lambda each: (each.sampled.first_day, each.after_processing, each.pk),
+        )
+        # The fluid that is in the tank now, and the samples since it was filled with mineral oil.
+        self.fluid = Fluid.MINERAL_OIL
+        self.judged: list[Any] = []
+        for each in self.main_tank:
+            self.fluid = Fluid(each.fluid) if each.fluid else self.fluid
+            if self.fluid == Fluid.MINERAL_OIL:
+                self.judged.append(each)
+            else:
+                self.judged.clear()
+
+    def age_on(self, day: date) -> float | None:
+        return None if self.born is None else max(0, clock.years(clock.tick(day) - clock.tick(self.born)))
+
+    @cached_property
+    def gases(self) -> list[Sample]:
+        """Each of `judged`, as `lifestats` takes it."""
+        return [
+            Sample(
+                each.sampled.first_day,
+                {gas: float(value) for gas in DISSOLVED if (value := getattr(each, gas)) is not None},
+                each.after_processing,
+            )
+            for each in self.judged
+        ]
+
+    def screening_before(self, day: date) -> Screening | None:
+        """Return the status that the samples before this day gave."""
+        earlier = [each for each in self.gases if each.day < day]
+        last = next((each for each in reversed(earlier) if each.has_gases), None)
+        return last and screen(earlier, self.limits.gases, self.age_on(last.day))
+
+    @cached_property
+    def screening(self) -> Screening | None:
+        return self.screening_before(date.max)
+
+    @cached_property
+    def previous(self) -> Screening | None:
+        return self.screening and self.screening_before(self.screening.sample.day)
+
+    @property
+    def status(self) -> int | None:
+        return self.screening.status if self.screening else None
+
+    @cached_property
+    def gas_sample(self) -> Any:
+        """The sample that gave the status, or None."""
+        screened = self.screening and self.screening.sample
+        return next((each for each, gases in zip(self.judged, self.gases, strict=True) if gases is screened), None)
+
+    @property
+    def fault(self) -> str | None:
+        return likely_fault(self.screening) if self.screening else None
+
+    @cached_property
+    def furan_sample(self) -> Any:
+        """The sample that gives the DP, or None.
+
+        It is the latest with furans, unless the last one before an oil processing had more. Processing takes furans out
+        of the oil, and does not mend the paper.
+        """
+        last_of_each_filling: list[Any] = [None]
+        for each in self.judged:
+            if each.after_processing:
+                last_of_each_filling.append(None)
+            if each.furan_2fal is not None:
+                last_of_each_filling[-1] = each
+        return max(filter(None, last_of_each_filling[::-1]), key=lambda each: float(each.furan_2fal), default=None)
+
+    @property
+    def dp(self) -> float | None:
+        return degree_of_polymerization(float(self.furan_sample.furan_2fal)) if self.furan_sample else None
+
+    @property
+    def is_paper_worn(self) -> bool:
+        return proposed_colour(None, self.dp, self.limits.values["yellow_dp"], self.limits.values["red_dp"]) is not None
+
+    @property
+    def colour(self) -> str | None:
+        return proposed_colour(self.screening, self.dp, self.limits.values["yellow_dp"], self.limits.values["red_dp"])
+
+    @property
+    def sample(self) -> Any:
+        """The later of the samples that gave the status and the DP, or else the latest, or None."""
+        deciding = (each for each in self.judged[::-1] if each is self.gas_sample or each is self.furan_sample)
+        return next(deciding, self.main_tank[-1] if self.main_tank else None)
+
+    @cached_property
+    def poor_quality(self) -> dict[str, float]:
+        """The latest result of each test of quality that is beyond the utility's own limit."""
+        found = {}
+        for name, test in QUALITY_TESTS.items():
+            if limit := self.limits.values.get(f"{name}_limit"):
+                results = (float(value) for each in self.judged[::-1] if (value := getattr(each, name)) is not None)
+                if (latest := next(results, None)) is not None and (latest > limit if test.is_most else latest < limit):
+                    found[name] = latest
+        return found
+
+    @cached_property
+    def reasons(self) -> list[str]:
+        """Each limit that is passed, in words: gases, then paper, then oil quality."""
+        found, values = list(self.screening.reasons) if self.screening else [], self.limits.values
+        if self.dp is not None and self.is_paper_worn:
+            limit = values["red_dp" if self.dp < values["red_dp"] else "yellow_dp"]
+            found.append(f"paper’s DP about {min(round(self.dp), limit - 1):g}, limit {limit:g}")
+        for name, value in self.poor_quality.items():
+            test, limit = QUALITY_TESTS[name], values[f"{name}_limit"]
+            found.append(f"{test.name} {write_number(value)} {test.unit}, your limit {write_number(limit)}")
+        return found
+
+    @property
+    def remarks(self) -> list[str]:
+        """Sentences on what was not judged, and on what to do."""
+        return list(self._remarks())
+
+    def _remarks(self) -> Iterator[str]:
+        if self.fluid != Fluid.MINERAL_OIL:
+            fluid = "another fluid" if self.fluid == Fluid.OTHER else self.fluid.label.lower()
+            yield f"Not judged: the limits are for mineral oil, and this is {fluid}."
+        elif not self.screening:
+            yield "No gases are on record."
+        else:
+            if self.screening.resample:
+                yield "Only a change is high. Take another sample within a month."
+            if missing := self.screening.missing:
+                yield f"Not measured: {', '.join(GASES[gas] for gas in missing)}."
+            if any(each.after_processing for each in self.gases if each.day > self.screening.sample.day):
+                yield "The oil has been processed since these gases were measured."
+        if self.dp is not None and self.furan_sample is not self.sample:
+            yield f"The DP is from the sample of {self.furan_sample.sampled}."
+
+    @property
+    def due(self) -> date:
+        """The day by which the next sample should be taken. A date without its day counts from its end."""
+        months = self.limits.values[f"status_{self.status or 1}_months"]
+        if self.screening and self.screening.resample:
+            months = min(months, 1)
+        sampled = (self.gas_sample or self.sample).sampled
+        start = clock.tick(sampled) if sampled.day else clock.tick_after(sampled) - 1
+        return clock.day_of(start + round(months * clock.MONTH))

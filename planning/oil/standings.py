@@ -1,0 +1,165 @@
+"""Keeps each unit's stored standing equal to what its samples give, and reads it for other pages."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from participants.mail import notify, who_acts_for
+from participants.models import Organisation, User
+from planning.condition.choices import Condition
+from planning.oil.judging import Judgement
+from planning.oil.models import OilLimits, OilSample, OilStanding
+from planning.oil.models.sample import MEASURED
+from population.dossier import Dossier
+from population.ledger_sync import CHUNK
+from population.models import Installation, Unit
+from records.bulk_insert import insert
+from records.storage import Edit, store
+from tabular.partial_date import PartialDate
+
+JUDGED_ITEMS = ("pk", "unit_id", "sampled", "compartment", "fluid", "after_processing", *MEASURED)
+FILE_COLUMNS = ("batch", "filename", "loaded_at", "status_before", "colour_before")
+# A gas that was already above a limit has got worse when it has grown by this factor.
+WORSE_BY = 1.5
+
+
+def standing_of(user: User, unit: Unit) -> OilStanding | None:
+    """Return a unit's current oil standing in one query, or None if it has no main-tank sample."""
+    return OilStanding.objects.visible_to(user).filter(unit=unit).first()
+
+
+def judgement_of(user: User, unit: Unit, samples: Sequence[OilSample] | None = None) -> Judgement:
+    """Return all that lies behind a unit's standing. Give its live `samples` if they have been read already."""
+    if samples is None:
+        samples = list(OilSample.objects.visible_to(user).filter(unit=unit, withdrawn=False))
+    standing = standing_of(user, unit)
+    return Judgement(samples, OilLimits.of(unit.utility, user), standing.born if standing else None)
+
+
+@transaction.atomic
+def save_limits(user: User, utility: Organisation, written: Mapping[str, str], version: int) -> OilLimits | None:
+    """Save a utility's limits, judge its units again, and return None.
+
+    On an edit conflict, save nothing and return the stored limits. The caller checks that the user may edit.
+    """
+    Organisation.objects.hold(utility)
+    stored, given = OilLimits.of(utility, user), {name: text for name, text in written.items() if text}
+    if given == stored.given:
+        return None
+    if version != stored.version:
+        return stored
+    edit = Edit(stored, stored.uid, utility.pk)
+    stored.given, stored.version = given, stored.version or 1
+    store([edit], user, "")
+    # Wait for those who are saving samples, so that none is left judged by the old limits.
+    list(Unit.objects.filter(utility=utility).order_by("pk").select_for_update().values_list("pk"))
+    births = list(OilStanding.objects.filter(unit__utility=utility).values_list("unit", "born"))
+    for start in range(0, len(births), CHUNK):
+        _refresh(utility.pk, dict(births[start : start + CHUNK]))
+    return None
+
+
+def follow_edits(dossiers: Sequence[Dossier], edits: Sequence[Edit] | None, source: str, batch: UUID | None) -> None:
+    """Judge again those of these units whose samples or age the edits have changed. With None, judge them all."""
+    records: list[Any] = [edit.record for edit in edits or ()]
+    samples = [each for each in records if isinstance(each, OilSample)]
+    stale = {each.unit.pk for each in (dossiers if edits is None else samples)}
+    if any(isinstance(each, Unit | Installation) for each in records):
+        by_unit = {each.unit.pk: each for each in dossiers}
+        stored = OilStanding.objects.filter(unit__in=by_unit).values_list("unit", "born")
+        stale |= {unit for unit, born in stored if born != _born(by_unit[unit])}
+    by_utility: dict[int, dict[int, PartialDate | None]] = defaultdict(dict)
+    for dossier in (each for each in dossiers if each.unit.pk in stale):
+        by_utility[dossier.unit.utility_id][dossier.unit.pk] = _born(dossier)
+    # Undoing an import withdraws its samples in the same batch.
+    file = (batch, source) if batch and samples and not any(each.withdrawn for each in samples) else None
+    for utility, births in by_utility.items():
+        if _refresh(utility, births, file, undone=None if file else batch) and samples:
+            _announce(utility, batch)
+
+
+def is_worse(new: OilStanding, old: OilStanding | None) -> bool:
+    """Return whether a watched unit is worse than when it last got worse.
+
+    It is if its status or colour has risen, another result has passed a limit, or a high gas has grown by half.
+    """
+    if old is None or not old.watched:
+        return True
+    if (new.status or 0) > (old.status or 0) or (new.colour or 0) > (old.colour or 0):
+        return True
+    then = old.worse_results
+    return any(name not in then or 0 < then[name] * WORSE_BY <= now for name, now in new.worse_results.items())
+
+
+def _born(dossier: Dossier) -> PartialDate | None:
+    return dossier.ledger.born or dossier.unit.manufactured
+
+
+def _refresh(
+    utility: int,
+    births: Mapping[int, PartialDate | None],
+    file: tuple[UUID, str] | None = None,
+    undone: UUID | None = None,
+) -> bool:
+    """Write the standings of some of a utility's units. Return whether one of them has just reached status 3."""
+    limits, now = OilLimits.objects.filter(utility=utility).first() or OilLimits(), timezone.now()
+    samples = defaultdict(list)
+    for row in OilSample.objects.filter(unit__in=births, withdrawn=False).values_list(*JUDGED_ITEMS, named=True):
+        samples[row.unit_id].append(row)
+    stored = OilStanding.objects.filter(unit__in=births)
+    before = {each.unit_id: each for each in stored}
+    written, alarming = [], False
+    for unit, rows in samples.items():
+        judgement, old = Judgement(rows, limits, births[unit]), before.get(unit)
+        if not judgement.main_tank:
+            continue
+        new = _standing(unit, judgement)
+        if new.watched and is_worse(new, old):
+            new.worse_at = now
+        elif new.watched and old:
+            new.worse_at, new.worse_results = old.worse_at, old.worse_results
+        if file:
+            (new.batch, new.filename), new.loaded_at = file, now
+            new.status_before, new.colour_before = (old.status, old.colour) if old else (None, None)
+        elif old and old.batch != undone:
+            for name in FILE_COLUMNS:
+                setattr(new, name, getattr(old, name))
+        alarming |= new.status == 3 and (old is None or old.status != 3)
+        written.append(new)
+    stored.delete()
+    insert(OilStanding, written)
+    return alarming and undone is None
+
+
+def _standing(unit: int, judgement: Judgement) -> OilStanding:
+    screening, previous, colour = judgement.screening, judgement.previous, judgement.colour
+    exceeded = screening.exceeded if screening else []
+    has_risen = bool(screening and previous and screening.status > previous.status)
+    return OilStanding(
+        unit_id=unit,
+        born=judgement.born,
+        sample_id=judgement.sample.pk,
+        sampled=(judgement.gas_sample or judgement.sample).sampled,
+        status=judgement.status,
+        previous_status=previous.status if previous else None,
+        reasons=judgement.reasons,
+        remarks=judgement.remarks,
+        fault=judgement.fault or "",
+        dp=judgement.dp,
+        colour=Condition[colour.upper()].value if colour else None,
+        watched=bool(judgement.reasons),
+        worsening=has_risen or any(each.is_rising for each in exceeded),
+        times_limit=max((each.times_limit for each in exceeded), default=0),
+        due=judgement.due,
+        worse_results={each.gas: each.ppm for each in exceeded} | dict.fromkeys(judgement.poor_quality, 0),
+    )
+
+
+def _announce(utility: int, batch: UUID | None) -> None:
+    text = "New oil results put one or more of your transformers at status 3."
+    notify(who_acts_for(Organisation(pk=utility)), "Oil: a transformer is at status 3", text, reverse("oilsamples"))
