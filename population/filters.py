@@ -15,7 +15,7 @@ from population.expressions import NOT_STATED, OTHER, voltage_class
 from population.models import State, Unit
 from population.own_columns import Column, column_named, columns_of
 from population.search import among, of_units
-from records.extras import LONGEST_OWN_TEXT, OWN
+from records.extras import MAX_OWN_TEXT_LENGTH, OWN
 from records.filters import MonthFilter, OrganisationFilter, RecordFilter
 from records.items import Item
 from records.value_types import Text
@@ -27,7 +27,7 @@ class OwnColumnFilter(django_filters.CharFilter):
     """One text of an own column, in any case. With no such column, nothing matches."""
 
     def __init__(self, column: Column | None, path: str, label: str) -> None:
-        super().__init__(label=label, max_length=LONGEST_OWN_TEXT)
+        super().__init__(label=label, max_length=MAX_OWN_TEXT_LENGTH)
         self.column, self.path = column, path
 
     def filter(self, qs: QuerySet, value: str) -> QuerySet:

@@ -19,10 +19,10 @@ from tabular.errors import CellError
 from tabular.words import tidy
 
 KEPT, OWN = "kept:", "own:"
-LONGEST_HEADING = 120
-LONGEST_OWN_TEXT = 2000
+MAX_HEADING_LENGTH = 120
+MAX_OWN_TEXT_LENGTH = 2000
 # More than a spreadsheet's cell can hold.
-LONGEST_KEPT_TEXT = 40_000
+MAX_KEPT_TEXT_LENGTH = 40_000
 UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -121,7 +121,7 @@ class RecordWithExtras(Record):
     def errors(self, today: date) -> Iterator[Problem]:
         yield from super().errors(today)
         for name, text in self.kept.items():
-            if len(text) > LONGEST_KEPT_TEXT:
+            if len(text) > MAX_KEPT_TEXT_LENGTH:
                 yield Problem(self, name, f"This is too long to keep: it has {len(text):,} characters.")
         for heading, text in self.own.items():
             if message := heading_problem(heading) or own_text_problem(text):
@@ -129,14 +129,14 @@ class RecordWithExtras(Record):
 
 
 def heading_problem(heading: str) -> str | None:
-    if not heading or len(heading) > LONGEST_HEADING or UNSTORABLE.search(heading):
-        return f"An own column needs a heading of 1 to {LONGEST_HEADING} ordinary characters."
+    if not heading or len(heading) > MAX_HEADING_LENGTH or UNSTORABLE.search(heading):
+        return f"An own column needs a heading of 1 to {MAX_HEADING_LENGTH} ordinary characters."
     return None
 
 
 def own_text_problem(text: str) -> str | None:
-    if len(text) > LONGEST_OWN_TEXT:
-        return f"Shorten this to {LONGEST_OWN_TEXT:,} characters; it has {len(text):,}."
+    if len(text) > MAX_OWN_TEXT_LENGTH:
+        return f"Shorten this to {MAX_OWN_TEXT_LENGTH:,} characters; it has {len(text):,}."
     return "This holds a character that cannot be stored. Type it again." if UNSTORABLE.search(text) else None
 
 

@@ -14,7 +14,7 @@ DateOrder = Literal["dmy", "mdy"]
 
 EARLIEST_YEAR = 1885
 
-_LONGEST = 80
+_MAX_LENGTH = 80
 _EXCEL_EPOCH = date(1899, 12, 30)
 _PLACEHOLDERS = {date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(9999, 12, 31)}
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first"}
@@ -90,7 +90,7 @@ def infer_date_order(cells: Iterable[str]) -> DateOrder | None:
 def _readings(text: str) -> list[_Reading]:
     """List every interpretation of the cell's pattern, without checking that such a day exists."""
     text = unaccented(text).removeprefix("'")
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_LENGTH:
         raise CellError(_UNREADABLE)
     text = _ORDINAL.sub(r"\1 ", TIME_IN_DATE.sub("", text)).strip()
     if not _SHAPE.fullmatch(text):

@@ -43,7 +43,7 @@ _RUN_TOGETHER = re.compile(
 _PART = re.compile(r"(\d[\d.,' ]*?|[.,]\d+) ?([a-z]+)\.?(?:,? (?:and|y|e|et|und) |,? |(?=\d)|$)")
 _CLOCK = re.compile(r"(?:(.*[a-z].*?),? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?( ?(?:h|hrs?|hours|std)\.?)?")
 _ISO = re.compile(r"p(?=.)((?:\d+[ywd])*)(?:t((?:[\d.]+[hms])+))?")
-_LONGEST = 400
+_MAX_LENGTH = 400
 _UNREADABLE = "This is not a length of time. Write a number, or one with its unit, such as 36 h or 2 d 4 h."
 
 
@@ -85,7 +85,7 @@ def read_duration(text: str, *, to: str, unit: str = "", decimal: DecimalMark | 
     `unit` applies to a plain number, and is `to` if it is empty. A converted figure is rounded to `places`.
     """
     text = unaccented(text).removeprefix("'")
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_LENGTH:
         raise CellError(_UNREADABLE)
     if not names_its_unit(text):
         parts = [(read_number(text, decimal=decimal), "days" if unit == DAY_CLOCK else unit or to)]

@@ -13,7 +13,7 @@ DecimalMark = Literal[".", ","]
 _Role = Literal["winding", "ground", "reconnection"]
 
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
-_LONGEST = 400  # Room for any float written without an exponent.
+_MAX_LENGTH = 400  # Room for any float written without an exponent.
 _NOT_NUMBER = "This is not a number. Write one number, such as 13.8."
 _NOT_VOLTAGE = "This is not a voltage. Write one number of kV, such as 230 or 13.8."
 _NOT_RATING = "This is not a rating. Write it in MVA, such as 12.5 or 30/40/50."
@@ -174,7 +174,7 @@ def write_number(value: float) -> str:
 
 
 def _prepare(text: str, complaint: str) -> str:
-    if len(text := plain(text)) > _LONGEST:
+    if len(text := plain(text)) > _MAX_LENGTH:
         raise CellError(complaint)
     if re.match(r"(?:19|20)\d\d-[01]\d(?:-[0-3]\d|$)", text):
         raise CellError("A spreadsheet has turned this into a date. Format its column as text, and type it again.")

@@ -22,9 +22,9 @@ BUILT_IN |= dict.fromkeys([18, 19, 20, 21, 32, 33, 45, 47, 75, 76, 78, 80], "h:m
 BUILT_IN |= {9: "0%", 10: "0%", 67: "0%", 68: "0%", 17: "my", 74: "my", 46: "[h]", 79: "[h]"}
 
 _DAY = 86400
-_LONGEST_CODE = 255
+_MAX_CODE_LENGTH = 255
 # A larger number under a format with no month or year is still a date.
-_LONGEST_ELAPSED_DAYS = 1000
+_MAX_ELAPSED_DAYS = 1000
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|standard|am/pm|a/p|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d*\.?\d+(?:e[+-]?\d+)?)\]", re.IGNORECASE)
 _COMPARE = {
@@ -44,7 +44,7 @@ class CellFormat:
 
     def __init__(self, code: str, *, from_1904: bool = False) -> None:
         split: list[list[str]] = [[]]
-        for token in _TOKEN.findall(code[:_LONGEST_CODE]):
+        for token in _TOKEN.findall(code[:_MAX_CODE_LENGTH]):
             if token == ";":
                 split.append([])
             else:
@@ -64,7 +64,7 @@ class CellFormat:
 
     def date(self, when: datetime) -> str:
         section, days = self._sections[0], (when - datetime(1899, 12, 30)) / timedelta(1)
-        if section.is_time and 0 <= days < _LONGEST_ELAPSED_DAYS:
+        if section.is_time and 0 <= days < _MAX_ELAPSED_DAYS:
             return clock(days)
         return moment(when, section.date_length)
 
@@ -93,7 +93,7 @@ class _Section:
         if "[" in bare:
             self.write = clock
         elif self.is_time:
-            self.write = lambda value: clock(value) if value < _LONGEST_ELAPSED_DAYS else as_date(value)
+            self.write = lambda value: clock(value) if value < _MAX_ELAPSED_DAYS else as_date(value)
         elif re.search("[ymd]", calendar):
             self.write = as_date
         else:

@@ -8,8 +8,8 @@ from tabular.workbooks.package import Attributes, unprefixed
 
 _CODES = {"year": "y ", "month": "m ", "day": "d ", "hours": "h ", "minutes": "h ", "seconds": "h "}
 _CODES |= {"text-content": "@", "fraction": "General", "scientific-number": "General"}
-_MOST_PLACES = 40
-_LONGEST_TEXT = 255
+_MAX_PLACES = 40
+_MAX_TEXT_LENGTH = 255
 
 
 @dataclass
@@ -55,14 +55,14 @@ class Styles:
             condition = attributes.get("condition", "").removeprefix("value()").replace("!=", "<>")
             self._open.cases.append((condition, attributes.get("apply-style-name", "")))
         elif tag == "number":
-            self._digits = ["#", *"0" * min(int(attributes.get("min-integer-digits", 1)), _MOST_PLACES)]
+            self._digits = ["#", *"0" * min(int(attributes.get("min-integer-digits", 1)), _MAX_PLACES)]
             decimals = ".0" if attributes.get("decimal-places", "0") != "0" else ""
             self._after_digits = decimals + "," * attributes.get("display-factor", "").count("000")
         elif tag == "embedded-text":
-            self._position = min(int(attributes.get("position", 0)), _MOST_PLACES)
+            self._position = min(int(attributes.get("position", 0)), _MAX_PLACES)
 
     def text(self, text: str) -> None:
-        self._text = (self._text + text)[:_LONGEST_TEXT]
+        self._text = (self._text + text)[:_MAX_TEXT_LENGTH]
 
     def end(self, tag: str) -> None:
         if not self._open:
