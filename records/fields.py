@@ -99,6 +99,8 @@ class DateField(ItemField, core.fields.PartialDateField):
     """A day, a month or a year."""
 
     stored_as = core.fields.PartialDateField
+    # So that a required date which was not given is None, like any other, and not "".
+    empty_strings_allowed = False
 
     def __init__(self, verbose_name: str, **options: Any) -> None:
         super().__init__(verbose_name, value_types.Date(), **options)

@@ -4,6 +4,7 @@ import pytest
 from django.core.management import CommandError
 from django.utils import timezone
 
+from exchange.models import Token
 from failures.models import Failure
 from planning.actions.choices import Origin
 from planning.actions.due import due_actions, open_actions
@@ -136,6 +137,13 @@ def test_a_family_with_an_open_action_is_quiet_until_it_fails_again(cast, engine
     assert nag not in words(engineer.get("/"))
     submit(engineer, f"/actions/{Action.objects.latest('pk').uid}/close/")
     assert nag in words(engineer.get("/"))
+
+
+def test_an_action_without_its_date_is_refused_by_the_api(new, cast, client):
+    headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'test')}"}
+    row = {"unit": str(unit("1").uid), "what": "Resample", "opened": "2024"}
+    answer = client.post("/api/v1/actions/bulk/", {"records": [row]}, "application/json", headers=headers)
+    assert answer.json() == {"records.0.due": ["This is needed."]}
 
 
 def test_a_file_loads_once_and_its_export_changes_nothing(new):
