@@ -39,7 +39,9 @@ ROWS = {
     "unit page": "A unit's page (ms)",
     "saving": "Saving a form (ms)",
     "export": "Export (ms)",
+    "export peer": "  pandas",
     "export MB": "Export, peak memory (MB)",
+    "export MB peer": "  pandas",
 }
 
 
@@ -74,6 +76,7 @@ def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     found = pool.measure("generate", units)
     for piece in (["reports"], ["pages"], ["weibull", units], ["fleet_model"], ["export", register]):
         found |= pool.measure(*piece)
+    found |= pool.measure("export_peer", register)
     found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
     found |= Place(folder, server, "import").measure("log", folder / "log.csv", 100_000)
     return found | Place(folder, server, "import", fresh=True).measure("load_peer", register)

@@ -134,6 +134,15 @@ def export(path: str) -> dict[str, float]:
     return found
 
 
+def export_peer(path: str) -> dict[str, float]:
+    from benchmarks.peers import pandas_export
+
+    seconds, rows = timed(lambda: pandas_export(f"{path}.pandas.csv"), 1)
+    with Path(path).open(encoding="utf-8", newline="") as ours:
+        assert rows == sum(1 for _ in csv.reader(ours)) - 1
+    return {"export peer": seconds, "export MB peer": peak_megabytes()}
+
+
 def load(path: str, units: str) -> dict[str, float]:
     command("org", "add", "One", "--kind", "utility")
     seconds = timed(lambda: command("load", "population", path, "--org", "One"), 1)[0]
@@ -159,7 +168,6 @@ def load_peer(path: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    pieces: dict[str, Any] = {
-        each.__name__: each for each in (generate, reports, weibull, fleet_model, pages, export, load, log, load_peer)
-    }
+    every = (generate, reports, weibull, fleet_model, pages, export, export_peer, load, log, load_peer)
+    pieces: dict[str, Any] = {each.__name__: each for each in every}
     print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))

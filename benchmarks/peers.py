@@ -70,6 +70,26 @@ def pandas_example3() -> Figures:
     return found
 
 
+def pandas_export(path: str) -> int:
+    """Write the joined tables as they are stored: choices stay numbers, and multiple-choice items are missing."""
+
+    def columns(model: Any, alias: str) -> str:
+        stored = (each for each in model._meta.concrete_fields if each.name in model.layout and not each.is_relation)
+        return ", ".join(f'{alias}."{each.column}"' for each in stored)
+
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT m.name, o.name, {columns(Unit, 'u')}, {columns(Installation, 'i')} FROM population_unit u "
+            "JOIN participants_organisation o ON o.id = u.utility_id "
+            "LEFT JOIN participants_organisation m ON m.id = u.manufacturer_id "
+            "LEFT JOIN population_installation i ON i.unit_id = u.id AND NOT i.withdrawn "
+            "WHERE NOT u.withdrawn ORDER BY u.serial_key, i.in_service"
+        )
+        table = pd.DataFrame.from_records(cursor.fetchall(), columns=[each[0] for each in cursor.description])
+    table.to_csv(path, index=False)
+    return len(table)
+
+
 def lifelines_weibull(time: Any, event: Any, entry: Any) -> tuple[float, float]:
     fitted = WeibullFitter().fit(time, event, entry=entry)
     return fitted.rho_, fitted.lambda_

@@ -30,6 +30,10 @@ def is_extra(name: str) -> bool:
     return name.startswith((KEPT, OWN))
 
 
+def named_extras(kept: Mapping[str, str], own: Mapping[str, str]) -> dict[str, str]:
+    return {KEPT + name: text for name, text in kept.items()} | {OWN + name: text for name, text in own.items()}
+
+
 def read_snapshot_values(layout: Layout, written: Mapping[str, str]) -> dict[str, Any]:
     """Values for `Dossier.put`, from the text that a full snapshot or the history holds."""
     return dict(written) | layout.read({name: text for name, text in written.items() if not is_extra(name)})
@@ -64,8 +68,7 @@ class RecordWithExtras(Record):
 
     def extras(self) -> dict[str, str]:
         """The kept text and own columns, under their prefixed names."""
-        kept = {KEPT + name: text for name, text in self.kept.items()}
-        return kept | {OWN + heading: text for heading, text in self.own.items()}
+        return named_extras(self.kept, self.own)
 
     @property
     def own_in_order(self) -> list[tuple[str, str]]:

@@ -10,6 +10,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 from django.utils import timezone
 
+from core.expressions import key_list
 from participants.models import User
 from records.exceptions import Problem
 from records.items import Item, ModelLayout
@@ -73,7 +74,7 @@ class Record(models.Model):
         found: dict[int, dict[str, tuple[int, ...]]] = defaultdict(dict)
         stored = [record.pk for record in records if record.pk]
         if stored and (model := cls.choice_model()):
-            rows = model.objects.filter(record__in=stored).order_by("code")
+            rows = model.objects.filter(record__in=key_list(stored)).order_by("code")
             for record_id, item, code in rows.values_list("record", "item", "code"):
                 found[record_id][item] = (*found[record_id].get(item, ()), code)
         for record in records:

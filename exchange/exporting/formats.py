@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from xml.sax.saxutils import escape
 
-from exchange.exporting.rows import Cell, Export
+from exchange.exporting.columns import Cell
+from exchange.exporting.rows import Export
 from reports.render import RENDERERS
-from tabular.writing import write_csv
+from tabular.writing import write_csv, write_csv_columns
 
 Progress = Callable[[int], object]
 
@@ -28,9 +29,7 @@ class TooLongError(Exception):
 
 def as_csv(export: Export, progress: Progress = int) -> Iterator[bytes]:
     yield b"".join(write_csv([export.columns]))
-    for rows in export.chunks(progress):
-        _mark, *lines = write_csv(rows)
-        yield b"".join(lines)
+    yield from map(write_csv_columns, export.chunks(progress))
 
 
 def as_xlsx(export: Export, progress: Progress = int) -> Iterator[bytes]:
@@ -74,8 +73,8 @@ def _workbook(export: Export, progress: Progress) -> Iterator[bytes]:
         top, *bottom = re.sub(rb"<dimension [^>]*>", b"", parts.read(SHEET)).partition(b"</sheetData>")
         with book.open(SHEET, "w", force_zip64=export.row_count > ZIP64_ROWS) as sheet:
             sheet.write(top)
-            for rows in chain([[]], export.chunks(progress)):
-                for row in rows:
+            for columns in chain([[]], export.chunks(progress)):
+                for row in zip(*columns, strict=True):
                     number += 1
                     filled = (pair for pair in zip(letters, row, strict=True) if pair[1] not in (None, ""))
                     cells = "".join(_cell(f"{letter}{number}", value, text_style) for letter, value in filled)

@@ -17,9 +17,16 @@ from records.exceptions import Problem
 from records.items import Heading, ModelLayout
 from records.models import Tick
 from records.value_types import Text
+from tabular.partial_date import PartialDate
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
+
+
+def date_order(in_service: PartialDate | None, removed: PartialDate | None) -> tuple[Any, ...]:
+    """A key that sorts by in-service date. With none it uses the removal date, and with neither it sorts last."""
+    when = in_service or removed
+    return (when is None, when.parts if when else (), in_service is not None)
 
 
 class InstallationQuerySet(SharedRecordQuerySet["Installation"]):
@@ -86,9 +93,7 @@ class Installation(UnitRecord):
 
     @property
     def order(self) -> tuple[Any, ...]:
-        """A key that sorts by in-service date. With none it uses the removal date, and with neither it sorts last."""
-        when = self.in_service or self.removed
-        return (when is None, when.parts if when else (), self.in_service is not None)
+        return date_order(self.in_service, self.removed)
 
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:

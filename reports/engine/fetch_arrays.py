@@ -9,20 +9,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from django.db.models import Aggregate, QuerySet, TextField
+from django.db.models import QuerySet
 from numpy.typing import NDArray
 
+from core.expressions import Joined
+
 Numbers = NDArray[np.int64]
-
-
-class _Joined(Aggregate):
-    """Joins a column into comma-separated text. All aggregates of a query get the same row order, so they line up."""
-
-    function = "GROUP_CONCAT"
-    output_field = TextField()
-
-    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
-        return self.as_sql(compiler, connection, template="STRING_AGG((%(expressions)s)::text, ',')")
 
 
 @dataclass(frozen=True)
@@ -39,7 +31,7 @@ def fetch_arrays(rows: QuerySet, *columns: Any, by: Sequence[str] = ()) -> Fetch
 
     Empty groups are left out.
     """
-    joined = {f"joined_{place}": _Joined(column) for place, column in enumerate(columns)}
+    joined = {f"joined_{place}": Joined(column) for place, column in enumerate(columns)}
     groups = rows.values(*by).annotate(**joined) if by else [rows.aggregate(**joined)]
     groups = [group for group in groups if group["joined_0"]]
     found = FetchedArrays(
