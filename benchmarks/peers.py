@@ -71,11 +71,16 @@ def pandas_example3() -> Figures:
 
 
 def pandas_export(path: str) -> int:
-    """Write the joined tables as they are stored: choices stay numbers, and multiple-choice items are missing."""
+    """Write the joined tables as they are stored. Choices stay numbers, and no text is guarded against formulas."""
+    joined = "STRING_AGG(code::text, ';')" if connection.vendor == "postgresql" else "GROUP_CONCAT(code, ';')"
 
     def columns(model: Any, alias: str) -> str:
-        stored = (each for each in model._meta.concrete_fields if each.name in model.layout and not each.is_relation)
-        return ", ".join(f'{alias}."{each.column}"' for each in stored)
+        ticks = f"SELECT {joined} FROM {model.choice_model()._meta.db_table} WHERE record_id = {alias}.id"
+        return ", ".join(
+            f'{alias}."{field.column}"' if field.concrete else f"({ticks} AND item = '{field.name}')"
+            for field in map(model._meta.get_field, model.layout.items)
+            if not field.is_relation
+        )
 
     with connection.cursor() as cursor:
         cursor.execute(
