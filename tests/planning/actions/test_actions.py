@@ -143,7 +143,7 @@ def test_an_action_without_its_date_is_refused_by_the_api(new, cast, client):
     headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'test')}"}
     row = {"unit": str(unit("1").uid), "what": "Resample", "opened": "2024"}
     answer = client.post("/api/v1/actions/bulk/", {"records": [row]}, "application/json", headers=headers)
-    assert answer.json() == {"records.0.due": ["This is needed."]}
+    assert answer.json()["errors"] == {"records.0.due": ["This is needed."]}
 
 
 def test_a_file_loads_once_and_its_export_changes_nothing(new):
