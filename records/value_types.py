@@ -174,7 +174,7 @@ class Number(ValueType):
             return heading_time_unit(heading)
         if self.unit == "%":
             return "pu" if _PER_UNIT.search(heading) else ""
-        return unit if (unit := heading_unit(heading)) in self.units else ""
+        return heading_unit(heading, self.units) if self.units else ""
 
     def _read(self, text: str, conventions: Conventions) -> Any:
         decimal, unit = conventions.decimal, conventions.unit

@@ -38,6 +38,24 @@ _HEADING_UNIT = re.compile(
     r"|(?<=[(\[])va?(?= ?(?:l-?l|ac|rms)?[)\]])"
     r"|(?<=[(\[]in )va?\b|(?<=[a-z\d][a-z\d).,:/-] )va?$"
 )
+# Other spellings of the symbols, such as "K V", "k.V.A.", "kV·A", "kilovolt-amperes" and the Cyrillic ones.
+_SPACED_SYMBOL = re.compile(
+    r"(?<![a-z])(?:([km])(?:\. ?| )?v(?:\. ?|[ ·⋅*-])?(a)|(k)(?:\. ?| )v)\.?(?![a-z])(?= ?(?:[)\]]|$))", re.I
+)
+_SPELLED_SYMBOLS = [
+    (re.compile(rf"(?<![^\W\d_])(?:{spelling})(?![^\W\d_])", re.I), symbol)
+    for spelling, symbol in (
+        (r"kilo[ -]?volt(?:io|i)?[ -]?amp[eè]?\w*|кв[·⋅*]?а", "kVA"),
+        (r"mega[ -]?volt(?:io|i)?[ -]?amp[eè]?\w*|мв[·⋅*]?а", "MVA"),
+        (r"кв", "kV"),
+        (r"(?<=[(\[])в(?=[)\]])|(?<=, )в$", "(V)"),
+    )
+]
+# Such as "x1000", "'000", "10^3" or "thousands".
+_MULTIPLIER = re.compile(
+    r"(?<![a-z])[x×*] ?10+\b|(?<![\d.,])000s?\b|\b10(?:\^|³)|\b1[., ]?000 ?k?va?\b|\bthousand|\bmiles de\b"
+)
+_THOUSAND_OR_FRACTION = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\d.,])")
 
 _QUANTITY = re.compile(r"(?P<number>.*[\d.,]) ?(?P<unit>[a-z]*)\.?")
 # Saving in a legacy code page turns the root sign into "v" or "?".
@@ -137,16 +155,43 @@ def read_ratings(text: str, *, decimal: DecimalMark | None = None, unit: str = "
     return _quantities(re.split(r"[/;|]|, |(?<=[^e])-", text), _VOLT_AMPERES, unit, decimal, _NOT_RATING)
 
 
-def heading_unit(heading: str) -> str:
-    """Return the unit of voltage or rating in a column's heading, or "" if it has none or several."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?<![km])(?=[A-Z])|(?<=[A-Za-z])(?=kV|Volt)", " ", heading)
+def heading_unit(heading: str, among: Collection[str] = ()) -> str:
+    """Return the unit of voltage or rating in a column's heading, or "" if it has none or is unclear.
+
+    With `among`, other units are ignored: the rating "kVA at 11 kV" is in kVA.
+    """
+    units = _heading_units(heading, among)
+    return units.pop() if len(units) == 1 and not _MULTIPLIER.search(plain(heading)) else ""
+
+
+def has_unclear_unit(heading: str, among: Collection[str]) -> bool:
+    """Return whether a heading hints at a scale without settling it, as "kVA/MVA", "x1000 kVA" and "kW" do."""
+    text, powers = plain(heading), _VOLTS | _VOLT_AMPERES
+    scales = {powers[unit.lower()] for unit in _heading_units(heading, among)}
+    return len(scales) > 1 or bool(_MULTIPLIER.search(text) or (not scales and re.search(r"\b(?:kw|квт)\b", text)))
+
+
+def with_unit_symbols(heading: str) -> str:
+    """Return a heading with the usual symbol in place of a spelling such as "K V" or "kilovolt-amperes"."""
+    for spelling, symbol in _SPELLED_SYMBOLS:
+        heading = spelling.sub(symbol, heading)
+    return _SPACED_SYMBOL.sub(lambda found: f"{found[1] or found[3]}v{found[2] or ''}".lower(), heading)
+
+
+def _heading_units(heading: str, among: Collection[str]) -> set[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?<![km])(?=[A-Z])|(?<=[A-Za-z])(?=kV|Volt)", " ", with_unit_symbols(heading))
     text = plain(spaced.replace("_", " "))
-    bracketed = " ".join(re.findall(r"[(\[][^()\[\]]*[)\]]", text))
-    found = _HEADING_UNIT.findall(bracketed) or _HEADING_UNIT.findall(text)
-    # In a heading such as "Primary volts kV", the symbol is the unit. The word only says what is measured.
-    symbols = [word for word in found if not word.startswith("volt")]
-    units = {_UNIT_NAMES[word] for word in symbols or found}
-    return units.pop() if len(units) == 1 else ""
+    for part in (" ".join(re.findall(r"[(\[][^()\[\]]*[)\]]", text)), text):
+        if found := [word for word in _HEADING_UNIT.findall(part) if not among or _UNIT_NAMES[word] in among]:
+            # In a heading such as "Primary volts kV", the symbol is the unit. The word only says what is measured.
+            symbols = [word for word in found if not word.startswith("volt")]
+            return {_UNIT_NAMES[word] for word in symbols or found}
+    return set()
+
+
+def point_may_mark_thousands(text: str) -> bool:
+    """Return whether the text has a figure such as 40.000, which in much of the world is forty thousand."""
+    return "." in text and _THOUSAND_OR_FRACTION.search(text) is not None
 
 
 def infer_decimal(cells: Iterable[str]) -> DecimalMark | None:

@@ -13,6 +13,7 @@ from records.value_types import Choice, Conventions, Date, Kilovolts, MultipleCh
 from records.vocabulary import choice_for
 from tabular.durations import SECONDS, names_its_unit, unit_named
 from tabular.errors import AmbiguousError, CellError, FileError
+from tabular.numbers import has_unclear_unit, point_may_mark_thousands
 from tabular.reading import NumberCell
 from tabular.words import is_blank, tidy
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from exchange.importing.sheet import Sheet
 
 ZERO = re.compile(r"\s*0+(?:[.,/-]0+){0,2}\s*")
+# Nobody gives these to three decimal places, so a command may not assume that 40.000 of them is 40.
+SMALL_UNITS = re.compile(r"(?<![a-z])(?:v|volts?|va|kvar?|min|minutes|seconds)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +72,8 @@ class ColumnReader:
         self.needed &= KEPT + name not in sheet.matched.values()
         # The texts that were read as empty, although they are not.
         self.emptied: set[str] = set()
+        # A text whose point was taken for a decimal mark, although it could mark thousands.
+        self.assumed_decimal = ""
 
     def read(self, text: str) -> Any:
         """Return the cell's value, a `Reading` or an `Unreadable`."""
@@ -80,6 +85,10 @@ class ColumnReader:
             return Unreadable(self.unit_doubt, question=self.item.name)
         # A workbook's numeric cells always use a decimal point.
         conventions = replace(self.conventions, decimal=".") if isinstance(text, NumberCell) else self.conventions
+        if conventions.decimal is None and self._may_be_thousands(meant):
+            if self.sheet.can_ask or SMALL_UNITS.search(f"{meant} {conventions.unit}"):
+                return Unreadable("The point may be a decimal mark, or may mark thousands.", question="decimal")
+            self.assumed_decimal = self.assumed_decimal or meant
         try:
             found = self.sheet.rules.read_cell(self.item, meant, conventions)
         except CellError as error:
@@ -104,6 +113,11 @@ class ColumnReader:
             found.append(
                 f"The column “{self.heading}” names no unit, so its figures are taken as {unit}. "
                 f"If they are not, say so, as in --unit {name}=hours."
+            )
+        if self.assumed_decimal:
+            found.append(
+                f"In the column “{self.heading}”, the point in {quoted(self.assumed_decimal)} is taken as a decimal "
+                "mark. If it marks thousands, add --decimal ,"
             )
         if self.told_unit and self.value_type.unit_in(self.heading) not in ("", self.told_unit):
             found.append(f"The column “{self.heading}” is read in {self.told_unit}, as you said.")
@@ -149,6 +163,11 @@ class ColumnReader:
         )
         return impossible and ZERO.fullmatch(text) is not None
 
+    def _may_be_thousands(self, text: str) -> bool:
+        """Return whether a figure such as 40.000 could be thousands here. Our own files always have a decimal point."""
+        theirs = isinstance(self.value_type, Number) and self.heading != self.item.name
+        return theirs and point_may_mark_thousands(text) and self._reads(text, decimal=",")
+
     def _unit_doubt(self) -> str:
         """Return why the column's plain numbers cannot be read until the user gives their unit, or ""."""
         value_type = self.value_type
@@ -156,6 +175,8 @@ class ColumnReader:
             return "The heading does not say what unit of time this is in."
         if self.column is None or not isinstance(value_type, Kilovolts | Ratings):
             return ""
+        if has_unclear_unit(self.heading, value_type.units):
+            return "The heading does not make clear what unit this is in."
         # If many are too large, the column may be in kVA, and its small figures then only look like MVA.
         figures = [int(cell) for cell in set(map(str.strip, self.column.used())) if re.fullmatch("[0-9]{1,9}", cell)]
         if sum(figure > value_type.high for figure in figures) >= max(2, len(figures) / 4):

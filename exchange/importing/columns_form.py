@@ -197,7 +197,7 @@ class ColumnsForm(forms.Form):
             if answer.startswith("="):
                 constants[name] = answer[1:]
             elif answer:
-                names[int(answer)] = name
+                names[int(answer)] = self.columns[int(answer)].get("instead", {}).get(name, name)
         for place, name in self.suggested.items():
             if (
                 (data[f"accept_{place}"] or "accept_all" in self.data)

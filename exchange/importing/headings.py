@@ -9,6 +9,7 @@ from exchange.importing.kinds import rules_for
 from records.value_types import Number, ValueType
 from records.vocabulary import contains, heading_words, tokens
 from tabular.durations import SECONDS, unit_named
+from tabular.numbers import with_unit_symbols
 from tabular.words import fold, tidy
 
 # A unit or date format at the end of a heading. Other words are kept, because they may change its meaning.
@@ -28,7 +29,7 @@ def is_duration(value_type: ValueType) -> bool:
 
 def name_in(heading: str) -> tuple[str, ...]:
     """Return a heading's words, without its numbering, unit or date format."""
-    words = tokens(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", NUMBERING.sub("", tidy(heading))))
+    words = tokens(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", NUMBERING.sub("", with_unit_symbols(tidy(heading)))))
     kept = [word for word in words if not NOT_A_NAME.fullmatch(word)]
     # What is left of "in kV".
     return tuple(kept[:-1] if kept[-1:] == ["in"] and words[-1] != "in" else kept) or words

@@ -12,7 +12,10 @@ from exchange.importing.options import Options
 from records.items import Item
 
 DATE_ORDERS = [("dmy", "Day first: 03/04 is 3 April"), ("mdy", "Month first: 03/04 is March 4")]
-DECIMALS = [(".", "A point: 1,250 is over a thousand"), (",", "A comma: 1,250 is one and a quarter")]
+DECIMALS = [
+    (".", "A point: 1.250 is one and a quarter, and 1,250 is over a thousand"),
+    (",", "A comma: 1,250 is one and a quarter, and 1.250 is over a thousand"),
+]
 
 
 @dataclass(frozen=True)

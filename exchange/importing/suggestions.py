@@ -37,6 +37,7 @@ def survey(sheet: Sheet) -> dict[str, Any]:
             "name": name,
             "near": None if name or heading in suggested else sheet.hint(heading),
             "suggested": suggested.get(heading),
+            "instead": dict(_better_items(sheet, heading)),
             "samples": sheet.samples[heading].shown,
         }
         for heading, name in sheet.matched.items()
@@ -45,10 +46,20 @@ def survey(sheet: Sheet) -> dict[str, Any]:
     return {**where, "encodings": [list(each) for each in table.encodings], "rows": len(table.rows), "columns": columns}
 
 
+def _better_items(sheet: Sheet, heading: str) -> Iterator[tuple[str, str]]:
+    """For each need that either of two items meets, yield both if this column suits the second at least as well."""
+    sample, items = sheet.samples[heading], sheet.rules.columns
+    for need in sheet.rules.needs:
+        match need.columns:
+            case ((first,), (second,)) if sample.common and sample.fit(items[second]) >= sample.fit(items[first]):
+                yield first, second
+
+
 def suggest_columns(sheet: Sheet) -> dict[str, Suggestion]:
     """Return a suggestion for some of the unmatched headings. No two are for the same item, except MVA stages."""
     finder = _Finder(sheet)
-    for source in (finder.stages, finder.by_heading, finder.voltages, finder.by_values, finder.only_date, finder.ids):
+    sources = (finder.stages, finder.by_heading, finder.voltages, finder.by_values, finder.dirty, finder.only_date)
+    for source in (*sources, finder.ids):
         for heading, suggestion in source():
             if heading not in finder.found and (suggestion.name not in finder.taken or source == finder.stages):
                 finder.found[heading] = suggestion
@@ -132,6 +143,13 @@ class _Finder:
                 yield heading, Suggestion(fitting[0], "from its values")
             elif sample.share(named) >= MIN_FIT:
                 yield heading, Suggestion("manufacturer", "its values are manufacturers")
+
+    def dirty(self) -> Iterator[tuple[str, Suggestion]]:
+        """Columns whose headings name an item, although most of their cells cannot be read as it."""
+        for heading in self.free():
+            name = column_for(self.kind, heading)
+            if name and 0 < self.fit(heading, name) < MIN_FIT:
+                yield heading, Suggestion(name, "from its heading and some of its values")
 
     def only_date(self) -> Iterator[tuple[str, Suggestion]]:
         if self.kind.date not in self.taken:

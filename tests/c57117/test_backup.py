@@ -22,6 +22,12 @@ from django.contrib.auth import authenticate
 from failures.models import Attachment
 print(Attachment.objects.get().path.read_text(), authenticate(username="first", password="{PASSWORD}").role)
 """
+EXTRAS = """
+import json
+from population.models import Installation
+found = Installation.objects.get(user_id="Z9")
+print(json.dumps([found.kept, found.unit.kept, found.unit.own]))
+"""
 NEWER = """
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
@@ -48,6 +54,8 @@ def source(tmp_path_factory):
         product.run("returns", "confirm", name, "--through", 2020)
     product.run("edition", "publish", "--from", 2011, "--to", 2020)
     product.run("load", "population", CASES / "ledger" / "population.csv", "--org", "Eastmarch Grid")
+    (dirty := product.home / "dirty.csv").write_text("user_id,mva,in_service,Región\nZ9,30 ó 40,antaño,Sur\n", "utf-8")
+    product.run("load", "population", dirty, "--org", "Eastmarch Grid", "--keep", "Región", "--keep-unreadable")
     product.python(ATTACH)
     product.run("backup", product.home / "all.zip")
     return product
@@ -60,6 +68,7 @@ def test_a_backup_moves_everything_to_either_database(source, on_each_database, 
     target.run("backup", tmp_path / "again.zip")
     assert contents(tmp_path / "again.zip") == contents(source.home / "all.zip")
     assert target.python(READ).split() == ["DGA", "admin"]
+    assert json.loads(target.python(EXTRAS)) == [{"in_service": "antaño"}, {"mva": "30 ó 40"}, {"Región": "Sur"}]
     line = ("report", "example3", "--format", "json")
     assert target.run(*line).stdout == source.run(*line).stdout
     # New rows get new keys.

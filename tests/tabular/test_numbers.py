@@ -116,7 +116,11 @@ def test_write_number(value, text):
         ("V", ["HV (V)", "Primary volts", "HV_V", "LV [in V]", "PrimaryVolts", "Voltage, V"]),
         ("kV", ["kV_H", "h_kv", "HVkV", "Primary volts (kV)", "kV1", "KV"]),
         ("kVA", ["Rating kVA", "RatingKVA", "ratingkVA", "MVA (kVA)"]),
-        ("MVA", ["mva", "TopMVA"]),
+        ("MVA", ["mva", "TopMVA", "Rating (M.V.A.)", "Мощность, МВ·А", "megavolt-amperes"]),
+        ("kV", ["Voltage (K V)", "Voltage K.V.", "Напряжение, кВ", "kV A phase"]),
+        ("kVA", ["Rating (K V A)", "k.V.A.", "S [kV·A]", "Size kV-A", "Мощность, кВА", "Kilovolt-amperes"]),
+        ("V", ["Напряжение, В"]),
+        ("", ["Rating (x1000 kVA)", "kVA ('000)", "kVA × 10", "Rating (1000 kVA)"]),
         ("", ["HV", "LV side", "V1", "H.V.", "H V", "Voltage", "kVA/MVA", "Valve", "Volt-amperes"]),
     ],
 )

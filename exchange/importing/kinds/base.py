@@ -25,7 +25,7 @@ class Need(NamedTuple):
     """Something that a first report needs. The page that matches columns starts with these."""
 
     label: str
-    # Any one of these sets of columns supplies it. If it is missing, the page asks for the first column of all.
+    # Any one of these sets of columns supplies it. If it is missing, the page asks for one column.
     columns: tuple[tuple[str, ...], ...]
     # What happens without it. Empty if the file cannot be loaded without it.
     without: str = ""

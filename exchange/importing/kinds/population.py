@@ -18,15 +18,18 @@ from population.models import Installation
 from records.extras import KEPT
 from records.items import Item
 from records.value_types import Choice, Conventions, Kilovolts, ValueType
-from records.vocabulary import word_list
+from records.vocabulary import choice_for, word_list
 from records.windings import KV_ITEMS, further_windings
 from tabular.errors import CellError
 from tabular.numbers import holds_further_kv
 from tabular.vector_groups import read_vector_group
+from tabular.words import read_flag
 
 # A winding of this many kV or more is doubted if its rated current would be less than this many amperes.
 MIN_DOUBTED_KV = 100
 MIN_AMPERES = 5
+# A rating of no stated unit is doubted if, in MVA, it would put more than this many amperes through the H winding.
+MAX_AMPERES = 6000
 LEFT_SERVICE = "The unit has left service, but has no removal date. It is left out of rates until it has one."
 CONNECTIONS = ("h_connection", "x_connection", "y_connection")
 
@@ -48,6 +51,9 @@ class StatusWord(Choice):
         return f"Choose from: {'; '.join(self.labels.values())}."
 
 
+STATUS = StatusWord(Status)
+
+
 class VectorGroup(ValueType):
     def _read(self, text: str, conventions: Conventions) -> tuple[str, ...]:
         return read_vector_group(text)
@@ -58,7 +64,7 @@ class VectorGroup(ValueType):
 
 class PopulationRules(Rules):
     extra_columns: ClassVar = {
-        "status": Item("status", "", "Status (in service, retired or spare)", StatusWord(Status)),
+        "status": Item("status", "", "Status (in service, retired or spare)", STATUS),
         "vector_group": Item("vector_group", "", "Vector group (gives the connections)", VectorGroup()),
     }
     kept_as: ClassVar = {"status": "removed", "vector_group": "h_connection"}
@@ -74,6 +80,8 @@ class PopulationRules(Rules):
         ]
 
     def read_cell(self, item: Item, text: str, conventions: Conventions) -> Any:
+        if item.name == "removed" and _says_not_removed(text):
+            return None
         value = super().read_cell(item, text, conventions)
         if not (value and isinstance(item.value_type, Kilovolts)):
             return value
@@ -90,6 +98,7 @@ class PopulationRules(Rules):
         super().complete(line, lines)
         if not _voltage_in_doubt(line, lines):
             _sort_sides(line, lines)
+            _doubt_rating(line, lines)
         if line.values.get("vector_group"):
             _connections(line, lines)
         if line.values.get("status"):
@@ -125,6 +134,16 @@ class PopulationRules(Rules):
         return None
 
 
+def _says_not_removed(text: str) -> bool:
+    """Return whether a cell for the removal date says "no" or "in service" instead."""
+    if re.search(r"\d", text):
+        return False
+    try:
+        return not read_flag(text)
+    except CellError:
+        return choice_for("population", STATUS, text) == Status.IN_SERVICE
+
+
 def _voltage_in_doubt(line: Line, lines: Lines) -> bool:
     """Keep a row's voltages as text if its rating cannot have them: they may be volts. Return whether it did."""
     values, options = line.values, lines.sheet.options
@@ -149,6 +168,17 @@ def _voltage_in_doubt(line: Line, lines: Lines) -> bool:
         else:
             del values[name]
     return True
+
+
+def _doubt_rating(line: Line, lines: Lines) -> None:
+    """Keep a rating as text if nothing gives its unit, and its voltage cannot have so many MVA: it may be in kVA."""
+    ratings, kv = line.values.get("mva"), line.values.get("h_kv")
+    if not (ratings and kv) or max(ratings) * 1000 / (math.sqrt(3) * kv) <= MAX_AMPERES:
+        return
+    cell, value_type = lines.cell(line, "mva"), lines.sheet.rules.columns["mva"].value_type
+    stated = "mva" in lines.sheet.options.units or "va" in cell.lower() or value_type.unit_in(lines.heading("mva"))
+    if cell and not stated:
+        lines.keep(line, "mva", "So many MVA are too much for this voltage. The rating may be in kVA.", "mva")
 
 
 @lru_cache(256)

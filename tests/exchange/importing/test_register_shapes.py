@@ -174,3 +174,37 @@ def test_a_reason_for_every_row_is_given_where_it_is_missing(engineer):
     submit(engineer, f"{url}columns/", need_reason="=Defect")
     commit(engineer, url)
     assert Failure.objects.get().reason == 3
+
+
+def removals():
+    return [(each.removed and str(each.removed), each.kept) for each in Installation.objects.order_by("user_id")]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (("in Betrieb", "stillgelegt"), [(None, {}), (None, {"removed": "stillgelegt"})]),
+        (("", "2001"), [(None, {}), ("2001", {})]),
+    ],
+)
+def test_the_column_chosen_for_removal_date_or_status_is_read_as_what_it_holds(engineer, cells, expected):
+    file = "user_id,in_service,Lage\nA,1990,{}\nB,1990,{}\n".format(*cells)
+    url = upload(engineer, "population", file)
+    Import.objects.update(survey=without_suggestions(Import.objects.get().survey))
+    submit(engineer, f"{url}columns/", need_removed="2")
+    commit(engineer, url)
+    assert removals() == expected
+
+
+def without_suggestions(survey):
+    return survey | {"columns": [column | {"suggested": None} for column in survey["columns"]]}
+
+
+def test_a_status_column_of_mostly_unknown_words_is_suggested():
+    file = "user_id,Status\nA,Retired\nB,Sold\nC,On loan\n"
+    assert '--map "Status=status"' in load("population", "North", file)[1]
+
+
+def test_a_unit_whose_removal_cell_says_no_stays_in_service():
+    load("population", "North", "user_id,in_service,Retired\nA,1990,No\nB,1990,Active\nC,1990,Y\n", "--keep-unreadable")
+    assert removals() == [(None, {}), (None, {}), (None, {"removed": "Y"})]
