@@ -7,12 +7,16 @@ from lifestats.rates import failure_rate
 from population.counting import clock
 from reports import charts
 from reports.dimensions import Calendar, Dimension
-from reports.engine.tabulate import Cell, Key, tabulation
+from reports.engine.tabulate import Cell, Key, Tabulation, tabulation
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 
 
 def rates(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
+    return rates_of(tabulation(selection, dimensions), selection, dimensions, confidence)
+
+
+def rates_of(found: Tabulation, selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
     def row(cell: Cell, by: Sequence[Dimension]) -> Row:
         labels = [each.label(key, selection) for each, key in zip(by, cell.key, strict=True)]
         values = {"group": " / ".join(labels) or "All", **figures(cell.units, cell.ticks, cell.failures, confidence)}
@@ -20,7 +24,6 @@ def rates(selection: Selection, dimensions: Sequence[Dimension], confidence: flo
             values["groups"] = {each.name: label for each, label in zip(by, labels, strict=True)}
         return Row(values, narrowing(by, cell.key))
 
-    found = tabulation(selection, dimensions)
     total = row(found.total, [])
     table = Table(
         rate_columns(" / ".join(each.heading for each in dimensions), confidence),

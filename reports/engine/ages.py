@@ -1,5 +1,6 @@
 """Split counted service and failures into age bands, which start on each unit's anniversaries (rule 8)."""
 
+import calendar
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from reports.engine.fetch_arrays import Numbers
 
 # The ledger's columns from which anniversaries follow. See `clock.anniversary_bases`.
 BIRTH = ("born_year", "born_common", "born_leap")
+# Whether each year is a leap year. Looking that up is faster than dividing.
+_LEAP_YEARS = np.array([calendar.isleap(year) for year in range(3000)])
 
 
 class Births(NamedTuple):
@@ -41,13 +44,12 @@ def split_by_age(
 
 
 def _rows(columns: Sequence[Numbers], chosen: np.ndarray) -> list[Numbers]:
-    return [column[chosen] for column in columns]
+    places = np.flatnonzero(chosen)
+    return [column.take(places) for column in columns]
 
 
 def _anniversaries(born: Sequence[Numbers], age: int | None) -> Numbers:
     year, common, leap = born
     if age is None:
         return np.full_like(year, clock.FOREVER)
-    then = year + age
-    is_leap = (then % 4 == 0) & ((then % 100 != 0) | (then % 400 == 0))
-    return np.where(is_leap, leap, common) + age * clock.YEAR
+    return np.where(_LEAP_YEARS.take(year + age), leap, common) + age * clock.YEAR

@@ -31,10 +31,11 @@ class Tally(NamedTuple):
     failures: int
 
 
-def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
+def tally(served: Served, failed: Failed, width: int, *, count_units: bool = True) -> Iterator[Tally]:
     """Add up units, service and failures for each group and each run, which is a period of `width` ticks.
 
-    A unit that has a failure but no service in a run still counts as one of its units.
+    A unit that has a failure but no service in a run still counts as one of its units. Counting the units takes most
+    of the time. Without `count_units`, they are given as 0.
     """
     group, unit = np.concatenate([served.group, failed.group]), np.concatenate([served.unit, failed.unit])
     if not len(group):
@@ -53,7 +54,9 @@ def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
     def covering(groups: Numbers, firsts: Numbers, afters: Numbers) -> Numbers:
         return (added(groups, firsts) - added(groups, afters)).cumsum(axis=1)
 
-    units = covering(*_without_overlaps(group, unit, first, after, shape))
+    units = np.zeros(shape, np.int64)
+    if count_units:
+        units = covering(*_without_overlaps(group, unit, first, after, shape))
     count = len(served.group)
     failures = added(failed.group, first[count:])
     first, after = first[:count], after[:count]
@@ -62,7 +65,7 @@ def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
         - added(served.group, first, served.low - (first + origin) * width)
         - added(served.group, after - 1, (after + origin) * width - served.high)
     )
-    places = np.nonzero(units)
+    places = np.nonzero(ticks | failures)
     columns = (places[0], places[1] + origin, units[places], ticks[places], failures[places])
     yield from map(Tally, *(column.tolist() for column in columns))
 

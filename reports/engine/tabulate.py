@@ -1,8 +1,8 @@
 """Group a selection by dimensions, and count each group's units, service and failures. All reports use this."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -32,6 +32,8 @@ class Tabulation:
     cells: list[Cell]
     total: Cell
     first_counted: date | None
+    # The cells split by the `ages` that were asked for. The last part of a key is the band. Units are not counted.
+    by_age: Sequence[Cell] = ()
 
 
 def tabulate(selection: Selection, dimensions: Sequence[Dimension]) -> list[Cell]:
@@ -42,10 +44,10 @@ def tabulate(selection: Selection, dimensions: Sequence[Dimension]) -> list[Cell
     return tabulation(selection, dimensions).cells
 
 
-def tabulation(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
-    """Return the cells and their total, reading the ledger only once."""
+def tabulation(selection: Selection, dimensions: Sequence[Dimension], ages: AgeBands | None = None) -> Tabulation:
+    """Return the cells and their total, reading the ledger only once. `ages` needs dimensions that split service."""
     splitting = [each for each in dimensions if each.splits_service]
-    served = _by_service(selection, splitting)
+    served = _by_service(selection, splitting, ages)
     exposures = {cell.key: cell for cell in served.cells}
     failures = Counter({cell.key: cell.failures for cell in served.cells})
     if len(splitting) < len(dimensions):
@@ -61,7 +63,7 @@ def tabulation(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulat
         keys = [(part,) for part in dimensions[0].groups({key[0] for key in failures}, selection)]
     elif dimensions:
         keys = in_order(failures, dimensions, selection)
-    return Tabulation([cell(key) for key in keys], served.total, served.first_counted)
+    return replace(served, cells=[cell(key) for key in keys])
 
 
 def in_order(keys: Collection[Key], dimensions: Sequence[Dimension], selection: Selection) -> list[Key]:
@@ -86,25 +88,32 @@ def keyed(rows: QuerySet, dimensions: Sequence[Dimension], selection: Selection)
     return rows, aliases
 
 
-def _by_service(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulation:
+def _by_service(selection: Selection, dimensions: Sequence[Dimension], ages: AgeBands | None) -> Tabulation:
     """Tabulate by dimensions that all split service. Only groups that have a unit are returned, in no order."""
     calendar = next((each for each in dimensions if isinstance(each, Calendar)), None)
-    bands = [each for each in dimensions if isinstance(each, AgeBands)]
+    width = calendar.ticks if calendar else clock.FOREVER
     others = [each for each in dimensions if each is not calendar and not isinstance(each, AgeBands)]
-    keys, served, failed, births = _read(selection, others, with_births=bool(bands))
-    # With two sets of bands, a key holds both. The narrower bands must then fit inside the wider ones.
-    starts = max((each.starts for each in bands), key=len, default=())
-    cells = []
-    for age, served_then, failed_then in (
-        split_by_age(served, failed, births, starts) if bands else [(0, served, failed)]
-    ):
-        ages = {each.name: max(start for start in each.starts if start <= age) for each in bands}
-        for group, run, *figures in tally(served_then, failed_then, calendar.ticks if calendar else clock.FOREVER):
-            parts = ages | {each.name: key for each, key in zip(others, keys[group], strict=True)}
-            cells.append(Cell(tuple(run if each is calendar else parts[each.name] for each in dimensions), *figures))
+    with_births = ages is not None or any(isinstance(each, AgeBands) for each in dimensions)
+    keys, served, failed, births = _read(selection, others, with_births=with_births)
+
+    def cells(by: Sequence[Dimension], *, count_units: bool) -> Iterator[Cell]:
+        bands = [each for each in by if isinstance(each, AgeBands)]
+        # With two sets of bands, a key holds both. The narrower bands must then fit inside the wider ones.
+        starts = max((each.starts for each in bands), key=len, default=())
+        pieces = split_by_age(served, failed, births, starts) if bands else [(0, served, failed)]
+        for age, served_then, failed_then in pieces:
+            band = {each.name: max(start for start in each.starts if start <= age) for each in bands}
+            for group, run, *figures in tally(served_then, failed_then, width, count_units=count_units):
+                parts = band | {each.name: key for each, key in zip(others, keys[group], strict=True)}
+                yield Cell(tuple(run if each is calendar else parts[each.name] for each in by), *figures)
+
     units = count_distinct(np.concatenate([served.unit, failed.unit]))
-    total = Cell((), units, int((served.high - served.low).sum()), len(failed.at))
-    return Tabulation(cells, total, clock.day_of(int(served.low.min())) if len(served.low) else None)
+    return Tabulation(
+        list(cells(dimensions, count_units=True)),
+        Cell((), units, int((served.high - served.low).sum()), len(failed.at)),
+        clock.day_of(int(served.low.min())) if len(served.low) else None,
+        list(cells([*dimensions, ages], count_units=False)) if ages else (),
+    )
 
 
 def _read(

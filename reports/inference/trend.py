@@ -1,17 +1,18 @@
 """Example 3 from the current records: the rate by year, with a moving rate and a test for trend."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from lifestats.comparing import Ratio, adjusted_trend, moving_rates, trend
+from lifestats.comparing import Count, Ratio, adjusted_trend, moving_rates, trend
 from reports.charts import rate_chart
-from reports.dimensions import Dimension
+from reports.dimensions import FIVE_YEAR_AGES, Dimension
 from reports.drilldown import MOVING
-from reports.inference.age_table import age_table
+from reports.engine.tabulate import Key, tabulation
+from reports.inference.age_table import in_bands
 from reports.inference.formatting import p_text, ratio_values
-from reports.rates import rates
+from reports.rates import rates_of
 from reports.result import Body, Column, Format, Table
 from reports.selection import Selection
 
@@ -30,7 +31,8 @@ FEW_FAILURES = 10
 
 
 def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
-    body = rates(selection, dimensions, confidence)
+    counted = tabulation(selection, dimensions, ages=FIVE_YEAR_AGES)
+    body = rates_of(counted, selection, dimensions, confidence)
     counts = [(row.values["failures"], row.values["service_years"]) for row in body.table.rows]
     moving = [*moving_rates(counts, MOVING.YEARS), None]
     *rows, total = (
@@ -40,7 +42,7 @@ def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: f
     table = Table([*body.table.columns, MOVING_RATE], rows, total)
     found = trend(counts, confidence)
     word, sentence = _verdict(found, confidence)
-    fair = _adjusted(selection, dimensions, confidence) if found else None
+    fair = _adjusted(in_bands(counted.by_age, selection, dimensions), confidence) if found else None
     fair_word, fair_sentence = _adjusted_verdict(fair, confidence)
     figures = ratio_values(fair)
     figures |= {"lower": figures.pop("low"), "upper": figures.pop("high"), "verdict": fair_word}
@@ -65,8 +67,8 @@ def _changes(found: Ratio | None) -> dict[str, Any]:
     return {**changes, "p_value": values["p_value"], "failures": values["failures"]}
 
 
-def _adjusted(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Ratio | None:
-    years = {year: bands for (year,), bands in age_table(selection, dimensions).items()}
+def _adjusted(by_age: Mapping[Key, list[Count]], confidence: float) -> Ratio | None:
+    years = {year: bands for (year,), bands in by_age.items()}
     unserved = [(0, 0.0)] * len(years[min(years)])
     rows = [years.get(year, unserved) for year in range(min(years), max(years) + 1)]
     return adjusted_trend(list(zip(*rows, strict=True)), confidence)
