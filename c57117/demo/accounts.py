@@ -7,9 +7,11 @@ from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
 from c57117.data_folder import stored_secret
+from c57117.demo.actions import add_actions
 from c57117.demo.ageing import add_ageing
 from c57117.demo.condition import add_assessments
 from c57117.demo.fmea import add_worksheet
+from c57117.demo.oil import add_oil_samples
 from c57117.demo.outage_log import add_outage_log
 from c57117.demo.pool import generate
 from c57117.demo.pool_workflows import add_pool_workflows
@@ -38,6 +40,8 @@ def build_demo(progress: Callable[[int], object]) -> None:
     add_outage_log()
     add_worksheet()
     add_ageing()
+    add_oil_samples()
+    add_actions()
     add_replacement_plan()
 
 

@@ -6,7 +6,7 @@ from records.choices import also_read
 
 
 class Origin(IntegerChoices):
-    OIL = 1, "Oil watch list"
+    OIL = 1, "Oil results"
     FAMILY = 2, "Flagged family"
     FAILURE = 3, "Form 2"
     FMEA = 4, "FMEA row"

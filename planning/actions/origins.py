@@ -54,6 +54,8 @@ def source_of(action: Action, user: User) -> Source | None:
     if action.origin is None:
         return None
     unit, uid = action.unit, action.origin_record or None
+    if action.origin == Origin.OIL:
+        return Source("its oil results", reverse("oil_unit", args=[unit.uid]))
     if action.origin == Origin.FAMILY and (sisters := sisters_of(unit, user)):
         return Source(f"its family ({sisters.family})", sisters.url)
     if action.origin == Origin.FAILURE and (

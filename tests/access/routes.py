@@ -284,6 +284,9 @@ ROUTES = {
     },
     # Oil
     "oilsamples": Route(OWNERS, queries=SEARCHES),
+    "oil_unit": record("unit", NORTH, known_to=NORTH),
+    "oil_chart": record("unit", NORTH, known_to=NORTH, more=(("main_tank-c2h4",),)),
+    "oil_limits": record("north", NORTH, EDITORS, known_to=NORTH, body={"water_limit": "25"}),
     "oilsample_new": form("unit", sampled="2002", h2="5"),
     "oilsample_edit": form("oil_sample", known_to=NORTH, h2="<1"),
     "api_oilsamples": Route(MEMBERS, EDITORS, body={"sampled": "2002", "h2": 5}, queries=API_SEARCHES),

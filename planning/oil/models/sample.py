@@ -5,6 +5,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
+from django.urls import reverse
 
 from lifestats.dissolved_gas import GASES
 from planning.oil.choices import Compartment, Fluid
@@ -88,6 +89,9 @@ class OilSample(UnitRecord):
     def __str__(self) -> str:
         where = "" if self.is_main_tank else f" ({self.get_compartment_display().lower()})"
         return f"{super().__str__()}{where}"
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('oil_unit', args=[self.unit.uid])}#r-{self.uid}"
 
     @property
     def is_main_tank(self) -> bool:

@@ -1,0 +1,32 @@
+"""Template tags for a unit's oil page and its panel."""
+
+from django import template
+from django.utils import timezone
+
+from planning.oil.models import OilStanding
+from planning.oil.standings import standing_of
+from planning.oil.value_types import BelowDetection
+from population.models import State
+
+register = template.Library()
+register.simple_tag(standing_of, name="oil_standing")
+
+
+@register.filter
+def result(value: float | BelowDetection | None) -> str:
+    """Format a laboratory's result or a limit, with all its digits."""
+    return "" if value is None else str(value) if isinstance(value, BelowDetection) else f"{value:,.10g}"
+
+
+@register.filter
+def change(value: float | None) -> str:
+    """Format a rise or a rate with its sign, to a tenth where it is small."""
+    if value is None:
+        return "–"
+    rounded = round(value, 1 if abs(value) < 100 else 0)
+    return f"{rounded:+,.10g}".replace("-", "−") if rounded else "0"
+
+
+@register.filter
+def is_sample_overdue(standing: OilStanding) -> bool:
+    return standing.unit.position.state == State.IN_SERVICE and standing.due < timezone.localdate()
