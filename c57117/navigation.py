@@ -65,6 +65,7 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
             entries=[
                 MenuItem("Spares", "spares", ["spares"], "spares"),
                 MenuItem("Condition and risk", "risk", ["risk", "assessments"], "risk"),
+                MenuItem("Oil watch list", "oil_watch", ["oil", "oil-samples"], "oil"),
                 MenuItem("Replacement plans", "replacements", ["replacement"], "replacement"),
                 MenuItem("Ageing and lifetime", "ageing_units", ["ageing"], "ageing"),
                 MenuItem("FMEA", "fmeas", ["fmea", "mechanisms"], "fmea"),

@@ -8,6 +8,7 @@ from failures.filters import concurrences
 from outage_log.models import LoggedOutage
 from participants.models import User
 from planning.actions.due import due_actions, unanswered_families
+from planning.oil.watch_list import new_alarms
 from population.models import Proposal, Unit
 from population.scope import Scope
 from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
@@ -31,6 +32,8 @@ def _counts(user: User, scope: Scope) -> Iterator[tuple[int, str, str, str]]:
     if user.at_utility:
         mine = f"{reverse('actions')}?who=me&state=due"
         yield due_actions(user).count(), "action is due", "actions are due", mine
+        alarm = "at oil status 3 or proposed red"
+        yield new_alarms(user).count(), f"unit is newly {alarm}", f"units are newly {alarm}", reverse("oil_watch")
     if user.at_utility and user.enters_forms:
         entries, log = LoggedOutage.objects.visible_to(user), reverse("loggedoutages")
         yield entries.unreviewed().count(), "log entry to review", "log entries to review", f"{log}?verdict=unreviewed"

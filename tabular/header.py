@@ -13,8 +13,10 @@ SEARCH_ROWS = 50
 # These units change the scale of the numbers in the column, so they must stay part of its name.
 _SCALING_UNITS = {"v", "volts", "va", "kva", "kvar", "pu", "f", "degf"}
 _SCALING_UNITS |= {"hours", "h", "hrs", "horas", "heures", "stunden", "minutes", "min", "minutos", "weeks", "months"}
+# Concentrations, as `fold` leaves them: µg/kg, mg/L and the like.
+_SCALING_UNITS |= {"ppm", "ppmv", "ppmw", "ppb", "μll", "ull", "mgkg", "mgl", "μgkg", "ugkg", "μgl", "ugl"}
 _UNITS = _SCALING_UNITS | {"", "kv", "mva", "mvar", "hz", "days", "years", "my", "mmyyyy", "yyyy", "yyyymmdd", "yn"}
-_UNITS |= {"dias", "días", "jours", "tage", "c", "degc"}
+_UNITS |= {"dias", "días", "jours", "tage", "c", "degc", "mgkohg", "mnm", "dyncm", "dynescm"}
 
 
 class Header(NamedTuple):
@@ -117,7 +119,7 @@ def _join(upper: Sequence[str], lower: Sequence[str], is_column: Callable[[str],
     """Combine two header rows into one list of names. Return None if the lower row looks like data."""
     names = []
     for above, below in zip_longest(map(tidy, upper), map(tidy, lower), fillvalue=""):
-        below = below if fold(below) else ""  # A dash stands for "no unit".
+        below = below if fold(below) or "%" in below else ""  # A dash stands for "no unit".
         both = f"{above} {below}".strip()
         if re.match(r"\d", below):
             return None

@@ -81,7 +81,7 @@ class ColumnReader:
         parts = text.split(";") if isinstance(value_type, MultipleChoice) else [text]
         ours = list(map(self._translated, parts)) if self.words or isinstance(value_type, Choice) else parts
         meant = "" if self._is_zero(";".join(ours)) else ";".join(ours)
-        if self.unit_doubt and re.fullmatch(r"[^a-z:]*\d[^a-z:]*", meant, re.IGNORECASE):
+        if self.unit_doubt and re.fullmatch(r"[^a-z:]*\d(?:e[+-]?\d)?[^a-z:]*", meant, re.IGNORECASE):
             return Unreadable(self.unit_doubt, question=self.item.name)
         # A workbook's numeric cells always use a decimal point.
         conventions = replace(self.conventions, decimal=".") if isinstance(text, NumberCell) else self.conventions
@@ -173,8 +173,10 @@ class ColumnReader:
         value_type = self.value_type
         if self.sheet.can_ask and self._has_bare_durations():
             return "The heading does not say what unit of time this is in."
-        if self.column is None or not isinstance(value_type, Kilovolts | Ratings):
+        if self.column is None:
             return ""
+        if not isinstance(value_type, Kilovolts | Ratings):
+            return self.sheet.rules.unit_doubt(self.item, self.heading)
         if has_unclear_unit(self.heading, value_type.units):
             return "The heading does not make clear what unit this is in."
         # If many are too large, the column may be in kVA, and its small figures then only look like MVA.

@@ -59,7 +59,8 @@ def _known(kind: str) -> dict[str, str]:
 def certain_column(kind: FileKind, heading: str) -> str | None:
     """Return the column that this heading means, whatever its cells hold."""
     names = _certain(kind.name)
-    return names.get(fold(heading)) or names.get(fold(UNIT_SUFFIX.sub("", heading)))
+    usual = names.get(fold(heading)) or names.get(fold(UNIT_SUFFIX.sub("", heading)))
+    return rules_for(kind).certain_column(heading, usual)
 
 
 def column_for(kind: FileKind, heading: str) -> str | None:

@@ -165,6 +165,15 @@ class UnitFinder:
         return when.compare(place.in_service, Precision.MONTH) >= 0 and not ended
 
     @cached_property
+    def by_serial(self) -> dict[str, list[int]]:
+        """The units that are not withdrawn, by the keys of their serials."""
+        found = defaultdict(list)
+        units = Unit.objects.filter(utility=self.utility, withdrawn=False).exclude(serial_key="")
+        for serial, pk in units.values_list("serial_key", "pk").iterator():
+            found[serial].append(pk)
+        return dict(found)
+
+    @cached_property
     def _places(self) -> dict[str, Sequence[Place]]:
         """Return the installations of each user ID, sorted by station."""
         columns = (

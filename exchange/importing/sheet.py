@@ -132,7 +132,8 @@ class Sheet:
 
         Only the stages of a rating have several places.
         """
-        if problem := mapping_problem(self.kind, self.matched, self.options.constants, self.told):
+        problem = mapping_problem(self.kind, self.matched, self.options.constants, self.told)
+        if problem := problem or self.rules.mapping_problem(self):
             raise FileError(problem)
         found: dict[str, list[int]] = {}
         for place, (heading, name) in enumerate(self.matched.items()):

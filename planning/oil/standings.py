@@ -80,7 +80,7 @@ def follow_edits(dossiers: Sequence[Dossier], edits: Sequence[Edit] | None, sour
     file = (batch, source) if batch and samples and not any(each.withdrawn for each in samples) else None
     for utility, births in by_utility.items():
         if _refresh(utility, births, file, undone=None if file else batch) and samples:
-            _announce(utility, batch)
+            _announce(utility)
 
 
 def is_worse(new: OilStanding, old: OilStanding | None) -> bool:
@@ -160,6 +160,6 @@ def _standing(unit: int, judgement: Judgement) -> OilStanding:
     )
 
 
-def _announce(utility: int, batch: UUID | None) -> None:
+def _announce(utility: int) -> None:
     text = "New oil results put one or more of your transformers at status 3."
-    notify(who_acts_for(Organisation(pk=utility)), "Oil: a transformer is at status 3", text, reverse("oilsamples"))
+    notify(who_acts_for(Organisation(pk=utility)), "Oil: a transformer is at status 3", text, reverse("oil_watch"))

@@ -39,10 +39,15 @@ class BelowDetection:
         return "ND" if self.limit is None else f"<{write_number(self.limit)}"
 
 
+def spaced(text: str) -> str:
+    """Set apart a unit that is joined to a name, as in `FurfuralPPB` or `h2_ppm`."""
+    return re.sub(r"(?i)_|(?<=[a-z])(?=pp[mb])", " ", text)
+
+
 def units_named(text: str) -> set[str]:
     """Return the units of concentration that a heading or a cell names."""
-    spaced = plain(re.sub(r"(?<=[A-Za-z])(?=Pp[mb]|PP[MB]|pp[mb])", " ", text))
-    return {unit for unit, pattern in UNITS.items() if pattern.search(spaced)}
+    words = plain(spaced(text))
+    return {unit for unit, pattern in UNITS.items() if pattern.search(words)}
 
 
 @dataclass

@@ -283,6 +283,11 @@ ROUTES = {
         for verb in ("withdraw", "restore")
     },
     # Oil
+    "oil_watch": Route(OWNERS, queries=("", "show=changed", "show=overdue", "show=undecided", "show=all&q=zz")),
+    "oil_download": Route(OWNERS, more=(("csv",), ("pdf",), ("json",)), queries=("show=all", "show=overdue")),
+    # Both need the proposal that a page showed, so their writes are tested in tests/planning/oil.
+    "oil_decide": record("unit", EDITORS, EDITORS, known_to=NORTH, changes=False),
+    "oil_decide_many": record("north", write=EDITORS, known_to=NORTH, changes=False),
     "oilsamples": Route(OWNERS, queries=SEARCHES),
     "oil_unit": record("unit", NORTH, known_to=NORTH),
     "oil_chart": record("unit", NORTH, known_to=NORTH, more=(("main_tank-c2h4",),)),

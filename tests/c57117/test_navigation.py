@@ -19,7 +19,8 @@ def outline(response):
 def test_the_menu_marks_where_an_engineer_is_and_help_follows(engineer):
     page = engineer.get("/assessments/")
     assert outline(page).startswith(
-        "Transformers, Outage log, Failures, Reports, [Planning](Spares, [Condition and risk], Replacement plans, "
+        "Transformers, Outage log, Failures, Reports, [Planning](Spares, [Condition and risk], "
+        "Oil watch list, Replacement plans, "
         "Ageing and lifetime, FMEA, Actions), Data("
     )
     assert 'href="/manual/risk/">Help' in page.content.decode()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-NAMES = ("limit", "compare", "life", "spares", "ageing", "hazard", "ranking")
+NAMES = ("limit", "compare", "life", "spares", "ageing", "hazard", "ranking", "dga")
 
 
 @dataclass(frozen=True)

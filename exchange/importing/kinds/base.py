@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from exchange.importing.lines import Line, Lines
     from exchange.importing.load import Outcome
     from exchange.importing.match_units import Target, UnitMatcher
+    from exchange.importing.sheet import Sheet
     from exchange.models import Import
     from population.dossier import Dossier
     from population.models import UnitRecord
@@ -66,6 +67,18 @@ class Rules:
         if not any(set(names) <= set(present) for names in self.identities):
             return ", or ".join(" and ".join(names) for names in reversed(self.identities))
         return None if self.kind.has_units or self.kind.date in present else self.kind.date
+
+    def certain_column(self, heading: str, usual: str | None) -> str | None:
+        """Return the column that a heading means whatever its cells hold. `usual` is what the vocabulary gives."""
+        return usual
+
+    def mapping_problem(self, sheet: "Sheet") -> str | None:
+        """Return a further reason why the sheet's columns cannot be loaded as they are matched."""
+        return None
+
+    def unit_doubt(self, item: Item, heading: str) -> str:
+        """Return why plain numbers under a heading that names no unit of the item cannot be read, or ""."""
+        return ""
 
     def can_keep(self, name: str) -> bool:
         """Return whether a row may load with this item empty and its text kept. What identifies a record may not."""

@@ -1,6 +1,7 @@
 """What a unit's samples add up to, stored so that lists are quick, and what the engineer decided about it."""
 
 from django.db import models
+from django.utils import timezone
 
 from core.fields import PartialDateField
 from lifestats.duval import FAULTS
@@ -58,6 +59,11 @@ class OilStanding(models.Model):
         return Condition(self.colour).name.lower() if self.colour else None
 
     @property
+    def proposal(self) -> str:
+        """Names the sample and the colour that a page shows, so that no other is accepted in their place."""
+        return f"{self.sample.uid}:{self.colour_name}"
+
+    @property
     def fault_name(self) -> str:
         return FAULTS.get(self.fault, "")
 
@@ -68,3 +74,4 @@ class ColourDecision(models.Model):
     sample = models.ForeignKey(OilSample, models.CASCADE, related_name="decisions")
     assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="+")
     proposed = models.PositiveSmallIntegerField(choices=Condition)
+    made = models.DateTimeField(default=timezone.now)
