@@ -10,7 +10,7 @@ from lifestats.rates import failure_rate
 
 DAYS_A_YEAR = 365.25
 # With fewer outages than this, the limit of MTTR is unreliable.
-FEW_OUTAGES = 10
+MIN_OUTAGES = 10
 # With fewer than this, Land's limit is often centuries, so it is not used.
 MIN_FOR_LAND = 5
 
@@ -45,7 +45,7 @@ def availability(failures: int, years: float, outage_days: Sequence[float], conf
 
     A few very long outages make that limit too low. So from five outages on, the limit of MTTR is the larger of it and
     Land's limit for a lognormal mean, with each outage taken as at least one day. The limit of availability then uses
-    the n that gives the same limit of MTTR. With fewer than FEW_OUTAGES outages, both limits are unreliable.
+    the n that gives the same limit of MTTR. With fewer than MIN_OUTAGES outages, both limits are unreliable.
 
     Parameters
     ----------

@@ -27,7 +27,7 @@ AGE_SDS = (10, 1.5, *[0.3] * (len(BAND_EDGES) + 1), 3, 1.5)
 DRIFT_SD, WALK_SD, MAKER_SD, FAMILY_SD = 0.05, 0.1, 0.5, 0.5
 # With fewer failures than this, drift and walk are left out, and the level has a gamma prior. That prior weighs as much
 # as one failure in PRIOR_YEARS at the reference age, which is the published 0.5 % a year.
-FEW_FAILURES, PRIOR_YEARS = 5, 200
+MIN_FAILURES, PRIOR_YEARS = 5, 200
 DRAWS = 1000
 MAX_STEPS, TOLERANCE = 100, 1e-8
 # A draw's effect is at most this far from the mode's, in logarithms, so that no product overflows.
@@ -75,7 +75,7 @@ class FleetModel:
 
     @property
     def few_failures(self) -> bool:
-        return self.failures < FEW_FAILURES
+        return self.failures < MIN_FAILURES
 
     @property
     def own_share(self) -> float:
@@ -218,7 +218,7 @@ def fit_fleet(cells: Cells, now: float) -> FleetModel:
     """
     if cells.year.max(initial=0) > now:
         raise ValueError("The records must not go past the start of the forecast.")
-    few = cells.failures.sum() < FEW_FAILURES
+    few = cells.failures.sum() < MIN_FAILURES
     codes, family = np.unique(cells.family, return_inverse=True)
     families = codes[codes != NOT_STATED]
     makers, ages, back = np.unique(families // DECADES), int(cells.age.max(initial=0)) + 1, int(now) - cells.year

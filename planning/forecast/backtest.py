@@ -12,9 +12,9 @@ from population.counting import clock
 from reports.life.forecast_years import about, compared, dates
 from reports.result import Body, Column, Format, Row, Table, counted
 
-CHECKS, MAX_YEARS = 4, 5
+MAX_CHECKS, MAX_YEARS = 4, 5
 # Each check fits every utility again, so a sum of utilities gets only the latest ones.
-CHECKS_OF_A_POOL = 2
+MAX_CHECKS_OF_A_POOL = 2
 NOTE = (
     "Each row is the forecast made again from the records before it, for the time that each unit then stayed under "
     "observation. The periods do not overlap."
@@ -45,13 +45,13 @@ def backtest(fits: Sequence[Outlook], choice: Choice, confidence: float) -> Body
 
 
 def _periods(fits: Sequence[Outlook]) -> Iterator[tuple[int, int]]:
-    """Yield the start and length of up to CHECKS periods of whole calendar years. The first has records before it."""
+    """Yield the start and length of each period to check, in whole calendar years. The first has records before it."""
     years = np.concatenate([[], *(each.model.cells.year for each in fits)])
     if not years.size:
         return
     first, end = int(years.min()), min(int(years.max()) + 1, fits[0].now // clock.YEAR)
-    length = min(max((end - first) // (CHECKS + 1), 1), MAX_YEARS)
-    for year in range(end - (CHECKS if len(fits) == 1 else CHECKS_OF_A_POOL) * length, end, length):
+    length = min(max((end - first) // (MAX_CHECKS + 1), 1), MAX_YEARS)
+    for year in range(end - (MAX_CHECKS if len(fits) == 1 else MAX_CHECKS_OF_A_POOL) * length, end, length):
         if year > first:
             yield year * clock.YEAR, length
 

@@ -95,7 +95,7 @@ def _caveats(fits: Sequence[Outlook]) -> list[str]:
         return wording.caveats(fits[0])
     if rough := sum(bool(wording.caveats(each)) for each in fits):
         return [
-            f"For {rough} of the {len(fits)} utilities this is a rough guide, from under {wording.ENOUGH_FAILURES} "
+            f"For {rough} of the {len(fits)} utilities this is a rough guide, from under {wording.MIN_FAILURES} "
             "failures. Choose one utility to see what its figures rest on."
         ]
     return []

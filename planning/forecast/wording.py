@@ -10,7 +10,7 @@ from planning.forecast.outlook import Outlook
 from reports.result import counted
 
 # With fewer failures than this, the answer is labelled as rough.
-ENOUGH_FAILURES = 20
+MIN_FAILURES = 20
 # A line about a unit leaves out a multiplier that is nearer to 1 than this.
 SLIGHT = 0.05
 
@@ -35,7 +35,7 @@ def caveats(outlook: Outlook) -> list[str]:
             f"service. So the level is {model.own_share * 100:.0f} % your own records, and the rest is the published "
             f"{100 / PRIOR_YEARS:g} % a year. The rise with age is mostly assumed. Rely on the wide limits."
         ]
-    if model.failures < ENOUGH_FAILURES:
+    if model.failures < MIN_FAILURES:
         return [f"This is a rough guide: it rests on {failures}. The limits are wide, and the order is uncertain."]
     return []
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from lifestats.availability import FEW_OUTAGES, Availability, availability
+from lifestats.availability import MIN_OUTAGES, Availability, availability
 from lifestats.rates import reliability as survival
 from reports.dimensions import DOWNTIME, Dimension
 from reports.engine.tabulate import tabulate
@@ -108,7 +108,7 @@ def _available(found: Availability, basis: dict[str, Any], level: str) -> str:
     )
     if not estimate.mttr_days:
         return f"{mtbf} The outages on record lasted 0 days, which says nothing of how long one may last.{gap}"
-    if (known := failures - lacking) < FEW_OUTAGES:
+    if (known := failures - lacking) < MIN_OUTAGES:
         gap += f" With only {counted(known, 'outage')} of known length, the limits in the last row are unreliable."
     return (
         f"{mtbf} MTTR is {estimate.mttr_days:,.1f} days, so a unit is available "

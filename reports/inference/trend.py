@@ -27,7 +27,7 @@ NOTES = (
 # If the interval is within this yearly change, say that no trend is shown, not that failures are too few.
 NARROW = 0.03
 # With fewer failures than this, the approximate interval of the age-for-age trend supports no verdict.
-FEW_FAILURES = 10
+MIN_FAILURES = 10
 
 
 def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
@@ -101,7 +101,7 @@ def _verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
 
 
 def _adjusted_verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
-    if found is None or found.failures < FEW_FAILURES:
+    if found is None or found.failures < MIN_FAILURES:
         return "too_few", "These records are too few to separate a trend from the fleet’s ageing."
     word = _word(found)
     opening = {"none_shown": "no trend is shown", "too_few": "a trend is neither shown nor ruled out"}.get(
