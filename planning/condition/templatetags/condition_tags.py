@@ -6,12 +6,13 @@ from django import template
 
 from participants.models import User
 from planning.condition.epri_defaults import STATES
+from planning.condition.formatting import percent
 from planning.condition.models import Assessment
 from population.models import Unit
 from records.display import shown_groups
-from reports.result import Format
 
 register = template.Library()
+register.filter(percent)
 BADGES = dict(zip(STATES, ("success", "primary", "warning", "danger"), strict=True))
 
 
@@ -26,14 +27,6 @@ def unit_risk(unit: Unit, user: User) -> dict[str, Any]:
             (each, [cell for _, cells in shown_groups(each, True) for cell in cells][1:]) for each in assessments
         ],
     }
-
-
-@register.filter
-def percent(chance: float | None) -> str:
-    """Format a chance in percent. It is never rounded to 0 or to 100."""
-    if chance is not None and not 0.0005 <= chance < 0.9995:
-        return "<0.1" if chance < 0.5 else ">99.9"
-    return Format.SHARE.show(chance)
 
 
 @register.filter
