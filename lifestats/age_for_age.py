@@ -16,10 +16,15 @@ MAX_STEPS = 100
 
 @dataclass(frozen=True)
 class Standardised:
-    """A group's failures against those expected at its ages. The ratio and its limits are None if none are expected."""
+    """A group's failures against those expected at its ages.
+
+    The ratio and its limits are None if none are expected, or if the group would be compared only with itself.
+    """
 
     failures: int
     expected: float
+    # How far the group sets its own yardstick: its share of each band's service, weighted by its expected failures.
+    own_share: float = 0
     ratio: float | None = None
     lower: float | None = None
     upper: float | None = None
@@ -53,13 +58,16 @@ def observed_against_expected(groups: Sequence[Sequence[Count]], confidence: flo
     ----------
     This is indirect standardisation: Breslow and Day, Statistical Methods in Cancer Research, volume II, chapter 2.
     """
-    rates = [failures / years if years else 0.0 for failures, years in _totals(groups)]
+    totals = _totals(groups)
     found = []
     for bands in groups:
         failures = sum(count for count, _ in bands)
-        expected = sum(rate * years for rate, (_, years) in zip(rates, bands, strict=True))
-        ratios = (failures / expected, *poisson_limits(failures, expected, confidence)) if expected else ()
-        found.append(Standardised(failures, expected, *ratios))
+        shares = [(count, own / years) for (_, own), (count, years) in zip(bands, totals, strict=True) if years]
+        expected = sum(count * share for count, share in shares)
+        own_share = sum(count * share**2 for count, share in shares) / expected if expected else 0
+        compared = expected and own_share < 1
+        ratios = (failures / expected, *poisson_limits(failures, expected, confidence)) if compared else ()
+        found.append(Standardised(failures, expected, own_share, *ratios))
     return found
 
 

@@ -71,6 +71,8 @@ def _summary(rows: Sequence[Row], total: Row, confidence: float) -> str:
         return "There are no forced outages in this selection, so no group can stand out."
     if len(rows) < 2:
         return "There are fewer than two groups to compare. Group by something else."
+    if all(row.values["ratio"] is None for row in rows):
+        return "No two groups have served at an age at which there were failures, so they cannot be compared."
     clauses = []
     for side in ("more", "fewer"):
         outside = sorted((row for row in rows if _side(row) == side), key=lambda row: row.values["ratio"])

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from django.db.models import Q
 from django.urls import reverse
 
-from lifestats.age_for_age import observed_against_expected, screen
+from lifestats.age_for_age import Screened, Standardised, observed_against_expected, screen
 from lifestats.comparing import Count
 from participants.models import User
 from population.counting.facts import Exclusion
@@ -28,6 +28,9 @@ SISTERS = {"sisters": "yes"}
 IN_SERVICE = Condition(Unit, Q(unit__position__state=State.IN_SERVICE), "In service today")
 # These keep a unit's service out of a rate, but the unit can still fail.
 STILL_AT_RISK = Exclusion.UNTANKED | Exclusion.OVERLOADED | Exclusion.NOT_OBSERVED | Exclusion.UNMENDED
+# A family with more of the service at its ages than this has too few others to be tested against.
+MAX_OWN_SHARE = 0.9
+ALONE = "Too few to compare"
 COLUMNS = [
     Column("group", "Family", Format.TEXT),
     Column("finding", "Finding", Format.TEXT),
@@ -74,10 +77,10 @@ def families(selection: Selection, dimensions: Any, confidence: float) -> Body:
     for key, found, tested in zip(groups, observed_against_expected(counts, confidence), screen(counts), strict=True):
         sisters = Sisters(key, serving.get(key, 0))
         values = {"group": sisters.family, "manufacturer": key[0], "decade": key[1] * 10, "in_service": sisters.count}
-        values |= {**asdict(found), **asdict(tested), "finding": "Flagged" if tested.flagged else ""}
+        values |= {**asdict(found), **asdict(tested), "finding": _finding(found, tested)}
         rows.append(Row(values, sisters.narrows))
     rows.sort(key=lambda row: row.values["p_value"])
-    return Body(Table(COLUMNS, rows), _summary(rows), NOTES, charts.funnel_chart(rows, confidence))
+    return Body(Table(COLUMNS, rows), _summary(rows) + _alone(rows), NOTES, charts.funnel_chart(rows, confidence))
 
 
 def flagged_families(user: User, scope: Scope) -> list[Sisters]:
@@ -122,6 +125,17 @@ def _outages(bands: list[Count]) -> int:
 
 def _count_sisters(selection: Selection) -> dict[Key, int]:
     return {cell.key: cell.units for cell in tabulate(_in_service(selection), FAMILY)}
+
+
+def _finding(found: Standardised, tested: Screened) -> str:
+    return "Flagged" if tested.flagged else ALONE if found.failures and found.own_share > MAX_OWN_SHARE else ""
+
+
+def _alone(rows: list[Row]) -> str:
+    names = [row.values["group"] for row in rows if row.values["finding"] == ALONE]
+    if not names or len(rows) < 2:
+        return ""
+    return f" The screen can say little about {listed(names)}: few or no other units here have served at those ages."
 
 
 def _summary(rows: list[Row]) -> str:

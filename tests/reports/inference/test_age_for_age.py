@@ -83,6 +83,16 @@ def test_any_grouping_shares_out_all_the_failures(fleet, by):
     assert len({row["group"] for row in rows}) == len(rows)
 
 
+def test_a_family_alone_at_its_ages_is_not_cleared_by_comparing_it_with_itself(cast):
+    load("population", "North", [{"serial": n, "in_service": 1980 if n < 5 else 2000} for n in range(10)])
+    load("failures", "North", [{"serial": n, "failure_date": 2005, "reason": 1} for n in range(4)])
+    found = report("families", *PERIOD)
+    old = groups(found)["Acme, 1980s"]
+    assert (old["failures"], old["ratio"], old["upper"], old["finding"]) == (4, None, None, "Too few to compare")
+    assert "can say little about Acme, 1980s" in found["summary"]
+    assert "cannot be compared" in report("adjusted", "--by", "first_service", *PERIOD)["summary"]
+
+
 def test_an_item_of_form_2_is_refused(cast):
     with pytest.raises(CommandError, match="no service of its own"):
         report("adjusted", "--by", "cause")
