@@ -12,6 +12,7 @@ from lifestats.replacement import OLDEST, break_even_from_curve
 from planning.condition.epri_defaults import HORIZONS
 from planning.condition.fleet import Fleet
 from planning.forecast.outlook import Outlook, utility_outlook
+from planning.forecast.wording import NO_WEAR_OUT
 
 # The fit speaks for an age only if the records hold this many years of service at that age or over.
 MIN_YEARS = 50
@@ -73,7 +74,7 @@ class FittedFleet(Fleet):
         """Why a unit has no replacement age. The first that applies is its reason."""
         everyone, age = np.ones(self.ids.size, bool), self.units.age
         return {
-            "The records show no clear wear-out": everyone & (not self.outlook.wears_out),
+            NO_WEAR_OUT: everyone & (not self.outlook.wears_out),
             "No cost of a failure": np.isnan(self.figures["risk"]),
             "No discount rate": everyone & ("discount" not in self.values),
             "No in-service date": np.isnan(age),

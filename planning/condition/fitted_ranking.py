@@ -15,8 +15,10 @@ from planning.condition.fleet import Fleet
 from planning.condition.provenance import cost_sources, fitted_sources
 from planning.condition.risk_ranking import RiskList, first_met
 from planning.forecast import wording
+from population.scope import Scope
 from reports.life.forecast_years import about
 from reports.result import Body, Column, Format, Parameter, Table, counted
+from reports.selection import Selection
 
 RED = STATES.index("red")
 NO_WINDOW = "No records window is set. If failures were not always recorded, these chances are too low."
@@ -29,6 +31,12 @@ class FittedRiskList(RiskList):
         Column("why", "Why this chance", Format.TEXT),
         Column("no_replacement_age", "Why no replacement age", Format.TEXT),
     )
+
+    @cached_property
+    def ranks(self) -> NDArray:
+        """One more than the number of units ahead. Sisters of one age tie, so ranks may be skipped."""
+        dense = super().ranks
+        return np.where(np.isnan(dense), np.nan, np.sort(dense).searchsorted(dense) + 1)
 
     @cached_property
     def places(self) -> NDArray:
@@ -63,13 +71,14 @@ class FittedRiskList(RiskList):
 
     def _notes(self) -> Iterator[str]:
         fleet = self.fleet
-        yield from wording.undated(int(np.isnan(fleet.born).sum()))
+        yield from wording.which_units(
+            Selection(fleet.user, Scope(windows={}), fleet.utility), int(np.isnan(fleet.born).sum())
+        )
         yield f"{wording.basis(fleet.outlook)} Tests, stresses and equivalent ages move chance between the units."
         if fleet.outlook.wears_out:
             yield f"A replacement age is given only if it pays by age {fleet.oldest}, where your records end."
         else:
             yield "No replacement age is given, because that needs records that show wear-out."
-        yield "Spare, removed, de-energized and out-of-scope units, and pending transfers, are not listed."
 
 
 def risk_list(user: User, utility: Organisation, chosen: Mapping[str, Any], found: QuerySet | None = None) -> RiskList:

@@ -116,6 +116,11 @@ class RiskList(RankedList):
     def uncosted(self) -> int:
         return int((self.fleet.rated & np.isnan(self.fleet.figures["risk"])).sum())
 
+    @property
+    def shows_costs(self) -> bool:
+        """Whether the page has the columns for costs. It drops them if every unit is rated and none has a cost."""
+        return self.uncosted < self.fleet.ids.size
+
     @cached_property
     def order(self) -> str:
         """The order in use: the user's choice, or else risk. If a rated unit has no cost, the default is chance."""

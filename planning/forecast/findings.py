@@ -61,8 +61,9 @@ class Known:
 class Findings:
     """The findings that one user may see. A manufacturer sees none."""
 
-    def __init__(self, user: User, utility: Organisation | None) -> None:
-        self.user, self.utility = user, utility
+    def __init__(self, user: User, utility: Organisation | None, *, past: bool = False) -> None:
+        """With `past`, they are for a forecast as of an earlier date."""
+        self.user, self.utility, self.past = user, utility, past
 
     def values(self, utility: int | None) -> dict[str, Any]:
         """Return a utility's risk parameters."""
@@ -129,8 +130,11 @@ class Findings:
 
     @cached_property
     def _hot(self) -> dict[int, Any]:
-        """The ageing of each unit with a series that used more life than it lasted. Other readings are not read."""
-        hot = self._records(Series).filter(loss_of_life__gt=F("hours")).values("unit")
+        """The ageing of each unit with a series that used more life than it lasted.
+
+        Other readings are read only for the past, when a series may have been hot that later ran cool.
+        """
+        hot = self._records(Series).filter(Q() if self.past else Q(loss_of_life__gt=F("hours"))).values("unit")
         series = list(self._records(Series).filter(unit__in=hot).order_by("pk"))
         packed = dict(Readings.objects.filter(series__in=series).values_list("series", "profile"))
         profiles: dict[int, list[Any]] = {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
-from django.db.models import BigIntegerField, Q, QuerySet
+from django.db.models import BigIntegerField, Count, Q, QuerySet
 from django.db.models.functions import Coalesce
 from numpy.typing import NDArray
 
@@ -21,8 +21,9 @@ from reports.selection import Conditions, Selection
 
 # Rebuilt and overloaded units are the likeliest to fail, so the model keeps them.
 KEPT = Exclusion.UNTANKED | Exclusion.OVERLOADED
+SETTLED = Q(unit__pending_transfer=False, unit__transferred=False)
 # The units that can fail now. One with no in-service date is among them, unless it is a spare or was removed.
-AT_RISK = Q(state__in=(State.IN_SERVICE, State.UNDATED), unit__pending_transfer=False, unit__transferred=False)
+AT_RISK = Q(state__in=(State.IN_SERVICE, State.UNDATED)) & SETTLED
 # Stands for a missing number in an array of whole numbers.
 MISSING = -1
 
@@ -134,9 +135,23 @@ def histories(selection: Selection, ending: Ending) -> Iterator[tuple[int | None
 
 def at_risk(selection: Selection) -> QuerySet:
     """Return the positions of the selected units that can fail now."""
-    scope = selection.scope
-    in_scope = Q() if Exclusion.OUT_OF_SCOPE in scope.included else Q(unit__out_of_scope=False)
-    return selection.positions().filter(AT_RISK, in_scope, scope.in_mva_range, unit__withdrawn=False)
+    return selection.positions().filter(
+        AT_RISK, _in_scope(selection), selection.scope.in_mva_range, unit__withdrawn=False
+    )
+
+
+def count_in_service(selection: Selection) -> dict[str, int]:
+    """Count the units that the list shows in service, and those left after each rule of `at_risk`."""
+    scope, listed = selection.scope, Q(state=State.IN_SERVICE)
+    return (
+        selection.positions()
+        .filter(scope.in_mva_range, unit__withdrawn=False)
+        .aggregate(
+            listed=Count("pk", filter=listed),
+            settled=Count("pk", filter=listed & SETTLED),
+            in_scope=Count("pk", filter=listed & SETTLED & _in_scope(selection)),
+        )
+    )
 
 
 def births(year: NDArray, common: NDArray, leap: NDArray) -> NDArray:
@@ -146,6 +161,10 @@ def births(year: NDArray, common: NDArray, leap: NDArray) -> NDArray:
 
 def or_missing(column: str) -> Coalesce:
     return Coalesce(column, MISSING, output_field=BigIntegerField())
+
+
+def _in_scope(selection: Selection) -> Q:
+    return Q() if Exclusion.OUT_OF_SCOPE in selection.scope.included else Q(unit__out_of_scope=False)
 
 
 class _MakerCodes:

@@ -125,8 +125,9 @@ def outlooks(selection: Selection, ending: Ending) -> list[Outlook]:
 
     Each utility is fitted alone, whoever asks. So the pool's staff see the same chance for a unit as its owner does.
     """
-    now, findings = start(selection), Findings(selection.user, selection.utility)
+    now = start(selection)
     is_today = now < selection.scope.period[1]
+    findings = Findings(selection.user, selection.utility, past=not is_today)
     return [Outlook(utility, history, findings, now, is_today) for utility, history in histories(selection, ending)]
 
 

@@ -44,9 +44,10 @@ def fleet_forecast(selection: Selection, ending: Ending, confidence: float) -> B
     past = [each.history.running(each.now).transformer[places] for each, places in parts if not each.is_today]
     body = yearly(selection, ending, years, count, [key for keys in past for key in keys.tolist()], confidence)
     units = _units(selection, parts)
+    which = wording.which_units(selection, int(np.isnan(units.ages).sum())) if fits[0].is_today else []
     return replace(
         body,
-        notes=[*wording.undated(int(np.isnan(units.ages).sum())), *_notes(selection, fits, choice), *body.notes],
+        notes=[*which, *_notes(selection, fits, choice), *body.notes],
         further=[check, _likeliest(units, ending, parts)],
         warnings=[*_caveats(fits), *check.warnings],
         extra={**body.extra, **extra, "chances": units.every_chance},

@@ -6,13 +6,20 @@ from dataclasses import dataclass
 from lifestats.fleet_cells import DECADES, NOT_STATED
 from lifestats.fleet_model import PRIOR_YEARS
 from planning.condition.epri_defaults import STATES, STRESSES
+from planning.forecast.history import count_in_service
 from planning.forecast.outlook import Outlook
 from reports.result import counted
+from reports.selection import Selection
 
 # With fewer failures than this, the answer is labelled as rough.
 MIN_FAILURES = 20
 # A line about a unit leaves out a multiplier that is nearer to 1 than this.
 SLIGHT = 0.05
+UNDATED = (
+    "A unit with no date is aged from its manufacture, or else given the fleet’s mean age. Its service is left out of "
+    "the fit."
+)
+NO_WEAR_OUT = "Allowing for year and family, the records show no clear wear-out"
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ def caveats(outlook: Outlook) -> list[str]:
 
 
 def basis(outlook: Outlook) -> str:
-    """Return one sentence on the records that were fitted, and what they show."""
+    """Return a few sentences on the records that were fitted, and what they show."""
     model = outlook.model
     text = (
         f"The fleet model is fitted to {counted(model.failures, 'failure')} in {model.cells.exposure.sum():,.0f} "
@@ -49,18 +56,32 @@ def basis(outlook: Outlook) -> str:
     )
     if model.few_failures:
         return text
-    wear = "The hazard rises with age" if outlook.wears_out else "The records show no clear wear-out"
+    wear = "The hazard rises with age."
+    if not outlook.wears_out:
+        wear = f"{NO_WEAR_OUT}. The life report looks at age alone, so it may still show a rise."
     drift = math.expm1(model.drift) * 100
-    return f"{text} {wear}. At equal age, the forecast lets the hazard drift by {drift:+.1f} % a year."
+    return f"{text} {wear} At equal age, the forecast lets the hazard drift by {drift:+.1f} % a year."
 
 
-def undated(count: int) -> list[str]:
-    if not count:
+def which_units(selection: Selection, undated: int) -> list[str]:
+    """Say why today's units are not the number that the home page and the list of transformers show in service."""
+    found = count_in_service(selection)
+    omitted = {
+        "out of the standard’s scope": found["settled"] - found["in_scope"],
+        "whose transfer is not settled": found["listed"] - found["settled"],
+    }
+    changes = []
+    if names := [f"{count:,} {why}" for why, count in omitted.items() if count]:
+        changes.append(f"leaves out {' and '.join(names)}")
+    if undated:
+        changes.append(f"adds {undated:,} with no in-service date")
+    if not changes:
         return []
-    return [
-        f"That includes {counted(count, 'unit')} with no in-service date, aged from the date of manufacture, or else "
-        "given the fleet’s mean age."
-    ]
+    text = (
+        f"The list of transformers shows {found['listed']:,} in service. The fleet model {', and '.join(changes)}. "
+        f"That makes {found['in_scope'] + undated:,}."
+    )
+    return [f"{text} {UNDATED}" if undated else text]
 
 
 def steps(outlook: Outlook, place: int) -> tuple[float, list[Step]]:

@@ -147,7 +147,7 @@ class PlanReport:
             Column("condition", "Condition", Format.TEXT, width=12),
             Column("chosen_by", "Chosen by", Format.TEXT, width=12),
             Column("age", "Age then (years)", Format.YEARS),
-            Column("within_1_year", "Chance in the next year (%)", Format.SHARE),
+            Column("within_1_year", "Today’s chance in a year (%)", Format.SHARE),
             Column("avoided", f"Chance avoided in {AHEAD} years (%)", Format.SHARE),
             *self._money_columns(price="Price"),
         ]

@@ -16,7 +16,7 @@ from participants.models import User
 from planning.condition.choices import Condition
 from planning.condition.fleet import Fleet
 from planning.forecast.outlook import utility_outlook
-from planning.forecast.wording import caveats
+from planning.forecast.wording import NO_WEAR_OUT, caveats
 from planning.replacement.costs import Costs
 from planning.replacement.models import Aim, Pin, Plan
 from reports.life.forecast_years import YEARS
@@ -90,7 +90,7 @@ class PlanStudy:
     def warnings(self) -> Iterator[str]:
         yield from caveats(self.outlook)
         if not self.outlook.model.few_failures and not self.outlook.wears_out:
-            yield "Your records do not show that failures rise with age, so replacing old units may avoid few or none."
+            yield f"{NO_WEAR_OUT}. So replacing a unit only because it is old may avoid no failure."
         yield from self.costs.warnings()
         rules, planned = self.rules, self.outcomes["plan"]
         broken = np.flatnonzero((planned.spending > rules.budget * (1 + 1e-12)) | (planned.replaced > rules.units))

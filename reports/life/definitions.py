@@ -22,11 +22,15 @@ MEANINGS = {
     "end_of_life": "A failure here is the first forced or scheduled outage after which a transformer was scrapped, or "
     "rebuilt at a factory or shop.",
 }
+AGE_ALONE = (
+    "This report looks at age alone. Bad recent years or a weak family can look like wear-out here. The forecast and "
+    "the risk list allow for both, so plan with them."
+)
 
 
 def life(selection: Selection, dimensions: Sequence[Dimension], confidence: float, event: str) -> Body:
     found = lives(selection, ENDINGS[event])
-    notes = [MEANINGS[event]]
+    notes = [MEANINGS[event], AGE_ALONE]
     if found.later_years or found.later_failures:
         notes[0] += (
             f" What came after it is left out, even where it fell before the period: {found.later_years:,.1f} years "

@@ -67,12 +67,14 @@ def yearly(
         summary += f" {outcome['verdict']}"
     elif known:
         summary += " Too many of them left observation to say whether the limits held."
+    # The failures of a few years must not stand beside the limits for all ten. The verdict compares like with like.
+    shown = total if len(judged) == YEARS else total | {"observed": None, "lost": None}
     return Body(
-        Table(columns, list(map(Row, rows)), Row(total)),
+        Table(columns, list(map(Row, rows)), Row(shown)),
         summary,
         [OUT_OF_SIGHT] if known else [],
         charts.forecast_chart(rows, judged, level),
-        extra={"as_of": as_of(selection), "no_estimate": None, "outcome": outcome},
+        extra={"as_of": as_of(selection), "no_estimate": None, "outcome": outcome, "total": total},
     )
 
 

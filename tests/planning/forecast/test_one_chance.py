@@ -120,6 +120,60 @@ def test_another_utility_s_records_never_move_mine(ageing_fleet, failures, maker
         transaction.set_rollback(True)
 
 
+def test_cool_readings_after_the_period_do_not_hide_the_hot_ones_before_it(cast, ageing_fleet):
+    found = []
+    for days in (60, 500):
+        with transaction.atomic():
+            first = date(YEAR - 3, 11, 1)
+            readings = "".join(f"{first + timedelta(day)} 00:00,{110 if day < 59 else 60}\n" for day in range(days))
+            text = f"timestamp,hot_spot\n{readings}".encode()
+            add_series(cast.engineer, unit(ageing_fleet[30]["serial"]), "hot.csv", text, {"paper": Paper.KRAFT})
+            found.append(chances("--to", YEAR - 3)[ageing_fleet[30]["serial"]])
+            transaction.set_rollback(True)
+    assert found[1] == approx(found[0], rel=1e-3) and found[1] > chances("--to", YEAR - 3)[ageing_fleet[30]["serial"]]
+
+
+def test_the_pages_say_how_their_units_follow_from_the_home_page_s(cast, engineer):
+    load("population", "North", [{"serial": n, "in_service": 1990, "out_of_scope": "yes" * (n < 3)} for n in range(7)])
+    load("population", "North", [{"serial": "undated"}])
+    load("population", "South", [{"serial": "theirs", "in_service": 1990, "out_of_scope": "yes"}])
+    assert "7 transformers in service" in words(engineer.get("/"))
+    for page in ("/reports/forecast/", "/risk/"):
+        assert (
+            "shows 7 in service. The fleet model leaves out 3 out of the standard’s scope, and adds 1 with no "
+            "in-service date. That makes 5."
+        ) in words(engineer.get(page))
+    assert "That makes" not in words(engineer.get("/reports/forecast/?to=2010"))
+
+
+def test_bad_recent_years_look_like_wear_out_only_in_the_life_report_and_both_pages_say_why(cast, engineer):
+    """All the units are of one age, so age cannot be told from the year."""
+    load("population", "North", [{"serial": n, "in_service": YEAR - 40} for n in range(100)])
+    ago = [38, 33, 27, 21, 16, 12, 9, 7, 6, 5, 4, 3, 2, 2, 1, 1]
+    load("failures", "North", [{"serial": n, "failure_date": YEAR - each, "reason": 1} for n, each in enumerate(ago)])
+    life = words(engineer.get("/reports/life/"))
+    assert "the hazard rises with age" in life and "looks at age alone" in life
+    for page in ("/reports/forecast/", "/risk/"):
+        assert "no clear wear-out. The life report looks at age alone" in words(engineer.get(page))
+
+
+def test_a_rank_counts_the_units_ahead_and_empty_costs_have_no_columns(cast, engineer):
+    load("population", "North", [{"serial": n, "in_service": year} for n, year in enumerate([1970] * 3 + [2000])])
+    assert [row["rank"] for row in risks().values()] == [1, 1, 1, 4]
+    assert "Risk a year" not in words(engineer.get("/risk/"))
+    submit(engineer, f"/risk/parameters/{cast.north.uid}/", consequence="100,000")
+    assert "Risk a year" in words(engineer.get("/risk/"))
+
+
+def test_a_few_years_failures_never_stand_beside_the_limits_for_ten(cast, engineer):
+    load("population", "North", [{"serial": n, "in_service": 1970} for n in range(20)])
+    load("failures", "North", [{"serial": n, "failure_date": YEAR - 2, "reason": 1} for n in range(3)])
+    for ago, shown in ((4, None), (11, 3)):
+        body = engineer.get(f"/reports/forecast/?to={YEAR - ago}").context["report"].body
+        assert body.table.total.values["observed"] == shown and "3 failed" in body.summary
+        assert report("forecast", "--to", YEAR - ago)["total"]["observed"] == 3
+
+
 def test_a_manufacturer_s_forecast_uses_no_finding_and_it_has_no_risk_list(cast, ageing_fleet, signed_in):
     before = the_forecast("--as", "maker")
     assess(ageing_fleet, [(n, 0, "red") for n in range(40, 50)])
@@ -175,6 +229,8 @@ def test_few_failures_give_a_wide_and_labelled_answer(cast, engineer, failures):
             "failures", "North", [{"serial": 7 * n, "failure_date": YEAR - 1 - n, "reason": 1} for n in range(failures)]
         )
     submit(engineer, f"/risk/parameters/{cast.north.uid}/", consequence="9,000,000", discount="3")
+    for page in ("/", "/reports/adjusted/", "/reports/families/", "/reports/example3/", "/risk/tests/"):
+        assert engineer.get(page).status_code == 200
     for page in ("/reports/forecast/", "/risk/", unit("1").get_absolute_url(), f"/units/{unit('1').uid}/risk/"):
         text = words(engineer.get(page))
         assert "rough guide" in text and ("the published 0.5 % a year" in text) == (failures < 5), page
