@@ -122,7 +122,7 @@ def test_another_utility_s_records_never_move_mine(ageing_fleet, failures, maker
 
 def test_cool_readings_after_the_period_do_not_hide_the_hot_ones_before_it(cast, ageing_fleet):
     found = []
-    for days in (60, 500):
+    for days in (62, 500):
         with transaction.atomic():
             first = date(YEAR - 3, 11, 1)
             readings = "".join(f"{first + timedelta(day)} 00:00,{110 if day < 59 else 60}\n" for day in range(days))
@@ -130,7 +130,7 @@ def test_cool_readings_after_the_period_do_not_hide_the_hot_ones_before_it(cast,
             add_series(cast.engineer, unit(ageing_fleet[30]["serial"]), "hot.csv", text, {"paper": Paper.KRAFT})
             found.append(chances("--to", YEAR - 3)[ageing_fleet[30]["serial"]])
             transaction.set_rollback(True)
-    assert found[1] == approx(found[0], rel=1e-3) and found[1] > chances("--to", YEAR - 3)[ageing_fleet[30]["serial"]]
+    assert found[1] == approx(found[0]) and found[1] > chances("--to", YEAR - 3)[ageing_fleet[30]["serial"]]
 
 
 def test_the_pages_say_how_their_units_follow_from_the_home_page_s(cast, engineer):
@@ -275,10 +275,11 @@ def test_tests_that_predict_failures_are_offered_more_strength(cast, engineer):
     )
     assert engineer.get("/risk/tests.json").json()["offered"] == {}
     # The failure of 2010 may have come before its test.
-    dates = {n: 2011 + n % 14 for n in range(40, 120)} | {0: "2010-06"}
+    dates = {n: 2011 + n % 14 for n in range(35, 115)} | {0: "2010-06"}
     load("failures", "North", [{"serial": n, "failure_date": when, "reason": 1} for n, when in dates.items()])
     found, before = engineer.get("/risk/tests.json").json(), risks()["1"]["chance_1"]
-    assert [row["failures"] for row in found["rows"]] == [20, 0, 0, 60]
+    assert [row["failures"] for row in found["rows"]] == [15, 0, 0, 65]
+    assert found["strength"]["lower"] > 1 and found["offered"] == {"test_strength": found["strength"]["value"]}
     submit(engineer, f"/risk/parameters/{cast.north.uid}/?{engineer.get('/risk/tests/').context['fitted']}")
     found = engineer.get("/risk/tests.json").json()
     assert (found["parameters"]["test_strength"], found["offered"]) == (approx(found["strength"]["value"]), {})
