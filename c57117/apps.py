@@ -1,14 +1,16 @@
 """What the project sets up once, when Django has loaded every app."""
 
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 
 
 class ProjectConfig(AppConfig):
     name = "c57117"
 
     def ready(self) -> None:
-        from core import lookups
+        from core import lookups, trigrams
         from participants import sign_in_writes
 
         lookups.register()
+        post_migrate.connect(trigrams.update_indexes)
         sign_in_writes.postpone()

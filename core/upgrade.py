@@ -12,6 +12,8 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
+from core.trigrams import update_indexes
+
 # The key of PostgreSQL's advisory lock. Any number works, if every process uses the same one.
 LOCK = 57117
 LOCK_TIMEOUT_SECONDS = 3600
@@ -19,8 +21,12 @@ LOCK_TIMEOUT_SECONDS = 3600
 
 def migrate_if_needed() -> Path | None:
     """Apply pending migrations. An existing SQLite database is copied first; return the copy's path, or None."""
-    if not _plan(MigrationExecutor(connection)):
-        return None
+    copy = _migrate() if _plan(MigrationExecutor(connection)) else None
+    update_indexes()
+    return copy
+
+
+def _migrate() -> Path | None:
     # SQLite would wait forever to copy a database that this connection is writing to.
     assert not connection.in_atomic_block, "a database cannot be upgraded inside a transaction"
     with _upgrade_lock():

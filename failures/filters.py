@@ -9,7 +9,7 @@ from failures.models import Concurrence, Event, Failure
 from participants.models import User
 from population.filters import UnitRecordFilter
 from population.models import Installation
-from population.search import among, in_private_text, of_units
+from population.search import among, in_private_text
 from records.filters import MonthFilter
 
 CONCURRENCE_FILTERS = [
@@ -31,6 +31,7 @@ def concurrences(user: User, state: str) -> QuerySet[Concurrence]:
 
 class FailureFilter(UnitRecordFilter):
     searched = ("unit__serial", "station", "user_id", "shown_reference", "shown_details")
+    indexed = True
 
     since = MonthFilter("failure_date", label="From")
     until = MonthFilter("failure_date", label="To", last=True)
@@ -45,11 +46,12 @@ class FailureFilter(UnitRecordFilter):
     concurrence = django_filters.ChoiceFilter(label="Manufacturer’s view", choices=CONCURRENCE_FILTERS, method="stands")
 
     def matching_current(self, word: str) -> Q:
-        user = self.request.user
-        places = among("installation", in_private_text(Installation.objects.all(), user, word, "station", "user_id"))
+        user, search = self.request.user, self.searching
+        installations, failures = search.within(Installation.objects.all()), search.within(Failure.objects.all())
+        places = among("installation", in_private_text(installations, user, word, "station", "user_id"))
         return (
-            of_units(user, word, "unit__")
-            | among("pk", in_private_text(Failure.objects.all(), user, word, "reference", "details"))
+            search.of_units(word, "unit__")
+            | among("pk", in_private_text(failures, user, word, "reference", "details"))
             | among("pk", Event.objects.filter(places), "failure")
         )
 

@@ -14,7 +14,7 @@ from population.counting.voltage import ansi_bands
 from population.expressions import NOT_STATED, OTHER, voltage_class
 from population.models import State, Unit
 from population.own_columns import Column, column_named, columns_of
-from population.search import among, of_units
+from population.search import Search, among
 from records.extras import MAX_OWN_TEXT_LENGTH, OWN
 from records.filters import MonthFilter, OrganisationFilter, RecordFilter
 from records.items import Item
@@ -40,9 +40,13 @@ class OwnColumnFilter(django_filters.CharFilter):
 class OwnColumnsFilter(RecordFilter):
     """Adds the user's own columns to the search, and a filter `own:Heading` for each."""
 
+    # True if every text that this list searches is in `SearchText`.
+    indexed = False
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         user, model = self.request.user, self.queryset.model
+        self.searching = Search(user)
         asked = {name: column_named(name, self.own_columns) for name in self.data if name.startswith(OWN)}
         # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.
         offered = {each.name: each for each in (self.own_columns if user.pk else ()) if each not in asked.values()}
@@ -55,11 +59,16 @@ class OwnColumnsFilter(RecordFilter):
     def own_columns(self) -> list[Column]:
         return columns_of(self.request.user, *dict.fromkeys((self.queryset.model, Unit)))
 
+    def narrowed(self, queryset: QuerySet, words: Sequence[str]) -> QuerySet:
+        if self.indexed:
+            self.searching.narrow(words)
+        return self.searching.within(queryset)
+
     def matching_own(self, word: str) -> Q:
         found = Q()
         for model in {each.model for each in self.own_columns}:
             rows = model.objects.visible_to(self.request.user).filter(own_words__contains=word.casefold())
-            found |= among("pk" if model is self.queryset.model else "unit", rows)
+            found |= among("pk" if model is self.queryset.model else "unit", self.searching.within(rows))
         return found
 
     def suggest(self) -> list[list[str]]:
@@ -80,6 +89,7 @@ class OwnColumnsFilter(RecordFilter):
 class UnitFilter(OwnColumnsFilter):
     searched = ("serial",)
     searched_folded = ("serial_likeness", "manufacturer__key")
+    indexed = True
 
     utility = OrganisationFilter(Kind.UTILITY)
     manufacturer = OrganisationFilter(Kind.MANUFACTURER)
@@ -95,7 +105,7 @@ class UnitFilter(OwnColumnsFilter):
     in_service_to = MonthFilter("position__installation__in_service", label="In service to", last=True)
 
     def matching_current(self, word: str) -> Q:
-        return of_units(self.request.user, word, where_they_are=True)
+        return self.searching.of_units(word, where_they_are=True)
 
     def in_class(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.alias(voltage_class=voltage_class(ansi_bands(), "h_kv")).filter(voltage_class=value)

@@ -11,7 +11,7 @@ from django.db import models, transaction
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.dossier import Dossier, open_dossiers
-from population.models import LedgerRow, Position, State, Unit
+from population.models import LedgerRow, Position, SearchText, State, Unit
 from population.registry import record_types
 from records.bulk_insert import insert
 from records.storage import Edit
@@ -21,7 +21,7 @@ CHUNK = 2000
 
 
 def ledger_models() -> list[Any]:
-    return [model for model in apps.get_models() if issubclass(model, LedgerRow | Position)]
+    return [model for model in apps.get_models() if issubclass(model, LedgerRow | Position | SearchText)]
 
 
 def write_ledger(dossiers: Sequence[Dossier]) -> None:
@@ -31,7 +31,11 @@ def write_ledger(dossiers: Sequence[Dossier]) -> None:
             rows[type(row)].append(row)
     for model in ledger_models():
         model.objects.filter(unit__in=[dossier.unit.pk for dossier in dossiers]).delete()
-        insert(model, rows[model])
+        if model is SearchText:
+            # FTS5 writes its index after each statement, so one statement must hold many rows.
+            model.objects.bulk_create(rows[model])
+        else:
+            insert(model, rows[model])
 
 
 def write_summaries(
@@ -80,6 +84,7 @@ def _chunks() -> Iterator[list[int]]:
 def rows_of(dossier: Dossier) -> Iterator[models.Model]:
     if not dossier.unit.withdrawn:
         yield _position(dossier)
+        yield SearchText.of(dossier)
         for record in dossier.live_loaded():
             yield from record.ledger_rows(dossier)
 

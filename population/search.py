@@ -1,30 +1,63 @@
-"""Search a large pool for a word.
+"""Search a large pool for words.
 
-Each table is searched separately. Joining the tables first is several times slower.
+The index of `SearchText` first narrows the search to a few units, if it can. It never decides what matches: that is
+done in the records' own columns, as the user may see them. Each table is searched separately, because joining the
+tables first is several times slower.
 """
+
+from collections.abc import Sequence
+from functools import cache
+from typing import TypeVar
 
 from django.db.models import Q, QuerySet
 
 from participants.models import Organisation, User
 from participants.visibility import VisibleQuerySet, if_shared
-from population.models import Position
+from population.models import Position, SearchText, Unit
 from tabular.words import fold
 
 FEW_MATCHES = 1000
 
+Rows = TypeVar("Rows", bound=QuerySet)
 
-def of_units(user: User, word: str, path: str = "", *, where_they_are: bool = False) -> Q:
-    """Match rows whose unit has the word in its serial or its manufacturer's name.
 
-    `where_they_are` also searches the station and user ID. Withdrawn units have no `Position`, so only their
-    manufacturer is searched.
-    """
-    typed, folded = word.casefold(), fold(word)
-    found = Q(*(("serials__contains", each) for each in {typed, folded} if each), _connector=Q.OR)
-    positions = Position.objects.visible_to(user).alias(shown=if_shared(user, "place", "unit__utility"))
-    units = positions.filter(found | Q(shown__contains=typed) if where_they_are else found)
-    makers = list(Organisation.objects.makers().filter(key__contains=folded)) if folded else []
-    return among(f"{path}pk", units) | (Q(**{f"{path}manufacturer__in": makers}) if makers else Q())
+class Search:
+    """One user's search among the current records."""
+
+    def __init__(self, user: User) -> None:
+        self.user = user
+        # The only units that can match, or None if any can.
+        self.units: list[int] | None = None
+        self._makers_named = cache(_makers_named)
+
+    def narrow(self, words: Sequence[str]) -> None:
+        """Ask the index which units can have all these words."""
+        if self.user.at_maker:
+            # The index holds private text. Even the time that a search takes must not tell a manufacturer of it.
+            return
+        # The index holds no manufacturer's name, since that can change without the unit.
+        asked = [{each.casefold() for each in _spellings(word)} for word in words if not self._makers_named(word)]
+        if (found := SearchText.candidates(asked, FEW_MATCHES)) is not None:
+            self.units = list(Unit.objects.visible_to(self.user).filter(pk__in=found).values_list("pk", flat=True))
+
+    def within(self, rows: Rows) -> Rows:
+        """Keep the units that can match, or their records."""
+        if self.units is None:
+            return rows
+        return rows.filter(pk__in=self.units) if rows.model is Unit else rows.filter(unit__in=self.units)
+
+    def of_units(self, word: str, path: str = "", *, where_they_are: bool = False) -> Q:
+        """Match rows whose unit has the word in its serial or its manufacturer's name.
+
+        `where_they_are` also searches the station and user ID. Withdrawn units have no `Position`, so only their
+        manufacturer is searched.
+        """
+        found = Q(*(("serials__contains", each) for each in _spellings(word)), _connector=Q.OR)
+        positions = self.within(Position.objects.visible_to(self.user))
+        positions = positions.alias(shown=if_shared(self.user, "place", "unit__utility"))
+        units = positions.filter(found | Q(shown__contains=word.casefold()) if where_they_are else found)
+        makers = self._makers_named(word)
+        return among(f"{path}pk", units) | (Q(**{f"{path}manufacturer__in": makers}) if makers else Q())
 
 
 def in_private_text(rows: VisibleQuerySet, user: User, word: str, *columns: str) -> QuerySet:
@@ -39,3 +72,12 @@ def among(path: str, rows: QuerySet, key: str = "pk") -> Q:
     keys = rows.order_by().values_list(key, flat=True)
     few = list(keys[:FEW_MATCHES])
     return Q(**{f"{path}__in": few if len(few) < FEW_MATCHES else keys})
+
+
+def _spellings(word: str) -> set[str]:
+    """Return the word in lower case, and also without its punctuation."""
+    return {word.casefold(), fold(word)} - {""}
+
+
+def _makers_named(word: str) -> list[Organisation]:
+    return list(Organisation.objects.makers().filter(key__contains=fold(word))) if fold(word) else []

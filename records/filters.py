@@ -13,6 +13,8 @@ from participants.models import Organisation, User
 from tabular.partial_date import PartialDate
 from tabular.words import fold
 
+MAX_WORDS = 10
+
 
 class MonthFilter(django_filters.Filter):
     """One end of a period, on a partial date. A date that is only a year stands for its January."""
@@ -71,9 +73,15 @@ class RecordFilter(django_filters.FilterSet):
         return queryset
 
     def search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
-        matching = self.matching if self.form.cleaned_data.get("withdrawn") else self.matching_current
-        for word in value.split()[:10]:
+        words, matching = value.split()[:MAX_WORDS], self.matching
+        if not self.form.cleaned_data.get("withdrawn"):
+            queryset, matching = self.narrowed(queryset, words), self.matching_current
+        for word in words:
             queryset = queryset.filter(matching(word) | self.matching_own(word))
+        return queryset
+
+    def narrowed(self, queryset: QuerySet, words: Sequence[str]) -> QuerySet:
+        """Leave out current rows that cannot have all these words, if a long list has a quick way to tell."""
         return queryset
 
     def matching_own(self, word: str) -> Q:

@@ -14,6 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from c57117.backup.archive import DAMAGE, verified_manifest
 from c57117.backup.tables import NOT_KEPT, fill, kept_models, table_of
+from core.trigrams import update_indexes
 from core.upgrade import refuse_unknown
 
 
@@ -44,6 +45,7 @@ def restore(path: Path) -> dict[str, Any]:
             _unpack_files(archive, files)
     executor = MigrationExecutor(connection)
     executor.migrate(executor.loader.graph.leaf_nodes())
+    update_indexes()
     # On SQLite, sessions are in a file of their own, which may be left from the database before.
     cache.clear()
     return manifest

@@ -325,6 +325,9 @@ class Failure(UnitRecord):
             outage_days=self.outage_days,
         )
 
+    def searched_texts(self) -> Sequence[str]:
+        return self.reference, self.details, self.own_words
+
     def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         """Refuse a report that a file could not tell from another: by its reference, or else its date and reason."""
         yield from self.before_manufacture("failure_date")

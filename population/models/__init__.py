@@ -1,7 +1,7 @@
 from population.models.bulk_edit import BulkEdit
 from population.models.deenergization import Deenergization
 from population.models.installation import Installation, InstallationTick
-from population.models.ledger import LedgerRow, Position, State, Stretch
+from population.models.ledger import LedgerRow, Position, SearchText, State, Stretch
 from population.models.own_column import OwnColumn
 from population.models.proposal import Outcome, Proposal
 from population.models.transfer_claim import TransferClaim
@@ -18,6 +18,7 @@ __all__ = [
     "OwnColumn",
     "Position",
     "Proposal",
+    "SearchText",
     "State",
     "Stretch",
     "TransferClaim",

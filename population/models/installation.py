@@ -152,6 +152,9 @@ class Installation(UnitRecord):
                     return True
         return False
 
+    def searched_texts(self) -> Sequence[str]:
+        return self.station, self.user_id
+
     def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
         yield from self.before_manufacture("in_service")
         if self._overlaps_another_owners(dossier):

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
 
+from core.trigrams import IndexedText
 from participants.models import Organisation
 from participants.visibility import VisibleQuerySet
 from population.counting import clock
@@ -75,10 +76,12 @@ class Stretch(LedgerRow):
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(start__lt=models.F("end")), name="stretch_in_order")]
-        # A pool-wide report reads only this index. No query filters on its first column, so SQLite never prefers it to
-        # the unit's or the utility's index, even without statistics.
         indexes = [
-            models.Index(fields=["h_kv", "exclusions", "utility", "transformer", "start", "end"], name="stretch_scan")
+            # A pool-wide report reads only this index. No query filters on its first column, so SQLite never prefers it
+            # to the unit's or the utility's index, even without statistics.
+            models.Index(fields=["h_kv", "exclusions", "utility", "transformer", "start", "end"], name="stretch_scan"),
+            # For a subquery on one unit, as a utility's user. SQLite would else read the whole fleet for each unit.
+            models.Index(fields=["utility", "unit"], name="stretch_of_unit"),
         ]
 
 
@@ -108,4 +111,20 @@ class Position(models.Model):
     objects = OfUnitQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["unit"], condition=models.Q(lacks_date=True), name="position_lacks_date")]
+        indexes = [
+            models.Index(fields=["unit"], condition=models.Q(lacks_date=True), name="position_lacks_date"),
+            models.Index(fields=["unit"], condition=models.Q(unmended=True), name="position_unmended"),
+        ]
+
+
+class SearchText(IndexedText):
+    """Every word by which a search may find a unit or its failures. Some are private, so no page may show this."""
+
+    unit = models.OneToOneField(Unit, models.CASCADE, primary_key=True, related_name="+")
+
+    @classmethod
+    def of(cls, dossier: "Dossier") -> Self:
+        unit = dossier.unit
+        texts = [unit.serial_key, unit.serial_likeness, unit.own_words]
+        texts += (text for record in dossier.live_loaded() for text in record.searched_texts())
+        return cls(unit_id=unit.pk, text=" ".join(sorted(set(" ".join(texts).casefold().split()))))

@@ -82,7 +82,7 @@ class UnitRecord(RecordWithExtras):
     @classmethod
     def needed_by_every_save(cls) -> bool:
         """Whether a dossier always loads this kind: true if it feeds the ledger or follows other records' edits."""
-        hooks = ("fact", "ledger_rows", "apply_implied_edits")
+        hooks = ("fact", "ledger_rows", "searched_texts", "apply_implied_edits")
         return not cls.numerous and any(getattr(cls, hook) is not getattr(UnitRecord, hook) for hook in hooks)
 
     @classmethod
@@ -173,6 +173,10 @@ class UnitRecord(RecordWithExtras):
     def ledger_rows(self, dossier: "Dossier") -> Iterator["LedgerRow"]:
         """The rows that this record puts in the stored ledger."""
         return iter(())
+
+    def searched_texts(self) -> Sequence[str]:
+        """The texts of this record that a search of units or of failures reads. They go into the search index."""
+        return ()
 
     def after_save(self, edit: Edit) -> None:
         """Notify whoever should know. This runs inside the transaction."""
