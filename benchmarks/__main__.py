@@ -76,6 +76,7 @@ def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     found = pool.measure("generate", units)
     for piece in (["reports"], ["pages"], ["weibull", units], ["fleet_model"], ["export", register]):
         found |= pool.measure(*piece)
+    found |= pool.measure("engineer")
     found |= pool.measure("export_peer", register)
     found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
     found |= Place(folder, server, "import").measure("log", folder / "log.csv", 100_000)
@@ -101,7 +102,9 @@ def main() -> None:
         for units in options.units
     }
     print(f"| Work | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for key, label in ROWS.items():
+    # These rows come from the menu.
+    pages = {key: f"{key} (ms)" for key in next(iter(columns.values())) if key.startswith("Engineer:")}
+    for key, label in (ROWS | pages).items():
         figures = (each[key] * (1 if "MB" in key or "rows/s" in key else 1000) for each in columns.values())
         print(f"| {label.replace('  ', '– ')} | {' | '.join(f'{each:,.{int(each < 10)}f}' for each in figures)} |")
 

@@ -115,6 +115,12 @@ def pages() -> dict[str, float]:
     return found | {"saving": timed(save, 15)[0]}
 
 
+def engineer() -> dict[str, float]:
+    from benchmarks.engineer import engineer_pages
+
+    return engineer_pages(timed)
+
+
 def export(path: str) -> dict[str, float]:
     found = {
         "export": timed(lambda: command("export", "population", "--output", f"{path}.all.csv"), 1)[0],
@@ -168,6 +174,6 @@ def load_peer(path: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    every = (generate, reports, weibull, fleet_model, pages, export, export_peer, load, log, load_peer)
+    every = (generate, reports, weibull, fleet_model, pages, engineer, export, export_peer, load, log, load_peer)
     pieces: dict[str, Any] = {each.__name__: each for each in every}
     print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))
