@@ -57,5 +57,12 @@ class Migration(migrations.Migration):
             model_name="stretch",
             index=models.Index(fields=["utility", "unit"], name="stretch_of_unit"),
         ),
+        migrations.RemoveIndex(model_name="unit", name="unit_withdrawn"),
+        migrations.AddIndex(
+            model_name="unit",
+            index=models.Index(
+                condition=models.Q(("withdrawn", True)), fields=["id", "withdrawn"], name="unit_withdrawn"
+            ),
+        ),
         migrations.RunPython(fill, migrations.RunPython.noop),
     ]

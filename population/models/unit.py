@@ -214,7 +214,8 @@ class Unit(RecordWithExtras):
         verbose_name = "Section I"
         indexes = [
             models.Index(fields=["serial_key", "id", "withdrawn"], name="unit_list"),
-            models.Index(fields=["id"], condition=models.Q(withdrawn=True), name="unit_withdrawn"),
+            # It has `withdrawn` as a column too, or SQLite would rather read all of `unit_list`.
+            models.Index(fields=["id", "withdrawn"], condition=models.Q(withdrawn=True), name="unit_withdrawn"),
             models.Index(fields=["id"], condition=models.Q(pending_transfer=True), name="unit_pending"),
         ]
         constraints = [

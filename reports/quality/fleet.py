@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
 from failures.models import Failure
 from participants.models import Organisation, User
@@ -50,18 +50,20 @@ class Fleet:
     @property
     def units(self) -> QuerySet:
         """Return the units, except those that rule 6, rule 15 or a pending transfer leaves out of rates."""
-        units = Unit.objects.visible_to(self.user)
-        units = units.filter(utility=self.selection.utility) if self.selection.utility else units
-        return units.filter(withdrawn=False, pending_transfer=False, out_of_scope=False, overloaded=False).exclude(
-            pk__in=Position.objects.filter(unmended=True).values("unit")
-        )
+        return Unit.objects.visible_to(self.user).filter(self._in_rates(""))
+
+    def _in_rates(self, path: str) -> Q:
+        flags = ("withdrawn", "pending_transfer", "out_of_scope", "overloaded")
+        unmended = Position.objects.filter(unmended=True).values("unit")
+        chosen = self.selection.chosen(f"{path}utility")
+        return chosen & Q(**{path + flag: False for flag in flags}) & ~Q(**{f"{path}pk__in": unmended})
 
     @cached_property
     def kept_cells(self) -> list[KeptCell]:
         return all_cells(self.user, self.selection.utility)
 
     def records(self, model: Any) -> QuerySet:
-        return model.objects.visible_to(self.user).filter(withdrawn=False, unit__in=self.units)
+        return model.objects.visible_to(self.user).filter(self._in_rates("unit__"), withdrawn=False)
 
     @cached_property
     def years(self) -> dict[int, float]:
