@@ -37,6 +37,7 @@ CATALOGUE = {
             "location",
             defaults={"mva_over": str(downtime.MVA_OVER)},
             reasons=downtime.REASONS,
+            has_caveats=True,
         ),
         Definition("example3", "Example 3: forced-outage rate by year", by_year, "year", has_caveats=True),
         Definition("rates", "Forced-outage rate by {by}", rates, defaults={"by": "location"}, has_caveats=True),
@@ -46,6 +47,7 @@ CATALOGUE = {
             defects.defects,
             defaults={"by": "cause"},
             reasons=defects.REASONS,
+            has_caveats=True,
         ),
         Definition(
             "concurrence",

@@ -1,5 +1,6 @@
 """What a reader must know before trusting a rate: gaps in the records, and log entries that wait for review."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import urlencode
@@ -8,20 +9,23 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
+from failures import count_status
 from failures.choices import Reason
 from outage_log.models import LoggedOutage
 from population.counting import clock
 from population.counting.facts import Exclusion
+from reports.engine.tabulate import tabulate
 from reports.quality.serious import serious_findings
 from reports.rates import percent
 from reports.result import Body
 from reports.selection import Selection
+from tabular.partial_date import PartialDate
 
-NO_FAILURES = (
-    "No failure has ever been recorded, so these figures are no evidence of a low rate. Load the outage log or the "
-    "failures first."
+NO_FAILURES = "No failure has ever been recorded, so these figures are no evidence of a low rate."
+NONE_OF_THE_MAKERS = (
+    "No failure of your units has ever been recorded. These figures are evidence of a low rate only if the owners "
+    "record their failures here."
 )
-NONE_CONFIRMED = "No failure has been recorded yet, so these figures are no evidence of a low rate."
 
 
 @dataclass(frozen=True)
@@ -34,22 +38,26 @@ class Caveats:
     rate_if_all_failed: float | None = None
 
     @classmethod
-    def of(cls, selection: Selection, total: Any) -> "Caveats":
-        """`total` holds the selection's `failures` and `service_years`."""
+    def of(cls, selection: Selection, total: Mapping[str, Any] | None = None) -> "Caveats":
+        """Find the caveats of a selection. `total` saves a query if it has its `failures` and `service_years`."""
+        silent = not _any_failure(selection) and selection.service().exists()
         if selection.user.at_maker:
-            return cls()
+            # A manufacturer is told only what its own list of failures shows.
+            return cls((NONE_OF_THE_MAKERS,) if silent else ())
+        gaps = [NO_FAILURES] if silent else []
+        # With no failure at all, the years with too few of them are no news.
+        if found := [each for each in serious_findings(selection) if not (silent and each.name == "quiet-years")]:
+            titles = "; ".join(each.title[0].lower() + each.title[1:] for each in found)
+            gaps.append(f"These figures may mislead. Data quality finds: {titles}.")
         waiting = unreviewed_entries(selection)
         count = waiting.count()
         unplanned = _would_count(waiting, selection).count() if count else 0
+        if selection.reasons != count_status.RATED:
+            return cls(tuple(gaps), count, unplanned)
+        if not (total and {"failures", "service_years"} <= total.keys()):
+            cell = tabulate(selection, [])[0]
+            total = {"failures": cell.failures, "service_years": clock.years(cell.ticks)}
         years = total["service_years"]
-        gaps = []
-        if years and not total["failures"] and not _any_failure(selection):
-            gaps.append(NONE_CONFIRMED if count else NO_FAILURES)
-        # With no failure at all, the years with too few of them are no news.
-        found = [each for each in serious_findings(selection) if not (gaps and each.name == "quiet-years")]
-        if found:
-            titles = "; ".join(each.title[0].lower() + each.title[1:] for each in found)
-            gaps.append(f"These figures may mislead. Data quality finds: {titles}.")
         return cls(tuple(gaps), count, unplanned, (total["failures"] + unplanned) / years if years else None)
 
     @property
@@ -68,7 +76,7 @@ class Caveats:
         return [*self.gaps, *self.waiting]
 
     def around(self, summary: str) -> str:
-        return " ".join([*self.gaps, summary, *self.waiting])
+        return " ".join([*self.gaps, summary, *self.waiting]).strip()
 
     def added_to(self, body: Body) -> Body:
         extra = {
@@ -80,11 +88,21 @@ class Caveats:
 
     def links(self, selection: Selection) -> dict[str, tuple[str, str]]:
         """Map each warning that a page can act on to that page's label and address."""
-        chosen = {"utility": selection.utility.uid} if selection.utility and selection.user.sees_all else {}
+        user, (opens, closes) = selection.user, selection.scope.period
+        chosen = {"utility": selection.utility.uid} if selection.utility and user.sees_all else {}
+        period = {"since": _month(opens)} if opens != clock.ALWAYS else {}
+        period |= {"until": _month(closes - 1)} if closes != clock.FOREVER else {}
+        queue = f"{reverse('loggedoutages')}?{urlencode({'verdict': 'unreviewed', **period, **chosen})}"
         quality = ("Data quality", f"{reverse('quality')}?{urlencode(chosen)}")
-        queue = ("Review them", f"{reverse('loggedoutages')}?{urlencode({'verdict': 'unreviewed', **chosen})}")
-        found = {gap: quality for gap in self.gaps if gap not in (NO_FAILURES, NONE_CONFIRMED)}
-        return found | dict.fromkeys(self.waiting, queue)
+        found = {gap: quality for gap in self.gaps if gap not in (NO_FAILURES, NONE_OF_THE_MAKERS)}
+        if NO_FAILURES in self.gaps and user.enters_forms and not self.unreviewed:
+            found[NO_FAILURES] = ("Import your outage log", f"{reverse('imports')}?kind=log")
+        return found | dict.fromkeys(self.waiting, ("Review them", queue))
+
+
+def _month(tick: int) -> PartialDate:
+    day = clock.day_of(tick)
+    return PartialDate(day.year, day.month)
 
 
 def unreviewed_entries(selection: Selection) -> QuerySet:

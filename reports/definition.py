@@ -49,7 +49,7 @@ class Definition:
     for_makers: bool = True
     # The route of the report's page, if it has one of its own.
     page: str = ""
-    # True if its total is a forced-outage rate. Gaps in the records are then said before it.
+    # True if its figures rest on how many failures are on record. Gaps in the records are then said before them.
     has_caveats: bool = False
 
     def is_open_to(self, user: User) -> bool:
@@ -85,8 +85,8 @@ class Definition:
             utilities = list(selection.utilities())
             body = self.build(selection, form.dimensions, form.level, **form.options)
             caveats = Caveats()
-            if self.has_caveats and body.table.total:
-                caveats = Caveats.of(selection, body.table.total.values)
+            if self.has_caveats:
+                caveats = Caveats.of(selection, body.table.total and body.table.total.values)
                 body = caveats.added_to(body)
             omitted = left_out(selection)
             first = body.first_counted or selection.first_counted()

@@ -24,10 +24,11 @@ RECENT = 6
 @require_safe
 def home(request: Request) -> HttpResponse:
     user, scope = request.user, Scope()
+    selection = Selection(user, scope)
     with read_snapshot():
-        cell = tabulate(Selection(user, scope), [])[0]
+        cell = tabulate(selection, [])[0]
         total = figures(cell.units, cell.ticks, cell.failures, 0.95)
-        caveats = Caveats.of(Selection(user, scope), total)
+        caveats = Caveats.of(selection, total)
     positions = Position.objects.visible_to(user)
     utilities = Organisation.objects.visible_to(user).utilities()
     context = {
@@ -37,7 +38,7 @@ def home(request: Request) -> HttpResponse:
         "total": total,
         "percent": None if total["rate"] is None else total["rate"] * 100,
         "summary": caveats.around(summary(total, 0.95)),
-        "gaps": caveats.gaps,
+        "gaps": [(gap, caveats.links(selection).get(gap)) for gap in caveats.gaps],
         "recent": Failure.objects.for_list(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
         "backup": backup_status(user),
         "waiting": pending_tasks(user, scope),

@@ -27,6 +27,7 @@ DEFINITIONS = [
         "",
         options=reliability.OPTIONS,
         see_also={"table_a1": "Table A.1 calculator"},
+        has_caveats=True,
     ),
     Definition(
         "compare",
@@ -36,9 +37,17 @@ DEFINITIONS = [
         options=comparison_groups.OPTIONS,
         sides=", two-sided",
         pick=comparison_groups.pick,
+        has_caveats=True,
     ),
     ByServiceGroups(
-        "adjusted", "Age for age, by {by}", adjusted.adjusted, defaults={"by": "manufacturer"}, sides=", two-sided"
+        "adjusted",
+        "Age for age, by {by}",
+        adjusted.adjusted,
+        defaults={"by": "manufacturer"},
+        sides=", two-sided",
+        has_caveats=True,
     ),
-    Definition("families", "Family screen", families.families, "", sides=", two-sided", pick=families.pick),
+    Definition(
+        "families", "Family screen", families.families, "", sides=", two-sided", pick=families.pick, has_caveats=True
+    ),
 ]

@@ -57,5 +57,6 @@ LIFE = Definition(
     sides=", two-sided",
     adjust=_with_reasons,
     see_also={"life_table": "Life data from a table of your own"},
+    has_caveats=True,
 )
 DEFINITIONS = [LIFE]

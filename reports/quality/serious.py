@@ -28,7 +28,8 @@ def serious_findings(selection: Selection) -> list[Check]:
     changes = Change.objects.visible_to(user)
     changes = changes.filter(organisation=utility_id) if utility_id else changes
     # Every change adds to the history.
-    key = (utility_id, changes.values_list("pk", "record", "when").first(), scope.today, *scope.windows.items())
+    latest = changes.values_list("pk", "record", "when").first()
+    key = (utility_id, user.sees_all, latest, scope.today, *scope.windows.items())
     with _lock:
         found = _known.get(key)
     if found is None:

@@ -104,7 +104,7 @@ def _wide_sheet(book: Any, report: Report, part: Body) -> None:
     sheet, table = _add_sheet(book, part.title, report), part.table
     opening = [part.summary, *part.notes]
     if part is report.body:
-        opening = [" · ".join(map(": ".join, report.stated)), *opening, *report.warnings]
+        opening = [" · ".join(map(": ".join, report.stated)), *report.warnings, *opening]
     opening = [text for text in opening if text]
     for line, text in enumerate(opening, start=1):
         sheet.write_string(line, 0, printable(text))
@@ -141,6 +141,10 @@ def _sheet(book: Any, sheet: Any, report: Report) -> None:
         sheet.write_string(line, 0, label)
         sheet.write_string(line, 1, text)
         line += 1
+    for warning in report.warnings:
+        line += 1
+        _paragraph(book, sheet, line, warning, span, {"bold": True})
+    line += bool(report.warnings)
     section = book.add_format({"bold": True, "font_size": 12})
     for part in body.parts:
         if part.title:
@@ -148,7 +152,7 @@ def _sheet(book: Any, sheet: Any, report: Report) -> None:
             sheet.write_string(line, 0, part.title, section)
         top = line + 1
         line = _table(book, sheet, part.table, top)
-        for text in filter(None, (part.summary, *(report.warnings if part is body else ()), *part.notes)):
+        for text in filter(None, (part.summary, *part.notes)):
             line += 1
             _paragraph(book, sheet, line, text, span, QUIET if text in part.notes else {})
         line = _chart(book, sheet, part, top, line + 2) if part.chart else line + 1

@@ -1,7 +1,11 @@
+import io
+
 import pytest
+from django.urls import reverse
+from python_calamine import CalamineWorkbook
 
 from reports.quality import serious
-from tests.outage_log.support import example1, judge, load_rows
+from tests.outage_log.support import example1, judge, load_case, load_rows
 from tests.support import command, load, report, words
 
 
@@ -15,6 +19,42 @@ def test_a_register_alone_says_first_that_no_failure_was_ever_recorded(register,
     for url in ("/", "/reports/example1/"):
         page = words(engineer.get(url))
         assert page.index("No failure has ever been recorded") < page.index("% confidence, the rate")
+
+
+@pytest.mark.slow
+def test_every_report_on_failures_says_it_first(case):
+    for name in ("example2", "defects", "reliability", "life", "adjusted", "families"):
+        document = report(name, "--from", 2015, "--to", 2024)
+        assert document["summary"].startswith("No failure has ever been recorded")
+        # Example 2 covers the three units of over 50 MVA.
+        assert document["unreviewed"] == (5 if name == "example2" else 11)
+    assert document["rate_if_unplanned_failed"] == pytest.approx(8 / 58.75)
+
+
+def test_a_workbook_has_the_caveats_above_its_table(case, engineer):
+    content = engineer.get(reverse("report_download", args=["example1", "xlsx"])).content
+    cells = [
+        str(row[0])[:16]
+        for row in CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
+    ]
+    assert cells.index("No failure has e") < cells.index("11 log entries i") < cells.index("Voltage class (k")
+
+
+def test_a_manufacturer_learns_nothing_of_the_log_or_of_other_makers_failures(register):
+    load("population", "North", [{"serial": "S", "in_service": "2000-03"}])
+    before = report("example1", "--as", "maker")
+    assert before["summary"].startswith("No failure of your units has ever been recorded")
+    load("log", "North", [{"serial": "S", "start": "2020-01-01 10:00", "end": "2020-01-01 11:00"}])
+    load_case()
+    judge("forced", "E-101")
+    assert report("example1", "--as", "maker") == before
+
+
+def test_the_link_beside_the_count_lists_the_entries_of_the_period(case, engineer):
+    page = engineer.get("/reports/example1/?from=2016-08&to=2020-02")
+    ((_, address),) = page.context["report"].links.values()
+    assert "5 log entries in this period" in words(page)
+    assert engineer.get(address).context["table"].paginator.count == 5
 
 
 def test_a_period_without_failures_is_not_doubted_if_others_have_some(case):

@@ -92,9 +92,9 @@ class Command(DatabaseCommand):
         cleaned(form, {"then_by": "--by"})
         file_format = output_format(options, RENDERERS, "table")
         renderer, report = RENDERERS[file_format], definition.run(form, on_paper=file_format in ("table", "pdf"))
-        self.deliver([renderer(report)], options["output"], binary=renderer.binary)
         for warning in report.warnings:
             self.tell(f"Warning: {warning}")
+        self.deliver([renderer(report)], options["output"], binary=renderer.binary)
 
 
 def _help(name: str, field: Any) -> str:
