@@ -78,8 +78,14 @@ class Links:
         for report in filter(None, map(self.reports.get, touched)):
             self._update(report)
         for entry in entries:
-            if entry.form2 and not entry.made_form2 and entry.verdict not in REPORTED.values():
+            if entry.form2 and entry.verdict not in REPORTED.values() and not self._waits_for(entry):
                 self.dossier.put(entry, {"form2": ""})
+                entry.made_form2 = False
+
+    def _waits_for(self, entry: Any) -> bool:
+        """Whether the entry's report was withdrawn with its verdict, and so must come back with it."""
+        report = self.reports.get(entry.form2)
+        return bool(entry.made_form2 and report and report.withdrawn)
 
     def _as_stored(self, entry: Any) -> Any:
         if (edit := self.dossier.edits.get(entry.uid)) is None:
@@ -111,6 +117,8 @@ class Links:
         wanted = self.reports.get(entry.joins.form2) if isinstance(entry.joins, self.model) else entry.joins
         own, entry.joins = self.reports.get(entry.form2), None
         report = wanted or (own if own and not own.withdrawn else self._same_event(entry) or own)
+        if report is None and (report := self._given_up(entry)):
+            self.made.add(str(report.uid))
         if report is None:
             values = form2_values([entry]) | {"reason": entry.verdict, "reference": entry.reference}
             report = self.dossier.add(Failure, values)
@@ -126,6 +134,14 @@ class Links:
             self.dossier.put(report, {"reason": entry.verdict})
         self.dossier.put(entry, {"form2": str(report.uid)})
         entry.made_form2 = entry.form2 in self.made
+
+    def _given_up(self, entry: Any) -> Failure | None:
+        """Return the report that the entry had before it joined another. A person may have worked on it."""
+        made_as = (entry.start, entry.start_time, entry.reference)
+        withdrawn = (each for each in reversed(self.reports.values()) if each.withdrawn and not self._linked(each))
+        return next(
+            (each for each in withdrawn if (each.failure_date, each.failure_time, each.reference) == made_as), None
+        )
 
     def _fill_blanks(self, report: Failure, entry: Any) -> None:
         """The entry may have got its end while the report was withdrawn."""

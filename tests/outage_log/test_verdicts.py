@@ -104,6 +104,18 @@ def test_two_failures_that_are_made_one_count_once(case):
     assert figures()[1] == 1
 
 
+def test_a_trip_that_was_joined_by_mistake_gets_its_own_report_back_with_the_work_on_it(case, engineer):
+    judge("forced", "E-106", "E-107")
+    own = Failure.objects.get(reference="E-107")
+    submit(engineer, f"/failures/{own.uid}/edit/", details="Sent to the laboratory")
+    judge("forced", "E-106", "E-107", "--together")
+    judge("unreviewed", "E-107")
+    judge("scheduled", "E-107")
+    own.refresh_from_db()
+    assert (own.withdrawn, own.reason, own.details) == (False, 2, "Sent to the laboratory")
+    assert (Failure.objects.count(), figures()[1], listed()["E-106"]["verdict"]) == (2, 1, "forced")
+
+
 def test_a_form_2_on_record_is_joined_and_never_changed_or_withdrawn(case):
     load("failures", "North", "user_id,failure_date,reason,reference\n4001,2015-03,1,\n4002,2020-02-19,1,WO-7")
     assert "1 joined" in judge("forced", "E-101")
