@@ -55,6 +55,13 @@ class LinesByUnit:
     def add(self, target: Target, index: int) -> None:
         self.previous[index], self.last[target] = self.last.get(target, -1), index
 
+    def indexes(self) -> Iterator[tuple[Target, int]]:
+        """Yield each row's unit and index, without putting the row together."""
+        for target, index in self.last.items():
+            while index >= 0:
+                yield target, index
+                index = self.previous[index]
+
     def chunks(self, size: int) -> Iterator[dict[Target, list[Line]]]:
         rest = iter(self.last.items())
         while chunk := {target: self._ending_at(index) for target, index in islice(rest, size)}:
@@ -216,6 +223,7 @@ class UnitMatcher(UnitFinder):
             else:
                 self._warn_of_parallel_units(line)
         self._set_aside_unreadable()
+        self.warnings += rules.doubts_about_units(groups, self.utility)
         return groups, errors
 
     def _set_aside_unreadable(self) -> None:

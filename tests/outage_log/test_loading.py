@@ -36,6 +36,14 @@ def test_an_overlapping_export_doubles_nothing_keeps_verdicts_and_points_out_cha
     assert Failure.objects.get().total_outage_days == 20
 
 
+def test_an_event_that_an_export_moves_to_another_unit_is_pointed_out(register):
+    row = "{},{},2020-01-01 10:00,2020-01-01 11:00,,,,".format
+    load_rows(row("A", 4001), row("B", 4001))
+    # B took out a second unit, which is no change to the first.
+    err = load_rows(row("A", 4002), row("B", 4001), row("B", 4002))[1]
+    assert err.count("already in the log for another unit") == 1 and "Row 2," in err
+
+
 def test_entries_with_no_reference_are_known_by_their_start(register):
     rows = [",4001,2020-03-01 10:00,,,,Bird,", ",4001,2020-03-01 14:00,2020-03-01 15:00,,,Bird,"]
     out, err = load_rows(*rows, rows[1])

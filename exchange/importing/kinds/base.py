@@ -15,9 +15,11 @@ from tabular.timestamps import time_in
 if TYPE_CHECKING:
     from exchange.importing.lines import Line, Lines
     from exchange.importing.load import Outcome
-    from exchange.importing.match_units import Target, UnitMatcher
+    from exchange.importing.match_units import LinesByUnit, Target, UnitMatcher
+    from exchange.importing.row_errors import RowError
     from exchange.importing.sheet import Sheet
     from exchange.models import Import
+    from participants.models import Organisation
     from population.dossier import Dossier
     from population.models import UnitRecord
 
@@ -110,6 +112,10 @@ class Rules:
     def find_unit(self, matcher: "UnitMatcher", values: dict[str, Any]) -> "Target":
         """Return the row's unit, or raise RefusedRowError or SetAsideError."""
         return matcher.target(values)
+
+    def doubts_about_units(self, groups: "LinesByUnit", utility: "Organisation") -> Iterable["RowError"]:
+        """Return warnings about the units that the rows were given to. This sees the whole file at once."""
+        return ()
 
     def complete(self, line: "Line", lines: "Lines") -> None:
         """Add what follows from several cells of a row. Use `lines.offer`, `warn`, `keep` and `reject`."""

@@ -10,12 +10,13 @@ from typing import Any, ClassVar, cast
 from exchange.importing.cells import Reading
 from exchange.importing.kinds.base import Need, Rules, clock_of
 from exchange.importing.lines import Line, Lines
-from exchange.importing.match_units import Place, Target, UnitMatcher, UnknownUnitError
-from exchange.importing.row_errors import SetAsideError
+from exchange.importing.match_units import LinesByUnit, Place, Target, UnitMatcher, UnknownUnitError
+from exchange.importing.row_errors import RowError, SetAsideError
 from outage_log.models import LoggedOutage
 from outage_log.models.entry import HOUR, IDENTITY, may_last, moment
 from outage_log.models.rule import WORDS
 from outage_log.suggestions import says
+from participants.models import Organisation
 from population.counting.belonging import locate
 from population.counting.facts import Stay
 from records.items import Item
@@ -29,6 +30,7 @@ DAY_AND_TIME = re.compile(r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4})[ T](\d\d?:\d\d(?::\d
 TIMES = {"start": "start_time", "end": "end_time"}
 COMPARED = ("start", "start_time", "end", "end_time", *WORDS)
 NO_UNIT = "This names no transformer in your register. If it is one, add it, and load this file again."
+MOVED = "This event is already in the log for another unit. If only one unit was out, withdraw the wrong entry."
 
 
 class LogRules(Rules):
@@ -68,6 +70,26 @@ class LogRules(Rules):
             return matcher.target(values)
         except UnknownUnitError as error:
             raise SetAsideError(error.column, NO_UNIT) from None
+
+    def doubts_about_units(self, groups: LinesByUnit, utility: Organisation) -> Iterator[RowError]:
+        """Point out an event that is on record for one unit, and that the file gives to another in its place.
+
+        It is still loaded, because one event can take out several units, and each may have its own export.
+        """
+        entries = LoggedOutage.objects.live().filter(unit__utility=utility).exclude(reference="")
+        stored: dict[object, set[Target]] = defaultdict(set)
+        for reference, start, unit in entries.values_list("reference", "start", "unit").iterator():
+            stored[reference.casefold(), start].add(unit)
+        lines = groups.lines
+        columns = [column for column in lines.columns if column.name in ("reference", "start")]
+        given: dict[object, dict[Target, Line]] = defaultdict(dict)
+        for target, index in groups.indexes() if stored else ():
+            line = lines.bare_line(index, columns)
+            if (event := (_reference(line), line.values.get("start"))) in stored:
+                given[event][target] = line
+        for event, rows in given.items():
+            if stored[event] - rows.keys():
+                yield from (lines.row_error(rows[new], "reference", MOVED) for new in rows if new not in stored[event])
 
     def complete(self, line: Line, lines: Lines) -> None:
         values = line.values
@@ -159,7 +181,7 @@ def _written(clock: time) -> str:
 
 
 def _reference(line: Line) -> str:
-    return line.values.get("reference", "").casefold()
+    return (line.values.get("reference") or "").casefold()
 
 
 def _check_duration(line: Line, lines: Lines) -> None:
