@@ -25,7 +25,7 @@ class LogFilter(UnitRecordFilter):
     planned = django_filters.ChoiceFilter(label="Planned", choices=[("yes", "Yes"), ("no", "No")], method="by_plan")
     no_end = django_filters.ChoiceFilter(label="End", choices=[("yes", "Missing")], method="unended")
     rule = django_filters.ModelChoiceFilter(
-        label="Decided by the rule",
+        label="Rule",
         queryset=lambda request: Rule.objects.visible_to(request.user).live() if request else Rule.objects.none(),
         to_field_name="uid",
         method="ruled",

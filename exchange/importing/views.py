@@ -16,6 +16,7 @@ from exchange.importing.forms import SaveMappingForm, TableLocationForm, UploadF
 from exchange.importing.options import Options
 from exchange.models import Import, SavedMapping, Stage
 from failures.models import Failure
+from outage_log.models import LoggedOutage
 from participants.http import Request
 from records.views import refused
 
@@ -73,6 +74,7 @@ def _outcome_page(request: Request, job: Import, form: AnswersForm | None) -> Ht
         "outcome": job.outcome,
         "form": form,
         "lacks_failures": not Failure.objects.filter(unit__utility=job.utility).exists(),
+        "unreviewed": LoggedOutage.objects.unreviewed().filter(unit__utility=job.utility).count(),
         "save_form": SaveMappingForm(initial={"name": job.survey.get("mapping")}),
     }
     return render(request, "importing/outcome.html", context, status=400 if form and form.errors else 200)

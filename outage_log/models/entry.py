@@ -77,7 +77,7 @@ class LoggedOutage(UnitRecord):
     decided_by = fields.TextField("Decided by the rule", Text(1200))
     form2 = fields.TextField("Form 2", Form2Link(36))
 
-    # True if the log made that Form 2, and so may withdraw it. The link to it then outlasts the verdict.
+    # True if the log made that Form 2, and so may withdraw it. While it is withdrawn, the link to it stays.
     made_form2 = models.BooleanField(default=False)
     # The tick of its start, and whether its outage type says that it was planned.
     at = models.BigIntegerField(default=0)
@@ -135,6 +135,8 @@ class LoggedOutage(UnitRecord):
     def shown_duration(self) -> str:
         if (hours := self.duration) is None:
             return ""
+        if not (hours or self.end_time):
+            return "under a day"
         return f"{hours * 60:.0f} min" if hours < 1.5 else f"{hours:.1f} h" if hours < 48 else f"{hours / 24:,.0f} days"
 
     @property

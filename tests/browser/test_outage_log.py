@@ -30,6 +30,7 @@ def test_a_log_is_reviewed_by_keyboard_and_a_rule_decides_the_next_file(cast, vi
 
     upload(CASE / "log.csv")
     expect(page.locator("main")).to_contain_text("11 log entries created")
+    expect(page.get_by_role("link", name="Review 11 log entries")).to_be_visible()
     expect(example1()).to_contain_text("No forced outages in 58.8 transformer-years")
     expect(example1()).to_contain_text("11 log entries in this period are unreviewed")
 
@@ -45,7 +46,7 @@ def test_a_log_is_reviewed_by_keyboard_and_a_rule_decides_the_next_file(cast, vi
     user.press("Save the rule")
 
     references = page.locator("[data-entry]").all_inner_texts()
-    keys = {"111": "o", "110": "w", "108": "s", "107": "f", "106": "e", "105": "f", "104": "f", "103": "w", "102": "p"}
+    keys = {"111": "o", "110": "w", "108": "a", "107": "f", "106": "e", "105": "f", "104": "f", "103": "w", "102": "p"}
     keys["101"] = "f"
     page.keyboard.type("".join(next(key for number, key in keys.items() if f"E-{number}" in row) for row in references))
     expect(page.get_by_role("link", name="This page is done")).to_be_focused(timeout=30_000)

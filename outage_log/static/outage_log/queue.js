@@ -44,6 +44,12 @@
     if (--unsaved === 0 && answer.label) offerMore();
   }
 
+  function decide(chosen, verdict, together) {
+    unsaved++;
+    sending = sending.then(() => send(chosen, verdict, together));
+    mark(rows.indexOf(chosen.at(-1)) + 1);
+  }
+
   // Decided entries have left the search, so "Next" would skip as many others.
   function offerMore() {
     const next = document.querySelector(".pager [rel=next]");
@@ -65,10 +71,15 @@
     const chosen = ticked.length ? ticked : [rows[place]];
     const [verdict, together] = [event.submitter.value, form.elements.together.checked];
     for (const each of [...ticked.map(box), form.elements.together]) each.checked = false;
-    unsaved++;
-    sending = sending.then(() => send(chosen, verdict, together));
-    mark(rows.indexOf(chosen.at(-1)) + 1);
+    decide(chosen, verdict, together);
   });
+  for (const button of form.querySelectorAll("[data-key=a]")) {
+    button.hidden = false;
+    button.addEventListener("click", (event) => {
+      event.stopPropagation();
+      decide([button.closest("[data-entry]")], button.value, false);
+    });
+  }
 
   document.addEventListener("keydown", (event) => {
     const typing = event.target.matches("input:not([type=checkbox]), select, textarea");
