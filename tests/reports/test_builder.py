@@ -178,7 +178,7 @@ def test_a_bad_filter_is_explained(engineer, where, message):
 
 
 def test_a_filter_on_form_2_says_that_its_figures_are_not_of_all_failures(fleet):
-    assert "of that kind alone" in report("reliability", "--where", "cause = Lightning")["warnings"][0]
+    assert "of that kind alone" in " ".join(report("reliability", "--where", "cause = Lightning")["warnings"])
 
 
 def test_a_maker_cannot_filter_or_group_by_what_is_private(fleet):

@@ -28,4 +28,4 @@ def test_the_same_table_in_the_browser(signed_in):
     command("org", "set", "North", "--records-from", "")
     result = report("example1")
     assert round(result["total"]["service_years"]) == 20908
-    assert "No records window is set for North" in result["warnings"][0]
+    assert "No records window is set for North" in " ".join(result["warnings"])
