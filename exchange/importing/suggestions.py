@@ -18,6 +18,8 @@ from tabular.numbers import heading_unit
 
 # The share of a column's cells that must suit an item, for the values alone to suggest it.
 MIN_FIT_ALONE = 0.7
+# The same, if the heading names the item. Below it, a "Status" is more likely the record's than the unit's.
+MIN_FIT_NAMED = 0.25
 # Usual system and winding voltages. Those that are also usual ratings, such as 10, 20 and 30, are left out.
 USUAL_KV = {3.3, 4.16, 6.3, 6.6, 10.5, 11, 12.47, 13.2, 13.8, 22, 23, 33, 34.5, 46, 66, 69, 110, 115, 132, 138, 154}
 USUAL_KV |= {161, 220, 225, 230, 275, 330, 345, 380, 400, 500, 765}
@@ -148,7 +150,7 @@ class _Finder:
         """Columns whose headings name an item, although most of their cells cannot be read as it."""
         for heading in self.free():
             name = column_for(self.kind, heading)
-            if name and 0 < self.fit(heading, name) < MIN_FIT:
+            if name and MIN_FIT_NAMED <= self.fit(heading, name) < MIN_FIT:
                 yield heading, Suggestion(name, "from its heading and some of its values")
 
     def only_date(self) -> Iterator[tuple[str, Suggestion]]:

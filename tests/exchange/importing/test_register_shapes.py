@@ -203,6 +203,8 @@ def without_suggestions(survey):
 def test_a_status_column_of_mostly_unknown_words_is_suggested():
     file = "user_id,Status\nA,Retired\nB,Sold\nC,On loan\n"
     assert '--map "Status=status"' in load("population", "North", file)[1]
+    revisions = "user_id,Status\nA,Removed\nB,Updated\nC,Updated\nD,New\nE,Unchanged\n"
+    assert "--map" not in load("population", "North", revisions)[1]
 
 
 def test_a_unit_whose_removal_cell_says_no_stays_in_service():
