@@ -7,9 +7,9 @@ one kind, or a sum that two of them dominate. This assumes the worst case: the r
 Publishing more rows can only reveal more. So a row that was refused can never be calculated from the published rows.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, permutations
+from itertools import chain, combinations, compress, permutations
 from typing import Any
 
 FEWEST = 3
@@ -72,22 +72,65 @@ def publishable(
     """
     import numpy as np
 
-    vectors = np.zeros((len(rows), len(cells)))
-    for index, row in enumerate(rows):
-        vectors[index, list(row)] = 1
-    exposed = _exposed_sets(cells)
-    kinds = _amounts(cells)
+    vectors, exposed, kinds = _vectors(cells, rows), _exposed_sets(cells), _amounts(cells)
     basis = np.zeros((0, len(cells)))
     for vector in vectors:
         fresh = _outside(basis, _outside(basis, vector))
         if (length := np.linalg.norm(fresh)) > TOLERANCE**0.5:
             wider = np.vstack([basis, fresh / length])
             known = _follow(wider, vectors)
-            if any(known[row] for row in secret) or _isolates(wider, exposed) or not _keeps_slack(known, tallies):
+            if any(known[row] for row in secret) or not _keeps_slack(known, tallies):
                 continue
-            if not any(_two_dominate(wider, amounts) for amounts in kinds):
+            if next(_exposing(wider, exposed, kinds), None) is None:
                 basis = wider
     return _follow(basis, vectors)
+
+
+def exposing_sum(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> list[float] | None:
+    """Find a combination of the rows that has fewer than three contributors of one kind, or that two dominate.
+
+    Returns
+    -------
+    list of float or None
+        How much of each cell is left in that combination, from 0 to 1. A plain sum or difference is preferred, and
+        there it is 0 or 1. None if the rows expose nobody.
+    """
+    import numpy as np
+
+    _, lengths, axes = np.linalg.svd(_vectors(cells, rows), full_matrices=False)
+    basis, kinds = axes[lengths > TOLERANCE**0.5], _amounts(cells)
+    found = [each / np.abs(each).max() for each in _exposing(basis, _exposed_sets(cells), kinds)]
+
+    def exposes(left: Any) -> bool:
+        who = zip(*(cell.contributors for cell in compress(cells, left)), strict=True)
+        return any(len(frozenset().union(*each)) < FEWEST for each in who) or any(
+            dominated(amounts @ left) for amounts in kinds
+        )
+
+    # The worst combination is often a plain one, with a little of other rows mixed in. Drop its smallest parts in turn.
+    for each in found:
+        sizes = np.abs(each).round(6)
+        for least in np.unique(sizes[sizes > 0]):
+            plain = np.sign(each) * (sizes >= least)
+            if _follow(basis, plain[None])[0] and exposes(np.abs(plain)):
+                return np.abs(plain).tolist()
+    return (found[0] ** 2).round(9).tolist() if found else None
+
+
+def _vectors(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> Any:
+    import numpy as np
+
+    vectors = np.zeros((len(rows), len(cells)))
+    for index, row in enumerate(rows):
+        vectors[index, list(row)] = 1
+    return vectors
+
+
+def _exposing(basis: Any, exposed: Sequence[list[int]], kinds: Sequence[Any]) -> Iterator[Any]:
+    """Yield combinations of the published rows that expose someone, each as the number of times it takes each cell."""
+    yield from _isolating(basis, exposed)
+    for amounts in kinds:
+        yield from _dominated_by_two(basis, amounts)
 
 
 def _exposed_sets(cells: Sequence[Cell]) -> list[list[int]]:
@@ -112,15 +155,18 @@ def _follow(basis: Any, vectors: Any) -> list[bool]:
     return [bool(each) for each in (_outside(basis, vectors) ** 2).sum(axis=1) < TOLERANCE]
 
 
-def _isolates(basis: Any, exposed: Sequence[list[int]]) -> bool:
-    """Return whether some combination of the published rows uses only the cells of one exposed set.
+def _isolating(basis: Any, exposed: Sequence[list[int]]) -> Iterator[Any]:
+    """Yield combinations of the published rows that use only the cells of one exposed set.
 
-    That is so exactly when the basis, restricted to those cells, has norm 1.
+    There is one exactly when the basis, restricted to those cells, has norm 1.
     """
     import numpy as np
 
-    parts = (basis[:, cells] for cells in exposed)
-    return any((part**2).sum() > 1 - TOLERANCE and np.linalg.norm(part, 2) > 1 - TOLERANCE for part in parts)
+    for part in (basis[:, cells] for cells in exposed):
+        if (part**2).sum() > 1 - TOLERANCE:
+            mixes, lengths, _ = np.linalg.svd(part, full_matrices=False)
+            if lengths[0] > 1 - TOLERANCE:
+                yield mixes[:, 0] @ basis
 
 
 def _amounts(cells: Sequence[Cell]) -> list[Any]:
@@ -134,8 +180,8 @@ def _amounts(cells: Sequence[Cell]) -> list[Any]:
     return matrices
 
 
-def _two_dominate(basis: Any, amounts: Any) -> bool:
-    """Return whether two contributors dominate some combination of the published rows.
+def _dominated_by_two(basis: Any, amounts: Any) -> Iterator[Any]:
+    """Yield combinations of the published rows that two contributors dominate.
 
     A combination takes each cell v times. A contributor's part in it is the sum of v² times its amounts. In a plain sum
     or difference v² is 0 or 1, so that is simply its amount in the cells that are left. Two contributors dominate if
@@ -146,17 +192,22 @@ def _two_dominate(basis: Any, amounts: Any) -> bool:
 
     totals = amounts.sum(axis=0)
     shares = amounts / np.where(totals > 0, totals, 1)
-    _, lengths, axes = np.linalg.svd(basis * np.sqrt(totals), full_matrices=False)
-    axes = axes[lengths > TOLERANCE * totals.max() ** 0.5]
+    mixes, lengths, axes = np.linalg.svd(basis * np.sqrt(totals), full_matrices=False)
+    kept = lengths > TOLERANCE * totals.max() ** 0.5
+    mixes, axes = mixes[:, kept] / lengths[kept], axes[kept]
     # For speed, first drop those whose share is too small in every combination, by two cheap upper bounds.
     most = np.minimum(shares.max(axis=1), shares @ (axes**2).sum(axis=0))
     parts = [(axes * share) @ axes.T for share in shares[most + (1 + COVER) * most.max() > 1]]
     largest = [np.linalg.eigvalsh(part)[-1] for part in parts]
-    return any((1 + COVER) * each > 1 + TOLERANCE for each in largest) or any(
-        np.linalg.eigvalsh((1 + COVER) * parts[first] + parts[second])[-1] > 1 + TOLERANCE
+    alone = ((1 + COVER) * part for part, each in zip(parts, largest, strict=True) if (1 + COVER) * each > 1)
+    paired = (
+        (1 + COVER) * parts[first] + parts[second]
         for first, second in permutations(range(len(parts)), 2)
         if (1 + COVER) * largest[first] + largest[second] > 1
     )
+    for matrix in chain(alone, paired):
+        if np.linalg.eigvalsh(matrix)[-1] > 1 + TOLERANCE:
+            yield mixes @ np.linalg.eigh(matrix)[1][:, -1] @ basis
 
 
 def _keeps_slack(shown: Sequence[bool], tallies: Sequence[Tally]) -> bool:

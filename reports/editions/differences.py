@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Self
 
 from lifestats.withholding import FEWEST, dominated
 from participants.models import Organisation
@@ -21,6 +22,11 @@ class Difference:
     net: Contributions
     # The ticks of service that are on one side only. If the periods have moved, this is more than the net ticks.
     service: Counter[Pair]
+
+    @classmethod
+    def of(cls, figures: Contributions) -> Self:
+        """Return the difference that leaves just these figures."""
+        return cls(figures, Counter({who: each["ticks"] for who, each in figures.items()}))
 
     def exposed(self) -> str | None:
         """Say how large the difference is and whose it is, if that exposes someone. Otherwise return None."""

@@ -7,11 +7,11 @@ In each table, a reader knows the sum of some blocks of classes or years: each s
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, compress
 
-from lifestats.withholding import publishable
+from lifestats.withholding import exposing_sum, publishable
 from reports.editions.build import Draft
-from reports.editions.contributions import summed
+from reports.editions.contributions import Contributions, summed
 from reports.editions.differences import Difference, subtract
 from reports.editions.rows import CLASS, EXAMPLE_2, TOTAL, YEAR, in_words, merged, short_name
 from reports.models import Edition
@@ -153,8 +153,7 @@ def _beside_several(new: Edition, alike: Sequence[Edition]) -> Iterator[Exposure
     rows = [each.row for each in ours if each.row and each.parts not in before]
     told: list[frozenset[str]] = []
     for some in (each for each in sets if each in fresh and not any(part <= each for part in told)):
-        figures = summed(new, some)
-        if what := Difference(figures, Counter({who: each["ticks"] for who, each in figures.items()})).exposed():
+        if what := Difference.of(summed(new, some)).exposed():
             told.append(some)
             opening = f"Beside the {len(alike)} earlier editions of {new.period} together"
             yield Exposure(f"{opening}, subtraction uncovers {_first_few(some)}: {what}.", rows)
@@ -169,14 +168,31 @@ def _across_tables(new: Edition, draft: Draft, alike: Sequence[Edition]) -> Iter
 
     before = {cells: name for old in alike for cells, name in shown(old).items()}
     added = {cells: name for cells, name in shown(new).items() if cells not in before}
-    if before and added:
-        allowed = publishable(list(draft.cells.values()), [*before, *added])[len(before) :]
-        if rows := [name for name, is_allowed in zip(added.values(), allowed, strict=True) if not is_allowed]:
-            yield Exposure(
-                f"Beside what is already published for {new.period}, {_first_few(rows)} could let a reader estimate "
-                "the figures of one or two participants, by sums and differences across the tables.",
-                rows,
-            )
+    if not (before and added):
+        return
+    cells, both = list(draft.cells.values()), [*before, *added]
+    allowed = list(compress(both, publishable(cells, both)))
+    uncovering: dict[str, list[str]] = defaultdict(list)
+    for row in (each for each in added if each not in allowed):
+        uncovering[_how_much(draft, exposing_sum(cells, [*allowed, row]) or [])].append(added[row])
+    for what, rows in uncovering.items():
+        yield Exposure(
+            f"Beside what is already published for {new.period}, sums and differences of {_first_few(rows)} and rows "
+            f"of the other tables uncover {what}.",
+            rows,
+        )
+
+
+def _how_much(draft: Draft, left: Sequence[float]) -> str:
+    """Say how much service is in a combination of rows, and whose it is. `left` is how much it takes of each cell."""
+    shares = dict(zip(draft.cells, left, strict=False))
+    figures: Contributions = defaultdict(Counter)
+    for piece in draft.pieces:
+        if share := shares.get(piece.rows):
+            who = tuple(str(each or "") for each in piece.who)
+            figures[who].update(ticks=round(piece.ticks * share), failures=round(piece.failures * share))
+    what = Difference.of(figures).exposed()
+    return "about " * (not set(left) <= {0, 1}) + what if what else "the figures of one or two participants"
 
 
 def _parts(blocks: Sequence[Block]) -> frozenset[str]:

@@ -6,6 +6,8 @@ from datetime import timedelta
 import pytest
 from pypdf import PdfReader
 
+from failures.choices import Location
+from reports.editions.bands import CLASSES
 from reports.editions.findings import findings
 from reports.models import Edition
 from tests.reports.editions.publishing import add_units, publish
@@ -51,6 +53,22 @@ def test_withheld_classes_keep_their_place_and_workbook_charts_are_native(pool, 
     charts = [book.read(name).decode() for name in book.namelist() if name.startswith("xl/charts/")]
     assert len(charts) == 3 and not any("media" in name for name in book.namelist())
     assert "765 (withheld)" in charts[0] and "'Example 1'!$E$" in charts[0]
+
+
+def test_charts_stay_native_with_every_class_and_location_over_many_years(pool, signed_in):
+    for utility, maker in (("North", "Acme"), ("South", "Bolt"), ("East", "Coil")):
+        units = [{"manufacturer": maker, "serial": kv, "h_kv": kv, "mva": 100, "in_service": "1960"} for kv in CLASSES]
+        load("population", utility, units)
+    places = [{"locations": each.value, "failure_date": 1961 + each.value} for each in Location] + [
+        {"failure_date": 1999}
+    ]
+    load("failures", "North", [{"serial": CLASSES[-1], "reason": 1, "locations": ""} | each for each in places])
+    url, viewer = publish("--from", "1960").get_absolute_url(), signed_in("viewer")
+    for path, count in ((f"{url.rstrip('/')}.xlsx", 3), (f"{url}comparison.xlsx", 1)):
+        names = zipfile.ZipFile(io.BytesIO(viewer.get(path).content)).namelist()
+        assert [name.split("/")[1] for name in names if name.startswith(("xl/charts/", "xl/media/"))] == [
+            "charts"
+        ] * count
 
 
 def comparison(client, edition):

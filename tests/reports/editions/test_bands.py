@@ -125,3 +125,17 @@ def test_a_late_report_is_hidden_by_withholding_its_year_with_the_new_one(pool):
     load("failures", "South", [{"manufacturer": "Bolt", "serial": "South115", "failure_date": "1993", "reason": 1}])
     assert 'South alone. To withhold: --withhold "1993, 1999"' in messages()
     assert "Example 3" not in messages("--withhold", "1993, 1999")
+
+
+def test_a_difference_across_tables_says_how_much_and_whose(pool):
+    """All small units are at 69 kV, but for one of South's. So the total less Example 2 and less 69 kV is that unit."""
+    small = {"mva": 20, "in_service": "1980"}
+    for utility in ("North", "South", "East"):
+        makers = ("Acme", "Bolt", "Coil")
+        load("population", utility, [small | {"manufacturer": each, "serial": utility, "h_kv": 69} for each in makers])
+    load("population", "South", [small | {"serial": "odd", "h_kv": 230, "in_service": "1993-01"}])
+    load("failures", "South", [{"serial": "odd", "failure_date": "1996", "reason": 1}])
+    publish("--merge", "345-765", "--withhold", "69")
+    said = messages("--merge", "345-765", "--withhold", "Example 2")
+    assert "other tables uncover 7.0 service years and 1 forced outage, from the records of South alone" in said
+    assert "Warning" not in messages("--merge", "345-765", "--withhold", "Example 2, 69, 345 to 765")

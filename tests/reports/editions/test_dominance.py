@@ -1,6 +1,8 @@
+import random
+
 import pytest
 
-from lifestats.withholding import Cell, dominated, publishable
+from lifestats.withholding import Cell, dominated, exposing_sum, publishable
 from tests.reports.editions.publishing import add_units, withheld
 
 
@@ -35,6 +37,33 @@ def test_the_withheld_rows_together_must_not_be_dominated_either():
 def test_a_secret_row_gets_cover():
     rows = [frozenset(range(3)), *(frozenset([index]) for index in range(3))]
     assert publishable([cell(a=1, b=1, c=1)] * 3, rows, secret=[1]) == [True, False, True, False]
+
+
+def test_the_sum_that_exposes_is_the_plain_one():
+    cells = [cell(a=90, b=90, c=90), cell(a=50, b=50, c=50), cell(a=40, b=30, c=1), cell(a=40, b=30, d=1)]
+    total, first, second = frozenset(range(4)), frozenset([0]), frozenset([1])
+    assert exposing_sum(cells, [total, first, second]) == [0, 0, 1, 1]
+    assert exposing_sum(cells, [total, first]) is None
+
+
+def test_whatever_is_refused_has_a_sum_that_two_dominate():
+    rng, refused = random.Random(1), 0
+    for _ in range(100):
+        amounts = [
+            {who: rng.choice([1, 20, 30, 40]) for who in rng.sample("abcde", rng.randint(2, 5))} for _ in range(6)
+        ]
+        cells = [cell(**each) for each in amounts]
+        rows = [frozenset(rng.sample(range(6), rng.randint(2, 5))) for _ in range(3)]
+        left = exposing_sum(cells, rows)
+        assert (left is None) == all(publishable(cells, rows))
+        if left:
+            parts = (
+                sum(share * each.get(who, 0) for share, each in zip(left, amounts, strict=True)) for who in "abcde"
+            )
+            *others, _, largest = sorted(parts)
+            assert 10 * sum(others) < largest
+            refused += 1
+    assert 10 < refused < 90
 
 
 @pytest.mark.parametrize(

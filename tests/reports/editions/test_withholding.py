@@ -152,7 +152,6 @@ def check(units, edition):
     return cover, dominated
 
 
-@pytest.mark.slow
 def edition_of(action, bands, *more):
     merge = ("--merge", ",".join(bands))
     out, warnings = command("edition", action, "--from", 1990, "--to", 1995, "--format", "json", *merge, *more)
@@ -200,6 +199,7 @@ def test_editions_with_different_bands_reveal_nobody_without_a_warning(db):
                 )
                 verdicts[warned, exposed] += 1
                 assert warned or not exposed, seed
+                assert all("service years" in line for line in messages.splitlines() if "Warning: Beside" in line)
                 if warned:
                     break
             transaction.set_rollback(True)
