@@ -57,7 +57,7 @@ def test_from_a_makers_section_one_to_a_published_edition(visit, cast, tmp_path)
 
     utility.page.goto(report)
     expect(utility.page.locator("#concurrence")).to_contain_text("Acme disputes the causes")
-    expect(utility.page.locator("dt:has-text('(16)') + dd")).to_have_text("No")
+    expect(utility.page.locator("dt:has-text('(16)') + dd")).to_have_text("No (the manufacturer’s answer)")
     utility.audit()
     utility.page.goto("/")
     utility.follow("1 return is due")
