@@ -11,7 +11,8 @@ from django.db import connection, connections, transaction
 from exchange.api.viewsets import VIEWSETS
 from exchange.importing.undo import undo
 from exchange.models import Import
-from participants.models import Change
+from participants.models import Change, Organisation
+from population.manufacturer_merge import merge
 from population.models import Unit
 from population.transfers import approve
 from tests.support import command, load, submit, unit
@@ -102,6 +103,37 @@ def test_a_makers_answer_is_a_change_of_its_failure(api, stored, signed_in):
         submit(signed_in("maker"), f"/failures/{stored['failures']}/answer/", **dispute)
         (news,) = copy.pull()
         assert (news["record"]["agreed_by"], news["record"]["manufacturer_causes"]) == ("manufacturer", [cause])
+
+
+@pytest.mark.slow
+def test_whole_records_stay_right_through_the_other_ways_of_writing(api_as, api, stored, cast, engineer):
+    load("population", "South", [{"manufacturer": "Bolt", "serial": "sold", "in_service": "1960", "removed": "1961"}])
+    api.add("units", manufacturer="Bolt", serial="sold", installation={"in_service": "1985"})
+    copies = [following(api_as(name)) for name in ("viewer", "rival", "maker", "other_maker", "analyst")]
+    failure, seen = f"failures/{stored['failures']}", []
+
+    def edit_together():
+        url, values = "/edits/new/units/?item=h_kv&heading=Region", {"h_kv": "345", "own:Region": "East"}
+        accepted = engineer.post(url, values).context["outcome"].fingerprint
+        seen.append(engineer.post(url, values | {"accepted": accepted}).url)
+
+    for step in (
+        edit_together,
+        lambda: engineer.post(f"{seen[0]}undo/"),
+        lambda: api.patch(failure, version=1, share_with_manufacturer=True),
+        lambda: api.patch(failure, version=2, share_with_manufacturer=False),
+        lambda: approve(cast.admin, Unit.objects.get(pending_transfer=True), None),
+        lambda: merge(cast.admin, Organisation.objects.get(name="Bolt"), Organisation.objects.get(name="Acme")),
+    ):
+        before = str(copies[0].records)
+        step()
+        for copy in copies:
+            if copy.api.get("changes", **copy.query).status_code == 410:
+                assert copy is copies[3], "only the manufacturer that was merged away starts again"
+                copy.query, copy.records = {}, {}
+            copy.pull()
+            assert copy.records == {r["id"]: r for path in VIEWSETS for r in copy.api.get(path).json()["results"]}
+        assert str(copies[0].records) != before
 
 
 def test_a_cursor_that_cannot_be_trusted_says_to_start_again(api_as, api, stored):
