@@ -25,6 +25,7 @@ def add_pool_workflows() -> None:
         User.objects.get(role=role) for role in (Role.ENGINEER, Role.MANUFACTURER, Role.ANALYST)
     )
     assert engineer.organisation is not None
+    _add_thin_class()
     _publish_edition(analyst)
     theirs = Unit.objects.filter(utility=engineer.organisation, manufacturer=maker.organisation).exclude(h_kv=None)
     _invite_manufacturer(engineer, maker, list(Failure.objects.filter(unit__in=theirs).order_by("-failure_date")[:4]))
@@ -38,6 +39,15 @@ def add_pool_workflows() -> None:
         uuid.uuid4(),
     )
     _add_pending_transfer(engineer)
+
+
+def _add_thin_class() -> None:
+    """Run one utility's lowest network at 46 kV. Nobody else has that class, so an edition needs a band to show it."""
+    utility = Organisation.objects.utilities().order_by("pk")[2]
+    dossiers = open_dossiers(Unit.objects.filter(utility=utility, h_kv=69).values_list("pk", flat=True))
+    for dossier in dossiers:
+        dossier.put(dossier.unit, {"h_kv": 46, "h_bil": 250})
+    save(User.operator(), dossiers, source="the generator")
 
 
 def _publish_edition(analyst: User) -> None:

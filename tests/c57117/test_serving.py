@@ -72,6 +72,7 @@ def test_the_demo_keeps_to_its_own_database(product):
         assert "Synthetic data" in fetch(url)
     demo = sqlite3.connect(product.home / "demo" / "demo.sqlite3")
     assert demo.execute("SELECT count(*) FROM population_unit WHERE NOT pending_transfer").fetchone() == (2000,)
+    assert demo.execute("SELECT bands FROM reports_edition").fetchall() == [('[["46", "69"]]',)]
     demo.close()
     del product.env["DATABASE_URL"]
     assert product.run("user", "list").stdout == ""
