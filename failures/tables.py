@@ -36,7 +36,7 @@ class FailureTable(UnitRecordTable):
         return record.get_causes_display()
 
     def render_manufacturer_causes(self, record: Any) -> str:
-        return record.concurrence.get_causes_display()
+        return record.concurrence.get_causes_display() or self.default
 
     def render_failure_date(self, record: Failure) -> str:
         return record.shown_date

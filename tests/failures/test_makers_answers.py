@@ -166,6 +166,11 @@ def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
     assert report("concurrence", "--as", "other_maker", "--by", "manufacturer_cause")["rows"] == []
 
 
+def test_an_invited_maker_has_a_dash_for_its_causes(failure, engineer, maker):
+    assert submit(engineer, f"/failures/{failure.uid}/invite/").status_code == 302
+    assert "Material—" in words(maker.get("/failures/"))
+
+
 def test_an_upgrade_keeps_answers_and_puts_back_an_erased_dispute(disputed, maker):
     load("failures", "North", [ROW | {"failure_date": 2001, "causes": "4;18"}])
     submit(maker, f"/failures/{Failure.objects.get(failure_date='2001').uid}/answer/", answer="agree")
