@@ -25,9 +25,10 @@ ABOUT = (
 )
 
 
-def front_page(edition: Edition) -> FrontPage:
+def front_page(edition: Edition, *, is_preview: bool = False) -> FrontPage:
     total, (utilities, makers) = edition.tables["example1"]["total"], count_contributors(edition)
-    subtitle = [str(edition), f"Published {edition.published}", *(["Synthetic data"] if edition.synthetic else [])]
+    state = "A preview, not published" if is_preview else f"Published {edition.published}"
+    subtitle = [str(edition), state, *(["Synthetic data"] if edition.synthetic else [])]
     cut_off = [f"Only service and failures under the age of {edition.max_age} years count."] if edition.max_age else []
     return FrontPage(
         edition.pool_name,
@@ -75,16 +76,18 @@ def frozen_report(edition: Edition, name: str, *, alone: bool = True) -> Report:
     )
 
 
-def as_file(edition: Edition, file_format: str) -> bytes:
+def as_file(edition: Edition, file_format: str, *, is_preview: bool = False) -> bytes:
     reports = [frozen_report(edition, name, alone=file_format not in ("pdf", "xlsx")) for name in EXAMPLES]
     if file_format == "pdf":
         from reports.render import pdf
 
-        return pdf.document(str(edition), reports, front_page(edition))
+        return pdf.document(str(edition), reports, front_page(edition, is_preview=is_preview))
     if file_format == "xlsx":
         from reports.render import workbook
 
-        return workbook.workbook({f"Example {report.name[-1]}": report for report in reports}, front_page(edition))
+        return workbook.workbook(
+            {f"Example {report.name[-1]}": report for report in reports}, front_page(edition, is_preview=is_preview)
+        )
     if file_format == "json":
         return as_json.encode({report.name: as_json.document(report) for report in reports})
     return b"\n".join(RENDERERS["table"](report) for report in reports)

@@ -64,7 +64,7 @@ class Command(DatabaseCommand):
                 "Not published: it could expose a participant. To publish anyway, add --accept-exposure."
             )
         if action == "preview" or options["output"] or options["format"]:
-            content = as_file(twin or preview.edition, file_format)
+            content = as_file(twin or preview.edition, file_format, is_preview=action == "preview" and not twin)
             self.deliver([content], options["output"], binary=file_format in ("pdf", "xlsx"))
         if action == "publish":
             edition = preview.publish(User.operator())

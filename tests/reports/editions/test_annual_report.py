@@ -10,7 +10,7 @@ from failures.choices import Location
 from reports.editions.bands import CLASSES
 from reports.editions.findings import findings
 from reports.models import Edition
-from tests.reports.editions.publishing import add_units, publish
+from tests.reports.editions.publishing import PERIOD, add_units, publish
 from tests.support import ROOT, command, groups, load, words
 
 
@@ -55,6 +55,14 @@ def test_withheld_classes_keep_their_place_and_workbook_charts_are_native(pool, 
     assert "765 (withheld)" in charts[0] and "'Example 1'!$E$" in charts[0]
 
 
+@pytest.mark.slow
+def test_the_file_of_a_preview_does_not_claim_to_be_published(pool, tmp_path):
+    for action, said in (("preview", "A preview, not published"), ("publish", "Published 20")):
+        command("edition", action, *PERIOD, "--output", tmp_path / f"{action}.pdf")
+        assert said in PdfReader(tmp_path / f"{action}.pdf").pages[0].extract_text()
+
+
+@pytest.mark.slow
 def test_charts_stay_native_with_every_class_and_location_over_many_years(pool, signed_in):
     for utility, maker in (("North", "Acme"), ("South", "Bolt"), ("East", "Coil")):
         units = [{"manufacturer": maker, "serial": kv, "h_kv": kv, "mva": 100, "in_service": "1960"} for kv in CLASSES]

@@ -138,4 +138,5 @@ def test_a_difference_across_tables_says_how_much_and_whose(pool):
     publish("--merge", "345-765", "--withhold", "69")
     said = messages("--merge", "345-765", "--withhold", "Example 2")
     assert "other tables uncover 7.0 service years and 1 forced outage, from the records of South alone" in said
+    assert 'To withhold: --withhold "69, 345 to 765"' in said
     assert "Warning" not in messages("--merge", "345-765", "--withhold", "Example 2, 69, 345 to 765")
