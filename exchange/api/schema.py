@@ -95,8 +95,8 @@ def _parameter(name: str, alike: list[Any]) -> OpenApiParameter:
         schema["format"] = "uuid"
         description += "’s id"
     elif isinstance(field, forms.ChoiceField):
-        offered = (pair for each in alike for pair in flatten_choices(getattr(each.widget, "choices", ())))
-        choices = {str(value): str(label) for value, label in offered if value != ""}
+        listed: list[tuple[object, str]] = [pair for each in alike for pair in getattr(each.widget, "choices", ())]
+        choices = {str(value): str(label) for value, label in flatten_choices(listed) if value != ""}
         schema["enum"] = list(choices)
         if any(value != label for value, label in choices.items()):
             description += ": " + "; ".join(f"`{value}` {label}" for value, label in choices.items())
