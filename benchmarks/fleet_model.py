@@ -15,6 +15,7 @@ from lifestats.fleet_model import AGE_SDS, BAND_EDGES, DRIFT_SD, FAMILY_SD, WALK
 from participants.models import Organisation, User
 
 NOW, RECORDED, UNITS = 2020, 28, 5000
+ROUNDS = 11
 
 
 def fleet_model() -> dict[str, float]:
@@ -67,8 +68,12 @@ def _pages() -> dict[str, float]:
     client, utility = Client(HTTP_HOST="localhost"), Organisation.objects.utilities().earliest("pk")
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 
-    def get(url: str) -> None:
+    def seconds(url: str) -> float:
+        started = time.process_time()
         assert client.get(url).status_code == 200
+        return time.process_time() - started
 
     urls = {"example1": "/reports/example1/", "forecast": "/reports/forecast/", "risk": f"/risk/?utility={utility.uid}"}
-    return {f"{name} page": _cpu(lambda: get(url))[0] for name, url in urls.items()}  # noqa: B023
+    # The pages take turns, so that a busy moment slows them all alike. The first round is a warm-up.
+    rounds = [{name: seconds(url) for name, url in urls.items()} for _ in range(ROUNDS + 1)][1:]
+    return {f"{name} page": statistics.median(each[name] for each in rounds) for name in urls}
