@@ -139,3 +139,10 @@ def test_a_stale_page_of_limits_keeps_both_peoples_changes(engineer, signed_in, 
     answer = engineer.post(limits, {"version": 0, "red_dp": "200"})
     form = answer.context["form"]
     assert (answer.status_code, form["water_limit"].value(), form["red_dp"].value()) == (409, "25", "200")
+
+
+def test_a_withdrawn_units_oil_can_be_read_and_not_changed(page, engineer):
+    sample(("2023-01-01", QUIET))
+    engineer.post(f"/units/{unit('1').uid}/withdraw/", {"version": unit("1").version})
+    said = words(engineer.get(page))
+    assert "Withdrawn" in said and "2023-01-01" in said and "Record a sample" not in said and "overdue" not in said
