@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from itertools import cycle
 from typing import Any
+from uuid import UUID, uuid4
 
 from django.utils import timezone
 
@@ -13,7 +14,8 @@ from planning.ageing.models import Factor
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.choices import Compartment, Fluid
-from planning.oil.models import OilSample
+from planning.oil.decisions import decide, routine_proposals
+from planning.oil.models import OilSample, OilStanding
 from planning.oil.standings import save_limits
 from planning.oil.value_types import BelowDetection
 from population.dossier import Dossier, open_dossiers
@@ -26,6 +28,7 @@ SAMPLED, SAMPLED_RED = 40, 4
 # How many days before the latest each sample was drawn. A suspect unit is sampled more often.
 YEARLY = (1825, 1460, 1095, 730, 365, 0)
 CLOSELY = (1825, 1460, 1095, 730, 420, 240, 120, 45, 0)
+RECENT_DAYS = 150
 USUAL = {"h2": 18, "ch4": 12, "c2h6": 9, "c2h4": 6, "co": 320, "co2": 2600, "o2": 4200, "n2": 62_000}
 # What a fault adds by the latest sample, in ppm.
 ARCING = {"h2": 310, "ch4": 70, "c2h6": 12, "c2h4": 105, "c2h2": 120}
@@ -47,27 +50,41 @@ def add_oil_samples() -> None:
     faults = cycle((HOT_JOINT, ARCING, SPARKING))
     # One green unit has begun to gas since it was assessed, and another holds an ester.
     gassing, ester = [unit for unit in largest if colours.get(unit) == Condition.GREEN and unit not in studied][:2]
+    samples: list[tuple[Dossier, dict[str, Any]]] = []
     for dossier in dossiers:
         unit, colour = dossier.unit.pk, colours.get(dossier.unit.pk)
         fault = next(faults) if colour == Condition.RED else HOT_JOINT if unit == gassing else {}
         latest = today - timedelta(days=rng.randrange(3, 25) if fault else rng.randrange(10, 400))
-        for values in _history(rng, colour, fault, latest, is_reclaimed=unit in studied):
-            _add(dossier, values | ({"fluid": Fluid.NATURAL_ESTER} if unit == ester else {}))
+        onset = RECENT_DAYS if unit == gassing else 700
+        for values in _history(rng, colour, fault, onset, latest, is_reclaimed=unit in studied):
+            samples.append((dossier, values | ({"fluid": Fluid.NATURAL_ESTER} if unit == ester else {})))
         for days in YEARLY[2:] if unit == gassing else ():
             gases = {gas: round(ppm * rng.uniform(0.7, 1.3)) for gas, ppm in TAP_CHANGER.items()}
-            _add(dossier, {"sampled": latest - timedelta(days), "compartment": Compartment.TAP_CHANGER, **gases})
-    save(engineer, dossiers, source="the generator")
+            where = {"sampled": latest - timedelta(days), "compartment": Compartment.TAP_CHANGER}
+            samples.append((dossier, where | gases))
+    # The recent samples come as a file, so that the watch list can say what that changed.
+    recent = today - timedelta(RECENT_DAYS)
+    _save(engineer, [each for each in samples if each[1]["sampled"] < recent], "the generator", None)
+    _save(engineer, [each for each in samples if each[1]["sampled"] >= recent], "synthetic-laboratory.csv", uuid4())
+    decide(engineer, routine_proposals(OilStanding.objects.filter(colour__in=[Condition.GREEN, Condition.BLUE])))
 
 
-def _add(dossier: Dossier, values: dict[str, Any]) -> None:
-    if (born := dossier.ledger.born) and values["sampled"] > born.first_day:
-        dossier.add(OilSample, values | {"sampled": PartialDate.of(values["sampled"])})
+def _save(engineer: User, samples: list[tuple[Dossier, dict[str, Any]]], source: str, batch: UUID | None) -> None:
+    """Save the samples that were drawn after their unit entered service."""
+    births = {dossier: dossier.ledger.born for dossier, _ in samples}
+    for dossier, values in samples:
+        if (born := births[dossier]) and values["sampled"] > born.first_day:
+            dossier.add(OilSample, values | {"sampled": PartialDate.of(values["sampled"])})
+    save(engineer, births, source=source, batch=batch)
 
 
 def _history(
-    rng: random.Random, colour: int | None, fault: Mapping[str, float], latest: date, *, is_reclaimed: bool
+    rng: random.Random, colour: int | None, fault: Mapping[str, float], onset: int, latest: date, *, is_reclaimed: bool
 ) -> Iterator[dict[str, Any]]:
-    """Yield each sample. A blue unit is getting wet and has some hydrogen, and a yellow one has worn paper."""
+    """Yield each sample. A blue unit is getting wet and has some hydrogen, and a yellow one has worn paper.
+
+    The fault began `onset` days before the latest sample.
+    """
     levels = {gas: ppm * rng.uniform(0.7, 1.3) for gas, ppm in USUAL.items()}
     levels["h2"] = 125 if colour == Condition.BLUE else levels["h2"]
     furans = rng.uniform(1.6, 3) if colour == Condition.YELLOW else 0.9 if is_reclaimed else rng.uniform(0.05, 0.5)
@@ -79,7 +96,7 @@ def _history(
         gases = {gas: ppm * left * (0.85 + 0.15 * elapsed) * rng.gauss(1, 0.02) for gas, ppm in levels.items()}
         for place, (gas, ppm) in enumerate(fault.items()):
             # The gases grow at different speeds, so the fault moves across Duval's triangle.
-            gases[gas] = gases.get(gas, 0) + ppm * max(1 - days / 700, 0) ** (1 + place / 2)
+            gases[gas] = gases.get(gas, 0) + ppm * max(1 - days / onset, 0) ** (1 + place / 2)
         water = (14 + 14 * elapsed if colour == Condition.BLUE else 10) * rng.gauss(1, 0.08)
         values: dict[str, Any] = {gas: float(f"{round(ppm):.3g}") for gas, ppm in gases.items()}
         yield values | {

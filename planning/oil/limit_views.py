@@ -6,6 +6,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from core.views import READ_ONLY, posted, require
@@ -29,6 +30,7 @@ def limits(request: Request, uid: UUID) -> HttpResponse:
     stored, can_edit = OilLimits.of(utility, user), user.can_edit(utility.pk)
     require(can_edit or request.method != "POST", READ_ONLY)
     context: dict[str, Any] = {"title": "Oil limits", "utility": utility, "can_edit": can_edit}
+    context["back"] = {"get_absolute_url": reverse("oil_watch") + f"?utility={utility.uid}" * user.sees_all}
     form: ItemForm = LimitsForm([LIMITS], posted(request), written=stored.given, version=stored.version)
     if form.is_valid():
         if (newer := save_limits(user, utility, form.written(), form.cleaned_data["version"])) is None:

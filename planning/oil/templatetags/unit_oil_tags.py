@@ -3,13 +3,15 @@
 from django import template
 from django.utils import timezone
 
+from planning.oil.decisions import is_undecided
 from planning.oil.models import OilStanding
 from planning.oil.standings import standing_of
 from planning.oil.value_types import BelowDetection
-from population.models import State
+from population.models import Position, State
 
 register = template.Library()
 register.simple_tag(standing_of, name="oil_standing")
+register.filter(is_undecided)
 
 
 @register.filter
@@ -29,4 +31,5 @@ def change(value: float | None) -> str:
 
 @register.filter
 def is_sample_overdue(standing: OilStanding) -> bool:
-    return standing.unit.position.state == State.IN_SERVICE and standing.due < timezone.localdate()
+    in_service = Position.objects.filter(unit=standing.unit_id, state=State.IN_SERVICE)
+    return standing.due < timezone.localdate() and in_service.exists()

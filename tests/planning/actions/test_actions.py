@@ -84,6 +84,13 @@ def test_a_removed_members_actions_stay_and_come_to_the_manager(new, engineer, s
     assert Action.objects.get().assigned_to == "engineer"
 
 
+def test_the_actions_of_a_withdrawn_unit_remind_nobody(new, engineer, cast):
+    submit(engineer, new, what="Resample", due=in_days(1))
+    engineer.post(f"/units/{unit('1').uid}/withdraw/", {"version": unit("1").version})
+    assert not due_actions(cast.engineer) and "Resample" not in words(engineer.get("/actions/"))
+    assert "Resample" in words(engineer.get("/actions/?withdrawn=yes"))
+
+
 def test_a_form_2_and_its_action_link_to_each_other_but_not_for_the_maker(new, engineer, signed_in, cast):
     cast.north.shares_details = True
     cast.north.save()
