@@ -86,7 +86,7 @@ class Definition:
             body = self.build(selection, form.dimensions, form.level, **form.options)
             caveats = Caveats()
             if self.has_caveats:
-                caveats = Caveats.of(selection, body.table.total and body.table.total.values)
+                caveats = Caveats.of(selection, body.table.total.values if body.table.total else None)
                 body = caveats.added_to(body)
             omitted = left_out(selection)
             first = body.first_counted or selection.first_counted()

@@ -77,12 +77,12 @@ class LogRules(Rules):
         It is still loaded, because one event can take out several units, and each may have its own export.
         """
         entries = LoggedOutage.objects.live().filter(unit__utility=utility).exclude(reference="")
-        stored: dict[object, set[Target]] = defaultdict(set)
+        stored: dict[tuple[str, Any], set[Target]] = defaultdict(set)
         for reference, start, unit in entries.values_list("reference", "start", "unit").iterator():
             stored[reference.casefold(), start].add(unit)
         lines = groups.lines
         columns = [column for column in lines.columns if column.name in ("reference", "start")]
-        given: dict[object, dict[Target, Line]] = defaultdict(dict)
+        given: dict[tuple[str, Any], dict[Target, Line]] = defaultdict(dict)
         for target, index in groups.indexes() if stored else ():
             line = lines.bare_line(index, columns)
             if (event := (_reference(line), line.values.get("start"))) in stored:
