@@ -38,6 +38,12 @@ ROWS = {
     "failures search": "Search of failures (ms)",
     "unit page": "A unit's page (ms)",
     "saving": "Saving a form (ms)",
+    "oil watch": "Oil watch list, 5,000 units with 100,000 samples (ms)",
+    "oil slowest tab": "  its slowest other tab",
+    "oil example1": "  Example 1's page, for those units",
+    "form 2 with oil": "Saving a Form 2, with those samples (ms)",
+    "form 2": "  before they were loaded",
+    "oil rows/s": "Import of oil samples (rows a second)",
     "export": "Export (ms)",
     "export peer": "  pandas",
     "export MB": "Export, peak memory (MB)",
@@ -80,6 +86,7 @@ def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     found |= pool.measure("export_peer", register)
     found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
     found |= Place(folder, server, "import").measure("log", folder / "log.csv", 100_000)
+    found |= Place(folder, server, "oil", fresh=True).measure("oil", folder / "oil.csv")
     return found | Place(folder, server, "import", fresh=True).measure("load_peer", register)
 
 

@@ -164,6 +164,12 @@ def log(path: str, entries: str) -> dict[str, float]:
     return measure_log(Path(path), int(entries))
 
 
+def oil(path: str) -> dict[str, float]:
+    from benchmarks.oil import measure_oil
+
+    return measure_oil(Path(path))
+
+
 def load_peer(path: str) -> dict[str, float]:
     from benchmarks.peers import import_export_load
 
@@ -174,6 +180,6 @@ def load_peer(path: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    every = (generate, reports, weibull, fleet_model, pages, engineer, export, export_peer, load, log, load_peer)
+    every = (generate, reports, weibull, fleet_model, pages, engineer, export, export_peer, load, log, oil, load_peer)
     pieces: dict[str, Any] = {each.__name__: each for each in every}
     print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))

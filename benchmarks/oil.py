@@ -1,0 +1,99 @@
+"""Time the oil watch list beside Example 1, and a Form 2 before and after its unit has samples."""
+
+import csv
+import io
+import random
+import statistics
+import time
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from django.core.management import call_command
+from django.db import connection
+from django.test import Client
+from django.urls import reverse
+
+from participants.models import Organisation, User
+from planning.oil.models import OilSample
+from population.models import Unit
+
+UNITS, SAMPLES_EACH, REPEATS = 5000, 20, 15
+# The median of each gas in a healthy unit, in ppm.
+USUAL = {"h2": 15, "ch4": 10, "c2h6": 8, "c2h4": 6, "co": 250, "co2": 2500, "o2": 5000, "n2": 60_000}
+
+
+def measure_oil(path: Path) -> dict[str, float]:
+    """Fill an empty installation with one utility's synthetic units and samples, and time its engineer's pages."""
+    _command("org", "add", "One", "--kind", "utility")
+    _load("population", path, _units())
+    client = Client(HTTP_HOST="localhost")
+    client.force_login(
+        User.objects.create(username="oil", role="engineer", organisation=Organisation.objects.get(name="One"))
+    )
+    units, years = iter(Unit.objects.order_by("pk")), count()
+
+    def get(url: str) -> float:
+        return _timed(lambda: client.get(url).status_code == 200)
+
+    def form_2() -> bool:
+        url, typed = reverse("failure_new", args=[next(units).uid]), {"failure_date": 2010 + next(years) % 9}
+        return client.post(url, typed | {"reason": 3}).status_code == 302
+
+    found = {"form 2": _timed(form_2)}
+    started = time.perf_counter()
+    _load("oil", path, _samples())
+    found["oil rows/s"] = UNITS * SAMPLES_EACH / (time.perf_counter() - started)
+    assert OilSample.objects.count() == UNITS * SAMPLES_EACH
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("VACUUM ANALYZE")
+    return found | {
+        "form 2 with oil": _timed(form_2),
+        "oil example1": get("/reports/example1/"),
+        "oil watch": get("/oil/"),
+        "oil slowest tab": max(get(f"/oil/?show={part}") for part in ("changed", "overdue", "undecided", "all")),
+    }
+
+
+def _timed(work: Callable[[], bool]) -> float:
+    seconds = []
+    for _ in range(REPEATS + 1):
+        started = time.perf_counter()
+        assert work()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds[1:])
+
+
+def _command(*args: object) -> None:
+    call_command(*map(str, args), stdout=io.StringIO(), stderr=io.StringIO())
+
+
+def _load(kind: str, path: Path, rows: list[dict[str, object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+    _command("load", kind, path, "--org", "One")
+
+
+def _units() -> list[dict[str, object]]:
+    return [
+        {"manufacturer": "Acme", "serial": f"S{n}", "h_kv": (69, 138, 230)[n % 3], "in_service": 1960 + n % 40}
+        | {"station": f"Station {n // 3}", "user_id": f"T{n % 3 + 1}"}
+        for n in range(UNITS)
+    ]
+
+
+def _samples() -> list[dict[str, object]]:
+    """A sample a year for each unit. One unit in ten is gassing."""
+    chance, last, rows = random.Random(1), time.localtime().tm_year - 1, []
+    for n in range(UNITS):
+        for year in range(SAMPLES_EACH):
+            growth = 1.25 ** max(0, year - 8) if n % 10 == 0 else 1
+            gases = {
+                gas: round(ppm * chance.uniform(0.9, 1.1) * (growth if ppm < 100 else 1)) for gas, ppm in USUAL.items()
+            }
+            rows.append(
+                {"serial": f"S{n}", "sampled": f"{last - SAMPLES_EACH + year + 1}-12-15", "c2h2": "<1", **gases}
+            )
+    return rows
