@@ -108,6 +108,10 @@ class Finding:
         return bool(self.above & {3, 4})
 
     @property
+    def is_severe(self) -> bool:
+        return self.gas in FAULT_GASES and self.above >= {2, 4}
+
+    @property
     def times_limit(self) -> float:
         """The level as a multiple of Table 2's limit."""
         return self.ppm / self.table_2
@@ -162,7 +166,7 @@ class Screening:
     @property
     def is_severe(self) -> bool:
         """Whether hydrogen or a hydrocarbon is above both Table 2 and Table 4."""
-        return any(each.gas in FAULT_GASES and each.above >= {2, 4} for each in self.findings)
+        return any(each.is_severe for each in self.findings)
 
 
 def screen(samples: Sequence[Sample], limits: Limits, age: float | None = None) -> Screening | None:

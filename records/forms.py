@@ -45,7 +45,7 @@ def field_for(item: Item) -> forms.Field:
     attributes = {"autocomplete": "off"}
     if isinstance(value_type, Date):
         attributes["placeholder"] = "MM/YYYY or YYYY-MM-DD"
-    if isinstance(value_type, Number) and not isinstance(value_type, Ratings):
+    if isinstance(value_type, Number) and not isinstance(value_type, Ratings) and not value_type.example_text:
         attributes["inputmode"] = "decimal"
     if item.specifies:
         common["label"] = "Other (specify)"

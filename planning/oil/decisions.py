@@ -108,7 +108,11 @@ def _note(standing: OilStanding, chosen: int, reason: str, theirs: str) -> str:
     verdict = "accepted" if chosen == standing.colour else f"overridden as {Condition(chosen).name.lower()}"
     needed = _joined([theirs, f"{name} proposed {standing.colour_name}, {verdict}", reason])
     findings = _joined([f"Status {standing.status}" if standing.status else "", "; ".join(standing.reasons)], ": ")
-    return Truncator(f"{needed}. {findings}.").chars(MAX_NOTE) if len(needed) < MAX_NOTE else needed
+    return (
+        Truncator(_joined([needed, findings, *standing.remarks]) + ".").chars(MAX_NOTE)
+        if len(needed) < MAX_NOTE
+        else needed
+    )
 
 
 def _joined(parts: Iterable[str], between: str = ". ") -> str:

@@ -1,11 +1,11 @@
 """Judges one unit's samples by its utility's limits. It reads and writes nothing."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
-from lifestats.dissolved_gas import GASES, Sample, Screening, screen
+from lifestats.dissolved_gas import GASES, Finding, Sample, Screening, screen
 from lifestats.duval import likely_fault
 from lifestats.oil_condition import degree_of_polymerization, proposed_colour
 from planning.oil.choices import Compartment, Fluid
@@ -107,9 +107,22 @@ class Judgement:
     def is_paper_worn(self) -> bool:
         return proposed_colour(None, self.dp, self.limits.values["yellow_dp"], self.limits.values["red_dp"]) is not None
 
+    @cached_property
+    def unchecked(self) -> list[tuple[date, Finding]]:
+        """Each gas that the latest sample lacks, and that was above a limit when last measured, with that day."""
+        found = []
+        for gas in self.screening.missing if self.screening else ():
+            day = next((each.day for each in reversed(self.gases) if gas in each.ppm), None)
+            if day and (then := self.screening_before(day + timedelta(1))):
+                found += [(day, each) for each in then.exceeded if each.gas == gas]
+        return found
+
     @property
     def colour(self) -> str | None:
-        return proposed_colour(self.screening, self.dp, self.limits.values["yellow_dp"], self.limits.values["red_dp"])
+        """The proposed colour. There is none if a gas that was not measured again may call for a worse one."""
+        colour = proposed_colour(self.screening, self.dp, self.limits.values["yellow_dp"], self.limits.values["red_dp"])
+        is_unsure = any(each.status > (self.status or 0) or each.is_severe for _, each in self.unchecked)
+        return None if is_unsure and colour != "red" else colour
 
     @property
     def sample(self) -> Any:
@@ -132,6 +145,7 @@ class Judgement:
     def reasons(self) -> list[str]:
         """Each limit that is passed, in words: gases, then paper, then oil quality."""
         found, values = list(self.screening.reasons) if self.screening else [], self.limits.values
+        found += [f"not measured since {day}: {each.reason}" for day, each in self.unchecked]
         if self.dp is not None and self.is_paper_worn:
             limit = values["red_dp" if self.dp < values["red_dp"] else "yellow_dp"]
             found.append(f"paper’s DP about {min(round(self.dp), limit - 1):g}, limit {limit:g}")

@@ -15,9 +15,10 @@ from planning.condition.choices import Condition
 from planning.oil.judging import Judgement
 from planning.oil.models import OilLimits, OilSample, OilStanding
 from planning.oil.models.sample import MEASURED
+from population import bulk_edit
 from population.dossier import Dossier
 from population.ledger_sync import CHUNK
-from population.models import Installation, Unit
+from population.models import BulkEdit, Installation, Unit
 from records.bulk_insert import insert
 from records.storage import Edit, store
 from tabular.partial_date import PartialDate
@@ -76,8 +77,7 @@ def follow_edits(dossiers: Sequence[Dossier], edits: Sequence[Edit] | None, sour
     by_utility: dict[int, dict[int, PartialDate | None]] = defaultdict(dict)
     for dossier in (each for each in dossiers if each.unit.pk in stale):
         by_utility[dossier.unit.utility_id][dossier.unit.pk] = _born(dossier)
-    # Undoing an import withdraws its samples in the same batch.
-    file = (batch, source) if batch and samples and not any(each.withdrawn for each in samples) else None
+    file = (batch, source) if batch and samples and _is_file(batch, source, samples) else None
     for utility, births in by_utility.items():
         if _refresh(utility, births, file, undone=None if file else batch) and samples:
             _announce(utility)
@@ -94,6 +94,12 @@ def is_worse(new: OilStanding, old: OilStanding | None) -> bool:
         return True
     then = old.worse_results
     return any(name not in then or 0 < then[name] * WORSE_BY <= now for name, now in new.worse_results.items())
+
+
+def _is_file(batch: UUID, source: str, samples: Sequence[OilSample]) -> bool:
+    """Return whether a batch is a file of results. A bulk edit has a batch too, and so has an undo."""
+    is_edit = source == bulk_edit.SOURCE or BulkEdit.objects.filter(uid=batch).exists()
+    return not is_edit and not any(each.withdrawn for each in samples)
 
 
 def _born(dossier: Dossier) -> PartialDate | None:

@@ -83,6 +83,14 @@ def test_a_sample_without_gases_keeps_the_status_and_processing_does_not_mend_pa
     assert "The oil has been processed since these gases were measured." in found.remarks
 
 
+def test_a_high_gas_that_is_not_measured_again_keeps_the_unit_on_the_list(engineer):
+    gassing("S1")
+    oil("S1", "2023-02-01", c2h4="")
+    found = standing("S1")
+    assert (found.status, found.colour, listed(engineer)) == (1, None, ["S1"])
+    assert found.reasons == ["not measured since 2023-01-01: ethylene 400 ppm, limit 175, rising 100 a year"]
+
+
 def test_the_standing_follows_the_units_age_the_limits_and_a_withdrawal(cast, engineer):
     oil("S1", "2020-05-01", c2h4=60)
     assert standing("S1").status == 1
