@@ -8,7 +8,7 @@ from typing import Any
 from tabular.body import is_total, note_rows
 from tabular.durations import heading_time_unit, read_duration, without_time_unit
 from tabular.errors import CellError, FileError
-from tabular.numbers import DecimalMark, infer_decimal, read_number, write_number
+from tabular.numbers import DecimalMark, infer_decimal, point_may_mark_thousands, read_number, write_number
 from tabular.reading import NumberCell, Row, read_table
 from tabular.words import fold, is_blank, tidy
 
@@ -121,14 +121,17 @@ def read_figures(
     if not rows:
         raise FileError("The table has headings and no rows.")
 
-    typed = (
+    typed = [
         cell
         for name, (place, _) in places.items()
         if wanted[name].read is not label
         for cell in table.rows.columns[place].used()
-    )
-    decimal = infer_decimal(cell for cell in typed if not isinstance(cell, NumberCell))
+        if not isinstance(cell, NumberCell)
+    ]
+    decimal = infer_decimal(typed)
     notes = table.notes + note_rows("Skipped as totals", sorted(totals))
+    if decimal is None and (doubted := next(filter(point_may_mark_thousands, typed), "")):
+        notes.append(f"The point in “{_short(doubted)}” is taken as a decimal mark. If it marks thousands, remove it.")
     notes += [f"Columns not used: {', '.join(skipped[:MAX_SHOWN])}."] if skipped else []
     units = {name: heading_time_unit(theirs) for name, (_, theirs) in places.items() if wanted[name].time_unit}
     notes += [

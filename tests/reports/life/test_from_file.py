@@ -35,6 +35,13 @@ def test_as_people_type_it(calc):
     assert calc(typed)["weibull"] == calc(TABLE)["weibull"]
 
 
+@pytest.mark.parametrize(("other", "noted"), [("950", True), ("9.5", False)])
+def test_a_point_that_could_mark_thousands_is_not_passed_over_in_silence(other, noted):
+    figures = read_figures(f"unit;days\nA;12.500\nB;{other}\n".encode(), [Heading("days", number())])
+    assert figures["days"][0] == 12.5
+    assert any("“12.500” is taken as a decimal mark" in note for note in figures.notes) == noted
+
+
 def test_a_misnamed_entry_column_is_not_passed_over_in_silence(calc):
     warnings = " ".join(calc(TABLE.replace("entry", "since"))["warnings"])
     assert "Columns not used: “since”" in warnings and "No entry age is given for 5 rows" in warnings
