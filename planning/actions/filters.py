@@ -4,7 +4,7 @@ import django_filters
 from django.db.models import QuerySet
 
 from planning.actions.choices import Origin
-from planning.actions.models import ActionQuerySet
+from planning.actions.models import NOBODYS, ActionQuerySet
 from population.filters import UnitRecordFilter
 
 STATES = [("open", "Open"), ("due", "Due or overdue"), ("closed", "Closed")]
@@ -26,7 +26,7 @@ class ActionFilter(UnitRecordFilter):
         )
 
     def whose(self, actions: ActionQuerySet, name: str, value: str) -> QuerySet:
-        return actions.of(self.request.user) if value == "me" else actions.filter(has_owner=False)
+        return actions.of(self.request.user) if value == "me" else actions.filter(NOBODYS)
 
     def started_from(self, actions: ActionQuerySet, name: str, value: str) -> QuerySet:
         return actions.filter(origin=Origin[value.upper()])

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 # An action is due from this many days before its date.
 NOTICE_DAYS = 7
+# Matches the rows of `for_list` that have no active member.
+NOBODYS = Q(has_owner=False)
 
 
 class ActionQuerySet(UnitRecordQuerySet["Action"]):
@@ -44,7 +46,7 @@ class ActionQuerySet(UnitRecordQuerySet["Action"]):
 
     def of(self, user: User) -> Self:
         """Narrow `for_list` to a user's own. A manager also has those of nobody, or of a member who has left."""
-        return self.filter(Q(assigned_to=user.username) | (Q(has_owner=False) if user.role == Role.MANAGER else Q()))
+        return self.filter(Q(assigned_to=user.username) | (NOBODYS if user.role == Role.MANAGER else Q()))
 
 
 class WordField(fields.ChoiceField):

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
 
+from django.db.models import Q
 from django.http import Http404, QueryDict
 from django.urls import reverse
 
@@ -53,17 +54,17 @@ def origin_items(query: QueryDict, unit: Unit) -> dict[str, Any]:
 def source_of(action: Action, user: User) -> Source | None:
     if action.origin is None:
         return None
-    unit, uid = action.unit, action.origin_record or None
+    unit, named = action.unit, Q(uid=action.origin_record or None)
     if action.origin == Origin.OIL:
         return Source("its oil results", reverse("oil_unit", args=[unit.uid]))
     if action.origin == Origin.FAMILY and (sisters := sisters_of(unit, user)):
         return Source(f"its family ({sisters.family})", sisters.url)
     if action.origin == Origin.FAILURE and (
-        failure := Failure.objects.visible_to(user).filter(uid=uid, unit__utility=unit.utility_id).first()
+        failure := Failure.objects.visible_to(user).filter(named, unit__utility=unit.utility_id).first()
     ):
         return Source(f"the Form 2 of {failure.failure_date or 'no date'}", failure.get_absolute_url())
     if action.origin == Origin.FMEA and (
-        row := Row.objects.visible_to(user).filter(uid=uid, worksheet__utility=unit.utility_id).first()
+        row := Row.objects.visible_to(user).filter(named, worksheet__utility=unit.utility_id).first()
     ):
         return Source(f"{row.worksheet}, row {row.number}: {row.mode}", row.get_absolute_url(), row.action)
     return Source(Origin(action.origin).label)

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 AMBER, RED = "#b4530a", "#b02a37"
 TREND_HEIGHT, TRIANGLE_HEIGHT = 1.9, 3.9
-MIN_MARGIN = timedelta(days=20)
+# Wide enough for the axis to name months.
+MIN_SPAN = timedelta(days=130)
 # Each zone's corners and the place of its name, as percentages of ethylene and of acetylene.
 ZONES: dict[str, list[tuple[float, float]]] = {
     "PD": [(0, 0), (2, 0), (0, 2)],
@@ -40,7 +41,7 @@ def trend_chart(trend: Trend) -> Chart:
         from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
         first, last = trend.span
-        margin = max((last - first) / 25, MIN_MARGIN)
+        margin = max((last - first) / 25, (MIN_SPAN - (last - first)) / 2)
         ends = date2num([first - margin, last + margin])
         for _, group in groupby(trend.points, lambda point: bisect_right(trend.processed, point.day)):
             run = list(group)

@@ -58,6 +58,11 @@ class Trend:
         return self.points[-1]
 
     @property
+    def last_day(self) -> list[Point]:
+        """All the points of the latest day, such as one for each bushing. The lowest comes first."""
+        return sorted((each for each in self.points if each.day == self.latest.day), key=lambda each: float(each.value))
+
+    @property
     def is_one_volume(self) -> bool:
         """Whether all its samples are of the same oil. A unit has several bushings."""
         return self.compartment in (Compartment.MAIN_TANK, Compartment.TAP_CHANGER)

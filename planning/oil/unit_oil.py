@@ -55,7 +55,7 @@ class UnitOil:
         for trend in (each for each in self.trends.values() if each.compartment == Compartment.MAIN_TANK):
             if trend.item in GASES:
                 # The verdict is shown only beside the figure that it is about.
-                is_judged = trend.latest.sample is self.judgement.gas_sample
+                is_judged = any(each.sample is self.judgement.gas_sample for each in trend.last_day)
                 found["gases"].append(Card(trend, findings.get(trend.item) if is_judged else None))
             elif trend.item in QUALITY_TESTS:
                 found["quality"].append(Card(trend, is_poor=trend.item in self.judgement.poor_quality))

@@ -65,6 +65,11 @@ def test_other_compartments_and_fluids_are_charted_and_never_judged(page, engine
     assert "Not judged: the limits are for mineral oil" in said and "tatus 3" not in said and "DP about" not in said
 
 
+def test_every_bushings_result_of_the_latest_day_is_named(page, engineer):
+    sample(*(("2023-01-01", {"compartment": "bushing", "reference": f"H{h2}", "h2": h2}) for h2 in (140, 40, 90)))
+    assert "Hydrogen, H₂: 40; 90; 140 ppm" in words(engineer.get(page))
+
+
 def test_processing_is_marked_and_ends_the_triangles_path(page, cast):
     hot = QUIET | {"c2h4": 300}
     sample(
