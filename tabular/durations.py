@@ -6,7 +6,7 @@ The words are English, Spanish, Portuguese, French and German, without accents.
 import re
 
 from tabular.errors import AmbiguousError, CellError
-from tabular.numbers import DecimalMark, read_number
+from tabular.numbers import DecimalMark, has_multiplier, read_number
 from tabular.words import unaccented, words_of
 
 _DAY = 86400
@@ -43,6 +43,11 @@ _RUN_TOGETHER = re.compile(
 _PART = re.compile(r"(\d[\d.,' ]*?|[.,]\d+) ?([a-z]+)\.?(?:,? (?:and|y|e|et|und) |,? |(?=\d)|$)")
 _CLOCK = re.compile(r"(?:(.*[a-z].*?),? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?( ?(?:h|hrs?|hours|std)\.?)?")
 _ISO = re.compile(r"p(?=.)((?:\d+[ywd])*)(?:t((?:[\d.]+[hms])+))?")
+# Time that is not counted by the calendar, or that is summed over people.
+_NOT_ELAPSED = re.compile(
+    r"\b(?:working|work|business|man|person|crew|customer)[ _-]?(?:days?|hours?|hrs|min(?:ute)?s?)\b"
+    r"|\b(?:dias (?:habiles|laborables|uteis)|jours ouvr\w+|(?:arbeits|werk|mann)(?:tage|stunden))"
+)
 _MAX_LENGTH = 400
 _UNREADABLE = "This is not a length of time. Write a number, or one with its unit, such as 36 h or 2 d 4 h."
 
@@ -52,8 +57,15 @@ def unit_named(word: str) -> str:
     return _UNITS.get(unaccented(word).strip("()[]. "), "")
 
 
+def has_unclear_time_unit(heading: str) -> bool:
+    """Return whether a heading names no plain elapsed time, as "working days" and "100s of hours" do."""
+    return has_multiplier(heading) or _NOT_ELAPSED.search(unaccented(heading)) is not None
+
+
 def heading_time_unit(heading: str) -> str:
-    """Return the unit of time in a column's heading, or "" if it has none or several."""
+    """Return the unit of time in a column's heading, or "" if it has none, has several or is unclear."""
+    if has_unclear_time_unit(heading):
+        return ""
     text = unaccented(heading)
     if clock := re.search(r"\b(d+:h+:m+|h+:m+|m+:s+)", text.replace("_", " ").replace("]", "")):
         return {"d": DAY_CLOCK, "h": "hours", "m": "minutes"}[clock[1][0]]

@@ -54,6 +54,7 @@ _SPELLED_SYMBOLS = [
 # Such as "x1000", "'000", "10^3" or "thousands".
 _MULTIPLIER = re.compile(
     r"(?<![a-z])[x×*] ?10+\b|(?<![\d.,])000s?\b|\b10(?:\^|³)|\b1[., ]?000 ?k?va?\b|\bthousand|\bmiles de\b"
+    r"|\b10+'?s\b|\bhundred|\btenths\b|\b10+ ?(?:h|hrs|hours)\b"
 )
 _THOUSAND_OR_FRACTION = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\d.,])")
 
@@ -161,14 +162,19 @@ def heading_unit(heading: str, among: Collection[str] = ()) -> str:
     With `among`, other units are ignored: the rating "kVA at 11 kV" is in kVA.
     """
     units = _heading_units(heading, among)
-    return units.pop() if len(units) == 1 and not _MULTIPLIER.search(plain(heading)) else ""
+    return units.pop() if len(units) == 1 and not has_multiplier(heading) else ""
 
 
 def has_unclear_unit(heading: str, among: Collection[str]) -> bool:
     """Return whether a heading hints at a scale without settling it, as "kVA/MVA", "x1000 kVA" and "kW" do."""
     text, powers = plain(heading), _VOLTS | _VOLT_AMPERES
     scales = {powers[unit.lower()] for unit in _heading_units(heading, among)}
-    return len(scales) > 1 or bool(_MULTIPLIER.search(text) or (not scales and re.search(r"\b(?:kw|квт)\b", text)))
+    return len(scales) > 1 or has_multiplier(heading) or bool(not scales and re.search(r"\b(?:kw|квт)\b", text))
+
+
+def has_multiplier(heading: str) -> bool:
+    """Return whether a heading says that its figures are scaled, as "x1000" and "100s of hours" do."""
+    return _MULTIPLIER.search(plain(heading)) is not None
 
 
 def with_unit_symbols(heading: str) -> str:

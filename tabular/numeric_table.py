@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tabular.body import is_total, note_rows
-from tabular.durations import heading_time_unit, read_duration, without_time_unit
+from tabular.durations import has_unclear_time_unit, heading_time_unit, read_duration, without_time_unit
 from tabular.errors import CellError, FileError
 from tabular.numbers import DecimalMark, infer_decimal, point_may_mark_thousands, read_number, write_number
 from tabular.reading import NumberCell, Row, read_table
@@ -133,6 +133,9 @@ def read_figures(
     if decimal is None and (doubted := next(filter(point_may_mark_thousands, typed), "")):
         notes.append(f"The point in “{_short(doubted)}” is taken as a decimal mark. If it marks thousands, remove it.")
     notes += [f"Columns not used: {', '.join(skipped[:MAX_SHOWN])}."] if skipped else []
+    for name, (_, theirs) in places.items():
+        if (unit := wanted[name].time_unit) and has_unclear_time_unit(theirs):
+            raise FileError(f"“{_short(theirs)}” is not a plain length of time. Convert it to {unit}, and rename it.")
     units = {name: heading_time_unit(theirs) for name, (_, theirs) in places.items() if wanted[name].time_unit}
     notes += [
         f"“{_short(places[name][1])}” was converted from {unit} to {wanted[name].time_unit}."

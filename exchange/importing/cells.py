@@ -11,7 +11,7 @@ from exchange.importing.row_errors import first_few, quoted
 from records.extras import KEPT
 from records.value_types import Choice, Conventions, Date, Kilovolts, MultipleChoice, Number, Ratings
 from records.vocabulary import choice_for
-from tabular.durations import SECONDS, names_its_unit, unit_named
+from tabular.durations import SECONDS, has_unclear_time_unit, names_its_unit, unit_named
 from tabular.errors import AmbiguousError, CellError, FileError
 from tabular.numbers import has_unclear_unit, point_may_mark_thousands
 from tabular.reading import NumberCell
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from exchange.importing.sheet import Sheet
 
 ZERO = re.compile(r"\s*0+(?:[.,/-]0+){0,2}\s*")
+BARE_FIGURE = re.compile(r"[^a-z:]*\d(?:e[+-]?\d)?[^a-z:]*", re.IGNORECASE)
+UNIT_HEADING = re.compile(r"unit|uom|unidad|einheit", re.IGNORECASE)
 # Nobody gives these to three decimal places, so a command may not assume that 40.000 of them is 40.
 SMALL_UNITS = re.compile(r"(?<![a-z])(?:v|volts?|va|kvar?|min|minutes|seconds)(?![a-z])", re.IGNORECASE)
 
@@ -64,7 +66,9 @@ class ColumnReader:
         self.words = dict.fromkeys(map(_key, options.blanks), "")
         self.words |= {_key(theirs): ours for theirs, ours in options.words.get(name, {}).items()}
         self.told_unit = unit_spelled(value_type.units, options.units.get(name, ""))
-        self.conventions = replace(conventions, unit=self.told_unit or value_type.unit_in(self.heading))
+        self.unit_column, self.listed_units = self._units_beside(place)
+        listed_unit = self.listed_units[0] if len(self.listed_units) == 1 else ""
+        self.conventions = replace(conventions, unit=self.told_unit or listed_unit or value_type.unit_in(self.heading))
         self.constant = self._constant(replace(conventions, unit=self.told_unit if place is None else ""))
         self.unit_doubt = "" if self.conventions.unit else self._unit_doubt()
         # An export has a column for the kept text of a needed item, whose own cell is then empty.
@@ -81,7 +85,14 @@ class ColumnReader:
         parts = text.split(";") if isinstance(value_type, MultipleChoice) else [text]
         ours = list(map(self._translated, parts)) if self.words or isinstance(value_type, Choice) else parts
         meant = "" if self._is_zero(";".join(ours)) else ";".join(ours)
-        if self.unit_doubt and re.fullmatch(r"[^a-z:]*\d(?:e[+-]?\d)?[^a-z:]*", meant, re.IGNORECASE):
+        if len(self.listed_units) > 1 and BARE_FIGURE.fullmatch(meant):
+            return Unreadable(
+                intern(
+                    f"The column “{self.unit_column}” gives different units: {', '.join(self.listed_units)}. Load the "
+                    "rows of one unit at a time, or write each figure with its unit."
+                )
+            )
+        if self.unit_doubt and BARE_FIGURE.fullmatch(meant):
             return Unreadable(self.unit_doubt, question=self.item.name)
         # A workbook's numeric cells always use a decimal point.
         conventions = replace(self.conventions, decimal=".") if isinstance(text, NumberCell) else self.conventions
@@ -109,7 +120,8 @@ class ColumnReader:
         if self.column is None:
             return []
         found, name, unit = [], self.item.name, getattr(self.value_type, "unit", "")
-        if not self.conventions.unit and not self.sheet.can_ask and self._has_bare_durations():
+        assumed = not (self.conventions.unit or self.unit_doubt or self.listed_units)
+        if assumed and not self.sheet.can_ask and self._has_bare_durations():
             found.append(
                 f"The column “{self.heading}” names no unit, so its figures are taken as {unit}. "
                 f"If they are not, say so, as in --unit {name}=hours."
@@ -118,6 +130,10 @@ class ColumnReader:
             found.append(
                 f"In the column “{self.heading}”, the point in {quoted(self.assumed_decimal)} is taken as a decimal "
                 "mark. If it marks thousands, add --decimal ,"
+            )
+        if len(self.listed_units) == 1 and not self.told_unit:
+            found.append(
+                f"The column “{self.heading}” is read in {self.listed_units[0]}, as “{self.unit_column}” says."
             )
         if self.told_unit and self.value_type.unit_in(self.heading) not in ("", self.told_unit):
             found.append(f"The column “{self.heading}” is read in {self.told_unit}, as you said.")
@@ -168,6 +184,20 @@ class ColumnReader:
         theirs = isinstance(self.value_type, Number) and self.heading != self.item.name
         return theirs and point_may_mark_thousands(text) and self._reads(text, decimal=",")
 
+    def _units_beside(self, place: int | None) -> tuple[str, list[str]]:
+        """Return the next column's heading and the units in it, if it holds nothing but units of this item."""
+        table, units = self.sheet.table, self.value_type.units
+        if place is None or not units or place + 1 == len(table.header):
+            return "", []
+        heading, found = table.header[place + 1], set()
+        for text in map(tidy, table.rows.columns[place + 1].used()):
+            if not is_blank(text):
+                # A lone letter may be a connection or an answer, unless the heading says otherwise.
+                if not (unit := unit_spelled(units, text)) or (len(text) == 1 and not UNIT_HEADING.search(heading)):
+                    return "", []
+                found.add(unit)
+        return heading, sorted(found)
+
     def _unit_doubt(self) -> str:
         """Return why the column's plain numbers cannot be read until the user gives their unit, or ""."""
         value_type = self.value_type
@@ -175,6 +205,8 @@ class ColumnReader:
             return "The heading does not say what unit of time this is in."
         if self.column is None:
             return ""
+        if self._has_bare_durations() and has_unclear_time_unit(self.heading):
+            return "The heading names no plain length of time."
         if not isinstance(value_type, Kilovolts | Ratings):
             return self.sheet.rules.unit_doubt(self.item, self.heading)
         if has_unclear_unit(self.heading, value_type.units):

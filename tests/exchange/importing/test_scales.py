@@ -1,6 +1,7 @@
 """Figures that could be a thousand times too large or too small."""
 
 import pytest
+from django.core.management import CommandError, call_command
 
 from population.models import Unit
 from tests.exchange.importing.support import answer, commit, previewed, refusal, workbook
@@ -87,3 +88,29 @@ def test_the_browser_asks_for_the_unit_of_such_ratings(engineer):
     answer(engineer, url, mva="kVA")
     commit(engineer, url)
     assert stored() == [(0.75,), (0.1,)]
+
+
+def test_a_unit_in_the_next_column_is_read():
+    assert "read in kVA, as “Unit” says" in load("population", "North", "ID,HV,Rating,Unit\nA,132,750,kVA\n")[1]
+    assert stored() == [(0.75,)]
+
+
+def test_different_units_in_the_next_column_are_loaded_one_at_a_time():
+    file = "ID,HV,Rating,Unit\nA,132,750,kVA\nB,132,60,MVA\n"
+    assert "different units: MVA, kVA" in refusal("population", file, "--unit", "mva=MVA")
+    for unit in ("kVA", "MVA"):
+        load("population", "North", file, "--only", f"Unit={unit}")
+    assert stored() == [(0.75,), (60,)]
+
+
+@pytest.mark.parametrize("heading", ["Outage (100s of hours)", "Outage (working days)", "Ausfall in Arbeitstagen"])
+def test_a_time_that_is_scaled_or_not_by_the_calendar_is_asked_about(heading):
+    load("population", "North", "ID,in_service\nA,1990\n")
+    file = f"ID,failure_date,reason,{heading}\nA,2000,1,3\n"
+    assert "no plain length of time" in refusal("failures", file, "--map", f"{heading}=total_outage_days")
+
+
+def test_a_life_file_in_scaled_hours_is_refused(tmp_path):
+    (file := tmp_path / "life.csv").write_text("Age (1000 h),event\n30,1\n45,0\n")
+    with pytest.raises(CommandError, match="not a plain length of time"):
+        call_command("calc", "life", str(file), "--map", "Age (1000 h)=time")
