@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db.models import BigIntegerField, Case, Func, Q, TextField, Value, When
+from django.db.models import BigIntegerField, Case, Func, Q, Subquery, TextField, Value, When
 
 from population.counting.voltage import Band
 
@@ -35,6 +35,17 @@ def _search(column: str, steps: Sequence[tuple[int, int]]) -> str:
         return f"{steps[0][1]:d}"
     below, above = steps[: len(steps) // 2], steps[len(steps) // 2 :]
     return f"CASE WHEN {column} < {above[0][0]:d} THEN {_search(column, below)} ELSE {_search(column, above)} END"
+
+
+class ReadFirst(Subquery):
+    """A subquery for `__in` that PostgreSQL runs first, and then looks up each of its keys by an index.
+
+    Use it for one utility's units. For a condition that seems rare, PostgreSQL would rather test the whole pool's
+    records. It cannot see into an array, and takes it to be short.
+    """
+
+    def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
+        return self.as_sql(compiler, connection, template="(SELECT unnest(ARRAY(%(subquery)s)))", **extra)
 
 
 def first_met(conditions: Mapping[Any, Any], default: Any = None) -> Case:

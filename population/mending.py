@@ -6,6 +6,7 @@ from typing import Any
 
 from participants.models import Organisation, User
 from population.dossier import Dossier
+from population.expressions import ReadFirst
 from population.kept_cells import KeptCell, cells_of
 from population.models import Unit
 from population.registry import record_types
@@ -25,6 +26,9 @@ def all_cells(user: User, utility: Organisation | None = None, only: Any = None)
         path = "" if model is Unit else "unit__"
         rows = model.objects.visible_to(user).exclude(kept={})
         rows = rows.filter(**{f"{path}utility": utility}) if utility else rows
+        if path and (owner := utility or user.organisation_id):
+            of_fleet = model.objects.filter(unit__in=ReadFirst(Unit.objects.filter(utility=owner).values("pk")))
+            rows = rows.filter(pk__in=ReadFirst(of_fleet.exclude(kept={}).values("pk")))
         found += cells_of(rows.select_related(f"{path}manufacturer", f"{path}utility").order_by("pk"), user)
     return found
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from lifestats.ageing import Ageing, EquivalentLife, equivalent_life, loss_of_life
@@ -128,9 +128,11 @@ RECORD_COUNTS = {"series_count": Series, "factor_count": Factor, "term_count": T
 
 def units_with_ageing_records(user: User) -> QuerySet[Unit]:
     """Return the units that have a series, a factor or a term, with a count of each."""
-    units, some = Unit.objects.for_list(user).filter(withdrawn=False), Q()
+    units, some = Unit.objects.for_list(user).filter(withdrawn=False), []
     for name, model in RECORD_COUNTS.items():
         records = model.objects.visible_to(user).filter(withdrawn=False).order_by().values("unit")
         count = records.filter(unit=OuterRef("pk")).annotate(count=Count("pk")).values("count")
-        units, some = units.annotate(**{name: Subquery(count)}), some | Q(pk__in=records)
-    return units.filter(some)
+        units = units.annotate(**{name: Subquery(count)})
+        some.append(records)
+    # With OR in place of a union, PostgreSQL would test every unit of the pool.
+    return units.filter(pk__in=some[0].union(*some[1:]))

@@ -3,16 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from django.db.models import Count, Q, TextField
-from django.db.models.functions import Cast, Length
-from django.db.models.lookups import Exact
+from django.db.models import Q
 
 from failures.choices import Disposition, Reason
 from failures.models import Failure
 from population.counting import clock
 from population.models import Deenergization, Installation, Unit
 from reports.quality.fleet import Fleet, Suspect
-from tabular.partial_date import Precision
+from tabular.partial_date import PartialDate
 
 # The dates that start or end service. A failure's date can end it, by rule 2.
 EDGES = (
@@ -36,7 +34,7 @@ DAYS_CHECKED = ((Installation, "in_service"), (Installation, "removed"), (Failur
 def undated(fleet: Fleet) -> Iterator[Suspect]:
     years = fleet.total_years / len(fleet.years) if fleet.years else 0
     units = fleet.units.filter(position__lacks_date=True)
-    blank = dict(fleet.records(Installation).filter(in_service=None).values_list("unit", "pk"))
+    blank = {each.unit: each.pk for each in fleet.dates(Installation, "in_service") if not each.text}
     for pk in units.values_list("pk", flat=True):
         if pk in blank:
             yield Suspect(Installation, blank[pk], "An installation has no date.", 0, years, "in_service")
@@ -47,48 +45,44 @@ def undated(fleet: Fleet) -> Iterator[Suspect]:
 def year_only(fleet: Fleet) -> Iterator[Suspect]:
     """Find dates that are only a year, within the records window. Read as 1 January, they average half a year early."""
     for model, where, labels in EDGES:
-        coarse = Q(*(Exact(Length(item), 4) for item in labels), _connector=Q.OR)
-        for pk, utility, *dates in (
-            fleet.records(model).filter(where, coarse).values_list("pk", "unit__utility", *labels)
-        ):
-            ticks, said = 0, {}
-            for item, when in zip(labels, dates, strict=True):
-                is_year = when and when.precision is Precision.YEAR
-                if is_year and (inside := fleet.in_window(utility, clock.tick(when), clock.tick_after(when))):
-                    ticks += inside
-                    said[item] = f"{labels[item]} in {when}."
-            if said:
-                yield Suspect(model, pk, " ".join(said.values()), 0, clock.years(ticks) / 2, next(iter(said)))
+        ticks: Counter[int] = Counter()
+        said: dict[int, dict[str, str]] = defaultdict(dict)
+        for item, label in labels.items():
+            for pk, _, utility, text in fleet.dates(model, item):
+                if len(text) == 4:
+                    when = PartialDate.fromisoformat(text)
+                    if inside := fleet.in_window(utility, clock.tick(when), clock.tick_after(when)):
+                        ticks[pk] += inside
+                        said[pk][item] = f"{label} in {when}."
+        edges = set(fleet.records(model).filter(where).values_list("pk", flat=True)) if where and said else said
+        for pk, items in said.items():
+            if pk in edges:
+                yield Suspect(model, pk, " ".join(items.values()), 0, clock.years(ticks[pk]) / 2, next(iter(items)))
 
 
 def new_year(fleet: Fleet) -> Iterator[Suspect]:
     """Find dates heaped on 1 January, as a database writes a year whose day is not known."""
     for model, item in DAYS_CHECKED:
-        days = fleet.records(model).alias(text=Cast(item, TextField())).filter(Exact(Length("text"), 10))
-        first = Q(text__endswith="-01-01")
-        counts = days.values_list("unit__utility").annotate(Count("pk"), heaped=Count("pk", filter=first)).order_by()
-        heaps = {
-            pk: (heaped, count)
-            for pk, count, heaped in counts
-            if heaped >= max(MIN_ON_NEW_YEAR, NEW_YEAR_SHARE * count)
-        }
-        for pk, utility, when in days.filter(first, unit__utility__in=heaps).values_list("pk", "unit__utility", item):
-            start = clock.tick(when)
-            ticks = fleet.in_window(utility, start, start + clock.YEAR) if model is Installation else 0
-            note = "{}: {}, like {:,} of the {:,} that have a day.".format(
-                model.layout[item].label, when, *heaps[utility]
-            )
-            yield Suspect(model, pk, note, 0, clock.years(ticks) / 2, item)
+        days = [each for each in fleet.dates(model, item) if len(each.text) == 10]
+        firsts = [each for each in days if each.text.endswith("-01-01")]
+        counts, heaped = Counter(each.utility for each in days), Counter(each.utility for each in firsts)
+        for pk, _, utility, text in firsts:
+            if heaped[utility] >= max(MIN_ON_NEW_YEAR, NEW_YEAR_SHARE * counts[utility]):
+                start = clock.tick(PartialDate.fromisoformat(text))
+                ticks = fleet.in_window(utility, start, start + clock.YEAR) if model is Installation else 0
+                like = f"like {heaped[utility]:,} of the {counts[utility]:,} that have a day"
+                yield Suspect(
+                    model, pk, f"{model.layout[item].label}: {text}, {like}.", 0, clock.years(ticks) / 2, item
+                )
 
 
 def shared_dates(fleet: Fleet) -> Iterator[Suspect]:
-    dated = fleet.records(Installation).exclude(in_service=None).annotate(text=Cast("in_service", TextField()))
-    counts: dict[int, dict[str, int]] = defaultdict(dict)
-    for utility, text, count in dated.values_list("unit__utility", "text").annotate(n=Count("pk")):
-        counts[utility][text] = count
+    dated = [each for each in fleet.dates(Installation, "in_service") if each.text]
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    for each in dated:
+        counts[each.utility][each.text] += 1
     crowded = {(utility, text) for utility, dates in counts.items() for text in _crowded(dates)}
-    rows = dated.filter(in_service__in={text for _, text in crowded})
-    for pk, unit, utility, text in rows.values_list("pk", "unit", "unit__utility", "text"):
+    for pk, unit, utility, text in dated:
         if (utility, text) in crowded:
             note = f"One of {counts[utility][text]:,} units in service from {text}."
             yield Suspect(Installation, pk, note, 0, fleet.years.get(unit, 0), "in_service")

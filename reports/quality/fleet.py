@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum, TextField
+from django.db.models.functions import Cast
 
 from failures.models import Failure
 from participants.models import Organisation, User
@@ -14,11 +15,18 @@ from population.counting import clock
 from population.counting.facts import Fact, Life
 from population.counting.ledger import build_ledger
 from population.dossier import Dossier, read_dossiers
+from population.expressions import ReadFirst
 from population.kept_cells import KeptCell
 from population.mending import all_cells
-from population.models import Position, Unit
+from population.models import Deenergization, Installation, Position, Unit
 from population.scope import Scope
 from reports.selection import Selection
+
+DATE_ITEMS: dict[Any, tuple[str, ...]] = {
+    Installation: ("in_service", "removed"),
+    Deenergization: ("deenergized", "reenergized"),
+    Failure: ("failure_date",),
+}
 
 
 class Suspect(NamedTuple):
@@ -36,12 +44,22 @@ class Suspect(NamedTuple):
     estimate: str = ""
 
 
+class Dated(NamedTuple):
+    """A record with one of its dates, as stored: `1984`, `1984-03`, `1984-03-17` or empty."""
+
+    pk: int
+    unit: int
+    utility: int
+    text: str
+
+
 class Fleet:
     """The records that a user sees of one utility or of all, counted as in a report with default parameters."""
 
     def __init__(self, user: User, utility: Organisation | None = None) -> None:
         self.selection = Selection(user, Scope(), utility)
         self.user, self.scope = user, self.selection.scope
+        self._dates: dict[tuple[Any, str], list[Dated]] = {}
 
     @cached_property
     def utilities(self) -> list[Organisation]:
@@ -50,20 +68,36 @@ class Fleet:
     @property
     def units(self) -> QuerySet:
         """Return the units, except those that rule 6, rule 15 or a pending transfer leaves out of rates."""
-        return Unit.objects.visible_to(self.user).filter(self._in_rates(""))
-
-    def _in_rates(self, path: str) -> Q:
-        flags = ("withdrawn", "pending_transfer", "out_of_scope", "overloaded")
-        unmended = Position.objects.filter(unmended=True).values("unit")
-        chosen = self.selection.chosen(f"{path}utility")
-        return chosen & Q(**{path + flag: False for flag in flags}) & ~Q(**{f"{path}pk__in": unmended})
+        units = Unit.objects.visible_to(self.user)
+        units = units.filter(utility=self.selection.utility) if self.selection.utility else units
+        return units.filter(withdrawn=False, pending_transfer=False, out_of_scope=False, overloaded=False).exclude(
+            pk__in=Position.objects.filter(unmended=True).values("unit")
+        )
 
     @cached_property
     def kept_cells(self) -> list[KeptCell]:
         return all_cells(self.user, self.selection.utility)
 
-    def records(self, model: Any) -> QuerySet:
-        return model.objects.visible_to(self.user).filter(self._in_rates("unit__"), withdrawn=False)
+    def records(self, model: Any, *of_units: Q) -> QuerySet:
+        """Return the live records of `units`, or of those that meet some conditions."""
+        assert not self.user.at_maker, "a manufacturer does not see all the records of its units"
+        units = self.units.filter(*of_units).values("pk")
+        whole_pool = self.user.sees_all and not self.selection.utility
+        return model.objects.filter(withdrawn=False, unit__in=units if whole_pool else ReadFirst(units))
+
+    def dates(self, model: Any, item: str) -> list[Dated]:
+        """Return one of the `DATE_ITEMS` of each record. Several checks need them, so each table is read once."""
+        if (model, item) not in self._dates:
+            items, owners = DATE_ITEMS[model], self._owners
+            stored = self.records(model).values_list("pk", "unit", *(Cast(each, TextField()) for each in items))
+            rows = sorted(row for row in stored if row[1] in owners)
+            for place, each in enumerate(items, 2):
+                self._dates[model, each] = [Dated(row[0], row[1], owners[row[1]], row[place] or "") for row in rows]
+        return self._dates[model, item]
+
+    @cached_property
+    def _owners(self) -> dict[int, int]:
+        return dict(self.units.values_list("pk", "utility"))
 
     @cached_property
     def years(self) -> dict[int, float]:
@@ -90,7 +124,8 @@ class Fleet:
 
     def reports(self, events: QuerySet) -> Iterator[tuple[Failure, Dossier]]:
         """Yield each event's Form 2 and its dossier. Filter the events first, because dossiers are slow to read."""
-        wanted = set(events.values_list("failure", flat=True))
+        if not (wanted := set(events.values_list("failure", flat=True))):
+            return
         for dossier in read_dossiers(self.units.filter(pk__in=events.values("unit"))):
             yield from ((each, dossier) for each in dossier.live(Failure) if each.pk in wanted)
 

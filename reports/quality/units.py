@@ -81,7 +81,7 @@ def _may_be_one(unit: Any, other: Any) -> bool:
 def _provisional_doubles(fleet: Fleet) -> Iterator[tuple[int, str]]:
     place = {name: OuterRef(name) for name in ("unit__utility", "user_id", "station_key", "in_service")}
     identified = Installation.objects.visible_to(fleet.user).live().filter(unit__known_as="", **place)
-    doubles = fleet.records(Installation).exclude(unit__known_as="").filter(Exists(identified))
+    doubles = fleet.records(Installation, ~Q(known_as="")).filter(Exists(identified))
     for pk in doubles.values_list("unit", flat=True):
         yield pk, "A unit with a serial has the same station, user ID and in-service date."
 
