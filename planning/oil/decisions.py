@@ -59,7 +59,7 @@ def decide(
 
     Raise ProposalChangedError or RefusedError, and record none, if one cannot be recorded.
     """
-    assessments = []
+    assessments: list[Assessment] = []
     for start in range(0, len(proposals), CHUNK):
         seen = {unit: (sample, proposed) for unit, sample, proposed in proposals[start : start + CHUNK]}
         dossiers = open_dossiers(seen)

@@ -27,8 +27,8 @@ class DecisionForm(forms.Form):
         help_text="Needed if you choose another colour than the oil proposes. It goes into the assessment’s note.",
     )
 
-    def __init__(self, proposed: set[int], *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+    def __init__(self, proposed: set[int], data: Any, **kwargs: Any) -> None:
+        super().__init__(data, label_suffix="", **kwargs)
         self.proposed = proposed
 
     def clean_reason(self) -> str:

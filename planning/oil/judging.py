@@ -60,7 +60,7 @@ class Judgement:
         """Return the status that the samples before this day gave."""
         earlier = [each for each in self.gases if each.day < day]
         last = next((each for each in reversed(earlier) if each.has_gases), None)
-        return last and screen(earlier, self.limits.gases, self.age_on(last.day))
+        return screen(earlier, self.limits.gases, self.age_on(last.day)) if last else None
 
     @cached_property
     def screening(self) -> Screening | None:
