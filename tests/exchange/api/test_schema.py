@@ -53,6 +53,10 @@ def test_the_schema_follows_the_declarations(api):
     assert {each["name"]: each["schema"] for each in parameters}["name"]["enum"] == sorted(CATALOGUE)
 
 
+def sound_bodies():
+    return {kind.path: dict(kind.api_examples[0]) for kind in record_types()}
+
+
 def aim(case, api, stored, chance):
     """Generated ids name nothing, and a body of many generated items is seldom sound. Mend both."""
     kind = case.path.split("/")[3]
@@ -74,19 +78,15 @@ def aim(case, api, stored, chance):
         case.body["version"] = api.get(f"{kind}/{stored[kind]}").json()["version"]
         return
     identity = {"manufacturer": "Acme", "serial": str(chance.random())}
-    year = str(chance.randrange(1950, 2020))
-    needed = {
-        "failures": {"failure_date": year, "reason": 1},
-        "deenergizations": {"deenergized": year},
-        "assessments": {"assessed": year, "condition": "red"},
-    }.get(kind, {})
+    needed = sound_bodies().get(kind, {})
     case.body = needed | case.body | (identity if kind == "units" else {"unit": api.add("units", **identity)["id"]})
 
 
 @pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 def test_generated_requests_get_only_the_documented_answers(cast, api, stored):
-    stored |= {"assessments": api.add("assessments", unit=stored["units"], assessed="2001", condition="red")["id"]}
+    for path, body in sound_bodies().items():
+        stored[path] = stored.get(path) or api.add(path, unit=stored["units"], **body)["id"]
     stored |= {"editions": str(publish_an_edition().uid)}
     headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'Generated')}"}
     schema = schemathesis.openapi.from_wsgi(reverse("api_schema"), WSGIHandler(), headers=headers)
