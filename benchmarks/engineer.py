@@ -16,7 +16,7 @@ Timer = Callable[[Callable[[], Any]], tuple[float, Any]]
 
 def engineer_pages(timed: Timer) -> dict[str, float]:
     """Time the menu in a fleet that has about the same size in every pool, and *Data quality* in the largest fleet."""
-    utilities = list(Organisation.objects.utilities().annotate(size=Count("units")))
+    utilities: list[Any] = list(Organisation.objects.utilities().annotate(size=Count("units")))
     usual = _engineer_of(min(utilities, key=lambda each: abs(each.size - UNITS_A_UTILITY)))
     largest = _engineer_of(max(utilities, key=lambda each: each.size))
     pages = [(usual, "Home", "/"), *((usual, *each) for each in _links(menu(usual, "", pool=True).entries))]

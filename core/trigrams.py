@@ -138,7 +138,7 @@ def _all_trigrams(text: str) -> str:
     return "(" + " AND ".join('"' + each.replace('"', '""') + '"' for each in dict.fromkeys(trigrams)) + ")"
 
 
-def _run(statement: str, *params: object) -> list[Any]:
+def _run(statement: str, *params: str | int) -> list[Any]:
     """Run a statement, and return the first column of its result."""
     with connection.cursor() as cursor:
         cursor.execute(statement, params or None)

@@ -45,7 +45,8 @@ class ReadFirst(Subquery):
     """
 
     def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
-        return self.as_sql(compiler, connection, template="(SELECT unnest(ARRAY(%(subquery)s)))", **extra)
+        sql, params = self.as_sql(compiler, connection)
+        return f"(SELECT unnest(ARRAY{sql}))", params
 
 
 def first_met(conditions: Mapping[Any, Any], default: Any = None) -> Case:

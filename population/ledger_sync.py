@@ -25,7 +25,7 @@ def ledger_models() -> list[Any]:
 
 
 def write_ledger(dossiers: Sequence[Dossier]) -> None:
-    rows: dict[type, list[models.Model]] = defaultdict(list)
+    rows: dict[type, list[Any]] = defaultdict(list)
     for dossier in dossiers:
         for row in rows_of(dossier):
             rows[type(row)].append(row)

@@ -54,8 +54,8 @@ class Search:
         """
         found = Q(*(("serials__contains", each) for each in _spellings(word)), _connector=Q.OR)
         positions = self.within(Position.objects.visible_to(self.user))
-        positions = positions.alias(shown=if_shared(self.user, "place", "unit__utility"))
-        units = positions.filter(found | Q(shown__contains=word.casefold()) if where_they_are else found)
+        placed = positions.alias(shown=if_shared(self.user, "place", "unit__utility"))
+        units = placed.filter(found | Q(shown__contains=word.casefold()) if where_they_are else found)
         makers = self._makers_named(word)
         return among(f"{path}pk", units) | (Q(**{f"{path}manufacturer__in": makers}) if makers else Q())
 

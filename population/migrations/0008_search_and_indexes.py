@@ -16,7 +16,8 @@ def fill(apps: Any, schema_editor: Any) -> None:
     ]
     units = list(sources[0][0].objects.filter(withdrawn=False).order_by("pk").values_list("pk", flat=True))
     for start in range(0, len(units), CHUNK):
-        chunk, texts = units[start : start + CHUNK], defaultdict(list)
+        chunk = units[start : start + CHUNK]
+        texts: dict[int, list[str]] = defaultdict(list)
         for model, key, columns in sources:
             rows = model.objects.filter(withdrawn=False, **{f"{key}__in": chunk})
             for unit, *found in rows.values_list(key, *columns):
