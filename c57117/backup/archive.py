@@ -15,10 +15,11 @@ from django.apps import apps
 from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
-from django.db.migrations.recorder import MigrationRecorder
+from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from c57117.backup.tables import columns_of, dump, kept_models, table_of
+from core.upgrade import refuse_unknown
 from reports.selection import read_snapshot
 
 FORMAT = 1
@@ -71,10 +72,10 @@ def _write(archive: zipfile.ZipFile) -> dict[str, Any]:
         return count
 
     with read_snapshot():
-        migrations = sorted(MigrationRecorder(connection).applied_migrations())
+        migrations, models = _stored_schema()
         tables = {
             table_of(model): {"columns": columns_of(model), "rows": add(f"tables/{table_of(model)}.jsonl", dump(model))}
-            for model in kept_models(apps)
+            for model in models
         }
     # Copy the files after the tables. A file is on disk before its record is committed, so none is missed.
     for path in _users_files():
@@ -93,6 +94,15 @@ def _write(archive: zipfile.ZipFile) -> dict[str, Any]:
     }
     archive.writestr("manifest.json", json.dumps(manifest, indent=1))
     return manifest
+
+
+def _stored_schema() -> tuple[list[tuple[str, str]], list[Any]]:
+    """Return the database's migrations, and its models as they are after those. It may be of an older version."""
+    executor = MigrationExecutor(connection)
+    applied = sorted(executor.loader.applied_migrations)
+    refuse_unknown(applied, executor, "This database")
+    is_current = len(applied) == len(executor.loader.disk_migrations)
+    return applied, kept_models(apps if is_current else executor.loader.project_state(applied).apps)
 
 
 def _users_files() -> Iterator[Path]:

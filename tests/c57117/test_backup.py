@@ -57,6 +57,10 @@ def source(tmp_path_factory):
     (dirty := product.home / "dirty.csv").write_text("user_id,mva,in_service,Región\nZ9,30 ó 40,antaño,Sur\n", "utf-8")
     product.run("load", "population", dirty, "--org", "Eastmarch Grid", "--keep", "Región", "--keep-unreadable")
     product.python(ATTACH)
+    (oil := product.home / "oil.csv").write_text("user_id,sampled,h2,ch4\nZ9,2020-01-05,20,<1\n")
+    (log := product.home / "log.csv").write_text("user_id,start,end,cause\nZ9,2015-03-01 10:15,2015-03-02,Bird\n")
+    for kind, path in (("oil", oil), ("log", log)):
+        product.run("load", kind, path, "--org", "Eastmarch Grid")
     product.run("backup", product.home / "all.zip")
     return product
 
@@ -137,16 +141,13 @@ def test_an_upgrade_copies_sqlite_first(product):
         assert not database.execute("SELECT 1 FROM django_migrations WHERE app = 'exchange'").fetchall()
 
 
-def test_an_older_backup_is_upgraded_as_it_is_restored(product, tmp_path):
+def test_an_older_database_is_backed_up_as_it_is_and_upgraded_as_it_is_restored(product, tmp_path):
     product.run("org", "add", "East", "--kind", "utility")
-    product.run("backup", tmp_path / "new.zip")
-
-    def before_the_exchange_app(members):
-        manifest = json.loads(members["manifest.json"])
-        manifest["migrations"] = [each for each in manifest["migrations"] if each[0] != "exchange"]
-        members["manifest.json"] = json.dumps(manifest)
-
-    rewritten(tmp_path / "new.zip", tmp_path / "old.zip", before_the_exchange_app)
+    product.run("migrate", "exchange", "zero")
+    product.run("backup", tmp_path / "old.zip")
+    assert not [name for name in contents(tmp_path / "old.zip") if "exchange" in name]
+    with closing(sqlite3.connect(product.home / "c57117.sqlite3")) as database:
+        assert not database.execute("SELECT 1 FROM django_migrations WHERE app = 'exchange'").fetchall()
     later = Installation(tmp_path / "later")
     later.run("restore", tmp_path / "old.zip")
     assert "East" in later.run("org", "list").stdout and later.run("imports", "list").stderr == ""

@@ -1,6 +1,7 @@
 """A backup never costs a good archive, and its absence is noticed."""
 
 import shlex
+import shutil
 import zipfile
 from datetime import timedelta
 
@@ -47,6 +48,32 @@ def test_an_archive_that_does_not_read_back_replaces_nothing(cast, good, monkeyp
     with pytest.raises(CommandError, match="does not read back"):
         command("backup", good)
     assert good.read_bytes() == b"PK last night" and list(good.parent.iterdir()) == [good]
+
+
+def test_a_workbook_is_not_taken_for_an_archive(cast, tmp_path):
+    command("export", "population", "--output", register := tmp_path / "register.xlsx")
+    before = register.read_bytes()
+    with pytest.raises(CommandError, match="is not a backup"):
+        command("backup", register)
+    assert register.read_bytes() == before
+
+
+def test_another_installations_backup_is_neither_replaced_nor_deleted(cast, good, tmp_path):
+    release = ROOT / "tests/operations/releases/0.1.0.zip"
+    theirs, ours = tmp_path / "c57117-20200101T013000Z.zip", tmp_path / "c57117-20200102T013000Z.zip"
+    shutil.copy(release, theirs)
+    with pytest.raises(CommandError, match="another installation"):
+        command("backup", theirs)
+    for _ in range(2):
+        command("backup", ours)
+    command("backup", tmp_path, "--keep", 1)
+    assert theirs.read_bytes() == release.read_bytes() and not ours.exists()
+
+
+def test_a_missing_folder_does_not_become_a_file(cast, tmp_path):
+    with pytest.raises(CommandError, match="no folder"):
+        command("backup", f"{tmp_path}/nightly/")
+    assert not (tmp_path / "nightly").exists()
 
 
 def test_every_row_is_written_once_across_batches(cast, good, monkeypatch):

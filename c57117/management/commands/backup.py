@@ -1,5 +1,6 @@
 """The `backup` command, which writes an installation to one archive."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.core.management import CommandError, CommandParser
 
 from c57117.backup import series
 from c57117.backup.archive import back_up
+from c57117.backup.replacing import reason_to_keep
 from c57117.backup.source import describe_database, require_data
 from c57117.backup.status import note_backup
 from core.management.base import DatabaseCommand
@@ -18,20 +20,26 @@ class Command(DatabaseCommand):
     help = "Write the records, history, accounts, editions and attachments to one archive. The server may be running."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, help="the archive, or a folder in which to write a dated one")
+        parser.add_argument("file", help="the archive, or a folder in which to write a dated one")
         parser.add_argument("--keep", type=int, metavar="N", help="in a folder, keep only the newest N dated archives")
 
     def prepare_database(self) -> None:
+        """Leave the database at its version: a backup is what one makes before an upgrade."""
         require_data()
-        super().prepare_database()
 
-    def handle(self, *args: Any, file: Path, keep: int | None, **options: Any) -> None:
+    def handle(self, *args: Any, keep: int | None, **options: Any) -> None:
+        file = Path(options["file"])
+        if str(options["file"]).endswith(("/", os.sep)) and not file.is_dir():
+            raise CommandError(f"There is no folder {file}. Create it first.")
         if keep is not None and (keep < 1 or not file.is_dir()):
             raise CommandError("--keep: Give a number from 1 up, and a folder that exists.")
         try:
             file = series.next_in(file) if file.is_dir() else file
-            if file.exists() and not _is_archive(file):
-                raise CommandError(f"{file} exists and is not an archive, so it is not replaced. Choose another name.")
+            if file.exists() and (reason := reason_to_keep(file)):
+                raise CommandError(
+                    f"{file} {reason}, so it is not replaced. Choose another name, or check that you meant to back up "
+                    f"{describe_database()}."
+                )
             manifest = back_up(file)
         except OSError as error:
             raise CommandError(f"Cannot write {file}: {error.strerror}.") from None
@@ -46,8 +54,3 @@ class Command(DatabaseCommand):
                 self.stdout.write(f"Deleted {path}.")
         except OSError as error:
             raise CommandError(f"The backup is complete, but an old one could not be deleted: {error}") from None
-
-
-def _is_archive(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(2) in (b"PK", b"")
