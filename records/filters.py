@@ -11,7 +11,7 @@ from core.fields import MonthField
 from participants.http import Request
 from participants.models import Organisation, User
 from tabular.partial_date import PartialDate
-from tabular.words import fold
+from tabular.words import fold, tidy
 
 MAX_WORDS = 10
 
@@ -75,9 +75,14 @@ class RecordFilter(django_filters.FilterSet):
     def search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         words, matching = value.split()[:MAX_WORDS], self.matching
         if not self.form.cleaned_data.get("withdrawn"):
-            queryset, matching = self.narrowed(queryset, words), self.matching_current
+            queryset = self.narrowed(queryset, [word for word in words if word == tidy(word)])
+            matching = self.matching_current
         for word in words:
-            queryset = queryset.filter(matching(word) | self.matching_own(word))
+            found = Q()
+            # A one-line text is stored tidied, and a longer one as it was typed.
+            for spelling in {word, tidy(word) or word}:
+                found |= matching(spelling) | self.matching_own(spelling)
+            queryset = queryset.filter(found)
         return queryset
 
     def narrowed(self, queryset: QuerySet, words: Sequence[str]) -> QuerySet:

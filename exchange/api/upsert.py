@@ -182,8 +182,9 @@ class RecordUpsert(Upsert):
         self.by_id = dict(units.values_list("uid", "pk"))
         self.by_reference: dict[str, set[int]] = defaultdict(set)
         if references := [row["reference"] for row in rows if row.get("reference")]:
-            # SQLite lowers only ASCII letters, so the exact text is asked for too.
-            same = Q(reference__in=references) | Q(lowered__in=[each.lower() for each in references])
+            # The databases agree on case only in ASCII. For other letters, all references are read and compared here.
+            lowered = [each.lower() for each in references]
+            same = Q(lowered__in=lowered) if "".join(references).isascii() else ~Q(reference="")
             own = model.objects.live().filter(unit__utility=utility).alias(lowered=Lower("reference"))
             for reference, unit in own.filter(same).values_list("reference", "unit"):
                 self.by_reference[reference.casefold()].add(unit)

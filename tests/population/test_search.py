@@ -16,6 +16,10 @@ STATIONS = {"A-01": "Évry STRAßE", "B-02": "Москва-Юг", "C-03": "東�
 SEARCHES = [
     ("évry", "A-01", "A-01"),
     ("ÉVRY straße", "A-01", "A-01"),
+    # Pasted text may have a separate accent, or a character that cannot be seen.
+    ("e\u0301vry", "A-01", "A-01"),
+    ("\u200bévry", "A-01", "A-01"),
+    ("می\u200cشود", "", "E-05"),
     ("evry", "", ""),
     ("СКВА-ю", "B-02", "B-02"),
     ("第一変", "C-03", "C-03"),
@@ -54,6 +58,7 @@ def fleet(cast):
     failures = [{"serial": serial, **blank} for serial in STATIONS]
     failures[0]["details"] = 'An "Owl",\nnot (x\\y) 50%_* banana'
     failures[1]["reference"], failures[3]["own:Weather"] = "WO-77", "Sleet"
+    failures[4]["details"] = "می\u200cشود"
     load("failures", "North", failures)
 
 

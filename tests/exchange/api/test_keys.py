@@ -59,6 +59,11 @@ def test_records_are_found_by_any_key(api, stored):
     assert bulk(api, "installations", *(each | {"user_id": "SECRET-1"} for each in move)) == ["changed", "created"]
 
 
+def test_a_reference_is_found_in_any_case_of_any_script(api, stored):
+    assert bulk(api, "failures", ACME | {"failure_date": "2001", "reason": 3, "reference": "Évry-1"}) == ["created"]
+    assert bulk(api, "failures", {"reference": "éVRY-1", "details": "Found"}) == ["changed"]
+
+
 @pytest.mark.parametrize("kind", [each for each in record_types() if each.api_examples[0]], ids=lambda each: each.path)
 def test_every_kind_takes_its_own_example_twice_and_is_in_the_changes(api, kind):
     api.add("units", **ACME)
