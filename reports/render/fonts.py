@@ -1,6 +1,8 @@
 """The fonts of PDFs and charts: DejaVu Sans, and this computer's own fonts for the scripts that it lacks."""
 
+import logging
 import threading
+import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from itertools import count, groupby
@@ -55,7 +57,18 @@ def _pdf_font_for(char: str) -> str | None:
     if char in _COVERED:
         return None
     fonts = (_pdf_font(path) for path in _files_with(char))
-    return next((font.fontName for font in fonts if font and ord(char) in font.face.charToGlyph), None)
+    name = next((font.fontName for font in fonts if font and ord(char) in font.face.charToGlyph), None)
+    if name is None and char.isalpha() and ord(char) not in SANS.face.charToGlyph:
+        _warn_of_boxes(unicodedata.name(char, "other").split()[0])
+    return name
+
+
+@cache
+def _warn_of_boxes(script: str) -> None:
+    message = (
+        "PDFs show boxes for some %s letters. Install a TrueType font that has them (docs/limits.md), and restart."
+    )
+    logging.getLogger(__name__).warning(message, script)
 
 
 @cache

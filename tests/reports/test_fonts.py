@@ -12,7 +12,7 @@ from reports.render import figure, fonts
 from reports.render.pdf import text
 from reports.result import Chart
 
-CACHES = (fonts._system_files, fonts._pdf_font_for)
+CACHES = (fonts._system_files, fonts._pdf_font_for, fonts._warn_of_boxes)
 
 
 def triangle():
@@ -56,6 +56,13 @@ def test_a_pdf_takes_a_missing_letter_from_the_system(system_font):
     page = PdfReader(io.BytesIO(document("Form", "東東", [text("<b>Évry 東")]))).pages[0]
     page.extract_text(visitor_text=note)
     assert found == {"東東": "Eastern", "Page 1": "DejaVuSans", "<b>Évry": "DejaVuSans", "東": "Eastern"}
+
+
+def test_letters_that_no_font_has_are_warned_of_once(system_font, caplog):
+    document("Form", "", [text("Οδός 東")])
+    assert not caplog.messages
+    document("Form", "", [text("变电站")])
+    assert len(caplog.messages) == 1 and "boxes for some CJK letters" in caplog.text
 
 
 @pytest.mark.slow
