@@ -12,9 +12,10 @@ usage: c57117 COMMAND [options]        COMMAND --help describes each
   serve      serve your own records
   org        add, change or list organisations
   user       add or list accounts
-  load       load population, failures, outages or assessments from a file
+  load       load population, failures, the outage log, outages, assessments or oil tests from a file
   imports    list or undo loads
   export     write those records to a file
+  triage     review the outage log
   quality    list what in the records would bias a rate
   report     print or save a report
   edition    preview or publish the pool's Examples 1-3
