@@ -14,6 +14,7 @@ from failures.models import Failure
 from outage_log.choices import REPORTED
 from outage_log.filling import form2_values
 from outage_log.models.rule import WORDS, Rulebook
+from outage_log.references import may_be_one_event
 from population.dossier import Dossier
 from records.extras import read_snapshot_values
 from records.storage import Edit
@@ -49,6 +50,11 @@ def _apply_rules(edit: Edit, dossier: Dossier) -> None:
         entry.ruled_by = None
     elif entry.decided_by and (entry.verdict is None or dossier.changed(entry, "verdict")):
         dossier.put(entry, {"decided_by": ""})
+
+
+def _dated_reference(entry: Any) -> str:
+    """Return the reference with the day, in no more characters than a reference may have."""
+    return f"{entry.reference[:47]} ({entry.start})"
 
 
 class Links:
@@ -120,7 +126,7 @@ class Links:
         if report is None and (report := self._given_up(entry)):
             self.made.add(str(report.uid))
         if report is None:
-            values = form2_values([entry]) | {"reason": entry.verdict, "reference": entry.reference}
+            values = form2_values([entry]) | {"reason": entry.verdict, "reference": self._free_reference(entry)}
             report = self.dossier.add(Failure, values)
             self.reports[str(report.uid)], self.before[str(report.uid)] = report, [entry]
             self.made.add(str(report.uid))
@@ -135,12 +141,21 @@ class Links:
         self.dossier.put(entry, {"form2": str(report.uid)})
         entry.made_form2 = entry.form2 in self.made
 
+    def _named(self, reference: str) -> Failure | None:
+        """Return the live report that has this reference."""
+        live = (each for each in self.reports.values() if reference and not each.withdrawn)
+        return next((each for each in live if each.reference.casefold() == reference.casefold()), None)
+
+    def _free_reference(self, entry: Any) -> str:
+        """Return the entry's reference, with its day if another of the unit's reports has that reference."""
+        return _dated_reference(entry) if self._named(entry.reference) else entry.reference
+
     def _given_up(self, entry: Any) -> Failure | None:
         """Return the report that the entry had before it joined another. A person may have worked on it."""
-        made_as = (entry.start, entry.start_time, entry.reference)
+        made_as = [(entry.start, entry.start_time, each) for each in (entry.reference, _dated_reference(entry))]
         withdrawn = (each for each in reversed(self.reports.values()) if each.withdrawn and not self._linked(each))
         return next(
-            (each for each in withdrawn if (each.failure_date, each.failure_time, each.reference) == made_as), None
+            (each for each in withdrawn if (each.failure_date, each.failure_time, each.reference) in made_as), None
         )
 
     def _fill_blanks(self, report: Failure, entry: Any) -> None:
@@ -151,8 +166,8 @@ class Links:
     def _same_event(self, entry: Any) -> Failure | None:
         """Return the report that is already this entry's failure, so that it is not counted twice."""
         live = [each for each in self.reports.values() if not each.withdrawn]
-        reference = entry.reference.casefold()
-        if named := next((each for each in live if reference and each.reference.casefold() == reference), None):
+        reference = entry.reference
+        if (named := self._named(reference)) and may_be_one_event(named.failure_date, entry.start):
             return named
         for report in live:
             when = report.failure_date
@@ -175,6 +190,15 @@ class Links:
         old = form2_values(self.before[key]) if self.before[key] and key in self.made else {}
         for entry in entries:
             self._set_verdict(entry, report.reason)
+        if old:
+            self._pass_on_reference(report, entries)
         new = form2_values(entries)
         if fresh := {name: new[name] for name in old if getattr(report, name) == old[name] != new[name]}:
             self.dossier.put(report, fresh)
+
+    def _pass_on_reference(self, report: Failure, entries: Sequence[Any]) -> None:
+        """If the trip that gave a report its reference has left, take another's. Or that trip would join it again."""
+        had, has = ({each.reference for each in some} for some in (self.before[str(report.uid)], entries))
+        first = min(entries, key=lambda each: each.began)
+        if report.reference and report.reference in had - has and first.reference:
+            self.dossier.put(report, {"reference": self._free_reference(first)})

@@ -19,6 +19,7 @@ from population.dossier import Dossier, open_dossiers
 from population.ledger_sync import CHUNK
 from population.writing import save
 from records.exceptions import Problem, RefusedError
+from records.storage import Edit
 
 # Up to this many units, each dossier reads only its chosen entries. For more, one query for all is quicker.
 FEW_UNITS = 50
@@ -88,9 +89,20 @@ def _save(actor: User, rows: Iterable[tuple[int, int]], edit: Callable[[Dossier,
             if isinstance(record, LoggedOutage):
                 done.entries += 1
                 done.joined += record.is_reported and record.form2 not in (*new, each.before.get("form2"))
+        done.warnings += _still_standing(saved.edits, [dossier for dossier, _ in chunk])
         done.reports.update({action: count for (model, action), count in saved.counts.items() if model is Failure})
         done.warnings += (each.message for each in saved.warnings)
     return done
+
+
+def _still_standing(edits: Iterable[Edit], dossiers: Iterable[Dossier]) -> Iterator[str]:
+    """Warn of each Form 2 that a person made, and whose only entry is no longer a failure. It is still counted."""
+    left = {each.before.get("form2") for each in edits if getattr(each.record, "form2", None) == ""} - {None, ""}
+    for dossier in dossiers if left else ():
+        held = {each.form2 for each in dossier.loaded if isinstance(each, LoggedOutage) and each.is_reported}
+        for report in dossier.of_kind(Failure):
+            if str(report.uid) in left - held and not report.withdrawn:
+                yield f"The log did not make {report} ({dossier.unit}), so it stays. If it is no failure, withdraw it."
 
 
 def _opened(rows: Iterable[tuple[int, int]]) -> Iterator[list[tuple[Dossier, list[LoggedOutage]]]]:

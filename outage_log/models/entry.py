@@ -9,6 +9,7 @@ from django.urls import reverse
 from core.fields import in_order
 from outage_log.choices import REPORTED, Verdict
 from outage_log.models.rule import Rule
+from outage_log.references import may_be_one_event
 from outage_log.review import follow_edits
 from outage_log.suggestions import is_planned
 from participants.models import User
@@ -233,6 +234,8 @@ class LoggedOutage(UnitRecord):
         def moved(entry: LoggedOutage) -> bool:
             """One event number may stand on several entries, and then it does not say which is meant."""
             if not reference or entry.reference.casefold() != reference:
+                return False
+            if not may_be_one_event(entry.start, values.get("start")):
                 return False
             return sum((row.get("reference") or "").casefold() == reference for row in siblings) <= 1
 

@@ -169,3 +169,37 @@ def test_rules_that_disagree_decide_nothing_until_one_is_deleted(register, engin
 def test_a_rule_needs_a_column_and_words(case, condition):
     with pytest.raises(CommandError, match="--contains"):
         triage("rule", "--contains", condition, "--verdict", "forced")
+
+
+def test_the_first_of_several_trips_can_be_taken_out_again(case):
+    judge("forced", "E-106", "E-107", "--together")
+    judge("unreviewed", "E-106")
+    judge("scheduled", "E-106")
+    found = Failure.objects.live().order_by("reference").values_list("reference", "failure_time", "reason")
+    assert list(found) == [("E-106", "15:30", 2), ("E-107", "19:10", 1)]
+
+
+def test_a_form_2_of_another_year_is_not_joined_for_its_number_alone(register):
+    load("failures", "North", "user_id,failure_date,reason,reference\n4001,2016-03-01,1,17")
+    load_rows("17,4001,2021-08-05 10:00,2021-08-06 10:00,,,,")
+    judge("scheduled", "17")
+    found = Failure.objects.order_by("failure_date").values_list("reference", "reason")
+    assert list(found) == [("17", 1), ("17 (2021-08-05)", 2)]
+
+
+def test_an_event_number_that_comes_again_in_a_later_year_is_a_new_entry(register):
+    load_rows("17,4001,2016-03-01 10:00,2016-03-02 10:00,,,Flashover,")
+    judge("forced", "17")
+    load_rows("17,4001,2017-08-05 10:00,2017-08-05 11:00,,,Bird,")
+    assert (figures()[:2], str(Failure.objects.get().failure_date)) == ((1, 1), "2016-03-01")
+    # A mistyped year is corrected in place.
+    load_rows("17,4001,2018-08-05 10:00,2018-08-05 11:00,,,Bird,")
+    assert [each.start.year for each in LoggedOutage.objects.order_by("start")] == [2016, 2018]
+
+
+def test_a_form_2_that_outlives_its_verdict_is_pointed_out(case):
+    load("failures", "North", "user_id,failure_date,reason\n4001,2015-03,1")
+    judge("forced", "E-101", "E-105")
+    judge("forced", "E-106", "E-107", "--together")
+    said = "".join(triage("set", "E-101", "E-105", "E-106", "--verdict", "not-a-failure"))
+    assert said.count("so it stays") == 1 and "2015-03" in said

@@ -140,7 +140,7 @@ class LogRules(Rules):
                 near = by_reference[_reference(line)] if step == 2 else by_day[line.values["start"]]
                 fitting = [each for each in near if each.pk not in taken and test(each)]
                 record = next((each for each in fitting if step or not _changes(each, line)), None)
-                if record is None or (step == 2 and len(near) > 1):
+                if record is None or (step == 2 and sum(map(test, near)) > 1):
                     unpaired.append(line)
                     continue
                 taken.add(record.pk)
