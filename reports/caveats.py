@@ -40,25 +40,19 @@ class Caveats:
     @classmethod
     def of(cls, selection: Selection, total: Mapping[str, Any] | None = None) -> "Caveats":
         """Find the caveats of a selection. `total` saves a query if it has its `failures` and `service_years`."""
-        silent = not _any_failure(selection) and selection.service().exists()
+        gaps = find_gaps(selection)
         if selection.user.at_maker:
-            # A manufacturer is told only what its own list of failures shows.
-            return cls((NONE_OF_THE_MAKERS,) if silent else ())
-        gaps = [NO_FAILURES] if silent else []
-        # With no failure at all, the years with too few of them are no news.
-        if found := [each for each in serious_findings(selection) if not (silent and each.name == "quiet-years")]:
-            titles = "; ".join(each.title[0].lower() + each.title[1:] for each in found)
-            gaps.append(f"These figures may mislead. Data quality finds: {titles}.")
+            return cls(gaps)
         waiting = unreviewed_entries(selection)
         count = waiting.count()
         unplanned = _would_count(waiting, selection).count() if count else 0
         if selection.reasons != count_status.RATED:
-            return cls(tuple(gaps), count, unplanned)
+            return cls(gaps, count, unplanned)
         if not (total and {"failures", "service_years"} <= total.keys()):
             cell = tabulate(selection, [])[0]
             total = {"failures": cell.failures, "service_years": clock.years(cell.ticks)}
         years = total["service_years"]
-        return cls(tuple(gaps), count, unplanned, (total["failures"] + unplanned) / years if years else None)
+        return cls(gaps, count, unplanned, (total["failures"] + unplanned) / years if years else None)
 
     @property
     def waiting(self) -> list[str]:
@@ -98,6 +92,20 @@ class Caveats:
         if NO_FAILURES in self.gaps and user.enters_forms and not self.unreviewed:
             found[NO_FAILURES] = ("Import your outage log", f"{reverse('imports')}?kind=log")
         return found | dict.fromkeys(self.waiting, ("Review them", queue))
+
+
+def find_gaps(selection: Selection) -> tuple[str, ...]:
+    """Return a sentence for each gap in the records: no failure at all, and serious findings on their quality."""
+    silent = not _any_failure(selection) and selection.service().exists()
+    if selection.user.at_maker:
+        # A manufacturer is told only what its own list of failures shows.
+        return (NONE_OF_THE_MAKERS,) if silent else ()
+    gaps = [NO_FAILURES] if silent else []
+    # With no failure at all, the years with too few of them are no news.
+    if found := [each for each in serious_findings(selection) if not (silent and each.name == "quiet-years")]:
+        titles = "; ".join(each.title[0].lower() + each.title[1:] for each in found)
+        gaps.append(f"These figures may mislead. Data quality finds: {titles}.")
+    return tuple(gaps)
 
 
 def _month(tick: int) -> PartialDate:

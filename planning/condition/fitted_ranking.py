@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from participants.models import Organisation, User
+from planning.caveats import PlanCaveats
 from planning.condition.epri_defaults import STATES
 from planning.condition.fitted_fleet import FittedFleet
 from planning.condition.fleet import Fleet
@@ -17,7 +18,7 @@ from planning.condition.risk_ranking import RiskList, first_met
 from planning.forecast import wording
 from population.scope import Scope
 from reports.life.forecast_years import about
-from reports.result import Body, Column, Format, Parameter, Table, counted
+from reports.result import Body, Column, Format, Parameter, Report, Table, counted
 from reports.selection import Selection
 
 RED = STATES.index("red")
@@ -51,6 +52,10 @@ class FittedRiskList(RiskList):
             "besides_age": [wording.besides_age(fleet.outlook, each) for each in fleet.in_outlook[places]],
             "no_replacement_age": first_met({name: met[places] for name, met in fleet.no_age_reasons.items()}),
         }
+
+    def report(self, places: NDArray, *, on_paper: bool = False) -> Report:
+        caveats = PlanCaveats.of_utility(self.fleet.user, self.fleet.utility)
+        return caveats.leading(super().report(places, on_paper=on_paper))
 
     def described(self, table: Table) -> tuple[list[Parameter], Body]:
         fleet, counts = self.fleet, self.counts

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_safe
 from core.views import posted
 from participants.http import Request
 from participants.models import Organisation
+from planning.caveats import PlanCaveats
 from planning.condition.models import Parameters
 from planning.owners import utility_of
 from planning.replacement.forms import PinForm, PlanForm
@@ -53,6 +54,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     with read_snapshot():
         study = PlanStudy(user, found)
         report = PlanReport(study, rounded=True).build()
+        caveats = PlanCaveats.of_utility(user, found.utility)
     parts = shown_parts(report, f"{reverse('replacement_download', args=[uid, 'svg'])}?")
     for part in parts:
         rows = part["body"].table.rows
@@ -64,6 +66,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "limits": limits(found, study.costs.currency),
         "obstacle": study.obstacle,
         "report": report,
+        "caveats": caveats,
         "parts": parts,
         "downloads": DOWNLOADS,
         "can_edit": user.can_edit(found.utility_id),
@@ -82,6 +85,7 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
         raise Http404
     with read_snapshot():
         report = PlanReport(PlanStudy(request.user, found), rounded=file_format == "pdf").build()
+        report = PlanCaveats.of_utility(request.user, found.utility).leading(report)
     if file_format == "svg":
         return svg_response(request, report.body.chart)
     renderer, name = RENDERERS[file_format], slugify(found.name.replace("/", "-"))

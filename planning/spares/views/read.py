@@ -1,5 +1,6 @@
 """Views that show the spares overview, a plan, its files, and the records that it counts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -13,7 +14,8 @@ from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from participants.http import Request
-from participants.models import Organisation
+from participants.models import Organisation, User
+from planning.caveats import PlanCaveats
 from planning.owners import utility_of
 from planning.spares import fleet, report_steps
 from planning.spares.fleet_plan import FleetPlanner
@@ -34,6 +36,13 @@ from reports.views.responses import attachment, chart_response, linked, shown_pa
 DOWNLOADS = ("pdf", "xlsx")
 
 
+def _caveats(user: User, groups: Sequence[Group]) -> PlanCaveats:
+    """Return the caveats of one utility's groups. A plan that rests on a table of the user's own has none."""
+    if any(group.uses_fleet_model or not group.table for group in groups):
+        return PlanCaveats.of_utility(user, groups[0].utility)
+    return PlanCaveats()
+
+
 @require_safe
 def overview(request: Request) -> HttpResponse:
     user, utility = request.user, utility_of(request)
@@ -47,11 +56,13 @@ def overview(request: Request) -> HttpResponse:
         live = list(groups.live().filter(utility=utility))
         planner = FleetPlanner(user, utility)
         lines = allocate_spares([GroupStudy(user, group, planner) for group in live])
+        caveats = _caveats(user, live)
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
     context = {
         "title": "Spares",
         "utility": utility,
+        "caveats": caveats,
         "lines": lines,
         "needed": sum(line.needed or 0 for line in lines),
         "on_hand": sum(group.on_hand for group in live),
@@ -79,7 +90,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     user, (group, trial, tried) = request.user, _group_with_trial(request, uid)
     with read_snapshot():
         study = GroupStudy(user, group)
-        report = study.report()
+        report, caveats = study.report(), _caveats(user, [group])
     if study.kogan:
         select: Any = trial.fields["from_year"].widget
         select.choices = [("", f"Suggested: {study.kogan.suggestion.estimate.from_year}")] + [
@@ -95,6 +106,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "balance": study.balance,
         "marked_spare": study.states[State.SPARE],
         "report": report,
+        "caveats": caveats,
         "parts": shown_parts(report, f"{reverse('spares_download', args=[uid, 'svg'])}?{query}&", records)[1:],
         "left_out": linked(report.left_out, report.left_out.rows, records),
         "trial": trial,
@@ -125,7 +137,7 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     if file_format == "svg":
         return _chart(request, group)
     with read_snapshot():
-        report = GroupStudy(request.user, group).report()
+        report = _caveats(request.user, [group]).leading(GroupStudy(request.user, group).report())
     if tried or group.withdrawn:
         warning = "This group has been deleted." if group.withdrawn else "These are trial choices, not the saved plan."
         report = replace(report, warnings=[warning, *report.warnings])
