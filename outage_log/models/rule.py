@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from outage_log.choices import Verdict, word_for
+from outage_log.suggestions import is_planned
 from records.versioned.models import UtilityRecord
 from tabular.words import tidy
 
@@ -59,8 +60,12 @@ class Rulebook:
         return cls(Rule.objects.live().filter(utility=utility_id).order_by("pk"))
 
     def fitting(self, entry: Any) -> list[Rule]:
+        """Return the rules that fit. One for planned outages never fits "Unplanned", which contains its word."""
         return [
-            rule for rule, tests in self.tests if all(text in getattr(entry, name).casefold() for name, text in tests)
+            rule
+            for rule, tests in self.tests
+            if all(text in getattr(entry, name).casefold() for name, text in tests)
+            and (is_planned(entry.kind) or not is_planned(rule.kind))
         ]
 
     def deciding(self, entry: Any) -> Rule | None:

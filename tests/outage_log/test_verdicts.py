@@ -203,3 +203,10 @@ def test_a_form_2_that_outlives_its_verdict_is_pointed_out(case):
     judge("forced", "E-106", "E-107", "--together")
     said = "".join(triage("set", "E-101", "E-105", "E-106", "--verdict", "not-a-failure"))
     assert said.count("so it stays") == 1 and "2015-03" in said
+
+
+def test_a_rule_for_planned_outages_leaves_unplanned_ones_waiting(register):
+    triage("rule", "--contains", "kind=planned", "--verdict", "not-a-failure")
+    kinds = ("Planned", "Unplanned", "Not planned")
+    load_rows(*(f"{kind},4001,2020-01-0{day},2020-01-0{day},{kind},,," for day, kind in enumerate(kinds, 1)))
+    assert [listed()[kind]["verdict"] for kind in kinds] == ["not-a-failure", None, None]
