@@ -160,7 +160,7 @@ def test_the_files_lead_with_the_answer(engineer):
     url = add_group(engineer, "=<b>Small").get_absolute_url()
     first = PdfReader(io.BytesIO(engineer.get(f"{url}plan.pdf").content)).pages[0].extract_text()
     assert "Spares plan: =<b>Small" in first
-    assert "Keep 4 spares for 2021" in first
+    assert "Keep 4 spares for 2021" in " ".join(first.split())
     book = CalamineWorkbook.from_filelike(io.BytesIO(engineer.get(f"{url}plan.xlsx").content))
     assert ["Recommended stock", 4] in [row[:2] for row in book.get_sheet_by_index(0).to_python()]
     assert [engineer.get(f"{url}plan.svg?part={part}").status_code for part in (0, 1, 2)] == [404, 200, 200]
