@@ -23,32 +23,38 @@ ROWS = {
     "import rows/s": "Import (rows a second)",
     "import rows/s peer": "  django-import-export",
     "import MB": "Import, peak memory (MB)",
-    "log rows/s": "Outage log of 100,000 entries (rows a second)",
-    "weibull": "Weibull fit with late entry (ms)",
-    "weibull peer": "  lifelines",
-    "fleet fit": "Fleet model's fit, 5,000 units (ms)",
-    "fleet fit peer": "  statsmodels",
-    "example1 page": "Example 1's page (ms)",
-    "forecast page": "The forecast's page (ms)",
-    "risk page": "The risk list (ms)",
-    "list": "List of units (ms)",
-    "search": "Search of units (ms)",
-    "failures": "List of failures (ms)",
-    "queue": "Review queue, with 100,000 entries waiting (ms)",
-    "failures search": "Search of failures (ms)",
-    "unit page": "A unit's page (ms)",
-    "saving": "Saving a form (ms)",
-    "oil watch": "Oil watch list, 5,000 units with 100,000 samples (ms)",
-    "oil slowest tab": "  its slowest other tab",
-    "oil example1": "  Example 1's page, for those units",
-    "form 2 with oil": "Saving a Form 2, with those samples (ms)",
-    "form 2": "  before they were loaded",
-    "oil rows/s": "Import of oil samples (rows a second)",
     "export": "Export (ms)",
     "export peer": "  pandas",
     "export MB": "Export, peak memory (MB)",
     "export MB peer": "  pandas",
+    "weibull": "Weibull fit with late entry (ms)",
+    "weibull peer": "  lifelines",
+    "list": "List of units (ms)",
+    "search": "Search of units (ms)",
+    "failures": "List of failures (ms)",
+    "failures search": "Search of failures (ms)",
+    "unit page": "A unit's page (ms)",
+    "saving": "Saving a form (ms)",
 }
+# This work is timed once on each database, with FLEET units.
+FLEET = 5000
+FLEET_ROWS = {
+    "fleet fit": "The fleet model's fit (ms)",
+    "fleet fit peer": "  statsmodels",
+    "forecast page": "The forecast's page, with its back-test (ms)",
+    "risk page": "The risk list (ms)",
+    "example1 page": "  Example 1's page",
+    "log rows/s": "Import of 100,000 log entries (rows a second)",
+    "queue": "Review queue, with all of them waiting (ms)",
+    "oil rows/s": "Import of 100,000 oil samples (rows a second)",
+    "oil watch": "Oil watch list, with those samples (ms)",
+    "oil slowest tab": "  its slowest other tab",
+    "oil example1": "  Example 1's page",
+    "form 2 with oil": "Saving a Form 2, with those samples (ms)",
+    "form 2": "  before they were loaded",
+}
+# Each column's figures, by the column's heading. Times are in seconds.
+Columns = dict[str, dict[str, float]]
 
 
 class Place:
@@ -80,19 +86,33 @@ class Place:
 def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     pool, register = Place(folder, server, f"pool{units}"), folder / f"register{units}.csv"
     found = pool.measure("generate", units)
-    for piece in (["reports"], ["pages"], ["weibull", units], ["fleet_model"], ["export", register]):
+    for piece in (["reports"], ["pages"], ["engineer"], ["export", register], ["export_peer", register]):
         found |= pool.measure(*piece)
-    found |= pool.measure("engineer")
-    found |= pool.measure("export_peer", register)
+    found |= pool.measure("weibull", units)
     found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
-    found |= Place(folder, server, "import").measure("log", folder / "log.csv", 100_000)
-    found |= Place(folder, server, "oil", fresh=True).measure("oil", folder / "oil.csv")
     return found | Place(folder, server, "import", fresh=True).measure("load_peer", register)
+
+
+def run_fleet(folder: Path, server: str | None) -> dict[str, float]:
+    pool, register = Place(folder, server, f"pool{FLEET}"), folder / f"register{FLEET}.csv"
+    found = pool.measure("generate", FLEET) | pool.measure("fleet_model")
+    pool.measure("export", register)
+    utility = Place(folder, server, "import", fresh=True)
+    utility.measure("load", register, FLEET)
+    found |= utility.measure("log", folder / "log.csv", 100_000)
+    return found | Place(folder, server, "oil", fresh=True).measure("oil", folder / "oil.csv")
+
+
+def print_table(heading: str, rows: dict[str, str], columns: Columns) -> None:
+    print(f"\n| {heading} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for key, label in rows.items():
+        figures = (each[key] * (1 if "MB" in key or "rows/s" in key else 1000) for each in columns.values())
+        print(f"| {label.replace('  ', '– ')} | {' | '.join(f'{each:,.{int(each < 10)}f}' for each in figures)} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--units", type=int, nargs="+", default=[10_000, 100_000, 1_000_000])
+    parser.add_argument("--units", type=int, nargs="+", default=[10_000, 100_000])
     parser.add_argument("--postgres", metavar="URL", help="a server on which databases may be created")
     parser.add_argument(
         "--folder",
@@ -108,12 +128,12 @@ def main() -> None:
         for name, server in servers.items()
         for units in options.units
     }
-    print(f"| Work | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    print_table("Work, by units", ROWS, columns)
     # These rows come from the menu.
-    pages = {key: f"{key} (ms)" for key in next(iter(columns.values())) if key.startswith("Engineer:")}
-    for key, label in (ROWS | pages).items():
-        figures = (each[key] * (1 if "MB" in key or "rows/s" in key else 1000) for each in columns.values())
-        print(f"| {label.replace('  ', '– ')} | {' | '.join(f'{each:,.{int(each < 10)}f}' for each in figures)} |")
+    pages = {key: key.removeprefix("Engineer: ") for key in next(iter(columns.values())) if key.startswith("Engineer:")}
+    print_table("An engineer's page (ms), by units in the pool", pages, columns)
+    fleets = {name: run_fleet(options.folder, server) for name, server in servers.items()}
+    print_table(f"Work, for {FLEET:,} units", FLEET_ROWS, fleets)
 
 
 main()
