@@ -216,11 +216,19 @@ def _findings(latest: Sample, earlier: Sequence[Sample], limits: Limits, age: fl
 
 
 def _rate_points(values: Mapping[date, float], latest: date) -> dict[date, float]:
-    """Return the last three to six values within 24 months, or none if they span under four months."""
-    oldest = _months_before(latest, MAX_RATE_MONTHS)
-    days = sorted(day for day in values if day >= oldest)[-MAX_RATE_SAMPLES:]
-    enough = len(days) >= MIN_RATE_SAMPLES and days[0] <= _months_before(latest, MIN_RATE_MONTHS)
-    return {day: values[day] for day in days} if enough else {}
+    """Return the last three to six values within 24 months, or none if they span under four months.
+
+    A gassing unit may be sampled every week, and must not lose its rate by that. If the last six span too little, the
+    first of them gives way to the latest value that is old enough.
+    """
+    oldest, old_enough = _months_before(latest, MAX_RATE_MONTHS), _months_before(latest, MIN_RATE_MONTHS)
+    recent = sorted(day for day in values if day >= oldest)
+    days = recent[-MAX_RATE_SAMPLES:]
+    if len(days) < MIN_RATE_SAMPLES or recent[0] > old_enough:
+        return {}
+    if days[0] > old_enough:
+        days[0] = max(day for day in recent if day <= old_enough)
+    return {day: values[day] for day in days}
 
 
 def _months_before(day: date, months: int) -> date:

@@ -5,17 +5,20 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
-from lifestats.dissolved_gas import GASES, Finding, Sample, Screening, screen
+from lifestats.dissolved_gas import FAULT_GASES, GASES, Finding, Sample, Screening, screen
 from lifestats.duval import likely_fault
 from lifestats.oil_condition import degree_of_polymerization, proposed_colour
 from planning.oil.choices import Compartment, Fluid
 from planning.oil.layouts import QUALITY_TESTS
 from planning.oil.models import OilLimits
+from planning.oil.value_types import BelowDetection
 from population.counting import clock
 from tabular.numbers import write_number
 from tabular.partial_date import PartialDate
 
 DISSOLVED = (*GASES, "o2", "n2")
+# Without oil processing, a high result that falls to this share of itself may be a wrong sample.
+MAX_DOUBTFUL_SHARE = 0.25
 
 
 class Judgement:
@@ -117,11 +120,29 @@ class Judgement:
                 found += [(day, each) for each in then.exceeded if each.gas == gas]
         return found
 
+    @cached_property
+    def fallen(self) -> list[tuple[Finding, float]]:
+        """Each fault gas that was above Table 2 in the sample before, and has all but gone, with its level now.
+
+        There are none if the oil was processed in between.
+        """
+        if not (self.screening and self.previous):
+            return []
+        then, now = self.previous.sample, self.screening.sample
+        if any(each.after_processing for each in self.gases if then.day < each.day <= now.day):
+            return []
+        high = (each for each in self.previous.exceeded if each.gas in FAULT_GASES and 2 in each.above)
+        measured = ((each, now.ppm[each.gas]) for each in high if each.gas in now.ppm)
+        return [(each, ppm) for each, ppm in measured if ppm <= each.ppm * MAX_DOUBTFUL_SHARE]
+
     @property
     def colour(self) -> str | None:
         """The proposed colour. There is none if a gas that was not measured again may call for a worse one."""
         colour = proposed_colour(self.screening, self.dp, self.limits.values["yellow_dp"], self.limits.values["red_dp"])
         is_unsure = any(each.status > (self.status or 0) or each.is_severe for _, each in self.unchecked)
+        # Some laboratories write 0 for a test that they did not run.
+        if self.screening and self.fallen and not any(each.ppm for each in self.screening.findings):
+            is_unsure = True
         return None if is_unsure and colour != "red" else colour
 
     @property
@@ -146,6 +167,11 @@ class Judgement:
         """Each limit that is passed, in words: gases, then paper, then oil quality."""
         found, values = list(self.screening.reasons) if self.screening else [], self.limits.values
         found += [f"not measured since {day}: {each.reason}" for day, each in self.unchecked]
+        if self.status != 3:
+            found += [
+                f"{GASES[each.gas]} fell from {each.ppm:,.7g} to {ppm:,.7g} ppm, with no oil processing on record"
+                for each, ppm in self.fallen
+            ]
         if self.dp is not None and self.is_paper_worn:
             limit = values["red_dp" if self.dp < values["red_dp"] else "yellow_dp"]
             found.append(f"paper’s DP about {min(round(self.dp), limit - 1):g}, limit {limit:g}")
@@ -168,18 +194,39 @@ class Judgement:
         else:
             if self.screening.resample:
                 yield "Only a change is high. Take another sample within a month."
+            if self.fallen:
+                yield "So large a fall may be a wrong sample. Take another, or mark this one as after oil processing."
+            yield from self._blind_spots(self.screening)
             if missing := self.screening.missing:
                 yield f"Not measured: {', '.join(GASES[gas] for gas in missing)}."
             if any(each.after_processing for each in self.gases if each.day > self.screening.sample.day):
                 yield "The oil has been processed since these gases were measured."
         if self.dp is not None and self.furan_sample is not self.sample:
             yield f"The DP is from the sample of {self.furan_sample.sampled}."
+        if not self.is_paper_worn:
+            with_furans = [each for each in self.judged if each.furan_2fal is not None]
+            most = max(with_furans, key=lambda each: float(each.furan_2fal), default=None)
+            dp = degree_of_polymerization(float(most.furan_2fal)) if most else None
+            if most and dp is not None and dp < self.limits.values["yellow_dp"]:
+                yield f"The furans of {most.sampled} gave a DP of about {dp:.0f}, and paper does not recover."
+
+    def _blind_spots(self, screening: Screening) -> Iterator[str]:
+        """Yield a sentence for each way in which these results may hide something worse."""
+        for each in screening.findings:
+            result = getattr(self.gas_sample, each.gas)
+            if isinstance(result, BelowDetection) and (result.limit or 0) > each.table_1:
+                name, limit = GASES[each.gas].capitalize(), write_number(each.table_1)
+                yield f"{name} {result} counts as zero, but may be above its limit of {limit}."
+        jumped = (each for each in screening.findings if each.gas in FAULT_GASES and each.above >= {2, 3})
+        if self.colour != "red" and any(each.rate is None for each in jumped):
+            yield "A high gas has risen, but the samples give no yearly rate. With one, the colour may be red."
 
     @property
     def due(self) -> date:
         """The day by which the next sample should be taken. A date without its day counts from its end."""
-        months = self.limits.values[f"status_{self.status or 1}_months"]
-        if self.screening and self.screening.resample:
+        status = max([self.status or 1, *(each.status for _, each in self.unchecked)])
+        months = self.limits.values[f"status_{status}_months"]
+        if self.fallen or (self.screening and self.screening.resample):
             months = min(months, 1)
         sampled = (self.gas_sample or self.sample).sampled
         start = clock.tick(sampled) if sampled.day else clock.tick_after(sampled) - 1

@@ -140,6 +140,23 @@ class OilSample(UnitRecord):
             yield self._doubt("n2", "is too little for oil. Check its unit and its decimal mark.")
         elif self.n2 and self.o2 and float(self.o2) > float(self.n2) > 0:
             yield self._doubt("o2", "is more than the nitrogen. Check that the two are not swapped.")
+        if self.co2 is not None and not any(float(getattr(self, gas) or 0) for gas in GASES):
+            yield Problem(self, "co2", f"Every gas on {self.sampled} is zero. Leave empty what was not measured.")
+        if edit := dossier.edits.get(self.uid):
+            had_gases = any(gas in edit.before for gas in GASES)
+            if had_gases and all(getattr(self, gas) is None for gas in GASES):
+                message = f"This empties the gases of {self.sampled}. Give a second sample its own reference."
+                yield Problem(self, "h2", message)
+            if self.fluid and self.is_main_tank and not self.after_processing:
+                yield from self._fluid_change(dossier)
+
+    def _fluid_change(self, dossier: "Dossier") -> Iterator[Problem]:
+        """Question another fluid than was last stated, because it starts or stops the judging of the unit."""
+        stated = (x for x in dossier.others(self) if x.fluid and x.is_main_tank and x.sampled.is_before(self.sampled))
+        last = max(stated, key=lambda each: each.sampled.first_day, default=None)
+        if last and last.fluid != self.fluid:
+            was = f"The fluid was {last.get_fluid_display().lower()} on {last.sampled}, and only mineral oil is judged."
+            yield Problem(self, "fluid", f"{was} If it was changed, mark this sample as after oil processing.")
 
     def _doubt(self, name: str, why: str) -> Problem:
         item = self.layout[name]
