@@ -14,6 +14,7 @@ from population.models import Unit
 from population.omissions import Omission
 from records.extras import OWN
 from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, FIVE_YEAR_AGES, REASON, Dimension, Spanning
+from reports.dimensions.outcomes import SEVERITY
 from reports.dimensions.own import own_dimension, report_columns
 from reports.engine.tabulate import keyed
 from reports.selection import Selection
@@ -54,7 +55,7 @@ def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
     own = [own_dimension(each) for each in report_columns(selection.user)]
     if {name for name in narrowed if name.startswith(f"in_{OWN}")} - {f"in_{each.name}" for each in own}:
         raise ValueError("There is no such own column.")
-    known = (*DIMENSIONS.values(), *own, AGREEMENT, DOWNTIME, REASON, FIVE_YEAR_AGES)
+    known = (*DIMENSIONS.values(), *own, AGREEMENT, DOWNTIME, REASON, SEVERITY, FIVE_YEAR_AGES)
     for each in (MOVING,) if "moving" in narrowed else known:
         if (text := narrowed.get(f"in_{each.name}")) is not None:
             if "\x00" in text or (isinstance(each, Spanning) and not text):

@@ -1,9 +1,10 @@
 """Dimensions of Form 2 that only particular reports use."""
 
-from django.db.models import Case, Exists, F, IntegerChoices, IntegerField, OuterRef, When
+from django.db.models import Case, Exists, F, IntegerChoices, IntegerField, OuterRef, Q, When
 
 from failures.choices import Agreed, Answer, Reason
 from failures.models import Concurrence
+from failures.repairs import SCRAPPED_OR_OFF_SITE
 from reports.dimensions.base import OfFailure
 
 
@@ -21,6 +22,27 @@ DOWNTIME = OfFailure(
     Case(
         *(When(outage_days__lte=days, then=days) for days in Downtime.values[:-1]),
         When(outage_days__isnull=False, then=Downtime.OVER_180.value),
+    ),
+)
+
+
+class Severity(IntegerChoices):
+    """Whether an outage was a major failure, by our approximation of CIGRE's term."""
+
+    MAJOR = 1, "Major"
+    UNDECIDED = 2, "Undecided, as no length is stated"
+    NOT_MAJOR = 3, "Not major"
+
+
+MAX_MINOR_DAYS = 7
+SEVERITY = OfFailure(
+    "severity",
+    "Severity",
+    Severity,
+    Case(
+        When(Q(outage_days__gt=MAX_MINOR_DAYS) | SCRAPPED_OR_OFF_SITE, Severity.MAJOR.value),
+        When(outage_days=None, then=Severity.UNDECIDED.value),
+        default=Severity.NOT_MAJOR.value,
     ),
 )
 

@@ -6,7 +6,7 @@ from typing import Any
 from participants.models import User
 from reports.definition import Definition
 from reports.forms import ParameterForm
-from reports.inference import adjusted, compare, comparison_groups, families, reliability
+from reports.inference import adjusted, benchmark, compare, comparison_groups, families, reliability, surveys
 from reports.inference.forms import ServiceGroupsForm
 
 
@@ -19,7 +19,24 @@ class ByServiceGroups(Definition):
         return ServiceGroupsForm(user, {"confidence": "95", **self.defaults, **by, **given}, self.by, self.options)
 
 
+class WithLimits(Definition):
+    """A report that has confidence limits, though it counts more than forced outages."""
+
+    @property
+    def rated(self) -> bool:
+        return True
+
+
 DEFINITIONS = [
+    WithLimits(
+        "benchmark",
+        "Benchmark: major failures beside CIGRE’s surveys",
+        benchmark.benchmark,
+        "",
+        reasons=surveys.REASONS,
+        sides=", two-sided",
+        has_caveats=True,
+    ),
     Definition(
         "reliability",
         "Reliability and availability",
