@@ -13,6 +13,7 @@ from reports.caveats import Caveats
 from reports.drilldown import Drilldown, drill_down
 from reports.forms import ParameterForm
 from reports.left_out import left_out, unmended_warning
+from reports.render import RENDERERS
 from reports.result import Body, Report
 from reports.selection import Selection, read_snapshot
 
@@ -78,6 +79,10 @@ class Definition:
             by=" and ".join(text if text[:2].isupper() else text[0].lower() + text[1:] for text in headings)
         )
 
+    def render(self, report: Report, file_format: str) -> bytes:
+        """Write the report as a file. A subclass may lay some formats out in its own way."""
+        return RENDERERS[file_format](report)
+
     def run(self, form: ParameterForm, *, on_paper: bool = False) -> Report:
         """Run the report. The form must be valid. A subclass may shorten a report that is `on_paper`."""
         with read_snapshot():
@@ -100,7 +105,7 @@ class Definition:
                 links=caveats.links(selection),
                 warnings=[
                     *caveats.warnings,
-                    *_window_warning([each.name for each in utilities if not each.records_from]),
+                    *window_warning([each.name for each in utilities if not each.records_from]),
                     *([ONLY_SOME] if selection.conditions.pick_failures else []),
                     *unmended_warning(omitted),
                     *body.warnings,
@@ -109,7 +114,7 @@ class Definition:
             )
 
 
-def _window_warning(names: Sequence[str]) -> list[str]:
+def window_warning(names: Sequence[str]) -> list[str]:
     if not names:
         return []
     more = f" and {len(names) - MAX_NAMED} more" if len(names) > MAX_NAMED else ""

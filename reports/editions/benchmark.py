@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from participants.models import User
+from participants.models import Organisation, User
 from population.scope import Scope, months
 from reports import downtime
 from reports.dimensions import DIMENSIONS
@@ -57,9 +57,10 @@ def verdict(table: Table) -> str:
     )
 
 
-def caveats(edition: Edition, user: User) -> list[str]:
+def caveats(edition: Edition, user: User, utility: Organisation | None = None) -> list[str]:
     """Say which of the member's records are counted here, and how much of them the edition itself holds."""
-    years = years_supplied(edition, user.organisation) if user.organisation else 0
+    member = utility or user.organisation
+    years = years_supplied(edition, member) if member else 0
     return [
         "Your service counts only as far as each owner has confirmed its records."
         if user.at_maker
@@ -72,9 +73,9 @@ def caveats(edition: Edition, user: User) -> list[str]:
     ]
 
 
-def benchmark_table(edition: Edition, user: User, name: str) -> Table:
+def benchmark_table(edition: Edition, user: User, name: str, utility: Organisation | None = None) -> Table:
     selection = Selection(
-        user, Scope(months(edition.first, edition.last), edition.max_age, windows=confirmed_windows())
+        user, Scope(months(edition.first, edition.last), edition.max_age, windows=confirmed_windows()), utility
     )
     if name == "example2":
         return _outages(edition.tables[name], selection)

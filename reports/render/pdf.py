@@ -94,6 +94,12 @@ def document(title: str, reports: Sequence[Report], front: FrontPage | None = No
             ),
         )
     )
+    story = [part for each in reports for part in (*(_wide_story if each.wide else _story)(each), PageBreak())][:-1]
+    return paginate(title, [*front_page(front), PageBreak(), *story] if front else story, credit, layout)
+
+
+def paginate(title: str, story: list[Flowable], credit: str, layout: PageLayout = PORTRAIT) -> bytes:
+    """Lay a story out on pages. Each has the credit and its number at the foot."""
 
     def footer(canvas: Any, page: Any) -> None:
         canvas.setFont("Sans", 7.5)
@@ -111,9 +117,6 @@ def document(title: str, reports: Sequence[Report], front: FrontPage | None = No
         "topMargin": layout.top,
         "bottomMargin": layout.bottom,
     }
-    story = [part for each in reports for part in (*(_wide_story if each.wide else _story)(each), PageBreak())][:-1]
-    if front:
-        story = [*_front_page(front), PageBreak(), *story]
     SimpleDocTemplate(out, pagesize=layout.size, invariant=True, title=printable(title), author="", **margins).build(
         story, footer, footer
     )
@@ -127,7 +130,7 @@ def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
     return Paragraph("".join(marked), style)
 
 
-def _front_page(front: FrontPage) -> Iterator[Flowable]:
+def front_page(front: FrontPage) -> Iterator[Flowable]:
     yield Spacer(0, 0.6 * inch)
     if front.publisher:
         yield text(front.publisher, PUBLISHER)
@@ -159,14 +162,14 @@ def _story(report: Report) -> Iterator[Flowable]:
             picture = io.BytesIO(figure.draw(part.chart, figure.PAPER, "png"))
             yield KeepTogether([*opening, Image(picture, WIDTH, part.chart.height * inch), Spacer(0, 8)])
             opening = []
-        figures = [_table(part.table), Spacer(0, 10)] if part.table.all_rows else []
+        figures = [ruled_table(part.table), Spacer(0, 10)] if part.table.all_rows else []
         rest = [*opening, *figures, text(part.summary), *(text(note, SMALL) for note in part.notes)]
         if len(part.table.rows) <= SHORT_TABLE:
             yield KeepTogether(rest)
         else:
             yield from (CondPageBreak(1.5 * inch), *rest)
     if report.left_out.rows:
-        yield KeepTogether([text("Left out", SECTION), _table(report.left_out)])
+        yield KeepTogether([text("Left out", SECTION), ruled_table(report.left_out)])
 
 
 def _wide_story(report: Report) -> Iterator[Flowable]:
@@ -227,7 +230,7 @@ def column_widths(table: Table) -> list[float]:
     return [widths[place] * squeeze if place in widths else rest for place in range(len(table.columns))]
 
 
-def _table(table: Table) -> LongTable:
+def ruled_table(table: Table, widths: Sequence[float] = ()) -> LongTable:
     lines: list[list[Any]] = [_headings(table)]
     for row in table.all_rows:
         cells = zip(table.columns, table.shown(row), strict=True)
@@ -246,4 +249,4 @@ def _table(table: Table) -> LongTable:
     if table.total:
         last = len(lines) - 1
         style += [("FONT", (0, last), (-1, last), "Sans-Bold", 8, 10), ("LINEABOVE", (0, last), (-1, last), 0.8, INK)]
-    return LongTable(lines, column_widths(table), style=style, repeatRows=1)
+    return LongTable(lines, widths or column_widths(table), style=style, repeatRows=1)

@@ -86,8 +86,8 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
     result = definition.run(form, on_paper=file_format == "pdf")
     if file_format == "svg":
         return chart_response(request, result)
-    renderer = RENDERERS[file_format]
-    return attachment(renderer(result), renderer.content_type, f"{name}-{result.made}.{file_format}")
+    content = definition.render(result, file_format)
+    return attachment(content, RENDERERS[file_format].content_type, f"{name}-{result.made}.{file_format}")
 
 
 @require_safe

@@ -91,10 +91,10 @@ class Command(DatabaseCommand):
         form = definition.form(user, given)
         cleaned(form, {"then_by": "--by"})
         file_format = output_format(options, RENDERERS, "table")
-        renderer, report = RENDERERS[file_format], definition.run(form, on_paper=file_format in ("table", "pdf"))
+        report = definition.run(form, on_paper=file_format in ("table", "pdf"))
         for warning in report.warnings:
             self.tell(f"Warning: {warning}")
-        self.deliver([renderer(report)], options["output"], binary=renderer.binary)
+        self.deliver([definition.render(report, file_format)], options["output"], binary=RENDERERS[file_format].binary)
 
 
 def _help(name: str, field: Any) -> str:
