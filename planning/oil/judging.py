@@ -12,11 +12,14 @@ from planning.oil.choices import Compartment, Fluid
 from planning.oil.layouts import QUALITY_TESTS
 from planning.oil.models import OilLimits
 from planning.oil.value_types import BelowDetection
+from population.choices import Medium
 from population.counting import clock
 from tabular.numbers import write_number
 from tabular.partial_date import PartialDate
 
 DISSOLVED = (*GASES, "o2", "n2")
+# The fluid that Form 1's insulating medium means. Any other medium is another fluid.
+FLUIDS = {None: Fluid.MINERAL_OIL, Medium.OIL: Fluid.MINERAL_OIL, Medium.SILICONE: Fluid.SILICONE}
 # Without oil processing, a high result that falls to this share of itself may be a wrong sample.
 MAX_DOUBTFUL_SHARE = 0.25
 
@@ -24,10 +27,11 @@ MAX_DOUBTFUL_SHARE = 0.25
 class Judgement:
     """What one unit's oil says. Only mineral oil from the main tank is judged.
 
-    `samples` are the unit's live samples in any order: models, or rows with the same attributes.
+    `samples` are the unit's live samples in any order: models, or rows with the same attributes. The unit's
+    `medium` gives the fluid until a sample names one.
     """
 
-    def __init__(self, samples: Iterable[Any], limits: OilLimits, born: PartialDate | None) -> None:
+    def __init__(self, samples: Iterable[Any], limits: OilLimits, born: PartialDate | None, medium: Any) -> None:
         self.limits, self.born = limits, born
         # The main tank's samples, the oldest first.
         self.main_tank = sorted(
@@ -35,7 +39,7 @@ class Judgement:
             key=lambda each: (each.sampled.first_day, each.after_processing, each.pk),
         )
         # The fluid that is in the tank now, and the samples since it was filled with mineral oil.
-        self.fluid = Fluid.MINERAL_OIL
+        self.fluid = FLUIDS.get(medium, Fluid.OTHER)
         self.judged: list[Any] = []
         for each in self.main_tank:
             self.fluid = Fluid(each.fluid) if each.fluid else self.fluid
@@ -189,6 +193,8 @@ class Judgement:
         if self.fluid != Fluid.MINERAL_OIL:
             fluid = "another fluid" if self.fluid == Fluid.OTHER else self.fluid.label.lower()
             yield f"Not judged: the limits are for mineral oil, and this is {fluid}."
+            if not any(each.fluid for each in self.main_tank):
+                yield "No sample names its fluid, so it is the unit’s insulating medium (Form 1, item 13)."
         elif not self.screening:
             yield "No gases are on record."
         else:

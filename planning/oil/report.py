@@ -41,6 +41,7 @@ def summary(counts: dict[str, int]) -> str:
     return (
         f"Of {counted(counts['all'], 'unit')} with samples, {counts['watch']:,} to watch: {counts['status_3']:,} at "
         f"status 3, and {counts['worsening']:,} worsening. Overdue for a sample: {counts['overdue']:,}."
+        f" Never sampled: {counts['never_sampled']:,}."
     )
 
 

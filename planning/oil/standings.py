@@ -39,7 +39,7 @@ def judgement_of(user: User, unit: Unit, samples: Sequence[OilSample] | None = N
     if samples is None:
         samples = list(OilSample.objects.visible_to(user).filter(unit=unit, withdrawn=False))
     standing = standing_of(user, unit)
-    return Judgement(samples, OilLimits.of(unit.utility, user), standing.born if standing else None)
+    return Judgement(samples, OilLimits.of(unit.utility, user), standing.born if standing else None, unit.medium)
 
 
 @transaction.atomic
@@ -66,14 +66,16 @@ def save_limits(user: User, utility: Organisation, written: Mapping[str, str], v
 
 
 def follow_edits(dossiers: Sequence[Dossier], edits: Sequence[Edit] | None, source: str, batch: UUID | None) -> None:
-    """Judge again those of these units whose samples or age the edits have changed. With None, judge them all."""
+    """Judge again those of these units whose samples, age or medium the edits have changed. With None, judge all."""
     records: list[Any] = [edit.record for edit in edits or ()]
     samples = [each for each in records if isinstance(each, OilSample)]
     stale = {each.unit.pk for each in (dossiers if edits is None else samples)}
     if any(isinstance(each, Unit | Installation) for each in records):
         by_unit = {each.unit.pk: each for each in dossiers}
-        stored = OilStanding.objects.filter(unit__in=by_unit).values_list("unit", "born")
-        stale |= {unit for unit, born in stored if born != _born(by_unit[unit])}
+        stored = dict(OilStanding.objects.filter(unit__in=by_unit).values_list("unit", "born"))
+        stale |= {unit for unit, born in stored.items() if born != _born(by_unit[unit])}
+        nameplates = (each for each in edits or () if isinstance(each.record, Unit) and each.record.pk in stored)
+        stale |= {x.record.pk for x in nameplates if x.before.get("medium") != x.record.snapshot().get("medium")}
     by_utility: dict[int, dict[int, PartialDate | None]] = defaultdict(dict)
     for dossier in (each for each in dossiers if each.unit.pk in stale):
         by_utility[dossier.unit.utility_id][dossier.unit.pk] = _born(dossier)
@@ -119,9 +121,10 @@ def _refresh(
         samples[row.unit_id].append(row)
     stored = OilStanding.objects.filter(unit__in=births)
     before = {each.unit_id: each for each in stored}
+    media = dict(Unit.objects.filter(pk__in=births).values_list("pk", "medium"))
     written, alarming = [], False
     for unit, rows in samples.items():
-        judgement, old = Judgement(rows, limits, births[unit]), before.get(unit)
+        judgement, old = Judgement(rows, limits, births[unit], media[unit]), before.get(unit)
         if not judgement.main_tank:
             continue
         new = _standing(unit, judgement)

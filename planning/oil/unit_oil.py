@@ -61,7 +61,8 @@ class UnitOil:
                 found["quality"].append(Card(trend, is_poor=trend.item in self.judgement.poor_quality))
             elif trend.item == DP or "main_tank-dp" not in self.trends:
                 found["paper"].append(Card(trend))
-        found["gases"].sort(key=lambda card: -card.finding.status if card.finding else -1)
+        worst = {each.gas: place for place, each in enumerate(screening.exceeded if screening else ())}
+        found["gases"].sort(key=lambda card: worst.get(card.finding.gas if card.finding else "", len(worst)))
         return dict(found)
 
     @property

@@ -184,11 +184,10 @@ class WatchList:
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        """The number of units that meet each of the `conditions`. `overdue` includes those never sampled."""
+        """The number of units that meet each of the `conditions`. `never_sampled` is counted apart."""
         found = self.standings.aggregate(**{f"n_{key}": Count("pk", filter=q) for key, q in self.conditions.items()})
         counts = {key.removeprefix("n_"): count for key, count in found.items()}
         counts["never_sampled"] = self.never_sampled.count()
-        counts["overdue"] += counts["never_sampled"]
         return counts
 
     @cached_property

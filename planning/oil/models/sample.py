@@ -50,7 +50,7 @@ class OilSample(UnitRecord):
     compartment = WordedField(
         "Compartment", choices=Compartment, help_text="Empty means the main tank. Only that is given a status."
     )
-    fluid = WordedField("Fluid", choices=Fluid, help_text="Empty means as last stated, or else mineral oil.")
+    fluid = WordedField("Fluid", choices=Fluid, help_text="Empty means as last stated, or else as on Form 1.")
     after_processing = fields.FlagField(
         "After oil processing", help_text="The first sample since the oil was degassed, reclaimed or changed."
     )

@@ -1,12 +1,15 @@
 """A gassing unit does not leave the watch list, or look better than is known, without a word."""
 
 import io
+import re
 from datetime import date, timedelta
 
 import pytest
 from django.core.management import call_command
+from django.urls import reverse
 
 from planning.oil.models import OilStanding
+from tests.support import load, words
 
 pytestmark = pytest.mark.usefixtures("fleet")
 
@@ -76,3 +79,27 @@ def test_a_high_gas_that_was_left_out_is_due_in_a_month(loaded):
 def test_what_may_hide_something_worse_is_said(loaded, column, first, second, remark):
     loaded(column, f"2023-01-01,{first}", f"2023-06-01,{second}")
     assert remark in " ".join(standing().remarks)
+
+
+@pytest.mark.parametrize("medium", ["High-temperature hydrocarbon", "Silicone"])
+def test_the_units_medium_is_the_fluid_until_a_sample_names_one(loaded, engineer, medium):
+    loaded("h2", "2023-01-01,500")
+    for written, status in ((medium, None), ("Oil", 3), (medium, None)):
+        load("population", "North", [{"serial": "S1", "in_service": "1980", "medium": written}])
+        assert standing().status == status
+    assert "Form 1, item 13" in words(engineer.get(reverse("oil_unit", args=[standing().unit.uid])))
+    loaded("h2,fluid", "2023-06-01,500,mineral oil")
+    assert standing().status == 3
+
+
+def test_units_that_were_never_sampled_are_counted_apart(loaded, engineer):
+    loaded("h2", "2023-01-01,5")
+    page = words(engineer.get(reverse("oil_watch"), {"show": "overdue"}))
+    assert re.search(r"Overdue 1\s*Colours", page)
+    assert "ends with 2 more that were never sampled" in page
+
+
+def test_the_worst_gas_is_charted_first(loaded, engineer):
+    loaded("h2,c2h4", "2023-01-01,100,900")
+    page = words(engineer.get(reverse("oil_unit", args=[standing().unit.uid])))
+    assert page.index("Ethylene, C") < page.index("Hydrogen, H")
