@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from django.conf import settings
+from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.text import slugify
 from markdown_it import MarkdownIt
@@ -47,6 +48,8 @@ def page(name: str) -> Page:
 def _adapt_for_site(token: Token) -> None:
     if link := PAGE_LINK.fullmatch(str(token.attrs.get("href", ""))):
         token.attrSet("href", reverse("manual_page", args=[link[1]]) + (link[2] or ""))
+    if token.type == "image":
+        token.attrSet("src", static(f"manual/{Path(str(token.attrs['src'])).name}"))
     # Use a class, because the content security policy allows no inline style.
     if token.attrs.pop("style", None) == "text-align:right":
         token.attrSet("class", "number")

@@ -122,6 +122,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 2500
 STATIC_URL = "/static/"
 # Files are served straight from the packages, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
+STATICFILES_DIRS = [("manual", RESOURCES / "docs" / "pictures")]
 
 USE_I18N = False
 USE_TZ = True

@@ -48,8 +48,14 @@ class Visitor:
 
 
 @pytest.fixture
-def visit(live_server, cast, monkeypatch):
-    """visit("engineer") opens Chromium and signs in."""
+def visit(live_server, cast, browse):
+    """visit("engineer") opens Chromium and signs in as that member of the cast."""
+    return browse
+
+
+@pytest.fixture
+def browse(live_server, monkeypatch):
+    """browse(None) opens Chromium on an installation that is still empty."""
     names = ("chromium", "chromium-browser", "google-chrome")
     program = os.environ.get("C57117_TEST_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if not program:

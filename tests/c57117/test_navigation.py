@@ -66,6 +66,12 @@ def test_every_page_of_the_manual_is_listed_and_every_link_in_it_leads_somewhere
             assert target in pages and (not anchor or f'id="{unquote(anchor)}"' in pages[target]), (url, link)
 
 
+def test_help_shows_every_picture(engineer):
+    pages = "".join(engineer.get(f"/manual/{path.stem}/").content.decode() for path in (ROOT / "docs").glob("*.md"))
+    served = {engineer.get(url).getvalue() for url in re.findall(r'<img src="([^"]+)" alt="[^"]', pages)}
+    assert served == {path.read_bytes() for path in (ROOT / "docs" / "pictures").iterdir()}
+
+
 def test_a_page_that_is_not_in_the_manual(engineer):
     assert engineer.get("/manual/requirements/").status_code == 404
     assert "Counting rules" in words(engineer.get("/manual/counting/"))
