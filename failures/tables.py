@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from core.digits import duration
 from failures.count_status import COUNTS
 from failures.models import Failure
 from participants.http import Request
 from population.tables import UnitRecordTable
 from records.tables import Column, NumberColumn
-from tabular.numbers import write_number
 
 
 class FailureTable(UnitRecordTable):
@@ -45,7 +45,7 @@ class FailureTable(UnitRecordTable):
         return record.short_reason
 
     def render_outage_days(self, value: float) -> str:
-        return write_number(value)
+        return duration(value)
 
     def render_standing(self, value: str | None) -> str:
         return "Yes" if value == COUNTS else "No"

@@ -39,4 +39,4 @@ def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
 
 def _in_words(items: dict[str, Any]) -> str:
     types = ((Failure.layout[name].value_type, value) for name, value in items.items())
-    return " · ".join(value_type.show(value_type.write(value)) for value_type, value in types)
+    return " · ".join(value_type.show_rounded(value_type.write(value)) for value_type, value in types)

@@ -28,7 +28,7 @@ def shown_groups(record: Record, details: bool) -> list[tuple[Group, list[Any]]]
     def shown(item: Item) -> DisplayValue:
         if item.private and not details:
             return DisplayValue(item, NOT_SHARED)
-        text = item.value_type.show(written.get(item.name, ""))
+        text = item.value_type.show_rounded(written.get(item.name, ""))
         if item.box and item.box.name in written:
             text += f": {written[item.box.name]}"
         return DisplayValue(item, text)

@@ -106,7 +106,7 @@ class Record(models.Model):
     def differences(cls, texts: Mapping[str, tuple[str, str]]) -> list[tuple[str, str, str]]:
         """For each old and new text of two full snapshots: its label and both values, as a page shows them."""
         items = (item for item in cls.layout if item.name in texts)
-        return [(item.title, *map(item.value_type.show, texts[item.name])) for item in items]  # type: ignore[misc]
+        return [(item.title, *item.value_type.show_change(*texts[item.name])) for item in items]
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Set some items. If a choice is no longer "Other", its box is emptied."""

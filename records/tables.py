@@ -41,4 +41,4 @@ class ItemColumn(Column):
 
     def render(self, record: Any) -> str:
         value_type = self.item.value_type
-        return value_type.show(value_type.write(getattr(record, self.item.name))) or "—"
+        return value_type.show_rounded(value_type.write(getattr(record, self.item.name))) or "—"

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from django.db.models import IntegerChoices
 from django.utils import timezone
 
+from core import digits
 from records.choices import aliases_of
 from tabular.dates import DateOrder, read_date
 from tabular.durations import DAY_CLOCK, SECONDS, heading_time_unit, read_duration
@@ -71,8 +72,17 @@ class ValueType:
         return "" if self.is_empty(value) else self._write(value)
 
     def show(self, written: str) -> str:
-        """Written text as a page shows it."""
+        """Written text in words, with every digit: for a condition or a message about the value."""
         return written
+
+    def show_rounded(self, written: str) -> str:
+        """Written text as a record's page, a list or a printed form shows it."""
+        return self.show(written)
+
+    def show_change(self, before: str, after: str) -> tuple[str, str]:
+        """Both sides of a change, rounded unless that would make them look the same."""
+        show = self.show if self.show_rounded(before) == self.show_rounded(after) else self.show_rounded
+        return show(before), show(after)
 
     def _read(self, text: str, conventions: Conventions) -> Any:
         raise NotImplementedError
@@ -164,6 +174,11 @@ class Number(ValueType):
 
     def show(self, written: str) -> str:
         return written and f"{written} {self.unit.removesuffix('s') if written == '1' else self.unit}"
+
+    def show_rounded(self, written: str) -> str:
+        # Only lengths of time are calculated, from two moments or from another unit. A nameplate's figures are given.
+        is_time = written and self.unit in SECONDS
+        return self.show(digits.duration(float(written)) if is_time else written)
 
     @property
     def units(self) -> tuple[str, ...]:

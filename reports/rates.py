@@ -86,4 +86,4 @@ def summary(total: Any, confidence: float) -> str:
 
 
 def percent(fraction: float) -> str:
-    return f"{fraction * 100:,.2f} %" if fraction >= 0.001 else f"{fraction * 100:.2g} %"
+    return f"{Format.PERCENT.show(fraction)} %"

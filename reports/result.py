@@ -7,6 +7,8 @@ from datetime import date
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
+from core import digits
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -27,21 +29,34 @@ class Format(Enum):
     # Held as a fraction, shown in percent.
     PERCENT = auto()
     SHARE = auto()
-    # Four significant figures.
+    # Any other estimate.
     NUMBER = auto()
+    # An estimated amount of money.
+    MONEY = auto()
 
     def show(self, value: Any) -> str:
+        """Write a value for a page or a PDF, with the digits that `core.digits` gives it."""
         if value is None:
             return "–"
         if isinstance(value, str):
             return value
         if self is Format.NUMBER:
-            return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}" if value else "0"
+            return digits.estimate(value)
+        if self is Format.MONEY:
+            return digits.estimate(digits.money(value))
         if self is Format.SHARE:
             return f"{value * 100:,.1f}"
         if self is Format.PERCENT:
-            return f"{value * 100:,.4f}"
+            return digits.percent(value)
         return str(value) if self is Format.TEXT else f"{value:,.1f}" if self is Format.YEARS else f"{value:,}"
+
+    def show_precisely(self, value: Any) -> str:
+        """Write a value for the terminal, where people check it against another calculation."""
+        if value is None or isinstance(value, str):
+            return self.show(value)
+        if self in (Format.NUMBER, Format.MONEY):
+            return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}" if value else "0"
+        return f"{value * 100:,.4f}" if self is Format.PERCENT else self.show(value)
 
 
 @dataclass(frozen=True)
@@ -86,8 +101,9 @@ class Table:
     def all_rows(self) -> list[Row]:
         return [*self.rows, *([self.total] if self.total else [])]
 
-    def shown(self, row: Row) -> list[str]:
-        label, *figures = (column.format.show(row.values[column.key]) for column in self.columns)
+    def shown(self, row: Row, *, precisely: bool = False) -> list[str]:
+        show = Format.show_precisely if precisely else Format.show
+        label, *figures = (show(column.format, row.values[column.key]) for column in self.columns)
         return [f"{label} (withheld)" if row.values.get("withheld") else label, *figures]
 
 

@@ -53,7 +53,9 @@ class Answers:
 
     def shown(self, item: Item) -> str:
         return (
-            NOT_SHARED if item.private and not self.details else item.value_type.show(self.written.get(item.name, ""))
+            NOT_SHARED
+            if item.private and not self.details
+            else item.value_type.show_rounded(self.written.get(item.name, ""))
         )
 
 

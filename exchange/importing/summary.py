@@ -73,7 +73,8 @@ def _first_rows(lines: Lines) -> dict[str, Any]:
         if name not in columns:
             return line.values[name]
         value_type, kept = columns[name].value_type, line.values.get(KEPT + name)
-        return value_type.show(value_type.write(line.values.get(name))) or (f"“{kept}” (kept as text)" if kept else "")
+        text = value_type.show_rounded(value_type.write(line.values.get(name)))
+        return text or (f"“{kept}” (kept as text)" if kept else "")
 
     return {
         "headings": [columns[name].label if name in columns else name.removeprefix(OWN) for name in names],

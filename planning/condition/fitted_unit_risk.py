@@ -30,10 +30,10 @@ class FittedUnitRisk(UnitRisk):
         outlook, place = self.fleet.outlook, self.fleet.in_outlook[0]
         hazard, steps = wording.steps(outlook, place)
         age = f"{outlook.ages[place]:.1f} years{'' if outlook.dated[place] else ', assumed: no in-service date'}"
-        lines = [("Age", age, "", f"{hazard * 100:#.3g}")]
+        lines = [("Age", age, "", Format.PERCENT.show(hazard))]
         for step in steps:
             hazard *= step.multiplier
-            lines.append((step.name, step.detail, f"× {step.multiplier:.2f}", f"{hazard * 100:#.3g}"))
+            lines.append((step.name, step.detail, f"× {step.multiplier:.2f}", Format.PERCENT.show(hazard)))
         rows = [Row(dict(zip((column.key for column in STEPS), line, strict=True))) for line in lines]
         notes = [
             wording.basis(outlook),

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from core import digits
 from lifestats.fleet_cells import DECADES, NOT_STATED
 from lifestats.fleet_model import PRIOR_YEARS
 from planning.condition.epri_defaults import STATES, STRESSES
@@ -119,9 +120,9 @@ def besides_age(outlook: Outlook, place: int) -> str:
 def explanation(outlook: Outlook, place: int) -> str:
     """Return a unit's hazard in one line, as a product."""
     by_age, found = steps(outlook, place)
-    age = f"{'age' if outlook.dated[place] else 'an assumed age of'} {int(outlook.ages[place])}"
+    age = f"{'age' if outlook.dated[place] else 'an assumed age of'} {outlook.ages[place]:.1f}"
     factors = ", ".join(f"{each.short} ×{each.multiplier:.2f}" for each in found if each.short)
-    usual = f"At {age}, the fleet’s hazard is {by_age * 100:.2g} % a year"
+    usual = f"At {age}, the fleet’s hazard is {digits.percent(by_age)} % a year"
     return f"{usual}. For this unit: {factors}" if factors else usual
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from django.urls import reverse
 
+from core import digits
 from lifestats.replacement_plan import AHEAD, NEVER, Outcome
 from planning.condition.choices import Condition
 from planning.replacement.assumptions import assumptions
@@ -30,7 +31,7 @@ def money(amount: float, currency: str) -> str:
 
 
 def _rough(amount: float) -> int:
-    return round(float(f"{amount:.3g}"))
+    return round(digits.money(amount))
 
 
 class PlanReport:

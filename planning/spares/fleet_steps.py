@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from core.digits import duration
 from lifestats import stock
 from lifestats.yearly import UnusableError
 from planning.spares import report_steps, stock_steps
@@ -34,7 +35,7 @@ def _stocks(plan: FleetPlan) -> Body:
     return stock_steps.stock_table(
         plan,
         f"At their ages, the group’s {counted(round(plan.choices.units), 'unit')} should use {plan.demand.mean:.2f} "
-        f"spares in the next {plan.choices.cycle_months:g} months.",
+        f"spares in the next {duration(plan.choices.cycle_months)} months.",
         f"the fleet model being fitted to {counted(plan.outlook.model.failures, 'failure')} that used a spare, across "
         "the whole utility",
     )
@@ -49,7 +50,7 @@ def _by_age(plan: FleetPlan) -> Body:
     columns = [
         Column("ages", "Age (years)", Format.TEXT),
         Column("units", "Units", Format.COUNT),
-        Column("rate", "Uses a spare (% a year)", Format.SHARE),
+        Column("rate", "Uses a spare (% a year)", Format.PERCENT),
         Column("expected", "Spares used in a year", Format.NUMBER),
     ]
     rows = [row(f"{age} to under {age + AGE_STEP}", hazards[bands == age].tolist()) for age in sorted(set(bands))]

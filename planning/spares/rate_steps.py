@@ -41,8 +41,8 @@ def which_rate(plan: Plan) -> Body:
     )
     return Body(
         Table([replace(FROM, key="label"), USED, EXPOSURE, RATE, STOCK], rows),
-        f"The rate is {basis.rate * 100:.3f} % a year: {counted(basis.failures, 'failure')} in {basis.exposure:,.0f} "
-        f"unit-years since {basis.from_year}. {why}",
+        f"The rate is {Format.PERCENT.show(basis.rate)} % a year: {counted(basis.failures, 'failure')} in "
+        f"{basis.exposure:,.0f} unit-years since {basis.from_year}. {why}",
         [
             "The suggestion drops any years before a break, and groups the rest. It takes the highest estimate "
             f"(formula 4) from the start of a group. A later start must keep {yearly.ENOUGH_FAILURES} failures and "

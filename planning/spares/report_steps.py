@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from core.digits import duration
 from lifestats import stock, yearly
 from planning.spares.formatting import p_value, percent
 from planning.spares.plan import AnyPlan, Choices, Plan
@@ -20,7 +21,7 @@ def stated(choices: Choices) -> list[Parameter]:
     return [
         Parameter("units", "Units in service", choices.units, units),
         Parameter("growth", "Growth", choices.growth, f"{choices.growth * 100:g} % a year"),
-        Parameter("cycle_months", "Cycle", months, f"{months:g} months"),
+        Parameter("cycle_months", "Cycle", months, f"{duration(months)} months"),
         Parameter("service_level", "Service level", choices.level, f"{choices.level * 100:g} %"),
         Parameter("min_expected", "Least expected failures", choices.min_expected, ""),
     ]

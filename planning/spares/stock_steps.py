@@ -23,8 +23,8 @@ def stocks(plan: Plan) -> Body:
     demand = plan.demand
     return stock_table(
         plan,
-        f"{demand.units:,.1f} units × {plan.basis.rate * 100:.3f} % a year × {demand.cycle:.3g} years is a demand of "
-        f"{demand.mean:.2f} spares in an average cycle.",
+        f"{demand.units:,.1f} units × {Format.PERCENT.show(plan.basis.rate)} % a year × {demand.cycle:.3g} years "
+        f"is a demand of {demand.mean:.2f} spares in an average cycle.",
         f"the rate being estimated from {counted(demand.failures, 'failure')}",
     )
 

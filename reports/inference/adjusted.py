@@ -76,7 +76,7 @@ def _summary(rows: Sequence[Row], total: Row, confidence: float) -> str:
     clauses = []
     for side in ("more", "fewer"):
         outside = sorted((row for row in rows if _side(row) == side), key=lambda row: row.values["ratio"])
-        names = [f"{row.values['group']} ({row.values['ratio']:,.2f} times)" for row in outside]
+        names = [f"{row.values['group']} ({Format.NUMBER.show(row.values['ratio'])} times)" for row in outside]
         if names:
             clauses.append(f"{listed(names[::-1] if side == 'more' else names)} had {side} failures than expected")
     if not clauses:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from core.digits import estimate
 from lifestats.comparing import Ratio
 
 MAX_LISTED = 4
@@ -26,18 +27,14 @@ def times(ratio: Ratio, confidence: float) -> str:
     """Describe a ratio in words that follow "the first’s rate is"."""
     level = f"{confidence * 100:g} %"
     if ratio.low == 0:
-        return f"at most {_number(ratio.high)} times the second’s ({level} confidence, {p_text(ratio)})"
+        return f"at most {estimate(ratio.high)} times the second’s ({level} confidence, {p_text(ratio)})"
     if math.isinf(ratio.high):
-        return f"at least {_number(ratio.low)} times the second’s ({level} confidence, {p_text(ratio)})"
-    interval = f"{level} interval {_number(ratio.low)} to {_number(ratio.high)}"
-    return f"{_number(ratio.estimate)} times the second’s ({interval}, {p_text(ratio)})"
+        return f"at least {estimate(ratio.low)} times the second’s ({level} confidence, {p_text(ratio)})"
+    interval = f"{level} interval {estimate(ratio.low)} to {estimate(ratio.high)}"
+    return f"{estimate(ratio.estimate)} times the second’s ({interval}, {p_text(ratio)})"
 
 
 def listed(names: Sequence[str]) -> str:
     """Join names with commas and "and". A long list ends with the number of the rest."""
     *first, last = [*names[:MAX_LISTED], f"{len(names) - MAX_LISTED:,} more"] if len(names) > MAX_LISTED else names
     return f"{', '.join(first)} and {last}" if first else last
-
-
-def _number(value: float) -> str:
-    return f"{value:,.2f}" if value >= 0.1 else f"{value:.2g}"

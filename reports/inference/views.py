@@ -46,5 +46,6 @@ def _answer(failures: int, years: float, confidence: float) -> dict[str, Any]:
         Column("factor", "Factor", Format.NUMBER),
         Column("upper_limit", f"{confidence:g} % upper limit (% a year)", Format.PERCENT),
     ]
-    table = Table(columns, [Row(values)])
+    # The factor has the three decimals of Table A.1.
+    table = Table(columns, [Row(values | {"factor": values["factor"] and f"{values['factor']:,.3f}"})])
     return {"answer": linked(table, table.rows), "summary": summary(values, level)}

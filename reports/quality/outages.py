@@ -6,6 +6,7 @@ from statistics import median
 from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.lookups import Exact
 
+from core.digits import duration
 from failures import count_status
 from failures.choices import Reason
 from failures.models import Failure
@@ -58,7 +59,7 @@ def overruns(fleet: Fleet) -> Iterator[Suspect]:
         starts = (each.in_service for each in dossier.installations if each.in_service)
         back = next(filter(when.is_before, starts), None)
         if back and back.is_before(PartialDate.of(clock.day_of(clock.add_days(when.first_day, days)))):
-            note = f"Out for {days:,g} days from {when}, but back in service from {back}."
+            note = f"Out for {duration(days)} days from {when}, but back in service from {back}."
             years = fleet.years_gained(failure, dossier, (back.first_day - when.first_day).days)
             yield Suspect(Failure, failure.pk, note, 0, years, "total_outage_days")
 

@@ -35,7 +35,7 @@ def _table(table: Table) -> RichTable:
         justify = "right" if column.is_number else "left"
         drawn.add_column(column.heading, justify=justify, overflow="fold", max_width=17 if column.is_number else None)  # type: ignore[arg-type]
     for index, row in enumerate(table.all_rows, start=1):
-        drawn.add_row(*map(_plain, table.shown(row)), end_section=index == len(table.rows))
+        drawn.add_row(*map(_plain, table.shown(row, precisely=True)), end_section=index == len(table.rows))
     return drawn
 
 

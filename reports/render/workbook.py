@@ -4,10 +4,12 @@ import io
 import textwrap
 from collections.abc import Iterable, Mapping
 from datetime import datetime, time
+from functools import cache
 from typing import Any
 
 import xlsxwriter
 
+from core import digits
 from reports.charts import BLUE, MUTED
 from reports.render import figure
 from reports.render.native_chart import native_chart
@@ -17,9 +19,8 @@ NUMBER_FORMATS = {
     Format.TEXT: "@",
     Format.COUNT: "#,##0",
     Format.YEARS: "#,##0.0",
-    Format.PERCENT: "0.0000%",
     Format.SHARE: "0.0%",
-    Format.NUMBER: "General",
+    Format.MONEY: "#,##0",
 }
 ROWS_AN_INCH = 5
 ROW_PIXELS = 20
@@ -29,6 +30,7 @@ LINE_HEIGHT, MAX_ROW_HEIGHT = 15, 409
 LABEL_WIDTH, FIGURE_WIDTH, INDENT = 48, 15, 2
 HEADING = {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 1, "bg_color": "#e8eef4"}
 RULED = {"bottom": 1, "bottom_color": "#cfd7df"}
+TOTAL = {"bold": True, "top": 1}
 QUIET = {"font_color": MUTED}
 
 
@@ -50,6 +52,36 @@ def workbook(sheets: Mapping[str, Report], front: FrontPage | None = None) -> by
             else:
                 _sheet(book, _add_sheet(book, name, report), report)
     return out.getvalue()
+
+
+def _number_format(kind: Format, value: Any) -> str:
+    """Return the cell format that shows the same digits as the page. The cell itself holds them all."""
+    if kind in NUMBER_FORMATS:
+        return NUMBER_FORMATS[kind]
+    if value is None or isinstance(value, str):
+        return "General"
+    in_percent = kind is Format.PERCENT
+    places = digits.percent_decimals(value) if in_percent else digits.decimals(value)
+    return f"#,##0.{'0' * places}".removesuffix(".") + "%" * in_percent
+
+
+def _write_column(book: Any, sheet: Any, table: Table, place: int, top: int, style: Mapping[str, Any]) -> None:
+    """Write the cells of one column, below its heading on the line `top`."""
+    column = table.columns[place]
+
+    @cache
+    def cell_format(number_format: str, is_total: bool) -> Any:
+        return book.add_format({"num_format": number_format, **style, **(TOTAL if is_total else {})})
+
+    for line, row in enumerate(table.all_rows, start=top + 1):
+        value = row.values[column.key] if place or column.is_number else table.shown(row)[0]
+        look = cell_format(_number_format(column.format, value), row is table.total)
+        if value is None:
+            sheet.write_blank(line, place, None, look)
+        elif isinstance(value, str):
+            sheet.write_string(line, place, printable(value), look)
+        else:
+            sheet.write_number(line, place, value, look)
 
 
 def _front_sheet(book: Any, front: FrontPage) -> None:
@@ -111,14 +143,9 @@ def _wide_sheet(book: Any, report: Report, part: Body) -> None:
     top = len(opening) + 2
     for place, column in enumerate(table.columns):
         align = {"align": "right" if column.is_number else "left", "text_wrap": True, "indent": 1}
-        style = book.add_format({"num_format": NUMBER_FORMATS[column.format], "valign": "top", **RULED, **align})
         sheet.set_column(place, place, column.wrap_width)
         sheet.write_string(top, place, column.heading, book.add_format(HEADING | align))
-        for line, row in enumerate(table.all_rows, start=top + 1):
-            if isinstance(value := row.values[column.key], str):
-                sheet.write_string(line, place, printable(value), style)
-            elif value is not None:
-                sheet.write_number(line, place, value, style)
+        _write_column(book, sheet, table, place, top, {"valign": "top", **RULED, **align})
     widths = [column.wrap_width - INDENT for column in table.columns]
     sheet.set_row(top, _height((column.heading, column.wrap_width - INDENT) for column in table.columns))
     for line, row in enumerate(table.all_rows, start=top + 1):
@@ -180,16 +207,5 @@ def _table(book: Any, sheet: Any, table: Table, top: int) -> int:
     for place, column in enumerate(table.columns):
         align = {"align": "right" if column.is_number else "left"}
         sheet.write_string(top, place, column.heading, book.add_format(HEADING | align))
-        style = {"num_format": NUMBER_FORMATS[column.format], **align}
-        plain, total = book.add_format(style), book.add_format(style | {"bold": True, "top": 1})
-        for line, row in enumerate(table.all_rows, start=top + 1):
-            value = row.values[column.key] if place else table.shown(row)[0]
-            write = (
-                sheet.write_blank
-                if value is None
-                else sheet.write_string
-                if isinstance(value, str)
-                else sheet.write_number
-            )
-            write(line, place, value, total if row is table.total else plain)
+        _write_column(book, sheet, table, place, top, align)
     return top + 1 + len(table.all_rows)

@@ -21,7 +21,7 @@ def test_the_same_table_in_the_browser(signed_in):
     for kind in ("population", "failures"):
         command("load", kind, data / f"{kind}.csv", "--org", "North")
     command("org", "set", "North", "--records-from", "1979-07")
-    assert "All71015,240.3550.36090.4518" in words(signed_in("viewer").get("/reports/example1/"))
+    assert "All71015,240.3550.360.45" in words(signed_in("viewer").get("/reports/example1/"))
     result = report("example1")
     assert round(result["total"]["service_years"] + left_out(result)["outside_records_window"][1]) == 20908
 

@@ -58,7 +58,7 @@ def run(options: dict[str, Any]) -> Answer:
     source = f"Published defaults of {SOURCE}; the multipliers are multiplied"
     given = {"age": age, "condition": options["condition"], "test": test, "maintenance": test and level, **stresses}
     lines = (
-        f"Hazard: {Format.PERCENT.show(hazard)} % a year",
+        f"Hazard: {Format.PERCENT.show_precisely(hazard)} % a year",
         f"Chance of failing in 1, 5 and 10 years: {', '.join(f'{each * 100:.1f} %' for each in chances.values())}",
         explanation,
         f"{source}.",

@@ -33,7 +33,7 @@ def run(options: dict[str, Any]) -> Answer:
     result = failure_rate(given["failures"], given["years"], given["confidence"] / 100)
     if not all(math.isfinite(value or 0) for value in (result.rate, result.upper_limit)):
         raise CommandError("--years: This is too small to divide by.")
-    rate, limit = (f"{Format.PERCENT.show(value)} % a year" for value in (result.rate, result.upper_limit))
+    rate, limit = (f"{Format.PERCENT.show_precisely(value)} % a year" for value in (result.rate, result.upper_limit))
     text = f"Rate: {rate}\n{given['confidence']:g} % upper limit: {limit}"
     return Answer(
         asdict(result) | given, "With no service years there is no rate and no limit." if result.rate is None else text

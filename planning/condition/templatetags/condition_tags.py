@@ -10,6 +10,7 @@ from planning.condition.formatting import percent
 from planning.condition.models import Assessment
 from population.models import Unit
 from records.display import shown_groups
+from reports.result import Format
 
 register = template.Library()
 register.filter(percent)
@@ -32,7 +33,12 @@ def unit_risk(unit: Unit, user: User) -> dict[str, Any]:
 @register.filter
 def roughly(amount: float | None) -> str:
     """Round an amount to three significant figures. The model is not more exact than that."""
-    return "" if amount is None else f"{float(f'{amount:.3g}'):,.0f}"
+    return "" if amount is None else Format.MONEY.show(amount)
+
+
+@register.filter
+def years(age: float | None) -> str:
+    return Format.YEARS.show(age)
 
 
 @register.filter

@@ -27,6 +27,7 @@ from population.counting import clock
 from population.models import State
 from records.versioned.views import get_visible
 from reports.drilldown import drill_down
+from reports.rates import percent
 from reports.render import RENDERERS
 from reports.result import counted
 from reports.selection import read_snapshot
@@ -94,7 +95,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     if study.kogan:
         select: Any = trial.fields["from_year"].widget
         select.choices = [("", f"Suggested: {study.kogan.suggestion.estimate.from_year}")] + [
-            (year, f"{year}: {span.rate * 100:.3f} % from {counted(span.failures, 'failure')}")
+            (year, f"{year}: {percent(span.rate)} from {counted(span.failures, 'failure')}")
             for year, span in starts(study.years).items()
         ]
     query = urlencode(tried)

@@ -46,7 +46,9 @@ def test_a_series_is_kept_corrected_withdrawn_and_restored(engineer, page):
     engineer.post(f"{series}/restore/", {"version": 3})
     assert figures(engineer, page)["loss_of_life_hours"] == pytest.approx(9.167, abs=5e-4)
     history = words(engineer.get(page))
-    assert all(each in history for each in ("series withdrawn by engineer", "series restored", "36 hours", "9.167"))
+    assert all(
+        each in history for each in ("series withdrawn by engineer", "series restored", "36 hours", "9.17 hours")
+    )
 
 
 def test_an_overlap_counts_once_from_the_latest_upload(engineer, page):

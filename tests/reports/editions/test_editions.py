@@ -62,8 +62,8 @@ def test_the_files_hold_all_three_examples_and_name_nobody(pool, signed_in):
 def test_a_utility_sees_its_own_rate_and_what_the_industrys_would_predict(pool, signed_in):
     context = signed_in("viewer").get(publish().get_absolute_url()).context["industry"]
     rows = {row[0]["text"]: [cell["text"] for cell in row[1:]] for row in context["table"]["rows"]}
-    assert rows["230"] == ["30.0", "3.3333", "3.3333", "1", "1.0"]
-    assert rows["765"] == ["10.0", "20.0000", "–", "2", "–"]
+    assert rows["230"] == ["30.0", "3.33", "3.33", "1", "1.0"]
+    assert rows["765"] == ["10.0", "20.0", "–", "2", "–"]
     assert (context["total"]["failures"], context["total"]["expected"]) == (2, pytest.approx(2))
 
 

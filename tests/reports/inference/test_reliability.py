@@ -42,7 +42,7 @@ def test_the_calculator_opens_on_the_annexs_example(engineer):
     url = "/reports/reliability/table-a1/"
     assert url in engineer.get("/reports/reliability/").content.decode()
     page = engineer.get(url)
-    assert [cell["text"] for cell in page.context["answer"]["rows"][0]] == ["6", "3.7037", "1.974", "7.3101"]
+    assert [cell["text"] for cell in page.context["answer"]["rows"][0]] == ["6", "3.70", "1.974", "7.31"]
     assert page.context["factors"][30] == pytest.approx([1.19, 1.28, 1.36, 1.51], abs=0.005)
     assert "no worse than 3.00 % a year" in words(engineer.get(f"{url}?failures=0&years=100"))
     for query in ("failures=-1&years=5", "failures=1&years=0", "failures=1&years=nan", "failures=1.5&years=2"):
