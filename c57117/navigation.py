@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 from participants.models import Role, User
 from population.registry import record_types
 
+# The page of the manual for the sections whose entry has a different one.
+OWN_MANUAL = {"mend": "mending", "edits": "mending"}
+
 
 @dataclass(frozen=True)
 class MenuItem:
@@ -42,7 +45,8 @@ def menu(user: User, section: str, pool: bool) -> Menu:
         return found
 
     entries = placed(_entries(user, pool))
-    return Menu(entries, next((each.manual for each in here if each.manual), guide_for(user)))
+    manual = next((each.manual for each in here if each.manual), guide_for(user))
+    return Menu(entries, OWN_MANUAL.get(section, manual))
 
 
 def guide_for(user: User) -> str:
@@ -53,31 +57,41 @@ def guide_for(user: User) -> str:
 
 def _entries(user: User, pool: bool) -> list[MenuItem]:
     maker = user.at_maker
-    return [
+    lists = [
         MenuItem("Transformers", "units", ["units", "installations"]),
-        MenuItem("Outage log", "loggedoutages", ["log"], "outage-log", not maker),
         MenuItem("Failures", "failures", ["failures", "attachments", "concurrences"]),
-        MenuItem("Proposals", "proposals", ["proposals"], shown=maker),
-        MenuItem("Reports", "reports", ["reports", "life-table"], "reports"),
+    ]
+    fleet = [
+        *lists,
+        MenuItem("Outage log", "loggedoutages", ["log"], "outage-log"),
+        MenuItem("Oil watch list", "oil_watch", ["oil", "oil-samples"], "oil"),
+        MenuItem("Actions", "actions", ["actions"], "actions"),
+    ]
+    return [
+        *([*lists, MenuItem("Proposals", "proposals", ["proposals"])] if maker else [MenuItem("Fleet", entries=fleet)]),
         MenuItem(
             "Planning",
             shown=not maker,
             entries=[
-                MenuItem("Spares", "spares", ["spares"], "spares"),
                 MenuItem("Condition and risk", "risk", ["risk", "assessments"], "risk"),
-                MenuItem("Oil watch list", "oil_watch", ["oil", "oil-samples"], "oil"),
+                MenuItem("Spares", "spares", ["spares"], "spares"),
                 MenuItem("Replacement plans", "replacements", ["replacement"], "replacement"),
                 MenuItem("Ageing and lifetime", "ageing_units", ["ageing"], "ageing"),
                 MenuItem("FMEA", "fmeas", ["fmea", "mechanisms"], "fmea"),
-                MenuItem("Actions", "actions", ["actions"], "actions"),
             ],
         ),
         MenuItem(
-            "Industry",
-            shown=pool,
+            "Reports",
             entries=[
-                MenuItem("Editions", "editions", ["editions"], "editions"),
-                MenuItem("Returns" if user.sees_all else "Your return", "returns", ["returns"], "editions", not maker),
+                MenuItem("All reports", "reports", ["reports", "life-table"], "reports"),
+                MenuItem("Industry editions", "editions", ["editions"], "editions", pool),
+                MenuItem(
+                    "Returns" if user.sees_all else "Your return",
+                    "returns",
+                    ["returns"],
+                    "editions",
+                    pool and not maker,
+                ),
             ],
         ),
         MenuItem(
@@ -85,9 +99,7 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
             entries=[
                 MenuItem("Import a spreadsheet", "imports", ["imports"], "files", user.enters_forms),
                 MenuItem("Export and blank forms", "exports", ["export"], "exports"),
-                MenuItem("Data quality", "quality", ["quality"], "quality", not maker),
-                MenuItem("Cells to mend", "mend", ["mend"], "mending", not maker),
-                MenuItem("Bulk edits", "bulk_edits", ["edits"], "mending", not maker),
+                MenuItem("Data quality", "quality", ["quality", "mend", "edits"], "quality", not maker),
                 *(
                     MenuItem(kind.title, kind.list_route, [kind.path], shown=kind.is_seen_by(user))
                     for kind in record_types()

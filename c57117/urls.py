@@ -1,11 +1,12 @@
 from django.urls import include, path
 
-from c57117.views import health, home, manual
+from c57117.views import health, home, manual, search
 
 handler500 = health.failed
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("search/", search.search, name="search"),
     path("health/", health.health, name="health"),
     path("manual/", manual.manual, name="manual"),
     path("manual/<slug:name>/", manual.manual, name="manual_page"),

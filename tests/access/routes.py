@@ -65,6 +65,7 @@ BY_CODE = Route(EVERYONE, EVERYONE, gated=True, changes=False)
 
 ROUTES = {
     "home": Route(MEMBERS),
+    "search": Route(MEMBERS, queries=("", "q=zz", "q=zzprivate-id")),
     "health": Route(EVERYONE),
     "manual": Route(MEMBERS),
     "manual_page": Route(MEMBERS, more=(("engineers",),)),

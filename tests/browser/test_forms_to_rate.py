@@ -30,7 +30,8 @@ def test_an_engineer_fills_both_forms_sees_the_rate_change_and_downloads_it(visi
     unit_page = page.url
 
     # With no failures in 20 years the limit is 2.9957 / 20.
-    user.follow("Reports")
+    user.press("Reports")
+    user.follow("All reports")
     user.follow("Example 1")
     expect(page.locator(".summary")).to_contain_text("no worse than 14.98 % a year")
 

@@ -16,6 +16,7 @@ def test_a_log_is_reviewed_by_keyboard_and_a_rule_decides_the_next_file(cast, vi
     page = user.page
 
     def upload(path):
+        user.press("Fleet")
         user.follow("Outage log")
         user.follow("Import")
         page.locator("#id_file").set_input_files(path)

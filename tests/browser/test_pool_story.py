@@ -72,8 +72,8 @@ def test_from_a_makers_section_one_to_a_published_edition(visit, cast, tmp_path)
     expect(analyst.page.get_by_role("heading", level=1)).to_have_text(f"Industry edition, {year - 9} to {year}")
 
     # Ten years each for South and East, and five for North: one failure in 25.
-    utility.press("Industry")
-    utility.follow("Editions")
+    utility.press("Reports")
+    utility.follow("Industry editions")
     utility.follow(f"{year - 9} to {year}")
     expect(utility.page.locator(".summary").first).to_contain_text("would have had 0.2 forced outages. They had 1.")
     expect(utility.page.locator("main")).to_contain_text("One forced outage in 25.0 transformer-years")

@@ -19,11 +19,17 @@ def outline(response):
 def test_the_menu_marks_where_an_engineer_is_and_help_follows(engineer):
     page = engineer.get("/assessments/")
     assert outline(page).startswith(
-        "Transformers, Outage log, Failures, Reports, [Planning](Spares, [Condition and risk], "
-        "Oil watch list, Replacement plans, "
-        "Ageing and lifetime, FMEA, Actions), Data("
+        "Fleet(Transformers, Failures, Outage log, Oil watch list, Actions), "
+        "[Planning]([Condition and risk], Spares, Replacement plans, Ageing and lifetime, FMEA), Reports"
     )
     assert 'href="/manual/risk/">Help' in page.content.decode()
+
+
+def test_mending_is_reached_from_data_quality_and_keeps_its_help(engineer):
+    for url in ("/mend/", "/edits/"):
+        page = engineer.get(url)
+        assert f'href="{url}"' in engineer.get("/quality/").content.decode()
+        assert "[Data quality]" in outline(page) and 'href="/manual/mending/">Help' in page.content.decode()
 
 
 def test_a_manufacturer_has_its_proposals_in_sight_and_no_planning(signed_in):

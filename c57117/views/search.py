@@ -1,0 +1,57 @@
+"""The header's search box. It searches as the lists of units and failures do, and opens an exact match at once."""
+
+from django.db.models import Q, QuerySet, TextField, Value
+from django.db.models.functions import Concat
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from failures.filters import FailureFilter
+from failures.models import Failure
+from participants.http import Request
+from participants.models import User
+from participants.visibility import if_shared
+from population.filters import UnitFilter
+from population.models import Unit
+from population.models.unit import serial_key
+from tabular.words import tidy
+
+MAX_SHOWN = 10
+
+
+@require_safe
+def search(request: Request) -> HttpResponse:
+    user, sought = request.user, request.GET.get("q", "").strip()
+    context = {"title": "Search", "sought": sought}
+    units = UnitFilter({"q": sought}, Unit.objects.for_list(user), request=request)
+    if not units.is_valid():
+        return render(request, "search.html", {"title": "Search", "errors": units.errors["q"]}, status=400)
+    if not (text := tidy(sought)):
+        return render(request, "search.html", context)
+    failures = FailureFilter({"q": sought}, Failure.objects.for_list(user), request=request)
+    named, referred = _units_named(units.qs, user, text), _first(failures.qs.filter(shown_reference__iexact=text))
+    if len(exact := named + referred) == 1:
+        return redirect(exact[0])
+    found = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
+    return render(request, "search.html", context | found)
+
+
+def _units_named(units: QuerySet, user: User, text: str) -> list[Unit]:
+    """Return the units whose serial or user ID is this text, alone or after the manufacturer or the station."""
+    units = units.alias(
+        place=if_shared(user, "position__place", "utility"),
+        name=Concat("manufacturer__name", Value(" "), "serial", output_field=TextField()),
+    )
+    by_serial = Q(serial_key=serial_key(text)) | Q(name__iexact=text)
+    return _first(units.filter(by_serial | Q(user_id__iexact=text) | Q(place=text.casefold())))
+
+
+def _results(rows: QuerySet, exact: list) -> dict[str, object]:
+    """Return the number of rows, and the first few. Exact matches come first."""
+    first = _first(rows)
+    count = len(first) if len(first) < MAX_SHOWN else rows.count()
+    return {"count": count, "shown": [*exact, *(each for each in first if each not in exact)][:MAX_SHOWN]}
+
+
+def _first(rows: QuerySet) -> list:
+    return list(rows[:MAX_SHOWN])

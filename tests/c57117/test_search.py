@@ -1,0 +1,60 @@
+"""The header's search box."""
+
+import pytest
+
+from failures.models import Failure
+from tests.support import load, unit, words
+
+
+@pytest.fixture
+def records(cast):
+    places = [("A-1", "Mill Road", "T1"), ("A-10", "Mill Road", "T2"), ("A-11", "Évry", "T1")]
+    load("population", "North", [{"serial": s, "station": at, "user_id": n, "in_service": 1990} for s, at, n in places])
+    load("population", "South", [{"serial": "S-9", "station": "Mill Road", "user_id": "T2", "in_service": 1990}])
+    load("failures", "North", [{"serial": "A-10", "failure_date": 2001, "reason": 1, "reference": "WO-77"}])
+
+
+def search(client, text):
+    return client.get("/search/", {"q": text})
+
+
+def test_an_exact_match_opens_its_record(records, engineer):
+    for text, serial in {
+        " a-1 ": "A-1",
+        "acme A-1": "A-1",
+        "t2": "A-10",
+        "mill  road t1": "A-1",
+        "ÉVRY T1": "A-11",
+    }.items():
+        assert search(engineer, text).url == unit(serial).get_absolute_url(), text
+    assert search(engineer, "wo-77").url == Failure.objects.get().get_absolute_url()
+
+
+def test_other_matches_are_listed(records, engineer):
+    page = words(search(engineer, "mill"))
+    assert "2 transformers Mill Road T1 Acme A-1 · In service" in page and "1 failure Mill Road T2 2001" in page
+    assert "2 transformers" in words(search(engineer, "T1"))
+
+
+def test_a_long_answer_leads_to_the_list_and_has_its_exact_matches_first(cast, engineer):
+    load("population", "North", [{"serial": f"{n:02}", "user_id": f"T1{n}", "station": "Yard"} for n in range(12)])
+    load("population", "North", [{"serial": f"Z{n}", "user_id": "T1", "station": f"Far {n}"} for n in range(2)])
+    page = search(engineer, "t1")
+    assert "14 transformers Far 0 T1" in words(page) and b'href="/units/?q=t1">All 14' in page.content
+
+
+def test_nobody_finds_what_they_may_not_see(records, signed_in):
+    hidden = {"rival": ("A-1", "WO-77"), "other_maker": ("A-1",), "maker": ("T2", "Mill Road T1", "WO-77")}
+    for name, texts in hidden.items():
+        for text in texts:
+            assert "No transformer or failure has all these words" in words(search(signed_in(name), text))
+    assert search(signed_in("maker"), "A-1").url == unit("A-1").get_absolute_url()
+    assert "Mill Road" not in words(search(signed_in("maker"), "acme"))
+
+
+@pytest.mark.parametrize(
+    ("text", "status"), [("", 200), ("\u200b", 200), ("<b>%_\"'", 200), ("a\0", 400), ("x" * 201, 400)]
+)
+def test_odd_text_is_answered(records, engineer, text, status):
+    page = search(engineer, text)
+    assert page.status_code == status and "type a serial" in words(page) and b"<b>" not in page.content
