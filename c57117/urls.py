@@ -6,6 +6,8 @@ handler500 = health.failed
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("home/forecast/", home.forecast, name="home_forecast"),
+    path("home/spares/", home.spares, name="home_spares"),
     path("search/", search.search, name="search"),
     path("health/", health.health, name="health"),
     path("manual/", manual.manual, name="manual"),

@@ -1,49 +1,97 @@
-"""The home page: the overall rate, recent failures and the user's pending tasks."""
+"""The home page, and the parts of it that load later because they need the fleet model."""
 
+from typing import Any
+
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from c57117.backup.status import backup_status
-from c57117.pending_tasks import pending_tasks
+from c57117.home import figures
+from c57117.home.first_steps import FirstSteps
+from c57117.home.pending_tasks import pending_tasks, spares_tasks
+from core.views import require
 from failures.models import Failure
 from participants.http import Request
-from participants.models import Organisation
-from population.models import Position, State
+from participants.models import Organisation, User
+from planning.spares.groups import balances_of
+from planning.spares.models import Group
+from population.models import Position
 from population.scope import Scope
-from reports.caveats import Caveats
 from reports.editions.benchmark import industry_panel
-from reports.engine.tabulate import tabulate
+from reports.editions.returns import is_pool
+from reports.inference.surveys import benchmark_of
+from reports.life.forecast_years import about
 from reports.models import Edition
-from reports.rates import figures, summary
 from reports.selection import Selection, read_snapshot
 
-RECENT = 6
+MAX_LATEST = 5
+UTILITIES_ONLY = "This is part of a utility’s home page."
 
 
 @require_safe
 def home(request: Request) -> HttpResponse:
-    user, scope = request.user, Scope()
-    selection = Selection(user, scope)
+    user, scope, pool = request.user, Scope(), is_pool()
+    editions = Edition.objects.recent().defer("tables", "contributions")
     with read_snapshot():
-        cell = tabulate(selection, [])[0]
-        total = figures(cell.units, cell.ticks, cell.failures, 0.95)
-        caveats = Caveats.of(selection, total)
-    positions = Position.objects.visible_to(user)
+        context = {
+            "waiting": pending_tasks(user, scope, pool),
+            "backup": backup_status(user),
+            "new_edition": editions.first() if pool and not user.sees_all else None,
+            "latest": Failure.objects.for_list(user, scope).live()[:MAX_LATEST],
+            **(_of_a_utility if user.at_utility else _of_others)(Selection(user, scope)),
+        }
+    return render(request, "home/utility.html" if user.at_utility else "home/others.html", context)
+
+
+def _of_a_utility(selection: Selection) -> dict[str, Any]:
+    steps = FirstSteps.of(selection.user)
+    context = {"steps": steps, "has_units": steps.register, "has_spares": _spares_groups(selection.user).exists()}
+    if not steps.allow_figures:
+        return context
+    return context | {
+        "rate": figures.leading_rate(selection),
+        "trend": figures.trend(selection),
+        "benchmark": benchmark_of(selection, figures.CONFIDENCE),
+    }
+
+
+def _of_others(selection: Selection) -> dict[str, Any]:
+    """Return the context for a manufacturer or the pool's staff."""
+    from planning.forecast.history import at_risk
+
+    user = selection.user
     utilities = Organisation.objects.visible_to(user).utilities()
-    context = {
-        "has_units": positions.exists(),
+    return {
+        "has_units": Position.objects.visible_to(user).exists(),
         "has_utilities": utilities.exists(),
-        "in_service": positions.filter(state=State.IN_SERVICE).count(),
-        "total": total,
-        "percent": None if total["rate"] is None else total["rate"] * 100,
-        "summary": caveats.around(summary(total, 0.95)),
-        "gaps": [(gap, caveats.links(selection).get(gap)) for gap in caveats.gaps],
-        "recent": Failure.objects.for_list(user, scope).filter(withdrawn=False, unit__withdrawn=False)[:RECENT],
-        "backup": backup_status(user),
-        "waiting": pending_tasks(user, scope),
-        "new_edition": None if user.sees_all else Edition.objects.recent().defer("tables", "contributions").first(),
+        "in_service": at_risk(selection).count(),
+        "rate": figures.leading_rate(selection),
         "industry": industry_panel(user, "example1") if user.at_maker else None,
         "no_window": [] if user.at_maker else utilities.filter(records_from=None),
     }
-    return render(request, "home.html", context)
+
+
+def _spares_groups(user: User) -> QuerySet[Group]:
+    return Group.objects.visible_to(user).live().select_related("utility")
+
+
+@require_safe
+def spares(request: Request) -> HttpResponse:
+    user = request.user
+    require(user.at_utility, UTILITIES_ONLY)
+    with read_snapshot():
+        balances = balances_of(user, list(_spares_groups(user)))
+        return render(request, "home/spares.html", {"tasks": spares_tasks(balances)})
+
+
+@require_safe
+def forecast(request: Request) -> HttpResponse:
+    require(request.user.at_utility, UTILITIES_ONLY)
+    with read_snapshot():
+        body = figures.forecast(request.user)
+    year = body.table.rows[0].values if body.table.rows else None
+    return render(
+        request, "home/forecast.html", {"body": body, "year": year, "expected": year and about(year["expected"])}
+    )

@@ -14,7 +14,7 @@ from lifestats.condition import Units
 from lifestats.replacement import age_at_hazard, break_even_hazard
 from participants.models import Organisation, User
 from planning.condition.choices import Stress
-from planning.condition.epri_defaults import HORIZONS, LEVELS, hazard_model
+from planning.condition.epri_defaults import HORIZONS, LEVELS, STATES, hazard_model
 from planning.condition.models import FINDINGS, Assessment, Parameters
 from planning.forecast.history import at_risk, births
 from population.choices import Maintenance
@@ -105,6 +105,11 @@ class Fleet:
     @cached_property
     def readings(self) -> NDArray:
         return np.nan_to_num(self.known["condition"]).astype(int) - 1
+
+    @property
+    def red(self) -> int:
+        """The number of units whose latest condition is red."""
+        return int((self.readings == STATES.index("red")).sum())
 
     @cached_property
     def rated(self) -> NDArray:

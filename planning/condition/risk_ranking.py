@@ -150,7 +150,7 @@ class RiskList(RankedList):
             "units": fleet.ids.size,
             "rated": int(fleet.rated.sum()),
             "expected_failures": float(np.nansum(fleet.figures["chance_1"])) if fleet.rated.any() else None,
-            "red": int((fleet.readings == STATES.index("red")).sum()),
+            "red": fleet.red,
             "untested": int((fleet.readings < 0).sum()),
             "due": None if np.isnan(fleet.break_even).all() else int((fleet.economic_age <= fleet.units.age).sum()),
         }

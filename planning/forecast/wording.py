@@ -65,7 +65,7 @@ def basis(outlook: Outlook) -> str:
 
 
 def which_units(selection: Selection, undated: int) -> list[str]:
-    """Say why today's units are not the number that the home page and the list of transformers show in service."""
+    """Say why today's units are not the number that the list of transformers shows in service."""
     found = count_in_service(selection)
     omitted = {
         "out of the standard’s scope": found["settled"] - found["in_scope"],

@@ -207,6 +207,14 @@ class StockBalance:
         return percent(stock.chance(self.available, self.study.plan.demand)) if self.study.plan else "–"
 
 
+def balances_of(user: User, groups: Sequence[Group]) -> list[StockBalance]:
+    """Plan all the groups of one utility with one fit, and return their balances."""
+    if not groups:
+        return []
+    planner = FleetPlanner(user, groups[0].utility)
+    return allocate_spares([GroupStudy(user, group, planner) for group in groups])
+
+
 def allocate_spares(studies: Sequence[GroupStudy]) -> list[StockBalance]:
     """Set each group's surplus aside for smaller groups that are short, and return every group's balance.
 

@@ -60,3 +60,12 @@ for (const button of document.querySelectorAll("[data-ticked]")) {
 
 // A page that shows progress looks again until the work is done.
 if (document.querySelector("[data-refresh]")) setTimeout(() => location.reload(), 1500);
+
+// A slow part of a page replaces its stand-in when it is ready. If it fails, the stand-in's link remains.
+for (const standIn of document.querySelectorAll("[data-load]")) {
+  standIn.setAttribute("aria-busy", "true");
+  fetch(standIn.dataset.load, { redirect: "error" })
+    .then((response) => (response.ok ? response.text() : Promise.reject(response)))
+    .then((html) => (standIn.outerHTML = html))
+    .catch(() => standIn.removeAttribute("aria-busy"));
+}

@@ -18,9 +18,8 @@ from participants.models import Organisation, User
 from planning.caveats import PlanCaveats
 from planning.owners import utility_of
 from planning.spares import fleet, report_steps
-from planning.spares.fleet_plan import FleetPlanner
 from planning.spares.forms import TrialForm, YearsForm
-from planning.spares.groups import GroupStudy, allocate_spares
+from planning.spares.groups import GroupStudy, balances_of
 from planning.spares.models import Group
 from planning.spares.plan import starts
 from population.counting import clock
@@ -55,8 +54,7 @@ def overview(request: Request) -> HttpResponse:
         return render(request, "spares/utilities.html", {"title": "Spares", "utilities": listed})
     with read_snapshot():
         live = list(groups.live().filter(utility=utility))
-        planner = FleetPlanner(user, utility)
-        lines = allocate_spares([GroupStudy(user, group, planner) for group in live])
+        lines = balances_of(user, live)
         caveats = _caveats(user, live)
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"

@@ -1,0 +1,86 @@
+"""The home page's figures: how the fleet is doing, and what is coming."""
+
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+from participants.models import User
+from reports.catalogue import CATALOGUE
+from reports.caveats import Caveats
+from reports.dimensions import DIMENSIONS
+from reports.engine.tabulate import tabulate
+from reports.rates import figures, percent, summary
+from reports.recent import recent_years
+from reports.result import Body
+from reports.selection import Selection
+
+CONFIDENCE = 0.95
+# Example 3's verdicts on the trend.
+TRENDS = {"rising": "Rising", "falling": "Falling", "none_shown": "No trend shown", "too_few": "Too few to tell"}
+
+
+@dataclass(frozen=True)
+class Rate:
+    """Example 1's total for a period."""
+
+    period: str
+    # The parameters that give a report this period.
+    query: str
+    total: dict[str, Any]
+    caveats: Caveats
+    selection: Selection
+
+    @property
+    def shown(self) -> str:
+        return shown_rate(self.total["rate"])
+
+    @property
+    def summary(self) -> str:
+        return summary(self.total, CONFIDENCE)
+
+    @property
+    def gaps(self) -> list[tuple[str, tuple[str, str] | None]]:
+        links = self.caveats.links(self.selection)
+        return [(gap, links.get(gap)) for gap in self.caveats.gaps]
+
+
+def leading_rate(selection: Selection) -> Rate:
+    """Return the recent rate. If the recent years have no counted service, return the rate of all years."""
+    years = recent_years(selection.scope.today)
+    period, query, chosen = str(years), urlencode(years.parameters), years.of(selection)
+    total = _total(chosen)
+    if total["rate"] is None:
+        period, query, chosen, total = "all years on record", "", selection, _total(selection)
+    return Rate(period, query, total, Caveats.of(chosen, total), chosen)
+
+
+def trend(selection: Selection) -> dict[str, Any]:
+    """Return Example 3's trend, and its rate over all the years."""
+    example3 = CATALOGUE["example3"]
+    body = example3.build(selection, [DIMENSIONS["year"]], CONFIDENCE)
+    assert body.table.total is not None
+    found = body.extra["trend"]
+    return found | {
+        "word": TRENDS[found["verdict"]],
+        "since": body.first_counted and body.first_counted.year,
+        "age_for_age": body.extra["age_adjusted_trend"]["summary"] if found["p_value"] is not None else "",
+        "overall": shown_rate(body.table.total.values["rate"]),
+        "chart": body.chart,
+    }
+
+
+def forecast(user: User) -> Body:
+    """Return the forecast as its report opens."""
+    definition = CATALOGUE["forecast"]
+    form = definition.form(user, {})
+    form.full_clean()
+    return definition.build(definition.selection(form), form.dimensions, form.level, **form.options)
+
+
+def shown_rate(rate: float | None) -> str:
+    return "–" if rate is None else percent(rate)
+
+
+def _total(selection: Selection) -> dict[str, Any]:
+    cell = tabulate(selection, [])[0]
+    return figures(cell.units, cell.ticks, cell.failures, CONFIDENCE)

@@ -1,0 +1,38 @@
+"""Which of its first steps a utility has taken."""
+
+from dataclasses import dataclass
+
+from django.db.models import Exists
+
+from failures.models import Failure
+from outage_log.models import LoggedOutage
+from participants.models import Organisation, User
+from planning.oil.models import OilStanding
+from population.models import Position
+
+
+@dataclass(frozen=True)
+class FirstSteps:
+    register: bool
+    window: bool
+    # A list of failures does as well as a log.
+    log: bool
+    oil: bool
+
+    @classmethod
+    def of(cls, user: User) -> "FirstSteps":
+        """Find the steps of the user's own utility, in one query."""
+        failures, entries = (model.objects.visible_to(user).live() for model in (Failure, LoggedOutage))
+        found = Organisation.objects.filter(pk=user.organisation_id or 0).values_list(
+            "records_from",
+            Exists(Position.objects.visible_to(user)),
+            Exists(failures) | Exists(entries),
+            Exists(OilStanding.objects.visible_to(user)),
+        )
+        since, register, log, oil = found.get()
+        return cls(register, bool(since), log, oil)
+
+    @property
+    def allow_figures(self) -> bool:
+        """Whether there is anything to state. A register alone would give a rate of zero."""
+        return self.register and self.log

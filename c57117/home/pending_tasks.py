@@ -1,0 +1,128 @@
+"""Count the tasks that a user still has to do, for the home page."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.db.models import Count
+from django.urls import reverse
+
+from failures.filters import concurrences
+from outage_log.models import LoggedOutage
+from participants.models import User
+from planning.actions.due import due_actions, unanswered_families
+from planning.oil.watch_list import SERIOUS, worsening_units
+from planning.spares.groups import StockBalance
+from population.models import Proposal, Unit
+from population.scope import Scope
+from reports.editions.returns import is_return_overdue, last_december, with_returns
+
+
+class Task(NamedTuple):
+    number: int
+    what: str
+    url: str
+
+
+def pending_tasks(user: User, scope: Scope, pool: bool) -> list[Task]:
+    """Return each kind of task that this user has: first the fleet's, then the paperwork. Spares are not among them."""
+    return [
+        task for task in (*_of_the_fleet(user, scope, pool), *_paperwork(user), *_returns(user, pool)) if task.number
+    ]
+
+
+def spares_tasks(balances: list[StockBalance]) -> list[Task]:
+    """Return what the spares overview asks for. It is found apart from the other tasks, because it needs a fit."""
+    short, unplanned = sum(each.short for each in balances), sum(each.needed is None for each in balances)
+    tasks = [
+        _task(short, "spare short", "spares short", reverse("spares")),
+        _task(unplanned, "spares group has no plan", "spares groups have no plan", reverse("spares")),
+    ]
+    return [task for task in tasks if task.number]
+
+
+def _task(number: int, one: str, many: str, url: str) -> Task:
+    return Task(number, one if number == 1 else many, url)
+
+
+def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
+    if user.at_utility:
+        yield from _log(user) if user.enters_forms else ()
+        yield from _condition(user)
+    # The staff of a pool own no units, and screening all its records would slow their home page.
+    if not (pool and user.sees_all):
+        for sisters in unanswered_families(user, scope):
+            family = f"still in service from a family that fails too often for its age: {sisters.family}"
+            yield _task(sisters.count, f"unit is {family}", f"sister units are {family}", sisters.url)
+    if user.at_utility:
+        mine = f"{reverse('actions')}?who=me&state=due"
+        yield _task(due_actions(user).count(), "action is due", "actions are due", mine)
+
+
+def _log(user: User) -> Iterator[Task]:
+    entries, log = LoggedOutage.objects.visible_to(user), reverse("loggedoutages")
+    yield _task(
+        entries.unreviewed().count(), "log entry to review", "log entries to review", f"{log}?verdict=unreviewed"
+    )
+    yield _task(
+        entries.without_end().count(),
+        "log entry has no end: is the unit still out?",
+        "log entries have no end: are the units still out?",
+        f"{log}?no_end=yes",
+    )
+
+
+def _condition(user: User) -> Iterator[Task]:
+    from planning.condition.fleet import Fleet
+
+    oil = worsening_units(user).aggregate(alarms=Count("pk", filter=SERIOUS), all=Count("pk"))
+    alarm, watch = "newly at oil status 3 or proposed red", reverse("oil_watch")
+    yield _task(oil["alarms"], f"unit is {alarm}", f"units are {alarm}", watch)
+    lesser = "a lesser oil finding that nobody has answered"
+    yield _task(oil["all"] - oil["alarms"], f"unit has {lesser}", f"units have {lesser}", watch)
+    assert user.organisation is not None
+    red = Fleet(user, user.organisation).red
+    yield _task(red, "unit is in red condition", "units are in red condition", f"{reverse('risk')}?condition=red")
+
+
+def _paperwork(user: User) -> Iterator[Task]:
+    failures = reverse("failures")
+    if user.at_maker:
+        yield _task(
+            concurrences(user, "waiting").count(),
+            "failure needs your view on its causes",
+            "failures need your view on their causes",
+            f"{failures}?concurrence=waiting",
+        )
+    transfers = Unit.objects.visible_to(user).awaiting_transfer()
+    if user.at_utility and user.enters_forms:
+        yield _task(
+            concurrences(user, "undecided").count(),
+            "failure has its causes disputed",
+            "failures have their causes disputed",
+            f"{failures}?concurrence=undecided",
+        )
+        yield _task(
+            Proposal.objects.visible_to(user).waiting().count(),
+            "Section I from a manufacturer to check",
+            "Sections I from manufacturers to check",
+            reverse("proposals"),
+        )
+        yield _task(
+            transfers.count(),
+            "unit does not count until an admin settles its transfer",
+            "units do not count until an admin settles their transfers",
+            f"{reverse('report_records', args=['example1'])}?left_out=pending_transfer",
+        )
+    if user.is_admin:
+        yield _task(transfers.count(), "transfer to settle", "transfers to settle", reverse("transfers"))
+
+
+def _returns(user: User, pool: bool) -> Iterator[Task]:
+    if not pool:
+        return
+    due, url = last_december(), reverse("returns")
+    overdue = [each for each in with_returns(user) if is_return_overdue(each, due)]
+    if user.sees_all:
+        yield _task(len(overdue), "utility is behind with its return", "utilities are behind with their returns", url)
+    else:
+        yield Task(sum(map(user.can_manage, overdue)), f"return is due: confirm your records through {due}", url)
