@@ -9,6 +9,7 @@ from reports.catalogue import CATALOGUE
 from reports.caveats import Caveats
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
+from reports.inference.surveys import benchmark_of
 from reports.rates import figures, percent, summary
 from reports.recent import recent_years
 from reports.result import Body
@@ -66,6 +67,18 @@ def trend(selection: Selection) -> dict[str, Any]:
         "age_for_age": body.extra["age_adjusted_trend"]["summary"] if found["p_value"] is not None else "",
         "overall": shown_rate(body.table.total.values["rate"]),
         "chart": body.chart,
+    }
+
+
+def benchmark(selection: Selection) -> dict[str, Any]:
+    """Return the benchmark over all the years. Its rate is a range if some outages have no stated length."""
+    found = benchmark_of(selection, CONFIDENCE)
+    rates = dict.fromkeys(map(shown_rate, (found.rate, found.rate_if_all_major)))
+    return {
+        "shown": " to ".join(rates),
+        "verdict": found.verdict,
+        "undecided": found.undecided,
+        "surveys": [(each.name, shown_rate(each.rate)) for each in found.surveys if each.rate],
     }
 
 

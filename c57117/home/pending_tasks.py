@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from django.db.models import Count
 from django.urls import reverse
 
 from failures.filters import concurrences
 from outage_log.models import LoggedOutage
 from participants.models import User
 from planning.actions.due import due_actions, unanswered_families
-from planning.oil.watch_list import SERIOUS, worsening_units
+from planning.oil.watch_list import new_alarms, worsening_units
 from planning.spares.groups import StockBalance
 from population.models import Proposal, Unit
 from population.scope import Scope
@@ -23,11 +22,14 @@ class Task(NamedTuple):
     url: str
 
 
-def pending_tasks(user: User, scope: Scope, pool: bool) -> list[Task]:
-    """Return each kind of task that this user has: first the fleet's, then the paperwork. Spares are not among them."""
-    return [
-        task for task in (*_of_the_fleet(user, scope, pool), *_paperwork(user), *_returns(user, pool)) if task.number
-    ]
+def fleet_tasks(user: User, scope: Scope, pool: bool) -> list[Task]:
+    """Return what the records ask of this user: the log, the oil, red units and flagged families."""
+    return [task for task in _of_the_fleet(user, scope, pool) if task.number]
+
+
+def duties(user: User, pool: bool) -> list[Task]:
+    """Return what people have asked of this user: actions, answers and returns."""
+    return [task for task in (*_paperwork(user), *_returns(user, pool)) if task.number]
 
 
 def spares_tasks(balances: list[StockBalance]) -> list[Task]:
@@ -53,9 +55,6 @@ def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
         for sisters in unanswered_families(user, scope):
             family = f"still in service from a family that fails too often for its age: {sisters.family}"
             yield _task(sisters.count, f"unit is {family}", f"sister units are {family}", sisters.url)
-    if user.at_utility:
-        mine = f"{reverse('actions')}?who=me&state=due"
-        yield _task(due_actions(user).count(), "action is due", "actions are due", mine)
 
 
 def _log(user: User) -> Iterator[Task]:
@@ -74,11 +73,12 @@ def _log(user: User) -> Iterator[Task]:
 def _condition(user: User) -> Iterator[Task]:
     from planning.condition.fleet import Fleet
 
-    oil = worsening_units(user).aggregate(alarms=Count("pk", filter=SERIOUS), all=Count("pk"))
+    unanswered = worsening_units(user).count()
+    alarms = new_alarms(user).count() if unanswered else 0
     alarm, watch = "newly at oil status 3 or proposed red", reverse("oil_watch")
-    yield _task(oil["alarms"], f"unit is {alarm}", f"units are {alarm}", watch)
+    yield _task(alarms, f"unit is {alarm}", f"units are {alarm}", watch)
     lesser = "a lesser oil finding that nobody has answered"
-    yield _task(oil["all"] - oil["alarms"], f"unit has {lesser}", f"units have {lesser}", watch)
+    yield _task(unanswered - alarms, f"unit has {lesser}", f"units have {lesser}", watch)
     assert user.organisation is not None
     red = Fleet(user, user.organisation).red
     yield _task(red, "unit is in red condition", "units are in red condition", f"{reverse('risk')}?condition=red")
@@ -86,6 +86,9 @@ def _condition(user: User) -> Iterator[Task]:
 
 def _paperwork(user: User) -> Iterator[Task]:
     failures = reverse("failures")
+    if user.at_utility:
+        mine = f"{reverse('actions')}?who=me&state=due"
+        yield _task(due_actions(user).count(), "action is due", "actions are due", mine)
     if user.at_maker:
         yield _task(
             concurrences(user, "waiting").count(),

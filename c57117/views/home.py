@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from c57117.backup.status import backup_status
 from c57117.home import figures
 from c57117.home.first_steps import FirstSteps
-from c57117.home.pending_tasks import pending_tasks, spares_tasks
+from c57117.home.pending_tasks import duties, fleet_tasks, spares_tasks
 from core.views import require
 from failures.models import Failure
 from participants.http import Request
@@ -21,7 +21,6 @@ from population.models import Position
 from population.scope import Scope
 from reports.editions.benchmark import industry_panel
 from reports.editions.returns import is_pool
-from reports.inference.surveys import benchmark_of
 from reports.life.forecast_years import about
 from reports.models import Edition
 from reports.selection import Selection, read_snapshot
@@ -36,7 +35,8 @@ def home(request: Request) -> HttpResponse:
     editions = Edition.objects.recent().defer("tables", "contributions")
     with read_snapshot():
         context = {
-            "waiting": pending_tasks(user, scope, pool),
+            "waiting": fleet_tasks(user, scope, pool),
+            "duties": duties(user, pool),
             "backup": backup_status(user),
             "new_edition": editions.first() if pool and not user.sees_all else None,
             "latest": Failure.objects.for_list(user, scope).live()[:MAX_LATEST],
@@ -53,7 +53,7 @@ def _of_a_utility(selection: Selection) -> dict[str, Any]:
     return context | {
         "rate": figures.leading_rate(selection),
         "trend": figures.trend(selection),
-        "benchmark": benchmark_of(selection, figures.CONFIDENCE),
+        "benchmark": figures.benchmark(selection),
     }
 
 

@@ -65,6 +65,7 @@ BY_CODE = Route(EVERYONE, EVERYONE, gated=True, changes=False)
 
 ROUTES = {
     "home": Route(MEMBERS),
+    **dict.fromkeys(("home_forecast", "home_spares"), Route(OWNERS - STAFF)),
     "search": Route(MEMBERS, queries=("", "q=zz", "q=zzprivate-id")),
     "health": Route(EVERYONE),
     "manual": Route(MEMBERS),

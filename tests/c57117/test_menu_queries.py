@@ -57,7 +57,7 @@ def records(cast):
 
 
 def test_no_page_of_the_menu_reads_a_whole_table(cast, records, engineer):
-    urls = ["/", "/reports/example1/", "/mend/", "/edits/", "/search/?q=a-01"]
+    urls = ["/", "/home/forecast/", "/home/spares/", "/reports/example1/", "/mend/", "/edits/", "/search/?q=a-01"]
     urls += map(reverse, routes(menu(cast.engineer, "", pool=True).entries))
     assert {(url, each[0]) for url in urls for each in plan_of(engineer, url) if reads_a_whole_table(*each)} == set()
 
