@@ -14,7 +14,7 @@ class Years:
     last: int
 
     def __str__(self) -> str:
-        return f"{self.first}–{self.last}"
+        return f"{self.first}–{self.last}" if self.first < self.last else str(self.last)
 
     @property
     def parameters(self) -> dict[str, str]:

@@ -131,8 +131,12 @@ class Selection:
 
 @contextmanager
 def read_snapshot() -> Iterator[None]:
-    """Let several queries read the same snapshot, so that a table's rows add up while other users are saving."""
-    if connection.in_atomic_block:
+    """Let several queries read the same snapshot, so that a table's rows add up while other users are saving.
+
+    Inside another snapshot or a transaction, it uses that one.
+    """
+    connection.ensure_connection()
+    if connection.in_atomic_block or (connection.vendor == "sqlite" and connection.connection.in_transaction):
         yield
     elif connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:

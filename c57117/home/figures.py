@@ -10,12 +10,14 @@ from reports.caveats import Caveats
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
 from reports.inference.surveys import benchmark_of
+from reports.inference.trend import by_year
+from reports.life.forecast_years import about
 from reports.rates import figures, percent, summary
-from reports.recent import recent_years
-from reports.result import Body
+from reports.recent import Years, recent_years
 from reports.selection import Selection
 
 CONFIDENCE = 0.95
+BY_YEAR = DIMENSIONS["year"]
 # Example 3's verdicts on the trend.
 TRENDS = {"rising": "Rising", "falling": "Falling", "none_shown": "No trend shown", "too_few": "Too few to tell"}
 
@@ -51,14 +53,15 @@ def leading_rate(selection: Selection) -> Rate:
     period, query, chosen = str(years), urlencode(years.parameters), years.of(selection)
     total = _total(chosen)
     if total["rate"] is None:
-        period, query, chosen, total = "all years on record", "", selection, _total(selection)
+        served = [cell.key[0] for cell in tabulate(selection, [BY_YEAR]) if cell.ticks]
+        if served:
+            period, query, chosen, total = str(Years(min(served), max(served))), "", selection, _total(selection)
     return Rate(period, query, total, Caveats.of(chosen, total), chosen)
 
 
 def trend(selection: Selection) -> dict[str, Any]:
     """Return Example 3's trend, and its rate over all the years."""
-    example3 = CATALOGUE["example3"]
-    body = example3.build(selection, [DIMENSIONS["year"]], CONFIDENCE)
+    body = by_year(selection, [BY_YEAR], CONFIDENCE)
     assert body.table.total is not None
     found = body.extra["trend"]
     return found | {
@@ -82,12 +85,20 @@ def benchmark(selection: Selection) -> dict[str, Any]:
     }
 
 
-def forecast(user: User) -> Body:
-    """Return the forecast as its report opens."""
+def forecast(user: User) -> dict[str, Any]:
+    """Return the first year and the total of the forecast, as its report opens. Both are None if there is none."""
     definition = CATALOGUE["forecast"]
     form = definition.form(user, {})
     form.full_clean()
-    return definition.build(definition.selection(form), form.dimensions, form.level, **form.options)
+    body = definition.build(definition.selection(form), form.dimensions, form.level, **form.options)
+    rows = [{**row.values, "about": about(row.values["expected"])} for row in body.table.all_rows]
+    return {
+        "year": rows[0] if rows else None,
+        "total": rows[-1] if rows else None,
+        "years": len(body.table.rows),
+        "units": body.extra["units"],
+        "warnings": body.warnings,
+    }
 
 
 def shown_rate(rate: float | None) -> str:

@@ -21,7 +21,6 @@ from population.models import Position
 from population.scope import Scope
 from reports.editions.benchmark import industry_panel
 from reports.editions.returns import is_pool
-from reports.life.forecast_years import about
 from reports.models import Edition
 from reports.selection import Selection, read_snapshot
 
@@ -90,8 +89,4 @@ def spares(request: Request) -> HttpResponse:
 def forecast(request: Request) -> HttpResponse:
     require(request.user.at_utility, UTILITIES_ONLY)
     with read_snapshot():
-        body = figures.forecast(request.user)
-    year = body.table.rows[0].values if body.table.rows else None
-    return render(
-        request, "home/forecast.html", {"body": body, "year": year, "expected": year and about(year["expected"])}
-    )
+        return render(request, "home/forecast.html", figures.forecast(request.user))

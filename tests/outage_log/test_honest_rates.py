@@ -16,9 +16,9 @@ def test_a_register_alone_says_first_that_no_failure_was_ever_recorded(register,
     # With no failures, the 95 % limit is -ln(0.05) / T.
     assert document["total"]["upper_limit"] == pytest.approx(2.995732 / 60)
     assert "No failure has ever been recorded" in command("report", "example3", "--format", "csv")[0]
-    for url in ("/", "/reports/example1/"):
-        page = words(engineer.get(url))
-        assert page.index("No failure has ever been recorded") < page.index("% confidence, the rate")
+    page, home = words(engineer.get("/reports/example1/")), words(engineer.get("/"))
+    assert page.index("No failure has ever been recorded") < page.index("% confidence, the rate")
+    assert "No failure has ever been recorded" in home and "%" not in home
 
 
 @pytest.mark.slow

@@ -133,11 +133,11 @@ def test_cool_readings_after_the_period_do_not_hide_the_hot_ones_before_it(cast,
     assert found[1] == approx(found[0]) and found[1] > chances("--to", YEAR - 3)[ageing_fleet[30]["serial"]]
 
 
-def test_the_pages_say_how_their_units_follow_from_the_home_page_s(cast, engineer):
+def test_the_pages_say_how_their_units_follow_from_the_list_s(cast, engineer):
     load("population", "North", [{"serial": n, "in_service": 1990, "out_of_scope": "yes" * (n < 3)} for n in range(7)])
     load("population", "North", [{"serial": "undated"}])
     load("population", "South", [{"serial": "theirs", "in_service": 1990, "out_of_scope": "yes"}])
-    assert "7 transformers in service" in words(engineer.get("/"))
+    assert "of your 5 transformers in service" in words(engineer.get("/home/forecast/"))
     for page in ("/reports/forecast/", "/risk/"):
         assert (
             "shows 7 in service. The fleet model leaves out 3 out of the standard’s scope, and adds 1 with no "
