@@ -40,7 +40,6 @@ def assert_a_utility_s_figures_are_the_reports(user, period=PERIOD, years=RECENT
     by_year, benchmark, forecast, risk = (
         report(name, "--as", user.username) for name in ("example3", "benchmark", "forecast", "risk")
     )
-    first, total = forecast["rows"][0], forecast["total"]
     major = dict.fromkeys(map(percent, (benchmark["rate"], benchmark["rate_if_all_major"])))
     for text in (
         f"{percent(rate['rate'])} failure rate a year, {period}",
@@ -55,6 +54,10 @@ def assert_a_utility_s_figures_are_the_reports(user, period=PERIOD, years=RECENT
     ):
         assert text in page
     assert forecast["units"] == risk["counts"]["units"]
+    if not forecast["rows"]:
+        assert "There is no forecast" in page
+        return page
+    first, total = forecast["rows"][0], forecast["total"]
     for text in (
         f"{first['expected']:.1f} failures expected in the next twelve months",
         f"{first['lower']} to {first['upper']} of your {forecast['units']} transformers in service",
@@ -101,12 +104,12 @@ def test_the_demo(db, settings):
 @pytest.mark.slow
 def test_the_us_fleet_whose_records_end_before_the_recent_years(db):
     data = shared_data("us-fleet")
-    command("org", "add", "US fleet", "--kind", "utility", "--records-from", "1979-07", "--records-to", "2007-12")
+    command("org", "add", "US fleet", "--kind", "utility", "--records-from", "1979-07")
     for kind in ("population", "failures"):
         command("load", kind, data / f"{kind}.csv", "--org", "US fleet")
     user = User.objects.create(username="us", role=Role.VIEWER, organisation=Organisation.objects.utilities().get())
     assert report("example1", *RECENT)["total"]["rate"] is None
-    assert "Nothing is waiting" in assert_a_utility_s_figures_are_the_reports(user, "1979–2007", ())
+    assert "Nothing is waiting" in assert_a_utility_s_figures_are_the_reports(user, "1979–2008", ())
 
 
 def test_an_empty_utility_has_no_figure_and_neither_have_its_reports(cast, engineer):
