@@ -24,6 +24,7 @@ urlpatterns = [
     path("", include("planning.mechanisms.urls")),
     path("", include("planning.oil.urls")),
     path("", include("planning.replacement.urls")),
+    path("", include("planning.review.urls")),
     path("", include("planning.spares.urls")),
     path("", include("exchange.importing.urls")),
     path("", include("exchange.exporting.urls")),

@@ -59,6 +59,7 @@ INSTALLED_APPS = [
     "planning.mechanisms",
     "planning.oil",
     "planning.replacement",
+    "planning.review",
     "planning.spares",
     "reports",
     "outage_log",

@@ -5,28 +5,15 @@ from typing import Any
 
 from participants.models import Organisation, User
 from planning.condition.forms import MODEL
+from planning.forms import OneUtilityForm
 from reports.definition import Definition
 from reports.forms import ParameterForm
 from reports.result import Report
 from reports.selection import read_snapshot
 
 
-class RiskForm(ParameterForm):
-    """Takes one utility and a model, and refuses the parameters that the list has no use for."""
-
-    def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        for name in [name for name in data if name not in ("utility", "model", "confidence") and data[name]]:
-            self.add_error(name, "The risk list does not take this. It holds all of a utility’s units, as of today.")
-        if "utility" in data and not data["utility"]:
-            utilities = Organisation.objects.visible_to(self.user).utilities()
-            if len(utilities) == 1:
-                data["utility"] = utilities[0]
-            else:
-                self.add_error(
-                    None, "The risk list is for one utility. Name it with --org, or with `utility` in a URL."
-                )
-        return data
+class RiskForm(OneUtilityForm):
+    subject = "The risk list"
 
 
 class RiskDefinition(Definition):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from reports.charts import BLUE, INK, PALE
+from reports.charts import BLUE, INK, PALE, SHADES
 from reports.dimensions import Dimension
 from reports.dimensions.outcomes import MAX_MINOR_DAYS, SEVERITY, Severity
 from reports.inference.surveys import MIN_KV, Benchmark, benchmark_of
@@ -82,7 +82,7 @@ def _chart(found: Benchmark, level: str) -> Chart | None:
 
     def draw(axes: "Axes") -> None:
         places = range(1, len(found.surveys) + 1)
-        axes.barh(0, found.major_failures, 0.6, color=BLUE, label="Recorded")
+        axes.barh(0, found.major_failures, 0.6, color=SHADES[2][0], label="Recorded")
         if found.undecided:
             axes.barh(
                 0, found.undecided, 0.6, most - found.undecided, fc="white", ec=BLUE, hatch="///", label="Undecided"

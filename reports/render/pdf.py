@@ -95,7 +95,7 @@ def document(title: str, reports: Sequence[Report], front: FrontPage | None = No
         )
     )
     story = [part for each in reports for part in (*(_wide_story if each.wide else _story)(each), PageBreak())][:-1]
-    return paginate(title, [*front_page(front), PageBreak(), *story] if front else story, credit, layout)
+    return paginate(title, [*_front_page(front), PageBreak(), *story] if front else story, credit, layout)
 
 
 def paginate(title: str, story: list[Flowable], credit: str, layout: PageLayout = PORTRAIT) -> bytes:
@@ -130,12 +130,20 @@ def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
     return Paragraph("".join(marked), style)
 
 
-def front_page(front: FrontPage) -> Iterator[Flowable]:
-    yield Spacer(0, 0.6 * inch)
+def _front_page(front: FrontPage) -> Iterator[Flowable]:
+    yield from (Spacer(0, 0.6 * inch), *title_block(front), headline_tiles(front))
+    yield from (Spacer(0, 26), text("Findings", TITLE), *(text(each, FINDING) for each in front.findings))
+    yield from (Spacer(0, 14), text("About these figures", SECTION), *(text(each, SMALL) for each in front.notes))
+
+
+def title_block(front: FrontPage) -> Iterator[Flowable]:
     if front.publisher:
         yield text(front.publisher, PUBLISHER)
     yield from (text(front.title, COVER_TITLE), text(front.subtitle, SUBTITLE))
     yield HRFlowable(width="100%", thickness=2, color=BLUE, spaceBefore=12, spaceAfter=18)
+
+
+def headline_tiles(front: FrontPage) -> LongTable:
     tiles = [[text(number, HEADLINE), text(caption, SMALL)] for number, caption in front.figures]
     style: list[Any] = [
         ("BACKGROUND", (0, 0), (-1, -1), TINT),
@@ -145,9 +153,7 @@ def front_page(front: FrontPage) -> Iterator[Flowable]:
         ("TOPPADDING", (0, 0), (-1, -1), 10),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 10),
     ]
-    yield LongTable([tiles], WIDTH / len(tiles), style=style)
-    yield from (Spacer(0, 26), text("Findings", TITLE), *(text(each, FINDING) for each in front.findings))
-    yield from (Spacer(0, 14), text("About these figures", SECTION), *(text(each, SMALL) for each in front.notes))
+    return LongTable([tiles], WIDTH / len(tiles), style=style)
 
 
 def _story(report: Report) -> Iterator[Flowable]:

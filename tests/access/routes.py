@@ -215,6 +215,8 @@ ROUTES = {
     "spares_keep": record("spares_group", write=EDITORS, known_to=NORTH, body={"service_level": 90}),
     "spares_delete": record("spares_group", write=EDITORS, known_to=NORTH),
     "spares_restore": record("spares_group", write=EDITORS, known_to=NORTH, changes=False),
+    # The fleet review
+    "review": Route(OWNERS),
     # Replacement plans
     "replacements": Route(OWNERS),
     "replacement_new": Route(ENTERERS, ENTERERS, body={"name": "Walked", "units": 1}),

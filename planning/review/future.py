@@ -1,0 +1,205 @@
+"""The review's sections on what is coming: the forecast, the units to attend to, spares and the replacement plan."""
+
+from dataclasses import replace
+from itertools import combinations
+
+from django.urls import reverse
+
+from planning.oil.watch_list import WatchList
+from planning.replacement.models import Plan
+from planning.replacement.report import PlanReport, limits
+from planning.replacement.study import PlanStudy, unit_names
+from planning.review.section import Section
+from planning.review.sources import Sources
+from planning.spares.fleet_plan import FleetPlanner
+from planning.spares.groups import GroupStudy, StockBalance, allocate_spares
+from planning.spares.models import Group
+from reports.inference.formatting import listed
+from reports.life.forecast_years import YEARS, about
+from reports.result import Body, Column, Format, Row, Table, counted
+
+MAX_UNITS = 10
+NO_UNITS = "No unit on record is in service today. A register with today’s units would fill this."
+UNIT_COLUMNS = (
+    Column("label", "Transformer", Format.TEXT, width=48),
+    Column("test", "Latest test", Format.TEXT, width=23),
+    Column("besides_age", "Besides its age", Format.TEXT, width=26),
+    Column("age", "Age (years)", Format.YEARS, width=11),
+    Column("chance_1", "Fails in 1 year (%)", Format.SHARE, width=12),
+    Column("chance_5", "Fails in 5 years (%)", Format.SHARE, width=12),
+)
+SPARES_COLUMNS = (
+    Column("group", "Group", Format.TEXT, width=40),
+    Column("standing", "Standing", Format.TEXT, width=28),
+    Column("units", "Units", Format.COUNT, width=9),
+    Column("needed", "Needed", Format.COUNT, width=10),
+    Column("on_hand", "On hand", Format.COUNT, width=10),
+    Column("chance", "A failure finds a spare", Format.NUMBER, width=16),
+    Column("aim", "Aim (%)", Format.SHARE, width=10),
+)
+
+
+def forecast(sources: Sources) -> Section:
+    title, link = "Forecast", ("The forecast", sources.url("report", "forecast"))
+    body = sources.body("forecast")
+    if not (body.chart and body.table.total):
+        return Section("forecast", title, NO_UNITS, link)
+    first, check = body.table.rows[0].values, next(part for part in body.further if part.key == "backtest")
+    doubts = [warning for warning in body.warnings if warning not in check.warnings]
+    held = sum(row.values["held"] for row in check.table.rows)
+    in_all = about(body.table.total.values["expected"])
+    finding = (
+        f"{'As a rough guide, expect' if doubts else 'Expect'} {about(first['expected'])} units to fail within a year "
+        f"({first['lower']:,} to {first['upper']:,}), and {in_all} within {YEARS} years. "
+    )
+    checks = counted(len(check.table.rows), "check")
+    finding += f"On past years, such limits held in {held} of {checks}." if check.table.rows else check.summary
+    columns = [
+        column if column.is_number or column.key == "group" else replace(column, format=Format.NUMBER)
+        for column in check.table.columns
+    ]
+    return Section(
+        "forecast",
+        title,
+        body.summary,
+        link,
+        finding,
+        [
+            Body(body.table, "", chart=replace(body.chart, height=1.9), key="forecast"),
+            replace(check, title="The forecast, checked on past years", notes=(), table=replace(check.table, columns=columns)),
+        ],
+        doubts,
+        figures={"next_year": first},
+    )
+
+
+def units(sources: Sources) -> Section:
+    title, link, risk = "Units to attend to", ("The whole risk list", sources.url("risk")), sources.risk
+    counts, places = risk.counts, risk.places[:MAX_UNITS]
+    if not counts["units"]:
+        return Section("units", title, NO_UNITS, link)
+    rows = [
+        Row(
+            {
+                **values,
+                "label": named["label"],
+                "test": f"{values['condition'].capitalize()}, {values['tested']}" if values["condition"] else "None",
+            },
+            url=reverse("unit", args=[values["uid"]]),
+        )
+        for values, named in zip(risk.rows(places), unit_names(risk.fleet, places), strict=True)
+    ]
+    tested = counts["units"] - counts["untested"]
+    red = f"The latest test is red for {counts['red']:,} of the {counted(tested, 'tested unit')}."
+    if not tested:
+        red = "No unit has a condition test, so the order rests mostly on age and family."
+    oil = WatchList(sources.user, sources.utility, "all").counts
+    watched = f" Oil results put {counted(oil['watch'], 'unit')} on the watch list." if oil["all"] else ""
+    sampled = "No unit has an oil sample. A laboratory’s file would add those that are gassing."
+    if oil["all"]:
+        sampled = (
+            f"The oil watch list holds {oil['watch']:,} of the {counted(oil['all'], 'sampled unit')}: "
+            f"{oil['status_3']:,} at the worst status, and {oil['worsening']:,} worsening."
+        )
+    currency = risk.fleet.values.get("currency")
+    cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.NUMBER, width=14)
+    columns = [*UNIT_COLUMNS, cost] if risk.order == "risk" else UNIT_COLUMNS
+    order = f"{'Red units come first, and then the' if counts['red'] else 'The'} order is by {risk.ranked_by}."
+    return Section(
+        "units",
+        title,
+        f"{red} These are the first {len(rows)} of the {counts['units']:,} on the risk list. {order}",
+        link,
+        f"{red}{watched} First on the risk list is {rows[0].values['label']}.",
+        [Body(Table(columns, rows), sampled, key="units")],
+        risk.unranked_warning,
+        figures={"risk_counts": counts, "oil_counts": oil},
+    )
+
+
+def spares(sources: Sources) -> Section:
+    title, link, user = "Spares", ("Spares", sources.url("spares")), sources.user
+    groups = list(Group.objects.visible_to(user).live().filter(utility=sources.utility).select_related("utility"))
+    if not groups:
+        summary = "No group of spares is set up. Add one under Spares, with the number on hand, to see if it is enough."
+        return Section("spares", title, summary, link)
+    planner = FleetPlanner(user, sources.utility)
+    lines = allocate_spares([GroupStudy(user, group, planner) for group in groups])
+    short, planned = sum(line.short for line in lines), [line for line in lines if line.needed is not None]
+    finding = "Every group with a plan has the spares that it needs." if planned else ""
+    if short:
+        where = listed([f"{line.short} for “{line.study.group}”" for line in lines if line.short])
+        finding = f"The stock is {counted(short, 'spare')} short: {where}."
+    if unplanned := len(lines) - len(planned):
+        finding = f"{finding} No plan can be made for {counted(unplanned, 'group')} of spares.".strip()
+    return Section(
+        "spares",
+        title,
+        finding,
+        link,
+        finding,
+        [Body(Table(SPARES_COLUMNS, list(map(_stock, lines))), "", key="spares")],
+        [
+            f"A unit can belong both to “{one}” and to “{other}”, so its need may be counted twice."
+            for one, other in combinations(groups, 2)
+            if one.overlaps(other)
+        ],
+        figures={"spares_short": short if planned else None},
+    )
+
+
+def _stock(line: StockBalance) -> Row:
+    group = line.study.group
+    standing = f"{line.short} short" if line.short else f"{line.surplus} in surplus" if line.surplus else "Covered"
+    moves = [
+        *(f"with {count} from {other}" for other, count in line.borrowed),
+        *(f"after {count} for {other}" for other, count in line.lent),
+    ]
+    values = {
+        "group": group.name,
+        "standing": "No plan" if line.needed is None else ", ".join([standing, *moves]),
+        "units": line.study.choices.units,
+        "needed": line.needed,
+        "on_hand": group.on_hand,
+        "short": line.short,
+        "chance": line.chance,
+        "aim": line.study.choices.level,
+    }
+    return Row(values, url=group.get_absolute_url())
+
+
+def replacement(sources: Sources) -> Section:
+    title = "Replacement plan"
+    plans = list(Plan.objects.visible_to(sources.user).live().filter(utility=sources.utility).order_by("-pk"))
+    if not plans:
+        summary = "There is no replacement plan. Give a yearly budget under Replacement plans to see what it would buy."
+        return Section("replacement", title, summary, ("Replacement plans", sources.url("replacements")))
+    study = PlanStudy(sources.user, plans[0])
+    link = ("The whole plan", study.plan.get_absolute_url())
+    if study.obstacle:
+        return Section("replacement", title, study.obstacle, link)
+    report = PlanReport(study, rounded=True).build()
+    body, limit = report.body, limits(study.plan, study.costs.currency)
+    planned, _, nothing = (row.values for row in body.table.rows)
+    first = [row.values["label"] for row in body.further[0].table.rows if row.values["year"] == study.years[0]]
+    columns = [
+        replace(each, width=0) for each in body.table.columns if each.key not in ("failure_cost", "present_value")
+    ]
+    others = [f"This is the newest of {len(plans)} plans."] if len(plans) > 1 else []
+    return Section(
+        "replacement",
+        title,
+        f"The plan “{study.plan}” allows {limit}. {body.summary}",
+        link,
+        f"At {limit}, the replacement plan renews {counted(planned['replaced'], 'unit')} in ten years. That leaves "
+        f"{planned['failures']:,.1f} forced outages to expect, against {nothing['failures']:,.1f} for doing nothing.",
+        [
+            Body(
+                replace(body.table, columns=columns),
+                f"In {study.years[0]} it replaces {listed(first)}." if first else "",
+                key="replacement",
+            )
+        ],
+        report.warnings,
+        [" ".join([*body.notes, *others])],
+    )

@@ -1,0 +1,36 @@
+"""One section of the review. The page, the PDF and the workbook all show the same sections."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from reports.result import Body, Table
+
+NO_TABLE = Table([], [])
+# A longer table than this is not printed under its chart. The page and the workbook have it.
+MAX_ROWS_UNDER_A_CHART = 3
+
+
+@dataclass(frozen=True)
+class Section:
+    # Its name in addresses and in JSON.
+    key: str
+    # It also names a sheet, so it has at most 31 characters.
+    title: str
+    # The answer in a few sentences. With no data, it says what would fill the section.
+    summary: str
+    # The label and the address of the page that owns the figures, or of the page that would supply them.
+    link: tuple[str, str]
+    # The answer in short, for the front page.
+    finding: str = ""
+    parts: Sequence[Body] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    # The report whose records the figures link to.
+    report: str = ""
+    # The figures that the sentences quote, for JSON.
+    figures: dict = field(default_factory=dict)
+
+
+def prints_table(part: Body) -> bool:
+    """Whether a part's table is shown at first sight, and not only its chart."""
+    return bool(part.table.rows) and (not part.chart or len(part.table.rows) <= MAX_ROWS_UNDER_A_CHART)

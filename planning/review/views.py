@@ -1,0 +1,68 @@
+"""Views that show the fleet review and its charts. They import NumPy only when they are called."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from participants.http import Request
+from participants.models import Organisation
+from planning.owners import utility_of
+from planning.review.section import Section, prints_table
+from reports.selection import read_snapshot
+from reports.views.responses import CHART_SIZES, linked, svg_response
+
+DOWNLOADS = ("pdf", "xlsx")
+
+
+@require_safe
+def review(request: Request) -> HttpResponse:
+    from planning.review.review import TITLE, fleet_review
+    from planning.review.sources import Sources
+
+    user, utility = request.user, utility_of(request)
+    if not utility:
+        utilities = Organisation.objects.visible_to(user).utilities()
+        return render(request, "review/utilities.html", {"title": TITLE, "utilities": utilities})
+    found, whose = fleet_review(user, utility), Sources(user, utility).whose
+    context = {
+        "title": TITLE,
+        "review": found,
+        "sections": [(section, _shown_parts(section, whose)) for section in found.sections],
+        "downloads": DOWNLOADS,
+        "query": urlencode(whose),
+    }
+    return render(request, "review/review.html", context)
+
+
+def _shown_parts(section: Section, whose: dict[str, str]) -> list[dict[str, Any]]:
+    records = section.report and reverse("report_records", args=[section.report])
+    charts = reverse("review_chart", args=[section.key])
+    return [
+        {
+            "body": part,
+            "table": linked(part.table, part.table.rows, records, whose),
+            "is_open": prints_table(part),
+            "charts": {
+                size: f"{charts}?{urlencode({**whose, 'part': part.key, 'size': size})}" for size in CHART_SIZES
+            },
+        }
+        for part in section.parts
+    ]
+
+
+@require_safe
+def chart(request: Request, key: str) -> HttpResponse:
+    """Draw one chart. Only its own section is worked out."""
+    from planning.review.review import SECTIONS
+    from planning.review.sources import Sources
+
+    utility = utility_of(request)
+    if not utility or key not in SECTIONS:
+        raise Http404
+    with read_snapshot():
+        section = SECTIONS[key](Sources(request.user, utility))
+    return svg_response(request, {part.key: part.chart for part in section.parts}.get(request.GET.get("part", "")))

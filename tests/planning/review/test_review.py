@@ -1,0 +1,76 @@
+"""The fleet review's page and files, and who may have them."""
+
+import io
+import zipfile
+
+import pytest
+from django.core.management import CommandError
+
+from tests.support import command, load, report, words
+
+
+@pytest.fixture
+def fleet(cast):
+    units = [
+        {"serial": n, "in_service": 1960 + 5 * n, "station": "<b>Mill</b> & Co", "user_id": f"T{n}"} for n in range(12)
+    ]
+    load("population", "North", units)
+    places = ["LTC", "LTC;Tank", "Unknown", "Unknown", "Unknown"]
+    rows = [{"serial": n, "failure_date": 2000 + n, "reason": 1, "locations": each} for n, each in enumerate(places)]
+    load("failures", "North", rows)
+
+
+def test_a_manufacturer_or_a_rival_gets_no_review_of_it(fleet, cast, signed_in):
+    query = {"utility": cast.north.uid}
+    for path in ("/review/", "/review/ages.svg", "/reports/review.pdf"):
+        assert signed_in("maker").get(path, query).status_code == 403
+    for path in ("/review/", "/reports/review.xlsx"):
+        assert "South, as of" in (page := words(signed_in("rival").get(path, query, follow=True)))
+        assert "Mill" not in page
+    assert signed_in("rival").get("/review/ages.svg", {**query, "part": "ages"}).status_code == 404
+    for args, message in [
+        (("--as", "maker"), "belongs to the utilities"),
+        (("--as", "rival", "--org", "North"), "no organisation named"),
+        (("--org", "Acme"), "does not take this"),
+        (("--org", "North", "--from", "2020"), "does not take this"),
+        (("--org", "North", "--confidence", "90"), "at 95 %"),
+        ((), "for one utility"),
+    ]:
+        with pytest.raises(CommandError, match=message):
+            command("report", "review", *args)
+
+
+@pytest.mark.slow
+def test_the_page_links_to_its_charts_and_records(fleet, cast, signed_in):
+    analyst = signed_in("analyst")
+    assert "Choose one" in words(analyst.get("/review/"))
+    page = analyst.get("/review/", {"utility": cast.north.uid})
+    assert "Of 5 forced outages on record, the commonest known location is “LTC” (2)." in words(page)
+    assert "No Form 2 of a forced outage names a known cause." in words(page)
+    assert "As a rough guide, expect" in words(page)
+    assert "<b>Mill" not in page.text
+    parts = {part["body"].key: part for _, parts in page.context["sections"] for part in parts}
+    for key in ("ages", "years", "surveys", "locations", "forecast"):
+        assert analyst.get(parts[key]["charts"]["narrow"])["Content-Type"] == "image/svg+xml"
+    links = [row[3]["url"] for row in parts["locations"]["table"]["rows"]]
+    assert [analyst.get(url).context["failure_count"] for url in links] == [3, 2, 1]
+
+
+@pytest.mark.slow
+def test_the_files(fleet, signed_in, tmp_path):
+    command("report", "review", "--org", "North", "--output", tmp_path / "review.pdf")
+    viewer = signed_in("viewer")
+    assert viewer.get("/reports/review.pdf").content == (tmp_path / "review.pdf").read_bytes()
+    book = zipfile.ZipFile(io.BytesIO(viewer.get("/reports/review.xlsx").content))
+    assert book.read("xl/workbook.xml").count(b"<sheet ") == 11
+    assert b"&lt;b&gt;Mill&lt;/b&gt; &amp; Co T0" in book.read("xl/sharedStrings.xml")
+    for file_format in ("table", "csv"):
+        assert "Forecast" in command("report", "review", "--org", "North", "--format", file_format)[0]
+
+
+def test_a_register_alone_leads_with_the_caveat(cast):
+    load("population", "North", [{"serial": 1, "in_service": "1990"}])
+    found = report("review", "--org", "North")
+    assert found["warnings"][0].startswith("No failure has ever been recorded")
+    # With no failure in five years, the limit is 2.9957 / 5.
+    assert "If none was missed, the rate is under 59.9" in found["rows"][1]["finding"]
