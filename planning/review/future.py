@@ -66,7 +66,12 @@ def forecast(sources: Sources) -> Section:
         finding,
         [
             Body(body.table, "", chart=replace(body.chart, height=1.9), key="forecast"),
-            replace(check, title="The forecast, checked on past years", notes=(), table=replace(check.table, columns=columns)),
+            replace(
+                check,
+                title="The forecast, checked on past years",
+                notes=(),
+                table=replace(check.table, columns=columns),
+            ),
         ],
         doubts,
         figures={"next_year": first},
@@ -102,7 +107,7 @@ def units(sources: Sources) -> Section:
             f"{oil['status_3']:,} at the worst status, and {oil['worsening']:,} worsening."
         )
     currency = risk.fleet.values.get("currency")
-    cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.NUMBER, width=14)
+    cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.MONEY, width=14)
     columns = [*UNIT_COLUMNS, cost] if risk.order == "risk" else UNIT_COLUMNS
     order = f"{'Red units come first, and then the' if counts['red'] else 'The'} order is by {risk.ranked_by}."
     return Section(

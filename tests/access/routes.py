@@ -217,6 +217,7 @@ ROUTES = {
     "spares_restore": record("spares_group", write=EDITORS, known_to=NORTH, changes=False),
     # The fleet review
     "review": Route(OWNERS),
+    "review_chart": Route(OWNERS, more=(("rate",),), queries=("part=years",)),
     # Replacement plans
     "replacements": Route(OWNERS),
     "replacement_new": Route(ENTERERS, ENTERERS, body={"name": "Walked", "units": 1}),
