@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 from django.urls import reverse
 
 from planning.oil.watch_list import WatchList
 from planning.replacement.models import Plan
-from planning.replacement.report import PlanReport, limits
+from planning.replacement.report import PlanReport, limits, money
 from planning.replacement.study import PlanStudy, unit_names
 from planning.review.section import Section
 from planning.review.sources import Sources
@@ -34,7 +35,7 @@ SPARES_COLUMNS = (
     Column("units", "Units", Format.COUNT, width=9),
     Column("needed", "Needed", Format.COUNT, width=10),
     Column("on_hand", "On hand", Format.COUNT, width=10),
-    Column("chance", "A failure finds a spare", Format.NUMBER, width=16),
+    Column("chance", "A failure finds a spare (%)", Format.PERCENT, width=16),
     Column("aim", "Aim (%)", Format.SHARE, width=10),
 )
 
@@ -54,10 +55,8 @@ def forecast(sources: Sources) -> Section:
     )
     checks = counted(len(check.table.rows), "check")
     finding += f"On past years, such limits held in {held} of {checks}." if check.table.rows else check.summary
-    columns = [
-        column if column.is_number or column.key == "group" else replace(column, format=Format.NUMBER)
-        for column in check.table.columns
-    ]
+    # The last column is a word, but it stands to the right of numbers, so it is aligned as they are.
+    columns = [*check.table.columns[:-1], replace(check.table.columns[-1], format=Format.NUMBER)]
     return Section(
         "forecast",
         title,
@@ -83,17 +82,8 @@ def units(sources: Sources) -> Section:
     counts, places = risk.counts, risk.places[:MAX_UNITS]
     if not counts["units"]:
         return Section("units", title, NO_UNITS, link)
-    rows = [
-        Row(
-            {
-                **values,
-                "label": named["label"],
-                "test": f"{values['condition'].capitalize()}, {values['tested']}" if values["condition"] else "None",
-            },
-            url=reverse("unit", args=[values["uid"]]),
-        )
-        for values, named in zip(risk.rows(places), unit_names(risk.fleet, places), strict=True)
-    ]
+    named = zip(risk.rows(places), unit_names(risk.fleet, places), strict=True)
+    rows = [_unit(values, names["label"]) for values, names in named]
     tested = counts["units"] - counts["untested"]
     red = f"The latest test is red for {counts['red']:,} of the {counted(tested, 'tested unit')}."
     if not tested:
@@ -120,6 +110,11 @@ def units(sources: Sources) -> Section:
         risk.unranked_warning,
         figures={"risk_counts": counts, "oil_counts": oil},
     )
+
+
+def _unit(values: dict[str, Any], label: str) -> Row:
+    test = f"{values['condition'].capitalize()}, {values['tested']}" if values["condition"] else "Not tested"
+    return Row({**values, "label": label, "test": test}, url=reverse("unit", args=[values["uid"]]))
 
 
 def spares(sources: Sources) -> Section:
@@ -167,7 +162,7 @@ def _stock(line: StockBalance) -> Row:
         "needed": line.needed,
         "on_hand": group.on_hand,
         "short": line.short,
-        "chance": line.chance,
+        "chance": line.probability,
         "aim": line.study.choices.level,
     }
     return Row(values, url=group.get_absolute_url())
@@ -187,16 +182,15 @@ def replacement(sources: Sources) -> Section:
     body, limit = report.body, limits(study.plan, study.costs.currency)
     planned, _, nothing = (row.values for row in body.table.rows)
     first = [row.values["label"] for row in body.further[0].table.rows if row.values["year"] == study.years[0]]
-    columns = [
-        replace(each, width=0) for each in body.table.columns if each.key not in ("failure_cost", "present_value")
-    ]
+    columns = [replace(each, width=0) for each in body.table.columns if each.key != "present_value"]
+    price = f", for {money(planned['spending'], study.costs.currency)}" if planned["spending"] else ""
     others = [f"This is the newest of {len(plans)} plans."] if len(plans) > 1 else []
     return Section(
         "replacement",
         title,
         f"The plan “{study.plan}” allows {limit}. {body.summary}",
         link,
-        f"At {limit}, the replacement plan renews {counted(planned['replaced'], 'unit')} in ten years. That leaves "
+        f"At {limit}, the plan renews {counted(planned['replaced'], 'unit')} in ten years{price}. That leaves "
         f"{planned['failures']:,.1f} forced outages to expect, against {nothing['failures']:,.1f} for doing nothing.",
         [
             Body(

@@ -89,13 +89,10 @@ def fleet_review(user: User, utility: Organisation) -> Review:
 
 def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the front page's figures. One that is not known is a dash, never a zero."""
-    recent, coming = figures.get("recent", {}), figures.get("next_year")
-    counts, short = figures.get("risk_counts"), figures.get("spares_short")
+    coming, counts, short = figures.get("next_year"), figures.get("risk_counts"), figures.get("spares_short")
     return [
         (f"{figures['in_service']:,}", "transformers in service"),
-        (percent(recent["rate"]), f"failure rate a year, {recent['group']}")
-        if recent.get("rate") is not None
-        else ("–", "no recent rate"),
+        _recent_headline(figures.get("recent", {})),
         (about(coming["expected"]), f"failures expected in a year ({coming['lower']:,} to {coming['upper']:,})")
         if coming
         else ("–", "no forecast"),
@@ -104,6 +101,14 @@ def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
         else ("–", "no condition tests"),
         ("–", "no spares plan") if short is None else (f"{short:,}", f"spare{pluralize(short)} short"),
     ]
+
+
+def _recent_headline(recent: dict[str, Any]) -> tuple[str, str]:
+    if recent.get("rate") is None:
+        return "–", "no recent rate"
+    if not recent["failures"]:
+        return "0", f"forced outages on record, {recent['group']}"
+    return percent(recent["rate"]), f"failure rate a year, {recent['group']}"
 
 
 def _warning_once(sections: Sequence[Section]) -> Iterator[Section]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from reports.result import Body, Table
 
@@ -28,7 +29,7 @@ class Section:
     # The report whose records the figures link to.
     report: str = ""
     # The figures that the sentences quote, for JSON.
-    figures: dict = field(default_factory=dict)
+    figures: dict[str, Any] = field(default_factory=dict)
 
 
 def prints_table(part: Body) -> bool:

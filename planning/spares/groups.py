@@ -203,8 +203,13 @@ class StockBalance:
         return 0 if self.needed is None else max(0, self.available - self.needed)
 
     @property
+    def probability(self) -> float | None:
+        """The probability that a failure finds a spare."""
+        return stock.chance(self.available, self.study.plan.demand) if self.study.plan else None
+
+    @property
     def chance(self) -> str:
-        return percent(stock.chance(self.available, self.study.plan.demand)) if self.study.plan else "–"
+        return "–" if (probability := self.probability) is None else percent(probability)
 
 
 def balances_of(user: User, groups: Sequence[Group]) -> list[StockBalance]:

@@ -217,7 +217,8 @@ ROUTES = {
     "spares_restore": record("spares_group", write=EDITORS, known_to=NORTH, changes=False),
     # The fleet review
     "review": Route(OWNERS),
-    "review_chart": Route(OWNERS, more=(("rate",),), queries=("part=years",)),
+    # The pool's staff must name a utility to get a chart.
+    "review_chart": Route(OWNERS, more=(("rate",),), queries=("part=years",), gated=True),
     # Replacement plans
     "replacements": Route(OWNERS),
     "replacement_new": Route(ENTERERS, ENTERERS, body={"name": "Walked", "units": 1}),
