@@ -1,6 +1,6 @@
 """Template variables for every page."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any, cast
 
 from django.conf import settings
@@ -11,8 +11,15 @@ from participants.models import Organisation, User
 from reports.editions.returns import is_pool
 
 
+def in_a_pool(request: HttpRequest) -> bool:
+    """Return `is_pool`, asking the database once for each request."""
+    if "is_pool" not in vars(request):
+        vars(request)["is_pool"] = is_pool()
+    return bool(vars(request)["is_pool"])
+
+
 def site(request: HttpRequest) -> dict[str, Any]:
-    pool, section = cache(is_pool), request.path.split("/")[1]
+    pool, section = partial(in_a_pool, request), request.path.split("/")[1]
     context: dict[str, Any] = {
         "synthetic": Organisation.objects.filter(synthetic=True).exists,
         "is_pool": pool,

@@ -9,6 +9,8 @@ from failures.filters import concurrences
 from outage_log.models import LoggedOutage
 from participants.models import User
 from planning.actions.due import due_actions, unanswered_families
+from planning.condition.choices import Condition
+from planning.condition.models import Assessment
 from planning.oil.watch_list import new_alarms, worsening_units
 from planning.spares.groups import StockBalance
 from population.models import Proposal, Unit
@@ -80,7 +82,9 @@ def _condition(user: User) -> Iterator[Task]:
     lesser = "a lesser oil finding that nobody has answered"
     yield _task(unanswered - alarms, f"unit has {lesser}", f"units have {lesser}", watch)
     assert user.organisation is not None
-    red = Fleet(user, user.organisation).red
+    # Only the risk list knows which are red today. It reads the whole fleet, so first see if any unit ever was.
+    ever_red = Assessment.objects.visible_to(user).filter(condition=Condition.RED).exists()
+    red = Fleet(user, user.organisation).red if ever_red else 0
     yield _task(red, "unit is in red condition", "units are in red condition", f"{reverse('risk')}?condition=red")
 
 

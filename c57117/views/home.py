@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from c57117.backup.status import backup_status
+from c57117.context_processors import in_a_pool
 from c57117.home import figures
 from c57117.home.first_steps import FirstSteps
 from c57117.home.pending_tasks import duties, fleet_tasks, spares_tasks
@@ -20,7 +21,6 @@ from planning.spares.models import Group
 from population.models import Position
 from population.scope import Scope
 from reports.editions.benchmark import industry_panel
-from reports.editions.returns import is_pool
 from reports.models import Edition
 from reports.selection import Selection, read_snapshot
 
@@ -30,7 +30,7 @@ UTILITIES_ONLY = "This is part of a utility’s home page."
 
 @require_safe
 def home(request: Request) -> HttpResponse:
-    user, scope, pool = request.user, Scope(), is_pool()
+    user, scope, pool = request.user, Scope(), in_a_pool(request)
     editions = Edition.objects.recent().defer("tables", "contributions")
     with read_snapshot():
         context = {

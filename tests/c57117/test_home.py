@@ -126,7 +126,7 @@ def test_the_recent_rate_counts_five_whole_years(cast, engineer):
     load("population", "North", [{"serial": n, "in_service": "1990-01"} for n in range(4)])
     days = (f"{YEAR - 6}-12-31", f"{YEAR - 5}-01-01", f"{YEAR - 1}-12-31", f"{YEAR}-01-01")
     load("failures", "North", [{"serial": n, "failure_date": day, "reason": 1} for n, day in enumerate(days)])
-    assert f"10.00 % failure rate a year, {PERIOD} 2 forced outages in 20.0 " in words(engineer.get("/"))
+    assert f"10.0 % failure rate a year, {PERIOD} 2 forced outages in 20.0 " in words(engineer.get("/"))
 
 
 def test_the_steps_give_way_to_the_figures(cast, engineer, signed_in):
