@@ -83,6 +83,7 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
         MenuItem(
             "Reports",
             entries=[
+                MenuItem("Fleet review", "review", ["review"], "review", not maker),
                 MenuItem("All reports", "reports", ["reports", "life-table"], "reports"),
                 MenuItem("Industry editions", "editions", ["editions"], "editions", pool),
                 MenuItem(

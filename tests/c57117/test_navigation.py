@@ -20,7 +20,8 @@ def test_the_menu_marks_where_an_engineer_is_and_help_follows(engineer):
     page = engineer.get("/assessments/")
     assert outline(page).startswith(
         "Fleet(Transformers, Failures, Outage log, Oil watch list, Actions), "
-        "[Planning]([Condition and risk], Spares, Replacement plans, Ageing and lifetime, FMEA), Reports"
+        "[Planning]([Condition and risk], Spares, Replacement plans, Ageing and lifetime, FMEA), "
+        "Reports(Fleet review, All reports), Data("
     )
     assert 'href="/manual/risk/">Help' in page.content.decode()
 
