@@ -42,6 +42,8 @@ class Drilldown:
     # Each unit is annotated with its `service`, in ticks.
     units: QuerySet
     failures: QuerySet
+    # False if the units lack that annotation, because the figure is no sum of service.
+    has_service: bool = True
 
 
 def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:

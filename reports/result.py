@@ -1,7 +1,7 @@
 """The one result type. Every report returns it, and every renderer takes it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
@@ -70,6 +70,8 @@ class Column:
     narrows: Mapping[str, str] = field(default_factory=dict)
     # For a wide report: the column's width in characters. Longer text wraps. 0 means the usual width.
     width: int = 0
+    # For a wide report's workbook: False for the last columns, if the sheet is too wide to print with them.
+    printed: bool = True
 
     @property
     def wrap_width(self) -> int:
@@ -81,6 +83,15 @@ class Column:
 
 
 @dataclass(frozen=True)
+class RecordKeys:
+    """The primary keys of the units and Form 2 reports behind a row, and what they are in words."""
+
+    label: str
+    units: Iterable[int]
+    failures: Iterable[int] = ()
+
+
+@dataclass(frozen=True)
 class Row:
     values: Mapping[str, Any]
     # The URL parameters that pick this row's records from the report's.
@@ -89,6 +100,8 @@ class Row:
     url: str = ""
     # For a wide report's PDF: a line of small print under a cell, by the column's key.
     captions: Mapping[str, str] = field(default_factory=dict)
+    # For a row whose records no query can find: lists them. Its `narrows` then name it as a "figure".
+    records: Callable[[], RecordKeys] | None = None
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,8 @@ class FittedRiskList(RiskList):
     fleet: FittedFleet
     columns = (
         *RiskList.columns,
-        Column("why", "Why this chance", Format.TEXT),
-        Column("no_replacement_age", "Why no replacement age", Format.TEXT),
+        Column("why", "Why this chance", Format.TEXT, width=120, printed=False),
+        Column("no_replacement_age", "Why no replacement age", Format.TEXT, width=70, printed=False),
     )
 
     @cached_property

@@ -22,10 +22,10 @@ MAX_ON_PAPER = 200
 OLD_TEST_YEARS = 5
 ASSUMED = ("maintenance", "environment", "utilization")
 UNIT_COLUMNS = (
-    Column("unit", "Unit", Format.TEXT),
-    Column("station", "Station", Format.TEXT),
-    Column("user_id", "User ID", Format.TEXT),
-    Column("rank", "Rank", Format.COUNT),
+    Column("unit", "Unit", Format.TEXT, width=24),
+    Column("station", "Station", Format.TEXT, width=16),
+    Column("user_id", "User ID", Format.TEXT, width=11),
+    Column("rank", "Rank", Format.COUNT, width=8),
 )
 
 
@@ -37,6 +37,8 @@ class RankedList:
     columns: tuple[Column, ...]
     # The keys of the columns that fit on paper.
     printed: tuple[str, ...]
+    # Whether the PDF and the workbook are in landscape. Then they have no chart.
+    wide = False
 
     def __init__(self, fleet: Fleet, chosen: Mapping[str, Any], found: QuerySet | None = None) -> None:
         self.fleet, self.chosen, self.found = fleet, chosen, found
@@ -50,6 +52,10 @@ class RankedList:
 
     def described(self, table: Table) -> tuple[list[Parameter], Body]:
         raise NotImplementedError
+
+    def tally(self) -> list[str]:
+        """Return, as notes for a printed list, the counts that the page has in its tiles."""
+        return []
 
     def ties(self) -> tuple[NDArray, ...]:
         """Return the sort keys that break ties. The last key is the most important."""
@@ -71,23 +77,21 @@ class RankedList:
         return [who | dict(zip(figures, line, strict=True)) for who, line in lines]
 
     def report(self, places: NDArray, *, on_paper: bool = False) -> Report:
-        rows, columns = self.rows(places[:MAX_ON_PAPER] if on_paper else places), self.columns
+        rows = self.rows(places[:MAX_ON_PAPER] if on_paper else places)
+        stated, body = self.described(self.paper_table(rows) if on_paper else Table(self.columns, [*map(Row, rows)]))
         if on_paper:
-            columns = tuple(column for column in columns if column.key in self.printed)
-            for row in rows:
-                row["unit"] = ", ".join(filter(None, (row["unit"], row["station"], row["user_id"])))
-                test = f"{row['condition']}, {row['tested']}" if row.get("condition") else "none"
-                assumed = f"; default {row['defaults']}" if row.get("defaults") else ""
-                row["condition"] = test + (assumed if row["rank"] else "; not assessed")
-                if row.get("replace") == "later":
-                    row["replace"] = f"at age {row['economic_age']:.0f}"
-        stated, body = self.described(Table(columns, [Row(row) for row in rows]))
+            body = replace(body, notes=[*self.tally(), *body.notes])
         if len(rows) < len(places):
             cut = f"These are the first {len(rows)} of {len(places):,} units. The other formats hold them all."
             body = replace(body, notes=[cut, *body.notes])
         for key, label in (("q", "Search"), ("condition", "Latest test")):
             stated.append(Parameter(key, label, self.chosen.get(key) or None, self.chosen.get(key, "")))
-        return report(self.fleet, self.name, self.title, stated, body)
+        return replace(report(self.fleet, self.name, self.title, stated, body), wide=self.wide)
+
+    def paper_table(self, rows: list[dict[str, Any]]) -> Table:
+        """Return the table for the PDF and the terminal, with only the columns that fit."""
+        columns = [column for column in self.columns if column.key in self.printed]
+        return Table(columns, [Row(row | {"unit": _full_name(row)}) for row in rows])
 
 
 class RiskList(RankedList):
@@ -96,21 +100,36 @@ class RiskList(RankedList):
     name, title = "risk", "Which unit next?"
     columns = (
         *UNIT_COLUMNS,
-        Column("age", "Age (years)", Format.YEARS),
-        Column("condition", "Latest test", Format.TEXT),
-        Column("tested", "Tested", Format.TEXT),
-        Column("severe", "Severe", Format.TEXT),
-        *(Column(f"chance_{years}", f"Fails in {counted(years, 'year')} (%)", Format.SHARE) for years in HORIZONS),
-        Column("consequence", "Cost of a failure", Format.NUMBER),
-        Column("risk", "Risk a year", Format.MONEY),
-        Column("yearly_cost", "Expected yearly cost", Format.MONEY),
-        Column("economic_age", "Replace at age", Format.YEARS),
-        Column("replace", "Replace", Format.TEXT),
-        Column("defaults", "Defaults used for", Format.TEXT),
-        Column("not_assessed", "Not assessed", Format.TEXT),
-        Column("serial", "Serial", Format.TEXT),
+        Column("age", "Age (years)", Format.YEARS, width=9),
+        Column("condition", "Latest test", Format.TEXT, width=9),
+        Column("tested", "Tested", Format.TEXT, width=13),
+        Column("severe", "Severe", Format.TEXT, width=14),
+        *(
+            Column(f"chance_{years}", f"Fails in {counted(years, 'year')} (%)", Format.SHARE, width=9)
+            for years in HORIZONS
+        ),
+        Column("consequence", "Cost of a failure", Format.NUMBER, width=12),
+        Column("risk", "Risk a year", Format.MONEY, width=10),
+        Column("yearly_cost", "Expected yearly cost", Format.MONEY, width=11),
+        Column("economic_age", "Replace at age", Format.YEARS, width=10),
+        Column("replace", "Replace", Format.TEXT, width=11),
+        Column("defaults", "Defaults used for", Format.TEXT, width=38, printed=False),
+        Column("not_assessed", "Not assessed", Format.TEXT, width=22, printed=False),
+        Column("serial", "Serial", Format.TEXT, width=16, printed=False),
     )
-    printed = ("unit", "rank", "age", "condition", "chance_1", "chance_5", "chance_10", "risk", "replace")
+    printed = ("rank", "unit", "age", "condition", "chance_1", "chance_5", "chance_10")
+    wide = True
+
+    def paper_table(self, rows: list[dict[str, Any]]) -> Table:
+        """Return the page's table: its columns in its order, with the same small print under a unit."""
+        columns = {column.key: column for column in self.columns}
+        currency = f" ({name})" if (name := self.fleet.values.get("currency")) else ""
+        columns["unit"] = replace(columns["unit"], width=50)
+        columns["condition"] = replace(columns["condition"], width=20)
+        for key in ("consequence", "risk"):
+            columns[key] = replace(columns[key], heading=columns[key].heading + currency)
+        keys = (*self.printed, *(("consequence", "risk", "replace") if self.shows_costs else ()))
+        return Table([columns[key] for key in keys], list(map(_paper_row, rows)))
 
     @cached_property
     def uncosted(self) -> int:
@@ -154,6 +173,11 @@ class RiskList(RankedList):
             "untested": int((fleet.readings < 0).sum()),
             "due": None if np.isnan(fleet.break_even).all() else int((fleet.economic_age <= fleet.units.age).sum()),
         }
+
+    def tally(self) -> list[str]:
+        counts = self.counts
+        due = "" if counts["due"] is None else f" Past the economic replacement age: {counts['due']:,}."
+        return [f"Last tested red: {counts['red']:,}. With no test: {counts['untested']:,}.{due}"]
 
     def figures(self, places: NDArray) -> dict[str, list[Any]]:
         fleet = self.fleet
@@ -210,6 +234,23 @@ class RiskList(RankedList):
             Parameter("untested", "Units with no test", fleet.untested, untested),
         ]
         return stated, Body(table, summary, notes, extra={"counts": counts}, warnings=warnings)
+
+
+def _full_name(row: Mapping[str, Any]) -> str:
+    return ", ".join(filter(None, (row["unit"], row["station"], row["user_id"])))
+
+
+def _paper_row(row: dict[str, Any]) -> Row:
+    test = f"{row['condition'].capitalize()}, {row['tested']}" if row["condition"] else "None"
+    when = f"At age {row['economic_age']:.0f}" if row["replace"] == "later" else (row["replace"] or "–").capitalize()
+    if "besides_age" in row:
+        remarks = [row["besides_age"]]
+    else:
+        remarks = [row["severe"] and f"Severe {row['severe']}", row["defaults"] and f"Default {row['defaults']}"]
+    if row["chance_1"] is None:
+        remarks = [f"Not assessed: {row['not_assessed'].lower()}"]
+    values = {"unit": _full_name(row), "condition": test + " (old)" * row["old_test"], "replace": when}
+    return Row(row | values, captions={"unit": ". ".join(filter(None, remarks))})
 
 
 def first_met(conditions: Mapping[str, NDArray]) -> list[str | None]:

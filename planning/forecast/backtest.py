@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifestats.fleet_forecast import yearly_totals
 from planning.forecast.choice import Choice
+from planning.forecast.history import History
 from planning.forecast.outlook import Outlook
 from population.counting import clock
 from reports.life.forecast_years import about, compared, dates
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, RecordKeys, Row, Table, counted
 
 MAX_CHECKS, MAX_YEARS = 4, 5
 # Each check fits every utility again, so a sum of utilities gets only the latest ones.
@@ -22,19 +24,20 @@ NOTE = (
 
 
 def backtest(fits: Sequence[Outlook], choice: Choice, confidence: float) -> Body:
-    rows = [row for start, years in _periods(fits) if (row := _check(fits, choice, start, years, confidence))]
+    checks = [row for start, years in _periods(fits) if (row := _check(fits, choice, start, years, confidence))]
+    rows = [dict(row.values) for row in checks]
     columns = [
         Column("group", "Years", Format.TEXT),
-        Column("units", "Transformers", Format.COUNT),
-        Column("expected", "Expected failures", Format.YEARS),
+        Column("units", "Transformers", Format.COUNT, "units"),
+        Column("expected", "Expected failures", Format.YEARS, "units"),
         Column("lower", "Lower limit", Format.COUNT),
         Column("upper", "Upper limit", Format.COUNT),
-        Column("observed", "Observed failures", Format.COUNT),
+        Column("observed", "Observed failures", Format.COUNT, "failures"),
         Column("result", "The forecast", Format.TEXT),
     ]
     verdict = _verdict(rows)
     return Body(
-        Table(columns, list(map(Row, rows))),
+        Table(columns, checks),
         verdict,
         [NOTE] if rows else [],
         title="Checked on your own past",
@@ -56,8 +59,9 @@ def _periods(fits: Sequence[Outlook]) -> Iterator[tuple[int, int]]:
             yield year * clock.YEAR, length
 
 
-def _check(fits: Sequence[Outlook], choice: Choice, start: int, years: int, confidence: float) -> dict[str, Any] | None:
+def _check(fits: Sequence[Outlook], choice: Choice, start: int, years: int, confidence: float) -> Row | None:
     parts, observed, end = [], 0, start + years * clock.YEAR
+    checked: list[tuple[History, NDArray]] = []
     for each in fits:
         then, running = each.earlier(start, years), each.history.running(start)
         watched = choice.among(then) & (running.low < start) & (running.high >= start)
@@ -65,10 +69,19 @@ def _check(fits: Sequence[Outlook], choice: Choice, start: int, years: int, conf
             failed, seen = each.history.fates(then.ids[watched], start, end)
             parts.append(then.prediction[watched].watched_for((np.where(failed, end, seen) - start) / clock.YEAR))
             observed += int(failed.sum())
+            checked.append((each.history, then.ids[watched]))
     if not parts:
         return None
     total = yearly_totals(parts, confidence)[-1]
-    return {**dates(start, years), "units": sum(part.ages.size for part in parts), **compared(total, observed)}
+    period = dates(start, years)
+
+    def records() -> RecordKeys:
+        units = np.concatenate([keys for _, keys in checked])
+        failures = np.concatenate([history.first_failures(keys, start, end) for history, keys in checked])
+        return RecordKeys(f"In service on {period['from']}, and their next failures to {period['to']}", units, failures)
+
+    values = {**period, "units": sum(part.ages.size for part in parts), **compared(total, observed)}
+    return Row(values, {"figure": f"check {period['from']}"}, records=records)
 
 
 def _verdict(rows: Sequence[dict[str, Any]]) -> str:

@@ -58,6 +58,8 @@ class Stretches(Rows):
 @dataclass(frozen=True, eq=False)
 class Events(Rows):
     at: NDArray
+    # The key of its Form 2.
+    failure: NDArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +103,13 @@ class History:
         np.maximum.at(seen, units.searchsorted(served.unit[ours]), np.minimum(served.high[ours], end))
         return np.isin(units, events.unit[(events.at >= start) & (events.at < end)]), seen
 
+    def first_failures(self, units: NDArray, start: int, end: int) -> NDArray:
+        """Return the key of each unit's first Form 2 between two ticks, for the units that have one."""
+        events = self.failures
+        events = events[(events.at >= start) & (events.at < end) & np.isin(events.unit, units)]
+        events = events[events.at.argsort(kind="stable")]
+        return events.failure[np.unique(events.unit, return_index=True)[1]]
+
 
 def histories(selection: Selection, ending: Ending) -> Iterator[tuple[int | None, History]]:
     """Yield the key and the history of each selected utility. A manufacturer gets one history, under None.
@@ -124,7 +133,7 @@ def histories(selection: Selection, ending: Ending) -> Iterator[tuple[int | None
     )
     codes = _MakerCodes()
     stretches = _stretches(whole, codes)
-    failures = Events(*_fetch(whole.failures().filter(ending.where), codes, "at"))
+    failures = Events(*_fetch(whole.failures().filter(ending.where), codes, "at", "failure"))
     history = History(stretches, failures, _today(whole, stretches, codes))
     if user.at_maker:
         yield None, history

@@ -42,8 +42,8 @@ def fleet_forecast(selection: Selection, ending: Ending, confidence: float) -> B
 
     years = yearly_totals([each.prediction[places] for each, places in parts], confidence)
     past = [each.history.running(each.now).transformer[places] for each, places in parts if not each.is_today]
-    body = yearly(selection, ending, years, count, [key for keys in past for key in keys.tolist()], confidence)
     units = _units(selection, parts)
+    body = yearly(selection, ending, years, units.units, [key for keys in past for key in keys.tolist()], confidence)
     which = wording.which_units(selection, int(np.isnan(units.ages).sum())) if fits[0].is_today else []
     return replace(
         body,

@@ -211,6 +211,18 @@ class StockBalance:
     def chance(self) -> str:
         return "–" if (probability := self.probability) is None else percent(probability)
 
+    @property
+    def in_words(self) -> str:
+        state = (
+            f"is {self.short} short"
+            if self.short
+            else f"has {self.surplus} in surplus"
+            if self.surplus
+            else "is covered"
+        )
+        chance = f", and the chance is {self.chance}" if self.available else ""
+        return f"With {self.available or 'none'} available, the group {state}{chance}."
+
 
 def balances_of(user: User, groups: Sequence[Group]) -> list[StockBalance]:
     """Plan all the groups of one utility with one fit, and return their balances."""

@@ -12,7 +12,7 @@ from reports.editions.contributions import years_supplied
 from reports.editions.returns import confirmed_windows
 from reports.models import Edition
 from reports.rates import rates
-from reports.result import Column, Format, Row, Table
+from reports.result import Body, Column, Format, Report, Row, Table
 from reports.selection import Selection, read_snapshot
 from reports.views.responses import linked
 
@@ -40,11 +40,28 @@ def industry_panel(user: User, name: str, edition: Edition | None = None) -> dic
         table = benchmark_table(edition, user, name)
     return {
         "edition": edition,
+        "figures": table,
         "table": linked(table, table.rows),
         "total": table.total and table.total.values,
         "summary": verdict(table),
         "notes": caveats(edition, user),
     }
+
+
+def with_industry(report: Report, user: User, file_format: str) -> Report:
+    """Add the comparison that this user's page shows, if the file is one of the page's downloads."""
+    if file_format not in ("csv", "xlsx", "pdf") or not (panel := industry_panel(user, report.name)):
+        return report
+    edition, table = panel["edition"], panel["figures"]
+    cut_off = f", with its cut-off of {edition.max_age} years" if edition.max_age else ""
+    about = (
+        f"Your own records for the period of the edition published on {edition.published:%Y-%m-%d}{cut_off}. The "
+        "report’s period and filters do not apply here. A dash means that the edition has no figure."
+    )
+    summary = panel["summary"] if table.rows else "You have no confirmed service to compare in that period."
+    title = f"Beside the industry, {edition.period}"
+    part = Body(table, summary, [about, *panel["notes"]], title=title, key="industry")
+    return replace(report, body=replace(report.body, further=[*report.body.further, part]))
 
 
 def verdict(table: Table) -> str:

@@ -1,8 +1,9 @@
 """Build the life report's tables and sentences, from the ledger or from an uploaded table."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from lifestats.estimates import Estimate, NoEstimate
@@ -14,9 +15,11 @@ from lifestats.lognormal import Lognormal, fit_lognormal
 from lifestats.misfit import worst_misfit
 from lifestats.weibull import Weibull, fit_weibull
 from reports.life import charts
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, RecordKeys, Row, Table, counted
 
 Fit = Exponential | Weibull | Lognormal
+# Called with a label, the rows of the life data that were at risk, and those that failed.
+Records = Callable[[str, Any, Any], RecordKeys]
 PARAMETERS = {
     "rate": "rate (a year)",
     "shape": "shape",
@@ -30,7 +33,10 @@ FEW_FAILURES = 20
 CLEAR_AIC = 2
 
 
-def analysis(data: Lifetimes, units: int, confidence: float, notes: Sequence[str] = ()) -> Body:
+def analysis(
+    data: Lifetimes, units: int, confidence: float, notes: Sequence[str] = (), records: Records | None = None
+) -> Body:
+    """Analyse life data. With `records`, the counts link to the units and failures behind them."""
     found: dict[str, Fit | NoEstimate] = {
         "weibull": fit_weibull(data, confidence),
         "lognormal": fit_lognormal(data, confidence),
@@ -46,10 +52,10 @@ def analysis(data: Lifetimes, units: int, confidence: float, notes: Sequence[str
     further = [
         _fits(fits, refusals, data.oldest, level),
         _parameters(fits, level),
-        _hazard(bands, fits, data.oldest, level),
+        _hazard(data, bands, fits, level, records),
     ]
     return Body(
-        _survival(data, curve, ages, level),
+        _survival(data, curve, ages, level, records),
         _summary(data, units, fits.get("weibull"), level),
         [*notes, "Survival is the Kaplan–Meier estimate, with log-log limits. A unit is at risk only while observed."],
         charts.survival_chart(data, curve, fits, level) if data.failures else None,
@@ -102,7 +108,7 @@ def _limits(level: str, unit: str, kind: Format, prefix: str = "") -> list[Colum
     return [Column(f"{prefix}{end}", f"{level} {end} limit{unit}", kind) for end in ("lower", "upper")]
 
 
-def _survival(data: Lifetimes, curve: KaplanMeier, ages: Sequence[float], level: str) -> Table:
+def _survival(data: Lifetimes, curve: KaplanMeier, ages: Sequence[float], level: str, records: Records | None) -> Table:
     rows = []
     for age, at_risk in zip(ages, data.at_risk(ages).tolist(), strict=True):
         if data.entry.min() < age <= data.oldest:
@@ -116,12 +122,14 @@ def _survival(data: Lifetimes, curve: KaplanMeier, ages: Sequence[float], level:
                 "lower": step and step.lower,
                 "upper": step and step.upper,
             }
-            rows.append(Row(values))
+            label = f"At risk at age {values['group']}, and failures up to that age"
+            marks = (data.entry < age) & (data.time >= age), data.event & (data.time <= age)
+            rows.append(Row(values, {"figure": f"age {age:.12g}"}, records=records and partial(records, label, *marks)))
     columns = [
         Column("group", "Age (years)", Format.TEXT),
-        Column("at_risk", "At risk", Format.COUNT),
-        Column("failures", "Failures so far", Format.COUNT),
-        Column("survival", "Surviving (%)", Format.SHARE),
+        Column("at_risk", "At risk", Format.COUNT, "units"),
+        Column("failures", "Failures so far", Format.COUNT, "failures"),
+        Column("survival", "Surviving (%)", Format.SHARE, "units"),
         *_limits(level, " (%)", Format.SHARE),
     ]
     return Table(columns, rows)
@@ -167,19 +175,28 @@ def _parameters(fits: Mapping[str, Fit], level: str) -> Body:
     return Body(Table(columns, rows), "", [note], title="Parameters of the fits", key="fit_parameters")
 
 
-def _hazard(bands: Sequence[Band], fits: Mapping[str, Fit], oldest: float, level: str) -> Body:
+def _hazard(
+    data: Lifetimes, bands: Sequence[Band], fits: Mapping[str, Fit], level: str, records: Records | None
+) -> Body:
+    def row(band: Band) -> Row:
+        ages = f"{band.from_age:,.12g} to {band.to_age:,.12g}"
+        at_risk = (data.entry < band.to_age) & (data.time > band.from_age)
+        failed = at_risk & data.event & (data.time <= band.to_age)
+        behind = records and partial(records, f"Ages {ages}", at_risk, failed)
+        return Row({"group": ages, **asdict(band)}, {"figure": f"ages {ages}"}, records=behind)
+
     columns = [
         Column("group", "Age (years)", Format.TEXT),
-        Column("exposure", "Years at risk", Format.YEARS),
-        Column("failures", "Failures", Format.COUNT),
-        Column("hazard", "Hazard (% a year)", Format.PERCENT),
+        Column("exposure", "Years at risk", Format.YEARS, "units"),
+        Column("failures", "Failures", Format.COUNT, "failures"),
+        Column("hazard", "Hazard (% a year)", Format.PERCENT, "failures"),
         *_limits(level, " (% a year)", Format.PERCENT),
     ]
     return Body(
-        Table(columns, [Row({"group": f"{b.from_age:,.12g} to {b.to_age:,.12g}", **asdict(b)}) for b in bands]),
+        Table(columns, list(map(row, bands))),
         "",
         ["The hazard is failures over years at risk, with exact limits. A band includes its upper age."],
-        charts.hazard_chart(bands, fits, oldest, level) if bands else None,
+        charts.hazard_chart(bands, fits, data.oldest, level) if bands else None,
         title="Hazard by age",
         key="hazard",
     )

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from django import forms
 
-from reports.definition import Definition
 from reports.dimensions import Dimension
 from reports.life.analysis import analysis
+from reports.life.figure_records import FittedDefinition
 from reports.life.from_records import ENDINGS, lives
 from reports.result import Body, counted
 from reports.selection import Selection
@@ -38,7 +38,7 @@ def life(selection: Selection, dimensions: Sequence[Dimension], confidence: floa
         )
     if selection.conditions.pick_failures:
         notes.append("A first failure that does not meet the conditions ends the unit’s time at risk, uncounted.")
-    body = analysis(found.data, found.units, confidence, notes)
+    body = analysis(found.data, found.units, confidence, notes, found.records)
     later = {"service_years": found.later_years, "failures": found.later_failures}
     return replace(body, extra={**body.extra, "after_first_failure": later})
 
@@ -47,7 +47,7 @@ def _with_reasons(selection: Selection, event: str, **others: str) -> Selection:
     return replace(selection, reasons=ENDINGS[event].reasons)
 
 
-LIFE = Definition(
+LIFE = FittedDefinition(
     "life",
     "Life data: survival and hazard by age",
     life,

@@ -45,7 +45,7 @@ def weibull_forecast(selection: Selection, ending: Ending, confidence: float) ->
     transformers, *columns = zip(*fleet, strict=True)
     keys, installations, ages = map(np.array, columns)
     units = ForecastUnits(selection, keys, installations, ages, result.chances)
-    body = yearly(selection, ending, result.years, len(fleet), transformers, confidence)
+    body = yearly(selection, ending, result.years, keys, transformers, confidence)
     return replace(
         body,
         notes=[*_notes(selection, ending, data, result.fit), *body.notes],

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import Q
@@ -11,7 +12,7 @@ from participants.visibility import if_shared
 from population.models import Installation, Unit
 from reports.life.forecast_years import YEARS, start
 from reports.life.from_records import Ending, on_record
-from reports.result import Column, Format, Row, Table
+from reports.result import Column, Format, RecordKeys, Row, Table
 from reports.selection import Selection
 
 if TYPE_CHECKING:
@@ -45,18 +46,22 @@ class ForecastUnits:
         now, user = start(selection), selection.user
         earlier = on_record(selection, ending).filter(transformer__in=[transformer for transformer, _ in found])
         earlier = earlier.filter(at__lt=now + (now < selection.scope.period[1]))
-        before, rows = list(earlier.values_list("transformer", flat=True)), []
+        before, rows = list(earlier.values_list("transformer", "failure")), []
+        keys = self.units[self.likeliest].tolist()
         for place, (transformer, values) in enumerate(found):
             maker = f" ({values['manufacturer']})" if values["manufacturer"] else ""
             name = {"group": (values["serial"] or values["user_id"] or "Provisional") + maker}
-            more = {"earlier_failures": before.count(transformer)} | ({"why": reasons[place]} if reasons else {})
-            rows.append(Row(name | values | more, url=Unit(uid=values["unit"]).get_absolute_url()))
+            failures = [key for each, key in before if each == transformer]
+            records = partial(RecordKeys, f"Earlier failures of {name['group']}", [keys[place]], failures)
+            more = {"earlier_failures": len(failures)} | ({"why": reasons[place]} if reasons else {})
+            url = Unit(uid=values["unit"]).get_absolute_url()
+            rows.append(Row(name | values | more, {"figure": values["unit"]}, url, records=records))
         columns = [
             Column("group", "Transformer", Format.TEXT),
             *([] if user.at_utility or selection.utility else [Column("utility", "Utility", Format.TEXT)]),
             Column("station", "Station", Format.TEXT),
             Column("age", "Age (years)", Format.YEARS),
-            Column("earlier_failures", "Earlier failures", Format.COUNT),
+            Column("earlier_failures", "Earlier failures", Format.COUNT, "failures"),
             Column("within_1_year", "Within a year (%)", Format.SHARE),
             Column("within_10_years", f"Within {YEARS} years (%)", Format.SHARE),
             *([Column("why", "Besides its age", Format.TEXT)] if reasons else []),

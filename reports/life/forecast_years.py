@@ -1,7 +1,8 @@
 """The yearly table of a forecast, whichever model made it, with what really happened if it was made in the past."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from django.db.models import Max, Min
@@ -10,7 +11,7 @@ from lifestats.forecast import Year
 from population.counting import clock
 from reports.life import charts
 from reports.life.from_records import Ending
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, RecordKeys, Row, Table, counted
 from reports.selection import Selection
 
 YEARS = 10
@@ -41,9 +42,24 @@ def no_forecast(selection: Selection, confidence: float, reason: str = "") -> Bo
 
 
 def yearly(
-    selection: Selection, ending: Ending, years: Sequence[Year], units: int, watched: Sequence[int], confidence: float
+    selection: Selection,
+    ending: Ending,
+    years: Sequence[Year],
+    fleet: Collection[int],
+    watched: Sequence[int],
+    confidence: float,
 ) -> Body:
-    """Return the table, its chart and its sentence. `watched` holds the units' `transformer` keys, if it is past."""
+    """Return the table, its chart and its sentence.
+
+    `fleet` holds the units' keys. `watched` holds their `transformer` keys, if the forecast is of the past.
+    """
+
+    def row(values: dict[str, Any], first: int, years: int) -> Row:
+        span = (now + first * clock.YEAR, now + (first + years) * clock.YEAR)
+        records = partial(_records, selection, ending, fleet, watched, span)
+        return Row(values, {"figure": f"years {first} to {first + years}"}, records=records)
+
+    units = len(fleet)
     now, level, first, last = start(selection), f"{confidence * 100:g} %", years[0], years[-1]
     rows = [
         {**dates(now + place * clock.YEAR, 1), **asdict(year), **outcome}
@@ -60,7 +76,10 @@ def yearly(
     known = {place: values for place, values in enumerate(rows) if values["observed"] is not None}
     judged = {place: values["observed"] for place, values in known.items() if values["lost"] <= MAX_LOST * units}
     if known:
-        columns += [Column("observed", "Observed failures", Format.COUNT), Column("lost", "Out of sight", Format.COUNT)]
+        columns += [
+            Column("observed", "Observed failures", Format.COUNT, "failures"),
+            Column("lost", "Out of sight", Format.COUNT),
+        ]
         total |= {"observed": sum(values["observed"] for values in known.values()), "lost": known[max(known)]["lost"]}
     if judged:
         outcome = _outcome(years[max(judged)], max(judged) + 1, sum(judged.values()))
@@ -70,7 +89,7 @@ def yearly(
     # The failures of a few years must not stand beside the limits for all ten. The verdict compares like with like.
     shown = total if len(judged) == YEARS else total | {"observed": None, "lost": None}
     return Body(
-        Table(columns, list(map(Row, rows)), Row(shown)),
+        Table(columns, [row(values, place, 1) for place, values in enumerate(rows)], row(shown, 0, YEARS)),
         summary,
         [OUT_OF_SIGHT] if known else [],
         charts.forecast_chart(rows, judged, level),
@@ -111,11 +130,30 @@ def _outcome(last: Year, years: int, observed: int) -> dict[str, Any]:
 def _columns(confidence: float) -> list[Column]:
     return [
         Column("group", "Year", Format.TEXT),
-        Column("expected", "Expected failures", Format.YEARS),
+        Column("expected", "Expected failures", Format.YEARS, "units"),
         Column("lower", f"{confidence * 100:g} % lower limit", Format.COUNT),
         Column("upper", f"{confidence * 100:g} % upper limit", Format.COUNT),
         Column("cumulative", "Expected so far", Format.YEARS),
     ]
+
+
+def _afterwards(selection: Selection) -> Selection:
+    """Return the selection for all the time since the forecast's start."""
+    return replace(selection, scope=replace(selection.scope, period=(start(selection), clock.FOREVER), max_age=None))
+
+
+def _records(
+    selection: Selection, ending: Ending, fleet: Collection[int], watched: Sequence[int], span: tuple[int, int]
+) -> RecordKeys:
+    """Return the forecast's units, and each one's next failure if it came between two ticks."""
+    # The latest come first, so each transformer is left with its earliest.
+    events = _afterwards(selection).failures().filter(ending.where).order_by("-at")
+    first = {transformer: rest for transformer, *rest in events.values_list("transformer", "at", "failure")}
+    failures = [key for at, key in map(first.__getitem__, first.keys() & set(watched)) if span[0] <= at < span[1]]
+    label = f"In service on {as_of(selection)}"
+    if watched and clock.day_of(span[0]) < selection.scope.today:
+        label += f", and their next failures from {clock.day_of(span[0])} to {clock.day_of(span[1] - 1)}"
+    return RecordKeys(label, fleet, failures)
 
 
 def _outcomes(selection: Selection, ending: Ending, fleet: Sequence[int], now: int) -> Iterator[dict[str, Any]]:
@@ -125,7 +163,7 @@ def _outcomes(selection: Selection, ending: Ending, fleet: Sequence[int], now: i
     """
     over = min((clock.tick(selection.scope.today) - now) // clock.YEAR, YEARS)
     if over:
-        since = replace(selection, scope=replace(selection.scope, period=(now, clock.FOREVER), max_age=None))
+        since = _afterwards(selection)
         failed = dict(since.failures().filter(ending.where).values_list("transformer").annotate(first=Min("at")))
         seen = dict(since.service().values_list("transformer").annotate(last=Max("high")))
         for end in range(now + clock.YEAR, now + (over + 1) * clock.YEAR, clock.YEAR):

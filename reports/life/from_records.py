@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from typing import NamedTuple
+from itertools import compress
+from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models import F, Q, QuerySet
 from django.db.models.lookups import Exact
@@ -17,8 +18,12 @@ from lifestats.lifetimes import Lifetimes, lifetimes
 from population.counting import clock
 from population.counting.deenergized import Interval
 from population.counting.facts import Exclusion
+from reports.result import RecordKeys
 from reports.selection import Selection
 from tabular.partial_date import PartialDate, Precision
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 BORN = ("born_year", "born_common", "born_leap")
 # A Form 2 with one of these exclusions took no unit out of service, as far as the records show.
@@ -52,12 +57,17 @@ class Failed(NamedTuple):
     age: int
     uncounted: bool
     half_precision: int
+    # The keys of its Form 2, and of the unit.
+    failure: int
+    unit: int
 
 
 class Spell(NamedTuple):
     time: int
     event: bool
     entry: int
+    # The key of the Form 2 that ends it, if `event` is true.
+    failure: int = 0
 
 
 @dataclass(frozen=True)
@@ -67,6 +77,13 @@ class Lives:
     # Counted service and failures after a transformer's first failure. These are not in `data`.
     later_years: float
     later_failures: int
+    # For each row of `data`: the key of its unit, and that of the Form 2 which ends it.
+    unit_keys: Sequence[int]
+    failure_keys: Sequence[int]
+
+    def records(self, label: str, at_risk: "NDArray", failed: "NDArray") -> RecordKeys:
+        """Return the units of the rows of `data` that are marked `at_risk`, and the failures of those `failed`."""
+        return RecordKeys(label, set(compress(self.unit_keys, at_risk)), list(compress(self.failure_keys, failed)))
 
 
 def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Lives:
@@ -76,28 +93,35 @@ def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Liv
     failure, at the same age.
     """
     service: dict[int, list[Interval]] = defaultdict(list)
-    for transformer, low, high, *birth in selection.service().values_list("transformer", "low", "high", *BORN):
+    # A transformer that was sold has a unit for each owner. The one entered last stands for it.
+    unit_of: dict[int, int] = defaultdict(int)
+    served = selection.service().values_list("transformer", "unit", "low", "high", *BORN)
+    for transformer, unit, low, high, *birth in served:
+        unit_of[transformer] = max(unit_of[transformer], unit)
         start = born(*birth)
         service[transformer].append((low - start, high - start))
 
     counted = set(selection.failures().filter(ending.where).values_list("pk", flat=True))
     failed: dict[int, list[Failed]] = defaultdict(list)
-    columns = ("pk", "transformer", "at", "failure__failure_date", *BORN)
-    for pk, transformer, at, when, *birth in on_record(selection, ending).values_list(*columns):
-        failed[transformer].append(Failed(at - born(*birth), pk not in counted, _half_precision(when)))
+    columns = ("pk", "transformer", "failure", "unit", "at", "failure__failure_date", *BORN)
+    for pk, transformer, failure, unit, at, when, *birth in on_record(selection, ending).values_list(*columns):
+        failed[transformer].append(Failed(at - born(*birth), pk not in counted, _half_precision(when), failure, unit))
 
-    rows, units, later = list[Spell](), 0, 0
+    rows, unit_keys, units, later = list[Spell](), list[int](), 0, 0
     for transformer in sorted(service.keys() | failed.keys()):
         stretches, failures = sorted(service.get(transformer, ())), sorted(failed.get(transformer, ()))
         spells = list(_spells(stretches, failures, repeats))
         rows += spells
+        unit_keys += [unit_of[transformer] or failures[0].unit] * len(spells)
         units += bool(spells)
         if failures and not repeats:
             later += sum(high - low for low, high in _between(stretches, failures[0].age, clock.FOREVER))
     data = lifetimes(
         [clock.years(row.time) for row in rows], [row.event for row in rows], [clock.years(row.entry) for row in rows]
     )
-    return Lives(data, units, clock.years(later), len(counted) - data.failures)
+    return Lives(
+        data, units, clock.years(later), len(counted) - data.failures, unit_keys, [row.failure for row in rows]
+    )
 
 
 def on_record(selection: Selection, ending: Ending) -> QuerySet:
@@ -130,7 +154,7 @@ def born(year: int, common: int, leap: int) -> int:
 
 def _spells(service: Sequence[Interval], failures: Sequence[Failed], repeats: bool) -> Iterator[Spell]:
     since = 0
-    for age, uncounted, half in failures:
+    for age, uncounted, half, failure, _ in failures:
         spans = _between(service, since, age)
         if not uncounted and not spans:
             # The failure is at age zero, or at the start of observation. Move it later by half its date's precision.
@@ -140,7 +164,7 @@ def _spells(service: Sequence[Interval], failures: Sequence[Failed], repeats: bo
         elif not uncounted and spans[-1][1] < age:
             # The failure is dated after service ended (rule 9). Keep its age, but the gap is not time at risk.
             spans.append((max(spans[-1][1], age - half), age))
-        yield from (Spell(high, high == age and not uncounted, low) for low, high in spans)
+        yield from (Spell(high, high == age and not uncounted, low, failure) for low, high in spans)
         if not repeats:
             return
         since = max(since, age)

@@ -24,6 +24,7 @@ def _lines(report: Report) -> Iterator[Sequence[Any]]:
     if any(column.key == "rate" for column in table.columns):
         yield ["Rates", "Fractions per transformer-year: 0.005 is 0.5 %"]
     yield from (["Warning", warning] for warning in report.warnings)
+    yield from (["Note", note] for part in report.body.parts for note in part.notes)
     if report.left_out.rows:
         yield []
         yield ["Left out", *(column.key for column in report.left_out.columns[1:])]

@@ -133,14 +133,23 @@ def _add_sheet(book: Any, name: str, report: Report) -> Any:
 
 def _wide_sheet(book: Any, report: Report, part: Body) -> None:
     """Write one part of a wide report on its own sheet, with wrapped text, a filter and frozen headings."""
-    sheet, table = _add_sheet(book, part.title, report), part.table
-    opening = [part.summary, *part.notes]
+    sheet, table = _add_sheet(book, part.title or "Report", report), part.table
+    printed = [column.wrap_width for column in table.columns if column.printed]
+    span = (max(len(printed) - 1, 1), sum(printed))
+    # What stands above the table is frozen with its headings, so the notes come below it.
+    opening = [part.summary]
     if part is report.body:
         opening = [" · ".join(map(": ".join, report.stated)), *report.warnings, *opening]
     opening = [text for text in opening if text]
     for line, text in enumerate(opening, start=1):
-        sheet.write_string(line, 0, printable(text))
+        _paragraph(book, sheet, line, text, span, {})
     top = len(opening) + 2
+    end = top + len(table.all_rows) + 1
+    for line, text in enumerate(part.notes, start=end + 1):
+        _paragraph(book, sheet, line, text, span, QUIET)
+    sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.5)
+    if len(printed) < len(table.columns):
+        sheet.print_area(0, 0, end + len(part.notes), span[0])
     for place, column in enumerate(table.columns):
         align = {"align": "right" if column.is_number else "left", "text_wrap": True, "indent": 1}
         sheet.set_column(place, place, column.wrap_width)

@@ -12,11 +12,12 @@ from django.views.decorators.http import require_safe
 from core.views import require
 from failures.tables import FailureTable
 from participants.http import Request
+from population.tables import UnitTable
 from records.views import paged_table
 from reports.catalogue import CATALOGUE
 from reports.definition import NOT_FOR_MAKERS, Definition
 from reports.drilldown import Drilldown
-from reports.editions.benchmark import industry_panel
+from reports.editions.benchmark import industry_panel, with_industry
 from reports.forms import INCLUSIONS, ParameterForm, SaveReportForm
 from reports.render import RENDERERS
 from reports.tables import ServiceTable
@@ -86,7 +87,7 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
     result = definition.run(form, on_paper=file_format == "pdf")
     if file_format == "svg":
         return chart_response(request, result)
-    content = definition.render(result, file_format)
+    content = definition.render(with_industry(result, request.user, file_format), file_format)
     return attachment(content, RENDERERS[file_format].content_type, f"{name}-{result.made}.{file_format}")
 
 
@@ -110,6 +111,7 @@ def records_page(
     request: Request, found: Drilldown, title: str, back: str, stated: list[tuple[str, str]]
 ) -> HttpResponse:
     show_units = request.GET.get("show") != "failures"
+    unit_table = ServiceTable if found.has_service else UnitTable
     context = {
         "title": title,
         "back": back,
@@ -118,6 +120,6 @@ def records_page(
         "show_units": show_units,
         "unit_count": found.units.count(),
         "failure_count": found.failures.count(),
-        "table": paged_table(request, *((ServiceTable, found.units) if show_units else (FailureTable, found.failures))),
+        "table": paged_table(request, *((unit_table, found.units) if show_units else (FailureTable, found.failures))),
     }
     return render(request, "reports/records.html", context)

@@ -8,7 +8,7 @@ def test_a_report_is_built_with_a_filter_and_saved(visit):
     user = visit("engineer")
     user.press("Reports")
     user.follow("All reports")
-    user.follow("By anything else")
+    user.follow("by anything else")
     user.fill({"Group by": "Age (years)", "Then by": "—", "From": "1984", "To": "1990"})
     user.page.get_by_text("Filters and more options").click()
     user.fill({"Add a condition": "Voltage class (kV)", "Value": "230"})

@@ -136,7 +136,12 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     if file_format == "svg":
         return _chart(request, group)
     with read_snapshot():
-        report = _caveats(request.user, [group]).leading(GroupStudy(request.user, group).report())
+        study = GroupStudy(request.user, group)
+        report = study.report()
+        if study.plan:
+            # The page says this in its verdict.
+            report = replace(report, body=replace(report.body, notes=[study.balance.in_words, *report.body.notes]))
+        report = _caveats(request.user, [group]).leading(report)
     if tried or group.withdrawn:
         warning = "This group has been deleted." if group.withdrawn else "These are trial choices, not the saved plan."
         report = replace(report, warnings=[warning, *report.warnings])

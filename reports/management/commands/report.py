@@ -13,6 +13,7 @@ from reports.catalogue import CATALOGUE
 from reports.definition import NOT_FOR_MAKERS
 from reports.dimensions import DIMENSIONS, VoltageClass
 from reports.dimensions.own import report_columns
+from reports.editions.benchmark import with_industry
 from reports.forms import INCLUSIONS
 from reports.models import SavedReport
 from reports.render import RENDERERS
@@ -91,7 +92,7 @@ class Command(DatabaseCommand):
         form = definition.form(user, given)
         cleaned(form, {"then_by": "--by"})
         file_format = output_format(options, RENDERERS, "table")
-        report = definition.run(form, on_paper=file_format in ("table", "pdf"))
+        report = with_industry(definition.run(form, on_paper=file_format in ("table", "pdf")), user, file_format)
         for warning in report.warnings:
             self.tell(f"Warning: {warning}")
         self.deliver([definition.render(report, file_format)], options["output"], binary=RENDERERS[file_format].binary)
