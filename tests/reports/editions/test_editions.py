@@ -67,6 +67,16 @@ def test_a_utility_sees_its_own_rate_and_what_the_industrys_would_predict(pool, 
     assert (context["total"]["failures"], context["total"]["expected"]) == (2, pytest.approx(2))
 
 
+@pytest.mark.slow
+def test_a_report_is_downloaded_with_the_comparison_that_its_page_shows(pool, signed_in):
+    publish()
+    viewer, heading = signed_in("viewer"), "Beside the industry, 1990 to 1999"
+    pages = PdfReader(io.BytesIO(viewer.get("/reports/example1.pdf").content)).pages
+    assert heading in " ".join(page.extract_text() for page in pages)
+    table = viewer.get("/reports/example1.csv").content.decode().partition(heading)[2]
+    assert "group,service_years,rate,industry_rate" in table and "\n230,30,0.03333333" in table
+
+
 def test_a_maker_sees_each_example_beside_the_industry(pool, signed_in):
     publish()
     maker = signed_in("maker")
