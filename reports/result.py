@@ -70,7 +70,7 @@ class Column:
     narrows: Mapping[str, str] = field(default_factory=dict)
     # For a wide report: the column's width in characters. Longer text wraps. 0 means the usual width.
     width: int = 0
-    # For a wide report's workbook: False for the last columns, if the sheet is too wide to print with them.
+    # For a wide report's workbook: False puts the column last, and outside the area that prints.
     printed: bool = True
 
     @property

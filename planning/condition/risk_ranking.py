@@ -103,14 +103,14 @@ class RiskList(RankedList):
         Column("age", "Age (years)", Format.YEARS, width=9),
         Column("condition", "Latest test", Format.TEXT, width=9),
         Column("tested", "Tested", Format.TEXT, width=13),
-        Column("severe", "Severe", Format.TEXT, width=14),
+        Column("severe", "Severe", Format.TEXT, width=28, printed=False),
         *(
             Column(f"chance_{years}", f"Fails in {counted(years, 'year')} (%)", Format.SHARE, width=9)
             for years in HORIZONS
         ),
         Column("consequence", "Cost of a failure", Format.NUMBER, width=12),
         Column("risk", "Risk a year", Format.MONEY, width=10),
-        Column("yearly_cost", "Expected yearly cost", Format.MONEY, width=11),
+        Column("yearly_cost", "Expected yearly cost", Format.MONEY, width=11, printed=False),
         Column("economic_age", "Replace at age", Format.YEARS, width=10),
         Column("replace", "Replace", Format.TEXT, width=11),
         Column("defaults", "Defaults used for", Format.TEXT, width=38, printed=False),
@@ -237,7 +237,7 @@ class RiskList(RankedList):
 
 
 def _full_name(row: Mapping[str, Any]) -> str:
-    return ", ".join(filter(None, (row["unit"], row["station"], row["user_id"])))
+    return ", ".join(filter(None, (f"{row['station']} {row['user_id']}".strip(), row["unit"])))
 
 
 def _paper_row(row: dict[str, Any]) -> Row:

@@ -1,6 +1,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -201,6 +202,12 @@ def _wide_table(table: Table) -> LongTable:
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (-1, -1), 3),
         ("RIGHTPADDING", (0, 0), (-1, -1), 3),
+        # Text that follows a right-aligned number needs more air.
+        *(
+            ("LEFTPADDING", (place, 0), (place, -1), 8)
+            for place, (before, column) in enumerate(pairwise(table.columns), start=1)
+            if before.is_number and not column.is_number
+        ),
         *RULED,
     ]
     scale = LANDSCAPE.width / sum(column.wrap_width for column in table.columns)

@@ -35,7 +35,9 @@ def _table(table: Table) -> RichTable:
         justify = "right" if column.is_number else "left"
         drawn.add_column(column.heading, justify=justify, overflow="fold", max_width=17 if column.is_number else None)  # type: ignore[arg-type]
     for index, row in enumerate(table.all_rows, start=1):
-        drawn.add_row(*map(_plain, table.shown(row, precisely=True)), end_section=index == len(table.rows))
+        cells = zip(table.columns, table.shown(row, precisely=True), strict=True)
+        texts = (f"{text}. {more}" if (more := row.captions.get(column.key)) else text for column, text in cells)
+        drawn.add_row(*map(_plain, texts), end_section=index == len(table.rows))
     return drawn
 
 

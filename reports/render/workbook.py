@@ -3,6 +3,7 @@
 import io
 import textwrap
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime, time
 from functools import cache
 from typing import Any
@@ -133,7 +134,8 @@ def _add_sheet(book: Any, name: str, report: Report) -> Any:
 
 def _wide_sheet(book: Any, report: Report, part: Body) -> None:
     """Write one part of a wide report on its own sheet, with wrapped text, a filter and frozen headings."""
-    sheet, table = _add_sheet(book, part.title or "Report", report), part.table
+    sheet = _add_sheet(book, part.title or "Report", report)
+    table = replace(part.table, columns=sorted(part.table.columns, key=lambda column: not column.printed))
     printed = [column.wrap_width for column in table.columns if column.printed]
     span = (max(len(printed) - 1, 1), sum(printed))
     # What stands above the table is frozen with its headings, so the notes come below it.

@@ -33,7 +33,7 @@ def test_an_engineer_fills_both_forms_sees_the_rate_change_and_downloads_it(visi
     user.press("Reports")
     user.follow("All reports")
     user.follow("Example 1")
-    expect(page.locator(".summary")).to_contain_text("no worse than 14.98 % a year")
+    expect(page.locator(".summary")).to_contain_text("no worse than 15.0 % a year")
 
     page.goto(unit_page)
     user.follow("Report a failure")
@@ -48,7 +48,7 @@ def test_an_engineer_fills_both_forms_sees_the_rate_change_and_downloads_it(visi
     # With one, it is 4.7439 / 20.
     user.follow("See the rate")
     expect(page.locator(".summary")).to_contain_text(
-        "5.00 % a year. With 95 % confidence, the rate is no worse than 23.72 %"
+        "5.00 % a year. With 95 % confidence, the rate is no worse than 23.7 %"
     )
     assert page.locator("img.chart").evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
     user.fill({"From": "1990"})

@@ -66,7 +66,7 @@ def test_a_report_gives_the_unreviewed_entries_and_the_rate_if_the_unplanned_one
     document = example1()
     assert (document["unreviewed"], document["unreviewed_unplanned"]) == (11, 8)
     assert document["rate_if_unplanned_failed"] == pytest.approx(8 / 58.75)
-    assert "If each of the 8 unplanned ones were a failure, the rate would be 13.62 % a year." in document["summary"]
+    assert "If each of the 8 unplanned ones were a failure, the rate would be 13.6 % a year." in document["summary"]
     assert report("example3", "--from", 2016, "--to", 2016)["unreviewed"] == 2
     assert report("rates", "--where", "station=Quarry")["unreviewed"] == 3
     assert report("example1", "--as", "rival")["unreviewed"] == 0

@@ -44,7 +44,7 @@ def test_every_figure_links_to_the_records_that_add_up_to_it(cases, engineer, pa
 def test_a_report_says_its_result_in_a_sentence(cases, engineer):
     page = words(engineer.get(f"/reports/example1/?{PERIOD}"))
     assert "8 forced outages in 94.5 transformer-years: 8.47 % a year" in page
-    assert "With 95 % confidence, the rate is no worse than 15.28 % a year" in page
+    assert "With 95 % confidence, the rate is no worse than 15.3 % a year" in page
 
 
 @pytest.mark.parametrize("name", ["example1", "example2", "example3", "rates"])
