@@ -1,7 +1,7 @@
 """The kinds of record that a unit has.
 
 An app declares its kinds in a module `record_types.py`, as a list `RECORD_TYPES`. That one declaration gives a kind
-its pages, import, export, API and its panel on the unit's page. History and backup need no declaration.
+its pages, import, export, API and its place on the unit's timeline. History and backup need no declaration.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -54,11 +54,12 @@ class RecordType:
     filters: type[RecordFilter] | None = None
     # None where the kind has no list page of its own.
     list_template: str | None = "population/record_list.html"
-    # None where the unit's page shows the kind in some other way.
-    panel_template: str | None = "population/record_panel.html"
-    # The link to that panel at the top of the page, and the panel's `id`. The defaults are `title` and `path`.
-    panel_title: str = ""
-    anchor: str = ""
+    # A record's line on the unit's timeline. Another template extends this one.
+    entry_template: str = "population/entries/record.html"
+    # A milestone always shows there. A long run of other records is folded.
+    is_milestone: bool = False
+    # The timeline shows only the latest so many. Set this only for a kind whose records have another page.
+    max_on_timeline: int | None = None
     in_data_menu: bool = True
     # The views that add and edit one. The defaults are `RecordCreateView` and `RecordUpdateView`.
     create_view: Any = None
@@ -84,7 +85,6 @@ class RecordType:
             ("title", capfirst(str(self.model._meta.verbose_name_plural))),
             ("path", self.list_route),
             ("file_name", self.list_route),
-            ("anchor", self.path or self.list_route),
         ):
             object.__setattr__(self, name, getattr(self, name) or default)
 

@@ -1,7 +1,8 @@
-"""The timeline on a unit's page, which shows its counted and excluded time."""
+"""The chart on a unit's timeline, which shows its counted and excluded time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from typing import Any
 
 from participants.models import User
 from population.counting import clock
@@ -51,7 +52,7 @@ class Timeline:
     def x(self, moment: int) -> str:
         return f"{self._percent(moment - self.first_year * clock.YEAR):.3f}%"
 
-    def bars(self) -> Iterator[dict[str, object]]:
+    def bars(self) -> Iterator[dict[str, Any]]:
         for piece in self.pieces:
             start, end = (
                 self.given.get(moment) or clock.day_of(moment).isoformat() for moment in (piece.start, piece.end)

@@ -1,11 +1,11 @@
 """Where an action came from: what that fills in on a new action, and the link back to it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
 
-from django.db.models import Q
 from django.http import Http404, QueryDict
 from django.urls import reverse
 
@@ -17,6 +17,9 @@ from planning.mechanisms.models import Row, member_of
 from population.models import Unit
 from population.scope import Scope
 from reports.inference.families import family_outages, sisters_of
+
+# Stands for the record of an origin that leads to one page, whichever record the action names.
+ANY = "*"
 
 
 @dataclass(frozen=True)
@@ -52,19 +55,34 @@ def origin_items(query: QueryDict, unit: Unit) -> dict[str, Any]:
 
 
 def source_of(action: Action, user: User) -> Source | None:
-    if action.origin is None:
-        return None
-    unit, named = action.unit, Q(uid=action.origin_record or None)
-    if action.origin == Origin.OIL:
-        return Source("its oil results", reverse("oil_unit", args=[unit.uid]))
-    if action.origin == Origin.FAMILY and (sisters := sisters_of(unit, user)):
-        return Source(f"its family ({sisters.family})", sisters.url)
-    if action.origin == Origin.FAILURE and (
-        failure := Failure.objects.visible_to(user).filter(named, unit__utility=unit.utility_id).first()
-    ):
-        return Source(f"the Form 2 of {failure.failure_date or 'no date'}", failure.get_absolute_url())
-    if action.origin == Origin.FMEA and (
-        row := Row.objects.visible_to(user).filter(named, worksheet__utility=unit.utility_id).first()
-    ):
-        return Source(f"{row.worksheet}, row {row.number}: {row.mode}", row.get_absolute_url(), row.action)
-    return Source(Origin(action.origin).label)
+    return sources_of([action], user).get(action.uid)
+
+
+def sources_of(actions: Sequence[Action], user: User) -> dict[UUID, Source]:
+    """The source of each of one unit's actions that has one, by the action's uid. Each origin takes one look-up."""
+    found = {}
+    for origin in {Origin(each.origin) for each in actions if each.origin}:
+        some = [each for each in actions if each.origin == origin]
+        known = _sources(origin, some[0].unit, [each.origin_record for each in some if each.origin_record], user)
+        found |= {each.uid: known.get(each.origin_record) or known.get(ANY) or Source(origin.label) for each in some}
+    return found
+
+
+def _sources(origin: Origin, unit: Unit, uids: Sequence[str], user: User) -> dict[str, Source]:
+    """The sources of one origin, by their record's uid."""
+    if origin == Origin.OIL:
+        return {ANY: Source("its oil results", reverse("oil_unit", args=[unit.uid]))}
+    if origin == Origin.FAMILY and (sisters := sisters_of(unit, user)):
+        return {ANY: Source(f"its family ({sisters.family})", sisters.url)}
+    if origin == Origin.FAILURE:
+        return {
+            str(each.uid): Source(f"the Form 2 of {each.failure_date or 'no date'}", each.get_absolute_url())
+            for each in Failure.objects.visible_to(user).filter(uid__in=uids, unit__utility=unit.utility_id)
+        }
+    if origin == Origin.FMEA:
+        rows = Row.objects.visible_to(user).filter(uid__in=uids, worksheet__utility=unit.utility_id)
+        return {
+            str(row.uid): Source(f"{row.worksheet}, row {row.number}: {row.mode}", row.get_absolute_url(), row.action)
+            for row in rows.select_related("worksheet")
+        }
+    return {}

@@ -1,11 +1,14 @@
 """One unit's risk from the fleet model, and each step from its age to its chance."""
 
+from functools import cached_property
+
+from planning.caveats import PlanCaveats
 from planning.condition.fitted_fleet import FittedFleet
 from planning.condition.fitted_ranking import FittedRiskList
 from planning.condition.provenance import fitted_sources
 from planning.condition.unit_risk import UnitRisk
 from planning.forecast import wording
-from reports.result import Body, Column, Format, Parameter, Row, Table
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 STEPS = (
     Column("step", "Step", Format.TEXT),
@@ -22,6 +25,18 @@ class FittedUnitRisk(UnitRisk):
     @property
     def caveats(self) -> list[str]:
         return wording.caveats(self.fleet.outlook)
+
+    @cached_property
+    def of_records(self) -> PlanCaveats:
+        return PlanCaveats.of_utility(self.fleet.user, self.fleet.utility)
+
+    @cached_property
+    def linked_caveats(self) -> list[tuple[str, tuple[str, str] | None]]:
+        """The caveats of the records and then those of the fit, each with the page that deals with it, if any."""
+        return [*self.of_records.linked, *((each, None) for each in self.caveats)]
+
+    def report(self) -> Report:
+        return self.of_records.leading(super().report())
 
     def _stated(self) -> list[Parameter]:
         return list(fitted_sources(self.fleet))

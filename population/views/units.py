@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -9,12 +10,13 @@ from participants.http import Request
 from participants.models import Change
 from population.dossier import numerous_kinds, read_dossiers
 from population.filters import UnitFilter
-from population.mending import cells_of_unit
-from population.models import Installation, Proposal, Unit
+from population.kept_cells import cells_of
+from population.models import Proposal, Unit
+from population.models.unit import WINDING_COLUMNS
 from population.scope import Scope
 from population.tables import UnitTable
 from population.timeline import Timeline
-from population.views.records import panels_of
+from population.timeline_entries import records_by_kind, timeline_entries
 from records.display import shown_groups
 from records.views import list_page
 
@@ -28,11 +30,11 @@ def units(request: Request) -> HttpResponse:
 @require_safe
 def unit(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
-    found = get_object_or_404(Unit.objects.for_list(user), uid=uid)
+    found: Any = get_object_or_404(Unit.objects.for_list(user), uid=uid)
     dossier, scope = read_dossiers([found])[0], Scope()
-    details = user.sees_details_of(found.utility)
-    installations = sorted(Installation.objects.visible_to(user).filter(unit=found), key=lambda each: each.order)
-    Installation.load_choices(installations)
+    kinds = records_by_kind(found, user)
+    timeline = None if found.withdrawn else Timeline.of(dossier, user, scope)
+    with_kept_cells = () if user.at_maker else (each for kind in kinds.values() for each in kind.with_kept_cells)
     # Each of a numerous kind has its history on its own page.
     changes = Change.objects.visible_to(user).exclude(
         record_type__in=[each._meta.label_lower for each in numerous_kinds()]
@@ -41,16 +43,29 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
         "unit": found,
         "scope": scope,
         "can_edit": user.can_edit(found.utility_id),
-        "details": details,
-        "nameplate": shown_groups(found, details),
-        "timeline": None if found.withdrawn else Timeline.of(dossier, user, scope),
-        "installations": [
-            (each, dossier.ledger.ends.get(each.uid), shown_groups(each, details)) for each in installations
-        ],
+        "editable": user.can_edit(found.utility_id) and not found.withdrawn,
+        "place": " ".join(filter(None, (found.station, found.user_id))),
+        "has_standing": not (user.at_maker or found.withdrawn),
+        "kinds": kinds,
+        "timeline": timeline,
+        "runs": timeline_entries(dossier, kinds, timeline),
         "running": dossier.running and dossier.running.uid,
-        "kept_cells": cells_of_unit(dossier, user),
-        "panels": panels_of(found, user),
+        "undated": next((each for each in dossier.installations if not each.in_service), None),
+        "kept_cells": cells_of([found, *with_kept_cells], user),
+        **_nameplate(found, user.sees_details_of(found.utility)),
         "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=found),
         "history": history_entries(changes.filter(subject=uid).select_related("user")),
     }
     return render(request, "population/unit.html", context)
+
+
+def _nameplate(unit: Unit, details: bool) -> dict[str, Any]:
+    """Section I: the items that are stated, the windings, and the labels of the form's other items."""
+    groups = shown_groups(unit, details)
+    cells = [cell for group, some in groups if not group.rows for cell in some if details or not cell.item.private]
+    return {
+        "nameplate": [cell for cell in cells if cell.text],
+        "windings": next(rows for group, rows in groups if group.rows),
+        "winding_columns": WINDING_COLUMNS,
+        "unstated": [cell.item.label for cell in cells if cell.item.number and not cell.text],
+    }

@@ -69,3 +69,10 @@ for (const standIn of document.querySelectorAll("[data-load]")) {
     .then((html) => (standIn.outerHTML = html))
     .catch(() => standIn.removeAttribute("aria-busy"));
 }
+
+// A link to something inside a fold opens that fold.
+const linked = document.getElementById(location.hash.slice(1));
+if (linked?.closest("details:not([open])")) {
+  linked.closest("details").open = true;
+  linked.scrollIntoView();
+}

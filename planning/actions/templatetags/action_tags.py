@@ -1,5 +1,6 @@
 """Template tags that show actions on the pages of other apps."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 from uuid import UUID
 
@@ -8,10 +9,21 @@ from django.db.models import QuerySet
 
 from participants.models import User
 from planning.actions.models import Action
-from planning.actions.origins import source_of
+from planning.actions.origins import Source, source_of, sources_of
 
 register = template.Library()
 register.simple_tag(source_of, name="action_source")
+register.simple_tag(sources_of)
+
+
+@register.filter
+def source_for(sources: Mapping[UUID, Source], action: Action) -> Source | None:
+    return sources.get(action.uid)
+
+
+@register.filter
+def still_open(actions: Iterable[Action]) -> list[Action]:
+    return [each for each in actions if each.is_open]
 
 
 @register.simple_tag

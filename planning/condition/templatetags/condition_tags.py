@@ -1,5 +1,6 @@
 """Template tags that show condition and risk on a unit's page."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django import template
@@ -9,7 +10,6 @@ from planning.condition.epri_defaults import STATES
 from planning.condition.formatting import percent
 from planning.condition.models import Assessment
 from population.models import Unit
-from records.display import shown_groups
 from reports.result import Format
 
 register = template.Library()
@@ -18,16 +18,17 @@ BADGES = dict(zip(STATES, ("success", "primary", "warning", "danger"), strict=Tr
 
 
 @register.simple_tag
-def unit_risk(unit: Unit, user: User) -> dict[str, Any]:
+def unit_risk(unit: Unit, user: User) -> Any:
     from planning.condition.fitted_unit_risk import FittedUnitRisk
 
-    assessments = Assessment.objects.visible_to(user).filter(unit=unit).order_by("-at", "-pk")
-    return {
-        "risk": FittedUnitRisk(user, unit),
-        "assessments": [
-            (each, [cell for _, cells in shown_groups(each, True) for cell in cells][1:]) for each in assessments
-        ],
-    }
+    return FittedUnitRisk(user, unit)
+
+
+@register.filter
+def latest_test(assessments: Iterable[Assessment]) -> dict[str, Any] | None:
+    """The colour and date of the first of these assessments, newest first, that gives a condition."""
+    tests = (each for each in assessments if each.condition and not each.withdrawn)
+    return next(({"colour": STATES[each.condition - 1], "assessed": each.assessed} for each in tests), None)
 
 
 @register.filter

@@ -1,14 +1,14 @@
 """The template tag that shows wear-out mechanisms on a unit's page."""
 
 import calendar
-from collections import Counter
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 from django import template
 
 from participants.models import User
-from planning.mechanisms.catalogue import catalogue
+from planning.mechanisms.catalogue import Mechanism, catalogue
 from planning.mechanisms.nameplate import ruled_out
 from population.counting import clock
 from population.models import Unit
@@ -17,13 +17,9 @@ from reports.selection import Selection
 
 register = template.Library()
 
-# The tables have two names for some tests. This maps one name to the other.
-SAME_TEST = {
-    "Power factor test": "Power factor",
-    "Acoustics monitoring": "Acoustic monitoring",
-    "Motor current": "Motor current monitoring",
-    "Vibration": "Vibration monitoring",
-}
+# A mechanism is worth a test through its range of years, and at least for this long after the range begins.
+MIN_YEARS_DUE = 5
+MAX_TEST_NEXT = 3
 
 
 @register.simple_tag
@@ -40,19 +36,24 @@ def wear_out(unit: Unit, user: User, scope: Scope) -> dict[str, Any] | None:
     wearing = [row for row in catalogue().rows if row.years]
     possible = [row for row in wearing if row.needs not in lacking]
     reached = [row for row in possible if row.years[0] <= age]
-    tests = Counter(
-        SAME_TEST.get(test, test) for row in reached for test in row.tests if test not in catalogue().preventions
-    )
-    next_age = min((row.years[0] for row in possible if row.years[0] > age), default=None)
     return {
         "age": age,
-        "possible": len(possible),
         "reached": reached,
-        "tests": tests.most_common(),
-        "next_age": next_age,
-        "next": list(dict.fromkeys(row.location for row in possible if row.years[0] == next_age)),
+        "test_next": _test_next(reached, age),
         "ruled_out": list(dict.fromkeys(row.location for row in wearing if row.needs in lacking)),
     }
+
+
+def _test_next(reached: Sequence[Mechanism], age: int) -> list[tuple[Mechanism, list[str]]]:
+    """Return the mechanisms that the unit has most lately come of age for, each with its tests.
+
+    Those that need a trigger are left out, because age says nothing of them. So are those that any inspection finds.
+    """
+    routine = {"Inspection", "Alarm", *catalogue().preventions}
+    due = [row for row in reached if row.kind == "UW" and age < max(row.years[-1] + 1, row.years[0] + MIN_YEARS_DUE)]
+    due.sort(key=lambda row: (-row.years[0], -len(row.tests)))
+    found = [(row, [test for test in row.tests if test not in routine]) for row in due]
+    return [(row, tests) for row, tests in found if tests][:MAX_TEST_NEXT]
 
 
 def _age(today: date, year: int, common: int, leap: int) -> int:

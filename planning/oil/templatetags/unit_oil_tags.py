@@ -1,10 +1,12 @@
-"""Template tags for a unit's oil page and its panel."""
+"""Template tags for a unit's oil, on its oil page and on its own page."""
+
+from collections.abc import Iterable
 
 from django import template
 from django.utils import timezone
 
 from planning.oil.decisions import is_undecided
-from planning.oil.models import OilStanding
+from planning.oil.models import OilSample, OilStanding
 from planning.oil.standings import standing_of
 from planning.oil.value_types import BelowDetection
 from population.models import Position, State
@@ -12,6 +14,18 @@ from population.models import Position, State
 register = template.Library()
 register.simple_tag(standing_of, name="oil_standing")
 register.filter(is_undecided)
+KEY_GASES = {"h2": "H₂", "ch4": "CH₄", "c2h6": "C₂H₆", "c2h4": "C₂H₄", "c2h2": "C₂H₂", "co": "CO"}
+
+
+@register.filter
+def key_gases(sample: OilSample) -> list[tuple[str, float | BelowDetection]]:
+    """The formula and result of each combustible gas that was measured."""
+    return [(formula, ppm) for gas, formula in KEY_GASES.items() if (ppm := getattr(sample, gas)) is not None]
+
+
+@register.filter
+def any_live(samples: Iterable[OilSample]) -> bool:
+    return any(not each.withdrawn for each in samples)
 
 
 @register.filter
