@@ -3,40 +3,54 @@
 from typing import Any
 
 from core.digits import duration
+from failures.choices import Agreed
 from failures.count_status import COUNTS
 from failures.models import Failure
 from participants.http import Request
 from population.tables import UnitRecordTable
-from records.tables import Column, NumberColumn
+from records.tables import CodeColumn, Column, NumberColumn
+
+OWNERS_WORD: dict[int | None, str] = {
+    Agreed.YES: "Agrees, says the owner",
+    Agreed.NO: "Disagrees, says the owner",
+    Agreed.NOT_CONSULTED: "Not consulted",
+}
 
 
 class FailureTable(UnitRecordTable):
     failure_date = Column("Date", linkify=True, empty_values=())
     station = Column("Station")
+    user_id = CodeColumn("User ID")
     reason = Column("Reason", empty_values=())
     locations = Column("Location", orderable=False)
-    causes = Column("Owner’s causes", orderable=False)
-    manufacturer_causes = Column("Manufacturer’s causes", accessor="concurrence__causes", orderable=False)
+    causes = Column("Causes", orderable=False)
+    concurrence = Column("Manufacturer’s view", orderable=False, empty_values=())
     outage_days = NumberColumn("Outage (days)", order_by="event__outage_days")
     # Scripts sort by this name: `?sort=standing`.
     standing = Column("In the rate", accessor="count_status", empty_values=())
 
     class Meta:
-        sequence = ("failure_date", "...")
+        sequence = ("failure_date", "station", "user_id", "...")
 
     def before_render(self, request: Request) -> None:
         failures = [row.record for row in self.page.object_list]
         Failure.load_choices(failures)
         Failure.load_concurrences(failures)
-        if not (request.user.at_maker or any(each.concurrence and each.concurrence.causes for each in failures)):
-            self.columns.hide("causes")
-            self.columns.hide("manufacturer_causes")
+        if request.user.at_maker and not any(each.station or each.user_id for each in failures):
+            self.columns.hide("station")
+            self.columns.hide("user_id")
 
     def render_causes(self, record: Any) -> str:
-        return record.get_causes_display()
+        return record.get_causes_display() or self.default
 
-    def render_manufacturer_causes(self, record: Any) -> str:
-        return record.concurrence.get_causes_display() or self.default
+    def render_concurrence(self, record: Failure) -> str:
+        """The manufacturer's answer, with its own causes if it disputes. Without one, the owner's item 16."""
+        view: Any = record.concurrence
+        if view is None:
+            return OWNERS_WORD.get(record.agreed, self.default)
+        if view.disputed:
+            return f"Disputes{', asked again' * view.outdated}: {view.get_causes_display()}"
+        return "Asked, no answer yet" if view.waiting else "Agrees"
 
     def render_failure_date(self, record: Failure) -> str:
         return record.shown_date

@@ -10,6 +10,7 @@ def test_from_a_units_page_to_its_three_figures(visit, width):
     engineer = visit("engineer", width)
     page = engineer.page
     page.goto(unit("1").get_absolute_url())
+    page.locator("summary", has_text="Ageing and lifetime").click()
     expect(page.locator("#ageing")).to_contain_text("Not assessed")
 
     engineer.follow("Upload hot spots")

@@ -12,7 +12,7 @@ def test_from_a_mechanism_to_a_scored_worksheet(visit, width):
     engineer = visit("engineer", width)
     page = engineer.page
     page.goto(url)
-    page.get_by_text("List the mechanisms and their tests").click()
+    page.get_by_text("Wear-out mechanisms and their tests").click()
     expect(page.get_by_role("region", name="Wear-out mechanisms reached")).to_contain_text("Coking")
     engineer.audit()
     engineer.follow("All failure mechanisms")

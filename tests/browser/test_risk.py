@@ -21,7 +21,7 @@ def test_a_red_assessment_lifts_a_unit_to_the_top(visit, width):
     engineer.audit()
     engineer.fill({"Condition": "Red (unacceptable)"})
     engineer.press("Save")
-    engineer.page.get_by_text("2 assessments").click()
+    assert "Red" in engineer.page.locator("#condition").inner_text()
     engineer.audit()
     engineer.follow("See the working")
     engineer.audit()

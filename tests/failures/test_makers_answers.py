@@ -155,8 +155,9 @@ def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
     load("failures", "North", [ROW | {"failure_date": year, "causes": 18} for year in (2001, 2002)])
     submit(maker, f"/failures/{Failure.objects.get(failure_date='2001').uid}/answer/", answer="agree")
     listed = words(maker.get("/failures/?manufacturer_causes=14"))
-    assert "Manufacturer’s causes" in listed and "1995-01" in listed and "2001" not in listed
-    assert "MaterialExcessive short circuit duty" in listed
+    assert "1995-01" in listed and "2001" not in listed
+    assert "MaterialDisputes: Excessive short circuit duty" in listed
+    assert "LightningAgrees" in words(maker.get("/failures/?since=2001&until=2001"))
     rows = groups(report("concurrence", "--as", "maker", "--by", "cause", "--by", "manufacturer_cause"))
     assert {name: row["failures"] for name, row in rows.items()} == {
         "Material / Excessive short circuit duty": 1,

@@ -43,7 +43,7 @@ def test_it_reaches_pages_files_api_history_and_backup_but_no_manufacturer(tmp_p
     assert {page["status"] for page in own.values()} == {200}
     assert "Inspections" in own["home"]["text"] and "Inspections · 3" in own["exports"]["text"]
     assert "Typed ladder" in own["list"]["text"] and "Sent" not in own["list"]["text"]
-    assert "The inspection of 2003-03" in own["unit"]["text"]
+    assert "2003-03 Inspection Oil leak: Weeping" in own["unit"]["text"]
     # Only the history still has the first remark.
     assert "Loose ladder" in own["unit"]["text"] and "Loose ladder" not in own["file"]["text"]
     assert [(row["inspected"], row["leak"]) for row in json.loads(own["api_list"]["text"])["results"]] == [

@@ -55,7 +55,7 @@ def panel(engineer, monkeypatch):
         now = timezone.now().replace(today.year, today.month, today.day, hour=12)
         monkeypatch.setattr(timezone, "now", lambda: now)
         load("population", "North", [{"serial": "1", "in_service": "1970", **nameplate}])
-        return words(engineer.get(unit("1").get_absolute_url())).partition("Wear-out at this age")[2]
+        return words(engineer.get(unit("1").get_absolute_url()))
 
     return of
 
@@ -76,8 +76,22 @@ def test_a_mechanism_is_reached_on_the_anniversary(panel, born, today, age):
     assert "Aging: normal operation" not in text and "Voltage surges" not in text
 
 
-def test_a_new_unit_has_reached_nothing(panel):
-    assert "none of" in (text := panel(in_service="2020-01")) and "Next, at 1 year: load tap changer" in text
+@pytest.mark.parametrize(
+    ("born", "first"),
+    [
+        ("2018", "Load Tap Changer, coking: Motor current monitoring, DGA"),
+        ("1995", "Windings, loose wedges and blocking: Power factor, Turns ratio test"),
+        ("1979", "Windings, insulation breakdown: Power factor"),
+    ],
+)
+def test_what_to_test_next_is_what_has_lately_come_of_age(panel, born, first):
+    assert f"when these first wear out {first}" in panel(in_service=born)
+
+
+@pytest.mark.parametrize("born", ["2020-01", "1970", ""])
+def test_nothing_is_said_where_age_points_to_no_test(panel, born):
+    text = panel(in_service=born)
+    assert "Test next" not in text and ("Wear-out mechanisms" in text) == (born == "1970")
 
 
 @pytest.mark.parametrize(
@@ -97,10 +111,6 @@ def test_a_new_unit_has_reached_nothing(panel):
 def test_the_nameplate_rules_out_equipment(panel, nameplate, absent):
     text = panel(**nameplate)
     assert {row.location for row in catalogue().rows if row.years and f"{row.location}: " not in text} == absent
-
-
-def test_no_date_is_not_assessed(panel):
-    assert "Not assessed: this unit has no dated service" in panel(in_service="")
 
 
 def test_a_maker_sees_no_panel(panel, signed_in):
