@@ -26,7 +26,8 @@ def test_an_engineer_fills_both_forms_sees_the_rate_change_and_downloads_it(visi
     user.audit()
     user.fill({"(29) Removed": "01/2000"})
     page.get_by_label("(29) Removed").press("Enter")
-    expect(page.get_by_role("heading", level=1)).to_have_text("Acme 00417")
+    expect(page.get_by_role("heading", level=1)).to_have_text("North Fork")
+    expect(page.locator(".lead-in")).to_contain_text("Acme 00417")
     unit_page = page.url
 
     # With no failures in 20 years the limit is 2.9957 / 20.

@@ -15,6 +15,10 @@ def test_the_forecast_and_the_risk_list_lead_with_the_caveats(case, engineer):
         assert document["unreviewed"] == 11
     page = words(engineer.get("/risk/"))
     assert page.index(NONE) < page.index(f"{WAITING} Review them") < page.index("This is a rough guide")
+    own = engineer.get("/risk/").context["rows"][0]["uid"]
+    for url in (f"/units/{own}/", f"/units/{own}/risk/"):
+        page = words(engineer.get(url))
+        assert page.index(NONE) < page.index(f"{WAITING} Review them") < page.index("This is a rough guide")
     # The published hazard does not rest on the utility's failures.
     assert "unreviewed." not in words(engineer.get("/risk/?model=published"))
 

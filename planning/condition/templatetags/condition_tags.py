@@ -26,9 +26,10 @@ def unit_risk(unit: Unit, user: User) -> Any:
 
 @register.filter
 def latest_test(assessments: Iterable[Assessment]) -> dict[str, Any] | None:
-    """The colour and date of the first of these assessments, newest first, that gives a condition."""
+    """The colour, date and note of the first of these assessments, newest first, that gives a condition."""
     tests = (each for each in assessments if each.condition and not each.withdrawn)
-    return next(({"colour": STATES[each.condition - 1], "assessed": each.assessed} for each in tests), None)
+    test = next(tests, None)
+    return {"colour": STATES[test.condition - 1], "assessed": test.assessed, "note": test.note} if test else None
 
 
 @register.filter
