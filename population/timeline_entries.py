@@ -1,12 +1,12 @@
 """Everything that happened to a unit, newest first: its records of every kind, and which of its time counts."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q
 
 from participants.models import User
 from population.counting import clock
@@ -32,23 +32,19 @@ class UnitRecords:
     unit: Unit
     user: User
 
-    @property
-    def all(self) -> QuerySet:
-        return self.kind.model.objects.for_list(self.user).filter(unit=self.unit)
-
     @cached_property
     def shown(self) -> list[Any]:
-        found = list(self.all[: self.kind.max_on_timeline])
+        """The records on the timeline. One with a cell to mend is always among them, however old it is."""
+        rows = self.kind.model.objects.for_list(self.user).filter(unit=self.unit)
+        if most := self.kind.max_on_timeline:
+            rows = rows.filter(Q(pk__in=rows.values("pk")[:most]) | ~Q(kept={}))
+        found = list(rows)
         self.kind.model.load_choices(found)
         return found
 
     @property
     def is_cut_short(self) -> bool:
-        return len(self.shown) == self.kind.max_on_timeline
-
-    @property
-    def with_kept_cells(self) -> Iterable[Any]:
-        return self.all.exclude(kept={}) if self.kind.max_on_timeline else self.shown
+        return self.kind.max_on_timeline is not None and len(self.shown) >= self.kind.max_on_timeline
 
 
 def records_by_kind(unit: Unit, user: User) -> dict[str, UnitRecords]:

@@ -34,7 +34,6 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
     dossier, scope = read_dossiers([found])[0], Scope()
     kinds = records_by_kind(found, user)
     timeline = None if found.withdrawn else Timeline.of(dossier, user, scope)
-    with_kept_cells = () if user.at_maker else (each for kind in kinds.values() for each in kind.with_kept_cells)
     # Each of a numerous kind has its history on its own page.
     changes = Change.objects.visible_to(user).exclude(
         record_type__in=[each._meta.label_lower for each in numerous_kinds()]
@@ -47,11 +46,12 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
         "place": " ".join(filter(None, (found.station, found.user_id))),
         "has_standing": not (user.at_maker or found.withdrawn),
         "kinds": kinds,
+        "born": dossier.ledger.born,
         "timeline": timeline,
         "runs": timeline_entries(dossier, kinds, timeline),
         "running": dossier.running and dossier.running.uid,
         "undated": next((each for each in dossier.installations if not each.in_service), None),
-        "kept_cells": cells_of([found, *with_kept_cells], user),
+        "kept_cells": cells_of([found, *(each for kind in kinds.values() for each in kind.shown)], user),
         **_nameplate(found, user.sees_details_of(found.utility)),
         "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=found),
         "history": history_entries(changes.filter(subject=uid).select_related("user")),

@@ -133,6 +133,13 @@ def test_more_records_take_no_more_queries(engineer):
             "North",
             [{"serial": serial, "deenergized": year, "reenergized": year} for serial, year in events],
         )
+        for kind, items in {
+            "log": lambda year: {"start": f"{year}-06-01", "end": f"{year}-06-01"},
+            "oil": lambda year: {"sampled": year, "h2": 5},
+            "assessments": lambda year: {"assessed": year, "condition": "green"},
+            "actions": lambda year: {"opened": year, "what": "Test", "due": year, "origin": "fmea"},
+        }.items():
+            load(kind, "North", [{"serial": 0, **items(1991 + number)} for number in numbers])
 
     def counts():
         found = []
@@ -158,6 +165,6 @@ def test_more_records_take_no_more_queries(engineer):
     add(range(2))
     few = counts()
     # Half of the home page’s queries are the data quality checks, which run only after a record has changed.
-    assert all(count <= most for count, most in zip(few, [61, 10, 12, 13, 10, 40, 17, 48], strict=True)), few
+    assert all(count <= most for count, most in zip(few, [61, 10, 12, 13, 10, 54, 20, 46], strict=True)), few
     add(range(2, 12))
     assert counts() == few

@@ -29,17 +29,19 @@ def page(cast):
     return unit("1").get_absolute_url()
 
 
-def in_order(text, *phrases):
-    return re.search(".*".join(map(re.escape, phrases)), text)
+def check_order(text, *phrases):
+    for phrase in phrases:
+        assert phrase in text, text[:300]
+        text = text.partition(phrase)[2]
 
 
 @pytest.mark.slow
 def test_it_leads_with_its_place_and_standing_and_then_tells_all_that_happened(page, engineer):
     response = engineer.get(page)
     assert "<h1>Mill Road T1</h1>" in response.text
-    assert in_order(
+    check_order(
         words(response),
-        *("Chance of a forced outage", "Red tested 2001 Rusty", "Status 1", "Open actions 1 Regasket", "Timeline"),
+        *("Chance of a forced outage", "Red tested 2001 (old) Rusty", "Status 1", "Open actions 1 Regasket", "Timeline"),
         *("2002-05-02 Action: Regasket", "2001 Assessment", "2000-05-14 Oil sample H₂ 35 ppm", "Log entry: Owl"),
         *("1997 Counted until today", "1995 Not counted until 1997: 2.00 years", "De-energized until 1997"),
         *("1992 Counted until 1995: 3.00 years", "Put in service at Mill Road T1"),
@@ -65,14 +67,14 @@ def test_every_record_can_be_added_edited_withdrawn_and_restored_from_it(page, e
     engineer.post(f"/assessments/{test.uid}/withdraw/", {"version": 1})
     response = engineer.get(page)
     assert f"/{test.uid}/restore/" in response.text
-    assert in_order(words(response), "Condition Not tested", "Withdrawn: Assessment")
+    check_order(words(response), "Condition Not tested", "Withdrawn: Assessment")
 
 
 @pytest.mark.slow
 def test_a_manufacturer_sees_the_service_and_nothing_private(page, signed_in):
     response = signed_in("maker").get(page)
     assert "<h1>Acme 1</h1>" in response.text
-    assert in_order(words(response), "Not counted until 1997", "Removed from service", "Failure with forced outage")
+    check_order(words(response), "Not counted until 1997", "Removed from service", "Failure with forced outage")
     main = re.sub(r'value="[^"]*"|\d{2}T\d{2}', "", response.text)
     assert [each for each in PRIVATE if each in main] == []
 
@@ -84,13 +86,13 @@ def test_routine_records_fold_and_a_cell_to_mend_is_found_among_the_oldest(engin
     load("oil", "North", samples)
     unit("1").oil_samples.filter(sampled="1970").update(kept={"water": "damp"})
     said = words(engineer.get(unit("1").get_absolute_url()))
-    # The latest 30 are those of 1975 to 2004, and four of them stay unfolded.
-    assert in_order(said, "“damp”", "2001 Oil sample", "1975–2000 26 oil samples", "this shows the latest 30. See all")
+    # The latest 30 are those of 1975 to 2004, and four stay unfolded. The one to mend joins them.
+    check_order(said, "“damp”", "2001 Oil sample", "1970–2000 27 oil samples", "this shows the latest 30. See all")
 
 
 def test_the_failures_list_has_the_place_the_causes_and_whose_word_the_concurrence_is(engineer, signed_in):
     load("population", "North", STAYS)
     load("failures", "North", [{"serial": "1", "failure_date": "1985", "reason": 1, "causes": 18, "agreed": "No"}])
-    assert in_order(words(engineer.get("/failures/")), "1985Old QuayT91Acme", "LightningDisagrees, says the owner")
+    check_order(words(engineer.get("/failures/")), "1985Old QuayT91Acme", "LightningDisagrees, says the owner")
     seen = words(signed_in("maker").get("/failures/"))
     assert "LightningDisagrees" in seen and not any(each in seen for each in ("Old Quay", "T9", "User ID"))

@@ -14,6 +14,7 @@ from population.counting import clock
 from population.models import Unit
 from population.scope import Scope
 from reports.selection import Selection
+from tabular.partial_date import PartialDate
 
 register = template.Library()
 
@@ -23,15 +24,14 @@ MAX_TEST_NEXT = 3
 
 
 @register.simple_tag
-def wear_out(unit: Unit, user: User, scope: Scope) -> dict[str, Any] | None:
+def wear_out(unit: Unit, born: PartialDate | None, user: User, scope: Scope) -> dict[str, Any] | None:
     """Return the wear-out mechanisms that the unit is old enough for, or None if its age is unknown.
 
     Where a mechanism has a range of years, the lower end is used.
     """
-    selection = Selection(user, scope)
-    born = selection.stretches().filter(unit=unit).values_list("born_year", "born_common", "born_leap").first()
-    if not born or (age := _age(scope.today, *born)) < 0:
+    if not born or (age := _age(scope.today, born.year, *clock.anniversary_bases(born.first_day))) < 0:
         return None
+    selection = Selection(user, scope)
     lacking = ruled_out(selection, selection.positions().filter(unit=unit))
     wearing = [row for row in catalogue().rows if row.years]
     possible = [row for row in wearing if row.needs not in lacking]
