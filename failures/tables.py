@@ -36,9 +36,12 @@ class FailureTable(UnitRecordTable):
         failures = [row.record for row in self.page.object_list]
         Failure.load_choices(failures)
         Failure.load_concurrences(failures)
-        if request.user.at_maker and not any(each.station or each.user_id for each in failures):
-            self.columns.hide("station")
-            self.columns.hide("user_id")
+        if request.user.at_maker:
+            # A manufacturer knows a unit by its serial, and sees its place only where the owner shares that.
+            self.sequence = ("failure_date", "serial", "...")
+            if not any(each.station or each.user_id for each in failures):
+                self.columns.hide("station")
+                self.columns.hide("user_id")
 
     def render_causes(self, record: Any) -> str:
         return record.get_causes_display() or self.default
@@ -47,7 +50,7 @@ class FailureTable(UnitRecordTable):
         """The manufacturer's answer, with its own causes if it disputes. Without one, the owner's item 16."""
         view: Any = record.concurrence
         if view is None:
-            return OWNERS_WORD.get(record.agreed, self.default)
+            return OWNERS_WORD.get(record.agreed) or self.default
         if view.disputed:
             return f"Disputes{', asked again' * view.outdated}: {view.get_causes_display()}"
         return "Asked, no answer yet" if view.waiting else "Agrees"
