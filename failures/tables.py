@@ -50,7 +50,7 @@ class FailureTable(UnitRecordTable):
         """The manufacturer's answer, with its own causes if it disputes. Without one, the owner's item 16."""
         view: Any = record.concurrence
         if view is None:
-            return OWNERS_WORD.get(record.agreed) or self.default
+            return OWNERS_WORD.get(record.agreed) or "—"
         if view.disputed:
             return f"Disputes{', asked again' * view.outdated}: {view.get_causes_display()}"
         return "Asked, no answer yet" if view.waiting else "Agrees"

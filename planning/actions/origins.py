@@ -60,7 +60,7 @@ def source_of(action: Action, user: User) -> Source | None:
 
 def sources_of(actions: Sequence[Action], user: User) -> dict[UUID, Source]:
     """The source of each of one unit's actions that has one, by the action's uid. Each origin takes one look-up."""
-    found = {}
+    found: dict[UUID, Source] = {}
     for origin in {Origin(each.origin) for each in actions if each.origin}:
         some = [each for each in actions if each.origin == origin]
         known = _sources(origin, some[0].unit, [each.origin_record for each in some if each.origin_record], user)

@@ -41,7 +41,7 @@ def test_it_leads_with_its_place_and_standing_and_then_tells_all_that_happened(p
     assert "<h1>Mill Road T1</h1>" in response.text
     check_order(
         words(response),
-        *("Chance of a forced outage", "Red tested 2001 (old) Rusty", "Status 1", "Open actions 1 Regasket"),
+        *("Chance of a forced outage", "Red Tested 2001 (old) Rusty", "Status 1", "Open actions 1 Regasket"),
         *("2002-05-02 Action: Regasket", "2001 Assessment", "2000-05-14 Oil sample H₂ 35 ppm", "Log entry: Owl"),
         *("1997 Counted until today", "1995 Not counted until 1997: 2.00 years", "De-energized until 1997"),
         *("1992 Counted until 1995: 3.00 years", "Put in service at Mill Road T1"),
