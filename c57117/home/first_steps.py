@@ -26,11 +26,12 @@ class FirstSteps:
         found = Organisation.objects.filter(pk=user.organisation_id or 0).values_list(
             "records_from",
             Exists(Position.objects.visible_to(user)),
-            Exists(failures) | Exists(entries),
+            Exists(failures),
+            Exists(entries),
             Exists(OilStanding.objects.visible_to(user)),
         )
-        since, register, log, oil = found.get()
-        return cls(register, bool(since), log, oil)
+        since, register, failed, logged, oil = found.get()
+        return cls(register, bool(since), failed or logged, oil)
 
     @property
     def allow_figures(self) -> bool:
