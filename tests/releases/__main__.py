@@ -1,9 +1,9 @@
-"""Freeze a release's public interface, or describe what is left of a frozen one.
+"""Make a release's backup, freeze its public interface, or describe what is left of a frozen one.
 
+    python -m tests.releases backup 0.2.0
     python -m tests.releases freeze 0.2.0
 
-needs that release's backup, tests/operations/releases/0.2.0.zip, with the demo's accounts and records of every kind.
-It writes 0.2.0-interface.json beside it. From then on test_interface.py holds the product to that file.
+The files go to tests/operations/releases/. From then on, the tests hold the product to them.
 """
 
 import argparse
@@ -12,7 +12,7 @@ import os
 import sys
 import tempfile
 import zipfile
-from contextlib import chdir
+from contextlib import chdir, contextmanager
 from datetime import datetime
 from pathlib import Path
 from unittest import mock
@@ -43,16 +43,32 @@ def collect(backup, released=None):
         }
 
 
-def collect_in_scratch_folder(backup, released=None):
+@contextmanager
+def scratch_installation(**variables):
     for name in [name for name in os.environ if name.startswith(("C57117_", "DATABASE_URL"))]:
         del os.environ[name]
     with tempfile.TemporaryDirectory() as home:
-        os.environ.update(C57117_HOME=home, C57117_TIME_ZONE="UTC", DJANGO_SETTINGS_MODULE="c57117.settings")
+        os.environ.update(variables, C57117_HOME=home, C57117_TIME_ZONE="UTC", DJANGO_SETTINGS_MODULE="c57117.settings")
         django.setup()
         try:
-            return collect(backup, released)
+            yield
         finally:
             connections.close_all()
+
+
+def collect_in_scratch_folder(backup, released=None):
+    with scratch_installation():
+        return collect(backup, released)
+
+
+def make_backup(backup):
+    if backup.exists():
+        sys.exit(f"{backup.name} exists, and a released backup never changes.")
+    with scratch_installation(C57117_DEMO="1"):
+        from tests.releases.sample_backup import make
+
+        make(backup)
+    print(f"Wrote {backup}.")
 
 
 def as_text(interface):
@@ -66,12 +82,15 @@ def as_text(interface):
 
 def main():
     parser = argparse.ArgumentParser("python -m tests.releases", description=__doc__)
-    parser.add_argument("action", choices=["freeze", "describe"])
+    parser.add_argument("action", choices=["backup", "freeze", "describe"])
     parser.add_argument("version")
     given = parser.parse_args()
     backup, frozen = RELEASES / f"{given.version}.zip", RELEASES / f"{given.version}-interface.json"
+    if given.action == "backup":
+        make_backup(backup)
+        return
     if not backup.exists():
-        sys.exit(f"First save the release's backup as {backup}.")
+        sys.exit(f"First make the release's backup: python -m tests.releases backup {given.version}")
     if given.action == "describe":
         print(as_text(collect_in_scratch_folder(backup, json.loads(frozen.read_bytes()))), end="")
         return

@@ -22,6 +22,7 @@ COMMANDS = (
     "calc ageing hours.csv --paper kraft",
     "calc ageing timestamps.csv --paper upgraded",
     "calc compare --failures 6 --years 162 --second-failures 20 --second-years 200",
+    "calc dga gases.csv",
     "calc hazard --age 40 --condition yellow",
     "calc hazard --age 40 --test yellow",
     "calc life life.csv",
@@ -34,10 +35,13 @@ COMMANDS = (
     "report concurrence --by manufacturer --by year",
     "report defects --by cause --by year",
     "report rates --by voltage_class --by year",
+    "report forecast --model weibull",
     "report reliability --mission-years 20",
+    "report risk --model published --as manager",
+    "triage list --org 'Alder Valley Power'",
 )
 RISK_PAGES = ("risk", "aspects", "calibration")
-API_LISTS = ("units", "installations", "failures", "deenergizations", "reports")
+API_LISTS = ("units", "installations", "failures", "deenergizations", "reports", "changes", "editions")
 
 
 def run_command(*args):
