@@ -12,8 +12,6 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
-from core.trigrams import update_indexes
-
 # The key of PostgreSQL's advisory lock. Any number works, if every process uses the same one.
 LOCK = 57117
 LOCK_TIMEOUT_SECONDS = 3600
@@ -21,6 +19,9 @@ LOCK_TIMEOUT_SECONDS = 3600
 
 def migrate_if_needed() -> Path | None:
     """Apply pending migrations. An existing SQLite database is copied first; return the copy's path, or None."""
+    # Not at the top: it defines a model, and `calc limit` runs without the apps.
+    from core.trigrams import update_indexes
+
     copy = _migrate() if _plan(MigrationExecutor(connection)) else None
     update_indexes()
     return copy

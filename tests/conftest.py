@@ -33,7 +33,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_FIXTURES.intersection(item.fixturenames) or is_hypothesis_test(item.obj):
             item.add_marker(pytest.mark.slow)
-        if DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db"):
+        uses_database = DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db")
+        if uses_database and "browse" not in item.fixturenames and not item.get_closest_marker("one_database"):
             item.add_marker(pytest.mark.database)
 
 

@@ -123,8 +123,14 @@ def world(cast, signed_in):
     return plant(cast, signed_in)
 
 
+def walkers():
+    """Each of the three ways to see records is walked on both databases. The other roles ask the same queries."""
+    for person in sorted(EVERYONE):
+        yield pytest.param(person, marks=() if person in ("admin", "manager", "maker") else pytest.mark.one_database)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("person", sorted(EVERYONE))
+@pytest.mark.parametrize("person", list(walkers()))
 def test_the_walk(world, signed_in, person):
     walker, seen = Walker(person, world, signed_in), ""
     before = stored()

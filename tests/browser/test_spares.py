@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from planning.spares.models import Group
+from planning.spares.models import Basis, Group
 from tests.planning.spares.conftest import add_fleet, today  # noqa: F401
 
 
@@ -21,6 +21,9 @@ def test_from_a_fleet_to_a_recommended_stock(visit, width):
     planner.fill({"Spares on hand": "3"})
     planner.press("Save and see the plan")
     # 6 failures in 378 unit-years, 34 units and 18 months: the negative binomial reaches 95 % at a demand of 3.
+    expect(page.locator(".verdict")).to_contain_text("As a second opinion, the group’s own history gives 4.")
+    Group.objects.update(basis=Basis.HISTORY)
+    page.reload()
     expect(page.locator(".verdict")).to_contain_text("Keep 4 spares for 2021")
     expect(page.locator(".verdict")).to_contain_text("1 short")
     page.wait_for_function("() => [...document.querySelectorAll('img.chart')].every(each => each.naturalWidth)")

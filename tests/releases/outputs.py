@@ -105,10 +105,13 @@ class Prober:
             raise LookupError(f"Add a line to COMMANDS for calc {missed[0]}.")
         reports = [each["name"] for each in json.loads(self.get("/api/v1/reports/"))]
         found = [f"{line} --format json" for line in COMMANDS]
-        found += [f"report {name} --format {end}" for name in reports for end in ("json", "csv")]
+        found += [f"report {name} --as manager --format {end}" for name in reports for end in ("json", "csv")]
         found += [f"export {kind} --format csv" for kind in choices("export")]
         found += [f"GET /export/{kind}.csv" for kind in choices("export")]
-        found += [shlex.join(["load", kind, *columns(run_command("export", kind))]) for kind in choices("load")]
+        for kind in choices("load"):
+            # Names with a colon are one utility's own columns and kept text.
+            fixed = (name for name in columns(run_command("export", kind)) if ":" not in name)
+            found.append(shlex.join(["load", kind, *fixed]))
         return found + [f"GET {address}" for address in self._addresses()]
 
     def _addresses(self):

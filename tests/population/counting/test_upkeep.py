@@ -63,6 +63,8 @@ def test_the_order_in_which_records_are_entered_does_not_matter(cast):
     for life, unit_id in zip(some, enter(cast, [life.unit for life in some], bare=True), strict=True):
         waiting = deque(records(life.unit))
         rng.shuffle(waiting)
+        if rng.random() < 0.5:
+            waiting = deque(sorted(waiting, key=lambda record: record[0] is not models.Installation))
         # An installation is refused until whatever ended the one before it is on record.
         for _ in range(len(waiting) ** 2):
             if waiting and not attempt(unit_id, lambda dossier, each: dossier.add(*each), record := waiting.popleft()):
@@ -126,7 +128,11 @@ def test_a_ledger_kept_up_through_edits_equals_one_that_is_rebuilt(cast):
     rng = random.Random(2)
     ids = enter(cast, [replace(life.unit, log=[]) for life in fleet(5, 20) if life.stays])
     outcomes = Counter()
-    for _ in range(8):
+    wanted = {(name, saved) for name in ("add", "edit", "withdraw", "restore") for saved in (True, False)}
+    # Go on until each kind of change was both saved and refused.
+    for turn in range(40):
+        if turn >= 8 and wanted <= outcomes.keys():
+            break
         for _ in range(40):
             change = rng.choice([add, add, edit, edit, edit, mark, withdraw, withdraw, restore, restore])
             outcomes[change.__name__, attempt(rng.choice(ids), change, rng)] += 1
@@ -136,8 +142,6 @@ def test_a_ledger_kept_up_through_edits_equals_one_that_is_rebuilt(cast):
         assert rebuild_ledger() == len(ids)
         assert stored_ledger() == kept_up
         assert all(kept_up.values())
-    assert all(outcomes[name, saved] for name in ("add", "edit", "withdraw", "restore") for saved in (True, False)), (
-        outcomes
-    )
+    assert wanted <= outcomes.keys(), outcomes
     standing = read_dossiers(models.Unit.objects.filter(withdrawn=False))
     assert_counted_day_by_day(cast, [Life(as_plain(dossier), TODAY) for dossier in standing])
