@@ -20,13 +20,14 @@ WIDTH, HEIGHT = 1200, 760
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
-def home(page: Page) -> None:
+def home(page: Page) -> Locator:
     page.goto("/")
+    return page.locator("body")
 
 
 def form1(page: Page) -> None:
     page.goto("/units/?state=1")
-    page.locator("tbody a").first.click()
+    page.locator("tbody a[href^='/units/']").first.click()
     page.wait_for_load_state()
     page.goto(f"{page.url}edit/")
 
@@ -51,8 +52,9 @@ def timeline(page: Page) -> Locator:
         page.goto(failure)
         page.locator("main a[href^='/units/']").first.click()
         page.wait_for_load_state()
-        if page.locator(".timeline .excluded").count() and page.locator(".timeline .counted").count() > 1:
-            return page.locator("section", has=page.locator(".timeline .counted")).first
+        panel = page.locator("#timeline")
+        if panel.locator(".timeline .excluded").count() and panel.locator(".timeline .counted").count() > 1:
+            return panel
     raise LookupError("No unit of the demo has time off between two counted stretches.")
 
 
