@@ -17,12 +17,17 @@ from playwright.sync_api import Locator, Page, expect, sync_playwright
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / "docs" / "pictures"
 WIDTH, HEIGHT = 1200, 760
+MAX_WAIT_MS = 120_000
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
-def home(page: Page) -> Locator:
+def home(page: Page) -> None:
+    """Make the window just tall enough for the page's three answers."""
     page.goto("/")
-    return page.locator("body")
+    settle(page)
+    last = page.locator("section", has_text="What is coming").first
+    bottom = last.evaluate("panel => panel.getBoundingClientRect().bottom")
+    page.set_viewport_size({"width": WIDTH, "height": round(bottom) + 12})
 
 
 def form1(page: Page) -> None:
@@ -96,22 +101,28 @@ def take_pictures(address: str) -> None:
         sys.exit("Put Chromium on PATH, or set C57117_TEST_CHROMIUM to the program.")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
-        page = browser.new_page(base_url=address, viewport={"width": WIDTH, "height": HEIGHT})
-        page.set_default_timeout(120_000)
+        page = browser.new_page(base_url=address)
+        page.set_default_timeout(MAX_WAIT_MS)
         page.goto("/")
         page.get_by_role("button", name="Engineer").click()
         page.get_by_role("link", name="Help").wait_for()
         for name, open_page in PICTURES.items():
+            page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
             part = open_page(page)
-            expect(page.locator("[data-load]")).to_have_count(0, timeout=120_000)
-            page.wait_for_load_state("networkidle")
-            page.mouse.move(0, 0)
+            settle(page)
             save_small((part or page).screenshot(), FOLDER / f"{name}.png")
         browser.close()
 
 
+def settle(page: Page) -> None:
+    """Wait for the parts that load after the page, and move the mouse off its links."""
+    expect(page.locator("[data-load]")).to_have_count(0, timeout=MAX_WAIT_MS)
+    page.wait_for_load_state("networkidle")
+    page.mouse.move(0, 0)
+
+
 def save_small(screenshot: bytes, path: Path) -> None:
-    """Save with a palette, which makes the file a third of the size."""
+    """Save with a palette, which keeps the file small."""
     picture = Image.open(io.BytesIO(screenshot)).convert("RGB")
     picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
     print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1000} kB")
