@@ -10,7 +10,7 @@ from planning.oil.watch_list import WatchList
 from planning.replacement.models import Plan
 from planning.replacement.report import PlanReport, limits, money
 from planning.replacement.study import PlanStudy, unit_names
-from planning.review.section import Section
+from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
 from planning.spares.fleet_plan import FleetPlanner
 from planning.spares.groups import GroupStudy, StockBalance, allocate_spares
@@ -20,7 +20,6 @@ from reports.life.forecast_years import YEARS, about
 from reports.result import Body, Column, Format, Row, Table, counted
 
 MAX_UNITS = 10
-NO_UNITS = "No unit on record is in service today. A register with today’s units would fill this."
 UNIT_COLUMNS = (
     Column("label", "Transformer", Format.TEXT, width=48),
     Column("test", "Latest test", Format.TEXT, width=23),

@@ -7,7 +7,7 @@ import numpy as np
 from planning.forecast.history import count_in_service
 from planning.forecast.wording import which_units
 from planning.review import charts
-from planning.review.section import Section
+from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
 from reports.caveats import Caveats
 from reports.editions import benchmark as editions
@@ -40,7 +40,7 @@ def ages(sources: Sources) -> Section:
     if not known.size:
         summary = "No unit in service today has an in-service date. A register with those dates would fill this."
         link = ("Transformers", sources.url("units"))
-        return Section("ages", title, summary, link, figures={"in_service": in_service})
+        return Section("ages", title, summary if every.size else NO_UNITS, link, figures={"in_service": in_service})
     counts = np.bincount((known // BAND_YEARS).astype(int)).tolist()
     table = Table(
         [Column("group", "Age (years)", Format.TEXT), Column("units", "Transformers", Format.COUNT)],

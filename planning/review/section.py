@@ -7,6 +7,7 @@ from typing import Any
 from reports.result import Body, Table
 
 NO_TABLE = Table([], [])
+NO_UNITS = "No unit on record is in service today. A register with today’s units would fill this."
 # A longer table than this is not printed under its chart. The page and the workbook have it.
 MAX_ROWS_UNDER_A_CHART = 3
 
