@@ -25,6 +25,8 @@ class Rule(UtilityRecord):
     details = models.CharField("Details contain", max_length=200, blank=True)
     verdict = models.PositiveSmallIntegerField("Verdict", choices=Verdict)
 
+    objects: ClassVar[Any]
+
     def __str__(self) -> str:
         return " and ".join(f"{name} contains “{text}”" for name, text in self.conditions.items())
 
