@@ -66,7 +66,7 @@ BY_CODE = Route(EVERYONE, EVERYONE, gated=True, changes=False)
 ROUTES = {
     "home": Route(MEMBERS),
     **dict.fromkeys(("home_forecast", "home_spares"), Route(OWNERS - STAFF)),
-    "search": Route(MEMBERS, queries=("", "q=zz", "q=zzprivate-id")),
+    "search": Route(MEMBERS, queries=("", "q=zz", "q=private-id")),
     "health": Route(EVERYONE),
     "manual": Route(MEMBERS),
     "manual_page": Route(MEMBERS, more=(("engineers",),)),
