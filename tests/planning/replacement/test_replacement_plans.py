@@ -126,6 +126,7 @@ def test_the_workbook(fleet, engineer):
     book = CalamineWorkbook.from_filelike(io.BytesIO(engineer.get(f"{url}plan.xlsx").content))
     sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
     assert list(sheets) == ["Summary", "Units to replace", "Year by year", "Pinned and excluded", "Assumptions"]
-    assert sheets["Summary"][-1][:3] == ["Doing nothing", 0, approx(figures(engineer, url)["rows"][-1]["failures"])]
-    assert sheets["Pinned and excluded"][-1] == ["Acme old30", "Excluded", "=2+2"]
+    nothing = next(row for row in sheets["Summary"] if row[0] == "Doing nothing")
+    assert nothing[1:3] == [0, approx(figures(engineer, url)["rows"][-1]["failures"])]
+    assert ["Acme old30", "Excluded", "=2+2"] in sheets["Pinned and excluded"]
     assert engineer.get(f"{url}plan.pdf").content.startswith(b"%PDF")
