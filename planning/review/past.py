@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from planning.forecast.history import count_in_service
 from planning.forecast.wording import which_units
 from planning.review import charts
 from planning.review.section import NO_UNITS, Section
@@ -36,7 +35,7 @@ UNINFORMATIVE = ("Not stated", "Unknown", "Other")
 
 def ages(sources: Sources) -> Section:
     title, every = "The fleet’s age", sources.risk.fleet.figures["age"]
-    known, in_service = every[~np.isnan(every)], count_in_service(sources.selection)["listed"]
+    known, in_service = every[~np.isnan(every)], every.size
     if not known.size:
         summary = "No unit in service today has an in-service date. A register with those dates would fill this."
         link = ("Transformers", sources.url("units"))

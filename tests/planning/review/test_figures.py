@@ -35,6 +35,7 @@ def review_that_agrees(browser, name):
         assert found.get(f"{by}s") == (sorted(rows, key=lambda row: -row["failures"]) if known else None)
 
     forecast, risk = own("forecast"), own("risk")
+    assert found["in_service"] == len(forecast["chances"]) == len(risk["rows"])
     assert found.get("forecast", []) == forecast["rows"]
     assert found.get("backtest", []) == forecast["backtest"]["rows"]
     ages = [row["age"] for row in risk["rows"] if row["age"] is not None]
