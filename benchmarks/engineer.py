@@ -19,7 +19,8 @@ def engineer_pages(timed: Timer) -> dict[str, float]:
     utilities: list[Any] = list(Organisation.objects.utilities().annotate(size=Count("units")))
     usual = _engineer_of(min(utilities, key=lambda each: abs(each.size - UNITS_A_UTILITY)))
     largest = _engineer_of(max(utilities, key=lambda each: each.size))
-    pages = [(usual, "Home", "/"), *((usual, *each) for each in _links(menu(usual, "", pool=True).entries))]
+    home = [("Home", "/"), ("  its forecast", reverse("home_forecast")), ("  its spares", reverse("home_spares"))]
+    pages = [(usual, *each) for each in (*home, *_links(menu(usual, "", pool=True).entries))]
     pages += [
         (largest, "Example 1, largest fleet", reverse("report", args=["example1"])),
         (largest, "Data quality, largest fleet", reverse("quality")),
