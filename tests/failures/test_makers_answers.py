@@ -167,9 +167,9 @@ def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
     assert report("concurrence", "--as", "other_maker", "--by", "manufacturer_cause")["rows"] == []
 
 
-def test_an_invited_maker_has_a_dash_for_its_causes(failure, engineer, maker):
+def test_the_list_says_that_an_invited_maker_has_not_answered(failure, engineer, maker):
     assert submit(engineer, f"/failures/{failure.uid}/invite/").status_code == 302
-    assert "Material—" in words(maker.get("/failures/"))
+    assert "MaterialAsked, no answer yet" in words(maker.get("/failures/"))
 
 
 def test_an_upgrade_keeps_answers_and_puts_back_an_erased_dispute(disputed, maker):
