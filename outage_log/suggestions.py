@@ -33,9 +33,17 @@ def _choice(item: str, text: str) -> int | None:
     return choice_for("failures", value_type, text) or suggested_choice("failures", value_type, text)
 
 
+@lru_cache(4096)
+def _part_named(cause: str) -> int | None:
+    """A log with no column for the component often names it in the cause."""
+    value_type: Any = Failure.layout["locations"].value_type
+    return suggested_choice("failures", value_type, cause)
+
+
 def suggested_items(entry: Any) -> dict[str, Any]:
     """Return the items of Form 2 that the entry's words suggest."""
-    location, cause = _choice("locations", entry.component), _choice("causes", entry.cause)
+    location = _choice("locations", entry.component) if entry.component else _part_named(entry.cause)
+    cause = _choice("causes", entry.cause)
     disposition = _disposition(entry.action)
     found = {
         "locations": (location,) if location else (),
@@ -58,11 +66,18 @@ def _disposition(action: str) -> int | None:
     return Disposition.REPAIRED if says(action, "repaired") or a_part or says(action, "part_replaced") else None
 
 
+def says_scrapped(action: str) -> bool:
+    return _disposition(action) == Disposition.SCRAPPED
+
+
 def suggested_verdict(entry: Any) -> Verdict | None:
     """Return the verdict that the entry's words point to, if they point to one."""
-    damaged = _disposition(entry.action) is not None
-    if damaged:
-        return Verdict.SCHEDULED if entry.planned else Verdict.FORCED
+    failed = Verdict.SCHEDULED if entry.planned else Verdict.FORCED
+    if _disposition(entry.action) is not None:
+        return failed
+    if says(entry.cause, "damage") and not says(entry.cause, "negation"):
+        # "Internal fault, relay tripped" points both ways.
+        return None if _dismissal(entry.cause) else failed
     return _dismissal(entry.cause) or (Verdict.PLANNED if entry.planned else None)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django.db.models import Exists
 
+from failures.choices import Reason
 from failures.models import Failure
 from outage_log.models import LoggedOutage
 from participants.models import Organisation, User
@@ -15,9 +16,10 @@ from population.models import Position
 class FirstSteps:
     register: bool
     window: bool
-    # A list of failures does as well as a log.
+    # True once a failure is on record, or a whole log is reviewed.
     log: bool
     oil: bool
+    unreviewed: bool
 
     @classmethod
     def of(cls, user: User) -> "FirstSteps":
@@ -26,14 +28,16 @@ class FirstSteps:
         found = Organisation.objects.filter(pk=user.organisation_id or 0).values_list(
             "records_from",
             Exists(Position.objects.visible_to(user)),
+            Exists(failures.exclude(reason=Reason.DEFECT)),
             Exists(failures),
             Exists(entries),
+            Exists(entries.unreviewed()),
             Exists(OilStanding.objects.visible_to(user)),
         )
-        since, register, failed, logged, oil = found.get()
-        return cls(register, bool(since), failed or logged, oil)
+        since, register, failed, reported, logged, unreviewed, oil = found.get()
+        return cls(register, bool(since), failed or ((reported or logged) and not unreviewed), oil, unreviewed)
 
     @property
     def allow_figures(self) -> bool:
-        """Whether there is anything to state. A register alone would give a rate of zero."""
+        """Whether there is anything to state. A register alone, or with an unreviewed log, would give a rate of zero."""
         return self.register and self.log

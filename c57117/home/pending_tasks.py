@@ -11,11 +11,13 @@ from participants.models import User
 from planning.actions.due import due_actions, unanswered_families
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
-from planning.oil.watch_list import new_alarms, worsening_units
+from planning.oil.watch_list import new_alarms, standings_seen_by, undecided, worsening_units
 from planning.spares.groups import StockBalance
 from population.models import Proposal, Unit
 from population.scope import Scope
 from reports.editions.returns import is_return_overdue, last_december, with_returns
+from reports.quality.outages import count_outside_installations
+from reports.selection import Selection
 
 
 class Task(NamedTuple):
@@ -50,7 +52,7 @@ def _task(number: int, one: str, many: str, url: str) -> Task:
 
 def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
     if user.at_utility:
-        yield from _log(user) if user.enters_forms else ()
+        yield from _outages(user, scope) if user.enters_forms else ()
         yield from _condition(user)
     # The staff of a pool own no units, and screening all its records would slow their home page.
     if not (pool and user.sees_all):
@@ -59,16 +61,23 @@ def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
             yield _task(sisters.count, f"unit is {family}", f"sister units are {family}", sisters.url)
 
 
-def _log(user: User) -> Iterator[Task]:
+def _outages(user: User, scope: Scope) -> Iterator[Task]:
     entries, log = LoggedOutage.objects.visible_to(user), reverse("loggedoutages")
     yield _task(
         entries.unreviewed().count(), "log entry to review", "log entries to review", f"{log}?verdict=unreviewed"
     )
+    # An entry's review may answer this, as when its unit was scrapped.
     yield _task(
-        entries.without_end().count(),
+        entries.without_end().exclude(verdict=None).count(),
         "log entry has no end: is the unit still out?",
         "log entries have no end: are the units still out?",
-        f"{log}?no_end=yes",
+        f"{log}?no_end=yes&verdict=reviewed",
+    )
+    yield _task(
+        count_outside_installations(Selection(user, scope)),
+        "forced outage is left out of the rate: its unit was not in service on that date",
+        "forced outages are left out of the rate: their units were not in service on those dates",
+        reverse("quality_finding", args=["outside-installation"]),
     )
 
 
@@ -81,6 +90,9 @@ def _condition(user: User) -> Iterator[Task]:
     yield _task(alarms, f"unit is {alarm}", f"units are {alarm}", watch)
     lesser = "a lesser oil finding that nobody has answered"
     yield _task(unanswered - alarms, f"unit has {lesser}", f"units have {lesser}", watch)
+    if user.enters_forms:
+        colours, deciding = undecided(standings_seen_by(user)).count(), f"{watch}?show=undecided"
+        yield _task(colours, "colour from oil results to decide", "colours from oil results to decide", deciding)
     assert user.organisation is not None
     # Only the risk list knows which are red today. It reads the whole fleet, so first see if any unit ever was.
     ever_red = Assessment.objects.visible_to(user).filter(condition=Condition.RED).exists()

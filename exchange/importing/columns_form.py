@@ -182,7 +182,7 @@ class ColumnsForm(forms.Form):
         if not self.errors:
             options = self.options()
             present = {*options.columns.values(), *options.constants}
-            problem = mapping_problem(self.kind, options.columns, options.constants, options.columns)
+            problem = mapping_problem(self.kind, options.columns, options.constants, options.columns, labels=True)
             if problem := problem or options_problem(options, present):
                 raise forms.ValidationError(problem)
         return self.cleaned_data

@@ -1,7 +1,7 @@
 """Read a file's table, and match its headings to our columns."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from exchange.importing.kinds import Rules, rules_for
 from exchange.importing.options import Options
 from exchange.importing.samples import Sample
 from records.extras import KEPT, OWN, heading_problem, is_extra
+from records.items import Item
 from records.value_types import MultipleChoice, Ratings
 from tabular.durations import names_its_unit
 from tabular.errors import FileError
@@ -187,9 +188,12 @@ def carried_as(heading: str) -> str:
 
 
 def mapping_problem(
-    kind: FileKind, matched: dict[str, str], constants: Collection[str], told: Collection[str]
+    kind: FileKind, matched: dict[str, str], constants: Collection[str], told: Collection[str], labels: bool = False
 ) -> str | None:
-    """Return why these columns cannot be loaded. `told` holds the headings that the user matched."""
+    """Return why these columns cannot be loaded. `told` holds the headings that the user matched.
+
+    With `labels`, a missing column is called what the page calls it.
+    """
     rules = rules_for(kind)
     for name, count in Counter(filter(None, matched.values())).items():
         headings = [heading for heading, each in matched.items() if each == name]
@@ -203,8 +207,15 @@ def mapping_problem(
             return f"The column “{headings[0]}” names no item whose text can be kept. Leave it out."
     if needed := rules.missing({*matched.values(), *constants}):
         some = ", ".join(list(matched)[:30])
+        if labels:
+            needed = " ".join(_labelled(word, rules.columns) for word in needed.split())
         return f"A {kind.name} file needs the column {needed}. Match one of these to it: {some}."
     return None
+
+
+def _labelled(word: str, columns: Mapping[str, Item]) -> str:
+    name = word.rstrip(",")
+    return word.replace(name, f"“{columns[name].label}”") if name in columns else word
 
 
 def _distinct(header: tuple[str, ...]) -> tuple[str, ...]:

@@ -75,6 +75,9 @@ def _outcome_page(request: Request, job: Import, form: AnswersForm | None) -> Ht
         "form": form,
         "lacks_failures": not Failure.objects.filter(unit__utility=job.utility).exists(),
         "unreviewed": LoggedOutage.objects.unreviewed().filter(unit__utility=job.utility).count(),
+        "lacks_window": job.kind == "population"
+        and not job.utility.records_from
+        and request.user.can_manage(job.utility),
         "save_form": SaveMappingForm(initial={"name": job.survey.get("mapping")}),
     }
     return render(request, "importing/outcome.html", context, status=400 if form and form.errors else 200)

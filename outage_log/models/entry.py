@@ -11,9 +11,10 @@ from outage_log.choices import REPORTED, Verdict
 from outage_log.models.rule import Rule
 from outage_log.references import may_be_one_event
 from outage_log.review import follow_edits
-from outage_log.suggestions import is_planned
+from outage_log.suggestions import is_planned, says_scrapped
 from participants.models import User
 from population.counting import clock
+from population.counting.belonging import is_outside
 from population.counting.facts import Logged
 from population.models import State, Unit, UnitRecord
 from population.models.unit_record import MatchTest, UnitRecordQuerySet, Values
@@ -33,6 +34,10 @@ MOMENTS = ("start", "start_time", "end", "end_time")
 IDENTITY = (*MOMENTS, "reference", "cause")
 CROSSES_MIDNIGHT = Q(end__gt=F("start"))
 WORDING = Text(500)
+NOT_IN_SERVICE = (
+    "By the register, this unit was not in service on {when}, so a failure then stays out of the rate. Check the "
+    "date. If another unit had taken its place, add that one to the register, and enter the outage there."
+)
 
 
 class Form2Link(Text):
@@ -209,8 +214,15 @@ class LoggedOutage(UnitRecord):
         if self.start and self.end is None and self.verdict != Verdict.DEFECT and not self._left_service(dossier):
             message = f"The outage from {self.start} has no end, so no time is deducted. Is the unit still out?"
             yield Problem(self, "end", message)
+        # After a verdict of failure, its Form 2 has this warning.
+        may_count = self.start and self.verdict is None and not is_planned(self.kind)
+        if may_count and is_outside(self.start, dossier.ledger.stays):
+            yield Problem(self, "start", NOT_IN_SERVICE.format(when=self.start))
 
     def _left_service(self, dossier: "Dossier") -> bool:
+        """Whether the unit's service ended with this outage, or will once the entry is found to be a failure."""
+        if self.verdict is None and says_scrapped(self.action):
+            return True
         return any(end and end.matches(self.start) for end in dossier.ledger.ends.values())
 
     def read_only_items(self, dossier: "Dossier") -> dict[str, str]:

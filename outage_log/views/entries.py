@@ -99,9 +99,11 @@ def give_verdict(request: Request) -> HttpResponse:
         return redirect(back)
     if scripted:
         label = Verdict(verdict).label if verdict else "Unreviewed"
-        reports = {str(each.uid): reverse("failure", args=[each.form2]) for each in entries if each.is_reported}
+        decided = list(entries.select_related("unit__manufacturer"))
+        reports = {str(each.uid): reverse("failure", args=[each.form2]) for each in decided if each.is_reported}
         message = " ".join([str(done), *done.warnings[:MAX_WARNINGS]])
-        return JsonResponse({"message": message, "label": label, "reports": reports})
+        warnings = {str(row.entry.uid): row.warning for row in rows_of(decided) if row.warning}
+        return JsonResponse({"message": message, "label": label, "reports": reports, "warnings": warnings})
     messages.success(request, str(done))
     for warning in done.warnings[:MAX_WARNINGS]:
         messages.warning(request, warning)

@@ -29,8 +29,9 @@ class OrganisationForm(LoggedForm):
         fields = ["name", "records_from", "records_to", "shares_details"]
         labels = {"shares_details": "Share details with manufacturers"}
         help_texts = {
-            "shares_details": "A manufacturer in this pool sees the units it built and their failures. Tick this to "
-            "let it also see their stations, your own IDs, maintenance levels, your free text and your attachments."
+            "shares_details": "A manufacturer with an account here sees the units it built and their failures. Tick "
+            "this to let it also see their stations, your own IDs, maintenance levels, your free text and your "
+            "attachments."
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

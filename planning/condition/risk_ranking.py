@@ -177,7 +177,7 @@ class RiskList(RankedList):
     def tally(self) -> list[str]:
         counts = self.counts
         due = "" if counts["due"] is None else f" Past the economic replacement age: {counts['due']:,}."
-        return [f"Last tested red: {counts['red']:,}. With no test: {counts['untested']:,}.{due}"]
+        return [f"Last tested red: {counts['red']:,}. With no colour on record: {counts['untested']:,}.{due}"]
 
     def figures(self, places: NDArray) -> dict[str, list[Any]]:
         fleet = self.fleet

@@ -40,11 +40,15 @@ def caveats(outlook: Outlook) -> list[str]:
     if model.few_failures:
         return [
             f"This is a rough guide: the records hold {failures} in {model.cells.exposure.sum():,.0f} years of "
-            f"service. So the level is {model.own_share * 100:.0f} % your own records, and the rest is the published "
-            f"{100 / PRIOR_YEARS:g} % a year. The rise with age is mostly assumed. Rely on the wide limits."
+            f"service. So it blends your own failure rate with the published {100 / PRIOR_YEARS:g} % a year, and gives "
+            f"yours {model.own_share * 100:.0f} % of the weight. The rise with age is mostly assumed. Rely on the wide "
+            "limits."
         ]
     if model.failures < MIN_FAILURES:
-        return [f"This is a rough guide: it rests on {failures}. The limits are wide, and the order is uncertain."]
+        return [
+            f"This is a rough guide: it rests on {failures}. The limits are wide, and it is uncertain which units are "
+            "likeliest to fail."
+        ]
     return []
 
 
@@ -99,7 +103,7 @@ def steps(outlook: Outlook, place: int) -> tuple[float, list[Step]]:
         Step("Family", kin, by_family, "family" if abs(by_family - 1) >= SLIGHT else ""),
         Step(
             "Condition",
-            f"{reading.capitalize()}, {known.since[place]:.1f} years ago" if reading else "No test",
+            f"{reading.capitalize()}, {known.since[place]:.1f} years ago" if reading else "No colour on record",
             known.condition[place],
             reading and f"{reading} test",
         ),
@@ -107,7 +111,7 @@ def steps(outlook: Outlook, place: int) -> tuple[float, list[Step]]:
         _thermal(outlook, place),
     ]
     rest = outlook.prediction.hazards[place, 0] / by_age / math.prod(each.multiplier for each in found)
-    short = "balance with the fleet" if abs(rest - 1) >= SLIGHT else ""
+    short = "scaled to fit the fleet’s expected failures" if abs(rest - 1) >= SLIGHT else ""
     return by_age, [*found, Step("Balance", "Keeps the fleet’s total at the fitted one", rest, short)]
 
 

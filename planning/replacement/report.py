@@ -135,7 +135,7 @@ class PlanReport:
                 **named,
                 "year": study.years[year],
                 "age": float(outlook.ages[place]) + year if outlook.dated[place] else None,
-                "condition": Condition(reading + 1).name.capitalize() if reading >= 0 else "Not tested",
+                "condition": Condition(reading + 1).name.capitalize() if reading >= 0 else "None on record",
                 "within_1_year": float(outlook.prediction.chances[place, 0]),
                 "avoided": float(avoided[year, place]),
                 "price": self._money(study.costs.prices[place], exact=True),

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.urls import reverse
 
-from planning.oil.watch_list import WatchList
+from planning.oil.watch_list import WatchList, WatchRow
 from planning.replacement.models import Plan
 from planning.replacement.report import PlanReport, limits, money
 from planning.replacement.study import PlanStudy, unit_names
@@ -23,10 +23,15 @@ MAX_UNITS = 10
 UNIT_COLUMNS = (
     Column("label", "Transformer", Format.TEXT, width=48),
     Column("test", "Latest test", Format.TEXT, width=23),
-    Column("besides_age", "Besides its age", Format.TEXT, width=26),
+    Column("besides_age", "Risk factors", Format.TEXT, width=26),
     Column("age", "Age (years)", Format.YEARS, width=11),
     Column("chance_1", "Fails in 1 year (%)", Format.SHARE, width=12),
     Column("chance_5", "Fails in 5 years (%)", Format.SHARE, width=12),
+)
+UNITS_KEY = (
+    "The colours are green (acceptable), blue (monitor), yellow (marginal) and red (unacceptable). A risk factor "
+    "multiplies the chance that age alone would give: “red test ×1.8” makes it about 1.8 times as high, and “Family "
+    "×0.7” lowers it, because that maker’s units of that decade have failed less often."
 )
 SPARES_COLUMNS = (
     Column("group", "Group", Format.TEXT, width=40),
@@ -81,20 +86,26 @@ def units(sources: Sources) -> Section:
     counts, places = risk.counts, risk.places[:MAX_UNITS]
     if not counts["units"]:
         return Section("units", title, NO_UNITS, link)
-    named = zip(risk.rows(places), unit_names(risk.fleet, places), strict=True)
-    rows = [_unit(values, names["label"]) for values, names in named]
+    watch_list, first = WatchList(sources.user, sources.utility, "all"), list(risk.rows(places))
+    oil, of_these = watch_list.counts, watch_list.standings.filter(unit__uid__in=[each["uid"] for each in first])
+    samples = {str(row.unit.uid): row for row in watch_list.rows(list(of_these.values_list("pk", flat=True)))}
+    named = zip(first, unit_names(risk.fleet, places), strict=True)
+    rows = [_unit(values, names["label"], samples.get(str(values["uid"]))) for values, names in named]
     tested = counts["units"] - counts["untested"]
-    red = f"The latest test is red for {counts['red']:,} of the {counted(tested, 'tested unit')}."
+    red = f"The latest test is red for {counts['red']:,} of the {counted(tested, 'unit')} with a colour on record."
     if not tested:
-        red = "No unit has a condition test, so the order rests mostly on age and family."
-    oil = WatchList(sources.user, sources.utility, "all").counts
+        red = "No unit has a colour on record, so the order rests mostly on age and family."
+    if oil["undecided"]:
+        red += (
+            f" For {counted(oil['undecided'], 'sampled unit')}, the colour that the oil proposes waits for a decision."
+        )
     watched = f" Oil results put {counted(oil['watch'], 'unit')} on the watch list." if oil["all"] else ""
     sampled = "No unit has an oil sample. A laboratory’s file would add those that are gassing."
     if oil["all"]:
-        sampled = (
-            f"The oil watch list holds {oil['watch']:,} of the {counted(oil['all'], 'sampled unit')}: "
-            f"{oil['status_3']:,} at the worst status, and {oil['worsening']:,} worsening."
-        )
+        sampled = _watched(watch_list)
+    leader = f"First on the risk list is {rows[0].values['label']}."
+    if counts["red"]:
+        leader = f"{rows[0].values['label']} heads the risk list, since red units come first whatever their rank."
     currency = risk.fleet.values.get("currency")
     cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.MONEY, width=14)
     columns = [*UNIT_COLUMNS, cost] if risk.order == "risk" else UNIT_COLUMNS
@@ -104,15 +115,33 @@ def units(sources: Sources) -> Section:
         title,
         f"{red} These are the first {len(rows)} of the {counts['units']:,} on the risk list. {order}",
         link,
-        f"{red}{watched} First on the risk list is {rows[0].values['label']}.",
+        f"{red}{watched} {leader}",
         [Body(Table(columns, rows), sampled, key="units")],
         risk.unranked_warning,
+        [UNITS_KEY],
         figures={"risk_counts": counts, "oil_counts": oil},
     )
 
 
-def _unit(values: dict[str, Any], label: str) -> Row:
-    test = f"{values['condition'].capitalize()}, {values['tested']}" if values["condition"] else "Not tested"
+def _watched(watch_list: WatchList) -> str:
+    """Say what the oil watch list holds, counting each unit once."""
+    counts, conditions = watch_list.counts, watch_list.conditions
+    worst, both = counts["status_3"], watch_list.standings.filter(conditions["status_3"], worsening=True).count()
+    also = " and worsening" if both == worst else f" ({both:,} of them worsening)" if both else ""
+    parts = [f"{worst:,} at the worst status{also}"] if worst else []
+    if others := counts["worsening"] - both:
+        parts.append(f"{others:,}{' more' * bool(worst)} worsening")
+    held = f"The oil watch list holds {counts['watch']:,} of the {counted(counts['all'], 'sampled unit')}"
+    return f"{held}: {', and '.join(parts)}." if parts else f"{held}."
+
+
+def _unit(values: dict[str, Any], label: str, oil: WatchRow | None) -> Row:
+    if values["condition"]:
+        test = f"{values['condition'].capitalize()}, {values['tested']}"
+    elif oil:
+        test = "Sampled, undecided" if oil.is_undecided else "Sampled, no colour"
+    else:
+        test = "Not tested"
     return Row({**values, "label": label, "test": test}, url=reverse("unit", args=[values["uid"]]))
 
 

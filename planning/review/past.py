@@ -30,6 +30,7 @@ AGE_FOR_AGE = {
     "none_shown": "At equal ages, no trend is shown.",
     "falling": "At equal ages, it is falling.",
 }
+MAJOR = "“Major” includes long scheduled outages, so the count can be above that of forced outages."
 UNINFORMATIVE = ("Not stated", "Unknown", "Other")
 
 
@@ -119,13 +120,13 @@ def benchmark(sources: Sources) -> Section:
     expected = listed([f"{each['expected']:,.1f}" for each in found["surveys"]])
     finding = (
         f"{found['verdict']} By our approximation of “major” there were {found['major_failures']:,}{most}, where the "
-        f"surveys’ rates would give {expected}."
+        f"surveys’ rates would give {expected}. {MAJOR}"
     )
     table = replace(body.table, columns=[each for each in body.table.columns if each.key != "service_years"])
     return Section(
         "benchmark",
         title,
-        body.summary,
+        f"{body.summary} {MAJOR}",
         link,
         finding,
         [Body(table, "", chart=replace(body.chart, height=1.8), key="surveys")],
@@ -143,8 +144,8 @@ def industry(sources: Sources) -> Section:
     title, edition = "Beside the industry", Edition.objects.filter(withdrawn=False).first()
     if edition is None:
         summary = (
-            "No industry edition has been published here. A pool of three or more utilities can publish one, and this "
-            "section then compares each voltage class with it."
+            "No industry edition has been published here. Once the pool publishes one, this section compares each "
+            "voltage class with it."
         )
         return Section("industry", title, summary, ("About editions", sources.url("manual_page", "editions")))
     table = editions.benchmark_table(edition, sources.user, "example1", sources.utility)

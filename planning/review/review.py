@@ -12,10 +12,12 @@ from planning.review import future, past
 from planning.review.section import Section
 from planning.review.sources import Sources
 from reports.definition import window_warning
+from reports.editions.returns import is_pool
 from reports.left_out import left_out, unmended_warning
 from reports.life.forecast_years import about
+from reports.quality.outages import count_outside_installations
 from reports.rates import percent
-from reports.result import Body, Column, Format, FrontPage, Parameter, Report, Row, Table
+from reports.result import Body, Column, Format, FrontPage, Parameter, Report, Row, Table, counted
 from reports.selection import read_snapshot
 
 TITLE = "Fleet review"
@@ -57,7 +59,10 @@ def fleet_review(user: User, utility: Organisation) -> Review:
         caveats, omitted = PlanCaveats.of_utility(user, utility), left_out(sources.selection)
         windowless = [] if utility.records_from or not sources.selection.utilities() else [utility.name]
         warnings = [*caveats.warnings, *window_warning(windowless), *unmended_warning(omitted)]
-        sections = [*_warning_once([make(sources) for make in SECTIONS.values()]), _data(sources, warnings, omitted)]
+        outside = _outside_service(sources)
+        warnings += outside
+        made = [make(sources) for key, make in SECTIONS.items() if key != "industry" or is_pool()]
+        sections = [*_warning_once(made), _data(sources, warnings, omitted)]
     today, figures = (
         sources.selection.scope.today,
         {key: value for each in sections for key, value in each.figures.items()},
@@ -81,14 +86,25 @@ def fleet_review(user: User, utility: Organisation) -> Review:
         omitted,
         warnings,
         utility.synthetic,
-        links={warning: link for warning, link in caveats.linked if link},
+        links={warning: link for warning, link in caveats.linked if link} | outside,
         front=FrontPage(utility.name, TITLE, subtitle, _headlines(figures), findings, [ABOUT]),
         sections=sections,
     )
 
 
+def _outside_service(sources: Sources) -> dict[str, tuple[str, str]]:
+    """Return the warning, with its link, if any forced outage is dated when its unit was not in service."""
+    if not (count := count_outside_installations(sources.selection)):
+        return {}
+    warning = (
+        f"The rate leaves out {counted(count, 'forced outage')} whose unit was not in service on that date. A date may "
+        "be wrong, or a replacement missing from the register."
+    )
+    return {warning: ("Data quality", sources.url("quality_finding", "outside-installation"))}
+
+
 def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
-    """Return the front page's figures. One that is not known is a dash, never a zero."""
+    """Return the front page's figures. One that is not known is a dash, never a zero. Spares need a plan."""
     coming, counts, short = figures.get("next_year"), figures.get("risk_counts"), figures.get("spares_short")
     return [
         (f"{figures['in_service']:,}", "transformers in service"),
@@ -98,8 +114,8 @@ def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
         else ("–", "no forecast"),
         (f"{counts['red']:,}", "red at the latest test")
         if counts and counts["untested"] < counts["units"]
-        else ("–", "no condition tests"),
-        ("–", "no spares plan") if short is None else (f"{short:,}", f"spare{pluralize(short)} short"),
+        else ("–", "no colours on record"),
+        *([] if short is None else [(f"{short:,}", f"spare{pluralize(short)} short")]),
     ]
 
 

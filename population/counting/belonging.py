@@ -16,6 +16,11 @@ def locate(when: PartialDate, stays: Sequence[Stay]) -> int | None:
     return found
 
 
+def is_outside(when: PartialDate, stays: Sequence[Stay]) -> bool:
+    """Return whether there are stays, and none of them contains this date."""
+    return bool(stays) and locate(when, stays) is None
+
+
 def ended_by_failures(stays: Iterable[Stay], interruptions: Iterable[Interruption]) -> list[Stay]:
     """Return the stays in date order, each ended early by any failure that scrapped the unit or made it a spare."""
     ordered = sorted(stays, key=lambda stay: stay.in_service.parts)

@@ -102,3 +102,5 @@ class Ledger:
     placements: dict[Hashable, Placement] = field(default_factory=dict)
     # The end of each stay, from Section III or a failure, in date order. None if the stay has not ended.
     ends: dict[Hashable, PartialDate | None] = field(default_factory=dict)
+    # The stays in date order, each with that end.
+    stays: list[Stay] = field(default_factory=list)

@@ -34,6 +34,7 @@ def build_ledger(life: Life) -> Ledger:
         spans=spans,
         placements={each.key: _place(each, stays, untanked, life.exclusions) for each in interruptions},
         ends={stay.key: stay.removed for stay in stays},
+        stays=stays,
     )
 
 

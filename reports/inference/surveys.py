@@ -85,7 +85,7 @@ class Benchmark:
         if not self.service_years:
             return "There is no counted service in this selection, so there is nothing to compare."
         if not (self.major_failures or self.undecided or self.not_major):
-            return "No outage is on record here, so nothing can be said against the surveys."
+            return "No failure is on record here, so nothing can be said against the surveys."
         words = {"more": "above", "fewer": "below", "": "not clearly different from"}
         sides = [words[each.side] for each in self.surveys]
         if len(set(sides)) == 1:

@@ -64,7 +64,7 @@ class ForecastUnits:
             Column("earlier_failures", "Earlier failures", Format.COUNT, "failures"),
             Column("within_1_year", "Within a year (%)", Format.SHARE),
             Column("within_10_years", f"Within {YEARS} years (%)", Format.SHARE),
-            *([Column("why", "Besides its age", Format.TEXT)] if reasons else []),
+            *([Column("why", "Risk factors", Format.TEXT)] if reasons else []),
         ]
         return Table(columns, rows)
 

@@ -18,6 +18,7 @@ from population.counting.ledger import build_ledger
 from population.models import Deenergization
 from population.omissions import Omission
 from reports.quality.fleet import Fleet, Suspect, with_days
+from reports.selection import Selection
 from tabular.partial_date import PartialDate
 
 # Used if no off-site repair in the fleet states its outage days.
@@ -25,9 +26,18 @@ ASSUMED_DAYS_AWAY = 180
 
 
 def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
-    events = fleet.selection.events().filter(count_status.omitted_for(Omission.NOT_INSTALLED, fleet.scope))
+    return _outside_installations(fleet.selection)
+
+
+def count_outside_installations(selection: Selection) -> int:
+    """Count that check's forced outages. The home page and the review name even one."""
+    return sum(1 for _ in _outside_installations(selection))
+
+
+def _outside_installations(selection: Selection) -> Iterator[Suspect]:
+    events = selection.events().filter(count_status.omitted_for(Omission.NOT_INSTALLED, selection.scope))
     for pk, utility, at, when in events.values_list("failure", "utility", "at", "failure__failure_date"):
-        opens, closes = fleet.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
+        opens, closes = selection.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
         if opens <= at < closes:
             yield Suspect(Failure, pk, f"No installation covers {when}.", 1, 0, "failure_date")
 

@@ -32,7 +32,6 @@ def test_from_an_empty_installation_to_the_fleet_reviews_pdf(browse):
     upload("Import the register", "population.csv")
     expect(main).to_contain_text("44 units created")
 
-    page.goto("/")
     user.follow("Set the records window")
     user.fill({"Failures recorded since": "2010-01"})
     user.press("Save")
@@ -49,13 +48,16 @@ def test_from_an_empty_installation_to_the_fleet_reviews_pdf(browse):
 
     upload("Import your oil results", "oil.csv")
     expect(main).to_contain_text("30 oil samples created")
-    page.goto("/oil/")
+    user.follow("See the oil watch list")
     expect(page.locator(".oil-row").first).to_contain_text("Harbour")
     user.fill({"Proposes red": True})
     user.press("Accept ticked colours")
 
     page.goto("/")
     expect(main).not_to_contain_text("First steps")
+    user.follow("9 colours from oil results to decide")
+    user.press("Accept all 9")
+    expect(main).to_contain_text("Every proposed colour has been decided")
     user.press("Reports")
     user.follow("Fleet review")
     user.audit()
@@ -65,4 +67,5 @@ def test_from_an_empty_installation_to_the_fleet_reviews_pdf(browse):
     assert "My utility" in text and "unreviewed" not in text
     assert "Of 6 forced outages on record" in text
     assert "7 major failures" in text  # Those six and the scheduled repair each lasted over seven days.
-    assert "First on the risk list is Harbour T2" in text
+    assert "red for 1 of the 10 units with a colour on record" in text
+    assert "Harbour T2 (Invented Coil IC-7619) heads the risk list" in text and "Not stated" not in text

@@ -149,6 +149,20 @@ def test_the_steps_give_way_to_the_figures(cast, engineer, signed_in):
     assert steps_done_and_figures() == (0, True, False)
 
 
+@pytest.mark.parametrize(("first", "shown"), [("forced", True), ("defect", False), ("not-a-failure", False)])
+def test_an_unreviewed_log_gives_no_figures_until_a_failure_or_its_last_verdict(cast, engineer, first, shown):
+    load("population", "North", [{"serial": "A", "in_service": 1990}])
+    days = {"E1": "2020-01-01", "E2": "2021-01-01"}
+    load("log", "North", [{"serial": "A", "reference": name, "start": day, "end": day} for name, day in days.items()])
+    page = words(engineer.get("/"))
+    assert "First steps" in page and "Review your outage log: it is loaded" in page and "%" not in page
+    command("triage", "set", "E1", "--verdict", first, "--org", "North")
+    assert ("How you are doing" in words(engineer.get("/"))) == shown
+    command("triage", "set", "E2", "--verdict", "not-a-failure", "--org", "North")
+    page = words(engineer.get("/"))
+    assert "How you are doing" in page and "It includes long scheduled outages" in page
+
+
 def test_a_snapshot_may_hold_another(transactional_db, cast, signed_in):
     """A manufacturer’s home page nests two, which a test’s own transaction would hide."""
     load("population", "North", [{"serial": "A", "in_service": 1990}])

@@ -18,7 +18,8 @@ def test_the_case_loads_with_no_mapping_and_sets_the_breaker_aside(register):
     out, err = load_case()
     assert out == "Read 12 rows: 11 log entries created; 1 set aside.\n"
     assert "CB-2231" in err and "not loaded" not in err
-    assert "The outage from 2018-01-01 has no end" in err
+    # The one entry with no end says that its unit was scrapped.
+    assert "has no end" not in err
     first = listed()["E-101"]
     assert (first["start"], first["end"], first["verdict"]) == ("2015-03-14T02:17:00", "2015-04-02T16:40:00", None)
     assert (first["component"], first["details"]) == ("HV bushing B phase", "87T operated")
@@ -67,6 +68,11 @@ def test_a_duration_is_kept_across_a_change_of_the_clocks_and_doubted_otherwise(
     assert "Row 3, column Duration (min), “900”: This does not agree" in load_rows(*rows, header=header)[1]
     assert (entry("A").duration, entry("B").duration) == (1, 2)
     assert "nothing changed" in load_rows(*rows, header=header)[0]
+
+
+def test_a_misspelt_station_is_named(register):
+    _, err = load_rows("Mill Rd,T9,2020-01-01,2020-01-02", header="station,user_id,start,end")
+    assert "no transformer at “Mill Rd” in your register. Check the spelling." in err
 
 
 def test_a_row_about_other_equipment_is_no_error_even_if_it_cannot_be_read(register):

@@ -5,7 +5,7 @@ from exchange.models import Token
 from failures.models import Failure
 from outage_log.models import LoggedOutage, Rule
 from tests.outage_log.support import entry, judge, listed, load_rows, triage
-from tests.support import submit, words
+from tests.support import report, submit, words
 
 
 def tick(reference, seen=""):
@@ -14,13 +14,35 @@ def tick(reference, seen=""):
 
 def test_the_home_page_leads_to_the_queue_where_suggestions_decide_nothing(case, engineer):
     home = words(engineer.get("/"))
-    assert "11 log entries to review" in home and "1 log entry has no end" in home
+    assert "11 log entries to review" in home and "no end" not in home
     page = words(engineer.get("/log/?verdict=unreviewed"))
     assert "Mill Road 4001" in page and "Suggested: Not a failure: protection" in page
     assert "Form 2 gets: X winding · Excessive short circuit duty · Scrapped" in page
     assert not LoggedOutage.objects.exclude(verdict=None).exists()
+    judge("not-a-failure", "E-104")
+    assert "1 log entry has no end" in words(engineer.get("/"))
     judge("forced", "E-104")
     assert "no end" not in words(engineer.get("/"))
+
+
+def test_a_trip_after_its_unit_was_scrapped_is_pointed_out_at_every_step(case, engineer):
+    judge("forced", "E-104")
+    warning = "this unit was not in service on 2024-06-05"
+    assert warning in load_rows("X,4006,2024-06-05 09:00,2024-06-06 09:30,Forced,,Bushing leak,Repaired")[1]
+    for url in ("/log/?verdict=unreviewed", entry("X").get_absolute_url()):
+        assert words(engineer.get(url)).count("was not in service") == 1
+    assert "left out of the rate" not in words(engineer.get("/"))
+
+    answer = engineer.post("/log/verdict/", {"entry": tick("X"), "verdict": 1}, headers={"Accept": "application/json"})
+    assert warning in answer.json()["warnings"][str(entry("X").uid)]
+    assert warning in words(engineer.get(entry("X").get_absolute_url()))
+    (task,) = (each for each in engineer.get("/").context["waiting"] if "left out of the rate" in each.what)
+    assert task.number == 1 and "No installation covers 2024-06-05" in words(engineer.get(task.url))
+    assert "The rate leaves out 1 forced outage whose" in report("review", "--org", "North")["rows"][-1]["finding"]
+
+    judge("not-a-failure", "X")
+    for url in ("/", entry("X").get_absolute_url()):
+        assert "not in service" not in words(engineer.get(url))
 
 
 def test_all_that_a_search_found_get_a_verdict_only_if_it_still_finds_as_many(case, engineer):
@@ -41,11 +63,11 @@ def test_a_colleagues_verdict_is_not_overwritten_unseen(case, engineer):
 
 def test_an_entry_joins_a_form_2_of_its_own_unit_only(case, engineer):
     judge("forced", "E-107")
-    report = Failure.objects.get()
+    form2 = Failure.objects.get()
     for name in ("E-101", "E-106"):
-        engineer.post("/log/verdict/", {"entry": tick(name), "join": report.uid, "stay": "yes"})
-    assert (entry("E-101").verdict, entry("E-106").form2) == (None, str(report.uid))
-    assert "Bird contact" in words(engineer.get(report.get_absolute_url())).partition("In the outage log")[2]
+        engineer.post("/log/verdict/", {"entry": tick(name), "join": form2.uid, "stay": "yes"})
+    assert (entry("E-101").verdict, entry("E-106").form2) == (None, str(form2.uid))
+    assert "Bird contact" in words(engineer.get(form2.get_absolute_url())).partition("In the outage log")[2]
 
 
 def test_others_can_neither_decide_nor_count_the_entries(case, signed_in):

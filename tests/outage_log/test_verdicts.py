@@ -3,8 +3,9 @@ from django.core.management import CommandError
 
 from failures.choices import Cause, Disposition, Location, Reason
 from failures.models import Failure
+from outage_log.choices import Verdict
 from outage_log.models import LoggedOutage, Rule
-from outage_log.suggestions import is_planned, suggested_items
+from outage_log.suggestions import is_planned, suggested_items, suggested_verdict
 from population.ledger_sync import units_out_of_step
 from tests.outage_log.support import entry, figures, judge, listed, load_rows, triage
 from tests.support import load, submit, words
@@ -36,6 +37,22 @@ def test_a_failure_gets_a_filled_in_form_2(case):
 @pytest.mark.parametrize("action", ["Bushing scrapped", "Not scrapped", "Replaced with spare", "2", "Spare"])
 def test_doubtful_words_never_end_a_units_service(action):
     assert suggested_items(LoggedOutage(action=action)).get("disposition") in (None, Disposition.REPAIRED)
+
+
+@pytest.mark.parametrize(
+    ("cause", "verdict", "locations"),
+    [
+        ("Winding fault, Buchholz trip", Verdict.FORCED, None),
+        ("Tap changer fire", Verdict.FORCED, (Location.LTC,)),
+        ("HV bushing exploded", Verdict.FORCED, (Location.H_BUSHING,)),
+        ("No internal fault", None, None),
+        ("Internal fault, relay tripped", None, None),
+        ("Unknown", None, None),
+    ],
+)
+def test_a_cause_alone_may_suggest_a_failure_and_its_location(cause, verdict, locations):
+    logged = LoggedOutage(cause=cause)
+    assert (suggested_verdict(logged), suggested_items(logged).get("locations")) == (verdict, locations)
 
 
 def test_only_a_type_that_says_so_is_planned():

@@ -29,7 +29,10 @@ from tabular.timestamps import time_in
 DAY_AND_TIME = re.compile(r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4})[ T](\d\d?:\d\d(?::\d\d)?)")
 TIMES = {"start": "start_time", "end": "end_time"}
 COMPARED = ("start", "start_time", "end", "end_time", *WORDS)
-NO_UNIT = "This names no transformer in your register. If it is one, add it, and load this file again."
+NO_UNIT = (
+    "This names no transformer{where} in your register. Check the spelling. If it is a transformer that the register "
+    "lacks, add it, and load this file again."
+)
 MOVED = "This event is already in the log for another unit. If only one unit was out, withdraw the wrong entry."
 
 
@@ -69,7 +72,8 @@ class LogRules(Rules):
         try:
             return matcher.target(values)
         except UnknownUnitError as error:
-            raise SetAsideError(error.column, NO_UNIT) from None
+            station = values.get("station") if error.column == "user_id" else None
+            raise SetAsideError(error.column, NO_UNIT.format(where=f" at “{station}”" if station else "")) from None
 
     def doubts_about_units(self, groups: LinesByUnit, utility: Organisation) -> Iterator[RowError]:
         """Point out an event that is on record for one unit, and that the file gives to another in its place.

@@ -21,7 +21,9 @@
     const label = Object.assign(document.createElement("b"), { className: "d-block", textContent: answer.label });
     const href = answer.reports[row.dataset.entry];
     const link = Object.assign(document.createElement("a"), { className: "small", textContent: "Form 2", href });
-    row.querySelector("[data-verdict]").replaceChildren(label, ...(href ? [link] : []));
+    const warning = answer.warnings[row.dataset.entry];
+    const caution = Object.assign(document.createElement("p"), { className: "caution small mb-0", textContent: warning });
+    row.querySelector("[data-verdict]").replaceChildren(label, ...(href ? [link] : []), ...(warning ? [caution] : []));
     box(row).value = `${row.dataset.entry}:${verdict === "unreviewed" ? "" : verdict}`;
   }
 

@@ -101,7 +101,8 @@ def test_another_sheet_can_be_chosen(engineer):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"column_2": "serial"}, "are both serial"), ({"column_1": ""}, "needs the column")]
+    ("change", "message"),
+    [({"column_2": "serial"}, "are both serial"), ({"column_1": ""}, "needs the column “Manufacturer” and")],
 )
 def test_a_mapping_that_cannot_work_is_explained(engineer, change, message):
     response = submit(engineer, f"{upload(engineer, 'population', REGISTER)}columns/", **change)

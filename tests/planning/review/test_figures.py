@@ -94,5 +94,5 @@ def test_an_empty_utility(engineer):
     Organisation.objects.update(records_from=None)
     found = review_that_agrees(engineer, "North")
     assert found["warnings"] == []
-    assert len(found["rows"]) == 10
+    assert len(found["rows"]) == 9
     assert "There is nothing to report yet" in words(engineer.get("/review/"))

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from django.core.management import CommandError
 
-from tests.support import command, load, report, words
+from tests.support import command, load, report, unit, words
 
 
 @pytest.fixture
@@ -62,10 +62,23 @@ def test_the_files(fleet, signed_in, tmp_path):
     viewer = signed_in("viewer")
     assert viewer.get("/reports/review.pdf").content == (tmp_path / "review.pdf").read_bytes()
     book = zipfile.ZipFile(io.BytesIO(viewer.get("/reports/review.xlsx").content))
-    assert book.read("xl/workbook.xml").count(b"<sheet ") == 11
+    assert book.read("xl/workbook.xml").count(b"<sheet ") == 10
     assert b"&lt;b&gt;Mill&lt;/b&gt; &amp; Co T0" in book.read("xl/sharedStrings.xml")
     for file_format in ("table", "csv"):
         assert "Forecast" in command("report", "review", "--org", "North", "--format", file_format)[0]
+
+
+def test_a_sampled_unit_whose_colour_waits_is_not_called_untested(fleet, engineer):
+    load("oil", "North", [{"serial": 0, "sampled": "2024-01-01", "h2": 5, "ch4": 5, "c2h2": 50}])
+    found = report("review", "--org", "North")
+    tests = {row["serial"]: row["test"] for row in found["units"]}
+    assert tests.pop("0") == "Sampled, undecided" and set(tests.values()) == {"Not tested"}
+    findings = {row["topic"]: row["finding"] for row in found["rows"]}
+    assert "For 1 sampled unit, the colour that the oil proposes waits" in findings["Units to attend to"]
+    assert "“Major” includes long scheduled outages" in findings["Beside the published surveys"]
+    assert "Beside the industry" not in findings
+    assert "1 colour from oil results to decide" in words(engineer.get("/"))
+    assert "Not tested" not in words(engineer.get(unit("0").get_absolute_url()))
 
 
 def test_a_register_alone_leads_with_the_caveat(cast):
