@@ -39,5 +39,5 @@ class FirstSteps:
 
     @property
     def allow_figures(self) -> bool:
-        """Whether there is anything to state. A register alone, or with an unreviewed log, would give a rate of zero."""
+        """Whether there is anything to state. Before step 3 is done, the rate would be a false zero."""
         return self.register and self.log

@@ -215,7 +215,7 @@ def mapping_problem(
 
 def _labelled(word: str, columns: Mapping[str, Item]) -> str:
     name = word.rstrip(",")
-    return word.replace(name, f"“{columns[name].label}”") if name in columns else word
+    return word.replace(name, f"“{columns[name].title}”") if name in columns else word
 
 
 def _distinct(header: tuple[str, ...]) -> tuple[str, ...]:
