@@ -102,7 +102,7 @@ def test_another_sheet_can_be_chosen(engineer):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"column_2": "serial"}, "are both serial"), ({"column_1": ""}, "needs the column “Manufacturer” and")],
+    [({"column_2": "serial"}, "are both serial"), ({"column_1": ""}, "Manufacturer” and “")],
 )
 def test_a_mapping_that_cannot_work_is_explained(engineer, change, message):
     response = submit(engineer, f"{upload(engineer, 'population', REGISTER)}columns/", **change)
