@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from django.utils import timezone
+from django_tables2.columns import BoundColumn
+
 from core.digits import duration
 from failures.choices import Agreed
 from failures.count_status import COUNTS
@@ -15,6 +18,7 @@ OWNERS_WORD: dict[int | None, str] = {
     Agreed.NO: "Disagrees, says the owner",
     Agreed.NOT_CONSULTED: "Not consulted",
 }
+OFF_PHONES = ("station", "user_id", "serial", "manufacturer", "utility", "locations")
 
 
 class FailureTable(UnitRecordTable):
@@ -29,6 +33,9 @@ class FailureTable(UnitRecordTable):
     # Scripts sort by this name: `?sort=standing`.
     standing = Column("In the rate", accessor="count_status", empty_values=())
 
+    # A phone shows one name for the unit, so that the reason and the causes are in view.
+    name_on_phone = "serial"
+
     class Meta:
         sequence = ("failure_date", "station", "user_id", "...")
 
@@ -42,6 +49,14 @@ class FailureTable(UnitRecordTable):
             if not any(each.station or each.user_id for each in failures):
                 self.columns.hide("station")
                 self.columns.hide("user_id")
+        elif all(each.station for each in failures):
+            self.name_on_phone = "station"
+
+    def get_column_class_names(self, classes_set: set[str], bound_column: BoundColumn) -> set[str]:
+        name = bound_column.name
+        if name in OFF_PHONES and name != self.name_on_phone:
+            return classes_set | {"tight", "d-none", "d-sm-table-cell"}
+        return classes_set | {"tight"} | ({"text-wrap"} if name in ("station", "reason", "causes") else set())
 
     def render_causes(self, record: Any) -> str:
         return record.get_causes_display() or self.default
@@ -61,8 +76,8 @@ class FailureTable(UnitRecordTable):
     def render_reason(self, record: Failure) -> str:
         return record.short_reason
 
-    def render_outage_days(self, value: float) -> str:
-        return duration(value)
+    def render_outage_days(self, record: Failure, value: float) -> str:
+        return duration(value) + (" (not ended)" if record.out_until(timezone.localdate()) else "")
 
     def render_standing(self, value: str | None) -> str:
         return "Yes" if value == COUNTS else "No"

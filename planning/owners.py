@@ -10,6 +10,6 @@ def utility_of(request: Request) -> Organisation | None:
 
     For the pool's staff, return the one that the URL names, or the only one, or None.
     """
-    require(not request.user.at_maker, "Plans belong to the utilities.")
+    require(not request.user.at_maker, "Fleet reviews and plans belong to the utilities.")
     utilities = Organisation.objects.visible_to(request.user).utilities()
     return asked_utility(request) or (utilities.first() if utilities.count() == 1 else None)

@@ -2,11 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from failures.models import Concurrence
 from reports import charts
 from reports.dimensions import AGREEMENT, Agreement, Dimension
+from reports.dimensions.base import ManufacturerCause
 from reports.engine.tabulate import Key, count_failures, in_order
 from reports.rates import narrowing
 from reports.result import Body, Column, Format, Row, Table
@@ -23,8 +25,10 @@ COUNTS = [
 NOTES = (
     "Agreed and Disputed are the manufacturer’s own answers. Item 16 filled in by the owner alone is its statement.",
     "Consulted: answered, invited, or so stated by the owner, out of all reports. An empty item 16 is not consulted.",
-    "Agreeing: agreed, out of the manufacturer’s own answers. Stated agreeing: the same for the owner’s statements.",
+    "Maker agreed (%) is out of the manufacturer’s own answers. Owner says agreed (%) is out of the owner’s "
+    "statements.",
 )
+ONLY_ANSWERED = "The chart shows only the reports that the manufacturer has answered. The table has them all."
 
 
 def concurrence_report(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
@@ -43,12 +47,17 @@ def concurrence_report(selection: Selection, dimensions: Sequence[Dimension], co
         Column("failures", "Reports", Format.COUNT, "failures"),
         *COUNTS,
         Column("share_consulted", "Consulted (%)", Format.SHARE, "failures"),
-        Column("share_agreeing", "Agreeing (%)", Format.SHARE, "failures"),
-        Column("share_stated_agreeing", "Stated agreeing (%)", Format.SHARE, "failures"),
+        Column("share_agreeing", "Maker agreed (%)", Format.SHARE, "failures"),
+        Column("share_stated_agreeing", "Owner says agreed (%)", Format.SHARE, "failures"),
     ]
     total = rows([])[0]
     table = Table(columns, rows(dimensions), total)
     summary = _summary(total.values) + _set_aside(Concurrence.objects.all().disputes_set_aside(selection.user))
+    if any(isinstance(each, ManufacturerCause) for each in dimensions):
+        answered = [row for row in table.rows if row.values["agreed"] or row.values["disputed"]]
+        if chart := charts.stacked_chart(replace(table, rows=answered), COUNTS, "Form 2 reports"):
+            # A workbook's own chart would plot every row of the table.
+            return Body(table, summary, (ONLY_ANSWERED, *NOTES), replace(chart, plot=None))
     return Body(table, summary, NOTES, charts.stacked_chart(table, COUNTS, "Form 2 reports"))
 
 

@@ -116,7 +116,7 @@ class HistoryGenerator:
             "results": rng.sample(mode["results"], 1),
             "agreed": rng.choice([1, 1, 2, 3, 3]) if age < 20 else rng.choice([1, 3, 3, 3]),
             "reference": f"WO-{day.year}-{rng.randrange(10_000):04}{len(self.dossier.records)}",
-            **self.repair(reason, mode["major"], age),
+            **_finished(self.repair(reason, mode["major"], age), (self.today - day).days),
         }
         if day < unit.utility.records_from.first_day:
             # Failures before the records window were not recorded. This is why that service must not count.
@@ -144,3 +144,14 @@ class HistoryGenerator:
         if reason != c.Reason.DEFECT and rng.random() < 0.93:
             values["total_outage_days"] = min(200, max(1, round(rng.lognormvariate(1.8, 1.3))))
         return values
+
+
+def _finished(repair: dict[str, Any], days_ago: int) -> dict[str, Any]:
+    """Return the repair or replacement, or a quicker one if it would end after today."""
+    if sum(repair.get(name, 0) for name in ("total_outage_days", "repair_days", "waiting_days")) <= days_ago:
+        return repair
+    days = max(1, days_ago * 3 // 4)
+    if repair["disposition"] == c.Disposition.SCRAPPED:
+        return repair | {"replace_days": days, "total_outage_days": days}
+    kept = {name: repair[name] for name in ("disposition", "repaired_by")}
+    return kept | {"where_repaired": c.WhereRepaired.ON_SITE, "total_outage_days": days}

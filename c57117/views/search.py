@@ -1,20 +1,24 @@
 """The header's search box. It searches as the lists of units and failures do, and opens an exact match at once."""
 
+from collections.abc import Iterator
+
 from django.db.models import Q, QuerySet, TextField, Value
 from django.db.models.functions import Concat
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from failures.choices import Cause, Location
 from failures.filters import FailureFilter
 from failures.models import Failure
 from participants.http import Request
-from participants.models import User
+from participants.models import Organisation, User
 from participants.visibility import if_shared
 from population.filters import UnitFilter
 from population.models import Unit
 from population.models.unit import serial_key
-from tabular.words import tidy
+from tabular.words import fold, tidy
 
 MAX_SHOWN = 10
 
@@ -33,7 +37,26 @@ def search(request: Request) -> HttpResponse:
     if len(exact := named + referred) == 1:
         return redirect(exact[0])
     found = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
-    return render(request, "search.html", context | found)
+    return render(request, "search.html", context | found | {"lists": list(_lists_named(user, text))[:MAX_SHOWN]})
+
+
+def _lists_named(user: User, text: str) -> Iterator[tuple[str, str]]:
+    """Yield the label and address of each filtered list whose cause, location or utility the text names."""
+    failures, units = reverse("failures"), reverse("units")
+    for noun, choices in (("cause", Cause), ("location", Location)):
+        for code, label in choices.choices:
+            if _names(text, str(label)):
+                yield f"Failures with the {noun} “{label}”", f"{failures}?{noun}s={code}"
+    for utility in () if user.at_utility else Organisation.objects.visible_to(user).utilities():
+        if _names(text, utility.name):
+            yield f"Transformers of {utility}", f"{units}?utility={utility.uid}"
+            yield f"Failures at {utility}", f"{failures}?utility={utility.uid}"
+
+
+def _names(text: str, name: str) -> bool:
+    """Whether each word of the text begins a word of the name."""
+    typed, words = (list(filter(None, map(fold, each.split()))) for each in (text, name))
+    return bool(typed) and all(any(word.startswith(start) for word in words) for start in typed)
 
 
 def _units_named(units: QuerySet, user: User, text: str) -> list[Unit]:

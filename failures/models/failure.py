@@ -1,4 +1,5 @@
 from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -180,6 +181,13 @@ class Failure(UnitRecord):
             return self.total_outage_days
         given = [days for days in (self.waiting_days, self.repair_days) if days is not None]
         return sum(given) if given else None
+
+    def out_until(self, today: date) -> date | None:
+        """The day on which the outage ends by item 15, if that is still to come."""
+        if self.failure_date is None or self.is_defect or not self.outage_days:
+            return None
+        end = self.failure_date.first_day + timedelta(days=self.outage_days)
+        return end if end > today else None
 
     @property
     def ends_service(self) -> bool:

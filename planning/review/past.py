@@ -22,12 +22,12 @@ NO_SERVICE = "No service is counted yet. Import the register, with in-service da
 TRENDS = {
     "rising": "Over the years, the rate is rising.",
     "falling": "Over the years, the rate is falling.",
-    "none_shown": "No trend is shown.",
+    "none_shown": "The records give no sign of a trend.",
     "too_few": "There are too few failures to tell whether it is changing.",
 }
 AGE_FOR_AGE = {
     "rising": "The fleet’s ageing does not explain all of that.",
-    "none_shown": "At equal ages, no trend is shown.",
+    "none_shown": "At equal ages, there is no sign of a trend.",
     "falling": "At equal ages, it is falling.",
 }
 MAJOR = "“Major” includes long scheduled outages, so the count can be above that of forced outages."
@@ -55,14 +55,16 @@ def ages(sources: Sources) -> Section:
     finding = (
         f"The median age is {counted(int(median), 'year')}, and {share if old else 'no unit is'} {OLD_YEARS} or older."
     )
+    undated = every.size - known.size
+    left_out = f" These ages and the chart leave out {counted(undated, 'unit')} with no in-service date."
     return Section(
         "ages",
         title,
-        f"{finding} The oldest has served for {counted(int(known.max()), 'year')}.",
+        f"{finding} The oldest has served for {counted(int(known.max()), 'year')}.{left_out if undated else ''}",
         ("Each unit’s age", sources.url("risk")),
         finding,
         [Body(table, "", chart=charts.age_chart(table), key="ages")],
-        notes=which_units(sources.selection, every.size - known.size),
+        notes=which_units(sources.selection, undated),
         figures={"in_service": in_service, "median_age": median},
     )
 
@@ -182,7 +184,7 @@ def causes(sources: Sources) -> Section:
     leaders = {by: _leader(table, by) for by, table in tables.items()}
     said = [text for text in leaders.values() if text]
     outages, families = counted(total.values["failures"], "forced outage"), sources.body("families")
-    found = [f"Of {outages} on record, {', and '.join(said)}."] if said else []
+    found = [f"Of {outages} counted, {', and '.join(said)}."] if said else []
     lacking = " or ".join(by for by, text in leaders.items() if not text)
     gap = [f"No Form 2 of a forced outage names a known {lacking}. Items 9 and 10 would fill this."] if lacking else []
     flagged = [families.summary] if any(row.values["flagged"] for row in families.table.rows) else []

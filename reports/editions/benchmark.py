@@ -29,6 +29,12 @@ OUTAGE_COLUMNS = [
     Column("share", "Share of yours (%)", Format.SHARE),
     Column("industry_share", "Share of the industry’s (%)", Format.SHARE),
 ]
+WEIGHTING = {
+    "example1": "The expected total weights the industry’s rates by your service in each voltage class. Example 3 "
+    "weights them by year, so its total differs.",
+    "example3": "The expected total weights the industry’s rates by your service in each year. Example 1 weights them "
+    "by voltage class, so its total differs.",
+}
 
 
 def industry_panel(user: User, name: str, edition: Edition | None = None) -> dict[str, Any] | None:
@@ -44,7 +50,7 @@ def industry_panel(user: User, name: str, edition: Edition | None = None) -> dic
         "table": linked(table, table.rows),
         "total": table.total and table.total.values,
         "summary": verdict(table),
-        "notes": caveats(edition, user),
+        "notes": [*([WEIGHTING[name]] if name in WEIGHTING and table.total else []), *caveats(edition, user)],
     }
 
 

@@ -42,7 +42,7 @@ class Suggestion:
     def __str__(self) -> str:
         what = " and ".join(f"{band_label(band)} kV" for band in self.bands)
         action = f"Merge {what}" if self.bands else "Merge nothing"
-        return f"{action}, and Example 1 shows {self.shown}. Now it shows {self.instead_of}."
+        return f"{action}, and Example 1 shows {self.shown}, instead of {self.instead_of}."
 
 
 def suggest_bands(

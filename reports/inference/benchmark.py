@@ -34,15 +34,15 @@ def benchmark(selection: Selection, dimensions: Sequence[Dimension], confidence:
     ours = {"service_years": found.service_years, "major_failures": found.major_failures, "undecided": found.undecided}
     columns = [
         Column("name", "Survey", Format.TEXT),
-        Column("rate", "Its rate (% a year)", Format.PERCENT),
+        Column("rate", "Its rate for this mix of units (% a year)", Format.PERCENT),
         Column("service_years", "Service years", Format.YEARS, "units"),
         Column("expected", "Expected", Format.YEARS, "units"),
         Column("major_failures", "Major failures", Format.COUNT, "failures", _only(Severity.MAJOR)),
         Column("undecided", "Undecided", Format.COUNT, "failures", _only(Severity.UNDECIDED)),
         Column("ratio", "Ratio", Format.NUMBER),
         *([Column("ratio_if_all_major", "Ratio with the undecided", Format.NUMBER)] if found.undecided else []),
-        Column("lower", f"{level} lower limit", Format.NUMBER),
-        Column("upper", f"{level} upper limit", Format.NUMBER),
+        Column("lower", f"{level} lower limit of ratio", Format.NUMBER),
+        Column("upper", f"{level} upper limit of ratio", Format.NUMBER),
     ]
     surveys = [asdict(each) for each in found.surveys]
     return Body(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from django.db.models import Q
 
+from core import digits
 from failures.choices import Reason
 from lifestats.estimates import poisson_limits
 from population.choices import Application
@@ -59,6 +60,16 @@ class Comparison:
             return ""
         return "more" if self.lower > 1 else "fewer" if self.upper < 1 else ""
 
+    @property
+    def close_calls(self) -> list[str]:
+        """Say on which side of 1 a limit lies, where its rounding hides that."""
+        return [
+            f"For {self.name}, the {which} limit of the ratio rounds to 1.00, but is just "
+            f"{'under' if limit < 1 else 'over'} 1."
+            for which, limit in (("lower", self.lower), ("upper", self.upper))
+            if limit and limit != 1 and digits.estimate(limit) == digits.estimate(1)
+        ]
+
 
 @dataclass(frozen=True)
 class Benchmark:
@@ -106,7 +117,8 @@ class Benchmark:
                 f"{self.major_failures + self.undecided:,} ({percent(self.rate_if_all_major)})."
             )
         expected = " and ".join(f"{each.expected:,.1f} ({each.name})" for each in self.surveys)
-        return " ".join([*sentences, f"The surveys’ rates would give {expected}."])
+        sentences.append(f"The surveys’ rates would give {expected}.")
+        return " ".join([*sentences, *(text for each in self.surveys for text in each.close_calls)])
 
 
 def benchmark_of(selection: Selection, confidence: float = 0.95) -> Benchmark:

@@ -24,7 +24,7 @@ NOTES = (
     "The age-for-age trend compares units in the same five-year age band, by Poisson regression. Its interval is "
     "approximate.",
 )
-# If the interval is within this yearly change, say that no trend is shown, not that failures are too few.
+# If the interval is within this yearly change, say that there is no sign of a trend, not that failures are too few.
 NARROW = 0.03
 # With fewer failures than this, the approximate interval of the age-for-age trend supports no verdict.
 MIN_FAILURES = 10
@@ -94,7 +94,7 @@ def _verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
         return "too_few", "There are too few failures, or too few years, to tell whether the rate is changing."
     word = _word(found)
     opening = {
-        "none_shown": "No trend is shown, though a slow one is not ruled out",
+        "none_shown": "The records give no sign of a trend, though a slow one is not ruled out",
         "too_few": "There are too few failures to tell whether the rate is changing",
     }.get(word, f"The rate is {word}")
     return word, f"{opening}: {_change(found, confidence)}."
@@ -104,7 +104,7 @@ def _adjusted_verdict(found: Ratio | None, confidence: float) -> tuple[str, str]
     if found is None or found.failures < MIN_FAILURES:
         return "too_few", "These records are too few to separate a trend from the fleet’s ageing."
     word = _word(found)
-    opening = {"none_shown": "no trend is shown", "too_few": "a trend is neither shown nor ruled out"}.get(
+    opening = {"none_shown": "there is no sign of a trend", "too_few": "it is not clear whether there is a trend"}.get(
         word, f"the rate is {word}, which the fleet’s ageing does not explain"
     )
     return word, f"Age for age, {opening}: {_change(found, confidence)}."

@@ -65,7 +65,7 @@ def test_from_an_empty_installation_to_the_fleet_reviews_pdf(browse):
         page.get_by_role("link", name="Download PDF").click()
     text = " ".join(word for sheet in PdfReader(download.value.path()).pages for word in sheet.extract_text().split())
     assert "My utility" in text and "unreviewed" not in text
-    assert "Of 6 forced outages on record" in text
+    assert "Of 6 forced outages counted" in text
     assert "7 major failures" in text  # Those six and the scheduled repair each lasted over seven days.
     assert "red for 1 of the 10 units with a colour on record" in text
     assert "Harbour T2 (Invented Coil IC-7619) heads the risk list" in text and "Not stated" not in text

@@ -17,7 +17,7 @@ def test_from_a_makers_section_one_to_a_published_edition(visit, cast, tmp_path)
         command("returns", "confirm", utility, "--through", year)
 
     maker = visit("maker")
-    maker.follow("Prepare Section I for a buyer")
+    maker.follow("Fill in a nameplate for a buyer")
     maker.fill({"buyer’s code": buyer_code(cast.north), "(2) Serial": "A-100", "(16) MVA": "270/360/450"})
     maker.page.get_by_role("group", name="H winding").get_by_label("Rated kV").fill("345")
     maker.audit()

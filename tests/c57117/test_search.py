@@ -58,3 +58,13 @@ def test_nobody_finds_what_they_may_not_see(records, signed_in):
 def test_odd_text_is_answered(records, engineer, text, status):
     page = search(engineer, text)
     assert page.status_code == status and "type a serial" in words(page) and b"<b>" not in page.content
+
+
+def test_a_cause_a_location_or_a_visible_utility_leads_to_its_list(records, cast, signed_in):
+    def lists(name, text):
+        return search(signed_in(name), text).context["lists"]
+
+    assert lists("engineer", "lightning") == [("Failures with the cause “Lightning”", "/failures/?causes=18")]
+    assert [url for _, url in lists("engineer", "Bush")] == [f"/failures/?locations={code}" for code in (1, 2, 3)]
+    assert f'href="/units/?utility={cast.north.uid}">Transformers of North' in search(signed_in("maker"), "north").text
+    assert lists("other_maker", "north") == lists("rival", "north") == lists("engineer", "%") == []

@@ -1,8 +1,10 @@
 """A unit's page: its name, its standing and its timeline."""
 
 import re
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from tests.support import load, unit, words
 
@@ -96,3 +98,19 @@ def test_the_failures_list_has_the_place_the_causes_and_whose_word_the_concurren
     check_order(words(engineer.get("/failures/")), "1985Old QuayT91Acme", "LightningDisagrees, says the owner")
     seen = words(signed_in("maker").get("/failures/"))
     assert "LightningDisagrees" in seen and not any(each in seen for each in ("Old Quay", "T9", "User ID"))
+
+
+@pytest.mark.parametrize(
+    ("more", "is_out"),
+    [({}, True), ({"repair_days": 60}, False), ({"reason": 3}, False), ({"disposition": "Scrapped"}, False)],
+)
+def test_it_says_that_a_unit_is_out_until_its_form_2_ends_the_outage(engineer, signed_in, more, is_out):
+    today = timezone.localdate()
+    row = {"serial": "1", "failure_date": today - timedelta(113), "reason": 1, "repair_days": 204, "waiting_days": 53}
+    load("population", "North", STAYS)
+    load("failures", "North", [row | more])
+    for browser in (engineer, signed_in("maker")):
+        said = words(browser.get(unit("1").get_absolute_url()))
+        assert ("Out after a failure" in said) == (f"is out until {today + timedelta(144)}" in said) == is_out
+    if is_out:
+        assert "257 (not ended)" in words(engineer.get("/failures/"))

@@ -45,7 +45,7 @@ def test_the_page_links_to_its_charts_and_records(fleet, cast, signed_in):
     analyst = signed_in("analyst")
     assert "Choose one" in words(analyst.get("/review/"))
     page = analyst.get("/review/", {"utility": cast.north.uid})
-    assert "Of 5 forced outages on record, the commonest known location is “LTC” (2)." in words(page)
+    assert "Of 5 forced outages counted, the commonest known location is “LTC” (2)." in words(page)
     assert "No Form 2 of a forced outage names a known cause." in words(page)
     assert "As a rough guide, expect" in words(page)
     assert "<b>Mill" not in page.text

@@ -16,7 +16,7 @@ def test_the_merge_that_shows_most_is_suggested_and_can_be_published(pool, signe
     assert 'Use --merge "345-765"' in messages() and "Suggestion" not in messages("--merge", "345-765")
     analyst = signed_in("analyst")
     page = analyst.get(NEW)
-    assert "shows 3 rows with 100 % of the service. Now it shows 2 rows with 69 %" in words(page)
+    assert "shows 3 rows with 100 % of the service, instead of 2 rows with 69 %" in words(page)
     url = page.context["merge_url"]
     analyst.post(url, {"digest": analyst.get(url).context["preview"].digest})
     edition = Edition.objects.get()

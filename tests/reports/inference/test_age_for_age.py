@@ -120,7 +120,7 @@ def test_a_flagged_family_reaches_its_owner_and_its_maker_only(bad_family, signe
         ((count, text, url),) = [task for task in browser.get("/").context["waiting"] if "family" in task[1]]
         assert count == browser.get(url).context["unit_count"] == sisters and "Acme, 1990s" in text
         form_2 = browser.get(Failure.objects.get(unit__serial="A0").get_absolute_url())
-        assert f"{sisters} sister units in service" in words(form_2)
+        assert f"has {sisters} units in service" in words(form_2)
         assert url.replace("&", "&amp;") in form_2.content.decode()
     for name in ("rival", "other_maker"):
         assert "Acme, 1990s" not in words(signed_in(name).get("/"))

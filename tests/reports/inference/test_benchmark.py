@@ -3,6 +3,7 @@
 import pytest
 from scipy.stats import chi2
 
+from reports.inference.surveys import Comparison
 from tests.support import command, load, report, shared_data, words
 
 DECADE = ("--from", "2000", "--to", "2009")
@@ -69,3 +70,11 @@ def test_the_us_fleet(cast):
     assert (round(found["service_years"], 1), found["major_failures"], found["undecided"]) == (15240.3, 55, 0)
     assert [round(each["expected"], 1) for each in found["surveys"]] == [80.8, 45.7]
     assert found["verdict"].endswith("below that of CIGRE 2015, and not clearly different from that of CIGRE 2024.")
+
+
+def test_a_limit_that_rounds_to_one_says_on_which_side_it_lies():
+    def said(lower, upper):
+        return " ".join(Comparison("CIGRE 2015", "", 10, lower=lower, upper=upper).close_calls)
+
+    assert said(0.998, 1.7) == "For CIGRE 2015, the lower limit of the ratio rounds to 1.00, but is just under 1."
+    assert "just over 1" in said(1.002, 1.7) and "upper limit" in said(0.4, 0.998) and not said(0.98, 1.02)
