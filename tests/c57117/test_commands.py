@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 from django.core.management import CommandError
+from django.utils import timezone
 
 from failures.models import Failure
 from participants.models import Organisation, User
@@ -88,6 +89,7 @@ def test_generate_makes_a_believable_pool_and_no_accounts(db):
     assert 0.003 < result["total"]["rate"] < 0.015
     assert Installation.objects.count() > 600 and Deenergization.objects.exists()
     assert set(Failure.objects.values_list("reason", flat=True)) == {1, 2, 3}
+    assert not any(each.out_until(timezone.localdate()) for each in Failure.objects.all())
     assert report("example1", "--max-age", 25)["total"]["rate"] < result["total"]["rate"]
 
 
