@@ -69,7 +69,7 @@ def test_every_record_can_be_added_edited_withdrawn_and_restored_from_it(page, e
     engineer.post(f"/assessments/{test.uid}/withdraw/", {"version": 1})
     response = engineer.get(page)
     assert f"/{test.uid}/restore/" in response.text
-    check_order(words(response), "Condition Not tested", "Withdrawn: Assessment")
+    check_order(words(response), "Condition No colour on record", "Withdrawn: Assessment")
 
 
 @pytest.mark.slow
