@@ -51,7 +51,7 @@ FLEET_ROWS = {
     "oil slowest tab": "  its slowest other tab",
     "oil example1": "  Example 1's page",
     "form 2 with oil": "Saving a Form 2, with those samples (ms)",
-    "form 2": "  before they were loaded",
+    "form 2": "  for a unit with none",
 }
 # Each column's figures, by the column's heading. Times are in seconds.
 Columns = dict[str, dict[str, float]]

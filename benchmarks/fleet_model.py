@@ -1,4 +1,4 @@
-"""Time the fleet model beside statsmodels, and its pages beside Example 1's. Times are CPU seconds."""
+"""Time the fleet model beside statsmodels, and its pages beside Example 1's."""
 
 import math
 import statistics
@@ -22,12 +22,12 @@ def fleet_model() -> dict[str, float]:
     return _fits() | _pages()
 
 
-def _cpu(work: Callable[[], Any], times: int = 7) -> tuple[float, Any]:
+def _timed(work: Callable[[], Any], times: int = 7) -> tuple[float, Any]:
     answer, seconds = work(), []
     for _ in range(times):
-        started = time.process_time()
+        started = time.perf_counter()
         work()
-        seconds.append(time.process_time() - started)
+        seconds.append(time.perf_counter() - started)
     return statistics.median(seconds), answer
 
 
@@ -41,7 +41,7 @@ def _fits() -> dict[str, float]:
     life = born + 100 * (((start - born) / 100) ** 2.5 + random.exponential(size=UNITS)) ** (1 / 2.5)
     end, failed = np.minimum(life, NOW), life < NOW
     service, failures = Service(maker, born, start, end), Failures(maker[failed], born[failed], life[failed])
-    ours, model = _cpu(lambda: fit_fleet(cells(service, failures), NOW))
+    ours, model = _timed(lambda: fit_fleet(cells(service, failures), NOW))
 
     years = np.arange(NOW - RECORDED, NOW)
     unit, place = np.nonzero((start[:, None] <= years) & (years < end[:, None]))
@@ -54,10 +54,10 @@ def _fits() -> dict[str, float]:
     sds = np.array([*AGE_SDS, DRIFT_SD, *[WALK_SD] * years.size, *[FAMILY_SD] * groups.shape[1]])
     peer = sm.GLM(life[unit] < year + 1, design, sm.families.Poisson(), offset=log_age + np.log(exposure))
     # Of its two ways, take the faster: with the same priors as a ridge penalty, or with none.
-    ridge, fit = _cpu(lambda: peer.fit_regularized(alpha=sds**-2 / unit.size, L1_wt=0), 1)
+    ridge, fit = _timed(lambda: peer.fit_regularized(alpha=sds**-2 / unit.size, L1_wt=0), 1)
     with warnings.catch_warnings(action="ignore"):
         # Without priors, the terms overlap.
-        plain, _ = _cpu(peer.fit, 1)
+        plain, _ = _timed(peer.fit, 1)
     last = peer.predict(fit.params)[year == NOW - 1].sum()
     assert math.isclose(model.expected[model.cells.year == NOW - 1].sum(), last, rel_tol=0.01)
     return {"fleet fit": ours, "fleet fit peer": min(ridge, plain)}
@@ -69,9 +69,9 @@ def _pages() -> dict[str, float]:
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 
     def seconds(url: str) -> float:
-        started = time.process_time()
+        started = time.perf_counter()
         assert client.get(url).status_code == 200
-        return time.process_time() - started
+        return time.perf_counter() - started
 
     urls = {"example1": "/reports/example1/", "forecast": "/reports/forecast/", "risk": f"/risk/?utility={utility.uid}"}
     # The pages take turns, so that a busy moment slows them all alike. The first round is a warm-up.

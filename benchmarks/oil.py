@@ -1,4 +1,4 @@
-"""Time the oil watch list beside Example 1, and a Form 2 before and after its unit has samples."""
+"""Time the oil watch list beside Example 1, and a Form 2 for units with and without samples."""
 
 import csv
 import io
@@ -6,7 +6,6 @@ import random
 import statistics
 import time
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 from django.core.management import call_command
@@ -18,7 +17,7 @@ from participants.models import Organisation, User
 from planning.oil.models import OilSample
 from population.models import Unit
 
-UNITS, SAMPLES_EACH, REPEATS = 5000, 20, 15
+UNITS, UNSAMPLED, SAMPLES_EACH, REPEATS = 5000, 30, 20, 15
 # The median of each gas in a healthy unit, in ppm.
 USUAL = {"h2": 15, "ch4": 10, "c2h6": 8, "c2h4": 6, "co": 250, "co2": 2500, "o2": 5000, "n2": 60_000}
 
@@ -31,24 +30,30 @@ def measure_oil(path: Path) -> dict[str, float]:
     client.force_login(
         User.objects.create(username="oil", role="engineer", organisation=Organisation.objects.get(name="One"))
     )
-    units, years = iter(Unit.objects.order_by("pk")), count()
+    units = list(Unit.objects.order_by("pk"))
 
     def get(url: str) -> float:
         return _timed(lambda: client.get(url).status_code == 200)
 
-    def form_2() -> bool:
-        url, typed = reverse("failure_new", args=[next(units).uid]), {"failure_date": 2010 + next(years) % 9}
-        return client.post(url, typed | {"reason": 3}).status_code == 302
+    def form_2(unit: Unit) -> float:
+        started = time.perf_counter()
+        assert (
+            client.post(reverse("failure_new", args=[unit.uid]), {"failure_date": 2015, "reason": 3}).status_code == 302
+        )
+        return time.perf_counter() - started
 
-    found = {"form 2": _timed(form_2)}
+    found = {}
     started = time.perf_counter()
     _load("oil", path, _samples())
     found["oil rows/s"] = UNITS * SAMPLES_EACH / (time.perf_counter() - started)
     assert OilSample.objects.count() == UNITS * SAMPLES_EACH
     if connection.vendor == "postgresql":
         connection.cursor().execute("VACUUM ANALYZE")
+    # The two kinds of unit take turns, so that a busy moment slows them alike.
+    turns = [(form_2(sampled), form_2(bare)) for sampled, bare in zip(units, units[UNITS:], strict=False)]
     return found | {
-        "form 2 with oil": _timed(form_2),
+        "form 2 with oil": statistics.median(each[0] for each in turns),
+        "form 2": statistics.median(each[1] for each in turns),
         "oil example1": get("/reports/example1/"),
         "oil watch": get("/oil/"),
         "oil slowest tab": max(get(f"/oil/?show={part}") for part in ("changed", "overdue", "undecided", "all")),
@@ -80,7 +85,7 @@ def _units() -> list[dict[str, object]]:
     return [
         {"manufacturer": "Acme", "serial": f"S{n}", "h_kv": (69, 138, 230)[n % 3], "in_service": 1960 + n % 40}
         | {"station": f"Station {n // 3}", "user_id": f"T{n % 3 + 1}"}
-        for n in range(UNITS)
+        for n in range(UNITS + UNSAMPLED)
     ]
 
 

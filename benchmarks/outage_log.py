@@ -5,6 +5,7 @@ import random
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from django.db import connection
 from django.test import Client
 
 from benchmarks.measure import command, timed
@@ -35,6 +36,8 @@ def measure_log(path: Path, entries: int) -> dict[str, float]:
             )
     seconds = timed(lambda: command("load", "log", path, "--org", "One"), 1)[0]
     assert LoggedOutage.objects.count() == entries
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("VACUUM ANALYZE")
     client = Client(HTTP_HOST="localhost")
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 

@@ -16,6 +16,9 @@ PACKAGE = Path(__file__).resolve().parent.parent
 # In a wheel, templates/, fixtures/ and the manual are inside this package. In a checkout they are beside it.
 RESOURCES = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
+# Our matrices are small, so more threads would only take cores from other requests. NumPy reads this when imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 DEMO = is_demo()
 HOME = data_folder()
 # The subfolders of HOME that hold uploaded files. Backups include them.
