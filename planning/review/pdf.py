@@ -7,7 +7,17 @@ from typing import Any
 from reportlab.lib import colors
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch
-from reportlab.platypus import Flowable, HRFlowable, Image, KeepTogether, LongTable, PageBreak, Paragraph, Spacer
+from reportlab.platypus import (
+    Flowable,
+    HRFlowable,
+    Image,
+    KeepInFrame,
+    KeepTogether,
+    LongTable,
+    PageBreak,
+    Paragraph,
+    Spacer,
+)
 
 from planning.review.review import NOTHING_YET, Review
 from planning.review.section import Section, prints_table
@@ -18,7 +28,7 @@ HEADING = ParagraphStyle(
     "heading", pdf.TITLE, fontSize=12.5, leading=15, textColor=pdf.BLUE, spaceBefore=16, spaceAfter=0
 )
 SUBHEADING = ParagraphStyle("subheading", pdf.SECTION, fontSize=9, spaceBefore=4)
-FINDING = ParagraphStyle("finding", pdf.BODY, fontSize=9.5, leading=13.5)
+FINDING = ParagraphStyle("finding", pdf.BODY, fontSize=9, leading=12.5)
 TOPIC = ParagraphStyle("topic", FINDING, fontName="Sans-Bold", fontSize=8.5, textColor=pdf.BLUE)
 TOPIC_WIDTH = 1.45 * inch
 WARNING = ParagraphStyle(
@@ -37,7 +47,9 @@ def render(review: Review) -> bytes:
     sections = [each for section in review.sections for each in _section(section)]
     credit = [review.front.publisher[: pdf.MAX_CREDIT], review.front.title, review.made.isoformat()]
     credit += ["Synthetic data"] * review.synthetic
-    return pdf.paginate(review.title, [*_front_page(review), PageBreak(), *sections], printable(" · ".join(credit)))
+    # The findings are one page. If they are long, it is printed smaller.
+    front = KeepInFrame(0, 0, list(_front_page(review)), mode="shrink", hAlign="CENTER")
+    return pdf.paginate(review.title, [front, PageBreak(), *sections], printable(" · ".join(credit)))
 
 
 def text(words: str, style: ParagraphStyle = pdf.BODY) -> Paragraph:

@@ -1,10 +1,12 @@
 """Each figure of the review equals that of the report that owns it."""
 
+import io
 import statistics
 from collections import Counter
 
 import pytest
 from django.utils import timezone
+from pypdf import PdfReader
 
 from c57117.demo import accounts
 from participants.models import Organisation
@@ -72,6 +74,8 @@ def test_the_demo(db, settings, client, monkeypatch):
     found = review_that_agrees(client, engineer.organisation.name)
     assert all(found[key] for key in ("ages", "industry", "causes", "backtest", "units", "spares", "replacement"))
     assert found == report("review", "--as", "engineer")
+    pages = PdfReader(io.BytesIO(client.get("/reports/review.pdf").getvalue())).pages
+    assert 5 <= len(pages) <= 7 and "The fleet’s age" in pages[1].extract_text()
 
 
 @pytest.mark.slow
