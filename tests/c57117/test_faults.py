@@ -111,7 +111,7 @@ def test_a_user_signs_in_and_reads_while_an_import_holds_sqlite(product, tmp_pat
         finally:
             load.send_signal(signal.SIGCONT)
         assert load.wait() == 0
-        assert f"{ROWS:,}" in browser.get(url).text
+        assert f"{ROWS:,}" in browser.get(f"{url}/units/").text
 
 
 def test_twenty_clients_and_a_backup_during_an_import_lose_nothing(east, tmp_path):

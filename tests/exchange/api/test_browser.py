@@ -1,4 +1,4 @@
-from tests.browser.conftest import visit  # noqa: F401
+from tests.browser.conftest import browse, visit  # noqa: F401
 
 
 def test_make_a_token_and_try_it_in_the_reference(live_server, stored, visit):  # noqa: F811
