@@ -68,6 +68,8 @@ def assert_a_utility_s_figures_are_the_reports(user, period=PERIOD, years=RECENT
     return page
 
 
+# The demo only ever runs on SQLite.
+@pytest.mark.one_database
 @pytest.mark.slow
 def test_the_demo(db, settings):
     settings.DEMO = True

@@ -63,6 +63,8 @@ def review_that_agrees(browser, name):
     return found
 
 
+# The demo only ever runs on SQLite.
+@pytest.mark.one_database
 @pytest.mark.slow
 def test_the_demo(db, settings, client, monkeypatch):
     settings.DEMO = True
