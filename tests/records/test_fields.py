@@ -58,6 +58,7 @@ def test_full_clean_passes_on_a_provisional_unit(cast):
 
 
 @pytest.mark.slow
+@pytest.mark.one_database
 def test_full_clean_passes_on_every_demo_record(db, settings):
     settings.DEMO = True
     build_demo(int)
