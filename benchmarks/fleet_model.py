@@ -2,14 +2,12 @@
 
 import math
 import statistics
-import time
 import warnings
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from django.test import Client
 
+from benchmarks.timing import seconds_to_answer, timed
 from lifestats.fleet_cells import DECADES, Failures, Service, cells, family_codes
 from lifestats.fleet_model import AGE_SDS, BAND_EDGES, DRIFT_SD, FAMILY_SD, WALK_SD, fit_fleet
 from participants.models import Organisation, User
@@ -22,15 +20,6 @@ def fleet_model() -> dict[str, float]:
     return _fits() | _pages()
 
 
-def _timed(work: Callable[[], Any], times: int = 7) -> tuple[float, Any]:
-    answer, seconds = work(), []
-    for _ in range(times):
-        started = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - started)
-    return statistics.median(seconds), answer
-
-
 def _fits() -> dict[str, float]:
     """Ours starts from the units. The peer gets its table of unit-years ready made."""
     import statsmodels.api as sm
@@ -41,7 +30,7 @@ def _fits() -> dict[str, float]:
     life = born + 100 * (((start - born) / 100) ** 2.5 + random.exponential(size=UNITS)) ** (1 / 2.5)
     end, failed = np.minimum(life, NOW), life < NOW
     service, failures = Service(maker, born, start, end), Failures(maker[failed], born[failed], life[failed])
-    ours, model = _timed(lambda: fit_fleet(cells(service, failures), NOW))
+    ours, model = timed(lambda: fit_fleet(cells(service, failures), NOW), 7)
 
     years = np.arange(NOW - RECORDED, NOW)
     unit, place = np.nonzero((start[:, None] <= years) & (years < end[:, None]))
@@ -54,10 +43,10 @@ def _fits() -> dict[str, float]:
     sds = np.array([*AGE_SDS, DRIFT_SD, *[WALK_SD] * years.size, *[FAMILY_SD] * groups.shape[1]])
     peer = sm.GLM(life[unit] < year + 1, design, sm.families.Poisson(), offset=log_age + np.log(exposure))
     # Of its two ways, take the faster: with the same priors as a ridge penalty, or with none.
-    ridge, fit = _timed(lambda: peer.fit_regularized(alpha=sds**-2 / unit.size, L1_wt=0), 1)
+    ridge, fit = timed(lambda: peer.fit_regularized(alpha=sds**-2 / unit.size, L1_wt=0), 2)
     with warnings.catch_warnings(action="ignore"):
         # Without priors, the terms overlap.
-        plain, _ = _timed(peer.fit, 1)
+        plain, _ = timed(peer.fit, 2)
     last = peer.predict(fit.params)[year == NOW - 1].sum()
     assert math.isclose(model.expected[model.cells.year == NOW - 1].sum(), last, rel_tol=0.01)
     return {"fleet fit": ours, "fleet fit peer": min(ridge, plain)}
@@ -69,9 +58,7 @@ def _pages() -> dict[str, float]:
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 
     def seconds(url: str) -> float:
-        started = time.perf_counter()
-        assert client.get(url).status_code == 200
-        return time.perf_counter() - started
+        return seconds_to_answer(lambda: client.get(url))
 
     urls = {"example1": "/reports/example1/", "forecast": "/reports/forecast/", "risk": f"/risk/?utility={utility.uid}"}
     # The pages take turns, so that a busy moment slows them all alike. The first round is a warm-up.

@@ -1,15 +1,11 @@
 """Run one measurement and print it as JSON. Each runs in its own process, so that its memory can be measured."""
 
 import csv
-import io
 import json
 import math
 import os
 import resource
-import statistics
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +14,11 @@ import django
 os.environ["DJANGO_SETTINGS_MODULE"] = "c57117.settings"
 django.setup()
 
-from django.core.management import call_command  # noqa: E402
 from django.db import connection  # noqa: E402
 from django.test import Client  # noqa: E402
 
 from benchmarks.fleet_model import fleet_model  # noqa: E402
+from benchmarks.timing import command, timed  # noqa: E402
 from participants.models import Organisation, User  # noqa: E402
 from population.models import Unit  # noqa: E402
 from reports.catalogue import CATALOGUE  # noqa: E402
@@ -30,20 +26,6 @@ from reports.engine.tabulate import tabulate  # noqa: E402
 from reports.selection import read_snapshot  # noqa: E402
 
 PEER_ROWS = 3000
-
-
-def timed(work: Callable[[], Any], times: int = 5) -> tuple[float, Any]:
-    """Return the median time in seconds, and the result. Repeated work runs once first, to warm up."""
-    answer, seconds = work() if times > 1 else None, []
-    for _ in range(times):
-        started = time.perf_counter()
-        answer = work()
-        seconds.append(time.perf_counter() - started)
-    return statistics.median(seconds), answer
-
-
-def command(*args: object) -> None:
-    call_command(*map(str, args), stdout=io.StringIO(), stderr=io.StringIO())
 
 
 def peak_megabytes() -> float:

@@ -1,18 +1,16 @@
 """Time the oil watch list beside Example 1, and a Form 2 for units with and without samples."""
 
 import csv
-import io
 import random
 import statistics
 import time
-from collections.abc import Callable
 from pathlib import Path
 
-from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 from django.urls import reverse
 
+from benchmarks.timing import command, seconds_to_answer, timed
 from participants.models import Organisation, User
 from planning.oil.models import OilSample
 from population.models import Unit
@@ -24,7 +22,7 @@ USUAL = {"h2": 15, "ch4": 10, "c2h6": 8, "c2h4": 6, "co": 250, "co2": 2500, "o2"
 
 def measure_oil(path: Path) -> dict[str, float]:
     """Fill an empty installation with one utility's synthetic units and samples, and time its engineer's pages."""
-    _command("org", "add", "One", "--kind", "utility")
+    command("org", "add", "One", "--kind", "utility")
     _load("population", path, _units())
     client = Client(HTTP_HOST="localhost")
     client.force_login(
@@ -33,19 +31,13 @@ def measure_oil(path: Path) -> dict[str, float]:
     units = list(Unit.objects.order_by("pk"))
 
     def get(url: str) -> float:
-        return _timed(lambda: client.get(url).status_code == 200)
+        return seconds_to_answer(lambda: client.get(url), times=REPEATS)
 
     def form_2(unit: Unit) -> float:
-        started = time.perf_counter()
-        assert (
-            client.post(reverse("failure_new", args=[unit.uid]), {"failure_date": 2015, "reason": 3}).status_code == 302
-        )
-        return time.perf_counter() - started
+        url = reverse("failure_new", args=[unit.uid])
+        return seconds_to_answer(lambda: client.post(url, {"failure_date": 2015, "reason": 3}), 302)
 
-    found = {}
-    started = time.perf_counter()
-    _load("oil", path, _samples())
-    found["oil rows/s"] = UNITS * SAMPLES_EACH / (time.perf_counter() - started)
+    found = {"oil rows/s": UNITS * SAMPLES_EACH / timed(lambda: _load("oil", path, _samples()), 1)[0]}
     assert OilSample.objects.count() == UNITS * SAMPLES_EACH
     if connection.vendor == "postgresql":
         connection.cursor().execute("VACUUM ANALYZE")
@@ -60,25 +52,12 @@ def measure_oil(path: Path) -> dict[str, float]:
     }
 
 
-def _timed(work: Callable[[], bool]) -> float:
-    seconds = []
-    for _ in range(REPEATS + 1):
-        started = time.perf_counter()
-        assert work()
-        seconds.append(time.perf_counter() - started)
-    return statistics.median(seconds[1:])
-
-
-def _command(*args: object) -> None:
-    call_command(*map(str, args), stdout=io.StringIO(), stderr=io.StringIO())
-
-
 def _load(kind: str, path: Path, rows: list[dict[str, object]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         writer.writerows(rows)
-    _command("load", kind, path, "--org", "One")
+    command("load", kind, path, "--org", "One")
 
 
 def _units() -> list[dict[str, object]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from django.db import connection
 from django.test import Client
 
-from benchmarks.measure import command, timed
+from benchmarks.timing import command, timed
 from outage_log.models import LoggedOutage
 from participants.models import User
 from population.models import Unit
