@@ -1,24 +1,22 @@
 from collections.abc import Iterator
 from datetime import date
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from django.db import models
 from django.urls import reverse
 
-from participants.models import Organisation, User
-from participants.visibility import VisibleQuerySet
+from participants.models import User
 from planning.condition.choices import ASPECTS, Condition, Stress
 from planning.condition.epri_defaults import PUBLISHED
 from planning.condition.layouts import FAILURE_HELP, PARAMETERS
 from planning.condition.value_types import PRICE, Colour, Figure
+from planning.parameters import UtilityParameters
 from population.counting import clock
 from population.models import Unit, UnitRecord
 from population.models.unit_record import UnitRecordQuerySet
 from records import fields
 from records.exceptions import Problem
-from records.items import Heading, Item, ModelLayout
-from records.models import Record
+from records.items import Heading, ModelLayout
 from records.value_types import Text
 
 if TYPE_CHECKING:
@@ -121,16 +119,11 @@ class Assessment(UnitRecord):
 FINDINGS = tuple(item.name for item in Assessment.layout if item.name not in ("assessed", "note"))
 
 
-class Parameters(Record):
+class Parameters(UtilityParameters):
     """The parameters that one utility has changed from the published model."""
 
     layout = PARAMETERS
-
-    utility = models.OneToOneField(Organisation, models.PROTECT, related_name="+")
-    # Only the items that it has given, as written.
-    given = models.JSONField(default=dict, blank=True)
-
-    objects = VisibleQuerySet.as_manager()
+    defaults = DEFAULTS
 
     class Meta:
         verbose_name = "risk parameters"
@@ -138,20 +131,3 @@ class Parameters(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("risk_parameters", args=[self.utility.uid])
-
-    @classmethod
-    def of(cls, utility: Organisation, user: User) -> Self:
-        """The utility's parameters. If it has given none, they are unsaved and at version 0."""
-        found: Any = cls.objects.visible_to(user).filter(utility=utility).first()
-        return found or cls(utility=utility, version=0)
-
-    def filled_items(self) -> list[tuple[Item, Any]]:
-        return [(self.layout[name], value) for name, value in self.layout.read(self.given).items()]
-
-    def snapshot(self) -> dict[str, str]:
-        return dict(self.given)
-
-    @cached_property
-    def values(self) -> dict[str, Any]:
-        """Each parameter as given, or else as published. One that is neither is missing."""
-        return DEFAULTS | self.layout.read(self.given)

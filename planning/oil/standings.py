@@ -20,7 +20,7 @@ from population.dossier import Dossier
 from population.ledger_sync import CHUNK
 from population.models import BulkEdit, Installation, Unit
 from records.bulk_insert import insert
-from records.storage import Edit, store
+from records.storage import Edit
 from tabular.partial_date import PartialDate
 
 JUDGED_ITEMS = ("pk", "unit_id", "sampled", "compartment", "fluid", "after_processing", *MEASURED)
@@ -43,26 +43,15 @@ def judgement_of(user: User, unit: Unit, samples: Sequence[OilSample] | None = N
 
 
 @transaction.atomic
-def save_limits(user: User, utility: Organisation, written: Mapping[str, str], version: int) -> OilLimits | None:
-    """Save a utility's limits, judge its units again, and return None.
-
-    On an edit conflict, save nothing and return the stored limits. The caller checks that the user may edit.
-    """
-    Organisation.objects.hold(utility)
-    stored, given = OilLimits.of(utility, user), {name: text for name, text in written.items() if text}
-    if given == stored.given:
-        return None
-    if version != stored.version:
-        return stored
-    edit = Edit(stored, stored.uid, utility.pk)
-    stored.given, stored.version = given, stored.version or 1
-    store([edit], user, "")
+def save_limits(user: User, utility: Organisation, written: Mapping[str, str], version: int) -> None:
+    """Save a utility's limits as `UtilityParameters.change` does, and judge its units again."""
+    if not OilLimits.change(user, utility, written, version):
+        return
     # Wait for those who are saving samples, so that none is left judged by the old limits.
     list(Unit.objects.filter(utility=utility).order_by("pk").select_for_update().values_list("pk"))
     births = list(OilStanding.objects.filter(unit__utility=utility).values_list("unit", "born"))
     for start in range(0, len(births), CHUNK):
         _refresh(utility.pk, dict(births[start : start + CHUNK]))
-    return None
 
 
 def follow_edits(dossiers: Sequence[Dossier], edits: Sequence[Edit] | None, source: str, batch: UUID | None) -> None:

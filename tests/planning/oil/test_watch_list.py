@@ -97,7 +97,7 @@ def test_the_standing_follows_the_units_age_the_limits_and_a_withdrawal(cast, en
     submit(engineer, f"/installations/{unit('S1').installations.get().uid}/edit/", in_service="2015")
     assert standing("S1").reasons == ["ethylene 60 ppm, limit 40"]
     limits = {"table_2_c2h4_sealed": "70", "water_limit": "20"}
-    assert save_limits(cast.engineer, cast.north, limits, 0) is None
+    save_limits(cast.engineer, cast.north, limits, 0)
     assert standing("S1").reasons == ["ethylene 60 ppm, limit 20"]
     oil("S1", "2020-06-01", water=25)
     assert (standing("S1").status, standing("S1").reasons) == (1, ["water 25 ppm, your limit 20"])
