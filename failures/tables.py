@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.utils import timezone
+from django.utils.html import format_html
 from django_tables2.columns import BoundColumn
 
 from core.digits import duration
@@ -18,6 +19,7 @@ OWNERS_WORD: dict[int | None, str] = {
     Agreed.NO: "Disagrees, says the owner",
     Agreed.NOT_CONSULTED: "Not consulted",
 }
+WRAPPED = ("station", "reason", "causes", "concurrence")
 OFF_PHONES = ("station", "user_id", "serial", "manufacturer", "utility", "locations")
 
 
@@ -45,7 +47,8 @@ class FailureTable(UnitRecordTable):
         Failure.load_concurrences(failures)
         if request.user.at_maker:
             # A manufacturer knows a unit by its serial, and sees its place only where the owner shares that.
-            self.sequence = ("failure_date", "serial", "...")
+            self.sequence = ("failure_date", "serial", "concurrence", "causes", "...")
+            self.columns["concurrence"].column.verbose_name = "Your view"
             if not any(each.station or each.user_id for each in failures):
                 self.columns.hide("station")
                 self.columns.hide("user_id")
@@ -56,7 +59,10 @@ class FailureTable(UnitRecordTable):
         name = bound_column.name
         if name in OFF_PHONES and name != self.name_on_phone:
             return classes_set | {"tight", "d-none", "d-sm-table-cell"}
-        return classes_set | {"tight"} | ({"text-wrap"} if name in ("station", "reason", "causes") else set())
+        return classes_set | {"tight"} | ({"text-wrap"} if name in WRAPPED else set())
+
+    def render_station(self, record: Any, value: str) -> str:
+        return format_html('{} <span class="code d-sm-none">{}</span>', value, record.user_id or "")
 
     def render_causes(self, record: Any) -> str:
         return record.get_causes_display() or self.default

@@ -89,7 +89,7 @@ def from_log(log: float, variance: float, confidence: float) -> Estimate:
     return Estimate(math.exp(log), lower, upper)
 
 
-def poisson_limits(failures: int, exposure: float, confidence: float) -> tuple[float, float]:
+def poisson_limits(failures: float, exposure: float, confidence: float) -> tuple[float, float]:
     """Calculate exact two-sided limits for a Poisson rate.
 
     Parameters

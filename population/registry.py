@@ -6,6 +6,7 @@ its pages, import, export, API and its place on the unit's timeline. History and
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cache, cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from django_tables2 import Table
 
 from participants.models import User
 from population.filters import filters_for
+from population.models import Unit
 from population.placement import Placement, installation_on_date
 from population.tables import table_for
 from records.filters import RecordFilter
@@ -77,6 +79,8 @@ class RecordType:
     # Keeps a stored summary of each unit's records up to date. Every save calls it once, whichever kinds it edits, with
     # its dossiers, edits, source and batch. When the ledger is rebuilt, the edits are None.
     summarise: Callable[[Sequence["Dossier"], Sequence[Edit] | None, str, UUID | None], None] | None = None
+    # Given some units in service and today's date, names the state of each that a record of this kind keeps out.
+    states_today: Callable[[Sequence[Unit], date], Mapping[int, str]] | None = None
 
     def __post_init__(self) -> None:
         if not self.model.date_item:

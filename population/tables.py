@@ -1,41 +1,14 @@
-"""The tables of units, installations and de-energizations."""
+"""The tables of a unit's records, such as installations and de-energizations."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from django_tables2 import Table
 
-from population.models import Unit
-from population.models.unit import MVA
 from records.items import Item
-from records.tables import CodeColumn, Column, ItemColumn, NumberColumn
-from tabular.numbers import write_number
+from records.tables import CodeColumn, Column, ItemColumn
 
 MAX_ITEM_COLUMNS = 5
-
-
-class UnitTable(Table):
-    serial = CodeColumn("Serial", order_by="serial_key", linkify=True, empty_values=())
-    manufacturer = Column("Manufacturer", order_by="manufacturer__key")
-    utility = Column("Utility", order_by="utility__key")
-    station = Column("Station")
-    user_id = CodeColumn("User ID")
-    h_kv = NumberColumn("H (kV)")
-    mva = NumberColumn("MVA", order_by="top_mva")
-    in_service = CodeColumn("In service", accessor="position__installation__in_service")
-    state = CodeColumn("State", accessor="position__state", empty_values=())
-
-    def render_serial(self, value: str) -> str:
-        return value or "Provisional"
-
-    def render_h_kv(self, value: float) -> str:
-        return write_number(value)
-
-    def render_mva(self, value: tuple[float, ...]) -> str:
-        return MVA.write(value)
-
-    def render_state(self, record: Unit, value: Any) -> str:
-        return "Withdrawn" if record.withdrawn else "Pending transfer" if record.pending_transfer else value
 
 
 class UnitRecordTable(Table):

@@ -1,7 +1,7 @@
 """The django-tables2 table that lists the units which a figure counts."""
 
 from population.counting import clock
-from population.tables import UnitTable
+from population.unit_table import UnitTable
 from records.tables import NumberColumn
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from participants.models import User
+from planning.review.charts import TREND_HEIGHT
 from reports.catalogue import CATALOGUE
 from reports.caveats import Caveats
 from reports.dimensions import DIMENSIONS
@@ -69,7 +70,7 @@ def trend(selection: Selection) -> dict[str, Any]:
         "since": body.first_counted and body.first_counted.year,
         "age_for_age": body.extra["age_adjusted_trend"]["summary"] if found["p_value"] is not None else "",
         "overall": shown_rate(body.table.total.values["rate"]),
-        "chart": body.chart,
+        "chart_height": TREND_HEIGHT,
     }
 
 

@@ -1,6 +1,7 @@
 """The header's search box. It searches as the lists of units and failures do, and opens an exact match at once."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import Q, QuerySet, TextField, Value
 from django.db.models.functions import Concat
@@ -18,6 +19,7 @@ from participants.visibility import if_shared
 from population.filters import UnitFilter
 from population.models import Unit
 from population.models.unit import serial_key
+from population.unit_states import name_states
 from tabular.words import fold, tidy
 
 MAX_SHOWN = 10
@@ -36,7 +38,8 @@ def search(request: Request) -> HttpResponse:
     named, referred = _units_named(units.qs, user, text), _first(failures.qs.filter(shown_reference__iexact=text))
     if len(exact := named + referred) == 1:
         return redirect(exact[0])
-    found = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
+    found: dict[str, Any] = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
+    name_states(found["units"]["shown"])
     return render(request, "search.html", context | found | {"lists": list(_lists_named(user, text))[:MAX_SHOWN]})
 
 

@@ -32,7 +32,7 @@ from population.filters import UnitFilter
 from population.identity import PENDING_NOTICE, with_maker
 from population.models import Installation, Unit
 from population.registry import RecordType, record_types
-from population.tables import UnitTable
+from population.unit_table import UnitTable
 from population.writing import save
 from records.exceptions import Problem, RefusedError
 from records.filters import RecordFilter

@@ -14,7 +14,7 @@ from participants.models import User
 from population.filters import UnitFilter
 from population.models import Installation, Unit
 from population.own_columns import columns_of
-from population.tables import UnitTable
+from population.unit_table import UnitTable
 from records.extras import KEPT
 from records.filters import RecordFilter
 

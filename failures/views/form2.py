@@ -17,7 +17,7 @@ from participants.models import Change
 from population.filters import UnitFilter
 from population.kept_cells import cells_of
 from population.models import Unit
-from population.tables import UnitTable
+from population.unit_table import UnitTable
 from population.views.generic import RecordCreateView, RecordUpdateView
 from records.display import DisplayValue, shown_groups
 from records.items import Group

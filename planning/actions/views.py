@@ -22,7 +22,7 @@ from planning.mechanisms.models import Row
 from population.dossier import Dossier
 from population.filters import UnitFilter
 from population.models import Unit
-from population.tables import UnitTable
+from population.unit_table import UnitTable
 from population.views.generic import RecordCreateView, RecordFormView, RecordUpdateView
 from records.forms import ItemForm
 from records.items import Layout

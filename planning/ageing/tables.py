@@ -2,7 +2,7 @@
 
 from django_tables2 import A
 
-from population.tables import UnitTable
+from population.unit_table import UnitTable
 from records.tables import CodeColumn, NumberColumn
 
 

@@ -154,8 +154,14 @@ class Fleet:
 
     def test_dates(self, places: NDArray) -> list[str | None]:
         """Return the date of each unit's latest test as it was entered: a day, a month or a year."""
+        return self._of_latest_test(places, Cast("assessed", TextField()))
+
+    def test_notes(self, places: NDArray) -> list[str]:
+        return [note or "" for note in self._of_latest_test(places, "note")]
+
+    def _of_latest_test(self, places: NDArray, column: Any) -> list[Any]:
         tests = self.assessments.filter(unit__in=self._at(places)).exclude(condition=None).order_by("at")
-        found = dict(tests.values_list("unit", Cast("assessed", TextField())))
+        found = dict(tests.values_list("unit", column))
         return [found.get(pk) for pk in self.ids[places].tolist()]
 
     def _at(self, places: NDArray) -> QuerySet:

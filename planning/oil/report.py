@@ -6,7 +6,7 @@ from participants.models import Organisation
 from planning.oil.models import OilLimits
 from planning.oil.watch_list import PARTS, WatchList, WatchRow
 from reports.left_out import COLUMNS as LEFT_OUT
-from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 SCREENING = (
     "This is screening. Have a specialist confirm a finding before you act on it. The limits are percentiles of units "
@@ -35,14 +35,10 @@ COLUMNS = (
 PRINTED = ("unit", "sampled", "status", "findings", "fault", "dp", "colour", "due")
 
 
-def summary(counts: dict[str, int]) -> str:
-    if not counts["all"]:
-        return "No unit has an oil sample yet."
-    return (
-        f"Of {counted(counts['all'], 'unit')} with samples, {counts['watch']:,} to watch: {counts['status_3']:,} at "
-        f"status 3, and {counts['worsening']:,} worsening. Overdue for a sample: {counts['overdue']:,}."
-        f" Never sampled: {counts['never_sampled']:,}."
-    )
+def summary(watch_list: WatchList) -> str:
+    counts = watch_list.counts
+    late = f" Overdue for a sample: {counts['overdue']:,}. Never sampled: {counts['never_sampled']:,}."
+    return watch_list.summary + late * bool(counts["all"])
 
 
 def oil_report(watch_list: WatchList, search: str = "", *, on_paper: bool = False) -> Report:
@@ -62,8 +58,8 @@ def oil_report(watch_list: WatchList, search: str = "", *, on_paper: bool = Fals
         Parameter("q", "Search", search or None, search),
         Parameter("own", "Limits", own, limits),
     ]
-    counts = watch_list.counts
-    body = Body(Table(columns, list(map(Row, rows))), summary(counts), notes, title="Units", extra={"counts": counts})
+    table = Table(columns, list(map(Row, rows)))
+    body = Body(table, summary(watch_list), notes, title="Units", extra={"counts": watch_list.counts})
     utilities = [utility] if utility else Organisation.objects.visible_to(watch_list.user).utilities()
     synthetic = any(each.synthetic for each in utilities)
     return Report(

@@ -17,6 +17,7 @@ from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.models import ColourDecision, OilStanding
 from population.models import State, Unit
+from reports.result import counted
 
 # The parts of the list, by their names in a URL.
 PARTS = {
@@ -175,6 +176,7 @@ class WatchList:
             "in_file": in_file,
             "status_3": HELD & Q(status=3),
             "worsening": HELD & Q(worsening=True),
+            "status_3_worsening": HELD & Q(status=3, worsening=True),
         }
 
     @cached_property
@@ -189,6 +191,22 @@ class WatchList:
         counts = {key.removeprefix("n_"): count for key, count in found.items()}
         counts["never_sampled"] = self.never_sampled.count()
         return counts
+
+    @property
+    def summary(self) -> str:
+        """What the list holds, counting each unit once."""
+        counts = self.counts
+        if not counts["all"]:
+            return "No unit has an oil sample yet."
+        sampled, worst, both = counted(counts["all"], "sampled unit"), counts["status_3"], counts["status_3_worsening"]
+        if not counts["watch"]:
+            return f"No limit is passed in {sampled}."
+        also = " and worsening" if both == worst else f" ({both:,} of them worsening)" if both else ""
+        parts = [f"{worst:,} at status 3{also}"] if worst else []
+        if others := counts["worsening"] - both:
+            parts.append(f"{others:,}{' more' * bool(worst)} worsening")
+        held = f"The watch list holds {counts['watch']:,} of {sampled}"
+        return f"{held}: {', and '.join(parts)}." if parts else f"{held}."
 
     @cached_property
     def listed(self) -> QuerySet[OilStanding]:

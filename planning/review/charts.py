@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_BARS = 5
+# In inches.
+TREND_HEIGHT = 2.7
 
 
 def age_chart(table: Table) -> Chart:
@@ -46,7 +48,8 @@ def trend_chart(table: Table, overall: float) -> Chart:
         axes.set(xlim=(years[0] - 0.8, years[-1] + 0.8), ylim=(0, None if overall else 1), ylabel="Rate (% a year)")
         axes.grid(axis="y")
 
-    return Chart(draw, 2.7, "Chart of the forced-outage rate in each year.", Plot(RATE_AXIS, ["rate"], ["moving_rate"]))
+    plot = Plot(RATE_AXIS, ["rate"], ["moving_rate"])
+    return Chart(draw, TREND_HEIGHT, "Chart of the forced-outage rate in each year.", plot)
 
 
 def commonest_chart(table: Table) -> Chart:

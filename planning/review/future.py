@@ -5,7 +5,10 @@ from itertools import combinations
 from typing import Any
 
 from django.urls import reverse
+from django.utils.text import Truncator
 
+from planning.oil.decisions import NOTE_OPENING
+from planning.oil.models import OilStanding
 from planning.oil.watch_list import WatchList, WatchRow
 from planning.replacement.models import Plan
 from planning.replacement.report import PlanReport, limits, money
@@ -20,10 +23,12 @@ from reports.life.forecast_years import YEARS, about
 from reports.result import Body, Column, Format, Row, Table, counted
 
 MAX_UNITS = 10
+MAX_NOTE = 90
 UNIT_COLUMNS = (
-    Column("label", "Transformer", Format.TEXT, width=48),
-    Column("test", "Latest test", Format.TEXT, width=23),
-    Column("besides_age", "Risk factors", Format.TEXT, width=26),
+    Column("label", "Transformer", Format.TEXT, width=40),
+    Column("test", "Latest test", Format.TEXT, width=18),
+    Column("found", "What was found", Format.TEXT, width=38),
+    Column("besides_age", "Risk factors", Format.TEXT, width=22),
     Column("age", "Age (years)", Format.YEARS, width=11),
     Column("chance_1", "Fails in 1 year (%)", Format.SHARE, width=12),
     Column("chance_5", "Fails in 5 years (%)", Format.SHARE, width=12),
@@ -33,6 +38,7 @@ UNITS_KEY = (
     "multiplies the chance that age alone would give: “red test ×1.8” makes it about 1.8 times as high, and “Family "
     "×0.7” lowers it, because that maker’s units of that decade have failed less often."
 )
+OIL_KEY = "Status 3 is the worst: high or fast-rising gas in the oil."
 SPARES_COLUMNS = (
     Column("group", "Group", Format.TEXT, width=40),
     Column("standing", "Standing", Format.TEXT, width=28),
@@ -89,8 +95,8 @@ def units(sources: Sources) -> Section:
     watch_list, first = WatchList(sources.user, sources.utility, "all"), list(risk.rows(places))
     oil, of_these = watch_list.counts, watch_list.standings.filter(unit__uid__in=[each["uid"] for each in first])
     samples = {str(row.unit.uid): row for row in watch_list.rows(list(of_these.values_list("pk", flat=True)))}
-    named = zip(first, unit_names(risk.fleet, places), strict=True)
-    rows = [_unit(values, names["label"], samples.get(str(values["uid"]))) for values, names in named]
+    named = zip(first, unit_names(risk.fleet, places), risk.fleet.test_notes(places), strict=True)
+    rows = [_unit(values, names["label"], note, samples.get(str(values["uid"]))) for values, names, note in named]
     tested = counts["units"] - counts["untested"]
     red = f"The latest test is red for {counts['red']:,} of the {counted(tested, 'unit')} with a colour on record."
     if not tested:
@@ -102,7 +108,7 @@ def units(sources: Sources) -> Section:
     watched = f" Oil results put {counted(oil['watch'], 'unit')} on the watch list." if oil["all"] else ""
     sampled = "No unit has an oil sample. A laboratory’s file would add those that are gassing."
     if oil["all"]:
-        sampled = _watched(watch_list)
+        sampled = watch_list.summary + f" {OIL_KEY}" * bool(oil["status_3"])
     leader = f"First on the risk list is {rows[0].values['label']}."
     if counts["red"]:
         leader = f"{rows[0].values['label']} heads the risk list, since red units come first whatever their rank."
@@ -123,26 +129,28 @@ def units(sources: Sources) -> Section:
     )
 
 
-def _watched(watch_list: WatchList) -> str:
-    """Say what the oil watch list holds, counting each unit once."""
-    counts, conditions = watch_list.counts, watch_list.conditions
-    worst, both = counts["status_3"], watch_list.standings.filter(conditions["status_3"], worsening=True).count()
-    also = " and worsening" if both == worst else f" ({both:,} of them worsening)" if both else ""
-    parts = [f"{worst:,} at the worst status{also}"] if worst else []
-    if others := counts["worsening"] - both:
-        parts.append(f"{others:,}{' more' * bool(worst)} worsening")
-    held = f"The oil watch list holds {counts['watch']:,} of the {counted(counts['all'], 'sampled unit')}"
-    return f"{held}: {', and '.join(parts)}." if parts else f"{held}."
-
-
-def _unit(values: dict[str, Any], label: str, oil: WatchRow | None) -> Row:
+def _unit(values: dict[str, Any], label: str, note: str, oil: WatchRow | None) -> Row:
     if values["condition"]:
         test = f"{values['condition'].capitalize()}, {values['tested']}"
     elif oil:
         test = "Sampled, undecided" if oil.is_undecided else "Sampled, no colour"
     else:
         test = "Not tested"
-    return Row({**values, "label": label, "test": test}, url=reverse("unit", args=[values["uid"]]))
+    shown = {"label": label, "test": test, "found": _found(note, oil.standing if oil else None)}
+    return Row(values | shown, url=reverse("unit", args=[values["uid"]]))
+
+
+def _found(note: str, oil: OilStanding | None) -> str:
+    """Say what is wrong with a unit: what its oil shows, and the note on its latest test."""
+    said = []
+    if oil and oil.watched:
+        shows = f"suggests {oil.fault_phrase}" if oil.fault else f"shows: {oil.reasons[0]}"
+        said.append(f"The oil of {oil.sampled} {shows}.")
+        # A note that was written when the oil's colour was accepted would say the same again.
+        note = note.partition(NOTE_OPENING)[0].strip()
+    if note:
+        said.append(Truncator(note).chars(MAX_NOTE))
+    return " ".join(said)
 
 
 def spares(sources: Sources) -> Section:

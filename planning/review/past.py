@@ -18,6 +18,7 @@ from reports.recent import recent_years
 from reports.result import Body, Column, Format, Row, Table, counted
 
 BAND_YEARS, OLD_YEARS = 10, 40
+MAX_TIED = 2
 NO_SERVICE = "No service is counted yet. Import the register, with in-service dates, and then the outage log."
 TRENDS = {
     "rising": "Over the years, the rate is rising.",
@@ -27,8 +28,8 @@ TRENDS = {
 }
 AGE_FOR_AGE = {
     "rising": "The fleet’s ageing does not explain all of that.",
-    "none_shown": "At equal ages, there is no sign of a trend.",
-    "falling": "At equal ages, it is falling.",
+    "none_shown": "The fleet’s ageing could explain that: at equal ages, there is no sign of a trend.",
+    "falling": "That is because the fleet is older: at equal ages, the rate is falling.",
 }
 MAJOR = "“Major” includes long scheduled outages, so the count can be above that of forced outages."
 UNINFORMATIVE = ("Not stated", "Unknown", "Other")
@@ -51,11 +52,12 @@ def ages(sources: Sources) -> Section:
         Row({"group": "All with an in-service date", "units": known.size}),
     )
     median, old = float(np.median(known)), int((known >= OLD_YEARS).sum())
-    share = f"{counted(old, 'unit')} ({old / known.size * 100:.0f} %) {'is' if old == 1 else 'are'}"
+    undated = every.size - known.size
+    percentage = f"{old / known.size * 100:.0f} %" + " of those with a date" * bool(undated)
+    share = f"{counted(old, 'unit')} ({percentage}) {'is' if old == 1 else 'are'}"
     finding = (
         f"The median age is {counted(int(median), 'year')}, and {share if old else 'no unit is'} {OLD_YEARS} or older."
     )
-    undated = every.size - known.size
     left_out = f" These ages and the chart leave out {counted(undated, 'unit')} with no in-service date."
     return Section(
         "ages",
@@ -158,7 +160,7 @@ def industry(sources: Sources) -> Section:
             "return, which confirms the records, would fill this."
         )
         return Section("industry", title, summary, link)
-    finding = f"The pool’s edition covers {edition.period}. {editions.verdict(table)}"
+    finding = f"The pool’s edition covers {edition.period}. {editions.verdict(table, edition, sources.utility)}"
     cut_off = [f"Only ages under {edition.max_age} years count, as in the edition."] if edition.max_age else []
     notes = [*editions.caveats(edition, sources.user, sources.utility), *cut_off]
     if any(row.values["expected"] is None for row in table.rows):
@@ -168,7 +170,7 @@ def industry(sources: Sources) -> Section:
         title,
         finding,
         link,
-        f"{finding} This allows for neither age nor chance.",
+        f"{finding} {editions.NOT_FOR_AGE}",
         [Body(table, "", key="industry")],
         notes=[" ".join(notes)],
     )
@@ -213,9 +215,13 @@ def _commonest_first(table: Table, by: str) -> Table:
 
 
 def _leader(table: Table, noun: str) -> str:
-    """Name the commonest known location or cause, or all that tie for it."""
+    """Name the commonest known location or cause, or the two that tie for it. One failure makes no leader."""
     known = [row.values for row in table.rows if row.values["group"] not in UNINFORMATIVE]
     names = [f"“{values['group']}”" for values in known if values["failures"] == known[0]["failures"]]
+    if known and known[0]["failures"] == 1:
+        return f"no known {noun} occurs more than once"
+    if len(names) > MAX_TIED:
+        return f"no {noun} stands out, as {len(names)} of them have {known[0]['failures']:,} each"
     if len(names) > 1:
         return f"the commonest known {noun}s are {listed(names)} ({known[0]['failures']:,} each)"
     return f"the commonest known {noun} is {names[0]} ({known[0]['failures']:,})" if names else ""

@@ -107,7 +107,7 @@ def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the front page's figures. One that is not known is a dash, never a zero. Spares need a plan."""
     coming, counts, short = figures.get("next_year"), figures.get("risk_counts"), figures.get("spares_short")
     return [
-        (f"{figures['in_service']:,}", "transformers in service"),
+        (f"{figures['in_service']:,}", "transformers covered"),
         _recent_headline(figures.get("recent", {})),
         (about(coming["expected"]), f"failures expected in a year ({coming['lower']:,} to {coming['upper']:,})")
         if coming

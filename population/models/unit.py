@@ -56,6 +56,9 @@ def serial_key(serial: str) -> str:
 class Unit(RecordWithExtras):
     """Section I of Form 1: one utility's record of one transformer."""
 
+    # For pages. `population.unit_states` sets it.
+    state_name = ""
+
     # A provisional unit may lack items 1 and 2: see `is_required`.
     manufacturer = fields.ForeignKey(
         "Manufacturer",

@@ -14,9 +14,10 @@ from population.kept_cells import cells_of
 from population.models import Proposal, Unit
 from population.models.unit import WINDING_COLUMNS
 from population.scope import Scope
-from population.tables import UnitTable
 from population.timeline import Timeline
 from population.timeline_entries import records_by_kind, timeline_entries
+from population.unit_states import name_states
+from population.unit_table import UnitTable
 from records.display import shown_groups
 from records.views import list_page
 
@@ -31,6 +32,7 @@ def units(request: Request) -> HttpResponse:
 def unit(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
     found: Any = get_object_or_404(Unit.objects.for_list(user), uid=uid)
+    name_states([found])
     dossier, scope = read_dossiers([found])[0], Scope()
     kinds = records_by_kind(found, user)
     timeline = None if found.withdrawn else Timeline.of(dossier, user, scope)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
 from population.scope import Scope, months
 from reports import downtime
@@ -29,6 +30,7 @@ OUTAGE_COLUMNS = [
     Column("share", "Share of yours (%)", Format.SHARE),
     Column("industry_share", "Share of the industry’s (%)", Format.SHARE),
 ]
+NOT_FOR_AGE = "No allowance is made for the age of a fleet."
 WEIGHTING = {
     "example1": "The expected total weights the industry’s rates by your service in each voltage class. Example 3 "
     "weights them by year, so its total differs.",
@@ -49,7 +51,7 @@ def industry_panel(user: User, name: str, edition: Edition | None = None) -> dic
         "figures": table,
         "table": linked(table, table.rows),
         "total": table.total and table.total.values,
-        "summary": verdict(table),
+        "summary": verdict(table, edition, user.organisation),
         "notes": [*([WEIGHTING[name]] if name in WEIGHTING and table.total else []), *caveats(edition, user)],
     }
 
@@ -70,14 +72,21 @@ def with_industry(report: Report, user: User, file_format: str) -> Report:
     return replace(report, body=replace(report.body, further=[*report.body.further, part]))
 
 
-def verdict(table: Table) -> str:
+def verdict(table: Table, edition: Edition, member: Organisation | None) -> str:
+    """Set the member's failures against those expected, and say whether chance could explain the difference."""
     if not table.total:
         return ""
-    total = table.total.values
-    return (
-        f"At the industry’s rates, your units would have had {total['expected']:,.1f} forced outages. "
-        f"They had {total['failures']:,}."
-    )
+    failures, expected, years = (table.total.values[key] for key in ("failures", "expected", "service_years"))
+    said = f"At the industry’s rates, your units would have had {expected:,.1f} forced outages. They had {failures:,}."
+    pooled = edition.tables["example1"]["total"]["service_years"]
+    if not (expected and pooled):
+        return said
+    # The industry's rates are estimates too. That adds to the variance, unless the edition holds half of this service.
+    spread = 1 + max(0, years - 2 * (years_supplied(edition, member) if member else 0)) / pooled
+    lower, upper = poisson_limits(failures / spread, expected / spread, edition.confidence / 100)
+    if lower <= 1 <= upper:
+        return f"{said} Chance could explain the difference."
+    return f"{said} That is {'more' if lower > 1 else 'fewer'} than chance would explain."
 
 
 def caveats(edition: Edition, user: User, utility: Organisation | None = None) -> list[str]:
@@ -92,7 +101,7 @@ def caveats(edition: Edition, user: User, utility: Organisation | None = None) -
         "edition was published."
         if years
         else "The industry’s figures include no service under your name.",
-        "No allowance is made for the age of a fleet, and a few failures either way may be chance.",
+        NOT_FOR_AGE,
     ]
 
 

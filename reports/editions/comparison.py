@@ -35,7 +35,10 @@ def comparison_file(edition: Edition, user: User, file_format: str) -> bytes:
         )
         for name, table in tables.items()
     ]
-    summary = verdict(first) or "You have no confirmed service in the rows that this edition shows."
+    summary = (
+        verdict(first, edition, user.organisation)
+        or "You have no confirmed service in the rows that this edition shows."
+    )
     notes = [DASH, *caveats(edition, user)]
     body = Body(first, summary, notes, charts.expected_chart(first), PARTS["example1"], further=further)
     member, source = str(user.organisation), f"{edition.period}, published {edition.published}"

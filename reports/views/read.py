@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from core.views import require
 from failures.tables import FailureTable
 from participants.http import Request
-from population.tables import UnitTable
+from population.unit_table import UnitTable
 from records.views import paged_table
 from reports.catalogue import CATALOGUE
 from reports.definition import NOT_FOR_MAKERS, Definition

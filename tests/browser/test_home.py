@@ -12,7 +12,7 @@ def test_the_home_page_fills_in_its_forecast_and_its_search_opens_a_unit(visit):
     load("failures", "North", [{"serial": "A", "failure_date": 2001, "reason": 1}])
     with page.expect_response("**/home/forecast/"):
         page.reload()
-    expect(main).to_contain_text("of your 1 transformer in service")
+    expect(main).to_contain_text("of the 1 transformer that the forecast covers")
     user.audit()
     box = page.get_by_label("Find a record")
     box.fill("mill")

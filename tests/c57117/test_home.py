@@ -60,7 +60,7 @@ def assert_a_utility_s_figures_are_the_reports(user, period=PERIOD, years=RECENT
     first, total = forecast["rows"][0], forecast["total"]
     for text in (
         f"{first['expected']:.1f} failures expected in the next twelve months",
-        f"{first['lower']} to {first['upper']} of your {forecast['units']} transformers in service",
+        f"{first['lower']} to {first['upper']} of the {forecast['units']} transformers that the forecast covers",
         f"{total['expected']:.1f} failures expected within 10 years",
         f"{total['lower']} to {total['upper']} of the same units",
     ):

@@ -95,9 +95,13 @@ def test_routine_records_fold_and_a_cell_to_mend_is_found_among_the_oldest(engin
 def test_the_failures_list_has_the_place_the_causes_and_whose_word_the_concurrence_is(engineer, signed_in):
     load("population", "North", STAYS)
     load("failures", "North", [{"serial": "1", "failure_date": "1985", "reason": 1, "causes": 18, "agreed": "No"}])
-    check_order(words(engineer.get("/failures/")), "1985Old QuayT91Acme", "LightningDisagrees, says the owner")
+    check_order(words(engineer.get("/failures/")), "1985Old Quay", "T91Acme", "LightningDisagrees, says the owner")
     seen = words(signed_in("maker").get("/failures/"))
-    assert "LightningDisagrees" in seen and not any(each in seen for each in ("Old Quay", "T9", "User ID"))
+    assert (
+        "Your view" in seen
+        and "says the ownerLightning" in seen
+        and not any(each in seen for each in ("Old Quay", "T9", "User ID"))
+    )
 
 
 @pytest.mark.parametrize(
@@ -112,5 +116,7 @@ def test_it_says_that_a_unit_is_out_until_its_form_2_ends_the_outage(engineer, s
     for browser in (engineer, signed_in("maker")):
         said = words(browser.get(unit("1").get_absolute_url()))
         assert ("Out after a failure" in said) == (f"is out until {today + timedelta(144)}" in said) == is_out
+        for path in ("/units/", "/search/?q=acme"):
+            assert words(browser.get(path)).count("Out after a failure") == is_out
     if is_out:
         assert "257 (not ended)" in words(engineer.get("/failures/"))

@@ -67,6 +67,11 @@ class OilStanding(models.Model):
     def fault_name(self) -> str:
         return FAULTS.get(self.fault, "")
 
+    @property
+    def fault_phrase(self) -> str:
+        """The fault's name as it stands in a sentence."""
+        return "a " * self.fault.startswith("T") + self.fault_name
+
 
 class ColourDecision(models.Model):
     """Says that an assessment accepted or overrode the colour that a sample proposed."""

@@ -137,7 +137,7 @@ def test_the_pages_say_how_their_units_follow_from_the_list_s(cast, engineer):
     load("population", "North", [{"serial": n, "in_service": 1990, "out_of_scope": "yes" * (n < 3)} for n in range(7)])
     load("population", "North", [{"serial": "undated"}])
     load("population", "South", [{"serial": "theirs", "in_service": 1990, "out_of_scope": "yes"}])
-    assert "of your 5 transformers in service" in words(engineer.get("/home/forecast/"))
+    assert "of the 5 transformers that the forecast covers" in words(engineer.get("/home/forecast/"))
     for page in ("/reports/forecast/", "/risk/"):
         assert (
             "shows 7 in service. The fleet model leaves out 3 out of the standard’s scope, and adds 1 with no "

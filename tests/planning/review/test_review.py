@@ -6,6 +6,8 @@ import zipfile
 import pytest
 from django.core.management import CommandError
 
+from planning.review import past
+from planning.review.sources import Sources
 from tests.support import command, load, report, unit, words
 
 
@@ -79,6 +81,32 @@ def test_a_sampled_unit_whose_colour_waits_is_not_called_untested(fleet, enginee
     assert "Beside the industry" not in findings
     assert "1 colour from oil results to decide" in words(engineer.get("/"))
     assert "Not tested" not in words(engineer.get(unit("0").get_absolute_url()))
+
+
+@pytest.mark.parametrize(
+    ("causes", "said"),
+    [
+        (["Lightning", "Animals", "Material"], "no known cause occurs more than once"),
+        (["Lightning;Animals;Material"] * 2, "no cause stands out, as 3 of them have 2 each"),
+        (["Lightning;Animals"] * 2, "(2 each)"),
+    ],
+)
+def test_a_tie_makes_no_commonest_cause(cast, causes, said):
+    load("population", "North", [{"serial": n, "in_service": 1990} for n in range(3)])
+    rows = [{"serial": n, "failure_date": 2000, "reason": 1, "causes": each} for n, each in enumerate(causes)]
+    load("failures", "North", rows)
+    assert said in past.causes(Sources(cast.engineer, cast.north)).finding
+
+
+@pytest.mark.slow
+def test_it_says_what_is_wrong_with_a_unit(fleet, engineer):
+    # Acetylene is 91 % of the triangle's gases, and there is no ethylene: zone D1.
+    load("oil", "North", [{"serial": 0, "sampled": "2024-01-01", "h2": 5, "ch4": 5, "c2h4": 0, "c2h2": 50}])
+    load("assessments", "North", [{"serial": 1, "assessed": "2024-02-01", "condition": "red", "note": "Bushing leaks"}])
+    found = {row["serial"]: row["found"] for row in report("review", "--org", "North")["units"] if row["found"]}
+    assert found == {"0": "The oil of 2024-01-01 suggests discharges of low energy.", "1": "Bushing leaks"}
+    for path in ("/review/", "/oil/"):
+        assert "The watch list holds 1 of 1 sampled unit" in words(engineer.get(path))
 
 
 def test_a_register_alone_leads_with_the_caveat(cast):

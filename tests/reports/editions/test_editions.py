@@ -6,7 +6,9 @@ from django.core.management import CommandError
 from django.utils import timezone
 from pypdf import PdfReader
 
+from reports.editions import benchmark
 from reports.models import Edition
+from reports.result import Row, Table
 from tests.reports.editions.publishing import NEW, PERIOD, preview, publish
 from tests.support import command, groups, load, words
 
@@ -83,7 +85,26 @@ def test_a_maker_sees_each_example_beside_the_industry(pool, signed_in):
     for page in ("/", "/reports/example1/", "/reports/example2/", "/reports/example3/"):
         assert "Beside the industry, 1990 to 1999" in words(maker.get(page))
     # Acme built every unit that failed, and a third of the service in the classes that are shown.
-    assert "would have had 2.0 forced outages. They had 6." in words(maker.get("/"))
+    # The lower 95 % limit of a Poisson count of 6 is 2.20.
+    assert "had 2.0 forced outages. They had 6. That is more than chance would explain." in words(maker.get("/"))
+
+
+@pytest.mark.parametrize(
+    ("failures", "supplied", "said"),
+    [
+        # Garwood's 95 % limits: 10.67 to 28.45 for a count of 18, 9.90 to 27.22 for 17, and 0.62 to 8.77 for 3.
+        (18, 1000, "That is more than chance would explain."),
+        (17, 1000, "Chance could explain the difference."),
+        (3, 1000, "That is fewer than chance would explain."),
+        # Against a separate 10 failures in as many years, 18 is not unusual: the exact binomial test gives p = 0.18.
+        (18, 0, "Chance could explain the difference."),
+    ],
+)
+def test_the_comparison_says_whether_chance_explains_it(monkeypatch, failures, supplied, said):
+    monkeypatch.setattr(benchmark, "years_supplied", lambda edition, member: supplied)
+    edition = Edition(confidence=95, tables={"example1": {"total": {"service_years": 1000}}})
+    table = Table([], [], Row({"failures": failures, "expected": 10, "service_years": 1000}))
+    assert benchmark.verdict(table, edition, object()).endswith(said)
 
 
 def test_the_page_publishes_what_was_previewed_once(pool, signed_in):

@@ -1,0 +1,38 @@
+"""The table of units."""
+
+from django.http import HttpRequest
+from django_tables2 import Table
+
+from population.models import Unit
+from population.models.unit import MVA
+from population.unit_states import name_states
+from records.tables import CodeColumn, Column, NumberColumn
+from tabular.numbers import write_number
+
+
+class UnitTable(Table):
+    serial = CodeColumn("Serial", order_by="serial_key", linkify=True, empty_values=())
+    manufacturer = Column("Manufacturer", order_by="manufacturer__key")
+    utility = Column("Utility", order_by="utility__key")
+    station = Column("Station")
+    user_id = CodeColumn("User ID")
+    h_kv = NumberColumn("H (kV)")
+    mva = NumberColumn("MVA", order_by="top_mva")
+    in_service = CodeColumn("In service", accessor="position__installation__in_service")
+    state = CodeColumn("State", accessor="position__state", empty_values=())
+
+    def before_render(self, request: HttpRequest) -> None:
+        if "state" in self.columns:
+            name_states([row.record for row in self.paginated_rows])
+
+    def render_serial(self, value: str) -> str:
+        return value or "Provisional"
+
+    def render_h_kv(self, value: float) -> str:
+        return write_number(value)
+
+    def render_mva(self, value: tuple[float, ...]) -> str:
+        return MVA.write(value)
+
+    def render_state(self, record: Unit) -> str:
+        return record.state_name
