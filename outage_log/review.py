@@ -170,6 +170,9 @@ class Links:
         if (named := self._named(reference)) and may_be_one_event(named.failure_date, entry.start):
             return named
         for report in live:
+            if report.reason == entry.verdict and any(map(entry.repeats, self._linked(report))):
+                return report
+        for report in live:
             when = report.failure_date
             if when and when.matches(entry.start) and report.may_be_at(entry.start_time):
                 unclaimed = when.precision is not Precision.YEAR and not any(

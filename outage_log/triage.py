@@ -91,7 +91,7 @@ def _save(actor: User, rows: Iterable[tuple[int, int]], edit: Callable[[Dossier,
                 done.joined += record.is_reported and record.form2 not in (*new, each.before.get("form2"))
         done.warnings += _still_standing(saved.edits, [dossier for dossier, _ in chunk])
         done.reports.update({action: count for (model, action), count in saved.counts.items() if model is Failure})
-        done.warnings += (each.message for each in saved.warnings)
+        done.warnings += (f"{getattr(each.record, 'unit', each.record)}: {each.message}" for each in saved.warnings)
     return done
 
 

@@ -91,7 +91,7 @@ class Caveats:
         found = {gap: quality for gap in self.gaps if gap not in (NO_FAILURES, NONE_OF_THE_MAKERS)}
         if NO_FAILURES in self.gaps and user.enters_forms and not self.unreviewed:
             found[NO_FAILURES] = ("Import your outage log", f"{reverse('imports')}?kind=log")
-        return found | dict.fromkeys(self.waiting, ("Review them", queue))
+        return found | dict.fromkeys(self.waiting, ("Review them" if user.enters_forms else "See them", queue))
 
 
 def find_gaps(selection: Selection) -> tuple[str, ...]:

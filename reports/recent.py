@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from population.counting import clock
+from population.counting.deenergized import Interval
 from reports.drilldown import MOVING
 from reports.selection import Selection
 
@@ -16,6 +17,12 @@ class Years:
     def __str__(self) -> str:
         return f"{self.first}–{self.last}" if self.first < self.last else str(self.last)
 
+    def counted_in(self, window: Interval | None) -> str:
+        """Name the part of these years that is inside a records window, as that is the only part that counts."""
+        opens, closes = window or (clock.ALWAYS, clock.FOREVER)
+        start, end = max(opens, self.first * clock.YEAR), min(closes, (self.last + 1) * clock.YEAR)
+        return period_name(start, end) if start < end else str(self)
+
     @property
     def parameters(self) -> dict[str, str]:
         """The parameters that give a report this period."""
@@ -24,6 +31,14 @@ class Years:
     def of(self, selection: Selection) -> Selection:
         """Restrict a selection to these years."""
         return selection.within(self.first * clock.YEAR, (self.last + 1) * clock.YEAR)
+
+
+def period_name(start: int, end: int) -> str:
+    """Name the months between two ticks: "2021–2025" if they are whole years, or else "2022-06 to 2025-12"."""
+    first, last = clock.day_of(start), clock.day_of(end - 1)
+    if start % clock.YEAR or end % clock.YEAR:
+        return f"{first:%Y-%m} to {last:%Y-%m}"
+    return str(Years(first.year, last.year))
 
 
 def recent_years(today: date) -> Years:

@@ -45,7 +45,8 @@ class Format(Enum):
         if self is Format.MONEY:
             return digits.estimate(digits.money(value))
         if self is Format.SHARE:
-            return f"{value * 100:,.1f}"
+            # What is not certain is never rounded up to 100.
+            return ">99.9" if 0.9995 <= value < 1 - 1e-9 else f"{value * 100:,.1f}"
         if self is Format.PERCENT:
             return digits.percent(value)
         return str(value) if self is Format.TEXT else f"{value:,.1f}" if self is Format.YEARS else f"{value:,}"

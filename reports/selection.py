@@ -88,6 +88,12 @@ class Selection:
         period = (max(start, self.scope.period[0]), min(end, self.scope.period[1]))
         return replace(self, scope=replace(self.scope, period=period))
 
+    @property
+    def window(self) -> tuple[int, int] | None:
+        """The records window, if the selection is of one utility and that has one."""
+        utility_id = self.utility.pk if self.utility else self.user.organisation_id
+        return self.scope.windows.get(utility_id or 0)
+
     def first_counted(self) -> date | None:
         first = self.service().aggregate(first=Min("low"))["first"]
         return None if first is None else clock.day_of(first)

@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import subprocess
@@ -36,6 +37,12 @@ def pytest_collection_modifyitems(items):
         uses_database = DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db")
         if uses_database and "browse" not in item.fixturenames and not item.get_closest_marker("one_database"):
             item.add_marker(pytest.mark.database)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the imported modules, and run it less often. That saves a tenth of the time."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

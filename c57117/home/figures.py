@@ -51,12 +51,13 @@ class Rate:
 def leading_rate(selection: Selection) -> Rate:
     """Return the recent rate. If the recent years have no counted service, return the rate of all years."""
     years = recent_years(selection.scope.today)
-    period, query, chosen = str(years), urlencode(years.parameters), years.of(selection)
+    period, query, chosen = years.counted_in(selection.window), urlencode(years.parameters), years.of(selection)
     total = _total(chosen)
     if total["rate"] is None:
         served = [cell.key[0] for cell in tabulate(selection, [BY_YEAR]) if cell.ticks]
         if served:
-            period, query, chosen, total = str(Years(min(served), max(served))), "", selection, _total(selection)
+            period = Years(min(served), max(served)).counted_in(selection.window)
+            query, chosen, total = "", selection, _total(selection)
     return Rate(period, query, total, Caveats.of(chosen, total), chosen)
 
 

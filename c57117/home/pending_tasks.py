@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from django.urls import reverse
+from django.utils import timezone
 
 from failures.filters import concurrences
 from outage_log.models import LoggedOutage
@@ -11,13 +12,12 @@ from participants.models import User
 from planning.actions.due import due_actions, unanswered_families
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
-from planning.oil.watch_list import new_alarms, standings_seen_by, undecided, worsening_units
+from planning.oil.watch_list import is_overdue, new_alarms, standings_seen_by, undecided, worsening_units
 from planning.spares.groups import StockBalance
 from population.models import Proposal, Unit
 from population.scope import Scope
 from reports.editions.returns import is_return_overdue, last_december, with_returns
-from reports.quality.outages import count_outside_installations
-from reports.selection import Selection
+from reports.quality.miscounts import miscounts
 
 
 class Task(NamedTuple):
@@ -52,7 +52,7 @@ def _task(number: int, one: str, many: str, url: str) -> Task:
 
 def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
     if user.at_utility:
-        yield from _outages(user, scope) if user.enters_forms else ()
+        yield from _outages(user) if user.enters_forms else ()
         yield from _condition(user)
     # The staff of a pool own no units, and screening all its records would slow their home page.
     if not (pool and user.sees_all):
@@ -61,7 +61,7 @@ def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
             yield _task(sisters.count, f"unit is {family}", f"sister units are {family}", sisters.url)
 
 
-def _outages(user: User, scope: Scope) -> Iterator[Task]:
+def _outages(user: User) -> Iterator[Task]:
     entries, log = LoggedOutage.objects.visible_to(user), reverse("loggedoutages")
     yield _task(
         entries.unreviewed().count(), "log entry to review", "log entries to review", f"{log}?verdict=unreviewed"
@@ -73,12 +73,8 @@ def _outages(user: User, scope: Scope) -> Iterator[Task]:
         "log entries have no end: are the units still out?",
         f"{log}?no_end=yes&verdict=reviewed",
     )
-    yield _task(
-        count_outside_installations(Selection(user, scope)),
-        "forced outage is left out of the rate: its unit was not in service on that date",
-        "forced outages are left out of the rate: their units were not in service on those dates",
-        reverse("quality_finding", args=["outside-installation"]),
-    )
+    for each in miscounts(user):
+        yield Task(each.number, each.what, reverse("quality_finding", args=[each.check.name]))
 
 
 def _condition(user: User) -> Iterator[Task]:
@@ -93,6 +89,8 @@ def _condition(user: User) -> Iterator[Task]:
     if user.enters_forms:
         colours, deciding = undecided(standings_seen_by(user)).count(), f"{watch}?show=undecided"
         yield _task(colours, "colour from oil results to decide", "colours from oil results to decide", deciding)
+    late = standings_seen_by(user).filter(is_overdue(timezone.localdate())).count()
+    yield _task(late, "oil sample is overdue", "oil samples are overdue", f"{watch}?show=overdue")
     assert user.organisation is not None
     # Only the risk list knows which are red today. It reads the whole fleet, so first see if any unit ever was.
     ever_red = Assessment.objects.visible_to(user).filter(condition=Condition.RED).exists()

@@ -11,7 +11,7 @@ from participants.models import User
 from population.dossier import read_dossiers
 from population.layouts import SECTION_I, SECTIONS_II_AND_III
 from population.models import Unit
-from records.display import NOT_SHARED, visible_snapshot
+from records.display import NOT_SHARED, shown_groups, visible_snapshot
 from records.items import Item
 from records.value_types import Flag, Text
 from reports.render.pdf import SMALL, TITLE, text
@@ -66,6 +66,9 @@ def filled_form_2(failure: Any, user: User) -> bytes:
     story = _form_2(Answers(written, its_details))
     if failure.agreed_by:
         story.append(text(f"Item 16 is {failure.whose_word}.", SMALL))
+    if (view := failure.concurrence) and view.is_answered:
+        answer = (cell for cell in shown_groups(view, its_details)[0][1] if cell.item.name in ("causes", "comment"))
+        story += (text(f"The manufacturer’s {cell.item.name}: {cell.text}", SMALL) for cell in answer if cell.text)
     return _form(FORM_2_TITLE, unit, story, failure.withdrawn or unit.withdrawn, details)
 
 

@@ -9,7 +9,7 @@ from exchange.files import IDENTITY
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_records import UnclearError, match, match_order, updates
 from exchange.importing.match_units import Target
-from exchange.importing.row_errors import RowError
+from exchange.importing.row_errors import REPEATED, RowError
 from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import maker_named
@@ -94,11 +94,23 @@ class Applier:
             completing = self._identity(lines) if dossier.unit.known_as else {}
             dossier.put(dossier.unit, completing | self._updates(dossier.unit, self._section_one(lines), lines[0]))
         self.origins[dossier.unit.uid] = lines
+        if self.kind.has_units and not dossier.unit.known_as:
+            lines = self._distinct(lines)
         if dossier.unit.known_as and self.kind.has_units and not self._is_one_unit(dossier, lines):
             return None
         for free, some in self.lines.sheet.rules.partition(dossier.of_kind(self.kind.model), lines, self.lines):
             self._records(dossier, free, some)
         return dossier
+
+    def _distinct(self, lines: Sequence[Line]) -> list[Line]:
+        """Leave out a register's row that repeats an earlier one in every cell, the maker and serial included."""
+        found: list[Line] = []
+        for line in lines:
+            if all(map(line.values.get, IDENTITY)) and any(line.values == each.values for each in found):
+                self.warnings.append(RowError(line.number, REPEATED))
+            else:
+                found.append(line)
+        return found
 
     def _is_one_unit(self, dossier: Dossier, lines: Sequence[Line]) -> bool:
         """One user ID at two stations is a unit that moved, or two units that are each their station's T1."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from exchange.importing.lines import Line, Lines
 from exchange.importing.load import Outcome
+from exchange.importing.missed_rows import MissedRows
 from exchange.importing.row_errors import Remedy, grouped
 from participants.models import Alias, Organisation
 from population.identity import makers_of, near_name
@@ -30,6 +31,7 @@ def summarise(outcome: Outcome, utility: Organisation, remedy: Remedy | None = N
         **promise(outcome),
         "rows": len(sheet.table.rows),
         "set_aside": len(lines.set_aside),
+        "missed": sum(1 for _ in MissedRows(outcome, utility)),
         "faults": grouped(outcome.errors, MAX_LINES, remedy),
         "warnings": grouped(outcome.warnings, MAX_LINES, remedy),
         "kept_cells": grouped(outcome.kept, MAX_LINES, remedy),

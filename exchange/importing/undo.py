@@ -7,6 +7,7 @@ from uuid import UUID
 from django.db import transaction
 from django.db.models import Exists, OuterRef, ProtectedError, Q
 
+from exchange.importing.missed_rows import forget_missed_rows
 from exchange.models import Import, Stage
 from participants.models import Action, Change, Organisation, User
 from population.bulk_edit import SOURCE as BULK_EDIT
@@ -42,6 +43,7 @@ def undo(job: Import, actor: User, progress: Callable[[int], object] = int) -> N
         with suppress(ProtectedError):
             maker.delete()
     drop_unused_headings(job.utility_id)
+    forget_missed_rows(job)
     Import.objects.filter(pk=job.pk).update(stage=Stage.UNDONE, error="")
 
 

@@ -1,4 +1,5 @@
 from outage_log.models.entry import LoggedOutage
+from outage_log.models.missed_row import MissedRow
 from outage_log.models.rule import Rule
 
-__all__ = ["LoggedOutage", "Rule"]
+__all__ = ["LoggedOutage", "MissedRow", "Rule"]

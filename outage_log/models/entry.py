@@ -154,6 +154,15 @@ class LoggedOutage(UnitRecord):
     def identity(self) -> tuple[Any, ...]:
         return tuple(getattr(self, name) for name in IDENTITY)
 
+    def repeats(self, other: "LoggedOutage") -> bool:
+        """Whether the two are one outage, whatever their references: a unit cannot go out twice at one moment.
+
+        With no time of day, that is certain only if both lasted into a later day.
+        """
+        if other is self or not other.is_reported or (self.start, self.start_time) != (other.start, other.start_time):
+            return False
+        return bool(self.start_time) or all(each.end and each.end != each.start for each in (self, other))
+
     def assign(self, values: Mapping[str, Any]) -> None:
         """Keep the end and the duration in step. The end wins, unless only the duration is given or changed."""
         moments, duration = self.identity[: len(MOMENTS)], self.duration

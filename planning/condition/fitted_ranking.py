@@ -81,7 +81,7 @@ class FittedRiskList(RiskList):
         )
         yield f"{wording.basis(fleet.outlook)} Tests, stresses and equivalent ages move chance between the units."
         if fleet.outlook.wears_out:
-            yield f"A replacement age is given only if it pays by age {fleet.oldest}, where your records end."
+            yield f"A replacement age is given only if it pays by age {fleet.oldest}. Few records go beyond that."
         else:
             yield "No replacement age is given, because that needs records that show wear-out."
 

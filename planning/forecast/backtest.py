@@ -40,7 +40,7 @@ def backtest(fits: Sequence[Outlook], choice: Choice, confidence: float) -> Body
         Table(columns, checks),
         verdict,
         [NOTE] if rows else [],
-        title="Checked on your own past",
+        title="Checked on past years",
         key="backtest",
         extra={"rows": rows, "verdict": verdict},
         warnings=[] if all(row["held"] for row in rows) else [verdict],
@@ -88,7 +88,7 @@ def _verdict(rows: Sequence[dict[str, Any]]) -> str:
     if not rows:
         return "The forecast is not checked: the records do not go back far enough."
     missed = [row for row in rows if not row["held"]]
-    score = f"On your own past, the limits held in {len(rows) - len(missed)} of {counted(len(rows), 'check')}."
+    score = f"On past years, the limits held in {len(rows) - len(missed)} of {counted(len(rows), 'check')}."
     if not missed:
         observed, expected = (sum(row[key] for row in rows) for key in ("observed", "expected"))
         return f"{score} In all, {observed:,} failed where {about(expected)} were expected."

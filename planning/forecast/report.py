@@ -22,6 +22,10 @@ from reports.selection import Selection
 
 # A fit, and the places of the chosen units in it.
 Part = tuple[Outlook, NDArray]
+FAMILY_FACTOR = (
+    "A family’s factor is fitted together with age and calendar year. The family screen allows for age alone, so its "
+    "ratio can differ."
+)
 
 
 def fleet_forecast(selection: Selection, ending: Ending, confidence: float) -> Body:
@@ -70,7 +74,7 @@ def _likeliest(units: ForecastUnits, ending: Ending, parts: Sequence[Part]) -> B
     reasons = [wording.besides_age(parts[part[each]][0], places[each]) for each in units.likeliest]
     known = "age and family" if units.selection.user.at_maker else "age, family, condition, stress and equivalent age"
     summary = f"A unit’s chance follows from its {known}. The chances of all the units add up to the forecast."
-    return Body(units.table(ending, reasons), summary, title="Most likely to fail", key="likeliest")
+    return Body(units.table(ending, reasons), summary, [FAMILY_FACTOR], title="Most likely to fail", key="likeliest")
 
 
 def _document(outlook: Outlook, confidence: float) -> dict[str, Any]:

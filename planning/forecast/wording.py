@@ -20,6 +20,7 @@ UNDATED = (
     "A unit with no date is aged from its manufacture, or else given the fleet’s mean age. Its service is left out of "
     "the fit."
 )
+AGE_ALONE = "The life report looks at age alone, so it may differ."
 NO_WEAR_OUT = "Allowing for year and family, the records show no clear wear-out"
 
 
@@ -33,10 +34,11 @@ class Step:
     short: str = ""
 
 
-def caveats(outlook: Outlook) -> list[str]:
-    """Return the warnings that belong beside any figure from this fit."""
+def caveats(outlook: Outlook, kind: str = "") -> list[str]:
+    """Return the warnings that belong beside any figure from this fit. `kind` says which failures it counts."""
     model = outlook.model
     failures = f"only {counted(model.failures, 'failure')}" if model.failures else "no failure"
+    failures += kind
     if model.few_failures:
         return [
             f"This is a rough guide: the records hold {failures} in {model.cells.exposure.sum():,.0f} years of "
@@ -61,9 +63,9 @@ def basis(outlook: Outlook) -> str:
     )
     if model.few_failures:
         return text
-    wear = "The hazard rises with age."
+    wear = f"Allowing for year and family, the hazard rises with age. {AGE_ALONE}"
     if not outlook.wears_out:
-        wear = f"{NO_WEAR_OUT}. The life report looks at age alone, so it may still show a rise."
+        wear = f"{NO_WEAR_OUT}. {AGE_ALONE}"
     drift = math.expm1(model.drift) * 100
     return f"{text} {wear} At equal age, the forecast lets the hazard drift by {drift:+.1f} % a year."
 

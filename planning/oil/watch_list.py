@@ -89,6 +89,10 @@ class WatchRow:
         return Condition(colour).name.lower() if colour else None
 
 
+def is_overdue(today: date) -> Q:
+    return IN_SERVICE & Q(due__lt=today)
+
+
 def _live_decisions() -> QuerySet[ColourDecision]:
     return ColourDecision.objects.filter(assessment__withdrawn=False)
 
@@ -170,7 +174,7 @@ class WatchList:
         return {
             "watch": HELD & Q(watched=True),
             "changed": in_file & (moved | Q(worse_at__gte=F("loaded_at"))),
-            "overdue": IN_SERVICE & Q(due__lt=self.today),
+            "overdue": is_overdue(self.today),
             "undecided": HELD & Q(~_is_decided(), colour__isnull=False),
             "all": Q(),
             "in_file": in_file,

@@ -22,22 +22,22 @@ class Costs:
         self._published_price = fleet.values["replacement_cost"]
         # The number of units whose price is the published one, which is in US dollars.
         has_own = "replacement_cost" in fleet.parameters.given
-        self._published = 0 if has_own else int(np.isnan(fleet.known["replacement_cost"]).sum())
+        self.published = 0 if has_own else int(np.isnan(fleet.known["replacement_cost"]).sum())
         # The cost of a failure is given over and above a replacement.
         self.of_failure = self.prices + np.nan_to_num(self._extra)
 
     @property
     def currency(self) -> str:
-        only_published = self._published == self.prices.size and np.isnan(self._extra).all()
+        only_published = self.published == self.prices.size and np.isnan(self._extra).all()
         return self._named or (PUBLISHED_CURRENCY if only_published else UNNAMED)
 
     @property
     def mixed(self) -> str:
         """Say why the costs cannot be added up, or return an empty string if they can."""
-        if not self._published or self._named.casefold() in ("", *DOLLARS):
+        if not self.published or self._named.casefold() in ("", *DOLLARS):
             return ""
         return (
-            f"There is no cost of a replacement in {self._named} for {counted(self._published, 'unit')}, and the "
+            f"There is no cost of a replacement in {self._named} for {counted(self.published, 'unit')}, and the "
             "published cost is in US dollars. Give your own under Costs and currency."
         )
 
@@ -47,9 +47,9 @@ class Costs:
             return
         if self.currency == UNNAMED:
             yield "The utility has not named its currency. Name it under Costs and currency."
-        if self._published:
+        if self.published:
             yield (
-                f"For {counted(self._published, 'unit')}, a replacement is priced at the published "
+                f"For {counted(self.published, 'unit')}, a replacement is priced at the published "
                 f"{self._published_price:,.0f} US dollars of 2006, whatever the unit’s size. Give your own costs "
                 "before you take this plan to a budget."
             )

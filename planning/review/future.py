@@ -1,28 +1,30 @@
 """The review's sections on what is coming: the forecast, the units to attend to, spares and the replacement plan."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 from django.urls import reverse
 from django.utils.text import Truncator
 
+from planning.condition.risk_ranking import RiskList
 from planning.oil.decisions import NOTE_OPENING
 from planning.oil.models import OilStanding
-from planning.oil.watch_list import WatchList, WatchRow
+from planning.oil.watch_list import WORST_FIRST, WatchList, WatchRow
 from planning.replacement.models import Plan
 from planning.replacement.report import PlanReport, limits, money
 from planning.replacement.study import PlanStudy, unit_names
 from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
 from planning.spares.fleet_plan import FleetPlanner
-from planning.spares.groups import GroupStudy, StockBalance, allocate_spares
+from planning.spares.groups import GroupStudy, StockBalance, allocate_spares, shared_warnings
 from planning.spares.models import Group
 from reports.inference.formatting import listed
 from reports.life.forecast_years import YEARS, about
 from reports.result import Body, Column, Format, Row, Table, counted
 
 MAX_UNITS = 10
+MAX_NAMED = 5
 MAX_NOTE = 90
 UNIT_COLUMNS = (
     Column("label", "Transformer", Format.TEXT, width=40),
@@ -45,7 +47,7 @@ SPARES_COLUMNS = (
     Column("units", "Units", Format.COUNT, width=9),
     Column("needed", "Needed", Format.COUNT, width=10),
     Column("on_hand", "On hand", Format.COUNT, width=10),
-    Column("chance", "A failure finds a spare (%)", Format.PERCENT, width=16),
+    Column("chance", "A failure finds a spare (%)", Format.SHARE, width=16),
     Column("aim", "Aim (%)", Format.SHARE, width=10),
 )
 
@@ -64,7 +66,11 @@ def forecast(sources: Sources) -> Section:
         f"({first['lower']:,} to {first['upper']:,}), and {in_all} within {YEARS} years. "
     )
     checks = counted(len(check.table.rows), "check")
-    finding += f"On past years, such limits held in {held} of {checks}." if check.table.rows else check.summary
+    failed, expected = (sum(row.values[key] for row in check.table.rows) for key in ("observed", "expected"))
+    past = (
+        f"On past years, such limits held in {held} of {checks}: {failed:,} failed, against {about(expected)} expected."
+    )
+    finding += past if check.table.rows else check.summary
     # The last column is a word, but it stands to the right of numbers, so it is aligned as they are.
     columns = [*check.table.columns[:-1], replace(check.table.columns[-1], format=Format.NUMBER)]
     return Section(
@@ -112,6 +118,7 @@ def units(sources: Sources) -> Section:
     leader = f"First on the risk list is {rows[0].values['label']}."
     if counts["red"]:
         leader = f"{rows[0].values['label']} heads the risk list, since red units come first whatever their rank."
+    beyond = [*_top_ranked(risk, first), *_gassing(watch_list, first)]
     currency = risk.fleet.values.get("currency")
     cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.MONEY, width=14)
     columns = [*UNIT_COLUMNS, cost] if risk.order == "risk" else UNIT_COLUMNS
@@ -122,11 +129,29 @@ def units(sources: Sources) -> Section:
         f"{red} These are the first {len(rows)} of the {counts['units']:,} on the risk list. {order}",
         link,
         f"{red}{watched} {leader}",
-        [Body(Table(columns, rows), sampled, key="units")],
+        [Body(Table(columns, rows), " ".join([sampled, *beyond]), key="units")],
         risk.unranked_warning,
         [UNITS_KEY],
         figures={"risk_counts": counts, "oil_counts": oil},
     )
+
+
+def _top_ranked(risk: RiskList, shown: Sequence[dict[str, Any]]) -> list[str]:
+    """Name the unit of rank 1, if red units have kept it out of the table."""
+    places = risk.places[risk.ranks[risk.places] == 1][:1]
+    if not places.size or any(each["rank"] == 1 for each in shown):
+        return []
+    label, chance = unit_names(risk.fleet, places)[0]["label"], risk.rows(places)[0]["chance_1"]
+    return [f"The highest rank is that of {label}, which is not red: {Format.SHARE.show(chance)} % within a year."]
+
+
+def _gassing(watch_list: WatchList, shown: Sequence[dict[str, Any]]) -> list[str]:
+    """Name the units at status 3 that the table lacks. Their oil moves no rank until its colour is accepted."""
+    worst = watch_list.standings.filter(watch_list.conditions["status_3"]).order_by(*WORST_FIRST)
+    keys = list(worst.exclude(unit__uid__in=[each["uid"] for each in shown]).values_list("pk", flat=True))
+    names = [row.place or str(row.unit) for row in watch_list.rows(keys[:MAX_NAMED])]
+    names += [f"{len(keys) - MAX_NAMED:,} more"] * (len(keys) > MAX_NAMED)
+    return [f"At status 3, but not in the table: {listed(names)}."] if names else []
 
 
 def _unit(values: dict[str, Any], label: str, note: str, oil: WatchRow | None) -> Row:
@@ -168,18 +193,15 @@ def spares(sources: Sources) -> Section:
         finding = f"The stock is {counted(short, 'spare')} short: {where}."
     if unplanned := len(lines) - len(planned):
         finding = f"{finding} No plan can be made for {counted(unplanned, 'group')} of spares.".strip()
+    doubts = shared_warnings(lines)
     return Section(
         "spares",
         title,
         finding,
         link,
-        finding,
+        finding + " Read the cautions in that section before you buy." * bool(doubts),
         [Body(Table(SPARES_COLUMNS, list(map(_stock, lines))), "", key="spares")],
-        [
-            f"A unit can belong both to “{one}” and to “{other}”, so its need may be counted twice."
-            for one, other in combinations(groups, 2)
-            if one.overlaps(other)
-        ],
+        doubts,
         figures={"spares_short": short if planned else None},
     )
 
@@ -227,7 +249,9 @@ def replacement(sources: Sources) -> Section:
         f"The plan “{study.plan}” allows {limit}. {body.summary}",
         link,
         f"At {limit}, the plan renews {counted(planned['replaced'], 'unit')} in ten years{price}. That leaves "
-        f"{planned['failures']:,.1f} forced outages to expect, against {nothing['failures']:,.1f} for doing nothing.",
+        f"{planned['failures']:,.1f} forced outages to expect, against {nothing['failures']:,.1f} for doing nothing."
+        + " The prices are published ones of 2006, not your own."
+        * bool(study.costs.published),
         [
             Body(
                 replace(body.table, columns=columns),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from failures.choices import Reason
 from planning.forecast.wording import which_units
 from planning.review import charts
 from planning.review.section import NO_UNITS, Section
@@ -16,6 +17,7 @@ from reports.models import Edition
 from reports.rates import percent
 from reports.recent import recent_years
 from reports.result import Body, Column, Format, Row, Table, counted
+from reports.selection import Selection
 
 BAND_YEARS, OLD_YEARS = 10, 40
 MAX_TIED = 2
@@ -80,20 +82,19 @@ def rate(sources: Sources) -> Section:
     if ever["rate"] is None:
         return Section("rate", title, NO_SERVICE, link)
     since = f"since {yearly.first_counted.year}" if yearly.first_counted else "on record"
-    periods = [Row({**recent, "group": str(years)}, years.parameters), Row({**ever, "group": f"All years {since}"})]
+    period = years.counted_in(sources.selection.window)
+    periods = [Row({**recent, "group": period}, years.parameters), Row({**ever, "group": f"All years {since}"})]
     columns = [replace(lately.table.columns[0], heading="Period"), *lately.table.columns[1:]]
     trend, fair = yearly.extra["trend"], yearly.extra["age_adjusted_trend"]
     finding = f"No service is counted in {years}. The rate {since} is {percent(ever['rate'])} a year."
     if recent["rate"] is not None:
         finding = (
-            f"In {years} the fleet had {counted(recent['failures'], 'forced outage')}: {percent(recent['rate'])} of "
-            f"units a year, against {percent(ever['rate'])} for all years {since}."
+            f"{'From' if ' to ' in period else 'In'} {period} the fleet had "
+            f"{counted(recent['failures'], 'forced outage')}: {percent(recent['rate'])} of units a year, against "
+            f"{percent(ever['rate'])} for all years {since}."
         )
         if not recent["failures"]:
-            limit = percent(recent["upper_limit"])
-            finding = (
-                f"No forced outage is on record for {years}. If none was missed, the rate is under {limit} a year."
-            )
+            finding = _none_counted(years.of(sources.selection), period, percent(recent["upper_limit"]))
     explained = AGE_FOR_AGE.get(fair["verdict"], "") if trend["verdict"] == "rising" else ""
     return Section(
         "rate",
@@ -106,12 +107,22 @@ def rate(sources: Sources) -> Section:
             Body(Table(columns, periods), "", key="periods"),
         ],
         notes=[
-            f"{years}: {waiting}".replace(" in this period", "")
+            f"{period}: {waiting}".replace(" in this period", "")
             for waiting in Caveats.of(years.of(sources.selection), recent).waiting
         ],
         report="example3",
-        figures={"recent": {**recent, "group": str(years)}, "trend": trend, "age_adjusted_trend": fair},
+        figures={"recent": {**recent, "group": period}, "trend": trend, "age_adjusted_trend": fair},
     )
+
+
+def _none_counted(selection: Selection, period: str, limit: str) -> str:
+    opens, closes = selection.scope.period
+    if on_record := selection.events().filter(reason=Reason.FORCED_OUTAGE, at__gte=opens, at__lt=closes).count():
+        return (
+            f"No forced outage is counted for {period}, but the rate leaves out {on_record:,} on record. See the "
+            f"caveats on the data. For the service that counts, the rate is under {limit} a year."
+        )
+    return f"No forced outage is on record for {period}. If none was missed, the rate is under {limit} a year."
 
 
 def benchmark(sources: Sources) -> Section:

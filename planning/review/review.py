@@ -12,12 +12,12 @@ from planning.review import future, past
 from planning.review.section import Section
 from planning.review.sources import Sources
 from reports.definition import window_warning
-from reports.editions.returns import is_pool
+from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
 from reports.left_out import left_out, unmended_warning
 from reports.life.forecast_years import about
-from reports.quality.outages import count_outside_installations
+from reports.quality.miscounts import miscounts
 from reports.rates import percent
-from reports.result import Body, Column, Format, FrontPage, Parameter, Report, Row, Table, counted
+from reports.result import Body, Column, Format, FrontPage, Parameter, Report, Row, Table
 from reports.selection import read_snapshot
 
 TITLE = "Fleet review"
@@ -59,8 +59,8 @@ def fleet_review(user: User, utility: Organisation) -> Review:
         caveats, omitted = PlanCaveats.of_utility(user, utility), left_out(sources.selection)
         windowless = [] if utility.records_from or not sources.selection.utilities() else [utility.name]
         warnings = [*caveats.warnings, *window_warning(windowless), *unmended_warning(omitted)]
-        outside = _outside_service(sources)
-        warnings += outside
+        miscounted = _miscounts(sources)
+        warnings += miscounted
         made = [make(sources) for key, make in SECTIONS.items() if key != "industry" or is_pool()]
         sections = [*_warning_once(made), _data(sources, warnings, omitted)]
     today, figures = (
@@ -86,21 +86,18 @@ def fleet_review(user: User, utility: Organisation) -> Review:
         omitted,
         warnings,
         utility.synthetic,
-        links={warning: link for warning, link in caveats.linked if link} | outside,
+        links={warning: link for warning, link in caveats.linked if link} | miscounted,
         front=FrontPage(utility.name, TITLE, subtitle, _headlines(figures), findings, [ABOUT]),
         sections=sections,
     )
 
 
-def _outside_service(sources: Sources) -> dict[str, tuple[str, str]]:
-    """Return the warning, with its link, if any forced outage is dated when its unit was not in service."""
-    if not (count := count_outside_installations(sources.selection)):
-        return {}
-    warning = (
-        f"The rate leaves out {counted(count, 'forced outage')} whose unit was not in service on that date. A date may "
-        "be wrong, or a replacement missing from the register."
-    )
-    return {warning: ("Data quality", sources.url("quality_finding", "outside-installation"))}
+def _miscounts(sources: Sources) -> dict[str, tuple[str, str]]:
+    """Return a warning, with its link, for each way in which the records may miscount a forced outage."""
+    return {
+        f"{each.number:,} {each.what}.": ("Data quality", sources.url("quality_finding", each.check.name))
+        for each in miscounts(sources.user, sources.utility)
+    }
 
 
 def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
@@ -123,7 +120,7 @@ def _recent_headline(recent: dict[str, Any]) -> tuple[str, str]:
     if recent.get("rate") is None:
         return "–", "no recent rate"
     if not recent["failures"]:
-        return "0", f"forced outages on record, {recent['group']}"
+        return "0", f"forced outages counted, {recent['group']}"
     return percent(recent["rate"]), f"failure rate a year, {recent['group']}"
 
 
@@ -135,6 +132,15 @@ def _warning_once(sections: Sequence[Section]) -> Iterator[Section]:
         said.update(section.warnings)
 
 
+def _overdue_return(sources: Sources) -> list[str]:
+    utility = with_returns(sources.user).get(pk=sources.utility.pk)
+    if not (is_pool() and is_return_overdue(utility, last_december())):
+        return []
+    if utility.through is None:
+        return ["No yearly return has yet confirmed that the records are complete."]
+    return [f"The yearly return confirms the records only through {utility.through}. Later failures may be missing."]
+
+
 def _data(sources: Sources, warnings: Sequence[str], omitted: Table) -> Section:
     utility = sources.utility
     said = list(warnings) or ["The checks on data quality have no serious finding, and no log entry waits for review."]
@@ -143,6 +149,7 @@ def _data(sources: Sources, warnings: Sequence[str], omitted: Table) -> Section:
     if utility.records_from:
         until = f" to {utility.records_to}" if utility.records_to else ""
         said.append(f"Failures are taken to be completely recorded from {utility.records_from}{until}.")
+    said += _overdue_return(sources)
     parts = [Body(omitted, "", title="Left out of the rate", key="left_out")] if omitted.rows else []
     link = ("Data quality", sources.url("quality"))
     return Section("data", "Caveats on the data", " ".join(said), link, parts=parts, report="example3")

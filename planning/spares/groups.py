@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 
 from django.utils import timezone
 
@@ -141,6 +142,14 @@ class GroupStudy:
         """Count the failures whose Form 2 does not show whether a spare was used."""
         return 0 if self.group.table else fleet.only(self.selection, fleet.UNCLEAR).failures().count()
 
+    @property
+    def model_warnings(self) -> list[str]:
+        if not isinstance(self.plan, FleetPlan):
+            return []
+        from planning.forecast.wording import caveats
+
+        return caveats(self.plan.outlook, " that used a spare")
+
     def _table_warnings(self) -> Iterator[str]:
         last, units = self.years[-1].year, self.choices.units
         if last < self.today.year - STALE_YEARS:
@@ -154,10 +163,7 @@ class GroupStudy:
 
     def _warnings(self) -> list[str]:
         group, found = self.group, report_steps.plan_warnings(self.plan) if isinstance(self.plan, Plan) else []
-        if isinstance(self.plan, FleetPlan):
-            from planning.forecast.wording import caveats
-
-            found += caveats(self.plan.outlook)
+        found += self.model_warnings
         if group.table and self.plan:
             found += self._table_warnings()
         if not group.table and not group.utility.records_from:
@@ -165,13 +171,13 @@ class GroupStudy:
                 "No records window is set, so all past service counts. The stock is too low if failures were not being "
                 "recorded all that time."
             )
-        if unclear := self.unclear:
-            found.append(
-                f"For {counted(unclear, 'failure')}, Form 2 does not say whether the unit was scrapped or where it was "
-                "repaired. These count as using no spare, so the stock may be too low."
-            )
+        found += _unclear_warning(self.unclear)
         if not group.units and not group.uses_fleet_model and (undated := self.states[State.UNDATED]):
             found.append(f"The plan leaves out {counted(undated, 'unit')} with no in-service date.")
+        if (marked := self.states[State.SPARE]) and marked != group.on_hand:
+            found.append(
+                f"The records mark {counted(marked, 'such unit')} as spare, but the group has {group.on_hand} on hand."
+            )
         if twins := [f"“{other}”" for other in self.others if other.overlaps(group)]:
             found.append(f"A unit can belong both to this group and to {' and '.join(twins)}. Each plan counts it.")
         return found
@@ -222,6 +228,29 @@ class StockBalance:
         )
         chance = f", and the chance is {self.chance}" if self.available else ""
         return f"With {self.available or 'none'} available, the group {state}{chance}."
+
+
+def shared_warnings(lines: Sequence[StockBalance]) -> list[str]:
+    """Return the warnings that belong beside a table of several groups."""
+    studies = [line.study for line in lines]
+    overlaps = (
+        f"A unit can belong both to “{one}” and to “{other}”, so the totals may count its need twice. Narrow one."
+        for one, other in combinations([each.group for each in studies], 2)
+        if one.overlaps(other)
+    )
+    return [
+        *dict.fromkeys(warning for each in studies for warning in each.model_warnings),
+        *_unclear_warning(sum(each.unclear for each in studies)),
+        *overlaps,
+    ]
+
+
+def _unclear_warning(count: int) -> list[str]:
+    warning = (
+        f"For {counted(count, 'failure')}, Form 2 does not say whether the unit was scrapped or where it was repaired. "
+        "These count as using no spare, so the stock may be too low."
+    )
+    return [warning] if count else []
 
 
 def balances_of(user: User, groups: Sequence[Group]) -> list[StockBalance]:

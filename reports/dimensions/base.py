@@ -25,6 +25,8 @@ from records.value_types import Choice
 from reports.selection import Selection
 from tabular.numbers import write_number
 
+NOT_SHARED = "Not stated or not shared"
+
 
 @dataclass(frozen=True)
 class Dimension:
@@ -78,7 +80,7 @@ class Station(Dimension):
 
     def label(self, key: Any, selection: Selection) -> str:
         if key is None:
-            return "Not stated or not shared" if selection.user.at_maker else NOT_STATED
+            return NOT_SHARED if selection.user.at_maker else NOT_STATED
         return selection.station_names.get(key, key)
 
 
@@ -147,7 +149,9 @@ class OfUnit(Dimension):
         return column
 
     def label(self, key: Any, selection: Selection) -> str:
-        return NOT_STATED if key is None else self.item.value_type.show(self.item.value_type.write(key))
+        if key is None:
+            return NOT_SHARED if self.item.private and selection.user.at_maker else NOT_STATED
+        return self.item.value_type.show(self.item.value_type.write(key))
 
     def parse(self, text: str, selection: Selection) -> Any:
         return _whole(text) if isinstance(self.item.value_type, Choice) else float(text)

@@ -13,6 +13,7 @@ from reports.editions.contributions import years_supplied
 from reports.editions.returns import confirmed_windows
 from reports.models import Edition
 from reports.rates import rates
+from reports.recent import period_name
 from reports.result import Body, Column, Format, Report, Row, Table
 from reports.selection import Selection, read_snapshot
 from reports.views.responses import linked
@@ -78,6 +79,7 @@ def verdict(table: Table, edition: Edition, member: Organisation | None) -> str:
         return ""
     failures, expected, years = (table.total.values[key] for key in ("failures", "expected", "service_years"))
     said = f"At the industry’s rates, your units would have had {expected:,.1f} forced outages. They had {failures:,}."
+    said = _part_compared(edition, member) + said
     pooled = edition.tables["example1"]["total"]["service_years"]
     if not (expected and pooled):
         return said
@@ -87,6 +89,14 @@ def verdict(table: Table, edition: Edition, member: Organisation | None) -> str:
     if lower <= 1 <= upper:
         return f"{said} Chance could explain the difference."
     return f"{said} That is {'more' if lower > 1 else 'fewer'} than chance would explain."
+
+
+def _part_compared(edition: Edition, member: Organisation | None) -> str:
+    """Say so if a utility's confirmed records cover only part of the edition's period."""
+    whole = months(edition.first, edition.last)
+    opens, closes = confirmed_windows().get(member.pk, whole) if member and member.is_utility else whole
+    part = max(opens, whole[0]), min(closes, whole[1])
+    return "" if part == whole else f"Your confirmed records cover only {period_name(*part)} of that period. "
 
 
 def caveats(edition: Edition, user: User, utility: Organisation | None = None) -> list[str]:

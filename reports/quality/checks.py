@@ -36,6 +36,8 @@ class Check:
     missing: bool = False
     # The route of a page that lists its records better than the usual one.
     page: str = ""
+    # The route that dismisses its records, where no form can correct them.
+    dismiss: str = ""
 
 
 # fmt: off
@@ -75,6 +77,14 @@ CHECKS = {check.name: check for check in (
           Bias.LOW,
           "The unit was not in service on that date, by its Form 1, so the failure is left out.",
           "Correct the failure date, or add or correct the installation.", missing=True),
+    Check("rows-not-loaded", "Possible forced outages that were not loaded", outages.not_loaded, "row", Bias.LOW,
+          "An import refused these rows, or found no unit for them. They are not planned outages, and may be failures.",
+          "Correct the file or the register, and load the file again. Dismiss a row that is no failure of a "
+          "transformer, or that you have entered by hand.",
+          estimate="one forced outage for each row", missing=True, dismiss="missed_rows_dismiss"),
+    Check("duplicate-failures", "Forced outages that may be counted twice", outages.repeats, "report", Bias.HIGH,
+          "The unit has another forced outage of the same date, or was still out from an earlier one.",
+          "Withdraw one report. If they are two failures, give each its day and time, or correct the outage days."),
     Check("while-deenergized", "Forced outages inside a long de-energization", outages.while_deenergized, "report",
           Bias.HIGH,
           "The failure counts, but the time around it does not. A unit that is off cannot be forced out.",

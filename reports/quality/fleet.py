@@ -10,6 +10,7 @@ from django.db.models import F, Q, QuerySet, Sum, TextField
 from django.db.models.functions import Cast
 
 from failures.models import Failure
+from outage_log.models import MissedRow
 from participants.models import Organisation, User
 from population.counting import clock
 from population.counting.facts import Fact, Life
@@ -137,6 +138,11 @@ class Fleet:
             return sum(self.in_window(dossier.unit.utility_id, each.start, each.end) for each in spans)
 
         return clock.years(counted(with_days(failure, dossier, days)) - counted(dossier.facts()))
+
+
+def missed_rows(user: User, utility: Organisation | None) -> QuerySet:
+    """Return the rows that imports left out and that still wait for an answer."""
+    return MissedRow.objects.visible_to(user).open().filter(Q(utility=utility) if utility else Q())
 
 
 def with_days(failure: Failure, dossier: Dossier, days: float) -> list[Fact]:

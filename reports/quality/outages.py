@@ -1,6 +1,7 @@
 """Checks that each Form 2 agrees with its unit's service."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from statistics import median
 
 from django.db.models import Exists, F, OuterRef, QuerySet
@@ -12,13 +13,13 @@ from failures.choices import Reason
 from failures.models import Failure
 from failures.plausibility import lacks_time_away
 from failures.repairs import OFF_SITE
+from outage_log.models import MissedRow
 from population.counting import clock
 from population.counting.facts import Exclusion, Life
 from population.counting.ledger import build_ledger
 from population.models import Deenergization
 from population.omissions import Omission
-from reports.quality.fleet import Fleet, Suspect, with_days
-from reports.selection import Selection
+from reports.quality.fleet import Fleet, Suspect, missed_rows, with_days
 from tabular.partial_date import PartialDate
 
 # Used if no off-site repair in the fleet states its outage days.
@@ -26,20 +27,30 @@ ASSUMED_DAYS_AWAY = 180
 
 
 def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
-    return _outside_installations(fleet.selection)
-
-
-def count_outside_installations(selection: Selection) -> int:
-    """Count that check's forced outages. The home page and the review name even one."""
-    return sum(1 for _ in _outside_installations(selection))
-
-
-def _outside_installations(selection: Selection) -> Iterator[Suspect]:
-    events = selection.events().filter(count_status.omitted_for(Omission.NOT_INSTALLED, selection.scope))
+    events = fleet.selection.events().filter(count_status.omitted_for(Omission.NOT_INSTALLED, fleet.scope))
     for pk, utility, at, when in events.values_list("failure", "utility", "at", "failure__failure_date"):
-        opens, closes = selection.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
+        opens, closes = fleet.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
         if opens <= at < closes:
             yield Suspect(Failure, pk, f"No installation covers {when}.", 1, 0, "failure_date")
+
+
+def not_loaded(fleet: Fleet) -> Iterator[Suspect]:
+    for pk, note in missed_rows(fleet.user, fleet.selection.utility).values_list("pk", "note"):
+        yield Suspect(MissedRow, pk, note, 1)
+
+
+def repeats(fleet: Fleet) -> Iterator[Suspect]:
+    """The later of two counted outages that a unit cannot both have had. A year alone may well hold two."""
+    counted = fleet.selection.failures().order_by("unit", "at", "failure__failure_time", "pk")
+    rows = counted.values_list("unit", "failure", "outage_days", "failure__failure_date", "failure__failure_time")
+    for (unit, _, days, first, first_time), (same_unit, pk, _, when, time_of_day) in pairwise(rows):
+        if unit != same_unit or not (first.month and when.month):
+            continue
+        if first.matches(when) and not (first_time and time_of_day and first_time != time_of_day):
+            yield Suspect(Failure, pk, f"The unit has two forced outages of {when}.", 1, 0, "failure_date")
+        elif first.day and when.day and (when.first_day - first.first_day).days + 1 <= (days or 0):
+            note = f"Failed {when}, while still out for {duration(days)} days from {first}."
+            yield Suspect(Failure, pk, note, 1, 0, "failure_date")
 
 
 def while_deenergized(fleet: Fleet) -> Iterator[Suspect]:

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from participants.models import Change
 from reports.quality.checks import CHECKS, SERIOUS, Bias, Check, Finding
-from reports.quality.fleet import Fleet
+from reports.quality.fleet import Fleet, missed_rows
 from reports.selection import Selection
 
 # A larger fleet gets only the checks that one count answers.
@@ -27,9 +27,10 @@ def serious_findings(selection: Selection) -> list[Check]:
     utility_id = selection.utility.pk if selection.utility else user.organisation_id
     changes = Change.objects.visible_to(user)
     changes = changes.filter(organisation=utility_id) if utility_id else changes
-    # Every change adds to the history.
+    # Every change of a record adds to the history.
     latest = changes.values_list("pk", "record", "when").first()
-    key = (utility_id, user.sees_all, latest, scope.today, *scope.windows.items())
+    missed = missed_rows(user, selection.utility).count()
+    key = (utility_id, user.sees_all, latest, missed, scope.today, *scope.windows.items())
     with _lock:
         found = _known.get(key)
     if found is None:

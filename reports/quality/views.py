@@ -1,18 +1,20 @@
 """The data quality pages: the summary, and the records that one check found."""
 
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.views.decorators.http import require_safe
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
 
-from core.views import require
+from core.views import READ_ONLY, require
 from participants.http import Request
 from participants.models import Organisation
 from records.views import PAGE_SIZE
 from reports.quality.checks import CHECKS, Finding, run_checks
-from reports.quality.fleet import Fleet
+from reports.quality.fleet import Fleet, missed_rows
 from reports.quality.suspect_links import suspect_links
+from reports.result import counted
 from reports.selection import read_snapshot
 
 NOT_FOR_MAKERS = "Data quality is for the utilities that keep the records."
@@ -61,3 +63,15 @@ def finding(request: Request, name: str) -> HttpResponse:
             "lines": suspect_links(request.user, list(page)),
         }
         return render(request, "quality/finding.html", context)
+
+
+@require_POST
+def dismiss_missed_rows(request: Request) -> HttpResponse:
+    """Take the user's word that some rows which an import left out are no failures of transformers."""
+    require(request.user.enters_forms, READ_ONLY)
+    try:
+        count = missed_rows(request.user, None).filter(uid__in=request.POST.getlist("row")).update(dismissed=True)
+    except ValidationError:
+        raise Http404 from None
+    messages.success(request, f"Dismissed {counted(count, 'row')}.")
+    return redirect("quality_finding", "rows-not-loaded")

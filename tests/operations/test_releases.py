@@ -38,6 +38,7 @@ def test_a_release_s_backup_opens_whole(on_each_database, backup, tmp_path):
 def test_the_backup_of_0_2_0_has_every_kind_of_record_that_it_added():
     added = "outage_log_loggedoutage outage_log_rule oil_oilsample oil_oillimits oil_colourdecision actions_action"
     added += " replacement_plan replacement_pin population_owncolumn population_bulkedit population_transferclaim"
+    added += " outage_log_missedrow"
     lines = sizes(Path(__file__).parent / "releases" / "0.2.0.zip")
     assert [table for table in added.split() if not lines[f"tables/{table}.jsonl"]] == []
 

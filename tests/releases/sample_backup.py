@@ -22,6 +22,7 @@ from tests.releases.outputs import run_command
 
 UNITS = 250
 REGISTER = "manufacturer,serial,h_kv,mva,in_service,Region\nOther Works,K-1,138,about 30,1999,Høy\n"
+MISSED = "manufacturer,serial,start,kind\nOther Works,K-2,2020-01-05,Forced\n"
 FIGURES = ("group", "units", "service_years", "failures", "rate", "upper_limit")
 
 
@@ -48,6 +49,8 @@ def add_what_the_demo_lacks(manager):
     utility, register = manager.organisation, settings.HOME / "register.csv"
     register.write_text(REGISTER, encoding="utf-8")
     run_command("load", "population", register, "--org", utility.name, "--keep", "Region", "--keep-unreadable")
+    register.write_text(MISSED, encoding="utf-8")
+    run_command("load", "log", register, "--org", utility.name)
     run_command("triage", "rule", "--contains", "cause=kite", "--verdict", "not-a-failure", "--org", utility.name)
     unit = Unit.objects.get(serial="K-1")
     plan = bulk_edit.Plan(utility, Unit, [(unit.pk, unit.uid)], {"plant": "Upper works"}, "Plant: Upper works")

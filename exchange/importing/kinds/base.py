@@ -140,5 +140,9 @@ class Rules:
     def before_update(self, record: Any, line: "Line", values: dict[str, Any], lines: "Lines") -> None:
         """Change the values that a row is about to give to a stored record."""
 
+    def may_be_forced_outage(self, line: "Line") -> bool:
+        """Whether a rate may be too low without this row. A cell that cannot be read is empty in the line."""
+        return False
+
     def finish(self, outcome: "Outcome", job: "Import") -> None:
         """Do what follows from a whole file. This runs in the load's transaction, and not for a preview."""

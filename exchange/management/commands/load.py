@@ -78,6 +78,8 @@ class Command(DatabaseCommand):
                 + " --keep-unreadable loads a row without its unreadable cells, and keeps their text."
                 * bool(lines.unread and not options.keep_unreadable)
             )
+        if missed := job.outcome["missed"]:
+            self.tell(f"Warning: {missed:,} of the rows that are left out may be forced outages of transformers.")
         done = ", ".join(outcome.done) or "nothing changed"
         skipped = f"; {outcome.refused:,} refused" if outcome.errors else ""
         skipped += f"; {len(lines.set_aside):,} set aside" if lines.set_aside else ""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
@@ -19,11 +18,10 @@ from planning.caveats import PlanCaveats
 from planning.owners import utility_of
 from planning.spares import fleet, report_steps
 from planning.spares.forms import TrialForm, YearsForm
-from planning.spares.groups import GroupStudy, balances_of
+from planning.spares.groups import GroupStudy, balances_of, shared_warnings
 from planning.spares.models import Group
 from planning.spares.plan import starts
 from population.counting import clock
-from population.models import State
 from records.versioned.views import get_visible
 from reports.drilldown import drill_down
 from reports.rates import percent
@@ -55,7 +53,7 @@ def overview(request: Request) -> HttpResponse:
     with read_snapshot():
         live = list(groups.live().filter(utility=utility))
         lines = balances_of(user, live)
-        caveats = _caveats(user, live)
+        caveats, warnings = _caveats(user, live), shared_warnings(lines)
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
     context = {
@@ -67,7 +65,7 @@ def overview(request: Request) -> HttpResponse:
         "on_hand": sum(group.on_hand for group in live),
         "short": sum(line.short for line in lines),
         "unplanned": sum(line.needed is None for line in lines),
-        "overlaps": [(one, other) for one, other in combinations(live, 2) if one.overlaps(other)],
+        "warnings": warnings,
         "suggested": [(each, f"{new}&{urlencode(each.group.snapshot())}") for each in suggested],
         "deleted": groups.filter(utility=utility, withdrawn=True),
         "new": user.can_edit(utility.pk) and new,
@@ -103,7 +101,6 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "group": group,
         "study": study,
         "balance": study.balance,
-        "marked_spare": study.states[State.SPARE],
         "report": report,
         "caveats": caveats,
         "parts": shown_parts(report, f"{reverse('spares_download', args=[uid, 'svg'])}?{query}&", records)[1:],

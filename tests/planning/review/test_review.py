@@ -5,10 +5,13 @@ import zipfile
 
 import pytest
 from django.core.management import CommandError
+from django.utils import timezone
 
 from planning.review import past
 from planning.review.sources import Sources
 from tests.support import command, load, report, unit, words
+
+YEAR = timezone.localdate().year
 
 
 @pytest.fixture
@@ -107,6 +110,36 @@ def test_it_says_what_is_wrong_with_a_unit(fleet, engineer):
     assert found == {"0": "The oil of 2024-01-01 suggests discharges of low energy.", "1": "Bushing leaks"}
     for path in ("/review/", "/oil/"):
         assert "The watch list holds 1 of 1 sampled unit" in words(engineer.get(path))
+
+
+@pytest.mark.parametrize(
+    ("window", "period"),
+    [
+        (("--records-from", f"{YEAR - 4}-06"), f"{YEAR - 4}-06 to {YEAR - 1}-12"),
+        (("--records-from", f"{YEAR - 3}-01"), f"{YEAR - 3}–{YEAR - 1}"),
+        (("--records-to", f"{YEAR - 2}-06"), f"{YEAR - 5}-01 to {YEAR - 2}-06"),
+    ],
+)
+def test_the_recent_rate_names_only_the_months_that_count(cast, engineer, window, period):
+    load("population", "North", [{"serial": 1, "in_service": "1990"}])
+    load("failures", "North", [{"serial": 1, "failure_date": f"{YEAR - 3}-03", "reason": 1}])
+    command("org", "set", "North", *window)
+    assert f"failure rate a year, {period}" in words(engineer.get("/"))
+    assert f"{period} the fleet had 1 forced outage" in past.rate(Sources(cast.engineer, cast.north)).finding
+
+
+def test_an_outage_that_is_left_out_is_still_on_record(cast):
+    load("population", "North", [{"serial": 1, "in_service": "1990"}, {"serial": 2, "in_service": ""}])
+    load("failures", "North", [{"serial": 2, "failure_date": YEAR - 2, "reason": 1}])
+    assert "but the rate leaves out 1 on record" in past.rate(Sources(cast.engineer, cast.north)).finding
+
+
+@pytest.mark.slow
+def test_a_unit_that_red_ones_keep_out_of_the_table_is_still_named(fleet):
+    load("oil", "North", [{"serial": 0, "sampled": "2024-01-01", "h2": 5, "ch4": 5, "c2h2": 50}])
+    load("assessments", "North", [{"serial": n, "assessed": "2024-02-01", "condition": "red"} for n in range(2, 12)])
+    said = command("report", "review", "--org", "North")[0]
+    assert "At status 3, but not in the table: <b>Mill</b> & Co T0." in said
 
 
 def test_a_register_alone_leads_with_the_caveat(cast):

@@ -1,0 +1,97 @@
+"""Remember the rows that a load leaves out although they may be forced outages, so that no rate hides the gap."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from exchange.importing.lines import Line
+from exchange.importing.row_errors import reasons
+from exchange.models import Import
+from outage_log.models import MissedRow
+from participants.models import Organisation
+from population.models import Installation
+from tabular.words import fold
+
+if TYPE_CHECKING:
+    from exchange.importing.load import Outcome
+
+NAMING = ("station", "user_id", "manufacturer", "serial")
+MAX_TEXT = 300
+
+
+class MissedRows:
+    """The doubtful rows of one checked file."""
+
+    def __init__(self, outcome: "Outcome", utility: Organisation) -> None:
+        self.lines, self.utility = outcome.lines, utility
+        self.rules = self.lines.sheet.rules
+        self.why = reasons([*outcome.errors, *self.lines.set_aside])
+        self.refused = {each.row for each in outcome.errors}
+
+    def __iter__(self) -> Iterator[Line]:
+        numbers = self.lines.sheet.table.rows.numbers if self.why else ()
+        for index in (index for index, number in enumerate(numbers) if number in self.why):
+            line = self.lines.bare_line(index, self.lines.columns)
+            if self.rules.may_be_forced_outage(line) and (line.number in self.refused or self._may_be_a_unit(line)):
+                yield line
+
+    def _may_be_a_unit(self, line: Line) -> bool:
+        """Whether a row that names no unit has a serial, or an ID of the same form as a transformer's."""
+        return bool(line.values.get("serial")) or _form(line.values.get("user_id") or "") in self._forms
+
+    @cached_property
+    def _forms(self) -> set[str]:
+        installations = Installation.objects.live().filter(unit__utility=self.utility)
+        return set(map(_form, installations.values_list("user_id", flat=True).distinct())) - {""}
+
+    def remember(self, job: Import) -> None:
+        """Store these rows. They replace the earlier ones that this file has again, whether it loaded them or not."""
+        earlier = MissedRow.objects.filter(utility=self.utility)
+        if waiting := list(earlier.open()):
+            again = set(self._keys())
+            for each in waiting:
+                each.followed_by = job.uid if each.key in again else None
+            MissedRow.objects.bulk_update(waiting, ["followed_by"], batch_size=500)
+        dismissed = set(earlier.filter(dismissed=True).values_list("key", "named"))
+        rows = (self._row(line, job) for line in self)
+        MissedRow.objects.bulk_create((each for each in rows if (each.key, each.named) not in dismissed), 500)
+
+    def _row(self, line: Line, job: Import) -> MissedRow:
+        named = " ".join(filter(None, (self.lines.cell(line, name) for name in NAMING)))
+        note = f"Row {line.number} of {job.filename}, {self.lines.cell(line, self.rules.kind.date) or 'with no date'}. "
+        return MissedRow(
+            utility=self.utility,
+            batch=job.uid,
+            key=self._key(line),
+            named=named[:MAX_TEXT],
+            note=note[:MAX_TEXT] + self.why[line.number][:MAX_TEXT],
+        )
+
+    def _keys(self) -> Iterator[str]:
+        """Yield the key of every row, and also the key that it had if its date could not be read before."""
+        columns = [column for column in self.lines.columns if column.name in ("reference", self.rules.kind.date)]
+        for index in range(len(self.lines.sheet.table.rows)):
+            line = self.lines.bare_line(index, columns)
+            yield self._key(line)
+            line.values.pop(self.rules.kind.date, None)
+            yield self._key(line)
+
+    def _key(self, line: Line) -> str:
+        """Event numbers may start again each year, so a reference goes with its year."""
+        reference, when = (line.values.get("reference") or "").casefold(), line.values.get(self.rules.kind.date)
+        if reference:
+            return f"{reference} {when.year if when else ''}"
+        return str(when or self.lines.cell(line, self.rules.kind.date)[:MAX_TEXT])
+
+
+def forget_missed_rows(job: Import) -> None:
+    """Take back what `remember` did for an import."""
+    MissedRow.objects.filter(batch=job.uid).delete()
+    MissedRow.objects.filter(followed_by=job.uid).update(followed_by=None)
+
+
+def _form(user_id: str) -> str:
+    """Return the letters before an ID's last number: "t" for T2, T12A and Mill Road T2, but "cb" for CB-2231."""
+    found = re.search(r"([^\W\d_]*)[\W_]*\d[\d\W_]*[^\W\d_]?$", user_id)
+    return f"{fold(found[1])}#" if found else fold(user_id)

@@ -1,0 +1,33 @@
+import uuid
+from typing import ClassVar, Self
+
+from django.db import models
+
+from participants.models import Organisation
+from participants.visibility import VisibleQuerySet
+
+
+class MissedRowQuerySet(VisibleQuerySet["MissedRow"]):
+    def open(self) -> Self:
+        return self.filter(followed_by=None, dismissed=False)
+
+
+class MissedRow(models.Model):
+    """A row that a load of outages or failures left out, although it may be a transformer's forced outage.
+
+    Rates are too low if it is one. So it is reported until a later file has the row, or someone dismisses it.
+    """
+
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    utility = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    # The import that left it out, and a later one whose file had the row again.
+    batch = models.UUIDField()
+    followed_by = models.UUIDField(null=True)
+    # The row's reference, or else its date. A later file's row is recognised by this.
+    key = models.TextField()
+    # The unit as the row named it, and where the row is and why it was left out.
+    named = models.TextField()
+    note = models.TextField()
+    dismissed = models.BooleanField(default=False)
+
+    objects: ClassVar = MissedRowQuerySet.as_manager()

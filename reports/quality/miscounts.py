@@ -1,0 +1,34 @@
+"""The findings that the home page and the fleet review name even for one record, as each miscounts a failure."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from participants.models import Organisation, User
+from reports.quality.checks import CHECKS, Check
+from reports.quality.fleet import Fleet
+
+# For each check, the words that follow a count of one, and of more.
+WORDS = {
+    "outside-installation": (
+        "forced outage is left out of the rate: its unit has no service on record for that date",
+        "forced outages are left out of the rate: their units have no service on record for those dates",
+    ),
+    "rows-not-loaded": (
+        "row of an imported file may be a forced outage, but was not loaded",
+        "rows of imported files may be forced outages, but were not loaded",
+    ),
+    "duplicate-failures": ("forced outage may be counted twice", "forced outages may be counted twice"),
+}
+
+
+class Miscount(NamedTuple):
+    check: Check
+    number: int
+    what: str
+
+
+def miscounts(user: User, utility: Organisation | None = None) -> Iterator[Miscount]:
+    fleet = Fleet(user, utility)
+    for name, (one, many) in WORDS.items():
+        if number := sum(1 for _ in CHECKS[name].find(fleet)):
+            yield Miscount(CHECKS[name], number, one if number == 1 else many)
