@@ -14,6 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from c57117.backup.archive import DAMAGE, verified_manifest
 from c57117.backup.tables import NOT_KEPT, fill, kept_models, table_of
+from core.table_statistics import analyze_on_commit
 from core.trigrams import update_indexes
 from core.upgrade import refuse_unknown
 
@@ -43,6 +44,7 @@ def restore(path: Path) -> dict[str, Any]:
                 for statement in connection.ops.sequence_reset_sql(no_style(), models):
                     cursor.execute(statement)
             _unpack_files(archive, files)
+            analyze_on_commit()
     executor = MigrationExecutor(connection)
     executor.migrate(executor.loader.graph.leaf_nodes())
     update_indexes()

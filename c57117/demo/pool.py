@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from c57117.demo.nameplates import nameplate, pick
 from c57117.demo.unit_histories import HistoryGenerator
+from core.table_statistics import analyze_on_commit
 from exchange.importing.tuning import prefer_indexes
 from participants.models import Kind, Organisation, User
 from population.dossier import Dossier
@@ -44,6 +45,7 @@ def generate(units: int, seed: int, progress: Callable[[int], object] = int) -> 
             dossiers.append(dossier)
         save(User.operator(), dossiers, source="the generator")
         progress(len(dossiers))
+    analyze_on_commit()
 
 
 def _utility(given: dict[str, Any], index: int, units: float, rng: random.Random, today: date) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.db import transaction
 
+from core.table_statistics import analyze_on_commit
 from core.write_lock import read_only
 from exchange.importing.apply import Applier
 from exchange.importing.lines import Line, Lines
@@ -101,6 +102,7 @@ def load(
         if outcome.saved:
             outcome.warnings += outcome.pending
             lines.sheet.rules.finish(outcome, job)
+            analyze_on_commit()
         if not dry_run:
             transaction.set_rollback(not outcome.saved)
     return outcome

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from core.views import READ_ONLY, require
@@ -69,9 +70,15 @@ def finding(request: Request, name: str) -> HttpResponse:
 def dismiss_missed_rows(request: Request) -> HttpResponse:
     """Take the user's word that some rows which an import left out are no failures of transformers."""
     require(request.user.enters_forms, READ_ONLY)
-    try:
-        count = missed_rows(request.user, None).filter(uid__in=request.POST.getlist("row")).update(dismissed=True)
-    except ValidationError:
-        raise Http404 from None
-    messages.success(request, f"Dismissed {counted(count, 'row')}.")
-    return redirect("quality_finding", "rows-not-loaded")
+    rows = missed_rows(request.user, _fleet(request).selection.utility)
+    back = redirect(f"{reverse('quality_finding', args=['rows-not-loaded'])}?{request.GET.urlencode()}")
+    if "all" not in request.POST:
+        try:
+            rows = rows.filter(uid__in=request.POST.getlist("row"))
+        except ValidationError:
+            raise Http404 from None
+    elif request.POST["all"] != str(rows.count()):
+        messages.error(request, "Nothing was dismissed, because the list has changed. Look at it again.")
+        return back
+    messages.success(request, f"Dismissed {counted(rows.update(dismissed=True), 'row')}.")
+    return back

@@ -65,8 +65,13 @@ def test_upgrade_load_export_and_backup(product, pooled_url, postgres_url, tmp_p
             "WHERE locktype = 'advisory' AND datname = current_database()"
         )
         assert cursor.fetchall() == []
-    (register := tmp_path / "register.csv").write_text("manufacturer,serial,in_service\nAcme,A1,1990\nAcme,B2,1991\n")
+    rows = (f"Acme,{letter}{number},1990\n" for letter in "AB" for number in range(125))
+    (register := tmp_path / "register.csv").write_text("manufacturer,serial,in_service\n" + "".join(rows))
     product.run("load", "population", register, "--org", "East")
+    # The planner knows of the new rows at once, and does not wait for autovacuum.
+    with closing(psycopg2.connect(postgres_url)) as direct, direct.cursor() as cursor:
+        cursor.execute("SELECT reltuples FROM pg_class WHERE relname IN ('population_unit', 'population_stretch')")
+        assert cursor.fetchall() == [(250,), (250,)]
     exported = product.run("export", "population", "--org", "East").stdout
     assert "A1" in exported and "B2" in exported
-    assert "Backed up 2 units" in product.run("backup", tmp_path / "all.zip").stdout
+    assert "Backed up 250 units" in product.run("backup", tmp_path / "all.zip").stdout

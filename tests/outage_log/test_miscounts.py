@@ -7,8 +7,9 @@ import pytest
 from exchange.models import Import
 from failures.models import Failure
 from outage_log.models import MissedRow
+from tests.exchange.importing.support import previewed
 from tests.outage_log.support import figures, judge, load_rows
-from tests.support import command, filled, load, report, upload, words
+from tests.support import command, load, report, words
 
 NOT_LOADED = "/quality/rows-not-loaded/"
 LOG = """reference,station,user_id,start,end,kind
@@ -111,10 +112,11 @@ def test_a_dismissed_row_stays_dismissed_and_only_its_utility_dismisses(pair, en
     assert "Dismissed 1 row." in words(engineer.post(f"{NOT_LOADED}dismiss/", row, follow=True))
     load("log", "North", LOG, "--skip-bad-rows")
     assert [each["name"] for each in found("rows-not-loaded")["largest"]] == ["Mill Road T1"]
+    assert "the list has changed" in words(engineer.post(f"{NOT_LOADED}dismiss/", {"all": 2}, follow=True))
+    assert "Dismissed 1 row." in words(engineer.post(f"{NOT_LOADED}dismiss/", {"all": 1}, follow=True))
 
 
 def test_the_preview_warns_and_stores_nothing(pair, engineer):
-    url = upload(engineer, "log", LOG)
-    page = engineer.post(f"{url}columns/", filled(engineer.get(f"{url}columns/")), follow=True)
+    page = engineer.get(previewed(engineer, LOG, "log"))
     assert "2 of the rows that are left out may be forced outages of transformers" in words(page)
     assert not MissedRow.objects.exists()
