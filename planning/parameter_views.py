@@ -30,7 +30,7 @@ class ParametersView(View):
     http_method_names = ["get", "head", "post"]
     request: Request
 
-    def dispatch(self, request: Any, uid: UUID) -> Any:  # type: ignore[override]
+    def dispatch(self, request: Any, uid: UUID) -> Any:
         user = request.user
         if user.at_maker:
             raise Http404

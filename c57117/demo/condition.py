@@ -22,9 +22,13 @@ from tabular.partial_date import PartialDate
 STUDIED = 16
 THERMAL = ("brittle_paper", "core_heating", "insulation_ageing")
 NOTES = {
-    Condition.BLUE: "Moisture in the oil is rising slowly.",
-    Condition.YELLOW: "Furans are high, and one bushing's power factor has drifted.",
-    Condition.RED: "Acetylene is rising between samples.",
+    Condition.BLUE: ["Moisture in the oil is rising slowly."],
+    Condition.YELLOW: ["Furans are high, and one bushing's power factor has drifted."],
+    Condition.RED: [
+        "Acetylene is rising between samples.",
+        "An H bushing's power factor has doubled.",
+        "Frequency response shows a displaced winding.",
+    ],
 }
 
 
@@ -43,7 +47,7 @@ def add_assessments() -> None:
         values: dict[str, Any] = {
             "assessed": PartialDate(day.year, day.month, day.day),
             "condition": condition,
-            "note": NOTES.get(condition, ""),
+            "note": NOTES[condition][day.day % len(NOTES[condition])] if condition in NOTES else "",
             "environment": rng.choices([*Stress, None], [16, 3, 1])[0],
             "utilization": rng.choices(list(Stress), [4, 1])[0],
             "consequence": round(200_000 + mva * rng.uniform(2000, 9000), -4),

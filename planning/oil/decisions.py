@@ -19,7 +19,6 @@ from population.ledger_sync import CHUNK
 from population.writing import save
 from tabular.partial_date import PartialDate
 
-NOTE_OPENING = "Oil sample of"
 MAX_NOTE = Assessment.layout["note"].value_type.length  # type: ignore[attr-defined]
 
 
@@ -105,7 +104,7 @@ def _is_redone(assessment: Assessment, when: PartialDate, replaced: set[int]) ->
 def _note(standing: OilStanding, chosen: int, reason: str, theirs: str) -> str:
     """Name the sample and the decision, and then as much of the findings as there is room for."""
     sample = standing.sample
-    name = f"{NOTE_OPENING} {sample.sampled}" + (f" ({sample.reference})" if sample.reference else "")
+    name = f"Oil sample of {sample.sampled}" + (f" ({sample.reference})" if sample.reference else "")
     verdict = "accepted" if chosen == standing.colour else f"overridden as {Condition(chosen).name.lower()}"
     needed = _joined([theirs, f"{name} proposed {standing.colour_name}, {verdict}", reason])
     findings = _joined([f"Status {standing.status}" if standing.status else "", "; ".join(standing.reasons)], ": ")

@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.text import Truncator
 
 from planning.condition.risk_ranking import RiskList
-from planning.oil.decisions import NOTE_OPENING
 from planning.oil.models import OilStanding
 from planning.oil.watch_list import WORST_FIRST, WatchList, WatchRow
 from planning.replacement.models import Plan
@@ -27,18 +26,16 @@ MAX_UNITS = 10
 MAX_NAMED = 5
 MAX_NOTE = 90
 UNIT_COLUMNS = (
-    Column("label", "Transformer", Format.TEXT, width=40),
+    Column("label", "Transformer", Format.TEXT, width=48),
     Column("test", "Latest test", Format.TEXT, width=18),
-    Column("found", "What was found", Format.TEXT, width=38),
-    Column("besides_age", "Risk factors", Format.TEXT, width=22),
-    Column("age", "Age (years)", Format.YEARS, width=11),
-    Column("chance_1", "Fails in 1 year (%)", Format.SHARE, width=12),
-    Column("chance_5", "Fails in 5 years (%)", Format.SHARE, width=12),
+    Column("found", "What was found", Format.TEXT, width=48),
+    Column("age", "Age (years)", Format.YEARS, width=13),
+    Column("chance_1", "Fails in 1 year (%)", Format.SHARE, width=13),
+    Column("chance_5", "Fails in 5 years (%)", Format.SHARE, width=13),
 )
 UNITS_KEY = (
-    "The colours are green (acceptable), blue (monitor), yellow (marginal) and red (unacceptable). A risk factor "
-    "multiplies the chance that age alone would give: “red test ×1.8” makes it about 1.8 times as high, and “Family "
-    "×0.7” lowers it, because that maker’s units of that decade have failed less often."
+    "The colours are green (acceptable), blue (monitor), yellow (marginal) and red (unacceptable). A unit’s chance "
+    "follows from its age, its family and its tests. The risk list gives the working."
 )
 OIL_KEY = "Status 3 is the worst: high or fast-rising gas in the oil."
 SPARES_COLUMNS = (
@@ -120,7 +117,7 @@ def units(sources: Sources) -> Section:
         leader = f"{rows[0].values['label']} heads the risk list, since red units come first whatever their rank."
     beyond = [*_top_ranked(risk, first), *_gassing(watch_list, first)]
     currency = risk.fleet.values.get("currency")
-    cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.MONEY, width=14)
+    cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.MONEY, width=15)
     columns = [*UNIT_COLUMNS, cost] if risk.order == "risk" else UNIT_COLUMNS
     order = f"{'Red units come first, and then the' if counts['red'] else 'The'} order is by {risk.ranked_by}."
     return Section(
@@ -166,16 +163,12 @@ def _unit(values: dict[str, Any], label: str, note: str, oil: WatchRow | None) -
 
 
 def _found(note: str, oil: OilStanding | None) -> str:
-    """Say what is wrong with a unit: what its oil shows, and the note on its latest test."""
-    said = []
-    if oil and oil.watched:
-        shows = f"suggests {oil.fault_phrase}" if oil.fault else f"shows: {oil.reasons[0]}"
-        said.append(f"The oil of {oil.sampled} {shows}.")
-        # A note that was written when the oil's colour was accepted would say the same again.
-        note = note.partition(NOTE_OPENING)[0].strip()
-    if note:
-        said.append(Truncator(note).chars(MAX_NOTE))
-    return " ".join(said)
+    """Say what is wrong with a unit: the fault that its gases suggest, or the note on its latest test, or its oil."""
+    if oil and oil.fault:
+        return f"Oil of {oil.sampled} suggests {oil.fault_phrase}"
+    if oil and oil.watched and not note:
+        return f"Oil of {oil.sampled}: {oil.reasons[0]}"
+    return Truncator(note).chars(MAX_NOTE)
 
 
 def spares(sources: Sources) -> Section:

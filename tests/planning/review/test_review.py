@@ -107,7 +107,7 @@ def test_it_says_what_is_wrong_with_a_unit(fleet, engineer):
     load("oil", "North", [{"serial": 0, "sampled": "2024-01-01", "h2": 5, "ch4": 5, "c2h4": 0, "c2h2": 50}])
     load("assessments", "North", [{"serial": 1, "assessed": "2024-02-01", "condition": "red", "note": "Bushing leaks"}])
     found = {row["serial"]: row["found"] for row in report("review", "--org", "North")["units"] if row["found"]}
-    assert found == {"0": "The oil of 2024-01-01 suggests discharges of low energy.", "1": "Bushing leaks"}
+    assert found == {"0": "Oil of 2024-01-01 suggests discharges of low energy", "1": "Bushing leaks"}
     for path in ("/review/", "/oil/"):
         assert "The watch list holds 1 of 1 sampled unit" in words(engineer.get(path))
 
