@@ -5,6 +5,7 @@ import io
 import os
 import sys
 
+GC_THRESHOLD = 20_000
 USAGE = """\
 usage: c57117 COMMAND [options]        COMMAND --help describes each
 
@@ -71,6 +72,9 @@ def _run(command: str) -> None:
     if command == "demo" or developing:
         os.environ["C57117_DEMO"] = "1"
     os.environ["DJANGO_SETTINGS_MODULE"] = "c57117.settings.development" if developing else "c57117.settings"
+
+    # At the usual threshold of 700, the garbage collector takes a fifth of a first start.
+    gc.set_threshold(GC_THRESHOLD)
 
     import django
     from django.core.exceptions import ImproperlyConfigured

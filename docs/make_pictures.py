@@ -38,7 +38,7 @@ def form1(page: Page) -> None:
 
 
 def import_preview(page: Page) -> None:
-    page.goto("/imports/")
+    page.goto("/imports/?kind=population")
     page.locator("#id_file").set_input_files(ROOT / "fixtures" / "sample" / "population.csv")
     page.get_by_role("button", name="Upload").click()
     page.get_by_role("button", name="Preview", exact=True).click()

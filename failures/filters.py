@@ -18,6 +18,7 @@ CONCURRENCE_FILTERS = [
     ("disputes", "Disputes"),
     ("undecided", "Disputes, to decide"),
 ]
+PLACE = ("station", "user_id")
 
 
 def concurrences(user: User, state: str) -> QuerySet[Concurrence]:
@@ -48,10 +49,11 @@ class FailureFilter(UnitRecordFilter):
     def matching_current(self, word: str) -> Q:
         user, search = self.request.user, self.searching
         installations, failures = search.within(Installation.objects.all()), search.within(Failure.objects.all())
-        places = among("installation", in_private_text(installations, user, word, "station", "user_id"))
+        places = among("installation", in_private_text(installations, user, word, *PLACE))
         return (
             search.of_units(word, "unit__")
             | among("pk", in_private_text(failures, user, word, "reference", "details"))
+            | among("unit", in_private_text(installations.filter(in_service=None), user, word, *PLACE), "unit")
             | among("pk", Event.objects.filter(places), "failure")
         )
 

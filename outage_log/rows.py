@@ -1,7 +1,7 @@
 """Log entries as the review queue shows them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from outage_log.models.rule import Rulebook
 from outage_log.suggestions import suggested_items, suggested_verdict
 from population.counting.belonging import ended_by_failures, is_outside
 from population.counting.facts import Stay
+from population.models import Installation
 from population.placement import installation_on_date, installations_by_unit
 
 
@@ -31,8 +32,10 @@ class Row:
 
 def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
     books = {pk: Rulebook.of(pk) for pk in {each.unit.utility_id for each in entries if each.verdict is None}}
-    rows, stays = [], _stays({each.unit_id for each in entries})
+    installations = installations_by_unit(list({each.unit_id for each in entries}))
+    rows, stays = [], _stays({each.unit_id: installations[each.unit_id] for each in entries})
     for entry, at in zip(entries, installation_on_date(entries), strict=True):
+        at = at or _undated(installations[entry.unit_id])
         place = (f"{at.station} {at.user_id}".strip() if at and at.user_id else "") or str(entry.unit)
         may_count = entry.verdict == Verdict.FORCED or (entry.verdict is None and not entry.planned)
         outside = may_count and is_outside(entry.start, stays[entry.unit_id])
@@ -47,9 +50,14 @@ def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
     return rows
 
 
-def _stays(unit_ids: set[int]) -> dict[int, list[Stay]]:
+def _undated(installations: Sequence[Installation]) -> Installation | None:
+    """Return a unit's installation that has no date. No day belongs to it, but it still names the unit."""
+    return next((each for each in installations if not each.in_service), None)
+
+
+def _stays(installations: Mapping[int, Sequence[Installation]]) -> dict[int, list[Stay]]:
     """Return each unit's periods of service, as any scrapping has ended them."""
-    installations, endings = installations_by_unit(list(unit_ids)), defaultdict(list)
+    unit_ids, endings = list(installations), defaultdict(list)
     for failure in Failure.objects.live().filter(unit__in=unit_ids).exclude(disposition=None):
         if failure.ends_service and (fact := failure.fact()):
             endings[failure.unit_id].append(fact)

@@ -1,10 +1,11 @@
 import gc
 import os
 import re
+import shutil
 import subprocess
 import sys
 import uuid
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -13,6 +14,7 @@ import pytest
 from django.test import Client
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
+from c57117.cli import GC_THRESHOLD
 from participants.models import Kind, Organisation, Role, User
 from tabular.partial_date import PartialDate
 from tests.support import PASSWORD, ROOT, lacking
@@ -40,9 +42,9 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    """Spare the garbage collector the imported modules, and run it less often. That saves a tenth of the time."""
+    """Spare the garbage collector the imported modules, and run it as seldom as the product does."""
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(GC_THRESHOLD)
 
 
 @pytest.fixture
@@ -140,19 +142,24 @@ def product(tmp_path):
     return Installation(tmp_path / "home")
 
 
-@pytest.fixture
-def postgres_url():
-    """An empty database on the server that C57117_TEST_POSTGRES or DATABASE_URL names."""
+@contextmanager
+def postgres_database(template="template1"):
+    """A new database on the server that C57117_TEST_POSTGRES or DATABASE_URL names."""
     server = os.environ.get("C57117_TEST_POSTGRES") or os.environ.get("DATABASE_URL")
     if not server:
         lacking("PostgreSQL", "set C57117_TEST_POSTGRES to the URL of a server on which tests may create databases")
     name = f"test_{uuid.uuid4().hex}"
-    connection = psycopg2.connect(server)
-    connection.autocommit = True
-    connection.cursor().execute(f"CREATE DATABASE {name}")
-    yield urlsplit(server)._replace(path=f"/{name}").geturl()
-    connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
-    connection.close()
+    with closing(psycopg2.connect(server)) as connection:
+        connection.autocommit = True
+        connection.cursor().execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        yield urlsplit(server)._replace(path=f"/{name}").geturl()
+        connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def postgres_url():
+    with postgres_database() as url:
+        yield url
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -160,3 +167,33 @@ def on_each_database(request, product):
     if request.param == "postgresql":
         product.env["DATABASE_URL"] = request.getfixturevalue("postgres_url")
     return product
+
+
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    (template := Installation(tmp_path_factory.mktemp("template"))).run("upgrade")
+    return template.home / "c57117.sqlite3"
+
+
+@pytest.fixture(scope="session")
+def postgres_template(tmp_path_factory):
+    with postgres_database() as url:
+        Installation(tmp_path_factory.mktemp("template"), DATABASE_URL=url).run("upgrade")
+        yield url.rpartition("/")[2]
+
+
+@pytest.fixture
+def installed(product, sqlite_template):
+    """`product` with its tables already made, which saves the seconds that the migrations take."""
+    product.home.mkdir()
+    shutil.copy(sqlite_template, product.home)
+    return product
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def installed_on_each_database(request, product):
+    if request.param == "sqlite":
+        yield request.getfixturevalue("installed")
+    else:
+        with postgres_database(request.getfixturevalue("postgres_template")) as product.env["DATABASE_URL"]:
+            yield product

@@ -40,7 +40,7 @@ def spares_tasks(balances: list[StockBalance]) -> list[Task]:
     """Return what the spares overview asks for. It is found apart from the other tasks, because it needs a fit."""
     short, unplanned = sum(each.short for each in balances), sum(each.needed is None for each in balances)
     tasks = [
-        _task(short, "spare short", "spares short", reverse("spares")),
+        _task(short, "spare short in your groups", "spares short in your groups", reverse("spares")),
         _task(unplanned, "spares group has no plan", "spares groups have no plan", reverse("spares")),
     ]
     return [task for task in tasks if task.number]

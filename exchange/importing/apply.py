@@ -9,7 +9,7 @@ from exchange.files import IDENTITY
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_records import UnclearError, match, match_order, updates
 from exchange.importing.match_units import Target
-from exchange.importing.row_errors import REPEATED, RowError
+from exchange.importing.row_errors import RowError
 from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import maker_named
@@ -103,11 +103,11 @@ class Applier:
         return dossier
 
     def _distinct(self, lines: Sequence[Line]) -> list[Line]:
-        """Leave out a register's row that repeats an earlier one in every cell, the maker and serial included."""
+        """Refuse a register's row that repeats another in every cell. One of the two serials may be mistyped."""
         found: list[Line] = []
         for line in lines:
-            if all(map(line.values.get, IDENTITY)) and any(line.values == each.values for each in found):
-                self.warnings.append(RowError(line.number, REPEATED))
+            if first := next((each for each in found if each.values == line.values), None):
+                self._twice(line, first)
             else:
                 found.append(line)
         return found

@@ -17,7 +17,6 @@ class UploadForm(forms.Form):
         label="What is in it?",
         choices=[(name, each.title) for name, each in FILES.items()],
         widget=forms.RadioSelect,
-        initial="population",
     )
     file = forms.FileField(
         help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MB} MB. Only your own organisation can see it."

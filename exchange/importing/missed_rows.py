@@ -63,6 +63,7 @@ class MissedRows:
         return MissedRow(
             utility=self.utility,
             batch=job.uid,
+            kind=job.kind,
             key=self._key(line),
             named=named[:MAX_TEXT],
             note=note[:MAX_TEXT] + self.why[line.number][:MAX_TEXT],

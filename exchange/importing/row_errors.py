@@ -7,7 +7,6 @@ from operator import attrgetter
 
 MAX_ROWS_NAMED = 8
 MAX_VALUE_LENGTH = 60
-REPEATED = "This repeats an earlier row, and is loaded once."
 
 # Given the name of a question, says how the user answers it: with a control in the browser, or a command's option.
 Remedy = Callable[[str], str]

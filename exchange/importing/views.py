@@ -18,6 +18,7 @@ from exchange.models import Import, SavedMapping, Stage
 from failures.models import Failure
 from outage_log.models import LoggedOutage
 from participants.http import Request
+from population.models import Unit
 from records.views import refused
 
 MOVED_ON = "This import has moved on since that page was shown."
@@ -37,7 +38,8 @@ def imports(request: Request) -> HttpResponse:
     user = request.user
     require(user.enters_forms, READ_ONLY)
     form = UploadForm(user, *((request.POST, request.FILES) if request.method == "POST" else ()))
-    form.initial["kind"] = request.GET.get("kind", "population")
+    # Once there is a register, no kind is a safe guess: a log loaded as a register would change its units.
+    form.initial["kind"] = request.GET.get("kind", "" if Unit.objects.visible_to(user).exists() else "population")
     if form.is_valid():
         data = form.cleaned_data
         return redirect(steps.upload(user, user.organisation or data["utility"], data["kind"], data["file"]))

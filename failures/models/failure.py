@@ -4,6 +4,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from django.db import models
+from django.db.models import Case, Q, When
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from failures.choices import (
@@ -26,7 +28,7 @@ from participants.models import User
 from participants.visibility import if_shared
 from population.counting import clock
 from population.counting.facts import Exclusion, Interruption, Placement
-from population.models import Unit, UnitRecord
+from population.models import State, Unit, UnitRecord
 from population.models.unit_record import MatchTest, SharedRecordQuerySet, Values
 from population.scope import Scope
 from records import fields
@@ -51,10 +53,18 @@ class FailureQuerySet(SharedRecordQuerySet["Failure"]):
     def for_list(self, user: User, scope: Scope | None = None) -> Self:
         """Adds whether each report counts in the scope, and the station and user ID at the time of the failure."""
         rows = super().for_list(user).select_related("event")
+
+        def placed(column: str) -> Coalesce:
+            """No date belongs to an installation that has no date, but it still says where the unit is."""
+            undated = Q(unit__position__state=State.UNDATED)
+            now = Case(When(undated, if_shared(user, f"unit__position__installation__{column}", "unit__utility")))
+            then = if_shared(user, f"event__installation__{column}", "unit__utility")
+            return Coalesce(then, now, output_field=models.TextField())
+
         return rows.annotate(
             count_status=count_status(scope or Scope()),
-            station=if_shared(user, "event__installation__station", "unit__utility"),
-            user_id=if_shared(user, "event__installation__user_id", "unit__utility"),
+            station=placed("station"),
+            user_id=placed("user_id"),
             shown_reference=self.if_shared(user, "reference"),
             shown_details=self.if_shared(user, "details"),
         )

@@ -23,6 +23,8 @@ class MissedRow(models.Model):
     # The import that left it out, and a later one whose file had the row again.
     batch = models.UUIDField()
     followed_by = models.UUIDField(null=True)
+    # The kind of file, as `load` names it.
+    kind = models.CharField(max_length=12)
     # The row's reference, or else its date. A later file's row is recognised by this.
     key = models.TextField()
     # The unit as the row named it, and where the row is and why it was left out.

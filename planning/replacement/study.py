@@ -23,6 +23,8 @@ from reports.life.forecast_years import YEARS
 from reports.result import counted
 
 STRATEGIES = {"plan": "This plan", "oldest_first": "Oldest first", "nothing": "Doing nothing"}
+# A difference in expected failures that a table, with its one decimal, may not show.
+SLIGHT = 0.05
 
 
 def plan_years(today: date) -> range:
@@ -93,6 +95,13 @@ class PlanStudy:
             yield f"{NO_WEAR_OUT}. So replacing a unit only because it is old may avoid no failure."
         yield from self.costs.warnings()
         rules, planned = self.rules, self.outcomes["plan"]
+        if (worse := planned.failures[-1].cumulative - self.outcomes["oldest_first"].failures[-1].cumulative) > SLIGHT:
+            yield f"Oldest first leaves {worse:,.1f} fewer forced outages than this plan, so compare the two."
+        if self.outcomes["nothing"].failures[-1].cumulative > self.schedule.size / 2:
+            yield (
+                "Over half of the units are expected to fail within ten years. The plan counts only each unit’s next "
+                "failure, so at such a rate it may pass over the worst ones. Choose from the risk list instead."
+            )
         broken = np.flatnonzero((planned.spending > rules.budget * (1 + 1e-12)) | (planned.replaced > rules.units))
         if broken.size:
             yield f"The pinned units alone go over the limit in {', '.join(str(self.years[at]) for at in broken)}."

@@ -8,13 +8,13 @@ from django.urls import reverse
 from django.utils.text import Truncator
 
 from planning.condition.risk_ranking import RiskList
-from planning.oil.models import OilStanding
 from planning.oil.watch_list import WORST_FIRST, WatchList, WatchRow
 from planning.replacement.models import Plan
 from planning.replacement.report import PlanReport, limits, money
 from planning.replacement.study import PlanStudy, unit_names
 from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
+from planning.spares.fleet import count_ungrouped
 from planning.spares.fleet_plan import FleetPlanner
 from planning.spares.groups import GroupStudy, StockBalance, allocate_spares, shared_warnings
 from planning.spares.models import Group
@@ -34,8 +34,8 @@ UNIT_COLUMNS = (
     Column("chance_5", "Fails in 5 years (%)", Format.SHARE, width=13),
 )
 UNITS_KEY = (
-    "The colours are green (acceptable), blue (monitor), yellow (marginal) and red (unacceptable). A unit’s chance "
-    "follows from its age, its family and its tests. The risk list gives the working."
+    "The colours are green (acceptable), blue (monitor), yellow (marginal) and red (unacceptable). A red result calls "
+    "for corrective action, whatever the chance. That follows from a unit’s age, family and tests: see the risk list."
 )
 OIL_KEY = "Status 3 is the worst: high or fast-rising gas in the oil."
 SPARES_COLUMNS = (
@@ -162,12 +162,13 @@ def _unit(values: dict[str, Any], label: str, note: str, oil: WatchRow | None) -
     return Row(values | shown, url=reverse("unit", args=[values["uid"]]))
 
 
-def _found(note: str, oil: OilStanding | None) -> str:
+def _found(note: str, oil: Any) -> str:
     """Say what is wrong with a unit: the fault that its gases suggest, or the note on its latest test, or its oil."""
     if oil and oil.fault:
         return f"Oil of {oil.sampled} suggests {oil.fault_phrase}"
-    if oil and oil.watched and not note:
-        return f"Oil of {oil.sampled}: {oil.reasons[0]}"
+    # The note on an accepted colour only repeats the oil's findings, at length.
+    if oil and (oil.decided or not note):
+        return f"Oil of {oil.sampled}: {oil.reasons[0] if oil.reasons else 'within the limits'}"
     return Truncator(note).chars(MAX_NOTE)
 
 
@@ -186,6 +187,8 @@ def spares(sources: Sources) -> Section:
         finding = f"The stock is {counted(short, 'spare')} short: {where}."
     if unplanned := len(lines) - len(planned):
         finding = f"{finding} No plan can be made for {counted(unplanned, 'group')} of spares.".strip()
+    if ungrouped := count_ungrouped(user, sources.utility, groups):
+        finding += f" No stock is planned for {counted(ungrouped, 'unit')} that no group holds."
     doubts = shared_warnings(lines)
     return Section(
         "spares",
@@ -231,7 +234,7 @@ def replacement(sources: Sources) -> Section:
         return Section("replacement", title, study.obstacle, link)
     report = PlanReport(study, rounded=True).build()
     body, limit = report.body, limits(study.plan, study.costs.currency)
-    planned, _, nothing = (row.values for row in body.table.rows)
+    planned, oldest, nothing = (row.values for row in body.table.rows)
     first = [row.values["label"] for row in body.further[0].table.rows if row.values["year"] == study.years[0]]
     columns = [replace(each, width=0) for each in body.table.columns if each.key != "present_value"]
     price = f", for {money(planned['spending'], study.costs.currency)}" if planned["spending"] else ""
@@ -242,7 +245,8 @@ def replacement(sources: Sources) -> Section:
         f"The plan “{study.plan}” allows {limit}. {body.summary}",
         link,
         f"At {limit}, the plan renews {counted(planned['replaced'], 'unit')} in ten years{price}. That leaves "
-        f"{planned['failures']:,.1f} forced outages to expect, against {nothing['failures']:,.1f} for doing nothing."
+        f"{planned['failures']:,.1f} forced outages to expect, against {oldest['failures']:,.1f} for oldest first and "
+        f"{nothing['failures']:,.1f} for doing nothing."
         + " The prices are published ones of 2006, not your own."
         * bool(study.costs.published),
         [

@@ -58,7 +58,12 @@ def fleet_review(user: User, utility: Organisation) -> Review:
     with read_snapshot():
         caveats, omitted = PlanCaveats.of_utility(user, utility), left_out(sources.selection)
         windowless = [] if utility.records_from or not sources.selection.utilities() else [utility.name]
-        warnings = [*caveats.warnings, *window_warning(windowless), *unmended_warning(omitted)]
+        warnings = [
+            *caveats.warnings,
+            *window_warning(windowless),
+            *unmended_warning(omitted),
+            *_overdue_return(sources),
+        ]
         miscounted = _miscounts(sources)
         warnings += miscounted
         made = [make(sources) for key, make in SECTIONS.items() if key != "industry" or is_pool()]
@@ -149,7 +154,6 @@ def _data(sources: Sources, warnings: Sequence[str], omitted: Table) -> Section:
     if utility.records_from:
         until = f" to {utility.records_to}" if utility.records_to else ""
         said.append(f"Failures are taken to be completely recorded from {utility.records_from}{until}.")
-    said += _overdue_return(sources)
     parts = [Body(omitted, "", title="Left out of the rate", key="left_out")] if omitted.rows else []
     link = ("Data quality", sources.url("quality"))
     return Section("data", "Caveats on the data", " ".join(said), link, parts=parts, report="example3")

@@ -79,6 +79,16 @@ def members(user: User, group: Group) -> list[int]:
     return list(_positions(user, group.utility).filter(_members(group)).values_list("pk", flat=True))
 
 
+def count_ungrouped(user: User, utility: Organisation, groups: Sequence[Group]) -> int:
+    """Count the units in service that are in none of these groups, so that no stock is planned for them."""
+    positions = _positions(user, utility).filter(state=State.IN_SERVICE)
+    return len(set(positions.values_list("pk", flat=True)) - _grouped(positions, groups))
+
+
+def _grouped(positions: QuerySet, groups: Sequence[Group]) -> set[int]:
+    return {pk for group in groups for pk in positions.filter(_members(group)).values_list("pk", flat=True)}
+
+
 @dataclass(frozen=True)
 class Suggested:
     """A suggested group, and its number of units in service."""
@@ -95,7 +105,7 @@ def suggest_groups(user: User, utility: Organisation, existing: Sequence[Group])
     prices in a group differ by at most a factor of two, and we use the rating in place of the price.
     """
     positions = _positions(user, utility).filter(state__in=(State.IN_SERVICE, State.SPARE))
-    taken = {pk for group in existing for pk in positions.filter(_members(group)).values_list("pk", flat=True)}
+    taken = _grouped(positions, existing)
     ltc = Case(*(When(where, Value(each.value)) for each, where in HAS.items()), default=Value(Ltc.EITHER.value))
     rated = positions.filter(unit__h_kv__isnull=False, unit__top_mva__isnull=False).annotate(ltc=ltc)
     rows = rated.values("pk", "state", "ltc", "unit__h_kv", "unit__x_kv", "unit__phases", "unit__top_mva")

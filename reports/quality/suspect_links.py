@@ -48,7 +48,7 @@ def _link(user: User, suspect: Suspect, record: Any) -> SuspectLink:
             form, allowed = url + anchor, user.can_manage(record)
         return SuspectLink(suspect, record.name, record, url, form if allowed else "")
     if isinstance(record, MissedRow):
-        imports = reverse("imports") if user.can_edit(record.utility_id) else ""
+        imports = f"{reverse('imports')}?kind={record.kind}" if user.can_edit(record.utility_id) else ""
         return SuspectLink(suspect, record.named or "No unit is named", record.utility, "", imports, str(record.uid))
     unit = getattr(record, "unit", record)
     form = reverse(suspect.route or f"{record._meta.model_name}_edit", args=[record.uid]) + anchor

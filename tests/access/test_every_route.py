@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import transaction
+from django.db import connection, transaction
 from django.urls import URLResolver, get_resolver, reverse
 from pypdf import PdfReader
 
@@ -42,13 +42,17 @@ def contents(response):
 
 
 def stored():
-    """Every row that a person could call a change."""
-    incidental = ("sessions.session", "contenttypes.contenttype", "auth.permission")
-    models = [model for model in apps.get_models() if model._meta.label_lower not in incidental]
-    return [
-        [{**row, "last_used": None, "last_login": None} for row in model._base_manager.order_by("pk").values()]
-        for model in models
-    ]
+    """Every row that a person could call a change. It is read after each write, so it does without the ORM."""
+    incidental, quote = ("sessions.session", "contenttypes.contenttype", "auth.permission"), connection.ops.quote_name
+    found = []
+    with connection.cursor() as cursor:
+        for meta in (model._meta for model in apps.get_models() if model._meta.label_lower not in incidental):
+            columns = [
+                quote(each.column) for each in meta.concrete_fields if each.name not in ("last_used", "last_login")
+            ]
+            cursor.execute(f"SELECT {', '.join(columns)} FROM {quote(meta.db_table)} ORDER BY {quote(meta.pk.column)}")
+            found.append(cursor.fetchall())
+    return found
 
 
 class Walker:
@@ -154,7 +158,7 @@ def test_the_walk(world, signed_in, person):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("person", ["rival", "maker", "other_maker"])
+@pytest.mark.parametrize("person", ["rival", "maker", pytest.param("other_maker", marks=pytest.mark.one_database)])
 def test_no_count_chart_or_list_moves_when_anothers_records_do(world, signed_in, person):
     walker = Walker(person, world, signed_in)
 

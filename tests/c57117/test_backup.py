@@ -45,9 +45,10 @@ def contents(path):
 
 
 @pytest.fixture(scope="module")
-def source(tmp_path_factory):
+def source(tmp_path_factory, sqlite_template):
     """An installation with a little of everything, and its backup."""
     product = Installation(tmp_path_factory.mktemp("source"))
+    shutil.copy(sqlite_template, product.home)
     product.run("generate", "--units", 150)
     product.run("user", "add", "first", "--role", "admin", "--password-stdin", input=PASSWORD)
     for name in ("Alder Valley Power", "Brackenmoor Electric", "Cinder Ridge Energy"):
@@ -65,9 +66,8 @@ def source(tmp_path_factory):
     return product
 
 
-def test_a_backup_moves_everything_to_either_database(source, on_each_database, tmp_path):
-    target = on_each_database
-    target.run("upgrade")
+def test_a_backup_moves_everything_to_either_database(source, installed_on_each_database, tmp_path):
+    target = installed_on_each_database
     target.run("restore", source.home / "all.zip")
     target.run("backup", tmp_path / "again.zip")
     assert contents(tmp_path / "again.zip") == contents(source.home / "all.zip")
@@ -130,23 +130,23 @@ def test_the_ledger_check_finds_a_wrong_row_and_a_rebuild_mends_it(source, tmp_p
     product.run("ledger", "check")
 
 
-def test_an_upgrade_copies_sqlite_first(product):
-    product.run("org", "add", "East", "--kind", "utility")
-    product.run("migrate", "exchange", "zero")
-    done = product.run("org", "list")
-    (copy,) = (product.home / "backups").iterdir()
+def test_an_upgrade_copies_sqlite_first(installed):
+    installed.run("org", "add", "East", "--kind", "utility")
+    installed.run("migrate", "exchange", "zero")
+    done = installed.run("org", "list")
+    (copy,) = (installed.home / "backups").iterdir()
     assert "East" in done.stdout and str(copy) in done.stderr
     with closing(sqlite3.connect(copy)) as database:
         assert database.execute("SELECT name FROM participants_organisation").fetchall() == [("East",)]
         assert not database.execute("SELECT 1 FROM django_migrations WHERE app = 'exchange'").fetchall()
 
 
-def test_an_older_database_is_backed_up_as_it_is_and_upgraded_as_it_is_restored(product, tmp_path):
-    product.run("org", "add", "East", "--kind", "utility")
-    product.run("migrate", "exchange", "zero")
-    product.run("backup", tmp_path / "old.zip")
+def test_an_older_database_is_backed_up_as_it_is_and_upgraded_as_it_is_restored(installed, tmp_path):
+    installed.run("org", "add", "East", "--kind", "utility")
+    installed.run("migrate", "exchange", "zero")
+    installed.run("backup", tmp_path / "old.zip")
     assert not [name for name in contents(tmp_path / "old.zip") if "exchange" in name]
-    with closing(sqlite3.connect(product.home / "c57117.sqlite3")) as database:
+    with closing(sqlite3.connect(installed.home / "c57117.sqlite3")) as database:
         assert not database.execute("SELECT 1 FROM django_migrations WHERE app = 'exchange'").fetchall()
     later = Installation(tmp_path / "later")
     later.run("restore", tmp_path / "old.zip")

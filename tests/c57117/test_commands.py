@@ -103,12 +103,12 @@ def test_both_databases_give_the_same_reports(product, postgres_url, tmp_path):
     assert found[0] == found[1]
 
 
-def test_results_go_to_stdout_and_warnings_to_stderr(product, tmp_path):
-    product.run("org", "add", "East", "--kind", "utility")
-    product.run("load", "population", CASES / "ledger" / "population.csv", "--org", "East")
-    done = product.run("report", "example1", "--format", "json")
+def test_results_go_to_stdout_and_warnings_to_stderr(installed, tmp_path):
+    installed.run("org", "add", "East", "--kind", "utility")
+    installed.run("load", "population", CASES / "ledger" / "population.csv", "--org", "East")
+    done = installed.run("report", "example1", "--format", "json")
     assert json.loads(done.stdout)["total"]["units"] == 20 and "No records window" in done.stderr
-    assert product.run("report", "example1", "--output", tmp_path / "one.pdf").stdout == ""
+    assert installed.run("report", "example1", "--output", tmp_path / "one.pdf").stdout == ""
     assert (tmp_path / "one.pdf").read_bytes().startswith(b"%PDF")
 
 

@@ -36,10 +36,10 @@ print(Unit.objects.count(), Stretch.objects.count(), changes.count())
 
 
 @pytest.fixture
-def east(on_each_database):
-    on_each_database.run("upgrade")
-    on_each_database.token = on_each_database.python(TOKEN).strip()
-    return on_each_database
+def east(installed_on_each_database):
+    product = installed_on_each_database
+    product.token = product.python(TOKEN).strip()
+    return product
 
 
 @contextmanager
@@ -88,18 +88,17 @@ def test_a_killed_import_leaves_nothing_and_can_be_run_again(east, tmp_path):
     assert east.python(COUNTS).split() == [str(ROWS), str(ROWS), str(2 * ROWS)]
 
 
-def test_a_user_signs_in_and_reads_while_an_import_holds_sqlite(product, tmp_path):
+def test_a_user_signs_in_and_reads_while_an_import_holds_sqlite(installed, tmp_path):
     if not hasattr(signal, "SIGSTOP"):
         pytest.skip("pausing a process needs SIGSTOP")
-    product.run("upgrade")
-    product.token = product.python(TOKEN + GIVE_PASSWORD).strip()
+    installed.token = installed.python(TOKEN + GIVE_PASSWORD).strip()
     browser = requests.Session()
     browser.trust_env = False
-    with product.running("serve") as (url, _, _), importing(product, tmp_path) as load:
+    with installed.running("serve") as (url, _, _), importing(installed, tmp_path) as load:
         # Paused with its lock, it stands for an import of any length.
         load.send_signal(signal.SIGSTOP)
         try:
-            database = sqlite3.connect(product.home / "c57117.sqlite3", timeout=0)
+            database = sqlite3.connect(installed.home / "c57117.sqlite3", timeout=0)
             with closing(database), pytest.raises(sqlite3.OperationalError, match="locked"):
                 database.execute("BEGIN IMMEDIATE")
             browser.get(f"{url}/accounts/login/")
@@ -107,7 +106,7 @@ def test_a_user_signs_in_and_reads_while_an_import_holds_sqlite(product, tmp_pat
             assert "No transformers yet" in browser.post(f"{url}/accounts/login/", form, timeout=25).text
             for page in ("/units/", "/reports/example1/", "/imports/"):
                 assert browser.get(url + page, allow_redirects=False, timeout=25).status_code == 200
-            assert call(product, url, "/api/v1/units/")[0] == 200
+            assert call(installed, url, "/api/v1/units/")[0] == 200
         finally:
             load.send_signal(signal.SIGCONT)
         assert load.wait() == 0

@@ -61,7 +61,7 @@ def assert_a_utility_s_figures_are_the_reports(user, period=PERIOD, years=RECENT
     for text in (
         f"{first['expected']:.1f} failures expected in the next twelve months",
         f"{first['lower']} to {first['upper']} of the {forecast['units']} transformers that the forecast covers",
-        f"{total['expected']:.1f} failures expected within 10 years",
+        f"{total['expected']:.1f} units expected to fail within 10 years",
         f"{total['lower']} to {total['upper']} of the same units",
     ):
         assert text in page
@@ -111,7 +111,7 @@ def test_the_us_fleet_whose_records_end_before_the_recent_years(db):
         command("load", kind, data / f"{kind}.csv", "--org", "US fleet")
     user = User.objects.create(username="us", role=Role.VIEWER, organisation=Organisation.objects.utilities().get())
     assert report("example1", *RECENT)["total"]["rate"] is None
-    assert "Nothing is waiting" in assert_a_utility_s_figures_are_the_reports(user, "1979–2008", ())
+    assert "Nothing is waiting" in assert_a_utility_s_figures_are_the_reports(user, "1979-07 to 2008-12", ())
 
 
 def test_an_empty_utility_has_no_figure_and_neither_have_its_reports(cast, engineer):

@@ -37,8 +37,8 @@ def test_serve_leads_to_a_first_account(product):
     assert len((product.home / "secret-key").read_text()) >= 50
 
 
-def test_two_hundred_connections_may_stay_open(product):
-    with product.running("serve") as (url, _, _), ExitStack() as opened:
+def test_two_hundred_connections_may_stay_open(installed):
+    with installed.running("serve") as (url, _, _), ExitStack() as opened:
         for _ in range(200):
             connection = opened.enter_context(closing(HTTPConnection(url.removeprefix("http://"), timeout=20)))
             connection.request("GET", "/static/c57117/site.css")

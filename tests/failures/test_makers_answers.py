@@ -1,11 +1,14 @@
 """Item 16 says whose word it is, and a manufacturer's answer outlives whatever the owner does."""
 
+import io
 from importlib import import_module
 
 import pytest
 from django.core.management import CommandError
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
+from django.urls import reverse
+from pypdf import PdfReader
 
 from exchange.importing.undo import CannotUndoError, undo
 from exchange.models import Import
@@ -156,7 +159,7 @@ def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
     submit(maker, f"/failures/{Failure.objects.get(failure_date='2001').uid}/answer/", answer="agree")
     listed = words(maker.get("/failures/?manufacturer_causes=14"))
     assert "1995-01" in listed and "2001" not in listed
-    assert "MaterialDisputes: Excessive short circuit duty" in listed
+    assert "Disputes: Excessive short circuit dutyMaterial" in listed
     assert "LightningAgrees" in words(maker.get("/failures/?since=2001&until=2001"))
     rows = groups(report("concurrence", "--as", "maker", "--by", "cause", "--by", "manufacturer_cause"))
     assert {name: row["failures"] for name, row in rows.items()} == {
@@ -169,7 +172,7 @@ def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
 
 def test_the_list_says_that_an_invited_maker_has_not_answered(failure, engineer, maker):
     assert submit(engineer, f"/failures/{failure.uid}/invite/").status_code == 302
-    assert "MaterialAsked, no answer yet" in words(maker.get("/failures/"))
+    assert "Asked, no answer yetMaterial" in words(maker.get("/failures/"))
 
 
 def test_an_upgrade_keeps_answers_and_puts_back_an_erased_dispute(disputed, maker):
@@ -186,3 +189,9 @@ def test_an_upgrade_keeps_answers_and_puts_back_an_erased_dispute(disputed, make
     upgraded = Concurrence.objects.get(pk=agreement.pk)
     assert (upgraded.report, upgraded.causes) == (agreement.report, (4, 18))
     assert counted() == {"agreed": 1, "disputed": 1, "share_consulted": 1, "share_agreeing": 0.5}
+
+
+@pytest.mark.slow
+def test_the_printed_form_has_the_answer(disputed, maker):
+    pages = PdfReader(io.BytesIO(maker.get(reverse("failure_pdf", args=[disputed.uid])).content)).pages
+    assert "The manufacturer’s comment: Through faults" in pages[-1].extract_text()

@@ -43,8 +43,8 @@ def test_the_backup_of_0_2_0_has_every_kind_of_record_that_it_added():
     assert [table for table in added.split() if not lines[f"tables/{table}.jsonl"]] == []
 
 
-def test_an_upgrade_fills_the_ledger_s_columns_for_scans(on_each_database, tmp_path):
-    product, register = on_each_database, tmp_path / "register.csv"
+def test_an_upgrade_fills_the_ledger_s_columns_for_scans(installed_on_each_database, tmp_path):
+    product, register = installed_on_each_database, tmp_path / "register.csv"
     register.write_text(
         "manufacturer,serial,h_kv,in_service,station,user_id\nAcme,0-A,138,1990,Øst,STRAßE Ω\nAcme,B,,,,\n", "utf-8"
     )

@@ -82,6 +82,8 @@ def test_rows_that_may_be_failures_are_named_until_a_file_has_them(pair, enginee
     assert "possible forced outages that were not loaded" in report("example1", "--org", "North")["summary"]
     page = words(engineer.get(NOT_LOADED))
     assert "Millroad T2" in page and "Row 6 of log.csv, summer 2023" in page and "CB-22" not in page
+    assert 'href="/imports/?kind=log">Load a corrected file' in engineer.get(NOT_LOADED).text
+    assert not engineer.get("/imports/").context["form"]["kind"].value()
     assert "Millroad" not in words(signed_in("rival").get(NOT_LOADED))
 
     load("log", "North", LOG, "--skip-bad-rows")

@@ -17,7 +17,7 @@ def test_the_home_page_leads_to_the_queue_where_suggestions_decide_nothing(case,
     assert "11 log entries to review" in home and "no end" not in home
     page = words(engineer.get("/log/?verdict=unreviewed"))
     assert "Mill Road 4001" in page and "Suggested: Not a failure: protection" in page
-    assert "Form 2 gets: X winding · Excessive short circuit duty · Scrapped" in page
+    assert "Form 2 would get: X winding · Excessive short circuit duty · Scrapped" in page
     assert not LoggedOutage.objects.exclude(verdict=None).exists()
     judge("not-a-failure", "E-104")
     assert "1 log entry has no end" in words(engineer.get("/"))
@@ -38,7 +38,7 @@ def test_a_trip_after_its_unit_was_scrapped_is_pointed_out_at_every_step(case, e
     assert warning in words(engineer.get(entry("X").get_absolute_url()))
     (task,) = (each for each in engineer.get("/").context["waiting"] if "left out of the rate" in each.what)
     assert task.number == 1 and "No installation covers 2024-06-05" in words(engineer.get(task.url))
-    assert "The rate leaves out 1 forced outage whose" in report("review", "--org", "North")["rows"][-1]["finding"]
+    assert "1 forced outage is left out of the rate" in report("review", "--org", "North")["rows"][-1]["finding"]
 
     judge("not-a-failure", "X")
     for url in ("/", entry("X").get_absolute_url()):

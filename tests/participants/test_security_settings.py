@@ -77,9 +77,9 @@ def test_the_demo_ignores_all_of_them(product):
     assert product.run("shell", "-v0", "-c", script).stdout == "False\n"
 
 
-def test_behind_the_proxy_two_servers_share_one_count_for_each_visitor(product):
-    configure(product, URL=URL)
-    with serving(product) as one, serving(product) as two:
+def test_behind_the_proxy_two_servers_share_one_count_for_each_visitor(installed):
+    configure(installed, URL=URL)
+    with serving(installed) as one, serving(installed) as two:
         assert one().headers["Location"] == f"{URL}/accounts/login/"
         headers = one("nobody", Proto="https", For="192.0.2.9").headers
         assert "Secure" in headers["Set-Cookie"] and "max-age" in headers["Strict-Transport-Security"]
@@ -89,7 +89,7 @@ def test_behind_the_proxy_two_servers_share_one_count_for_each_visitor(product):
         assert two("user", Proto="https", For="192.0.2.2").status == 400
 
 
-def test_without_a_proxy_forwarding_headers_count_for_nothing(product):
-    configure(product, URL="http://pool.example.org")
-    with serving(product) as server:
+def test_without_a_proxy_forwarding_headers_count_for_nothing(installed):
+    configure(installed, URL="http://pool.example.org")
+    with serving(installed) as server:
         assert [server(f"user{n}", For=f"192.0.2.{n}").status for n in range(11)] == [400] * 10 + [429]

@@ -104,6 +104,17 @@ def test_the_failures_list_has_the_place_the_causes_and_whose_word_the_concurren
     )
 
 
+def test_a_unit_with_no_in_service_date_keeps_its_name_in_lists(engineer, signed_in):
+    load("population", "North", [{"serial": "1", "station": "Elm", "user_id": "T4"}])
+    load("failures", "North", [{"serial": "1", "failure_date": "2015", "reason": 1}])
+    load("log", "North", [{"serial": "1", "start": "2016-01-01", "end": "2016-01-02"}])
+    for path in ("/failures/", "/failures/?q=elm", "/log/"):
+        assert "Elm T4" in words(engineer.get(path))
+    maker = signed_in("maker")
+    assert "Elm" not in words(maker.get("/failures/"))
+    assert not maker.get("/failures/?q=elm").context["table"].paginator.count
+
+
 @pytest.mark.parametrize(
     ("more", "is_out"),
     [({}, True), ({"repair_days": 60}, False), ({"reason": 3}, False), ({"disposition": "Scrapped"}, False)],

@@ -185,7 +185,7 @@ def test_a_maker_cannot_filter_or_group_by_what_is_private(fleet):
     for where in ("station = Mill", "details = arrester", "maintenance = good", "causes_other = x"):
         with pytest.raises(CommandError, match="no item"):
             report("example1", "--as", "maker", "--where", where)
-    assert list(groups(report("rates", "--by", "maintenance", "--as", "maker"))) == ["Not stated"]
+    assert list(groups(report("rates", "--by", "maintenance", "--as", "maker"))) == ["Not stated or not shared"]
     command("org", "set", "North", "--shares-details", "yes")
     assert "Good" in groups(report("rates", "--by", "maintenance", "--as", "maker"))
 

@@ -12,7 +12,7 @@ from exchange.importing.kinds.base import Need, Rules, clock_of
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_units import LinesByUnit, Place, Target, UnitMatcher, UnknownUnitError
 from exchange.importing.missed_rows import MissedRows
-from exchange.importing.row_errors import REPEATED, RowError, SetAsideError
+from exchange.importing.row_errors import RowError, SetAsideError
 from exchange.models import Import
 from outage_log.choices import Verdict
 from outage_log.models import LoggedOutage
@@ -219,7 +219,7 @@ def _distinct(group: Sequence[Line], lines: Lines) -> list[Line]:
     for line in group:
         key = (*map(line.values.get, IDENTITY), None if "end" in line.values else line.values.get("duration"))
         if first.setdefault(key, line) is not line:
-            _warn_once(line, lines, "start", REPEATED)
+            _warn_once(line, lines, "start", "This repeats an earlier row, and is loaded once.")
     return list(first.values())
 
 

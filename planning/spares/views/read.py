@@ -54,6 +54,7 @@ def overview(request: Request) -> HttpResponse:
         live = list(groups.live().filter(utility=utility))
         lines = balances_of(user, live)
         caveats, warnings = _caveats(user, live), shared_warnings(lines)
+        ungrouped = fleet.count_ungrouped(user, utility, live)
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
     context = {
@@ -66,6 +67,7 @@ def overview(request: Request) -> HttpResponse:
         "short": sum(line.short for line in lines),
         "unplanned": sum(line.needed is None for line in lines),
         "warnings": warnings,
+        "ungrouped": ungrouped,
         "suggested": [(each, f"{new}&{urlencode(each.group.snapshot())}") for each in suggested],
         "deleted": groups.filter(utility=utility, withdrawn=True),
         "new": user.can_edit(utility.pk) and new,

@@ -5,11 +5,12 @@ import zipfile
 
 import pytest
 from django.core.management import CommandError
+from django.urls import reverse
 from django.utils import timezone
 
-from planning.review import past
+from planning.review import future, past
 from planning.review.sources import Sources
-from tests.support import command, load, report, unit, words
+from tests.support import command, load, report, submit, unit, words
 
 YEAR = timezone.localdate().year
 
@@ -148,3 +149,21 @@ def test_a_register_alone_leads_with_the_caveat(cast):
     assert found["warnings"][0].startswith("No failure has ever been recorded")
     # With no failure in five years, the limit is 2.9957 / 5.
     assert "If none was missed, the rate is under 59.9" in found["rows"][1]["finding"]
+
+
+@pytest.mark.slow
+def test_it_says_what_the_spares_and_the_plan_rest_on(cast, engineer):
+    units = [{"serial": n, "in_service": YEAR - 12, "h_kv": 138 if n < 4 else 69, "mva": 30} for n in range(6)]
+    load("population", "North", units)
+    load("failures", "North", [{"serial": n % 6, "failure_date": YEAR - 1 - n, "reason": 1} for n in range(10)])
+    suggested = engineer.get("/spares/").context["suggested"]
+    submit(engineer, suggested[0][1])
+    submit(engineer, reverse("replacement_new"), name="Plan", units=1)
+    spares = future.spares(Sources(cast.engineer, cast.north))
+    assert "No stock is planned for 2 units that no group holds." in spares.finding
+    # Units 0 to 3 failed twice each, and no report says what became of them.
+    for said in ("no failure that used a spare", "For 8 failures, Form 2 does not say"):
+        assert said in " ".join(spares.warnings) and said in words(engineer.get("/spares/"))
+    plan = future.replacement(Sources(cast.engineer, cast.north))
+    assert "The prices are published ones of 2006" in plan.finding
+    assert any(each.startswith("Over half of the units are expected to fail") for each in plan.warnings)

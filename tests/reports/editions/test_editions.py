@@ -11,7 +11,7 @@ from reports.editions import benchmark
 from reports.models import Edition
 from reports.result import Row, Table
 from tests.reports.editions.publishing import NEW, PERIOD, preview, publish
-from tests.support import command, groups, load, words
+from tests.support import command, groups, load, report, words
 
 
 def test_a_thin_row_is_withheld_with_the_smallest_that_covers_it(pool):
@@ -175,3 +175,13 @@ def test_below_three_utilities_editions_and_returns_are_out_of_sight(signed_in, 
     manager = signed_in("manager")
     assert b"/editions/" not in manager.get("/reports/").content and "return" not in words(manager.get("/"))
     assert {manager.get(url).status_code for url in ("/editions/", "/returns/", f"/returns/{cast.north.uid}/")} == {404}
+
+
+@pytest.mark.slow
+def test_the_review_says_where_a_members_confirmed_records_end(pool):
+    command("returns", "confirm", "East", "--through", "1994-06")
+    publish()
+    review = report("review", "--org", "East")
+    assert any("confirms the records only through 1994-06" in each for each in review["warnings"])
+    industry = next(row["finding"] for row in review["rows"] if row["topic"] == "Beside the industry")
+    assert "Your confirmed records cover only 1990-01 to 1994-06 of that period." in industry

@@ -160,6 +160,7 @@ def edition_of(action, bands, *more):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("batch", range(4))
+@pytest.mark.one_database
 def test_nothing_withheld_can_be_recovered(db, batch):
     published = cover = dominated = bands_shown = 0
     for seed in range(batch * 20, batch * 20 + 20):
