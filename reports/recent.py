@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from failures.choices import Reason
 from population.counting import clock
 from population.counting.deenergized import Interval
 from reports.drilldown import MOVING
@@ -39,6 +40,12 @@ def period_name(start: int, end: int) -> str:
     if start % clock.YEAR or end % clock.YEAR:
         return f"{first:%Y-%m} to {last:%Y-%m}"
     return str(Years(first.year, last.year))
+
+
+def count_on_record(selection: Selection) -> int:
+    """Count the period's forced outages, whether or not they are in the rate. A rate of zero must own up to these."""
+    opens, closes = selection.scope.period
+    return selection.events().filter(reason=Reason.FORCED_OUTAGE, at__gte=opens, at__lt=closes).count()
 
 
 def recent_years(today: date) -> Years:

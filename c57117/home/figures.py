@@ -14,7 +14,7 @@ from reports.inference.surveys import benchmark_of
 from reports.inference.trend import by_year
 from reports.life.forecast_years import about
 from reports.rates import figures, percent, summary
-from reports.recent import Years, recent_years
+from reports.recent import Years, count_on_record, recent_years
 from reports.selection import Selection
 
 CONFIDENCE = 0.95
@@ -40,7 +40,8 @@ class Rate:
 
     @property
     def summary(self) -> str:
-        return summary(self.total, CONFIDENCE)
+        left_out = 0 if self.total["failures"] else count_on_record(self.selection)
+        return summary(self.total, CONFIDENCE) + f" The rate leaves out {left_out:,} on record." * bool(left_out)
 
     @property
     def gaps(self) -> list[tuple[str, tuple[str, str] | None]]:

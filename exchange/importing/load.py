@@ -14,6 +14,7 @@ from core.write_lock import read_only
 from exchange.importing.apply import Applier
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_units import Target, UnitMatcher
+from exchange.importing.missed_rows import MissedRows
 from exchange.importing.row_errors import RowError, reasons
 from exchange.importing.sheet import REFUSAL_HEADINGS
 from exchange.importing.tuning import larger_sqlite_cache, prefer_indexes
@@ -102,6 +103,7 @@ def load(
         if outcome.saved:
             outcome.warnings += outcome.pending
             lines.sheet.rules.finish(outcome, job)
+            MissedRows(outcome, job.utility).remember(job)
             analyze_on_commit()
         if not dry_run:
             transaction.set_rollback(not outcome.saved)

@@ -1,4 +1,4 @@
-"""Remember the rows that a load leaves out although they may be forced outages, so that no rate hides the gap."""
+"""Remember the rows that a load leaves out although a rate may need them, so that no rate hides the gap."""
 
 import re
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ class MissedRows:
         numbers = self.lines.sheet.table.rows.numbers if self.why else ()
         for index in (index for index, number in enumerate(numbers) if number in self.why):
             line = self.lines.bare_line(index, self.lines.columns)
-            if self.rules.may_be_forced_outage(line) and (line.number in self.refused or self._may_be_a_unit(line)):
+            if self.rules.would_be_missed(line) and (line.number in self.refused or self._may_be_a_unit(line)):
                 yield line
 
     def _may_be_a_unit(self, line: Line) -> bool:
@@ -47,9 +47,9 @@ class MissedRows:
 
     def remember(self, job: Import) -> None:
         """Store these rows. They replace the earlier ones that this file has again, whether it loaded them or not."""
-        earlier = MissedRow.objects.filter(utility=self.utility)
+        earlier = MissedRow.objects.filter(utility=self.utility, kind=job.kind)
         if waiting := list(earlier.open()):
-            again = set(self._keys())
+            again = {key for line in self._every_line() for key in self._keys(line)}
             for each in waiting:
                 each.followed_by = job.uid if each.key in again else None
             MissedRow.objects.bulk_update(waiting, ["followed_by"], batch_size=500)
@@ -59,31 +59,32 @@ class MissedRows:
 
     def _row(self, line: Line, job: Import) -> MissedRow:
         named = " ".join(filter(None, (self.lines.cell(line, name) for name in NAMING)))
-        note = f"Row {line.number} of {job.filename}, {self.lines.cell(line, self.rules.kind.date) or 'with no date'}. "
+        when = "" if self.rules.kind.has_units else self.lines.cell(line, self.rules.kind.date)
+        note = ", ".join(filter(None, (f"Row {line.number} of {job.filename}", when))) + ". "
         return MissedRow(
             utility=self.utility,
             batch=job.uid,
             kind=job.kind,
-            key=self._key(line),
+            key=next(filter(None, self._keys(line)), ""),
             named=named[:MAX_TEXT],
             note=note[:MAX_TEXT] + self.why[line.number][:MAX_TEXT],
         )
 
-    def _keys(self) -> Iterator[str]:
-        """Yield the key of every row, and also the key that it had if its date could not be read before."""
-        columns = [column for column in self.lines.columns if column.name in ("reference", self.rules.kind.date)]
-        for index in range(len(self.lines.sheet.table.rows)):
-            line = self.lines.bare_line(index, columns)
-            yield self._key(line)
-            line.values.pop(self.rules.kind.date, None)
-            yield self._key(line)
+    def _every_line(self) -> Iterator[Line]:
+        columns = [each for each in self.lines.columns if each.name in (*NAMING, "reference", self.rules.kind.date)]
+        return (self.lines.bare_line(index, columns) for index in range(len(self.lines.sheet.table.rows)))
 
-    def _key(self, line: Line) -> str:
-        """Event numbers may start again each year, so a reference goes with its year."""
-        reference, when = (line.values.get("reference") or "").casefold(), line.values.get(self.rules.kind.date)
-        if reference:
-            return f"{reference} {when.year if when else ''}"
-        return str(when or self.lines.cell(line, self.rules.kind.date)[:MAX_TEXT])
+    def _keys(self, line: Line) -> list[str]:
+        """Return what a row is known by, the best first. The others are what it was known by before a correction."""
+        values, date = line.values, self.rules.kind.date
+        if self.rules.kind.has_units:
+            place = " ".join(filter(None, (values.get("station"), values.get("user_id"))))
+            return [fold(values.get("serial") or ""), fold(place), ""]
+        when = values.get(date)
+        if reference := (values.get("reference") or "").casefold():
+            # Event numbers may start again each year.
+            return [f"{reference} {when.year}", reference] if when else [reference]
+        return [str(when or self.lines.cell(line, date)[:MAX_TEXT])]
 
 
 def forget_missed_rows(job: Import) -> None:

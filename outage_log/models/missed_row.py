@@ -11,11 +11,14 @@ class MissedRowQuerySet(VisibleQuerySet["MissedRow"]):
     def open(self) -> Self:
         return self.filter(followed_by=None, dismissed=False)
 
+    def of_register(self, wanted: bool = True) -> Self:
+        return self.filter(kind="population") if wanted else self.exclude(kind="population")
+
 
 class MissedRow(models.Model):
-    """A row that a load of outages or failures left out, although it may be a transformer's forced outage.
+    """A row that an import left out, although it may be a transformer or a transformer's forced outage.
 
-    Rates are too low if it is one. So it is reported until a later file has the row, or someone dismisses it.
+    Rates are wrong if it is one. So it is reported until a later file has the row, or someone dismisses it.
     """
 
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
@@ -25,7 +28,7 @@ class MissedRow(models.Model):
     followed_by = models.UUIDField(null=True)
     # The kind of file, as `load` names it.
     kind = models.CharField(max_length=12)
-    # The row's reference, or else its date. A later file's row is recognised by this.
+    # Such as the row's serial, reference or date. A later file's row is recognised by this.
     key = models.TextField()
     # The unit as the row named it, and where the row is and why it was left out.
     named = models.TextField()

@@ -35,7 +35,7 @@ UNIT_COLUMNS = (
 )
 UNITS_KEY = (
     "The colours are green (acceptable), blue (monitor), yellow (marginal) and red (unacceptable). A red result calls "
-    "for corrective action, whatever the chance. That follows from a unit’s age, family and tests: see the risk list."
+    "for corrective action, whatever the chance. The risk list gives the working behind each chance."
 )
 OIL_KEY = "Status 3 is the worst: high or fast-rising gas in the oil."
 SPARES_COLUMNS = (
@@ -115,7 +115,7 @@ def units(sources: Sources) -> Section:
     leader = f"First on the risk list is {rows[0].values['label']}."
     if counts["red"]:
         leader = f"{rows[0].values['label']} heads the risk list, since red units come first whatever their rank."
-    beyond = [*_top_ranked(risk, first), *_gassing(watch_list, first)]
+    under = [*_top_ranked(risk, first), sampled, *_gassing(watch_list, first)]
     currency = risk.fleet.values.get("currency")
     cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.MONEY, width=15)
     columns = [*UNIT_COLUMNS, cost] if risk.order == "risk" else UNIT_COLUMNS
@@ -126,7 +126,7 @@ def units(sources: Sources) -> Section:
         f"{red} These are the first {len(rows)} of the {counts['units']:,} on the risk list. {order}",
         link,
         f"{red}{watched} {leader}",
-        [Body(Table(columns, rows), " ".join([sampled, *beyond]), key="units")],
+        [Body(Table(columns, rows), " ".join(under), key="units")],
         risk.unranked_warning,
         [UNITS_KEY],
         figures={"risk_counts": counts, "oil_counts": oil},
@@ -139,7 +139,7 @@ def _top_ranked(risk: RiskList, shown: Sequence[dict[str, Any]]) -> list[str]:
     if not places.size or any(each["rank"] == 1 for each in shown):
         return []
     label, chance = unit_names(risk.fleet, places)[0]["label"], risk.rows(places)[0]["chance_1"]
-    return [f"The highest rank is that of {label}, which is not red: {Format.SHARE.show(chance)} % within a year."]
+    return [f"The top risk is {label}, which is not red. Its chance in a year is {Format.SHARE.show(chance)} %."]
 
 
 def _gassing(watch_list: WatchList, shown: Sequence[dict[str, Any]]) -> list[str]:

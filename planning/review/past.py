@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from failures.choices import Reason
 from planning.forecast.wording import which_units
 from planning.review import charts
 from planning.review.section import NO_UNITS, Section
@@ -15,7 +14,7 @@ from reports.inference.benchmark import APPROXIMATION
 from reports.inference.formatting import listed
 from reports.models import Edition
 from reports.rates import percent
-from reports.recent import recent_years
+from reports.recent import count_on_record, recent_years
 from reports.result import Body, Column, Format, Row, Table, counted
 from reports.selection import Selection
 
@@ -116,8 +115,7 @@ def rate(sources: Sources) -> Section:
 
 
 def _none_counted(selection: Selection, period: str, limit: str) -> str:
-    opens, closes = selection.scope.period
-    if on_record := selection.events().filter(reason=Reason.FORCED_OUTAGE, at__gte=opens, at__lt=closes).count():
+    if on_record := count_on_record(selection):
         return (
             f"No forced outage is counted for {period}, but the rate leaves out {on_record:,} on record. See the "
             f"caveats on the data. For the service that counts, the rate is under {limit} a year."
@@ -134,7 +132,7 @@ def benchmark(sources: Sources) -> Section:
     most = f" to {found['major_failures'] + found['undecided']:,}" if found["undecided"] else ""
     expected = listed([f"{each['expected']:,.1f}" for each in found["surveys"]])
     finding = (
-        f"{found['verdict']} By our approximation of “major” there were {found['major_failures']:,}{most}, where the "
+        f"{found['verdict']} By our approximation of “major” the count is {found['major_failures']:,}{most}, where the "
         f"surveys’ rates would give {expected}. {MAJOR}"
     )
     table = replace(body.table, columns=[each for each in body.table.columns if each.key != "service_years"])

@@ -98,7 +98,7 @@ def fleet_review(user: User, utility: Organisation) -> Review:
 
 
 def _miscounts(sources: Sources) -> dict[str, tuple[str, str]]:
-    """Return a warning, with its link, for each way in which the records may miscount a forced outage."""
+    """Return a warning, with its link, for each way in which the records may miscount units or forced outages."""
     return {
         f"{each.number:,} {each.what}.": ("Data quality", sources.url("quality_finding", each.check.name))
         for each in miscounts(sources.user, sources.utility)

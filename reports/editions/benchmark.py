@@ -107,10 +107,10 @@ def caveats(edition: Edition, user: User, utility: Organisation | None = None) -
         "Your service counts only as far as each owner has confirmed its records."
         if user.at_maker
         else "Your service counts only as far as your return confirms it.",
-        f"The industry’s figures include the {years:,.1f} service years that were confirmed under your name when the "
+        f"The industry’s figures include the {years:,.1f} service years of your units that were confirmed when the "
         "edition was published."
         if years
-        else "The industry’s figures include no service under your name.",
+        else "The industry’s figures include no service of your units.",
         NOT_FOR_AGE,
     ]
 

@@ -100,7 +100,8 @@ class Benchmark:
         words = {"more": "above", "fewer": "below", "": "not clearly different from"}
         sides = [words[each.side] for each in self.surveys]
         if len(set(sides)) == 1:
-            return f"The rate of major failures is {sides[0]} that of both CIGRE surveys."
+            which = "both CIGRE surveys" if self.surveys[0].side else "either CIGRE survey"
+            return f"The rate of major failures is {sides[0]} that of {which}."
         clauses = (f"{side} that of {each.name}" for side, each in zip(sides, self.surveys, strict=True))
         return f"The rate of major failures is {', and '.join(clauses)}."
 

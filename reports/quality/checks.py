@@ -36,8 +36,8 @@ class Check:
     missing: bool = False
     # The route of a page that lists its records better than the usual one.
     page: str = ""
-    # The route that dismisses its records, where no form can correct them.
-    dismiss: str = ""
+    # True if it lists a file's rows, which no form can correct. They can be dismissed instead.
+    of_rows: bool = False
 
 
 # fmt: off
@@ -54,10 +54,14 @@ CHECKS = {check.name: check for check in (
           "With no date there is no service and no failure to count, so the rate describes only the other units.",
           "Give the date, even if only the year, or mark the unit as a spare.",
           estimate="the average unit’s service for each", missing=True),
+    Check("units-not-loaded", "Rows of the register that were not loaded", units.not_loaded, "row", Bias.EITHER,
+          "An import refused these rows. Their units may be missing from every rate, forecast and plan.",
+          "Correct the file and load it again. Dismiss a row that is no transformer, or whose unit is on record.",
+          estimate="the average unit’s service for each", missing=True, of_rows=True),
     Check("unmended", "Unreadable cells that keep units out of rates", kept.deciding, "cell", Bias.EITHER,
           "A date, a reason or another cell that decides counting was kept as text, so its whole unit is left out.",
           "Say what each wording means. That mends every row that has it.",
-          estimate="all the time and reports that these units have on record", missing=True, page="mend"),
+          estimate="the time in the records window, and the reports, of these units", missing=True, page="mend"),
     Check("kept-text", "Other unreadable cells", kept.others, "cell", Bias.BREAKDOWNS,
           "These items are empty, with the file’s text kept beside them, so they fall under “Not stated”.",
           "Say what each wording means. That mends every row that has it.", page="mend"),
@@ -81,7 +85,7 @@ CHECKS = {check.name: check for check in (
           "An import refused these rows, or found no unit for them. They are not planned outages, and may be failures.",
           "Correct the file or the register, and load the file again. Dismiss a row that is no failure of a "
           "transformer, or that you have entered by hand.",
-          estimate="one forced outage for each row", missing=True, dismiss="missed_rows_dismiss"),
+          estimate="one forced outage for each row", missing=True, of_rows=True),
     Check("duplicate-failures", "Forced outages that may be counted twice", outages.repeats, "report", Bias.HIGH,
           "The unit has another forced outage of the same date, or was still out from an earlier one.",
           "Withdraw one report. If they are two failures, give each its day and time, or correct the outage days."),

@@ -32,7 +32,7 @@ DAYS_CHECKED = ((Installation, "in_service"), (Installation, "removed"), (Failur
 
 
 def undated(fleet: Fleet) -> Iterator[Suspect]:
-    years = fleet.total_years / len(fleet.years) if fleet.years else 0
+    years = fleet.mean_years
     units = fleet.units.filter(position__lacks_date=True)
     blank = {each.unit: each.pk for each in fleet.dates(Installation, "in_service") if not each.text}
     for pk in units.values_list("pk", flat=True):

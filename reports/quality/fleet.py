@@ -11,6 +11,7 @@ from django.db.models.functions import Cast
 
 from failures.models import Failure
 from outage_log.models import MissedRow
+from outage_log.models.missed_row import MissedRowQuerySet
 from participants.models import Organisation, User
 from population.counting import clock
 from population.counting.facts import Fact, Life
@@ -115,6 +116,10 @@ class Fleet:
     def total_years(self) -> float:
         return sum(self.years.values())
 
+    @property
+    def mean_years(self) -> float:
+        return self.total_years / len(self.years) if self.years else 0
+
     def whole_unit(self, pk: int, note: str, item: str) -> Suspect:
         return Suspect(Unit, pk, note, self.failures[pk], self.years.get(pk, 0), item)
 
@@ -140,7 +145,7 @@ class Fleet:
         return clock.years(counted(with_days(failure, dossier, days)) - counted(dossier.facts()))
 
 
-def missed_rows(user: User, utility: Organisation | None) -> QuerySet:
+def missed_rows(user: User, utility: Organisation | None) -> MissedRowQuerySet:
     """Return the rows that imports left out and that still wait for an answer."""
     return MissedRow.objects.visible_to(user).open().filter(Q(utility=utility) if utility else Q())
 

@@ -17,8 +17,9 @@ def deciding(fleet: Fleet) -> Iterator[Suspect]:
     part = fleet.scope.omitted_service(Omission.UNMENDED)
     if not (cells and part):
         return
-    stretches = fleet.selection.stretches().filter(part.where)
-    ticks = dict(stretches.values_list("unit").annotate(ticks=Sum(part.ticks)))
+    low, high = fleet.scope.counted_bounds()
+    stretches = fleet.selection.stretches().filter(part.where).alias(length=high - low).filter(length__gt=0)
+    ticks = dict(stretches.values_list("unit").annotate(ticks=Sum(high - low)))
     events = fleet.selection.events().filter(count_status.omitted_for(Omission.UNMENDED, fleet.scope))
     reports = dict(events.values_list("unit").annotate(Count("pk")))
     for cell in cells:

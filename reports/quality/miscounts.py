@@ -1,4 +1,4 @@
-"""The findings that the home page and the fleet review name even for one record, as each miscounts a failure."""
+"""The findings that the home page and the fleet review name even for one record: each is a miscount."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,6 +9,10 @@ from reports.quality.fleet import Fleet
 
 # For each check, the words that follow a count of one, and of more.
 WORDS = {
+    "units-not-loaded": (
+        "row of the register was not loaded, so its unit may be missing from every figure",
+        "rows of the register were not loaded, so their units may be missing from every figure",
+    ),
     "outside-installation": (
         "forced outage is left out of the rate: its unit has no service on record for that date",
         "forced outages are left out of the rate: their units have no service on record for those dates",

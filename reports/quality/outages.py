@@ -35,7 +35,7 @@ def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
 
 
 def not_loaded(fleet: Fleet) -> Iterator[Suspect]:
-    for pk, note in missed_rows(fleet.user, fleet.selection.utility).values_list("pk", "note"):
+    for pk, note in missed_rows(fleet.user, fleet.selection.utility).of_register(False).values_list("pk", "note"):
         yield Suspect(MissedRow, pk, note, 1)
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, Q
 
+from outage_log.models import MissedRow
 from population.choices import Application, TransformerType
 from population.identity import near_name
 from population.models import Installation
-from reports.quality.fleet import Fleet, Suspect
+from reports.quality.fleet import Fleet, Suspect, missed_rows
 
 DISTRIBUTION_MVA = 0.5
 SMALL_BY_DESIGN = Q(type=TransformerType.SHUNT_REACTOR) | Q(
@@ -97,3 +98,8 @@ def duplicate_makers(fleet: Fleet) -> Iterator[Suspect]:
         commoner[key] = name
     for pk, key in fleet.units.filter(manufacturer__key__in=notes).values_list("pk", "manufacturer__key"):
         yield fleet.whole_unit(pk, notes[key], "manufacturer")
+
+
+def not_loaded(fleet: Fleet) -> Iterator[Suspect]:
+    for pk, note in missed_rows(fleet.user, fleet.selection.utility).of_register().values_list("pk", "note"):
+        yield Suspect(MissedRow, pk, note, 0, fleet.mean_years)

@@ -6,6 +6,6 @@ from reports.quality import views
 
 urlpatterns = [
     path("quality/", views.quality, name="quality"),
-    path("quality/rows-not-loaded/dismiss/", views.dismiss_missed_rows, name="missed_rows_dismiss"),
+    path("quality/<slug:name>/dismiss/", views.dismiss_missed_rows, name="missed_rows_dismiss"),
     path("quality/<slug:name>/", views.finding, name="quality_finding"),
 ]

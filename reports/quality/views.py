@@ -67,11 +67,13 @@ def finding(request: Request, name: str) -> HttpResponse:
 
 
 @require_POST
-def dismiss_missed_rows(request: Request) -> HttpResponse:
-    """Take the user's word that some rows which an import left out are no failures of transformers."""
+def dismiss_missed_rows(request: Request, name: str) -> HttpResponse:
+    """Take the user's word that the records need none of some rows that an import left out."""
     require(request.user.enters_forms, READ_ONLY)
-    rows = missed_rows(request.user, _fleet(request).selection.utility)
-    back = redirect(f"{reverse('quality_finding', args=['rows-not-loaded'])}?{request.GET.urlencode()}")
+    if name not in CHECKS or not CHECKS[name].of_rows:
+        raise Http404
+    rows = missed_rows(request.user, _fleet(request).selection.utility).of_register(name == "units-not-loaded")
+    back = redirect(f"{reverse('quality_finding', args=[name])}?{request.GET.urlencode()}")
     if "all" not in request.POST:
         try:
             rows = rows.filter(uid__in=request.POST.getlist("row"))

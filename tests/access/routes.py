@@ -193,7 +193,7 @@ ROUTES = {
     "life_table": Route(MEMBERS, MEMBERS, gated=True, changes=False),
     "quality": Route(MEMBERS - MAKERS),
     "quality_finding": Route(MEMBERS - MAKERS, more=tuple((name,) for name in CHECKS)),
-    "missed_rows_dismiss": Route(write=ENTERERS, changes=False),
+    "missed_rows_dismiss": Route(write=ENTERERS, more=(("rows-not-loaded",),), changes=False),
     "report_save": Route(write=MEMBERS - {"viewer"}, more=REPORTS[:1], body={"name": "Walked"}),
     "saved_report_delete": record("saved_report", write=EDITORS - ADMIN, known_to=NORTH - STAFF),
     "editions": Route(MEMBERS),

@@ -160,7 +160,7 @@ def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
     listed = words(maker.get("/failures/?manufacturer_causes=14"))
     assert "1995-01" in listed and "2001" not in listed
     assert "Disputes: Excessive short circuit dutyMaterial" in listed
-    assert "LightningAgrees" in words(maker.get("/failures/?since=2001&until=2001"))
+    assert "AgreesLightning" in words(maker.get("/failures/?since=2001&until=2001"))
     rows = groups(report("concurrence", "--as", "maker", "--by", "cause", "--by", "manufacturer_cause"))
     assert {name: row["failures"] for name, row in rows.items()} == {
         "Material / Excessive short circuit duty": 1,

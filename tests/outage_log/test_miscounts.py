@@ -122,3 +122,17 @@ def test_the_preview_warns_and_stores_nothing(pair, engineer):
     page = engineer.get(previewed(engineer, LOG, "log"))
     assert "2 of the rows that are left out may be forced outages of transformers" in words(page)
     assert not MissedRow.objects.exists()
+
+
+@pytest.mark.slow
+def test_refused_rows_of_the_register_are_named_until_a_file_has_them(pair, engineer):
+    rows = [{"serial": n, "in_service": when} for n, when in ((3, "c. 1970"), (4, "31/02/2001"), (5, "1990"))]
+    load("population", "North", rows, "--skip-bad-rows")
+    said = "2 rows of the register were not loaded"
+    assert said in words(engineer.get("/")) and said in " ".join(report("review", "--org", "North")["warnings"])
+    # Beside three units of equal service, two more would be two fifths.
+    assert (found("units-not-loaded")["share"], found("rows-not-loaded")["records"]) == (pytest.approx(0.4), 0)
+    load("population", "North", [{"serial": 3, "in_service": "1970"}])
+    assert [each["name"] for each in found("units-not-loaded")["largest"]] == ["Acme 4"]
+    assert "Dismissed 1 row." in words(engineer.post("/quality/units-not-loaded/dismiss/", {"all": 1}, follow=True))
+    assert "rows of the register" not in words(engineer.get("/"))

@@ -165,6 +165,6 @@ def test_more_records_take_no_more_queries(engineer):
     add(range(2))
     few = counts()
     # Half of the home page’s queries are the data quality checks, which run only after a record has changed.
-    assert all(count <= most for count, most in zip(few, [70, 11, 13, 13, 10, 57, 22, 47], strict=True)), str(few)
+    assert all(count <= most for count, most in zip(few, [73, 11, 13, 13, 10, 57, 22, 47], strict=True)), str(few)
     add(range(2, 12))
     assert counts() == few

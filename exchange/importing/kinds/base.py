@@ -140,8 +140,8 @@ class Rules:
     def before_update(self, record: Any, line: "Line", values: dict[str, Any], lines: "Lines") -> None:
         """Change the values that a row is about to give to a stored record."""
 
-    def may_be_forced_outage(self, line: "Line") -> bool:
-        """Whether a rate may be too low without this row. A cell that cannot be read is empty in the line."""
+    def would_be_missed(self, line: "Line") -> bool:
+        """Whether a rate may be wrong without this row. A cell that cannot be read is empty in the line."""
         return False
 
     def finish(self, outcome: "Outcome", job: "Import") -> None:

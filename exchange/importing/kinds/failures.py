@@ -1,20 +1,15 @@
 """Read a file of Form 2: a return to service gives the length of the outage."""
 
 from datetime import datetime, time
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from exchange.importing.kinds.base import Rules, clock_of
 from exchange.importing.lines import Line, Lines
-from exchange.importing.missed_rows import MissedRows
-from exchange.models import Import
 from failures.choices import Reason
 from records.extras import KEPT
 from records.items import Item
 from records.value_types import Date
 from tabular.timestamps import days_between
-
-if TYPE_CHECKING:
-    from exchange.importing.load import Outcome
 
 OUTAGE = "total_outage_days"
 
@@ -28,11 +23,8 @@ class FailureRules(Rules):
         if line.values.get("restored"):
             _outage(line, lines)
 
-    def may_be_forced_outage(self, line: Line) -> bool:
+    def would_be_missed(self, line: Line) -> bool:
         return line.values.get("reason") in (None, Reason.FORCED_OUTAGE)
-
-    def finish(self, outcome: "Outcome", job: Import) -> None:
-        MissedRows(outcome, job.utility).remember(job)
 
 
 def _outage(line: Line, lines: Lines) -> None:

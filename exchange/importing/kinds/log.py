@@ -5,15 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import Any, ClassVar, cast
 
 from exchange.importing.cells import Reading
 from exchange.importing.kinds.base import Need, Rules, clock_of
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_units import LinesByUnit, Place, Target, UnitMatcher, UnknownUnitError
-from exchange.importing.missed_rows import MissedRows
 from exchange.importing.row_errors import RowError, SetAsideError
-from exchange.models import Import
 from outage_log.choices import Verdict
 from outage_log.models import LoggedOutage
 from outage_log.models.entry import HOUR, IDENTITY, may_last, moment
@@ -27,9 +25,6 @@ from records.value_types import Conventions, Date
 from tabular.errors import CellError
 from tabular.partial_date import PartialDate
 from tabular.timestamps import time_in
-
-if TYPE_CHECKING:
-    from exchange.importing.load import Outcome
 
 # The usual form of a timestamp. Nearly every one in a log is different, but its day and its time are not.
 DAY_AND_TIME = re.compile(r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4})[ T](\d\d?:\d\d(?::\d\d)?)")
@@ -160,12 +155,9 @@ class LogRules(Rules):
             waiting = unpaired
         yield [], waiting
 
-    def may_be_forced_outage(self, line: Line) -> bool:
+    def would_be_missed(self, line: Line) -> bool:
         verdict = line.values.get("verdict")
         return verdict == Verdict.FORCED if verdict else not is_planned(line.values.get("kind") or "")
-
-    def finish(self, outcome: "Outcome", job: Import) -> None:
-        MissedRows(outcome, job.utility).remember(job)
 
 
 def _holder(places: Sequence[Place], day: PartialDate) -> int | None:

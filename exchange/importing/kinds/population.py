@@ -94,6 +94,9 @@ class PopulationRules(Rules):
         warning = "Only the first voltage is kept. To keep each winding’s, give H, X and Y a column each."
         return Reading(value, further, "" if further else warning)
 
+    def would_be_missed(self, line: Line) -> bool:
+        return True
+
     def complete(self, line: Line, lines: Lines) -> None:
         super().complete(line, lines)
         if not _voltage_in_doubt(line, lines):

@@ -135,6 +135,8 @@ def test_a_sample_is_overdue_sooner_at_a_higher_status(engineer):
     oil("S1", day)
     oil("S2", day, h2=500)
     assert listed(engineer, "overdue") == ["S2", "S3"]
+    # S3 was never sampled, so it has no sample that is late.
+    assert "1 oil sample is overdue" in words(engineer.get("/"))
     assert standing("S1").due - timezone.localdate() in (timedelta(days) for days in (324, 325, 326))
 
 

@@ -129,9 +129,10 @@ def test_the_recent_rate_names_only_the_months_that_count(cast, engineer, window
     assert f"{period} the fleet had 1 forced outage" in past.rate(Sources(cast.engineer, cast.north)).finding
 
 
-def test_an_outage_that_is_left_out_is_still_on_record(cast):
+def test_an_outage_that_is_left_out_is_still_on_record(cast, engineer):
     load("population", "North", [{"serial": 1, "in_service": "1990"}, {"serial": 2, "in_service": ""}])
     load("failures", "North", [{"serial": 2, "failure_date": YEAR - 2, "reason": 1}])
+    assert "The rate leaves out 1 on record" in words(engineer.get("/"))
     assert "but the rate leaves out 1 on record" in past.rate(Sources(cast.engineer, cast.north)).finding
 
 

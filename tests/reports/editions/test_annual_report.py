@@ -110,7 +110,7 @@ def test_a_member_that_confirms_later_is_not_told_that_the_edition_includes_it(p
     assert "no confirmed service to compare" in words(signed_in("rival").get(url))
     command("returns", "confirm", "South", "--through", "1999")
     page = words(signed_in("rival").get(url))
-    assert "They had 2." in page and "include no service under your name" in page
+    assert "They had 2." in page and "include no service of your units" in page
 
 
 @pytest.mark.parametrize(("days", "told"), [(0, True), (61, False)])

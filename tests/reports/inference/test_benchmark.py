@@ -37,7 +37,7 @@ def test_major_failures_against_both_surveys(outages):
         limits = chi2.ppf(0.025, 2 * 5) / 2, chi2.ppf(0.975, 2 * 7 + 2) / 2
         figures = [survey[key] for key in ("expected", "ratio", "ratio_if_all_major", "lower", "upper")]
         assert figures == pytest.approx([expected, *(each / expected for each in (5, 7, *limits))], rel=1e-4)
-    assert "not clearly different from that of both" in found["summary"]
+    assert "not clearly different from that of either" in found["summary"]
     assert "With 2 outages of no stated length, there may have been up to 7 (0.70 %)." in found["summary"]
 
 
