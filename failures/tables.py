@@ -49,6 +49,7 @@ class FailureTable(UnitRecordTable):
             # A manufacturer knows a unit by its serial, and sees its place only where the owner shares that.
             self.sequence = ("failure_date", "serial", "concurrence", "causes", "...")
             self.columns["concurrence"].column.verbose_name = "Your view"
+            self.columns["causes"].column.verbose_name = "The owner’s causes"
             if not any(each.station or each.user_id for each in failures):
                 self.columns.hide("station")
                 self.columns.hide("user_id")

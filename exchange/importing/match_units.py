@@ -171,6 +171,10 @@ class UnitFinder:
         ended = place.removed and when.compare(place.removed, Precision.MONTH) > 0
         return when.compare(place.in_service, Precision.MONTH) >= 0 and not ended
 
+    @property
+    def has_user_ids(self) -> bool:
+        return bool(self._places)
+
     @cached_property
     def by_serial(self) -> dict[str, list[int]]:
         """The units that are not withdrawn, by the keys of their serials."""

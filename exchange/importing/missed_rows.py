@@ -37,8 +37,12 @@ class MissedRows:
                 yield line
 
     def _may_be_a_unit(self, line: Line) -> bool:
-        """Whether a row that names no unit has a serial, or an ID of the same form as a transformer's."""
-        return bool(line.values.get("serial")) or _form(line.values.get("user_id") or "") in self._forms
+        """Whether a row that names no unit has a serial, or an ID of the same form as a transformer's.
+
+        If the register has no IDs, any ID may be a transformer's.
+        """
+        user_id = line.values.get("user_id")
+        return bool(line.values.get("serial") or (user_id and (not self._forms or _form(user_id) in self._forms)))
 
     @cached_property
     def _forms(self) -> set[str]:

@@ -31,7 +31,7 @@ def summarise(outcome: Outcome, utility: Organisation, remedy: Remedy | None = N
         **promise(outcome),
         "rows": len(sheet.table.rows),
         "set_aside": len(lines.set_aside),
-        "missed": 0 if sheet.kind.has_units else sum(1 for _ in MissedRows(outcome, utility)),
+        "missed": sum(1 for _ in MissedRows(outcome, utility)),
         "faults": grouped(outcome.errors, MAX_LINES, remedy),
         "warnings": grouped(outcome.warnings, MAX_LINES, remedy),
         "kept_cells": grouped(outcome.kept, MAX_LINES, remedy),

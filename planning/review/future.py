@@ -115,7 +115,8 @@ def units(sources: Sources) -> Section:
     leader = f"First on the risk list is {rows[0].values['label']}."
     if counts["red"]:
         leader = f"{rows[0].values['label']} heads the risk list, since red units come first whatever their rank."
-    under = [*_top_ranked(risk, first), sampled, *_gassing(watch_list, first)]
+    gassing = _gassing(watch_list, first)
+    under = [*_top_ranked(risk, first), sampled, *gassing]
     currency = risk.fleet.values.get("currency")
     cost = Column("risk", "Risk a year" + f" ({currency})" * bool(currency), Format.MONEY, width=15)
     columns = [*UNIT_COLUMNS, cost] if risk.order == "risk" else UNIT_COLUMNS
@@ -125,7 +126,7 @@ def units(sources: Sources) -> Section:
         title,
         f"{red} These are the first {len(rows)} of the {counts['units']:,} on the risk list. {order}",
         link,
-        f"{red}{watched} {leader}",
+        " ".join([f"{red}{watched}", leader, *gassing]),
         [Body(Table(columns, rows), " ".join(under), key="units")],
         risk.unranked_warning,
         [UNITS_KEY],
@@ -148,7 +149,7 @@ def _gassing(watch_list: WatchList, shown: Sequence[dict[str, Any]]) -> list[str
     keys = list(worst.exclude(unit__uid__in=[each["uid"] for each in shown]).values_list("pk", flat=True))
     names = [row.place or str(row.unit) for row in watch_list.rows(keys[:MAX_NAMED])]
     names += [f"{len(keys) - MAX_NAMED:,} more"] * (len(keys) > MAX_NAMED)
-    return [f"At status 3, but not in the table: {listed(names)}."] if names else []
+    return [f"Gassing badly, but not yet among the first ten: {listed(names)}."] if names else []
 
 
 def _unit(values: dict[str, Any], label: str, note: str, oil: WatchRow | None) -> Row:

@@ -80,8 +80,8 @@ def members(user: User, group: Group) -> list[int]:
 
 
 def count_ungrouped(user: User, utility: Organisation, groups: Sequence[Group]) -> int:
-    """Count the units in service that are in none of these groups, so that no stock is planned for them."""
-    positions = _positions(user, utility).filter(state=State.IN_SERVICE)
+    """Count the units in service, with or without a date, that are in none of these groups."""
+    positions = _positions(user, utility).filter(state__in=(State.IN_SERVICE, State.UNDATED))
     return len(set(positions.values_list("pk", flat=True)) - _grouped(positions, groups))
 
 

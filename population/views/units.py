@@ -11,7 +11,7 @@ from participants.models import Change
 from population.dossier import numerous_kinds, read_dossiers
 from population.filters import UnitFilter
 from population.kept_cells import cells_of
-from population.models import Proposal, Unit
+from population.models import Proposal, State, Unit
 from population.models.unit import WINDING_COLUMNS
 from population.scope import Scope
 from population.timeline import Timeline
@@ -47,6 +47,7 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
         "editable": user.can_edit(found.utility_id) and not found.withdrawn,
         "place": " ".join(filter(None, (found.station, found.user_id))),
         "has_standing": not (user.at_maker or found.withdrawn),
+        "is_retired": not found.withdrawn and found.position.state == State.REMOVED,
         "kinds": kinds,
         "born": dossier.ledger.born,
         "timeline": timeline,

@@ -7,7 +7,7 @@ import pytest
 from exchange.models import Import
 from failures.models import Failure
 from outage_log.models import MissedRow
-from tests.exchange.importing.support import previewed
+from tests.exchange.importing.support import commit, previewed
 from tests.outage_log.support import figures, judge, load_rows
 from tests.support import command, load, report, words
 
@@ -136,3 +136,21 @@ def test_refused_rows_of_the_register_are_named_until_a_file_has_them(pair, engi
     assert [each["name"] for each in found("units-not-loaded")["largest"]] == ["Acme 4"]
     assert "Dismissed 1 row." in words(engineer.post("/quality/units-not-loaded/dismiss/", {"all": 1}, follow=True))
     assert "rows of the register" not in words(engineer.get("/"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [("log", "station,user_id,start\nMillroad,T1,2020-01-05\n"), ("population", "user_id,in_service\nT9,long ago\n")],
+)
+def test_a_file_with_nothing_else_to_load_can_still_leave_a_reminder(pair, engineer, kind, content):
+    url = previewed(engineer, content, kind)
+    page = words(engineer.get(url))
+    assert "Remind me of this row" in page and "already hold all" not in page
+    commit(engineer, url, skip_bad_rows="yes")
+    assert "not loaded" in words(engineer.get("/")) and MissedRow.objects.get().kind == kind
+
+
+def test_a_log_is_told_if_the_register_has_no_ids(cast):
+    load("population", "North", [{"serial": 1, "in_service": 1990, "station": "Ash"}])
+    _, err = load("log", "North", "station,user_id,start\nAsh,T1,2020-01-05\n")
+    assert "No unit in your register has a user ID" in err and MissedRow.objects.count() == 1

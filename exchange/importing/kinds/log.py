@@ -34,6 +34,9 @@ NO_UNIT = (
     "This names no transformer{where} in your register. Check the spelling. If it is a transformer that the register "
     "lacks, add it, and load this file again."
 )
+NO_IDS = (
+    "No unit in your register has a user ID. Load the register again, with the column of such IDs matched to User ID."
+)
 MOVED = "This event is already in the log for another unit. If only one unit was out, withdraw the wrong entry."
 
 
@@ -73,6 +76,8 @@ class LogRules(Rules):
         try:
             return matcher.target(values)
         except UnknownUnitError as error:
+            if error.column == "user_id" and not matcher.has_user_ids:
+                raise SetAsideError(error.column, NO_IDS) from None
             station = values.get("station") if error.column == "user_id" else None
             raise SetAsideError(error.column, NO_UNIT.format(where=f" at “{station}”" if station else "")) from None
 

@@ -78,7 +78,7 @@ class Command(DatabaseCommand):
                 + " --keep-unreadable loads a row without its unreadable cells, and keeps their text."
                 * bool(lines.unread and not options.keep_unreadable)
             )
-        if missed := job.outcome["missed"]:
+        if (missed := job.outcome["missed"]) and not kind.has_units:
             self.tell(f"Warning: {missed:,} of the rows that are left out may be forced outages of transformers.")
         done = ", ".join(outcome.done) or "nothing changed"
         skipped = f"; {outcome.refused:,} refused" if outcome.errors else ""

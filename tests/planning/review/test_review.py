@@ -141,7 +141,7 @@ def test_a_unit_that_red_ones_keep_out_of_the_table_is_still_named(fleet):
     load("oil", "North", [{"serial": 0, "sampled": "2024-01-01", "h2": 5, "ch4": 5, "c2h2": 50}])
     load("assessments", "North", [{"serial": n, "assessed": "2024-02-01", "condition": "red"} for n in range(2, 12)])
     said = command("report", "review", "--org", "North")[0]
-    assert "At status 3, but not in the table: <b>Mill</b> & Co T0." in said
+    assert "Gassing badly, but not yet among the first ten: <b>Mill</b> & Co T0." in said
 
 
 def test_a_register_alone_leads_with_the_caveat(cast):
