@@ -104,13 +104,6 @@ def test_the_failures_list_has_the_place_the_causes_and_whose_word_the_concurren
     )
 
 
-def test_a_retired_unit_is_not_told_what_to_test_next(engineer):
-    rows = [{"serial": "kept", "in_service": "1990"}, {"serial": "gone", "in_service": "1990", "removed": "2020"}]
-    load("population", "North", rows)
-    pages = [words(engineer.get(unit(row["serial"]).get_absolute_url())) for row in rows]
-    assert ["Test next" in page for page in pages] == [True, False]
-
-
 def test_a_unit_with_no_in_service_date_keeps_its_name_in_lists(engineer, signed_in):
     load("population", "North", [{"serial": "1", "station": "Elm", "user_id": "T4"}])
     load("failures", "North", [{"serial": "1", "failure_date": "2015", "reason": 1}])

@@ -88,6 +88,10 @@ def test_what_to_test_next_is_what_has_lately_come_of_age(panel, born, first):
     assert f"when these first wear out {first}" in panel(in_service=born)
 
 
+def test_a_retired_unit_has_nothing_to_test_next(panel):
+    assert "Test next" not in panel(in_service="1995", removed="2015")
+
+
 @pytest.mark.parametrize("born", ["2020-01", "1970", ""])
 def test_nothing_is_said_where_age_points_to_no_test(panel, born):
     text = panel(in_service=born)
