@@ -16,7 +16,7 @@ class Omission(TextChoices):
     UNMENDED = "unmended", "A cell that decides counting is still to be mended"
     UNTANKED = "untanked", "After being untanked by someone other than its maker"
     DURING_INSTALLATION = "during_installation", "Discovered during installation"
-    NOT_INSTALLED = "not_installed", "Not installed at the time"
+    NOT_INSTALLED = "not_installed", "No service on record at the time"
     DEENERGIZED = "deenergized", "De-energized for more than three months"
     NOT_OBSERVED = "not_observed", "Before this unit’s failures were recorded"
     MVA_NOT_STATED = "mva_not_stated", "No MVA rating on record"

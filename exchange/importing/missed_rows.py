@@ -83,7 +83,7 @@ class MissedRows:
         values, date = line.values, self.rules.kind.date
         if self.rules.kind.has_units:
             place = " ".join(filter(None, (values.get("station"), values.get("user_id"))))
-            return [fold(values.get("serial") or ""), fold(place), ""]
+            return [fold(values.get("serial") or ""), fold(place), fold(values.get("station") or ""), ""]
         when = values.get(date)
         if reference := (values.get("reference") or "").casefold():
             # Event numbers may start again each year.

@@ -240,16 +240,24 @@ def replacement(sources: Sources) -> Section:
     columns = [replace(each, width=0) for each in body.table.columns if each.key != "present_value"]
     price = f", for {money(planned['spending'], study.costs.currency)}" if planned["spending"] else ""
     others = [f"This is the newest of {len(plans)} plans."] if len(plans) > 1 else []
+    finding = (
+        f"At {limit}, the plan renews {counted(planned['replaced'], 'unit')} in ten years{price}. That leaves "
+        f"{planned['failures']:,.1f} forced outages to expect, against {oldest['failures']:,.1f} for oldest first and "
+        f"{nothing['failures']:,.1f} for doing nothing."
+    )
+    if planned["spending"]:
+        finding += (
+            f" With the failures, it costs {money(planned['total_cost'], study.costs.currency)} in those years, "
+            f"against {nothing['total_cost']:,.0f} for doing nothing."
+        )
+    if study.costs.published:
+        finding += " The prices are published ones of 2006, not your own."
     return Section(
         "replacement",
         title,
         f"The plan “{study.plan}” allows {limit}. {body.summary}",
         link,
-        f"At {limit}, the plan renews {counted(planned['replaced'], 'unit')} in ten years{price}. That leaves "
-        f"{planned['failures']:,.1f} forced outages to expect, against {oldest['failures']:,.1f} for oldest first and "
-        f"{nothing['failures']:,.1f} for doing nothing."
-        + " The prices are published ones of 2006, not your own."
-        * bool(study.costs.published),
+        finding,
         [
             Body(
                 replace(body.table, columns=columns),

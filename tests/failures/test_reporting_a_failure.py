@@ -65,7 +65,7 @@ def test_every_item_is_stored(engineer, url):
         ({"reason": "2"}, "only forced outages are rated"),
         ({"reason": "3"}, "Defect, not a failure"),
         ({"discovered": "1"}, "Discovered during installation"),
-        ({"failure_date": "1985"}, "Not installed at the time"),
+        ({"failure_date": "1985"}, "No service on record at the time"),
         ({"failure_date": "1991-12-31"}, "Outside the utility’s records window"),
     ],
 )

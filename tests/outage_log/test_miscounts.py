@@ -154,3 +154,11 @@ def test_a_log_is_told_if_the_register_has_no_ids(cast):
     load("population", "North", [{"serial": 1, "in_service": 1990, "station": "Ash"}])
     _, err = load("log", "North", "station,user_id,start\nAsh,T1,2020-01-05\n")
     assert "No unit in your register has a user ID" in err and MissedRow.objects.count() == 1
+
+
+def test_a_row_that_named_no_unit_is_recognised_by_its_station(pair):
+    load("population", "North", [{"serial": "", "station": "Cedar", "in_service": 1990}], "--skip-bad-rows")
+    load("population", "North", [{"serial": "3", "station": "Ash", "in_service": 1990}])
+    assert MissedRow.objects.open().count() == 1
+    load("population", "North", [{"serial": "4", "station": "Cedar", "user_id": "T1", "in_service": 1990}])
+    assert not MissedRow.objects.open()

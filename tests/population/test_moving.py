@@ -15,7 +15,7 @@ def test_removal_and_reentry(engineer, transformer):
     rows = groups(report("rates", "--by", "station", "--org", "North", "--to", "1999"))
     assert {name: row["service_years"] for name, row in rows.items()} == {"Mill": 3, "Quarry": 5}
     page = words(engineer.get(transformer.get_absolute_url()))
-    assert "1993-01 Not counted until 1995-01: 2.00 years. Not installed at the time" in page
+    assert "1993-01 Not counted until 1995-01: 2.00 years. No service on record at the time" in page
 
 
 def test_a_move_ends_the_present_installation(engineer, transformer):

@@ -41,7 +41,7 @@ def test_a_failure_gives_items_1_to_5_and_its_standing(api, stored):
     assert items == ["Acme", "00417", "North", "SECRET Road", "SECRET-1", True, None]
     early = api.add("failures", unit=stored["units"], failure_date="1980", reason=1)
     assert (early["counts"], early["why_not"], early["station"]) == (False, "not_installed", None)
-    assert early["why_not_description"] == "Not installed at the time"
+    assert early["why_not_description"] == "No service on record at the time"
     assert "no installation that covers 1980" in early["warnings"][0]
 
 
