@@ -88,8 +88,26 @@ def unit(serial, **more):
 
 
 def words(response):
-    """What a page says, without its markup."""
-    return re.sub(r"\s+", " ", html.unescape(strip_tags(response.content.decode())))
+    """What a page says, without its markup. Neighbouring cells run together, so read a table with `table_rows`."""
+    return _plain(response.content.decode())
+
+
+def table_rows(response):
+    """The rows of all a page's tables, headings too. A row is a list of what its cells say."""
+    rows = re.findall(r"<tr\b.*?</tr>", response.content.decode(), re.DOTALL)
+    return [[_plain(cell).strip() for cell in re.findall(r"<t[dh]\b.*?</t[dh]>", row, re.DOTALL)] for row in rows]
+
+
+def table_row(response, *first_cells):
+    """The one row of a page's tables that begins with these cells."""
+    rows = table_rows(response)
+    matching = [row for row in rows if tuple(row[: len(first_cells)]) == first_cells]
+    assert len(matching) == 1, f"{len(matching)} rows begin with {first_cells}: {rows}"
+    return matching[0]
+
+
+def _plain(markup):
+    return re.sub(r"\s+", " ", html.unescape(strip_tags(markup)))
 
 
 def submit(client, url, **changes):
