@@ -11,12 +11,14 @@ from urllib.parse import urlsplit
 
 import psycopg2
 import pytest
+from django.db import connection
 from django.test import Client
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from c57117.cli import GC_THRESHOLD
 from participants.models import Kind, Organisation, Role, User
 from tabular.partial_date import PartialDate
+from tests.kept_database import kept_database
 from tests.support import PASSWORD, ROOT, lacking
 
 settings.register_profile(
@@ -149,11 +151,11 @@ def postgres_database(template="template1"):
     if not server:
         lacking("PostgreSQL", "set C57117_TEST_POSTGRES to the URL of a server on which tests may create databases")
     name = f"test_{uuid.uuid4().hex}"
-    with closing(psycopg2.connect(server)) as connection:
-        connection.autocommit = True
-        connection.cursor().execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+    with closing(psycopg2.connect(server)) as session:
+        session.autocommit = True
+        session.cursor().execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         yield urlsplit(server)._replace(path=f"/{name}").geturl()
-        connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+        session.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture
@@ -171,8 +173,24 @@ def on_each_database(request, product):
 
 @pytest.fixture(scope="session")
 def sqlite_template(tmp_path_factory):
-    (template := Installation(tmp_path_factory.mktemp("template"))).run("upgrade")
-    return template.home / "c57117.sqlite3"
+    """An empty database, as `upgrade` makes it."""
+
+    def build(home):
+        Installation(home).run("upgrade")
+        return home / "c57117.sqlite3"
+
+    template = tmp_path_factory.mktemp("template") / "c57117.sqlite3"
+    shutil.copy(kept_database(build), template)
+    return template
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(django_db_keepdb, django_db_modify_db_settings, request):
+    """On SQLite, hand pytest-django a copy of the template, in which it finds nothing left to migrate."""
+    if connection.vendor != "sqlite":
+        return django_db_keepdb
+    shutil.copy(request.getfixturevalue("sqlite_template"), connection.settings_dict["TEST"]["NAME"])
+    return True
 
 
 @pytest.fixture(scope="session")
