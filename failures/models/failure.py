@@ -31,6 +31,7 @@ from population.counting.facts import Exclusion, Interruption, Placement
 from population.models import State, Unit, UnitRecord
 from population.models.unit_record import MatchTest, SharedRecordQuerySet, Values
 from population.scope import Scope
+from population.unit_names import UnitName, name_at
 from records import fields
 from records.exceptions import Problem
 from records.extras import KEPT
@@ -167,6 +168,11 @@ class Failure(UnitRecord):
 
     def get_absolute_url(self) -> str:
         return reverse("failure", args=[self.uid])
+
+    @property
+    def unit_name(self) -> UnitName:
+        """The unit's name at the time of the failure, for the reader of `for_list`."""
+        return name_at(self.unit, getattr(self, "station", None), getattr(self, "user_id", None))
 
     @property
     def short_reason(self) -> str:

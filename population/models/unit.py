@@ -11,6 +11,7 @@ from population import choices as c
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.counting.voltage import line_to_line_reading
+from population.unit_names import UnitName, name_at
 from records import fields
 from records.exceptions import Problem
 from records.extras import RecordWithExtras
@@ -245,7 +246,7 @@ class Unit(RecordWithExtras):
         ]
 
     def __str__(self) -> str:
-        return f"Provisional unit {self.known_as}" if self.known_as else f"{self.manufacturer} {self.serial}"
+        return name_at(self, None, None).identity
 
     def get_absolute_url(self) -> str:
         return reverse("unit", args=[self.uid])
@@ -254,6 +255,11 @@ class Unit(RecordWithExtras):
     def unit(self) -> "Unit":
         """Itself, so that code can ask any record for its unit."""
         return self
+
+    @property
+    def unit_name(self) -> UnitName:
+        """Its name for the reader of `for_list`. A unit that was read in another way has only its maker and serial."""
+        return name_at(self, getattr(self, "station", None), getattr(self, "user_id", None))
 
     @property
     def seen_by_id(self) -> int | None:
