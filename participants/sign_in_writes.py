@@ -1,7 +1,8 @@
-"""Postpone what a sign-in writes to the database, so that it never waits for an import.
+"""Postpone what a sign-in writes to SQLite, so that it never waits for an import.
 
-Django and allauth have no setting for these writes, so their methods are wrapped here. Sessions and rate limits are
-not in the database on SQLite (c57117/settings/accounts.py).
+Django and allauth have no setting for these writes, so their methods are wrapped here. `RecoveryCodes` and
+`compare_user_code` are internals of allauth, so pyproject.toml allows only the minor release that this was written for.
+Sessions and rate limits are not in the database on SQLite (c57117/settings/accounts.py).
 """
 
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from allauth.mfa.models import Authenticator
 from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from allauth.socialaccount.models import SocialAccount
 from django.core.cache import cache
+from django.db import connection
 
 from core.write_lock import write_when_free
 from participants.models import User
@@ -28,6 +30,9 @@ _validate_and_store = RecoveryCodes.validate_code
 
 
 def postpone() -> None:
+    """Wrap the methods, once. PostgreSQL needs none of this: an import locks only the rows that it writes."""
+    if connection.vendor != "sqlite":
+        return
     if RecoveryCodes.validate_code is _use_recovery_code:
         return
     RecoveryCodes.validate_code = _use_recovery_code
@@ -48,7 +53,7 @@ def _postponing(save: Callable[..., None], columns: set[str]) -> Callable[..., N
 
 def _use_recovery_code(codes: RecoveryCodes, code: str) -> bool:
     """Accept a recovery code once. The cache refuses a second use, even if the database never hears of the first."""
-    right = [each for each in codes.get_unused_codes() if compare_user_code(actual=code, expected=each)]
+    right = [unused for unused in codes.get_unused_codes() if compare_user_code(actual=code, expected=unused)]
     if not right or not cache.add(f"recovery-code:{codes.instance.pk}:{digest(right[0])}", True, timeout=None):
         return False
     write_when_free(partial(_validate_and_store, codes, code))
