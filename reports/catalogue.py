@@ -10,12 +10,13 @@ from django.apps import apps
 from django.utils.module_loading import module_has_submodule
 
 from failures.choices import Reason
-from reports import concurrence, defects, downtime
+from reports.comparing import definitions as inference
 from reports.definition import Definition
-from reports.inference import definitions as inference
-from reports.inference.trend import by_year
+from reports.ledger_report import LedgerDefinition
 from reports.life import definitions as life
-from reports.rates import rates
+from reports.standard import concurrence, defects, downtime
+from reports.standard.rates import rates
+from reports.standard.trend import by_year
 
 
 def _declared() -> Iterator[Definition]:
@@ -24,13 +25,13 @@ def _declared() -> Iterator[Definition]:
             yield from import_module(f"{app.name}.report_types").DEFINITIONS
 
 
-CATALOGUE = {
-    each.name: each
-    for each in (
-        Definition(
+CATALOGUE: dict[str, Definition] = {
+    definition.name: definition
+    for definition in (
+        LedgerDefinition(
             "example1", "Example 1: forced-outage rate by voltage class", rates, "voltage_class", has_caveats=True
         ),
-        Definition(
+        LedgerDefinition(
             "example2",
             "Example 2: outages by location and down time",
             downtime.downtime,
@@ -39,9 +40,9 @@ CATALOGUE = {
             reasons=downtime.REASONS,
             has_caveats=True,
         ),
-        Definition("example3", "Example 3: forced-outage rate by year", by_year, "year", has_caveats=True),
-        Definition("rates", "Forced-outage rate by {by}", rates, defaults={"by": "location"}, has_caveats=True),
-        Definition(
+        LedgerDefinition("example3", "Example 3: forced-outage rate by year", by_year, "year", has_caveats=True),
+        LedgerDefinition("rates", "Forced-outage rate by {by}", rates, defaults={"by": "location"}, has_caveats=True),
+        LedgerDefinition(
             "defects",
             "Scheduled outages and defects by {by}",
             defects.defects,
@@ -49,7 +50,7 @@ CATALOGUE = {
             reasons=defects.REASONS,
             has_caveats=True,
         ),
-        Definition(
+        LedgerDefinition(
             "concurrence",
             "Agreement on causes by {by}",
             concurrence.concurrence_report,

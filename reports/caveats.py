@@ -6,32 +6,39 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
+from core.digits import rate_text
+from core.wording import counted
 from failures import count_status
 from failures.choices import Reason
 from outage_log.models import LoggedOutage
+from participants.models import User
 from population.counting import clock
 from population.counting.facts import Exclusion
 from reports.engine.tabulate import tabulate
 from reports.quality.serious import serious_findings
-from reports.rates import percent
 from reports.result import Body
 from reports.selection import Selection
+from reports.warnings import Link, ReportWarning
 from tabular.partial_date import PartialDate
 
-NO_FAILURES = "No failure has ever been recorded, so these figures are no evidence of a low rate."
-NONE_OF_THE_MAKERS = (
+NO_FAILURES = ReportWarning(
+    "no-failures", "No failure has ever been recorded, so these figures are no evidence of a low rate."
+)
+NONE_OF_THE_MAKERS = ReportWarning(
+    "no-failures",
     "No failure of your units has ever been recorded. These figures are evidence of a low rate only if the owners "
-    "record their failures here."
+    "record their failures here.",
 )
 
 
 @dataclass(frozen=True)
 class Caveats:
-    # Each is a sentence that must be read before the figures.
-    gaps: tuple[str, ...] = ()
+    # These must be read before the figures.
+    gaps: tuple[ReportWarning, ...] = ()
+    # The warning on unreviewed log entries, if there are any.
+    waiting: tuple[ReportWarning, ...] = ()
     # These are None for a manufacturer, who must not learn even how many entries there are.
     unreviewed: int | None = None
     unplanned: int | None = None
@@ -40,37 +47,24 @@ class Caveats:
     @classmethod
     def of(cls, selection: Selection, total: Mapping[str, Any] | None = None) -> "Caveats":
         """Find the caveats of a selection. `total` saves a query if it has its `failures` and `service_years`."""
-        gaps = find_gaps(selection)
         if selection.user.at_maker:
-            return cls(gaps)
-        waiting = unreviewed_entries(selection)
-        count = waiting.count()
-        unplanned = _would_count(waiting, selection).count() if count else 0
-        if selection.reasons != count_status.RATED:
-            return cls(gaps, count, unplanned)
-        if not (total and {"failures", "service_years"} <= total.keys()):
-            cell = tabulate(selection, [])[0]
-            total = {"failures": cell.failures, "service_years": clock.years(cell.ticks)}
-        years = total["service_years"]
-        return cls(gaps, count, unplanned, (total["failures"] + unplanned) / years if years else None)
+            return cls(find_gaps(selection))
+        entries = unreviewed_entries(selection)
+        count = entries.count()
+        unplanned = _would_count(entries, selection).count() if count else 0
+        rate = _rate_with(unplanned, selection, total)
+        waiting = []
+        if count:
+            waiting.append(unreviewed_warning(selection, _unreviewed_text(count, unplanned, rate)))
+        return cls(find_gaps(selection, count), tuple(waiting), count, unplanned, rate)
 
     @property
-    def waiting(self) -> list[str]:
-        if not self.unreviewed:
-            return []
-        said = f"{self.unreviewed:,} log entr{pluralize(self.unreviewed, 'y,ies')} in this period"
-        said += f" {pluralize(self.unreviewed, 'is,are')} unreviewed."
-        if self.unplanned and self.rate_if_all_failed:
-            which = "the unplanned one" if self.unplanned == 1 else f"each of the {self.unplanned:,} unplanned ones"
-            said += f" If {which} were a failure, the rate would be {percent(self.rate_if_all_failed)} a year."
-        return [said]
-
-    @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[ReportWarning]:
         return [*self.gaps, *self.waiting]
 
     def around(self, summary: str) -> str:
-        return " ".join([*self.gaps, summary, *self.waiting]).strip()
+        sentences = [*map(str, self.gaps), summary, *map(str, self.waiting)]
+        return " ".join(sentences).strip()
 
     def added_to(self, body: Body) -> Body:
         extra = {
@@ -80,32 +74,69 @@ class Caveats:
         }
         return replace(body, summary=self.around(body.summary), extra={**body.extra, **extra})
 
-    def links(self, selection: Selection) -> dict[str, tuple[str, str]]:
-        """Map each warning that a page can act on to that page's label and address."""
-        user, (opens, closes) = selection.user, selection.scope.period
-        chosen = {"utility": selection.utility.uid} if selection.utility and user.sees_all else {}
-        period = {"since": _month(opens)} if opens != clock.ALWAYS else {}
-        period |= {"until": _month(closes - 1)} if closes != clock.FOREVER else {}
-        queue = f"{reverse('loggedoutages')}?{urlencode({'verdict': 'unreviewed', **period, **chosen})}"
-        quality = ("Data quality", f"{reverse('quality')}?{urlencode(chosen)}")
-        found = {gap: quality for gap in self.gaps if gap not in (NO_FAILURES, NONE_OF_THE_MAKERS)}
-        if NO_FAILURES in self.gaps and user.enters_forms and not self.unreviewed:
-            found[NO_FAILURES] = ("Import your outage log", f"{reverse('imports')}?kind=log")
-        return found | dict.fromkeys(self.waiting, ("Review them" if user.enters_forms else "See them", queue))
 
-
-def find_gaps(selection: Selection) -> tuple[str, ...]:
-    """Return a sentence for each gap in the records: no failure at all, and serious findings on their quality."""
+def find_gaps(selection: Selection, unreviewed: int = 0) -> tuple[ReportWarning, ...]:
+    """Warn of each gap in the records: no failure at all, and serious findings on their quality."""
     silent = not _any_failure(selection) and selection.service().exists()
     if selection.user.at_maker:
         # A manufacturer is told only what its own list of failures shows.
         return (NONE_OF_THE_MAKERS,) if silent else ()
-    gaps = [NO_FAILURES] if silent else []
-    # With no failure at all, the years with too few of them are no news.
-    if found := [each for each in serious_findings(selection) if not (silent and each.name == "quiet-years")]:
-        titles = "; ".join(each.title[0].lower() + each.title[1:] for each in found)
-        gaps.append(f"These figures may mislead. Data quality finds: {titles}.")
+    gaps = []
+    findings = serious_findings(selection)
+    if silent:
+        gaps.append(_no_failures(selection.user, unreviewed))
+        # With no failure at all, the years with too few of them are no news.
+        findings = [finding for finding in findings if finding.name != "quiet-years"]
+    if findings:
+        titles = "; ".join(finding.title[0].lower() + finding.title[1:] for finding in findings)
+        link = Link("Data quality", f"{reverse('quality')}?{urlencode(_chosen_utility(selection))}")
+        gaps.append(ReportWarning("quality", f"These figures may mislead. Data quality finds: {titles}.", link))
     return tuple(gaps)
+
+
+def unreviewed_warning(selection: Selection, text: str) -> ReportWarning:
+    """Return a warning that links to the selection's unreviewed log entries."""
+    opens, closes = selection.scope.period
+    query: dict[str, Any] = {"verdict": "unreviewed"}
+    if opens != clock.ALWAYS:
+        query["since"] = _month(opens)
+    if closes != clock.FOREVER:
+        query["until"] = _month(closes - 1)
+    query |= _chosen_utility(selection)
+    label = "Review them" if selection.user.enters_forms else "See them"
+    return ReportWarning("unreviewed", text, Link(label, f"{reverse('loggedoutages')}?{urlencode(query)}"))
+
+
+def _unreviewed_text(count: int, unplanned: int, rate: float | None) -> str:
+    text = f"{counted(count, 'log entry in this period is', 'log entries in this period are')} unreviewed."
+    if not (unplanned and rate):
+        return text
+    which = "the unplanned one" if unplanned == 1 else f"each of the {unplanned:,} unplanned ones"
+    return f"{text} If {which} were a failure, the rate would be {rate_text(rate)} a year."
+
+
+def _rate_with(more_failures: int, selection: Selection, total: Mapping[str, Any] | None) -> float | None:
+    """Return what the selection's rate would be with more failures, or None if it has no rate."""
+    if selection.reasons != count_status.RATED:
+        return None
+    if not (total and {"failures", "service_years"} <= total.keys()):
+        cell = tabulate(selection, [])[0]
+        total = {"failures": cell.failures, "service_years": clock.years(cell.ticks)}
+    if not total["service_years"]:
+        return None
+    return (total["failures"] + more_failures) / total["service_years"]
+
+
+def _no_failures(user: User, unreviewed: int) -> ReportWarning:
+    if user.enters_forms and not unreviewed:
+        return replace(NO_FAILURES, link=Link("Import your outage log", f"{reverse('imports')}?kind=log"))
+    return NO_FAILURES
+
+
+def _chosen_utility(selection: Selection) -> dict[str, Any]:
+    if selection.utility and selection.user.sees_all:
+        return {"utility": selection.utility.uid}
+    return {}
 
 
 def _month(tick: int) -> PartialDate:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core.fields import ConfidenceField as ConfidenceField
@@ -28,6 +29,22 @@ INCLUSIONS = {
     "include_overloaded": (Exclusion.OVERLOADED, "overloaded units"),
     "include_out_of_scope": (Exclusion.OUT_OF_SCOPE, "out-of-scope units"),
 }
+# The parameters by which a ledger report selects a part of a utility's records.
+SELECTING_PARAMETERS = (
+    "from",
+    "to",
+    "max_age",
+    "mva_over",
+    "mva_up_to",
+    "classes",
+    "where",
+    "manufacturer",
+    *INCLUSIONS,
+)
+
+
+def organisation_field(label: str, organisations: QuerySet[Organisation]) -> forms.ModelChoiceField:
+    return forms.ModelChoiceField(organisations, to_field_name="uid", label=label, empty_label="All", required=False)
 
 
 def model_field(**alternatives: str) -> forms.ChoiceField:
@@ -78,10 +95,8 @@ class ParameterForm(forms.Form):
             if isinstance(field, ConditionsField):
                 field.user = user
         visible = Organisation.objects.visible_to(user)
-        for name, organisations in (("utility", visible.utilities()), ("manufacturer", visible.makers())):
-            self.fields[name] = forms.ModelChoiceField(
-                organisations, to_field_name="uid", label=name.capitalize(), empty_label="All", required=False
-            )
+        self.fields["utility"] = organisation_field("Utility", visible.utilities())
+        self.fields["manufacturer"] = organisation_field("Manufacturer", visible.makers())
         for name, (_, what) in INCLUSIONS.items():
             self.fields[name] = forms.BooleanField(label=f"Include {what}", required=False, widget=StrictCheckboxInput)
 

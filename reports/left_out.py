@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from django.db.models import Case, Count, Q
 
+from core.wording import counted
 from failures import count_status
 from population.counting import clock
 from population.expressions import first_met
@@ -11,6 +12,7 @@ from population.omissions import Omission
 from reports.engine.fetch_arrays import Numbers, count_distinct, fetch_arrays
 from reports.result import Column, Format, Row, Table
 from reports.selection import Selection
+from reports.warnings import ReportWarning
 
 COLUMNS = (
     Column("description", "Reason", Format.TEXT),
@@ -43,15 +45,16 @@ def left_out(selection: Selection) -> Table:
     return Table(COLUMNS, rows)
 
 
-def unmended_warning(table: Table) -> list[str]:
+def unmended_warning(table: Table) -> list[ReportWarning]:
     """Units with a report to mend are units that failed, so leaving them out lowers a rate. The reader must know."""
     count = sum(row.values["failures"] for row in table.rows if row.values["reason"] == Omission.UNMENDED)
     if not count:
         return []
-    return [
-        f"{count:,} Form 2 report{'s are' if count > 1 else ' is'} left out until the owner mends a cell that could "
+    text = (
+        f"{counted(count, 'Form 2 report is', 'Form 2 reports are')} left out until the owner mends a cell that could "
         "not be read. A unit’s service is left out with its failures, but a rate may be too low without such units."
-    ]
+    )
+    return [ReportWarning("unmended", text)]
 
 
 def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, int]]]:

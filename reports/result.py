@@ -8,13 +8,10 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
 from core import digits
+from reports.warnings import ReportWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def printable(text: str) -> str:
@@ -26,9 +23,10 @@ class Format(Enum):
     TEXT = auto()
     COUNT = auto()
     YEARS = auto()
-    # Held as a fraction, shown in percent.
+    # These three are held as fractions and shown in percent: a rate, a part of a whole, and a probability.
     PERCENT = auto()
     SHARE = auto()
+    CHANCE = auto()
     # Any other estimate.
     NUMBER = auto()
     # An estimated amount of money.
@@ -40,24 +38,29 @@ class Format(Enum):
             return "–"
         if isinstance(value, str):
             return value
-        if self is Format.NUMBER:
-            return digits.estimate(value)
-        if self is Format.MONEY:
-            return digits.estimate(digits.money(value))
-        if self is Format.SHARE:
-            # What is not certain is never rounded up to 100.
-            return ">99.9" if 0.9995 <= value < 1 - 1e-9 else f"{value * 100:,.1f}"
-        if self is Format.PERCENT:
-            return digits.percent(value)
-        return str(value) if self is Format.TEXT else f"{value:,.1f}" if self is Format.YEARS else f"{value:,}"
+        return _WRITERS[self](value)
 
     def show_precisely(self, value: Any) -> str:
         """Write a value for the terminal, where people check it against another calculation."""
         if value is None or isinstance(value, str):
             return self.show(value)
         if self in (Format.NUMBER, Format.MONEY):
-            return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}" if value else "0"
-        return f"{value * 100:,.4f}" if self is Format.PERCENT else self.show(value)
+            return digits.precise(value)
+        if self is Format.PERCENT:
+            return digits.precise_percent(value)
+        return self.show(value)
+
+
+_WRITERS: dict[Format, Callable[[Any], str]] = {
+    Format.TEXT: str,
+    Format.COUNT: "{:,}".format,
+    Format.YEARS: "{:,.1f}".format,
+    Format.PERCENT: digits.percent,
+    Format.SHARE: digits.share,
+    Format.CHANCE: digits.chance,
+    Format.NUMBER: digits.estimate,
+    Format.MONEY: lambda amount: digits.estimate(digits.money(amount)),
+}
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,9 @@ class Table:
 
     @property
     def all_rows(self) -> list[Row]:
-        return [*self.rows, *([self.total] if self.total else [])]
+        if self.total is None:
+            return list(self.rows)
+        return [*self.rows, self.total]
 
     def shown(self, row: Row, *, precisely: bool = False) -> list[str]:
         show = Format.show_precisely if precisely else Format.show
@@ -182,7 +187,7 @@ class Body:
     # More keys for the report's JSON. A value that is slow to find may be a function, which only JSON calls.
     extra: Mapping[str, Any] = field(default_factory=dict)
     # What the figures themselves give cause to doubt. They join the report's warnings.
-    warnings: Sequence[str] = ()
+    warnings: Sequence[ReportWarning] = ()
     # Given by a body that has come across it, to save the report a query.
     first_counted: date | None = None
 
@@ -200,25 +205,25 @@ class Report:
     body: Body
     left_out: Table
     # What may bias these figures.
-    warnings: Sequence[str] = ()
+    warnings: Sequence[ReportWarning] = ()
     synthetic: bool = False
     # Set this if the tables are mostly text. The PDF is then in landscape, the workbook has one sheet for each part,
     # and text wraps in both. Every part needs a title that can name a sheet. Charts are not drawn.
     wide: bool = False
-    # For some of the warnings: the label and address of the page that deals with it.
-    links: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-
-    @property
-    def linked_warnings(self) -> list[tuple[str, tuple[str, str] | None]]:
-        return [(warning, self.links.get(warning)) for warning in self.warnings]
 
     @property
     def wide_parts(self) -> list[Body]:
         """The parts of a wide report, followed by the records left out if there are any."""
-        return [*self.body.parts, *([Body(self.left_out, "", title="Records left out")] if self.left_out.rows else [])]
+        parts = self.body.parts
+        if self.left_out.rows:
+            parts.append(Body(self.left_out, "", title="Records left out"))
+        return parts
 
     @property
     def stated(self) -> list[tuple[str, str]]:
         """The parameters and the date, as every download states them."""
-        lines = [(each.label, each.text) for each in self.parameters if each.text]
-        return [*lines, ("Report date", self.made.isoformat()), *([("Data", "Synthetic")] if self.synthetic else [])]
+        lines = [(parameter.label, parameter.text) for parameter in self.parameters if parameter.text]
+        lines.append(("Report date", self.made.isoformat()))
+        if self.synthetic:
+            lines.append(("Data", "Synthetic"))
+        return lines

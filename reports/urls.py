@@ -12,7 +12,7 @@ urlpatterns = [
     path("reports/<slug:name>.<slug:file_format>", read.download, name="report_download"),
     path("reports/<slug:name>/save/", saved.save, name="report_save"),
     path("saved-reports/<uuid:uid>/delete/", saved.delete, name="saved_report_delete"),
-    path("", include("reports.inference.urls")),
+    path("", include("reports.comparing.urls")),
     path("", include("reports.life.urls")),
     path("editions/", editions.editions, name="editions"),
     path("editions/new/", editions.preview, name="edition_new"),

@@ -1,21 +1,24 @@
 """The home page's figures: how the fleet is doing, and what is coming."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
+from core.digits import rate_text
 from participants.models import User
+from planning.forecast.year_table import about
 from planning.review.charts import TREND_HEIGHT
 from reports.catalogue import CATALOGUE
 from reports.caveats import Caveats
+from reports.comparing.surveys import benchmark_of
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
-from reports.inference.surveys import benchmark_of
-from reports.inference.trend import by_year
-from reports.life.forecast_years import about
-from reports.rates import figures, percent, summary
 from reports.recent import Years, count_on_record, recent_years
 from reports.selection import Selection
+from reports.standard.rates import figures, summary
+from reports.standard.trend import by_year
+from reports.warnings import ReportWarning
 
 CONFIDENCE = 0.95
 BY_YEAR = DIMENSIONS["year"]
@@ -44,9 +47,8 @@ class Rate:
         return summary(self.total, CONFIDENCE) + f" The rate leaves out {left_out:,} on record." * bool(left_out)
 
     @property
-    def gaps(self) -> list[tuple[str, tuple[str, str] | None]]:
-        links = self.caveats.links(self.selection)
-        return [(gap, links.get(gap)) for gap in self.caveats.gaps]
+    def gaps(self) -> Sequence[ReportWarning]:
+        return self.caveats.gaps
 
 
 def leading_rate(selection: Selection) -> Rate:
@@ -105,7 +107,7 @@ def forecast(user: User) -> dict[str, Any]:
 
 
 def shown_rate(rate: float | None) -> str:
-    return "–" if rate is None else percent(rate)
+    return "–" if rate is None else rate_text(rate)
 
 
 def _total(selection: Selection) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Forms for the API's query parameters, and for creating a token. Unknown parameters are errors."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -36,11 +37,16 @@ class ListForm(forms.Form):
         return self.table.columns[self.columns[sort.removeprefix("-")]].order(rows, sort.startswith("-"))[0]
 
 
-def check_query(query: QueryDict, *readers: forms.Form) -> None:
-    """Refuse a parameter that no form reads: a mistyped filter would otherwise give a plausible, wrong answer."""
+def check_query(query: QueryDict, *readers: forms.Form, also: Collection[str] = ()) -> None:
+    """Refuse a parameter that no form reads: a mistyped filter would otherwise give a plausible, wrong answer.
+
+    `also` names the parameters that a form checks without having a field for them.
+    """
     fields = {name: field for form in readers for name, field in form.fields.items()}
     errors = {name: list(map(str, messages)) for form in readers for name, messages in form.errors.items()}
     for name, values in query.lists():
+        if name in also and name not in fields:
+            continue
         if name not in fields:
             errors[name] = [f"This is not one of your parameters, which are: {', '.join(fields) or 'none'}."]
         elif len(values) > 1:

@@ -14,6 +14,7 @@ from exchange.api.schema import errors
 from participants.models import User
 from reports.catalogue import CATALOGUE
 from reports.definition import NOT_FOR_MAKERS
+from reports.forms import SELECTING_PARAMETERS
 from reports.render import as_json
 
 
@@ -68,7 +69,7 @@ class Report(APIView):
         if not CATALOGUE[name].is_open_to(request.user):
             raise PermissionDenied(NOT_FOR_MAKERS)
         form = CATALOGUE[name].form(request.user, request.query_params.dict())
-        check_query(request.query_params, form)
+        check_query(request.query_params, form, also=SELECTING_PARAMETERS)
         return Response(as_json.document(CATALOGUE[name].run(form)))
 
     def query_forms(self) -> list[forms.Form]:

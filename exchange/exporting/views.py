@@ -17,7 +17,7 @@ from failures.models import Failure
 from participants.http import Request
 from population.models import Unit
 from records.views import paged_table
-from reports.views.responses import attachment
+from reports.responses import attachment
 
 
 @require_safe

@@ -8,7 +8,7 @@ from participants.models import User
 from planning.actions.choices import Origin
 from planning.actions.models import Action
 from population.scope import Scope
-from reports.inference.families import Sisters, flagged_families
+from reports.comparing.families import Sisters, flagged_families
 from reports.selection import Selection
 
 

@@ -16,7 +16,7 @@ from planning.actions.models import Action
 from planning.mechanisms.models import Row, member_of
 from population.models import Unit
 from population.scope import Scope
-from reports.inference.families import family_outages, sisters_of
+from reports.comparing.families import family_outages, sisters_of
 
 # Stands for the record of an origin that leads to one page, whichever record the action names.
 ANY = "*"

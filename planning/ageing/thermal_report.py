@@ -5,10 +5,11 @@ from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
+from core.wording import counted
 from lifestats.ageing import HOUR, Ageing, Total
 from planning.ageing import charts
 from planning.ageing.hot_spot_parser import moment
-from reports.result import Body, Column, Format, Parameter, Row, Table, counted
+from reports.result import Body, Column, Format, Parameter, Row, Table
 
 YEAR_HOURS = 8766
 MAX_GAPS = 10

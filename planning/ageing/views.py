@@ -30,8 +30,8 @@ from records.exceptions import RefusedError
 from records.items import Layout
 from records.views import paged_table
 from reports.render import RENDERERS
+from reports.responses import attachment, chart_response, shown_parts
 from reports.result import printable
-from reports.views.responses import attachment, chart_response, shown_parts
 from tabular.errors import CellError, FileError
 
 DOWNLOADS = ("pdf", "xlsx", "json")

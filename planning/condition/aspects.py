@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from core.wording import counted
 from lifestats.ranking import Ranking, dense_ranks, rank_by_aspects, risk_index
 from planning.condition.choices import ASPECTS
 from planning.condition.fleet import plain
 from planning.condition.risk_ranking import UNIT_COLUMNS, RankedList
 from reports.charts import BLUE, PALE
-from reports.result import Body, Chart, Column, Format, Parameter, Table, counted
+from reports.result import Body, Chart, Column, Format, Parameter, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

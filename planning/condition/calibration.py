@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from core.wording import counted
 from lifestats.calibration import (
     DOUBLINGS,
     LEAST_FOR_ONE,
@@ -31,7 +32,7 @@ from population.scope import Scope
 from reports.charts import BLUE, PALE
 from reports.left_out import left_out
 from reports.life.from_records import BORN
-from reports.result import Body, Chart, Column, Format, Report, Row, Table, counted
+from reports.result import Body, Chart, Column, Format, Report, Row, Table
 from reports.selection import Selection
 
 if TYPE_CHECKING:

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 
 from django.utils import timezone
 
+from core.wording import counted
 from lifestats.ranking import rank_by_aspects
 from reports.left_out import COLUMNS
-from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 from tabular.errors import CellError, FileError
 from tabular.numbers import DecimalMark
 from tabular.numeric_table import Heading, label, number, read_figures, refuse

@@ -8,6 +8,7 @@ import numpy as np
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
+from core.wording import counted
 from participants.models import Organisation, User
 from planning.caveats import PlanCaveats
 from planning.condition.epri_defaults import STATES
@@ -16,9 +17,9 @@ from planning.condition.fleet import Fleet
 from planning.condition.provenance import cost_sources, fitted_sources
 from planning.condition.risk_ranking import RiskList, first_met
 from planning.forecast import wording
+from planning.forecast.year_table import about
 from population.scope import Scope
-from reports.life.forecast_years import about
-from reports.result import Body, Column, Format, Parameter, Report, Table, counted
+from reports.result import Body, Column, Format, Parameter, Report, Table
 from reports.selection import Selection
 
 RED = STATES.index("red")

@@ -33,7 +33,7 @@ class FittedUnitRisk(UnitRisk):
     @cached_property
     def linked_caveats(self) -> list[tuple[str, tuple[str, str] | None]]:
         """The caveats of the records and then those of the fit, each with the page that deals with it, if any."""
-        return [*self.of_records.linked, *((each, None) for each in self.caveats)]
+        return [*self.of_records.warnings, *self.caveats]
 
     def report(self) -> Report:
         return self.of_records.leading(super().report())

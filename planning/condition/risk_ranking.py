@@ -9,13 +9,14 @@ import numpy as np
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
+from core.wording import counted
 from lifestats.ranking import dense_ranks
 from planning.condition.calibration import disagreement
 from planning.condition.epri_defaults import HORIZONS, STATES, STRESSES
 from planning.condition.fleet import Fleet, plain
 from planning.condition.provenance import METHOD, cost_sources, model_sources, report
 from population.counting import clock
-from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 MAX_ON_PAPER = 200
 # A test counts as old after this many years, unless the utility has given its own interval.

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from core.wording import counted
 from lifestats.fleet_forecast import yearly_totals
 from planning.forecast.choice import Choice
 from planning.forecast.history import History
 from planning.forecast.outlook import Outlook
+from planning.forecast.year_table import about, compared, dates
 from population.counting import clock
-from reports.life.forecast_years import about, compared, dates
-from reports.result import Body, Column, Format, RecordKeys, Row, Table, counted
+from reports.result import Body, Column, Format, RecordKeys, Row, Table
 
 MAX_CHECKS, MAX_YEARS = 4, 5
 # Each check fits every utility again, so a sum of utilities gets only the latest ones.

@@ -16,10 +16,10 @@ from lifestats.fleet_multipliers import thermal_multipliers
 from participants.models import Organisation, User
 from planning.forecast.findings import Findings, Known
 from planning.forecast.history import MISSING, History, Standing, histories
+from planning.forecast.year_table import YEARS, start
 from population.counting import clock
 from population.models import Unit
 from population.scope import Scope
-from reports.life.forecast_years import YEARS, start
 from reports.life.from_records import ENDINGS, Ending
 from reports.selection import Selection
 

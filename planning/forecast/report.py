@@ -12,10 +12,10 @@ from planning.forecast import wording
 from planning.forecast.backtest import backtest
 from planning.forecast.choice import Choice
 from planning.forecast.outlook import Outlook, outlooks
+from planning.forecast.unit_table import ForecastUnits
+from planning.forecast.weibull import weibull_document
+from planning.forecast.year_table import no_forecast, yearly
 from population.counting import clock
-from reports.life.forecast import weibull_document
-from reports.life.forecast_units import ForecastUnits
-from reports.life.forecast_years import no_forecast, yearly
 from reports.life.from_records import Ending
 from reports.result import Body
 from reports.selection import Selection

@@ -13,7 +13,7 @@ from reports.selection import Selection
 
 def forecast(selection: Selection, dimensions: Sequence[Dimension], confidence: float, event: str, model: str) -> Body:
     from planning.forecast.report import fleet_forecast
-    from reports.life.forecast import weibull_forecast
+    from planning.forecast.weibull import weibull_forecast
 
     return (fleet_forecast if model == "fleet" else weibull_forecast)(selection, ENDINGS[event], confidence)
 

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from core import digits
+from core.wording import counted
 from lifestats.fleet_cells import DECADES, NOT_STATED
 from lifestats.fleet_model import PRIOR_YEARS
 from planning.condition.epri_defaults import STATES, STRESSES
 from planning.forecast.history import count_in_service
 from planning.forecast.outlook import Outlook
-from reports.result import counted
 from reports.selection import Selection
 
 # With fewer failures than this, the answer is labelled as rough.

@@ -15,6 +15,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from core.views import READ_ONLY, form_page, require
+from core.wording import counted
 from participants.http import Request, asked_utility
 from participants.models import Organisation
 from planning.oil.decisions import ProposalChangedError, decide, digest, routine_proposals
@@ -27,9 +28,8 @@ from population.models import Unit
 from records.exceptions import RefusedError
 from records.views import PAGE_SIZE
 from reports.render import RENDERERS
-from reports.result import counted
+from reports.responses import attachment
 from reports.selection import read_snapshot
-from reports.views.responses import attachment
 
 DOWNLOADS = ("csv", "xlsx", "pdf", "json")
 CHANGED = "Nothing was recorded, because the proposals have changed since you opened the page. Look at them again."

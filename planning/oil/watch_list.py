@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
+from core.wording import counted
 from participants.models import Action as Happening
 from participants.models import Change, Organisation, User
 from planning.actions.choices import Origin
@@ -17,7 +18,6 @@ from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.models import ColourDecision, OilStanding
 from population.models import State, Unit
-from reports.result import counted
 
 # The parts of the list, by their names in a URL.
 PARTS = {

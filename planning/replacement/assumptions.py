@@ -1,9 +1,10 @@
 """States what a replacement plan assumes. The page and every download carry this list."""
 
+from core.wording import counted
 from lifestats.replacement_plan import AHEAD
 from planning.replacement.models import Aim
 from planning.replacement.study import PlanStudy
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 
 
 def assumptions(study: PlanStudy) -> Body:

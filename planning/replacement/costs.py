@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from core.wording import counted
 from planning.condition.fleet import Fleet
-from reports.result import counted
 
 PUBLISHED_CURRENCY = "USD"
 DOLLARS = ("usd", "$", "us$", "us dollars")

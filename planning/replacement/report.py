@@ -7,6 +7,7 @@ import numpy as np
 from django.urls import reverse
 
 from core import digits
+from core.wording import counted
 from lifestats.replacement_plan import AHEAD, NEVER, Outcome
 from planning.condition.choices import Condition
 from planning.replacement.assumptions import assumptions
@@ -14,7 +15,7 @@ from planning.replacement.models import Aim, Plan
 from planning.replacement.study import STRATEGIES, PlanStudy, unit_names
 from population.counting import clock
 from reports.charts import BLUE, INK, PALE
-from reports.result import Body, Chart, Column, Format, Parameter, Report, Row, Table, counted
+from reports.result import Body, Chart, Column, Format, Parameter, Report, Row, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

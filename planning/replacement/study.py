@@ -10,6 +10,7 @@ import numpy as np
 from django.utils import timezone
 from numpy.typing import NDArray
 
+from core.wording import counted
 from lifestats import replacement_plan
 from lifestats.replacement_plan import AHEAD, NEVER, Candidates, Outcome, Rules
 from participants.models import User
@@ -17,10 +18,9 @@ from planning.condition.choices import Condition
 from planning.condition.fleet import Fleet
 from planning.forecast.outlook import utility_outlook
 from planning.forecast.wording import NO_WEAR_OUT, caveats
+from planning.forecast.year_table import YEARS
 from planning.replacement.costs import Costs
 from planning.replacement.models import Aim, Pin, Plan
-from reports.life.forecast_years import YEARS
-from reports.result import counted
 
 STRATEGIES = {"plan": "This plan", "oldest_first": "Oldest first", "nothing": "Doing nothing"}
 # A difference in expected failures that a table, with its one decimal, may not show.

@@ -22,8 +22,8 @@ from planning.replacement.forms import PinForm, PlanForm
 from planning.replacement.models import Plan
 from records.versioned.views import create_record, get_locked_for_edit, get_visible, update_record
 from reports.render import RENDERERS
+from reports.responses import attachment, shown_parts, svg_response
 from reports.selection import read_snapshot
-from reports.views.responses import attachment, shown_parts, svg_response
 
 FORM = "replacement/form.html"
 DOWNLOADS = ("xlsx", "pdf")

@@ -7,7 +7,9 @@ from typing import Any
 from django.urls import reverse
 from django.utils.text import Truncator
 
+from core.wording import counted, listed
 from planning.condition.risk_ranking import RiskList
+from planning.forecast.year_table import YEARS, about
 from planning.oil.watch_list import WORST_FIRST, WatchList, WatchRow
 from planning.replacement.models import Plan
 from planning.replacement.report import PlanReport, limits, money
@@ -18,9 +20,7 @@ from planning.spares.fleet import count_ungrouped
 from planning.spares.fleet_plan import FleetPlanner
 from planning.spares.groups import GroupStudy, StockBalance, allocate_spares, shared_warnings
 from planning.spares.models import Group
-from reports.inference.formatting import listed
-from reports.life.forecast_years import YEARS, about
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 
 MAX_UNITS = 10
 MAX_NAMED = 5

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.digits import rate_text
+from core.wording import counted, listed
 from planning.forecast.wording import which_units
 from planning.review import charts
 from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
 from reports.caveats import Caveats
+from reports.comparing.benchmark import APPROXIMATION
 from reports.editions import benchmark as editions
-from reports.inference.benchmark import APPROXIMATION
-from reports.inference.formatting import listed
 from reports.models import Edition
-from reports.rates import percent
 from reports.recent import count_on_record, recent_years
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 
 BAND_YEARS, OLD_YEARS = 10, 40
@@ -85,15 +85,15 @@ def rate(sources: Sources) -> Section:
     periods = [Row({**recent, "group": period}, years.parameters), Row({**ever, "group": f"All years {since}"})]
     columns = [replace(lately.table.columns[0], heading="Period"), *lately.table.columns[1:]]
     trend, fair = yearly.extra["trend"], yearly.extra["age_adjusted_trend"]
-    finding = f"No service is counted in {years}. The rate {since} is {percent(ever['rate'])} a year."
+    finding = f"No service is counted in {years}. The rate {since} is {rate_text(ever['rate'])} a year."
     if recent["rate"] is not None:
         finding = (
             f"{'From' if ' to ' in period else 'In'} {period} the fleet had "
-            f"{counted(recent['failures'], 'forced outage')}: {percent(recent['rate'])} of units a year, against "
-            f"{percent(ever['rate'])} for all years {since}."
+            f"{counted(recent['failures'], 'forced outage')}: {rate_text(recent['rate'])} of units a year, against "
+            f"{rate_text(ever['rate'])} for all years {since}."
         )
         if not recent["failures"]:
-            finding = _none_counted(years.of(sources.selection), period, percent(recent["upper_limit"]))
+            finding = _none_counted(years.of(sources.selection), period, rate_text(recent["upper_limit"]))
     explained = AGE_FOR_AGE.get(fair["verdict"], "") if trend["verdict"] == "rising" else ""
     return Section(
         "rate",

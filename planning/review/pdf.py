@@ -60,7 +60,7 @@ def text(words: str, style: ParagraphStyle = pdf.BODY) -> Paragraph:
 def _front_page(review: Review) -> Iterator[Flowable]:
     yield from pdf.title_block(review.front)
     if review.warnings:
-        yield text(" ".join(["Read this first.", *review.warnings]), WARNING)
+        yield text(" ".join(["Read this first.", *map(str, review.warnings)]), WARNING)
     yield from (pdf.headline_tiles(review.front), Spacer(0, 16), text("Findings", pdf.TITLE))
     lines = [[text(each.title, TOPIC), text(each.finding, FINDING)] for each in review.with_findings]
     style: list[Any] = [

@@ -6,19 +6,19 @@ from typing import Any
 
 from django.template.defaultfilters import pluralize
 
+from core.digits import rate_text
 from participants.models import Organisation, User
 from planning.caveats import PlanCaveats
+from planning.forecast.year_table import about
 from planning.review import future, past
 from planning.review.section import Section
 from planning.review.sources import Sources
-from reports.definition import window_warning
 from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
 from reports.left_out import left_out, unmended_warning
-from reports.life.forecast_years import about
 from reports.quality.miscounts import miscounts
-from reports.rates import percent
 from reports.result import Body, Column, Format, FrontPage, Parameter, Report, Row, Table
 from reports.selection import read_snapshot
+from reports.warnings import Link, ReportWarning, no_records_window
 
 TITLE = "Fleet review"
 # In the order of the document. Each key is that of the section.
@@ -60,7 +60,7 @@ def fleet_review(user: User, utility: Organisation) -> Review:
         windowless = [] if utility.records_from or not sources.selection.utilities() else [utility.name]
         warnings = [
             *caveats.warnings,
-            *window_warning(windowless),
+            *([no_records_window(utilities=windowless)] if windowless else []),
             *unmended_warning(omitted),
             *_overdue_return(sources),
         ]
@@ -91,18 +91,21 @@ def fleet_review(user: User, utility: Organisation) -> Review:
         omitted,
         warnings,
         utility.synthetic,
-        links={warning: link for warning, link in caveats.linked if link} | miscounted,
         front=FrontPage(utility.name, TITLE, subtitle, _headlines(figures), findings, [ABOUT]),
         sections=sections,
     )
 
 
-def _miscounts(sources: Sources) -> dict[str, tuple[str, str]]:
+def _miscounts(sources: Sources) -> list[ReportWarning]:
     """Return a warning, with its link, for each way in which the records may miscount units or forced outages."""
-    return {
-        f"{each.number:,} {each.what}.": ("Data quality", sources.url("quality_finding", each.check.name))
+    return [
+        ReportWarning(
+            each.check.name,
+            f"{each.number:,} {each.what}.",
+            Link("Data quality", sources.url("quality_finding", each.check.name)),
+        )
         for each in miscounts(sources.user, sources.utility)
-    }
+    ]
 
 
 def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
@@ -126,7 +129,7 @@ def _recent_headline(recent: dict[str, Any]) -> tuple[str, str]:
         return "–", "no recent rate"
     if not recent["failures"]:
         return "0", f"forced outages counted, {recent['group']}"
-    return percent(recent["rate"]), f"failure rate a year, {recent['group']}"
+    return rate_text(recent["rate"]), f"failure rate a year, {recent['group']}"
 
 
 def _warning_once(sections: Sequence[Section]) -> Iterator[Section]:
@@ -148,7 +151,9 @@ def _overdue_return(sources: Sources) -> list[str]:
 
 def _data(sources: Sources, warnings: Sequence[str], omitted: Table) -> Section:
     utility = sources.utility
-    said = list(warnings) or ["The checks on data quality have no serious finding, and no log entry waits for review."]
+    said = list(map(str, warnings)) or [
+        "The checks on data quality have no serious finding, and no log entry waits for review."
+    ]
     if not sources.selection.utilities():
         said = ["There are no records to check yet."]
     if utility.records_from:

@@ -12,8 +12,8 @@ from participants.http import Request
 from participants.models import Organisation
 from planning.owners import utility_of
 from planning.review.section import Section, prints_table
+from reports.responses import CHART_SIZES, linked, svg_response
 from reports.selection import read_snapshot
-from reports.views.responses import CHART_SIZES, linked, svg_response
 
 DOWNLOADS = ("pdf", "xlsx")
 

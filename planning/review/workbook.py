@@ -9,7 +9,7 @@ from reports.result import Body, Report
 
 
 def render(review: Review) -> bytes:
-    front = replace(review.front, findings=[*review.warnings, *review.front.findings])
+    front = replace(review.front, findings=[*map(str, review.warnings), *review.front.findings])
     return workbook({section.title: _sheet(review, section) for section in review.sections}, front)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from core.digits import duration
+from core.wording import counted
 from lifestats import stock
 from lifestats.yearly import UnusableError
 from planning.spares import report_steps, stock_steps
@@ -12,7 +13,7 @@ from planning.spares.fleet_plan import FleetPlan
 from planning.spares.formatting import STOCK, percent
 from planning.spares.plan import Plan
 from planning.spares.rate_steps import constant_fit, which_rate
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 
 AGE_STEP = 10
 

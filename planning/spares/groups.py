@@ -7,6 +7,7 @@ from itertools import combinations
 
 from django.utils import timezone
 
+from core.wording import counted
 from lifestats import stock
 from lifestats.yearly import UnusableError, Year
 from participants.models import User
@@ -22,7 +23,7 @@ from population.counting import clock
 from population.models import State
 from population.scope import months
 from reports.left_out import left_out
-from reports.result import Body, Parameter, Report, Table, counted
+from reports.result import Body, Parameter, Report, Table
 
 STALE_YEARS = 3
 

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from core.wording import counted
 from lifestats import yearly
 from lifestats.yearly import Span, Year
 from planning.spares import charts
 from planning.spares.formatting import STOCK, marked, p_value
 from planning.spares.plan import Plan
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 
 FROM = Column("from_year", "From", Format.TEXT)
 USED = Column("failures", "Failures that used a spare", Format.COUNT, "failures", {"only": "spares"})

@@ -5,12 +5,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from core.digits import duration
+from core.wording import counted
 from lifestats import stock, yearly
 from planning.spares.formatting import p_value, percent
 from planning.spares.plan import AnyPlan, Choices, Plan
 from planning.spares.rate_steps import by_year, constant_fit, which_rate
 from planning.spares.stock_steps import coming_years, mobiles, shorter_cycles, stocks
-from reports.result import Body, Chart, Column, Format, Parameter, Row, Table, counted
+from reports.result import Body, Chart, Column, Format, Parameter, Row, Table
 
 # The steps that every plan has. The answer is part 0, and these follow it.
 STEPS = (stocks, which_rate, constant_fit, coming_years, shorter_cycles)

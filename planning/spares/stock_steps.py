@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from core.wording import counted
 from lifestats import stock
 from planning.spares import charts
 from planning.spares.formatting import STOCK, marked, percent
 from planning.spares.plan import AnyPlan, Plan
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 
 COMING_YEARS = 5
 # How many consecutive stock levels, and how many counts of failures, a table shows.

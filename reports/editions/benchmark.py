@@ -6,17 +6,17 @@ from typing import Any
 from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
 from population.scope import Scope, months
-from reports import downtime
 from reports.dimensions import DIMENSIONS
 from reports.editions.bands import banded
 from reports.editions.contributions import years_supplied
 from reports.editions.returns import confirmed_windows
 from reports.models import Edition
-from reports.rates import rates
 from reports.recent import period_name
+from reports.responses import linked
 from reports.result import Body, Column, Format, Report, Row, Table
 from reports.selection import Selection, read_snapshot
-from reports.views.responses import linked
+from reports.standard import downtime
+from reports.standard.rates import rates
 
 RATE_COLUMNS = [
     Column("service_years", "Your service years", Format.YEARS),

@@ -11,16 +11,16 @@ from django.db.models import Case, F, Value, When
 from lifestats.withholding import Cell, Tally, publishable
 from participants.models import User
 from population.scope import Scope, months
-from reports import downtime
 from reports.dimensions import DIMENSIONS, DOWNTIME, REASON, Named
 from reports.editions.bands import VOLTAGE_CLASS, Bands, banded
 from reports.editions.returns import confirmed_windows
 from reports.editions.rows import CLASS, EXAMPLE_2, TOTAL, YEAR, merged, row_name
 from reports.engine.tabulate import count_failures, tabulate
 from reports.models import Edition, Pool
-from reports.rates import rates
 from reports.result import Table
 from reports.selection import Selection, read_snapshot
+from reports.standard import downtime
+from reports.standard.rates import rates
 
 LARGE = Named("large", "", lambda _: Case(When(unit__top_mva__gt=downtime.MVA_OVER, then=Value(1)), default=Value(0)))
 WHO = (Named("utility_id", "", lambda _: F("utility")), Named("maker_id", "", lambda _: F("unit__manufacturer")))

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Self
 
+from core.wording import counted
 from lifestats.withholding import FEWEST, dominated
 from participants.models import Organisation
 from population.counting import clock
@@ -12,7 +13,6 @@ from population.scope import months
 from reports.editions.contributions import Contributions, Pair, summed
 from reports.editions.rows import YEAR
 from reports.models import Edition
-from reports.result import counted
 
 
 @dataclass(frozen=True)

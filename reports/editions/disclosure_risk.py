@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, compress
 
+from core.wording import counted
 from lifestats.withholding import exposing_sum, publishable
 from reports.editions.build import Draft
 from reports.editions.contributions import Contributions, summed
 from reports.editions.differences import Difference, subtract
 from reports.editions.rows import CLASS, EXAMPLE_2, TOTAL, YEAR, in_words, merged, short_name
 from reports.models import Edition
-from reports.result import counted
 
 MAX_NAMED = 4
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from math import comb
 from typing import Any
 
+from core.digits import rate_text
+from core.wording import counted
 from lifestats.comparing import rate_ratio, trend
-from reports import downtime
 from reports.editions.bands import CLASSES
 from reports.models import Edition
-from reports.rates import percent, summary
-from reports.result import counted
+from reports.standard import downtime
+from reports.standard.rates import summary
 
 MAX_LEADERS = 3
 
@@ -42,7 +43,7 @@ def _by_class(rows: list[Any], level: float) -> Iterator[str]:
 def _rate(row: Any) -> str:
     if not row["failures"]:
         return f"{row['group']} kV (no forced outage in {row['service_years']:,.0f} transformer-years)"
-    return f"{row['group']} kV ({percent(row['rate'])} a year, from {counted(row['failures'], 'forced outage')})"
+    return f"{row['group']} kV ({rate_text(row['rate'])} a year, from {counted(row['failures'], 'forced outage')})"
 
 
 def _by_location(table: Any) -> Iterator[str]:

@@ -1,13 +1,15 @@
 """Convert an edition to reports and files. This reads only the edition, never the records."""
 
-from reports import charts, downtime
+from core.digits import rate_text
+from reports import charts
 from reports.catalogue import CATALOGUE
 from reports.editions.contributions import count_contributors
 from reports.editions.findings import findings
 from reports.models import Edition
-from reports.rates import percent, rate_columns, summary
 from reports.render import RENDERERS, as_json
 from reports.result import Body, FrontPage, Parameter, Report, Row, Table
+from reports.standard import downtime
+from reports.standard.rates import rate_columns, summary
 
 EXAMPLES = ("example1", "example2", "example3")
 FORMATS = ("pdf", "xlsx", "json")
@@ -39,7 +41,7 @@ def front_page(edition: Edition, *, is_preview: bool = False) -> FrontPage:
             (f"{makers:,}", "manufacturers"),
             (f"{total['units']:,}", "transformers"),
             (f"{total['service_years']:,.0f}", "service years"),
-            (percent(total["rate"]), "failure rate, a year"),
+            (rate_text(total["rate"]), "failure rate, a year"),
         ],
         [*findings(edition), *cut_off],
         ABOUT,

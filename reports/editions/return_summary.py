@@ -9,12 +9,12 @@ from django.urls import reverse
 from participants.models import Organisation, User
 from population.counting import clock
 from population.scope import Scope, months
-from reports import defects
 from reports.caveats import unreviewed_entries
 from reports.engine.tabulate import tabulate
 from reports.quality.checks import Finding, run_checks
 from reports.quality.fleet import Fleet
 from reports.selection import Selection, read_snapshot
+from reports.standard import defects
 from tabular.partial_date import PartialDate
 
 

@@ -5,13 +5,13 @@ from copy import copy
 from dataclasses import dataclass
 from functools import cache
 
+from core.wording import counted
 from lifestats.withholding import publishable
 from reports.editions.bands import CLASSES, Bands, band_between, band_label, write_bands
 from reports.editions.build import Draft, by_band
 from reports.editions.disclosure_risk import exposures
 from reports.editions.rows import CLASS, TOTAL
 from reports.models import Edition
-from reports.result import counted
 
 # The most promising choices are tried first, and no more than this many.
 MAX_TRIED = 24

@@ -21,7 +21,7 @@ from reports.editions.return_summary import summarise_return
 from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
 from reports.models import Edition, Pool, Return
 from reports.render import RENDERERS
-from reports.views.responses import attachment, chart_response, shown_parts
+from reports.responses import attachment, chart_response, shown_parts
 
 STAFF_ONLY = "Only the pool’s analysts and admins publish editions."
 

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+from core.wording import counted
 from lifestats.estimates import Estimate, NoEstimate
 from lifestats.exponential import Exponential, fit_exponential
 from lifestats.hazard import Band, hazard_by_age
@@ -15,7 +16,7 @@ from lifestats.lognormal import Lognormal, fit_lognormal
 from lifestats.misfit import worst_misfit
 from lifestats.weibull import Weibull, fit_weibull
 from reports.life import charts
-from reports.result import Body, Column, Format, RecordKeys, Row, Table, counted
+from reports.result import Body, Column, Format, RecordKeys, Row, Table
 
 Fit = Exponential | Weibull | Lognormal
 # Called with a label, the rows of the life data that were at risk, and those that failed.

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from django import forms
 
+from core.wording import counted
 from reports.dimensions import Dimension
 from reports.life.analysis import analysis
 from reports.life.figure_records import FittedDefinition
 from reports.life.from_records import ENDINGS, lives
-from reports.result import Body, counted
+from reports.result import Body
 from reports.selection import Selection
 
 EVENT = forms.ChoiceField(

@@ -8,14 +8,14 @@ from django.db.models.expressions import RawSQL
 
 from failures.models import Failure
 from population.models import Unit
-from reports.definition import Definition
 from reports.drilldown import Drilldown
 from reports.forms import ParameterForm
+from reports.ledger_report import LedgerDefinition
 from reports.selection import read_snapshot
 
 
 @dataclass(frozen=True)
-class FittedDefinition(Definition):
+class FittedDefinition(LedgerDefinition):
     """A report whose rows list their own records. Following a link runs the report again, to find that row."""
 
     def drill_down(self, form: ParameterForm, narrowed: Mapping[str, str]) -> Drilldown:

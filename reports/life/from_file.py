@@ -5,12 +5,13 @@ from decimal import Decimal
 
 from django.utils import timezone
 
+from core.wording import counted
 from lifestats.lifetimes import lifetimes
 from reports.left_out import COLUMNS
 from reports.life.analysis import analysis
 from reports.life.definitions import LIFE
 from reports.life.events import read_events
-from reports.result import Parameter, Report, Table, counted
+from reports.result import Parameter, Report, Table
 from tabular.durations import heading_time_unit, names_its_unit
 from tabular.errors import CellError, FileError
 from tabular.limits import MAX_ROWS

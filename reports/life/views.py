@@ -10,8 +10,8 @@ from core.views import form_page, posted
 from participants.http import Request
 from reports.life.forms import LifeTableForm
 from reports.render import RENDERERS
+from reports.responses import shown_parts
 from reports.result import Report
-from reports.views.responses import shown_parts
 
 DOWNLOADS = ("csv", "xlsx", "pdf", "json")
 

@@ -9,13 +9,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from core.views import READ_ONLY, require
+from core.wording import counted
 from participants.http import Request
 from participants.models import Organisation
 from records.views import PAGE_SIZE
 from reports.quality.checks import CHECKS, Finding, run_checks
 from reports.quality.fleet import Fleet, missed_rows
 from reports.quality.suspect_links import suspect_links
-from reports.result import counted
 from reports.selection import read_snapshot
 
 NOT_FOR_MAKERS = "Data quality is for the utilities that keep the records."

@@ -23,7 +23,7 @@ def _lines(report: Report) -> Iterator[Sequence[Any]]:
     yield from (["Result", part.summary] for part in report.body.parts if part.summary)
     if any(column.key == "rate" for column in table.columns):
         yield ["Rates", "Fractions per transformer-year: 0.005 is 0.5 %"]
-    yield from (["Warning", warning] for warning in report.warnings)
+    yield from (["Warning", str(warning)] for warning in report.warnings)
     yield from (["Note", note] for part in report.body.parts for note in part.notes)
     if report.left_out.rows:
         yield []

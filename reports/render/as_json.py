@@ -24,7 +24,7 @@ def document(report: Report) -> dict[str, Any]:
         "total": table.total and _nested(table.total),
         "left_out": [_nested(row) for row in report.left_out.rows],
         "summary": report.body.summary,
-        "warnings": list(report.warnings),
+        "warnings": [str(warning) for warning in report.warnings],
         **{part.key: [_nested(row) for row in part.table.rows] for part in report.body.further},
         **{key: value() if callable(value) else value for key, value in report.body.extra.items()},
     }

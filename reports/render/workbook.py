@@ -21,6 +21,7 @@ NUMBER_FORMATS = {
     Format.COUNT: "#,##0",
     Format.YEARS: "#,##0.0",
     Format.SHARE: "0.0%",
+    Format.CHANCE: "0.0%",
     Format.MONEY: "#,##0",
 }
 ROWS_AN_INCH = 5
@@ -141,7 +142,7 @@ def _wide_sheet(book: Any, report: Report, part: Body) -> None:
     # What stands above the table is frozen with its headings, so the notes come below it.
     opening = [part.summary]
     if part is report.body:
-        opening = [" · ".join(map(": ".join, report.stated)), *report.warnings, *opening]
+        opening = [" · ".join(map(": ".join, report.stated)), *map(str, report.warnings), *opening]
     opening = [text for text in opening if text]
     for line, text in enumerate(opening, start=1):
         _paragraph(book, sheet, line, text, span, {})
@@ -179,7 +180,7 @@ def _sheet(book: Any, sheet: Any, report: Report) -> None:
         sheet.write_string(line, 0, label)
         sheet.write_string(line, 1, text)
         line += 1
-    for warning in report.warnings:
+    for warning in map(str, report.warnings):
         line += 1
         _paragraph(book, sheet, line, warning, span, {"bold": True})
     line += bool(report.warnings)

@@ -2,7 +2,7 @@
 
 from django import template
 
-from reports.inference.families import sisters_of
+from reports.comparing.families import sisters_of
 
 register = template.Library()
 register.simple_tag(sisters_of)

@@ -18,18 +18,17 @@ from reports.catalogue import CATALOGUE
 from reports.definition import NOT_FOR_MAKERS, Definition
 from reports.drilldown import Drilldown
 from reports.editions.benchmark import industry_panel, with_industry
-from reports.forms import INCLUSIONS, ParameterForm, SaveReportForm
-from reports.render import RENDERERS
+from reports.forms import INCLUSIONS, SaveReportForm
+from reports.ledger_report import LedgerDefinition
+from reports.responses import DOWNLOADS, FILE_FORMATS, linked, report_response, shown_parts
 from reports.tables import ServiceTable
-from reports.views.responses import attachment, chart_response, linked, shown_parts
 from reports.views.saved import can_save
 from reports.where import menu
 
 ROWS_ON_A_PAGE = 150
-DOWNLOADS = ("csv", "xlsx", "pdf")
 
 
-def _asked(request: Request, name: str) -> tuple[Definition, ParameterForm, dict[str, str]]:
+def _asked(request: Request, name: str) -> tuple[Definition, Any, dict[str, str]]:
     """Return the report's definition, its bound form, and the URL parameters that have an effect."""
     if name not in CATALOGUE:
         raise Http404
@@ -79,16 +78,16 @@ def report(request: Request, name: str) -> HttpResponse:
 
 @require_safe
 def download(request: Request, name: str, file_format: str) -> HttpResponse:
-    if file_format not in (*DOWNLOADS, "json", "svg"):
+    if file_format not in (*FILE_FORMATS, "svg"):
         raise Http404
     definition, form, _ = _asked(request, name)
     if not form.is_valid():
         return report(request, name)
     result = definition.run(form, on_paper=file_format == "pdf")
     if file_format == "svg":
-        return chart_response(request, result)
-    content = definition.render(with_industry(result, request.user, file_format), file_format)
-    return attachment(content, RENDERERS[file_format].content_type, f"{name}-{result.made}.{file_format}")
+        return report_response(request, result, file_format)
+    result = with_industry(result, request.user, file_format)
+    return report_response(request, result, file_format, renderer=definition.renderer(file_format))
 
 
 @require_safe
@@ -97,6 +96,9 @@ def records(request: Request, name: str) -> HttpResponse:
     definition, form, given = _asked(request, name)
     if not form.is_valid():
         return report(request, name)
+    if not isinstance(definition, LedgerDefinition):
+        # A report on a whole utility rests on all of that utility's records.
+        return redirect(f"{reverse('report_records', args=['example1'])}?{request.GET.urlencode()}")
     try:
         found = definition.drill_down(form, request.GET.dict())
     except ValueError:

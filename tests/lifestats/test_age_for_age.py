@@ -9,7 +9,7 @@ from scipy import stats
 
 from lifestats.age_for_age import observed_against_expected, ratio_on_one_curve, screen
 from lifestats.comparing import adjusted_trend, rate_ratio
-from reports.inference.verdict import verdict
+from reports.comparing.verdict import verdict
 
 RUNS = 400
 

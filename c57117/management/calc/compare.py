@@ -9,7 +9,7 @@ from c57117.management.calc import Answer
 from core.management.base import cleaned
 from lifestats.comparing import rate_ratio
 from reports.forms import ConfidenceField
-from reports.inference.formatting import ratio_values, times
+from reports.ratios import ratio_values, times
 
 HELP = "the exact ratio of two failure rates, with its interval and p-value"
 

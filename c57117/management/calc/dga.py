@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from c57117.management.calc import Answer
 from core.management.base import file_errors
+from core.wording import counted
 from exchange.files import FILES
 from exchange.importing.lines import Line, Lines
 from exchange.importing.options import Options
@@ -23,7 +24,7 @@ from planning.oil.layouts import gas_limits
 from planning.oil.report import SCREENING, SOURCE
 from reports.left_out import COLUMNS as LEFT_OUT
 from reports.render import RENDERERS, as_json
-from reports.result import Body, Column, Format, Parameter, Report, Row, Table, counted
+from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 from tabular.errors import CellError, FileError
 from tabular.numbers import infer_decimal
 from tabular.numeric_table import number, refuse

@@ -22,9 +22,9 @@ from population.filters import UnitFilter
 from population.models import Unit
 from records.views import PAGE_SIZE
 from reports.render import RENDERERS
+from reports.responses import attachment, chart_response, linked, shown_parts
 from reports.result import Report
 from reports.selection import read_snapshot
-from reports.views.responses import attachment, chart_response, linked, shown_parts
 
 if TYPE_CHECKING:
     from planning.condition.risk_ranking import RankedList

@@ -21,8 +21,8 @@ from planning.mechanisms.parts import Part
 from planning.mechanisms.trees import fault_trees
 from records.versioned.views import get_visible
 from reports.render import RENDERERS
+from reports.responses import attachment, linked
 from reports.result import Format
-from reports.views.responses import attachment, linked
 
 DOWNLOADS = ("csv", "xlsx", "pdf")
 

@@ -12,6 +12,8 @@ from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
+from core.digits import rate_text
+from core.wording import counted
 from participants.http import Request
 from participants.models import Organisation, User
 from planning.caveats import PlanCaveats
@@ -24,12 +26,10 @@ from planning.spares.plan import starts
 from population.counting import clock
 from records.versioned.views import get_visible
 from reports.drilldown import drill_down
-from reports.rates import percent
 from reports.render import RENDERERS
-from reports.result import counted
+from reports.responses import attachment, chart_response, linked, shown_parts, svg_response
 from reports.selection import read_snapshot
 from reports.views.read import records_page
-from reports.views.responses import attachment, chart_response, linked, shown_parts, svg_response
 
 DOWNLOADS = ("pdf", "xlsx")
 
@@ -93,7 +93,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
     if study.kogan:
         select: Any = trial.fields["from_year"].widget
         select.choices = [("", f"Suggested: {study.kogan.suggestion.estimate.from_year}")] + [
-            (year, f"{year}: {percent(span.rate)} from {counted(span.failures, 'failure')}")
+            (year, f"{year}: {rate_text(span.rate)} from {counted(span.failures, 'failure')}")
             for year, span in starts(study.years).items()
         ]
     query = urlencode(tried)

@@ -15,6 +15,7 @@ from reports.dimensions import DIMENSIONS, VoltageClass
 from reports.dimensions.own import report_columns
 from reports.editions.benchmark import with_industry
 from reports.forms import INCLUSIONS
+from reports.ledger_report import LedgerDefinition
 from reports.models import SavedReport
 from reports.render import RENDERERS
 
@@ -72,7 +73,8 @@ class Command(DatabaseCommand):
         definition = CATALOGUE[name]
         if not definition.is_open_to(user):
             raise CommandError(NOT_FOR_MAKERS)
-        if definition.by is not None and by not in ([], [definition.by]):
+        fixed_by = definition.by if isinstance(definition, LedgerDefinition) else ""
+        if fixed_by is not None and by not in ([], [fixed_by]):
             raise CommandError(f"{name} takes no --by. For a grouping of your choice: report rates --by {by[-1]}")
         own = report_columns(user)
         if unknown := next((each for each in by if each not in DIMENSIONS and not column_named(each, own)), None):
@@ -95,7 +97,8 @@ class Command(DatabaseCommand):
         report = with_industry(definition.run(form, on_paper=file_format in ("table", "pdf")), user, file_format)
         for warning in report.warnings:
             self.tell(f"Warning: {warning}")
-        self.deliver([definition.render(report, file_format)], options["output"], binary=RENDERERS[file_format].binary)
+        renderer = definition.renderer(file_format)
+        self.deliver([renderer(report)], options["output"], binary=renderer.binary)
 
 
 def _help(name: str, field: Any) -> str:

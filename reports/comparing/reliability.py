@@ -6,14 +6,15 @@ from typing import Any
 
 from django import forms
 
+from core.wording import counted
 from lifestats.availability import MIN_OUTAGES, Availability, availability
 from lifestats.rates import reliability as survival
+from reports.comparing import charts
 from reports.dimensions import DOWNTIME, Dimension
 from reports.engine.tabulate import tabulate
-from reports.inference import charts
-from reports.rates import figures, narrowing, rate_columns, summary
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
+from reports.standard.rates import figures, narrowing, rate_columns, summary
 
 YEARS = (1, 5, 10, 20, 30)
 USUAL_YEARS = 20

@@ -9,9 +9,9 @@ from failures.choices import Reason
 from reports import charts
 from reports.dimensions import REASON, Dimension
 from reports.engine.tabulate import Key, in_order, keyed
-from reports.rates import narrowing
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
+from reports.standard.rates import narrowing
 
 REASONS = (Reason.SCHEDULED_OUTAGE, Reason.DEFECT)
 PARTS = [

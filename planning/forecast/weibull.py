@@ -10,10 +10,10 @@ from lifestats import forecast as mathematics
 from lifestats.estimates import NoEstimate
 from lifestats.lifetimes import Lifetimes
 from lifestats.weibull import Weibull, fit_weibull
+from planning.forecast.unit_table import ForecastUnits
+from planning.forecast.year_table import YEARS, no_forecast, start, yearly
 from population.counting import clock
 from reports.life.analysis import fit_document, fit_warnings
-from reports.life.forecast_units import ForecastUnits
-from reports.life.forecast_years import YEARS, no_forecast, start, yearly
 from reports.life.from_records import BORN, Ending, born, in_service, lives
 from reports.result import Body, Format
 from reports.selection import Selection

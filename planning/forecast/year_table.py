@@ -7,11 +7,12 @@ from typing import Any
 
 from django.db.models import Max, Min
 
+from core.wording import counted
 from lifestats.forecast import Year
 from population.counting import clock
 from reports.life import charts
 from reports.life.from_records import Ending
-from reports.result import Body, Column, Format, RecordKeys, Row, Table, counted
+from reports.result import Body, Column, Format, RecordKeys, Row, Table
 from reports.selection import Selection
 
 YEARS = 10

@@ -7,9 +7,9 @@ from failures.choices import Reason
 from reports import charts
 from reports.dimensions import DOWNTIME, REASON, Dimension, Downtime
 from reports.engine.tabulate import Key, count_failures
-from reports.rates import narrowing
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
+from reports.standard.rates import narrowing
 
 MVA_OVER = 50
 REASONS = (Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE)

@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from core.digits import p_text
 from lifestats.comparing import Count, Ratio, adjusted_trend, moving_rates, trend
 from reports.charts import rate_chart
 from reports.dimensions import FIVE_YEAR_AGES, Dimension
 from reports.drilldown import MOVING
+from reports.engine.age_table import in_bands
 from reports.engine.tabulate import Key, tabulation
-from reports.inference.age_table import in_bands
-from reports.inference.formatting import p_text, ratio_values
-from reports.rates import rates_of
+from reports.ratios import ratio_values
 from reports.result import Body, Column, Format, Table
 from reports.selection import Selection
+from reports.standard.rates import rates_of
 
 MOVING_RATE = Column("moving_rate", "Five-year rate (% a year)", Format.PERCENT, "failures", {"moving": "yes"})
 NOTES = (
@@ -85,8 +86,8 @@ def _change(found: Ratio, confidence: float) -> str:
     level = f"{confidence * 100:g} %"
     if found.low == 0 or math.isinf(found.high):
         bound = f"{low} a year or more" if found.low else f"{high} a year or less"
-        return f"the change is {bound} ({level} confidence, {p_text(found)})"
-    return f"the change is {estimate} a year ({level} interval {low} to {high}, {p_text(found)})"
+        return f"the change is {bound} ({level} confidence, {p_text(found.p_value)})"
+    return f"the change is {estimate} a year ({level} interval {low} to {high}, {p_text(found.p_value)})"
 
 
 def _verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:

@@ -6,29 +6,52 @@ from urllib.parse import urlencode
 
 from django.http import Http404, HttpResponse
 from django.utils.http import content_disposition_header
+from django.utils.text import slugify
 
 from participants.http import Request
-from reports.result import Chart, Report, Row, Table
+from reports.render import RENDERERS, Renderer
+from reports.result import Chart, Column, Report, Row, Table
 
+# The formats that a page offers.
+DOWNLOADS = ("csv", "xlsx", "pdf")
+FILE_FORMATS = (*DOWNLOADS, "json")
 CHART_SIZES = ("narrow", "medium", "wide")
 
 
 def linked(table: Table, rows: Sequence[Row], url: str = "", given: Mapping[str, str] | None = None) -> dict[str, Any]:
     """Return a table as template context. With `url`, each figure links to the records that it counts."""
 
+    def link(row: Row, column: Column) -> str:
+        if url and column.leads_to and row.values[column.key]:
+            query = {**(given or {}), **row.narrows, **column.narrows, "show": column.leads_to}
+            return f"{url}?{urlencode(query)}"
+        if column is table.columns[0]:
+            return row.url
+        return ""
+
     def cells(row: Row) -> list[dict[str, Any]]:
         return [
-            {
-                "text": text,
-                "is_number": column.is_number,
-                "url": f"{url}?{urlencode({**(given or {}), **row.narrows, **column.narrows, 'show': column.leads_to})}"
-                if url and column.leads_to and row.values[column.key]
-                else (row.url if column is table.columns[0] else ""),
-            }
+            {"text": text, "is_number": column.is_number, "url": link(row, column)}
             for column, text in zip(table.columns, table.shown(row), strict=True)
         ]
 
     return {"columns": table.columns, "rows": [cells(row) for row in rows], "total": table.total and cells(table.total)}
+
+
+def report_response(
+    request: Request, report: Report, file_format: str, *, name: str = "", renderer: Renderer | None = None
+) -> HttpResponse:
+    """Answer with a report as a file to download, or with one of its charts if the format is "svg".
+
+    The file is named after the report and its date, unless `name` is given. That may hold users' text.
+    """
+    if file_format == "svg":
+        return chart_response(request, report)
+    if file_format not in FILE_FORMATS:
+        raise Http404
+    renderer = renderer or RENDERERS[file_format]
+    stem = slugify(name.replace("/", "-")) or f"{report.name}-{report.made}"
+    return attachment(renderer(report), renderer.content_type, f"{stem}.{file_format}")
 
 
 def chart_response(request: Request, result: Report) -> HttpResponse:
@@ -37,7 +60,7 @@ def chart_response(request: Request, result: Report) -> HttpResponse:
 
 
 def svg_response(request: Request, chart: Chart | None) -> HttpResponse:
-    from reports.render import figure
+    from reports.render import figure  # Matplotlib takes half a second to load.
 
     if chart is None:
         raise Http404

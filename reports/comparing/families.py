@@ -8,20 +8,20 @@ from urllib.parse import urlencode
 from django.db.models import Q
 from django.urls import reverse
 
+from core.wording import counted, listed
 from lifestats.age_for_age import Screened, Standardised, observed_against_expected, screen
 from lifestats.comparing import Count
 from participants.models import User
 from population.counting.facts import Exclusion
 from population.models import State, Unit
 from population.scope import Scope
+from reports.comparing import charts
 from reports.dimensions import DIMENSIONS
+from reports.engine.age_table import EXPECTED, age_table
 from reports.engine.tabulate import Key, tabulate
-from reports.inference import charts
-from reports.inference.age_table import EXPECTED, age_table
-from reports.inference.formatting import listed
-from reports.rates import narrowing
-from reports.result import Body, Column, Format, Row, Table, counted
+from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Condition, Conditions, Selection
+from reports.standard.rates import narrowing
 
 FAMILY = (DIMENSIONS["manufacturer"], DIMENSIONS["first_service"])
 SISTERS = {"sisters": "yes"}

@@ -10,9 +10,9 @@ from reports import charts
 from reports.dimensions import AGREEMENT, Agreement, Dimension
 from reports.dimensions.base import ManufacturerCause
 from reports.engine.tabulate import Key, count_failures, in_order
-from reports.rates import narrowing
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
+from reports.standard.rates import narrowing
 
 ANSWERS: dict[int | None, tuple[str, str]] = {
     **{each.value: (each.name.lower(), str(each.label)) for each in Agreement},

@@ -1,13 +1,10 @@
 """Format rate ratios for JSON and for sentences."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
-from core.digits import estimate
+from core.digits import estimate, level_text, p_text
 from lifestats.comparing import Ratio
-
-MAX_LISTED = 4
 
 
 def ratio_values(ratio: Ratio | None) -> dict[str, Any]:
@@ -19,22 +16,12 @@ def ratio_values(ratio: Ratio | None) -> dict[str, Any]:
     return {**finite, "p_value": ratio.p_value, "failures": ratio.failures}
 
 
-def p_text(ratio: Ratio) -> str:
-    return "p < 0.001" if ratio.p_value < 0.001 else f"p = {ratio.p_value:.{3 if ratio.p_value < 0.1 else 2}f}"
-
-
 def times(ratio: Ratio, confidence: float) -> str:
     """Describe a ratio in words that follow "the first’s rate is"."""
-    level = f"{confidence * 100:g} %"
+    level = level_text(confidence)
     if ratio.low == 0:
-        return f"at most {estimate(ratio.high)} times the second’s ({level} confidence, {p_text(ratio)})"
+        return f"at most {estimate(ratio.high)} times the second’s ({level} confidence, {p_text(ratio.p_value)})"
     if math.isinf(ratio.high):
-        return f"at least {estimate(ratio.low)} times the second’s ({level} confidence, {p_text(ratio)})"
+        return f"at least {estimate(ratio.low)} times the second’s ({level} confidence, {p_text(ratio.p_value)})"
     interval = f"{level} interval {estimate(ratio.low)} to {estimate(ratio.high)}"
-    return f"{estimate(ratio.estimate)} times the second’s ({interval}, {p_text(ratio)})"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Join names with commas and "and". A long list ends with the number of the rest."""
-    *first, last = [*names[:MAX_LISTED], f"{len(names) - MAX_LISTED:,} more"] if len(names) > MAX_LISTED else names
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{estimate(ratio.estimate)} times the second’s ({interval}, {p_text(ratio.p_value)})"

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from django.db.models import Q
 
 from core import digits
+from core.digits import rate_text
+from core.wording import counted
 from failures.choices import Reason
 from lifestats.estimates import poisson_limits
 from population.choices import Application
@@ -12,8 +14,6 @@ from population.counting import clock
 from reports.dimensions import Labelled
 from reports.dimensions.outcomes import SEVERITY, Severity
 from reports.engine.tabulate import count_failures, tabulate
-from reports.rates import percent
-from reports.result import counted
 from reports.selection import Selection
 
 REASONS = (Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE)
@@ -111,11 +111,11 @@ class Benchmark:
             return self.verdict
         found = f"{counted(self.major_failures, 'major failure')} in {self.service_years:,.0f} transformer-years"
         sentences = [self.verdict, f"There {'was' if self.major_failures == 1 else 'were'} {found}"]
-        sentences[-1] += f": {percent(self.rate)} a year." if self.rate else "."
+        sentences[-1] += f": {rate_text(self.rate)} a year." if self.rate else "."
         if self.undecided and self.rate_if_all_major:
             sentences.append(
                 f"With {counted(self.undecided, 'outage')} of no stated length, there may have been up to "
-                f"{self.major_failures + self.undecided:,} ({percent(self.rate_if_all_major)})."
+                f"{self.major_failures + self.undecided:,} ({rate_text(self.rate_if_all_major)})."
             )
         expected = " and ".join(f"{each.expected:,.1f} ({each.name})" for each in self.surveys)
         sentences.append(f"The surveys’ rates would give {expected}.")

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from participants.models import User
-from reports.definition import Definition
+from reports.comparing import adjusted, benchmark, compare, comparison_groups, families, reliability, surveys
+from reports.comparing.forms import ServiceGroupsForm
 from reports.forms import ParameterForm
-from reports.inference import adjusted, benchmark, compare, comparison_groups, families, reliability, surveys
-from reports.inference.forms import ServiceGroupsForm
+from reports.ledger_report import LedgerDefinition
 
 
-class ByServiceGroups(Definition):
+class ByServiceGroups(LedgerDefinition):
     """A report that cannot be grouped by an item of Form 2."""
 
     def form(self, user: User, given: Mapping[str, Any]) -> ParameterForm:
@@ -19,7 +19,7 @@ class ByServiceGroups(Definition):
         return ServiceGroupsForm(user, {"confidence": "95", **self.defaults, **by, **given}, self.by, self.options)
 
 
-class WithLimits(Definition):
+class WithLimits(LedgerDefinition):
     """A report that has confidence limits, though it counts more than forced outages."""
 
     @property
@@ -37,7 +37,7 @@ DEFINITIONS = [
         sides=", two-sided",
         has_caveats=True,
     ),
-    Definition(
+    LedgerDefinition(
         "reliability",
         "Reliability and availability",
         reliability.reliability,
@@ -46,7 +46,7 @@ DEFINITIONS = [
         see_also={"table_a1": "Table A.1 calculator"},
         has_caveats=True,
     ),
-    Definition(
+    LedgerDefinition(
         "compare",
         "Is the difference real?",
         compare.compare,
@@ -64,7 +64,7 @@ DEFINITIONS = [
         sides=", two-sided",
         has_caveats=True,
     ),
-    Definition(
+    LedgerDefinition(
         "families", "Family screen", families.families, "", sides=", two-sided", pick=families.pick, has_caveats=True
     ),
 ]

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from core.wording import listed
 from lifestats.age_for_age import observed_against_expected
 from population.expressions import NOT_STATED
+from reports.comparing import charts
 from reports.dimensions import Dimension
-from reports.inference import charts
-from reports.inference.age_table import EXPECTED, age_table
-from reports.inference.formatting import listed
-from reports.rates import narrowing
+from reports.engine.age_table import EXPECTED, age_table
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
+from reports.standard.rates import narrowing
 
 NOTES = (
     f"{EXPECTED} A ratio of 1 is usual for those ages. The limits are exact Poisson limits.",

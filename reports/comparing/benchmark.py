@@ -5,12 +5,12 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from reports.charts import BLUE, INK, PALE, SHADES
+from reports.comparing.surveys import MIN_KV, Benchmark, benchmark_of
 from reports.dimensions import Dimension
 from reports.dimensions.outcomes import MAX_MINOR_DAYS, SEVERITY, Severity
-from reports.inference.surveys import MIN_KV, Benchmark, benchmark_of
-from reports.rates import narrowing
 from reports.result import Body, Chart, Column, Format, Row, Table
 from reports.selection import Selection
+from reports.standard.rates import narrowing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

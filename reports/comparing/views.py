@@ -9,10 +9,10 @@ from django.views.decorators.http import require_safe
 from lifestats.availability import limit_factor
 from lifestats.rates import failure_rate
 from participants.http import Request
-from reports.inference.forms import CalculatorForm
-from reports.rates import summary
+from reports.comparing.forms import CalculatorForm
+from reports.responses import linked
 from reports.result import Column, Format, Row, Table
-from reports.views.responses import linked
+from reports.standard.rates import summary
 
 LEVELS = (80, 90, 95, 99)
 MAX_FAILURES = 30
@@ -33,7 +33,7 @@ def table_a1(request: Request) -> HttpResponse:
         },
         **(_answer(**form.cleaned_data) if form.is_valid() else {}),
     }
-    return render(request, "inference/table_a1.html", context, status=200 if form.is_valid() else 400)
+    return render(request, "comparing/table_a1.html", context, status=200 if form.is_valid() else 400)
 
 
 def _answer(failures: int, years: float, confidence: float) -> dict[str, Any]:

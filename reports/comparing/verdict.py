@@ -3,7 +3,7 @@
 import math
 
 from lifestats.comparing import Ratio
-from reports.inference.formatting import times
+from reports.ratios import times
 
 # If the interval is within half to double, say that no difference is shown, not that failures are too few.
 NARROW = 2

@@ -3,7 +3,7 @@
 import pytest
 from scipy.stats import chi2
 
-from reports.inference.surveys import Comparison
+from reports.comparing.surveys import Comparison
 from tests.support import command, load, report, shared_data, words
 
 DECADE = ("--from", "2000", "--to", "2009")

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 
 from lifestats.comparing import rate_ratio
-from reports.inference.verdict import verdict
+from reports.comparing.verdict import verdict
 from tests.support import command, groups, report, words
 
 PERIOD = ("--from", "2000", "--to", "2009")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from core.digits import rate_text
 from lifestats.rates import failure_rate
 from population.counting import clock
 from reports import charts
@@ -78,12 +79,8 @@ def summary(total: Any, confidence: float) -> str:
     count = {0: "No forced outages", 1: "One forced outage"}.get(
         total["failures"], f"{total['failures']:,} forced outages"
     )
-    observed = f": {percent(total['rate'])} a year" if total["failures"] else ""
+    observed = f": {rate_text(total['rate'])} a year" if total["failures"] else ""
     return (
         f"{count} in {total['service_years']:,.1f} transformer-years{observed}. "
-        f"With {confidence * 100:g} % confidence, the rate is no worse than {percent(total['upper_limit'])} a year."
+        f"With {confidence * 100:g} % confidence, the rate is no worse than {rate_text(total['upper_limit'])} a year."
     )
-
-
-def percent(fraction: float) -> str:
-    return f"{Format.PERCENT.show(fraction)} %"

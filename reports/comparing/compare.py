@@ -6,15 +6,15 @@ from typing import Any
 from lifestats.age_for_age import ratio_on_one_curve
 from lifestats.comparing import Count, Ratio, rate_ratio
 from population.counting import clock
+from reports.comparing import charts
+from reports.comparing.comparison_groups import NAMES, comparison_groups
+from reports.comparing.verdict import verdict
 from reports.dimensions import FIVE_YEAR_AGES, Dimension
 from reports.engine.tabulate import Cell, tabulate
-from reports.inference import charts
-from reports.inference.comparison_groups import NAMES, comparison_groups
-from reports.inference.formatting import ratio_values
-from reports.inference.verdict import verdict
-from reports.rates import figures, narrowing, rate_columns
+from reports.ratios import ratio_values
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
+from reports.standard.rates import figures, narrowing, rate_columns
 
 AGE = FIVE_YEAR_AGES
 LABELS = {"crude": "Crude", "adjusted": "Adjusted for age", "on_one_curve": "On one age curve"}

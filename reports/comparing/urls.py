@@ -2,6 +2,6 @@
 
 from django.urls import path
 
-from reports.inference import views
+from reports.comparing import views
 
 urlpatterns = [path("reports/reliability/table-a1/", views.table_a1, name="table_a1")]

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from django.db.models import Q
 
 from participants.visibility import if_shared
+from planning.forecast.year_table import YEARS, start
 from population.models import Installation, Unit
-from reports.life.forecast_years import YEARS, start
 from reports.life.from_records import Ending, on_record
 from reports.result import Column, Format, RecordKeys, Row, Table
 from reports.selection import Selection

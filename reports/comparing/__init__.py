@@ -1,0 +1,1 @@
+"""Reports of reliability (Annex A), and reports that compare one group with another."""

@@ -1,1 +1,0 @@
-"""Reports of reliability (Annex A), comparisons and trends."""

@@ -1,0 +1,106 @@
+"""A report on a selection of the ledger: service and failures, for a period and with filters."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from failures import count_status
+from failures.choices import Reason
+from participants.models import User
+from reports.caveats import Caveats
+from reports.definition import Definition
+from reports.drilldown import Drilldown, drill_down
+from reports.forms import ParameterForm
+from reports.left_out import left_out, unmended_warning
+from reports.result import Body, Report
+from reports.selection import Selection, read_snapshot
+from reports.warnings import ReportWarning, no_records_window
+
+ONLY_SOME = ReportWarning(
+    "failures-filtered",
+    "The filter keeps only some Form 2 reports, and all of the service. Every figure here is about failures of that "
+    "kind alone, and not about all failures.",
+)
+
+
+@dataclass(frozen=True)
+class LedgerDefinition(Definition[ParameterForm]):
+    # Called with the selection, the dimensions, the confidence as a fraction, and each of `options` by name.
+    build: Callable[..., Body]
+    # The dimension to group by. None lets the user choose, and "" means no grouping.
+    by: str | None = None
+    _: KW_ONLY
+    reasons: tuple[Reason, ...] = count_status.RATED
+    # The text after the confidence level, which says whether limits are one-sided or two-sided.
+    sides: str = ", one-sided"
+    # Changes the selection according to the options. Called with the selection, and the options by name.
+    adjust: Callable[..., Selection] | None = None
+    # Finds the part of the selection that a figure's link refers to. Called with the selection, the link's parameters
+    # and the options by name. Returns that part and its labels.
+    pick: Callable[..., tuple[Selection, list[str]]] | None = None
+    # Links to related pages: maps a route's name to its label.
+    see_also: Mapping[str, str] = field(default_factory=dict)
+    # True if its figures rest on how many failures are on record. Gaps in the records are then said before them.
+    has_caveats: bool = False
+
+    @property
+    def rated(self) -> bool:
+        return self.reasons == count_status.RATED
+
+    def form(self, user: User, given: Mapping[str, Any]) -> ParameterForm:
+        return ParameterForm(user, {"confidence": "95", **self.defaults, **given}, self.by, self.options)
+
+    def selection(self, form: ParameterForm) -> Selection:
+        selection = replace(form.selection(), reasons=self.reasons)
+        if self.adjust:
+            return self.adjust(selection, **form.options)
+        return selection
+
+    def drill_down(self, form: ParameterForm, narrowed: Mapping[str, str]) -> Drilldown:
+        selection = self.selection(form)
+        labels: list[str] = []
+        if self.pick:
+            selection, labels = self.pick(selection, narrowed, **form.options)
+        records = drill_down(selection, narrowed)
+        return replace(records, labels=[*labels, *records.labels])
+
+    def title_for(self, form: ParameterForm) -> str:
+        headings = [_inside_a_title(dimension.heading) for dimension in form.dimensions]
+        return self.title.format(by=" and ".join(headings))
+
+    def run(self, form: ParameterForm, *, on_paper: bool = False) -> Report:
+        with read_snapshot():
+            selection = self.selection(form)
+            utilities = list(selection.utilities())
+            body = self.build(selection, form.dimensions, form.level, **form.options)
+            omitted = left_out(selection)
+            warnings = []
+            if self.has_caveats:
+                caveats = Caveats.of(selection, body.table.total.values if body.table.total else None)
+                body = caveats.added_to(body)
+                warnings += caveats.warnings
+            if without_window := [utility.name for utility in utilities if not utility.records_from]:
+                warnings.append(no_records_window(utilities=without_window))
+            if selection.conditions.pick_failures:
+                warnings.append(ONLY_SOME)
+            warnings += unmended_warning(omitted)
+            warnings += body.warnings
+            first_counted = body.first_counted or selection.first_counted()
+            return Report(
+                name=self.name,
+                title=self.title_for(form),
+                made=selection.scope.today,
+                parameters=form.stated(rated=self.rated, sides=self.sides, first_counted=first_counted),
+                body=body,
+                left_out=omitted,
+                warnings=warnings,
+                synthetic=any(utility.synthetic for utility in utilities),
+            )
+
+
+def _inside_a_title(heading: str) -> str:
+    """Drop a heading's unit and its capital. An abbreviation, such as MVA, keeps its capitals."""
+    text = heading.partition(" (")[0]
+    if text[:2].isupper():
+        return text
+    return text[0].lower() + text[1:]
