@@ -20,7 +20,7 @@ urlpatterns = [
     path("", include("reports.quality.urls")),
     path("", include("planning.actions.urls")),
     path("", include("planning.ageing.urls")),
-    path("", include("planning.condition.urls")),
+    path("", include("planning.risk.urls")),
     path("", include("planning.mechanisms.urls")),
     path("", include("planning.oil.urls")),
     path("", include("planning.replacement.urls")),

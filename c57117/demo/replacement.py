@@ -7,8 +7,8 @@ from planning.replacement.models import Pin, Plan
 
 
 def add_replacement_plan() -> None:
-    from planning.condition.fleet import Fleet
     from planning.replacement.study import plan_years
+    from planning.risk.fleet import Fleet
 
     engineer = User.objects.get(role=Role.ENGINEER)
     plan = Plan(utility=engineer.organisation, name="Ten-year capital plan", budget=6_000_000)

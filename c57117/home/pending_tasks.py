@@ -78,7 +78,7 @@ def _outages(user: User) -> Iterator[Task]:
 
 
 def _condition(user: User) -> Iterator[Task]:
-    from planning.condition.fleet import Fleet
+    from planning.risk.fleet import Fleet
 
     unanswered = worsening_units(user).count()
     alarms = new_alarms(user).count() if unanswered else 0

@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "exchange",
     "planning.actions",
     "planning.ageing",
+    "planning.risk",
     "planning.condition",
     "planning.forecast",
     "planning.mechanisms",

@@ -1,1 +1,1 @@
-"""Condition, hazard, costs and the ranked fleet (EPRI report 1012503; Franzén and Karlsson, chapter 5)."""
+"""Assessments of condition, a utility's risk parameters, and the tables of EPRI report 1012503."""

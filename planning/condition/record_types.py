@@ -1,7 +1,7 @@
 from planning.condition.filters import AssessmentFilter
 from planning.condition.models import Assessment
 from planning.condition.tables import AssessmentTable
-from planning.condition.views.edit import AssessmentCreateView
+from planning.condition.views import AssessmentCreateView
 from population.placement import latest_installation
 from population.registry import RecordType
 

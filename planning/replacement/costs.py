@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.wording import counted
-from planning.condition.fleet import Fleet
+from planning.risk.fleet import Fleet
 
 PUBLISHED_CURRENCY = "USD"
 DOLLARS = ("usd", "$", "us$", "us dollars")

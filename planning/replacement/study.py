@@ -15,12 +15,12 @@ from lifestats import replacement_plan
 from lifestats.replacement_plan import AHEAD, NEVER, Candidates, Outcome, Rules
 from participants.models import User
 from planning.condition.choices import Condition
-from planning.condition.fleet import Fleet
 from planning.forecast.outlook import utility_outlook
 from planning.forecast.wording import NO_WEAR_OUT, caveats
 from planning.forecast.year_table import YEARS
 from planning.replacement.costs import Costs
 from planning.replacement.models import Aim, Pin, Plan
+from planning.risk.fleet import Fleet
 
 STRATEGIES = {"plan": "This plan", "oldest_first": "Oldest first", "nothing": "Doing nothing"}
 # A difference in expected failures that a table, with its one decimal, may not show.

@@ -110,8 +110,8 @@ def edit(request: Request, uid: UUID) -> HttpResponse:
 def pin(request: Request, uid: UUID) -> HttpResponse:
     import numpy as np
 
-    from planning.condition.fleet import Fleet
     from planning.replacement.study import plan_years, unit_names
+    from planning.risk.fleet import Fleet
 
     found = get_locked_for_edit(Plan, request.user, uid)
     fleet = Fleet(request.user, found.utility)

@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.text import Truncator
 
 from core.wording import counted, listed
-from planning.condition.risk_ranking import RiskList
 from planning.forecast.year_table import YEARS, about
 from planning.oil.watch_list import WORST_FIRST, WatchList, WatchRow
 from planning.replacement.models import Plan
@@ -16,6 +15,7 @@ from planning.replacement.report import PlanReport, limits, money
 from planning.replacement.study import PlanStudy, unit_names
 from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
+from planning.risk.risk_ranking import RiskList
 from planning.spares.fleet import count_ungrouped
 from planning.spares.fleet_plan import FleetPlanner
 from planning.spares.groups import GroupStudy, StockBalance, allocate_spares, shared_warnings

@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 from django.urls import reverse
 
 from participants.models import Organisation, User
-from planning.condition.fitted_ranking import risk_list
-from planning.condition.risk_ranking import RiskList
+from planning.risk.fitted_ranking import risk_list
+from planning.risk.risk_ranking import RiskList
 from population.scope import Scope
 from reports.catalogue import CATALOGUE
 from reports.result import Body

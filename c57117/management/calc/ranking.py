@@ -9,7 +9,7 @@ from django.core.management import CommandError, CommandParser
 
 from c57117.management.calc import Answer
 from core.management.base import file_errors
-from planning.condition.file_ranking import ranking_report
+from planning.risk.file_ranking import ranking_report
 from reports.render import RENDERERS, as_json
 from tabular.errors import CellError
 from tabular.numbers import read_number

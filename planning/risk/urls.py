@@ -1,6 +1,6 @@
 from django.urls import path
 
-from planning.condition.views import edit, read
+from planning.risk.views import edit, read
 
 urlpatterns = [
     path("risk/", read.ranked, {"name": "risk"}, "risk"),

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from core.wording import counted
 from lifestats.ranking import dense_ranks
-from planning.condition.calibration import disagreement
 from planning.condition.epri_defaults import HORIZONS, STATES, STRESSES
-from planning.condition.fleet import Fleet, plain
-from planning.condition.provenance import METHOD, cost_sources, model_sources, report
+from planning.risk.calibration import disagreement
+from planning.risk.fleet import Fleet, plain
+from planning.risk.provenance import METHOD, cost_sources, model_sources, report
 from population.counting import clock
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 

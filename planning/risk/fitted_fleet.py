@@ -10,9 +10,9 @@ from lifestats.fleet_model import RUN_IN
 from lifestats.fleet_multipliers import stress_multipliers
 from lifestats.replacement import OLDEST, break_even_from_curve
 from planning.condition.epri_defaults import HORIZONS
-from planning.condition.fleet import Fleet
 from planning.forecast.outlook import Outlook, utility_outlook
 from planning.forecast.wording import NO_WEAR_OUT
+from planning.risk.fleet import Fleet
 
 # The fit speaks for an age only if the records hold this many years of service at that age or over.
 MIN_YEARS = 50

@@ -22,10 +22,10 @@ from lifestats.condition import Model
 from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
 from planning.condition.epri_defaults import CURVE, INSPECTED, STATES
-from planning.condition.fleet import Fleet, table
 from planning.condition.layouts import PARAMETERS
-from planning.condition.provenance import METHOD, model_sources, report
 from planning.forecast.history import births
+from planning.risk.fleet import Fleet, table
+from planning.risk.provenance import METHOD, model_sources, report
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.scope import Scope

@@ -10,9 +10,9 @@ from lifestats.fleet_cells import family_codes
 from lifestats.fleet_multipliers import fit_strength
 from participants.models import Organisation, User
 from planning.condition.epri_defaults import STATES
-from planning.condition.fitted_fleet import FittedFleet
-from planning.condition.provenance import fitted_sources, report
 from planning.forecast.outlook import Outlook
+from planning.risk.fitted_fleet import FittedFleet
+from planning.risk.provenance import fitted_sources, report
 from population.counting import clock
 from reports.result import Body, Column, Format, Report, Row, Table
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from participants.models import User
 from planning.condition.epri_defaults import HORIZONS, STATES
-from planning.condition.fleet import Fleet
-from planning.condition.formatting import percent
 from planning.condition.models import Assessment
-from planning.condition.provenance import METHOD, cost_sources, model_sources, report
-from planning.condition.risk_ranking import ASSUMED, RiskList
+from planning.risk.fleet import Fleet
+from planning.risk.formatting import percent
+from planning.risk.provenance import METHOD, cost_sources, model_sources, report
+from planning.risk.risk_ranking import ASSUMED, RiskList
 from population.layouts import SECTION_I
 from population.models import Unit
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from core.wording import counted
 from lifestats.ranking import Ranking, dense_ranks, rank_by_aspects, risk_index
 from planning.condition.choices import ASPECTS
-from planning.condition.fleet import plain
-from planning.condition.risk_ranking import UNIT_COLUMNS, RankedList
+from planning.risk.fleet import plain
+from planning.risk.risk_ranking import UNIT_COLUMNS, RankedList
 from reports.charts import BLUE, PALE
 from reports.result import Body, Chart, Column, Format, Parameter, Table
 

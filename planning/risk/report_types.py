@@ -1,8 +1,8 @@
 """Declares the risk list as a report, for the `report` command and the API. Its page is under Planning."""
 
 from participants.models import Organisation, User
-from planning.condition.fitted_ranking import risk_list
-from planning.condition.forms import MODEL
+from planning.risk.fitted_ranking import risk_list
+from planning.risk.forms import MODEL
 from reports.result import Report
 from reports.utility_report import UtilityDefinition
 

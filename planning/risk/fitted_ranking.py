@@ -12,12 +12,12 @@ from core.wording import counted
 from participants.models import Organisation, User
 from planning.caveats import PlanCaveats
 from planning.condition.epri_defaults import STATES
-from planning.condition.fitted_fleet import FittedFleet
-from planning.condition.fleet import Fleet
-from planning.condition.provenance import cost_sources, fitted_sources
-from planning.condition.risk_ranking import RiskList, first_met
 from planning.forecast import wording
 from planning.forecast.year_table import about
+from planning.risk.fitted_fleet import FittedFleet
+from planning.risk.fleet import Fleet
+from planning.risk.provenance import cost_sources, fitted_sources
+from planning.risk.risk_ranking import RiskList, first_met
 from population.scope import Scope
 from reports.result import Body, Column, Format, Parameter, Report, Table
 from reports.selection import Selection

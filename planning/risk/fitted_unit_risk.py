@@ -3,11 +3,11 @@
 from functools import cached_property
 
 from planning.caveats import PlanCaveats
-from planning.condition.fitted_fleet import FittedFleet
-from planning.condition.fitted_ranking import FittedRiskList
-from planning.condition.provenance import fitted_sources
-from planning.condition.unit_risk import UnitRisk
 from planning.forecast import wording
+from planning.risk.fitted_fleet import FittedFleet
+from planning.risk.fitted_ranking import FittedRiskList
+from planning.risk.provenance import fitted_sources
+from planning.risk.unit_risk import UnitRisk
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 STEPS = (

@@ -17,7 +17,7 @@ from django.views.decorators.http import require_safe
 from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
-from planning.condition.forms import RankedListForm
+from planning.risk.forms import RankedListForm
 from population.filters import UnitFilter
 from population.models import Unit
 from records.views import PAGE_SIZE
@@ -27,7 +27,7 @@ from reports.result import Report
 from reports.selection import read_snapshot
 
 if TYPE_CHECKING:
-    from planning.condition.risk_ranking import RankedList
+    from planning.risk.risk_ranking import RankedList
 
 NOT_FOR_MAKERS = "Assessments and rankings belong to the utilities."
 DOWNLOADS = ("csv", "xlsx", "pdf", "json")
@@ -46,9 +46,9 @@ def _utility(request: Request) -> Organisation | None:
 
 
 def _ranked_list(request: Request, name: str, utility: Organisation) -> "RankedList":
-    from planning.condition.aspects import AspectList
-    from planning.condition.fitted_ranking import risk_list
-    from planning.condition.fleet import Fleet
+    from planning.risk.aspects import AspectList
+    from planning.risk.fitted_ranking import risk_list
+    from planning.risk.fleet import Fleet
 
     if not (form := RankedListForm(request.GET)).is_valid():
         raise BadRequest
@@ -64,8 +64,8 @@ def _ranked_list(request: Request, name: str, utility: Organisation) -> "RankedL
 
 def _report(request: Request, name: str, file_format: str = "") -> Report:
     """Build the named report. Without a file format, a ranked list has no rows and serves only for its chart."""
-    from planning.condition.calibration import calibration_report
-    from planning.condition.evidence import evidence_report
+    from planning.risk.calibration import calibration_report
+    from planning.risk.evidence import evidence_report
 
     if (utility := _utility(request)) is None or name not in TITLES:
         raise Http404
@@ -103,7 +103,7 @@ def _chart_url(request: Request, name: str, utility: Organisation) -> str:
 @require_safe
 def ranked(request: Request, name: str) -> HttpResponse:
     if (utility := _utility(request)) is None:
-        return render(request, "condition/frame.html", page_context(request, name, None))
+        return render(request, "risk/frame.html", page_context(request, name, None))
     with read_snapshot():
         ranked_list = _ranked_list(request, name, utility)
         page = Paginator(ranked_list.places, PAGE_SIZE).get_page(request.GET.get("page"))
@@ -116,14 +116,14 @@ def ranked(request: Request, name: str) -> HttpResponse:
         "part": shown_parts(report, _chart_url(request, name, utility), rows=[])[0],
         "form": RankedListForm(request.GET.dict() | {"order": getattr(ranked_list, "order", "")}, label_suffix=""),
     }
-    return render(request, f"condition/{name}.html", page_context(request, name, utility) | context)
+    return render(request, f"risk/{name}.html", page_context(request, name, utility) | context)
 
 
 @require_safe
 def check(request: Request, name: str) -> HttpResponse:
     """Compare the published hazard, or the multipliers for tests, with the utility's failures."""
     if (utility := _utility(request)) is None:
-        return render(request, "condition/frame.html", page_context(request, name, None))
+        return render(request, "risk/frame.html", page_context(request, name, None))
     report = _report(request, name)
     context = {
         "report": report,
@@ -131,7 +131,7 @@ def check(request: Request, name: str) -> HttpResponse:
         "left_out": linked(report.left_out, report.left_out.rows),
         "fitted": urlencode({key: f"{value:.3g}" for key, value in report.body.extra["offered"].items()}),
     }
-    return render(request, "condition/calibration.html", page_context(request, name, utility) | context)
+    return render(request, "risk/calibration.html", page_context(request, name, utility) | context)
 
 
 @require_safe
@@ -150,8 +150,8 @@ def download(request: Request, name: str, file_format: str) -> HttpResponse:
 @require_safe
 def unit_risk(request: Request, uid: UUID) -> HttpResponse:
     """Show how one unit's risk is calculated."""
-    from planning.condition.fitted_unit_risk import FittedUnitRisk
-    from planning.condition.unit_risk import UnitRisk
+    from planning.risk.fitted_unit_risk import FittedUnitRisk
+    from planning.risk.unit_risk import UnitRisk
 
     if request.user.at_maker:
         raise Http404
@@ -160,4 +160,4 @@ def unit_risk(request: Request, uid: UUID) -> HttpResponse:
     if not risk.is_rated:
         return redirect(f"{unit.get_absolute_url()}#risk")
     report = risk.report()
-    return render(request, "condition/unit_risk.html", {"unit": unit, "report": report, "parts": shown_parts(report)})
+    return render(request, "risk/unit_risk.html", {"unit": unit, "report": report, "parts": shown_parts(report)})

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planning.condition.epri_defaults import COSTS, SOURCE
-from planning.condition.fleet import Fleet
 from planning.condition.layouts import PARAMETERS
+from planning.risk.fleet import Fleet
 from reports.left_out import COLUMNS
 from reports.result import Body, Parameter, Report, Table
 
