@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar
 
+from django.core.exceptions import ValidationError
 from django.db.models import (
     Case,
     F,
@@ -14,14 +15,18 @@ from django.db.models import (
     IntegerChoices,
     Q,
     QuerySet,
+    TextField,
+    Value,
     When,
 )
+from django.db.models.functions import NullIf
 from django.db.models.lookups import IsNull, LessThanOrEqual
 
 from population.counting import clock, voltage
 from population.expressions import NOT_STATED, OTHER, class_of, first_met, voltage_class
+from population.models import Unit
 from records.items import Item
-from records.value_types import Choice
+from records.value_types import Choice, Text
 from reports.selection import Selection
 from tabular.numbers import write_number
 
@@ -52,9 +57,9 @@ class Dimension:
         """Return a dimension that the database can group by faster, and a function from its keys to ours."""
         return self, lambda key: key
 
-    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
-        """Return the keys that get a row, in order. `found` holds the keys that have data."""
-        return sorted(found, key=lambda key: (key is None, _natural(key)))
+    def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
+        """Return the keys that get a row, in order. `keys` are those that have data."""
+        return sorted(keys, key=lambda key: (key is None, _natural(key)))
 
     def label(self, key: Any, selection: Selection) -> str:
         return NOT_STATED if key is None else str(key)
@@ -91,15 +96,16 @@ class VoltageClass(Dimension):
         return F("unit__h_kv") if selection.classes == "rated" else voltage_class(self._bands(selection), "unit__h_kv")
 
     def finer(self, selection: Selection) -> tuple[Dimension, Callable[[Any], Any]]:
-        bands, stored = self._bands(selection), Named(self.name, self.heading, lambda _: F("h_kv"))
+        bands = self._bands(selection)
+        stored = Named(self.name, self.heading, lambda _: F("h_kv"))
         return stored, lambda kv: kv if selection.classes == "rated" else class_of(bands, kv)
 
-    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
+    def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
         if selection.classes == "rated":
-            return sorted(found, key=lambda kv: math.inf if kv is None else kv)
+            return sorted(keys, key=lambda kv: math.inf if kv is None else kv)
         labels = [band.label for band in self._bands(selection)]
         always = [f"{kv:g}" for kv in voltage.EXAMPLE_1_KV] if selection.classes == "ansi" else labels
-        return [label for label in (*labels, OTHER, NOT_STATED) if label in found or label in always]
+        return [label for label in (*labels, OTHER, NOT_STATED) if label in keys or label in always]
 
     def label(self, key: Any, selection: Selection) -> str:
         return write_number(key) if isinstance(key, float) else super().label(key, selection)
@@ -123,8 +129,8 @@ class Labelled(Dimension):
     def case(self) -> Case:
         return first_met(self.cases)
 
-    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
-        return [label for label in (*self.cases, None) if label in found]
+    def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
+        return [label for label in (*self.cases, None) if label in keys]
 
 
 def bands(name: str, heading: str, value: Any, edges: Sequence[float], scale: float = 1) -> Labelled:
@@ -138,12 +144,14 @@ def bands(name: str, heading: str, value: Any, edges: Sequence[float], scale: fl
 
 @dataclass(frozen=True)
 class OfUnit(Dimension):
-    """Groups by a choice or number item of Section I."""
+    """Groups by an item of Section I that is a choice, a number, a text, or yes or no."""
 
     item: Item
 
     def key(self, selection: Selection) -> Any:
-        column = F(f"unit__{self.item.name}")
+        column: Any = F(f"unit__{self.item.name}")
+        if isinstance(self.item.value_type, Text):
+            column = NullIf(column, Value(""), output_field=TextField())
         if self.item.private and selection.user.at_maker:
             return Case(When(utility__shares_details=True, then=column))
         return column
@@ -151,10 +159,18 @@ class OfUnit(Dimension):
     def label(self, key: Any, selection: Selection) -> str:
         if key is None:
             return NOT_SHARED if self.item.private and selection.user.at_maker else NOT_STATED
+        if isinstance(key, bool):
+            # A flag that is not set is written as a blank cell.
+            return "Yes" if key else "No"
         return self.item.value_type.show(self.item.value_type.write(key))
 
     def parse(self, text: str, selection: Selection) -> Any:
-        return _whole(text) if isinstance(self.item.value_type, Choice) else float(text)
+        if isinstance(self.item.value_type, Choice):
+            return _whole(text)
+        try:
+            return Unit._meta.get_field(self.item.name).to_python(text)
+        except ValidationError:
+            raise ValueError(text) from None
 
 
 class Vintage(Dimension):
@@ -226,9 +242,9 @@ class Calendar(Spanning):
     def key(self, selection: Selection) -> Any:
         return F("at") / self.ticks
 
-    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
+    def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
         start, end = selection.scope.period
-        edges = [*found]
+        edges = [*keys]
         if start != clock.ALWAYS and start <= clock.tick(selection.scope.today):
             edges.append(start // self.ticks)
         if end != clock.FOREVER and edges:

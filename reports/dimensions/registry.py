@@ -46,9 +46,10 @@ def _tests(what: str, tests: type[IntegerChoices], model: Any, record: str) -> I
 
 
 _MAIN_TAPS_STATED = Q(unit__h_tap_changer__isnull=False, unit__x_tap_changer__isnull=False)
-_AUTO, _POWER = Q(unit__type=TransformerType.AUTO), Q(unit__type=TransformerType.POWER)
+_AUTO = Q(unit__type=TransformerType.AUTO)
+_POWER = Q(unit__type=TransformerType.POWER)
 _TERTIARY = Q(unit__y_kv__isnull=False)
-_ALUMINIUM, _COPPER = (_any_winding("conductor", each) for each in Conductor)
+_ALUMINIUM, _COPPER = (_any_winding("conductor", metal) for metal in Conductor)
 # Storage time needs the month of manufacture. A year alone could be 12 months out, which is wider than a band.
 _STORED = Case(
     When(GreaterThan(Length("unit__manufactured"), 4), F("born_common") - F("unit__made_at")),
@@ -119,4 +120,4 @@ FAMILIES: dict[str, tuple[Dimension, ...]] = {
     "Factory tests": tuple(_tests("factory", FactoryTest, UnitTick, "unit")),
     "Field tests": tuple(_tests("field", FieldTest, InstallationTick, "installation")),
 }
-DIMENSIONS = {each.name: each for family in FAMILIES.values() for each in family}
+DIMENSIONS = {dimension.name: dimension for family in FAMILIES.values() for dimension in family}

@@ -2,7 +2,9 @@ import pytest
 from django.core.management import CommandError
 from pytest import approx
 
-from reports.dimensions import DIMENSIONS
+from population.layouts import SECTION_I
+from reports.dimensions import DIMENSIONS, FAMILIES
+from reports.dimensions.base import OfUnit
 from reports.models import SavedReport
 from tests.support import command, groups, load, report, words
 
@@ -101,6 +103,28 @@ def test_each_unit_is_in_its_group_and_the_figure_links_to_it(fleet, engineer, d
     rows = engineer.get(f"/reports/rates/?by={dimension}").context["parts"][0]["table"]["rows"]
     behind = engineer.get(next(row[1]["url"] for row in rows if row[0]["text"] == a))
     assert [row.record.serial for row in behind.context["table"].rows] == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("item", "value", "expected"),
+    [
+        ("spare", "yes", {"No": ["A", "B", "C"], "Yes": ["D"]}),
+        ("plant", "Lyon", {"Not stated": ["A", "B", "C"], "Lyon": ["D"]}),
+        ("x_kv", "4.16", {"4.16 kV": ["D"], "13.8 kV": ["B"], "115 kV": ["A"], "Not stated": ["C"]}),
+    ],
+)
+def test_a_new_dimension_links_to_its_units_whatever_its_items_type(
+    fleet, engineer, monkeypatch, item, value, expected
+):
+    dimension = OfUnit(item, "Added", SECTION_I[item])
+    monkeypatch.setitem(DIMENSIONS, item, dimension)
+    monkeypatch.setitem(FAMILIES, "Added", (dimension,))
+    load("population", "North", [{"serial": "D", "in_service": "1990-01", item: value}])
+    behind = {}
+    for label, units, *_ in engineer.get(f"/reports/rates/?by={item}").context["parts"][0]["table"]["rows"]:
+        listed = engineer.get(units["url"]).context["table"].rows
+        behind[label["text"]] = sorted(row.record.serial for row in listed)
+    assert behind == expected
 
 
 def test_service_is_split_across_age_bands_on_anniversaries(fleet, engineer):
