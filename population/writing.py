@@ -4,7 +4,7 @@ Pages, files and the generator all edit dossiers in memory and hand them to `sav
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from uuid import UUID
 
@@ -54,7 +54,9 @@ def save(
 ) -> Saved:
     """Save the edits, or raise RefusedError and save none.
 
-    Doubts stop the save if `confirm` is given and does not accept them. Stored dossiers must come from
+    The steps are: check each edit, make the edits that follow from them, check the records together, and write.
+
+    Warnings stop the save if `confirm` is given and does not accept them. Stored dossiers must come from
     `open_dossiers`, in the same transaction. Do not use a dossier again after a refusal.
     """
     edited = [dossier for dossier in dossiers if dossier.edits]
@@ -62,7 +64,10 @@ def save(
         raise PermissionDenied("Your role does not allow changes to these records.")
     were_pending = {dossier.unit.uid for dossier in edited if dossier.unit.pending_transfer}
     respell_headings(edit for dossier in edited for edit in dossier.edits.values())
-    saved = Saved(warnings=_validate(edited, actor))
+    errors = {dossier: _check_edits(dossier, actor) for dossier in edited}
+    sound = [dossier for dossier in edited if not errors[dossier] and not dossier.unit.withdrawn]
+    _make_implied_edits(sound)
+    saved = Saved(warnings=_check_together(sound, errors))
     if saved.warnings and confirm and not confirm(saved.warnings):
         raise UnconfirmedError(saved.warnings)
 
@@ -71,9 +76,11 @@ def save(
         actions = [(edit, action) for edit in dossier.edits.values() if (action := edit.action)]
         saved.counts.update((type(edit.record), action) for edit, action in actions)
         saved.edits += [edit for edit, _ in actions]
-        changed += [dossier] if actions else []
+        if actions:
+            changed.append(dossier)
         dossier.edits = {}
-    saved.pending = [each.unit for each in changed if each.unit.pending_transfer and each.unit.uid not in were_pending]
+    units = [dossier.unit for dossier in changed]
+    saved.pending = [unit for unit in units if unit.pending_transfer and unit.uid not in were_pending]
     if not dry_run:
         _write(saved, changed, actor, source, batch)
     return saved
@@ -102,28 +109,40 @@ def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, b
         notify(who_acts_for(None), "A transfer is waiting for you", text, reverse("transfers"))
 
 
-def _validate(dossiers: Sequence[Dossier], actor: User) -> list[Problem]:
-    """The doubts, if there is no problem."""
+def _check_edits(dossier: Dossier, actor: User) -> list[Problem]:
+    """Check each edited record by itself."""
     today = timezone.localdate()
     errors: list[Problem] = []
-    sound = []
+    for edit in dossier.edits.values():
+        if not edit.record.withdrawn:
+            errors += edit.record.errors(today)
+    errors += _edits_to_withdrawn(dossier)
+    errors += _edits_to_locked(dossier)
+    if dossier.relatives and not actor.is_admin and dossier.changed(dossier.unit, "manufacturer", "serial"):
+        errors.append(Problem(dossier.unit, "serial", "Only an admin can change a transferred unit’s maker or serial."))
+    return errors
+
+
+def _make_implied_edits(dossiers: Sequence[Dossier]) -> None:
+    """Add the edits that follow from the user's own.
+
+    A verdict on a log entry makes or withdraws its Form 2 (`outage_log.review`). A manufacturer's answer sets item 16.
+    A new installation fills in the removal date of one that a failure ended.
+    """
     for dossier in dossiers:
-        own = [
-            problem
-            for edit in dossier.edits.values()
-            if not edit.record.withdrawn
-            for problem in edit.record.errors(today)
-        ]
-        own += [*_edits_to_withdrawn(dossier), *_edits_to_locked(dossier)]
-        if dossier.relatives and not actor.is_admin and dossier.changed(dossier.unit, "manufacturer", "serial"):
-            own.append(
-                Problem(dossier.unit, "serial", "Only an admin can change a transferred unit’s maker or serial.")
-            )
+        dossier.apply_implied_edits()
+
+
+def _check_together(sound: Sequence[Dossier], errors_so_far: Mapping[Dossier, list[Problem]]) -> list[Problem]:
+    """Check each unit's records against one another and against the pool, and return the warnings.
+
+    A refusal lists `errors_so_far` too, so that a file's author sees every problem at once.
+    """
+    conflicts = {dossier: dossier.conflicts() for dossier in sound}
+    errors: list[Problem] = []
+    for dossier, own in errors_so_far.items():
         errors += own
-        if not own and not dossier.unit.withdrawn:
-            dossier.apply_implied_edits()
-            errors += dossier.conflicts()
-            sound.append(dossier)
+        errors += conflicts.get(dossier, [])
     duplicates, warnings = check_identities(sound)
     if errors or duplicates:
         raise RefusedError(errors + duplicates)
