@@ -47,13 +47,16 @@ class FailureFilter(UnitRecordFilter):
     concurrence = django_filters.ChoiceFilter(label="Manufacturer’s view", choices=CONCURRENCE_FILTERS, method="stands")
 
     def matching_current(self, word: str) -> Q:
-        user, search = self.request.user, self.searching
-        installations, failures = search.within(Installation.objects.all()), search.within(Failure.objects.all())
+        user = self.request.user
+        search = self.searching
+        installations = search.within(Installation.objects.all())
+        undated = search.within(Installation.objects.naming_undated().order_by())
+        failures = search.within(Failure.objects.all())
         places = among("installation", in_private_text(installations, user, word, *PLACE))
         return (
             search.of_units(word, "unit__")
             | among("pk", in_private_text(failures, user, word, "reference", "details"))
-            | among("unit", in_private_text(installations.filter(in_service=None), user, word, *PLACE), "unit")
+            | among("unit", in_private_text(undated, user, word, *PLACE), "unit")
             | among("pk", Event.objects.filter(places), "failure")
         )
 

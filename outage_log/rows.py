@@ -1,7 +1,7 @@
 """Log entries as the review queue shows them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,8 @@ from outage_log.suggestions import suggested_items, suggested_verdict
 from population.counting.belonging import ended_by_failures, is_outside
 from population.counting.facts import Stay
 from population.models import Installation
-from population.placement import installation_on_date, installations_by_unit
+from population.placement import installation_that_names, installations_by_unit
+from population.unit_names import place_name
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,12 @@ class Row:
 
 
 def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
-    books = {pk: Rulebook.of(pk) for pk in {each.unit.utility_id for each in entries if each.verdict is None}}
-    installations = installations_by_unit(list({each.unit_id for each in entries}))
-    rows, stays = [], _stays({each.unit_id: installations[each.unit_id] for each in entries})
-    for entry, at in zip(entries, installation_on_date(entries), strict=True):
-        at = at or _undated(installations[entry.unit_id])
-        place = (f"{at.station} {at.user_id}".strip() if at and at.user_id else "") or str(entry.unit)
+    reviewing = {entry.unit.utility_id for entry in entries if entry.verdict is None}
+    books = {utility_id: Rulebook.of(utility_id) for utility_id in reviewing}
+    stays = _stays(list({entry.unit_id for entry in entries}))
+    rows = []
+    for entry, installation in zip(entries, installation_that_names(entries), strict=True):
+        place = _unit_name(entry, installation)
         may_count = entry.verdict == Verdict.FORCED or (entry.verdict is None and not entry.planned)
         outside = may_count and is_outside(entry.start, stays[entry.unit_id])
         warning = NOT_IN_SERVICE.format(when=entry.start) if outside else ""
@@ -50,20 +51,25 @@ def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
     return rows
 
 
-def _undated(installations: Sequence[Installation]) -> Installation | None:
-    """Return a unit's installation that has no date. No day belongs to it, but it still names the unit."""
-    return next((each for each in installations if not each.in_service), None)
+def _unit_name(entry: LoggedOutage, installation: Installation | None) -> str:
+    """A row has room for one name. A station alone would not tell the reviewer which of its units is meant."""
+    if installation and installation.user_id:
+        return place_name(installation.station, installation.user_id)
+    return str(entry.unit)
 
 
-def _stays(installations: Mapping[int, Sequence[Installation]]) -> dict[int, list[Stay]]:
+def _stays(unit_ids: Sequence[int]) -> dict[int, list[Stay]]:
     """Return each unit's periods of service, as any scrapping has ended them."""
-    unit_ids, endings = list(installations), defaultdict(list)
+    endings = defaultdict(list)
     for failure in Failure.objects.live().filter(unit__in=unit_ids).exclude(disposition=None):
         if failure.ends_service and (fact := failure.fact()):
             endings[failure.unit_id].append(fact)
-    return {
-        pk: ended_by_failures(filter(None, (each.fact() for each in installations[pk])), endings[pk]) for pk in unit_ids
-    }
+    installations = installations_by_unit(unit_ids)
+    stays = {}
+    for unit_id in unit_ids:
+        dated = [stay for installation in installations[unit_id] if (stay := installation.fact())]
+        stays[unit_id] = ended_by_failures(dated, endings[unit_id])
+    return stays
 
 
 def _in_words(items: dict[str, Any]) -> str:

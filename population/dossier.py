@@ -12,13 +12,15 @@ from django.db.models import Q
 
 from core.write_lock import is_read_only
 from participants.models import Action, Organisation
-from population.counting.facts import Exclusion, Fact, Ledger, Life
+from population.counting.belonging import undated_ending
+from population.counting.facts import Exclusion, Fact, Interruption, Ledger, Life
 from population.counting.ledger import build_ledger
 from population.models import Installation, Unit, UnitRecord
 from records.exceptions import Problem, StaleError
 from records.extras import is_extra
 from records.models import Record
 from records.storage import Edit
+from tabular.partial_date import PartialDate
 
 Child = TypeVar("Child", bound=UnitRecord)
 
@@ -108,6 +110,24 @@ class Dossier:
         """The installation that nothing has ended. One whose removal is kept as text may have ended, so it is not."""
         unended = (self.find(uid) for uid, end in self.ledger.ends.items() if end is None)
         return next((each for each in unended if "removed" not in each.kept), None)
+
+    @property
+    def latest_installation(self) -> Installation | None:
+        """Where the unit is now, or was last."""
+        installations = self.installations
+        if not installations:
+            return None
+        return self.running or installations[-1]
+
+    @property
+    def undated_ending(self) -> PartialDate | None:
+        """When a failure ended the service of a unit whose last installation has no dates, or that has none."""
+        installations = self.installations
+        if installations and (installations[-1].in_service or installations[-1].removed):
+            return None
+        removals = [installation.removed for installation in installations if installation.removed]
+        interruptions = [fact for fact in self.facts() if isinstance(fact, Interruption)]
+        return undated_ending(self.ledger.stays, removals, interruptions)
 
     @property
     def exclusions(self) -> Exclusion:

@@ -10,8 +10,9 @@ from django.db.models import OuterRef, Q, Subquery
 
 from core.write_lock import is_read_only
 from participants.models import Kind, Organisation
+from population import presence
 from population.dossier import Dossier, read_dossiers
-from population.models import Installation, Position, State, Unit
+from population.models import Installation, Position, Unit
 from records.exceptions import Problem
 from tabular.words import fold
 
@@ -123,8 +124,8 @@ def _holders(places: Collection[tuple[str, str]]) -> dict[tuple[int, str, str], 
     named = Installation.objects.filter(user_id__in={user_id for _, user_id in places})
     rows = named.values_list("pk", "station", "user_id")
     there = {pk: place for pk, station, user_id in rows if (place := (fold(station), user_id)) in places}
-    positions = Position.objects.filter(installation__in=there).values_list("unit", "installation", "state")
-    held = {unit: there[installation] for unit, installation, state in positions if state == State.IN_SERVICE}
+    positions = Position.objects.filter(presence.in_service(Position), installation__in=there)
+    held = {unit: there[installation] for unit, installation in positions.values_list("unit", "installation")}
     units = Unit.objects.filter(pk__in=held).select_related("manufacturer")
     return {(unit.utility_id, *held[unit.pk]): unit for unit in units}
 

@@ -8,10 +8,10 @@ from uuid import UUID
 from django.apps import apps
 from django.db import models, transaction
 
-from population.counting import clock
 from population.counting.facts import Exclusion
 from population.dossier import Dossier, open_dossiers
-from population.models import LedgerRow, Position, SearchText, State, Unit
+from population.models import LedgerRow, Position, SearchText, Unit
+from population.presence import state_of
 from population.registry import record_types
 from records.bulk_insert import insert
 from records.storage import Edit
@@ -90,23 +90,14 @@ def rows_of(dossier: Dossier) -> Iterator[models.Model]:
 
 
 def _position(dossier: Dossier) -> Position:
-    unit, ledger, installations = dossier.unit, dossier.ledger, dossier.installations
-    latest = installations[-1] if installations else None
-    if dossier.running:
-        latest = dossier.running
-        off = ledger.spans[-1].end == clock.FOREVER and Exclusion.DEENERGIZED in ledger.spans[-1].exclusions
-        state = State.DEENERGIZED if off else State.IN_SERVICE
-    elif latest and "removed" in latest.kept and not unit.spare and not ledger.ends.get(latest.uid):
-        state = State.REMOVAL_UNDATED
-    elif unit.spare:
-        state = State.SPARE
-    else:
-        state = State.REMOVED if latest and (latest.in_service or latest.removed) else State.UNDATED
-    lacks_date = not unit.spare and (not installations or any(each.in_service is None for each in installations))
+    unit = dossier.unit
+    installations = dossier.installations
+    latest = dossier.latest_installation
+    lacks_date = not unit.spare and (not installations or any(stay.in_service is None for stay in installations))
     return Position(
         unit_id=unit.pk,
         installation=latest,
-        state=state,
+        state=state_of(dossier),
         lacks_date=lacks_date,
         unmended=Exclusion.UNMENDED in dossier.exclusions,
         serials=f"{unit.serial_key} {unit.serial_likeness}",

@@ -30,6 +30,16 @@ def installation_on_date(records: Sequence[Any]) -> list[Installation | None]:
     return found
 
 
+def installation_that_names(records: Sequence[Any]) -> list[Installation | None]:
+    """The installation that gives each record's unit its name: that of the record's date, or else an undated one."""
+    dated = installation_on_date(records)
+    unplaced = {record.unit_id for record, stay in zip(records, dated, strict=True) if stay is None}
+    undated: dict[int, Installation] = {}
+    for installation in Installation.objects.naming_undated().filter(unit__in=unplaced):
+        undated.setdefault(installation.unit_id, installation)
+    return [stay or undated.get(record.unit_id) for record, stay in zip(records, dated, strict=True)]
+
+
 def latest_installation(records: Sequence[Any]) -> list[Installation | None]:
     """The installation that each record's unit is in now, or was last in."""
     positions = Position.objects.filter(unit__in=[each.unit_id for each in records]).select_related("installation")

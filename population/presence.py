@@ -1,6 +1,7 @@
 """Which units are here today. Every list, plan and forecast takes its answer from this module.
 
-There are three answers, because there are three questions:
+`state_of` decides a unit's `State` from its records, and every save stores that in its `Position`. Three questions
+are then asked of it:
 
 - `in_service`: is it known to be running? Lists of units, sister units and overdue oil samples ask this.
 - `at_risk`: can it fail on its owner's system? Forecasts and risk lists ask this. It adds the units that have no
@@ -30,7 +31,30 @@ The `is_` functions ask the same of one unit in memory.
 
 from django.db.models import Model, Q
 
+from population.counting import clock
+from population.counting.facts import Exclusion
+from population.dossier import Dossier
 from population.models import Position, State, Unit
+
+
+def state_of(dossier: Dossier) -> State:
+    """Decide how a unit stands. If this changes, a migration must bring the stored positions into step."""
+    if dossier.running:
+        last_span = dossier.ledger.spans[-1]
+        is_off = last_span.end == clock.FOREVER and Exclusion.DEENERGIZED in last_span.exclusions
+        return State.DEENERGIZED if is_off else State.IN_SERVICE
+    if dossier.unit.spare:
+        return State.SPARE
+    if dossier.undated_ending:
+        return State.REMOVED
+    latest = dossier.latest_installation
+    if latest is None:
+        return State.UNDATED
+    if "removed" in latest.kept and not dossier.ledger.ends.get(latest.uid):
+        return State.REMOVAL_UNDATED
+    if latest.in_service or latest.removed:
+        return State.REMOVED
+    return State.UNDATED
 
 
 def in_service(model: type[Model]) -> Q:

@@ -130,11 +130,19 @@ def _records(kinds: Mapping[str, UnitRecords]) -> Iterator[Entry]:
 
 def _removals(dossier: Dossier, installations: UnitRecords) -> Iterator[Entry]:
     """The end of each installation: its removal, or the failure that came first (counting rule 2)."""
-    for each in installations.shown:
-        if not each.withdrawn and (ended := dossier.ledger.ends.get(each.uid) or each.removed):
-            by_failure = ended != each.removed
+    for stay in installations.shown:
+        if not stay.withdrawn and (ended := _end_of(stay, dossier)):
+            by_failure = ended != stay.removed
             order = _order(ended, ENDED_BY_FAILURE if by_failure else REMOVED)
-            yield Entry("population/entries/removal.html", ended, order, {"stay": each, "by_failure": by_failure})
+            yield Entry("population/entries/removal.html", ended, order, {"stay": stay, "by_failure": by_failure})
+
+
+def _end_of(stay: Installation, dossier: Dossier) -> PartialDate | None:
+    if stay.in_service or stay.removed:
+        return dossier.ledger.ends.get(stay.uid) or stay.removed
+    # One failure is shown as the end of one installation only.
+    ending = dossier.undated_ending
+    return None if ending in dossier.ledger.ends.values() else ending
 
 
 def _counting(timeline: Timeline | None) -> Iterator[Entry]:

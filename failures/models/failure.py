@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from django.db import models
-from django.db.models import Case, Q, When
+from django.db.models import OuterRef, Subquery
 from django.db.models.functions import Coalesce
 from django.urls import reverse
 
@@ -28,7 +28,7 @@ from participants.models import User
 from participants.visibility import if_shared
 from population.counting import clock
 from population.counting.facts import Exclusion, Interruption, Placement
-from population.models import State, Unit, UnitRecord
+from population.models import Installation, Unit, UnitRecord
 from population.models.unit_record import MatchTest, SharedRecordQuerySet, Values
 from population.scope import Scope
 from population.unit_names import UnitName, name_at
@@ -56,11 +56,10 @@ class FailureQuerySet(SharedRecordQuerySet["Failure"]):
         rows = super().for_list(user).select_related("event")
 
         def placed(column: str) -> Coalesce:
-            """No date belongs to an installation that has no date, but it still says where the unit is."""
-            undated = Q(unit__position__state=State.UNDATED)
-            now = Case(When(undated, if_shared(user, f"unit__position__installation__{column}", "unit__utility")))
-            then = if_shared(user, f"event__installation__{column}", "unit__utility")
-            return Coalesce(then, now, output_field=models.TextField())
+            dated = if_shared(user, f"event__installation__{column}", "unit__utility")
+            undated = Installation.objects.naming_undated().filter(unit=OuterRef("unit"))
+            shown = undated.values_list(if_shared(user, column, "unit__utility"))
+            return Coalesce(dated, Subquery(shown[:1]), output_field=models.TextField())
 
         return rows.annotate(
             count_status=count_status(scope or Scope()),
@@ -305,7 +304,13 @@ class Failure(UnitRecord):
         if self.is_defect:
             return Interruption(self.uid, self.failure_date, during_installation=early)
         return Interruption(
-            self.uid, self.failure_date, self.outage_days, self.ends_service, self.untanked_by_another, early
+            self.uid,
+            self.failure_date,
+            days=self.outage_days,
+            ends_service=self.ends_service,
+            untanked=self.untanked_by_another,
+            during_installation=early,
+            scrapped=self.disposition == Disposition.SCRAPPED,
         )
 
     def concurrence_in(self, dossier: "Dossier") -> Concurrence | None:

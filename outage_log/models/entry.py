@@ -13,10 +13,11 @@ from outage_log.references import may_be_one_event
 from outage_log.review import follow_edits
 from outage_log.suggestions import is_planned, says_scrapped
 from participants.models import User
+from population import presence
 from population.counting import clock
 from population.counting.belonging import is_outside
 from population.counting.facts import Logged
-from population.models import State, Unit, UnitRecord
+from population.models import Unit, UnitRecord
 from population.models.unit_record import MatchTest, UnitRecordQuerySet, Values
 from records import fields
 from records.exceptions import Problem
@@ -56,7 +57,7 @@ class LoggedOutageQuerySet(UnitRecordQuerySet["LoggedOutage"]):
 
     def without_end(self) -> Self:
         """The entries with no end, of units that still count as in service."""
-        return self.live().filter(end=None, unit__position__state=State.IN_SERVICE).exclude(verdict=Verdict.DEFECT)
+        return self.live().filter(presence.in_service(self.model), end=None).exclude(verdict=Verdict.DEFECT)
 
 
 class LoggedOutage(UnitRecord):

@@ -34,6 +34,28 @@ def ended_by_failures(stays: Iterable[Stay], interruptions: Iterable[Interruptio
     return ordered
 
 
+def undated_ending(
+    stays: Sequence[Stay], removals: Iterable[PartialDate], interruptions: Iterable[Interruption]
+) -> PartialDate | None:
+    """Return the date of the first failure that ended a unit's last period of service, where that period has no dates.
+
+    `stays` are the unit's dated periods, and `removals` all its recorded removal dates. Scrapping is final, unless the
+    unit entered service after it. A spare may have been installed again, so that failure must follow every other date.
+    """
+    starts = [stay.in_service for stay in stays]
+    dates = [*starts, *removals]
+
+    def is_last(failure: Interruption) -> bool:
+        if failure.scrapped:
+            return not any(failure.date.is_before(start) for start in starts)
+        if locate(failure.date, stays) is not None:
+            return False
+        return all(failure.date.compare(other, Precision.MONTH) > 0 for other in dates)
+
+    endings = [failure.date for failure in interruptions if failure.ends_service and is_last(failure)]
+    return min(endings, key=lambda when: when.parts, default=None)
+
+
 def _qualifies(when: PartialDate, stay: Stay) -> bool:
     started = when.compare(stay.in_service, Precision.MONTH) >= 0
     return started and (stay.removed is None or when.compare(stay.removed, Precision.MONTH) <= 0)

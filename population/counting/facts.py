@@ -51,6 +51,8 @@ class Interruption:
     ends_service: bool = False
     untanked: bool = False
     during_installation: bool = False
+    # Of the two dispositions that end service, the one from which a unit does not come back.
+    scrapped: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -37,6 +37,15 @@ class InstallationQuerySet(SharedRecordQuerySet["Installation"]):
             shown_user_id=if_shared(user, "user_id", "unit__utility"),
         )
 
+    def naming_undated(self) -> Self:
+        """The installations that have no in-service date, the earliest removal first.
+
+        No date belongs to one, but it still says where its unit is. So a unit's first gives the station and user ID of
+        each failure or log entry that falls in no dated installation.
+        """
+        undated = self.filter(withdrawn=False, in_service=None)
+        return undated.order_by(models.F("removed").asc(nulls_last=True), "pk")
+
 
 class Installation(UnitRecord):
     """Sections II and III of Form 1: one stay at one station. Item 22, the user, is the unit's utility."""
