@@ -7,6 +7,7 @@ import json
 import os
 import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from django.conf import settings
@@ -14,6 +15,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils.html import strip_tags
 
+from core.management.base import DatabaseCommand
 from population.models import Unit
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -46,8 +48,14 @@ def command(*args, **options):
     return out.getvalue(), err.getvalue()
 
 
+def _frequent_command(*args):
+    """Run a command without its look for pending migrations. The tests' database has none, and the look adds up."""
+    with mock.patch.object(DatabaseCommand, "prepare_database"):
+        return command(*args)
+
+
 def report(name, *args):
-    return json.loads(command("report", name, "--format", "json", *args)[0])
+    return json.loads(_frequent_command("report", name, "--format", "json", *args)[0])
 
 
 def groups(document):
@@ -69,7 +77,7 @@ def load(kind, org, rows, *args):
         rows = out.getvalue()
     path = settings.HOME / f"{kind}.csv"
     path.write_bytes(rows.encode() if isinstance(rows, str) else rows)
-    return command("load", kind, path, "--org", org, *args)
+    return _frequent_command("load", kind, path, "--org", org, *args)
 
 
 def upload(client, kind, content, name="register.csv", **more):
@@ -80,7 +88,7 @@ def upload(client, kind, content, name="register.csv", **more):
 
 def load_ledger_cases(org):
     for kind in ("population", "failures", "outages"):
-        command("load", kind, CASES / "ledger" / f"{kind}.csv", "--org", org)
+        _frequent_command("load", kind, CASES / "ledger" / f"{kind}.csv", "--org", org)
 
 
 def unit(serial, **more):
