@@ -1,4 +1,5 @@
 import gc
+import json
 import os
 import re
 import shutil
@@ -6,41 +7,22 @@ import subprocess
 import sys
 import uuid
 from contextlib import closing, contextmanager
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import psycopg2
 import pytest
 from django.db import connection
-from django.test import Client
-from hypothesis import HealthCheck, is_hypothesis_test, settings
+from hypothesis import HealthCheck, settings
 
 from c57117.cli import GC_THRESHOLD
-from participants.models import Kind, Organisation, Role, User
-from tabular.partial_date import PartialDate
+from tests.cast import client_of, create_cast
 from tests.kept_database import kept_database
-from tests.support import PASSWORD, ROOT, lacking
+from tests.support import ROOT, lacking
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-# A test is slow if it starts a browser or a process, or empties every table when it ends.
-SLOW_FIXTURES = {"live_server", "product", "transactional_db"}
-# pytest-django refuses a query from a test that has none of these and no `django_db` mark.
-DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup"}
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Add the marks that follow from what a test uses, before `-m` selects by them."""
-    for item in items:
-        if SLOW_FIXTURES.intersection(item.fixturenames) or is_hypothesis_test(item.obj):
-            item.add_marker(pytest.mark.slow)
-        uses_database = DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db")
-        if uses_database and "browse" not in item.fixturenames and not item.get_closest_marker("one_database"):
-            item.add_marker(pytest.mark.database)
 
 
 def pytest_collection_finish():
@@ -52,46 +34,29 @@ def pytest_collection_finish():
 @pytest.fixture
 def cast(db):
     """The same few people in every test: North's three roles, its rival South, two makers and the pool's staff."""
-    since = PartialDate(1950, 1)
-    found = SimpleNamespace(
-        north=Organisation.objects.create(kind=Kind.UTILITY, name="North", records_from=since),
-        south=Organisation.objects.create(kind=Kind.UTILITY, name="South", records_from=since),
-        acme=Organisation.objects.create(kind=Kind.MANUFACTURER, name="Acme"),
-        bolt=Organisation.objects.create(kind=Kind.MANUFACTURER, name="Bolt"),
-    )
-    for name, role, organisation in [
-        ("viewer", Role.VIEWER, found.north),
-        ("engineer", Role.ENGINEER, found.north),
-        ("manager", Role.MANAGER, found.north),
-        ("rival", Role.MANAGER, found.south),
-        ("maker", Role.MANUFACTURER, found.acme),
-        ("other_maker", Role.MANUFACTURER, found.bolt),
-        ("analyst", Role.ANALYST, None),
-        ("admin", Role.ADMIN, None),
-    ]:
-        user = User(username=name, email=f"{name}@example.org", role=role, organisation=organisation)
-        user.set_password(PASSWORD)
-        user.save()
-        setattr(found, name, user)
-    return found
+    return create_cast()
 
 
 @pytest.fixture
 def signed_in(cast):
     """signed_in("engineer") is a browser in which that member of the cast has signed in."""
-
-    def browser(name):
-        client = Client()
-        if name != "stranger":
-            client.force_login(User.objects.get(username=name))
-        return client
-
-    return browser
+    return client_of
 
 
 @pytest.fixture
 def engineer(signed_in):
     return signed_in("engineer")
+
+
+RUN_MANY = """
+import io, json, sys
+from django.core.management import call_command
+printed = []
+for line in json.load(sys.stdin):
+    call_command(*line, stdout=(out := io.StringIO()))
+    printed.append(out.getvalue())
+print(json.dumps(printed))
+"""
 
 
 class Installation:
@@ -113,6 +78,11 @@ class Installation:
         assert "Traceback" not in done.stderr
         assert done.returncode == status, done.stderr
         return done
+
+    def run_many(self, *lines):
+        """Run commands in one process, which saves a start for each. All must succeed. Return what each printed."""
+        commands = json.dumps([list(map(str, line)) for line in lines])
+        return json.loads(self.run("shell", "--no-imports", "-c", RUN_MANY, input=commands).stdout)
 
     @contextmanager
     def running(self, command, *args):

@@ -1,7 +1,9 @@
 """Every route, read and written as every kind of person."""
 
+import copy
 import io
 import re
+import shutil
 import zipfile
 from itertools import product
 
@@ -9,6 +11,7 @@ import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
+from django.test import override_settings
 from django.urls import URLResolver, get_resolver, reverse
 from pypdf import PdfReader
 
@@ -16,6 +19,7 @@ from exchange.models import Token
 from participants.models import User
 from tests.access.routes import EVERYONE, MAKER, NORTH, PARTIES, ROUTES, STAFF
 from tests.access.world import PRIVATE, RIVALS, SHARED, add_more, plant
+from tests.cast import client_of, create_cast
 from tests.support import filled
 
 
@@ -56,9 +60,11 @@ def stored():
 
 
 class Walker:
-    def __init__(self, name, world, signed_in):
-        self.name, self.world, self.signed_in = name, world, signed_in
-        self.client, self.headers = signed_in(name), {}
+    def __init__(self, name, world):
+        self.name = name
+        self.world = world
+        self.client = client_of(name)
+        self.headers = {}
         if name != "stranger":
             self.headers = {"Authorization": f"Bearer {Token.issue(User.objects.get(username=name), 'walk')}"}
 
@@ -88,7 +94,7 @@ class Walker:
             send = self.client.patch if target and route.read else self.client.post
             return send(url, body | route.body, "application/json", headers=self.headers)
         if insiders := sorted(route.read & route.write - {"stranger"}) if not route.gated else None:
-            page = self.signed_in(self.name if self.name in insiders else insiders[-1]).get(url, follow=True)
+            page = client_of(self.name if self.name in insiders else insiders[-1]).get(url, follow=True)
             body |= filled(page) if page.context.get("form") else {}
             body |= {"digest": page.context["preview"].digest} if name == "edition_new" else {}
         body |= {"utility": world.north.uid, "files": SimpleUploadedFile("walked.txt", b"walked")}
@@ -122,9 +128,24 @@ class Walker:
         return text
 
 
+@pytest.fixture(scope="module")
+def planted(django_db_setup, django_db_blocker, tmp_path_factory):
+    """The world and its data folder, built once. Each test's transaction lies inside the one that holds the world."""
+    home = tmp_path_factory.mktemp("world")
+    with django_db_blocker.unblock(), transaction.atomic():
+        with override_settings(HOME=home):
+            world = plant(create_cast(), client_of)
+        with django_db_blocker.block():
+            yield world, home
+        transaction.set_rollback(True)
+
+
 @pytest.fixture
-def world(cast, signed_in):
-    return plant(cast, signed_in)
+def world(planted, db, settings, tmp_path):
+    """A copy for one test, since no rollback brings back a deleted file or an object's attributes."""
+    world, home = planted
+    settings.HOME = shutil.copytree(home, tmp_path / "home")
+    return copy.deepcopy(world)
 
 
 def walkers():
@@ -135,8 +156,8 @@ def walkers():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("person", list(walkers()))
-def test_the_walk(world, signed_in, person):
-    walker, seen = Walker(person, world, signed_in), ""
+def test_the_walk(world, person):
+    walker, seen = Walker(person, world), ""
     before = stored()
     for name, route in ROUTES.items():
         for url in walker.urls(name):
@@ -150,7 +171,7 @@ def test_the_walk(world, signed_in, person):
     for name, route in ROUTES.items():
         url = next(walker.urls(name))
         with transaction.atomic():
-            walker.client = signed_in(person)
+            walker.client = client_of(person)
             response = walker.write(name, url)
             walker.check(name, url, response, person in route.write)
             assert (stored() != before) == (person in route.write and route.changes), f"{person} writing at {name}"
@@ -159,8 +180,8 @@ def test_the_walk(world, signed_in, person):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("person", ["rival", "maker", pytest.param("other_maker", marks=pytest.mark.one_database)])
-def test_no_count_chart_or_list_moves_when_anothers_records_do(world, signed_in, person):
-    walker = Walker(person, world, signed_in)
+def test_no_count_chart_or_list_moves_when_anothers_records_do(world, person):
+    walker = Walker(person, world)
 
     def everything():
         pages = {
@@ -180,8 +201,8 @@ def test_no_count_chart_or_list_moves_when_anothers_records_do(world, signed_in,
 
 
 @pytest.mark.slow
-def test_anothers_record_looks_exactly_like_none(world, signed_in):
-    walker = Walker("rival", world, signed_in)
+def test_anothers_record_looks_exactly_like_none(world):
+    walker = Walker("rival", world)
     for name, route in ROUTES.items():
         if route.of and "rival" not in route.known_to:
             url = next(walker.urls(name))

@@ -22,13 +22,14 @@ def sizes(path):
 def test_a_release_s_backup_opens_whole(on_each_database, backup, tmp_path):
     product = on_each_database
     product.run("restore", backup)
-    product.run("ledger", "check")
-    for line, expected in json.loads(backup.with_suffix(".json").read_text(encoding="utf-8")).items():
-        report = json.loads(product.run(*line.split(), "--format", "json").stdout)
+    released = json.loads(backup.with_suffix(".json").read_text(encoding="utf-8"))
+    lines = [[*line.split(), "--format", "json"] for line in released]
+    _, *reports, _ = product.run_many(["ledger", "check"], *lines, ["backup", tmp_path / "again.zip"])
+    for (line, expected), printed in zip(released.items(), reports, strict=True):
+        report = json.loads(printed)
         for row, then in zip([*report["rows"], report["total"]], expected, strict=True):
             for key, value in then.items():
                 assert row[key] == pytest.approx(value), (line, key)
-    product.run("backup", tmp_path / "again.zip")
     then, now = sizes(backup), sizes(tmp_path / "again.zip")
     # An upgrade gives each agreement the causes that it agreed to.
     agreed_causes = "tables/failures_concurrencetick.jsonl"
@@ -48,8 +49,7 @@ def test_an_upgrade_fills_the_ledger_s_columns_for_scans(installed_on_each_datab
     register.write_text(
         "manufacturer,serial,h_kv,in_service,station,user_id\nAcme,0-A,138,1990,Øst,STRAßE Ω\nAcme,B,,,,\n", "utf-8"
     )
-    product.run("org", "add", "North", "--kind", "utility")
-    product.run("load", "population", register, "--org", "North")
+    product.run_many(["org", "add", "North", "--kind", "utility"], ["load", "population", register, "--org", "North"])
     product.run("migrate", "population", "0001")
     product.run("upgrade")
     product.run("ledger", "check")

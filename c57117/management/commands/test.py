@@ -8,7 +8,7 @@ from django.core.management import BaseCommand
 
 
 class Command(BaseCommand):
-    help = "Run the tests. Arguments go to pytest."
+    help = "Run the quick tests. --slow runs the rest, and --all runs both. Other arguments go to pytest."
 
     def run_from_argv(self, argv: list[str]) -> None:
         if not (settings.RESOURCES / "tests").is_dir():
