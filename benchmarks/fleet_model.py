@@ -22,6 +22,7 @@ def fleet_model() -> dict[str, float]:
 
 def _fits() -> dict[str, float]:
     """Ours starts from the units. The peer gets its table of unit-years ready made."""
+    # Not at the top: every measurement loads this module, and the peer would add to its memory.
     import statsmodels.api as sm
 
     random = np.random.default_rng(1)

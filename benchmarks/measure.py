@@ -1,4 +1,7 @@
-"""Run one measurement and print it as JSON. Each runs in its own process, so that its memory can be measured."""
+"""Run one measurement and print it as JSON. Each runs in its own process, so that its memory can be measured.
+
+For the same reason, a measurement imports inside its function what only it needs.
+"""
 
 import csv
 import json

@@ -87,7 +87,12 @@ class ConfidenceField(forms.FloatField):
 
     def clean(self, value: Any) -> float:
         given = super().clean(value.removesuffix("%").strip() if isinstance(value, str) else value)
-        percent = 95 if given is None else round(given * 100, 10) if given < 1 else given
+        if given is None:
+            percent = 95
+        elif given < 1:
+            percent = round(given * 100, 10)
+        else:
+            percent = given
         if not 50 <= percent <= 99.9999:
             raise forms.ValidationError("Give a confidence level from 50 to under 100, such as 95.")
         return percent

@@ -39,17 +39,26 @@ class AnyCase(models.Lookup):
             return self.as_sql(compiler, connection)
         column, params = compiler.compile(self.lhs)
         letters = "".join(f"[{_cases(char)}]" if _cases(char) != char or char in "*?[" else char for char in self.rhs)
-        return f"{column} GLOB %s", [*params, "*" * self.open_start + letters + "*" * self.open_end]
+        return f"{column} GLOB %s", [*params, self._with_wildcards(letters, "*")]
 
     def as_postgresql(self, compiler: Any, connection: Any) -> Any:
         if not isinstance(self.rhs, str):
             return self.as_sql(compiler, connection)
         column, params = compiler.compile(self.lhs)
         if self.rhs.isascii():
-            like = "%" * self.open_start + connection.ops.prep_for_like_query(self.rhs) + "%" * self.open_end
+            like = self._with_wildcards(connection.ops.prep_for_like_query(self.rhs), "%")
             return f'({column})::text COLLATE "C" ILIKE %s', [*params, like]
         letters = "".join(f"[{_cases(char)}]" if _cases(char) != char else re.escape(char) for char in self.rhs)
-        return f"({column})::text ~ %s", [*params, "^" * (not self.open_start) + letters + "$" * (not self.open_end)]
+        start = "" if self.open_start else "^"
+        end = "" if self.open_end else "$"
+        return f"({column})::text ~ %s", [*params, start + letters + end]
+
+    def _with_wildcards(self, pattern: str, wildcard: str) -> str:
+        if self.open_start:
+            pattern = wildcard + pattern
+        if self.open_end:
+            pattern += wildcard
+        return pattern
 
 
 class IExact(AnyCase, lookups.IExact):

@@ -8,6 +8,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from lifestats.comparing import SMALLEST_P, Count, Ratio, excess_p_value
 from lifestats.estimates import from_log, poisson_limits
 
@@ -127,8 +129,6 @@ def ratio_on_one_curve(
     Ratio or None
         None if there is no finite estimate.
     """
-    import numpy as np
-
     failures, years = np.array([*first, *second], float).T
     terms = np.column_stack([np.ones(len(years)), np.repeat([1, 0], len(ages)), np.tile(np.log(ages), 2)])
     failures, terms, years = (each[years > 0] for each in (failures, terms, years))

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
+# NumPy is imported only where needed, because every command loads this module as it starts.
+
 HOUR = 3600
 # The hot-spot temperature, in °C, at which each kind of paper loses one hour of life per hour.
 REFERENCE = {"kraft": 98, "upgraded": 110}

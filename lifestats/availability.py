@@ -5,8 +5,12 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from lifestats.estimates import LARGEST_LOG
 from lifestats.rates import failure_rate
+
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
 
 DAYS_A_YEAR = 365.25
 # With fewer outages than this, the limit of MTTR is unreliable.
@@ -114,7 +118,6 @@ def _land_limit(outage_days: Sequence[float], confidence: float) -> float:
     Subtract the log of the true mean from each log. Given the length R of the resulting vector, its angle with
     (1, ..., 1) has a density proportional to sin ** (n - 2) * exp(-sqrt(n) R cos / 2), whatever the variance.
     """
-    import numpy as np
     from scipy.optimize import brentq
 
     logs = np.log(np.maximum(outage_days, 1))

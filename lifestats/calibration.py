@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from lifestats.condition import Curve, Model, Units
 from lifestats.estimates import poisson_limits
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
+
 
 WIDTH = 0.5
 LEAST_FOR_ONE, LEAST_FOR_THREE = 5, 30
@@ -21,10 +24,10 @@ class Experience:
     """Service and failures, in cells of one kind of unit and WIDTH years of age. Build it with `experience`."""
 
     cells: Units
-    exposure: "NDArray"
-    failures: "NDArray"
+    exposure: NDArray
+    failures: NDArray
 
-    def expected(self, model: Model) -> "NDArray":
+    def expected(self, model: Model) -> NDArray:
         """Return the number of failures that the model expects in each cell."""
         return self.exposure * model.hazard(self.cells)
 
@@ -54,7 +57,7 @@ class Calibration:
 
 
 def experience(
-    kinds: "ArrayLike", entry: "ArrayLike", leaving: "ArrayLike", failed_kinds: "ArrayLike", failed_ages: "ArrayLike"
+    kinds: ArrayLike, entry: ArrayLike, leaving: ArrayLike, failed_kinds: ArrayLike, failed_ages: ArrayLike
 ) -> Experience:
     """Add up service and failures by kind of unit and age, for `calibrate`.
 
@@ -72,8 +75,6 @@ def experience(
     Experience
         The cells that have any service or failures.
     """
-    import numpy as np
-
     kind, failed_kind = np.asarray(kinds, int), np.asarray(failed_kinds, int)
     low, high, failed = (np.asarray(each, float).clip(0) for each in (entry, leaving, failed_ages))
     edges = np.arange(int(max(high.max(initial=0), failed.max(initial=0)) / WIDTH) + 2) * WIDTH
@@ -112,7 +113,6 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
     ----------
     EPRI report 1012503, chapter 4, recommends calibration. The method is our own.
     """
-    import numpy as np
     from scipy.special import chdtri, lambertw
 
     count, expected = int(data.failures.sum()), float(data.expected(model).sum())
@@ -154,15 +154,13 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
     return Calibration(steady, onset, doubling, misshapen)
 
 
-def _within(searched: tuple[float, float], value: float, credible: "NDArray") -> Fitted:
+def _within(searched: tuple[float, float], value: float, credible: NDArray) -> Fitted:
     limits = zip((float(credible.min()), float(credible.max())), searched, strict=True)
     return Fitted(float(value), *(None if math.isclose(limit, end) else limit for limit, end in limits))
 
 
-def _profile(model: Model, data: Experience, onsets: Any, doublings: "NDArray") -> tuple["NDArray", "NDArray"]:
+def _profile(model: Model, data: Experience, onsets: Any, doublings: NDArray) -> tuple[NDArray, NDArray]:
     """Return the best log-likelihood, and the steady hazard that gives it, for each onset and doubling time."""
-    import numpy as np
-
     states, age, failed = model.by_age(data.cells), data.cells.age[:, None], data.failures > 0
     heights, steadies = [], []
     for onset in onsets:

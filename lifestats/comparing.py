@@ -12,7 +12,11 @@ from dataclasses import dataclass
 from functools import cache
 from statistics import NormalDist
 
+import numpy as np
+
 from lifestats import estimates
+
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
 
 # The half-width of the search for a slope: at the start if there is no first guess, and at most.
 _WIDE, _WIDEST = 0.5, 512.0
@@ -216,8 +220,6 @@ class _ScoreSum:
 
     def tails(self, slope: float, observed: int) -> tuple[float, float]:
         """Return P(sum <= observed) and P(sum >= observed)."""
-        import numpy as np
-
         mean = self.mean(slope)
         sums = np.arange(max(0, int(mean - self.reach)), min(self.most, int(mean + self.reach) + 1) + 1)
         size = 1 << len(sums).bit_length()

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+# NumPy is imported only where needed, because every command loads this module as it starts.
+
 Rows = Sequence[Sequence[float]]
 
 

@@ -66,7 +66,14 @@ class GasLimits:
 
     def levels(self, age: float | None) -> tuple[float, float]:
         """Return the limits of Tables 1 and 2 at this age in years."""
-        column = 0 if age is None else 1 if age < 10 else 2 if age <= 30 else 3
+        if age is None:
+            column = 0
+        elif age < 10:
+            column = 1
+        elif age <= 30:
+            column = 2
+        else:
+            column = 3
         return self.table_1[column], self.table_2[column]
 
 
@@ -101,7 +108,11 @@ class Finding:
 
     @property
     def status(self) -> int:
-        return 3 if self.above & {2, 4} else 2 if self.above else 1
+        if self.above & {2, 4}:
+            return 3
+        if self.above:
+            return 2
+        return 1
 
     @property
     def is_rising(self) -> bool:

@@ -6,6 +6,8 @@ from statistics import NormalDist
 
 from lifestats.lifetimes import Lifetimes
 
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
+
 # B10 life is the age by which this share has failed.
 B10 = 0.1
 LARGEST_LOG = 700

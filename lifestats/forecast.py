@@ -4,14 +4,14 @@ A unit of age a survives t more years with probability exp(H(a) - H(a + t)). Eac
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from lifestats.estimates import NoEstimate, tail
 from lifestats.lifetimes import Lifetimes
 from lifestats.weibull import Profile, Weibull, fit_weibull
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
 
 DRAWS = 4000
 # The simulation groups units of nearly the same age, so that a larger fleet does not make it slower.
@@ -39,11 +39,11 @@ class Forecast:
     fit: Weibull
     years: tuple[Year, ...]
     # Each unit's chance of failing within one year, within two, and so on: a row for each unit.
-    chances: "NDArray"
+    chances: NDArray
 
 
 def forecast(
-    data: Lifetimes, ages: "ArrayLike", years: int = 10, confidence: float = 0.95, *, draws: int = DRAWS, seed: int = 0
+    data: Lifetimes, ages: ArrayLike, years: int = 10, confidence: float = 0.95, *, draws: int = DRAWS, seed: int = 0
 ) -> Forecast | NoEstimate:
     """Fit a Weibull distribution, and predict the number of failures in each coming year.
 
@@ -68,8 +68,6 @@ def forecast(
     Forecast or NoEstimate
         NoEstimate if the Weibull distribution cannot be fitted.
     """
-    import numpy as np
-
     fit = fit_weibull(data, confidence)
     if isinstance(fit, NoEstimate):
         return fit
@@ -102,8 +100,6 @@ def _chance(age: Any, more: Any, shape: Any, level: Any) -> Any:
 
     The calculation uses logarithms, so that a steep curve does not overflow.
     """
-    import numpy as np
-
     with np.errstate(divide="ignore", over="ignore"):
         share = -np.expm1(shape * np.log(age / (age + more)))
         return -np.expm1(-np.exp(level + shape * np.log(age + more)) * share)
@@ -114,8 +110,6 @@ def _plausible(profile: Profile, fit: Weibull, draws: int, random: Any) -> tuple
 
     The shape k follows the profile likelihood. Given k, exp(level) is Gamma(r) / A(k).
     """
-    import numpy as np
-
     reach = fit.shape_error * (5 + 5 / profile.failures**0.5)
     edges = np.linspace(max(fit.shape.value - reach, 0), fit.shape.value + reach, SHAPES + 1)
     grid = (edges[1:] + edges[:-1]) / 2

@@ -3,6 +3,8 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 
+import numpy as np
+
 from lifestats.estimates import normal_factor
 from lifestats.lifetimes import Lifetimes
 
@@ -59,8 +61,6 @@ def kaplan_meier(data: Lifetimes, confidence: float = 0.95) -> KaplanMeier:
     ----------
     Kaplan and Meier (1958).
     """
-    import numpy as np
-
     ages, failed = np.unique(data.time[data.event], return_counts=True)
     at_risk = data.at_risk(ages)
     survival = np.cumprod(1 - failed / at_risk)
@@ -74,8 +74,6 @@ def kaplan_meier(data: Lifetimes, confidence: float = 0.95) -> KaplanMeier:
 
 def _thin_until(data: Lifetimes) -> float | None:
     """Return the last early age at which new entries raise the number at risk from too few to enough."""
-    import numpy as np
-
     entries = np.unique(data.entry)
     before, after = data.at_risk(entries), data.at_risk(np.nextafter(entries, np.inf))
     enough = min(THIN, after.max(initial=0))

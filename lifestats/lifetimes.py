@@ -1,10 +1,9 @@
 """Life data as `(time, event, entry)`, with a row for each period of observation. All life estimators take it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,9 +14,9 @@ class Lifetimes:
     a unit was interrupted, the unit has one row for each period.
     """
 
-    time: "NDArray"
-    event: "NDArray"
-    entry: "NDArray"
+    time: NDArray
+    event: NDArray
+    entry: NDArray
 
     @property
     def failures(self) -> int:
@@ -33,14 +32,12 @@ class Lifetimes:
         """The greatest age observed."""
         return float(self.time.max(initial=0))
 
-    def at_risk(self, ages: "ArrayLike") -> "NDArray":
+    def at_risk(self, ages: ArrayLike) -> NDArray:
         """Return the number of rows at risk at each of these ages."""
-        import numpy as np
-
         return np.searchsorted(np.sort(self.entry), ages) - np.searchsorted(np.sort(self.time), ages)
 
 
-def lifetimes(time: "ArrayLike", event: "ArrayLike", entry: "ArrayLike | None" = None) -> Lifetimes:
+def lifetimes(time: ArrayLike, event: ArrayLike, entry: ArrayLike | None = None) -> Lifetimes:
     """Check life data, and convert it to the form that the estimators take.
 
     Parameters
@@ -62,8 +59,6 @@ def lifetimes(time: "ArrayLike", event: "ArrayLike", entry: "ArrayLike | None" =
     ValueError
         If the lengths differ, a value is impossible, or a failure is not later than its entry.
     """
-    import numpy as np
-
     ends, events = np.asarray(time, float), np.asarray(event, float)
     starts = np.zeros_like(ends) if entry is None else np.asarray(entry, float)
     if ends.ndim != 1 or not ends.shape == events.shape == starts.shape:

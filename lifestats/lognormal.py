@@ -10,6 +10,8 @@ from functools import cache
 from statistics import NormalDist
 from typing import Any
 
+import numpy as np
+
 from lifestats.estimates import (
     B10,
     LARGEST_LOG,
@@ -23,6 +25,8 @@ from lifestats.estimates import (
     shapeless,
 )
 from lifestats.lifetimes import Lifetimes
+
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 # The search has converged if one more step would raise the log-likelihood by less than this.
@@ -47,7 +51,6 @@ class Lognormal:
 
     def cumulative_hazard(self, ages: Any) -> Any:
         """Return H = -log S at these ages."""
-        import numpy as np
         from scipy.special import log_ndtr
 
         with np.errstate(divide="ignore"):
@@ -72,7 +75,6 @@ def fit_lognormal(data: Lifetimes, confidence: float = 0.95) -> Lognormal | NoEs
     """
     if refusal := shapeless(data):
         return refusal
-    import numpy as np
     from scipy.optimize import minimize
 
     loss = _Loss(data)
@@ -110,7 +112,6 @@ def _limits(loss: "_Loss", best: Any, covariance: Any, ceiling: float, score: fl
 
     At a limit, the least loss that the other parameter can reach is `ceiling`.
     """
-    import numpy as np
     from scipy.optimize import brentq, minimize_scalar
 
     shift = (score or 0) * math.exp(best[1])
@@ -144,8 +145,6 @@ def _limiting_likelihood(data: Lifetimes) -> float:
 
     If every row entered late, sigma can grow without limit, and the hazard then approaches c / t.
     """
-    import numpy as np
-
     if not data.entry.all():
         return -math.inf
     rate = data.failures / np.log1p((data.time - data.entry) / data.entry).sum()
@@ -156,8 +155,6 @@ class _Loss:
     """The negative log-likelihood, as a function of log median and log sigma."""
 
     def __init__(self, data: Lifetimes) -> None:
-        import numpy as np
-
         self.failed = np.log(data.time[data.event])
         left, entered = data.time[~data.event], data.entry[data.entry > 0]
         self.others, place = np.unique(np.log(np.concatenate([left, entered])), return_inverse=True)
@@ -172,16 +169,12 @@ class _Loss:
         return float(failing - self.counts @ log_ndtr((point[0] - self.others) / sigma))
 
     def slope(self, point: Any) -> tuple[float, Any]:
-        import numpy as np
-
         sigma, x, z, log_survival, hazard = self._terms(point)
         value = (x**2 / 2 + self.failed + point[1] + LOG_ROOT_TWO_PI).sum() - (self.counts * log_survival).sum()
         pull = self.counts * hazard
         return float(value), -np.array([(x.sum() + pull.sum()) / sigma, (x**2 - 1).sum() + (pull * z).sum()])
 
     def curvature(self, point: Any) -> Any:
-        import numpy as np
-
         sigma, x, z, _, hazard = self._terms(point)
         rise = self.counts * hazard * (hazard - z)
         mixed = rise * z + self.counts * hazard
@@ -190,7 +183,6 @@ class _Loss:
 
     def _terms(self, point: Any) -> tuple[Any, ...]:
         """Return sigma, the standard scores x (failures) and z (other ages), and the normal log S and hazard at z."""
-        import numpy as np
         from scipy.special import log_ndtr
 
         sigma = np.exp(point[1])

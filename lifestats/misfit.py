@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from lifestats.lifetimes import Lifetimes
 from lifestats.weibull import Weibull
 
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
+
 BAND_YEARS = 5
 LEAST_EXPECTED = 5
 SIGNIFICANCE = 0.01

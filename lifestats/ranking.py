@@ -4,10 +4,9 @@ Use NaN for a missing value. The results for that unit are then NaN.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 # Values whose relative difference is smaller than this count as equal. They differ only by rounding error.
 TIE = 1e-12
@@ -17,13 +16,13 @@ TIE = 1e-12
 class Ranking:
     """The result of `rank_by_aspects`. Each array has one value for each unit."""
 
-    scores: "NDArray"
-    ranks: "NDArray"
+    scores: NDArray
+    ranks: NDArray
     # The scores on a reversed scale: 10 for a unit with place 1 in every aspect, 0 for the highest place in all.
-    technical_risk: "NDArray"
+    technical_risk: NDArray
 
 
-def dense_ranks(values: "NDArray") -> "NDArray":
+def dense_ranks(values: NDArray) -> NDArray:
     """Rank values so that equal values share a rank, and no rank is skipped.
 
     Parameters
@@ -36,15 +35,13 @@ def dense_ranks(values: "NDArray") -> "NDArray":
     array
         The rank of each value. The smallest value has rank 1.
     """
-    import numpy as np
-
     order = values.argsort()[: np.count_nonzero(~np.isnan(values))]
     ordered, ranks = values[order], np.full(values.size, np.nan)
     ranks[order] = np.cumsum(np.diff(ordered, prepend=-np.inf) > TIE * abs(ordered))
     return ranks
 
 
-def rank_by_aspects(numbers: "ArrayLike", weights: "ArrayLike") -> Ranking:
+def rank_by_aspects(numbers: ArrayLike, weights: ArrayLike) -> Ranking:
     """Score and rank units by the weighted mean of their aspects: score_j = sum(w_i a_ij) / sum(w_i).
 
     Parameters
@@ -63,8 +60,6 @@ def rank_by_aspects(numbers: "ArrayLike", weights: "ArrayLike") -> Ranking:
     ----------
     Franzén and Karlsson, equation 4.
     """
-    import numpy as np
-
     given = np.asarray(weights, float)
     if not (np.isfinite(given) & (given >= 0)).all() or not given.any():
         raise ValueError("No weight may be negative, and at least one must be more than 0.")
@@ -74,7 +69,7 @@ def rank_by_aspects(numbers: "ArrayLike", weights: "ArrayLike") -> Ranking:
     return Ranking(scores, dense_ranks(scores), (10 - 10 * (scores - 1) / (best - 1 or 1)).clip(0, 10))
 
 
-def risk_index(technical_risk: "ArrayLike", importance: "ArrayLike") -> "NDArray":
+def risk_index(technical_risk: ArrayLike, importance: ArrayLike) -> NDArray:
     """Combine technical risk and importance into one index.
 
     On a chart of the two, with axes of equal length, the index measures how near a unit is to the corner where both are
@@ -96,7 +91,5 @@ def risk_index(technical_risk: "ArrayLike", importance: "ArrayLike") -> "NDArray
     ----------
     Franzén and Karlsson, 5.2. They give no scale, so we chose this one.
     """
-    import numpy as np
-
     distance = np.hypot(1 - np.asarray(technical_risk) / 10, (10 - np.asarray(importance)) / 9)
     return 10 * (1 - distance / np.sqrt(2))

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
+
 
 @dataclass(frozen=True)
 class Rate:

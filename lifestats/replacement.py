@@ -4,12 +4,11 @@ EPRI report 1012503 gives costs but no decision model, so the formulas are deriv
 """
 
 import math
-from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lifestats.condition import Model, Units
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 OLDEST = 120
 STEPS_A_YEAR = 12
@@ -17,8 +16,8 @@ CHUNK = 5000
 
 
 def break_even_hazard(
-    model: Model, units: Units, failure_cost: "NDArray", replacement_cost: "NDArray", discount: float
-) -> "NDArray":
+    model: Model, units: Units, failure_cost: NDArray, replacement_cost: NDArray, discount: float
+) -> NDArray:
     """Calculate the hazard above which it is cheaper to replace a unit than to keep it.
 
     The new unit has the same stresses and maintenance. A planned replacement costs R, and a failure costs R + F. Let
@@ -43,8 +42,6 @@ def break_even_hazard(
     array
         Each unit's break-even hazard, in failures per year.
     """
-    import numpy as np
-
     middles = (np.arange(OLDEST * STEPS_A_YEAR) + 0.5) / STEPS_A_YEAR
     found, kinds = np.empty(units.age.size), units.kind
     for kind in np.unique(kinds):
@@ -53,15 +50,11 @@ def break_even_hazard(
     return found
 
 
-def break_even_from_curve(
-    curve: "NDArray", failure_cost: "NDArray", replacement_cost: "NDArray", discount: float
-) -> "NDArray":
+def break_even_from_curve(curve: NDArray, failure_cost: NDArray, replacement_cost: NDArray, discount: float) -> NDArray:
     """Calculate the same as `break_even_hazard`, for a new unit with any hazard curve.
 
     `curve` holds the new unit's hazard in equal steps of age from 0 to OLDEST, such as one for each year.
     """
-    import numpy as np
-
     force, step = math.log1p(discount), OLDEST / curve.size
     weight = np.exp(-np.cumsum(np.append(0, curve + force)) * step)
     served = -np.diff(weight) / (curve + force)
@@ -76,7 +69,7 @@ def break_even_from_curve(
     return (least[places] + force) * replacement_cost / failure_cost
 
 
-def age_at_hazard(model: Model, units: Units, states: "NDArray", hazard: "NDArray") -> "NDArray":
+def age_at_hazard(model: Model, units: Units, states: NDArray, hazard: NDArray) -> NDArray:
     """Find the age at which each unit reaches a given hazard, assuming that its state does not change.
 
     Between two onsets, the hazard is a straight line. None of these lines is ever above the hazard curve. So the answer
@@ -96,8 +89,6 @@ def age_at_hazard(model: Model, units: Units, states: "NDArray", hazard: "NDArra
     array
         Ages in years. An age is 0 if a new unit already has that hazard, and infinite if it is over OLDEST.
     """
-    import numpy as np
-
     curves = model.curves(units)
     order = curves.onset.argsort(axis=1)
     slopes = np.take_along_axis(states * curves.steady / curves.doubling, order, axis=1)

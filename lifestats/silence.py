@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
+
 # The rate of an ageing fleet really changes, and in a large fleet the test would detect that. So a period is reported
 # only if it has far fewer failures than expected.
 AT_MOST_OF_EXPECTED = 1 / 3

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from numpy.random import Generator
     from numpy.typing import NDArray
 
+# NumPy and SciPy are imported only where needed, because every command loads this module as it starts.
+
 RUNS = 100_000
 # The remaining life is not estimated from fewer runs than this.
 FEWEST_SURVIVORS = 500

@@ -12,7 +12,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from lifestats.yearly import UnusableError
+
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
 
 MOST = 10_000
 
@@ -62,8 +66,6 @@ class DrawnDemand:
         return self._in_cycle(self.rates)
 
     def _in_cycle(self, by_year: Any) -> Any:
-        import numpy as np
-
         edges = np.append(np.arange(len(self.best)), np.inf)
         return np.asarray(by_year, float) @ np.diff(edges.clip(self.start, self.start + self.cycle))
 
@@ -168,8 +170,6 @@ def chance(stock: int, demand: AnyDemand, shared_with: AnyDemand | None = None) 
     float
         The probability that the total demand is at most `stock` - 1.
     """
-    import numpy as np
-
     if stock < 1:
         return 0.0
     if shared_with is None:
@@ -212,7 +212,6 @@ def _cumulative(count: Any, demand: AnyDemand) -> Any:
 
 
 def _mixed(count: Any, means: Any) -> Any:
-    import numpy as np
     from scipy.special import pdtr
 
     return pdtr(np.asarray(count)[..., None], means).mean(axis=-1)

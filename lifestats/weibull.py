@@ -16,6 +16,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from lifestats.estimates import (
     B10,
     LARGEST_LOG,
@@ -29,6 +31,8 @@ from lifestats.estimates import (
     shapeless,
 )
 from lifestats.lifetimes import Lifetimes
+
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
 
 LEAST_SHAPE, MAX_SHAPE = 1e-3, 1e9
 MOST_STEPS = 100
@@ -62,16 +66,12 @@ class Profile:
     """The likelihood as a function of the shape. Ages are divided by the greatest age, so that no power overflows."""
 
     def __init__(self, data: Lifetimes) -> None:
-        import numpy as np
-
         self.failures, self.oldest = data.failures, data.oldest
         self._exits, self._entries = (np.log(ages[ages > 0] / self.oldest) for ages in (data.time, data.entry))
         self._mean_log = float(self._exits[data.event].mean())
 
     def sums(self, shape: float) -> tuple[float, float, float]:
         """Return A(k), A'(k) / A(k) and A''(k) / A(k), for the shape k."""
-        import numpy as np
-
         found = np.zeros(3)
         for sign, logs in ((1, self._exits), (-1, self._entries)):
             powers = np.exp(shape * logs)
@@ -84,8 +84,6 @@ class Profile:
 
     def total(self, shape: float) -> float:
         """Return A(k) alone. It is never zero, even if the time at risk is lost in rounding."""
-        import numpy as np
-
         return max(float(np.exp(shape * self._exits).sum() - np.exp(shape * self._entries).sum()), 1e-300)
 
     def log_likelihood(self, shape: float, total: float) -> float:

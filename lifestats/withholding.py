@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 from itertools import chain, combinations, compress, permutations
 from typing import Any
 
+import numpy as np
+
 FEWEST = 3
 # The contributors after the two largest must together supply this share of the largest one's amount.
 COVER = 0.1
@@ -70,8 +72,6 @@ def publishable(
     list of bool
         For each row, whether it may be shown.
     """
-    import numpy as np
-
     vectors, exposed, kinds = _vectors(cells, rows), _exposed_sets(cells), _amounts(cells)
     basis = np.zeros((0, len(cells)))
     for vector in vectors:
@@ -95,8 +95,6 @@ def exposing_sum(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> list[
         How much of each cell is left in that combination, from 0 to 1. A plain sum or difference is preferred, and
         there it is 0 or 1. None if the rows expose nobody.
     """
-    import numpy as np
-
     _, lengths, axes = np.linalg.svd(_vectors(cells, rows), full_matrices=False)
     basis, kinds = axes[lengths > TOLERANCE**0.5], _amounts(cells)
     found = [each / np.abs(each).max() for each in _exposing(basis, _exposed_sets(cells), kinds)]
@@ -118,8 +116,6 @@ def exposing_sum(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> list[
 
 
 def _vectors(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> Any:
-    import numpy as np
-
     vectors = np.zeros((len(rows), len(cells)))
     for index, row in enumerate(rows):
         vectors[index, list(row)] = 1
@@ -160,8 +156,6 @@ def _isolating(basis: Any, exposed: Sequence[list[int]]) -> Iterator[Any]:
 
     There is one exactly when the basis, restricted to those cells, has norm 1.
     """
-    import numpy as np
-
     for part in (basis[:, cells] for cells in exposed):
         if (part**2).sum() > 1 - TOLERANCE:
             mixes, lengths, _ = np.linalg.svd(part, full_matrices=False)
@@ -171,8 +165,6 @@ def _isolating(basis: Any, exposed: Sequence[list[int]]) -> Iterator[Any]:
 
 def _amounts(cells: Sequence[Cell]) -> list[Any]:
     """For each kind of contributor, return a matrix with a row for each contributor and a column for each cell."""
-    import numpy as np
-
     matrices = []
     for kind in zip(*(cell.amounts for cell in cells), strict=True):
         if everyone := dict.fromkeys(who for amounts in kind for who in amounts):
@@ -188,8 +180,6 @@ def _dominated_by_two(basis: Any, amounts: Any) -> Iterator[Any]:
     (1 + COVER) times the first one's share, plus the second one's, is over 1. The greatest value of that over all
     combinations is an eigenvalue.
     """
-    import numpy as np
-
     totals = amounts.sum(axis=0)
     shares = amounts / np.where(totals > 0, totals, 1)
     mixes, lengths, axes = np.linalg.svd(basis * np.sqrt(totals), full_matrices=False)

@@ -8,6 +8,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+import numpy as np
+
+# SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
+
 FEWEST_YEARS = FEWEST_FAILURES = 3
 SIGNIFICANCE = 0.05
 # A later start year is considered only if it keeps this many failures, and this share of the exposure.
@@ -256,7 +260,6 @@ def find_break(years: Sequence[Year]) -> Break | None:
     Break or None
         The split with the largest z, or None if p is not below SIGNIFICANCE.
     """
-    import numpy as np
     from scipy.special import gammaln, xlogy
 
     whole = added(years)
@@ -341,10 +344,12 @@ def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
         )
     whole = added(years)
     if whole.failures < FEWEST_FAILURES:
-        few = f"only {whole.failures} failure{'s' * (whole.failures > 1)}"
-        found = f"There is too little data: {few}" if whole.failures else "There are no failures"
+        noun = "failures" if whole.failures > 1 else "failure"
+        opening = "There are no failures"
+        if whole.failures:
+            opening = f"There is too little data: only {whole.failures} {noun}"
         raise UnusableError(
-            f"{found} of the kind that uses up a spare in {whole.exposure:,.0f} transformer-years, and a rate needs "
+            f"{opening} of the kind that uses up a spare in {whole.exposure:,.0f} transformer-years, and a rate needs "
             f"{FEWEST_FAILURES} such failures. That does not show that no spare is needed. Add more years, or more "
             "units of a like design."
         )

@@ -61,9 +61,14 @@ def _preparer(field: Any) -> Callable[[Any], Any] | None:
 
 
 def _copy_line(row: Sequence[Any]) -> str:
-    cells = [
-        "\\N" if each is None else each.translate(COPY_ESCAPES) if isinstance(each, str) else str(each) for each in row
-    ]
+    cells = []
+    for value in row:
+        if value is None:
+            cells.append("\\N")
+        elif isinstance(value, str):
+            cells.append(value.translate(COPY_ESCAPES))
+        else:
+            cells.append(str(value))
     return "\t".join(cells) + "\n"
 
 

@@ -89,7 +89,11 @@ class RecordWithExtras(Record):
         if name.startswith(OWN):
             return name.removeprefix(OWN)
         item = cls.layout.items.get(name.removeprefix(KEPT))
-        return name if item is None else f"{item.title}: kept text" if name.startswith(KEPT) else item.title
+        if item is None:
+            return name
+        if name.startswith(KEPT):
+            return f"{item.title}: kept text"
+        return item.title
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Set items, kept text and own columns. An item that has a value has no kept text."""

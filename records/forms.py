@@ -98,7 +98,12 @@ class ItemForm(SubmitOnceForm):
             if name not in self.cleaned_data:
                 continue
             posted = self.cleaned_data[name]
-            text = ";".join(posted) if isinstance(posted, list) else "yes" if posted is True else posted or ""
+            if isinstance(posted, list):
+                text = ";".join(posted)
+            elif posted is True:
+                text = "yes"
+            else:
+                text = posted or ""
             try:
                 self.cleaned_data[name] = item.value_type.read(text, conventions)
             except CellError as error:

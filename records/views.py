@@ -44,7 +44,12 @@ def paged_table(
 ) -> django_tables2.Table:
     """Sorted and paged as the URL asks, without the column that would only name the user's own organisation."""
     user = request.user
-    table = table_class(rows, exclude=["utility"] if user.at_utility else ["manufacturer"] if user.at_maker else [])
+    own_columns = []
+    if user.at_utility:
+        own_columns.append("utility")
+    elif user.at_maker:
+        own_columns.append("manufacturer")
+    table = table_class(rows, exclude=own_columns)
     sort = request.GET.get(table.prefixed_order_by_field, "")
     if sort.removeprefix("-") in [column.name for column in table.columns if column.orderable]:
         table.order_by = sort

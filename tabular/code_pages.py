@@ -59,6 +59,7 @@ def candidates(data: bytes, fits: Callable[[str], bool]) -> tuple[Candidate, ...
     least = oddness[next(filter(fits, ranked))]
     pages = [page for page in ranked if oddness[page] <= least + _MARGIN and fits(page)]
     if pages[0] in _OTHER and len(re.findall(rb"[\x80-\xff]", sample)) >= _ENOUGH:
+        # Not at the top: few files need it, and every command would load it as it starts.
         from charset_normalizer import from_bytes
 
         if likeliest := from_bytes(lines, cp_isolation=[page for page in pages if page in _OTHER]).best():
@@ -92,7 +93,7 @@ def _odd_latin(before: str, char: str, after: str) -> float:
     if unicodedata.category(char) == "Lu":
         return before.islower() or (before.isalpha() and after.islower())
     if char.isalpha():
-        return 0.5 * (not before.isascii() and after == " ")
+        return 0.5 if not before.isascii() and after == " " else 0
     if not (before.isascii() and after.isascii()):
         return 1
     if char in "’´–—·×±°\u00a0\u00ad":

@@ -135,8 +135,17 @@ def _either_order(first: str, second: str, year: str) -> list[_Reading]:
     return [_Reading(year, int(second), int(first), "dmy"), _Reading(year, int(first), int(second), "mdy")]
 
 
+def _shape_of(token: str) -> int | str | None:
+    """Return the length of a number, "month" for a month's name, and None for any other word."""
+    if token.isdigit():
+        return len(token)
+    if token in MONTHS:
+        return "month"
+    return None
+
+
 def _named(tokens: list[str]) -> list[_Reading]:
-    shape = [len(token) if token.isdigit() else "month" if token in MONTHS else None for token in tokens]
+    shape = [_shape_of(token) for token in tokens]
     match tokens, shape:
         case ([name, year], ["month", 2 | 4]) | ([year, name], [4, "month"]):
             return [_Reading(year, MONTHS[name])]

@@ -139,7 +139,12 @@ def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> list[tuple[f
     found: list[tuple[float, _Role]] = [(values[0], "winding")]
     for part, before, mark, value in zip(parts, values, marks, values[1:], strict=False):
         # 230/132 and 400/231 are two windings, although their ratios are near √3.
-        tolerance = 0.003 if "y" in part else 0 if value.is_integer() else 0.001
+        if "y" in part:
+            tolerance = 0.003
+        elif value.is_integer():
+            tolerance = 0
+        else:
+            tolerance = 0.001
         if mark == "/" and math.isclose(value * math.sqrt(3), before, rel_tol=tolerance):
             found.append((value, "ground"))
         else:

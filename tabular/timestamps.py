@@ -46,6 +46,13 @@ def days_between(start: datetime, end: datetime) -> float:
     return round((end - start) / timedelta(1), 6)
 
 
+def _hour_of_day(hour: int, half: str) -> int:
+    """Convert an hour of the twelve-hour clock. `half` is "a" for a.m. or "p" for p.m."""
+    if half == "p":
+        return hour % 12 + 12
+    return hour % 12
+
+
 def _time(found: re.Match[str]) -> time:
     written = found.groupdict().get("compact")
     if not written:
@@ -53,7 +60,7 @@ def _time(found: re.Match[str]) -> time:
         if found["half"]:
             if hour > 12 and found["half"] == "a":
                 raise CellError(_NOT_A_TIME)
-            hour = hour % 12 + 12 * (found["half"] == "p")
+            hour = _hour_of_day(hour, found["half"])
         zone = found["offset"] or (f"{_ZONES[found['zone']]:+03}" if found["zone"] else "")
         written = f"{hour:02}:{found['minute'] or '00'}:{found['second'] or '00'}{zone}"
     try:
@@ -95,7 +102,7 @@ def _moment(text: str, latest: date, order: DateOrder | None) -> datetime:
     if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (found["half"] and hour > 12):
         raise CellError(_UNREADABLE)
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] == "p")
+        hour = _hour_of_day(hour, found["half"])
     moment = _midnight(found["day"], latest, order) + timedelta(hours=hour, minutes=minute, seconds=second)
     try:
         zone = found["offset"] or ("Z" if found["utc"] else "")

@@ -57,13 +57,11 @@ def _plain(field: Any, value: Any) -> Any:
         return value
     if isinstance(field, models.BinaryField):
         return bytes(value).hex()
-    return (
-        value.isoformat()
-        if isinstance(value, date)
-        else str(value)
-        if isinstance(value, UUID)
-        else field.get_prep_value(value)
-    )
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, UUID):
+        return str(value)
+    return field.get_prep_value(value)
 
 
 def _python(field: Any, value: Any) -> Any:

@@ -53,7 +53,11 @@ def add_oil_samples() -> None:
     samples: list[tuple[Dossier, dict[str, Any]]] = []
     for dossier in dossiers:
         unit, colour = dossier.unit.pk, colours.get(dossier.unit.pk)
-        fault = next(faults) if colour == Condition.RED else HOT_JOINT if unit == gassing else {}
+        fault: Mapping[str, float] = {}
+        if colour == Condition.RED:
+            fault = next(faults)
+        elif unit == gassing:
+            fault = HOT_JOINT
         latest = today - timedelta(days=rng.randrange(3, 25) if fault else rng.randrange(10, 400))
         onset = RECENT_DAYS if unit == gassing else 700
         for values in _history(rng, colour, fault, onset, latest, is_reclaimed=unit in studied):
@@ -86,8 +90,14 @@ def _history(
     The fault began `onset` days before the latest sample.
     """
     levels = {gas: ppm * rng.uniform(0.7, 1.3) for gas, ppm in USUAL.items()}
-    levels["h2"] = 125 if colour == Condition.BLUE else levels["h2"]
-    furans = rng.uniform(1.6, 3) if colour == Condition.YELLOW else 0.9 if is_reclaimed else rng.uniform(0.05, 0.5)
+    if colour == Condition.BLUE:
+        levels["h2"] = 125
+    if colour == Condition.YELLOW:
+        furans = rng.uniform(1.6, 3)
+    elif is_reclaimed:
+        furans = 0.9
+    else:
+        furans = rng.uniform(0.05, 0.5)
     fault = {gas: ppm * rng.uniform(0.85, 1.4) for gas, ppm in fault.items()}
     for days in CLOSELY if fault else YEARLY:
         # From 0 at the first sample to 1 at the latest.

@@ -7,6 +7,7 @@ from planning.replacement.models import Pin, Plan
 
 
 def add_replacement_plan() -> None:
+    # Not at the top: these load SciPy, which a demo that is already built does not need to start.
     from planning.replacement.study import plan_years
     from planning.risk.fleet import Fleet
 

@@ -43,12 +43,11 @@ class HistoryGenerator:
         if rng.random() < 0.015:
             self.dossier.put(unit, {"spare": True})
             return
-        stress = (
-            self.frailty
-            * (0.8 + unit.h_kv / 900)
-            * (1 if unit.ltc_type == LtcType.NONE else 1.25)
-            * (1 + 2 * unit.overloaded)
-        )
+        stress = self.frailty * (0.8 + unit.h_kv / 900)
+        if unit.ltc_type != LtcType.NONE:
+            stress *= 1.25
+        if unit.overloaded:
+            stress *= 3
         stress *= 0.6 + 0.2 * (unit.maintenance or 2)
         installation, day = self.install(born), born
         while (day := day + timedelta(days=rng.randrange(245, 486))) < self.today:

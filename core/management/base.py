@@ -31,6 +31,7 @@ class PlainCommand(BaseCommand):
     @contextmanager
     def progress(self, title: str, total: int) -> Iterator[Callable[[int], None]]:
         """Yield a function to call with each amount done. It shows a bar on a terminal, and writes lines to a log."""
+        # Not at the top: most commands show no progress, and would start more slowly.
         from rich.console import Console
         from rich.progress import Progress
 

@@ -79,7 +79,11 @@ def listed_choices(value_type: Choice) -> str:
 
 
 def _choice(value_type: Choice, data: Any) -> int:
-    code = value_type.find(data) if isinstance(data, str) else data if value_type.numbered else None
+    code = None
+    if isinstance(data, str):
+        code = value_type.find(data)
+    elif value_type.numbered:
+        code = data
     if isinstance(code, bool) or code not in value_type.choices.values:
         raise CellError(f"Choose from: {listed_choices(value_type)}.")
     return int(code)

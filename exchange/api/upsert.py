@@ -29,7 +29,9 @@ UNIT_KEYS = (*IDENTITY, "user_id", "station")
 
 
 @dataclass
-class Row:
+class SentRow:
+    """One row of a bulk request, and what became of it."""
+
     index: int
     values: dict[str, Any]
     # The record that it is about and, for a unit, the installation that it holds.
@@ -43,21 +45,21 @@ class Upsert:
 
     def __init__(self, model: Any, utility: Organisation, rows: Sequence[dict[str, Any]]) -> None:
         self.kind = next(each for each in FILES.values() if each.model is model)
-        self.utility, self.rows = utility, [Row(index, values) for index, values in enumerate(rows)]
+        self.utility, self.rows = utility, [SentRow(index, values) for index, values in enumerate(rows)]
         self.errors: dict[str, list[str]] = defaultdict(list)
         self.finder = UnitFinder(self.kind, utility)
         self.finder.remedy = "Add the unit first."
 
-    def target(self, row: Row) -> Target:
+    def target(self, row: SentRow) -> Target:
         raise NotImplementedError
 
-    def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[Row]) -> Dossier:
+    def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[SentRow]) -> Dossier:
         raise NotImplementedError
 
     @transaction.atomic
     def run(self, user: User) -> list[dict[str, Any]]:
         """Save every row and return a result for each, or raise ValidationError and save none."""
-        groups: dict[Target, list[Row]] = defaultdict(list)
+        groups: dict[Target, list[SentRow]] = defaultdict(list)
         for row in self.rows:
             try:
                 groups[self.target(row)].append(row)
@@ -80,7 +82,7 @@ class Upsert:
                     self.refuse(row, key, message)
         raise ValidationError(self.errors)
 
-    def refuse(self, row: Row, key: str, message: str) -> None:
+    def refuse(self, row: SentRow, key: str, message: str) -> None:
         self.errors[f"records.{row.index}.{key}"].append(message)
 
     def _results(self, saved: Saved) -> list[dict[str, Any]]:
@@ -89,20 +91,23 @@ class Upsert:
             row.warnings.append(message)
         is_new = {edit.record.uid: edit.is_new for edit in saved.edits}
 
-        def outcome(row: Row) -> str:
+        def outcome(row: SentRow) -> str:
             if SKIPPED_NOTICE in row.warnings and row.record.uid not in is_new:
                 return "skipped"
-            changed = any(each and each.uid in is_new for each in (row.record, row.installation))
-            return "created" if is_new.get(row.record.uid) else "changed" if changed else "unchanged"
+            if is_new.get(row.record.uid):
+                return "created"
+            if any(record and record.uid in is_new for record in (row.record, row.installation)):
+                return "changed"
+            return "unchanged"
 
         return [
             {"id": row.record.uid, "version": row.record.version, "outcome": outcome(row), "warnings": row.warnings}
             for row in self.rows
         ]
 
-    def _placed(self, problems: Sequence[Problem]) -> list[tuple[Row, str, str]]:
+    def _placed(self, problems: Sequence[Problem]) -> list[tuple[SentRow, str, str]]:
         """Return each problem's row, key and message. One in a record that was not sent goes to a row of its unit."""
-        own: dict[UUID, tuple[Row, str]] = {row.record.uid: (row, "") for row in self.rows}
+        own: dict[UUID, tuple[SentRow, str]] = {row.record.uid: (row, "") for row in self.rows}
         own |= {row.installation.uid: (row, "installation.") for row in self.rows if row.installation}
         of_unit = {row.record.unit.uid: row for row in self.rows}
         placed = []
@@ -116,7 +121,7 @@ class Upsert:
                 placed.append((cause or of_unit[record.unit.uid], "record", f"For {record}: {problem.message}"))
         return placed
 
-    def put_record(self, dossier: Dossier, row: Row, values: dict[str, Any], record: Any) -> Any:
+    def put_record(self, dossier: Dossier, row: SentRow, values: dict[str, Any], record: Any) -> Any:
         """Change the record that the row has matched, or add one if it has matched none."""
         if record is None:
             return dossier.add(self.kind.model, values)
@@ -137,11 +142,11 @@ class UnitUpsert(Upsert):
         super().__init__(Installation, utility, rows)
         self.maker = cache(maker_named)
 
-    def target(self, row: Row) -> Target:
+    def target(self, row: SentRow) -> Target:
         given = row.values | (row.values.get("installation") or {})
         return self.finder.target({name: value for name, value in given.items() if value})
 
-    def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[Row]) -> Dossier:
+    def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[SentRow]) -> Dossier:
         row, *repeats = rows
         for each in repeats:
             self.refuse(each, "record", f"Record {row.index} is about the same unit. Send each unit once.")
@@ -163,7 +168,7 @@ class UnitUpsert(Upsert):
             self._install(dossier, row, place)
         return dossier
 
-    def _install(self, dossier: Dossier, row: Row, place: dict[str, Any]) -> None:
+    def _install(self, dossier: Dossier, row: SentRow, place: dict[str, Any]) -> None:
         stations = {each.station_key for each in dossier.installations if not each.removed} - {""}
         if dossier.unit.known_as and stations and place.get("station", "").casefold() not in {"", *stations}:
             message = "A provisional unit has this user ID at another station. Give each unit an ID of its own."
@@ -189,7 +194,7 @@ class RecordUpsert(Upsert):
             for reference, unit in own.filter(same).values_list("reference", "unit"):
                 self.by_reference[reference.casefold()].add(unit)
 
-    def target(self, row: Row) -> Target:
+    def target(self, row: SentRow) -> Target:
         given = {name: value for name, value in row.values.items() if value}
         if "unit" in given:
             if given["unit"] not in self.by_id:
@@ -208,7 +213,7 @@ class RecordUpsert(Upsert):
             raise UnitNotFoundError("record", f"{self.utility} has no such unit. {self.finder.remedy}")
         return found
 
-    def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[Row]) -> Dossier:
+    def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[SentRow]) -> Dossier:
         assert dossier is not None
         kind, layout = self.kind, self.kind.model.layout
         placing = {"unit", *UNIT_KEYS} - layout.items.keys()

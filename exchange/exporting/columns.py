@@ -155,7 +155,9 @@ def _cells(item: Item, values: Sequence[Any], load: Callable[[Any], Any] = _unch
 
 
 def _where(shown: Sequence[bool], cells: Sequence[Cell]) -> Sequence[Cell]:
-    return cells if all(shown) else [each if wanted else None for wanted, each in zip(shown, cells, strict=True)]
+    if all(shown):
+        return cells
+    return [cell if wanted else None for wanted, cell in zip(shown, cells, strict=True)]
 
 
 def _add_extras(columns: dict[str, Any], kept: Sequence[Mapping | None], own: Sequence[Mapping | None]) -> None:

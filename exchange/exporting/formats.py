@@ -59,6 +59,7 @@ def _workbook(export: Export, progress: Progress) -> Iterator[bytes]:
 
     So it makes the workbook with its headings alone, and the rows are put into that as it is sent.
     """
+    # Not at the top: XlsxWriter would be loaded with the URLs, and so as the server starts.
     from xlsxwriter.utility import xl_col_to_name
 
     from exchange.exporting.workbooks import headed_workbook

@@ -73,8 +73,13 @@ def filled_form_2(failure: Any, user: User) -> bytes:
 
 
 def _form(title: str, unit: Unit | None, story: list[Flowable], withdrawn: bool = False, details: bool = True) -> bytes:
-    # A provisional unit goes by its user ID, which is private.
-    name = "" if unit is None else "Provisional unit" if unit.known_as and not details else str(unit)
+    if unit is None:
+        name = ""
+    elif unit.known_as and not details:
+        # A provisional unit goes by its user ID, which is private.
+        name = "Provisional unit"
+    else:
+        name = str(unit)
     source = "Synthetic data" if unit and unit.utility.synthetic else "After IEEE C57.117"
     top = [text(title, TITLE), text(name if unit else HOW, SMALL)]
     if withdrawn:

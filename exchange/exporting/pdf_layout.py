@@ -109,7 +109,8 @@ def drawn(items: Sequence[Item], answers: Answers) -> list[Flowable]:
 
 def _item(item: Item, answers: Answers) -> Iterator[Flowable]:
     kind, answer = item.value_type, answers.shown(item)
-    label = [text(item.label + " *" * item.required, CELL), text(item.help, HINT)]
+    caption = f"{item.label} *" if item.required else item.label
+    label = [text(caption, CELL), text(item.help, HINT)]
     if isinstance(kind, Choice | YesOrNo):
         yield _row(item, label, _choices(item, answers))
     elif isinstance(kind, Text) and kind.lines:
@@ -119,13 +120,23 @@ def _item(item: Item, answers: Answers) -> Iterator[Flowable]:
         if not answers.written:
             yield from (_row(None, "", Spacer(0, 13)) for _ in range(6))
     else:
-        unit = kind.unit if isinstance(kind, Number) else "year-month-day" if isinstance(kind, Date) else ""
+        unit = _unit_of(item)
         yield _row(item, label, _line(answer, ANSWER - 8, "" if answer else unit, short=bool(unit)))
+
+
+def _unit_of(item: Item) -> str:
+    """Return what is printed beside an empty line, to say how to fill it in."""
+    if isinstance(item.value_type, Number):
+        return item.value_type.unit
+    if isinstance(item.value_type, Date):
+        return "year-month-day"
+    return ""
 
 
 def _row(item: Item | None, label: Any, answer: Any, ruled: bool = True) -> Flowable:
     style = [*_padded(4, 2.5), TOP, ("RIGHTPADDING", (0, 0), (0, 0), 0)]
-    style += [("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE)] * ruled
+    if ruled:
+        style.append(("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE))
     return Table([[text(item.number if item else "", STRONG), label, answer]], [NUMBER, LABEL, ANSWER], style=style)
 
 

@@ -44,7 +44,11 @@ def export(request: Request, kind: str, file_format: str) -> HttpResponseBase:
         return render(request, "exporting/too_long.html", context, status=400)
     # So that part of the records is not later taken for all of them.
     chosen = [name for name in filters.filters if request.GET.get(name)]
-    part = "-withdrawn" if "withdrawn" in chosen else "-filtered" if chosen else ""
+    part = ""
+    if "withdrawn" in chosen:
+        part = "-withdrawn"
+    elif chosen:
+        part = "-filtered"
     disposition = content_disposition_header(True, f"{kind}{part}-{timezone.localdate()}.{file_format}") or ""
     return StreamingHttpResponse(content, CONTENT_TYPES[file_format], headers={"Content-Disposition": disposition})
 

@@ -118,6 +118,9 @@ def _help(item: Item) -> str:
     elif isinstance(kind, Date):
         how = "Write 1984-03-17, 1984-03 or 1984: as much as you know."
     elif isinstance(kind, Number):
-        how = f"{f'In {kind.unit}, from' if kind.unit else 'From'} {kind.low:,.12g} to {kind.high:,.12g}."
-    lines = (item.title, ABOUT_IDENTITY.get(item.name, item.help), how, "This is needed." * item.required)
+        opening = f"In {kind.unit}, from" if kind.unit else "From"
+        how = f"{opening} {kind.low:,.12g} to {kind.high:,.12g}."
+    lines = [item.title, ABOUT_IDENTITY.get(item.name, item.help), how]
+    if item.required:
+        lines.append("This is needed.")
     return "\n".join(filter(None, lines))

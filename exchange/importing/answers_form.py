@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.template.defaultfilters import pluralize
 
 from exchange.files import FILES
 from exchange.importing.kinds import rules_for
@@ -56,7 +57,7 @@ class AnswersForm(forms.Form):
             answers.append((answer, answer))
         return forms.ChoiceField(
             label=asked.label.format(self.asked[name]) if name in self.asked else asked.topic,
-            help_text=f"This concerns {rows:,} row{'s' * (rows != 1)}." if rows else "",
+            help_text=f"This concerns {rows:,} row{pluralize(rows)}." if rows else "",
             choices=answers,
             initial=answer,
             widget=forms.RadioSelect,

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from sys import intern
 from typing import TYPE_CHECKING, Any
 
+from django.template.defaultfilters import pluralize
+
 from exchange.importing.row_errors import first_few, quoted
 from records.extras import KEPT
 from records.value_types import Choice, Conventions, Date, Kilovolts, MultipleChoice, Number, Ratings
@@ -141,7 +143,7 @@ class ColumnReader:
             counts = Counter(tidy(text) for text in self.column if text in emptied)
             words, rows = [quoted(text) for text, _ in counts.most_common()], counts.total()
             if rows:
-                where = f"{rows:,} row{'s' * (rows != 1)} of the column “{self.heading}”"
+                where = f"{rows:,} row{pluralize(rows)} of the column “{self.heading}”"
                 found.append(f"Read as not known, in {where}: {first_few(words, 20)}.")
         return found
 

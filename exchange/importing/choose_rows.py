@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from django.template.defaultfilters import pluralize
+
 from exchange.files import IDENTITY
 from exchange.importing.sheet import Sheet, key_of
 from records.value_types import Conventions
@@ -42,12 +44,14 @@ def _chosen(sheet: Sheet, notes: list[str]) -> Sequence[int]:
             hits = [key_of(text) in keys for text in column.texts]
             before = len(indexes)
             indexes = array("I", (index for index in indexes if hits[column.codes[index]] == wanted))
-            condition = f"“{heading}” is {'not ' * wanted}{' or '.join(f'“{value}”' for value in values)}"
+            verb = "is not" if wanted else "is"
+            alternatives = " or ".join(f"“{value}”" for value in values)
+            condition = f"“{heading}” {verb} {alternatives}"
             if before and not indexes:
                 some = ", ".join(f"“{text}”" for text, _ in Counter(map(tidy, column)).most_common(8))
                 raise FileError(f"No row is left once those whose {condition} are left out. That column has: {some}.")
             if left := before - len(indexes):
-                notes.append(f"Left out as you chose: {left:,} row{'s' * (left != 1)} whose {condition}.")
+                notes.append(f"Left out as you chose: {left:,} row{pluralize(left)} whose {condition}.")
     return indexes
 
 

@@ -153,8 +153,12 @@ class ColumnsForm(forms.Form):
             if place in self.suggested:
                 row |= {"accept": self[f"accept_{place}"], "title": self.items[self.suggested[place]].title}
                 found["suggested"].append(row | {"why": column["suggested"][1]})
+            elif name:
+                found["matched"].append(row)
+            elif column["samples"]:
+                found["other"].append(row)
             else:
-                found["matched" if name else "other" if column["samples"] else "empty"].append(row)
+                found["empty"].append(row)
         return found
 
     @cached_property
@@ -167,7 +171,12 @@ class ColumnsForm(forms.Form):
             met = matched or _met_by(need, {*self.present, *names})
             sources = [column["heading"] for column, name in zip(self.columns, names, strict=True) if name in met]
             sources += [f"“{text}” in every row" for name, text in self.before.constants.items() if name in met]
-            state = "matched" if matched else "suggested" if met else "missing"
+            if matched:
+                state = "matched"
+            elif met:
+                state = "suggested"
+            else:
+                state = "missing"
             field = None if met else self[f"need_{need.columns[0][0]}"]
             found.append({"need": need, "state": state, "sources": sources, "field": field})
         return found

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from django.db import transaction
+from django.template.defaultfilters import pluralize
 
 from core.table_statistics import analyze_on_commit
 from core.write_lock import read_only
@@ -33,7 +34,9 @@ NOUNS = {"Unit": "unit", "Failure": "report"}
 
 
 @dataclass
-class Outcome:
+class LoadResult:
+    """What the load of a file did, or would do in a dry run."""
+
     lines: Lines
     saved: bool = False
     counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
@@ -84,14 +87,14 @@ def load(
     skip_bad_rows: bool,
     progress: Callable[[int], object],
     promised: str | None = None,
-) -> Outcome:
+) -> LoadResult:
     """Check the rows and save them. Checking goes on after an error, so that the user sees all errors at once.
 
     `promised` is the mark of a preview. Nothing is saved if the outcome is now another.
     """
     matcher = UnitMatcher(lines, job.utility)
     groups, unfound = matcher.group()
-    outcome = Outcome(lines, errors=[*lines.errors, *unfound], warnings=matcher.warnings)
+    outcome = LoadResult(lines, errors=[*lines.errors, *unfound], warnings=matcher.warnings)
     whole: Any = read_only() if dry_run else transaction.atomic()
     with larger_sqlite_cache(len(lines)), whole:
         for chunk in groups.chunks(CHUNK):
@@ -115,7 +118,9 @@ def _without_refused(chunk: Mapping[Target, Sequence[Line]]) -> dict[Target, lis
 
 
 @transaction.atomic
-def _attempt(chunk: Mapping[Target, Sequence[Line]], outcome: Outcome, job: Import, actor: User, dry_run: bool) -> bool:
+def _attempt(
+    chunk: Mapping[Target, Sequence[Line]], outcome: LoadResult, job: Import, actor: User, dry_run: bool
+) -> bool:
     """Save the rows of some units, and return True.
 
     If a row is refused, or one of its cells must be kept as text, mark that on its line, save none and return False.
@@ -137,7 +142,7 @@ def _attempt(chunk: Mapping[Target, Sequence[Line]], outcome: Outcome, job: Impo
     return sound
 
 
-def _record(outcome: Outcome, saved: Saved, applier: Applier, lines: Sequence[Line]) -> None:
+def _record(outcome: LoadResult, saved: Saved, applier: Applier, lines: Sequence[Line]) -> None:
     outcome.counts += saved.counts
     outcome.kept += (cell for line in lines for cell in line.kept)
     outcome.warnings += (warning for line in lines for warning in line.warnings)
@@ -153,7 +158,7 @@ def _record(outcome: Outcome, saved: Saved, applier: Applier, lines: Sequence[Li
 
 def _noun(model: type[Record], count: int) -> str:
     if noun := NOUNS.get(model.__name__):
-        return noun + "s" * (count != 1)
+        return noun + pluralize(count)
     return str(model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural)
 
 

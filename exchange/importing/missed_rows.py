@@ -14,7 +14,7 @@ from population.models import Installation
 from tabular.words import fold
 
 if TYPE_CHECKING:
-    from exchange.importing.load import Outcome
+    from exchange.importing.load import LoadResult
 
 NAMING = ("station", "user_id", "manufacturer", "serial")
 MAX_TEXT = 300
@@ -23,7 +23,7 @@ MAX_TEXT = 300
 class MissedRows:
     """The doubtful rows of one checked file."""
 
-    def __init__(self, outcome: "Outcome", utility: Organisation) -> None:
+    def __init__(self, outcome: "LoadResult", utility: Organisation) -> None:
         self.lines, self.utility = outcome.lines, utility
         self.rules = self.lines.sheet.rules
         self.why = reasons([*outcome.errors, *self.lines.set_aside])

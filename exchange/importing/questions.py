@@ -88,7 +88,7 @@ QUESTIONS = {
         "In-service dates such as “{}” differ from those on record. Which are right?",
         [("yes", "The file’s: correct the stored dates"), ("no", "Not the file’s: refuse these rows")],
         "To correct the stored date, add --correct-dates.",
-        lambda options: "yes" * options.correct_dates,
+        lambda options: "yes" if options.correct_dates else "",
         lambda options, answer: replace(options, correct_dates=answer == "yes"),
     ),
 }

@@ -68,4 +68,6 @@ def first_few(words: Sequence[str], most: int) -> str:
 
 def quoted(value: str) -> str:
     shown = "".join(each if each.isprintable() else " " for each in value[:MAX_VALUE_LENGTH])
-    return f"“{shown}{'…' * (len(value) > MAX_VALUE_LENGTH)}”"
+    if len(value) > MAX_VALUE_LENGTH:
+        shown += "…"
+    return f"“{shown}”"

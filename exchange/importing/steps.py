@@ -10,7 +10,7 @@ from django.db import transaction
 
 from exchange.files import FILES
 from exchange.importing import background
-from exchange.importing.load import Outcome, load
+from exchange.importing.load import LoadResult, load
 from exchange.importing.options import Options
 from exchange.importing.parse_rows import read_lines
 from exchange.importing.sheet import Sheet
@@ -121,7 +121,7 @@ def _keeping(sheet: Sheet) -> Sheet:
     return replace(sheet, options=replace(sheet.options, keep_unreadable=True))
 
 
-def _run(job: Import, sheet: Sheet, user: User, progress: Progress, **how: Any) -> Outcome:
+def _run(job: Import, sheet: Sheet, user: User, progress: Progress, **how: Any) -> LoadResult:
     lines = read_lines(sheet)
     return load(lines, job, user, progress=lambda done: progress(done, len(lines)), **how)
 
@@ -148,7 +148,7 @@ def _answer_above(question: str) -> str:
     return "See “Questions” above."
 
 
-def _write_refused(job: Import, outcome: Outcome) -> None:
+def _write_refused(job: Import, outcome: LoadResult) -> None:
     with (job.folder / "refused.csv").open("wb") as file:
         file.writelines(outcome.refused_rows())
 

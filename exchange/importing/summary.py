@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from exchange.importing.lines import Line, Lines
-from exchange.importing.load import Outcome
+from exchange.importing.load import LoadResult
 from exchange.importing.missed_rows import MissedRows
 from exchange.importing.row_errors import Remedy, grouped
 from participants.models import Alias, Organisation
@@ -23,7 +23,7 @@ MAX_WORDS = 300
 FIRST_ROWS = 5
 
 
-def summarise(outcome: Outcome, utility: Organisation, remedy: Remedy | None = None) -> dict[str, Any]:
+def summarise(outcome: LoadResult, utility: Organisation, remedy: Remedy | None = None) -> dict[str, Any]:
     """Release 0.1.0 stored only some of these keys, so a page must stand the lack of any that it did not."""
     lines = outcome.lines
     sheet = lines.sheet
@@ -45,7 +45,7 @@ def summarise(outcome: Outcome, utility: Organisation, remedy: Remedy | None = N
     }
 
 
-def promise(outcome: Outcome) -> dict[str, Any]:
+def promise(outcome: LoadResult) -> dict[str, Any]:
     """Return what a preview promises, and the mark by which the load checks that it still holds."""
     return {"done": outcome.done, "refused": outcome.refused, "kept": len(outcome.kept), "mark": outcome.mark}
 
@@ -54,7 +54,7 @@ def shortened(lines: list[str], most: int = MAX_LINES) -> list[str]:
     return lines[:most] + ([f"… and {len(lines) - most:,} more."] if len(lines) > most else [])
 
 
-def _questions(outcome: Outcome) -> dict[str, Any]:
+def _questions(outcome: LoadResult) -> dict[str, Any]:
     """Return an example for each question, and the number of rows that it concerns."""
     examples: dict[str, str] = {}
     rows = defaultdict(set)

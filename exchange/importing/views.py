@@ -91,7 +91,9 @@ def match(request: Request, uid: UUID) -> HttpResponse:
         return _moved_on(request, job)
     rereading = "reread" in request.POST or not job.survey
     where = TableLocationForm(job, posted(request) if rereading else None)
-    form = ColumnsForm(job, None if rereading else posted(request)) if job.survey else None
+    form = None
+    if job.survey:
+        form = ColumnsForm(job, None if rereading else posted(request))
     if where.is_valid():
         steps.read(job, where.options())
     elif form and form.is_valid():

@@ -33,7 +33,11 @@ class TrackedModel(models.Model):
 
 
 def _text(value: Any) -> str:
-    return "yes" if value is True else write_number(float(value)) if isinstance(value, int | float) else str(value)
+    if value is True:
+        return "yes"
+    if isinstance(value, int | float):
+        return write_number(float(value))
+    return str(value)
 
 
 # A record with its new values, and its snapshot from before the edit.

@@ -87,7 +87,7 @@ class _Section:
         bare = "".join(token for token in tokens if len(token) == 1 or re.fullmatch(r"(?i)\[(h+|m+|s+)\]", token))
         calendar = re.sub(r"h+\]?\W*m+|m+\W*s+", "h", bare.lower())
         self.is_time = bool(re.search("[hs[]", calendar)) and not re.search("[ym]", calendar)
-        self.date_length = None if re.search("[dhs]", calendar) or "y" not in calendar else 7 if "m" in calendar else 4
+        self.date_length = _date_length(calendar)
         as_date = partial(_date, from_1904=from_1904, length=self.date_length)
         self.write: Writer
         if "[" in bare:
@@ -100,11 +100,24 @@ class _Section:
             self.write = percent if "%" in bare else _figure_writer(tokens)
 
 
+def _date_length(calendar: str) -> int | None:
+    """Return how many characters of an ISO date a format shows, or None if it does not stop at the month or year."""
+    if re.search("[dhs]", calendar) or "y" not in calendar:
+        return None
+    if "m" in calendar:
+        return len("1984-03")
+    return len("1984")
+
+
 def _literal(token: str) -> str:
     """Return the text that a piece of a format code shows by itself."""
     if len(token) == 1:
         return "" if token in "0#?.," else token
-    return token[1:-1] if token[0] == '"' else token[1] if token[0] == "\\" else ""
+    if token[0] == '"':
+        return token[1:-1]
+    if token[0] == "\\":
+        return token[1]
+    return ""
 
 
 def _figure_writer(tokens: list[str]) -> Writer:

@@ -38,7 +38,10 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
         if kind == _DATE1904:
             from_1904 = bool(record[0])
         elif kind == _FORMAT:
-            code = record[5:].decode("utf-16-le" if record[4] & 1 else "latin-1", "replace") if unicode else ""
+            code = ""
+            if unicode:
+                encoding = "utf-16-le" if record[4] & 1 else "latin-1"
+                code = record[5:].decode(encoding, "replace")
             codes[int.from_bytes(record[:2], "little")] = code or record[3:].decode("latin-1")
         elif kind == _RECALCID:
             calculated = True

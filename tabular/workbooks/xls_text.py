@@ -15,7 +15,7 @@ _MAX_MEMORY = 2 * 1024**3
 
 def main() -> None:
     if sys.platform != "win32":
-        import resource
+        import resource  # Windows has no such module.
 
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

@@ -107,8 +107,11 @@ def _judged(line: Line, age: float | None, limits: Limits) -> dict[str, Any]:
     ppm = {gas: float(values[gas]) for gas in DISSOLVED if values.get(gas) is not None}
     found = screen([Sample(timezone.localdate(), ppm)], limits, age) if is_judged else None
     missing = [gas for gas in GASES if gas not in ppm]
-    words = list(found.reasons) if found else [] if is_judged else ["not mineral oil from a main tank"]
-    words += [f"not measured: {', '.join(GASES[gas] for gas in missing)}"] if missing and is_judged else []
+    words = list(found.reasons) if found else []
+    if not is_judged:
+        words.append("not mineral oil from a main tank")
+    elif missing:
+        words.append(f"not measured: {', '.join(GASES[gas] for gas in missing)}")
     return {
         "row": line.number,
         "status": found.status if found else None,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from django import forms
 from django.core.management import CommandError, CommandParser
 
@@ -30,8 +31,6 @@ def add_arguments(parser: CommandParser) -> None:
 
 
 def run(options: dict[str, Any]) -> Answer:
-    import numpy as np
-
     age, model, test = cleaned(HazardForm(options))["age"], hazard_model(), options["test"]
     if options["maintenance"] and not test:
         raise CommandError("--maintenance: This affects only what a test result means. Give --test too.")

@@ -14,7 +14,7 @@ from tabular.timestamps import time_in
 
 if TYPE_CHECKING:
     from exchange.importing.lines import Line, Lines
-    from exchange.importing.load import Outcome
+    from exchange.importing.load import LoadResult
     from exchange.importing.match_units import LinesByUnit, Target, UnitMatcher
     from exchange.importing.row_errors import RowError
     from exchange.importing.sheet import Sheet
@@ -144,5 +144,5 @@ class Rules:
         """Whether a rate may be wrong without this row. A cell that cannot be read is empty in the line."""
         return False
 
-    def finish(self, outcome: "Outcome", job: "Import") -> None:
+    def finish(self, outcome: "LoadResult", job: "Import") -> None:
         """Do what follows from a whole file. This runs in the load's transaction, and not for a preview."""

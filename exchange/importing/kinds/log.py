@@ -57,7 +57,11 @@ class LogRules(Rules):
                 return item.value_type.read(text, conventions)
             usual = DAY_AND_TIME.fullmatch(text)
             day = _day(usual[1] if usual else text, conventions)
-            clock = _clock(usual[2]) if usual else time_in(text) if day else None
+            clock = None
+            if usual:
+                clock = _clock(usual[2])
+            elif day:
+                clock = time_in(text)
         except CellError:
             if item.name in ("end", "duration") and says(text, "still_out"):
                 return None

@@ -6,11 +6,12 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 from django.db import transaction
+from django.template.defaultfilters import pluralize
 
 from core.management.base import DatabaseCommand
 from exchange.files import FILES, FileKind
 from exchange.importing.arguments import add_options, check_headings, check_options, options_from
-from exchange.importing.load import Outcome, load
+from exchange.importing.load import LoadResult, load
 from exchange.importing.parse_rows import read_lines
 from exchange.importing.questions import question
 from exchange.importing.row_errors import RowError, grouped
@@ -72,23 +73,26 @@ class Command(DatabaseCommand):
             self.tell("The mapping is not saved, because nothing was loaded.")
         rows = job.outcome["rows"]
         if outcome.errors and not skip_bad_rows:
-            raise CommandError(
-                f"Nothing was loaded: {outcome.refused:,} of the {rows:,} rows need mending. "
-                "--skip-bad-rows loads the rest."
-                + " --keep-unreadable loads a row without its unreadable cells, and keeps their text."
-                * bool(lines.unread and not options.keep_unreadable)
-            )
+            sentences = [
+                f"Nothing was loaded: {outcome.refused:,} of the {rows:,} rows need mending.",
+                "--skip-bad-rows loads the rest.",
+            ]
+            if lines.unread and not options.keep_unreadable:
+                sentences.append("--keep-unreadable loads a row without its unreadable cells, and keeps their text.")
+            raise CommandError(" ".join(sentences))
         if (missed := job.outcome["missed"]) and not kind.has_units:
             self.tell(f"Warning: {missed:,} of the rows that are left out may be forced outages of transformers.")
-        done = ", ".join(outcome.done) or "nothing changed"
-        skipped = f"; {outcome.refused:,} refused" if outcome.errors else ""
-        skipped += f"; {len(lines.set_aside):,} set aside" if lines.set_aside else ""
-        skipped += f"; {(kept := len(outcome.kept)):,} cell{'s' * (kept != 1)} kept as text" if outcome.kept else ""
-        self.stdout.write(
-            f"{'Dry run, nothing saved. ' * dry_run}Read {rows:,} row{'s' * (rows != 1)}: {done}{skipped}."
-        )
+        results = [", ".join(outcome.done) or "nothing changed"]
+        if outcome.errors:
+            results.append(f"{outcome.refused:,} refused")
+        if lines.set_aside:
+            results.append(f"{len(lines.set_aside):,} set aside")
+        if kept := len(outcome.kept):
+            results.append(f"{kept:,} cell{pluralize(kept)} kept as text")
+        opening = "Dry run, nothing saved. " if dry_run else ""
+        self.stdout.write(f"{opening}Read {rows:,} row{pluralize(rows)}: {'; '.join(results)}.")
 
-    def _explain(self, outcome: Outcome, summary: dict[str, Any]) -> None:
+    def _explain(self, outcome: LoadResult, summary: dict[str, Any]) -> None:
         sheet = outcome.lines.sheet
 
         def described(label: str, errors: list[RowError]) -> list[str]:
