@@ -84,7 +84,8 @@ class Place:
 
 
 def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
-    pool, register = Place(folder, server, f"pool{units}"), folder / f"register{units}.csv"
+    pool = Place(folder, server, f"pool{units}")
+    register = folder / f"register{units}.csv"
     found = pool.measure("generate", units)
     for piece in (["reports"], ["pages"], ["engineer"], ["export", register], ["export_peer", register]):
         found |= pool.measure(*piece)
@@ -94,7 +95,8 @@ def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
 
 
 def run_fleet(folder: Path, server: str | None) -> dict[str, float]:
-    pool, register = Place(folder, server, f"pool{FLEET}"), folder / f"register{FLEET}.csv"
+    pool = Place(folder, server, f"pool{FLEET}")
+    register = folder / f"register{FLEET}.csv"
     found = pool.measure("generate", FLEET) | pool.measure("fleet_model")
     pool.measure("export", register)
     utility = Place(folder, server, "import", fresh=True)

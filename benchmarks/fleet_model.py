@@ -12,7 +12,9 @@ from lifestats.fleet_cells import DECADES, Failures, Service, cells, family_code
 from lifestats.fleet_model import AGE_SDS, BAND_EDGES, DRIFT_SD, FAMILY_SD, WALK_SD, fit_fleet
 from participants.models import Organisation, User
 
-NOW, RECORDED, UNITS = 2020, 28, 5000
+NOW = 2020
+RECORDED = 28
+UNITS = 5000
 ROUNDS = 11
 
 
@@ -26,19 +28,24 @@ def _fits() -> dict[str, float]:
     import statsmodels.api as sm
 
     random = np.random.default_rng(1)
-    maker, born = random.integers(5, size=UNITS), random.integers(NOW - 60, NOW, UNITS).astype(float)
+    maker = random.integers(5, size=UNITS)
+    born = random.integers(NOW - 60, NOW, UNITS).astype(float)
     start = np.maximum(born, NOW - RECORDED)
     life = born + 100 * (((start - born) / 100) ** 2.5 + random.exponential(size=UNITS)) ** (1 / 2.5)
-    end, failed = np.minimum(life, NOW), life < NOW
-    service, failures = Service(maker, born, start, end), Failures(maker[failed], born[failed], life[failed])
+    end = np.minimum(life, NOW)
+    failed = life < NOW
+    service = Service(maker, born, start, end)
+    failures = Failures(maker[failed], born[failed], life[failed])
     ours, model = timed(lambda: fit_fleet(cells(service, failures), NOW), 7)
 
     years = np.arange(NOW - RECORDED, NOW)
     unit, place = np.nonzero((start[:, None] <= years) & (years < end[:, None]))
-    year, family = years[place], family_codes(maker, born)[unit]
+    year = years[place]
+    family = family_codes(maker, born)[unit]
     exposure = np.minimum(end[unit] - year, 1)
     age = year + exposure / 2 - born[unit]
-    log_age, bands = np.log(age.clip(0.5) / 25), np.eye(len(BAND_EDGES) + 1)[np.digitize(age, BAND_EDGES)]
+    log_age = np.log(age.clip(0.5) / 25)
+    bands = np.eye(len(BAND_EDGES) + 1)[np.digitize(age, BAND_EDGES)]
     groups = np.hstack([each[:, None] == np.unique(each) for each in (family // DECADES, family)])
     design = np.column_stack([age * 0 + 1, log_age, bands, age < 1, age < 5, year - NOW, year[:, None] > years, groups])
     sds = np.array([*AGE_SDS, DRIFT_SD, *[WALK_SD] * years.size, *[FAMILY_SD] * groups.shape[1]])
@@ -55,7 +62,8 @@ def _fits() -> dict[str, float]:
 
 def _pages() -> dict[str, float]:
     """Time the pages as an admin: the whole pool's forecast, and the first utility's risk list."""
-    client, utility = Client(HTTP_HOST="localhost"), Organisation.objects.utilities().earliest("pk")
+    client = Client(HTTP_HOST="localhost")
+    utility = Organisation.objects.utilities().earliest("pk")
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 
     def seconds(url: str) -> float:

@@ -69,7 +69,8 @@ def weibull(units: str) -> dict[str, float]:
     from lifestats.lifetimes import lifetimes
     from lifestats.weibull import Weibull, fit_weibull
 
-    random, count = np.random.default_rng(1), int(units)
+    random = np.random.default_rng(1)
+    count = int(units)
     entry = random.uniform(0, 30, count)
     life = 80 * ((entry / 80) ** 3 + random.exponential(size=count)) ** (1 / 3)
     data = (np.minimum(life, entry + 30), life < entry + 30, entry)
@@ -82,7 +83,8 @@ def weibull(units: str) -> dict[str, float]:
 
 def pages() -> dict[str, float]:
     """Time the pages as an admin, who sees the whole pool. A utility's own fleet does not grow with the pool."""
-    client, unit = Client(HTTP_HOST="localhost"), Unit.objects.exclude(h_kv=None).earliest("pk")
+    client = Client(HTTP_HOST="localhost")
+    unit = Unit.objects.exclude(h_kv=None).earliest("pk")
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 
     def get(url: str) -> None:

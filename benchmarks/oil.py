@@ -15,7 +15,10 @@ from participants.models import Organisation, User
 from planning.oil.models import OilSample
 from population.models import Unit
 
-UNITS, UNSAMPLED, SAMPLES_EACH, REPEATS = 5000, 30, 20, 15
+UNITS = 5000
+UNSAMPLED = 30
+SAMPLES_EACH = 20
+REPEATS = 15
 # The median of each gas in a healthy unit, in ppm.
 USUAL = {"h2": 15, "ch4": 10, "c2h6": 8, "c2h4": 6, "co": 250, "co2": 2500, "o2": 5000, "n2": 60_000}
 
@@ -70,7 +73,9 @@ def _units() -> list[dict[str, object]]:
 
 def _samples() -> list[dict[str, object]]:
     """A sample a year for each unit. One unit in ten is gassing."""
-    chance, last, rows = random.Random(1), time.localtime().tm_year - 1, []
+    chance = random.Random(1)
+    last = time.localtime().tm_year - 1
+    rows = []
     for n in range(UNITS):
         for year in range(SAMPLES_EACH):
             growth = 1.25 ** max(0, year - 8) if n % 10 == 0 else 1

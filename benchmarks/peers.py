@@ -35,7 +35,8 @@ def _ledger(with_kv: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
             )
             return pd.DataFrame(cursor.fetchall(), columns=[each[0] for each in cursor.description])
 
-    service, events = read("population_stretch", 't.start, t."end"'), read("failures_event", "t.at", "AND t.reason = 1")
+    service = read("population_stretch", 't.start, t."end"')
+    events = read("failures_event", "t.at", "AND t.reason = 1")
     opens = {utility: window[0] for utility, window in records_windows().items()}
     service["low"] = np.maximum(service["start"], service["utility_id"].map(opens))
     service["high"] = np.minimum(service["end"], clock.tick(timezone.localdate()))
@@ -103,7 +104,8 @@ def lifelines_weibull(time: Any, event: Any, entry: Any) -> tuple[float, float]:
 class _Cell(widgets.Widget):
     def __init__(self, kind: Any) -> None:
         super().__init__()
-        self.kind, self.conventions = kind, Conventions(decimal=".")
+        self.kind = kind
+        self.conventions = Conventions(decimal=".")
 
     def clean(self, value: str, *args: Any, **kwargs: Any) -> Any:
         return self.kind.read(value, self.conventions)
@@ -126,7 +128,9 @@ def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
 
     class Population(resources.ModelResource):
         class Meta:
-            model, skip_diff, use_transactions = Unit, True, True
+            model = Unit
+            skip_diff = True
+            use_transactions = True
             fields: list[str] = []
 
         def get_instance(self, loader: Any, row: Any) -> Unit | None:
@@ -143,7 +147,8 @@ def import_export_load(path: Path, utility: Organisation, rows: int) -> int:
             """Skip this check, because `get_instance` finds each row's unit."""
 
         def do_instance_save(self, instance: Unit, is_create: bool) -> None:
-            instance.utility, instance.manufacturer = utility, self.maker
+            instance.utility = utility
+            instance.manufacturer = self.maker
             save(instance, UnitTick)
 
         def after_save_instance(self, instance: Unit, row: Any, **kwargs: Any) -> None:

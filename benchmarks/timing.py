@@ -11,7 +11,8 @@ from django.core.management import call_command
 
 def timed(work: Callable[[], Any], times: int = 5) -> tuple[float, Any]:
     """Return the median time in seconds, and the result. Repeated work runs once first, to warm up."""
-    answer, seconds = work() if times > 1 else None, []
+    answer = work() if times > 1 else None
+    seconds = []
     for _ in range(times):
         started = time.perf_counter()
         answer = work()

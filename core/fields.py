@@ -56,7 +56,8 @@ class MonthField(forms.CharField):
     """The first or last month of a period. A year alone means its January, or its December if `last` is set."""
 
     def __init__(self, *, last: bool = False, future: bool = False, **kwargs: Any) -> None:
-        self.last, self.future = last, future
+        self.last = last
+        self.future = future
         super().__init__(**{"required": False, "max_length": 40, **kwargs})
 
     def clean(self, value: Any) -> PartialDate | None:

@@ -61,7 +61,9 @@ def sqlite_has_trigrams() -> bool:
 
 class _Index:
     def __init__(self, model: Any) -> None:
-        self.model, self.table, self.key = model, model._meta.db_table, model._meta.pk.column
+        self.model = model
+        self.table = model._meta.db_table
+        self.key = model._meta.pk.column
         self.name = f"{self.table}_trigrams"
 
     def has_table(self) -> bool:

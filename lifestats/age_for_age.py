@@ -101,7 +101,8 @@ def screen(groups: Sequence[Sequence[Count]], false_discovery_rate: float = 0.05
         )
         for bands in groups
     ]
-    q_values, least = {}, 1.0
+    q_values = {}
+    least = 1.0
     for rank, p_value in reversed(list(enumerate(sorted(p_values), start=1))):
         least = q_values[p_value] = min(least, p_value * len(groups) / rank)
     return [Screened(p_value, q_values[p_value], q_values[p_value] <= false_discovery_rate) for p_value in p_values]
@@ -143,8 +144,10 @@ def ratio_on_one_curve(
         step = np.linalg.solve(information, terms.T @ (failures - means))
         best += step / max(1, abs(terms @ step).max() / 2)
         if abs(step).max() < 1e-9:
-            log, variance = float(best[1]), float(np.linalg.inv(information)[1, 1])
-            found, p_value = from_log(log, variance, confidence), math.erfc(abs(log) / math.sqrt(2 * variance))
+            log = float(best[1])
+            variance = float(np.linalg.inv(information)[1, 1])
+            found = from_log(log, variance, confidence)
+            p_value = math.erfc(abs(log) / math.sqrt(2 * variance))
             limits = found.lower or 0.0, found.upper or math.inf
             return Ratio(found.value, *limits, max(SMALLEST_P, p_value), int(failures.sum()))
     return None

@@ -132,7 +132,8 @@ def end_to_end(hours: "ArrayLike", hot_spot: "ArrayLike", start: float = 0) -> P
     """
     import numpy as np
 
-    lengths, theta = np.asarray(hours, float), np.asarray(hot_spot, float)
+    lengths = np.asarray(hours, float)
+    theta = np.asarray(hot_spot, float)
     if lengths.shape != theta.shape or not (np.isfinite(lengths) & (lengths >= 0)).all():
         raise ValueError("each hot spot needs a duration of zero or more")
     return Profile(start + np.r_[0, np.cumsum(lengths[lengths > 0] * HOUR)], theta[lengths > 0])
@@ -159,12 +160,17 @@ def loss_of_life(series: Sequence[tuple[Profile, str]]) -> Ageing:
     import numpy as np
 
     edges = np.unique(np.concatenate([profile.edges for profile, _ in series]))
-    hot_spot, rate, source = np.full(edges.size - 1, np.nan), np.zeros(edges.size - 1), np.full(edges.size - 1, -1)
+    hot_spot = np.full(edges.size - 1, np.nan)
+    rate = np.zeros(edges.size - 1)
+    source = np.full(edges.size - 1, -1)
     for place, (profile, paper) in enumerate(series):
         inside = np.arange(*np.searchsorted(edges, profile.edges[[0, -1]]))
         theta = profile.hot_spot[np.searchsorted(profile.edges, edges[inside], "right") - 1]
-        known, theta = inside[~np.isnan(theta)], theta[~np.isnan(theta)]
-        hot_spot[known], rate[known], source[known] = theta, ageing_rate(theta, paper), place
+        known = inside[~np.isnan(theta)]
+        theta = theta[~np.isnan(theta)]
+        hot_spot[known] = theta
+        rate[known] = ageing_rate(theta, paper)
+        source[known] = place
     hours = np.diff(edges) / HOUR * (source >= 0)
     turns = edges[np.flatnonzero(np.diff(np.r_[False, source < 0, False]))].tolist()
     return Ageing(Profile(edges, hot_spot), hours, rate * hours, source, tuple(map(Gap, turns[::2], turns[1::2])))

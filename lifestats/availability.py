@@ -121,7 +121,9 @@ def _land_limit(outage_days: Sequence[float], confidence: float) -> float:
     from scipy.optimize import brentq
 
     logs = np.log(np.maximum(outage_days, 1))
-    count, centre, spread = len(logs), float(logs.mean()), float(logs.std())
+    count = len(logs)
+    centre = float(logs.mean())
+    spread = float(logs.std())
     if spread < 1e-9:
         return 0.0
     steps = (np.arange(1000) + 0.5) / 1000

@@ -14,9 +14,12 @@ from lifestats.estimates import poisson_limits
 
 
 WIDTH = 0.5
-LEAST_FOR_ONE, LEAST_FOR_THREE = 5, 30
-ONSETS, DOUBLINGS = (0.0, 120.0), (0.1, 1000.0)
-GRID, PASSES = 61, 4
+LEAST_FOR_ONE = 5
+LEAST_FOR_THREE = 30
+ONSETS = (0.0, 120.0)
+DOUBLINGS = (0.1, 1000.0)
+GRID = 61
+PASSES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +78,16 @@ def experience(
     Experience
         The cells that have any service or failures.
     """
-    kind, failed_kind = np.asarray(kinds, int), np.asarray(failed_kinds, int)
+    kind = np.asarray(kinds, int)
+    failed_kind = np.asarray(failed_kinds, int)
     low, high, failed = (np.asarray(each, float).clip(0) for each in (entry, leaving, failed_ages))
     edges = np.arange(int(max(high.max(initial=0), failed.max(initial=0)) / WIDTH) + 2) * WIDTH
     shape = (max(kind.max(initial=0), failed_kind.max(initial=0)) + 1, edges.size - 1)
-    exposure, failures = np.zeros(shape), np.zeros(shape, int)
+    exposure = np.zeros(shape)
+    failures = np.zeros(shape, int)
     for each in range(shape[0]):
-        starts, ends = low[kind == each], high[kind == each]
+        starts = low[kind == each]
+        ends = high[kind == each]
         exposure[each] = [(ends.clip(a, a + WIDTH) - starts.clip(a, a + WIDTH)).sum() for a in edges[:-1]]
         failures[each] = np.histogram(failed[failed_kind == each], edges)[0]
     used = np.nonzero(exposure + failures)
@@ -115,7 +121,8 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
     """
     from scipy.special import chdtri, lambertw
 
-    count, expected = int(data.failures.sum()), float(data.expected(model).sum())
+    count = int(data.failures.sum())
+    expected = float(data.expected(model).sum())
     if count < LEAST_FOR_ONE or not expected:
         return Calibration()
     scale = expected / model.base.steady
@@ -124,7 +131,8 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
         return alone
 
     # The likelihood is not smooth in the onset, so we search a grid, and make the grid finer in each pass.
-    drop, box = chdtri(1, 1 - confidence) / 2, np.array([ONSETS, np.log(DOUBLINGS)])
+    drop = chdtri(1, 1 - confidence) / 2
+    box = np.array([ONSETS, np.log(DOUBLINGS)])
     for _ in range(PASSES):
         onsets, logs = (np.linspace(low, high, GRID) for low, high in box)
         heights, steadies = _profile(model, data, onsets, np.exp(logs))
@@ -144,7 +152,8 @@ def calibrate(model: Model, data: Experience, confidence: float = 0.95) -> Calib
     if not rejected(0, np.inf):
         return replace(alone, shape_rejected=misshapen)
     spare = heights - heights.max() + drop
-    inside, best = np.nonzero(spare > 0), np.unravel_index(heights.argmax(), heights.shape)
+    inside = np.nonzero(spare > 0)
+    best = np.unravel_index(heights.argmax(), heights.shape)
     onset = _within(ONSETS, onsets[best[0]], onsets[inside[0]])
     doubling = _within(DOUBLINGS, np.exp(logs[best[1]]), np.exp(logs[inside[1]]))
     # Multiplying the steady hazard by u lowers the log-likelihood by r (u - 1 - ln u). Lambert's W function gives the
@@ -161,8 +170,11 @@ def _within(searched: tuple[float, float], value: float, credible: NDArray) -> F
 
 def _profile(model: Model, data: Experience, onsets: Any, doublings: NDArray) -> tuple[NDArray, NDArray]:
     """Return the best log-likelihood, and the steady hazard that gives it, for each onset and doubling time."""
-    states, age, failed = model.by_age(data.cells), data.cells.age[:, None], data.failures > 0
-    heights, steadies = [], []
+    states = model.by_age(data.cells)
+    age = data.cells.age[:, None]
+    failed = data.failures > 0
+    heights = []
+    steadies = []
     for onset in onsets:
         curves = replace(model, base=Curve(1, onset, 1)).curves(data.cells)
         level = (states * curves.steady).sum(axis=1)

@@ -19,7 +19,8 @@ from lifestats import estimates
 # SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
 
 # The half-width of the search for a slope: at the start if there is no first guess, and at most.
-_WIDE, _WIDEST = 0.5, 512.0
+_WIDE = 0.5
+_WIDEST = 512.0
 # Failures, and service years.
 Count = tuple[int, float]
 # The rounding error of the convolution is about this size, so no smaller p-value is reported.
@@ -164,7 +165,8 @@ def _score_sum(strata: Sequence[Sequence[Count]]) -> tuple["_ScoreSum", int]:
     """Return the distribution of the sum of scores, and the sum observed. A score is an index in a stratum."""
     if not all(failures >= 0 and 0 <= years < math.inf for stratum in strata for failures, years in stratum):
         raise ValueError("Failures and service years must be numbers, zero or more.")
-    draws, observed = [], 0
+    draws = []
+    observed = 0
     for stratum in strata:
         served = [score for score, (_, years) in enumerate(stratum) if years]
         if len(served) > 1 and (count := sum(stratum[score][0] for score in served)):
@@ -180,7 +182,8 @@ def _conditional(strata: Sequence[Sequence[Count]], confidence: float) -> Ratio 
     if not total.failures:
         return None
     # The search for each limit starts at its normal approximation.
-    estimate, starts = math.inf if observed else 0.0, [(0.0, _WIDE)] * 2
+    estimate = math.inf if observed else 0.0
+    starts = [(0.0, _WIDE)] * 2
     if 0 < observed < total.most:
         estimate = _solve(lambda slope: total.mean(slope) - observed, 0.0, _WIDE)
         error = min(1.0, total.variance(math.log(estimate)) ** -0.5)

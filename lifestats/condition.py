@@ -136,7 +136,8 @@ class Model:
         """
         import numpy as np
 
-        curves, age = self.curves(units), units.age[:, None]
+        curves = self.curves(units)
+        age = units.age[:, None]
         return -(states * np.expm1(curves.cumulative(age) - curves.cumulative(age + years))).sum(axis=1)
 
 

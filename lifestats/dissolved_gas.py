@@ -22,8 +22,11 @@ GASES = {
 # Hydrogen and the hydrocarbons. The carbon oxides also come from normal ageing.
 FAULT_GASES = ("h2", "ch4", "c2h6", "c2h4", "c2h2")
 MAX_SEALED_RATIO = 0.2
-MIN_RATE_SAMPLES, MAX_RATE_SAMPLES = 3, 6
-MIN_RATE_MONTHS, LONG_RATE_MONTHS, MAX_RATE_MONTHS = 4, 10, 24
+MIN_RATE_SAMPLES = 3
+MAX_RATE_SAMPLES = 6
+MIN_RATE_MONTHS = 4
+LONG_RATE_MONTHS = 10
+MAX_RATE_MONTHS = 24
 DAYS_A_YEAR = 365.25
 # Figures are compared at this many decimals, so that 0.7 - 0.2 equals 0.5.
 DECIMALS = 9
@@ -48,7 +51,8 @@ class Sample:
     @property
     def is_sealed(self) -> bool:
         """Whether O2/N2 is known, and is 0.2 or less."""
-        oxygen, nitrogen = self.ppm.get("o2"), self.ppm.get("n2")
+        oxygen = self.ppm.get("o2")
+        nitrogen = self.ppm.get("n2")
         return oxygen is not None and bool(nitrogen) and round(oxygen / self.ppm["n2"], DECIMALS) <= MAX_SEALED_RATIO
 
 
@@ -193,7 +197,8 @@ def screen(samples: Sequence[Sample], limits: Limits, age: float | None = None) 
     if last is None:
         return None
     first = next((place for place in range(last, 0, -1) if samples[place].after_processing), 0)
-    run, day = samples[first : last + 1], samples[last].day
+    run = samples[first : last + 1]
+    day = samples[last].day
     earlier = [each for each in run if each.day < day]
     found = [
         Screening(each, tuple(_findings(each, earlier, limits, age)))
@@ -206,7 +211,8 @@ def screen(samples: Sequence[Sample], limits: Limits, age: float | None = None) 
 def _findings(latest: Sample, earlier: Sequence[Sample], limits: Limits, age: float | None) -> Iterator[Finding]:
     tables = limits.of(latest)
     for gas in (gas for gas in GASES if gas in latest.ppm):
-        table, ppm = tables[gas], latest.ppm[gas]
+        table = tables[gas]
+        ppm = latest.ppm[gas]
         before = {each.day: each.ppm[gas] for each in earlier if gas in each.ppm}
         table_1, table_2 = table.levels(age)
         above = {number for number, limit in ((1, table_1), (2, table_2)) if ppm > limit}
@@ -232,7 +238,8 @@ def _rate_points(values: Mapping[date, float], latest: date) -> dict[date, float
     A gassing unit may be sampled every week, and must not lose its rate by that. If the last six span too little, the
     first of them gives way to the latest value that is old enough.
     """
-    oldest, old_enough = _months_before(latest, MAX_RATE_MONTHS), _months_before(latest, MIN_RATE_MONTHS)
+    oldest = _months_before(latest, MAX_RATE_MONTHS)
+    old_enough = _months_before(latest, MIN_RATE_MONTHS)
     recent = sorted(day for day in values if day >= oldest)
     days = recent[-MAX_RATE_SAMPLES:]
     if len(days) < MIN_RATE_SAMPLES or recent[0] > old_enough:

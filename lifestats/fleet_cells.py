@@ -23,7 +23,8 @@ def family_codes(makers: ArrayLike, born: ArrayLike) -> NDArray:
 
     Units whose manufacturer is NOT_STATED belong to no family, and get that code too.
     """
-    makers, decades = np.asarray(makers, int), np.nan_to_num(np.asarray(born, float)) // 10
+    makers = np.asarray(makers, int)
+    decades = np.nan_to_num(np.asarray(born, float)) // 10
     return np.where(makers < 0, NOT_STATED, makers * DECADES + decades.astype(int))
 
 
@@ -74,14 +75,17 @@ def cells(service: Service, failures: Failures) -> Cells:
     Cells
         Only cells that have service or a failure.
     """
-    born, maker = np.append(service.born, failures.born), np.append(service.maker, failures.maker).astype(int)
-    times, served = np.concatenate([service.start, service.end, failures.at]), len(service.born)
+    born = np.append(service.born, failures.born)
+    maker = np.append(service.maker, failures.maker).astype(int)
+    times = np.concatenate([service.start, service.end, failures.at])
+    served = len(service.born)
     if not (np.isfinite(times).all() and np.isfinite(born).all()):
         raise ValueError("Every date must be a number.")
     if (service.end < service.start).any() or (service.start < service.born - ROUNDING).any():
         raise ValueError("Service must not end before it starts, or start before the unit's first in-service date.")
     if not born.size:
-        whole, real = np.zeros(0, int), np.zeros(0)
+        whole = np.zeros(0, int)
+        real = np.zeros(0)
         return Cells(whole, whole, whole, real, real, real)
 
     # A cohort is one manufacturer's units of one year. In a calendar year it has two ages: see `_exposure`.
@@ -90,7 +94,8 @@ def cells(service: Service, failures: Failures) -> Cells:
     shape = (2, cohorts.size, int(times.max()) - first + 1)
     exposure = _exposure(service, cohort[:served], first, shape)
 
-    year, counts = failures.at.astype(int), np.zeros(shape)
+    year = failures.at.astype(int)
+    counts = np.zeros(shape)
     age = np.maximum(failures.at - failures.born + ROUNDING, 0)
     np.add.at(counts, ((age >= year - failures.born // 1).astype(int), cohort[served:], year - first), 1)
 
@@ -115,13 +120,15 @@ def _exposure(service: Service, cohort: NDArray, first: int, shape: tuple[int, i
 
     A stretch is the time from its start on, less the time from its end on. So no stretch is cut into years.
     """
-    anniversary, found = service.born % 1, np.zeros(shape)
+    anniversary = service.born % 1
+    found = np.zeros(shape)
 
     def summed(places: NDArray, weights: NDArray) -> NDArray:
         return np.bincount(places, weights, shape[1] * shape[2]).reshape(shape[1:])
 
     for sign, times in ((1, service.start), (-1, service.end)):
-        places, gone = cohort * shape[2] + times.astype(int) - first, times % 1
+        places = cohort * shape[2] + times.astype(int) - first
+        gone = times % 1
         missed = np.minimum(gone, anniversary)
         found[0] += sign * (summed(places, anniversary).cumsum(axis=1) - summed(places, missed))
         found[1] += sign * (summed(places, 1 - anniversary).cumsum(axis=1) - summed(places, gone - missed))

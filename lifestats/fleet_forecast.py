@@ -60,10 +60,12 @@ class Prediction:
         units that still stand. That varies slightly more than a sum of unequal chances.
         """
         found = np.zeros((draws * REPEATS, self.hazards.shape[1]), int)
-        sizes, random = np.bincount(self._group).astype(np.float32), np.random.default_rng([seed, 3])
+        sizes = np.bincount(self._group).astype(np.float32)
+        random = np.random.default_rng([seed, 3])
         survival = np.maximum(self._by_group(1 - self.chances), np.exp(-CERTAIN))
         hazards = np.diff(-np.log(survival), axis=1, prepend=0).clip(0)
-        standing, alive = np.full(len(found), self.ages.size), np.ones((sizes.size, draws), np.float32)
+        standing = np.full(len(found), self.ages.size)
+        alive = np.ones((sizes.size, draws), np.float32)
         for year, hazard in enumerate(self._drawn(hazards, draws, seed)):
             before = sizes @ alive
             alive *= np.exp(-np.minimum(hazard, CERTAIN / 5))
@@ -87,7 +89,8 @@ class Prediction:
         """Yield each year's hazard for each group (a row) and draw (a column), from the groups' best-fit `hazards`."""
         if not self.ages.size:
             return
-        years, (ages, families) = hazards.shape[1], self._by_group(np.column_stack([self.ages, self.families])).T
+        years = hazards.shape[1]
+        ages, families = self._by_group(np.column_stack([self.ages, self.families])).T
         middle = np.floor(ages + 0.5).astype(int)
         ratios = self.model.draws(max(int(middle.max()), 0) + years, families.round().astype(int), years, draws, seed)
         for year, best in enumerate(hazards.T.astype(np.float32)):
@@ -116,7 +119,8 @@ def predict(
     -------
     Prediction
     """
-    ages, families = np.asarray(ages, float), np.asarray(families, int)
+    ages = np.asarray(ages, float)
+    families = np.asarray(families, int)
     hazards = model.hazards(ages, families, years)
     if multipliers is not None and ages.size:
         relative = np.asarray(multipliers, float).reshape(ages.size, -1)
@@ -145,7 +149,8 @@ def yearly_totals(parts: Sequence[Prediction], confidence: float = 0.95, seed: i
         The expected numbers are sums of the units' chances. The limits are quantiles of the simulated counts.
     """
     # A sum of many fleets is as steady with fewer draws of each.
-    draws, random = max(DRAWS // len(parts), DRAWS // 10), np.random.default_rng([seed, 4])
+    draws = max(DRAWS // len(parts), DRAWS // 10)
+    random = np.random.default_rng([seed, 4])
     futures = (part.counts(draws, seed + place) for place, part in enumerate(parts))
     counts = sum(each[random.permutation(DRAWS * REPEATS) % len(each)] for each in futures)
     cumulative = np.sum([part.chances.sum(axis=0) for part in parts], axis=0)
@@ -160,7 +165,8 @@ def yearly_totals(parts: Sequence[Prediction], confidence: float = 0.95, seed: i
 def _with_same_total(hazards: NDArray, multipliers: NDArray) -> NDArray:
     """Multiply the hazards, and scale them so that the sum of the chances within each number of years is unchanged."""
     wanted = -np.expm1(-hazards.cumsum(axis=1).clip(max=CERTAIN)).sum(axis=0)
-    raised, scale = (hazards * multipliers).cumsum(axis=1), np.zeros(hazards.shape[1])
+    raised = (hazards * multipliers).cumsum(axis=1)
+    scale = np.zeros(hazards.shape[1])
     # The sum is concave in the scale, so Newton's method climbs to the answer from zero without passing it.
     for _ in range(100):
         survival = np.exp(-raised * scale)

@@ -24,12 +24,17 @@ RUN_IN = 5
 BAND_EDGES = (1, 5, 10, 20, 30, 40, 50)
 # The prior SDs of the level, the slope, each age band, "under 1 year" and "under 5 years".
 AGE_SDS = (10, 1.5, *[0.3] * (len(BAND_EDGES) + 1), 3, 1.5)
-DRIFT_SD, WALK_SD, MAKER_SD, FAMILY_SD = 0.05, 0.1, 0.5, 0.5
+DRIFT_SD = 0.05
+WALK_SD = 0.1
+MAKER_SD = 0.5
+FAMILY_SD = 0.5
 # With fewer failures than this, drift and walk are left out, and the level has a gamma prior. That prior weighs as much
 # as one failure in PRIOR_YEARS at the reference age, which is the published 0.5 % a year.
-MIN_FAILURES, PRIOR_YEARS = 5, 200
+MIN_FAILURES = 5
+PRIOR_YEARS = 200
 DRAWS = 1000
-MAX_STEPS, TOLERANCE = 100, 1e-8
+MAX_STEPS = 100
+TOLERANCE = 1e-8
 # A draw's effect is at most this far from the mode's, in logarithms, so that no product overflows.
 MAX_DEPARTURE = 20
 
@@ -101,7 +106,8 @@ class FleetModel:
             weights *= design[:, 1] - np.average(design[:, 1], weights=weights)
             contrast[: len(AGE_SDS)] = weights @ design / (weights @ design[:, 1])
         error = float(np.linalg.norm(solve_triangular(self._root, contrast, lower=True)))
-        value, reach = 2 + float(contrast @ self._mode), -NormalDist().inv_cdf(tail(confidence)) * error
+        value = 2 + float(contrast @ self._mode)
+        reach = -NormalDist().inv_cdf(tail(confidence)) * error
         return Estimate(value, value - reach, value + reach)
 
     def by_age(self, ages: ArrayLike) -> NDArray:
@@ -136,7 +142,8 @@ class FleetModel:
         if not np.isfinite(ages).all():
             raise ValueError("Ages must be numbers.")
         whole = np.floor(ages).astype(int)
-        youngest, part = min(int(whole.min(initial=0)), 0), (ages - whole)[:, None]
+        youngest = min(int(whole.min(initial=0)), 0)
+        part = (ages - whole)[:, None]
         curve = np.append(np.zeros(-youngest), self.by_age(np.arange(int(whole.max(initial=0)) + years + 1)))
         steps = curve[(whole - youngest)[:, None] + np.arange(years + 1)]
         by_age = steps[:, :-1] * (1 - part) + steps[:, 1:] * part
@@ -171,7 +178,8 @@ class FleetModel:
 
         codes, place = np.unique(families, return_inverse=True)
         stated = codes[codes != NOT_STATED]
-        makers, new = _others(stated // DECADES, self.makers), _others(stated, self.families)
+        makers = _others(stated // DECADES, self.makers)
+        new = _others(stated, self.families)
         design = np.hstack([_family_design(codes, self.makers, self.families), _family_design(codes, makers, new)])
         priors = _family_sds(makers, new)[:, None] * unseen.standard_normal((makers.size + new.size, count))
         return Draws(
@@ -221,7 +229,9 @@ def fit_fleet(cells: Cells, now: float) -> FleetModel:
     few = cells.failures.sum() < MIN_FAILURES
     codes, family = np.unique(cells.family, return_inverse=True)
     families = codes[codes != NOT_STATED]
-    makers, ages, back = np.unique(families // DECADES), int(cells.age.max(initial=0)) + 1, int(now) - cells.year
+    makers = np.unique(families // DECADES)
+    ages = int(cells.age.max(initial=0)) + 1
+    back = int(now) - cells.year
     factors = (
         _Factor(cells.age, _age_design(ages), np.array([np.inf if few else AGE_SDS[0], *AGE_SDS[1:]])),
         _year_factor(back, few),
@@ -266,7 +276,8 @@ def _newton(
         # The log posterior is concave, so a short enough step always climbs.
         while not (found := evaluate(mode + step))[2] >= height - 1e-9 * (1 + abs(height)):
             step /= 2
-        mode, (expected, published, height) = mode + step, found
+        mode = mode + step
+        expected, published, height = found
     raise ArithmeticError("The search for the best fit did not converge.")
 
 
@@ -278,13 +289,17 @@ def _totals(factors: Sequence[_Factor], values: NDArray) -> NDArray:
 def _information(factors: Sequence[_Factor], pairs: dict[tuple[int, int], NDArray], expected: NDArray) -> NDArray:
     """Return X'WX. It needs only the expected failures by each two of age, year and family."""
     ends = np.cumsum([0, *(each.sds.size for each in factors)])
-    found, spans, margins = np.empty((ends[-1], ends[-1])), list(map(slice, ends, ends[1:])), {}
+    found = np.empty((ends[-1], ends[-1]))
+    spans = list(map(slice, ends, ends[1:]))
+    margins = {}
     for (a, b), place in pairs.items():
-        one, other = factors[a].design, factors[b].design
+        one = factors[a].design
+        other = factors[b].design
         table = np.bincount(place, expected, len(one) * len(other)).reshape(len(one), len(other))
         found[spans[a], spans[b]] = block = one.T @ table @ other
         found[spans[b], spans[a]] = block.T
-        margins[a], margins[b] = table.sum(axis=1), table.sum(axis=0)
+        margins[a] = table.sum(axis=1)
+        margins[b] = table.sum(axis=0)
     for a, each in enumerate(factors):
         found[spans[a], spans[a]] = each.design.T * margins[a] @ each.design
     return found

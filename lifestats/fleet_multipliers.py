@@ -34,8 +34,10 @@ def condition_multipliers(model: Model, units: Units, readings: NDArray, since: 
     usual
         How common each reading is. An untested unit is taken to be that mixture.
     """
-    found, tested = np.ones(readings.size), readings >= 0
-    units, accuracy = units[tested], np.asarray(model.accuracy, float)
+    found = np.ones(readings.size)
+    tested = readings >= 0
+    units = units[tested]
+    accuracy = np.asarray(model.accuracy, float)
     accuracy = accuracy / accuracy.sum(axis=2, keepdims=True)
     weights = (accuracy / accuracy.sum(axis=1, keepdims=True))[units.level]
     hazards = np.einsum("us,usr->ur", _by_state(model, Units.of_kind(0, units.age)), weights)
@@ -48,7 +50,8 @@ def condition_multipliers(model: Model, units: Units, readings: NDArray, since: 
 
 def stress_multipliers(model: Model, units: Units) -> NDArray:
     """Return each unit's hazard as a multiple of that without severe stress, averaged over the states. At least 1."""
-    found, severe = np.ones(units.age.size), units.severe_utilization | units.severe_environment
+    found = np.ones(units.age.size)
+    severe = units.severe_utilization | units.severe_environment
     stressed, plain = (_by_state(model, each) for each in (units[severe], Units.of_kind(0, units.age[severe])))
     found[severe] = np.maximum(stressed.sum(axis=1) / plain.sum(axis=1), 1)
     return found
@@ -66,7 +69,8 @@ def thermal_multipliers(ages: NDArray, extra: NDArray, shape: float, years: int)
     years
         The number of years to cover.
     """
-    found, aged = np.ones((ages.size, years)), extra != 0
+    found = np.ones((ages.size, years))
+    aged = extra != 0
     middles = ages[aged, None] + np.arange(years) + 0.5
     found[aged] = (np.maximum(middles + extra[aged, None], RUN_IN) / np.maximum(middles, RUN_IN)) ** max(shape - 1, 0)
     return found

@@ -74,7 +74,8 @@ def forecast(
     ages = np.asarray(ages, float)
     if not (np.isfinite(ages) & (ages >= 0)).all():
         raise ValueError("Ages must be numbers, zero or more.")
-    shape, log_scale = fit.shape.value, np.log(fit.scale.value)
+    shape = fit.shape.value
+    log_scale = np.log(fit.scale.value)
     chances = _chance(ages[:, None], np.arange(1, years + 1), shape, -shape * log_scale)
     cumulative = chances.sum(axis=0)
 
@@ -82,7 +83,8 @@ def forecast(
     shapes, levels = _plausible(Profile(data), fit, draws, random)
     _, group, sizes = np.unique(np.floor(ages * GROUPS_A_YEAR), return_inverse=True, return_counts=True)
     typical = np.bincount(group, ages) / sizes
-    standing, counts = np.tile(sizes, (draws, 1)), np.zeros((draws, years), int)
+    standing = np.tile(sizes, (draws, 1))
+    counts = np.zeros((draws, years), int)
     for year in range(years):
         failed = random.binomial(standing, _chance(typical + year, 1, shapes[:, None], levels[:, None]))
         standing -= failed

@@ -75,7 +75,8 @@ def kaplan_meier(data: Lifetimes, confidence: float = 0.95) -> KaplanMeier:
 def _thin_until(data: Lifetimes) -> float | None:
     """Return the last early age at which new entries raise the number at risk from too few to enough."""
     entries = np.unique(data.entry)
-    before, after = data.at_risk(entries), data.at_risk(np.nextafter(entries, np.inf))
+    before = data.at_risk(entries)
+    after = data.at_risk(np.nextafter(entries, np.inf))
     enough = min(THIN, after.max(initial=0))
     filled = entries[(before < enough) & (after >= enough)]
     if not filled.size:

@@ -59,7 +59,8 @@ def lifetimes(time: ArrayLike, event: ArrayLike, entry: ArrayLike | None = None)
     ValueError
         If the lengths differ, a value is impossible, or a failure is not later than its entry.
     """
-    ends, events = np.asarray(time, float), np.asarray(event, float)
+    ends = np.asarray(time, float)
+    events = np.asarray(event, float)
     starts = np.zeros_like(ends) if entry is None else np.asarray(entry, float)
     if ends.ndim != 1 or not ends.shape == events.shape == starts.shape:
         raise ValueError("Time, event and entry must be lists of one length.")

@@ -84,7 +84,8 @@ def fit_lognormal(data: Lifetimes, confidence: float = 0.95) -> Lognormal | NoEs
             best = minimize(loss.slope, start, jac=True, hess=loss.curvature, method="trust-exact", tol=1e-8).x
         except (ValueError, np.linalg.LinAlgError):
             return NOT_CONVERGED
-        (value, slope), information = loss.slope(best), loss.curvature(best)
+        value, slope = loss.slope(best)
+        information = loss.curvature(best)
     if -value <= _limiting_likelihood(data) + TOLERANCE:
         return TOO_STEEP
     if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0):
@@ -116,7 +117,8 @@ def _limits(loss: "_Loss", best: Any, covariance: Any, ceiling: float, score: fl
 
     shift = (score or 0) * math.exp(best[1])
     centre, towards = (best[1], np.array([0, 1])) if score is None else (best[0] + shift, np.array([1, shift]))
-    other, max_log_sigma = best[0 if score is None else 1], math.log(MAX_SIGMA)
+    other = best[0 if score is None else 1]
+    max_log_sigma = math.log(MAX_SIGMA)
 
     @cache
     def excess(log: float) -> float:
@@ -129,11 +131,13 @@ def _limits(loss: "_Loss", best: Any, covariance: Any, ceiling: float, score: fl
         return float(minimize_scalar(at, (other, other + 0.2), tol=1e-4).fun) - ceiling
 
     def limit(side: int) -> float | None:
-        inside, step = centre, side * min(1.0, 2.2 * math.sqrt(towards @ covariance @ towards))
+        inside = centre
+        step = side * min(1.0, 2.2 * math.sqrt(towards @ covariance @ towards))
         while abs(inside + step) < LARGEST_LOG and (score is not None or -30 < inside + step < max_log_sigma):
             if excess(inside + step) > 0:
                 return math.exp(brentq(excess, inside, inside + step, xtol=1e-5 * abs(step)))
-            inside, step = inside + step, 2 * step
+            inside += step
+            step *= 2
         return None
 
     with np.errstate(all="ignore"):
@@ -156,7 +160,8 @@ class _Loss:
 
     def __init__(self, data: Lifetimes) -> None:
         self.failed = np.log(data.time[data.event])
-        left, entered = data.time[~data.event], data.entry[data.entry > 0]
+        left = data.time[~data.event]
+        entered = data.entry[data.entry > 0]
         self.others, place = np.unique(np.log(np.concatenate([left, entered])), return_inverse=True)
         self.counts = np.bincount(place, np.repeat([1, -1], [left.size, entered.size]))
 
@@ -186,6 +191,7 @@ class _Loss:
         from scipy.special import log_ndtr
 
         sigma = np.exp(point[1])
-        x, z = (self.failed - point[0]) / sigma, (self.others - point[0]) / sigma
+        x = (self.failed - point[0]) / sigma
+        z = (self.others - point[0]) / sigma
         log_survival = log_ndtr(-z)
         return sigma, x, z, log_survival, np.exp(-(z**2) / 2 - LOG_ROOT_TWO_PI - log_survival)

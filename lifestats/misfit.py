@@ -53,12 +53,15 @@ def worst_misfit(data: Lifetimes, fit: Weibull) -> Misfit | None:
         observed = data.event & (data.time > low) & (data.time <= high)
         return Misfit(low, high, int(observed.sum()), float((until - since).sum()))
 
-    bands, low, left = list[Misfit](), 0.0, float(data.failures)
+    bands: list[Misfit] = []
+    low = 0.0
+    left = float(data.failures)
     width = BAND_YEARS * (1 + int(data.oldest / BAND_YEARS / MOST_BANDS))
     for edge in range(width, int(data.oldest), width):
         if LEAST_EXPECTED <= (found := band(low, edge)).expected <= left - LEAST_EXPECTED:
             bands.append(found)
-            low, left = edge, left - found.expected
+            low = edge
+            left -= found.expected
     if len(bands) < 2:
         return None
     bands.append(band(low, data.oldest))

@@ -5,7 +5,8 @@ import math
 from lifestats.dissolved_gas import Screening
 
 COLOURS = ("green", "blue", "yellow", "red")
-YELLOW_DP, RED_DP = 400, 250
+YELLOW_DP = 400
+RED_DP = 250
 
 
 def degree_of_polymerization(furan_2fal: float) -> float | None:

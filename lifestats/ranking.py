@@ -36,7 +36,8 @@ def dense_ranks(values: NDArray) -> NDArray:
         The rank of each value. The smallest value has rank 1.
     """
     order = values.argsort()[: np.count_nonzero(~np.isnan(values))]
-    ordered, ranks = values[order], np.full(values.size, np.nan)
+    ordered = values[order]
+    ranks = np.full(values.size, np.nan)
     ranks[order] = np.cumsum(np.diff(ordered, prepend=-np.inf) > TIE * abs(ordered))
     return ranks
 

@@ -43,9 +43,11 @@ def break_even_hazard(
         Each unit's break-even hazard, in failures per year.
     """
     middles = (np.arange(OLDEST * STEPS_A_YEAR) + 0.5) / STEPS_A_YEAR
-    found, kinds = np.empty(units.age.size), units.kind
+    found = np.empty(units.age.size)
+    kinds = units.kind
     for kind in np.unique(kinds):
-        these, curve = kinds == kind, model.hazard(Units.of_kind(kind, middles))
+        these = kinds == kind
+        curve = model.hazard(Units.of_kind(kind, middles))
         found[these] = break_even_from_curve(curve, failure_cost[these], replacement_cost[these], discount)
     return found
 
@@ -55,7 +57,8 @@ def break_even_from_curve(curve: NDArray, failure_cost: NDArray, replacement_cos
 
     `curve` holds the new unit's hazard in equal steps of age from 0 to OLDEST, such as one for each year.
     """
-    force, step = math.log1p(discount), OLDEST / curve.size
+    force = math.log1p(discount)
+    step = OLDEST / curve.size
     weight = np.exp(-np.cumsum(np.append(0, curve + force)) * step)
     served = -np.diff(weight) / (curve + force)
     # Try a replacement at most four times a year.

@@ -53,7 +53,8 @@ class Candidates:
 
     def avoided(self, year: int) -> NDArray:
         """Return the failures that replacing each unit in this year would avoid, in the AHEAD years from then."""
-        old, new = self.prediction.hazards, self.new_hazards[year, year : year + AHEAD].sum()
+        old = self.prediction.hazards
+        new = self.new_hazards[year, year : year + AHEAD].sum()
         kept = np.exp(-old[:, :year].sum(axis=1)) * -np.expm1(-old[:, year : year + AHEAD].sum(axis=1))
         return kept + np.expm1(-new * self.each(self.sites))
 
@@ -91,7 +92,8 @@ def by_benefit(candidates: Candidates, rules: Rules, *, by_cost: bool = False) -
     array
         The schedule.
     """
-    prices, weights = candidates.each(candidates.prices), candidates.each(candidates.failure_costs if by_cost else 1)
+    prices = candidates.each(candidates.prices)
+    weights = candidates.each(candidates.failure_costs if by_cost else 1)
 
     def choose(year: int, free: NDArray, money: float, count: float) -> list[int]:
         benefit = candidates.avoided(year) * weights
@@ -105,7 +107,8 @@ def by_benefit(candidates: Candidates, rules: Rules, *, by_cost: bool = False) -
 
 def oldest_first(candidates: Candidates, rules: Rules) -> NDArray:
     """Schedule the oldest units that fit within each year's limits, whatever their hazard. Returns the schedule."""
-    ages, prices = candidates.prediction.ages, candidates.each(candidates.prices)
+    ages = candidates.prediction.ages
+    prices = candidates.each(candidates.prices)
     return _schedule(prices, rules, lambda year, free, money, count: _fill(free, ages, prices, money, count))
 
 
@@ -127,9 +130,11 @@ def outcome(candidates: Candidates, schedule: ArrayLike, years: int = 10, confid
     -------
     Outcome
     """
-    old, schedule = candidates.prediction, np.broadcast_to(schedule, candidates.prediction.ages.shape)
+    old = candidates.prediction
+    schedule = np.broadcast_to(schedule, candidates.prediction.ages.shape)
     (going,) = np.nonzero((schedule != NEVER) & (schedule < years))
-    when, serving = schedule[going], np.arange(years) < np.where(schedule == NEVER, years, schedule)[:, None]
+    when = schedule[going]
+    serving = np.arange(years) < np.where(schedule == NEVER, years, schedule)[:, None]
     new = candidates.new_hazards[when, :years] * candidates.each(candidates.sites)[going, None]
     fleet = Prediction(
         old.model,
@@ -152,19 +157,23 @@ def _schedule(prices: NDArray, rules: Rules, choose: Callable[[int, NDArray, flo
         raise ValueError("Prices must be numbers above zero.")
     if not (rules.budget >= 0 and rules.units >= 0 and all(NEVER <= at < rules.years for at in rules.fixed.values())):
         raise ValueError("The limits must be zero or more, and each fixed year must be in the plan.")
-    schedule, free = np.full(prices.size, NEVER), np.ones(prices.size, bool)
+    schedule = np.full(prices.size, NEVER)
+    free = np.ones(prices.size, bool)
     for place, year in rules.fixed.items():
-        schedule[place], free[place] = year, False
+        schedule[place] = year
+        free[place] = False
     for year in range(rules.years):
         pinned = prices[schedule == year]
         chosen = choose(year, np.flatnonzero(free), rules.budget - pinned.sum(), rules.units - pinned.size)
-        schedule[chosen], free[chosen] = year, False
+        schedule[chosen] = year
+        free[chosen] = False
     return schedule
 
 
 def _fill(places: NDArray, merit: NDArray, prices: NDArray, money: float, count: float) -> list[int]:
     """Take these units in falling order of merit, passing over each that does not fit."""
-    chosen, cheapest = list[int](), prices[places].min(initial=math.inf)
+    chosen: list[int] = []
+    cheapest = prices[places].min(initial=math.inf)
     for place in places[np.argsort(-merit[places], kind="stable")].tolist():
         if len(chosen) + 1 > count or money < cheapest:
             break

@@ -34,7 +34,8 @@ from lifestats.lifetimes import Lifetimes
 
 # SciPy is imported only where needed, because it is slow to load and would delay the start of commands.
 
-LEAST_SHAPE, MAX_SHAPE = 1e-3, 1e9
+LEAST_SHAPE = 1e-3
+MAX_SHAPE = 1e9
 MOST_STEPS = 100
 TOLERANCE = 1e-9
 
@@ -66,7 +67,8 @@ class Profile:
     """The likelihood as a function of the shape. Ages are divided by the greatest age, so that no power overflows."""
 
     def __init__(self, data: Lifetimes) -> None:
-        self.failures, self.oldest = data.failures, data.oldest
+        self.failures = data.failures
+        self.oldest = data.oldest
         self._exits, self._entries = (np.log(ages[ages > 0] / self.oldest) for ages in (data.time, data.entry))
         self._mean_log = float(self._exits[data.event].mean())
 
@@ -149,7 +151,8 @@ class _Region:
     """The Weibull distributions whose log-likelihood is at least `floor`."""
 
     def __init__(self, profile: Profile, best_shape: float, floor: float) -> None:
-        self.profile, self.floor = profile, floor
+        self.profile = profile
+        self.floor = floor
         self.shape = Estimate(best_shape, self._edge(best_shape, 0.5), self._edge(best_shape, 2))
 
     def age_at(self, hazard: float, best_log: float) -> Estimate:
@@ -191,7 +194,8 @@ class _Region:
         """
         from scipy.special import lambertw
 
-        failures, total = self.profile.failures, self.profile.total(shape)
+        failures = self.profile.failures
+        total = self.profile.total(shape)
         slack = max(self._slack(shape, total) / failures, 1e-14)
         factor = -lambertw(-math.exp(-1 - slack), 0 if side > 0 else -1).real
         return math.log(hazard * total / failures / factor) / shape + math.log(self.profile.oldest)
@@ -199,7 +203,9 @@ class _Region:
 
 def _peak(profile: Profile) -> tuple[float, float] | NoEstimate:
     """Find the best shape and its variance. Newton's method is kept inside a range that shrinks at each step."""
-    shape, low, high = 1.0, 0.0, math.inf
+    shape = 1.0
+    low = 0.0
+    high = math.inf
     for _ in range(MOST_STEPS):
         slope, curvature = profile.slopes(shape)
         low, high = (shape, high) if slope > 0 else (low, shape)

@@ -72,7 +72,9 @@ def publishable(
     list of bool
         For each row, whether it may be shown.
     """
-    vectors, exposed, kinds = _vectors(cells, rows), _exposed_sets(cells), _amounts(cells)
+    vectors = _vectors(cells, rows)
+    exposed = _exposed_sets(cells)
+    kinds = _amounts(cells)
     basis = np.zeros((0, len(cells)))
     for vector in vectors:
         fresh = _outside(basis, _outside(basis, vector))
@@ -96,7 +98,8 @@ def exposing_sum(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> list[
         there it is 0 or 1. None if the rows expose nobody.
     """
     _, lengths, axes = np.linalg.svd(_vectors(cells, rows), full_matrices=False)
-    basis, kinds = axes[lengths > TOLERANCE**0.5], _amounts(cells)
+    basis = axes[lengths > TOLERANCE**0.5]
+    kinds = _amounts(cells)
     found = [each / np.abs(each).max() for each in _exposing(basis, _exposed_sets(cells), kinds)]
 
     def exposes(left: Any) -> bool:
@@ -184,7 +187,8 @@ def _dominated_by_two(basis: Any, amounts: Any) -> Iterator[Any]:
     shares = amounts / np.where(totals > 0, totals, 1)
     mixes, lengths, axes = np.linalg.svd(basis * np.sqrt(totals), full_matrices=False)
     kept = lengths > TOLERANCE * totals.max() ** 0.5
-    mixes, axes = mixes[:, kept] / lengths[kept], axes[kept]
+    mixes = mixes[:, kept] / lengths[kept]
+    axes = axes[kept]
     # For speed, first drop those whose share is too small in every combination, by two cheap upper bounds.
     most = np.minimum(shares.max(axis=1), shares @ (axes**2).sum(axis=0))
     parts = [(axes * share) @ axes.T for share in shares[most + (1 + COVER) * most.max() > 1]]

@@ -15,7 +15,8 @@ import numpy as np
 FEWEST_YEARS = FEWEST_FAILURES = 3
 SIGNIFICANCE = 0.05
 # A later start year is considered only if it keeps this many failures, and this share of the exposure.
-ENOUGH_FAILURES, ENOUGH_EXPOSURE = 5, 0.25
+ENOUGH_FAILURES = 5
+ENOUGH_EXPOSURE = 0.25
 SURGE_YEARS = 3
 
 
@@ -140,7 +141,8 @@ def since(years: Sequence[Year], first: int) -> list[Year]:
 
 def added(years: Sequence[Year]) -> Span:
     """Add up the failures and the exposure of consecutive years, and return them as one Span."""
-    failures, exposure = sum(each.failures for each in years), math.fsum(each.exposure for each in years)
+    failures = sum(each.failures for each in years)
+    exposure = math.fsum(each.exposure for each in years)
     return Span(years[0].year, years[-1].year, failures, exposure)
 
 
@@ -186,7 +188,9 @@ def grouped(years: Sequence[Year], min_expected: float = 3) -> list[Span]:
     ----------
     Kogan, Roeger and Tipton, Appendix B.
     """
-    starts, start, lowest = [], 0, math.inf
+    starts = []
+    start = 0
+    lowest = math.inf
     for end in range(1, len(years) + 1):
         if exposure := added(years[start:end]).exposure:
             lowest = min(lowest, added(years[start:]).rate)
@@ -263,7 +267,8 @@ def find_break(years: Sequence[Year]) -> Break | None:
     from scipy.special import gammaln, xlogy
 
     whole = added(years)
-    n, means = whole.failures, [whole.rate * each.exposure for each in years]
+    n = whole.failures
+    means = [whole.rate * each.exposure for each in years]
     counts = np.arange(n + 1)
     tried = {place: mean for place, mean in enumerate(accumulate(means)) if min(mean, n - mean) >= FEWEST_FAILURES}
     if not tried:
@@ -278,7 +283,8 @@ def find_break(years: Sequence[Year]) -> Break | None:
     seen = {place: z(place)[added(years[: place + 1]).failures] for place in tried}
     best = max(seen, key=seen.__getitem__)
     # The probability of each running total of failures, in the histories that have not yet reached so large a z.
-    within, size = poisson(0), 2 * (n + 1)
+    within = poisson(0)
+    size = 2 * (n + 1)
     for place, mean in enumerate(means):
         within = np.fft.irfft(np.fft.rfft(within, size) * np.fft.rfft(poisson(mean), size))[: n + 1]
         if place in tried:
@@ -305,9 +311,11 @@ def find_surge(years: Sequence[Year]) -> Break | None:
     """
     from scipy.special import bdtrc
 
-    whole, found = added(years), []
+    whole = added(years)
+    found = []
     for start in range(max(1, len(years) - SURGE_YEARS), len(years)):
-        before, after = added(years[:start]), added(years[start:])
+        before = added(years[:start])
+        after = added(years[start:])
         if before.exposure and after.exposure and after.failures:
             chance = float(bdtrc(after.failures - 1, whole.failures, after.exposure / whole.exposure))
             found.append(Break(before, after, chance * SURGE_YEARS))
@@ -380,5 +388,6 @@ def same_rate(one: Span, other: Span) -> float:
     """
     from scipy.special import bdtr
 
-    n, share = one.failures + other.failures, one.exposure / (one.exposure + other.exposure)
+    n = one.failures + other.failures
+    share = one.exposure / (one.exposure + other.exposure)
     return min(1.0, 2 * float(min(bdtr(one.failures, n, share), bdtr(other.failures, n, 1 - share))))

@@ -24,10 +24,12 @@ def lock_members(organisation: Organisation | None, actor: User) -> None:
 @transaction.atomic
 def invite(form: InvitationForm, actor: User) -> str:
     """Save an invitation and return the code for its link. Earlier invitations to the same address are revoked."""
-    invitation, code = form.instance, secrets.token_urlsafe(32)
+    invitation = form.instance
+    code = secrets.token_urlsafe(32)
     lock_members(invitation.organisation, actor)
     revoke(Invitation.objects.filter(organisation=invitation.organisation, email__iexact=invitation.email), actor)
-    invitation.digest, invitation.invited_by = digest(code), actor
+    invitation.digest = digest(code)
+    invitation.invited_by = actor
     invitation.expires = timezone.now() + Invitation.LIFE
     form.save_as(actor)
     return code

@@ -29,7 +29,8 @@ class RequireTotp(MiddlewareMixin):
     ALLOWED = ("mfa_activate_totp", "account_reauthenticate", "account_logout")
 
     def process_view(self, request: HttpRequest, *_: object) -> HttpResponse | None:
-        user, route = request.user, request.resolver_match
+        user = request.user
+        route = request.resolver_match
         if not user.is_authenticated or not user.lacks_totp or (route and route.view_name in self.ALLOWED):
             return None
         require(request.method in ("GET", "HEAD"), "Nothing was saved. Set up two-step sign-in first.")

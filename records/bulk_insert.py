@@ -18,7 +18,9 @@ def insert(model: Any, instances: Sequence[models.Model], *, with_keys: bool = F
     """Like `bulk_create`. The instances learn their primary keys only `with_keys`."""
     if instances and with_keys:
         for instance, key in zip(instances, _new_keys(model, len(instances)), strict=True):
-            instance.pk, instance._state.adding, instance._state.db = key, False, connection.alias
+            instance.pk = key
+            instance._state.adding = False
+            instance._state.db = connection.alias
     fields = [each for each in model._meta.concrete_fields if with_keys or not isinstance(each, models.AutoField)]
     for field in (each for each in fields if each.is_relation):
         for instance in instances:

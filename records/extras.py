@@ -18,7 +18,8 @@ from records.value_types import Conventions, Text
 from tabular.errors import CellError
 from tabular.words import tidy
 
-KEPT, OWN = "kept:", "own:"
+KEPT = "kept:"
+OWN = "own:"
 MAX_HEADING_LENGTH = 120
 MAX_OWN_TEXT_LENGTH = 2000
 # More than a spreadsheet's cell can hold.
@@ -111,7 +112,8 @@ class RecordWithExtras(Record):
             }
 
     def _assign_extras(self, texts: Mapping[str, str]) -> None:
-        kept, own = dict(self.kept), dict(self.own)
+        kept = dict(self.kept)
+        own = dict(self.own)
         spellings = {heading.casefold(): heading for heading in own}
         for name, text in texts.items():
             if name.startswith(KEPT):
@@ -119,7 +121,8 @@ class RecordWithExtras(Record):
             else:
                 heading = tidy(name.removeprefix(OWN))
                 own[spellings.setdefault(heading.casefold(), heading)] = tidy(text)
-        self.kept, self.own = kept, {heading: text for heading, text in own.items() if text}
+        self.kept = kept
+        self.own = {heading: text for heading, text in own.items() if text}
         self.own_words = " ".join(sorted(self.own.values())).casefold()
 
     def is_required(self, item: Item) -> bool:

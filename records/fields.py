@@ -38,7 +38,10 @@ class ItemField(models.Field):
         private: bool = False,
         **options: Any,
     ) -> None:
-        self.value_type, self.number, self.required, self.private = value_type, number, required, private
+        self.value_type = value_type
+        self.number = number
+        self.required = required
+        self.private = private
         super().__init__(verbose_name=verbose_name, **{"blank": not required, "null": not required, **options})
 
     @cached_property
@@ -86,7 +89,9 @@ class OtherField(TextField):
 
     def __init__(self, specifies: "ChoiceField | MultipleChoiceField", *, private: bool = True) -> None:
         super().__init__(f"{specifies.verbose_name}: other", OTHER_TEXT, private=private)
-        self.specifies, self.choice, specifies.box = specifies, specifies.choice_list["OTHER"], self
+        self.specifies = specifies
+        self.choice = specifies.choice_list["OTHER"]
+        specifies.box = self
 
     @cached_property
     def item(self) -> Item:

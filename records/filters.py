@@ -73,7 +73,8 @@ class RecordFilter(django_filters.FilterSet):
         return queryset
 
     def search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
-        words, matching = value.split()[:MAX_WORDS], self.matching
+        words = value.split()[:MAX_WORDS]
+        matching = self.matching
         if not self.form.cleaned_data.get("withdrawn"):
             queryset = self.narrowed(queryset, [word for word in words if word == tidy(word)])
             matching = self.matching_current

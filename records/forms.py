@@ -93,7 +93,8 @@ class ItemForm(SubmitOnceForm):
         self.warnings: Sequence[Problem] = ()
 
     def clean(self) -> dict[str, Any]:
-        conventions, typed = Conventions(), dict(self.cleaned_data)
+        conventions = Conventions()
+        typed = dict(self.cleaned_data)
         for name, item in self.items.items():
             if name not in self.cleaned_data:
                 continue

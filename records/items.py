@@ -96,7 +96,8 @@ class Layout:
 
         Stored text stays as it is, even if a later release would take it for a blank or an error.
         """
-        conventions, kinds = Conventions(decimal="."), {name: self[name].value_type for name in written}
+        conventions = Conventions(decimal=".")
+        kinds = {name: self[name].value_type for name in written}
         return {
             name: text if isinstance(kinds[name], Text) else kinds[name].read(text, conventions)
             for name, text in written.items()

@@ -16,7 +16,8 @@ class KeyPaginator(Paginator):
     def __init__(self, rows: QuerySet, per_page: int, counted: QuerySet | None = None) -> None:
         """`counted` is the same rows without the joins that only the columns need."""
         super().__init__(rows, per_page)
-        self.rows, self.keys = rows, rows.values_list("pk", flat=True)
+        self.rows = rows
+        self.keys = rows.values_list("pk", flat=True)
         self.counted = rows if counted is None else counted
 
     @cached_property

@@ -192,7 +192,8 @@ class Number(ValueType):
         return heading_unit(heading, self.units) if self.units else ""
 
     def _read(self, text: str, conventions: Conventions) -> Any:
-        decimal, unit = conventions.decimal, conventions.unit
+        decimal = conventions.decimal
+        unit = conventions.unit
         if self.unit in SECONDS:
             unit = unit if unit in SECONDS or unit == DAY_CLOCK else ""
             return read_duration(text, to=self.unit, unit=unit, decimal=decimal)

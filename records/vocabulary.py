@@ -41,7 +41,8 @@ def word_list(kind: str, name: str) -> frozenset[str]:
 @lru_cache(20_000)
 def tokens(text: str) -> tuple[str, ...]:
     """Return the words that matter in a heading or a wording. All the ways to write "number" become one."""
-    small, number = word_list("common", "small"), word_list("common", "number")
+    small = word_list("common", "small")
+    number = word_list("common", "number")
     words = _bare(text)
     return tuple("no" if word in number or word == "#" else word for word in words if word not in small) or tuple(words)
 
@@ -74,7 +75,8 @@ def suggested_choice(kind: str, value_type: Choice, text: str) -> int | None:
 
     Return None if the text names several choices, or says "not".
     """
-    words, choices = tokens(text), value_type.choices
+    words = tokens(text)
+    choices = value_type.choices
     if word_list(kind, "negation").intersection(_bare(text)):
         return None
     known = {tokens(str(each.label)): each.value for each in choices} | _wordings(kind, "choices", choices)

@@ -36,14 +36,23 @@ def data_rows(
     bulk: bool,
 ) -> Iterator[Record]:
     """Yield the data rows, each as wide as the header. `notes` is complete only after the last row is yielded."""
-    repeats, totals, rules, titles, overlong = [], [], [], [], []
-    count, labelled, width, previous = 0, False, len(names), 0
+    repeats = []
+    totals = []
+    rules = []
+    titles = []
+    overlong = []
+    count = 0
+    labelled = False
+    width = len(names)
+    previous = 0
     sample = list(islice(records, _SAMPLE_ROWS))
-    header, title = _LaterHeaders(names, header_rows, is_column), _Titles(names, (cells for _, cells in sample))
+    header = _LaterHeaders(names, header_rows, is_column)
+    title = _Titles(names, (cells for _, cells in sample))
     last: Record | None = None
     for number, cells in chain(sample, records):
         limits.check_cells((count + 1) * width, bulk=bulk)
-        after_gap, previous = 0 < previous < number - 1, number
+        after_gap = 0 < previous < number - 1
+        previous = number
         if header.is_repeated(number, cells, after_gap=after_gap):
             repeats.append(number)
         elif all(map(_RULE.fullmatch, cells)):
@@ -63,7 +72,8 @@ def data_rows(
             if last:
                 labelled = labelled or _has_total_label(last[1])
                 yield last
-            count, last = count + 1, (number, cells[:width] + [""] * (width - len(cells)))
+            count += 1
+            last = (number, cells[:width] + [""] * (width - len(cells)))
     # "Total" may be a real name. So a row with many filled cells is skipped as totals only if it is the last row, and
     # no earlier data row has such a label.
     if last and count > 1 and is_total(last[1]) and not labelled:
@@ -111,7 +121,9 @@ class _LaterHeaders:
     """Recognises a header among the data, even if it is worded a little differently from the first."""
 
     def __init__(self, names: Sequence[str], rows: list[list[str]], is_column: Callable[[str], bool]) -> None:
-        self.names, self.rows, self.is_column = names, rows, is_column
+        self.names = names
+        self.rows = rows
+        self.is_column = is_column
         written = {cell for cell in chain(names, *rows) if fold(cell)}
         self.keys = set(map(fold, written))
         self.spellings = {spell(cell) for cell in written for spell in (str, tidy, str.upper, str.lower, str.title)}

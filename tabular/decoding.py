@@ -124,7 +124,8 @@ def _evident_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     sample = data[:_SAMPLE]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    even = sample[::2].count(0)
+    odd = sample[1::2].count(0)
     if max(even, odd) > max(len(sample) / 10, 10 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(_CONTROL.findall(sample)) > max(3, len(sample) / 20):

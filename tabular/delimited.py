@@ -23,7 +23,8 @@ def read_records(
     """Detect the separator, and yield each row that is not blank with the number that a spreadsheet would show."""
     opening = next(iter(text), "")
     if declared := _DECLARATION.match(opening):
-        separator, opening = declared[1], opening[declared.end() :]
+        separator = declared[1]
+        opening = opening[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(opening[:_SAMPLE], candidate, is_column, header_row))
 

@@ -52,7 +52,8 @@ def find_header(rows: Sequence[Sequence[str]], is_column: Callable[[str], bool])
             if (score, _scaled(names)) > (most, _scaled(header.names)) or (
                 upper == best and _is_second_row(lower, is_column)
             ):
-                header, most = Header(names, upper, upper + 1), score
+                header = Header(names, upper, upper + 1)
+                most = score
     return header
 
 
@@ -80,7 +81,8 @@ def _is_data(rows: Sequence[Sequence[str]], index: int, header: int, is_column: 
 
     It is, if the header is as wide, and the cells under its known names are like those of a neighbouring row.
     """
-    names, cells = rows[header], rows[index]
+    names = rows[header]
+    cells = rows[index]
     if index <= header or sum(bool(cell.strip()) for cell in cells) > len({*map(str.strip, names)} - {""}):
         return False
     under = {at: cell for at, cell in enumerate(cells[: len(names)]) if cell.strip() and is_column(names[at])}

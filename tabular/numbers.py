@@ -102,7 +102,8 @@ def read_windings(text: str, *, decimal: DecimalMark | None = None, unit: str = 
     A wye's voltage to ground (`500GrdY/288.7`) is not another winding. Nor is a second connection (`138x69`).
     """
     voltages = _voltages(text, decimal, unit)
-    first, highest = voltages[0][0], max(kv for kv, _ in voltages)
+    first = voltages[0][0]
+    highest = max(kv for kv, _ in voltages)
     if highest > first:
         raise AmbiguousError(
             f"This could be {write_number(first)} kV or {write_number(highest)} kV. Write only the one meant, "
@@ -134,7 +135,8 @@ def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> list[tuple[f
         raise CellError(_NOT_VOLTAGE)
     text = re.sub(r"(?:^|(?<=/)) ?\(([^()]*)\)", r"\1", _TAPS.sub(" ", _ROOT_THREE.sub(" ", text)))
     pieces = re.split(r"([/x×]|(?<=[^e])-)", text)
-    parts, marks = pieces[::2], pieces[1::2]
+    parts = pieces[::2]
+    marks = pieces[1::2]
     values = _quantities([_CONNECTION.sub(" ", part) for part in parts], _VOLTS, unit, decimal, _NOT_VOLTAGE)
     found: list[tuple[float, _Role]] = [(values[0], "winding")]
     for part, before, mark, value in zip(parts, values, marks, values[1:], strict=False):
@@ -172,7 +174,8 @@ def heading_unit(heading: str, among: Collection[str] = ()) -> str:
 
 def has_unclear_unit(heading: str, among: Collection[str]) -> bool:
     """Return whether a heading hints at a scale without settling it, as "kVA/MVA", "x1000 kVA" and "kW" do."""
-    text, powers = plain(heading), _VOLTS | _VOLT_AMPERES
+    text = plain(heading)
+    powers = _VOLTS | _VOLT_AMPERES
     scales = {powers[unit.lower()] for unit in _heading_units(heading, among)}
     return len(scales) > 1 or has_multiplier(heading) or bool(not scales and re.search(r"\b(?:kw|квт)\b", text))
 

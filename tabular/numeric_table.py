@@ -63,7 +63,8 @@ class Figures:
 
     def fault(self, index: int, name: str, message: str) -> str:
         """Build an error message about one value, with its row and column."""
-        row, (place, heading) = self.rows[index], self.places[name]
+        row = self.rows[index]
+        place, heading = self.places[name]
         value = f"“{_short(row.cells[place])}”" if row.cells[place].strip() else "empty"
         return f"Row {row.number}, column {heading}, {value}: {message}"
 
@@ -99,12 +100,15 @@ def read_figures(
     header = list(map(tidy, table.header))
     if absent := [theirs for theirs in mapping or () if fold(theirs) not in map(fold, header)]:
         raise FileError(f"There is no column “{_short(absent[0])}”. Row {table.header_row} has: {_listed(header)}.")
-    wanted, places, skipped = {each.name: each for each in headings}, dict[str, tuple[int, str]](), []
+    wanted = {each.name: each for each in headings}
+    places: dict[str, tuple[int, str]] = {}
+    skipped = []
     for place, (name, heading) in enumerate(zip(header, _matched(header, headings, told), strict=True)):
         if heading := heading or (Heading(name, others, required=False) if others and name else None):
             if heading.name in places:
                 raise FileError(f"Two columns give {heading.name}: “{places[heading.name][1]}” and “{name}”. Keep one.")
-            wanted[heading.name], places[heading.name] = heading, (place, name)
+            wanted[heading.name] = heading
+            places[heading.name] = (place, name)
         elif name and fold(name) not in told:
             skipped.append(f"“{_short(name)}”")
         elif not name and any(map(str.strip, table.rows.columns[place].used())):
@@ -142,7 +146,8 @@ def read_figures(
         for name, unit in units.items()
         if unit not in ("", wanted[name].time_unit)
     ]
-    figures, faults = Figures({name: [None] * len(rows) for name in wanted}, notes, rows, places), []
+    figures = Figures({name: [None] * len(rows) for name in wanted}, notes, rows, places)
+    faults = []
     for index, row in enumerate(rows):
         for name, (place, _) in places.items():
             try:

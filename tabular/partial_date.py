@@ -55,7 +55,8 @@ class PartialDate:
 
     def compare(self, other: "PartialDate", finest: Precision = Precision.DAY) -> int:
         """Return -1, 0 or 1. Compare only the parts that both dates have, and none more precise than `finest`."""
-        mine, theirs = self.parts, other.parts
+        mine = self.parts
+        theirs = other.parts
         shared = min(len(mine), len(theirs), finest)
         return (mine[:shared] > theirs[:shared]) - (mine[:shared] < theirs[:shared])
 

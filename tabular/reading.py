@@ -79,17 +79,22 @@ def _unguarded(number: int, cells: list[str]) -> list[str]:
 def _read_workbook(
     sheets: Iterable[Sheet], is_column: Callable[[str], bool], wanted: str | None, header_row: int | None
 ) -> Table:
-    names, hidden, best, most = [], set(), None, (-2, False, 0)
+    names = []
+    hidden = set()
+    best = None
+    most = (-2, False, 0)
     for sheet in sheets:
         names.append(sheet.name)
         if not sheet.visible:
             hidden.add(sheet.name)
         if sheet.name == wanted or (wanted is None and sheet.visible):
-            known, cut_short = _known_columns(sheet, is_column, header_row), sheet.problem is not None
+            known = _known_columns(sheet, is_column, header_row)
+            cut_short = sheet.problem is not None
             # A sheet that was only partly read may really have the most rows.
             fit = known, cut_short and known > 0, len(sheet.rows) + cut_short
             if fit > most:
-                best, most = sheet, fit
+                best = sheet
+                most = fit
     labels = {name: f"“{name}” (hidden)" if name in hidden else f"“{name}”" for name in names}
     if best is None:
         missing = f"sheet “{wanted}”" if wanted else "visible sheet"
@@ -168,7 +173,8 @@ def _opening(
 def _header(
     early: list[Record], is_column: Callable[[str], bool], header_row: int | None, merges: Sequence[Merge]
 ) -> Header:
-    numbers, rows = [number for number, _ in early], [cells for _, cells in early]
+    numbers = [number for number, _ in early]
+    rows = [cells for _, cells in early]
     merges = [merge for merge in merges if merge.top <= numbers[-1]]
     spread = [_spread(number, cells, merges) for number, cells in early]
     first = 0

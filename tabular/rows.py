@@ -46,7 +46,9 @@ class Rows(Sequence[Row]):
     @classmethod
     def pack(cls, records: Iterable[tuple[int, Sequence[str]]], width: int) -> "Rows":
         """Build the columns from records. Each record is a row number and `width` cells."""
-        numbers, packers, rest = array("I"), [_Packer() for _ in range(width)], iter(records)
+        numbers = array("I")
+        packers = [_Packer() for _ in range(width)]
+        rest = iter(records)
         while batch := list(islice(rest, _BATCH // width + 1)):
             numbers.extend(number for number, _ in batch)
             for packer, cells in zip(packers, zip(*(cells for _, cells in batch), strict=True), strict=True):

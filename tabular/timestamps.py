@@ -42,7 +42,8 @@ def read_time(text: str) -> time:
 def days_between(start: datetime, end: datetime) -> float:
     """Return the days from one moment to another, to six decimals. If only one has a time zone, both are in it."""
     if start.tzinfo is None or end.tzinfo is None:
-        start, end = start.replace(tzinfo=None), end.replace(tzinfo=None)
+        start = start.replace(tzinfo=None)
+        end = end.replace(tzinfo=None)
     return round((end - start) / timedelta(1), 6)
 
 
@@ -98,7 +99,9 @@ def _moment(text: str, latest: date, order: DateOrder | None) -> datetime:
         if re.search(r":|\dt\d", text):
             raise CellError(_UNREADABLE)
         return _midnight(text, latest, order)
-    hour, minute, second = int(found["hour"]), int(found["minute"]), float((found["second"] or "0").replace(",", "."))
+    hour = int(found["hour"])
+    minute = int(found["minute"])
+    second = float((found["second"] or "0").replace(",", "."))
     if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (found["half"] and hour > 12):
         raise CellError(_UNREADABLE)
     if found["half"]:

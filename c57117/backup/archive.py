@@ -63,7 +63,8 @@ def _write(archive: zipfile.ZipFile) -> dict[str, Any]:
     digests: dict[str, str] = {}
 
     def add(name: str, chunks: Iterable[bytes]) -> int:
-        digest, count = hashlib.sha256(), 0
+        digest = hashlib.sha256()
+        count = 0
         with archive.open(name, "w", force_zip64=True) as member:
             for count, chunk in enumerate(chunks, start=1):  # noqa: B007
                 digest.update(chunk)

@@ -30,7 +30,8 @@ def reason_to_keep(path: Path) -> str | None:
 def _is_from_elsewhere(archive: zipfile.ZipFile) -> bool:
     """Return whether the archive has organisations or accounts, and this database has none of them."""
     tables = json.loads(archive.read("manifest.json"))["tables"]
-    theirs, ours = set(), set()
+    theirs = set()
+    ours = set()
     for model in (Organisation, User):
         place = tables[table_of(model)]["columns"].index("uid")
         theirs |= {json.loads(line)[place] for line in archive.read(f"tables/{table_of(model)}.jsonl").splitlines()}

@@ -83,7 +83,8 @@ def _unpack_files(archive: zipfile.ZipFile, files: dict[str, Path]) -> None:
 
 def _clear_empty_database() -> None:
     """Drop the empty tables that an earlier command may have created. Refuse if the database holds data."""
-    executor, quote = MigrationExecutor(connection), connection.ops.quote_name
+    executor = MigrationExecutor(connection)
+    quote = connection.ops.quote_name
     applied = executor.loader.applied_migrations
     refuse_unknown(applied, executor, "This database")
     models = executor.loader.project_state(list(applied)).apps.get_models(include_auto_created=True)

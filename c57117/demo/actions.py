@@ -22,7 +22,8 @@ FROM_OIL = (
 
 
 def add_actions() -> None:
-    engineer, today = User.objects.get(role=Role.ENGINEER), timezone.localdate()
+    engineer = User.objects.get(role=Role.ENGINEER)
+    today = timezone.localdate()
 
     def day(offset: int) -> PartialDate:
         return PartialDate.of(today + timedelta(offset))

@@ -32,7 +32,8 @@ TERMS: list[dict[str, Any]] = [
 
 
 def add_ageing() -> None:
-    engineer, year = User.objects.get(role=Role.ENGINEER), timezone.localdate().year - 1
+    engineer = User.objects.get(role=Role.ENGINEER)
+    year = timezone.localdate().year - 1
     since = (PartialDate(year - 40), PartialDate(year - 15))
     running = Unit.objects.filter(
         utility=engineer.organisation, position__state=State.IN_SERVICE, pending_transfer=False
@@ -54,7 +55,9 @@ def add_ageing() -> None:
 
 def _year(year: int, mean: float, *, faulty: bool = False) -> bytes:
     """Return a year of hourly readings as CSV. They vary with the season, the time of day and the weather."""
-    chance, weather, lines = random.Random(mean), 0.0, ["timestamp,hot_spot"]
+    chance = random.Random(mean)
+    weather = 0.0
+    lines = ["timestamp,hot_spot"]
     start = datetime(year, 1, 1)
     for hour in range((datetime(year + 1, 1, 1) - start).days * 24 + 1):
         weather = 0.99 * weather + chance.gauss(0, 0.6)

@@ -33,7 +33,9 @@ NOTES = {
 
 
 def add_assessments() -> None:
-    engineer, rng, today = User.objects.get(role=Role.ENGINEER), random.Random(1), timezone.localdate()
+    engineer = User.objects.get(role=Role.ENGINEER)
+    rng = random.Random(1)
+    today = timezone.localdate()
     assert engineer.organisation is not None
     units = Unit.objects.filter(utility=engineer.organisation, position__state=State.IN_SERVICE, pending_transfer=False)
     dossiers = sorted(open_dossiers(units.values_list("pk", flat=True)), key=lambda each: -(each.unit.top_mva or 0))
@@ -42,7 +44,8 @@ def add_assessments() -> None:
         day = max(today - timedelta(days=rng.randrange(30, 1500)), dossier.ledger.born.first_day)
         if place >= STUDIED and rng.random() < 0.1:
             continue
-        age, mva = day.year - dossier.ledger.born.year, dossier.unit.top_mva or 30
+        age = day.year - dossier.ledger.born.year
+        mva = dossier.unit.top_mva or 30
         condition = rng.choices(list(Condition), [60, 20 + age / 2, age / 3, age / 8])[0]
         values: dict[str, Any] = {
             "assessed": PartialDate(day.year, day.month, day.day),

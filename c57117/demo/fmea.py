@@ -26,11 +26,14 @@ def add_worksheet() -> None:
     engineer = User.objects.get(role=Role.ENGINEER)
     assert engineer.organisation is not None
     sheet = Worksheet(utility=engineer.organisation, name="Transmission units, 115 kV and above", where="h_kv >= 115")
-    rows, edits = start(sheet, engineer, SOURCES), []
+    rows = start(sheet, engineer, SOURCES)
+    edits = []
     for cause, (severity, detection, action) in SCORED.items():
         row = next(row for row in rows if row.cause.startswith(cause))
         edits.append((row, row.snapshot()))
-        row.severity, row.detection, row.action = severity, detection, action or row.action
+        row.severity = severity
+        row.detection = detection
+        row.action = action or row.action
     for row in (row for row in rows if row.mode.startswith("Solid Bushings")):
         edits.append((row, row.snapshot()))
         row.left_out = True

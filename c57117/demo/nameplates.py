@@ -19,7 +19,9 @@ def nameplate(rng: random.Random, design: dict[str, Any], maker: dict[str, Any],
     if rng.random() < 0.005:
         # Leave a few units incomplete, as in real registers.
         return identity
-    ltc, shell, auto = rng.random() < design["ltc"], rng.random() < 0.2, design["type"] == c.TransformerType.AUTO
+    ltc = rng.random() < design["ltc"]
+    shell = rng.random() < 0.2
+    auto = design["type"] == c.TransformerType.AUTO
     values = {
         **identity,
         **{name: design[name] for name in ("h_kv", "h_bil", "x_kv", "type", "application", "phases")},

@@ -24,7 +24,8 @@ from population.writing import save
 from tabular.partial_date import PartialDate
 
 # This many of the largest units have samples, and this many of the red ones.
-SAMPLED, SAMPLED_RED = 40, 4
+SAMPLED = 40
+SAMPLED_RED = 4
 # How many days before the latest each sample was drawn. A suspect unit is sampled more often.
 YEARLY = (1825, 1460, 1095, 730, 365, 0)
 CLOSELY = (1825, 1460, 1095, 730, 420, 240, 120, 45, 0)
@@ -38,7 +39,9 @@ TAP_CHANGER = {"h2": 900, "ch4": 210, "c2h4": 340, "c2h2": 1900}
 
 
 def add_oil_samples() -> None:
-    engineer, rng, today = User.objects.get(role=Role.ENGINEER), random.Random(1), timezone.localdate()
+    engineer = User.objects.get(role=Role.ENGINEER)
+    rng = random.Random(1)
+    today = timezone.localdate()
     assert engineer.organisation is not None
     save_limits(engineer, engineer.organisation, {"water_limit": "25", "breakdown_kv_limit": "45"}, 0)
     units = Unit.objects.visible_to(engineer).filter(position__state=State.IN_SERVICE, pending_transfer=False)
@@ -52,7 +55,8 @@ def add_oil_samples() -> None:
     gassing, ester = [unit for unit in largest if colours.get(unit) == Condition.GREEN and unit not in studied][:2]
     samples: list[tuple[Dossier, dict[str, Any]]] = []
     for dossier in dossiers:
-        unit, colour = dossier.unit.pk, colours.get(dossier.unit.pk)
+        unit = dossier.unit.pk
+        colour = colours.get(dossier.unit.pk)
         fault: Mapping[str, float] = {}
         if colour == Condition.RED:
             fault = next(faults)

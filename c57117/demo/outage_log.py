@@ -36,7 +36,9 @@ RULES = {"upstream": Verdict.EXTERNAL, "routine": Verdict.PLANNED}
 
 
 def add_outage_log() -> None:
-    engineer, rng, today = User.objects.get(role=Role.ENGINEER), random.Random(1), timezone.localdate()
+    engineer = User.objects.get(role=Role.ENGINEER)
+    rng = random.Random(1)
+    today = timezone.localdate()
     for cause, verdict in RULES.items():
         add_rule(engineer, Rule(utility=engineer.organisation, cause=cause, verdict=verdict))
     units = Unit.objects.filter(

@@ -28,7 +28,8 @@ UNITS_A_STATION = 6
 def generate(units: int, seed: int, progress: Callable[[int], object] = int) -> None:
     """Generate a synthetic pool, without accounts. The same size, seed and date always give the same records."""
     given = json.loads((settings.RESOURCES / "fixtures" / "synthetic.json").read_text(encoding="utf-8"))
-    rng, today = random.Random(seed), timezone.localdate()
+    rng = random.Random(seed)
+    today = timezone.localdate()
     makers = [
         each | {"organisation": Organisation.objects.create(kind=Kind.MANUFACTURER, name=each["name"], synthetic=True)}
         for each in given["makers"]
@@ -39,7 +40,8 @@ def generate(units: int, seed: int, progress: Callable[[int], object] = int) -> 
     for start in range(0, units, CHUNK):
         dossiers = []
         for number in range(start, min(start + CHUNK, units)):
-            utility, maker = pick(rng, utilities), pick(rng, makers)
+            utility = pick(rng, utilities)
+            maker = pick(rng, makers)
             dossier = Dossier.new(utility["organisation"], nameplate(rng, pick(rng, given["designs"]), maker, number))
             HistoryGenerator(dossier, rng, today, utility["stations"], given["modes"], maker["frailty"], number).write()
             dossiers.append(dossier)

@@ -78,7 +78,8 @@ def _invite_manufacturer(engineer: User, maker: User, failures: list[Failure]) -
     for failure, answer in zip(failures, answers, strict=False):
         dossier = open_dossiers([failure.unit_id])[0]
         concurrence = dossier.add(Concurrence, {"answer": Answer.WAITING})
-        concurrence.failure, concurrence.maker = failure, maker.organisation
+        concurrence.failure = failure
+        concurrence.maker = maker.organisation
         save(engineer, [dossier])
         if answer:
             dossier.put(concurrence, answer)

@@ -16,7 +16,10 @@ from tabular.partial_date import PartialDate
 
 MAX_AGE_YEARS = 56
 # The probability of each event in one year.
-MOVE, LONG_OUTAGE, SCHEDULED, DEFECT = 0.006, 0.005, 0.004, 0.005
+MOVE = 0.006
+LONG_OUTAGE = 0.005
+SCHEDULED = 0.004
+DEFECT = 0.005
 
 
 def forced_outage_hazard(age: float) -> float:
@@ -35,7 +38,8 @@ class HistoryGenerator:
     number: int
 
     def write(self) -> None:
-        rng, unit = self.rng, self.dossier.unit
+        rng = self.rng
+        unit = self.dossier.unit
         if unit.h_kv is None:
             return
         born = self.today - timedelta(days=rng.randrange(30, MAX_AGE_YEARS * 365))
@@ -49,7 +53,8 @@ class HistoryGenerator:
         if unit.overloaded:
             stress *= 3
         stress *= 0.6 + 0.2 * (unit.maintenance or 2)
-        installation, day = self.install(born), born
+        installation = self.install(born)
+        day = born
         while (day := day + timedelta(days=rng.randrange(245, 486))) < self.today:
             age = (day - born).days / 365.25
             chances = [
@@ -98,7 +103,8 @@ class HistoryGenerator:
         return self.dossier.add(Installation, values)
 
     def fail(self, day: date, reason: c.Reason, age: float) -> Failure | None:
-        rng, unit = self.rng, self.dossier.unit
+        rng = self.rng
+        unit = self.dossier.unit
         possible = [
             mode
             for mode in self.modes

@@ -16,11 +16,13 @@ from participants.http import Request
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def tokens(request: Request) -> HttpResponse:
-    user, secret = request.user, None
+    user = request.user
+    secret = None
     form = TokenForm(user, request.POST if request.method == "POST" else None)
     if form.is_valid():
         # Shown in this very response: a redirect would have to keep the secret in the session.
-        secret, form = Token.issue(user, **form.cleaned_data), TokenForm(user)
+        secret = Token.issue(user, **form.cleaned_data)
+        form = TokenForm(user)
     context = {"form": form, "secret": secret, "tokens": Token.objects.visible_to(user)}
     return render(request, "api/tokens.html", context, status=400 if form.errors else 200)
 

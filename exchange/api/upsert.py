@@ -45,7 +45,8 @@ class Upsert:
 
     def __init__(self, model: Any, utility: Organisation, rows: Sequence[dict[str, Any]]) -> None:
         self.kind = next(each for each in FILES.values() if each.model is model)
-        self.utility, self.rows = utility, [SentRow(index, values) for index, values in enumerate(rows)]
+        self.utility = utility
+        self.rows = [SentRow(index, values) for index, values in enumerate(rows)]
         self.errors: dict[str, list[str]] = defaultdict(list)
         self.finder = UnitFinder(self.kind, utility)
         self.finder.remedy = "Add the unit first."
@@ -159,7 +160,8 @@ class UnitUpsert(Upsert):
             dossier = Dossier.new(self.utility, values, known_as=target if isinstance(target, str) else "")
             row.warnings += [PROVISIONAL_NOTICE] if dossier.unit.known_as else []
         elif dossier.unit.withdrawn:
-            row.record, row.warnings = dossier.unit, [SKIPPED_NOTICE]
+            row.record = dossier.unit
+            row.warnings = [SKIPPED_NOTICE]
             return dossier
         else:
             dossier.put(dossier.unit, updates(dossier.unit, values))
@@ -215,7 +217,8 @@ class RecordUpsert(Upsert):
 
     def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[SentRow]) -> Dossier:
         assert dossier is not None
-        kind, layout = self.kind, self.kind.model.layout
+        kind = self.kind
+        layout = self.kind.model.layout
         placing = {"unit", *UNIT_KEYS} - layout.items.keys()
         items = {row.index: {name: each for name, each in row.values.items() if name not in placing} for row in rows}
         keys = {name: layout[name].value_type.empty for name in (kind.date, "reference") if name in layout}

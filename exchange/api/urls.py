@@ -6,7 +6,8 @@ from exchange.api.changes.views import Changes
 
 def record_routes(prefix: str, view: type[viewsets.Records]) -> list[URLPattern]:
     name = view.model._meta.model_name
-    every, one = f"api/v1/{prefix}/", f"api/v1/{prefix}/<uuid:id>/"
+    every = f"api/v1/{prefix}/"
+    one = f"api/v1/{prefix}/<uuid:id>/"
     return [
         path(every, view.as_view({"get": "list", "post": "create"}), name=f"api_{name}s"),
         path(f"{every}bulk/", view.as_view({"post": "bulk"}, **view.bulk.kwargs), name=f"api_{name}s_bulk"),

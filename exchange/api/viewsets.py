@@ -172,12 +172,16 @@ def by_item(problems: Sequence[Problem], record: Record) -> dict[str, list[str]]
 )
 class Units(Records):
     model = Unit
-    filter_class, table_class = with_lookups(Unit, UnitFilter), UnitTable
-    serializer_class, new_body, change_body = read.UnitSerializer, write.NewUnit, write.UnitChange
+    filter_class = with_lookups(Unit, UnitFilter)
+    table_class = UnitTable
+    serializer_class = read.UnitSerializer
+    new_body = write.NewUnit
+    change_body = write.UnitChange
     bulk_body = bulk_body_for(Unit)
 
     def add(self, values: dict[str, Any]) -> tuple[Dossier, Record]:
-        utility, installation = self.owner(values.pop("utility", None)), values.pop("installation", None)
+        utility = self.owner(values.pop("utility", None))
+        installation = values.pop("installation", None)
         # It stays provisional only if it lacks its manufacturer or serial.
         dossier = Dossier.new(utility, with_maker(values), known_as=(installation or {}).get("user_id", ""))
         if installation and any(installation.values()):

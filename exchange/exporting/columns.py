@@ -85,7 +85,8 @@ def record_columns(kind: RecordType, user: User, ids: Sequence[int]) -> Columns:
         columns[item.name] = _where(details, cells) if item.private else cells
     if not user.at_maker:
         _add_extras(columns, [each.kept for each in records], [each.own for each in records])
-    units, placed = [each.unit for each in records], kind.placement(records)
+    units = [each.unit for each in records]
+    placed = kind.placement(records)
     details = [user.sees_details_of(each.utility) for each in units]
     user_ids = [unit.known_as or (place.user_id if place else "") for unit, place in zip(units, placed, strict=True)]
     return columns | {
@@ -111,7 +112,8 @@ def _fetch_population(user: User, ids: Sequence[int]) -> dict[str, Sequence[Any]
     live = FilteredRelation("installations", condition=Q(installations__withdrawn=False))
     rows = _unconverted(Unit.objects.visible_to(user).filter(pk__in=key_list(ids)).alias(live=live).values_list(*names))
     unit, key, start, end = map(names.index, ("id", "live__id", "live__in_service", "live__removed"))
-    places, load = {pk: place for place, pk in enumerate(ids)}, _loader(Installation._meta.get_field("in_service"))
+    places = {pk: place for place, pk in enumerate(ids)}
+    load = _loader(Installation._meta.get_field("in_service"))
     counts = Counter(row[unit] for row in rows)
 
     def order(row: tuple[Any, ...]) -> tuple[Any, ...]:

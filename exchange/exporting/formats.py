@@ -50,7 +50,8 @@ class _Pipe(io.RawIOBase):
         return len(self.parts[-1])
 
     def drain(self) -> bytes:
-        data, self.parts = b"".join(self.parts), []
+        data = b"".join(self.parts)
+        self.parts = []
         return data
 
 
@@ -66,7 +67,8 @@ def _workbook(export: Export, progress: Progress) -> Iterator[bytes]:
 
     headed, text_style = headed_workbook(export)
     letters = [xl_col_to_name(place) for place in range(len(export.columns))]
-    pipe, number = _Pipe(), 1
+    pipe = _Pipe()
+    number = 1
     with zipfile.ZipFile(headed) as parts, zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as book:
         for name in parts.namelist():
             if name != SHEET:

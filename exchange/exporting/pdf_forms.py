@@ -42,8 +42,10 @@ def blank_form_2() -> bytes:
 
 
 def filled_form_1(unit: Unit, user: User) -> bytes:
-    details, dossier = user.sees_details_of(unit.utility), read_dossiers([unit])[0]
-    owner, installations = {"utility": str(unit.utility)}, []
+    details = user.sees_details_of(unit.utility)
+    dossier = read_dossiers([unit])[0]
+    owner = {"utility": str(unit.utility)}
+    installations = []
     for each in dossier.installations:
         ended = dossier.ledger.ends.get(each.uid)
         note = f"Ended by a failure, {ended}" if ended and ended != each.removed else ""

@@ -21,7 +21,8 @@ from reports.result import printable
 
 MARGIN = 40
 WIDTH = letter[0] - 2 * MARGIN
-NUMBER, LABEL = 26, 156
+NUMBER = 26
+LABEL = 156
 ANSWER = WIDTH - NUMBER - LABEL
 BOX = 12
 
@@ -64,7 +65,10 @@ class Box(Flowable):
 
     def __init__(self, ticked: bool, round: bool) -> None:
         super().__init__()
-        self.ticked, self.round, self.width, self.height = ticked, round, 8, 9
+        self.ticked = ticked
+        self.round = round
+        self.width = 8
+        self.height = 9
 
     def draw(self) -> None:
         self.canv.setStrokeColor(INK)
@@ -108,7 +112,8 @@ def drawn(items: Sequence[Item], answers: Answers) -> list[Flowable]:
 
 
 def _item(item: Item, answers: Answers) -> Iterator[Flowable]:
-    kind, answer = item.value_type, answers.shown(item)
+    kind = item.value_type
+    answer = answers.shown(item)
     caption = f"{item.label} *" if item.required else item.label
     label = [text(caption, CELL), text(item.help, HINT)]
     if isinstance(kind, Choice | YesOrNo):
@@ -151,7 +156,8 @@ def _line(answer: str, width: float, unit: str = "", short: bool = False) -> Flo
 
 def _choices(item: Item, answers: Answers) -> list[Flowable]:
     """In as many columns as fit, read downwards. Round boxes take one tick and square ones any number."""
-    kind, ticked = item.value_type, answers.written.get(item.name, "").split(";")
+    kind = item.value_type
+    ticked = answers.written.get(item.name, "").split(";")
     if isinstance(kind, Choice):
         labels = {mark: f"{mark}\u00a0\u00a0{label}" for mark, label in kind.labels.items()}
     else:

@@ -37,7 +37,8 @@ class Source:
         if file.has_units:
             return cls(file, "units", Unit.objects.for_list, UnitFilter, UnitTable, population_columns)
         kind = file.record_type
-        listed, read = kind.model.objects.for_list, partial(record_columns, kind)
+        listed = kind.model.objects.for_list
+        read = partial(record_columns, kind)
         return cls(file, kind.list_route, listed, kind.filter_class, kind.table_class, read)
 
     @property
@@ -56,7 +57,8 @@ class Export:
     """The listed records, in the list's order. Only their keys are held, so no query stays open during a download."""
 
     def __init__(self, source: Source, user: User, listed: QuerySet) -> None:
-        self.source, self.user = source, user
+        self.source = source
+        self.user = user
         self.ids = array("q", listed.values_list("pk", flat=True).iterator())
         self.row_count = len(self.ids)
         if source.kind.has_units:
@@ -67,11 +69,13 @@ class Export:
 
     def _extra_columns(self, listed: QuerySet) -> list[str]:
         """The own columns and kept items that some listed row has."""
-        model, keys = listed.model, listed.order_by().values("pk")
+        model = listed.model
+        keys = listed.order_by().values("pk")
         holders = [model._base_manager.filter(pk__in=keys)]
         if self.source.kind.has_units:
             holders.append(Installation.objects.filter(unit__in=keys, withdrawn=False))
-        kept, own = set(), set()
+        kept = set()
+        own = set()
         for rows in holders:
             for items, headings in rows.exclude(kept={}, own_words="").values_list("kept", "own").iterator():
                 kept.update(items)

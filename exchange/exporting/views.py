@@ -32,7 +32,8 @@ def export(request: Request, kind: str, file_format: str) -> HttpResponseBase:
     """All the pages of a list, as its query string filters and sorts it."""
     if kind not in SOURCES or file_format not in FORMATS:
         raise Http404
-    source, query = SOURCES[kind], request.GET.urlencode()
+    source = SOURCES[kind]
+    query = request.GET.urlencode()
     filters = source.filters(request.GET, source.listed(request.user), request=request)
     if not filters.is_valid():
         return redirect(f"{reverse(source.route)}?{query}")

@@ -33,7 +33,8 @@ def _workbook(out: io.BytesIO) -> Any:
 
 def _sheet(book: Any, kind: FileKind, columns: Sequence[str], text: Any) -> Any:
     """All but numbers are formatted as text, or Excel would make 417 of 00417 and a day of 1984-03."""
-    sheet, heading = book.add_worksheet(kind.name), book.add_format(HEADING)
+    sheet = book.add_worksheet(kind.name)
+    heading = book.add_format(HEADING)
     for place, name in enumerate(columns):
         item = kind.items.get(name)
         is_number = item and isinstance(item.value_type, Number) and not isinstance(item.value_type, Ratings)
@@ -84,7 +85,8 @@ def blank_workbook() -> bytes:
                     column = list(lists).index(choices)
                     cells = f"={LISTS}!{xl_range_abs(1, column, len(choices), column)}"
                     sheet.data_validation(1, place, sheet.xls_rowmax - 1, place, _drop_down(item, cells))
-        sheet, heading = book.add_worksheet(LISTS), book.add_format(HEADING)
+        sheet = book.add_worksheet(LISTS)
+        heading = book.add_format(HEADING)
         for column, (choices, name) in enumerate(lists.items()):
             sheet.set_column(column, column, max(map(len, (name, *choices))) + 2, text)
             sheet.write_string(0, column, name, heading)
@@ -110,7 +112,8 @@ def _drop_down(item: Item, cells: str) -> dict[str, Any]:
 
 
 def _help(item: Item) -> str:
-    kind, how = item.value_type, ""
+    kind = item.value_type
+    how = ""
     if item.specifies:
         how = f"Fill this in where {item.specifies.name} is Other."
     elif isinstance(kind, MultipleChoice):

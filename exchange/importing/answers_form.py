@@ -26,8 +26,10 @@ class AnswersForm(forms.Form):
 
     def __init__(self, job: Import, data: Any) -> None:
         super().__init__(data)
-        self.before, self.items = Options(**job.options), rules_for(FILES[job.kind]).columns
-        self.asked, self.row_counts = job.outcome["questions"], job.outcome.get("question_rows", {})
+        self.before = Options(**job.options)
+        self.items = rules_for(FILES[job.kind]).columns
+        self.asked = job.outcome["questions"]
+        self.row_counts = job.outcome.get("question_rows", {})
         with_units = [name for name in self.before.units if name in self.items and self.items[name].value_type.units]
         given = [name for name in (*QUESTIONS, *with_units) if question(name, self.items).read(self.before)]
         commonest = sorted(self.asked, key=lambda name: -self.row_counts.get(name, 0))
@@ -49,8 +51,10 @@ class AnswersForm(forms.Form):
                 )
 
     def _question_field(self, name: str) -> forms.Field:
-        asked, rows = self.questions[name], self.row_counts.get(name)
-        answers, answer = list(asked.answers), asked.read(self.before)
+        asked = self.questions[name]
+        rows = self.row_counts.get(name)
+        answers = list(asked.answers)
+        answer = asked.read(self.before)
         if "station" not in {*self.before.columns.values(), *self.before.constants}:
             answers = [each for each in answers if "ids_by_station" not in each[0]]
         if answer and answer not in dict(answers):
@@ -66,11 +70,14 @@ class AnswersForm(forms.Form):
 
     def _word_field(self, word: dict[str, Any]) -> forms.Field:
         """Nothing is preselected but the user's own answer."""
-        kind, means = self.items[word["column"]].value_type, word.get("means")
+        kind = self.items[word["column"]].value_type
+        means = word.get("means")
         if isinstance(kind, Choice):
-            offered, first = [*kind.labels.values(), EMPTY], "Not answered"
+            offered = [*kind.labels.values(), EMPTY]
+            first = "Not answered"
         elif word["column"] == "manufacturer" and (word.get("near") or means):
-            offered, first = [word.get("near") or str(means)], "A different manufacturer"
+            offered = [word.get("near") or str(means)]
+            first = "A different manufacturer"
         else:
             attributes = {
                 "class": "form-control form-control-sm",
@@ -98,9 +105,11 @@ class AnswersForm(forms.Form):
         by_item: dict[str, list[dict[str, Any]]] = {}
         for row in (row for row in self._rows() if "means" not in row):
             by_item.setdefault(row["column"], []).append(row)
-        groups, shown = [], 0
+        groups = []
+        shown = 0
         for name, rows in sorted(by_item.items(), key=lambda pair: -sum(row["rows"] for row in pair[1])):
-            first, item = rows[:WORDS_SHOWN], self.items[name]
+            first = rows[:WORDS_SHOWN]
+            item = self.items[name]
             # A typed value mends few rows, and can as well be mended after the load.
             worth_asking = isinstance(first[0]["field"].field, forms.ChoiceField) or len(by_item) == 1
             is_open = worth_asking and shown + len(first) <= MAX_WORDS_SHOWN
@@ -136,7 +145,8 @@ class AnswersForm(forms.Form):
         ]
 
     def options(self) -> Options:
-        data, words = self.cleaned_data, dict[str, dict[str, str]]()
+        data = self.cleaned_data
+        words: dict[str, dict[str, str]] = {}
         for index, word in enumerate(self.words):
             accepted = data.get(f"accept_{index}") or "accept_all" in self.data
             if means := data[f"word_{index}"] or (accepted and word.get("suggested")):

@@ -23,7 +23,9 @@ class Applier:
     """Edits the dossiers of some units, inside a transaction. A row that it refuses gets an error on its line."""
 
     def __init__(self, lines: Lines, utility: Organisation) -> None:
-        self.lines, self.kind, self.utility = lines, lines.sheet.kind, utility
+        self.lines = lines
+        self.kind = lines.sheet.kind
+        self.utility = utility
         self.warnings: list[RowError] = []
         self.maker = cache(maker_named)
         own = {name for name in lines.places if name.startswith(OWN)}
@@ -31,7 +33,8 @@ class Applier:
         self.nameplate_names = {KEPT + name for name in SECTION_I.items} | SECTION_I.items.keys() - set(IDENTITY) | own
         self.record_names = {prefix + name for name in self.kind.model.layout.items for prefix in ("", KEPT)}
         if not self.kind.has_units:
-            self.nameplate_names, self.record_names = set(), self.record_names | own
+            self.nameplate_names = set()
+            self.record_names = self.record_names | own
         # The lines that each record came from.
         self.origins: dict[UUID, Sequence[Line]] = {}
 
@@ -52,7 +55,8 @@ class Applier:
         cells = [(problem, self._keepable(problem)) for problem in problems]
         mended = {line.number for _, lines in cells for line in lines}
         for problem, lines in cells:
-            name, line = problem.item or "", self._line_of(problem)
+            name = problem.item or ""
+            line = self._line_of(problem)
             other = self.origins.get(problem.other.uid) if problem.other else None
             for each in (each for each in lines if name in each.values):
                 self.lines.keep(each, name, problem.message)
@@ -151,7 +155,8 @@ class Applier:
         for line in lines[1:]:
             for name, value in _picked(line, self.nameplate_names).items():
                 if _is_empty(name, values.get(name)):
-                    values[name], stated_by[name] = value, line
+                    values[name] = value
+                    stated_by[name] = line
                 elif value != values[name] and not _is_empty(name, value):
                     self._both(line, stated_by[name], name, "This unit’s rows disagree. Make them agree.")
         return values
@@ -194,7 +199,8 @@ class Applier:
         for name, reason in record.read_only_items(dossier).items():
             if known.pop(name, None) not in (None, getattr(record, name)):
                 self.warnings.append(self.lines.row_error(line, name, f"{reason} It is left as it is."))
-        before, after = getattr(record, self.kind.date), known.get(self.kind.date)
+        before = getattr(record, self.kind.date)
+        after = known.get(self.kind.date)
         if before and after and not after.matches(before) and known.get("reference"):
             message = "A stored report with another date has this reference, and this row replaces it."
             self.warnings.append(self.lines.row_error(line, "reference", message))

@@ -56,7 +56,8 @@ def percent_done(job: Import) -> int:
 
 
 def _run(job: Import, work: Work, in_thread: bool) -> None:
-    finished, done = threading.Event(), 0
+    finished = threading.Event()
+    done = 0
 
     def progress(count: int, total: int) -> None:
         nonlocal done

@@ -61,7 +61,8 @@ class ColumnReader:
 
     def __init__(self, sheet: "Sheet", name: str, place: int | None, conventions: Conventions) -> None:
         options = sheet.options
-        self.sheet, self.item = sheet, sheet.rules.columns[name]
+        self.sheet = sheet
+        self.item = sheet.rules.columns[name]
         self.value_type = value_type = self.item.value_type
         self.heading = "" if place is None else sheet.table.header[place]
         self.column = None if place is None else sheet.table.rows.columns[place]
@@ -121,7 +122,9 @@ class ColumnReader:
         """Say what was assumed about the column. Call it after `read`."""
         if self.column is None:
             return []
-        found, name, unit = [], self.item.name, getattr(self.value_type, "unit", "")
+        found = []
+        name = self.item.name
+        unit = getattr(self.value_type, "unit", "")
         assumed = not (self.conventions.unit or self.unit_doubt or self.listed_units)
         if assumed and not self.sheet.can_ask and self._has_bare_durations():
             found.append(
@@ -141,14 +144,16 @@ class ColumnReader:
             found.append(f"The column “{self.heading}” is read in {self.told_unit}, as you said.")
         if emptied := {text for text in self.emptied if text.strip()}:
             counts = Counter(tidy(text) for text in self.column if text in emptied)
-            words, rows = [quoted(text) for text, _ in counts.most_common()], counts.total()
+            words = [quoted(text) for text, _ in counts.most_common()]
+            rows = counts.total()
             if rows:
                 where = f"{rows:,} row{pluralize(rows)} of the column “{self.heading}”"
                 found.append(f"Read as not known, in {where}: {first_few(words, 20)}.")
         return found
 
     def _constant(self, conventions: Conventions) -> Any:
-        name, constants = self.item.name, self.sheet.options.constants
+        name = self.item.name
+        constants = self.sheet.options.constants
         if name not in constants:
             return self.value_type.empty
         try:
@@ -188,10 +193,12 @@ class ColumnReader:
 
     def _units_beside(self, place: int | None) -> tuple[str, list[str]]:
         """Return the next column's heading and the units in it, if it holds nothing but units of this item."""
-        table, units = self.sheet.table, self.value_type.units
+        table = self.sheet.table
+        units = self.value_type.units
         if place is None or not units or place + 1 == len(table.header):
             return "", []
-        heading, found = table.header[place + 1], set()
+        heading = table.header[place + 1]
+        found = set()
         for text in map(tidy, table.rows.columns[place + 1].used()):
             if not is_blank(text):
                 # A lone letter may be a connection or an answer, unless the heading says otherwise.

@@ -38,7 +38,8 @@ def _chosen(sheet: Sheet, notes: list[str]) -> Sequence[int]:
     indexes: Sequence[int] = range(len(rows))
     for conditions, wanted in ((sheet.options.only, True), (sheet.options.skip, False)):
         for heading, values in conditions.items():
-            column, keys = rows.columns[sheet.place_of(heading)], set(map(key_of, values))
+            column = rows.columns[sheet.place_of(heading)]
+            keys = set(map(key_of, values))
             present = set(map(key_of, column.used()))
             notes += (f"No row has “{value}” under “{heading}”." for value in values if key_of(value) not in present)
             hits = [key_of(text) in keys for text in column.texts]
@@ -66,7 +67,8 @@ def _with_rows(sheet: Sheet, rows: Rows, indexes: Sequence[int], notes: list[str
 
 def _numbered(sheet: Sheet, columns: dict[str, Column], notes: list[str]) -> Column:
     """Return the IDs, with a number after each repeat. A row that has a maker and a serial needs none."""
-    ids, conventions = list(map(tidy, columns["user_id"])), Conventions()
+    ids = list(map(tidy, columns["user_id"]))
+    conventions = Conventions()
     stations = columns.get("station") if sheet.options.ids_by_station else None
 
     def states(name: str, index: int) -> bool:
@@ -77,7 +79,8 @@ def _numbered(sheet: Sheet, columns: dict[str, Column], notes: list[str]) -> Col
             return False
 
     seen: Counter[tuple[str, str]] = Counter()
-    in_file, renamed = set(ids), []
+    in_file = set(ids)
+    renamed = []
     for index, user_id in enumerate(ids):
         if is_blank(user_id) or all(states(name, index) for name in IDENTITY):
             continue

@@ -67,9 +67,11 @@ class ColumnsForm(forms.Form):
     )
 
     def __init__(self, job: Import, data: Any) -> None:
-        self.kind, self.before = FILES[job.kind], Options(**job.options)
+        self.kind = FILES[job.kind]
+        self.before = Options(**job.options)
         super().__init__(data, initial=job.options | {"blanks": "; ".join(self.before.blanks)})
-        self.items, self.columns = rules_for(self.kind).columns, job.survey["columns"]
+        self.items = rules_for(self.kind).columns
+        self.columns = job.survey["columns"]
         self.ours = [(name, item.title) for name, item in self.items.items()]
         self.initial_names = [self.before.columns.get(each["heading"], each["name"]) for each in self.columns]
         self.present = {*self.initial_names, *self.before.constants}

@@ -65,7 +65,8 @@ def certain_column(kind: FileKind, heading: str) -> str | None:
 
 def column_for(kind: FileKind, heading: str) -> str | None:
     """Return the column that this heading names, in any language of the vocabulary."""
-    known, words = _known(kind.name), name_in(heading)
+    known = _known(kind.name)
+    words = name_in(heading)
     if name := certain_column(kind, heading) or known.get("".join(words)):
         return name
     name = known.get("".join(word for word in words if not unit_named(word)))
@@ -79,7 +80,8 @@ def possible_column(kind: FileKind, heading: str) -> str | None:
 
 def mentioned_column(kind: FileKind, heading: str) -> str | None:
     """Return the column with the longest name that stands among this heading's words."""
-    words, phrases = name_in(heading), _phrases(kind.name)
+    words = name_in(heading)
+    phrases = _phrases(kind.name)
     found = [
         phrase for phrase in phrases if phrase[0] in words and len("".join(phrase)) > 2 and contains(words, phrase)
     ]
@@ -88,7 +90,8 @@ def mentioned_column(kind: FileKind, heading: str) -> str | None:
 
 def nearest_column(kind: FileKind, heading: str) -> str | None:
     """Return the column whose name is spelt most like this heading. It is only a hint, and is never applied."""
-    known, key = _known(kind.name), "".join(name_in(heading))
+    known = _known(kind.name)
+    key = "".join(name_in(heading))
     if key in known:
         return known[key]
     names = {each: name for each, name in (known | _certain(kind.name)).items() if each[:1] == key[:1]}

@@ -66,7 +66,8 @@ class LoadResult:
 
     def refused_rows(self) -> Iterator[bytes]:
         """Return the rows that were refused or set aside, as CSV with reasons. Once corrected, it can be imported."""
-        table, why = self.lines.sheet.table, reasons([*self.errors, *self.lines.set_aside])
+        table = self.lines.sheet.table
+        why = reasons([*self.errors, *self.lines.set_aside])
         places = [place for place, heading in enumerate(table.header) if heading not in REFUSAL_HEADINGS]
         columns = [table.rows.columns[place] for place in places]
         header: list[Any] = [*REFUSAL_HEADINGS, *(table.header[place] for place in places)]
@@ -126,7 +127,9 @@ def _attempt(
     If a row is refused, or one of its cells must be kept as text, mark that on its line, save none and return False.
     """
     prefer_indexes()
-    applier, saved, every = Applier(outcome.lines, job.utility), Saved(), list(chain(*chunk.values()))
+    applier = Applier(outcome.lines, job.utility)
+    saved = Saved()
+    every = list(chain(*chunk.values()))
     sound = not any(line.errors for line in every)
     dossiers = applier.apply(chunk) if sound else []
     try:

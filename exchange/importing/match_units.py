@@ -53,7 +53,8 @@ class LinesByUnit:
         self.previous = array("i", [-1]) * len(lines.sheet.table.rows)
 
     def add(self, target: Target, index: int) -> None:
-        self.previous[index], self.last[target] = self.last.get(target, -1), index
+        self.previous[index] = self.last.get(target, -1)
+        self.last[target] = index
 
     def indexes(self) -> Iterator[tuple[Target, int]]:
         """Yield each row's unit and index, without putting the row together."""
@@ -81,7 +82,8 @@ class UnitFinder:
     remedy = "Load it in a population file first."
 
     def __init__(self, kind: FileKind, utility: Organisation) -> None:
-        self.kind, self.utility = kind, utility
+        self.kind = kind
+        self.utility = utility
         self.aliases = dict(Alias.objects.values_list("key", "maker__key"))
         # Cached, so that the many rows that name the same manufacturer or utility share one string.
         self.fold = lru_cache(4096)(fold)
@@ -92,8 +94,10 @@ class UnitFinder:
         self.completing: dict[int, tuple[str, str]] = {}
 
     def target(self, values: dict[str, Any]) -> Target:
-        maker, serial = self.fold(values.get("manufacturer", "")), serial_key(values.get("serial", ""))
-        maker, user_id = self.aliases.get(maker, maker), values.get("user_id", "")
+        maker = self.fold(values.get("manufacturer", ""))
+        serial = serial_key(values.get("serial", ""))
+        maker = self.aliases.get(maker, maker)
+        user_id = values.get("user_id", "")
         if maker and serial:
             found = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
             if found is None and not self.kind.has_units:
@@ -157,7 +161,8 @@ class UnitFinder:
 
     def _at(self, user_id: str, station: str) -> Sequence[Place]:
         """Return this ID's installations that are at this station or have none. Every station may have its own T1."""
-        places, key = self._places.get(user_id, ()), attrgetter("station")
+        places = self._places.get(user_id, ())
+        key = attrgetter("station")
         if not station:
             return places
         here = places[bisect_left(places, station, key=key) : bisect_right(places, station, key=key)]
@@ -210,7 +215,8 @@ class UnitMatcher(UnitFinder):
         self.warnings: list[RowError] = []
 
     def group(self) -> tuple[LinesByUnit, list[RowError]]:
-        lines, rules = self.lines, self.lines.sheet.rules
+        lines = self.lines
+        rules = self.lines.sheet.rules
         groups = LinesByUnit(lines)
         errors: list[RowError] = []
         owners = set(map(self.fold, lines.values_of("utility"))) - {""}
@@ -232,7 +238,8 @@ class UnitMatcher(UnitFinder):
 
     def _set_aside_unreadable(self) -> None:
         """A row that is not for us is no error, even if one of its cells cannot be read."""
-        lines, rules = self.lines, self.lines.sheet.rules
+        lines = self.lines
+        rules = self.lines.sheet.rules
         refused = {each.row for each in lines.errors}
         if not (refused and rules.screened_by):
             return

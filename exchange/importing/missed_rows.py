@@ -24,7 +24,8 @@ class MissedRows:
     """The doubtful rows of one checked file."""
 
     def __init__(self, outcome: "LoadResult", utility: Organisation) -> None:
-        self.lines, self.utility = outcome.lines, utility
+        self.lines = outcome.lines
+        self.utility = utility
         self.rules = self.lines.sheet.rules
         self.why = reasons([*outcome.errors, *self.lines.set_aside])
         self.refused = {each.row for each in outcome.errors}
@@ -80,7 +81,8 @@ class MissedRows:
 
     def _keys(self, line: Line) -> list[str]:
         """Return what a row is known by, the best first. The others are what it was known by before a correction."""
-        values, date = line.values, self.rules.kind.date
+        values = line.values
+        date = self.rules.kind.date
         if self.rules.kind.has_units:
             place = " ".join(filter(None, (values.get("station"), values.get("user_id"))))
             return [fold(values.get("serial") or ""), fold(place), fold(values.get("station") or ""), ""]

@@ -64,7 +64,8 @@ def _can_load(found: Lines, index: int, suspect: Sequence[Values]) -> bool:
 
 
 def _column(found: Lines, name: str, conventions: Conventions) -> Values:
-    sheet, places = found.sheet, found.places.get(name, [])
+    sheet = found.sheet
+    places = found.places.get(name, [])
     rows = sheet.table.rows
     if is_extra(name):
         column = rows.columns[places[0]]
@@ -75,9 +76,11 @@ def _column(found: Lines, name: str, conventions: Conventions) -> Values:
     if len(places) > 1:
         results, codes = _stages(readers)
     elif column_read := readers[0].column:
-        results, codes = list(map(readers[0].read, column_read.texts)), column_read.codes
+        results = list(map(readers[0].read, column_read.texts))
+        codes = column_read.codes
     else:
-        results, codes = [readers[0].constant], bytes(len(rows))
+        results = [readers[0].constant]
+        codes = bytes(len(rows))
     found.notes += (note for reader in readers for note in reader.notes())
     special = {code: each for code, each in enumerate(results) if isinstance(each, Reading | Unreadable)}
     for code, each in special.items():
@@ -88,7 +91,8 @@ def _column(found: Lines, name: str, conventions: Conventions) -> Values:
 def _stages(readers: Sequence[ColumnReader]) -> tuple[list[Any], Sequence[int]]:
     """Read several columns as the stages of one rating. Return each distinct result, and each row's code."""
     columns = [reader.column for reader in readers if reader.column]
-    value_type, constant = readers[0].value_type, readers[0].constant
+    value_type = readers[0].value_type
+    constant = readers[0].constant
     for reader in readers:
         reader.constant = ()
     read = [list(map(reader.read, column.texts)) for reader, column in zip(readers, columns, strict=True)]

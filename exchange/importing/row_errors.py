@@ -54,7 +54,8 @@ def grouped(errors: Iterable[RowError], most: int, remedy: Remedy | None = None)
 
 
 def _describe(alike: Sequence[RowError], remedy: Remedy | None) -> str:
-    column, message = alike[0].column, alike[0].message
+    column = alike[0].column
+    message = alike[0].message
     if remedy and alike[0].question:
         message = f"{message} {remedy(alike[0].question)}"
     place = f"{'Row' if len(alike) == 1 else 'Rows'} {first_few([str(each.row) for each in alike], MAX_ROWS_NAMED)}"

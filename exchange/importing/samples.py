@@ -22,7 +22,8 @@ class Sample:
     """The first cells of one column."""
 
     def __init__(self, kind: str, column: Column) -> None:
-        self.kind, self.size = kind, min(ROWS, len(column.codes))
+        self.kind = kind
+        self.size = min(ROWS, len(column.codes))
         self.counts: Counter[str] = Counter()
         for cell, count in Counter(islice(column, ROWS)).items():
             if text := tidy(cell):

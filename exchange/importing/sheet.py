@@ -110,7 +110,8 @@ class Sheet:
         return {heading: name for heading, name in found.items() if counts[name] == 1}
 
     def _suits(self, heading: str, name: str) -> bool:
-        item, sample = self.rules.columns[name], self.samples[heading]
+        item = self.rules.columns[name]
+        sample = self.samples[heading]
         if is_duration(item.value_type) and not self.can_ask:
             stated = item.value_type.unit_in(heading) or name in self.options.units
             if not stated and not all(map(names_its_unit, sample.common)):

@@ -32,7 +32,8 @@ class Suggestion(NamedTuple):
 
 def survey(sheet: Sheet) -> dict[str, Any]:
     """Return the data for the page that matches columns, so that the page need not read the file again."""
-    table, suggested = sheet.table, suggest_columns(sheet)
+    table = sheet.table
+    suggested = suggest_columns(sheet)
     columns = [
         {
             "heading": heading,
@@ -50,7 +51,8 @@ def survey(sheet: Sheet) -> dict[str, Any]:
 
 def _better_items(sheet: Sheet, heading: str) -> Iterator[tuple[str, str]]:
     """For each need that either of two items meets, yield both if this column suits the second at least as well."""
-    sample, items = sheet.samples[heading], sheet.rules.columns
+    sample = sheet.samples[heading]
+    items = sheet.rules.columns
     for need in sheet.rules.needs:
         match need.columns:
             case ((first,), (second,)) if sample.common and sample.fit(items[second]) >= sample.fit(items[first]):
@@ -71,7 +73,10 @@ def suggest_columns(sheet: Sheet) -> dict[str, Suggestion]:
 
 class _Finder:
     def __init__(self, sheet: Sheet) -> None:
-        self.sheet, self.kind, self.columns, self.samples = sheet, sheet.kind, sheet.rules.columns, sheet.samples
+        self.sheet = sheet
+        self.kind = sheet.kind
+        self.columns = sheet.rules.columns
+        self.samples = sheet.samples
         self.taken = {*sheet.matched.values(), *sheet.options.constants}
         self.found: dict[str, Suggestion] = {}
 
@@ -112,7 +117,8 @@ class _Finder:
         """Columns of usual voltages. The highest is suggested for the highest winding that has no column."""
         levels = {}
         for heading in self.free() if "h_kv" in self.columns else ():
-            sample, unit = self.samples[heading], heading_unit(heading)
+            sample = self.samples[heading]
+            unit = heading_unit(heading)
             figures = {
                 text: float(text.replace(",", ".")) for text in sample.common if re.fullmatch(r"\d+([.,]\d+)?", text)
             }

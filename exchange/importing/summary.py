@@ -65,7 +65,8 @@ def _questions(outcome: LoadResult) -> dict[str, Any]:
 
 
 def _first_rows(lines: Lines) -> dict[str, Any]:
-    columns, first = lines.sheet.rules.columns, [lines.line(index) for index in lines.readable[:FIRST_ROWS]]
+    columns = lines.sheet.rules.columns
+    first = [lines.line(index) for index in lines.readable[:FIRST_ROWS]]
     given = dict.fromkeys(
         [*(column.name for column in lines.columns), *(name for line in first for name in line.values)]
     )
@@ -74,7 +75,8 @@ def _first_rows(lines: Lines) -> dict[str, Any]:
     def shown(line: Line, name: str) -> str:
         if name not in columns:
             return line.values[name]
-        value_type, kept = columns[name].value_type, line.values.get(KEPT + name)
+        value_type = columns[name].value_type
+        kept = line.values.get(KEPT + name)
         text = value_type.show_rounded(value_type.write(line.values.get(name)))
         return text or (f"“{kept}” (kept as text)" if kept else "")
 
@@ -87,7 +89,9 @@ def _first_rows(lines: Lines) -> dict[str, Any]:
 def _unread_words(lines: Lines) -> Iterator[dict[str, Any]]:
     """Yield the commonest words. `suggested` follows from a word's meaning, and `near` only from its spelling."""
     for (name, word), rows in lines.unread.most_common(MAX_WORDS):
-        kind, near, suggested = lines.sheet.rules.columns[name].value_type, None, None
+        kind = lines.sheet.rules.columns[name].value_type
+        near = None
+        suggested = None
         if len(word) > 200 or not word.isprintable():
             continue
         if isinstance(kind, Choice):
@@ -113,7 +117,8 @@ def _makers_spellings(lines: Lines, utility: Organisation) -> Iterator[dict[str,
 
 
 def _differences(edit: Edit) -> Iterator[list[str]]:
-    record, after = edit.record, edit.record.full_snapshot()
+    record = edit.record
+    after = edit.record.full_snapshot()
     texts = {name: (edit.before.get(name, ""), after.get(name, "")) for name in edit.before | after}
     for label, old, new in record.differences({name: pair for name, pair in texts.items() if pair[0] != pair[1]}):
         yield [str(getattr(record, "unit", record)), label, old[:80], new[:80]]

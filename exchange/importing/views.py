@@ -163,7 +163,8 @@ def refused_rows(request: Request, uid: UUID) -> FileResponse:
 
 @require_POST
 def save_mapping(request: Request, uid: UUID) -> HttpResponse:
-    job, form = _find(request, uid), SaveMappingForm(request.POST)
+    job = _find(request, uid)
+    form = SaveMappingForm(request.POST)
     if not form.is_valid() or not job.options.get("columns"):
         return refused(
             request, "Not saved", "Match the columns, and give the mapping a name of up to 60 characters.", job

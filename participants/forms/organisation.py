@@ -49,7 +49,8 @@ class OrganisationForm(LoggedForm):
         return name
 
     def clean(self) -> dict[str, Any]:
-        first, last = self.cleaned_data.get("records_from"), self.cleaned_data.get("records_to")
+        first = self.cleaned_data.get("records_from")
+        last = self.cleaned_data.get("records_to")
         if first and last and last.is_before(first):
             self.add_error("records_to", f"This is before the first month, {first}.")
         return self.cleaned_data

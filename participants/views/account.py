@@ -124,7 +124,8 @@ def new_password(request: HttpRequest) -> HttpResponse:
         return dead_link(request, "Ask for a new one from the sign-in page, or from a manager or an admin.")
     form = SetPasswordForm(user, posted(request))
     form.fields["new_password1"].help_text = AccountForm.base_fields["password"].help_text
-    form.fields["new_password2"].label, form.fields["new_password2"].help_text = "New password again", ""
+    form.fields["new_password2"].label = "New password again"
+    form.fields["new_password2"].help_text = ""
     if not form.is_valid():
         return form_page(request, "account/new_password.html", form, member=user)
     membership.set_password(user, form.cleaned_data["new_password1"], user)

@@ -64,7 +64,8 @@ def invite(request: Request, uid: UUID | None = None) -> HttpResponse:
     if not form.is_valid():
         return form_page(request, "participants/invite.html", form, back=back, sends_mail=settings.SENDS_MAIL)
     path = reverse("join", query={"code": membership.invite(form, user)})
-    address, life = form.instance.email, f"{Invitation.LIFE.days} days"
+    address = form.instance.email
+    life = f"{Invitation.LIFE.days} days"
     text = (
         f"{user.username} invites you to the transformer records of {organisation or 'the pool'}, "
         f"as {form.instance.role}. This link makes your account, once, within {life}."
@@ -102,7 +103,8 @@ def get_managed_user(request: Request, uid: UUID) -> User:
 
 @transaction.atomic
 def member(request: Request, uid: UUID) -> HttpResponse:
-    user, found = request.user, get_managed_user(request, uid)
+    user = request.user
+    found = get_managed_user(request, uid)
     form = MemberForm(posted(request), instance=User.objects.get(pk=found.pk), actor=user)
     if form.is_valid():
         membership.change_role(form, user)

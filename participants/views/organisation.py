@@ -37,8 +37,10 @@ def add_organisation(request: Request, kind: Kind) -> HttpResponse:
 
 def organisation(request: Request, uid: UUID) -> HttpResponse:
     """Show an organisation and its members, and save changes to its settings."""
-    user, found = request.user, own_organisation(request.user, uid)
-    form, status = None, 200
+    user = request.user
+    found = own_organisation(request.user, uid)
+    form = None
+    status = 200
     missed: list[Change] = []
     if request.method == "POST":
         require(user.can_manage(found), "Only a manager or an admin can change this.")
@@ -49,7 +51,8 @@ def organisation(request: Request, uid: UUID) -> HttpResponse:
                 status = 400
             elif form.is_stale():
                 missed = form.missed_changes()
-                form, status = form.merged(missed, user), 409
+                form = form.merged(missed, user)
+                status = 409
             else:
                 form.save_as(user)
                 messages.success(request, "Saved.")

@@ -29,7 +29,8 @@ class FormPageMixin(TemplateResponseMixin):
         form = context["form"]
         for name, field in form.fields.items():
             field.widget.attrs.pop("placeholder", None)
-            field.label, field.help_text = self.labels.get(name, field.label), ""
+            field.label = self.labels.get(name, field.label)
+            field.help_text = ""
         codes = {error.code for errors in form.errors.as_data().values() for error in errors}
         if codes and self.request.method == "POST":
             kwargs["status"] = 429 if codes & {"too_many_login_attempts", "rate_limited"} else 400

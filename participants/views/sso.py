@@ -67,7 +67,8 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 def connection(request: Request) -> HttpResponse:
     if not settings.OIDC_NAME:
         raise Http404
-    user, found = request.user, connection_of(request.user)
+    user = request.user
+    found = connection_of(request.user)
     if request.method != "POST":
         return render(request, "socialaccount/connection.html", {"connected": found, "name": settings.OIDC_NAME})
     if "disconnect" not in request.POST:

@@ -104,7 +104,8 @@ class UtilityRecord(TrackedModel):
             for name, field in fields.items():
                 if name in change.before | change.after:
                     labels = {str(value): label for value, label in field.flatchoices}
-                    before, after = change.before.get(name, ""), change.after.get(name, "")
+                    before = change.before.get(name, "")
+                    after = change.after.get(name, "")
                     yield field.verbose_name, labels.get(before, before), labels.get(after, after)
 
         return [HistoryEntry(change, self.noun, list(differences(change))) for change in changes]

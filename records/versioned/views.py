@@ -43,7 +43,8 @@ def is_stale_post(request: Request, record: UtilityRecord) -> bool:
 
 def create_record(request: Request, form: UtilityRecordForm, template: str, **context: Any) -> HttpResponse:
     """Show the form, or save its new record. A second submit of the same page saves nothing more."""
-    user, record = request.user, form.instance
+    user = request.user
+    record = form.instance
     require(user.enters_forms, record.permission_denied_message)
     if user.is_admin:
         form.add_utility_field(user)

@@ -37,7 +37,9 @@ def workbook_stream(data: bytes) -> bytes:
         raise FileError("This file is an Office document, but not a workbook. Save the table as XLSX or CSV.")
     start, extent = entry
     if extent < cutoff:
-        body, table = _chain(body, size, table, entries["/"][0]), _numbers(_chain(body, size, table, small_table))
+        small_body = _chain(body, size, table, entries["/"][0])
+        table = _numbers(_chain(body, size, table, small_table))
+        body = small_body
         size = _SMALL_SECTOR
     stream = _chain(body, size, table, start)
     if len(stream) < extent:

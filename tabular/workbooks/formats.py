@@ -63,7 +63,8 @@ class CellFormat:
         return text.join(self._around_text).strip() if text and self.changes_text else text
 
     def date(self, when: datetime) -> str:
-        section, days = self._sections[0], (when - datetime(1899, 12, 30)) / timedelta(1)
+        section = self._sections[0]
+        days = (when - datetime(1899, 12, 30)) / timedelta(1)
         if section.is_time and 0 <= days < _MAX_ELAPSED_DAYS:
             return clock(days)
         return moment(when, section.date_length)
@@ -126,12 +127,14 @@ def _figure_writer(tokens: list[str]) -> Writer:
         # A word may stand for the number, as in "Yes";;"No". A dash for zero is still zero.
         word = "".join(map(_literal, tokens)).strip()
         return (lambda value: word) if any(map(str.isalpha, _CURRENCY.sub("", word))) else number
-    body, rest = tokens[digits[0] : digits[-1] + 1], tokens[digits[-1] + 1 :]
+    body = tokens[digits[0] : digits[-1] + 1]
+    rest = tokens[digits[-1] + 1 :]
     before, after = (_CURRENCY.sub("", "".join(map(_literal, part))) for part in (tokens[: digits[0]], rest))
     # Each comma after the digits shows the number in thousands.
     thousands = len(re.split("[^,]", "".join(rest).removeprefix("."))[0])
     if _UNIT.fullmatch(before.strip()) and not after.strip():
-        before, after = "", f" {before.strip()}"
+        after = f" {before.strip()}"
+        before = ""
     between = "".join(map(_literal, body))
     # Literals between the digits make a code, such as 012-3456. Spaces alone may only group thousands.
     is_code = bool(between.strip() or (between and "#" not in body)) and not {".", "?"} & set(body)
@@ -150,7 +153,8 @@ def _figure_writer(tokens: list[str]) -> Writer:
 
 def _filled(body: list[str], digits: str) -> str:
     """Put the digits in their places, from the right. The first place takes all that are left over."""
-    left, shown = list(digits), []
+    left = list(digits)
+    shown = []
     for token in reversed(body):
         if token in ("0", "#"):
             shown.append(left.pop() if left else token.strip("#"))

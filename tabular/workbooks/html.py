@@ -41,7 +41,9 @@ class _Table:
 
     def start_row(self) -> None:
         self.end_cell()
-        self.row, self.column, self.in_row = self.row + 1, 0, True
+        self.row += 1
+        self.column = 0
+        self.in_row = True
 
     def start_cell(self, down: int, across: int) -> None:
         self.end_cell()
@@ -61,7 +63,8 @@ class _Table:
             self.sheet.put(self.cell.top, self.cell.left, text)
             if self.cell[:2] != self.cell[2:]:
                 self.sheet.merges.append(self.cell)
-        self.cell, self.text = None, ""
+        self.cell = None
+        self.text = ""
 
 
 class _Page(HTMLParser):

@@ -74,7 +74,9 @@ class _Content:
         elif not self.reading:
             return
         elif tag in _CELLS:
-            self.cell, self.shown, self.paragraphs = unprefixed(attributes), "", 0
+            self.cell = unprefixed(attributes)
+            self.shown = ""
+            self.paragraphs = 0
         elif tag in ("p", "h"):
             self.open_paragraphs += 1
             self.text("\n" if self.paragraphs else "")
@@ -82,7 +84,8 @@ class _Content:
         elif tag in _SPACING:
             self.text(_SPACING[tag] * min(int(unprefixed(attributes).get("c", 1)), limits.MAX_CELL_LENGTH + 1))
         elif tag == "table-row":
-            self.repeats, self.column = _count(unprefixed(attributes), "number-rows-repeated"), 0
+            self.repeats = _count(unprefixed(attributes), "number-rows-repeated")
+            self.column = 0
         elif tag == "table-column":
             column = unprefixed(attributes)
             count = min(_count(column, "number-columns-repeated"), limits.MAX_COLUMNS - len(self.column_styles))
@@ -109,26 +112,30 @@ class _Content:
             try:
                 self._end_cell(self.sheets[-1])
             except FileError as error:
-                self.sheets[-1].problem, self.reading = error, False
+                self.sheets[-1].problem = error
+                self.reading = False
 
     def _start_sheet(self, attributes: Attributes) -> None:
         sheet = Sheet(attributes["name"], attributes.get("style-name") not in self.styles.hidden)
         self.sheets.append(sheet)
         limits.check_sheets(len(self.sheets))
         self.reading = sheet.name == self.wanted or (self.wanted is None and sheet.visible)
-        self.row, self.column_styles = 1, []
+        self.row = 1
+        self.column_styles = []
 
     def _end_cell(self, sheet: Sheet) -> None:
         first = self.column
         self.column += _count(self.cell, "number-columns-repeated")
         if not (text := self._read(first)):
             return
-        rows, columns = range(self.row, self.row + self.repeats), range(first, self.column)
+        rows = range(self.row, self.row + self.repeats)
+        columns = range(first, self.column)
         limits.check_place(self.row, self.column)
         limits.check_place(rows[-1], self.column)
         self.spent += len(rows) * max(self.column - len(sheet.rows.get(self.row, ())), 0)
         limits.check_cells(self.spent)
-        down, across = _count(self.cell, "number-rows-spanned"), _count(self.cell, "number-columns-spanned")
+        down = _count(self.cell, "number-rows-spanned")
+        across = _count(self.cell, "number-columns-spanned")
         for row in rows:
             sheet.put(row, columns[-1], text)
             sheet.rows[row][first:] = [text] * len(columns)
@@ -136,7 +143,8 @@ class _Content:
                 sheet.merges.append(Merge(row, first, row + down - 1, first + across - 1))
 
     def _read(self, column: int) -> str:
-        cell, shown = self.cell, self.shown
+        cell = self.cell
+        shown = self.shown
         kind = cell.get("value-type")
         if kind == "error" or ("formula" in cell and _ERROR.fullmatch(shown)):
             return ErrorCell(shown or "#VALUE!")

@@ -38,7 +38,8 @@ class Styles:
         return self._formats[cell_style]
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        attributes, self._text = unprefixed(attributes), ""
+        attributes = unprefixed(attributes)
+        self._text = ""
         if tag.endswith("style"):
             self._name = attributes.get("name", "")
             inherited = self._number_style_of.get(attributes.get("parent-style-name", ""), "")

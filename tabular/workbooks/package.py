@@ -80,7 +80,9 @@ def parse_xml(
 
     parser = expat.ParserCreate(encoding)
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = opened, closed, text
+    parser.StartElementHandler = opened
+    parser.EndElementHandler = closed
+    parser.CharacterDataHandler = text
     parser.EntityDeclHandler = _refuse
     fed = 0
     for piece in pieces:

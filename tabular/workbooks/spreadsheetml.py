@@ -46,24 +46,33 @@ class _Workbook:
         elif tag == "Worksheet":
             self.sheets.append(Sheet(attributes.get("Name", f"Sheet{len(self.sheets) + 1}")))
             limits.check_sheets(len(self.sheets))
-            self.row, self.column, self.spanned, self.column_styles = 0, 0, 0, {}
+            self.row = 0
+            self.column = 0
+            self.spanned = 0
+            self.column_styles = {}
         elif tag == "Column":
             first = int(attributes.get("Index", self.column + 1))
             self.column = first + int(attributes.get("Span", 0))
             spanned = range(max(first, 1), min(self.column, limits.MAX_COLUMNS) + 1)
             self.column_styles |= dict.fromkeys(spanned, attributes.get("StyleID", ""))
         elif tag == "Row":
-            self.row, self.column = int(attributes.get("Index", self.row + self.spanned + 1)), 0
-            self.spanned, self.row_style = int(attributes.get("Span", 0)), attributes.get("StyleID", "")
+            self.row = int(attributes.get("Index", self.row + self.spanned + 1))
+            self.column = 0
+            self.spanned = int(attributes.get("Span", 0))
+            self.row_style = attributes.get("StyleID", "")
         elif tag == "Cell":
-            self.cell, self.kind, self.value = attributes, "", ""
+            self.cell = attributes
+            self.kind = ""
+            self.value = ""
             self.column = int(attributes.get("Index", self.column + 1))
         elif tag == "Comment":
             self.in_comment = True
         elif tag == "Data" and not self.in_comment:
-            self.kind, self.listening = attributes.get("Type", "String"), True
+            self.kind = attributes.get("Type", "String")
+            self.listening = True
         elif tag == "Visible":
-            self.value, self.listening = "", True
+            self.value = ""
+            self.listening = True
 
     def text(self, text: str) -> None:
         if self.listening:
@@ -76,9 +85,11 @@ class _Workbook:
         elif tag == "Data":
             self.listening = False
         elif tag == "Visible":
-            self.sheets[-1].visible, self.listening = "Hidden" not in self.value, False
+            self.sheets[-1].visible = "Hidden" not in self.value
+            self.listening = False
         elif tag == "Cell":
-            down, across = int(self.cell.get("MergeDown", 0)), int(self.cell.get("MergeAcross", 0))
+            down = int(self.cell.get("MergeDown", 0))
+            across = int(self.cell.get("MergeAcross", 0))
             if text := self._read():
                 self.sheets[-1].put(self.row, self.column - 1, text)
                 if down or across:
@@ -89,7 +100,8 @@ class _Workbook:
 
     def _read(self) -> str:
         name = self.cell.get("StyleID") or self.row_style or self.column_styles.get(self.column, "")
-        style, value = self.styles.get(name, formats.GENERAL), self.value
+        style = self.styles.get(name, formats.GENERAL)
+        value = self.value
         if not value.strip():
             return UNCALCULATED if "Formula" in self.cell and self.kind != "String" else ""
         if self.kind == "Number":

@@ -18,9 +18,22 @@ from tabular.workbooks import formats
 from tabular.workbooks.compound import workbook_stream
 from tabular.workbooks.sheet import DAMAGED, PROTECTED, Merge, Sheet
 
-_BOF, _EOF, _FILEPASS, _DATE1904, _FORMAT, _XF, _BOUNDSHEET = 0x809, 0x0A, 0x2F, 0x22, 0x41E, 0xE0, 0x85
-_NUMBER, _RK, _MULRK, _BOOLERR, _FORMULA, _MERGECELLS = 0x203, 0x27E, 0xBD, 0x205, 0x06, 0xE5
-_RECALCID, _LABELSST, _LABEL = 0x1C1, 0xFD, 0x204
+_BOF = 0x809
+_EOF = 0x0A
+_FILEPASS = 0x2F
+_DATE1904 = 0x22
+_FORMAT = 0x41E
+_XF = 0xE0
+_BOUNDSHEET = 0x85
+_NUMBER = 0x203
+_RK = 0x27E
+_MULRK = 0xBD
+_BOOLERR = 0x205
+_FORMULA = 0x06
+_MERGECELLS = 0xE5
+_RECALCID = 0x1C1
+_LABELSST = 0xFD
+_LABEL = 0x204
 _EMPTY_TEXT = b"\x17\x00"  # How an XLS formula stores the empty string "".
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _MAX_SECONDS = 120
@@ -29,7 +42,10 @@ _MAX_SECONDS = 120
 def read_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
     """Yield every sheet. Read the cells of only the `wanted` sheet or, if that is None, of the visible sheets."""
     stream = workbook_stream(data)
-    codes, styles, listed, from_1904 = dict(formats.BUILT_IN), [], [], False
+    codes = dict(formats.BUILT_IN)
+    styles = []
+    listed = []
+    from_1904 = False
     calculated = False
     unicode = stream[4:6] == b"\x00\x06"  # Excel 97 and later.
     for kind, record in _records(stream, 0):

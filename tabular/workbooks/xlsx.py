@@ -84,7 +84,9 @@ def _related(package: Package, part: str) -> dict[str, tuple[str, str]]:
 
 def _styles(package: Package, part: str | None, *, from_1904: bool) -> list[formats.CellFormat]:
     """Return the number format of each cell style."""
-    codes, styles, within = dict(formats.BUILT_IN), [], ""
+    codes = dict(formats.BUILT_IN)
+    styles = []
+    within = ""
 
     def start(tag: str, attributes: Attributes) -> None:
         nonlocal within
@@ -153,17 +155,21 @@ class _Strings:
 class _Cells(_Strings):
     def __init__(self, sheet: Sheet, shared: list[str], styles: list[formats.CellFormat], *, stale: bool) -> None:
         super().__init__()
-        self.sheet, self.shared, self.styles = sheet, shared, styles
+        self.sheet = sheet
+        self.shared = shared
+        self.styles = styles
         self.styles_change_text = any(style.changes_text for style in styles)
         # Programs that cannot calculate formulas save 0 as each result, and ask Excel to recalculate.
         self.stale = stale
-        self.row, self.column = 0, -1
+        self.row = 0
+        self.column = -1
         self.cell: Attributes = {}
         self.formula = self.saved = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
-            self.cell, self.value = attributes, ""
+            self.cell = attributes
+            self.value = ""
             self.formula = self.saved = False
             if attributes.get("r"):
                 self.row, self.column = _place(attributes["r"])
@@ -175,7 +181,8 @@ class _Cells(_Strings):
         elif tag == "f":
             self.formula = True
         elif tag == "row":
-            self.row, self.column = int(attributes.get("r") or self.row + 1), -1
+            self.row = int(attributes.get("r") or self.row + 1)
+            self.column = -1
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             self.sheet.merges.append(Merge(*_place(first), *_place(last or first)))
@@ -191,7 +198,8 @@ class _Cells(_Strings):
             self.phonetic = False
 
     def _read(self) -> str:
-        kind, value = self.cell.get("t") or "n", self.value
+        kind = self.cell.get("t") or "n"
+        value = self.value
         if not value:
             return "" if kind == "str" and self.saved and not self.stale else UNCALCULATED
         if kind == "s":

@@ -36,7 +36,9 @@ def add_arguments(parser: CommandParser) -> None:
 
 
 def run(options: dict[str, Any]) -> Answer:
-    path, paper, today = Path(options["file"]), options["paper"], timezone.localdate()
+    path = Path(options["file"])
+    paper = options["paper"]
+    today = timezone.localdate()
     how = {"scale": options["scale"], "order": options["date_order"], "sheet": options["sheet"]}
     how["encoding"] = options["encoding"]
     with file_errors(path):

@@ -83,7 +83,9 @@ def _gases(sheet: Sheet) -> Lines:
 
 def _ages(sheet: Sheet) -> tuple[dict[int, float], list[RowError]]:
     """Return each row's age by its index, and the cells that are not ages."""
-    ages, faults, rows = {}, [], sheet.table.rows
+    ages = {}
+    faults = []
+    rows = sheet.table.rows
     for heading, column in zip(sheet.table.header, rows.columns, strict=True):
         if fold(unaccented(heading)) in AGE_HEADINGS:
             decimal = sheet.options.decimal or infer_decimal(column.used())

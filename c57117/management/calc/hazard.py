@@ -21,7 +21,8 @@ class HazardForm(forms.Form):
 
 
 def add_arguments(parser: CommandParser) -> None:
-    add, either = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add = parser.add_argument
+    either = parser.add_mutually_exclusive_group().add_argument
     add("--age", required=True, metavar="YEARS")
     either("--condition", choices=STATES, type=str.lower, help="its true condition (default: the base case)")
     either("--test", choices=STATES, type=str.lower, help="what a test read, from which the condition is inferred")
@@ -31,7 +32,9 @@ def add_arguments(parser: CommandParser) -> None:
 
 
 def run(options: dict[str, Any]) -> Answer:
-    age, model, test = cleaned(HazardForm(options))["age"], hazard_model(), options["test"]
+    age = cleaned(HazardForm(options))["age"]
+    model = hazard_model()
+    test = options["test"]
     if options["maintenance"] and not test:
         raise CommandError("--maintenance: This affects only what a test result means. Give --test too.")
     level = options["maintenance"] or "average"
@@ -46,7 +49,8 @@ def run(options: dict[str, Any]) -> Answer:
             explanation += f"\nTable 2-5 has no {test} unit of this age, so the test is taken for an error. Repeat it."
     else:
         known = model.states[STATES.index(options["condition"])] if options["condition"] else Curve(1, 1, 1)
-        model, states = replace(model, states=[known]), np.ones((1, 1))
+        model = replace(model, states=[known])
+        states = np.ones((1, 1))
         more = {name: value.item() for name, value in vars(model.curves(unit)).items()}
         explanation = (
             f"Steady hazard {more['steady'] * 100:g} % a year, onset at {more['onset']:g} years, "

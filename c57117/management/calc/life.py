@@ -35,7 +35,8 @@ def add_arguments(parser: CommandParser) -> None:
 
 
 def run(options: dict[str, Any]) -> Answer:
-    path, confidence = Path(options["file"]), cleaned(LifeForm(options))["confidence"]
+    path = Path(options["file"])
+    confidence = cleaned(LifeForm(options))["confidence"]
     with file_errors(path):
         report = table_report(
             path.read_bytes(),

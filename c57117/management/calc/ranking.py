@@ -26,7 +26,8 @@ def add_arguments(parser: CommandParser) -> None:
 
 
 def run(options: dict[str, Any]) -> Answer:
-    path, weights = Path(options["file"]), [_weight(text) for text in options["weight"]]
+    path = Path(options["file"])
+    weights = [_weight(text) for text in options["weight"]]
     with file_errors(path):
         report = ranking_report(path.read_bytes(), path.name, weights, options["sheet"], options["encoding"])
     table = report.body.table

@@ -68,7 +68,8 @@ def _answer(path: Path, sheet: str | None, encoding: str | None, asked: dict[str
         raise CommandError("--units-in: Give --units too.")
     if asked["growth"] is None and (blank := [each.year for each in given if each.exposure is None]):
         raise CommandError(f"{blank[0]} has no exposure. Give it, or give --growth to fill it in (0 for none).")
-    growth, last = round((asked["growth"] or 0) / 100, 12), given[-1].year
+    growth = round((asked["growth"] or 0) / 100, 12)
+    last = given[-1].year
     units = {asked["units_in"] or last: asked["units"]} if asked["units"] else {}
     years = completed(given, growth, units, today)
     known = units or whole_years(given, today)
@@ -88,6 +89,7 @@ def _answer(path: Path, sheet: str | None, encoding: str | None, asked: dict[str
         raise CommandError(
             f"--from-year: Choose from {min(possible)} to {max(possible)}, so that a failure is included."
         )
-    body, warnings = report_steps.answer(plan, part_years=[today.year]), report_steps.plan_warnings(plan)
+    body = report_steps.answer(plan, part_years=[today.year])
+    warnings = report_steps.plan_warnings(plan)
     report = Report("spares", "Spares plan", today, report_steps.stated(choices), body, Table([], []), warnings)
     return Answer(as_json.document(report), RENDERERS["table"](report).decode(), [*notes, *warnings])

@@ -34,7 +34,8 @@ class Mention:
 
 class Feed:
     def __init__(self, user: User, record_types: Collection[str]) -> None:
-        self.user, self.record_types = user, record_types
+        self.user = user
+        self.record_types = record_types
         self.final = Change.objects.filter(pk__lte=last_final_id(Change)).order_by("pk")
 
     def beginning(self) -> Cursor:

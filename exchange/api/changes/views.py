@@ -52,11 +52,13 @@ class Changes(APIView):
         responses={200: ChangesPage, **errors(400, 401, 410)},
     )
     def get(self, request: Request) -> Response:
-        user, form = request.user, ChangesForm(request.query_params)
+        user = request.user
+        form = ChangesForm(request.query_params)
         check_query(request.query_params, form)
         seen = (view.model for view in VIEWSETS.values() if not user.at_maker or view.model.objects.all().maker_path)
         feed = Feed(user, [model._meta.label_lower for model in seen])
-        given, size = form.cleaned_data["cursor"], form.cleaned_data["page_size"] or PAGE_SIZE
+        given = form.cleaned_data["cursor"]
+        size = form.cleaned_data["page_size"] or PAGE_SIZE
         mentions, cursor, more = feed.after(Cursor.read(given, user) if given else feed.beginning(), size)
         return Response({"results": list(self.results(mentions)), "cursor": cursor.write(user), "more": more})
 

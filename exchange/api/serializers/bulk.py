@@ -16,7 +16,8 @@ OUTCOMES = ("created", "changed", "unchanged", "skipped")
 class UnitRow(Body):
     """Section I, perhaps with one installation. It is found by manufacturer and serial, or else by user ID."""
 
-    model, is_whole = Unit, False
+    model = Unit
+    is_whole = False
 
     installation = FirstInstallation(required=False, allow_null=True)
 
@@ -39,7 +40,8 @@ class Rows(serializers.ListSerializer):
             raise serializers.ValidationError(["Give a list of records."])
         if len(data) > MAX_RECORDS:
             raise TooLarge(f"There are {len(data):,} records. Send at most {MAX_RECORDS:,} at a time.")
-        rows, errors = [], {}
+        rows = []
+        errors = {}
         for index, row in enumerate(data):
             try:
                 rows.append(self.child.run_validation(row))

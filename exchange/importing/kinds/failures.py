@@ -29,11 +29,13 @@ class FailureRules(Rules):
 
 def _outage(line: Line, lines: Lines) -> None:
     values = line.values
-    failed, restored = values.get("failure_date"), values["restored"]
+    failed = values.get("failure_date")
+    restored = values["restored"]
     if not (failed and failed.day and restored.day):
         lines.keep(line, "restored", "The outage’s length needs the day of the failure and the day of the return.")
         return
-    start, end = values.get(clock_of("failure_date")), values.get(clock_of("restored"))
+    start = values.get(clock_of("failure_date"))
+    end = values.get(clock_of("restored"))
     if not start and values.get("failure_time"):
         start = time.fromisoformat(values["failure_time"])
     if not (start and end):

@@ -107,11 +107,13 @@ class LogRules(Rules):
 
     def complete(self, line: Line, lines: Lines) -> None:
         values = line.values
-        start, end = values.get(clock_of("start")), values.get(clock_of("end"))
+        start = values.get(clock_of("start"))
+        end = values.get(clock_of("end"))
         if start and end and start.tzinfo and end.tzinfo and start.tzinfo != end.tzinfo:
             # The clocks changed meanwhile. The entry stays on the clock of its start.
             ended = datetime.combine(values["end"].first_day, end).astimezone(start.tzinfo)
-            values["end"], values[clock_of("end")] = PartialDate.of(ended.date()), ended.timetz()
+            values["end"] = PartialDate.of(ended.date())
+            values[clock_of("end")] = ended.timetz()
         for day, name in TIMES.items():
             clock = values.get(clock_of(day))
             # A database writes midnight after a date whose time is in another column.

@@ -118,8 +118,10 @@ class PopulationRules(Rules):
         """A unit's only row, which overlaps its only installation, corrects that one's date if the user says so."""
         if len(group) > 1 or len(stored := dossier.live(Installation)) != 1:
             return None
-        line, only = group[0], stored[0]
-        start, end = line.values.get("in_service"), line.values.get("removed")
+        line = group[0]
+        only = stored[0]
+        start = line.values.get("in_service")
+        end = line.values.get("removed")
         if not (start and only.in_service) or "removed" in only.kept:
             return None
         ended = dossier.ledger.ends[only.uid]
@@ -149,7 +151,8 @@ def _says_not_removed(text: str) -> bool:
 
 def _voltage_in_doubt(line: Line, lines: Lines) -> bool:
     """Keep a row's voltages as text if its rating cannot have them: they may be volts. Return whether it did."""
-    values, options = line.values, lines.sheet.options
+    values = line.values
+    options = lines.sheet.options
     if not values.get("mva"):
         return False
     highest = max(values["mva"]) * 1000 / (math.sqrt(3) * MIN_AMPERES)
@@ -175,10 +178,12 @@ def _voltage_in_doubt(line: Line, lines: Lines) -> bool:
 
 def _doubt_rating(line: Line, lines: Lines) -> None:
     """Keep a rating as text if nothing gives its unit, and its voltage cannot have so many MVA: it may be in kVA."""
-    ratings, kv = line.values.get("mva"), line.values.get("h_kv")
+    ratings = line.values.get("mva")
+    kv = line.values.get("h_kv")
     if not (ratings and kv) or max(ratings) * 1000 / (math.sqrt(3) * kv) <= MAX_AMPERES:
         return
-    cell, value_type = lines.cell(line, "mva"), lines.sheet.rules.columns["mva"].value_type
+    cell = lines.cell(line, "mva")
+    value_type = lines.sheet.rules.columns["mva"].value_type
     stated = "mva" in lines.sheet.options.units or "va" in cell.lower() or value_type.unit_in(lines.heading("mva"))
     if cell and not stated:
         lines.keep(line, "mva", "So many MVA are too much for this voltage. The rating may be in kVA.", "mva")
@@ -217,7 +222,8 @@ def _connections(line: Line, lines: Lines) -> None:
 
 def _status(line: Line, lines: Lines) -> None:
     """A unit that has left service on an unknown date must not earn service until today."""
-    values, status = line.values, line.values["status"]
+    values = line.values
+    status = line.values["status"]
     if not lines.cell(line, "spare"):
         values["spare"] = status == Status.SPARE
     elif values.get("spare") != (status == Status.SPARE):

@@ -20,7 +20,8 @@ class Command(DatabaseCommand):
         add("--output", metavar="FILE")
 
     def handle(self, *args: Any, kind: str, **options: Any) -> None:
-        source, file_format = SOURCES[kind], output_format(options, FORMATS, "csv")
+        source = SOURCES[kind]
+        file_format = output_format(options, FORMATS, "csv")
         user = viewer(options)
         listed = source.current(user)
         if options["org"]:

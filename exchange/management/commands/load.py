@@ -46,7 +46,8 @@ class Command(DatabaseCommand):
 
     @relaxed_gc()
     def handle(self, *args: Any, file: Path, dry_run: bool, skip_bad_rows: bool, **given: Any) -> None:
-        kind, utility = FILES[given["kind"]], find_organisation(given["org"], Kind.UTILITY)
+        kind = FILES[given["kind"]]
+        utility = find_organisation(given["org"], Kind.UTILITY)
         try:
             lines = read_lines(_read(kind, file, utility, given))
             check_options(options_from(kind, given), lines)
