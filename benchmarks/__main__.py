@@ -78,38 +78,39 @@ class Place:
     def measure(self, *args: object) -> dict[str, float]:
         print(self.env["C57117_HOME"], *args, file=sys.stderr)
         line = [sys.executable, "-m", "benchmarks.measure", *map(str, args)]
-        found = json.loads(subprocess.run(line, env=self.env, check=True, stdout=subprocess.PIPE).stdout)
-        print(found, file=sys.stderr)
-        return found
+        figures = json.loads(subprocess.run(line, env=self.env, check=True, stdout=subprocess.PIPE).stdout)
+        print(figures, file=sys.stderr)
+        return figures
 
 
 def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
     pool = Place(folder, server, f"pool{units}")
     register = folder / f"register{units}.csv"
-    found = pool.measure("generate", units)
+    figures = pool.measure("generate", units)
     for piece in (["reports"], ["pages"], ["engineer"], ["export", register], ["export_peer", register]):
-        found |= pool.measure(*piece)
-    found |= pool.measure("weibull", units)
-    found |= Place(folder, server, "import", fresh=True).measure("load", register, units)
-    return found | Place(folder, server, "import", fresh=True).measure("load_peer", register)
+        figures |= pool.measure(*piece)
+    figures |= pool.measure("weibull", units)
+    figures |= Place(folder, server, "import", fresh=True).measure("load", register, units)
+    return figures | Place(folder, server, "import", fresh=True).measure("load_peer", register)
 
 
 def run_fleet(folder: Path, server: str | None) -> dict[str, float]:
     pool = Place(folder, server, f"pool{FLEET}")
     register = folder / f"register{FLEET}.csv"
-    found = pool.measure("generate", FLEET) | pool.measure("fleet_model")
+    figures = pool.measure("generate", FLEET) | pool.measure("fleet_model")
     pool.measure("export", register)
     utility = Place(folder, server, "import", fresh=True)
     utility.measure("load", register, FLEET)
-    found |= utility.measure("log", folder / "log.csv", 100_000)
-    return found | Place(folder, server, "oil", fresh=True).measure("oil", folder / "oil.csv")
+    figures |= utility.measure("log", folder / "log.csv", 100_000)
+    return figures | Place(folder, server, "oil", fresh=True).measure("oil", folder / "oil.csv")
 
 
 def print_table(heading: str, rows: dict[str, str], columns: Columns) -> None:
     print(f"\n| {heading} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
     for key, label in rows.items():
-        figures = (each[key] * (1 if "MB" in key or "rows/s" in key else 1000) for each in columns.values())
-        print(f"| {label.replace('  ', '– ')} | {' | '.join(f'{each:,.{int(each < 10)}f}' for each in figures)} |")
+        figures = (measured[key] * (1 if "MB" in key or "rows/s" in key else 1000) for measured in columns.values())
+        cells = " | ".join(f"{figure:,.{int(figure < 10)}f}" for figure in figures)
+        print(f"| {label.replace('  ', '– ')} | {cells} |")
 
 
 def main() -> None:

@@ -17,10 +17,10 @@ Timer = Callable[[Callable[[], Any]], tuple[float, Any]]
 def engineer_pages(timed: Timer) -> dict[str, float]:
     """Time the menu in a fleet that has about the same size in every pool, and *Data quality* in the largest fleet."""
     utilities: list[Any] = list(Organisation.objects.utilities().annotate(size=Count("units")))
-    usual = _engineer_of(min(utilities, key=lambda each: abs(each.size - UNITS_A_UTILITY)))
-    largest = _engineer_of(max(utilities, key=lambda each: each.size))
+    usual = _engineer_of(min(utilities, key=lambda utility: abs(utility.size - UNITS_A_UTILITY)))
+    largest = _engineer_of(max(utilities, key=lambda utility: utility.size))
     home = [("Home", "/"), ("  its forecast", reverse("home_forecast")), ("  its spares", reverse("home_spares"))]
-    pages = [(usual, *each) for each in (*home, *_links(menu(usual, "", pool=True).entries))]
+    pages = [(usual, *link) for link in (*home, *_links(menu(usual, "", pool=True).entries))]
     pages += [
         (largest, "Example 1, largest fleet", reverse("report", args=["example1"])),
         (largest, "Data quality, largest fleet", reverse("quality")),

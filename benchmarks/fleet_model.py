@@ -46,7 +46,7 @@ def _fits() -> dict[str, float]:
     age = year + exposure / 2 - born[unit]
     log_age = np.log(age.clip(0.5) / 25)
     bands = np.eye(len(BAND_EDGES) + 1)[np.digitize(age, BAND_EDGES)]
-    groups = np.hstack([each[:, None] == np.unique(each) for each in (family // DECADES, family)])
+    groups = np.hstack([codes[:, None] == np.unique(codes) for codes in (family // DECADES, family)])
     design = np.column_stack([age * 0 + 1, log_age, bands, age < 1, age < 5, year - NOW, year[:, None] > years, groups])
     sds = np.array([*AGE_SDS, DRIFT_SD, *[WALK_SD] * years.size, *[FAMILY_SD] * groups.shape[1]])
     peer = sm.GLM(life[unit] < year + 1, design, sm.families.Poisson(), offset=log_age + np.log(exposure))
@@ -72,4 +72,4 @@ def _pages() -> dict[str, float]:
     urls = {"example1": "/reports/example1/", "forecast": "/reports/forecast/", "risk": f"/risk/?utility={utility.uid}"}
     # The pages take turns, so that a busy moment slows them all alike. The first round is a warm-up.
     rounds = [{name: seconds(url) for name, url in urls.items()} for _ in range(ROUNDS + 1)][1:]
-    return {f"{name} page": statistics.median(each[name] for each in rounds) for name in urls}
+    return {f"{name} page": statistics.median(timings[name] for timings in rounds) for name in urls}

@@ -47,19 +47,19 @@ def generate(units: str) -> dict[str, float]:
 def reports() -> dict[str, float]:
     from benchmarks import peers
 
-    found = {}
+    figures = {}
     for name, peer in (("example1", peers.pandas_example1), ("example3", peers.pandas_example3)):
         form = CATALOGUE[name].form(User.operator(), {})
         assert form.is_valid()
-        found[name], report = timed(lambda: CATALOGUE[name].run(form))  # noqa: B023
-        found[f"{name} table"], _ = timed(lambda: read_snapshot()(tabulate)(form.selection(), form.dimensions))  # noqa: B023
-        found[f"{name} peer"], theirs = timed(peer)
+        figures[name], report = timed(lambda: CATALOGUE[name].run(form))  # noqa: B023
+        figures[f"{name} table"], _ = timed(lambda: read_snapshot()(tabulate)(form.selection(), form.dimensions))  # noqa: B023
+        figures[f"{name} peer"], theirs = timed(peer)
         ours = {row.values["group"]: row.values for row in report.body.table.rows if row.values["units"]}
         assert ours.keys() == theirs.keys()
         for group, (units, years, failures) in theirs.items():
             assert (ours[group]["units"], ours[group]["failures"]) == (units, failures), group
             assert math.isclose(ours[group]["service_years"], years), group
-    return found
+    return figures
 
 
 def weibull(units: str) -> dict[str, float]:
@@ -98,8 +98,8 @@ def pages() -> dict[str, float]:
 
     urls = {"list": "/units/", "search": f"/units/?q={unit.serial}", "unit page": unit.get_absolute_url()}
     urls |= {"failures": "/failures/", "failures search": f"/failures/?q={unit.serial}"}
-    found = {name: timed(lambda: get(url), 15)[0] for name, url in urls.items()}  # noqa: B023
-    return found | {"saving": timed(save, 15)[0]}
+    figures = {name: timed(lambda: get(url), 15)[0] for name, url in urls.items()}  # noqa: B023
+    return figures | {"saving": timed(save, 15)[0]}
 
 
 def engineer() -> dict[str, float]:
@@ -109,7 +109,7 @@ def engineer() -> dict[str, float]:
 
 
 def export(path: str) -> dict[str, float]:
-    found = {
+    figures = {
         "export": timed(lambda: command("export", "population", "--output", f"{path}.all.csv"), 1)[0],
         "export MB": peak_megabytes(),
     }
@@ -124,7 +124,7 @@ def export(path: str) -> dict[str, float]:
         )
         writer.writeheader()
         writer.writerows(rows)
-    return found
+    return figures
 
 
 def export_peer(path: str) -> dict[str, float]:
@@ -168,5 +168,5 @@ def load_peer(path: str) -> dict[str, float]:
 
 if __name__ == "__main__":
     every = (generate, reports, weibull, fleet_model, pages, engineer, export, export_peer, load, log, oil, load_peer)
-    pieces: dict[str, Any] = {each.__name__: each for each in every}
+    pieces: dict[str, Any] = {measurement.__name__: measurement for measurement in every}
     print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))

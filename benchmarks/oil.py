@@ -40,15 +40,15 @@ def measure_oil(path: Path) -> dict[str, float]:
         url = reverse("failure_new", args=[unit.uid])
         return seconds_to_answer(lambda: client.post(url, {"failure_date": 2015, "reason": 3}), 302)
 
-    found = {"oil rows/s": UNITS * SAMPLES_EACH / timed(lambda: _load("oil", path, _samples()), 1)[0]}
+    figures = {"oil rows/s": UNITS * SAMPLES_EACH / timed(lambda: _load("oil", path, _samples()), 1)[0]}
     assert OilSample.objects.count() == UNITS * SAMPLES_EACH
     if connection.vendor == "postgresql":
         connection.cursor().execute("VACUUM ANALYZE")
     # The two kinds of unit take turns, so that a busy moment slows them alike.
     turns = [(form_2(sampled), form_2(bare)) for sampled, bare in zip(units, units[UNITS:], strict=False)]
-    return found | {
-        "form 2 with oil": statistics.median(each[0] for each in turns),
-        "form 2": statistics.median(each[1] for each in turns),
+    return figures | {
+        "form 2 with oil": statistics.median(turn[0] for turn in turns),
+        "form 2": statistics.median(turn[1] for turn in turns),
         "oil example1": get("/reports/example1/"),
         "oil watch": get("/oil/"),
         "oil slowest tab": max(get(f"/oil/?show={part}") for part in ("changed", "overdue", "undecided", "all")),

@@ -29,7 +29,7 @@ def measure_log(path: Path, entries: int) -> dict[str, float]:
         for number in range(entries):
             start = datetime(2000, 1, 1) + timedelta(minutes=rng.randrange(20 * 365 * 1440))
             end = start + timedelta(minutes=round(rng.lognormvariate(4.5, 1.5)))
-            moments = (f"{each:%d/%m/%Y %H:%M}" for each in (start, end))
+            moments = (f"{moment:%d/%m/%Y %H:%M}" for moment in (start, end))
             kind = rng.choice(["Forced", "Planned"])
             writer.writerow(
                 [f"E-{number}", *rng.choice(named), *moments, kind, rng.choice(CAUSES), f"Crew {number % 997}"]

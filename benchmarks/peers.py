@@ -33,7 +33,7 @@ def _ledger(with_kv: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
             cursor.execute(
                 f"SELECT t.transformer, t.utility_id, {columns}{kv} FROM {table} t {join} WHERE t.exclusions = 0 {more}"
             )
-            return pd.DataFrame(cursor.fetchall(), columns=[each[0] for each in cursor.description])
+            return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
 
     service = read("population_stretch", 't.start, t."end"')
     events = read("failures_event", "t.at", "AND t.reason = 1")
@@ -59,16 +59,16 @@ def pandas_example3() -> Figures:
     service, events = _ledger(with_kv=False)
     low, high, unit = (service[name].to_numpy() for name in ("low", "high", "transformer"))
     failed = events.groupby(events["at"] // clock.YEAR)["transformer"].agg(list)
-    found = {}
+    results = {}
     for year in range(low.min() // clock.YEAR, (high.max() - 1) // clock.YEAR + 1):
         ticks = (np.minimum(high, (year + 1) * clock.YEAR) - np.maximum(low, year * clock.YEAR)).clip(0)
         those = np.array(failed.get(year, []), dtype=unit.dtype)
-        found[str(year)] = (
+        results[str(year)] = (
             len(pd.unique(np.concatenate([unit[ticks > 0], those]))),
             clock.years(ticks.sum()),
             len(those),
         )
-    return found
+    return results
 
 
 def pandas_export(path: str) -> int:
@@ -91,7 +91,7 @@ def pandas_export(path: str) -> int:
             "LEFT JOIN population_installation i ON i.unit_id = u.id AND NOT i.withdrawn "
             "WHERE NOT u.withdrawn ORDER BY u.serial_key, i.in_service"
         )
-        table = pd.DataFrame.from_records(cursor.fetchall(), columns=[each[0] for each in cursor.description])
+        table = pd.DataFrame.from_records(cursor.fetchall(), columns=[column[0] for column in cursor.description])
     table.to_csv(path, index=False)
     return len(table)
 

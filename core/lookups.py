@@ -18,11 +18,11 @@ MAX_CASED = 0x1FFFF
 
 @cache
 def _letters_by_folded() -> dict[str, str]:
-    found: dict[str, str] = defaultdict(str)
+    letters: dict[str, str] = defaultdict(str)
     for letter in map(chr, range(MAX_CASED + 1)):
         if letter.lower() != letter.upper():
-            found[letter.casefold()] += letter
-    return dict(found)
+            letters[letter.casefold()] += letter
+    return dict(letters)
 
 
 def _cases(char: str) -> str:

@@ -30,8 +30,8 @@ class SqliteCache(BaseCache):
     def get(self, key: Any, default: Any = None, version: int | None = None) -> Any:
         with connection.wrap_database_errors, closing(self._open()) as file:
             live = self.make_key(key, version), time.time()
-            found = file.execute("SELECT value FROM entries WHERE key = ? AND expires > ?", live).fetchone()
-        return pickle.loads(found[0]) if found else default
+            row = file.execute("SELECT value FROM entries WHERE key = ? AND expires > ?", live).fetchone()
+        return pickle.loads(row[0]) if row else default
 
     def add(self, key: Any, value: Any, timeout: Any = DEFAULT_TIMEOUT, version: int | None = None) -> bool:
         entry = self.make_key(key, version), pickle.dumps(value), self._expiry(timeout)

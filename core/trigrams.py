@@ -39,8 +39,8 @@ class IndexedText(models.Model):
         index = _index_of(cls)
         if not (usable and index.is_ready()):
             return None
-        found = index.find(usable, most)
-        return found if len(found) < most else None
+        keys = index.find(usable, most)
+        return keys if len(keys) < most else None
 
 
 def update_indexes(**signal: Any) -> None:
@@ -126,7 +126,9 @@ class _PostgresIndex(_Index):
             _run(f"CREATE INDEX {self.name} ON {self.table} USING gin (text {schema}.gin_trgm_ops) {options}")
 
     def find(self, words: Words, most: int) -> list[int]:
-        each_word = (models.Q(*(("text__contains", each) for each in word), _connector=models.Q.OR) for word in words)
+        each_word = (
+            models.Q(*(("text__contains", trigram) for trigram in word), _connector=models.Q.OR) for word in words
+        )
         return list(self.model._base_manager.filter(*each_word).values_list("pk", flat=True)[:most])
 
 
@@ -137,7 +139,7 @@ def _index_of(model: Any) -> _SqliteIndex | _PostgresIndex:
 def _all_trigrams(text: str) -> str:
     """Return an FTS5 query for the rows that have every trigram of the text. Quotes keep each one from being syntax."""
     trigrams = (text[start : start + MIN_LETTERS] for start in range(len(text) - MIN_LETTERS + 1))
-    return "(" + " AND ".join('"' + each.replace('"', '""') + '"' for each in dict.fromkeys(trigrams)) + ")"
+    return "(" + " AND ".join('"' + trigram.replace('"', '""') + '"' for trigram in dict.fromkeys(trigrams)) + ")"
 
 
 def _run(statement: str, *params: str | int) -> list[Any]:

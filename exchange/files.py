@@ -54,4 +54,4 @@ class FileKind:
         )
 
 
-FILES = {each.file_name: FileKind(each) for each in record_types()}
+FILES = {record_type.file_name: FileKind(record_type) for record_type in record_types()}

@@ -61,7 +61,7 @@ def observed_against_expected(groups: Sequence[Sequence[Count]], confidence: flo
     This is indirect standardisation: Breslow and Day, Statistical Methods in Cancer Research, volume II, chapter 2.
     """
     totals = _totals(groups)
-    found = []
+    results = []
     for bands in groups:
         failures = sum(count for count, _ in bands)
         shares = [(count, own / years) for (_, own), (count, years) in zip(bands, totals, strict=True) if years]
@@ -69,8 +69,8 @@ def observed_against_expected(groups: Sequence[Sequence[Count]], confidence: flo
         own_share = sum(count * share**2 for count, share in shares) / expected if expected else 0
         compared = expected and own_share < 1
         ratios = (failures / expected, *poisson_limits(failures, expected, confidence)) if compared else ()
-        found.append(Standardised(failures, expected, own_share, *ratios))
-    return found
+        results.append(Standardised(failures, expected, own_share, *ratios))
+    return results
 
 
 def screen(groups: Sequence[Sequence[Count]], false_discovery_rate: float = 0.05) -> list[Screened]:
@@ -132,7 +132,7 @@ def ratio_on_one_curve(
     """
     failures, years = np.array([*first, *second], float).T
     terms = np.column_stack([np.ones(len(years)), np.repeat([1, 0], len(ages)), np.tile(np.log(ages), 2)])
-    failures, terms, years = (each[years > 0] for each in (failures, terms, years))
+    failures, terms, years = (column[years > 0] for column in (failures, terms, years))
     if not failures.any():
         return None
     best = np.array([math.log(failures.sum() / years.sum()), 0, 0])
@@ -146,10 +146,10 @@ def ratio_on_one_curve(
         if abs(step).max() < 1e-9:
             log = float(best[1])
             variance = float(np.linalg.inv(information)[1, 1])
-            found = from_log(log, variance, confidence)
+            estimate = from_log(log, variance, confidence)
             p_value = math.erfc(abs(log) / math.sqrt(2 * variance))
-            limits = found.lower or 0.0, found.upper or math.inf
-            return Ratio(found.value, *limits, max(SMALLEST_P, p_value), int(failures.sum()))
+            limits = estimate.lower or 0.0, estimate.upper or math.inf
+            return Ratio(estimate.value, *limits, max(SMALLEST_P, p_value), int(failures.sum()))
     return None
 
 

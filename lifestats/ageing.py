@@ -206,7 +206,7 @@ def equivalent_life(age: float, factors: Sequence[float]) -> EquivalentLife:
     ----------
     Franzén and Karlsson, 4.2.
     """
-    consumed, regained = (math.fsum(each for each in factors if each * sign > 0) for sign in (1, -1))
+    consumed, regained = (math.fsum(factor for factor in factors if factor * sign > 0) for sign in (1, -1))
     if age < 0 or age + consumed + regained < 0:
         raise ValueError("an age or an equivalent life cannot be negative")
     return EquivalentLife(age, consumed, regained, age + consumed + regained)

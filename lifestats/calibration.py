@@ -56,7 +56,7 @@ class Calibration:
 
     def curve(self, base: Curve) -> Curve:
         """Return `base`, with each parameter that was fitted replaced by its fitted value."""
-        return replace(base, **{name: each.value for name in vars(base) if (each := getattr(self, name))})
+        return replace(base, **{name: fitted.value for name in vars(base) if (fitted := getattr(self, name))})
 
 
 def experience(
@@ -80,16 +80,16 @@ def experience(
     """
     kind = np.asarray(kinds, int)
     failed_kind = np.asarray(failed_kinds, int)
-    low, high, failed = (np.asarray(each, float).clip(0) for each in (entry, leaving, failed_ages))
+    low, high, failed = (np.asarray(ages, float).clip(0) for ages in (entry, leaving, failed_ages))
     edges = np.arange(int(max(high.max(initial=0), failed.max(initial=0)) / WIDTH) + 2) * WIDTH
     shape = (max(kind.max(initial=0), failed_kind.max(initial=0)) + 1, edges.size - 1)
     exposure = np.zeros(shape)
     failures = np.zeros(shape, int)
-    for each in range(shape[0]):
-        starts = low[kind == each]
-        ends = high[kind == each]
-        exposure[each] = [(ends.clip(a, a + WIDTH) - starts.clip(a, a + WIDTH)).sum() for a in edges[:-1]]
-        failures[each] = np.histogram(failed[failed_kind == each], edges)[0]
+    for code in range(shape[0]):
+        starts = low[kind == code]
+        ends = high[kind == code]
+        exposure[code] = [(ends.clip(a, a + WIDTH) - starts.clip(a, a + WIDTH)).sum() for a in edges[:-1]]
+        failures[code] = np.histogram(failed[failed_kind == code], edges)[0]
     used = np.nonzero(exposure + failures)
     return Experience(Units.of_kind(used[0], edges[used[1]] + WIDTH / 2), exposure[used], failures[used])
 

@@ -238,7 +238,7 @@ class _ScoreSum:
 def _chances(service: Sequence[float], slope: float) -> list[float]:
     logs = [math.log(years) + slope * score if years else -math.inf for score, years in enumerate(service)]
     largest = max(logs)
-    weights = [math.exp(each - largest) for each in logs]
+    weights = [math.exp(log - largest) for log in logs]
     whole = sum(weights)
     return [weight / whole for weight in weights]
 

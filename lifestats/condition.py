@@ -55,7 +55,7 @@ class Units:
     severe_environment: "NDArray"
 
     def __getitem__(self, which: Any) -> "Units":
-        return Units(*(each[which] for each in vars(self).values()))
+        return Units(*(column[which] for column in vars(self).values()))
 
     @property
     def kind(self) -> "NDArray":
@@ -89,10 +89,10 @@ class Model:
         """Return each unit's curve in each state (Tables 2-2 to 2-4)."""
         import numpy as np
 
-        found = self.base.times(Curve(*np.array([list(vars(each).values()) for each in self.states]).T))
+        curves = self.base.times(Curve(*np.array([list(vars(state).values()) for state in self.states]).T))
         for severe, by in ((units.severe_utilization, self.utilization), (units.severe_environment, self.environment)):
-            found = found.times(Curve(*(np.where(severe[:, None], each, 1.0) for each in vars(by).values())))
-        return found
+            curves = curves.times(Curve(*(np.where(severe[:, None], factor, 1.0) for factor in vars(by).values())))
+        return curves
 
     def by_age(self, units: Units) -> "NDArray":
         """Return each state's probability from age alone (Table 2-5).
@@ -101,12 +101,12 @@ class Model:
         """
         import numpy as np
 
-        found = np.empty((units.age.size, len(self.states)))
+        chances = np.empty((units.age.size, len(self.states)))
         for level, rows in enumerate(self.shares):
             these = units.level == level
             for state, column in enumerate(_normalised(rows).T):
-                found[these, state] = np.interp(units.age[these], self.ages, column)
-        return found
+                chances[these, state] = np.interp(units.age[these], self.ages, column)
+        return chances
 
     def likelihood(self, units: Units, reading: "NDArray") -> "NDArray":
         """Return P(reading | state), from Tables 2-6 to 2-8. For a unit with no test, it is 1 in every state."""

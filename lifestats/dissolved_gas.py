@@ -157,16 +157,17 @@ class Screening:
 
     @property
     def status(self) -> int:
-        return max(each.status for each in self.findings)
+        return max(finding.status for finding in self.findings)
 
     @property
     def exceeded(self) -> list[Finding]:
         """The findings that are above a limit, the worst first."""
-        return sorted((each for each in self.findings if each.above), key=lambda f: (-f.status, -f.times_limit))
+        above = [finding for finding in self.findings if finding.above]
+        return sorted(above, key=lambda finding: (-finding.status, -finding.times_limit))
 
     @property
     def reasons(self) -> list[str]:
-        return [each.reason for each in self.exceeded]
+        return [finding.reason for finding in self.exceeded]
 
     @property
     def missing(self) -> list[str]:
@@ -176,12 +177,12 @@ class Screening:
     @property
     def resample(self) -> bool:
         """Whether only a change is high. Another sample within a month should then confirm it."""
-        return self.status > 1 and not any(each.above & {1, 2} for each in self.findings)
+        return self.status > 1 and not any(finding.above & {1, 2} for finding in self.findings)
 
     @property
     def is_severe(self) -> bool:
         """Whether hydrogen or a hydrocarbon is above both Table 2 and Table 4."""
-        return any(each.is_severe for each in self.findings)
+        return any(finding.is_severe for finding in self.findings)
 
 
 def screen(samples: Sequence[Sample], limits: Limits, age: float | None = None) -> Screening | None:
@@ -199,13 +200,15 @@ def screen(samples: Sequence[Sample], limits: Limits, age: float | None = None) 
     first = next((place for place in range(last, 0, -1) if samples[place].after_processing), 0)
     run = samples[first : last + 1]
     day = samples[last].day
-    earlier = [each for each in run if each.day < day]
-    found = [
-        Screening(each, tuple(_findings(each, earlier, limits, age)))
-        for each in reversed(run)
-        if each.day == day and each.has_gases
+    earlier = [sample for sample in run if sample.day < day]
+    screenings = [
+        Screening(sample, tuple(_findings(sample, earlier, limits, age)))
+        for sample in reversed(run)
+        if sample.day == day and sample.has_gases
     ]
-    return found[0] if len(found) == 1 else max(found, key=lambda each: (each.status, each.is_severe))
+    if len(screenings) == 1:
+        return screenings[0]
+    return max(screenings, key=lambda screening: (screening.status, screening.is_severe))
 
 
 def _findings(latest: Sample, earlier: Sequence[Sample], limits: Limits, age: float | None) -> Iterator[Finding]:
@@ -213,7 +216,7 @@ def _findings(latest: Sample, earlier: Sequence[Sample], limits: Limits, age: fl
     for gas in (gas for gas in GASES if gas in latest.ppm):
         table = tables[gas]
         ppm = latest.ppm[gas]
-        before = {each.day: each.ppm[gas] for each in earlier if gas in each.ppm}
+        before = {sample.day: sample.ppm[gas] for sample in earlier if gas in sample.ppm}
         table_1, table_2 = table.levels(age)
         above = {number for number, limit in ((1, table_1), (2, table_2)) if ppm > limit}
         rise = round(ppm - before[max(before)], DECIMALS) if before else None

@@ -18,7 +18,7 @@ def shares(ch4: float, c2h4: float, c2h2: float) -> tuple[float, float, float] |
     """Return each gas as a percentage of the three, or None if all are zero."""
     if not (total := ch4 + c2h4 + c2h2):
         return None
-    methane, ethylene, acetylene = (round(100 * each / total, DECIMALS) for each in (ch4, c2h4, c2h2))
+    methane, ethylene, acetylene = (round(100 * ppm / total, DECIMALS) for ppm in (ch4, c2h4, c2h2))
     return methane, ethylene, acetylene
 
 
@@ -27,9 +27,9 @@ def zone(ch4: float, c2h4: float, c2h2: float) -> str | None:
 
     The triangle has no zone for a healthy unit. Use `likely_fault` for a unit that may have no fault.
     """
-    if (found := shares(ch4, c2h4, c2h2)) is None:
+    if (percentages := shares(ch4, c2h4, c2h2)) is None:
         return None
-    methane, ethylene, acetylene = found
+    methane, ethylene, acetylene = percentages
     if methane >= 98:
         return "PD"
     if acetylene < 4 and ethylene < 50:
@@ -44,6 +44,7 @@ def zone(ch4: float, c2h4: float, c2h2: float) -> str | None:
 def likely_fault(screening: Screening) -> str | None:
     """Return the sample's zone if all three gases were measured and one of them is above a limit, or else None."""
     ppm = screening.sample.ppm
-    if all(gas in ppm for gas in TRIANGLE_GASES) and any(each.gas in TRIANGLE_GASES for each in screening.exceeded):
+    is_measured = all(gas in ppm for gas in TRIANGLE_GASES)
+    if is_measured and any(finding.gas in TRIANGLE_GASES for finding in screening.exceeded):
         return zone(*(ppm[gas] for gas in TRIANGLE_GASES))
     return None

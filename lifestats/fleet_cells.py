@@ -111,7 +111,7 @@ def cells(service: Service, failures: Failures) -> Cells:
 def _merged(parts: Cells) -> Cells:
     """Merge the cells that neighbouring cohorts of one family share."""
     keys, place = np.unique((parts.family * 10_000 + parts.year) * 1000 + parts.age, return_inverse=True)
-    exposure, failures = (np.bincount(place, each, keys.size) for each in (parts.exposure, parts.failures))
+    exposure, failures = (np.bincount(place, amounts, keys.size) for amounts in (parts.exposure, parts.failures))
     return Cells(keys // 1000 % 10_000, keys % 1000, keys // 10_000_000, exposure, failures, parts.failure_ages)
 
 
@@ -121,7 +121,7 @@ def _exposure(service: Service, cohort: NDArray, first: int, shape: tuple[int, i
     A stretch is the time from its start on, less the time from its end on. So no stretch is cut into years.
     """
     anniversary = service.born % 1
-    found = np.zeros(shape)
+    exposure = np.zeros(shape)
 
     def summed(places: NDArray, weights: NDArray) -> NDArray:
         return np.bincount(places, weights, shape[1] * shape[2]).reshape(shape[1:])
@@ -130,6 +130,6 @@ def _exposure(service: Service, cohort: NDArray, first: int, shape: tuple[int, i
         places = cohort * shape[2] + times.astype(int) - first
         gone = times % 1
         missed = np.minimum(gone, anniversary)
-        found[0] += sign * (summed(places, anniversary).cumsum(axis=1) - summed(places, missed))
-        found[1] += sign * (summed(places, 1 - anniversary).cumsum(axis=1) - summed(places, gone - missed))
-    return found
+        exposure[0] += sign * (summed(places, anniversary).cumsum(axis=1) - summed(places, missed))
+        exposure[1] += sign * (summed(places, 1 - anniversary).cumsum(axis=1) - summed(places, gone - missed))
+    return exposure

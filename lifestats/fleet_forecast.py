@@ -48,10 +48,10 @@ class Prediction:
 
         The result has a row for each draw. Given a row, the number of failures in a year is Poisson.
         """
-        found = np.zeros((self.hazards.shape[1], draws))
+        rates = np.zeros((self.hazards.shape[1], draws))
         for year, hazard in enumerate(self._drawn(self._by_group(self.hazards), draws, seed)):
-            found[year] = np.bincount(self._group) @ hazard
-        return found.T
+            rates[year] = np.bincount(self._group) @ hazard
+        return rates.T
 
     def counts(self, draws: int = DRAWS, seed: int = 0) -> NDArray:
         """Simulate how many of the units fail in each year. Only a unit's next failure counts.
@@ -59,20 +59,20 @@ class Prediction:
         The result has REPEATS rows for each draw. Given a draw, a year's count is binomial, with the mean chance of the
         units that still stand. That varies slightly more than a sum of unequal chances.
         """
-        found = np.zeros((draws * REPEATS, self.hazards.shape[1]), int)
+        counts = np.zeros((draws * REPEATS, self.hazards.shape[1]), int)
         sizes = np.bincount(self._group).astype(np.float32)
         random = np.random.default_rng([seed, 3])
         survival = np.maximum(self._by_group(1 - self.chances), np.exp(-CERTAIN))
         hazards = np.diff(-np.log(survival), axis=1, prepend=0).clip(0)
-        standing = np.full(len(found), self.ages.size)
+        standing = np.full(len(counts), self.ages.size)
         alive = np.ones((sizes.size, draws), np.float32)
         for year, hazard in enumerate(self._drawn(hazards, draws, seed)):
             before = sizes @ alive
             alive *= np.exp(-np.minimum(hazard, CERTAIN / 5))
             chance = (1 - sizes @ alive / np.maximum(before, 1e-30)).clip(0, 1)
-            found[:, year] = random.binomial(standing, np.tile(chance, REPEATS))
-            standing -= found[:, year]
-        return found
+            counts[:, year] = random.binomial(standing, np.tile(chance, REPEATS))
+            standing -= counts[:, year]
+        return counts
 
     @cached_property
     def _group(self) -> NDArray:
@@ -152,14 +152,14 @@ def yearly_totals(parts: Sequence[Prediction], confidence: float = 0.95, seed: i
     draws = max(DRAWS // len(parts), DRAWS // 10)
     random = np.random.default_rng([seed, 4])
     futures = (part.counts(draws, seed + place) for place, part in enumerate(parts))
-    counts = sum(each[random.permutation(DRAWS * REPEATS) % len(each)] for each in futures)
+    counts = sum(future[random.permutation(DRAWS * REPEATS) % len(future)] for future in futures)
     cumulative = np.sum([part.chances.sum(axis=0) for part in parts], axis=0)
 
     def limits(simulated: Any) -> Any:
         return np.quantile(simulated, [tail(confidence), 1 - tail(confidence)], axis=0, method="inverted_cdf")
 
     columns = (np.diff(cumulative, prepend=0), *limits(counts), cumulative, *limits(np.cumsum(counts, axis=1)))
-    return tuple(Year(*row) for row in zip(*(each.tolist() for each in columns), strict=True))
+    return tuple(Year(*row) for row in zip(*(column.tolist() for column in columns), strict=True))
 
 
 def _with_same_total(hazards: NDArray, multipliers: NDArray) -> NDArray:

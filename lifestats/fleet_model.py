@@ -168,7 +168,7 @@ class FleetModel:
         change = np.hstack([half, -half])[:, :count].astype(np.float32)
         change[0] = 0
         of_age, of_year, of_family = parts = _split(change, self._factors)
-        past = [_ratios(each.design, part) for each, part in zip(self._factors, parts, strict=True)]
+        past = [_ratios(factor.design, part) for factor, part in zip(self._factors, parts, strict=True)]
         level = fitted.gamma(self.failures + self.few_failures, size=count) / self._expected_under(*past)
 
         by_year = np.zeros((years + 1, count))
@@ -198,7 +198,7 @@ class FleetModel:
     def _expected_under(self, age: NDArray, year: NDArray, family: NDArray) -> NDArray:
         """Return the past failures that each draw expects, from its ratios."""
         table = np.zeros((len(family), len(year), len(age)), np.float32)
-        table[tuple(each.place for each in reversed(self._factors))] = self.expected
+        table[tuple(factor.place for factor in reversed(self._factors))] = self.expected
         total = np.full(age.shape[1], self._prior_failures)
         for of_family, ratio in zip(table, family, strict=True):
             ages = np.flatnonzero(of_family.any(axis=0))
@@ -248,13 +248,13 @@ def _newton(
     factors: Sequence[_Factor], weight: NDArray, observed: NDArray, prior: int
 ) -> tuple[NDArray, Sequence[_Factor], NDArray, NDArray]:
     """Maximise the log posterior. `observed` is each term's sum over the failures, `prior` of which are the prior's."""
-    precision = np.concatenate([each.sds for each in factors]) ** -2.0
+    precision = np.concatenate([factor.sds for factor in factors]) ** -2.0
 
     def evaluate(terms: NDArray) -> tuple[NDArray, float, float]:
         expected = weight.copy()
         with np.errstate(over="ignore", invalid="ignore"):
-            for each, part in zip(factors, _split(terms, factors), strict=True):
-                expected *= np.exp(each.design @ part)[each.place]
+            for factor, part in zip(factors, _split(terms, factors), strict=True):
+                expected *= np.exp(factor.design @ part)[factor.place]
             published = prior and PRIOR_YEARS * np.exp(terms[0])
             return expected, published, observed @ terms - expected.sum() - published - precision @ terms**2 / 2
 
@@ -274,35 +274,35 @@ def _newton(
         if step @ slope < TOLERANCE:
             return expected, factors, mode, root
         # The log posterior is concave, so a short enough step always climbs.
-        while not (found := evaluate(mode + step))[2] >= height - 1e-9 * (1 + abs(height)):
+        while not (trial := evaluate(mode + step))[2] >= height - 1e-9 * (1 + abs(height)):
             step /= 2
         mode = mode + step
-        expected, published, height = found
+        expected, published, height = trial
     raise ArithmeticError("The search for the best fit did not converge.")
 
 
 def _totals(factors: Sequence[_Factor], values: NDArray) -> NDArray:
     """Return X'v for the cells' design matrix X, which is never built."""
-    return np.concatenate([np.bincount(each.place, values, len(each.design)) @ each.design for each in factors])
+    return np.concatenate([np.bincount(factor.place, values, len(factor.design)) @ factor.design for factor in factors])
 
 
 def _information(factors: Sequence[_Factor], pairs: dict[tuple[int, int], NDArray], expected: NDArray) -> NDArray:
     """Return X'WX. It needs only the expected failures by each two of age, year and family."""
-    ends = np.cumsum([0, *(each.sds.size for each in factors)])
-    found = np.empty((ends[-1], ends[-1]))
+    ends = np.cumsum([0, *(factor.sds.size for factor in factors)])
+    information = np.empty((ends[-1], ends[-1]))
     spans = list(map(slice, ends, ends[1:]))
     margins = {}
     for (a, b), place in pairs.items():
         one = factors[a].design
         other = factors[b].design
         table = np.bincount(place, expected, len(one) * len(other)).reshape(len(one), len(other))
-        found[spans[a], spans[b]] = block = one.T @ table @ other
-        found[spans[b], spans[a]] = block.T
+        information[spans[a], spans[b]] = block = one.T @ table @ other
+        information[spans[b], spans[a]] = block.T
         margins[a] = table.sum(axis=1)
         margins[b] = table.sum(axis=0)
-    for a, each in enumerate(factors):
-        found[spans[a], spans[a]] = each.design.T * margins[a] @ each.design
-    return found
+    for a, factor in enumerate(factors):
+        information[spans[a], spans[a]] = factor.design.T * margins[a] @ factor.design
+    return information
 
 
 def _split(terms: NDArray, factors: Sequence[_Factor]) -> tuple[NDArray, NDArray, NDArray]:

@@ -34,7 +34,7 @@ def condition_multipliers(model: Model, units: Units, readings: NDArray, since: 
     usual
         How common each reading is. An untested unit is taken to be that mixture.
     """
-    found = np.ones(readings.size)
+    multipliers = np.ones(readings.size)
     tested = readings >= 0
     units = units[tested]
     accuracy = np.asarray(model.accuracy, float)
@@ -44,17 +44,17 @@ def condition_multipliers(model: Model, units: Units, readings: NDArray, since: 
     hazards = np.maximum.accumulate(hazards, axis=1)
     ratios = hazards / np.average(hazards, axis=1, weights=np.asarray(usual, float))[:, None]
     ratios[:, 1:] = np.maximum(ratios[:, 1:], 1)
-    found[tested] = ratios[np.arange(len(ratios)), readings[tested]] ** 0.5 ** (since[tested] / HALF_LIFE)
-    return found
+    multipliers[tested] = ratios[np.arange(len(ratios)), readings[tested]] ** 0.5 ** (since[tested] / HALF_LIFE)
+    return multipliers
 
 
 def stress_multipliers(model: Model, units: Units) -> NDArray:
     """Return each unit's hazard as a multiple of that without severe stress, averaged over the states. At least 1."""
-    found = np.ones(units.age.size)
+    multipliers = np.ones(units.age.size)
     severe = units.severe_utilization | units.severe_environment
-    stressed, plain = (_by_state(model, each) for each in (units[severe], Units.of_kind(0, units.age[severe])))
-    found[severe] = np.maximum(stressed.sum(axis=1) / plain.sum(axis=1), 1)
-    return found
+    stressed, plain = (_by_state(model, group) for group in (units[severe], Units.of_kind(0, units.age[severe])))
+    multipliers[severe] = np.maximum(stressed.sum(axis=1) / plain.sum(axis=1), 1)
+    return multipliers
 
 
 def thermal_multipliers(ages: NDArray, extra: NDArray, shape: float, years: int) -> NDArray:
@@ -69,11 +69,12 @@ def thermal_multipliers(ages: NDArray, extra: NDArray, shape: float, years: int)
     years
         The number of years to cover.
     """
-    found = np.ones((ages.size, years))
+    multipliers = np.ones((ages.size, years))
     aged = extra != 0
     middles = ages[aged, None] + np.arange(years) + 0.5
-    found[aged] = (np.maximum(middles + extra[aged, None], RUN_IN) / np.maximum(middles, RUN_IN)) ** max(shape - 1, 0)
-    return found
+    age_ratio = np.maximum(middles + extra[aged, None], RUN_IN) / np.maximum(middles, RUN_IN)
+    multipliers[aged] = age_ratio ** max(shape - 1, 0)
+    return multipliers
 
 
 def fit_strength(

@@ -94,7 +94,8 @@ def forecast(
         return np.quantile(simulated, [tail(confidence), 1 - tail(confidence)], axis=0, method="inverted_cdf")
 
     columns = (np.diff(cumulative, prepend=0), *limits(counts), cumulative, *limits(counts.cumsum(axis=1)))
-    return Forecast(fit, tuple(Year(*row) for row in zip(*(each.tolist() for each in columns), strict=True)), chances)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return Forecast(fit, tuple(Year(*row) for row in rows), chances)
 
 
 def _chance(age: Any, more: Any, shape: Any, level: Any) -> Any:

@@ -67,8 +67,8 @@ def kaplan_meier(data: Lifetimes, confidence: float = 0.95) -> KaplanMeier:
     with np.errstate(all="ignore"):
         greenwood = np.cumsum(failed / at_risk / (at_risk - failed))
         power = np.exp(normal_factor(confidence) * np.sqrt(greenwood) / -np.log(survival))
-        limits = [np.where(survival > 0, survival**each, np.array(None)) for each in (power, 1 / power)]
-    columns = (each.tolist() for each in (ages, at_risk, failed, survival, *limits))
+        limits = [np.where(survival > 0, survival**exponent, np.array(None)) for exponent in (power, 1 / power)]
+    columns = (column.tolist() for column in (ages, at_risk, failed, survival, *limits))
     return KaplanMeier(tuple(Step(*row) for row in zip(*columns, strict=True)), _thin_until(data))
 
 

@@ -58,12 +58,12 @@ def worst_misfit(data: Lifetimes, fit: Weibull) -> Misfit | None:
     left = float(data.failures)
     width = BAND_YEARS * (1 + int(data.oldest / BAND_YEARS / MOST_BANDS))
     for edge in range(width, int(data.oldest), width):
-        if LEAST_EXPECTED <= (found := band(low, edge)).expected <= left - LEAST_EXPECTED:
-            bands.append(found)
+        if LEAST_EXPECTED <= (next_band := band(low, edge)).expected <= left - LEAST_EXPECTED:
+            bands.append(next_band)
             low = edge
-            left -= found.expected
+            left -= next_band.expected
     if len(bands) < 2:
         return None
     bands.append(band(low, data.oldest))
-    rejected = chdtrc(len(bands) - 1, sum(each.pearson for each in bands)) < SIGNIFICANCE
-    return max(bands, key=lambda each: each.pearson) if rejected else None
+    rejected = chdtrc(len(bands) - 1, sum(misfit.pearson for misfit in bands)) < SIGNIFICANCE
+    return max(bands, key=lambda misfit: misfit.pearson) if rejected else None

@@ -43,13 +43,13 @@ def break_even_hazard(
         Each unit's break-even hazard, in failures per year.
     """
     middles = (np.arange(OLDEST * STEPS_A_YEAR) + 0.5) / STEPS_A_YEAR
-    found = np.empty(units.age.size)
+    hazards = np.empty(units.age.size)
     kinds = units.kind
     for kind in np.unique(kinds):
         these = kinds == kind
         curve = model.hazard(Units.of_kind(kind, middles))
-        found[these] = break_even_from_curve(curve, failure_cost[these], replacement_cost[these], discount)
-    return found
+        hazards[these] = break_even_from_curve(curve, failure_cost[these], replacement_cost[these], discount)
+    return hazards
 
 
 def break_even_from_curve(curve: NDArray, failure_cost: NDArray, replacement_cost: NDArray, discount: float) -> NDArray:
@@ -64,7 +64,7 @@ def break_even_from_curve(curve: NDArray, failure_cost: NDArray, replacement_cos
     # Try a replacement at most four times a year.
     every = max(round(0.25 / step), 1)
     years, failed, kept = (
-        each[every - 1 :: every] for each in (served.cumsum(), (curve * served).cumsum(), weight[1:])
+        series[every - 1 :: every] for series in (served.cumsum(), (curve * served).cumsum(), weight[1:])
     )
     ratios, places = np.unique(failure_cost / replacement_cost, return_inverse=True)
     parts = np.array_split(ratios, 1 + ratios.size // CHUNK)

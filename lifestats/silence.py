@@ -44,16 +44,16 @@ def silences(service: Mapping[int, float], failures: Mapping[int, int], level: f
     """
     years = sorted(year for year, amount in service.items() if amount > 0)
     tests = len(_runs(years))
-    found: list[Silence] = []
+    silent: list[Silence] = []
     while len(years) > 1:
         judged = (_judged(run, years, service, failures, tests) for run in _runs(years))
-        short = [each for each in judged if each.failures < AT_MOST_OF_EXPECTED * each.expected]
-        worst = min(short, key=lambda each: (each.p_value, each.failures - each.expected), default=None)
+        short = [silence for silence in judged if silence.failures < AT_MOST_OF_EXPECTED * silence.expected]
+        worst = min(short, key=lambda silence: (silence.p_value, silence.failures - silence.expected), default=None)
         if worst is None or worst.p_value > level:
             break
-        found.append(worst)
+        silent.append(worst)
         years = [year for year in years if not worst.first <= year <= worst.last]
-    return sorted(found, key=lambda each: each.first)
+    return sorted(silent, key=lambda silence: silence.first)
 
 
 def _runs(years: list[int]) -> list[list[int]]:
@@ -66,7 +66,7 @@ def _judged(
 ) -> Silence:
     from scipy.special import bdtr
 
-    seen, seen_in_all = (sum(failures.get(year, 0) for year in each) for each in (run, years))
+    seen, seen_in_all = (sum(failures.get(year, 0) for year in period) for period in (run, years))
     inside = sum(service[year] for year in run)
     outside = sum(service[year] for year in years if not run[0] <= year <= run[-1])
     chance = float(bdtr(seen, seen_in_all, inside / (inside + outside)))

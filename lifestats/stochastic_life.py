@@ -182,8 +182,8 @@ def simulate(
 
     designed = design.draw(np.random.default_rng([seed, 0, 0]), runs)
     taken, added = (
-        [each.draw(np.random.default_rng([seed, group, place]), runs) for place, each in enumerate(impacts)]
+        [impact.draw(np.random.default_rng([seed, group, place]), runs) for place, impact in enumerate(impacts)]
         for group, impacts in ((1, faults), (2, maintenance))
     )
     lives = (designed - sum(taken) + sum(added)).clip(0)
-    return Lifetime(designed, lives, *(tuple(float(each.mean()) for each in group) for group in (taken, added)))
+    return Lifetime(designed, lives, *(tuple(float(drawn.mean()) for drawn in group) for group in (taken, added)))

@@ -222,9 +222,9 @@ def _smallest(chance_of: Callable[[int], float], level: float) -> int:
         raise ValueError("The level must lie between 0 and 1.")
     # Most answers are small, and a large stock's chance takes longer to calculate.
     top = next((top for top in (30, 300) if chance_of(top) >= level), MOST)
-    if (found := bisect_left(range(top), level, key=chance_of)) == MOST:
+    if (smallest := bisect_left(range(top), level, key=chance_of)) == MOST:
         raise UnusableError(
             f"These figures would need over {MOST:,} spares. Check the number of units, and that exposures are in "
             "transformer-years."
         )
-    return found
+    return smallest

@@ -74,12 +74,12 @@ class Profile:
 
     def sums(self, shape: float) -> tuple[float, float, float]:
         """Return A(k), A'(k) / A(k) and A''(k) / A(k), for the shape k."""
-        found = np.zeros(3)
+        sums = np.zeros(3)
         for sign, logs in ((1, self._exits), (-1, self._entries)):
             powers = np.exp(shape * logs)
             weighted = powers * logs
-            found += sign * np.array([powers.sum(), weighted.sum(), (weighted * logs).sum()])
-        total, first, second = found.tolist()
+            sums += sign * np.array([powers.sum(), weighted.sum(), (weighted * logs).sum()])
+        total, first, second = sums.tolist()
         if total <= 0:
             raise FloatingPointError("The time at risk is lost in rounding.")
         return total, first / total, second / total
@@ -90,8 +90,8 @@ class Profile:
 
     def log_likelihood(self, shape: float, total: float) -> float:
         """Return the profile log-likelihood at this shape. `total` is A(k), from `sums`."""
-        each = math.log(shape * self.failures / total / self.oldest) + (shape - 1) * self._mean_log - 1
-        return self.failures * each
+        per_failure = math.log(shape * self.failures / total / self.oldest) + (shape - 1) * self._mean_log - 1
+        return self.failures * per_failure
 
     def slopes(self, shape: float) -> tuple[float, float]:
         """Return the first derivative of the profile and minus its second derivative, both per failure."""
@@ -166,10 +166,10 @@ class _Region:
             def inwards(log_shape: float, side: int = side) -> float:
                 return -side * self._log_age(math.exp(log_shape), hazard, side)
 
-            found = minimize_scalar(
+            search = minimize_scalar(
                 inwards, bounds=ends, method="bounded", options={"xatol": (ends[1] - ends[0]) / 1e4}
             )
-            log = -side * min(found.fun, *map(inwards, ends), -side * best_log)
+            log = -side * min(search.fun, *map(inwards, ends), -side * best_log)
             limits.append(math.exp(log) if abs(log) < LARGEST_LOG else None)
         return Estimate(math.exp(best_log), *limits)
 

@@ -100,22 +100,22 @@ def exposing_sum(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> list[
     _, lengths, axes = np.linalg.svd(_vectors(cells, rows), full_matrices=False)
     basis = axes[lengths > TOLERANCE**0.5]
     kinds = _amounts(cells)
-    found = [each / np.abs(each).max() for each in _exposing(basis, _exposed_sets(cells), kinds)]
+    exposing = [weights / np.abs(weights).max() for weights in _exposing(basis, _exposed_sets(cells), kinds)]
 
     def exposes(left: Any) -> bool:
         who = zip(*(cell.contributors for cell in compress(cells, left)), strict=True)
-        return any(len(frozenset().union(*each)) < FEWEST for each in who) or any(
+        return any(len(frozenset().union(*contributors)) < FEWEST for contributors in who) or any(
             dominated(amounts @ left) for amounts in kinds
         )
 
     # The worst combination is often a plain one, with a little of other rows mixed in. Drop its smallest parts in turn.
-    for each in found:
-        sizes = np.abs(each).round(6)
+    for weights in exposing:
+        sizes = np.abs(weights).round(6)
         for least in np.unique(sizes[sizes > 0]):
-            plain = np.sign(each) * (sizes >= least)
+            plain = np.sign(weights) * (sizes >= least)
             if _follow(basis, plain[None])[0] and exposes(np.abs(plain)):
                 return np.abs(plain).tolist()
-    return (found[0] ** 2).round(9).tolist() if found else None
+    return (exposing[0] ** 2).round(9).tolist() if exposing else None
 
 
 def _vectors(cells: Sequence[Cell], rows: Sequence[frozenset[int]]) -> Any:
@@ -134,15 +134,15 @@ def _exposing(basis: Any, exposed: Sequence[list[int]], kinds: Sequence[Any]) ->
 
 def _exposed_sets(cells: Sequence[Cell]) -> list[list[int]]:
     """For each contributor or pair of contributors, list the cells to which nobody else contributed."""
-    found = set()
+    exposed = set()
     for kind in range(len(cells[0].contributors) if cells else 0):
         thin = {
             index: cell.contributors[kind] for index, cell in enumerate(cells) if len(cell.contributors[kind]) < FEWEST
         }
         groups = set(thin.values())
         for few in groups | {one | other for one, other in combinations(groups, 2) if len(one | other) < FEWEST}:
-            found.add(tuple(index for index, who in thin.items() if who <= few))
-    return [list(each) for each in found]
+            exposed.add(tuple(index for index, who in thin.items() if who <= few))
+    return [list(places) for places in exposed]
 
 
 def _outside(basis: Any, vectors: Any) -> Any:
@@ -151,7 +151,7 @@ def _outside(basis: Any, vectors: Any) -> Any:
 
 def _follow(basis: Any, vectors: Any) -> list[bool]:
     """Return whether each row can be calculated from the published rows, given their orthonormal basis."""
-    return [bool(each) for each in (_outside(basis, vectors) ** 2).sum(axis=1) < TOLERANCE]
+    return [bool(is_inside) for is_inside in (_outside(basis, vectors) ** 2).sum(axis=1) < TOLERANCE]
 
 
 def _isolating(basis: Any, exposed: Sequence[list[int]]) -> Iterator[Any]:
@@ -193,7 +193,7 @@ def _dominated_by_two(basis: Any, amounts: Any) -> Iterator[Any]:
     most = np.minimum(shares.max(axis=1), shares @ (axes**2).sum(axis=0))
     parts = [(axes * share) @ axes.T for share in shares[most + (1 + COVER) * most.max() > 1]]
     largest = [np.linalg.eigvalsh(part)[-1] for part in parts]
-    alone = ((1 + COVER) * part for part, each in zip(parts, largest, strict=True) if (1 + COVER) * each > 1)
+    alone = ((1 + COVER) * part for part, peak in zip(parts, largest, strict=True) if (1 + COVER) * peak > 1)
     paired = (
         (1 + COVER) * parts[first] + parts[second]
         for first, second in permutations(range(len(parts)), 2)

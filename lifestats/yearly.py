@@ -125,24 +125,24 @@ def check(years: Sequence[Year]) -> None:
                 f"There is a gap in the years between {earlier.year} and {later.year}. Give every year, with 0 "
                 "where nothing failed, or start after the gap."
             )
-    for each in years:
-        if not (math.isfinite(each.exposure) and each.exposure >= 0):
-            raise UnusableError(f"The exposure of {each.year} is {each.exposure:g}. It cannot be negative or endless.")
-        if each.failures < 0:
-            raise UnusableError(f"The number of failures in {each.year} cannot be negative.")
-        if each.all_failures is not None and each.all_failures < each.failures:
-            raise UnusableError(f"In {each.year}, all failures are fewer than those that used a spare, a part of them.")
+    for year in years:
+        if not (math.isfinite(year.exposure) and year.exposure >= 0):
+            raise UnusableError(f"The exposure of {year.year} is {year.exposure:g}. It cannot be negative or endless.")
+        if year.failures < 0:
+            raise UnusableError(f"The number of failures in {year.year} cannot be negative.")
+        if year.all_failures is not None and year.all_failures < year.failures:
+            raise UnusableError(f"In {year.year}, all failures are fewer than those that used a spare, a part of them.")
 
 
 def since(years: Sequence[Year], first: int) -> list[Year]:
     """Return the rows of the table from the calendar year `first` onwards."""
-    return [each for each in years if each.year >= first]
+    return [year for year in years if year.year >= first]
 
 
 def added(years: Sequence[Year]) -> Span:
     """Add up the failures and the exposure of consecutive years, and return them as one Span."""
-    failures = sum(each.failures for each in years)
-    exposure = math.fsum(each.exposure for each in years)
+    failures = sum(year.failures for year in years)
+    exposure = math.fsum(year.exposure for year in years)
     return Span(years[0].year, years[-1].year, failures, exposure)
 
 
@@ -225,7 +225,7 @@ def fit(groups: Sequence[Span], rate: float) -> Fit:
     if (df := len(groups) - 2) < 1:
         raise UnusableError("The test of fit needs three groups of years.")
     yates = 0.5 if df == 1 else 0
-    q = sum((abs(each.failures - rate * each.exposure) - yates) ** 2 / (rate * each.exposure) for each in groups)
+    q = sum((abs(group.failures - rate * group.exposure) - yates) ** 2 / (rate * group.exposure) for group in groups)
     return Fit(groups[0].from_year, q, df, float(chdtrc(df, q)))
 
 
@@ -243,7 +243,7 @@ def fits(years: Sequence[Year], min_expected: float = 3) -> list[Fit]:
         One test for each start year that leaves at least three groups.
     """
     groups = grouped(years, min_expected)
-    return [fit(groups[place:], added(since(years, each.from_year)).rate) for place, each in enumerate(groups[:-2])]
+    return [fit(groups[place:], added(since(years, group.from_year)).rate) for place, group in enumerate(groups[:-2])]
 
 
 def find_break(years: Sequence[Year]) -> Break | None:
@@ -268,7 +268,7 @@ def find_break(years: Sequence[Year]) -> Break | None:
 
     whole = added(years)
     n = whole.failures
-    means = [whole.rate * each.exposure for each in years]
+    means = [whole.rate * year.exposure for year in years]
     counts = np.arange(n + 1)
     tried = {place: mean for place, mean in enumerate(accumulate(means)) if min(mean, n - mean) >= FEWEST_FAILURES}
     if not tried:
@@ -312,14 +312,14 @@ def find_surge(years: Sequence[Year]) -> Break | None:
     from scipy.special import bdtrc
 
     whole = added(years)
-    found = []
+    surges = []
     for start in range(max(1, len(years) - SURGE_YEARS), len(years)):
         before = added(years[:start])
         after = added(years[start:])
         if before.exposure and after.exposure and after.failures:
             chance = float(bdtrc(after.failures - 1, whole.failures, after.exposure / whole.exposure))
-            found.append(Break(before, after, chance * SURGE_YEARS))
-    return min((each for each in found if each.p < SIGNIFICANCE), key=lambda each: each.p, default=None)
+            surges.append(Break(before, after, chance * SURGE_YEARS))
+    return min((surge for surge in surges if surge.p < SIGNIFICANCE), key=lambda surge: surge.p, default=None)
 
 
 def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
@@ -346,7 +346,7 @@ def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
         If the table fails `check`, or has too few years or failures.
     """
     check(years)
-    if (served := sum(each.exposure > 0 for each in years)) < FEWEST_YEARS:
+    if (served := sum(year.exposure > 0 for year in years)) < FEWEST_YEARS:
         raise UnusableError(
             f"There is too little data: a rate needs service in {FEWEST_YEARS} years, and this history has {served}."
         )
@@ -364,10 +364,10 @@ def suggest(years: Sequence[Year], min_expected: float = 3) -> Suggestion:
     change = find_break(years)
     if change and change.after.failures >= FEWEST_FAILURES:
         years = since(years, change.after.from_year)
-    first, *later = (added(since(years, each.from_year)) for each in grouped(years, min_expected))
+    first, *later = (added(since(years, group.from_year)) for group in grouped(years, min_expected))
     enough = (e for e in later if e.failures >= ENOUGH_FAILURES and e.exposure >= ENOUGH_EXPOSURE * first.exposure)
     candidates = (first, *enough)
-    return Suggestion(max(candidates, key=lambda each: round(each.rate, 12)), candidates, change)
+    return Suggestion(max(candidates, key=lambda candidate: round(candidate.rate, 12)), candidates, change)
 
 
 def same_rate(one: Span, other: Span) -> float:

@@ -13,9 +13,9 @@ def find_organisation(name: str, kind: Kind | None = None, user: User | None = N
     known = Organisation.objects.visible_to(user or User.operator())
     known = known.filter(kind=kind) if kind else known
     # If a utility and a manufacturer have the same name, choose the utility.
-    if found := known.named(name).order_by("-kind").first():
-        return found
-    near = difflib.get_close_matches(name, [each.name for each in known], n=1)
+    if organisation := known.named(name).order_by("-kind").first():
+        return organisation
+    near = difflib.get_close_matches(name, [candidate.name for candidate in known], n=1)
     hint = f"Did you mean “{near[0]}”?" if near else "`org list` shows them and `org add` adds one."
     raise CommandError(f"There is no {kind or 'organisation'} named “{name}”. {hint}")
 

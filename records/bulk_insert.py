@@ -21,13 +21,13 @@ def insert(model: Any, instances: Sequence[models.Model], *, with_keys: bool = F
             instance.pk = key
             instance._state.adding = False
             instance._state.db = connection.alias
-    fields = [each for each in model._meta.concrete_fields if with_keys or not isinstance(each, models.AutoField)]
-    for field in (each for each in fields if each.is_relation):
+    fields = [field for field in model._meta.concrete_fields if with_keys or not isinstance(field, models.AutoField)]
+    for field in (field for field in fields if field.is_relation):
         for instance in instances:
             # A parent that had no key when it was assigned.
             if getattr(instance, field.attname) is None and (parent := field.get_cached_value(instance, None)):
                 setattr(instance, field.attname, parent.pk)
-    names = [each.attname for each in fields]
+    names = [field.attname for field in fields]
     insert_rows(model, names, map(attrgetter(*names), instances))
 
 
@@ -42,7 +42,7 @@ def insert_rows(model: Any, names: Sequence[str], values: Iterable[Sequence[Any]
             if row[place] is not None:
                 row[place] = prepare(row[place])  # type: ignore[misc]
     quote = connection.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(each.column) for each in fields)})"
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             cursor.copy_expert(f"COPY {target} FROM STDIN", io.StringIO("".join(map(_copy_line, rows))))

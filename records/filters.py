@@ -61,9 +61,9 @@ class RecordFilter(django_filters.FilterSet):
             del self.filters["utility"]
         if user.at_maker:
             del self.filters["manufacturer"], self.filters["withdrawn"]
-        for name, each in self.filters.items():
-            if isinstance(each, django_filters.ChoiceFilter):
-                each.extra["empty_label"] = "Current" if name == "withdrawn" else "Any"
+        for name, list_filter in self.filters.items():
+            if isinstance(list_filter, django_filters.ChoiceFilter):
+                list_filter.extra["empty_label"] = "Current" if name == "withdrawn" else "Any"
 
     def filter_queryset(self, queryset: QuerySet) -> QuerySet:
         wanted = self.is_withdrawn if self.form.cleaned_data.get("withdrawn") else ~self.is_withdrawn
@@ -79,11 +79,11 @@ class RecordFilter(django_filters.FilterSet):
             queryset = self.narrowed(queryset, [word for word in words if word == tidy(word)])
             matching = self.matching_current
         for word in words:
-            found = Q()
+            condition = Q()
             # A one-line text is stored tidied, and a longer one as it was typed.
             for spelling in {word, tidy(word) or word}:
-                found |= matching(spelling) | self.matching_own(spelling)
-            queryset = queryset.filter(found)
+                condition |= matching(spelling) | self.matching_own(spelling)
+            queryset = queryset.filter(condition)
         return queryset
 
     def narrowed(self, queryset: QuerySet, words: Sequence[str]) -> QuerySet:
@@ -99,9 +99,9 @@ class RecordFilter(django_filters.FilterSet):
         return self.matching(word)
 
     def matching(self, word: str) -> Q:
-        found = Q()
+        condition = Q()
         for column in self.searched:
-            found |= Q(**{f"{column}__icontains": word})
+            condition |= Q(**{f"{column}__icontains": word})
         for column in self.searched_folded if fold(word) else ():
-            found |= Q(**{f"{column}__contains": fold(word)})
-        return found
+            condition |= Q(**{f"{column}__contains": fold(word)})
+        return condition

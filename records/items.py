@@ -73,7 +73,7 @@ class Layout:
     @cached_property
     def items(self) -> dict[str, Item]:
         listed = (item for group in self.groups for item in group.items)
-        return {each.name: each for item in listed for each in (item, item.box) if each}
+        return {part.name: part for item in listed for part in (item, item.box) if part}
 
     @cached_property
     def required(self) -> list[Item]:

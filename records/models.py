@@ -52,12 +52,12 @@ class Record(models.Model):
     def clean_fields(self, exclude: Any = None) -> None:
         """Django's hook for `full_clean()`. After Django's own checks, it applies those of a save."""
         super().clean_fields(exclude)
-        found: dict[str, list[str]] = defaultdict(list)
+        errors: dict[str, list[str]] = defaultdict(list)
         for error in self.errors(timezone.localdate()):
             if error.item not in (exclude or ()):
-                found[error.item or NON_FIELD_ERRORS].append(error.message)
-        if found:
-            raise ValidationError(dict(found))
+                errors[error.item or NON_FIELD_ERRORS].append(error.message)
+        if errors:
+            raise ValidationError(dict(errors))
 
     def may_be_saved_by(self, user: User) -> bool:
         raise NotImplementedError
@@ -65,20 +65,20 @@ class Record(models.Model):
     @classmethod
     def choice_model(cls) -> Any:
         """The table that holds this model's multiple-choice items, or None."""
-        relations = (each for each in cls._meta.related_objects if each.name == "ticks")
-        return next((each.related_model for each in relations), None)
+        relations = (relation for relation in cls._meta.related_objects if relation.name == "ticks")
+        return next((relation.related_model for relation in relations), None)
 
     @classmethod
     def load_choices(cls, records: Sequence[Self]) -> None:
         """Fetch the multi-choice items of many records in one query."""
-        found: dict[int, dict[str, tuple[int, ...]]] = defaultdict(dict)
+        by_record: dict[int, dict[str, tuple[int, ...]]] = defaultdict(dict)
         stored = [record.pk for record in records if record.pk]
         if stored and (model := cls.choice_model()):
             rows = model.objects.filter(record__in=key_list(stored)).order_by("code")
             for record_id, item, code in rows.values_list("record", "item", "code"):
-                found[record_id][item] = (*found[record_id].get(item, ()), code)
+                by_record[record_id][item] = (*by_record[record_id].get(item, ()), code)
         for record in records:
-            record._chosen = found.get(record.pk, {})
+            record._chosen = by_record.get(record.pk, {})
 
     @property
     def chosen(self) -> dict[str, tuple[int, ...]]:

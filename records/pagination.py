@@ -32,5 +32,5 @@ class KeyPaginator(Paginator):
         number = self.validate_number(number)
         start = (number - 1) * self.per_page
         keys = list(self.keys[start : start + self.per_page]) if start else self.first_keys
-        found = {row.pk: row for row in self.rows.order_by().filter(pk__in=keys)}
-        return Page([found[key] for key in keys if key in found], number, self)
+        by_key = {row.pk: row for row in self.rows.order_by().filter(pk__in=keys)}
+        return Page([by_key[key] for key in keys if key in by_key], number, self)

@@ -14,7 +14,9 @@ class Column(django_tables2.Column):
 
     def order(self, queryset: QuerySet, is_descending: bool) -> tuple[QuerySet, bool]:
         columns = [F(str(name)) for name in self.order_by or (self.accessor,)]
-        ordering = [each.desc(nulls_last=True) if is_descending else each.asc(nulls_last=True) for each in columns]
+        ordering = [
+            column.desc(nulls_last=True) if is_descending else column.asc(nulls_last=True) for column in columns
+        ]
         return queryset.order_by(*ordering, "pk"), True
 
 

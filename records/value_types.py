@@ -217,10 +217,10 @@ class Kilovolts(Number):
 
     def read_all(self, text: str, conventions: Conventions) -> tuple[float, ...]:
         """The voltage of each winding in text such as `138/13.8`, or CellError. `read` gives only the first."""
-        found = () if is_blank(text) else read_windings(text, decimal=conventions.decimal, unit=conventions.unit)
-        if problem := next(filter(None, (self.problem(each, conventions.today) for each in found)), None):
+        values = () if is_blank(text) else read_windings(text, decimal=conventions.decimal, unit=conventions.unit)
+        if problem := next(filter(None, (self.problem(value, conventions.today) for value in values)), None):
             raise CellError(problem)
-        return found
+        return values
 
 
 class Ratings(Number):
@@ -236,7 +236,7 @@ class Ratings(Number):
     def _problem(self, value: Any, today: date) -> str | None:
         if len(value) > self.MAX_RATINGS:
             return f"Give at most {self.MAX_RATINGS} ratings, such as 30/40/50/56."
-        return next(filter(None, (Number._problem(self, each, today) for each in value)), None)
+        return next(filter(None, (Number._problem(self, rating, today) for rating in value)), None)
 
     def _write(self, value: Any) -> str:
         return "/".join(map(write_number, value))
@@ -296,12 +296,12 @@ class Choice(ValueType):
 
     @cached_property
     def _wordings(self) -> dict[str, int]:
-        found = {}
+        wordings = {}
         for choice in self.choices:
             label = str(choice.label)
             for wording in (label, label.partition(" (")[0], *aliases_of(self.choices).get(choice, ())):
-                found[fold(wording)] = found[fold(self.mark(choice.value) + wording)] = choice.value
-        return found
+                wordings[fold(wording)] = wordings[fold(self.mark(choice.value) + wording)] = choice.value
+        return wordings
 
     def find(self, text: str) -> int | None:
         marked = re.fullmatch(r"\(?0?(\d{1,2}|[A-Z])(?:[.,]0+)?\)?", tidy(text).upper())

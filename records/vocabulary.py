@@ -34,7 +34,7 @@ def _bare(text: str) -> list[str]:
 @cache
 def word_list(kind: str, name: str) -> frozenset[str]:
     """Return one of the lists under `[words]`, each entry in lower case with no accents, spaces or punctuation."""
-    lists = (words for each, words in _entries(kind, "words") if each == name)
+    lists = (words for entry_name, words in _entries(kind, "words") if entry_name == name)
     return frozenset("".join(_bare(word)) for words in lists for word in _split(words))
 
 
@@ -79,12 +79,12 @@ def suggested_choice(kind: str, value_type: Choice, text: str) -> int | None:
     choices = value_type.choices
     if word_list(kind, "negation").intersection(_bare(text)):
         return None
-    known = {tokens(str(each.label)): each.value for each in choices} | _wordings(kind, "choices", choices)
-    vague = {each.value for each in choices if each.name in ("OTHER", "UNKNOWN")}
+    known = {tokens(str(choice.label)): choice.value for choice in choices} | _wordings(kind, "choices", choices)
+    vague = {choice.value for choice in choices if choice.name in ("OTHER", "UNKNOWN")}
     phrases = {phrase: code for phrase, code in known.items() if code not in vague}
     phrases |= _wordings(kind, "suggested", choices)
-    found = [phrase for phrase in phrases if contains(words, phrase)]
-    codes = {phrases[one] for one in found if not any(other != one and contains(other, one) for other in found)}
+    present = [phrase for phrase in phrases if contains(words, phrase)]
+    codes = {phrases[one] for one in present if not any(other != one and contains(other, one) for other in present)}
     return codes.pop() if len(codes) == 1 else None
 
 

@@ -21,14 +21,14 @@ def further_windings(name: str, voltages: Sequence[float], given: Mapping[str, A
     # Under X, 13.8/4.16 may as well be one winding with two connections.
     if name != "h_kv" or len(voltages) > len(KV_ITEMS):
         raise CellError("This holds more voltages than it has windings for. Give each winding one voltage.")
-    found = dict(zip(following, voltages[1:], strict=False))
-    for other, kv in found.items():
+    further = dict(zip(following, voltages[1:], strict=False))
+    for other, kv in further.items():
         if given.get(other) not in (None, kv):
             raise CellError(
                 f"This gives the {other[0].upper()} winding {write_number(kv)} kV, but it is also given as "
                 f"{write_number(given[other])} kV. Give each winding one voltage."
             )
-    return found
+    return further
 
 
 def typed_windings(name: str, kind: Kilovolts, text: str, given: Mapping[str, Any]) -> dict[str, float]:

@@ -22,7 +22,7 @@ def _months_by_spelling() -> dict[str, int]:
         for name in names.split():
             for length in range(3, len(name) + 1):
                 months.setdefault(name[:length], set()).add(month)
-    return {spelling: min(found) for spelling, found in months.items() if len(found) == 1}
+    return {spelling: min(numbers) for spelling, numbers in months.items() if len(numbers) == 1}
 
 
 # Full names, and the abbreviations that match only one month. "jui" is left out: it could be juin or juillet.

@@ -48,7 +48,7 @@ class Candidate(NamedTuple):
 
 def candidates(data: bytes, fits: Callable[[str], bool]) -> tuple[Candidate, ...]:
     """Return each plausible reading of the file, the best first. `fits` says whether a page can decode all of it."""
-    every = (found[0] for found in re.finditer(rb"[^\r\n]+", data))
+    every = (match[0] for match in re.finditer(rb"[^\r\n]+", data))
     lines = b"\n".join(islice((line for line in every if not line.isascii()), _SAMPLE_LINES))
     # These separators are never the second byte of a character.
     words = dict.fromkeys(word for word in re.split(rb'[ \t\n,;"<>]', lines) if not word.isascii())
@@ -103,7 +103,7 @@ def _odd_latin(before: str, char: str, after: str) -> float:
 
 def _odd_other(before: str, char: str, after: str, page: str) -> float:
     """Odd are symbols, rare characters, and letters joined to lower-case Latin ones or standing alone."""
-    if any(each.isascii() and each.islower() for each in (before, after)):
+    if any(neighbour.isascii() and neighbour.islower() for neighbour in (before, after)):
         return 1
     alone = before.isascii() and after.isascii()
     if page in _EVERYDAY:

@@ -45,15 +45,15 @@ class _Reading(NamedTuple):
 
 def read_date(text: str, *, today: date, order: DateOrder | None = None) -> PartialDate:
     """Parse a date, or raise CellError. `order` applies only to dates that start with a numeric day and month."""
-    found = [(reading.order, value) for reading in _readings(text) if (value := _resolve(reading, today))]
-    if not found:
+    readings = [(reading.order, value) for reading in _readings(text) if (value := _resolve(reading, today))]
+    if not readings:
         raise CellError("There is no such date. Check the day, month and year, as in 1984-03-17.")
-    for _, value in found:
+    for _, value in readings:
         if value.first_day in _PLACEHOLDERS:
             raise CellError("This is a placeholder, not a real date. Give the real date or leave it empty.")
-    values = list(dict.fromkeys(value for needs, value in found if order is None or needs in (None, order)))
+    values = list(dict.fromkeys(value for needs, value in readings if order is None or needs in (None, order)))
     if order and not values:
-        raise CellError(f"This is not a date with the {_ORDER_NAMES[order]}. Write {found[0][1]} if that is meant.")
+        raise CellError(f"This is not a date with the {_ORDER_NAMES[order]}. Write {readings[0][1]} if that is meant.")
     value = values[0]
     if len(values) > 1:
         raise AmbiguousError(f"This could be {_spell(value)} or {_spell(values[1])}. Write {value} or {values[1]}.")

@@ -78,14 +78,14 @@ def decode(data: bytes, given: str | None = None) -> tuple[Text, list[str]]:
             raise FileError(f"Line {line} is damaged, or in another encoding than the rest. {_REMEDY}")
         if declared := _declared_encoding(data):
             return Text(data, declared), []
-        best, *others = found = candidates(data, lambda page: _first_damage(data, page) is None)
+        best, *others = plausible = candidates(data, lambda page: _first_damage(data, page) is None)
         note = f"The file is not UTF-8 and was read as {best.label}. "
         if others:
-            readings = "; ".join(f"“{each.sample}” in {each.encoding}" for each in found)
+            readings = "; ".join(f"“{candidate.sample}” in {candidate.encoding}" for candidate in plausible)
             note += f"That is doubtful: it says {readings}. If the first is wrong, {_CHOOSE}."
         else:
             note += f"If “{best.sample}” looks wrong, {_CHOOSE} or save it as CSV (UTF-8)."
-        return Text(data, _codec(best.encoding), found if others else ()), [note]
+        return Text(data, _codec(best.encoding), plausible if others else ()), [note]
     return Text(data, encoding or "utf-8"), []
 
 
@@ -96,10 +96,10 @@ def naming_the_option(note: str) -> str:
 
 def _declared_encoding(data: bytes) -> str | None:
     """Return the encoding that a web page or XML names, if the file can be read in it."""
-    if not (found := _DECLARED.match(data)):
+    if not (declared := _DECLARED.match(data)):
         return None
     try:
-        encoding = _codec(found[1].decode())
+        encoding = _codec(declared[1].decode())
     except FileError:
         return None
     # Web pages that say Latin-1 mean Windows-1252.

@@ -77,7 +77,7 @@ def _split(lines: Iterable[str], separator: str, *, padded: bool, strict: bool) 
 
 def _lines(pieces: Iterable[str], separator: str) -> Iterator[str]:
     """Yield each line. Raise FileError for a line with far too many cells, before it is split."""
-    lines = (found[0] for piece in pieces for found in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", piece))
+    lines = (match[0] for piece in pieces for match in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", piece))
     for number, line in enumerate(lines, start=1):
         if len(line) > _SAMPLE and (count := line.count(separator)) > _SAMPLE:
             limits.check_place(number, count)

@@ -74,7 +74,7 @@ def heading_time_unit(heading: str) -> str:
         if (unit := unit_named(inside)) and not re.search(r"[a-z]\(s\)", text):
             return unit
     words = words_of(re.sub(r"(?i)(?:/|\b(?:per|por|par|pro) ) ?(?:year|yr|año|ano|an|jahr)\b", "", heading))
-    words = [next(filter(None, found.groups())) if (found := _RUN_TOGETHER.fullmatch(w)) else w for w in words]
+    words = [next(filter(None, joined.groups())) if (joined := _RUN_TOGETHER.fullmatch(w)) else w for w in words]
     units = {_UNITS[word] for word in words if word in _UNITS and word not in _DOUBTFUL | _ONLY_IN_BRACKETS}
     if not units and words and words[-1] in _DOUBTFUL and (len(words) > 1 or words[0] in ("min", "h")):
         return _UNITS[words[-1]]
@@ -105,12 +105,12 @@ def read_duration(text: str, *, to: str, unit: str = "", decimal: DecimalMark | 
         parts = _clock_parts(clock, unit, decimal)
     else:
         parts = _parts(text, decimal)
-    sizes = [SECONDS[each] for _, each in parts]
+    sizes = [SECONDS[part_unit] for _, part_unit in parts]
     if sizes != sorted(set(sizes), reverse=True):
         raise CellError(_UNREADABLE)
     if sizes == [SECONDS[to]]:
         return parts[0][0]
-    return round(sum(figure * SECONDS[each] for figure, each in parts) / SECONDS[to], places)
+    return round(sum(figure * SECONDS[part_unit] for figure, part_unit in parts) / SECONDS[to], places)
 
 
 def _clock_parts(clock: re.Match[str], unit: str, decimal: DecimalMark | None) -> list[tuple[float, str]]:
@@ -129,12 +129,12 @@ def _parts(text: str, decimal: DecimalMark | None) -> list[tuple[float, str]]:
     if iso := _ISO.fullmatch(text):
         text = iso[1] + (iso[2] or "").replace("m", "min")
     text = re.sub(r"(?<=\d)( ?h ?[0-5]\d)$", r"\1min", text.replace("(s)", "s"))
-    found = list(_PART.finditer(text))
-    if not found or "".join(each[0] for each in found) != text:
+    matches = list(_PART.finditer(text))
+    if not matches or "".join(match[0] for match in matches) != text:
         raise CellError(_UNREADABLE)
-    named = {_UNITS.get(each[2]) for each in found}
+    named = {_UNITS.get(match[2]) for match in matches}
     parts = []
-    for figure, word in (each.groups() for each in found):
+    for figure, word in (match.groups() for match in matches):
         if word == "m" and not named & {"hours", "seconds"}:
             raise AmbiguousError("“m” could be minutes or months. Write min or months.")
         if word != "m" and word not in _UNITS:

@@ -16,6 +16,6 @@ def unguard(cell: str) -> str:
     """Remove the apostrophe that `guard` added. Also unwrap ="00417", which keeps leading zeros in Excel."""
     if cell.startswith("'") and _RISKY.match(cell, 1):
         return cell[1:]
-    if found := _EXCEL_TEXT.fullmatch(cell):
-        return found[1].replace('""', '"')
+    if match := _EXCEL_TEXT.fullmatch(cell):
+        return match[1].replace('""', '"')
     return cell

@@ -138,7 +138,7 @@ def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> list[tuple[f
     parts = pieces[::2]
     marks = pieces[1::2]
     values = _quantities([_CONNECTION.sub(" ", part) for part in parts], _VOLTS, unit, decimal, _NOT_VOLTAGE)
-    found: list[tuple[float, _Role]] = [(values[0], "winding")]
+    voltages: list[tuple[float, _Role]] = [(values[0], "winding")]
     for part, before, mark, value in zip(parts, values, marks, values[1:], strict=False):
         # 230/132 and 400/231 are two windings, although their ratios are near √3.
         if "y" in part:
@@ -148,10 +148,10 @@ def _voltages(text: str, decimal: DecimalMark | None, unit: str) -> list[tuple[f
         else:
             tolerance = 0.001
         if mark == "/" and math.isclose(value * math.sqrt(3), before, rel_tol=tolerance):
-            found.append((value, "ground"))
+            voltages.append((value, "ground"))
         else:
-            found.append((value, "reconnection" if mark in "x×" else "winding"))
-    return found
+            voltages.append((value, "reconnection" if mark in "x×" else "winding"))
+    return voltages
 
 
 def read_ratings(text: str, *, decimal: DecimalMark | None = None, unit: str = "") -> tuple[float, ...]:
@@ -189,17 +189,17 @@ def with_unit_symbols(heading: str) -> str:
     """Return a heading with the usual symbol in place of a spelling such as "K V" or "kilovolt-amperes"."""
     for spelling, symbol in _SPELLED_SYMBOLS:
         heading = spelling.sub(symbol, heading)
-    return _SPACED_SYMBOL.sub(lambda found: f"{found[1] or found[3]}v{found[2] or ''}".lower(), heading)
+    return _SPACED_SYMBOL.sub(lambda match: f"{match[1] or match[3]}v{match[2] or ''}".lower(), heading)
 
 
 def _heading_units(heading: str, among: Collection[str]) -> set[str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?<![km])(?=[A-Z])|(?<=[A-Za-z])(?=kV|Volt)", " ", with_unit_symbols(heading))
     text = plain(spaced.replace("_", " "))
     for part in (" ".join(re.findall(r"[(\[][^()\[\]]*[)\]]", text)), text):
-        if found := [word for word in _HEADING_UNIT.findall(part) if not among or _UNIT_NAMES[word] in among]:
+        if units := [word for word in _HEADING_UNIT.findall(part) if not among or _UNIT_NAMES[word] in among]:
             # In a heading such as "Primary volts kV", the symbol is the unit. The word only says what is measured.
-            symbols = [word for word in found if not word.startswith("volt")]
-            return {_UNIT_NAMES[word] for word in symbols or found}
+            symbols = [word for word in units if not word.startswith("volt")]
+            return {_UNIT_NAMES[word] for word in symbols or units}
     return set()
 
 
@@ -248,17 +248,17 @@ def _quantities(
     power = None
     default = units.get(plain(unit)) if unit else 0
     matches = [_QUANTITY.fullmatch(" ".join(part.split())) for part in parts]
-    for found in reversed(matches):
-        if not found or (found["unit"] and found["unit"] not in units):
+    for match in reversed(matches):
+        if not match or (match["unit"] and match["unit"] not in units):
             raise CellError(complaint)
-        if found["unit"]:
-            if power is None and values and units[found["unit"]] != default:
+        if match["unit"]:
+            if power is None and values and units[match["unit"]] != default:
                 raise CellError("Only some of these values have a unit. Put the unit after the last one.")
-            power = units[found["unit"]]
+            power = units[match["unit"]]
         scale = default if power is None else power
         if scale is None:
             raise CellError(f"The heading says {unit}, which does not suit this value. Check the column and its unit.")
-        values.append(_number(found["number"], decimal, complaint, scale))
+        values.append(_number(match["number"], decimal, complaint, scale))
     return tuple(reversed(values))
 
 

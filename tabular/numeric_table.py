@@ -93,14 +93,14 @@ def read_figures(
     told = {fold(theirs): ours for theirs, ours in (mapping or {}).items()}
     table = read_table(
         data,
-        lambda name: fold(name) in told or any(_fit(name, each) for each in headings),
+        lambda name: fold(name) in told or any(_fit(name, heading) for heading in headings),
         sheet=sheet,
         encoding=encoding,
     )
     header = list(map(tidy, table.header))
     if absent := [theirs for theirs in mapping or () if fold(theirs) not in map(fold, header)]:
         raise FileError(f"There is no column “{_short(absent[0])}”. Row {table.header_row} has: {_listed(header)}.")
-    wanted = {each.name: each for each in headings}
+    wanted = {heading.name: heading for heading in headings}
     places: dict[str, tuple[int, str]] = {}
     skipped = []
     for place, (name, heading) in enumerate(zip(header, _matched(header, headings, told), strict=True)):
@@ -113,11 +113,11 @@ def read_figures(
             skipped.append(f"“{_short(name)}”")
         elif not name and any(map(str.strip, table.rows.columns[place].used())):
             skipped.append(f"column {place + 1}, which has no heading")
-    if missing := [each.name for each in headings if each.required and each.name not in places]:
+    if missing := [heading.name for heading in headings if heading.required and heading.name not in places]:
         raise FileError(
             f"There is no column named {' or '.join(missing)}. Row {table.header_row} has: "
             f"{_listed(header)}. "
-            f"Name the columns {', '.join(each.name for each in headings)}."
+            f"Name the columns {', '.join(heading.name for heading in headings)}."
         )
     # Nothing in a table of figures is named Total, so such a row is skipped wherever it stands.
     totals = {row.number for row in table.rows if is_total(row.cells)}
@@ -160,7 +160,7 @@ def read_figures(
 
 def _fit(name: str, heading: Heading) -> int:
     """Return 2 if this is one of the heading's names, 1 if it is a vaguer one or has another unit, and otherwise 0."""
-    names = {fold(each) for each in (heading.name, *heading.aliases)}
+    names = {fold(spelling) for spelling in (heading.name, *heading.aliases)}
     if fold(name) in names:
         return 2
     vaguer = set(map(fold, heading.fallbacks))
@@ -170,14 +170,14 @@ def _fit(name: str, heading: Heading) -> int:
 
 def _matched(header: Sequence[str], headings: Sequence[Heading], told: Mapping[str, str]) -> list[Heading | None]:
     """Return each column's heading. The user's word comes first, then a proper name, and then a vaguer one."""
-    by_name = {each.name: each for each in headings}
-    found = [by_name.get(told.get(fold(name), "")) for name in header]
+    by_name = {heading.name: heading for heading in headings}
+    matched = [by_name.get(told.get(fold(name), "")) for name in header]
     for fit in (2, 1):
-        free = [each for each in headings if each not in found]
+        free = [heading for heading in headings if heading not in matched]
         for place, name in enumerate(header):
-            if not found[place] and fold(name) not in told:
-                found[place] = next((each for each in free if _fit(name, each) == fit), None)
-    return found
+            if not matched[place] and fold(name) not in told:
+                matched[place] = next((heading for heading in free if _fit(name, heading) == fit), None)
+    return matched
 
 
 def _value(cell: str, heading: Heading, decimal: DecimalMark | None, unit: str) -> Any:

@@ -66,7 +66,7 @@ class Rows(Sequence[Row]):
 
     def __getitem__(self, index: int | slice) -> "Row | Rows":
         if isinstance(index, slice):
-            return Rows(self.numbers[index], [Column(each.texts, each.codes[index]) for each in self.columns])
+            return Rows(self.numbers[index], [Column(column.texts, column.codes[index]) for column in self.columns])
         return Row(self.numbers[index], tuple(column[index] for column in self.columns))
 
     def __iter__(self) -> Iterator[Row]:

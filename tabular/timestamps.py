@@ -28,15 +28,15 @@ def time_in(text: str) -> time | None:
     if _SERIAL.fullmatch(text):
         seconds = min(round(float(text.replace(",", ".")) % 1 * 86400), 86399)
         return (datetime.min + timedelta(seconds=seconds)).time() if seconds else None
-    found = TIME_IN_DATE.search(text)
-    return _time(found) if found else None
+    match = TIME_IN_DATE.search(text)
+    return _time(match) if match else None
 
 
 def read_time(text: str) -> time:
     """Parse a cell that holds only a time of day, or raise CellError."""
-    if not (found := re.fullmatch(CLOCK, unaccented(text).removeprefix("'"))):
+    if not (match := re.fullmatch(CLOCK, unaccented(text).removeprefix("'"))):
         raise CellError(_NOT_A_TIME)
-    return _time(found)
+    return _time(match)
 
 
 def days_between(start: datetime, end: datetime) -> float:
@@ -54,16 +54,16 @@ def _hour_of_day(hour: int, half: str) -> int:
     return hour % 12
 
 
-def _time(found: re.Match[str]) -> time:
-    written = found.groupdict().get("compact")
+def _time(match: re.Match[str]) -> time:
+    written = match.groupdict().get("compact")
     if not written:
-        hour = int(found["hour"])
-        if found["half"]:
-            if hour > 12 and found["half"] == "a":
+        hour = int(match["hour"])
+        if match["half"]:
+            if hour > 12 and match["half"] == "a":
                 raise CellError(_NOT_A_TIME)
-            hour = _hour_of_day(hour, found["half"])
-        zone = found["offset"] or (f"{_ZONES[found['zone']]:+03}" if found["zone"] else "")
-        written = f"{hour:02}:{found['minute'] or '00'}:{found['second'] or '00'}{zone}"
+            hour = _hour_of_day(hour, match["half"])
+        zone = match["offset"] or (f"{_ZONES[match['zone']]:+03}" if match["zone"] else "")
+        written = f"{hour:02}:{match['minute'] or '00'}:{match['second'] or '00'}{zone}"
     try:
         return time.fromisoformat(written.upper())
     except ValueError:
@@ -83,7 +83,7 @@ def read_moment(text: str, *, today: date, order: DateOrder | None = None) -> da
 
 def infer_moment_order(cells: Iterable[str]) -> DateOrder | None:
     typed = (plain(cell) for cell in cells if not _ISO.fullmatch(cell))
-    return infer_date_order(found["day"] if (found := _CLOCK.fullmatch(text)) else text for text in typed)
+    return infer_date_order(match["day"] if (match := _CLOCK.fullmatch(text)) else text for text in typed)
 
 
 def _moment(text: str, latest: date, order: DateOrder | None) -> datetime:
@@ -93,22 +93,22 @@ def _moment(text: str, latest: date, order: DateOrder | None) -> datetime:
     text = plain(text).removeprefix("'")
     if _SERIAL.fullmatch(text):
         return datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
-    if not (found := _CLOCK.fullmatch(text)):
+    if not (match := _CLOCK.fullmatch(text)):
         if (clock := time_in(text)) is not None:
             return datetime.combine(_midnight(text, latest, order), clock)
         if re.search(r":|\dt\d", text):
             raise CellError(_UNREADABLE)
         return _midnight(text, latest, order)
-    hour = int(found["hour"])
-    minute = int(found["minute"])
-    second = float((found["second"] or "0").replace(",", "."))
-    if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (found["half"] and hour > 12):
+    hour = int(match["hour"])
+    minute = int(match["minute"])
+    second = float((match["second"] or "0").replace(",", "."))
+    if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (match["half"] and hour > 12):
         raise CellError(_UNREADABLE)
-    if found["half"]:
-        hour = _hour_of_day(hour, found["half"])
-    moment = _midnight(found["day"], latest, order) + timedelta(hours=hour, minutes=minute, seconds=second)
+    if match["half"]:
+        hour = _hour_of_day(hour, match["half"])
+    moment = _midnight(match["day"], latest, order) + timedelta(hours=hour, minutes=minute, seconds=second)
     try:
-        zone = found["offset"] or ("Z" if found["utc"] else "")
+        zone = match["offset"] or ("Z" if match["utc"] else "")
         return moment.replace(tzinfo=time.fromisoformat(f"00:00{zone}").tzinfo)
     except ValueError:
         raise CellError(_UNREADABLE) from None

@@ -22,16 +22,16 @@ def read_vector_group(text: str) -> tuple[str, ...]:
     letters = re.sub("|".join(_WORDS), lambda word: _WORDS[word[0]], plain(text))
     letters = re.sub(r"(?<!\d)[ ,./()+-]+|[ ,./()+-]+(?!\d)", "", letters)
     windings = list(_WINDING.finditer(letters))
-    if not 2 <= len(windings) <= 4 or "".join(each[0] for each in windings) != letters:
+    if not 2 <= len(windings) <= 4 or "".join(winding[0] for winding in windings) != letters:
         raise CellError(_UNREADABLE)
     first, *others = windings
     if first[2] or first[1][0] == "a" or (first[1][0] == "d" and others[0][1][0] == "a"):
         raise CellError(_UNREADABLE)
-    kinds = [each[1][0] for each in windings]
+    kinds = [winding[1][0] for winding in windings]
     if "i" in kinds:
         return tuple("" if kind == "a" else _CONNECTIONS[kind] for kind in kinds)
-    for each in others:
+    for winding in others:
         # A wye is an odd number of hours away from a delta or a zigzag, and an even number from another wye.
-        if each[2] and int(each[2]) % 2 != ((first[1][0] == "y") != (each[1][0] in "ya")):
+        if winding[2] and int(winding[2]) % 2 != ((first[1][0] == "y") != (winding[1][0] in "ya")):
             raise CellError("These connections cannot have this clock number. Check the nameplate.")
     return tuple(_CONNECTIONS[kind] for kind in kinds)

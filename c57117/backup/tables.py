@@ -17,9 +17,10 @@ BATCH = 2000
 
 
 def kept_models(registry: Any) -> list[Any]:
-    found = registry.get_models(include_auto_created=True)
+    every_model = registry.get_models(include_auto_created=True)
     return sorted(
-        (model for model in found if model._meta.app_label not in NOT_KEPT and not model._meta.proxy), key=table_of
+        (model for model in every_model if model._meta.app_label not in NOT_KEPT and not model._meta.proxy),
+        key=table_of,
     )
 
 

@@ -38,7 +38,8 @@ def add_assessments() -> None:
     today = timezone.localdate()
     assert engineer.organisation is not None
     units = Unit.objects.filter(utility=engineer.organisation, position__state=State.IN_SERVICE, pending_transfer=False)
-    dossiers = sorted(open_dossiers(units.values_list("pk", flat=True)), key=lambda each: -(each.unit.top_mva or 0))
+    keys = units.values_list("pk", flat=True)
+    dossiers = sorted(open_dossiers(keys), key=lambda dossier: -(dossier.unit.top_mva or 0))
     for place, dossier in enumerate(dossiers):
         assert dossier.ledger.born is not None
         day = max(today - timedelta(days=rng.randrange(30, 1500)), dossier.ledger.born.first_day)
@@ -75,7 +76,7 @@ def _add_earlier_tests(engineer: User, rng: random.Random, this_year: int) -> No
         running = Stretch.objects.visible_to(engineer).filter(start__lt=start - clock.YEAR, end__gt=start, exclusions=0)
         outages = Event.objects.visible_to(engineer).filter(reason=Reason.FORCED_OUTAGE)
         failed = set(outages.filter(at__range=(start, start + 5 * clock.YEAR)).values_list("unit", flat=True))
-        dossiers = sorted(open_dossiers(running.values_list("unit", flat=True)), key=lambda each: each.unit.pk)
+        dossiers = sorted(open_dossiers(running.values_list("unit", flat=True)), key=lambda dossier: dossier.unit.pk)
         for dossier in dossiers:
             condition = rng.choices(list(Condition), [35, 35, 18, 12] if dossier.unit.pk in failed else [55, 33, 8, 4])[
                 0

@@ -8,7 +8,7 @@ from population import choices as c
 
 
 def pick(rng: random.Random, options: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    return rng.choices(options, [each["share"] for each in options])[0]
+    return rng.choices(options, [option["share"] for option in options])[0]
 
 
 def nameplate(rng: random.Random, design: dict[str, Any], maker: dict[str, Any], number: int) -> dict[str, Any]:

@@ -72,8 +72,10 @@ def add_oil_samples() -> None:
             samples.append((dossier, where | gases))
     # The recent samples come as a file, so that the watch list can say what that changed.
     recent = today - timedelta(RECENT_DAYS)
-    _save(engineer, [each for each in samples if each[1]["sampled"] < recent], "the generator", None)
-    _save(engineer, [each for each in samples if each[1]["sampled"] >= recent], "synthetic-laboratory.csv", uuid4())
+    older = [(dossier, values) for dossier, values in samples if values["sampled"] < recent]
+    newer = [(dossier, values) for dossier, values in samples if values["sampled"] >= recent]
+    _save(engineer, older, "the generator", None)
+    _save(engineer, newer, "synthetic-laboratory.csv", uuid4())
     decide(engineer, routine_proposals(OilStanding.objects.filter(colour__in=[Condition.GREEN, Condition.BLUE])))
 
 

@@ -31,8 +31,9 @@ def generate(units: int, seed: int, progress: Callable[[int], object] = int) -> 
     rng = random.Random(seed)
     today = timezone.localdate()
     makers = [
-        each | {"organisation": Organisation.objects.create(kind=Kind.MANUFACTURER, name=each["name"], synthetic=True)}
-        for each in given["makers"]
+        maker
+        | {"organisation": Organisation.objects.create(kind=Kind.MANUFACTURER, name=maker["name"], synthetic=True)}
+        for maker in given["makers"]
     ]
     count = max(len(given["utilities"]), units // UNITS_A_UTILITY)
     utilities = [_utility(given, index, units / count, rng, today) for index in range(count)]

@@ -39,8 +39,8 @@ class Editions(APIView):
     )
     def get(self, request: Request) -> Response:
         check_query(request.query_params)
-        found = Edition.objects.visible_to(request.user).defer("tables", "contributions")
-        return Response(EditionSerializer(found, many=True).data)
+        editions = Edition.objects.visible_to(request.user).defer("tables", "contributions")
+        return Response(EditionSerializer(editions, many=True).data)
 
 
 class OneEdition(APIView):

@@ -55,7 +55,7 @@ def from_json(value_type: ValueType, data: Any) -> Any:
         return value_type.empty
     value: Any
     if isinstance(value_type, MultipleChoice):
-        value = tuple(sorted({_choice(value_type, each) for each in _typed(data, list, "a list of choices")}))
+        value = tuple(sorted({_choice(value_type, choice) for choice in _typed(data, list, "a list of choices")}))
     elif isinstance(value_type, Choice):
         value = _choice(value_type, data)
     elif isinstance(value_type, Ratings):

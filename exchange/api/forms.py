@@ -23,7 +23,7 @@ class ListForm(forms.Form):
     def __init__(self, query: QueryDict, table: Table) -> None:
         super().__init__(query)
         self.table = table
-        self.columns = {each.name.removeprefix("shown_"): each.name for each in table.columns if each.orderable}
+        self.columns = {column.name.removeprefix("shown_"): column.name for column in table.columns if column.orderable}
         self.fields["sort"] = forms.ChoiceField(
             label="Sort by. A minus sign reverses the order",
             required=False,

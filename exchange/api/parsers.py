@@ -68,5 +68,5 @@ def _check(value: Any, depth: int) -> None:
     if isinstance(value, dict | list):
         if not depth:
             raise ParseError(TOO_DEEP)
-        for each in [*value, *value.values()] if isinstance(value, dict) else value:
-            _check(each, depth - 1)
+        for part in [*value, *value.values()] if isinstance(value, dict) else value:
+            _check(part, depth - 1)

@@ -81,7 +81,7 @@ class AutoSchema(openapi.AutoSchema):
     def get_override_parameters(self) -> list[Any]:
         readers = self.view.query_forms() if hasattr(self.view, "query_forms") else []
         fields: dict[str, list[Any]] = {}
-        for name, field in (each for form in readers for each in form.fields.items()):
+        for name, field in (entry for form in readers for entry in form.fields.items()):
             fields.setdefault(name, []).append(field)
         return [_parameter(name, alike) for name, alike in fields.items()]
 
@@ -95,7 +95,9 @@ def _parameter(name: str, alike: list[Any]) -> OpenApiParameter:
         schema["format"] = "uuid"
         description += "’s id"
     elif isinstance(field, forms.ChoiceField):
-        listed: list[tuple[object, str]] = [pair for each in alike for pair in getattr(each.widget, "choices", ())]
+        listed: list[tuple[object, str]] = [
+            pair for similar in alike for pair in getattr(similar.widget, "choices", ())
+        ]
         choices = {str(value): str(label) for value, label in flatten_choices(listed) if value != ""}
         schema["enum"] = list(choices)
         if any(value != label for value, label in choices.items()):

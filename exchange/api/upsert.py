@@ -44,7 +44,7 @@ class Upsert:
     """The steps that units and their records share. A subclass finds each row's unit, and edits its dossier."""
 
     def __init__(self, model: Any, utility: Organisation, rows: Sequence[dict[str, Any]]) -> None:
-        self.kind = next(each for each in FILES.values() if each.model is model)
+        self.kind = next(kind for kind in FILES.values() if kind.model is model)
         self.utility = utility
         self.rows = [SentRow(index, values) for index, values in enumerate(rows)]
         self.errors: dict[str, list[str]] = defaultdict(list)
@@ -67,7 +67,7 @@ class Upsert:
             except UnitNotFoundError as error:
                 self.refuse(row, error.column, str(error))
         stored: dict[Target, Dossier] = {
-            each.unit.pk: each for each in open_dossiers(key for key in groups if isinstance(key, int))
+            dossier.unit.pk: dossier for dossier in open_dossiers(key for key in groups if isinstance(key, int))
         }
         dossiers = []
         for target, rows in groups.items():
@@ -149,8 +149,8 @@ class UnitUpsert(Upsert):
 
     def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[SentRow]) -> Dossier:
         row, *repeats = rows
-        for each in repeats:
-            self.refuse(each, "record", f"Record {row.index} is about the same unit. Send each unit once.")
+        for repeat in repeats:
+            self.refuse(repeat, "record", f"Record {row.index} is about the same unit. Send each unit once.")
         values = {name: value for name, value in row.values.items() if name not in (*IDENTITY, "installation")}
         if dossier is None or dossier.unit.known_as:
             values |= {name: row.values[name] for name in IDENTITY if row.values.get(name)}
@@ -171,15 +171,16 @@ class UnitUpsert(Upsert):
         return dossier
 
     def _install(self, dossier: Dossier, row: SentRow, place: dict[str, Any]) -> None:
-        stations = {each.station_key for each in dossier.installations if not each.removed} - {""}
+        stations = {installation.station_key for installation in dossier.installations if not installation.removed}
+        stations.discard("")
         if dossier.unit.known_as and stations and place.get("station", "").casefold() not in {"", *stations}:
             message = "A provisional unit has this user ID at another station. Give each unit an ID of its own."
             return self.refuse(row, "installation.user_id", message)
         try:
-            found = match(self.kind, place, dossier.of_kind(Installation), [], [place])
+            stored = match(self.kind, place, dossier.of_kind(Installation), [], [place])
         except UnclearError as error:
             return self.refuse(row, "installation.in_service", str(error))
-        row.installation = self.put_record(dossier, row, place, found)
+        row.installation = self.put_record(dossier, row, place, stored)
 
 
 class RecordUpsert(Upsert):
@@ -190,7 +191,7 @@ class RecordUpsert(Upsert):
         self.by_reference: dict[str, set[int]] = defaultdict(set)
         if references := [row["reference"] for row in rows if row.get("reference")]:
             # The databases agree on case only in ASCII. For other letters, all references are read and compared here.
-            lowered = [each.lower() for each in references]
+            lowered = [reference.lower() for reference in references]
             same = Q(lowered__in=lowered) if "".join(references).isascii() else ~Q(reference="")
             own = model.objects.live().filter(unit__utility=utility).alias(lowered=Lower("reference"))
             for reference, unit in own.filter(same).values_list("reference", "unit"):
@@ -207,38 +208,38 @@ class RecordUpsert(Upsert):
                 some = "Several units have a record" if units else "No record is stored"
                 raise UnitNotFoundError("reference", f"{some} with this reference. Say which unit it belongs to.")
             return next(iter(units))
-        found = self.finder.target(given)
-        if self.kind.has_units and not isinstance(found, int):
+        target = self.finder.target(given)
+        if self.kind.has_units and not isinstance(target, int):
             # The date of a new installation fits none of the stored ones.
-            found = self.finder.target(given | {self.kind.date: None})
-        if not isinstance(found, int):
+            target = self.finder.target(given | {self.kind.date: None})
+        if not isinstance(target, int):
             raise UnitNotFoundError("record", f"{self.utility} has no such unit. {self.finder.remedy}")
-        return found
+        return target
 
     def edit(self, target: Target, dossier: Dossier | None, rows: Sequence[SentRow]) -> Dossier:
         assert dossier is not None
         kind = self.kind
         layout = self.kind.model.layout
         placing = {"unit", *UNIT_KEYS} - layout.items.keys()
-        items = {row.index: {name: each for name, each in row.values.items() if name not in placing} for row in rows}
+        items = {row.index: {name: value for name, value in row.values.items() if name not in placing} for row in rows}
         keys = {name: layout[name].value_type.empty for name in (kind.date, "reference") if name in layout}
-        siblings = [keys | each for each in items.values()]
+        siblings = [keys | sibling for sibling in items.values()]
         free = dossier.of_kind(kind.model)
         taken: list[Any] = []
         for row in sorted(rows, key=lambda row: match_order(kind, items[row.index])):
             values = items[row.index]
             try:
-                found = match(kind, keys | values, free, taken, siblings)
+                stored = match(kind, keys | values, free, taken, siblings)
             except UnclearError as error:
                 self.refuse(row, kind.date, str(error))
                 continue
-            if found in taken:
+            if stored in taken:
                 self.refuse(row, "record", "Another of these is about the same record. Send each record once.")
-            elif found is None and dossier.unit.withdrawn:
+            elif stored is None and dossier.unit.withdrawn:
                 self.refuse(row, "record", "Its unit has been withdrawn. Restore the unit first.")
             else:
-                row.record = self.put_record(dossier, row, values, found)
-                if found and not found.withdrawn:
-                    free.remove(found)
-                    taken.append(found)
+                row.record = self.put_record(dossier, row, values, stored)
+                if stored and not stored.withdrawn:
+                    free.remove(stored)
+                    taken.append(stored)
         return dossier

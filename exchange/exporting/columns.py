@@ -75,25 +75,25 @@ def population_columns(user: User, ids: Sequence[int]) -> Columns:
 def record_columns(kind: RecordType, user: User, ids: Sequence[int]) -> Columns:
     """A row for each of these records, with the columns that say which unit it is about and where that stood."""
     rows = kind.model.objects.visible_to(user).select_related("unit__manufacturer", "unit__utility")
-    found = {each.pk: each for each in rows.filter(pk__in=key_list(ids))}
-    records = [found[pk] for pk in ids if pk in found]
+    by_key = {record.pk: record for record in rows.filter(pk__in=key_list(ids))}
+    records = [by_key[pk] for pk in ids if pk in by_key]
     kind.model.load_choices(records)
-    details = [each.shows_details_to(user) for each in records]
+    details = [record.shows_details_to(user) for record in records]
     columns: Columns = {}
     for item in kind.model.layout:
         cells = _cells(item, list(map(attrgetter(item.name), records)))
         columns[item.name] = _where(details, cells) if item.private else cells
     if not user.at_maker:
-        _add_extras(columns, [each.kept for each in records], [each.own for each in records])
-    units = [each.unit for each in records]
+        _add_extras(columns, [record.kept for record in records], [record.own for record in records])
+    units = [record.unit for record in records]
     placed = kind.placement(records)
-    details = [user.sees_details_of(each.utility) for each in units]
+    details = [user.sees_details_of(unit.utility) for unit in units]
     user_ids = [unit.known_as or (place.user_id if place else "") for unit, place in zip(units, placed, strict=True)]
     return columns | {
-        "manufacturer": [str(each.manufacturer or "") for each in units],
-        "serial": [each.serial for each in units],
-        "utility": [str(each.utility) for each in units],
-        "station": _where(details, [each.station if each else "" for each in placed]),
+        "manufacturer": [str(unit.manufacturer or "") for unit in units],
+        "serial": [unit.serial for unit in units],
+        "utility": [str(unit.utility) for unit in units],
+        "station": _where(details, [installation.station if installation else "" for installation in placed]),
         "user_id": _where(details, user_ids),
     }
 
@@ -106,8 +106,8 @@ def _fetch_population(user: User, ids: Sequence[int]) -> dict[str, Sequence[Any]
     """The stored columns, as the database gives them. Units are in the order of `ids`, and installations by date."""
     names = ["utility", "known_as", "manufacturer__name"]
     for model, path in _POPULATION:
-        fields = (each for each in model._meta.concrete_fields if not each.is_relation)
-        plain = (each.name for each in fields if each.name in model.layout)
+        fields = (field for field in model._meta.concrete_fields if not field.is_relation)
+        plain = (field.name for field in fields if field.name in model.layout)
         names += [path + name for name in ("id", "kept", "own", *plain)]
     live = FilteredRelation("installations", condition=Q(installations__withdrawn=False))
     rows = _unconverted(Unit.objects.visible_to(user).filter(pk__in=key_list(ids)).alias(live=live).values_list(*names))

@@ -90,7 +90,7 @@ def _workbook(export: Export, progress: Progress) -> Iterator[bytes]:
 def _cell(place: str, value: Cell, text_style: int) -> str:
     if not isinstance(value, str):
         return f'<c r="{place}"><v>{value!r}</v></c>'
-    text = escape(_ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", value))
+    text = escape(_ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
     return f'<c r="{place}" s="{text_style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 

@@ -46,10 +46,10 @@ def filled_form_1(unit: Unit, user: User) -> bytes:
     dossier = read_dossiers([unit])[0]
     owner = {"utility": str(unit.utility)}
     installations = []
-    for each in dossier.installations:
-        ended = dossier.ledger.ends.get(each.uid)
-        note = f"Ended by a failure, {ended}" if ended and ended != each.removed else ""
-        installations.append((Answers(owner | visible_snapshot(each, details), details), note))
+    for installation in dossier.installations:
+        ended = dossier.ledger.ends.get(installation.uid)
+        note = f"Ended by a failure, {ended}" if ended and ended != installation.removed else ""
+        installations.append((Answers(owner | visible_snapshot(installation, details), details), note))
     nameplate = Answers(visible_snapshot(unit, details), details)
     story = _form_1(nameplate, installations or [(Answers(owner, details), "")])
     return _form(FORM_1_TITLE, unit, story, unit.withdrawn, details)

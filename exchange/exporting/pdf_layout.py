@@ -199,7 +199,7 @@ def grid(group: Group, answers: Answers) -> Flowable:
     rows.append(
         [
             text("Give kV as a figure, and the rest by these letters.", HINT),
-            *([text(" ".join(each), key_style) for each in key] for key in keys),
+            *([text(" ".join(entry), key_style) for entry in key] for key in keys),
         ]
     )
     shares = (42, 40, 56, 84, 104, 50, 58, 60)

@@ -81,14 +81,14 @@ class Export:
                 kept.update(items)
                 own.update(headings)
         return [
-            *(each.name for each in columns_of(self.user, model) if own.intersection(each.spellings)),
+            *(column.name for column in columns_of(self.user, model) if own.intersection(column.spellings)),
             *(KEPT + name for name in self.source.kind.items if name in kept),
         ]
 
     def chunks(self, progress: Callable[[int], object] = int) -> Iterator[list[Sequence[Cell]]]:
         """Yield the cells of some rows at a time, as a sequence for each of `columns`."""
         for start in range(0, len(self.ids), CHUNK):
-            found = self.source.read(self.user, self.ids[start : start + CHUNK].tolist())
-            empty = [None] * len(found.get("serial", ()))
-            yield [found.get(name.casefold(), empty) for name in self.columns]
+            chunk = self.source.read(self.user, self.ids[start : start + CHUNK].tolist())
+            empty = [None] * len(chunk.get("serial", ()))
+            yield [chunk.get(name.casefold(), empty) for name in self.columns]
             progress(len(empty))

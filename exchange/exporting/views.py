@@ -22,8 +22,8 @@ from reports.responses import attachment
 
 @require_safe
 def exports(request: Request) -> HttpResponse:
-    seen = (each for each in SOURCES.values() if each.kind.record_type.is_seen_by(request.user))
-    files = [(each.kind.record_type, each.route, each.current(request.user).count()) for each in seen]
+    seen = (source for source in SOURCES.values() if source.kind.record_type.is_seen_by(request.user))
+    files = [(source.kind.record_type, source.route, source.current(request.user).count()) for source in seen]
     return render(request, "exporting/exports.html", {"files": files})
 
 

@@ -41,8 +41,8 @@ class AnswersForm(forms.Form):
             for name, words in self.before.words.items()
             for word, ours in words.items()
         ]
-        known = {(each["column"], each["word"]) for each in answered}
-        self.words = [each for each in job.outcome["words"] if (each["column"], each["word"]) not in known] + answered
+        known = {(word["column"], word["word"]) for word in answered}
+        self.words = [word for word in job.outcome["words"] if (word["column"], word["word"]) not in known] + answered
         for index, word in enumerate(self.words):
             self.fields[f"word_{index}"] = self._word_field(word)
             if word.get("suggested"):
@@ -56,7 +56,7 @@ class AnswersForm(forms.Form):
         answers = list(asked.answers)
         answer = asked.read(self.before)
         if "station" not in {*self.before.columns.values(), *self.before.constants}:
-            answers = [each for each in answers if "ids_by_station" not in each[0]]
+            answers = [choice for choice in answers if "ids_by_station" not in choice[0]]
         if answer and answer not in dict(answers):
             answers.append((answer, answer))
         return forms.ChoiceField(

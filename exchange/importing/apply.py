@@ -40,7 +40,7 @@ class Applier:
 
     def apply(self, groups: Mapping[Target, Sequence[Line]]) -> list[Dossier]:
         stored: dict[Target, Dossier] = {
-            each.unit.pk: each for each in open_dossiers(key for key in groups if isinstance(key, int))
+            dossier.unit.pk: dossier for dossier in open_dossiers(key for key in groups if isinstance(key, int))
         }
         return [dossier for key, lines in groups.items() if (dossier := self._unit(key, stored.get(key), lines))]
 
@@ -58,8 +58,8 @@ class Applier:
             name = problem.item or ""
             line = self._line_of(problem)
             other = self.origins.get(problem.other.uid) if problem.other else None
-            for each in (each for each in lines if name in each.values):
-                self.lines.keep(each, name, problem.message)
+            for stating in (candidate for candidate in lines if name in candidate.values):
+                self.lines.keep(stating, name, problem.message)
             if line.number in mended:
                 continue
             if other and other[0] is not line and problem.record.uid in self.origins:
@@ -74,14 +74,14 @@ class Applier:
 
     def _line_of(self, problem: Problem) -> Line:
         records = (problem.record, problem.other, getattr(problem.record, "unit", None))
-        return next(self.origins[each.uid][0] for each in records if each and each.uid in self.origins)
+        return next(self.origins[record.uid][0] for record in records if record and record.uid in self.origins)
 
     def _both(self, line: Line, other: Line, name: str | None, message: str) -> None:
         by_id = self.kind.has_units and not all(map(line.values.get, IDENTITY)) and name not in IDENTITY
         line.errors.append(self.lines.row_error(line, name, f"{message} See also row {other.number}."))
         other.errors.append(RowError(other.number, f"This row clashes with row {line.number}."))
-        for each in (line, other) if by_id else ():
-            each.errors.append(self.lines.row_error(each, "user_id", "Another row has this ID.", "repeats"))
+        for clashing in (line, other) if by_id else ():
+            clashing.errors.append(self.lines.row_error(clashing, "user_id", "Another row has this ID.", "repeats"))
 
     def _unit(self, target: Target, dossier: Dossier | None, lines: Sequence[Line]) -> Dossier | None:
         if dossier is None and isinstance(target, int):
@@ -108,17 +108,20 @@ class Applier:
 
     def _distinct(self, lines: Sequence[Line]) -> list[Line]:
         """Refuse a register's row that repeats another in every cell. One of the two serials may be mistyped."""
-        found: list[Line] = []
+        distinct: list[Line] = []
         for line in lines:
-            if first := next((each for each in found if each.values == line.values), None):
+            if first := next((earlier for earlier in distinct if earlier.values == line.values), None):
                 self._twice(line, first)
             else:
-                found.append(line)
-        return found
+                distinct.append(line)
+        return distinct
 
     def _is_one_unit(self, dossier: Dossier, lines: Sequence[Line]) -> bool:
         """One user ID at two stations is a unit that moved, or two units that are each their station's T1."""
-        stays = {each.station_key: each.removed or each.kept.get("removed") for each in dossier.installations}
+        stays = {
+            installation.station_key: installation.removed or installation.kept.get("removed")
+            for installation in dossier.installations
+        }
         for values in (line.values for line in lines):
             stays[values.get("station", "").casefold()] = values.get("removed") or values.get(f"{KEPT}removed")
         stays.pop("", None)
@@ -209,18 +212,18 @@ class Applier:
 
     def _updates(self, record: RecordWithExtras, values: Mapping[str, Any], line: Line) -> dict[str, Any]:
         """The values to store in a record that exists. A date that agrees with a finer stored one leaves it."""
-        found = updates(record, values)
-        for name in (name for name in record.kept if name in found and KEPT + name not in found):
+        changes = updates(record, values)
+        for name in (name for name in record.kept if name in changes and KEPT + name not in changes):
             if not is_blank(self.lines.cell(line, name)):
-                found[KEPT + name] = ""
-        for name in [name.removeprefix(KEPT) for name, text in found.items() if name.startswith(KEPT) and text]:
+                changes[KEPT + name] = ""
+        for name in [name.removeprefix(KEPT) for name, text in changes.items() if name.startswith(KEPT) and text]:
             if not record.layout[name].value_type.is_empty(getattr(record, name)):
                 # It may have been mended since this file was first loaded.
-                if _is_empty(name, found.get(name)):
-                    found.pop(name, None)
+                if _is_empty(name, changes.get(name)):
+                    changes.pop(name, None)
                 message = "The stored value stays, in place of this row’s text."
                 self.warnings.append(self.lines.row_error(line, name, message))
-        return found
+        return changes
 
     def _twice(self, line: Line, earlier: Line) -> None:
         self._both(line, earlier, None, "Two rows are about the same record. Keep one of them.")

@@ -50,8 +50,8 @@ def options_from(kind: FileKind, given: dict[str, Any]) -> Options:
     def ours(flag: str, name: str) -> str:
         if flag == "--map" and name.startswith(OWN):
             return carried_as(name)
-        if found := column_for(kind, name):
-            return found
+        if column := column_for(kind, name):
+            return column
         near = nearest_column(kind, name)
         raise CommandError(
             f"{flag}: A {kind.name} file has no column “{name}”." + (f" Did you mean {near}?" if near else "")

@@ -104,52 +104,52 @@ class ColumnReader:
                 return Unreadable("The point may be a decimal mark, or may mark thousands.", question="decimal")
             self.assumed_decimal = self.assumed_decimal or meant
         try:
-            found = self.sheet.rules.read_cell(self.item, meant, conventions)
+            value = self.sheet.rules.read_cell(self.item, meant, conventions)
         except CellError as error:
             if isinstance(error, AmbiguousError) and (question := self._question(meant)):
                 return Unreadable(intern(str(error)), question=question)
             unread = (part for part, word in zip(parts, ours, strict=True) if len(parts) == 1 or not self._reads(word))
             return Unreadable(intern(str(error)), tuple(map(tidy, unread)))
-        if isinstance(found, Reading) or not value_type.is_empty(found):
-            return self._with_other_words(found, parts) if self.words and self.item.box else found
-        if found is not False or is_blank(meant):
+        if isinstance(value, Reading) or not value_type.is_empty(value):
+            return self._with_other_words(value, parts) if self.words and self.item.box else value
+        if value is not False or is_blank(meant):
             self.emptied.add(text)
-        if is_blank(meant) or found is None:
-            found = self.constant
-        return Unreadable("This is needed.") if self.needed and value_type.is_empty(found) else found
+        if is_blank(meant) or value is None:
+            value = self.constant
+        return Unreadable("This is needed.") if self.needed and value_type.is_empty(value) else value
 
     def notes(self) -> list[str]:
         """Say what was assumed about the column. Call it after `read`."""
         if self.column is None:
             return []
-        found = []
+        notes = []
         name = self.item.name
         unit = getattr(self.value_type, "unit", "")
         assumed = not (self.conventions.unit or self.unit_doubt or self.listed_units)
         if assumed and not self.sheet.can_ask and self._has_bare_durations():
-            found.append(
+            notes.append(
                 f"The column “{self.heading}” names no unit, so its figures are taken as {unit}. "
                 f"If they are not, say so, as in --unit {name}=hours."
             )
         if self.assumed_decimal:
-            found.append(
+            notes.append(
                 f"In the column “{self.heading}”, the point in {quoted(self.assumed_decimal)} is taken as a decimal "
                 "mark. If it marks thousands, add --decimal ,"
             )
         if len(self.listed_units) == 1 and not self.told_unit:
-            found.append(
+            notes.append(
                 f"The column “{self.heading}” is read in {self.listed_units[0]}, as “{self.unit_column}” says."
             )
         if self.told_unit and self.value_type.unit_in(self.heading) not in ("", self.told_unit):
-            found.append(f"The column “{self.heading}” is read in {self.told_unit}, as you said.")
+            notes.append(f"The column “{self.heading}” is read in {self.told_unit}, as you said.")
         if emptied := {text for text in self.emptied if text.strip()}:
             counts = Counter(tidy(text) for text in self.column if text in emptied)
             words = [quoted(text) for text, _ in counts.most_common()]
             rows = counts.total()
             if rows:
                 where = f"{rows:,} row{pluralize(rows)} of the column “{self.heading}”"
-                found.append(f"Read as not known, in {where}: {first_few(words, 20)}.")
-        return found
+                notes.append(f"Read as not known, in {where}: {first_few(words, 20)}.")
+        return notes
 
     def _constant(self, conventions: Conventions) -> Any:
         name = self.item.name
@@ -170,14 +170,14 @@ class ColumnReader:
             return self.value_type.labels[self.value_type.mark(code)]
         return text
 
-    def _with_other_words(self, found: Any, parts: Sequence[str]) -> Any:
+    def _with_other_words(self, value: Any, parts: Sequence[str]) -> Any:
         """Put the words that the user called "Other" in that choice's box."""
         assert self.item.box and isinstance(self.value_type, Choice)
         answered = (part for part in parts if _key(part) in self.words)
         others = [tidy(part) for part in answered if self.value_type.find(self._translated(part)) == self.item.other]
-        if not others or isinstance(found, Reading):
-            return found
-        return Reading(found, {self.item.box.name: "; ".join(others)})
+        if not others or isinstance(value, Reading):
+            return value
+        return Reading(value, {self.item.box.name: "; ".join(others)})
 
     def _is_zero(self, text: str) -> bool:
         """Return whether this is a 0 in a column that cannot hold one. Registers write that for "not known"."""
@@ -198,14 +198,14 @@ class ColumnReader:
         if place is None or not units or place + 1 == len(table.header):
             return "", []
         heading = table.header[place + 1]
-        found = set()
+        named_units = set()
         for text in map(tidy, table.rows.columns[place + 1].used()):
             if not is_blank(text):
                 # A lone letter may be a connection or an answer, unless the heading says otherwise.
                 if not (unit := unit_spelled(units, text)) or (len(text) == 1 and not UNIT_HEADING.search(heading)):
                     return "", []
-                found.add(unit)
-        return heading, sorted(found)
+                named_units.add(unit)
+        return heading, sorted(named_units)
 
     def _unit_doubt(self) -> str:
         """Return why the column's plain numbers cannot be read until the user gives their unit, or ""."""
@@ -242,7 +242,7 @@ class ColumnReader:
         """Return the name of the option that would make this ambiguous value readable."""
         for option, answers in (("date_order", ("dmy", "mdy")), ("decimal", (".", ","))):
             if getattr(self.conventions, option) is None and any(
-                self._reads(text, **{option: each}) for each in answers
+                self._reads(text, **{option: answer}) for answer in answers
             ):
                 return option
         return None

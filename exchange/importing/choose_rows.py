@@ -61,7 +61,7 @@ def _with_rows(sheet: Sheet, rows: Rows, indexes: Sequence[int], notes: list[str
         return array(getattr(numbers, "typecode", "I"), map(numbers.__getitem__, indexes))
 
     if len(indexes) < len(rows):
-        rows = Rows(picked(rows.numbers), [Column(each.texts, picked(each.codes)) for each in rows.columns])
+        rows = Rows(picked(rows.numbers), [Column(column.texts, picked(column.codes)) for column in rows.columns])
     return replace(sheet, table=replace(sheet.table, rows=rows, notes=notes))
 
 

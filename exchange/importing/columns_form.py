@@ -73,7 +73,7 @@ class ColumnsForm(forms.Form):
         self.items = rules_for(self.kind).columns
         self.columns = job.survey["columns"]
         self.ours = [(name, item.title) for name, item in self.items.items()]
-        self.initial_names = [self.before.columns.get(each["heading"], each["name"]) for each in self.columns]
+        self.initial_names = [self.before.columns.get(column["heading"], column["name"]) for column in self.columns]
         self.present = {*self.initial_names, *self.before.constants}
         if not self.kind.has_units:
             del self.fields["number_repeats"]
@@ -106,7 +106,7 @@ class ColumnsForm(forms.Form):
                 choices: list[Any] = [("", "Choose its column…"), *free]
                 if isinstance(item.value_type, Choice):
                     choices.append(
-                        ("The same for every row", [(f"={each}", each) for each in item.value_type.labels.values()])
+                        ("The same for every row", [(f"={label}", label) for label in item.value_type.labels.values()])
                     )
                 self.fields[f"need_{item.name}"] = forms.ChoiceField(
                     choices=choices,
@@ -148,26 +148,26 @@ class ColumnsForm(forms.Form):
     @cached_property
     def rows(self) -> dict[str, list[dict[str, Any]]]:
         """The columns in the page's groups: `suggested`, `matched`, `other` and `empty`."""
-        found: dict[str, list[dict[str, Any]]] = {"suggested": [], "matched": [], "other": [], "empty": []}
+        groups: dict[str, list[dict[str, Any]]] = {"suggested": [], "matched": [], "other": [], "empty": []}
         for place, (column, name) in enumerate(zip(self.columns, self.initial_names, strict=True)):
             near = column["near"] if not name and column["near"] in self.items else None
             row = column | {"field": self[f"column_{place}"], "near": near and self.items[near].title}
             if place in self.suggested:
                 row |= {"accept": self[f"accept_{place}"], "title": self.items[self.suggested[place]].title}
-                found["suggested"].append(row | {"why": column["suggested"][1]})
+                groups["suggested"].append(row | {"why": column["suggested"][1]})
             elif name:
-                found["matched"].append(row)
+                groups["matched"].append(row)
             elif column["samples"]:
-                found["other"].append(row)
+                groups["other"].append(row)
             else:
-                found["empty"].append(row)
-        return found
+                groups["empty"].append(row)
+        return groups
 
     @cached_property
     def needs(self) -> list[dict[str, Any]]:
         """What a first report needs, each `matched`, `suggested` or `missing`."""
         names = [self.suggested.get(place, name) for place, name in enumerate(self.initial_names)]
-        found = []
+        needs = []
         for need in rules_for(self.kind).needs:
             matched = _met_by(need, self.present)
             met = matched or _met_by(need, {*self.present, *names})
@@ -180,8 +180,8 @@ class ColumnsForm(forms.Form):
             else:
                 state = "missing"
             field = None if met else self[f"need_{need.columns[0][0]}"]
-            found.append({"need": need, "state": state, "sources": sources, "field": field})
-        return found
+            needs.append({"need": need, "state": state, "sources": sources, "field": field})
+        return needs
 
     def constant_rows(self) -> list[list[forms.BoundField]]:
         return [[self[f"{part}_{index}"] for part in ("set", "to")] for index in self.constants]
@@ -242,7 +242,7 @@ class ColumnsForm(forms.Form):
 
     def _same_column(self, name: str, names: list[str]) -> bool:
         """Return whether the item is still read from the same columns. A unit given for one may not suit another."""
-        return [each == name for each in names] == [each == name for each in self.initial_names]
+        return [chosen == name for chosen in names] == [initial == name for initial in self.initial_names]
 
     def _carried(self, column: dict[str, Any], name: str, before: str) -> str:
         rest = self.cleaned_data["keep_rest"] and column["samples"] and column["heading"] not in REFUSAL_HEADINGS

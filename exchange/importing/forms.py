@@ -15,7 +15,7 @@ from tabular.limits import MAX_MB, check_size
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(
         label="What is in it?",
-        choices=[(name, each.title) for name, each in FILES.items()],
+        choices=[(name, kind.title) for name, kind in FILES.items()],
         widget=forms.RadioSelect,
     )
     file = forms.FileField(

@@ -82,10 +82,10 @@ def mentioned_column(kind: FileKind, heading: str) -> str | None:
     """Return the column with the longest name that stands among this heading's words."""
     words = name_in(heading)
     phrases = _phrases(kind.name)
-    found = [
+    mentioned = [
         phrase for phrase in phrases if phrase[0] in words and len("".join(phrase)) > 2 and contains(words, phrase)
     ]
-    return phrases[max(found, key=len)] if found else None
+    return phrases[max(mentioned, key=len)] if mentioned else None
 
 
 def nearest_column(kind: FileKind, heading: str) -> str | None:
@@ -94,5 +94,5 @@ def nearest_column(kind: FileKind, heading: str) -> str | None:
     key = "".join(name_in(heading))
     if key in known:
         return known[key]
-    names = {each: name for each, name in (known | _certain(kind.name)).items() if each[:1] == key[:1]}
+    names = {spelling: name for spelling, name in (known | _certain(kind.name)).items() if spelling[:1] == key[:1]}
     return next((names[near] for near in difflib.get_close_matches(key, names, n=1, cutoff=0.8)), None)

@@ -63,12 +63,12 @@ class Lines:
         line = self.bare_line(index, self.columns)
         cells = [(name, special.get(codes[index])) for name, _, codes, special in self.columns if special]
         # Kept text comes first, so that no other column fills an item that has some.
-        for name, found in cells:
-            if isinstance(found, Unreadable):
-                self.reject(line, name, found.message, found.question)
-        for name, found in cells:
-            if isinstance(found, Reading):
-                self._add(line, name, found)
+        for name, cell in cells:
+            if isinstance(cell, Unreadable):
+                self.reject(line, name, cell.message, cell.question)
+        for name, cell in cells:
+            if isinstance(cell, Reading):
+                self._add(line, name, cell)
         self.sheet.rules.complete(line, self)
         return line
 

@@ -155,7 +155,7 @@ def _record(outcome: LoadResult, saved: Saved, applier: Applier, lines: Sequence
     outcome.changes += changes[: EXAMPLES - len(outcome.changes)]
     for edit in changes:
         outcome.digest ^= _digest(
-            edit.record.uid, *(sorted(each.items()) for each in (edit.before, edit.record.full_snapshot()))
+            edit.record.uid, *(sorted(snapshot.items()) for snapshot in (edit.before, edit.record.full_snapshot()))
         )
 
 

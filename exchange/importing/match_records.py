@@ -29,13 +29,13 @@ def match(
     exact, *looser = kind.model.match_tests(values, siblings)
     for test, records in ((exact, [*free, *taken]), *((test, free) for test in looser)):
         fitting = [record for record in records if test(record)]
-        if found := [record for record in fitting if not record.withdrawn]:
-            same = [record for record in found if getattr(record, kind.date) == values.get(kind.date)]
-            if len(same or found) > 1:
+        if current := [record for record in fitting if not record.withdrawn]:
+            same = [record for record in current if getattr(record, kind.date) == values.get(kind.date)]
+            if len(same or current) > 1:
                 raise UnclearError(
-                    f"This could be {' or '.join(map(str, found[:3]))}. Give its exact date or reference."
+                    f"This could be {' or '.join(map(str, current[:3]))}. Give its exact date or reference."
                 )
-            return (same or found)[0]
+            return (same or current)[0]
     return next((record for record in free if exact(record)), None)
 
 

@@ -69,11 +69,11 @@ class LinesByUnit:
             yield chunk
 
     def _ending_at(self, index: int) -> list[Line]:
-        found = []
+        indexes = []
         while index >= 0:
-            found.append(self.lines.line(index))
+            indexes.append(self.lines.line(index))
             index = self.previous[index]
-        return found[::-1]
+        return indexes[::-1]
 
 
 class UnitFinder:
@@ -99,22 +99,22 @@ class UnitFinder:
         maker = self.aliases.get(maker, maker)
         user_id = values.get("user_id", "")
         if maker and serial:
-            found = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
-            if found is None and not self.kind.has_units:
+            target = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
+            if target is None and not self.kind.has_units:
                 raise UnknownUnitError(
                     "serial",
                     f"{self.utility} has no unit of this maker and serial. {self.remedy}",
                 )
-            return found or (maker, serial)
+            return target or (maker, serial)
         if not user_id:
             raise UnitNotFoundError(
                 "serial" if maker else "manufacturer",
                 "Give the manufacturer and the serial, or else the unit’s user_id.",
             )
-        found = self._by_user_id(maker, serial, values) or self.stored.get(user_id)
-        if found is None and not self.kind.has_units:
+        target = self._by_user_id(maker, serial, values) or self.stored.get(user_id)
+        if target is None and not self.kind.has_units:
             raise UnknownUnitError("user_id", f"{self.utility} has no unit with this user ID. {self.remedy}")
-        return found or user_id
+        return target or user_id
 
     def holders(self, values: dict[str, Any]) -> list[Place]:
         """Return every installation, of any date, that has had the row's user ID at its station."""
@@ -183,11 +183,11 @@ class UnitFinder:
     @cached_property
     def by_serial(self) -> dict[str, list[int]]:
         """The units that are not withdrawn, by the keys of their serials."""
-        found = defaultdict(list)
+        by_serial = defaultdict(list)
         units = Unit.objects.filter(utility=self.utility, withdrawn=False).exclude(serial_key="")
         for serial, pk in units.values_list("serial_key", "pk").iterator():
-            found[serial].append(pk)
-        return dict(found)
+            by_serial[serial].append(pk)
+        return dict(by_serial)
 
     @cached_property
     def _places(self) -> dict[str, Sequence[Place]]:
@@ -202,10 +202,10 @@ class UnitFinder:
             "removed",
         )
         rows = Installation.objects.live().filter(unit__utility=self.utility).exclude(user_id="")
-        found = defaultdict(list)
+        by_user_id = defaultdict(list)
         for user_id, *rest in rows.values_list("user_id", *columns).iterator():
-            found[user_id].append(Place(*rest))
-        return {user_id: tuple(sorted(places, key=attrgetter("station"))) for user_id, places in found.items()}
+            by_user_id[user_id].append(Place(*rest))
+        return {user_id: tuple(sorted(places, key=attrgetter("station"))) for user_id, places in by_user_id.items()}
 
 
 class UnitMatcher(UnitFinder):
@@ -228,8 +228,8 @@ class UnitMatcher(UnitFinder):
                     )
                 groups.add(rules.find_unit(self, line.values), line.index)
             except RefusedRowError as error:
-                found = lines.set_aside if isinstance(error, SetAsideError) else errors
-                found.append(lines.row_error(line, error.column, str(error)))
+                faults = lines.set_aside if isinstance(error, SetAsideError) else errors
+                faults.append(lines.row_error(line, error.column, str(error)))
             else:
                 self._warn_of_parallel_units(line)
         self._set_aside_unreadable()
@@ -240,7 +240,7 @@ class UnitMatcher(UnitFinder):
         """A row that is not for us is no error, even if one of its cells cannot be read."""
         lines = self.lines
         rules = self.lines.sheet.rules
-        refused = {each.row for each in lines.errors}
+        refused = {error.row for error in lines.errors}
         if not (refused and rules.screened_by):
             return
         columns = [column for column in lines.columns if column.name in rules.unit_columns]
@@ -253,7 +253,7 @@ class UnitMatcher(UnitFinder):
                 refused.remove(line.number)
             except RefusedRowError:
                 continue
-        lines.errors = [each for each in lines.errors if each.row in refused]
+        lines.errors = [error for error in lines.errors if error.row in refused]
 
     def _warn_of_parallel_units(self, line: Line) -> None:
         by_id = not (self.kind.has_units or line.values.get("serial"))

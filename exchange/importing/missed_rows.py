@@ -28,7 +28,7 @@ class MissedRows:
         self.utility = utility
         self.rules = self.lines.sheet.rules
         self.why = reasons([*outcome.errors, *self.lines.set_aside])
-        self.refused = {each.row for each in outcome.errors}
+        self.refused = {error.row for error in outcome.errors}
 
     def __iter__(self) -> Iterator[Line]:
         numbers = self.lines.sheet.table.rows.numbers if self.why else ()
@@ -55,12 +55,12 @@ class MissedRows:
         earlier = MissedRow.objects.filter(utility=self.utility, kind=job.kind)
         if waiting := list(earlier.open()):
             again = {key for line in self._every_line() for key in self._keys(line)}
-            for each in waiting:
-                each.followed_by = job.uid if each.key in again else None
+            for missed in waiting:
+                missed.followed_by = job.uid if missed.key in again else None
             MissedRow.objects.bulk_update(waiting, ["followed_by"], batch_size=500)
         dismissed = set(earlier.filter(dismissed=True).values_list("key", "named"))
         rows = (self._row(line, job) for line in self)
-        MissedRow.objects.bulk_create((each for each in rows if (each.key, each.named) not in dismissed), 500)
+        MissedRow.objects.bulk_create((row for row in rows if (row.key, row.named) not in dismissed), 500)
 
     def _row(self, line: Line, job: Import) -> MissedRow:
         named = " ".join(filter(None, (self.lines.cell(line, name) for name in NAMING)))
@@ -76,7 +76,9 @@ class MissedRows:
         )
 
     def _every_line(self) -> Iterator[Line]:
-        columns = [each for each in self.lines.columns if each.name in (*NAMING, "reference", self.rules.kind.date)]
+        columns = [
+            column for column in self.lines.columns if column.name in (*NAMING, "reference", self.rules.kind.date)
+        ]
         return (self.lines.bare_line(index, columns) for index in range(len(self.lines.sheet.table.rows)))
 
     def _keys(self, line: Line) -> list[str]:
@@ -101,5 +103,5 @@ def forget_missed_rows(job: Import) -> None:
 
 def _form(user_id: str) -> str:
     """Return the letters before an ID's last number: "t" for T2, T12A and Mill Road T2, but "cb" for CB-2231."""
-    found = re.search(r"([^\W\d_]*)[\W_]*\d[\d\W_]*[^\W\d_]?$", user_id)
-    return f"{fold(found[1])}#" if found else fold(user_id)
+    numbered = re.search(r"([^\W\d_]*)[\W_]*\d[\d\W_]*[^\W\d_]?$", user_id)
+    return f"{fold(numbered[1])}#" if numbered else fold(user_id)

@@ -20,34 +20,34 @@ from tabular.words import tidy
 
 def read_lines(sheet: Sheet) -> Lines:
     sheet = chosen_rows(sheet)
-    found = Lines(sheet, sheet.places())
-    conventions = _conventions(found)
-    names = sorted({**found.places, **sheet.options.constants}, key=lambda name: name in sheet.rules.extra_columns)
-    found.columns = [_column(found, name, conventions) for name in names]
-    suspect = [column for column in found.columns if Unreadable in map(type, column.special.values())]
-    screened = [column for column in found.columns if column.name in sheet.rules.screened_by]
-    found.readable = array(
+    lines = Lines(sheet, sheet.places())
+    conventions = _conventions(lines)
+    names = sorted({**lines.places, **sheet.options.constants}, key=lambda name: name in sheet.rules.extra_columns)
+    lines.columns = [_column(lines, name, conventions) for name in names]
+    suspect = [column for column in lines.columns if Unreadable in map(type, column.special.values())]
+    screened = [column for column in lines.columns if column.name in sheet.rules.screened_by]
+    lines.readable = array(
         "I",
         (
             index
             for index in range(len(sheet.table.rows))
-            if (not screened or _is_ours(found, index, screened)) and (not suspect or _can_load(found, index, suspect))
+            if (not screened or _is_ours(lines, index, screened)) and (not suspect or _can_load(lines, index, suspect))
         ),
     )
-    return found
+    return lines
 
 
-def _is_ours(found: Lines, index: int, columns: Sequence[Values]) -> bool:
-    line = found.bare_line(index, columns)
+def _is_ours(lines: Lines, index: int, columns: Sequence[Values]) -> bool:
+    line = lines.bare_line(index, columns)
     try:
-        found.sheet.rules.screen(line, found)
+        lines.sheet.rules.screen(line, lines)
     except SetAsideError as error:
-        found.set_aside.append(found.row_error(line, error.column, str(error)))
+        lines.set_aside.append(lines.row_error(line, error.column, str(error)))
         return False
     return True
 
 
-def _can_load(found: Lines, index: int, suspect: Sequence[Values]) -> bool:
+def _can_load(lines: Lines, index: int, suspect: Sequence[Values]) -> bool:
     faults = [
         (name, fault)
         for name, _, codes, special in suspect
@@ -55,17 +55,17 @@ def _can_load(found: Lines, index: int, suspect: Sequence[Values]) -> bool:
     ]
     if not faults:
         return True
-    line = Line(index, found.sheet.table.rows.numbers[index], {})
-    found.unread.update((name, word) for name, fault in faults for word in fault.words)
-    if all(found.may_keep(line, name) for name, _ in faults):
+    line = Line(index, lines.sheet.table.rows.numbers[index], {})
+    lines.unread.update((name, word) for name, fault in faults for word in fault.words)
+    if all(lines.may_keep(line, name) for name, _ in faults):
         return True
-    found.errors += (found.row_error(line, name, fault.message, fault.question) for name, fault in faults)
+    lines.errors += (lines.row_error(line, name, fault.message, fault.question) for name, fault in faults)
     return False
 
 
-def _column(found: Lines, name: str, conventions: Conventions) -> Values:
-    sheet = found.sheet
-    places = found.places.get(name, [])
+def _column(lines: Lines, name: str, conventions: Conventions) -> Values:
+    sheet = lines.sheet
+    places = lines.places.get(name, [])
     rows = sheet.table.rows
     if is_extra(name):
         column = rows.columns[places[0]]
@@ -81,10 +81,10 @@ def _column(found: Lines, name: str, conventions: Conventions) -> Values:
     else:
         results = [readers[0].constant]
         codes = bytes(len(rows))
-    found.notes += (note for reader in readers for note in reader.notes())
-    special = {code: each for code, each in enumerate(results) if isinstance(each, Reading | Unreadable)}
-    for code, each in special.items():
-        results[code] = each.value if isinstance(each, Reading) else readers[0].value_type.empty
+    lines.notes += (note for reader in readers for note in reader.notes())
+    special = {code: result for code, result in enumerate(results) if isinstance(result, Reading | Unreadable)}
+    for code, result in special.items():
+        results[code] = result.value if isinstance(result, Reading) else readers[0].value_type.empty
     return Values(name, tuple(results), codes, special)
 
 
@@ -112,12 +112,12 @@ def _stages(readers: Sequence[ColumnReader]) -> tuple[list[Any], Sequence[int]]:
     return list(map(joined, distinct)), codes
 
 
-def _conventions(found: Lines) -> Conventions:
-    sheet = found.sheet
+def _conventions(lines: Lines) -> Conventions:
+    sheet = lines.sheet
 
     def cells(kind: type) -> set[str]:
         names = (name for name, item in sheet.rules.columns.items() if isinstance(item.value_type, kind))
-        places = (place for name in names for place in found.places.get(name, ()))
+        places = (place for name in names for place in lines.places.get(name, ()))
         every = (cell for place in places for cell in sheet.table.rows.columns[place].used())
         return {cell for cell in every if not isinstance(cell, NumberCell)}
 

@@ -36,12 +36,12 @@ class SetAsideError(RefusedRowError):
 
 def reasons(errors: Iterable[RowError]) -> dict[int, str]:
     """Return all the error messages of each row, keyed by row number."""
-    found: dict[int, list[str]] = defaultdict(list)
+    by_row: dict[int, list[str]] = defaultdict(list)
     for row_error in dict.fromkeys(errors):
-        found[row_error.row].append(
+        by_row[row_error.row].append(
             f"{row_error.column}: {row_error.message}" if row_error.column else row_error.message
         )
-    return {row: " ".join(messages) for row, messages in found.items()}
+    return {row: " ".join(messages) for row, messages in by_row.items()}
 
 
 def grouped(errors: Iterable[RowError], most: int, remedy: Remedy | None = None) -> list[str]:
@@ -58,7 +58,7 @@ def _describe(alike: Sequence[RowError], remedy: Remedy | None) -> str:
     message = alike[0].message
     if remedy and alike[0].question:
         message = f"{message} {remedy(alike[0].question)}"
-    place = f"{'Row' if len(alike) == 1 else 'Rows'} {first_few([str(each.row) for each in alike], MAX_ROWS_NAMED)}"
+    place = f"{'Row' if len(alike) == 1 else 'Rows'} {first_few([str(error.row) for error in alike], MAX_ROWS_NAMED)}"
     values = first_few(list(dict.fromkeys(quoted(row_error.value) for row_error in alike if row_error.value)), 3)
     return f"{place}{f', column {column}' if column else ''}{f', {values}' if values else ''}: {message}"
 
@@ -68,7 +68,7 @@ def first_few(words: Sequence[str], most: int) -> str:
 
 
 def quoted(value: str) -> str:
-    shown = "".join(each if each.isprintable() else " " for each in value[:MAX_VALUE_LENGTH])
+    shown = "".join(char if char.isprintable() else " " for char in value[:MAX_VALUE_LENGTH])
     if len(value) > MAX_VALUE_LENGTH:
         shown += "…"
     return f"“{shown}”"

@@ -65,8 +65,8 @@ class Sheet:
     def place_of(self, heading: str) -> int:
         """Return the position of a heading that the user named. Raise FileError if the file lacks it."""
         header = self.table.header
-        for place, each in enumerate(header):
-            if key_of(each) == key_of(heading):
+        for place, written in enumerate(header):
+            if key_of(written) == key_of(heading):
                 return place
         raise FileError(f"The file has no column “{heading}”. It has: {', '.join(header[:30])}.")
 
@@ -82,32 +82,37 @@ class Sheet:
 
         The user's choice comes first, then our own name, then a certain heading, then the rest of the vocabulary.
         """
-        found = self._certain | self._recognised
+        names = self._certain | self._recognised
         kept = set(map(key_of, self.options.keep))
         return {
-            heading: found.get(heading) or (carried_as(heading) if key_of(heading) in kept else "")
+            heading: names.get(heading) or (carried_as(heading) if key_of(heading) in kept else "")
             for heading in self.table.header
         }
 
     @cached_property
     def _certain(self) -> dict[str, str]:
-        found = {heading: carried_as(heading) for heading in self.table.header if is_extra(heading.lower())} | self.told
+        certain = {heading: carried_as(heading) for heading in self.table.header if is_extra(heading.lower())}
+        certain |= self.told
         for exact in (True, False):
-            taken = set(found.values())
-            for heading in [heading for heading in self.table.header if heading not in found]:
+            taken = set(certain.values())
+            for heading in [heading for heading in self.table.header if heading not in certain]:
                 name = certain_column(self.kind, heading)
                 if name and name not in taken and (not exact or fold(heading) == fold(name)):
-                    found[heading] = name
-        return found
+                    certain[heading] = name
+        return certain
 
     @cached_property
     def _recognised(self) -> dict[str, str]:
         """The other headings that the vocabulary knows, if their cells agree and no two mean the same."""
         taken = {*self._certain.values(), None}
-        rest = ((each, column_for(self.kind, each)) for each in self.table.header if each not in self._certain)
-        found = {heading: name for heading, name in rest if name and name not in taken and self._suits(heading, name)}
-        counts = Counter(found.values())
-        return {heading: name for heading, name in found.items() if counts[name] == 1}
+        rest = (
+            (heading, column_for(self.kind, heading)) for heading in self.table.header if heading not in self._certain
+        )
+        recognised = {
+            heading: name for heading, name in rest if name and name not in taken and self._suits(heading, name)
+        }
+        counts = Counter(recognised.values())
+        return {heading: name for heading, name in recognised.items() if counts[name] == 1}
 
     def _suits(self, heading: str, name: str) -> bool:
         item = self.rules.columns[name]
@@ -137,15 +142,15 @@ class Sheet:
         problem = mapping_problem(self.kind, self.matched, self.options.constants, self.told)
         if problem := problem or self.rules.mapping_problem(self):
             raise FileError(problem)
-        found: dict[str, list[int]] = {}
+        places: dict[str, list[int]] = {}
         for place, (heading, name) in enumerate(self.matched.items()):
             if name:
-                found.setdefault(name, []).append(place)
+                places.setdefault(name, []).append(place)
             elif heading not in self.told:
                 self._refuse_another_kind(heading)
         for place in map(self.place_of, self.options.keep):
-            found.setdefault(carried_as(self.table.header[place]), [place])
-        return found
+            places.setdefault(carried_as(self.table.header[place]), [place])
+        return places
 
     def _refuse_another_kind(self, heading: str) -> None:
         if self.kind.has_units and self.kind.date not in self.matched.values():
@@ -197,7 +202,7 @@ def mapping_problem(
     """
     rules = rules_for(kind)
     for name, count in Counter(filter(None, matched.values())).items():
-        headings = [heading for heading, each in matched.items() if each == name]
+        headings = [heading for heading, matched_name in matched.items() if matched_name == name]
         stages = name in rules.columns and isinstance(rules.columns[name].value_type, Ratings)
         if count > 1 and not (stages and all(heading in told for heading in headings)):
             listed = " and ".join(f"“{heading}”" for heading in headings)

@@ -46,8 +46,8 @@ def read(job: Import, options: Options) -> bool:
 
     def work(progress: Progress) -> None:
         mappings = list(SavedMapping.objects.filter(utility=job.utility, kind=job.kind))
-        sheet = _sheet(job, options, [heading for each in mappings for heading in _used(each)])
-        fitting = next((each for each in mappings if set(_used(each)) <= set(sheet.table.header)), None)
+        sheet = _sheet(job, options, [heading for mapping in mappings for heading in _used(mapping)])
+        fitting = next((mapping for mapping in mappings if set(_used(mapping)) <= set(sheet.table.header)), None)
         if fitting:
             sheet = replace(sheet, options=options.over(fitting.options))
         # Store the sheet's name, so that changing the column mapping cannot select another table.

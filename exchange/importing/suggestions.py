@@ -46,7 +46,12 @@ def survey(sheet: Sheet) -> dict[str, Any]:
         for heading, name in sheet.matched.items()
     ]
     where = {name: getattr(table, name) for name in ("sheets", "sheet", "header_row", "encoding", "notes")}
-    return {**where, "encodings": [list(each) for each in table.encodings], "rows": len(table.rows), "columns": columns}
+    return {
+        **where,
+        "encodings": [list(candidate) for candidate in table.encodings],
+        "rows": len(table.rows),
+        "columns": columns,
+    }
 
 
 def _better_items(sheet: Sheet, heading: str) -> Iterator[tuple[str, str]]:

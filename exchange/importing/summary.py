@@ -58,9 +58,9 @@ def _questions(outcome: LoadResult) -> dict[str, Any]:
     """Return an example for each question, and the number of rows that it concerns."""
     examples: dict[str, str] = {}
     rows = defaultdict(set)
-    for each in (each for each in (*outcome.errors, *outcome.kept, *outcome.warnings) if each.question):
-        examples.setdefault(each.question, tidy(each.value)[:60])
-        rows[each.question].add(each.row)
+    for error in (error for error in (*outcome.errors, *outcome.kept, *outcome.warnings) if error.question):
+        examples.setdefault(error.question, tidy(error.value)[:60])
+        rows[error.question].add(error.row)
     return {"questions": examples, "question_rows": {name: len(numbers) for name, numbers in rows.items()}}
 
 

@@ -30,7 +30,7 @@ def undo(job: Import, actor: User, progress: Callable[[int], object] = int) -> N
     for start in range(0, len(subjects), CHUNK):
         some = subjects[start : start + CHUNK]
         dossiers = open_dossiers(Unit.objects.filter(uid__in=some).values_list("pk", flat=True))
-        makers |= {each.unit.manufacturer_id for each in dossiers if each.unit.manufacturer_id}
+        makers |= {dossier.unit.manufacturer_id for dossier in dossiers if dossier.unit.manufacturer_id}
         _refuse_if_changed(job, some)
         try:
             revert(job.uid, actor, dossiers, f"undoing {job.filename}")

@@ -35,8 +35,8 @@ WORKING = {
 class ImportQuerySet(VisibleQuerySet["Import"]):
     def visible_to(self, user: User) -> "ImportQuerySet":
         """A register holds far more than the forms ask for, so even the pool's staff see only their own uploads."""
-        found = super().visible_to(user)
-        return found.filter(user=user) if user.sees_all and user.pk else found
+        visible = super().visible_to(user)
+        return visible.filter(user=user) if user.sees_all and user.pk else visible
 
 
 class Import(models.Model):

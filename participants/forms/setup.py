@@ -42,6 +42,6 @@ class FirstUtilityForm(OrganisationForm):
     def offer(self, existing: Sequence[Organisation]) -> None:
         if existing:
             self.initial = {"name": existing[0].name, "records_from": existing[0].records_from}
-            names = ", ".join(f"“{each}”" for each in existing)
+            names = ", ".join(f"“{name}”" for name in existing)
             text = f"Already here: {names}. Keep that name to manage its records; another starts an empty utility."
             self.fields["name"].help_text = escape(text)

@@ -93,34 +93,37 @@ def revoke_invitation(request: Request, uid: UUID) -> HttpResponse:
 
 def get_managed_user(request: Request, uid: UUID) -> User:
     """Return an account that this user may manage. On a POST, lock it until the transaction ends."""
-    found = get_object_or_404(User.objects.visible_to(request.user), uid=uid)
-    require(request.user.can_manage(found.organisation), ONLY_MANAGERS)
+    account = get_object_or_404(User.objects.visible_to(request.user), uid=uid)
+    require(request.user.can_manage(account.organisation), ONLY_MANAGERS)
     if request.method == "POST":
-        membership.lock_members(found.organisation, request.user)
-        found.refresh_from_db()
-    return found
+        membership.lock_members(account.organisation, request.user)
+        account.refresh_from_db()
+    return account
 
 
 @transaction.atomic
 def member(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
-    found = get_managed_user(request, uid)
-    form = MemberForm(posted(request), instance=User.objects.get(pk=found.pk), actor=user)
+    account = get_managed_user(request, uid)
+    form = MemberForm(posted(request), instance=User.objects.get(pk=account.pk), actor=user)
     if form.is_valid():
         membership.change_role(form, user)
         messages.success(request, "Saved.")
-        return redirect("account") if found == user else redirect("member", uid)
+        return redirect("account") if account == user else redirect("member", uid)
     history = history_entries(Change.objects.visible_to(user).filter(record=uid).select_related("user"))
-    back = members_url(found.organisation)
-    return form_page(request, "participants/member.html", form, member=found, history=history, back=back)
+    back = members_url(account.organisation)
+    return form_page(request, "participants/member.html", form, member=account, history=history, back=back)
 
 
 @require_POST
 @transaction.atomic
 def set_active(request: Request, uid: UUID, active: bool) -> HttpResponse:
-    found = get_managed_user(request, uid)
-    membership.set_active(found, active, request.user)
-    messages.success(request, f"{found} can sign in again." if active else f"{found} is deactivated and signed out.")
+    account = get_managed_user(request, uid)
+    membership.set_active(account, active, request.user)
+    if active:
+        messages.success(request, f"{account} can sign in again.")
+    else:
+        messages.success(request, f"{account} is deactivated and signed out.")
     return redirect("member", uid)
 
 
@@ -128,22 +131,22 @@ def set_active(request: Request, uid: UUID, active: bool) -> HttpResponse:
 @never_cache
 @transaction.atomic
 def reset_link(request: Request, uid: UUID) -> HttpResponse:
-    found = get_managed_user(request, uid)
-    require(found != request.user, "Change your own password on the page “Your account”.")
-    require(found.is_active, "This account is deactivated. Reactivate it first.")
-    log(found, request.user, {}, {"password": "reset link made"})
+    account = get_managed_user(request, uid)
+    require(account != request.user, "Change your own password on the page “Your account”.")
+    require(account.is_active, "This account is deactivated. Reactivate it first.")
+    log(account, request.user, {}, {"password": "reset link made"})
     back = reverse("member", args=[uid])
-    return show_link(request, f"Password link for {found}", links.reset_path(found), "a day", back)
+    return show_link(request, f"Password link for {account}", links.reset_path(account), "a day", back)
 
 
 @require_POST
 @transaction.atomic
 def reset_totp(request: Request, uid: UUID) -> HttpResponse:
-    found = get_managed_user(request, uid)
+    account = get_managed_user(request, uid)
     # Managers may not: with this and a reset link, one could take over any colleague's account.
     require(request.user.is_admin, "Only an admin can reset two-step sign-in.")
-    require(found != request.user, "Another admin must reset your two-step sign-in.")
-    if found.has_totp:
-        membership.reset_totp(found, request.user)
-    messages.success(request, f"{found} can sign in without a code, and set up a new device.")
+    require(account != request.user, "Another admin must reset your two-step sign-in.")
+    if account.has_totp:
+        membership.reset_totp(account, request.user)
+    messages.success(request, f"{account} can sign in without a code, and set up a new device.")
     return redirect("member", uid)

@@ -19,8 +19,8 @@ from participants.views.members import members_panel, own_organisation
 def organisations(request: Request) -> HttpResponse:
     require(request.user.sees_all, "Only the pool’s staff can see who takes part.")
     accounts = Count("members", filter=Q(members__is_active=True))
-    found = Organisation.objects.visible_to(request.user).annotate(accounts=accounts).order_by("key")
-    context = {"utilities": found.utilities(), "makers": found.makers()}
+    visible = Organisation.objects.visible_to(request.user).annotate(accounts=accounts).order_by("key")
+    context = {"utilities": visible.utilities(), "makers": visible.makers()}
     return render(request, "participants/organisations.html", context)
 
 
@@ -38,14 +38,14 @@ def add_organisation(request: Request, kind: Kind) -> HttpResponse:
 def organisation(request: Request, uid: UUID) -> HttpResponse:
     """Show an organisation and its members, and save changes to its settings."""
     user = request.user
-    found = own_organisation(request.user, uid)
+    participant = own_organisation(request.user, uid)
     form = None
     status = 200
     missed: list[Change] = []
     if request.method == "POST":
-        require(user.can_manage(found), "Only a manager or an admin can change this.")
+        require(user.can_manage(participant), "Only a manager or an admin can change this.")
         with transaction.atomic():
-            locked = Organisation.objects.hold(found)
+            locked = Organisation.objects.hold(participant)
             form = EditOrganisationForm(request.POST, instance=locked, actor=user)
             if not form.is_valid():
                 status = 400
@@ -57,14 +57,14 @@ def organisation(request: Request, uid: UUID) -> HttpResponse:
                 form.save_as(user)
                 messages.success(request, "Saved.")
                 return redirect("organisation", uid)
-    elif user.can_manage(found):
-        form = EditOrganisationForm.for_current_version(found, user)
-    shown = Q(record=found.uid)
-    if user.can_manage(found):
+    elif user.can_manage(participant):
+        form = EditOrganisationForm.for_current_version(participant, user)
+    shown = Q(record=participant.uid)
+    if user.can_manage(participant):
         shown |= Q(record_type="participants.invitation")
-    changes = Change.objects.visible_to(user).filter(shown, subject=found.uid).select_related("user")
-    context = members_panel(user, found) | {
-        "organisation": found,
+    changes = Change.objects.visible_to(user).filter(shown, subject=participant.uid).select_related("user")
+    context = members_panel(user, participant) | {
+        "organisation": participant,
         "form": form,
         "stale": status == 409,
         "missed": history_entries(missed),

@@ -68,15 +68,15 @@ def connection(request: Request) -> HttpResponse:
     if not settings.OIDC_NAME:
         raise Http404
     user = request.user
-    found = connection_of(request.user)
+    linked = connection_of(request.user)
     if request.method != "POST":
-        return render(request, "socialaccount/connection.html", {"connected": found, "name": settings.OIDC_NAME})
+        return render(request, "socialaccount/connection.html", {"connected": linked, "name": settings.OIDC_NAME})
     if "disconnect" not in request.POST:
         return to_provider(request, "connect")
     require(user.has_usable_password(), "Your account has no password, so this is your only way to sign in.")
-    if found:
+    if linked:
         with transaction.atomic():
-            found.delete()
+            linked.delete()
             log(user, user, {"sso": "connected"}, {"sso": "disconnected"})
     messages.success(request, f"{settings.OIDC_NAME} is disconnected.")
     return redirect("account")

@@ -24,8 +24,8 @@ def workbook_stream(data: bytes) -> bytes:
         raise FileError(DAMAGED)
     places = _numbers(data[76:512])
     while len(places) < count:
-        *found, more = _numbers(body[more * size : (more + 1) * size])
-        places += found
+        *listed, more = _numbers(body[more * size : (more + 1) * size])
+        places += listed
     table = _numbers(b"".join(body[place * size : (place + 1) * size] for place in places[:count]))
     entries: dict[str, tuple[int, int]] = {}
     for name, length, kind, start, extent in _ENTRY.iter_unpack(_chain(body, size, table, directory)):

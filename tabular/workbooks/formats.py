@@ -83,8 +83,8 @@ class CellFormat:
 
 class _Section:
     def __init__(self, tokens: list[str], from_1904: bool) -> None:
-        found = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
-        self.condition = (_COMPARE[found[1]], float(found[2])) if found else None
+        condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
+        self.condition = (_COMPARE[condition[1]], float(condition[2])) if condition else None
         bare = "".join(token for token in tokens if len(token) == 1 or re.fullmatch(r"(?i)\[(h+|m+|s+)\]", token))
         calendar = re.sub(r"h+\]?\W*m+|m+\W*s+", "h", bare.lower())
         self.is_time = bool(re.search("[hs[]", calendar)) and not re.search("[ym]", calendar)

@@ -117,5 +117,5 @@ class _Page(HTMLParser):
 
 
 def _span(written: str | None) -> int:
-    found = re.match(r"\s*([1-9]\d{0,4})", written or "")
-    return min(int(found[1]), limits.MAX_COLUMNS) if found else 1
+    match = re.match(r"\s*([1-9]\d{0,4})", written or "")
+    return min(int(match[1]), limits.MAX_COLUMNS) if match else 1

@@ -156,11 +156,11 @@ class _Content:
             return _as_shown(value, shown) if style is formats.GENERAL else style.number(value)
         if kind == "date" and "date-value" in cell:
             return style.date(datetime.fromisoformat(cell["date-value"]).replace(tzinfo=None))
-        if kind == "time" and (found := _DURATION.fullmatch(cell.get("time-value", ""))):
+        if kind == "time" and (duration := _DURATION.fullmatch(cell.get("time-value", ""))):
             days = sum(
-                float(part or 0) / per for part, per in zip(found.groups()[1:], (1, 24, 1440, 86400), strict=True)
+                float(part or 0) / per for part, per in zip(duration.groups()[1:], (1, 24, 1440, 86400), strict=True)
             )
-            return formats.clock(-days if found[1] else days)
+            return formats.clock(-days if duration[1] else days)
         if kind == "boolean" and "boolean-value" in cell:
             return "TRUE" if cell["boolean-value"] in ("true", "1") else "FALSE"
         if "formula" in cell and not self.paragraphs and "string-value" not in cell:

@@ -106,7 +106,7 @@ def _styles(package: Package, part: str | None, *, from_1904: bool) -> list[form
 def _unescaped(text: str) -> str:
     if "_x" not in text:
         return text
-    text = _ESCAPE.sub(lambda found: found[1] or chr(int(found[2], 16)), text)
+    text = _ESCAPE.sub(lambda match: match[1] or chr(int(match[2], 16)), text)
     return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 

@@ -59,12 +59,12 @@ def run(options: dict[str, Any]) -> Answer:
         every = list(map(lines.line, lines.readable))
         ages, faults = _ages(sheet)
         faults = [*lines.errors, *(error for line in every for error in line.errors), *faults]
-        refuse([_described(each) for each in sorted(faults, key=lambda each: each.row)])
+        refuse([_described(fault) for fault in sorted(faults, key=lambda fault: fault.row)])
     limits = gas_limits()
     rows = [Row(_judged(line, ages.get(line.index), limits)) for line in every]
     high = sum(row.values["status"] == 3 for row in rows)
     body = Body(Table(COLUMNS, rows), f"Of {counted(len(rows), 'row')}, {high:,} at status 3.", [SCREENING, SOURCE])
-    unread = [each for each in sheet.skipped() if fold(unaccented(each)) not in AGE_HEADINGS]
+    unread = [heading for heading in sheet.skipped() if fold(unaccented(heading)) not in AGE_HEADINGS]
     warnings = [*sheet.table.notes, *lines.notes, *([f"Not read: {', '.join(unread)}."] if unread else [])]
     stated = [Parameter("file", "File", path.name, path.name)]
     report = Report("dga", "Dissolved gases", timezone.localdate(), stated, body, Table(LEFT_OUT, []), warnings)
@@ -107,18 +107,18 @@ def _judged(line: Line, age: float | None, limits: Limits) -> dict[str, Any]:
     is_judged = values.get("compartment") in (None, Compartment.MAIN_TANK)
     is_judged &= values.get("fluid") in (None, Fluid.MINERAL_OIL)
     ppm = {gas: float(values[gas]) for gas in DISSOLVED if values.get(gas) is not None}
-    found = screen([Sample(timezone.localdate(), ppm)], limits, age) if is_judged else None
+    screening = screen([Sample(timezone.localdate(), ppm)], limits, age) if is_judged else None
     missing = [gas for gas in GASES if gas not in ppm]
-    words = list(found.reasons) if found else []
+    words = list(screening.reasons) if screening else []
     if not is_judged:
         words.append("not mineral oil from a main tank")
     elif missing:
         words.append(f"not measured: {', '.join(GASES[gas] for gas in missing)}")
     return {
         "row": line.number,
-        "status": found.status if found else None,
-        "reasons": found.reasons if found else [],
-        "fault": likely_fault(found) if found else None,
+        "status": screening.status if screening else None,
+        "reasons": screening.reasons if screening else [],
+        "fault": likely_fault(screening) if screening else None,
         "missing": missing,
         "findings": "; ".join(words) or None,
     }

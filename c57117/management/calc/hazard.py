@@ -39,7 +39,7 @@ def run(options: dict[str, Any]) -> Answer:
         raise CommandError("--maintenance: This affects only what a test result means. Give --test too.")
     level = options["maintenance"] or "average"
     stresses = {name: options[name] for name in ("severe_utilization", "severe_environment")}
-    unit = Units(*(np.array([each]) for each in (age, LEVELS.index(level), *stresses.values())))
+    unit = Units(*(np.array([value]) for value in (age, LEVELS.index(level), *stresses.values())))
     if test:
         states = model.after_test(unit, np.array([STATES.index(test)]))
         more: dict[str, Any] = {"states": dict(zip(STATES, states[0].tolist(), strict=True))}
@@ -62,7 +62,7 @@ def run(options: dict[str, Any]) -> Answer:
     given = {"age": age, "condition": options["condition"], "test": test, "maintenance": test and level, **stresses}
     lines = (
         f"Hazard: {Format.PERCENT.show_precisely(hazard)} % a year",
-        f"Chance of failing in 1, 5 and 10 years: {', '.join(f'{each * 100:.1f} %' for each in chances.values())}",
+        f"Chance of failing in 1, 5 and 10 years: {', '.join(f'{chance * 100:.1f} %' for chance in chances.values())}",
         explanation,
         f"{source}.",
     )

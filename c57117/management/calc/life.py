@@ -50,12 +50,12 @@ def run(options: dict[str, Any]) -> Answer:
 
 
 def _mapping(pairs: list[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
+    mapping: dict[str, str] = {}
     for pair in pairs:
         heading, _, name = map(str.strip, pair.rpartition("="))
         if not heading or name.lower() not in (*COLUMN_NAMES, ""):
             raise CommandError(f"--map {pair}: Write HEADING=COLUMN, with one of {', '.join(COLUMN_NAMES)}.")
-        if fold(heading) in map(fold, found):
+        if fold(heading) in map(fold, mapping):
             raise CommandError(f"--map {pair}: This heading is given twice. Keep one.")
-        found[heading] = name.lower()
-    return found
+        mapping[heading] = name.lower()
+    return mapping

@@ -66,7 +66,7 @@ def _answer(path: Path, sheet: str | None, encoding: str | None, asked: dict[str
     given, notes = read_years(path.read_bytes(), today, sheet, encoding)
     if asked["units_in"] and not asked["units"]:
         raise CommandError("--units-in: Give --units too.")
-    if asked["growth"] is None and (blank := [each.year for each in given if each.exposure is None]):
+    if asked["growth"] is None and (blank := [year.year for year in given if year.exposure is None]):
         raise CommandError(f"{blank[0]} has no exposure. Give it, or give --growth to fill it in (0 for none).")
     growth = round((asked["growth"] or 0) / 100, 12)
     last = given[-1].year

@@ -46,13 +46,13 @@ class Feed:
         """Return the records that the next `size` entries mention, the new cursor, and whether more entries wait."""
         if self._sharing().filter(pk__gt=cursor.latest).exists():
             raise StartAgain("An owner of your units has changed whether it shares details.")
-        found = list(self._entries().filter(pk__gt=cursor.position)[: size + 1])
-        entries = found[:size]
+        fetched = list(self._entries().filter(pk__gt=cursor.position)[: size + 1])
+        entries = fetched[:size]
         known: dict[tuple[str, UUID], bool] = defaultdict(bool)
         for mention in self._mentions(entries, cursor.start):
             known[mention.record_type, mention.uid] |= mention.was_known
         mentions = [Mention(*record, was_known) for record, was_known in known.items()]
-        return mentions, Cursor(entries[-1].pk, cursor.start) if entries else cursor, len(found) > size
+        return mentions, Cursor(entries[-1].pk, cursor.start) if entries else cursor, len(fetched) > size
 
     def _entries(self) -> QuerySet[Change]:
         entries = self.final.filter(record_type__in=[*self.record_types, CONCURRENCE])
@@ -70,9 +70,9 @@ class Feed:
         return self.final.filter(switched, record_type=ORGANISATION, subject__in=owners)
 
     def _mentions(self, entries: Sequence[Change], start: int) -> Iterator[Mention]:
-        answers = [each.record for each in entries if each.record_type == CONCURRENCE]
+        answers = [entry.record for entry in entries if entry.record_type == CONCURRENCE]
         failures = dict(Concurrence.objects.filter(uid__in=answers).values_list("uid", "failure__uid"))
-        histories = self._histories([each.subject for each in entries if _concerns_whole_unit(each)])
+        histories = self._histories([entry.subject for entry in entries if _concerns_whole_unit(entry)])
         for entry in entries:
             was_known = entry.pk > start and self._could_see_before(entry)
             if entry.record_type == CONCURRENCE:
@@ -82,18 +82,18 @@ class Feed:
             if _concerns_whole_unit(entry):
                 history = histories[entry.subject]
                 # Each record's last action before this entry. A manufacturer did not see one that was withdrawn.
-                then = {each.record: each.action for each in history if each.pk < entry.pk}
-                for each in history:
-                    seen = not self.user.at_maker or then.get(each.record, Action.WITHDRAWN) != Action.WITHDRAWN
-                    yield Mention(each.record_type, each.record, was_known and seen)
+                then = {past.record: past.action for past in history if past.pk < entry.pk}
+                for past in history:
+                    seen = not self.user.at_maker or then.get(past.record, Action.WITHDRAWN) != Action.WITHDRAWN
+                    yield Mention(past.record_type, past.record, was_known and seen)
 
     def _histories(self, units: Sequence[UUID]) -> dict[UUID, list[Any]]:
         """Return each unit's entries in order. They name all its records, even those that an undo has deleted."""
         entries = self.final.filter(subject__in=units, record_type__in=self.record_types)
-        found = defaultdict(list)
-        for each in entries.values_list("pk", "subject", "record_type", "record", "action", named=True):
-            found[each.subject].append(each)
-        return found
+        histories = defaultdict(list)
+        for entry in entries.values_list("pk", "subject", "record_type", "record", "action", named=True):
+            histories[entry.subject].append(entry)
+        return histories
 
     def _could_see_before(self, entry: Change) -> bool:
         if self.user.at_maker:

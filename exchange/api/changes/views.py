@@ -32,7 +32,7 @@ class ChangedRecord(serializers.Serializer):
     id = serializers.UUIDField()
     record = PolymorphicProxySerializer(
         "AnyRecord",
-        [each.serializer_class for each in VIEWSETS.values()],
+        [viewset.serializer_class for viewset in VIEWSETS.values()],
         None,
         allow_null=True,
         help_text="As `GET` gives it now. Null if it has gone. When a unit has gone, so have all its records.",
@@ -68,14 +68,14 @@ class Changes(APIView):
         for path, view in VIEWSETS.items():
             record_type = view.model._meta.label_lower
             kinds[record_type] = path
-            if uids := [each.uid for each in mentions if each.record_type == record_type]:
+            if uids := [mention.uid for mention in mentions if mention.record_type == record_type]:
                 records = list(view.model.objects.for_list(self.request.user).filter(uid__in=uids))
                 view.serializer_class.prepare(records)
                 data = view.serializer_class(records, many=True, context={"request": self.request}).data
-                shown |= {record.uid: each for record, each in zip(records, data, strict=True)}
-        for each in mentions:
-            if each.uid in shown or each.was_known:
-                yield {"kind": kinds[each.record_type], "id": each.uid, "record": shown.get(each.uid)}
+                shown |= {record.uid: body for record, body in zip(records, data, strict=True)}
+        for mention in mentions:
+            if mention.uid in shown or mention.was_known:
+                yield {"kind": kinds[mention.record_type], "id": mention.uid, "record": shown.get(mention.uid)}
 
     def query_forms(self) -> list[forms.Form]:
         """For the schema."""

@@ -118,6 +118,6 @@ class FailureSerializer(OfUnit):
 
 def serializer_for(model: type[Record]) -> type[OfUnit]:
     """The serializer that is written above for this kind of record, or else one that gives its items."""
-    written = next((each for each in OfUnit.__subclasses__() if each.model is model), None)
+    written = next((subclass for subclass in OfUnit.__subclasses__() if subclass.model is model), None)
     summary = (model.__doc__ or "").partition("\n")[0]
     return written or type(f"{model.__name__}Serializer", (OfUnit,), {"model": model, "__doc__": summary})

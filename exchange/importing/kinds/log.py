@@ -136,7 +136,7 @@ class LogRules(Rules):
         """Pair each row with its entry by look-up, since a unit may have thousands."""
         by_reference: dict[str, list[Any]] = defaultdict(list)
         by_day: dict[object, list[Any]] = defaultdict(list)
-        for record in sorted(records, key=lambda each: each.withdrawn):
+        for record in sorted(records, key=lambda entry: entry.withdrawn):
             by_day[record.start].append(record)
             if record.reference:
                 by_reference[record.reference.casefold()].append(record)
@@ -154,8 +154,8 @@ class LogRules(Rules):
             for line in waiting:
                 test = LoggedOutage.match_tests(line.values, siblings[_reference(line)])[max(step - 1, 0)]
                 near = by_reference[_reference(line)] if step == 2 else by_day[line.values["start"]]
-                fitting = [each for each in near if each.pk not in taken and test(each)]
-                record = next((each for each in fitting if step or not _changes(each, line)), None)
+                fitting = [entry for entry in near if entry.pk not in taken and test(entry)]
+                record = next((entry for entry in fitting if step or not _changes(entry, line)), None)
                 if record is None or (step == 2 and sum(map(test, near)) > 1):
                     unpaired.append(line)
                     continue
@@ -174,14 +174,18 @@ class LogRules(Rules):
 def _holder(places: Sequence[Place], day: PartialDate) -> int | None:
     """Return the unit that held a position on this day, by counting rule 9. None leaves it to the usual matching."""
     dated = sorted(
-        (Stay(each.unit, each.in_service, each.removed) for each in places if each.in_service),
-        key=lambda each: each.in_service.first_day,
+        (
+            Stay(installation.unit, installation.in_service, installation.removed)
+            for installation in places
+            if installation.in_service
+        ),
+        key=lambda stay: stay.in_service.first_day,
     )
-    if not dated or len(dated) < len(places) or len({each.station for each in places}) > 1:
+    if not dated or len(dated) < len(places) or len({installation.station for installation in places}) > 1:
         return None
     if (index := locate(day, dated)) is not None:
         return cast(int, dated[index].key)
-    if not day.is_before(dated[0].in_service) and not any(each.known_as for each in places):
+    if not day.is_before(dated[0].in_service) and not any(installation.known_as for installation in places):
         raise SetAsideError("user_id", "No transformer in your register held this position on that date.")
     return None
 
@@ -243,7 +247,7 @@ def _point_out(record: LoggedOutage, changes: list[str], line: Line, lines: Line
 
 def _warn_once(line: Line, lines: Lines, name: str, message: str) -> None:
     """A unit's rows are tried again after one of them is refused."""
-    if all(each.message != message for each in line.warnings):
+    if all(warning.message != message for warning in line.warnings):
         lines.warn(line, name, message)
 
 

@@ -73,8 +73,8 @@ def _is_unusual(name: str, text: str) -> bool:
     if len(text.split()) > MAX_LABEL_WORDS or not re.search(r"[^\W\d_]{2}", text):
         return False
     value_type: Any = OilSample.layout[name].value_type
-    found = suggested_choice("oil", value_type, text)
-    return found not in (None, USUAL[name]) or (name == "fluid" and not found and "ester" in tokens(text))
+    choice = suggested_choice("oil", value_type, text)
+    return choice not in (None, USUAL[name]) or (name == "fluid" and not choice and "ester" in tokens(text))
 
 
 class OilRules(Rules):

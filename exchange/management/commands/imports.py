@@ -24,11 +24,11 @@ class Command(DatabaseCommand):
                     f"{job.uid}\t{job.started:%Y-%m-%d}\t{job.utility}\t{job.kind}\t{job.filename}\t{job.stage}"
                 )
             return
-        found = next((job for job in jobs if str(job.uid) == options["id"]), None)
-        if found is None:
+        chosen = next((job for job in jobs if str(job.uid) == options["id"]), None)
+        if chosen is None:
             raise CommandError("There is no import with this id. `imports list` shows them.")
         try:
-            undo(found, User.operator())
+            undo(chosen, User.operator())
         except CannotUndoError as error:
             raise CommandError(str(error)) from None
-        self.stdout.write(f"Undid {found.filename}.")
+        self.stdout.write(f"Undid {chosen.filename}.")

@@ -113,7 +113,7 @@ class Command(DatabaseCommand):
 
 def _hints(sheet: Sheet, words: list[dict[str, Any]]) -> Iterator[str]:
     if sheet.table.encodings:
-        others = (f"{each.encoding} gives “{each.sample}”" for each in sheet.table.encodings)
+        others = (f"{candidate.encoding} gives “{candidate.sample}”" for candidate in sheet.table.encodings)
         yield f"Choose with --encoding: {'; '.join(others)}."
     for heading, suggestion in suggest_columns(sheet).items():
         yield f'Perhaps add --map "{heading}={suggestion.name}"'
@@ -129,7 +129,7 @@ def _read(kind: FileKind, file: Path, utility: Organisation, given: dict[str, An
         if (mapping := saved.filter(name=name).first()) is None:
             raise CommandError(
                 f"There is no {kind.name} mapping named “{name}”. "
-                f"Saved: {', '.join(each.name for each in saved) or 'none'}."
+                f"Saved: {', '.join(mapping.name for mapping in saved) or 'none'}."
             )
         options = options.over(mapping.options)
     try:

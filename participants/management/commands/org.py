@@ -20,16 +20,21 @@ class Command(DatabaseCommand):
         change = actions.add_parser("set", help="change a utility's records window or sharing choice")
         actions.add_parser("list", help="list the organisations")
         add.add_argument("--kind", required=True, choices=Kind.values)
-        for each in (add, change):
-            each.add_argument("name")
-            each.add_argument("--records-from", metavar="YYYY-MM", help="first month in which failures were recorded")
-            each.add_argument("--records-to", metavar="YYYY-MM", help="last such month, if recording has stopped")
-            each.add_argument("--shares-details", choices=["yes", "no"], help="with the makers of its units")
+        for subcommand in (add, change):
+            subcommand.add_argument("name")
+            subcommand.add_argument(
+                "--records-from", metavar="YYYY-MM", help="first month in which failures were recorded"
+            )
+            subcommand.add_argument("--records-to", metavar="YYYY-MM", help="last such month, if recording has stopped")
+            subcommand.add_argument("--shares-details", choices=["yes", "no"], help="with the makers of its units")
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "list":
-            for each in Organisation.objects.order_by("-kind", "key"):
-                self.stdout.write(f"{each.kind}\t{each.name}" + (f"\trecords {each.window}" if each.is_utility else ""))
+            for listed in Organisation.objects.order_by("-kind", "key"):
+                line = f"{listed.kind}\t{listed.name}"
+                if listed.is_utility:
+                    line += f"\trecords {listed.window}"
+                self.stdout.write(line)
             return
         given = {name: options[name] for name in ("records_from", "records_to") if options[name] is not None}
         if options["shares_details"]:

@@ -28,9 +28,11 @@ class Command(DatabaseCommand):
         add.add_argument("--role", required=True, choices=Role.values)
         add.add_argument("--org", metavar="NAME", help="its utility or manufacturer; analysts and admins have none")
         add.add_argument("--email", default="")
-        for each in (add, password):
-            each.add_argument("name")
-            each.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
+        for subcommand in (add, password):
+            subcommand.add_argument("name")
+            subcommand.add_argument(
+                "--password-stdin", action="store_true", help="read the password from standard input"
+            )
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "list":
