@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 
 from core.digits import rate_text
 from participants.models import User
+from planning.forecast.defaults import default_forecast
 from planning.forecast.year_table import about
 from planning.review.charts import TREND_HEIGHT
-from reports.catalogue import CATALOGUE
 from reports.caveats import Caveats
 from reports.comparing.surveys import benchmark_of
 from reports.dimensions import DIMENSIONS
@@ -92,10 +92,7 @@ def benchmark(selection: Selection) -> dict[str, Any]:
 
 def forecast(user: User) -> dict[str, Any]:
     """Return the first year and the total of the forecast, as its report opens. Both are None if there is none."""
-    definition = CATALOGUE["forecast"]
-    form = definition.form(user, {})
-    form.full_clean()
-    body = definition.build(definition.selection(form), form.dimensions, form.level, **form.options)
+    body = default_forecast(user).body
     rows = [{**row.values, "about": about(row.values["expected"])} for row in body.table.all_rows]
     return {
         "year": rows[0] if rows else None,

@@ -55,7 +55,7 @@ class Known:
     @property
     def if_green(self) -> NDArray:
         """The multiplier that each unit would have after a green test today."""
-        return replace(self, readings=self.readings * 0, since=self.since * 0).condition
+        return replace(self, readings=np.zeros_like(self.readings), since=np.zeros_like(self.since)).condition
 
 
 class Findings:
@@ -63,7 +63,9 @@ class Findings:
 
     def __init__(self, user: User, utility: Organisation | None, *, past: bool = False) -> None:
         """With `past`, they are for a forecast as of an earlier date."""
-        self.user, self.utility, self.past = user, utility, past
+        self.user = user
+        self.utility = utility
+        self.past = past
 
     def values(self, utility: int | None) -> dict[str, Any]:
         """Return a utility's risk parameters."""
@@ -71,8 +73,10 @@ class Findings:
 
     @cached_property
     def parameters(self) -> dict[int | None, Parameters]:
-        rows = Parameters.objects.visible_to(self.user).filter(Q(utility=self.utility) if self.utility else Q())
-        return {each.utility_id: each for each in rows}
+        stored = Parameters.objects.visible_to(self.user)
+        if self.utility:
+            stored = stored.filter(utility=self.utility)
+        return {parameters.utility_id: parameters for parameters in stored}
 
     @cached_property
     def assessments(self) -> dict[str, NDArray]:
@@ -83,7 +87,7 @@ class Findings:
 
     def any_for(self, units: NDArray) -> bool:
         """Return whether any of these units has a finding, of whatever date."""
-        aged = [*(each.unit_id for each in self._factors), *self._hot]
+        aged = [*(factor.unit_id for factor in self._factors), *self._hot]
         return bool(np.isin(units, self.assessments["unit"]).any() or np.isin(units, aged).any())
 
     def known(self, utility: int | None, units: NDArray, ages: NDArray, before: Any) -> Known:
@@ -103,9 +107,10 @@ class Findings:
         the time that they lasted, because the fleet's own curve already stands for ordinary, cool service.
         """
         events, heat = np.zeros((2, units.size))
-        for each in self._factors:
-            if clock.tick(each.happened) < before if each.happened else undated:
-                events[units == each.unit_id] += each.signed_years
+        for factor in self._factors:
+            counts = clock.tick(factor.happened) < before if factor.happened else undated
+            if counts:
+                events[units == factor.unit_id] += factor.signed_years
         seconds = (clock.day_of(before - 1) - EPOCH.date()).total_seconds() + 24 * 3600
         for unit, ageing in self._hot.items():
             total = ageing.total(ageing.profile.edges[1:] <= seconds)
@@ -134,10 +139,13 @@ class Findings:
 
         Other readings are read only for the past, when a series may have been hot that later ran cool.
         """
-        hot = self._records(Series).filter(Q() if self.past else Q(loss_of_life__gt=F("hours"))).values("unit")
-        series = list(self._records(Series).filter(unit__in=hot).order_by("pk"))
-        packed = dict(Readings.objects.filter(series__in=series).values_list("series", "profile"))
+        hot = self._records(Series)
+        if not self.past:
+            hot = hot.filter(loss_of_life__gt=F("hours"))
+        all_series = list(self._records(Series).filter(unit__in=hot.values("unit")).order_by("pk"))
+        packed = dict(Readings.objects.filter(series__in=all_series).values_list("series", "profile"))
         profiles: dict[int, list[Any]] = {}
-        for each in series:
-            profiles.setdefault(each.unit_id, []).append((Readings.unpack(packed[each.pk]), each.paper_key))
-        return {unit: loss_of_life(some) for unit, some in profiles.items()}
+        for series in all_series:
+            profile = Readings.unpack(packed[series.pk])
+            profiles.setdefault(series.unit_id, []).append((profile, series.paper_key))
+        return {unit: loss_of_life(its_profiles) for unit, its_profiles in profiles.items()}

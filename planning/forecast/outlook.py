@@ -1,6 +1,6 @@
 """The fleet model of one utility, and each of its units' chances. Every page about the future starts here.
 
-This module needs NumPy and SciPy, so import it inside a view or a report's `build`.
+This module loads SciPy, so one that loads with the URLs imports it inside a function.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from lifestats.fleet_forecast import Prediction, predict
 from lifestats.fleet_model import REFERENCE_AGE, FleetModel, fit_fleet
 from lifestats.fleet_multipliers import thermal_multipliers
 from participants.models import Organisation, User
+from planning.forecast.defaults import EVENT
 from planning.forecast.findings import Findings, Known
 from planning.forecast.history import MISSING, History, Standing, histories
 from planning.forecast.year_table import YEARS, start
@@ -58,30 +59,43 @@ class Outlook:
     @cached_property
     def ages(self) -> NDArray:
         """Each unit's age. Without an in-service date, it is the time since manufacture, or else the mean age."""
-        ages, dated = (self.now - self.standing.born) / clock.YEAR, self.dated
+        ages = (self.now - self.standing.born) / clock.YEAR
+        dated = self.dated
         if not dated.all():
             ages[~dated] = ages[dated].mean() if dated.any() else REFERENCE_AGE
             units = Unit.objects.visible_to(self.findings.user).filter(position__lacks_date=True)
-            units = units.filter(utility=self.utility) if self.utility else units
+            if self.utility:
+                units = units.filter(utility=self.utility)
             made = dict(units.exclude(manufactured=None).values_list("pk", "manufactured"))
             for place in np.flatnonzero(~dated & np.isin(self.ids, list(made))):
                 ages[place] = clock.years(self.now - clock.tick(made[self.ids[place]]))
         return ages.clip(0)
 
+    @property
+    def recorded_ages(self) -> NDArray:
+        """Each unit's age, or NaN where the model has had to assume one."""
+        return np.where(self.dated, self.ages, np.nan)
+
     @cached_property
     def families(self) -> NDArray:
         return family_codes(self.standing.maker, np.where(self.dated, self.standing.born / clock.YEAR, np.nan))
 
+    @property
+    def _known_before(self) -> int:
+        """The first tick whose findings are not used. Today's own findings count for a forecast as of today."""
+        return self.now + 1 if self.is_today else self.now
+
     @cached_property
     def known(self) -> Known:
-        return self.findings.known(self.utility, self.ids, self.ages, self.now + self.is_today)
+        return self.findings.known(self.utility, self.ids, self.ages, self._known_before)
 
     @cached_property
     def extra_years(self) -> tuple[NDArray, NDArray]:
         """The years that each unit has aged beyond its age: by stresses and remedies, and by hot spots."""
-        events, heat = self.findings.extra_years(self.ids, self.now + self.is_today, undated=self.is_today)
-        # Such a unit has no equivalent life on its ageing page either.
-        return np.where(self.dated & (self.ages + events >= 0), events, 0), heat * self.dated
+        events, heat = self.findings.extra_years(self.ids, self._known_before, undated=self.is_today)
+        # A unit with no date, or with remedies that outweigh its age, has no equivalent life on its ageing page either.
+        has_equivalent_life = self.dated & (self.ages + events >= 0)
+        return np.where(has_equivalent_life, events, 0), np.where(self.dated, heat, 0)
 
     @cached_property
     def thermal(self) -> NDArray:
@@ -117,7 +131,7 @@ class Outlook:
 
     def earlier(self, now: int, years: int) -> "Outlook":
         """Return the outlook as it was at an earlier tick."""
-        return Outlook(self.utility, self.history, self.findings, now, False, years)
+        return Outlook(self.utility, self.history, self.findings, now, is_today=False, years=years)
 
 
 def outlooks(selection: Selection, ending: Ending) -> list[Outlook]:
@@ -131,6 +145,6 @@ def outlooks(selection: Selection, ending: Ending) -> list[Outlook]:
     return [Outlook(utility, history, findings, now, is_today) for utility, history in histories(selection, ending)]
 
 
-def utility_outlook(user: User, utility: Organisation, ending: Ending = ENDINGS["forced_outage"]) -> Outlook:
+def utility_outlook(user: User, utility: Organisation, ending: Ending = ENDINGS[EVENT]) -> Outlook:
     """Return one utility's outlook today."""
     return outlooks(Selection(user, Scope(), utility), ending)[0]

@@ -1,15 +1,16 @@
 """The forecast report from the fleet model: the failures to expect, the check on the past, and the likeliest units."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lifestats.fleet_forecast import yearly_totals
 from planning.forecast import wording
-from planning.forecast.backtest import backtest
+from planning.forecast.backtest import Backtest, run_backtest
 from planning.forecast.choice import Choice
 from planning.forecast.outlook import Outlook, outlooks
 from planning.forecast.unit_table import ForecastUnits
@@ -19,59 +20,92 @@ from population.counting import clock
 from reports.life.from_records import Ending
 from reports.result import Body
 from reports.selection import Selection
+from reports.warnings import ReportWarning
 
-# A fit, and the places of the chosen units in it.
-Part = tuple[Outlook, NDArray]
 FAMILY_FACTOR = (
     "A family’s factor is fitted together with age and calendar year. The family screen allows for age alone, so its "
     "ratio can differ."
 )
 
 
-def fleet_forecast(selection: Selection, ending: Ending, confidence: float) -> Body:
-    choice, everyone = Choice(selection), outlooks(selection, ending)
-    parts = [(each, places) for each in everyone if (places := np.flatnonzero(choice.among(each))).size]
-    fits, count = [each for each, _ in parts], sum(places.size for _, places in parts)
-    check = backtest(fits, choice, confidence)
+@dataclass(frozen=True)
+class FleetForecast:
+    """The report's body, and the parts of it that other pages quote."""
+
+    # Its table has no rows if no unit is in service.
+    body: Body
+    backtest: Backtest
+    # The warnings that the fit rests on few failures. The body has these, and then the back-test's.
+    caveats: Sequence[ReportWarning] = ()
+
+
+class Chosen(NamedTuple):
+    """A fit, and the places in it of the units that the filters choose."""
+
+    fit: Outlook
+    places: NDArray
+
+
+def fleet_forecast(selection: Selection, ending: Ending, confidence: float) -> FleetForecast:
+    choice = Choice(selection)
+    all_fits = outlooks(selection, ending)
+    chosen = [Chosen(fit, np.flatnonzero(choice.among(fit))) for fit in all_fits]
+    chosen = [part for part in chosen if part.places.size]
+    fits = [part.fit for part in chosen]
+    backtest = run_backtest(fits, choice, confidence)
+    check = backtest.body
     extra = {
-        "units": count,
-        "failures": sum(each.model.failures for each in fits or everyone),
-        "fleet": [_document(each, confidence) for each in fits],
-        "weibull": lambda: weibull_document(selection, ending, confidence) if parts else None,
+        "units": sum(part.places.size for part in chosen),
+        "failures": sum(fit.model.failures for fit in fits or all_fits),
+        "fleet": [_document(fit, confidence) for fit in fits],
+        "weibull": lambda: weibull_document(selection, ending, confidence) if chosen else None,
         "backtest": check.extra,
     }
-    if not parts:
+    if not chosen:
         empty = no_forecast(selection, confidence)
-        return replace(empty, extra={**empty.extra, **extra})
+        return FleetForecast(replace(empty, extra={**empty.extra, **extra}), backtest)
 
-    years = yearly_totals([each.prediction[places] for each, places in parts], confidence)
-    past = [each.history.running(each.now).transformer[places] for each, places in parts if not each.is_today]
-    units = _units(selection, parts)
-    body = yearly(selection, ending, years, units.units, [key for keys in past for key in keys.tolist()], confidence)
-    which = wording.which_units(selection, int(np.isnan(units.ages).sum())) if fits[0].is_today else []
-    return replace(
+    years = yearly_totals([fit.prediction[places] for fit, places in chosen], confidence)
+    units = _units(selection, chosen)
+    body = yearly(selection, ending, years, units.units, _past_transformers(chosen), confidence)
+    which_units = []
+    if fits[0].is_today:
+        which_units = wording.which_units(selection, int(np.isnan(units.ages).sum()))
+    caveats = _caveats(fits)
+    body = replace(
         body,
-        notes=[*which, *_notes(selection, fits, choice), *body.notes],
-        further=[check, _likeliest(units, ending, parts)],
-        warnings=[*_caveats(fits), *check.warnings],
+        notes=[*which_units, *_notes(selection, fits, choice), *body.notes],
+        further=[check, _likeliest(units, ending, chosen)],
+        warnings=[*caveats, *check.warnings],
         extra={**body.extra, **extra, "chances": units.every_chance},
-        first_counted=None if choice.narrows else _first_counted(everyone),
+        first_counted=None if choice.narrows else _first_counted(all_fits),
+    )
+    return FleetForecast(body, backtest, caveats)
+
+
+def _units(selection: Selection, chosen: Sequence[Chosen]) -> ForecastUnits:
+    return ForecastUnits(
+        selection,
+        units=np.concatenate([fit.ids[places] for fit, places in chosen]),
+        installations=np.concatenate([fit.standing.installation[places] for fit, places in chosen]),
+        ages=np.concatenate([fit.recorded_ages[places] for fit, places in chosen]),
+        chances=np.concatenate([fit.prediction.chances[places] for fit, places in chosen]),
     )
 
 
-def _units(selection: Selection, parts: Sequence[Part]) -> ForecastUnits:
-    columns = (
-        (each.ids, each.standing.installation, np.where(each.dated, each.ages, np.nan), each.prediction.chances)
-        for each, _ in parts
-    )
-    chosen = ([column[places] for column in some] for some, (_, places) in zip(columns, parts, strict=True))
-    return ForecastUnits(selection, *map(np.concatenate, zip(*chosen, strict=True)))
+def _past_transformers(chosen: Sequence[Chosen]) -> list[int]:
+    """Return the chosen units' `transformer` keys. A forecast as of today needs none, since nothing has followed it."""
+    keys = []
+    for fit, places in chosen:
+        if not fit.is_today:
+            keys += fit.history.running(fit.now).transformer[places].tolist()
+    return keys
 
 
-def _likeliest(units: ForecastUnits, ending: Ending, parts: Sequence[Part]) -> Body:
-    part = np.repeat(range(len(parts)), [places.size for _, places in parts])
-    places = np.concatenate([places for _, places in parts])
-    reasons = [wording.besides_age(parts[part[each]][0], places[each]) for each in units.likeliest]
+def _likeliest(units: ForecastUnits, ending: Ending, chosen: Sequence[Chosen]) -> Body:
+    part_of_unit = np.repeat(range(len(chosen)), [part.places.size for part in chosen])
+    place_in_fit = np.concatenate([part.places for part in chosen])
+    reasons = [wording.besides_age(chosen[part_of_unit[unit]].fit, place_in_fit[unit]) for unit in units.likeliest]
     known = "age and family" if units.selection.user.at_maker else "age, family, condition, stress and equivalent age"
     summary = f"A unit’s chance follows from its {known}. The chances of all the units add up to the forecast."
     return Body(units.table(ending, reasons), summary, [FAMILY_FACTOR], title="Most likely to fail", key="likeliest")
@@ -89,21 +123,26 @@ def _document(outlook: Outlook, confidence: float) -> dict[str, Any]:
     }
 
 
-def _first_counted(fits: Sequence[Outlook]) -> Any:
-    served = [(each.history.stretches, each.now) for each in fits]
-    lows = np.concatenate([rows.low[rows.low < np.minimum(rows.high, now)] for rows, now in served])
-    return clock.day_of(int(lows.min())) if lows.size else None
+def _first_counted(fits: Sequence[Outlook]) -> date | None:
+    starts = []
+    for fit in fits:
+        stretches = fit.history.stretches
+        starts.append(stretches.low[stretches.low < np.minimum(stretches.high, fit.now)])
+    ticks = np.concatenate(starts)
+    return clock.day_of(int(ticks.min())) if ticks.size else None
 
 
-def _caveats(fits: Sequence[Outlook]) -> list[str]:
+def _caveats(fits: Sequence[Outlook]) -> list[ReportWarning]:
     if len(fits) == 1:
         return wording.caveats(fits[0])
-    if rough := sum(bool(wording.caveats(each)) for each in fits):
-        return [
-            f"For {rough} of the {len(fits)} utilities this is a rough guide, from under {wording.MIN_FAILURES} "
-            "failures. Choose one utility to see what its figures rest on."
-        ]
-    return []
+    rough = sum(bool(wording.caveats(fit)) for fit in fits)
+    if not rough:
+        return []
+    text = (
+        f"For {rough} of the {len(fits)} utilities this is a rough guide, from under {wording.MIN_FAILURES} "
+        "failures. Choose one utility to see what its figures rest on."
+    )
+    return [ReportWarning(wording.ROUGH_GUIDE, text)]
 
 
 def _notes(selection: Selection, fits: Sequence[Outlook], choice: Choice) -> Iterator[str]:

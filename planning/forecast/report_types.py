@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from planning.forecast.defaults import FORM_DEFAULTS
+from planning.forecast.weibull import weibull_forecast
 from reports.dimensions import Dimension
 from reports.forms import model_field
 from reports.life.definitions import LIFE
@@ -12,10 +14,11 @@ from reports.selection import Selection
 
 
 def forecast(selection: Selection, dimensions: Sequence[Dimension], confidence: float, event: str, model: str) -> Body:
-    from planning.forecast.report import fleet_forecast
-    from planning.forecast.weibull import weibull_forecast
+    if model == "weibull":
+        return weibull_forecast(selection, ENDINGS[event], confidence)
+    from planning.forecast.report import fleet_forecast  # It loads SciPy, which most pages do not need.
 
-    return (fleet_forecast if model == "fleet" else weibull_forecast)(selection, ENDINGS[event], confidence)
+    return fleet_forecast(selection, ENDINGS[event], confidence).body
 
 
 DEFINITIONS = [
@@ -26,6 +29,6 @@ DEFINITIONS = [
         build=forecast,
         see_also={},
         options={**LIFE.options, "model": model_field(weibull="One Weibull curve")},
-        defaults={**LIFE.defaults, "model": "fleet", "include_untanked": "on", "include_overloaded": "on"},
+        defaults=FORM_DEFAULTS,
     )
 ]

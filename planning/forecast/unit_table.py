@@ -1,26 +1,46 @@
 """The units of a forecast, whichever model made it: each one's chances, and the table of the likeliest."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db.models import QuerySet
+from numpy.typing import NDArray
 
 from participants.visibility import if_shared
 from planning.forecast.year_table import YEARS, start
 from population.models import Installation, Unit
+from population.unit_names import UnitName
 from reports.life.from_records import Ending, on_record
 from reports.result import Column, Format, RecordKeys, Row, Table
 from reports.selection import Selection
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
 MAX_LIKELIEST = 20
 # Above this many units, read all of them instead of listing their keys in a query.
 MAX_LISTED = 500
+
+
+class ForecastUnit(NamedTuple):
+    pk: int
+    # The key that the unit shares with the records of its earlier owners.
+    transformer: int
+    name: UnitName
+    # As the JSON has them.
+    values: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class LikeliestTable(Table):
+    """Pages and PDFs lead each row with the unit's name. Files keep its serial and maker there."""
+
+    # By the unit's uid.
+    names: Mapping[str, UnitName] = field(default_factory=dict)
+
+    def shown(self, row: Row, *, precisely: bool = False) -> list[str]:
+        _, *cells = super().shown(row, precisely=precisely)
+        return [self.names[row.values["unit"]].full, *cells]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,61 +48,73 @@ class ForecastUnits:
     """Each unit's key, the key of its installation on the forecast's date, its age and its chances by year."""
 
     selection: Selection
-    units: "NDArray"
-    installations: "NDArray"
-    ages: "NDArray"
-    chances: "NDArray"
+    units: NDArray
+    installations: NDArray
+    ages: NDArray
+    chances: NDArray
 
     @property
-    def likeliest(self) -> "NDArray":
+    def likeliest(self) -> NDArray:
         return (-self.chances[:, 0]).argsort(kind="stable")[:MAX_LIKELIEST]
 
     def every_chance(self) -> list[dict[str, Any]]:
-        return [values for _, values in self._rows(slice(None))]
+        return [unit.values for unit in self._described(slice(None))]
 
     def table(self, ending: Ending, reasons: Sequence[str] = ()) -> Table:
         """Return the table of the likeliest units. `reasons` explains each one's chance."""
-        selection, found = self.selection, self._rows(self.likeliest)
-        now, user = start(selection), selection.user
-        earlier = on_record(selection, ending).filter(transformer__in=[transformer for transformer, _ in found])
-        earlier = earlier.filter(at__lt=now + (now < selection.scope.period[1]))
-        before, rows = list(earlier.values_list("transformer", "failure")), []
-        keys = self.units[self.likeliest].tolist()
-        for place, (transformer, values) in enumerate(found):
-            maker = f" ({values['manufacturer']})" if values["manufacturer"] else ""
-            name = {"group": (values["serial"] or values["user_id"] or "Provisional") + maker}
-            failures = [key for each, key in before if each == transformer]
-            records = partial(RecordKeys, f"Earlier failures of {name['group']}", [keys[place]], failures)
-            more = {"earlier_failures": len(failures)} | ({"why": reasons[place]} if reasons else {})
-            url = Unit(uid=values["unit"]).get_absolute_url()
-            rows.append(Row(name | values | more, {"figure": values["unit"]}, url, records=records))
-        columns = [
-            Column("group", "Transformer", Format.TEXT),
-            *([] if user.at_utility or selection.utility else [Column("utility", "Utility", Format.TEXT)]),
+        units = self._described(self.likeliest)
+        earlier = self._earlier_failures(ending, [unit.transformer for unit in units])
+        rows = []
+        for place, unit in enumerate(units):
+            failures = [key for transformer, key in earlier if transformer == unit.transformer]
+            values = {"group": _serial_and_maker(unit.name), **unit.values, "earlier_failures": len(failures)}
+            if reasons:
+                values["why"] = reasons[place]
+            uid = unit.values["unit"]
+            records = partial(RecordKeys, f"Earlier failures of {unit.name.full}", [unit.pk], failures)
+            rows.append(Row(values, {"figure": uid}, Unit(uid=uid).get_absolute_url(), records=records))
+        names = {unit.values["unit"]: unit.name for unit in units}
+        return LikeliestTable(self._columns(with_reasons=bool(reasons)), rows, names=names)
+
+    def _columns(self, *, with_reasons: bool) -> list[Column]:
+        columns = [Column("group", "Transformer", Format.TEXT)]
+        if not (self.selection.user.at_utility or self.selection.utility):
+            columns.append(Column("utility", "Utility", Format.TEXT))
+        columns += [
             Column("station", "Station", Format.TEXT),
             Column("age", "Age (years)", Format.YEARS),
             Column("earlier_failures", "Earlier failures", Format.COUNT, "failures"),
-            Column("within_1_year", "Within a year (%)", Format.SHARE),
-            Column("within_10_years", f"Within {YEARS} years (%)", Format.SHARE),
-            *([Column("why", "Risk factors", Format.TEXT)] if reasons else []),
+            Column("within_1_year", "Within a year (%)", Format.CHANCE),
+            Column("within_10_years", f"Within {YEARS} years (%)", Format.CHANCE),
         ]
-        return Table(columns, rows)
+        if with_reasons:
+            columns.append(Column("why", "Risk factors", Format.TEXT))
+        return columns
 
-    def _rows(self, places: Any) -> list[tuple[int, dict[str, Any]]]:
-        """Return each unit's `transformer` key and its values."""
-        user, pks, installed = self.selection.user, self.units[places].tolist(), self.installations[places].tolist()
-        units, installations = (
-            model.objects.visible_to(user).filter(Q(pk__in=keys) if len(keys) <= MAX_LISTED else Q())
-            for model, keys in ((Unit, pks), (Installation, installed))
-        )
-        columns = ("pk", "lineage", "uid", "manufacturer__name", "serial", "utility__name")
-        names = {pk: rest for pk, *rest in units.values_list(*columns)}
+    def _earlier_failures(self, ending: Ending, transformers: Sequence[int]) -> list[tuple[int, int]]:
+        """Return the transformer and the Form 2 of each failure before the forecast. Today's own count as before."""
+        now = start(self.selection)
+        is_today = now < self.selection.scope.period[1]
+        last = now if is_today else now - 1
+        events = on_record(self.selection, ending).filter(transformer__in=transformers, at__lte=last)
+        return list(events.values_list("transformer", "failure"))
+
+    def _described(self, places: Any) -> list[ForecastUnit]:
+        user = self.selection.user
+        pks = self.units[places].tolist()
+        installed = self.installations[places].tolist()
+        columns = ("pk", "lineage", "uid", "manufacturer__name", "serial", "known_as", "utility__name")
+        records = {pk: rest for pk, *rest in _including(Unit.objects.visible_to(user), pks).values_list(*columns)}
         # Show where each unit was on the forecast's date. It may have moved since.
+        installations = _including(Installation.objects.visible_to(user), installed)
         private = (if_shared(user, column, "unit__utility") for column in ("station", "user_id"))
-        sites, found = {pk: site for pk, *site in installations.values_list("pk", *private)}, []
+        sites = {pk: site for pk, *site in installations.values_list("pk", *private)}
+        units = []
         figures = zip(pks, installed, self.ages[places].tolist(), self.chances[places].tolist(), strict=True)
         for pk, installation, age, chances in figures:
-            (lineage, uid, maker, serial, utility), (station, user_id) = names[pk], sites.get(installation, ("", ""))
+            lineage, uid, maker, serial, known_as, utility = records[pk]
+            station, user_id = sites.get(installation, ("", ""))
+            name = UnitName(station=station, user_id=user_id, manufacturer=maker, serial=serial, known_as=known_as)
             values = {
                 "unit": str(uid),
                 "manufacturer": maker,
@@ -95,5 +127,20 @@ class ForecastUnits:
                 "within_5_years": chances[4],
                 "within_10_years": chances[-1],
             }
-            found.append((lineage or pk, values))
-        return found
+            units.append(ForecastUnit(pk, lineage or pk, name, values))
+        return units
+
+
+def _including(records: QuerySet, keys: Sequence[int]) -> QuerySet:
+    """Return a query that includes the records with these keys. For many keys, it is all the records."""
+    if len(keys) > MAX_LISTED:
+        return records
+    return records.filter(pk__in=keys)
+
+
+def _serial_and_maker(name: UnitName) -> str:
+    """Return the value of `group` in files: "4417 (Acme)"."""
+    serial = name.serial or name.user_id or "Provisional"
+    if name.manufacturer:
+        return f"{serial} ({name.manufacturer})"
+    return serial

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from core import digits
 from lifestats import forecast as mathematics
 from lifestats.estimates import NoEstimate
 from lifestats.lifetimes import Lifetimes
@@ -15,7 +16,7 @@ from planning.forecast.year_table import YEARS, no_forecast, start, yearly
 from population.counting import clock
 from reports.life.analysis import fit_document, fit_warnings
 from reports.life.from_records import BORN, Ending, born, in_service, lives
-from reports.result import Body, Format
+from reports.result import Body
 from reports.selection import Selection
 
 NOT_CHECKED = {"rows": [], "verdict": "Only the fleet model checks itself. To check this one, give an earlier “To”."}
@@ -29,7 +30,8 @@ class UnitInService(NamedTuple):
 
 
 def weibull_forecast(selection: Selection, ending: Ending, confidence: float) -> Body:
-    fleet, data = _fleet(selection, start(selection)), lives(selection, ending, repeats=True).data
+    fleet = _fleet(selection, start(selection))
+    data = lives(selection, ending, repeats=True).data
     extra: dict[str, Any] = {
         "units": len(fleet),
         "failures": data.failures,
@@ -37,7 +39,7 @@ def weibull_forecast(selection: Selection, ending: Ending, confidence: float) ->
         "fleet": [],
         "backtest": NOT_CHECKED,
     }
-    result = mathematics.forecast(data, [each.age for each in fleet], YEARS, confidence) if fleet else None
+    result = mathematics.forecast(data, [unit.age for unit in fleet], YEARS, confidence) if fleet else None
     if result is None or isinstance(result, NoEstimate):
         empty = no_forecast(selection, confidence, result.reason if result else "")
         return replace(empty, extra={**empty.extra, **extra})
@@ -63,15 +65,15 @@ def weibull_document(selection: Selection, ending: Ending, confidence: float) ->
 
 def _fleet(selection: Selection, now: int) -> list[UnitInService]:
     rows = in_service(selection).order_by("transformer", "start")
-    found = {
+    latest = {
         transformer: UnitInService(transformer, unit, installation, clock.years(now - born(*birth)))
         for transformer, unit, installation, *birth in rows.values_list("transformer", "unit", "installation", *BORN)
     }
-    return list(found.values())
+    return list(latest.values())
 
 
 def _notes(selection: Selection, ending: Ending, data: Lifetimes, fit: Weibull) -> Iterator[str]:
-    shape, scale = (Format.NUMBER.show(each.value) for each in (fit.shape, fit.scale))
+    shape, scale = (digits.estimate(parameter.value) for parameter in (fit.shape, fit.scale))
     yield (
         f"The hazard is a Weibull curve (shape {shape}, scale {scale} years) fitted to all {ending.plural} in the "
         f"period, first or not: {data.failures:,} in {data.exposure:,.1f} years. The limits allow for chance and for "
@@ -89,9 +91,13 @@ def _notes(selection: Selection, ending: Ending, data: Lifetimes, fit: Weibull) 
 
 def _likeliest(units: ForecastUnits, ending: Ending, fit: Weibull) -> Body:
     shape = fit.shape
-    summary = f"The fitted hazard {'rises' if shape.value > 1 else 'falls'} with age, so the "
-    summary += f"{'oldest' if shape.value > 1 else 'youngest'} come first."
-    if (shape.lower or 0) <= 1 and not (shape.upper and shape.upper < 1):
+    if shape.value > 1:
+        summary = "The fitted hazard rises with age, so the oldest come first."
+    else:
+        summary = "The fitted hazard falls with age, so the youngest come first."
+    surely_rises = shape.lower and shape.lower > 1
+    surely_falls = shape.upper and shape.upper < 1
+    if not (surely_rises or surely_falls):
         summary += " The data also fit a constant hazard, under which no unit is likelier than another."
     note = "The order follows from age alone. It knows nothing of a unit’s condition, loading or maker."
     return Body(units.table(ending), summary, [note], title="Most likely to fail", key="likeliest")

@@ -4,16 +4,20 @@ import math
 from dataclasses import dataclass
 
 from core import digits
-from core.wording import counted
+from core.wording import counted, listed
+from lifestats.condition import Units
 from lifestats.fleet_cells import DECADES, NOT_STATED
 from lifestats.fleet_model import PRIOR_YEARS
-from planning.condition.epri_defaults import STATES, STRESSES
+from planning.condition.epri_defaults import STATES
 from planning.forecast.history import count_in_service
 from planning.forecast.outlook import Outlook
 from reports.selection import Selection
+from reports.warnings import ReportWarning
 
 # With fewer failures than this, the answer is labelled as rough.
 MIN_FAILURES = 20
+# The code of the warning that says so.
+ROUGH_GUIDE = "rough-guide"
 # A line about a unit leaves out a multiplier that is nearer to 1 than this.
 SLIGHT = 0.05
 UNDATED = (
@@ -34,23 +38,25 @@ class Step:
     short: str = ""
 
 
-def caveats(outlook: Outlook, kind: str = "") -> list[str]:
+def caveats(outlook: Outlook, kind: str = "") -> list[ReportWarning]:
     """Return the warnings that belong beside any figure from this fit. `kind` says which failures it counts."""
     model = outlook.model
     failures = f"only {counted(model.failures, 'failure')}" if model.failures else "no failure"
     failures += kind
     if model.few_failures:
-        return [
+        text = (
             f"This is a rough guide: the records hold {failures} in {model.cells.exposure.sum():,.0f} years of "
-            f"service. So it blends your own failure rate with the published {100 / PRIOR_YEARS:g} % a year, and gives "
-            f"yours {model.own_share * 100:.0f} % of the weight. The rise with age is mostly assumed. Rely on the wide "
-            "limits."
-        ]
+            f"service. So it blends your own failure rate with the published {digits.level_text(1 / PRIOR_YEARS)} a "
+            f"year, and gives yours {digits.share_text(model.own_share, 0)} of the weight. The rise with age is mostly "
+            "assumed. Rely on the wide limits."
+        )
+        return [ReportWarning(ROUGH_GUIDE, text)]
     if model.failures < MIN_FAILURES:
-        return [
+        text = (
             f"This is a rough guide: it rests on {failures}. The limits are wide, and it is uncertain which units are "
             "likeliest to fail."
-        ]
+        )
+        return [ReportWarning(ROUGH_GUIDE, text)]
     return []
 
 
@@ -63,80 +69,117 @@ def basis(outlook: Outlook) -> str:
     )
     if model.few_failures:
         return text
-    wear = f"Allowing for year and family, the hazard rises with age. {AGE_ALONE}"
-    if not outlook.wears_out:
-        wear = f"{NO_WEAR_OUT}. {AGE_ALONE}"
-    drift = math.expm1(model.drift) * 100
-    return f"{text} {wear} At equal age, the forecast lets the hazard drift by {drift:+.1f} % a year."
+    wear = "Allowing for year and family, the hazard rises with age" if outlook.wears_out else NO_WEAR_OUT
+    drift = digits.change_text(math.expm1(model.drift))
+    return f"{text} {wear}. {AGE_ALONE} At equal age, the forecast lets the hazard drift by {drift} a year."
 
 
 def which_units(selection: Selection, undated: int) -> list[str]:
     """Say why today's units are not the number that the list of transformers shows in service."""
-    found = count_in_service(selection)
+    counts = count_in_service(selection)
     omitted = {
-        "out of the standard’s scope": found["settled"] - found["in_scope"],
-        "whose transfer is not settled": found["listed"] - found["settled"],
+        "out of the standard’s scope": counts["settled"] - counts["in_scope"],
+        "whose transfer is not settled": counts["listed"] - counts["settled"],
     }
     changes = []
     if names := [f"{count:,} {why}" for why, count in omitted.items() if count]:
-        changes.append(f"leaves out {' and '.join(names)}")
+        changes.append(f"leaves out {listed(names)}")
     if undated:
         changes.append(f"adds {undated:,} with no in-service date")
     if not changes:
         return []
     text = (
-        f"The list of transformers shows {found['listed']:,} in service. The fleet model {', and '.join(changes)}. "
-        f"That makes {found['in_scope'] + undated:,}."
+        f"The list of transformers shows {counts['listed']:,} in service. The fleet model {', and '.join(changes)}. "
+        f"That makes {counts['in_scope'] + undated:,}."
     )
     return [f"{text} {UNDATED}" if undated else text]
 
 
-def steps(outlook: Outlook, place: int) -> tuple[float, list[Step]]:
-    """Return the hazard of the coming year from a unit's age alone, and the multipliers that lead to its own."""
-    model, known, family = outlook.model, outlook.known, int(outlook.families[place])
-    by_age, by_family = outlook.by_age[place], outlook.by_family[place]
-    decade = family % DECADES * 10
-    kin = "Its manufacturer" + (f"’s units of the {decade}s" if decade else "")
-    if family == NOT_STATED or family // DECADES not in model.makers:
-        kin = "Manufacturer not stated" if family == NOT_STATED else "No service on record for its manufacturer"
-    reading = STATES[known.readings[place]] if known.readings[place] >= 0 else ""
-    severe = " and ".join(name for name in STRESSES if getattr(known.units, f"severe_{name}")[place])
-    found = [
-        Step("Family", kin, by_family, "family" if abs(by_family - 1) >= SLIGHT else ""),
-        Step(
-            "Condition",
-            f"{reading.capitalize()}, {known.since[place]:.1f} years ago" if reading else "No colour on record",
-            known.condition[place],
-            reading and f"{reading} test",
-        ),
-        Step("Stress", f"Severe {severe}" if severe else "None on record", known.stress[place], severe and "stress"),
-        _thermal(outlook, place),
-    ]
-    rest = outlook.prediction.hazards[place, 0] / by_age / math.prod(each.multiplier for each in found)
-    short = "scaled to fit the fleet’s expected failures" if abs(rest - 1) >= SLIGHT else ""
-    return by_age, [*found, Step("Balance", "Keeps the fleet’s total at the fitted one", rest, short)]
+def steps(outlook: Outlook, place: int) -> list[Step]:
+    """Return the multipliers that lead from a unit's hazard by age alone, `Outlook.by_age`, to its own."""
+    findings = _findings(outlook, place)
+    hazard = outlook.prediction.hazards[place, 0]
+    balance = hazard / outlook.by_age[place] / math.prod(step.multiplier for step in findings)
+    short = "" if _is_slight(balance) else "scaled to fit the fleet’s expected failures"
+    return [*findings, Step("Balance", "Keeps the fleet’s total at the fitted one", balance, short)]
 
 
 def besides_age(outlook: Outlook, place: int) -> str:
     """Return a short list of the findings that move a unit's chance, such as "Family ×1.4, red test ×1.8"."""
-    *findings, _ = steps(outlook, place)[1]
-    return ", ".join(f"{each.short} ×{each.multiplier:.1f}" for each in findings if each.short).capitalize()
+    factors = [f"{step.short} ×{step.multiplier:.1f}" for step in _findings(outlook, place) if step.short]
+    return ", ".join(factors).capitalize()
 
 
 def explanation(outlook: Outlook, place: int) -> str:
     """Return a unit's hazard in one line, as a product."""
-    by_age, found = steps(outlook, place)
-    age = f"{'age' if outlook.dated[place] else 'an assumed age of'} {outlook.ages[place]:.1f}"
-    factors = ", ".join(f"{each.short} ×{each.multiplier:.2f}" for each in found if each.short)
-    usual = f"At {age}, the fleet’s hazard is {digits.percent(by_age)} % a year"
-    return f"{usual}. For this unit: {factors}" if factors else usual
+    age = "age" if outlook.dated[place] else "an assumed age of"
+    usual = (
+        f"At {age} {outlook.ages[place]:.1f}, the fleet’s hazard is {digits.rate_text(outlook.by_age[place])} a year"
+    )
+    factors = [f"{step.short} ×{step.multiplier:.2f}" for step in steps(outlook, place) if step.short]
+    if not factors:
+        return usual
+    return f"{usual}. For this unit: {', '.join(factors)}"
+
+
+def _is_slight(multiplier: float) -> bool:
+    return abs(multiplier - 1) < SLIGHT
+
+
+def _findings(outlook: Outlook, place: int) -> list[Step]:
+    return [_family(outlook, place), _condition(outlook, place), _stress(outlook, place), _thermal(outlook, place)]
+
+
+def _family(outlook: Outlook, place: int) -> Step:
+    multiplier = outlook.by_family[place]
+    short = "" if _is_slight(multiplier) else "family"
+    return Step("Family", _family_name(outlook, int(outlook.families[place])), multiplier, short)
+
+
+def _family_name(outlook: Outlook, family: int) -> str:
+    if family == NOT_STATED:
+        return "Manufacturer not stated"
+    maker, decade = divmod(family, DECADES)
+    if maker not in outlook.model.makers:
+        return "No service on record for its manufacturer"
+    if decade:
+        return f"Its manufacturer’s units of the {decade * 10}s"
+    return "Its manufacturer"
+
+
+def _condition(outlook: Outlook, place: int) -> Step:
+    known = outlook.known
+    if known.readings[place] < 0:
+        return Step("Condition", "No colour on record", known.condition[place])
+    colour = STATES[known.readings[place]]
+    detail = f"{colour.capitalize()}, {known.since[place]:.1f} years ago"
+    return Step("Condition", detail, known.condition[place], f"{colour} test")
+
+
+def _stress(outlook: Outlook, place: int) -> Step:
+    multiplier = outlook.known.stress[place]
+    if severe := severe_stresses(outlook.known.units, place):
+        return Step("Stress", f"Severe {severe}", multiplier, "stress")
+    return Step("Stress", "None on record", multiplier)
+
+
+def severe_stresses(units: Units, place: int) -> str:
+    """Name a unit's severe stresses: "utilization and environment", one of them, or none."""
+    names = []
+    if units.severe_utilization[place]:
+        names.append("utilization")
+    if units.severe_environment[place]:
+        names.append("environment")
+    return listed(names)
 
 
 def _thermal(outlook: Outlook, place: int) -> Step:
-    events, heat = (float(each[place]) for each in outlook.extra_years)
-    parts = [
-        f"{years:+.1f} from {what}" for years, what in ((events, "stresses and remedies"), (heat, "hot spots")) if years
-    ]
+    events, heat = (float(years[place]) for years in outlook.extra_years)
+    parts = []
+    if events:
+        parts.append(f"{events:+.1f} from stresses and remedies")
+    if heat:
+        parts.append(f"{heat:+.1f} from hot spots")
     if not parts:
         return Step("Equivalent age", "None on record", 1)
     age = outlook.ages[place] + events + heat

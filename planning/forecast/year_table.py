@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Max, Min
 
+from core import digits
 from core.wording import counted
 from lifestats.forecast import Year
 from population.counting import clock
@@ -18,6 +19,11 @@ from reports.selection import Selection
 YEARS = 10
 # A year's observed failures are judged only if at most this share of the units has left observation.
 MAX_LOST = 0.1
+OBSERVED_COLUMNS = (
+    Column("observed", "Observed failures", Format.COUNT, "failures"),
+    Column("lost", "Out of sight", Format.COUNT),
+)
+NOT_OBSERVED = {"observed": None, "lost": None}
 OUT_OF_SIGHT = (
     "“Out of sight” counts the units that had left observation without failing by the year’s end. The forecast still "
     "holds them, so observed failures fall short of it as they grow."
@@ -54,41 +60,38 @@ def yearly(
 
     `fleet` holds the units' keys. `watched` holds their `transformer` keys, if the forecast is of the past.
     """
+    now = start(selection)
+    level = digits.level_text(confidence)
 
-    def row(values: dict[str, Any], first: int, years: int) -> Row:
-        span = (now + first * clock.YEAR, now + (first + years) * clock.YEAR)
+    def row(values: dict[str, Any], first: int, length: int) -> Row:
+        span = (now + first * clock.YEAR, now + (first + length) * clock.YEAR)
         records = partial(_records, selection, ending, fleet, watched, span)
-        return Row(values, {"figure": f"years {first} to {first + years}"}, records=records)
+        return Row(values, {"figure": f"years {first} to {first + length}"}, records=records)
 
-    units = len(fleet)
-    now, level, first, last = start(selection), f"{confidence * 100:g} %", years[0], years[-1]
+    outcomes = _outcomes(selection, ending, watched, now)
     rows = [
         {**dates(now + place * clock.YEAR, 1), **asdict(year), **outcome}
-        for place, (year, outcome) in enumerate(zip(years, _outcomes(selection, ending, watched, now), strict=True))
+        for place, (year, outcome) in enumerate(zip(years, outcomes, strict=True))
     ]
+    last = years[-1]
     total = dict.fromkeys(rows[0]) | {"group": f"All {YEARS} years", "expected": last.cumulative}
     total |= {"lower": last.cumulative_lower, "upper": last.cumulative_upper}
-    summary = (
-        f"Of the {counted(units, 'transformer')} in service on {as_of(selection)}, expect {about(first.expected)} to "
-        f"fail within a year ({first.lower:,} to {first.upper:,}, with {level} probability) and "
-        f"{about(last.cumulative)} within {YEARS} years ({last.cumulative_lower:,} to {last.cumulative_upper:,})."
-    )
-    columns, outcome = _columns(confidence), None
+    summary = _summary(selection, len(fleet), years, level)
+    columns = _columns(confidence)
     known = {place: values for place, values in enumerate(rows) if values["observed"] is not None}
-    judged = {place: values["observed"] for place, values in known.items() if values["lost"] <= MAX_LOST * units}
+    judged = {place: values["observed"] for place, values in known.items() if values["lost"] <= MAX_LOST * len(fleet)}
     if known:
-        columns += [
-            Column("observed", "Observed failures", Format.COUNT, "failures"),
-            Column("lost", "Out of sight", Format.COUNT),
-        ]
-        total |= {"observed": sum(values["observed"] for values in known.values()), "lost": known[max(known)]["lost"]}
+        columns += OBSERVED_COLUMNS
+        total["observed"] = sum(values["observed"] for values in known.values())
+        total["lost"] = known[max(known)]["lost"]
+    outcome = None
     if judged:
         outcome = _outcome(years[max(judged)], max(judged) + 1, sum(judged.values()))
         summary += f" {outcome['verdict']}"
     elif known:
         summary += " Too many of them left observation to say whether the limits held."
     # The failures of a few years must not stand beside the limits for all ten. The verdict compares like with like.
-    shown = total if len(judged) == YEARS else total | {"observed": None, "lost": None}
+    shown = total if len(judged) == YEARS else total | NOT_OBSERVED
     return Body(
         Table(columns, [row(values, place, 1) for place, values in enumerate(rows)], row(shown, 0, YEARS)),
         summary,
@@ -98,42 +101,76 @@ def yearly(
     )
 
 
+def _summary(selection: Selection, units: int, years: Sequence[Year], level: str) -> str:
+    first = years[0]
+    last = years[-1]
+    return (
+        f"Of the {counted(units, 'transformer')} in service on {as_of(selection)}, expect {about(first.expected)} to "
+        f"fail within a year ({first.lower:,} to {first.upper:,}, with {level} probability) and "
+        f"{about(last.cumulative)} within {YEARS} years ({last.cumulative_lower:,} to {last.cumulative_upper:,})."
+    )
+
+
 def about(expected: float) -> str:
     """Write an expected number. A small one is never rounded to zero."""
-    return f"{expected:,.1f}" if expected >= 0.095 else f"{expected:.2f}" if expected >= 0.005 else "under 0.01"
+    if expected >= 0.095:
+        return f"{expected:,.1f}"
+    if expected >= 0.005:
+        return f"{expected:.2f}"
+    return "under 0.01"
 
 
 def dates(first_tick: int, years: int) -> dict[str, str]:
     """Return the name, the first day and the last day of some years."""
-    first, last = clock.day_of(first_tick), clock.day_of(first_tick + years * clock.YEAR - 1)
-    name = f"To {last}" if first_tick % clock.YEAR else f"{first.year}–{last.year}" if years > 1 else str(first.year)
+    first = clock.day_of(first_tick)
+    last = clock.day_of(first_tick + years * clock.YEAR - 1)
+    if first_tick % clock.YEAR:
+        name = f"To {last}"
+    elif years > 1:
+        name = f"{first.year}–{last.year}"
+    else:
+        name = str(first.year)
     return {"group": name, "from": first.isoformat(), "to": last.isoformat()}
 
 
 def compared(year: Year, observed: int) -> dict[str, Any]:
     """Compare the failures from the start of a forecast to the end of this year with their limits."""
-    lower, upper = year.cumulative_lower, year.cumulative_upper
-    result = "Too low" if observed > upper else "Too high" if observed < lower else "Held"
-    figures = {"expected": year.cumulative, "lower": lower, "upper": upper, "observed": observed}
-    return figures | {"held": result == "Held", "result": result}
+    result = _result(year, observed)
+    return {
+        "expected": year.cumulative,
+        "lower": year.cumulative_lower,
+        "upper": year.cumulative_upper,
+        "observed": observed,
+        "held": result == "Held",
+        "result": result,
+    }
+
+
+def _result(year: Year, observed: int) -> str:
+    if observed > year.cumulative_upper:
+        return "Too low"
+    if observed < year.cumulative_lower:
+        return "Too high"
+    return "Held"
 
 
 def _outcome(last: Year, years: int, observed: int) -> dict[str, Any]:
-    found = compared(last, observed)
-    held = "held" if found["held"] else f"did not hold: the forecast was {found['result'].lower()}"
+    comparison = compared(last, observed)
+    held = "held" if comparison["held"] else f"did not hold: the forecast was {comparison['result'].lower()}"
     verdict = (
         f"The limits {held}. In the {counted(years, 'year')} that followed, {observed:,} failed, where it expected "
-        f"{about(last.cumulative)} ({found['lower']:,} to {found['upper']:,})."
+        f"{about(last.cumulative)} ({last.cumulative_lower:,} to {last.cumulative_upper:,})."
     )
-    return {"years": years, **found, "verdict": verdict}
+    return {"years": years, **comparison, "verdict": verdict}
 
 
 def _columns(confidence: float) -> list[Column]:
+    level = digits.level_text(confidence)
     return [
         Column("group", "Year", Format.TEXT),
         Column("expected", "Expected failures", Format.YEARS, "units"),
-        Column("lower", f"{confidence * 100:g} % lower limit", Format.COUNT),
-        Column("upper", f"{confidence * 100:g} % upper limit", Format.COUNT),
+        Column("lower", f"{level} lower limit", Format.COUNT),
+        Column("upper", f"{level} upper limit", Format.COUNT),
         Column("cumulative", "Expected so far", Format.YEARS),
     ]
 
@@ -149,11 +186,13 @@ def _records(
     """Return the forecast's units, and each one's next failure if it came between two ticks."""
     # The latest come first, so each transformer is left with its earliest.
     events = _afterwards(selection).failures().filter(ending.where).order_by("-at")
-    first = {transformer: rest for transformer, *rest in events.values_list("transformer", "at", "failure")}
-    failures = [key for at, key in map(first.__getitem__, first.keys() & set(watched)) if span[0] <= at < span[1]]
+    earliest = {transformer: (at, key) for transformer, at, key in events.values_list("transformer", "at", "failure")}
+    next_failures = [earliest[transformer] for transformer in earliest.keys() & set(watched)]
+    begins, ends = span
+    failures = [key for at, key in next_failures if begins <= at < ends]
     label = f"In service on {as_of(selection)}"
-    if watched and clock.day_of(span[0]) < selection.scope.today:
-        label += f", and their next failures from {clock.day_of(span[0])} to {clock.day_of(span[1] - 1)}"
+    if watched and clock.day_of(begins) < selection.scope.today:
+        label += f", and their next failures from {clock.day_of(begins)} to {clock.day_of(ends - 1)}"
     return RecordKeys(label, fleet, failures)
 
 
@@ -162,14 +201,23 @@ def _outcomes(selection: Selection, ending: Ending, fleet: Sequence[int], now: i
 
     None for a year not yet over.
     """
-    over = min((clock.tick(selection.scope.today) - now) // clock.YEAR, YEARS)
-    if over:
+    years_over = min((clock.tick(selection.scope.today) - now) // clock.YEAR, YEARS)
+    if years_over:
         since = _afterwards(selection)
         failed = dict(since.failures().filter(ending.where).values_list("transformer").annotate(first=Min("at")))
         seen = dict(since.service().values_list("transformer").annotate(last=Max("high")))
-        for end in range(now + clock.YEAR, now + (over + 1) * clock.YEAR, clock.YEAR):
-            fates = [(failed.get(each, clock.FOREVER), seen.get(each, now)) for each in fleet]
-            observed = sum(end - clock.YEAR <= at < end for at, _ in fates)
-            watched = observed or any(at >= end and last > end - clock.YEAR for at, last in fates)
-            yield {"observed": observed if watched else None, "lost": sum(at >= end > last for at, last in fates)}
-    yield from [{"observed": None, "lost": None}] * (YEARS - over)
+        fates = [(failed.get(transformer, clock.FOREVER), seen.get(transformer, now)) for transformer in fleet]
+        for year in range(years_over):
+            yield _observed(fates, now + year * clock.YEAR)
+    for _ in range(years_over, YEARS):
+        yield NOT_OBSERVED
+
+
+def _observed(fates: Sequence[tuple[int, int]], begins: int) -> dict[str, Any]:
+    """Count one year's failures and losses. A fate is the tick of a unit's next failure, and of its last service."""
+    ends = begins + clock.YEAR
+    observed = sum(begins <= failed < ends for failed, _ in fates)
+    survivors_last_seen = [last_seen for failed, last_seen in fates if failed >= ends]
+    was_watched = observed or any(last_seen > begins for last_seen in survivors_last_seen)
+    lost = sum(last_seen < ends for last_seen in survivors_last_seen)
+    return {"observed": observed if was_watched else None, "lost": lost}

@@ -80,7 +80,7 @@ def _section(section: Section) -> Iterator[Flowable]:
         text(section.title, HEADING),
         HRFlowable(width="100%", thickness=0.6, color=pdf.RULE, spaceBefore=3, spaceAfter=6),
         text(section.summary),
-        *(text(warning, WARNING) for warning in section.warnings),
+        *(text(str(warning), WARNING) for warning in section.warnings),
     ]
     blocks = [list(_part(part)) for part in section.parts] or [[]]
     blocks[0][:0] = opening

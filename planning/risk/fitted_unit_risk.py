@@ -43,7 +43,7 @@ class FittedUnitRisk(UnitRisk):
 
     def _working(self) -> Body:
         outlook, place = self.fleet.outlook, self.fleet.in_outlook[0]
-        hazard, steps = wording.steps(outlook, place)
+        hazard, steps = outlook.by_age[place], wording.steps(outlook, place)
         age = f"{outlook.ages[place]:.1f} years{'' if outlook.dated[place] else ', assumed: no in-service date'}"
         lines = [("Age", age, "", Format.PERCENT.show(hazard))]
         for step in steps:
