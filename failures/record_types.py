@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from failures.filters import FailureFilter
 from failures.models import Event, Failure
-from failures.running_outages import states_today
+from failures.running_outages import running_outages
 from failures.tables import FailureTable
 from failures.views.form2 import FailureCreateView, FailureUpdateView
 from population.models import Installation
@@ -33,7 +33,7 @@ RECORD_TYPES = [
         create_path="report",
         place_columns=("station", "user_id"),
         placement=installation_in_ledger,
-        states_today=states_today,
+        states_today=running_outages,
         api_examples=({"failure_date": "1990-06-17", "reason": 1, "causes": [18]}, {"disposition": 1}),
     )
 ]

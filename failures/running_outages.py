@@ -1,36 +1,32 @@
 """Finds the Form 2 that keeps a unit out today, although its installation has not ended."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
 
 from failures.models import Failure
-from population.models import State, Unit
+from population.models import Unit
 
 
-class RunningOutage(NamedTuple):
+@dataclass(frozen=True)
+class RunningOutage:
     failure: Failure
     until: date
 
-
-def running_outage(unit: Unit, failures: Iterable[Any], today: date) -> RunningOutage | None:
-    """Return the one of the unit's reports whose outage ends last, if that is still to come."""
-    if unit.withdrawn or unit.position.state != State.IN_SERVICE:
-        return None
-    found = [
-        RunningOutage(each, until)
-        for each in failures
-        if not each.withdrawn
-        and (until := each.out_until(today))
-        and each.event.installation_id == unit.position.installation_id
-    ]
-    return max(found, key=lambda each: each.until, default=None)
+    def __str__(self) -> str:
+        return "Out after a failure"
 
 
-def states_today(units: Sequence[Unit], today: date) -> dict[int, str]:
-    reports = list(Failure.objects.filter(unit__in=units, event__outage_days__gt=0).select_related("event"))
-    return {
-        unit.pk: "Out after a failure"
-        for unit in units
-        if running_outage(unit, (each for each in reports if each.unit_id == unit.pk), today)
-    }
+def running_outages(units: Sequence[Unit], today: date) -> dict[int, RunningOutage]:
+    """For units in service: the outage of the present installation that ends last, if that is still to come."""
+    installation_of = {unit.pk: unit.position.installation_id for unit in units}
+    failures = Failure.objects.filter(unit__in=units, event__outage_days__gt=0).select_related("event")
+    outages: dict[int, RunningOutage] = {}
+    for failure in failures.order_by("-failure_date", "pk"):
+        until = failure.out_until(today)
+        if until is None or failure.event.installation_id != installation_of[failure.unit_id]:
+            continue
+        longest = outages.get(failure.unit_id)
+        if longest is None or until > longest.until:
+            outages[failure.unit_id] = RunningOutage(failure, until)
+    return outages

@@ -79,8 +79,9 @@ class RecordType:
     # Keeps a stored summary of each unit's records up to date. Every save calls it once, whichever kinds it edits, with
     # its dossiers, edits, source and batch. When the ledger is rebuilt, the edits are None.
     summarise: Callable[[Sequence["Dossier"], Sequence[Edit] | None, str, UUID | None], None] | None = None
-    # Given some units in service and today's date, names the state of each that a record of this kind keeps out.
-    states_today: Callable[[Sequence[Unit], date], Mapping[int, str]] | None = None
+    # Given some units in service and today's date, names the state of each that a record of this kind keeps out. A name
+    # is text, or an object whose `str` is the name. The unit's panels find it as `unit.kept_out_by`.
+    states_today: Callable[[Sequence[Unit], date], Mapping[int, object]] | None = None
 
     def __post_init__(self) -> None:
         if not self.model.date_item:
@@ -134,7 +135,14 @@ class RecordType:
 @cache
 def record_types() -> list[RecordType]:
     """Every declared kind, the lowest layer's first. They are read on first use, so that commands start quickly."""
-    declaring = (
-        app for app in reversed(list(apps.get_app_configs())) if module_has_submodule(app.module, "record_types")
-    )
-    return [each for app in declaring for each in import_module(f"{app.name}.record_types").RECORD_TYPES]
+    return declared("record_types", "RECORD_TYPES")
+
+
+def declared(module_name: str, list_name: str) -> list[Any]:
+    """Join the lists of this name from each app's module of this name, the lowest layer's first."""
+    declarations = []
+    for app in reversed(list(apps.get_app_configs())):
+        if module_has_submodule(app.module, module_name):
+            module = import_module(f"{app.name}.{module_name}")
+            declarations += getattr(module, list_name, [])
+    return declarations

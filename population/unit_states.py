@@ -4,21 +4,29 @@ from collections.abc import Sequence
 
 from django.utils import timezone
 
-from population.models import State, Unit
+from population import presence
+from population.models import Unit
 from population.registry import record_types
 
 
 def name_states(units: Sequence[Unit]) -> None:
-    """Give each unit a `state_name`. The stored state cannot show an outage that ends on a known day."""
-    today, names = timezone.localdate(), dict[int, str]()
-    running = [each for each in units if not each.withdrawn and each.position.state == State.IN_SERVICE]
+    """Give each unit its `state_name` and `kept_out_by`. The stored state cannot show an outage that has an end."""
+    today = timezone.localdate()
+    running = [unit for unit in units if presence.is_in_service(unit)]
+    causes: dict[int, object] = {}
     for kind in record_types():
         if running and kind.states_today:
-            names |= kind.states_today(running, today)
+            causes |= kind.states_today(running, today)
     for unit in units:
-        if unit.withdrawn:
-            unit.state_name = "Withdrawn"
-        elif unit.pending_transfer:
-            unit.state_name = "Pending transfer"
-        else:
-            unit.state_name = names.get(unit.pk) or unit.position.get_state_display()
+        unit.kept_out_by = causes.get(unit.pk)
+        unit.state_name = _state_name(unit)
+
+
+def _state_name(unit: Unit) -> str:
+    if unit.withdrawn:
+        return "Withdrawn"
+    if unit.pending_transfer:
+        return "Pending transfer"
+    if unit.kept_out_by:
+        return str(unit.kept_out_by)
+    return unit.position.get_state_display()

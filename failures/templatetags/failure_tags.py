@@ -1,17 +1,15 @@
-"""Form 2's part of a unit's page."""
+"""Filters for a Form 2 on its unit's timeline."""
 
 from typing import Any
 
 from django import template
 
 from failures.count_status import COUNTS, in_words
-from failures.running_outages import running_outage
 from population.counting import clock
 from population.timeline import Timeline
 
 register = template.Library()
 register.filter(in_words)
-register.simple_tag(running_outage)
 
 
 @register.filter

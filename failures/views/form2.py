@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 
 from core.views import READ_ONLY, require
 from failures.count_status import COUNTS, in_words
+from failures.failure_panels import failure_panels
 from failures.models import Attachment, Concurrence, Failure
 from failures.views.concurrence import why_not_invite
 from participants.history import history_entries
@@ -50,6 +51,7 @@ def failure(request: Request, uid: UUID) -> HttpResponse:
         "concurrence": concurrence,
         "view": concurrence and {cell.item.name: cell.text for cell in shown_groups(concurrence, details)[0][1]},
         "why_not_invite": why_not_invite(found),
+        "panels": failure_panels(),
         "history": history_entries(changes.select_related("user")),
     }
     return render(request, "failures/failure.html", context)
@@ -84,6 +86,7 @@ def pick_unit(request: Request) -> HttpResponse:
 
 class FailureCreateView(RecordCreateView):
     model = Failure
+    template_name = "failures/form2.html"
     title = "Form 2: report a failure or defect"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -93,6 +96,7 @@ class FailureCreateView(RecordCreateView):
 
 
 class FailureUpdateView(RecordUpdateView):
+    template_name = "failures/form2.html"
     title = "Form 2: edit report"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

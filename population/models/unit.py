@@ -57,8 +57,9 @@ def serial_key(serial: str) -> str:
 class Unit(RecordWithExtras):
     """Section I of Form 1: one utility's record of one transformer."""
 
-    # For pages. `population.unit_states` sets it.
+    # For pages. `population.unit_states` sets these.
     state_name = ""
+    kept_out_by: object = None
 
     # A provisional unit may lack items 1 and 2: see `is_required`.
     manufacturer = fields.ForeignKey(

@@ -11,11 +11,12 @@ from participants.models import Change
 from population.dossier import numerous_kinds, read_dossiers
 from population.filters import UnitFilter
 from population.kept_cells import cells_of
-from population.models import Proposal, State, Unit
+from population.models import Proposal, Unit
 from population.models.unit import WINDING_COLUMNS
 from population.scope import Scope
 from population.timeline import Timeline
 from population.timeline_entries import records_by_kind, timeline_entries
+from population.unit_panels import UnitPage, panels_context
 from population.unit_states import name_states
 from population.unit_table import UnitTable
 from records.display import shown_groups
@@ -31,33 +32,34 @@ def units(request: Request) -> HttpResponse:
 @require_safe
 def unit(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
-    found: Any = get_object_or_404(Unit.objects.for_list(user), uid=uid)
-    name_states([found])
-    dossier, scope = read_dossiers([found])[0], Scope()
-    kinds = records_by_kind(found, user)
-    timeline = None if found.withdrawn else Timeline.of(dossier, user, scope)
+    unit: Any = get_object_or_404(Unit.objects.for_list(user), uid=uid)
+    name_states([unit])
+    scope = Scope()
+    dossier = read_dossiers([unit])[0]
+    kinds = records_by_kind(unit, user)
+    page = UnitPage(unit, user, scope, dossier, kinds)
+    timeline = None if unit.withdrawn else Timeline.of(dossier, user, scope)
+    records = [record for kind in kinds.values() for record in kind.shown]
     # Each of a numerous kind has its history on its own page.
     changes = Change.objects.visible_to(user).exclude(
-        record_type__in=[each._meta.label_lower for each in numerous_kinds()]
+        record_type__in=[model._meta.label_lower for model in numerous_kinds()]
     )
     context = {
-        "unit": found,
+        "unit": unit,
         "scope": scope,
-        "can_edit": user.can_edit(found.utility_id),
-        "editable": user.can_edit(found.utility_id) and not found.withdrawn,
-        "place": " ".join(filter(None, (found.station, found.user_id))),
-        "has_standing": not (user.at_maker or found.withdrawn),
-        "is_retired": not found.withdrawn and found.position.state == State.REMOVED,
+        "can_edit": user.can_edit(unit.utility_id),
+        "editable": user.can_edit(unit.utility_id) and not unit.withdrawn,
+        "has_standing": page.shows_private_panels,
         "kinds": kinds,
-        "born": dossier.ledger.born,
         "timeline": timeline,
         "runs": timeline_entries(dossier, kinds, timeline),
         "running": dossier.running and dossier.running.uid,
-        "undated": next((each for each in dossier.installations if not each.in_service), None),
-        "kept_cells": cells_of([found, *(each for kind in kinds.values() for each in kind.shown)], user),
-        **_nameplate(found, user.sees_details_of(found.utility)),
-        "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=found),
+        "undated": next((stay for stay in dossier.installations if not stay.in_service), None),
+        "kept_cells": cells_of([unit, *records], user),
+        **_nameplate(unit, user.sees_details_of(unit.utility)),
+        "proposals": Proposal.objects.visible_to(user).waiting().filter(unit=unit),
         "history": history_entries(changes.filter(subject=uid).select_related("user")),
+        **panels_context(page),
     }
     return render(request, "population/unit.html", context)
 

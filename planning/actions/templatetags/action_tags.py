@@ -9,11 +9,10 @@ from django.db.models import QuerySet
 
 from participants.models import User
 from planning.actions.models import Action
-from planning.actions.origins import Source, source_of, sources_of
+from planning.actions.origins import Source, source_of
 
 register = template.Library()
 register.simple_tag(source_of, name="action_source")
-register.simple_tag(sources_of)
 
 
 @register.filter

@@ -1,29 +1,26 @@
-"""The template tag that shows wear-out mechanisms on a unit's page."""
+"""The wear-out mechanisms on a unit's page, and the tests that they call for."""
 
 import calendar
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from django import template
-
 from participants.models import User
 from planning.mechanisms.catalogue import Mechanism, catalogue
 from planning.mechanisms.nameplate import ruled_out
+from population import presence
 from population.counting import clock
 from population.models import Unit
 from population.scope import Scope
+from population.unit_panels import UnitPage, UnitPanel
 from reports.selection import Selection
 from tabular.partial_date import PartialDate
-
-register = template.Library()
 
 # A mechanism is worth a test through its range of years, and at least for this long after the range begins.
 MIN_YEARS_DUE = 5
 MAX_TEST_NEXT = 3
 
 
-@register.simple_tag
 def wear_out(unit: Unit, born: PartialDate | None, user: User, scope: Scope) -> dict[str, Any] | None:
     """Return the wear-out mechanisms that the unit is old enough for, or None if its age is unknown.
 
@@ -39,7 +36,7 @@ def wear_out(unit: Unit, born: PartialDate | None, user: User, scope: Scope) -> 
     return {
         "age": age,
         "reached": reached,
-        "test_next": _test_next(reached, age),
+        "test_next": [] if presence.is_removed(unit) else _test_next(reached, age),
         "ruled_out": list(dict.fromkeys(row.location for row in wearing if row.needs in lacking)),
     }
 
@@ -61,3 +58,14 @@ def _age(today: date, year: int, common: int, leap: int) -> int:
     age = today.year - year
     anniversary = (leap if calendar.isleap(today.year) else common) + age * clock.YEAR
     return age - (clock.tick(today) < anniversary)
+
+
+def wear_context(page: UnitPage) -> dict[str, Any]:
+    return {"wear": wear_out(page.unit, page.dossier.ledger.born, page.user, page.scope)}
+
+
+UNIT_PANELS = [
+    UnitPanel(
+        weight=50, context=wear_context, below_standing="mechanisms/test_next.html", fold="mechanisms/of_unit.html"
+    )
+]
