@@ -136,7 +136,8 @@ def read_figures(
     notes = table.notes + note_rows("Skipped as totals", sorted(totals))
     if decimal is None and (doubted := next(filter(point_may_mark_thousands, typed), "")):
         notes.append(f"The point in “{_short(doubted)}” is taken as a decimal mark. If it marks thousands, remove it.")
-    notes += [f"Columns not used: {', '.join(skipped[:MAX_SHOWN])}."] if skipped else []
+    if skipped:
+        notes.append(f"Columns not used: {', '.join(skipped[:MAX_SHOWN])}.")
     for name, (_, theirs) in places.items():
         if (unit := wanted[name].time_unit) and has_unclear_time_unit(theirs):
             raise FileError(f"“{_short(theirs)}” is not a plain length of time. Convert it to {unit}, and rename it.")

@@ -158,7 +158,8 @@ class UnitUpsert(Upsert):
             values["manufacturer"] = self.maker(values["manufacturer"])
         if dossier is None:
             dossier = Dossier.new(self.utility, values, known_as=target if isinstance(target, str) else "")
-            row.warnings += [PROVISIONAL_NOTICE] if dossier.unit.known_as else []
+            if dossier.unit.known_as:
+                row.warnings.append(PROVISIONAL_NOTICE)
         elif dossier.unit.withdrawn:
             row.record = dossier.unit
             row.warnings = [SKIPPED_NOTICE]

@@ -108,7 +108,8 @@ def check_options(typed: Options, lines: Lines) -> None:
     ):
         if wanted and not sheet.kind.has_units:
             raise CommandError(f"{flag}: This is only for a population file.")
-        needs += [(flag, name, lines.places)] if wanted else []
+        if wanted:
+            needs.append((flag, name, lines.places))
     for flag, name, among in needs:
         if name not in among:
             raise CommandError(f'{flag}: No column of this file is read as {name}. Match one: --map "Heading={name}".')

@@ -142,7 +142,8 @@ class _Finder:
 
     def by_values(self) -> Iterator[tuple[str, Suggestion]]:
         worded = [name for name, item in self.columns.items() if isinstance(item.value_type, Choice)]
-        worded += ["vector_group"] if "vector_group" in self.columns else []
+        if "vector_group" in self.columns:
+            worded.append("vector_group")
         makers = word_list("population", "makers")
         for heading in self.free():
             sample = self.samples[heading]

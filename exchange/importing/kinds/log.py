@@ -241,7 +241,8 @@ def _changes(record: LoggedOutage, line: Line) -> list[str]:
 def _point_out(record: LoggedOutage, changes: list[str], line: Line, lines: Lines) -> None:
     labels = ", ".join(record.layout[name].label.lower() for name in changes)
     message = f"This entry has changed since it was loaded: {labels}."
-    message += " It keeps its verdict, so check that." if record.verdict else ""
+    if record.verdict:
+        message += " It keeps its verdict, so check that."
     _warn_once(line, lines, "reference" if line.values.get("reference") else "start", message)
 
 
