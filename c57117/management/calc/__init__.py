@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reports.warnings import ReportWarning
+
 NAMES = ("limit", "compare", "life", "spares", "ageing", "hazard", "ranking", "dga")
 
 
@@ -13,4 +15,4 @@ class Answer:
 
     document: dict[str, Any]
     text: str
-    warnings: Sequence[str] = ()
+    warnings: Sequence[ReportWarning | str] = ()

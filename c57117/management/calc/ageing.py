@@ -15,6 +15,7 @@ from planning.ageing.layouts import MAX_STEP
 from planning.ageing.thermal_report import PUBLISHED, gap_sentence, thermal
 from reports.render import RENDERERS, as_json
 from reports.result import Parameter, Report, Table
+from reports.warnings import ReportWarning
 
 HELP = "the ageing rate and loss of life of paper insulation, from a hot-spot series"
 
@@ -49,7 +50,9 @@ def run(options: dict[str, Any]) -> Answer:
         Parameter("paper", "Your paper", paper, paper),
         PUBLISHED,
     ]
-    warnings = [*reading.notes, *([gap_sentence(ageing)] if ageing.gaps else [])]
+    warnings = [ReportWarning("file-note", note) for note in reading.notes]
+    if ageing.gaps:
+        warnings.append(ReportWarning("gaps", gap_sentence(ageing)))
     report = Report(
         "ageing", "Loss of life", today, parameters, thermal(ageing, reading.dated), Table([], []), warnings
     )

@@ -25,6 +25,7 @@ from planning.oil.report import SCREENING, SOURCE
 from reports.left_out import COLUMNS as LEFT_OUT
 from reports.render import RENDERERS, as_json
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
+from reports.warnings import ReportWarning
 from tabular.errors import CellError, FileError
 from tabular.numbers import infer_decimal
 from tabular.numeric_table import number, refuse
@@ -65,7 +66,9 @@ def run(options: dict[str, Any]) -> Answer:
     high = sum(row.values["status"] == 3 for row in rows)
     body = Body(Table(COLUMNS, rows), f"Of {counted(len(rows), 'row')}, {high:,} at status 3.", [SCREENING, SOURCE])
     unread = [heading for heading in sheet.skipped() if fold(unaccented(heading)) not in AGE_HEADINGS]
-    warnings = [*sheet.table.notes, *lines.notes, *([f"Not read: {', '.join(unread)}."] if unread else [])]
+    warnings = [ReportWarning("file-note", note) for note in (*sheet.table.notes, *lines.notes)]
+    if unread:
+        warnings.append(ReportWarning("columns-not-read", f"Not read: {', '.join(unread)}."))
     stated = [Parameter("file", "File", path.name, path.name)]
     report = Report("dga", "Dissolved gases", timezone.localdate(), stated, body, Table(LEFT_OUT, []), warnings)
     return Answer(as_json.document(report), RENDERERS["table"](report).decode(), warnings)

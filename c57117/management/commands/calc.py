@@ -41,4 +41,4 @@ class Command(PlainCommand):
             [encode(answer.document) if options["format"] == "json" else f"{answer.text.rstrip()}\n".encode()], None
         )
         for warning in answer.warnings:
-            self.tell(f"Warning: {naming_the_option(warning)}")
+            self.tell(f"Warning: {naming_the_option(str(warning))}")
