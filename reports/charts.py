@@ -4,12 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from core.digits import level_text
 from reports.result import Chart, Column, Plot, Table, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-INK, MUTED, BLUE, PALE = "#1c2733", "#55616e", "#1f5a8c", "#a9c4dc"
+INK = "#1c2733"
+MUTED = "#55616e"
+BLUE = "#1f5a8c"
+PALE = "#a9c4dc"
 SHADES = (
     ("#dce8f3", ""),
     (PALE, "///"),
@@ -33,7 +37,7 @@ def rate_chart(table: Table, confidence: float, over_time: bool) -> Chart | None
     if not rated:
         return None
     overall = table.total.values["rate"] if table.total else None
-    limit = f"{confidence * 100:g} % upper limit"
+    limit = f"{level_text(confidence)} upper limit"
     description = f"Chart of the forced-outage rate and its {limit} for each row of the table below."
     plot = Plot(RATE_AXIS, ["rate"], ["upper_limit"])
     if over_time:
@@ -59,15 +63,13 @@ def expected_chart(table: Table) -> Chart | None:
         return None
 
     def draw(axes: "Axes") -> None:
-        from matplotlib.ticker import MaxNLocator
-
         expected = [math.nan if values["expected"] is None else values["expected"] for values in rows]
         axes.barh(range(len(rows)), [values["failures"] for values in rows], 0.6, color=PALE, label="Yours")
         axes.plot(
             expected, range(len(rows)), "D", color=INK, ms=5, clip_on=False, label="Expected at the industry rate"
         )
         _name_rows(axes, rows)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        _whole_numbers_across(axes)
         axes.set(xlim=(0, None), xlabel="Forced outages", ylabel=table.columns[0].heading)
 
     description = "Chart of your forced outages, beside those expected at the industry’s rates."
@@ -112,8 +114,6 @@ def pareto_chart(table: Table, parts: Sequence[Column]) -> Chart | None:
 
 
 def _stacks(axes: "Axes", rows: Sequence[Values], parts: Sequence[Column], axis: str) -> None:
-    from matplotlib.ticker import MaxNLocator
-
     left = [0] * len(rows)
     for column, (colour, hatch) in zip(parts, SHADES, strict=False):
         counts = [values[column.key] for values in rows]
@@ -121,8 +121,14 @@ def _stacks(axes: "Axes", rows: Sequence[Values], parts: Sequence[Column], axis:
         left = [before + count for before, count in zip(left, counts, strict=True)]
     _name_rows(axes, rows)
     axes.set_xlim(0, max(left) * 1.04)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _whole_numbers_across(axes)
     axes.set_xlabel(axis)
+
+
+def _whole_numbers_across(axes: "Axes") -> None:
+    from matplotlib.ticker import MaxNLocator  # Matplotlib is slow to load.
+
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
 def _ceiling(rows: Sequence[Values]) -> float:
@@ -143,9 +149,9 @@ def _bars(axes: "Axes", rows: Sequence[Values], overall: float | None, limit: st
     for place in sorted(set(range(len(rows))) - set(places)):
         axes.text(top / 60, place, "Withheld", va="center", color=MUTED, style="italic", backgroundcolor="white")
     axes.barh(places, rates, 0.6, color=BLUE, label="Rate")
-    axes.hlines(places, rates, [min(each, top) for each in limits], color=INK, lw=0.9)
+    axes.hlines(places, rates, [min(upper, top) for upper in limits], color=INK, lw=0.9)
     axes.plot(limits, places, "|", color=INK, ms=9, mew=1.6, label=limit)
-    if beyond := [place for place, each in zip(places, limits, strict=True) if each > top]:
+    if beyond := [place for place, upper in zip(places, limits, strict=True) if upper > top]:
         axes.plot([top] * len(beyond), beyond, ">", color=INK, ms=5, clip_on=False, label="Off the scale")
     if overall and overall * 100 < top:
         axes.axvline(overall * 100, color=INK, ls="--", lw=0.9, label="All")
@@ -165,9 +171,9 @@ def _columns(axes: "Axes", rows: Sequence[Values], overall: float | None, limit:
     axes.bar(places, rates, 0.7, color=PALE if smoothed else BLUE, label="Rate")
     if smoothed:
         axes.plot(moving, "o-", color=BLUE, lw=2, ms=2.5, zorder=3, label="Five-year rate")
-    axes.vlines(places, rates, [min(each, top) for each in limits], color=INK, lw=0.6)
+    axes.vlines(places, rates, [min(upper, top) for upper in limits], color=INK, lw=0.6)
     axes.plot(places, limits, "_", color=INK, ms=6, mew=1.4, label=limit)
-    if beyond := [place for place, each in zip(places, limits, strict=True) if each > top]:
+    if beyond := [place for place, upper in zip(places, limits, strict=True) if upper > top]:
         axes.plot(beyond, [top] * len(beyond), "^", color=INK, ms=4, clip_on=False, label="Off the scale")
     if overall and overall * 100 < top:
         axes.axhline(overall * 100, color=INK, ls="--", lw=0.9, label="All")

@@ -9,6 +9,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from core.digits import level_text
 from core.fields import ConfidenceField as ConfidenceField
 from core.fields import MonthField
 from participants.models import Organisation, User
@@ -79,13 +80,16 @@ class ParameterForm(forms.Form):
     ) -> None:
         """Add the fields. `fixed_by` is the report's fixed dimension, "" for no grouping, or None to offer a choice."""
         super().__init__(data, label_suffix="")
-        self.user, self.fixed_by = user, fixed_by
+        self.user = user
+        self.fixed_by = fixed_by
         month = forms.TextInput({"placeholder": "YYYY[-MM]"})
         self.fields["from"] = MonthField(label="From", future=True, widget=month)
         self.fields["to"] = MonthField(label="To", future=True, last=True, widget=month)
         self.known_dimensions = dict(DIMENSIONS)
         if fixed_by is None:
-            choices = [(title, [(each.name, each.heading) for each in some]) for title, some in FAMILIES.items()]
+            choices = [
+                (title, [(dimension.name, dimension.heading) for dimension in some]) for title, some in FAMILIES.items()
+            ]
             choices = [*self._own_choices(), *choices]
             self.fields["by"] = forms.ChoiceField(label="Group by", choices=choices)
             self.fields["then_by"] = forms.ChoiceField(label="Then by", choices=[("", "—"), *choices], required=False)
@@ -107,9 +111,9 @@ class ParameterForm(forms.Form):
         asked = {key: column_named(str(self.data.get(key)), columns) for key in ("by", "then_by")}
         self.data = {**self.data, **{key: column.name for key, column in asked.items() if column}}
         # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.
-        offered = [each for each in columns if self.user.pk or each in asked.values()]
-        self.known_dimensions |= {each.name: own_dimension(each) for each in offered}
-        return [("Own columns", [(each.name, each.heading) for each in offered])] if offered else []
+        offered = [column for column in columns if self.user.pk or column in asked.values()]
+        self.known_dimensions |= {column.name: own_dimension(column) for column in offered}
+        return [("Own columns", [(column.name, column.heading) for column in offered])] if offered else []
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -122,16 +126,16 @@ class ParameterForm(forms.Form):
         if data.get("mva_up_to") is not None and data["mva_up_to"] <= (data["mva_over"] or 0):
             self.add_error("mva_up_to", f"This must be more than {write_number(data['mva_over'] or 0)}.")
         if data.get("by") and data.get("then_by"):
-            in_time = all(isinstance(each, Calendar) for each in self.dimensions)
+            in_time = all(isinstance(dimension, Calendar) for dimension in self.dimensions)
             if in_time or data["by"] == data["then_by"]:
                 self.add_error("then_by", "Choose two different things, of which at most one is a period of time.")
         return data
 
     @property
     def dimensions(self) -> list[Dimension]:
-        names = (
-            [self.fixed_by] if self.fixed_by is not None else [self.cleaned_data["by"], self.cleaned_data["then_by"]]
-        )
+        names = [self.fixed_by]
+        if self.fixed_by is None:
+            names = [self.cleaned_data["by"], self.cleaned_data["then_by"]]
         return [self.known_dimensions[name] for name in names if name]
 
     @property
@@ -144,12 +148,18 @@ class ParameterForm(forms.Form):
         return [self[name] for name in self.option_names]
 
     def _option(self, name: str) -> Parameter:
-        field, value = self.fields[name], self.cleaned_data[name]
-        plain = value if value is None or isinstance(value, str | int | float) else self.data.get(name) or None
-        text = dict(getattr(field, "choices", ())).get(value) if isinstance(value, str) else None
-        return Parameter(
-            name, str(field.label), plain, text or (f"{value:g}" if isinstance(value, float) else str(value or ""))
-        )
+        field = self.fields[name]
+        value = self.cleaned_data[name]
+        label = str(field.label)
+        if isinstance(value, str):
+            choices = dict(getattr(field, "choices", ()))
+            return Parameter(name, label, value, choices.get(value) or value)
+        if isinstance(value, float):
+            return Parameter(name, label, value, f"{value:g}")
+        if value is None or isinstance(value, int):
+            return Parameter(name, label, value, str(value or ""))
+        # JSON cannot hold any other value, so it gets the text that was given.
+        return Parameter(name, label, self.data.get(name) or None, str(value or ""))
 
     @property
     def level(self) -> float:
@@ -174,7 +184,8 @@ class ParameterForm(forms.Form):
         )
 
     def stated(self, *, rated: bool, sides: str = ", one-sided", first_counted: date | None = None) -> list[Parameter]:
-        data, user = self.cleaned_data, self.user
+        data = self.cleaned_data
+        user = self.user
         utility = data["utility"] or (user.organisation if user.at_utility else None)
         maker = data["manufacturer"] or (user.organisation if user.at_maker else None)
         limits = [
@@ -182,15 +193,11 @@ class ParameterForm(forms.Form):
             for word, name in (("over", "mva_over"), ("up to", "mva_up_to"))
             if data[name]
         ]
-        names = [each.name for each in self.dimensions]
+        names = [dimension.name for dimension in self.dimensions]
         classes = data["classes"] or "ansi"
+        start = f"{first_counted:%Y-%m}" if first_counted else "First record"
         return [
-            Parameter(
-                "from",
-                "From",
-                data["from"] and str(data["from"]),
-                str(data["from"] or (f"{first_counted:%Y-%m}" if first_counted else "First record")),
-            ),
+            Parameter("from", "From", data["from"] and str(data["from"]), str(data["from"] or start)),
             Parameter("to", "To", data["to"] and str(data["to"]), str(data["to"] or timezone.localdate())),
             Parameter("utility", "Utility", utility and utility.name, str(utility or "All")),
             Parameter("manufacturer", "Manufacturer", maker and maker.name, str(maker or "All")),
@@ -200,7 +207,7 @@ class ParameterForm(forms.Form):
                 "max_age", "Age cut-off", data["max_age"], f"{data['max_age']} years" if data["max_age"] else "None"
             ),
             Parameter(
-                "confidence", "Confidence", data["confidence"], f"{data['confidence']:g} %{sides}" if rated else ""
+                "confidence", "Confidence", data["confidence"], f"{level_text(self.level)}{sides}" if rated else ""
             ),
             Parameter(
                 "classes", "Voltage classes", classes, VoltageClass.SCHEMES[classes] if "voltage_class" in names else ""

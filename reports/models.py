@@ -91,7 +91,9 @@ class Edition(models.Model):
     def period(self) -> str:
         if (self.first.month, self.last.month) != (1, 12):
             return f"{self.first} to {self.last}"
-        return str(self.first.year) if self.first.year == self.last.year else f"{self.first.year} to {self.last.year}"
+        if self.first.year == self.last.year:
+            return str(self.first.year)
+        return f"{self.first.year} to {self.last.year}"
 
 
 class SavedReportQuerySet(models.QuerySet["SavedReport"]):

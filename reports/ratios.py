@@ -16,6 +16,17 @@ def ratio_values(ratio: Ratio | None) -> dict[str, Any]:
     return {**finite, "p_value": ratio.p_value, "failures": ratio.failures}
 
 
+def side_of_one(lower: float | None, upper: float | None) -> str:
+    """Return "more" or "fewer" if the limits of a ratio of observed to expected failures exclude 1, or else ""."""
+    if lower is None or upper is None:
+        return ""
+    if lower > 1:
+        return "more"
+    if upper < 1:
+        return "fewer"
+    return ""
+
+
 def times(ratio: Ratio, confidence: float) -> str:
     """Describe a ratio in words that follow "the first’s rate is"."""
     level = level_text(confidence)

@@ -20,9 +20,11 @@ class Years:
 
     def counted_in(self, window: Interval | None) -> str:
         """Name the part of these years that is inside a records window, as that is the only part that counts."""
-        opens, closes = window or (clock.ALWAYS, clock.FOREVER)
-        start, end = max(opens, self.first * clock.YEAR), min(closes, (self.last + 1) * clock.YEAR)
-        return period_name(start, end) if start < end else str(self)
+        return part_in_window(self.period, window) or str(self)
+
+    @property
+    def period(self) -> Interval:
+        return self.first * clock.YEAR, (self.last + 1) * clock.YEAR
 
     @property
     def parameters(self) -> dict[str, str]:
@@ -31,12 +33,24 @@ class Years:
 
     def of(self, selection: Selection) -> Selection:
         """Restrict a selection to these years."""
-        return selection.within(self.first * clock.YEAR, (self.last + 1) * clock.YEAR)
+        return selection.within(*self.period)
+
+
+def part_in_window(period: Interval, window: Interval | None) -> str:
+    """Name the part of a period that a records window covers. Blank if it covers all of the period, or none."""
+    if window is None:
+        return ""
+    start = max(period[0], window[0])
+    end = min(period[1], window[1])
+    if start >= end or (start, end) == period:
+        return ""
+    return period_name(start, end)
 
 
 def period_name(start: int, end: int) -> str:
     """Name the months between two ticks: "2021–2025" if they are whole years, or else "2022-06 to 2025-12"."""
-    first, last = clock.day_of(start), clock.day_of(end - 1)
+    first = clock.day_of(start)
+    last = clock.day_of(end - 1)
     if start % clock.YEAR or end % clock.YEAR:
         return f"{first:%Y-%m} to {last:%Y-%m}"
     return str(Years(first.year, last.year))

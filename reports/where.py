@@ -37,6 +37,9 @@ ITEMS = {item.name: (model, item) for model in PATHS for item in model.layout} |
 }
 ORDERED = {">": "gt", ">=": "gte", "<": "lt", "<=": "lte"}
 SIGN = r"!=|>=|<=|=|>|<"
+PRINTED_SIGNS = {"!=": "≠", ">=": "≥", "<=": "≤"}
+# The items that are filtered by a column of another name.
+COLUMN_OF = {"mva": "top_mva", "voltage_class": "h_kv"}
 NOT_STATED = "not stated"
 MAX_CONDITIONS = 20
 # Maps a dimension's name to the form item that it groups by.
@@ -78,9 +81,9 @@ def _own_name(text: str, own: Sequence[Column]) -> tuple[Column, str, str] | Non
 
     A heading may itself hold a sign or the word "and", so only the known headings can say where it ends.
     """
-    for column in sorted(own, key=lambda each: -len(each.heading)):
-        if found := re.match(rf"{OWN}\s*{re.escape(column.heading)}\s*({SIGN})(.*)", text, re.IGNORECASE | re.DOTALL):
-            return column, found[1], found[2]
+    for column in sorted(own, key=lambda column: -len(column.heading)):
+        if match := re.match(rf"{OWN}\s*{re.escape(column.heading)}\s*({SIGN})(.*)", text, re.IGNORECASE | re.DOTALL):
+            return column, match[1], match[2]
     return None
 
 
@@ -88,18 +91,23 @@ def _clauses(text: str, own: Sequence[Column]) -> Iterator[str]:
     joint = re.compile(rf"\s+and\s+(?={OWN}|\w+\s*(?:{SIGN}))", re.IGNORECASE)
     while text:
         named = _own_name(text, own)
-        found = joint.search(text, len(text) - len(named[2]) if named else 0)
-        yield text[: found.start()] if found else text
-        text = text[found.end() :] if found else ""
+        match = joint.search(text, len(text) - len(named[2]) if named else 0)
+        if not match:
+            yield text
+            return
+        yield text[: match.start()]
+        text = text[match.end() :]
 
 
 def _own_condition(clause: str, own: Sequence[Column], user: User, stored: bool) -> Condition:
     if not (named := _own_name(clause, own)):
         if stored:
             return Condition(Unit, Q(unit=0), clause)
-        known = f" Yours are: {', '.join(each.name for each in own)}." if own else ""
+        known = f" Yours are: {', '.join(column.name for column in own)}." if own else ""
         raise CellError(f"“{clause}” is not a condition on an own column, such as own:Region = North.{known}")
-    column, sign, given = named[0], named[1], named[2].strip()
+    column = named[0]
+    sign = named[1]
+    given = named[2].strip()
     if sign in ORDERED or not given:
         raise CellError(f"{column.name}: An own column holds text. Use = or !=, and a value or “{NOT_STATED}”.")
     known_texts = column.wordings(user)
@@ -109,7 +117,11 @@ def _own_condition(clause: str, own: Sequence[Column], user: User, stored: bool)
         raise CellError(f"{column.name}: No record has “{unknown[0]}” in this column.")
     path = ledger_path(column)
     where = column.is_one_of(texts, user, path) if sign == "=" else ~column.is_one_of([*texts, NOT_STATED], user, path)
-    return Condition(column.model, where, f"{column.heading} {sign.replace('!=', '≠')} {' or '.join(texts)}")
+    return Condition(column.model, where, _in_words(column.heading, sign, texts))
+
+
+def _in_words(subject: str, sign: str, values: Sequence[str]) -> str:
+    return f"{subject} {PRINTED_SIGNS.get(sign, sign)} {' or '.join(values)}"
 
 
 def offered(user: User) -> Iterator[tuple[Any, Item]]:
@@ -126,17 +138,15 @@ def menu(user: User) -> list[dict[str, Any]]:
     def values(item: Item) -> list[str]:
         if item is VOLTAGE_CLASS:
             return [band.label for band in ansi_bands()]
-        return (
-            list(item.value_type.labels.values())
-            if isinstance(item.value_type, Choice)
-            else ["yes", "no"]
-            if isinstance(item.value_type, YesOrNo)
-            else []
-        )
+        if isinstance(item.value_type, Choice):
+            return list(item.value_type.labels.values())
+        if isinstance(item.value_type, YesOrNo):
+            return ["yes", "no"]
+        return []
 
     own = [
-        {"name": each.name, "title": each.heading, "form": "Own columns", "values": [], "ordered": False}
-        for each in report_columns(user)
+        {"name": column.name, "title": column.heading, "form": "Own columns", "values": [], "ordered": False}
+        for column in report_columns(user)
     ]
     return own + [
         {
@@ -152,9 +162,11 @@ def menu(user: User) -> list[dict[str, Any]]:
 
 
 def _condition(clause: str, user: User) -> Condition:
-    if not (found := re.fullmatch(rf"(\w+)\s*({SIGN})\s*(.*)", clause, re.DOTALL)):
+    if not (match := re.fullmatch(rf"(\w+)\s*({SIGN})\s*(.*)", clause, re.DOTALL)):
         raise CellError(f"“{clause}” is not a condition. Write an item, a sign and a value, such as h_kv >= 230.")
-    name, sign, given = found[1].lower(), found[2], found[3]
+    name = match[1].lower()
+    sign = match[2]
+    given = match[3]
     if re.search(rf"\sor\s+\w+\s*(?:{SIGN})", given, re.IGNORECASE):
         raise CellError(f"For either of two values, put a semicolon between them: {name} = one; other.")
     if name == "failure_date":
@@ -165,7 +177,8 @@ def _condition(clause: str, user: User) -> Condition:
     allowed = {item.name: (model, item) for model, item in offered(user)}
     if name not in allowed:
         near = difflib.get_close_matches(name, allowed, n=1)
-        raise CellError(f"There is no item “{name}” to filter by." + (f" Did you mean {near[0]}?" if near else ""))
+        hint = f" Did you mean {near[0]}?" if near else ""
+        raise CellError(f"There is no item “{name}” to filter by.{hint}")
     model, item = allowed[name]
     texts = [text.strip() for text in given.split(";")]
     if len(texts) > MAX_CONDITIONS * 2 or (
@@ -178,15 +191,12 @@ def _condition(clause: str, user: User) -> Condition:
         raise CellError(f"{name}: {error}") from None
     where = reduce(operator.or_, tests)
     if sign == "!=":
-        # Exclude blank values too, because they are not known to differ.
-        where = (
-            ~where & ~_test(model, item, "=", NOT_STATED, user)[0] if not isinstance(item.value_type, Flag) else ~where
-        )
-    return Condition(
-        model,
-        where,
-        f"{item.label} {sign.replace('!=', '≠').replace('>=', '≥').replace('<=', '≤')} {' or '.join(shown)}",
-    )
+        where = ~where
+        if not isinstance(item.value_type, Flag):
+            # Exclude blank values too, because they are not known to differ.
+            blank, _ = _test(model, item, "=", NOT_STATED, user)
+            where &= ~blank
+    return Condition(model, where, _in_words(item.label, sign, shown))
 
 
 def _group(name: str, sign: str, given: str, user: User) -> Condition | None:
@@ -200,23 +210,28 @@ def _group(name: str, sign: str, given: str, user: User) -> Condition | None:
         known = {label.casefold(): label for label in (*dimension.cases, NOT_STATED)}
     elif dimension and name == "utility":
         column = F("unit__utility__name")
-        known = {each.name.casefold(): each.name for each in Organisation.objects.visible_to(user).utilities()}
+        known = {utility.name.casefold(): utility.name for utility in Organisation.objects.visible_to(user).utilities()}
     elif dimension and name not in ITEMS:
         raise CellError(f"{name} groups a report but cannot filter one. Use an item, the period or the age cut-off.")
     else:
         return None
     texts = [text.strip().casefold() for text in given.split(";")]
     if sign in ORDERED or not known.keys() >= set(texts):
-        raise CellError(f"{name}: Use = or !=, and choose from: {'; '.join(list(known.values())[:MAX_CONDITIONS])}.")
+        choices = list(known.values())
+        offer = "; ".join(choices[:MAX_CONDITIONS])
+        if len(choices) > MAX_CONDITIONS:
+            offer += f"; and {len(choices) - MAX_CONDITIONS:,} more"
+        raise CellError(f"{name}: Use = or !=, and choose from: {offer}.")
     chosen = [known[text] for text in texts]
     where = Q(In(column, chosen)) if sign == "=" else ~Q(In(column, [*chosen, NOT_STATED]))
-    return Condition(Unit, where, f"{dimension.heading} {sign.replace('!=', '≠')} {' or '.join(chosen)}")
+    return Condition(Unit, where, _in_words(dimension.heading, sign, chosen))
 
 
 def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, str]:
     """Return a filter that compares an item with one value, and that value in words."""
-    path, kind = PATHS[model], item.value_type
-    column = f"{path}__{ {'mva': 'top_mva', 'voltage_class': 'h_kv'}.get(item.name, item.name) }"
+    path = PATHS[model]
+    kind = item.value_type
+    column = f"{path}__{COLUMN_OF.get(item.name, item.name)}"
     ticks = model.choice_model().objects.filter(record=OuterRef(path), item=item.name)
     if isinstance(kind, Kilovolts) and holds_further_kv(text):
         raise CellError("Give one voltage for each winding, as in h_kv = 138 and x_kv = 13.8.")
@@ -226,10 +241,10 @@ def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, 
     if kind.is_empty(value):
         if sign in ORDERED or text.lower() != NOT_STATED:
             raise CellError(f"Give a value, or “= {NOT_STATED}”.")
+        if isinstance(kind, MultipleChoice):
+            return ~Q(Exists(ticks)), NOT_STATED
         is_text = isinstance(kind, Text) and item.name not in ("manufacturer", "voltage_class")
-        return ~Q(Exists(ticks)) if isinstance(kind, MultipleChoice) else Q(
-            **{column: "" if is_text else None}
-        ), NOT_STATED
+        return Q(**{column: "" if is_text else None}), NOT_STATED
     shown = kind.show(kind.write(value))
     if isinstance(kind, MultipleChoice):
         return Q(Exists(ticks.filter(code__in=value))), shown
@@ -237,7 +252,9 @@ def _test(model: Any, item: Item, sign: str, text: str, user: User) -> tuple[Q, 
         return _dated(column, sign, value), shown
     if isinstance(kind, Text):
         return _worded(column, item, str(value), user), shown
-    return Q(**{f"{column}__{ORDERED.get(sign, 'exact')}": max(value) if isinstance(value, tuple) else value}), shown
+    if isinstance(value, tuple):
+        value = max(value)
+    return Q(**{f"{column}__{ORDERED.get(sign, 'exact')}": value}), shown
 
 
 def _dated(column: str, sign: str, value: PartialDate) -> Q:

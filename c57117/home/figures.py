@@ -11,7 +11,7 @@ from planning.forecast.defaults import default_forecast
 from planning.forecast.year_table import about
 from planning.review.charts import TREND_HEIGHT
 from reports.caveats import Caveats
-from reports.comparing.surveys import benchmark_of
+from reports.comparing.surveys import major_failures_of
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
 from reports.recent import Years, count_on_record, recent_years
@@ -43,8 +43,10 @@ class Rate:
 
     @property
     def summary(self) -> str:
-        left_out = 0 if self.total["failures"] else count_on_record(self.selection)
-        return summary(self.total, CONFIDENCE) + f" The rate leaves out {left_out:,} on record." * bool(left_out)
+        text = summary(self.total, CONFIDENCE)
+        if not self.total["failures"] and (left_out := count_on_record(self.selection)):
+            text += f" The rate leaves out {left_out:,} on record."
+        return text
 
     @property
     def gaps(self) -> Sequence[ReportWarning]:
@@ -54,13 +56,17 @@ class Rate:
 def leading_rate(selection: Selection) -> Rate:
     """Return the recent rate. If the recent years have no counted service, return the rate of all years."""
     years = recent_years(selection.scope.today)
-    period, query, chosen = years.counted_in(selection.window), urlencode(years.parameters), years.of(selection)
+    period = years.counted_in(selection.window)
+    query = urlencode(years.parameters)
+    chosen = years.of(selection)
     total = _total(chosen)
     if total["rate"] is None:
         served = [cell.key[0] for cell in tabulate(selection, [BY_YEAR]) if cell.ticks]
         if served:
             period = Years(min(served), max(served)).counted_in(selection.window)
-            query, chosen, total = "", selection, _total(selection)
+            query = ""
+            chosen = selection
+            total = _total(selection)
     return Rate(period, query, total, Caveats.of(chosen, total), chosen)
 
 
@@ -68,11 +74,11 @@ def trend(selection: Selection) -> dict[str, Any]:
     """Return Example 3's trend, and its rate over all the years."""
     body = by_year(selection, [BY_YEAR], CONFIDENCE)
     assert body.table.total is not None
-    found = body.extra["trend"]
-    return found | {
-        "word": TRENDS[found["verdict"]],
+    crude = body.extra["trend"]
+    return crude | {
+        "word": TRENDS[crude["verdict"]],
         "since": body.first_counted and body.first_counted.year,
-        "age_for_age": body.extra["age_adjusted_trend"]["summary"] if found["p_value"] is not None else "",
+        "age_for_age": body.extra["age_adjusted_trend"]["summary"] if crude["p_value"] is not None else "",
         "overall": shown_rate(body.table.total.values["rate"]),
         "chart_height": TREND_HEIGHT,
     }
@@ -80,13 +86,13 @@ def trend(selection: Selection) -> dict[str, Any]:
 
 def benchmark(selection: Selection) -> dict[str, Any]:
     """Return the benchmark over all the years. Its rate is a range if some outages have no stated length."""
-    found = benchmark_of(selection, CONFIDENCE)
-    rates = dict.fromkeys(map(shown_rate, (found.rate, found.rate_if_all_major)))
+    major = major_failures_of(selection, CONFIDENCE)
+    rates = dict.fromkeys(map(shown_rate, (major.rate, major.rate_if_all_major)))
     return {
         "shown": " to ".join(rates),
-        "verdict": found.verdict,
-        "undecided": found.undecided,
-        "surveys": [(each.name, shown_rate(each.rate)) for each in found.surveys if each.rate],
+        "verdict": major.verdict,
+        "undecided": major.undecided,
+        "surveys": [(survey.name, shown_rate(survey.rate)) for survey in major.surveys if survey.rate],
     }
 
 

@@ -20,7 +20,7 @@ from planning.spares.groups import balances_of
 from planning.spares.models import Group
 from population.models import Position
 from population.scope import Scope
-from reports.editions.benchmark import industry_panel
+from reports.editions.industry_comparison import industry_panel
 from reports.models import Edition
 from reports.selection import Selection, read_snapshot
 

@@ -11,8 +11,8 @@ from planning.review import charts
 from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
 from reports.caveats import Caveats
-from reports.comparing.benchmark import APPROXIMATION
-from reports.editions import benchmark as editions
+from reports.comparing.survey_report import APPROXIMATION
+from reports.editions import industry_comparison as editions
 from reports.models import Edition
 from reports.recent import count_on_record, recent_years
 from reports.result import Body, Column, Format, Row, Table
@@ -161,7 +161,7 @@ def industry(sources: Sources) -> Section:
             "voltage class with it."
         )
         return Section("industry", title, summary, ("About editions", sources.url("manual_page", "editions")))
-    table = editions.benchmark_table(edition, sources.user, "example1", sources.utility)
+    table = editions.industry_table(edition, sources.user, "example1", sources.utility)
     link = (f"The edition for {edition.period}", edition.get_absolute_url())
     if not table.total:
         summary = (

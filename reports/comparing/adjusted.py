@@ -3,43 +3,54 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from core.digits import estimate, level_text
 from core.wording import listed
 from lifestats.age_for_age import observed_against_expected
 from population.expressions import NOT_STATED
 from reports.comparing import charts
 from reports.dimensions import Dimension
 from reports.engine.age_table import EXPECTED, age_table
+from reports.ratios import side_of_one
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
-from reports.standard.rates import narrowing
+from reports.standard.rates import group_heading, group_label, group_labels, narrowing
+from reports.warnings import ReportWarning
 
 NOTES = (
     f"{EXPECTED} A ratio of 1 is usual for those ages. The limits are exact Poisson limits.",
     "This allows for age and nothing else. A group that has most of the service sets the rates itself, so its ratio "
     "stays near 1. To test one group against another, use the report “Is the difference real?”",
 )
-BLANK = (
+BLANK = ReportWarning(
+    "not-stated-stands-out",
     "Units for which this item is not stated stand out. That usually tells of the records and not of the units: "
-    "details are often missing for units that failed long ago. The other rows’ ratios are then biased too."
+    "details are often missing for units that failed long ago. The other rows’ ratios are then biased too.",
 )
 
 
 def adjusted(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
-    groups, level = age_table(selection, dimensions), f"{confidence * 100:g} %"
-    rows, stated, warnings = [], [], []
-    for (key, bands), found in zip(
-        groups.items(), observed_against_expected([*groups.values()], confidence), strict=True
-    ):
-        labels = {each.name: each.label(part, selection) for each, part in zip(dimensions, key, strict=True)}
-        values = {"group": " / ".join(labels.values()), "service_years": sum(years for _, years in bands)}
-        parts = {"groups": labels} if len(labels) > 1 else {}
-        rows.append(Row({**values, **asdict(found), **parts}, narrowing(dimensions, key)))
+    groups = age_table(selection, dimensions)
+    ratios = observed_against_expected([*groups.values()], confidence)
+    rows = []
+    stated = []
+    warnings = []
+    for (key, bands), standardised in zip(groups.items(), ratios, strict=True):
+        values = {
+            "group": group_label(dimensions, key, selection),
+            "service_years": sum(years for _, years in bands),
+            **asdict(standardised),
+        }
+        if len(dimensions) > 1:
+            values["groups"] = group_labels(dimensions, key, selection)
+        row = Row(values, narrowing(dimensions, key))
+        rows.append(row)
         if None not in key and NOT_STATED not in key:
-            stated.append(rows[-1])
-        elif _side(rows[-1]):
+            stated.append(row)
+        elif _side(row):
             warnings = [BLANK]
+    level = level_text(confidence)
     columns = [
-        Column("group", " / ".join(each.heading for each in dimensions), Format.TEXT),
+        Column("group", group_heading(dimensions), Format.TEXT),
         Column("service_years", "Service years", Format.YEARS, "units"),
         Column("failures", "Forced outages", Format.COUNT, "failures"),
         Column("expected", "Expected", Format.NUMBER, "units"),
@@ -60,8 +71,7 @@ def adjusted(selection: Selection, dimensions: Sequence[Dimension], confidence: 
 
 def _side(row: Row) -> str:
     """Return "more" or "fewer" if the row's limits exclude 1."""
-    values = row.values
-    return "" if values["ratio"] is None else "more" if values["lower"] > 1 else "fewer" if values["upper"] < 1 else ""
+    return side_of_one(row.values["lower"], row.values["upper"]) if row.values["ratio"] is not None else ""
 
 
 def _summary(rows: Sequence[Row], total: Row, confidence: float) -> str:
@@ -76,9 +86,10 @@ def _summary(rows: Sequence[Row], total: Row, confidence: float) -> str:
     clauses = []
     for side in ("more", "fewer"):
         outside = sorted((row for row in rows if _side(row) == side), key=lambda row: row.values["ratio"])
-        names = [f"{row.values['group']} ({Format.NUMBER.show(row.values['ratio'])} times)" for row in outside]
-        if names:
-            clauses.append(f"{listed(names[::-1] if side == 'more' else names)} had {side} failures than expected")
+        if side == "more":
+            outside.reverse()
+        if names := [f"{row.values['group']} ({estimate(row.values['ratio'])} times)" for row in outside]:
+            clauses.append(f"{listed(names)} had {side} failures than expected")
     if not clauses:
         return "Age for age, no group stands out from chance. A group with wide limits may still be better or worse."
     by_chance = f"Even among equal groups, up to 1 in {1 / (1 - confidence):,.0f} stands out by chance"

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from textwrap import shorten
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from core.digits import level_text
 from lifestats.comparing import Ratio
 from lifestats.estimates import tail
 from lifestats.rates import reliability
@@ -15,13 +18,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # A funnel plot names at most this many groups, and has outer limits at this level.
-MAX_NAMED, OUTER_LEVEL = 10, 0.998
+MAX_NAMED = 10
+OUTER_LEVEL = 0.998
 
 
 def reliability_chart(rate: float, limit: float, years: int, level: str) -> Chart:
     def draw(axes: "Axes") -> None:
         times = [years * step / 100 for step in range(101)]
-        estimates, limits = ([reliability(each, time) * 100 for time in times] for each in (rate, limit))
+        estimates, limits = ([reliability(hazard, time) * 100 for time in times] for hazard in (rate, limit))
         axes.fill_between(times, limits, estimates, color=PALE, alpha=0.35, lw=0)
         axes.plot(times, estimates, color=BLUE, lw=2, clip_on=False, label="Reliability")
         axes.plot(times, limits, "--", color=INK, lw=1, label=f"{level} lower limit")
@@ -37,23 +41,40 @@ def ratio_chart(ratios: Mapping[str, Ratio], confidence: float) -> Chart | None:
         ends = [end for ratio in ratios.values() for end in (ratio.low, ratio.high) if 0 < end < math.inf]
         edge = max(1.8, *ends, *(1 / end for end in ends)) * 1.2
         for place, ratio in enumerate(ratios.values()):
-            low, estimate, high = (min(max(each, 1 / edge), edge) for each in (ratio.low, ratio.estimate, ratio.high))
-            marker = "<" if ratio.low == 0 else ">" if math.isinf(ratio.high) else "o"
+            low, estimate, high = (min(max(value, 1 / edge), edge) for value in (ratio.low, ratio.estimate, ratio.high))
             axes.hlines(place, low, high, color=BLUE, lw=2)
-            axes.plot(estimate, place, marker, color=BLUE, ms=8, clip_on=False)
+            axes.plot(estimate, place, _marker(ratio), color=BLUE, ms=8, clip_on=False)
         axes.axvline(1, color=INK, ls="--", lw=0.9)
-        step = 2 if edge < 8 else 10 ** math.ceil(math.log10(edge) / 3) if edge > 25 else 5
+        step = _tick_step(edge)
         ticks = [step**power for power in range(-2, 3)]
         axes.set_xscale("log")
         axes.minorticks_off()
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.set_yticks(range(len(ratios)), list(ratios))
         axes.set(xlim=(1 / edge, edge), ylim=(len(ratios) - 0.4, -0.6))
-        axes.set_xlabel(f"Ratio and {confidence * 100:g} % interval (1 is no difference)")
+        axes.set_xlabel(f"Ratio and {level_text(confidence)} interval (1 is no difference)")
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x")
 
     return Chart(draw, 1.5, "Chart of the ratios and intervals in the table below.") if ratios else None
+
+
+def _marker(ratio: Ratio) -> str:
+    """Return an arrowhead for an interval that is open at one end, and otherwise a dot."""
+    if ratio.low == 0:
+        return "<"
+    if math.isinf(ratio.high):
+        return ">"
+    return "o"
+
+
+def _tick_step(edge: float) -> int:
+    """Return the factor between the ticks of a log axis that runs from 1 / `edge` to `edge`."""
+    if edge < 8:
+        return 2
+    if edge <= 25:
+        return 5
+    return 10 ** math.ceil(math.log10(edge) / 3)
 
 
 def band_chart(table: Table) -> Chart | None:
@@ -79,29 +100,31 @@ def funnel_chart(rows: Sequence[Row], confidence: float) -> Chart | None:
     groups = [row.values for row in rows if row.values["ratio"] is not None]
 
     def draw(axes: "Axes") -> None:
-        import numpy as np
-        from scipy.special import gammaincinv
+        from scipy.special import gammaincinv  # SciPy is slow to load.
 
-        outside = [each for each in groups if each.get("flagged", each["lower"] > 1 or each["upper"] < 1)]
-        inside = [each for each in groups if each not in outside]
-        right = max(each["expected"] for each in groups) * 1.2
+        outside = [group for group in groups if group.get("flagged", group["lower"] > 1 or group["upper"] < 1)]
+        inside = [group for group in groups if group not in outside]
+        right = max(group["expected"] for group in groups) * 1.2
         # One failure in a tiny group gives a huge ratio, which would flatten the rest.
-        top = 1.25 * max(2.4, *(each["ratio"] if each["failures"] > 1 or each in outside else 0 for each in groups))
+        top = 1.25 * max(2.4, *(group["ratio"] if group["failures"] > 1 or group in outside else 0 for group in groups))
         counts = np.append(0, np.geomspace(0.2, 2 * right + 30, 200))
         for level, style in ((confidence, "-"), (OUTER_LEVEL, ":")):
-            least, most = gammaincinv(counts[1:], tail(level)), gammaincinv(counts + 1, 1 - tail(level))
-            axes.plot(least, counts[1:] / least, style, color=BLUE, lw=1, label=f"{level * 100:g} % limits")
+            least = gammaincinv(counts[1:], tail(level))
+            most = gammaincinv(counts + 1, 1 - tail(level))
+            axes.plot(least, counts[1:] / least, style, color=BLUE, lw=1, label=f"{level_text(level)} limits")
             axes.plot(most, counts / most, style, color=BLUE, lw=1)
         axes.axhline(1, color=INK, ls="--", lw=0.9)
         label = "Flagged" if "flagged" in groups[0] else "Stands out"
         for some, marker, fill, name in ((inside, "o", "white", None), (outside, "D", INK, label)):
             if some:
-                places = [each["expected"] for each in some], [min(each["ratio"], top) for each in some]
-                axes.plot(*places, marker, color=INK, mfc=fill, ms=5, clip_on=False, label=name)
-        named = sorted(outside, key=lambda each: -abs(each["failures"] - each["expected"]))
+                expected = [group["expected"] for group in some]
+                ratios = [min(group["ratio"], top) for group in some]
+                axes.plot(expected, ratios, marker, color=INK, mfc=fill, ms=5, clip_on=False, label=name)
+        named = sorted(outside, key=lambda group: -abs(group["failures"] - group["expected"]))
         has_room = len(groups) <= MAX_NAMED and axes.figure.bbox.width / axes.figure.dpi > 5
         for each in groups if has_room else named[:MAX_NAMED]:
-            leftwards, below = each["expected"] > right * 0.7, top / 12 < each["ratio"] < 1
+            leftwards = each["expected"] > right * 0.7
+            below = top / 12 < each["ratio"] < 1
             axes.annotate(
                 shorten(printable(each["group"]), 45, placeholder="…"),
                 (each["expected"], min(each["ratio"], top)),

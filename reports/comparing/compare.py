@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from core.digits import level_text
+from core.wording import counted
 from lifestats.age_for_age import ratio_on_one_curve
 from lifestats.comparing import Count, Ratio, rate_ratio
 from population.counting import clock
@@ -35,7 +37,7 @@ ONE_CURVE = (
 def compare(selection: Selection, dimensions: Sequence[Dimension], confidence: float, **options: Any) -> Body:
     chosen = comparison_groups(selection, options)
     selections = [side.of(selection) for side in chosen]
-    totals = [tabulate(each, [])[0] for each in selections]
+    totals = [tabulate(part, [])[0] for part in selections]
     rows = [
         Row(
             {"group": f"{name.capitalize()}: {side}", **figures(cell.units, cell.ticks, cell.failures, confidence)},
@@ -83,9 +85,9 @@ def _refusal(totals: Sequence[Cell], shared: Cell) -> tuple[str, str] | None:
         return "no_service", f"{which} counted service, so there is nothing to compare."
     if shared.units:
         return "overlap", (
-            f"These cannot be compared, since both count the same service of {shared.units:,} "
-            f"transformer{'s' if shared.units > 1 else ''}. Choose conditions or periods that exclude each other, or "
-            "leave the second selection empty to compare with all the other units."
+            f"These cannot be compared, since both count the same service of {counted(shared.units, 'transformer')}. "
+            "Choose conditions or periods that exclude each other, or leave the second selection empty to compare "
+            "with all the other units."
         )
     return None
 
@@ -95,12 +97,12 @@ def _count(cell: Cell) -> Count:
 
 
 def _bands(selections: Sequence[Selection]) -> list[tuple[Cell, Cell]]:
-    first, second = ({cell.key: cell for cell in tabulate(each, [AGE])} for each in selections)
+    first, second = ({cell.key: cell for cell in tabulate(selection, [AGE])} for selection in selections)
     return [(first.get(key, Cell(key, 0, 0, 0)), second.get(key, Cell(key, 0, 0, 0))) for key in sorted(first | second)]
 
 
 def _ratio_part(ratios: dict[str, Ratio | None], confidence: float) -> Body:
-    level = f"{confidence * 100:g} %"
+    level = level_text(confidence)
     columns = [
         Column("group", "Comparison", Format.TEXT),
         Column("failures", "Forced outages used", Format.COUNT),
@@ -111,14 +113,17 @@ def _ratio_part(ratios: dict[str, Ratio | None], confidence: float) -> Body:
     ]
     rows = [Row({"group": LABELS[key], **ratio_values(ratio)}) for key, ratio in ratios.items()]
     chart = charts.ratio_chart({LABELS[key]: ratio for key, ratio in ratios.items() if ratio}, confidence)
-    notes = [*NOTES, *([ONE_CURVE] if "on_one_curve" in ratios else [])]
+    notes = list(NOTES)
+    if "on_one_curve" in ratios:
+        notes.append(ONE_CURVE)
     return Body(Table(columns, rows), "", notes, chart, "The first’s rate over the second’s", "ratios")
 
 
 def _band_part(bands: Sequence[tuple[Cell, Cell]], selection: Selection, confidence: float) -> Body:
     columns = [Column("group", AGE.heading, Format.TEXT)]
     for name in NAMES:
-        title, side = name.capitalize(), {"side": name}
+        title = name.capitalize()
+        side = {"side": name}
         columns += [
             Column(f"{name}.service_years", f"{title}: years", Format.YEARS, "units", side),
             Column(f"{name}.failures", f"{title}: outages", Format.COUNT, "failures", side),

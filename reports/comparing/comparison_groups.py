@@ -34,7 +34,8 @@ class ComparisonGroupField(ConditionsField):
 
 
 def _fields(name: str, help_text: str) -> dict[str, forms.Field]:
-    title, month = name.capitalize(), forms.TextInput({"placeholder": "YYYY[-MM]"})
+    title = name.capitalize()
+    month = forms.TextInput({"placeholder": "YYYY[-MM]"})
     return {
         name: ComparisonGroupField(label=f"{title} selection", help_text=help_text),
         f"{name}_from": MonthField(label=f"{title}: from", future=True, widget=month),
@@ -91,7 +92,9 @@ def _completed(side: ComparisonGroup, other: ComparisonGroup) -> ComparisonGroup
     if side.period != ALL_TIME:
         return side
     start, end = other.period
-    return ComparisonGroup(period=(clock.ALWAYS, start) if end == clock.FOREVER else (end, clock.FOREVER))
+    if end == clock.FOREVER:
+        return ComparisonGroup(period=(clock.ALWAYS, start))
+    return ComparisonGroup(period=(end, clock.FOREVER))
 
 
 def _recent(selection: Selection) -> Interval:
@@ -99,7 +102,8 @@ def _recent(selection: Selection) -> Interval:
     span = selection.service().aggregate(start=Min("low"), end=Max("high"))
     first = last = selection.scope.today.year
     if span["start"] is not None:
-        first, last = span["start"] // clock.YEAR, (span["end"] - 1) // clock.YEAR
+        first = span["start"] // clock.YEAR
+        last = (span["end"] - 1) // clock.YEAR
     return months(PartialDate(max(last + 1 - RECENT_YEARS, (first + last + 1) // 2), 1), None)
 
 

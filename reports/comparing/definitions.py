@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from participants.models import User
-from reports.comparing import adjusted, benchmark, compare, comparison_groups, families, reliability, surveys
+from reports.comparing import adjusted, compare, comparison_groups, families, reliability, survey_report, surveys
 from reports.comparing.forms import ServiceGroupsForm
 from reports.forms import ParameterForm
 from reports.ledger_report import LedgerDefinition
@@ -31,7 +31,7 @@ DEFINITIONS = [
     WithLimits(
         "benchmark",
         "Benchmark: major failures beside CIGRE’s surveys",
-        benchmark.benchmark,
+        survey_report.survey_report,
         "",
         reasons=surveys.REASONS,
         sides=", two-sided",

@@ -5,15 +5,15 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Q
 from django.urls import reverse
 
 from core.wording import counted, listed
 from lifestats.age_for_age import Screened, Standardised, observed_against_expected, screen
 from lifestats.comparing import Count
 from participants.models import User
+from population import presence
 from population.counting.facts import Exclusion
-from population.models import State, Unit
+from population.models import Stretch, Unit
 from population.scope import Scope
 from reports.comparing import charts
 from reports.dimensions import DIMENSIONS
@@ -25,7 +25,7 @@ from reports.standard.rates import narrowing
 
 FAMILY = (DIMENSIONS["manufacturer"], DIMENSIONS["first_service"])
 SISTERS = {"sisters": "yes"}
-IN_SERVICE = Condition(Unit, Q(unit__position__state=State.IN_SERVICE), "In service today")
+IN_SERVICE = Condition(Unit, presence.in_service(Stretch), "In service today")
 # These keep a unit's service out of a rate, but the unit can still fail.
 STILL_AT_RISK = Exclusion.UNTANKED | Exclusion.OVERLOADED | Exclusion.NOT_OBSERVED | Exclusion.UNMENDED
 # A family with more of the service at its ages than this has too few others to be tested against.
@@ -72,12 +72,16 @@ class Sisters:
 
 
 def families(selection: Selection, dimensions: Any, confidence: float) -> Body:
-    groups, serving = age_table(selection, FAMILY), _count_sisters(selection)
-    counts, rows = [*groups.values()], []
-    for key, found, tested in zip(groups, observed_against_expected(counts, confidence), screen(counts), strict=True):
+    groups = age_table(selection, FAMILY)
+    serving = _count_sisters(selection)
+    counts = [*groups.values()]
+    rows = []
+    for key, standardised, tested in zip(
+        groups, observed_against_expected(counts, confidence), screen(counts), strict=True
+    ):
         sisters = Sisters(key, serving.get(key, 0))
         values = {"group": sisters.family, "manufacturer": key[0], "decade": key[1] * 10, "in_service": sisters.count}
-        values |= {**asdict(found), **asdict(tested), "finding": _finding(found, tested)}
+        values |= {**asdict(standardised), **asdict(tested), "finding": _finding(standardised, tested)}
         rows.append(Row(values, sisters.narrows))
     rows.sort(key=lambda row: row.values["p_value"])
     return Body(Table(COLUMNS, rows), _summary(rows) + _alone(rows), NOTES, charts.funnel_chart(rows, confidence))
@@ -109,7 +113,9 @@ def sisters_of(unit: Unit, user: User) -> Sisters | None:
 
 def pick(selection: Selection, narrowed: Mapping[str, str]) -> tuple[Selection, list[str]]:
     """Return the selection and label for a link, which may ask for the units that are in service today."""
-    return (_in_service(selection), [IN_SERVICE.words]) if "sisters" in narrowed else (selection, [])
+    if "sisters" in narrowed:
+        return _in_service(selection), [IN_SERVICE.words]
+    return selection, []
 
 
 def _in_service(selection: Selection) -> Selection:
@@ -127,8 +133,12 @@ def _count_sisters(selection: Selection) -> dict[Key, int]:
     return {cell.key: cell.units for cell in tabulate(_in_service(selection), FAMILY)}
 
 
-def _finding(found: Standardised, tested: Screened) -> str:
-    return "Flagged" if tested.flagged else ALONE if found.failures and found.own_share > MAX_OWN_SHARE else ""
+def _finding(standardised: Standardised, tested: Screened) -> str:
+    if tested.flagged:
+        return "Flagged"
+    if standardised.failures and standardised.own_share > MAX_OWN_SHARE:
+        return ALONE
+    return ""
 
 
 def _alone(rows: list[Row]) -> str:
@@ -142,10 +152,10 @@ def _summary(rows: list[Row]) -> str:
     if len(rows) < 2:
         return "There are fewer than two families with counted service, so there is nothing to compare."
     flagged = [
-        f"{each['group']} ({counted(each['failures'], 'forced outage')} against {each['expected']:,.1f} expected, and "
-        f"{counted(each['in_service'], 'unit')} still in service)"
-        for each in (row.values for row in rows)
-        if each["flagged"]
+        f"{family['group']} ({counted(family['failures'], 'forced outage')} against {family['expected']:,.1f} expected, and "
+        f"{counted(family['in_service'], 'unit')} still in service)"
+        for family in (row.values for row in rows)
+        if family["flagged"]
     ]
     if not flagged:
         return (

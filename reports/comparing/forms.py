@@ -24,7 +24,7 @@ class ServiceGroupsForm(ParameterForm):
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
-        if not self.errors and not all(each.splits_service for each in self.dimensions):
+        if not self.errors and not all(dimension.splits_service for dimension in self.dimensions):
             self.add_error(
                 "by",
                 "An item of Form 2 has no service of its own to compare. Group by something about the units, and "

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 
+from core.digits import chance_text, level_text, rate_text
 from core.wording import counted
 from lifestats.availability import MIN_OUTAGES, Availability, availability
 from lifestats.rates import reliability as survival
@@ -54,27 +55,31 @@ def reliability(
     days = list(selection.failures().exclude(outage_days=None).values_list("outage_days", flat=True))
     basis = {"group": "All", **figures(cell.units, cell.ticks, cell.failures, confidence)}
     basis[LACKING.key] = cell.failures - len(days)
-    found = availability(cell.failures, basis["service_years"], days, confidence)
-    level, mission = f"{confidence * 100:g} %", mission_years or USUAL_YEARS
+    available = availability(cell.failures, basis["service_years"], days, confidence)
+    level = level_text(confidence)
+    mission = mission_years or USUAL_YEARS
     labels = ("Estimate", f"Rate at its {level} limit", f"With MTTR’s uncertainty, about {level}")
-    measures = asdict(found)
+    measures = asdict(available)
     rows = [Row({"group": label, **values}) for label, values in zip(labels, measures.values(), strict=True)]
     counts = Table([*rate_columns("Selection", confidence)[:4], LACKING], [Row(basis)])
     columns = [
         Column("years", "Time (years)", Format.TEXT),
-        Column("reliability", "Reliability, R(t) (%)", Format.SHARE, "failures"),
-        Column("lower_limit", f"{level} lower limit (%)", Format.SHARE, "failures"),
+        Column("reliability", "Reliability, R(t) (%)", Format.CHANCE, "failures"),
+        Column("lower_limit", f"{level} lower limit (%)", Format.CHANCE, "failures"),
     ]
     rated = basis["rate"] is not None
+    further = [
+        Body(Table(MEASURES, rows), _available(available, basis, level), NOTES, title="Availability", key="measures"),
+        Body(counts, summary(basis, confidence) if rated else "", title="The records used", key="basis"),
+    ]
+    if not rated:
+        return Body(Table(columns, []), summary(basis, confidence), further=further, extra=measures)
     return Body(
-        Table(columns, [Row(_at(years, basis)) for years in sorted({*YEARS, mission}) if rated]),
-        _chance(_at(mission, basis), basis, level) if rated else summary(basis, confidence),
-        [CONSTANT] if rated else [],
-        charts.reliability_chart(basis["rate"], basis["upper_limit"], max(*YEARS, mission), level) if rated else None,
-        further=[
-            Body(Table(MEASURES, rows), _available(found, basis, level), NOTES, None, "Availability", "measures"),
-            Body(counts, summary(basis, confidence) if rated else "", (), None, "The records used", "basis"),
-        ],
+        Table(columns, [Row(_at(years, basis)) for years in sorted({*YEARS, mission})]),
+        _chance(_at(mission, basis), basis, level),
+        [CONSTANT],
+        charts.reliability_chart(basis["rate"], basis["upper_limit"], max(*YEARS, mission), level),
+        further=further,
         extra=measures,
     )
 
@@ -85,33 +90,34 @@ def _at(years: int, basis: dict[str, Any]) -> dict[str, Any]:
 
 
 def _chance(at: dict[str, Any], basis: dict[str, Any], level: str) -> str:
-    estimate, limit = (f"{Format.SHARE.show(at[key])} %" for key in ("reliability", "lower_limit"))
-    chance = f"chance of running {at['years']} year{'s' if at['years'] > 1 else ''} without a forced outage"
+    estimate = chance_text(at["reliability"])
+    limit = chance_text(at["lower_limit"])
+    chance = f"chance of running {counted(at['years'], 'year')} without a forced outage"
     if not basis["failures"]:
         return f"Nothing has failed, so go by the limit: with {level} confidence, a unit’s {chance} is {limit} or more."
     return f"A unit’s {chance} is {estimate}, and with {level} confidence at least {limit}."
 
 
-def _available(found: Availability, basis: dict[str, Any], level: str) -> str:
-    estimate, failures, lacking = found.estimate, basis["failures"], basis[LACKING.key]
+def _available(available: Availability, basis: dict[str, Any], level: str) -> str:
+    estimate = available.estimate
+    failures = basis["failures"]
+    lacking = basis[LACKING.key]
     if basis["rate"] is None:
         return "With no counted service there is no MTBF and no availability."
-    least = f"with {level} confidence at least {found.at_limit.mtbf_years:,.1f}"
+    least = f"with {level} confidence at least {available.at_limit.mtbf_years:,.1f}"
     if not failures:
         return f"With no forced outages there is no MTTR or availability, and MTBF has only a limit: {least} years."
     mtbf = f"MTBF is {estimate.mtbf_years:,.1f} years, and {least}."
-    if estimate.mttr_days is None:
+    if estimate.mttr_days is None or estimate.availability is None:
         return f"{mtbf} No forced outage states its outage days (Form 2, item 15), so there is no MTTR or availability."
-    gap = (
-        f" Outage days are missing for {lacking:,} of the {failures:,} forced outages; the rest stand for them."
-        if lacking
-        else ""
-    )
+    gap = ""
+    if lacking:
+        gap = f" Outage days are missing for {lacking:,} of the {failures:,} forced outages; the rest stand for them."
     if not estimate.mttr_days:
         return f"{mtbf} The outages on record lasted 0 days, which says nothing of how long one may last.{gap}"
     if (known := failures - lacking) < MIN_OUTAGES:
         gap += f" With only {counted(known, 'outage')} of known length, the limits in the last row are unreliable."
     return (
         f"{mtbf} MTTR is {estimate.mttr_days:,.1f} days, so a unit is available "
-        f"{Format.PERCENT.show(estimate.availability)} % of the time.{gap}"
+        f"{rate_text(estimate.availability)} of the time.{gap}"
     )

@@ -6,7 +6,7 @@ from django.db.models import Q
 
 from core import digits
 from core.digits import rate_text
-from core.wording import counted
+from core.wording import counted, listed
 from failures.choices import Reason
 from lifestats.estimates import poisson_limits
 from population.choices import Application
@@ -14,6 +14,7 @@ from population.counting import clock
 from reports.dimensions import Labelled
 from reports.dimensions.outcomes import SEVERITY, Severity
 from reports.engine.tabulate import count_failures, tabulate
+from reports.ratios import side_of_one
 from reports.selection import Selection
 
 REASONS = (Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE)
@@ -56,9 +57,7 @@ class Comparison:
     @property
     def side(self) -> str:
         """Return "more" or "fewer" if the limits exclude 1."""
-        if self.lower is None or self.upper is None:
-            return ""
-        return "more" if self.lower > 1 else "fewer" if self.upper < 1 else ""
+        return side_of_one(self.lower, self.upper)
 
     @property
     def close_calls(self) -> list[str]:
@@ -72,7 +71,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Benchmark:
+class MajorFailures:
     service_years: float
     major_failures: int
     # Outages of no stated length that nothing else shows to be major.
@@ -98,37 +97,40 @@ class Benchmark:
         if not (self.major_failures or self.undecided or self.not_major):
             return "No failure is on record here, so nothing can be said against the surveys."
         words = {"more": "above", "fewer": "below", "": "not clearly different from"}
-        sides = [words[each.side] for each in self.surveys]
+        sides = [words[survey.side] for survey in self.surveys]
         if len(set(sides)) == 1:
             which = "both CIGRE surveys" if self.surveys[0].side else "either CIGRE survey"
             return f"The rate of major failures is {sides[0]} that of {which}."
-        clauses = (f"{side} that of {each.name}" for side, each in zip(sides, self.surveys, strict=True))
+        clauses = (f"{side} that of {survey.name}" for side, survey in zip(sides, self.surveys, strict=True))
         return f"The rate of major failures is {', and '.join(clauses)}."
 
     @property
     def summary(self) -> str:
         if not self.service_years:
             return self.verdict
-        found = f"{counted(self.major_failures, 'major failure')} in {self.service_years:,.0f} transformer-years"
-        sentences = [self.verdict, f"There {'was' if self.major_failures == 1 else 'were'} {found}"]
-        sentences[-1] += f": {rate_text(self.rate)} a year." if self.rate else "."
+        verb = "was" if self.major_failures == 1 else "were"
+        recorded = f"{counted(self.major_failures, 'major failure')} in {self.service_years:,.0f} transformer-years"
+        if self.rate:
+            recorded += f": {rate_text(self.rate)} a year"
+        sentences = [self.verdict, f"There {verb} {recorded}."]
         if self.undecided and self.rate_if_all_major:
             sentences.append(
                 f"With {counted(self.undecided, 'outage')} of no stated length, there may have been up to "
                 f"{self.major_failures + self.undecided:,} ({rate_text(self.rate_if_all_major)})."
             )
-        expected = " and ".join(f"{each.expected:,.1f} ({each.name})" for each in self.surveys)
+        expected = listed([f"{survey.expected:,.1f} ({survey.name})" for survey in self.surveys])
         sentences.append(f"The surveys’ rates would give {expected}.")
-        return " ".join([*sentences, *(text for each in self.surveys for text in each.close_calls)])
+        return " ".join([*sentences, *(text for survey in self.surveys for text in survey.close_calls)])
 
 
-def benchmark_of(selection: Selection, confidence: float = 0.95) -> Benchmark:
+def major_failures_of(selection: Selection, confidence: float = 0.95) -> MajorFailures:
     """Count the selection's major failures, among its forced and scheduled outages, and compare them."""
     selection = replace(selection, reasons=REASONS)
-    cells, outages = tabulate(selection, [STEP_UP, SMALL]), count_failures(selection, [SEVERITY])
+    cells = tabulate(selection, [STEP_UP, SMALL])
+    outages = count_failures(selection, [SEVERITY])
     years = clock.years(sum(cell.ticks for cell in cells))
     step_up, small = (clock.years(sum(cell.ticks for cell in cells if cell.key[place])) for place in (0, 1))
-    major, undecided, not_major = (outages[(each.value,)] for each in Severity)
+    major, undecided, not_major = (outages[(severity.value,)] for severity in Severity)
 
     def compare(survey: Survey) -> Comparison:
         expected = step_up * survey.step_up_rate + (years - step_up) * survey.other_rate
@@ -145,4 +147,4 @@ def benchmark_of(selection: Selection, confidence: float = 0.95) -> Benchmark:
             upper=poisson_limits(major + undecided, expected, confidence)[1],
         )
 
-    return Benchmark(years, major, undecided, not_major, small, tuple(map(compare, SURVEYS)))
+    return MajorFailures(years, major, undecided, not_major, small, tuple(map(compare, SURVEYS)))

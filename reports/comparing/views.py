@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from core.digits import level_text
 from lifestats.availability import limit_factor
 from lifestats.rates import failure_rate
 from participants.http import Request
@@ -31,9 +32,10 @@ def table_a1(request: Request) -> HttpResponse:
             failures: [limit_factor(failures, level / 100) for level in LEVELS]
             for failures in range(1, MAX_FAILURES + 1)
         },
-        **(_answer(**form.cleaned_data) if form.is_valid() else {}),
     }
-    return render(request, "comparing/table_a1.html", context, status=200 if form.is_valid() else 400)
+    if not form.is_valid():
+        return render(request, "comparing/table_a1.html", context, status=400)
+    return render(request, "comparing/table_a1.html", context | _answer(**form.cleaned_data))
 
 
 def _answer(failures: int, years: float, confidence: float) -> dict[str, Any]:
@@ -44,7 +46,7 @@ def _answer(failures: int, years: float, confidence: float) -> dict[str, Any]:
         Column("failures", "Forced outages", Format.TEXT),
         Column("rate", "Rate (% a year)", Format.PERCENT),
         Column("factor", "Factor", Format.NUMBER),
-        Column("upper_limit", f"{confidence:g} % upper limit (% a year)", Format.PERCENT),
+        Column("upper_limit", f"{level_text(level)} upper limit (% a year)", Format.PERCENT),
     ]
     # The factor has the three decimals of Table A.1.
     table = Table(columns, [Row(values | {"factor": values["factor"] and f"{values['factor']:,.3f}"})])

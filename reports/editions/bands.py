@@ -9,7 +9,7 @@ from population.counting.voltage import ansi_bands
 from reports.dimensions import DIMENSIONS, Dimension
 from reports.selection import Selection
 
-CLASSES = [each.label for each in ansi_bands()]
+CLASSES = [band.label for band in ansi_bands()]
 VOLTAGE_CLASS = DIMENSIONS["voltage_class"]
 # Each band lists all its classes, in rising order.
 Bands = Sequence[Sequence[str]]
@@ -50,9 +50,9 @@ class Banded(Dimension):
         stored, class_of = VOLTAGE_CLASS.finer(selection)
         return stored, lambda kv: group_of(class_of(kv), self.bands)
 
-    def groups(self, found: Collection[Any], selection: Selection) -> list[Any]:
-        classes = VOLTAGE_CLASS.groups({*found, *(band[0] for band in self.bands)}, selection)
-        return list(dict.fromkeys(group_of(each, self.bands) for each in classes))
+    def groups(self, present: Collection[Any], selection: Selection) -> list[Any]:
+        classes = VOLTAGE_CLASS.groups({*present, *(band[0] for band in self.bands)}, selection)
+        return list(dict.fromkeys(group_of(voltage_class, self.bands) for voltage_class in classes))
 
 
 def banded(bands: Bands) -> Dimension:

@@ -68,7 +68,9 @@ class Draft:
         service = by_band(self.service, bands)
         names = sorted(service, key=lambda name: (name != TOTAL, -service[name], name))
         covered = [{merged(name, bands) for name in rows} for rows in self.cells]
-        return {name: frozenset(index for index, each in enumerate(covered) if name in each) for name in names}
+        return {
+            name: frozenset(index for index, cell_rows in enumerate(covered) if name in cell_rows) for name in names
+        }
 
     def withheld(self, bands: Bands, requested: Collection[str] = ()) -> set[str]:
         """Return the names of the rows to withhold. They include the `requested` ones, unless those are empty."""
@@ -142,7 +144,9 @@ def _pieces(selection: Selection) -> list[Piece]:
     pieces = []
     for cell in tabulate(selection, [VOLTAGE_CLASS, DIMENSIONS["year"], LARGE, *WHO]):
         kv, year, large, utility, maker = cell.key
-        rows = [TOTAL, f"{CLASS}{kv}", f"{YEAR}{year}", *([EXAMPLE_2] if large else [])]
+        rows = [TOTAL, f"{CLASS}{kv}", f"{YEAR}{year}"]
+        if large:
+            rows.append(EXAMPLE_2)
         pieces.append(Piece(frozenset(rows), (utility, maker), cell.ticks, cell.failures))
     return pieces
 

@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from participants.models import User
 from reports import charts
-from reports.editions.benchmark import benchmark_table, caveats, verdict
+from reports.editions.industry_comparison import caveats, industry_table, verdict
 from reports.models import Edition
 from reports.render import RENDERERS
 from reports.result import Body, Parameter, Report, Table
@@ -23,7 +23,7 @@ DASH = "A dash means that the edition has no figure. Such rows are left out of â
 
 def comparison_file(edition: Edition, user: User, file_format: str) -> bytes:
     with read_snapshot():
-        tables = {name: benchmark_table(edition, user, name) for name in PARTS}
+        tables = {name: industry_table(edition, user, name) for name in PARTS}
     first = tables.pop("example1")
     further = [
         Body(
@@ -41,7 +41,8 @@ def comparison_file(edition: Edition, user: User, file_format: str) -> bytes:
     )
     notes = [DASH, *caveats(edition, user)]
     body = Body(first, summary, notes, charts.expected_chart(first), PARTS["example1"], further=further)
-    member, source = str(user.organisation), f"{edition.period}, published {edition.published}"
+    member = str(user.organisation)
+    source = f"{edition.period}, published {edition.published}"
     parameters = [
         Parameter("member", "Private to", member, member),
         Parameter("pool", "Pool", edition.pool_name, edition.pool_name),

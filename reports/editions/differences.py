@@ -5,7 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Self
 
-from core.wording import counted
+from core.digits import share_text
+from core.wording import counted, listed
 from lifestats.withholding import FEWEST, dominated
 from participants.models import Organisation
 from population.counting import clock
@@ -26,7 +27,7 @@ class Difference:
     @classmethod
     def of(cls, figures: Contributions) -> Self:
         """Return the difference that leaves just these figures."""
-        return cls(figures, Counter({who: each["ticks"] for who, each in figures.items()}))
+        return cls(figures, Counter({who: own["ticks"] for who, own in figures.items()}))
 
     def exposed(self) -> str | None:
         """Say how large the difference is and whose it is, if that exposes someone. Otherwise return None."""
@@ -46,13 +47,14 @@ class Difference:
             if dominated(service.values()):
                 largest = {who: ticks for who, ticks in service.most_common(2) if ticks}
                 share = sum(largest.values()) / service.total()
-                return f"{_amount(total)}, with {share * 100:.1f} % of that service from {_named(largest)}"
+                return f"{_amount(total)}, with {share_text(share)} of that service from {_named(largest)}"
         return None
 
 
 def subtract(new: Edition, ours: Collection[str], old: Edition, theirs: Collection[str]) -> Difference:
     """Subtract some classes or years of the old edition from some of the new one."""
-    added, taken = summed(new, ours), summed(old, theirs)
+    added = summed(new, ours)
+    taken = summed(old, theirs)
     net: Contributions = {}
     for who in added.keys() | taken.keys():
         figures = Counter(added.get(who, {}))
@@ -71,13 +73,16 @@ def _turnover(new: Edition, old: Edition, names: Collection[str]) -> Counter[Pai
     A year gained and a year lost leave the service as it was, but the failures of both are in the difference. Editions
     do not store each class by year, so this takes service to be even through each period.
     """
-    periods = [months(each.first, each.last) for each in (new, old)]
+    periods = [months(edition.first, edition.last) for edition in (new, old)]
     shared = max(0, min(end for _, end in periods) - max(start for start, _ in periods))
     gained, lost = (
         Counter(
-            {who: int(figures["ticks"] * (1 - shared / (end - start))) for who, figures in summed(each, names).items()}
+            {
+                who: int(figures["ticks"] * (1 - shared / (end - start)))
+                for who, figures in summed(edition, names).items()
+            }
         )
-        for each, (start, end) in zip((new, old), periods, strict=True)
+        for edition, (start, end) in zip((new, old), periods, strict=True)
     )
     return Counter({who: 2 * ticks for who, ticks in (gained & lost).items()})
 
@@ -87,7 +92,7 @@ def _without_moves(net: Contributions) -> Contributions:
     unmatched: dict[frozenset[tuple[str, int]], list[Pair]] = defaultdict(list)
     for who in sorted(net):
         same, opposite = (frozenset((key, sign * n) for key, n in net[who].items() if n) for sign in (1, -1))
-        if other := next((each for each in unmatched[opposite] if each[0] == who[0] or each[1] == who[1]), None):
+        if other := next((pair for pair in unmatched[opposite] if pair[0] == who[0] or pair[1] == who[1]), None):
             unmatched[opposite].remove(other)
         else:
             unmatched[same].append(who)
@@ -103,5 +108,6 @@ def _amount(total: Counter[str]) -> str:
 
 
 def _named(ids: Collection[str]) -> str:
-    names = [each.name for each in Organisation.objects.filter(pk__in=list(ids))]
-    return " and ".join(names + ["a manufacturer that has since been merged"] * (len(ids) - len(names)))
+    names = [member.name for member in Organisation.objects.filter(pk__in=list(ids))]
+    merged = ["a manufacturer that has since been merged"] * (len(ids) - len(names))
+    return listed([*names, *merged])

@@ -9,15 +9,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, compress
 
-from core.wording import counted
+import numpy as np
+
+from core.wording import listed
 from lifestats.withholding import exposing_sum, publishable
 from reports.editions.build import Draft
 from reports.editions.contributions import Contributions, summed
 from reports.editions.differences import Difference, subtract
 from reports.editions.rows import CLASS, EXAMPLE_2, TOTAL, YEAR, in_words, merged, short_name
 from reports.models import Edition
-
-MAX_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -45,32 +45,35 @@ class Block:
 
 def exposures(new: Edition, draft: Draft, earlier: Sequence[Edition]) -> list[Exposure]:
     """Compare an edition with earlier ones. Include withdrawn editions, because readers have kept copies."""
-    found = [each for old in earlier for each in _beside(new, old)]
+    exposed = [exposure for old in earlier for exposure in _beside(new, old)]
     alike = [old for old in earlier if (old.first, old.last, old.max_age) == (new.first, new.last, new.max_age)]
     if len(alike) > 1:
-        found = found or list(_beside_several(new, alike))
-    return found or list(_across_tables(new, draft, alike))
+        exposed = exposed or list(_beside_several(new, alike))
+    return exposed or list(_across_tables(new, draft, alike))
 
 
 def _beside(new: Edition, old: Edition) -> Iterator[Exposure]:
-    opening = f"Beside the edition of {old.period} (published {old.published}{', since withdrawn' * old.withdrawn})"
+    state = f"published {old.published}"
+    if old.withdrawn:
+        state += ", since withdrawn"
+    opening = f"Beside the edition of {old.period} ({state})"
     changed: dict[str, list[str]] = defaultdict(list)
     for name in (TOTAL, EXAMPLE_2):
-        shown = not any(name in each.contributions["withheld"] for each in (new, old))
+        shown = not any(name in edition.contributions["withheld"] for edition in (new, old))
         if shown and (what := subtract(new, [name], old, [name]).exposed()):
             changed[what].append(name)
     for table in (CLASS, YEAR):
         told: set[frozenset[str]] = set()
         for blocks in _subtractions([*_blocks(new, table, is_new=True), *_blocks(old, table, is_new=False)]):
-            ours, theirs = (_parts([each for each in blocks if each.is_new is side]) for side in (True, False))
+            ours, theirs = (_parts([block for block in blocks if block.is_new is side]) for side in (True, False))
             if any(part <= ours ^ theirs for part in told):
                 continue
             if what := subtract(new, ours, old, theirs).exposed():
-                rows = [each.row for each in blocks if each.is_new and each.row]
+                rows = [block.row for block in blocks if block.is_new and block.row]
                 if ours != theirs:
                     told.add(ours ^ theirs)
                     yield Exposure(f"{opening}, subtraction uncovers {_first_few(ours ^ theirs)}: {what}.", rows)
-                elif len(rows) == sum(each.is_new for each in blocks) == 1:
+                elif len(rows) == sum(block.is_new for block in blocks) == 1:
                     changed[what] += rows
                 else:
                     yield Exposure(
@@ -91,9 +94,10 @@ def _with_cover(new: Edition, old: Edition, table: str, rows: list[str]) -> list
 
     The change would still show in the sum of the withheld rows, unless that sum differs by others' records too.
     """
-    blocks, earlier = _blocks(new, table, is_new=True), _parts(_blocks(old, table, is_new=False))
-    hidden = _parts([each for each in blocks if each.row in ("", *rows)])
-    for cover in sorted(blocks, key=lambda each: not each.parts <= hidden):
+    blocks = _blocks(new, table, is_new=True)
+    earlier = _parts(_blocks(old, table, is_new=False))
+    hidden = _parts([block for block in blocks if block.row in ("", *rows)])
+    for cover in sorted(blocks, key=lambda block: not block.parts <= hidden):
         parts = hidden | cover.parts
         if not subtract(new, parts, old, parts & earlier).exposed():
             return rows if cover.parts <= hidden else [*rows, cover.row]
@@ -121,8 +125,8 @@ def _subtractions(blocks: Sequence[Block]) -> Iterator[list[Block]]:
             inner.parts < outer.parts or (inner.parts == outer.parts and outer.is_new)
         )
 
-    outers = [each for each in blocks if not any(holds(other, each) for other in blocks)]
-    family = {outer: [outer, *(each for each in blocks if holds(outer, each))] for outer in outers}
+    outers = [block for block in blocks if not any(holds(other, block) for other in blocks)]
+    family = {outer: [outer, *(block for block in blocks if holds(outer, block))] for outer in outers}
     linked = [one for one in outers if any(one.parts & other.parts for other in outers if other is not one)]
     yield from (members for members in family.values() if len(members) > 1)
     for size in range(2, len(linked) + 1):
@@ -133,26 +137,25 @@ def _subtractions(blocks: Sequence[Block]) -> Iterator[list[Block]]:
 
 def _beside_several(new: Edition, alike: Sequence[Edition]) -> Iterator[Exposure]:
     """Find classes that no two editions of one period uncover, but all of them together do."""
-    import numpy as np
-
     ours = _blocks(new, CLASS, is_new=True)
     theirs = [block for old in alike for block in _blocks(old, CLASS, is_new=False)]
     classes = sorted(_parts(ours))
     sets = [frozenset(some) for size in range(1, len(classes)) for some in combinations(classes, size)]
 
     def vectors(some: Sequence[frozenset[str]]) -> np.ndarray:
-        return np.array([[name in each for name in classes] for each in some], float).reshape(-1, len(classes))
+        return np.array([[name in parts for name in classes] for parts in some], float).reshape(-1, len(classes))
 
     def follow(blocks: Sequence[Block]) -> set[frozenset[str]]:
-        known, wanted = vectors([each.parts for each in blocks]), vectors(sets)
+        known = vectors([block.parts for block in blocks])
+        wanted = vectors(sets)
         missed = np.abs(wanted - wanted @ np.linalg.pinv(known, 1e-9) @ known).sum(axis=1)
-        return {each for each, error in zip(sets, missed, strict=True) if error < 1e-6}
+        return {parts for parts, error in zip(sets, missed, strict=True) if error < 1e-6}
 
     before = follow(theirs)
     fresh = follow([*ours, *theirs]) - before
-    rows = [each.row for each in ours if each.row and each.parts not in before]
+    rows = [block.row for block in ours if block.row and block.parts not in before]
     told: list[frozenset[str]] = []
-    for some in (each for each in sets if each in fresh and not any(part <= each for part in told)):
+    for some in (parts for parts in sets if parts in fresh and not any(part <= parts for part in told)):
         if what := Difference.of(summed(new, some)).exposed():
             told.append(some)
             opening = f"Beside the {len(alike)} earlier editions of {new.period} together"
@@ -170,10 +173,11 @@ def _across_tables(new: Edition, draft: Draft, alike: Sequence[Edition]) -> Iter
     added = {cells: name for cells, name in shown(new).items() if cells not in before}
     if not (before and added):
         return
-    cells, both = list(draft.cells.values()), [*before, *added]
+    cells = list(draft.cells.values())
+    both = [*before, *added]
     allowed = list(compress(both, publishable(cells, both)))
     uncovering: dict[str, list[str]] = defaultdict(list)
-    for row in (each for each in added if each not in allowed):
+    for row in (row for row in added if row not in allowed):
         uncovering[_how_much(draft, exposing_sum(cells, [*allowed, row]) or [])].append(added[row])
     for what, rows in uncovering.items():
         yield Exposure(
@@ -189,18 +193,18 @@ def _how_much(draft: Draft, left: Sequence[float]) -> str:
     figures: Contributions = defaultdict(Counter)
     for piece in draft.pieces:
         if share := shares.get(piece.rows):
-            who = tuple(str(each or "") for each in piece.who)
+            who = tuple(str(key or "") for key in piece.who)
             figures[who].update(ticks=round(piece.ticks * share), failures=round(piece.failures * share))
     what = Difference.of(figures).exposed()
-    return "about " * (not set(left) <= {0, 1}) + what if what else "the figures of one or two participants"
+    if not what:
+        return "the figures of one or two participants"
+    takes_whole_cells = set(left) <= {0, 1}
+    return what if takes_whole_cells else f"about {what}"
 
 
 def _parts(blocks: Sequence[Block]) -> frozenset[str]:
-    return frozenset().union(*(each.parts for each in blocks))
+    return frozenset().union(*(block.parts for block in blocks))
 
 
 def _first_few(names: Sequence[str] | frozenset[str]) -> str:
-    words = [in_words(name) for name in sorted(names)]
-    if len(words) > MAX_NAMED:
-        words[MAX_NAMED:] = [counted(len(words) - MAX_NAMED, "more row")]
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+    return listed([in_words(name) for name in sorted(names)])

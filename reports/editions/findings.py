@@ -5,18 +5,17 @@ from math import comb
 from typing import Any
 
 from core.digits import rate_text
-from core.wording import counted
+from core.wording import counted, listed
 from lifestats.comparing import rate_ratio, trend
 from reports.editions.bands import CLASSES
 from reports.models import Edition
 from reports.standard import downtime
 from reports.standard.rates import summary
 
-MAX_LEADERS = 3
-
 
 def findings(edition: Edition) -> list[str]:
-    tables, level = edition.tables, edition.confidence / 100
+    tables = edition.tables
+    level = edition.confidence / 100
     return [
         summary(tables["example1"]["total"], level),
         *_by_class(tables["example1"]["rows"], level),
@@ -54,24 +53,20 @@ def _by_location(table: Any) -> Iterator[str]:
         f"Units over {downtime.MVA_OVER} MVA had {total['forced']:,} forced and "
         f"{counted(total['scheduled'], 'scheduled outage')}."
     )
-    located = [row for row in table["rows"] if row["code"] and row["failures"]]
-    most = max((row["failures"] for row in located), default=0)
-    leaders = [row["group"] for row in located if row["failures"] == most]
-    if 0 < len(leaders) <= MAX_LEADERS:
-        each = " each" * (len(leaders) > 1)
-        sentence += f" The most common location was {' or '.join(leaders)}, with {most:,}{each}."
+    if leaders := downtime.leading_locations(table["rows"]):
+        sentence += f" The most common location was {leaders}."
     yield sentence
 
 
 def _by_year(rows: list[Any], level: float) -> Iterator[str]:
     counts = [(row["failures"] or 0, row["service_years"] or 0) for row in rows]
     shown = sum(years > 0 for _, years in counts)
-    if shown < 3 or not (found := trend(counts, level)):
+    if shown < 3 or not (change := trend(counts, level)):
         return
-    if not found.differs:
+    if not change.differs:
         yield f"Over the {shown} years shown, there is no clear rise or fall in the rate."
     else:
-        moved = "rose" if found.low > 1 else "fell"
+        moved = "rose" if change.low > 1 else "fell"
         yield f"Over the {shown} years shown, the rate {moved} by more than chance explains."
 
 
@@ -81,5 +76,7 @@ def _withheld(tables: Any) -> Iterator[str]:
         for name in ("example1", "example3")
         if (count := sum(row["withheld"] for row in tables[name]["rows"]))
     ]
-    if parts := parts + ["all of Example 2"] * tables["example2"]["total"]["withheld"]:
-        yield f"To keep the contributors anonymous, this edition withholds {' and '.join(parts)}."
+    if tables["example2"]["total"]["withheld"]:
+        parts.append("all of Example 2")
+    if parts:
+        yield f"To keep the contributors anonymous, this edition withholds {listed(parts)}."

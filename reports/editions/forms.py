@@ -42,7 +42,7 @@ class EditionForm(forms.Form):
             bands = sorted(map(read_band, _listed(self.cleaned_data["merge"])), key=lambda band: float(band[0]))
         except ValueError as error:
             raise forms.ValidationError(str(error)) from None
-        if shared := [each for each in CLASSES if sum(each in band for band in bands) > 1]:
+        if shared := [voltage_class for voltage_class in CLASSES if sum(voltage_class in band for band in bands) > 1]:
             raise forms.ValidationError(f"{shared[0]} kV is in two bands. A class can be in only one.")
         return bands
 
@@ -63,7 +63,7 @@ class EditionForm(forms.Form):
         """Return the name of the row that the analyst means, or add an error."""
         data = self.cleaned_data
         names = [
-            *(CLASS + group_of(each, data["merge"]) for each in (*CLASSES, OTHER, NOT_STATED)),
+            *(CLASS + group_of(voltage_class, data["merge"]) for voltage_class in (*CLASSES, OTHER, NOT_STATED)),
             *(f"{YEAR}{year}" for year in range(data["from"].year, data["to"].year + 1)),
             EXAMPLE_2,
         ]
@@ -71,9 +71,9 @@ class EditionForm(forms.Form):
         with suppress(ValueError):
             label = band_label(read_band(text))
         same = (name for name in names if _plain(short_name(name)) == _plain(label))
-        if not (found := next(same, "")):
+        if not (row := next(same, "")):
             self.add_error("withhold", f"This edition has no row “{text}”. Give a class, a band, a year or Example 2.")
-        return found
+        return row
 
     def preview(self) -> Preview:
         data = self.cleaned_data
@@ -85,7 +85,7 @@ class EditionForm(forms.Form):
             bands=data["merge"],
         )
         draft = build_edition(edition, data["withhold"])
-        overdue = [each for each in with_returns(User.operator()) if is_return_overdue(each, edition.last)]
+        overdue = [utility for utility in with_returns(User.operator()) if is_return_overdue(utility, edition.last)]
         return Preview(edition, draft, data["withhold"], overdue)
 
 
@@ -119,7 +119,8 @@ class ReturnForm(forms.Form):
         self.utility = utility
 
     def clean_through(self) -> PartialDate:
-        month, since = self.cleaned_data["through"], self.utility.records_from
+        month = self.cleaned_data["through"]
+        since = self.utility.records_from
         if since is None:
             raise forms.ValidationError("Set the records window first: an edition must know where your records begin.")
         if month.is_before(since):

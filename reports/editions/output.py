@@ -1,6 +1,6 @@
 """Convert an edition to reports and files. This reads only the edition, never the records."""
 
-from core.digits import rate_text
+from core.digits import level_text, rate_text
 from reports import charts
 from reports.catalogue import CATALOGUE
 from reports.editions.contributions import count_contributors
@@ -28,10 +28,15 @@ ABOUT = (
 
 
 def front_page(edition: Edition, *, is_preview: bool = False) -> FrontPage:
-    total, (utilities, makers) = edition.tables["example1"]["total"], count_contributors(edition)
+    total = edition.tables["example1"]["total"]
+    utilities, makers = count_contributors(edition)
     state = "A preview, not published" if is_preview else f"Published {edition.published}"
-    subtitle = [str(edition), state, *(["Synthetic data"] if edition.synthetic else [])]
-    cut_off = [f"Only service and failures under the age of {edition.max_age} years count."] if edition.max_age else []
+    subtitle = [str(edition), state]
+    if edition.synthetic:
+        subtitle.append("Synthetic data")
+    sentences = findings(edition)
+    if edition.max_age:
+        sentences.append(f"Only service and failures under the age of {edition.max_age} years count.")
     return FrontPage(
         edition.pool_name,
         "Power transformer reliability",
@@ -43,35 +48,37 @@ def front_page(edition: Edition, *, is_preview: bool = False) -> FrontPage:
             (f"{total['service_years']:,.0f}", "service years"),
             (rate_text(total["rate"]), "failure rate, a year"),
         ],
-        [*findings(edition), *cut_off],
+        sentences,
         ABOUT,
     )
 
 
 def frozen_report(edition: Edition, name: str, *, alone: bool = True) -> Report:
     """Return one example. If it is not `alone`, it leaves out the note that the front page gives."""
-    stored, level = edition.tables[name], edition.confidence / 100
-    rows, total = [Row(values) for values in stored["rows"]], Row(stored["total"])
-    notes = [
-        *([COUNTED] if alone else []),
-        *([WITHHELD] if any(row.values["withheld"] for row in (*rows, total)) else []),
-    ]
+    stored = edition.tables[name]
+    level = edition.confidence / 100
+    rows = [Row(values) for values in stored["rows"]]
+    total = Row(stored["total"])
+    notes = []
+    if alone:
+        notes.append(COUNTED)
+    if any(row.values["withheld"] for row in (*rows, total)):
+        notes.append(WITHHELD)
     if name == "example2":
         body = downtime.downtime_body(Table(downtime.COLUMNS, rows, total))
         body = Body(body.table, body.summary, [*body.notes, *notes], body.chart)
     else:
         table = Table(rate_columns("Year" if name == "example3" else "Voltage class (kV)", level), rows, total)
         body = Body(table, summary(total.values, level), notes, charts.rate_chart(table, level, name == "example3"))
-    rated, mva = name != "example2", downtime.MVA_OVER if name == "example2" else None
+    rated = name != "example2"
+    mva = downtime.MVA_OVER if name == "example2" else None
     parameters = [
         Parameter("edition", "Edition", edition.period, f"Industry, {edition.period}"),
         Parameter("from", "From", str(edition.first), str(edition.first)),
         Parameter("to", "To", str(edition.last), str(edition.last)),
         Parameter("mva_over", "MVA", mva, f"Over {mva}" if mva else "All ratings"),
         Parameter("max_age", "Age cut-off", edition.max_age, f"{edition.max_age} years" if edition.max_age else "None"),
-        Parameter(
-            "confidence", "Confidence", edition.confidence, f"{edition.confidence:g} %, one-sided" if rated else ""
-        ),
+        Parameter("confidence", "Confidence", edition.confidence, f"{level_text(level)}, one-sided" if rated else ""),
     ]
     return Report(
         name, CATALOGUE[name].title, edition.published, parameters, body, Table([], []), synthetic=edition.synthetic
@@ -81,11 +88,11 @@ def frozen_report(edition: Edition, name: str, *, alone: bool = True) -> Report:
 def as_file(edition: Edition, file_format: str, *, is_preview: bool = False) -> bytes:
     reports = [frozen_report(edition, name, alone=file_format not in ("pdf", "xlsx")) for name in EXAMPLES]
     if file_format == "pdf":
-        from reports.render import pdf
+        from reports.render import pdf  # ReportLab is slow to load.
 
         return pdf.document(str(edition), reports, front_page(edition, is_preview=is_preview))
     if file_format == "xlsx":
-        from reports.render import workbook
+        from reports.render import workbook  # XlsxWriter and Matplotlib are slow to load.
 
         return workbook.workbook(
             {f"Example {report.name[-1]}": report for report in reports}, front_page(edition, is_preview=is_preview)

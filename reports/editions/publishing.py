@@ -30,7 +30,7 @@ class Preview:
 
     @property
     def warnings(self) -> list[str]:
-        return [each.text for each in self.exposures]
+        return [exposure.text for exposure in self.exposures]
 
     @cached_property
     def suggestion(self) -> Suggestion | None:
@@ -42,12 +42,15 @@ class Preview:
 
     @property
     def obstacle(self) -> str | None:
-        if TOTAL in self.edition.contributions["withheld"] or not self.edition.tables["example1"]["total"]["units"]:
-            return (
-                "There is nothing to publish: it takes confirmed service from three utilities and three manufacturers, "
-                "and the two largest must not dominate it."
-            ) + " A row that you withhold must not be the whole of the total either." * bool(self.requested)
-        return None
+        if TOTAL not in self.edition.contributions["withheld"] and self.edition.tables["example1"]["total"]["units"]:
+            return None
+        text = (
+            "There is nothing to publish: it takes confirmed service from three utilities and three manufacturers, "
+            "and the two largest must not dominate it."
+        )
+        if self.requested:
+            text += " A row that you withhold must not be the whole of the total either."
+        return text
 
     @property
     def digest(self) -> str:
@@ -61,7 +64,11 @@ class Preview:
         """
         same = {name: getattr(self.edition, name) for name in ("first", "last", "confidence", "max_age")}
         return next(
-            (each for each in Edition.objects.filter(withdrawn=False, **same) if each.tables == self.edition.tables),
+            (
+                edition
+                for edition in Edition.objects.filter(withdrawn=False, **same)
+                if edition.tables == self.edition.tables
+            ),
             None,
         )
 

@@ -12,7 +12,7 @@ from population.scope import Scope, months
 from reports.caveats import unreviewed_entries
 from reports.engine.tabulate import tabulate
 from reports.quality.checks import Finding, run_checks
-from reports.quality.fleet import Fleet
+from reports.quality.fleet import CheckedFleet
 from reports.selection import Selection, read_snapshot
 from reports.standard import defects
 from tabular.partial_date import PartialDate
@@ -53,6 +53,6 @@ def summarise_return(user: User, utility: Organisation, last: PartialDate) -> Re
             Figure(f"{others:,}", "scheduled outages and defects", f"{unrated}&show=failures"),
             Figure(f"{waiting:,}", f"unreviewed log entr{pluralize(waiting, 'y,ies')}", queue),
         ]
-        fleet = Fleet(user, utility)
-        findings = [each for each in run_checks(fleet) if each.suspects] if fleet.utilities else []
+        fleet = CheckedFleet(user, utility)
+        findings = [finding for finding in run_checks(fleet) if finding.suspects] if fleet.utilities else []
     return ReturnSummary(first, last, figures, findings)

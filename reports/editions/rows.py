@@ -5,14 +5,20 @@ import re
 from reports.editions.bands import Bands, group_of
 
 # Examples 1 and 3 have the same total. Example 2 counts as one row, since all its rows use the same service.
-TOTAL, EXAMPLE_2 = "All", "Example 2"
-CLASS, YEAR = "Example 1: ", "Example 3: "
+TOTAL = "All"
+EXAMPLE_2 = "Example 2"
+CLASS = "Example 1: "
+YEAR = "Example 3: "
 
 
 def row_name(example: str, group: str) -> str:
     if example == "example2":
         return EXAMPLE_2
-    return TOTAL if group == "All" else f"{CLASS if example == 'example1' else YEAR}{group}"
+    if group == "All":
+        return TOTAL
+    if example == "example1":
+        return f"{CLASS}{group}"
+    return f"{YEAR}{group}"
 
 
 def merged(name: str, bands: Bands) -> str:

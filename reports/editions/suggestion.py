@@ -5,7 +5,8 @@ from copy import copy
 from dataclasses import dataclass
 from functools import cache
 
-from core.wording import counted
+from core.digits import share_text
+from core.wording import counted, listed
 from lifestats.withholding import publishable
 from reports.editions.bands import CLASSES, Bands, band_between, band_label, write_bands
 from reports.editions.build import Draft, by_band
@@ -26,7 +27,7 @@ class Shown:
     share: float
 
     def __str__(self) -> str:
-        return f"{counted(self.rows, 'row')} with {self.share * 100:.0f} % of the service"
+        return f"{counted(self.rows, 'row')} with {share_text(self.share, 0)} of the service"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Suggestion:
         return write_bands(self.bands)
 
     def __str__(self) -> str:
-        what = " and ".join(f"{band_label(band)} kV" for band in self.bands)
+        what = listed([f"{band_label(band)} kV" for band in self.bands], limit=None)
         action = f"Merge {what}" if self.bands else "Merge nothing"
         return f"{action}, and Example 1 shows {self.shown}, instead of {self.instead_of}."
 
@@ -58,17 +59,19 @@ def suggest_bands(
         rows = [ticks for name, ticks in service.items() if name.startswith(CLASS) and name not in hidden]
         return Shown(len(rows), sum(rows) / service[TOTAL])
 
-    best, now, warnings = None, shown(edition.bands, withheld), len(exposures(edition, draft, earlier))
-    hopes = sorted(
-        ((shown(bands, thin), bands) for bands, thin in _choices(draft)),
-        key=lambda each: (each[0], -sum(map(len, each[1]))),
-        reverse=True,
-    )
+    best = None
+    now = shown(edition.bands, withheld)
+    warnings = len(exposures(edition, draft, earlier))
+    # Among choices that could show as much, prefer the one that merges the fewest classes.
+    hopes = [(shown(bands, thin), bands) for bands, thin in _choices(draft)]
+    hopes.sort(key=lambda choice: (choice[0], -sum(map(len, choice[1]))), reverse=True)
     for hope, bands in hopes[:MAX_TRIED]:
         if hope <= (best.shown if best else now):
             break
-        trial, hidden = copy(edition), draft.withheld(bands, requested)
-        trial.bands, trial.contributions = bands, edition.contributions | {"withheld": hidden}
+        trial = copy(edition)
+        hidden = draft.withheld(bands, requested)
+        trial.bands = bands
+        trial.contributions = edition.contributions | {"withheld": hidden}
         better = shown(bands, hidden) > (best.shown if best else now)
         if better and set(requested) & set(withheld) <= hidden and len(exposures(trial, draft, earlier)) <= warnings:
             best = Suggestion(bands, shown(bands, hidden), now)
@@ -80,7 +83,7 @@ def _choices(draft: Draft) -> Iterator[tuple[Bands, set[str]]]:
 
     @cache
     def stands_alone(run: Run) -> bool:
-        names = {CLASS + each for each in run}
+        names = {CLASS + voltage_class for voltage_class in run}
         cells = [cell for rows, cell in draft.cells.items() if rows & names]
         return publishable(cells, [frozenset(range(len(cells)))])[0]
 
@@ -92,5 +95,5 @@ def _choices(draft: Draft) -> Iterator[tuple[Bands, set[str]]]:
                 yield from ([classes[:size], *rest] for rest in splits(classes[size:]))
 
     thin = {name for name in draft.service if name.startswith(CLASS) and not stands_alone((name.removeprefix(CLASS),))}
-    for runs in splits(tuple(each for each in CLASSES if CLASS + each in draft.service)):
+    for runs in splits(tuple(voltage_class for voltage_class in CLASSES if CLASS + voltage_class in draft.service)):
         yield [band_between(run[0], run[-1]) for run in runs if len(run) > 1], thin

@@ -12,9 +12,9 @@ from django.views.decorators.http import require_POST, require_safe
 
 from core.views import require
 from participants.http import Request
-from reports.editions.benchmark import industry_panel
 from reports.editions.comparison import comparison_file
 from reports.editions.forms import EditionForm, PoolNameForm, ReturnForm
+from reports.editions.industry_comparison import industry_panel
 from reports.editions.output import EXAMPLES, FORMATS, as_file, front_page, frozen_report
 from reports.editions.publishing import Preview
 from reports.editions.return_summary import summarise_return
@@ -36,22 +36,21 @@ def _find(request: Request, uid: UUID) -> Edition:
 
 
 def _examples(edition: Edition, *, charts: bool) -> list[dict[str, Any]]:
-    return [
-        {
-            "report": (report := frozen_report(edition, name)),
-            "parts": shown_parts(report, f"{reverse('edition_chart', args=[edition.uid, name])}?" if charts else ""),
-        }
-        for name in EXAMPLES
-    ]
+    examples = []
+    for name in EXAMPLES:
+        report = frozen_report(edition, name)
+        chart_url = f"{reverse('edition_chart', args=[edition.uid, name])}?" if charts else ""
+        examples.append({"report": report, "parts": shown_parts(report, chart_url)})
+    return examples
 
 
 @require_safe
 def editions(request: Request) -> HttpResponse:
     _in_a_pool()
-    found = Edition.objects.visible_to(request.user).defer("tables", "contributions")
+    visible = Edition.objects.visible_to(request.user).defer("tables", "contributions")
     name = Pool.current_name()
     name_form = PoolNameForm(initial={"name": name}) if request.user.is_admin else None
-    return render(request, "editions/editions.html", {"editions": found, "name_form": name_form, "pool_name": name})
+    return render(request, "editions/editions.html", {"editions": visible, "name_form": name_form, "pool_name": name})
 
 
 @require_POST
@@ -69,33 +68,33 @@ def name_pool(request: Request) -> HttpResponse:
 
 @require_safe
 def edition(request: Request, uid: UUID) -> HttpResponse:
-    found = _find(request, uid)
+    edition = _find(request, uid)
     context = {
-        "edition": found,
-        "front": front_page(found),
-        "examples": _examples(found, charts=True),
-        "industry": industry_panel(request.user, "example1", found),
+        "edition": edition,
+        "front": front_page(edition),
+        "examples": _examples(edition, charts=True),
+        "industry": industry_panel(request.user, "example1", edition),
     }
     return render(request, "editions/edition.html", context)
 
 
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
-    found = _find(request, uid)
+    edition = _find(request, uid)
     if file_format not in FORMATS:
         raise Http404
-    name = f"edition-{found.first}-to-{found.last}.{file_format}"
-    return attachment(as_file(found, file_format), RENDERERS[file_format].content_type, name)
+    name = f"edition-{edition.first}-to-{edition.last}.{file_format}"
+    return attachment(as_file(edition, file_format), RENDERERS[file_format].content_type, name)
 
 
 @require_safe
 def comparison(request: Request, uid: UUID, file_format: str) -> HttpResponse:
-    found = _find(request, uid)
+    edition = _find(request, uid)
     if file_format not in FORMATS:
         raise Http404
     require(not request.user.sees_all, "A comparison is for a utility or a manufacturer.")
-    name = f"comparison-{found.first}-to-{found.last}.{file_format}"
-    return attachment(comparison_file(found, request.user, file_format), RENDERERS[file_format].content_type, name)
+    name = f"comparison-{edition.first}-to-{edition.last}.{file_format}"
+    return attachment(comparison_file(edition, request.user, file_format), RENDERERS[file_format].content_type, name)
 
 
 @require_safe
@@ -118,26 +117,34 @@ def preview(request: Request) -> HttpResponse:
         return redirect(f"{reverse('edition_new')}?{urlencode(typed)}")
     if not form.is_valid():
         return render(request, "editions/preview.html", {"form": form}, status=400)
-    found, status = form.preview(), 200
+    preview = form.preview()
+    status = 200
     if request.method == "POST":
-        status, problem = 400, found.obstacle
-        if twin := found.twin():
+        status = 400
+        problem = preview.obstacle
+        if twin := preview.twin():
             return redirect(twin)
-        if not problem and request.POST.get("digest") != found.digest:
-            status, problem = 409, "The figures have changed since you previewed them. Check them again."
-        elif not problem and found.warnings and not request.POST.get("accept_exposure"):
+        if not problem and request.POST.get("digest") != preview.digest:
+            status = 409
+            problem = "The figures have changed since you previewed them. Check them again."
+        elif not problem and preview.warnings and not request.POST.get("accept_exposure"):
             problem = "Read the warnings, and tick the box if you accept them."
         if not problem:
             messages.success(request, "Published. Every participant can now see this edition.")
-            return redirect(found.publish(request.user))
+            return redirect(preview.publish(request.user))
         messages.error(request, f"Not published. {problem}")
-    context = {"form": form, "preview": found, "twin": found.twin(), "examples": _examples(found.edition, charts=False)}
-    if not found.obstacle:
-        context |= {"front": front_page(found.edition), **_offers(form, found)}
+    context = {
+        "form": form,
+        "preview": preview,
+        "twin": preview.twin(),
+        "examples": _examples(preview.edition, charts=False),
+    }
+    if not preview.obstacle:
+        context |= {"front": front_page(preview.edition), **_offers(form, preview)}
     return render(request, "editions/preview.html", context, status=status)
 
 
-def _offers(form: EditionForm, found: Preview) -> dict[str, Any]:
+def _offers(form: EditionForm, preview: Preview) -> dict[str, Any]:
     """Return the addresses of the previews that take up the suggested bands, or withhold an exposing row."""
     given = {name: form.data.get(name, "") for name in form.fields}
 
@@ -145,18 +152,18 @@ def _offers(form: EditionForm, found: Preview) -> dict[str, Any]:
         return reverse("edition_new", query=given | {"withhold": ", ".join(filter(None, (given["withhold"], rows)))})
 
     return {
-        "exposures": [(each, withholding(each.to_withhold)) for each in found.exposures],
-        "merge_url": found.suggestion and reverse("edition_new", query=given | {"merge": found.suggestion.typed}),
+        "exposures": [(exposure, withholding(exposure.to_withhold)) for exposure in preview.exposures],
+        "merge_url": preview.suggestion and reverse("edition_new", query=given | {"merge": preview.suggestion.typed}),
     }
 
 
 @require_POST
 def withdraw(request: Request, uid: UUID) -> HttpResponse:
-    found = _find(request, uid)
+    edition = _find(request, uid)
     require(request.user.sees_all, STAFF_ONLY)
-    Edition.objects.filter(pk=found.pk).update(withdrawn=True)
+    Edition.objects.filter(pk=edition.pk).update(withdrawn=True)
     messages.success(request, "Withdrawn. Participants no longer see this edition.")
-    return redirect(found)
+    return redirect(edition)
 
 
 @require_safe
@@ -170,7 +177,7 @@ def returns(request: Request) -> HttpResponse:
     form = EditionForm(request.GET)
     due = form.cleaned_data["to"] if form.is_valid() else last_december()
     utilities = sorted(
-        ((each, is_return_overdue(each, due)) for each in with_returns(user)), key=lambda pair: not pair[1]
+        ((utility, is_return_overdue(utility, due)) for utility in with_returns(user)), key=lambda pair: not pair[1]
     )
     context = {"form": form, "due": due, "utilities": utilities}
     return render(request, "editions/returns.html", context, status=400 if form.errors else 200)

@@ -6,7 +6,8 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from core.wording import counted
+from core.digits import level_text
+from core.wording import counted, listed
 from lifestats.estimates import Estimate, NoEstimate
 from lifestats.exponential import Exponential, fit_exponential
 from lifestats.hazard import Band, hazard_by_age
@@ -17,6 +18,7 @@ from lifestats.misfit import worst_misfit
 from lifestats.weibull import Weibull, fit_weibull
 from reports.life import charts
 from reports.result import Body, Column, Format, RecordKeys, Row, Table
+from reports.warnings import ReportWarning
 
 Fit = Exponential | Weibull | Lognormal
 # Called with a label, the rows of the life data that were at risk, and those that failed.
@@ -38,18 +40,21 @@ def analysis(
     data: Lifetimes, units: int, confidence: float, notes: Sequence[str] = (), records: Records | None = None
 ) -> Body:
     """Analyse life data. With `records`, the counts link to the units and failures behind them."""
-    found: dict[str, Fit | NoEstimate] = {
+    attempts: dict[str, Fit | NoEstimate] = {
         "weibull": fit_weibull(data, confidence),
         "lognormal": fit_lognormal(data, confidence),
         "exponential": fit_exponential(data, confidence),
     }
-    fits = {name: fit for name, fit in found.items() if not isinstance(fit, NoEstimate)}
-    refusals = {name: fit.reason for name, fit in found.items() if isinstance(fit, NoEstimate)}
-    curve, ages = kaplan_meier(data, confidence), _round_ages(data.oldest)
-    # Give the first year its own band. Otherwise early failures would be averaged with the next years.
-    bands = hazard_by_age(data, sorted({0, *ages, *([1] if ages and 1 < ages[0] <= 10 else [])}), confidence)
-    bands = tuple(band for band in bands if band.exposure)
-    level = f"{confidence * 100:g} %"
+    fits = {name: fit for name, fit in attempts.items() if not isinstance(fit, NoEstimate)}
+    refusals = {name: fit.reason for name, fit in attempts.items() if isinstance(fit, NoEstimate)}
+    curve = kaplan_meier(data, confidence)
+    ages = _round_ages(data.oldest)
+    edges = {0, *ages}
+    if ages and 1 < ages[0] <= 10:
+        # Give the first year its own band. Otherwise early failures would be averaged with the next years.
+        edges.add(1)
+    bands = tuple(band for band in hazard_by_age(data, sorted(edges), confidence) if band.exposure)
+    level = level_text(confidence)
     further = [
         _fits(fits, refusals, data.oldest, level),
         _parameters(fits, level),
@@ -66,7 +71,7 @@ def analysis(
             "units": units,
             "failures": data.failures,
             "years_at_risk": data.exposure,
-            **{name: fit_document(fits[name]) if name in fits else None for name in found},
+            **{name: fit_document(fits[name]) if name in fits else None for name in attempts},
             "no_estimate": refusals,
             "kaplan_meier": [vars(step) for step in curve.steps],
             "thin_until": curve.thin_until,
@@ -77,21 +82,25 @@ def analysis(
 
 
 def fit_document(fit: Fit) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for name, each in vars(fit).items():
-        if isinstance(each, Estimate):
-            found |= {name: each.value, f"{name}_lower": each.lower, f"{name}_upper": each.upper}
-    return found | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
+    document: dict[str, Any] = {}
+    for name, estimate in vars(fit).items():
+        if isinstance(estimate, Estimate):
+            document |= {name: estimate.value, f"{name}_lower": estimate.lower, f"{name}_upper": estimate.upper}
+    return document | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
 
 
-def fit_warnings(data: Lifetimes, weibull: Fit | None) -> Iterator[str]:
+def fit_warnings(data: Lifetimes, weibull: Fit | None) -> Iterator[ReportWarning]:
     if 0 < data.failures < FEW_FAILURES:
-        yield f"With only {counted(data.failures, 'failure')}, the fitted curves and their limits are a rough guide."
+        yield ReportWarning(
+            "few-failures",
+            f"With only {counted(data.failures, 'failure')}, the fitted curves and their limits are a rough guide.",
+        )
     if isinstance(weibull, Weibull) and (worst := worst_misfit(data, weibull)):
-        yield (
+        yield ReportWarning(
+            "weibull-misfit",
             f"One Weibull curve does not follow these data: at ages {worst.from_age:,.0f} to {worst.to_age:,.0f} it "
             f"expects {worst.expected:,.1f} failures, and there were {worst.observed:,}. Figures that rest on it may "
-            "be off by more than their limits. Try a narrower selection."
+            "be off by more than their limits. Try a narrower selection.",
         )
 
 
@@ -100,7 +109,7 @@ def _round_ages(oldest: float) -> list[float]:
     if not oldest:
         return []
     power = math.floor(math.log10(oldest / MAX_BANDS))
-    width = next(each * 10.0**power for each in (1, 2, 5, 10) if each * 10.0**power * MAX_BANDS >= oldest)
+    width = next(multiple * 10.0**power for multiple in (1, 2, 5, 10) if multiple * 10.0**power * MAX_BANDS >= oldest)
     ages = [float(f"{width * step:.6g}") for step in range(1, MAX_BANDS + 2)]
     return ages[: sum(age < oldest for age in ages) + 1]
 
@@ -148,7 +157,7 @@ def _fits(fits: Mapping[str, Fit], refusals: Mapping[str, str], oldest: float, l
     close = [name.capitalize() for name in ranked if fits[name].aic - fits[ranked[0]].aic < CLEAR_AIC]
     sentences = [f"No {name.capitalize()} fit: {why[0].lower()}{why[1:]}" for name, why in refusals.items()]
     if len(close) > 1:
-        sentences.insert(0, f"{', '.join(close[:-1])} and {close[-1]} fit about equally well.")
+        sentences.insert(0, f"{listed(close)} fit about equally well.")
     elif len(fits) > 1:
         sentences.insert(0, f"{close[0]} fits best of these. Check it against the charts.")
     notes = ["B10 life is the age by which one unit in ten has failed. The lower the AIC, the better the fit."]
@@ -164,9 +173,9 @@ def _parameters(fits: Mapping[str, Fit], level: str) -> Body:
         *_limits(level, "", Format.NUMBER),
     ]
     rows = [
-        Row({"group": f"{name.capitalize()} {PARAMETERS[key]}", **asdict(each)})
+        Row({"group": f"{name.capitalize()} {PARAMETERS[key]}", **asdict(estimate)})
         for name, fit in fits.items()
-        for key, each in vars(fit).items()
+        for key, estimate in vars(fit).items()
         if key in PARAMETERS
     ]
     note = (
@@ -224,10 +233,11 @@ def _summary(data: Lifetimes, units: int, weibull: Fit | None, level: str) -> st
     return f"{opening} {trend}: the Weibull shape is {value}, with {level} limits of {lower} and {upper}."
 
 
-def _few_at_risk_warnings(curve: KaplanMeier) -> Iterator[str]:
+def _few_at_risk_warnings(curve: KaplanMeier) -> Iterator[ReportWarning]:
     if curve.steps and curve.thin_until:
-        yield (
+        yield ReportWarning(
+            "few-at-risk",
             f"Fewer than {THIN} units were at risk at some ages up to {curve.thin_until:.3g} years, so the "
             "Kaplan–Meier curve and its limits are unreliable: a failure there weighs on every later figure, and "
-            "failures before observation began are missing. The hazard by age does not carry this forward."
+            "failures before observation began are missing. The hazard by age does not carry this forward.",
         )

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lifestats.hazard import Band
 from lifestats.kaplan_meier import KaplanMeier
 from lifestats.lifetimes import Lifetimes
@@ -19,8 +21,6 @@ AGE_AXIS = "Age (years)"
 
 def survival_chart(data: Lifetimes, curve: KaplanMeier, fits: Mapping[str, Any], level: str) -> Chart:
     def draw(axes: "Axes") -> None:
-        import numpy as np
-
         first = float(data.entry.min())
         steps = [*curve.steps[:: 1 + len(curve.steps) // POINTS], curve.steps[-1]]
         ages = [first, *(step.age for step in steps), data.oldest]
@@ -43,8 +43,6 @@ def survival_chart(data: Lifetimes, curve: KaplanMeier, fits: Mapping[str, Any],
 
 def hazard_chart(bands: Sequence[Band], fits: Mapping[str, Any], oldest: float, level: str) -> Chart:
     def draw(axes: "Axes") -> None:
-        import numpy as np
-
         starts, ends = np.array([(band.from_age, min(band.to_age, oldest)) for band in bands]).T
         hazard, lower, upper = np.array([(band.hazard, band.lower, band.upper) for band in bands], float).T * 100
         # Ignore the huge limit of a band with little service, which would flatten the rest of the chart.

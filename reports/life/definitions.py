@@ -15,7 +15,7 @@ from reports.selection import Selection
 
 EVENT = forms.ChoiceField(
     label="Event",
-    choices=[(name, each.label) for name, each in ENDINGS.items()],
+    choices=[(name, ending.label) for name, ending in ENDINGS.items()],
     error_messages={"invalid_choice": f"Choose {' or '.join(ENDINGS)}."},
 )
 MEANINGS = {
@@ -30,17 +30,17 @@ AGE_ALONE = (
 
 
 def life(selection: Selection, dimensions: Sequence[Dimension], confidence: float, event: str) -> Body:
-    found = lives(selection, ENDINGS[event])
+    lived = lives(selection, ENDINGS[event])
     notes = [MEANINGS[event], AGE_ALONE]
-    if found.later_years or found.later_failures:
+    if lived.later_years or lived.later_failures:
         notes[0] += (
-            f" What came after it is left out, even where it fell before the period: {found.later_years:,.1f} years "
-            f"of service and {counted(found.later_failures, 'further failure')}."
+            f" What came after it is left out, even where it fell before the period: {lived.later_years:,.1f} years "
+            f"of service and {counted(lived.later_failures, 'further failure')}."
         )
     if selection.conditions.pick_failures:
         notes.append("A first failure that does not meet the conditions ends the unit’s time at risk, uncounted.")
-    body = analysis(found.data, found.units, confidence, notes, found.records)
-    later = {"service_years": found.later_years, "failures": found.later_failures}
+    body = analysis(lived.data, lived.units, confidence, notes, lived.records)
+    later = {"service_years": lived.later_years, "failures": lived.later_failures}
     return replace(body, extra={**body.extra, "after_first_failure": later})
 
 

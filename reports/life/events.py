@@ -15,7 +15,8 @@ _SURVIVED = (
 )
 WORDS = dict.fromkeys(_FAILED.split(), True) | dict.fromkeys(_SURVIVED.split(), False)
 # The letters that stand beside F for "true", and the words that stand beside S (sí, sim) for "no".
-_TRUE, _NO = {"t", "true", "v"}, {"n", "no", "nao"}
+_TRUE = {"t", "true", "v"}
+_NO = {"n", "no", "nao"}
 
 
 def read_events(figures: Figures) -> list[bool]:
@@ -29,7 +30,8 @@ def read_events(figures: Figures) -> list[bool]:
             f"Under “{heading}”, “{min(flags)}” could mean a failure or a survivor. "
             "Write F for a failure and S for a survivor, or name the column event if 1 is a failure."
         )
-    words, says_true = dict(WORDS), bool(present & _TRUE)
+    words = dict(WORDS)
+    says_true = bool(present & _TRUE)
     if says_true and not present & set(WORDS):
         words["f"] = False
     elif not any(flags.values()):

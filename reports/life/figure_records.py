@@ -27,10 +27,10 @@ class FittedDefinition(LedgerDefinition):
             rows = {row.narrows.get("figure"): row.records for part in body.parts for row in part.table.all_rows}
             if not (records := rows.get(narrowed["figure"])):
                 raise ValueError("The report has no such figure.")
-            found = records()
-        units = Unit.objects.for_list(form.user).filter(_among(found.units))
-        failures = Failure.objects.for_list(form.user, selection.scope).filter(_among(found.failures))
-        return Drilldown([found.label], units, failures, has_service=False)
+            keys = records()
+        units = Unit.objects.for_list(form.user).filter(_among(keys.units))
+        failures = Failure.objects.for_list(form.user, selection.scope).filter(_among(keys.failures))
+        return Drilldown([keys.label], units, failures, has_service=False)
 
 
 def _among(keys: Iterable[int]) -> Q:

@@ -107,9 +107,13 @@ def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Liv
     for pk, transformer, failure, unit, at, when, *birth in on_record(selection, ending).values_list(*columns):
         failed[transformer].append(Failed(at - born(*birth), pk not in counted, _half_precision(when), failure, unit))
 
-    rows, unit_keys, units, later = list[Spell](), list[int](), 0, 0
+    rows: list[Spell] = []
+    unit_keys: list[int] = []
+    units = 0
+    later = 0
     for transformer in sorted(service.keys() | failed.keys()):
-        stretches, failures = sorted(service.get(transformer, ())), sorted(failed.get(transformer, ()))
+        stretches = sorted(service.get(transformer, ()))
+        failures = sorted(failed.get(transformer, ()))
         spells = list(_spells(stretches, failures, repeats))
         rows += spells
         unit_keys += [unit_of[transformer] or failures[0].unit] * len(spells)
@@ -178,4 +182,6 @@ def _between(service: Sequence[Interval], start: int, end: int) -> list[Interval
 def _half_precision(when: PartialDate) -> int:
     if when.precision is Precision.DAY:
         return clock.MONTH // clock.days_in(when.year, when.month or 1) // 2
-    return (clock.MONTH if when.precision is Precision.MONTH else clock.YEAR) // 2
+    if when.precision is Precision.MONTH:
+        return clock.MONTH // 2
+    return clock.YEAR // 2

@@ -10,10 +10,8 @@ from core.views import form_page, posted
 from participants.http import Request
 from reports.life.forms import LifeTableForm
 from reports.render import RENDERERS
-from reports.responses import shown_parts
+from reports.responses import FILE_FORMATS, shown_parts
 from reports.result import Report
-
-DOWNLOADS = ("csv", "xlsx", "pdf", "json")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -24,14 +22,14 @@ def life_table(request: Request) -> HttpResponse:
 
 
 def _shown(result: Report) -> dict[str, Any]:
-    from reports.render import figure
+    from reports.render import figure  # Matplotlib is slow to load.
 
     parts = shown_parts(result)
     for part in parts:
         if chart := part["body"].chart:
             drawn = {size: figure.draw(chart, width, "svg") for size, width in figure.SIZES.items()}
             part["charts"] = {size: _embedded(svg, "image/svg+xml") for size, svg in drawn.items()}
-    downloads = {each: _embedded(RENDERERS[each](result), RENDERERS[each].content_type) for each in DOWNLOADS}
+    downloads = {name: _embedded(RENDERERS[name](result), RENDERERS[name].content_type) for name in FILE_FORMATS}
     return {"report": result, "parts": parts, "downloads": downloads}
 
 

@@ -6,8 +6,11 @@ from functools import cached_property
 
 from django.db.models import TextChoices
 
+from core import digits
+from core.wording import listed
+from outage_log.models.missed_row import MissedRowQuerySet
 from reports.quality import dates, kept, outages, units, years
-from reports.quality.fleet import Fleet, Suspect
+from reports.quality.fleet import CheckedFleet, Suspect
 
 # A finding that can move the rate is serious from this share of the failures or the service.
 SERIOUS = 0.2
@@ -24,7 +27,7 @@ class Bias(TextChoices):
 class Check:
     name: str
     title: str
-    find: Callable[[Fleet], Iterable[Suspect]]
+    find: Callable[[CheckedFleet], Iterable[Suspect]]
     # The name of what it counts, in the singular.
     noun: str
     bias: Bias
@@ -36,8 +39,8 @@ class Check:
     missing: bool = False
     # The route of a page that lists its records better than the usual one.
     page: str = ""
-    # True if it lists a file's rows, which no form can correct. They can be dismissed instead.
-    of_rows: bool = False
+    # For a check that lists a file's rows, which no form can correct: finds those rows, so that they can be dismissed.
+    rows: Callable[[CheckedFleet], MissedRowQuerySet] | None = None
 
 
 # fmt: off
@@ -57,7 +60,7 @@ CHECKS = {check.name: check for check in (
     Check("units-not-loaded", "Rows of the register that were not loaded", units.not_loaded, "row", Bias.EITHER,
           "An import refused these rows. Their units may be missing from every rate, forecast and plan.",
           "Correct the file and load it again. Dismiss a row that is no transformer, or whose unit is on record.",
-          estimate="the average unit’s service for each", missing=True, of_rows=True),
+          estimate="the average unit’s service for each", missing=True, rows=units.refused_rows),
     Check("unmended", "Unreadable cells that keep units out of rates", kept.deciding, "cell", Bias.EITHER,
           "A date, a reason or another cell that decides counting was kept as text, so its whole unit is left out.",
           "Say what each wording means. That mends every row that has it.",
@@ -85,7 +88,7 @@ CHECKS = {check.name: check for check in (
           "An import refused these rows, or found no unit for them. They are not planned outages, and may be failures.",
           "Correct the file or the register, and load the file again. Dismiss a row that is no failure of a "
           "transformer, or that you have entered by hand.",
-          estimate="one forced outage for each row", missing=True, of_rows=True),
+          estimate="one forced outage for each row", missing=True, rows=outages.refused_rows),
     Check("duplicate-failures", "Forced outages that may be counted twice", outages.repeats, "report", Bias.HIGH,
           "The unit has another forced outage of the same date, or was still out from an earlier one.",
           "Withdraw one report. If they are two failures, give each its day and time, or correct the outage days."),
@@ -122,19 +125,28 @@ CHECKS = {check.name: check for check in (
 class Finding:
     """One check's result for one fleet."""
 
-    def __init__(self, check: Check, fleet: Fleet) -> None:
-        self.check, self.fleet = check, fleet
+    def __init__(self, check: Check, fleet: CheckedFleet) -> None:
+        self.check = check
+        self.fleet = fleet
         self.suspects = list(check.find(fleet))
-        self.failures = sum(each.failures for each in self.suspects)
-        self.years = sum(each.years for each in self.suspects)
+        self.failures = sum(suspect.failures for suspect in self.suspects)
+        self.years = sum(suspect.years for suspect in self.suspects)
 
     @cached_property
     def share(self) -> float:
         """Return the affected share of the forced outages or of the service years, whichever is greater."""
         if self.check.missing and self.suspects and not self.fleet.total_years:
             return 1
-        pairs = (self.failures, self.fleet.failures.total()), (self.years, self.fleet.total_years)
-        return max(part / max(part, counted + part * self.check.missing) if part else 0 for part, counted in pairs)
+        return max(
+            self._share_of(self.failures, self.fleet.failures.total()),
+            self._share_of(self.years, self.fleet.total_years),
+        )
+
+    def _share_of(self, affected: float, counted: float) -> float:
+        if not affected:
+            return 0
+        whole = counted + affected if self.check.missing else counted
+        return affected / max(affected, whole)
 
     @property
     def is_serious(self) -> bool:
@@ -143,12 +155,12 @@ class Finding:
     @property
     def estimate(self) -> str:
         """The assumptions behind the effect. Empty if it is measured."""
-        used = dict.fromkeys(each.estimate or self.check.estimate for each in self.suspects)
+        used = dict.fromkeys(suspect.estimate or self.check.estimate for suspect in self.suspects)
         return ", or ".join(used) if any(used) else self.check.estimate
 
     @property
     def percent(self) -> str:
-        return "< 0.1 %" if 0 < self.share < 0.001 else f"{self.share * 100:.1f} %"
+        return f"{digits.share(self.share)} %"
 
     @property
     def count(self) -> str:
@@ -157,18 +169,26 @@ class Finding:
     @property
     def at_stake(self) -> str:
         amounts = (self.failures, "forced outage"), (self.years, "service year")
-        return " and ".join(_counted(amount, noun) for amount, noun in amounts if amount) or "nothing that counts yet"
+        return listed([_counted(amount, noun) for amount, noun in amounts if amount]) or "nothing that counts yet"
 
     def largest_first(self) -> list[Suspect]:
-        return sorted(self.suspects, key=lambda each: (-each.failures, -each.years, each.pk, each.note))
+        return sorted(self.suspects, key=lambda suspect: (-suspect.failures, -suspect.years, suspect.pk, suspect.note))
 
 
-def run_checks(fleet: Fleet) -> list[Finding]:
+def run_checks(fleet: CheckedFleet) -> list[Finding]:
     """Run every check. Return the findings with the greatest effect first, and the passed checks last."""
     findings = [Finding(check, fleet) for check in CHECKS.values()]
-    return sorted(findings, key=lambda each: (not each.suspects, -each.share))
+    return sorted(findings, key=lambda finding: (not finding.suspects, -finding.share))
 
 
 def _counted(amount: float, noun: str) -> str:
-    text = f"{amount:,.0f}" if amount >= 100 else f"{amount:.{3 if amount >= 10 else 2}g}"
-    return f"{text} {noun}{'s' * (text != '1')}"
+    """Write an estimated amount, which need not be whole, with its noun."""
+    if amount >= 100:
+        figure = f"{amount:,.0f}"
+    elif amount >= 10:
+        figure = f"{amount:.3g}"
+    else:
+        figure = f"{amount:.2g}"
+    if figure == "1":
+        return f"1 {noun}"
+    return f"{figure} {noun}s"

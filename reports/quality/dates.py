@@ -9,7 +9,7 @@ from failures.choices import Disposition, Reason
 from failures.models import Failure
 from population.counting import clock
 from population.models import Deenergization, Installation, Unit
-from reports.quality.fleet import Fleet, Suspect
+from reports.quality.fleet import CheckedFleet, Suspect
 from tabular.partial_date import PartialDate
 
 # The dates that start or end service. A failure's date can end it, by rule 2.
@@ -27,14 +27,15 @@ MIN_SHARING_A_DATE = {4: 30, 7: 15, 10: 10}
 TIMES_THE_USUAL = 4
 YEARS_AROUND = 5
 # 1 January is heaped if it has this many of a utility's days for one item, and this share. Chance gives it 1 in 365.
-MIN_ON_NEW_YEAR, NEW_YEAR_SHARE = 5, 0.2
+MIN_ON_NEW_YEAR = 5
+NEW_YEAR_SHARE = 0.2
 DAYS_CHECKED = ((Installation, "in_service"), (Installation, "removed"), (Failure, "failure_date"))
 
 
-def undated(fleet: Fleet) -> Iterator[Suspect]:
+def undated(fleet: CheckedFleet) -> Iterator[Suspect]:
     years = fleet.mean_years
     units = fleet.units.filter(position__lacks_date=True)
-    blank = {each.unit: each.pk for each in fleet.dates(Installation, "in_service") if not each.text}
+    blank = {record.unit: record.pk for record in fleet.dates(Installation, "in_service") if not record.text}
     for pk in units.values_list("pk", flat=True):
         if pk in blank:
             yield Suspect(Installation, blank[pk], "An installation has no date.", 0, years, "in_service")
@@ -42,7 +43,7 @@ def undated(fleet: Fleet) -> Iterator[Suspect]:
             yield Suspect(Unit, pk, "No installation on record.", 0, years, "in_service", "installation_new")
 
 
-def year_only(fleet: Fleet) -> Iterator[Suspect]:
+def year_only(fleet: CheckedFleet) -> Iterator[Suspect]:
     """Find dates that are only a year, within the records window. Read as 1 January, they average half a year early."""
     for model, where, labels in EDGES:
         ticks: Counter[int] = Counter()
@@ -60,12 +61,13 @@ def year_only(fleet: Fleet) -> Iterator[Suspect]:
                 yield Suspect(model, pk, " ".join(items.values()), 0, clock.years(ticks[pk]) / 2, next(iter(items)))
 
 
-def new_year(fleet: Fleet) -> Iterator[Suspect]:
+def new_year(fleet: CheckedFleet) -> Iterator[Suspect]:
     """Find dates heaped on 1 January, as a database writes a year whose day is not known."""
     for model, item in DAYS_CHECKED:
-        days = [each for each in fleet.dates(model, item) if len(each.text) == 10]
-        firsts = [each for each in days if each.text.endswith("-01-01")]
-        counts, heaped = Counter(each.utility for each in days), Counter(each.utility for each in firsts)
+        days = [record for record in fleet.dates(model, item) if len(record.text) == 10]
+        firsts = [day for day in days if day.text.endswith("-01-01")]
+        counts = Counter(day.utility for day in days)
+        heaped = Counter(day.utility for day in firsts)
         for pk, _, utility, text in firsts:
             if heaped[utility] >= max(MIN_ON_NEW_YEAR, NEW_YEAR_SHARE * counts[utility]):
                 start = clock.tick(PartialDate.fromisoformat(text))
@@ -76,8 +78,8 @@ def new_year(fleet: Fleet) -> Iterator[Suspect]:
                 )
 
 
-def shared_dates(fleet: Fleet) -> Iterator[Suspect]:
-    dated = [each for each in fleet.dates(Installation, "in_service") if each.text]
+def shared_dates(fleet: CheckedFleet) -> Iterator[Suspect]:
+    dated = [record for record in fleet.dates(Installation, "in_service") if record.text]
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     for each in dated:
         counts[each.utility][each.text] += 1
@@ -91,9 +93,11 @@ def shared_dates(fleet: Fleet) -> Iterator[Suspect]:
 def _crowded(dates: dict[str, int]) -> Iterator[str]:
     """Yield the dates shared by unusually many units. Each is compared with nearby dates of the same precision."""
     for length, crowd in MIN_SHARING_A_DATE.items():
-        periods: dict[int, Counter[str]] = defaultdict(Counter)
         candidates = [text for text, count in dates.items() if len(text) == length and count >= crowd]
-        for text, count in dates.items() if candidates else ():
+        if not candidates:
+            continue
+        periods: dict[int, Counter[str]] = defaultdict(Counter)
+        for text, count in dates.items():
             if len(text) >= length:
                 periods[int(text[:4])][text[:length]] += count
         for text in candidates:

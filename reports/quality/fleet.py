@@ -1,4 +1,4 @@
-"""The records that the checks read (`Fleet`), and the suspect records that they find (`Suspect`)."""
+"""The records that the checks read (`CheckedFleet`), and the suspect records that they find (`Suspect`)."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -55,12 +55,13 @@ class Dated(NamedTuple):
     text: str
 
 
-class Fleet:
+class CheckedFleet:
     """The records that a user sees of one utility or of all, counted as in a report with default parameters."""
 
     def __init__(self, user: User, utility: Organisation | None = None) -> None:
         self.selection = Selection(user, Scope(), utility)
-        self.user, self.scope = user, self.selection.scope
+        self.user = user
+        self.scope = self.selection.scope
         self._dates: dict[tuple[Any, str], list[Dated]] = {}
 
     @cached_property
@@ -90,8 +91,9 @@ class Fleet:
     def dates(self, model: Any, item: str) -> list[Dated]:
         """Return one of the `DATE_ITEMS` of each record. Several checks need them, so each table is read once."""
         if (model, item) not in self._dates:
-            items, owners = DATE_ITEMS[model], self._owners
-            stored = self.records(model).values_list("pk", "unit", *(Cast(each, TextField()) for each in items))
+            items = DATE_ITEMS[model]
+            owners = self._owners
+            stored = self.records(model).values_list("pk", "unit", *(Cast(name, TextField()) for name in items))
             rows = sorted(row for row in stored if row[1] in owners)
             for place, each in enumerate(items, 2):
                 self._dates[model, each] = [Dated(row[0], row[1], owners[row[1]], row[place] or "") for row in rows]
@@ -133,24 +135,25 @@ class Fleet:
         if not (wanted := set(events.values_list("failure", flat=True))):
             return
         for dossier in read_dossiers(self.units.filter(pk__in=events.values("unit"))):
-            yield from ((each, dossier) for each in dossier.live(Failure) if each.pk in wanted)
+            yield from ((failure, dossier) for failure in dossier.live(Failure) if failure.pk in wanted)
 
     def years_gained(self, failure: Failure, dossier: Dossier, days: float) -> float:
         """Return the change in counted service if the failure had this many outage days."""
 
         def counted(facts: list[Fact]) -> int:
-            spans = (each for each in build_ledger(Life(facts)).spans if not each.exclusions)
-            return sum(self.in_window(dossier.unit.utility_id, each.start, each.end) for each in spans)
+            spans = (span for span in build_ledger(Life(facts)).spans if not span.exclusions)
+            return sum(self.in_window(dossier.unit.utility_id, span.start, span.end) for span in spans)
 
         return clock.years(counted(with_days(failure, dossier, days)) - counted(dossier.facts()))
 
 
 def missed_rows(user: User, utility: Organisation | None) -> MissedRowQuerySet:
     """Return the rows that imports left out and that still wait for an answer."""
-    return MissedRow.objects.visible_to(user).open().filter(Q(utility=utility) if utility else Q())
+    rows = MissedRow.objects.visible_to(user).open()
+    return rows.filter(utility=utility) if utility else rows
 
 
 def with_days(failure: Failure, dossier: Dossier, days: float) -> list[Fact]:
     """Return the unit's facts as they would be if the failure had this many outage days."""
     fact = failure.fact()
-    return [replace(fact, days=days) if each == fact else each for each in dossier.facts()]
+    return [replace(fact, days=days) if other == fact else other for other in dossier.facts()]

@@ -8,12 +8,12 @@ from failures import count_status
 from population.counting import clock
 from population.kept_cells import KeptCell
 from population.omissions import Omission
-from reports.quality.fleet import Fleet, Suspect
+from reports.quality.fleet import CheckedFleet, Suspect
 
 
-def deciding(fleet: Fleet) -> Iterator[Suspect]:
+def deciding(fleet: CheckedFleet) -> Iterator[Suspect]:
     """The cells that keep a unit out of rates. What the unit would give is put down to its first such cell."""
-    cells = [each for each in fleet.kept_cells if each.decides]
+    cells = [cell for cell in fleet.kept_cells if cell.decides]
     part = fleet.scope.omitted_service(Omission.UNMENDED)
     if not (cells and part):
         return
@@ -27,12 +27,18 @@ def deciding(fleet: Fleet) -> Iterator[Suspect]:
         yield _suspect(cell, reports.pop(unit, 0), clock.years(int(ticks.pop(unit, 0))))
 
 
-def others(fleet: Fleet) -> Iterator[Suspect]:
+def others(fleet: CheckedFleet) -> Iterator[Suspect]:
+    """The other cells. A unit's failures and service are put down to its first such cell."""
     seen = set()
-    for cell in (each for each in fleet.kept_cells if not each.decides):
-        unit, first = cell.unit_id, cell.unit_id not in seen
-        seen.add(unit)
-        yield _suspect(cell, fleet.failures[unit] * first, fleet.years.get(unit, 0) * first)
+    for cell in fleet.kept_cells:
+        if cell.decides:
+            continue
+        unit = cell.unit_id
+        if unit in seen:
+            yield _suspect(cell, 0, 0)
+        else:
+            seen.add(unit)
+            yield _suspect(cell, fleet.failures[unit], fleet.years.get(unit, 0))
 
 
 def _suspect(cell: KeptCell, failures: float, years: float) -> Suspect:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from participants.models import Organisation, User
 from reports.quality.checks import CHECKS, Check
-from reports.quality.fleet import Fleet
+from reports.quality.fleet import CheckedFleet
 
 # For each check, the words that follow a count of one, and of more.
 WORDS = {
@@ -32,7 +32,7 @@ class Miscount(NamedTuple):
 
 
 def miscounts(user: User, utility: Organisation | None = None) -> Iterator[Miscount]:
-    fleet = Fleet(user, utility)
+    fleet = CheckedFleet(user, utility)
     for name, (one, many) in WORDS.items():
         if number := sum(1 for _ in CHECKS[name].find(fleet)):
             yield Miscount(CHECKS[name], number, one if number == 1 else many)

@@ -14,19 +14,20 @@ from failures.models import Failure
 from failures.plausibility import lacks_time_away
 from failures.repairs import OFF_SITE
 from outage_log.models import MissedRow
+from outage_log.models.missed_row import MissedRowQuerySet
 from population.counting import clock
 from population.counting.facts import Exclusion, Life
 from population.counting.ledger import build_ledger
 from population.models import Deenergization
 from population.omissions import Omission
-from reports.quality.fleet import Fleet, Suspect, missed_rows, with_days
+from reports.quality.fleet import CheckedFleet, Suspect, missed_rows, with_days
 from tabular.partial_date import PartialDate
 
 # Used if no off-site repair in the fleet states its outage days.
 ASSUMED_DAYS_AWAY = 180
 
 
-def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
+def outside_installations(fleet: CheckedFleet) -> Iterator[Suspect]:
     events = fleet.selection.events().filter(count_status.omitted_for(Omission.NOT_INSTALLED, fleet.scope))
     for pk, utility, at, when in events.values_list("failure", "utility", "at", "failure__failure_date"):
         opens, closes = fleet.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
@@ -34,12 +35,17 @@ def outside_installations(fleet: Fleet) -> Iterator[Suspect]:
             yield Suspect(Failure, pk, f"No installation covers {when}.", 1, 0, "failure_date")
 
 
-def not_loaded(fleet: Fleet) -> Iterator[Suspect]:
-    for pk, note in missed_rows(fleet.user, fleet.selection.utility).of_register(False).values_list("pk", "note"):
+def refused_rows(fleet: CheckedFleet) -> MissedRowQuerySet:
+    """Return the rows that imports of failures and of the outage log left out."""
+    return missed_rows(fleet.user, fleet.selection.utility).of_register(False)
+
+
+def not_loaded(fleet: CheckedFleet) -> Iterator[Suspect]:
+    for pk, note in refused_rows(fleet).values_list("pk", "note"):
         yield Suspect(MissedRow, pk, note, 1)
 
 
-def repeats(fleet: Fleet) -> Iterator[Suspect]:
+def repeats(fleet: CheckedFleet) -> Iterator[Suspect]:
     """The later of two counted outages that a unit cannot both have had. A year alone may well hold two."""
     counted = fleet.selection.failures().order_by("unit", "at", "failure__failure_time", "pk")
     rows = counted.values_list("unit", "failure", "outage_days", "failure__failure_date", "failure__failure_time")
@@ -53,11 +59,11 @@ def repeats(fleet: Fleet) -> Iterator[Suspect]:
             yield Suspect(Failure, pk, note, 1, 0, "failure_date")
 
 
-def while_deenergized(fleet: Fleet) -> Iterator[Suspect]:
+def while_deenergized(fleet: CheckedFleet) -> Iterator[Suspect]:
     around = _time_off(fleet).filter(start__lt=OuterRef("at"), end__gt=OuterRef("at"))
     for failure, dossier in fleet.reports(fleet.selection.failures().filter(Exists(around))):
         when = failure.failure_date
-        if any(when.matches(each.deenergized) for each in dossier.live(Deenergization)):
+        if any(when.matches(period.deenergized) for period in dossier.live(Deenergization)):
             continue
         first = clock.tick(when)
         last = first if when.day else clock.tick_after(when) - 1
@@ -69,15 +75,16 @@ def while_deenergized(fleet: Fleet) -> Iterator[Suspect]:
                 yield Suspect(Failure, failure.pk, note, 1, 0, "failure_date")
 
 
-def overruns(fleet: Fleet) -> Iterator[Suspect]:
+def overruns(fleet: CheckedFleet) -> Iterator[Suspect]:
     outages = fleet.selection.events().filter(outage_days__gt=0).exclude(reason=Reason.DEFECT)
     later = _time_off(fleet).filter(
         installation__in_service__gt=OuterRef("failure__failure_date"),
         start__lt=OuterRef("at") + OuterRef("outage_days") * (clock.MONTH // 28),
     )
     for failure, dossier in fleet.reports(outages.filter(Exists(later))):
-        when, days = failure.failure_date, failure.outage_days or 0
-        starts = (each.in_service for each in dossier.installations if each.in_service)
+        when = failure.failure_date
+        days = failure.outage_days or 0
+        starts = (installation.in_service for installation in dossier.installations if installation.in_service)
         back = next(filter(when.is_before, starts), None)
         if back and back.is_before(PartialDate.of(clock.day_of(clock.add_days(when.first_day, days)))):
             note = f"Out for {duration(days)} days from {when}, but back in service from {back}."
@@ -85,7 +92,7 @@ def overruns(fleet: Fleet) -> Iterator[Suspect]:
             yield Suspect(Failure, failure.pk, note, 0, years, "total_outage_days")
 
 
-def no_time_away(fleet: Fleet) -> Iterator[Suspect]:
+def no_time_away(fleet: CheckedFleet) -> Iterator[Suspect]:
     repairs = fleet.selection.events().filter(OFF_SITE).exclude(reason=Reason.DEFECT)
     days = median(repairs.exclude(outage_days=None).values_list("outage_days", flat=True) or [ASSUMED_DAYS_AWAY])
     for failure, dossier in fleet.reports(repairs.filter(fleet.scope.counted_events(), outage_days=None)):
@@ -95,7 +102,7 @@ def no_time_away(fleet: Fleet) -> Iterator[Suspect]:
             yield Suspect(Failure, failure.pk, note, 0, years, "total_outage_days")
 
 
-def _time_off(fleet: Fleet) -> QuerySet:
+def _time_off(fleet: CheckedFleet) -> QuerySet:
     """Return a subquery for the long de-energizations of the outer query's unit."""
     flag = int(Exclusion.DEENERGIZED)
     return fleet.selection.stretches().filter(Exact(F("exclusions").bitand(flag), flag), unit=OuterRef("unit"))

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from participants.models import Change
 from reports.quality.checks import CHECKS, SERIOUS, Bias, Check, Finding
-from reports.quality.fleet import Fleet, missed_rows
+from reports.quality.fleet import CheckedFleet, missed_rows
 from reports.selection import Selection
 
 # A larger fleet gets only the checks that one count answers.
@@ -23,7 +23,8 @@ def serious_findings(selection: Selection) -> list[Check]:
 
     The answer is remembered in this process until one of those records changes.
     """
-    user, scope = selection.user, selection.scope
+    user = selection.user
+    scope = selection.scope
     utility_id = selection.utility.pk if selection.utility else user.organisation_id
     changes = Change.objects.visible_to(user)
     changes = changes.filter(organisation=utility_id) if utility_id else changes
@@ -32,23 +33,23 @@ def serious_findings(selection: Selection) -> list[Check]:
     missed = missed_rows(user, selection.utility).count()
     key = (utility_id, user.sees_all, latest, missed, scope.today, *scope.windows.items())
     with _lock:
-        found = _known.get(key)
-    if found is None:
-        found = _find(Fleet(user, selection.utility))
+        serious = _known.get(key)
+    if serious is None:
+        serious = _find(CheckedFleet(user, selection.utility))
         with _lock:
-            _known[key] = found
+            _known[key] = serious
             if len(_known) > REMEMBERED:
                 _known.popitem(last=False)
-    return found
+    return serious
 
 
-def _find(fleet: Fleet) -> list[Check]:
+def _find(fleet: CheckedFleet) -> list[Check]:
     positions = fleet.selection.positions()
     if not positions[MAX_CHECKED_IN_FULL:].exists():
         findings = [Finding(check, fleet) for check in CHECKS.values() if check.bias != Bias.BREAKDOWNS]
-        return [each.check for each in sorted(findings, key=lambda each: -each.share) if each.is_serious]
+        return [finding.check for finding in sorted(findings, key=lambda finding: -finding.share) if finding.is_serious]
     tests = {"no-in-service-date": Q(lacks_date=True, unmended=False), "unmended": Q(unmended=True)}
-    if lacking := [each.pk for each in fleet.utilities if not each.records_from]:
+    if lacking := [utility.pk for utility in fleet.utilities if not utility.records_from]:
         tests["no-window"] = Q(unit__utility__in=lacking)
     enough = SERIOUS * positions.count()
     return [CHECKS[name] for name, test in tests.items() if positions.filter(test).count() >= enough]

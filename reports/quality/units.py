@@ -7,10 +7,11 @@ from typing import Any
 from django.db.models import Count, Exists, OuterRef, Q
 
 from outage_log.models import MissedRow
+from outage_log.models.missed_row import MissedRowQuerySet
 from population.choices import Application, TransformerType
 from population.identity import near_name
 from population.models import Installation
-from reports.quality.fleet import Fleet, Suspect, missed_rows
+from reports.quality.fleet import CheckedFleet, Suspect, missed_rows
 
 DISTRIBUTION_MVA = 0.5
 SMALL_BY_DESIGN = Q(type=TransformerType.SHUNT_REACTOR) | Q(
@@ -18,18 +19,22 @@ SMALL_BY_DESIGN = Q(type=TransformerType.SHUNT_REACTOR) | Q(
 )
 
 
-def without_kv(fleet: Fleet) -> Iterator[Suspect]:
+def without_kv(fleet: CheckedFleet) -> Iterator[Suspect]:
     for pk in fleet.units.filter(h_kv=None).values_list("pk", flat=True):
         yield fleet.whole_unit(pk, "No kV for the H winding.", "h_kv")
 
 
-def provisional(fleet: Fleet) -> Iterator[Suspect]:
+def provisional(fleet: CheckedFleet) -> Iterator[Suspect]:
     for pk, maker, serial in fleet.units.exclude(known_as="").values_list("pk", "manufacturer", "serial"):
-        lacks = "serial number" if maker else "manufacturer" if serial else "manufacturer or serial number"
-        yield fleet.whole_unit(pk, f"No {lacks}.", "serial" if maker else "manufacturer")
+        if maker:
+            yield fleet.whole_unit(pk, "No serial number.", "serial")
+        elif serial:
+            yield fleet.whole_unit(pk, "No manufacturer.", "manufacturer")
+        else:
+            yield fleet.whole_unit(pk, "No manufacturer or serial number.", "manufacturer")
 
 
-def out_of_scope(fleet: Fleet) -> Iterator[Suspect]:
+def out_of_scope(fleet: CheckedFleet) -> Iterator[Suspect]:
     """Find units that look out of scope (1.1.2). Stations need longer phrases: Mobile and Furnace Creek are places."""
     named = fleet.records(Installation).filter(
         _mentions("user_id", "mobile", "furnace", "rectifier")
@@ -49,13 +54,13 @@ def _mentions(column: str, *words: str) -> Q:
     return Q(*((f"{column}__icontains", word) for word in words), _connector=Q.OR)
 
 
-def duplicate_units(fleet: Fleet) -> Iterator[Suspect]:
+def duplicate_units(fleet: CheckedFleet) -> Iterator[Suspect]:
     """Find likely duplicates within one utility. The suspect is the provisional record, or else the later one."""
     notes = dict(_alike_serials(fleet)) | dict(_provisional_doubles(fleet))
     return (fleet.whole_unit(pk, note, "serial") for pk, note in notes.items())
 
 
-def _alike_serials(fleet: Fleet) -> Iterator[tuple[int, str]]:
+def _alike_serials(fleet: CheckedFleet) -> Iterator[tuple[int, str]]:
     groups = fleet.units.exclude(serial_likeness="").values("utility", "serial_likeness")
     repeated = groups.annotate(n=Count("pk")).filter(n__gt=1).values("serial_likeness")
     units = fleet.units.filter(serial_likeness__in=repeated).order_by("known_as", "pk")
@@ -63,7 +68,7 @@ def _alike_serials(fleet: Fleet) -> Iterator[tuple[int, str]]:
     earlier: dict[tuple[int, str], list[Any]] = defaultdict(list)
     for unit in units.values_list(*columns, "h_kv", "top_mva", named=True):
         alike = earlier[unit.utility, unit.serial_likeness]
-        if twin := next((each for each in alike if _may_be_one(unit, each)), None):
+        if twin := next((other for other in alike if _may_be_one(unit, other)), None):
             yield unit.pk, f"May be the same unit as {twin.manufacturer__name or 'serial'} {twin.serial}."
         alike.append(unit)
 
@@ -79,7 +84,7 @@ def _may_be_one(unit: Any, other: Any) -> bool:
     return same_ratings or not all(makers) or bool(near_name(makers[0], makers[1:]))
 
 
-def _provisional_doubles(fleet: Fleet) -> Iterator[tuple[int, str]]:
+def _provisional_doubles(fleet: CheckedFleet) -> Iterator[tuple[int, str]]:
     place = {name: OuterRef(name) for name in ("unit__utility", "user_id", "station_key", "in_service")}
     identified = Installation.objects.visible_to(fleet.user).live().filter(unit__known_as="", **place)
     doubles = fleet.records(Installation, ~Q(known_as="")).filter(Exists(identified))
@@ -87,7 +92,7 @@ def _provisional_doubles(fleet: Fleet) -> Iterator[tuple[int, str]]:
         yield pk, "A unit with a serial has the same station, user ID and in-service date."
 
 
-def duplicate_makers(fleet: Fleet) -> Iterator[Suspect]:
+def duplicate_makers(fleet: CheckedFleet) -> Iterator[Suspect]:
     """Find manufacturers with similar names. The suspects are the units under the less common name."""
     makers = fleet.units.exclude(manufacturer=None).values_list("manufacturer__key", "manufacturer__name")
     commoner: dict[str, str] = {}
@@ -100,6 +105,11 @@ def duplicate_makers(fleet: Fleet) -> Iterator[Suspect]:
         yield fleet.whole_unit(pk, notes[key], "manufacturer")
 
 
-def not_loaded(fleet: Fleet) -> Iterator[Suspect]:
-    for pk, note in missed_rows(fleet.user, fleet.selection.utility).of_register().values_list("pk", "note"):
+def refused_rows(fleet: CheckedFleet) -> MissedRowQuerySet:
+    """Return the rows that imports of the register left out."""
+    return missed_rows(fleet.user, fleet.selection.utility).of_register()
+
+
+def not_loaded(fleet: CheckedFleet) -> Iterator[Suspect]:
+    for pk, note in refused_rows(fleet).values_list("pk", "note"):
         yield Suspect(MissedRow, pk, note, 0, fleet.mean_years)

@@ -14,19 +14,19 @@ from participants.http import Request
 from participants.models import Organisation
 from records.views import PAGE_SIZE
 from reports.quality.checks import CHECKS, Finding, run_checks
-from reports.quality.fleet import Fleet, missed_rows
+from reports.quality.fleet import CheckedFleet
 from reports.quality.suspect_links import suspect_links
 from reports.selection import read_snapshot
 
 NOT_FOR_MAKERS = "Data quality is for the utilities that keep the records."
 
 
-def _fleet(request: Request) -> Fleet:
+def _fleet(request: Request) -> CheckedFleet:
     require(not request.user.at_maker, NOT_FOR_MAKERS)
     if not (uid := request.GET.get("utility")):
-        return Fleet(request.user)
+        return CheckedFleet(request.user)
     try:
-        return Fleet(
+        return CheckedFleet(
             request.user, get_object_or_404(Organisation.objects.visible_to(request.user).utilities(), uid=uid)
         )
     except ValidationError:
@@ -43,8 +43,8 @@ def quality(request: Request) -> HttpResponse:
         "failures": fleet.failures.total(),
         "chosen": fleet.selection.utility,
         "utilities": Organisation.objects.visible_to(request.user).utilities(),
-        "findings": [each for each in findings if each.suspects],
-        "passed": [each.check for each in findings if not each.suspects],
+        "findings": [finding for finding in findings if finding.suspects],
+        "passed": [finding.check for finding in findings if not finding.suspects],
     }
     return render(request, "quality/quality.html", context)
 
@@ -55,10 +55,10 @@ def finding(request: Request, name: str) -> HttpResponse:
     if name not in CHECKS:
         raise Http404
     with read_snapshot():
-        found = Finding(CHECKS[name], fleet)
-        page = Paginator(found.largest_first(), PAGE_SIZE).get_page(request.GET.get("page"))
+        finding = Finding(CHECKS[name], fleet)
+        page = Paginator(finding.largest_first(), PAGE_SIZE).get_page(request.GET.get("page"))
         context = {
-            "finding": found,
+            "finding": finding,
             "chosen": fleet.selection.utility,
             "page": page,
             "lines": suspect_links(request.user, list(page)),
@@ -70,9 +70,10 @@ def finding(request: Request, name: str) -> HttpResponse:
 def dismiss_missed_rows(request: Request, name: str) -> HttpResponse:
     """Take the user's word that the records need none of some rows that an import left out."""
     require(request.user.enters_forms, READ_ONLY)
-    if name not in CHECKS or not CHECKS[name].of_rows:
+    check = CHECKS.get(name)
+    if check is None or check.rows is None:
         raise Http404
-    rows = missed_rows(request.user, _fleet(request).selection.utility).of_register(name == "units-not-loaded")
+    rows = check.rows(_fleet(request))
     back = redirect(f"{reverse('quality_finding', args=[name])}?{request.GET.urlencode()}")
     if "all" not in request.POST:
         try:

@@ -6,22 +6,24 @@ from dataclasses import replace
 
 from django.db.models import F, Min, Sum
 
+from core.digits import level_text
 from lifestats.silence import silences
 from participants.models import Organisation
 from population.counting import clock
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
-from reports.quality.fleet import Fleet, Suspect
+from reports.quality.fleet import CheckedFleet, Suspect
 
 # For a utility with no failures at all, assume this low rate, since there are no other years to compare with. If 5
 # failures are expected, the chance of none is under 1 %.
-LOW_RATE, MIN_EXPECTED = 0.002, 5
-AT_A_LOW_RATE = f"the failures that a low rate of {LOW_RATE * 100:g} % a year would give"
+LOW_RATE = 0.002
+MIN_EXPECTED = 5
+AT_A_LOW_RATE = f"the failures that a low rate of {level_text(LOW_RATE)} a year would give"
 
 
-def no_window(fleet: Fleet) -> Iterator[Suspect]:
+def no_window(fleet: CheckedFleet) -> Iterator[Suspect]:
     """Find utilities with no records window. The affected service is that before the year of their first Form 2."""
-    lacking = [each.pk for each in fleet.utilities if not each.records_from]
+    lacking = [utility.pk for utility in fleet.utilities if not utility.records_from]
     events = fleet.selection.events().filter(utility__in=lacking).exclude(at=clock.UNDATED)
     first = {pk: at // clock.YEAR for pk, at in events.values_list("utility").annotate(first=Min("at"))}
     windows = dict(fleet.scope.windows)
@@ -34,26 +36,27 @@ def no_window(fleet: Fleet) -> Iterator[Suspect]:
         yield Suspect(Organisation, pk, note, 0, clock.years(int(ticks.get(pk, 0))), "records_from")
 
 
-def quiet_years(fleet: Fleet) -> Iterator[Suspect]:
+def quiet_years(fleet: CheckedFleet) -> Iterator[Suspect]:
     service: dict[int, dict[int, float]] = defaultdict(dict)
     failures: dict[int, dict[int, int]] = defaultdict(dict)
-    named = {each.name: each.pk for each in fleet.utilities}
+    named = {utility.name: utility.pk for utility in fleet.utilities}
     for cell in tabulate(fleet.selection, [DIMENSIONS["utility"], DIMENSIONS["year"]]):
-        utility, year = named[cell.key[0]], cell.key[1]
+        utility = named[cell.key[0]]
+        year = cell.key[1]
         failures[utility][year] = cell.failures
         if cell.ticks:
             service[utility][year] = clock.years(cell.ticks)
     for utility, years in service.items():
         if not any(failures[utility].values()) and (expected := sum(years.values()) * LOW_RATE) > MIN_EXPECTED:
-            note = f"No forced outage is on record. Even {LOW_RATE * 100:g} % a year would give {expected:,.0f}."
+            note = f"No forced outage is on record. Even {level_text(LOW_RATE)} a year would give {expected:,.0f}."
             yield Suspect(Organisation, utility, note, expected, route="failure_pick", estimate=AT_A_LOW_RATE)
-        for each in silences(years, failures[utility]):
-            when = str(each.first) if each.first == each.last else f"{each.first} to {each.last}"
-            note = f"{when}: {each.failures or 'none'} on record, where the other years suggest {each.expected:,.0f}."
-            found = Suspect(Organisation, utility, note, each.expected - each.failures)
-            if each.first == min(years):
-                yield found._replace(note=f"{note} Do the records begin in {each.last + 1}?", item="records_from")
-            elif each.last == max(years):
-                yield found._replace(note=f"{note} Do the records end with {each.first - 1}?", item="records_to")
+        for silence in silences(years, failures[utility]):
+            when = str(silence.first) if silence.first == silence.last else f"{silence.first} to {silence.last}"
+            note = f"{when}: {silence.failures or 'none'} on record, where the other years suggest {silence.expected:,.0f}."
+            suspect = Suspect(Organisation, utility, note, silence.expected - silence.failures)
+            if silence.first == min(years):
+                yield suspect._replace(note=f"{note} Do the records begin in {silence.last + 1}?", item="records_from")
+            elif silence.last == max(years):
+                yield suspect._replace(note=f"{note} Do the records end with {silence.first - 1}?", item="records_to")
             else:
-                yield found._replace(route="failure_pick")
+                yield suspect._replace(route="failure_pick")

@@ -19,7 +19,7 @@ def document(report: Report) -> dict[str, Any]:
         "title": report.title,
         "date": report.made.isoformat(),
         "synthetic": report.synthetic,
-        "parameters": {each.key: each.value for each in report.parameters},
+        "parameters": {parameter.key: parameter.value for parameter in report.parameters},
         "rows": [_nested(row) for row in table.rows],
         "total": table.total and _nested(table.total),
         "left_out": [_nested(row) for row in report.left_out.rows],
@@ -31,8 +31,11 @@ def document(report: Report) -> dict[str, Any]:
 
 
 def _nested(row: Row) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+    nested: dict[str, Any] = {}
     for key, value in row.values.items():
         outer, dot, inner = key.partition(".")
-        found[outer] = {**found.get(outer, {}), inner: value} if dot else value
-    return found
+        if dot:
+            nested[outer] = {**nested.get(outer, {}), inner: value}
+        else:
+            nested[key] = value
+    return nested

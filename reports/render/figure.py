@@ -12,7 +12,9 @@ from reports.charts import INK
 from reports.render import fonts
 from reports.result import Chart
 
-WIDE, NARROW, PAPER = 10.0, 4.2, 7.0
+WIDE = 10.0
+NARROW = 4.2
+PAPER = 7.0
 SIZES = {"narrow": NARROW, "medium": PAPER, "wide": WIDE}
 STYLE = {
     "font.size": 9,
@@ -38,7 +40,7 @@ def draw(chart: Chart, width: float, file_format: str) -> bytes:
         warnings.filterwarnings("always", MISSING_GLYPH)
         picture = _draw(chart, width, file_format, [])
         missing = "".join(
-            chr(int(found[1])) for each in raised if (found := re.match(MISSING_GLYPH, str(each.message)))
+            chr(int(match[1])) for warning in raised if (match := re.match(MISSING_GLYPH, str(warning.message)))
         )
         families = fonts.chart_families(missing)
         return _draw(chart, width, file_format, families) if families else picture

@@ -31,7 +31,8 @@ class SharedFont(TTFont):
             super().addObjects(doc)
 
 
-SANS, SANS_BOLD = SharedFont("Sans", OURS / "DejaVuSans.ttf"), SharedFont("Sans-Bold", OURS / "DejaVuSans-Bold.ttf")
+SANS = SharedFont("Sans", OURS / "DejaVuSans.ttf")
+SANS_BOLD = SharedFont("Sans-Bold", OURS / "DejaVuSans-Bold.ttf")
 pdfmetrics.registerFont(SANS)
 pdfmetrics.registerFont(SANS_BOLD)
 _COVERED = frozenset(map(chr, SANS.face.charToGlyph.keys() & SANS_BOLD.face.charToGlyph.keys()))
@@ -96,8 +97,8 @@ def _files_with(char: str) -> Iterator[str]:
 @cache
 def _system_files() -> list[str]:
     """List the installed fonts. The largest come first: they cover the most, so one word gets one font."""
-    found = [path for path in map(Path, font_manager.findSystemFonts()) if path.is_file()]
-    fit = [path for path in found if not any(word in path.name.lower() for word in UNSUITABLE)]
+    installed = [path for path in map(Path, font_manager.findSystemFonts()) if path.is_file()]
+    fit = [path for path in installed if not any(word in path.name.lower() for word in UNSUITABLE)]
     return [str(path) for path in sorted(fit, key=lambda path: (-path.stat().st_size, path))]
 
 

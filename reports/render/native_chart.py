@@ -6,14 +6,18 @@ from reports.charts import INK, PALE, SHADES
 from reports.result import Format, Plot, Table
 
 # In pixels.
-WIDTH, HEIGHT, STACK_HEIGHT = 860, 340, 22
+WIDTH = 860
+HEIGHT = 340
+STACK_HEIGHT = 22
 PATTERNS = {"///": "light_upward_diagonal", "...": "percent_10", "xxx": "outlined_diamond"}
 FONT = {"size": 9, "bold": False, "color": INK}
 
 
 def native_chart(book: Any, sheet: Any, plot: Plot, table: Table, top: int) -> tuple[Any, int]:
     """Return a chart of the table whose headings are on line `top`, and the chart's height in pixels."""
-    keys, first, last = [column.key for column in table.columns], top + 1, top + len(table.rows)
+    keys = [column.key for column in table.columns]
+    first = top + 1
+    last = top + len(table.rows)
 
     def series(key: str) -> dict[str, Any]:
         place = keys.index(key)

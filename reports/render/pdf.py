@@ -44,7 +44,7 @@ HEAD = ParagraphStyle("head", CELL, fontName="Sans-Bold", fontSize=7, leading=9)
 HEAD_RIGHT = ParagraphStyle("head-right", HEAD, alignment=TA_RIGHT)
 WRAPPED = ParagraphStyle("wrapped", CELL, fontSize=7.5, leading=9.5)
 CAPTION = ParagraphStyle("caption", WRAPPED, fontSize=6.5, leading=8.5, textColor=MUTED)
-WRAPPED_RIGHT, CAPTION_RIGHT = (ParagraphStyle("right", each, alignment=TA_RIGHT) for each in (WRAPPED, CAPTION))
+WRAPPED_RIGHT, CAPTION_RIGHT = (ParagraphStyle("right", style, alignment=TA_RIGHT) for style in (WRAPPED, CAPTION))
 BLUE = colors.HexColor(charts.BLUE)
 PUBLISHER = ParagraphStyle("publisher", TITLE, textColor=BLUE, spaceAfter=10)
 COVER_TITLE = ParagraphStyle("cover-title", TITLE, fontSize=26, leading=32, spaceAfter=8)
@@ -82,21 +82,26 @@ def render(report: Report) -> bytes:
 
 def document(title: str, reports: Sequence[Report], front: FrontPage | None = None) -> bytes:
     """Write the reports as one PDF. Each starts on a new page."""
-    wide = any(report.wide for report in reports)
-    layout = LANDSCAPE if wide else PORTRAIT
-    source = "Synthetic data" if any(report.synthetic for report in reports) else "" if wide else "After IEEE C57.117"
-    credit = " · ".join(
-        filter(
-            None,
-            (
-                printable(front.publisher)[:MAX_CREDIT] if front and front.publisher else "c57117",
-                source,
-                reports[0].made.isoformat(),
-            ),
-        )
-    )
-    story = [part for each in reports for part in (*(_wide_story if each.wide else _story)(each), PageBreak())][:-1]
-    return paginate(title, [*_front_page(front), PageBreak(), *story] if front else story, credit, layout)
+    layout = LANDSCAPE if any(report.wide for report in reports) else PORTRAIT
+    story: list[Flowable] = []
+    if front:
+        story += _front_page(front)
+    for report in reports:
+        if story:
+            story.append(PageBreak())
+        story += _wide_story(report) if report.wide else _story(report)
+    return paginate(title, story, _credit(reports, front), layout)
+
+
+def _credit(reports: Sequence[Report], front: FrontPage | None) -> str:
+    """Return the footer's line: the publisher, the source and the date."""
+    parts = [printable(front.publisher)[:MAX_CREDIT] if front and front.publisher else "c57117"]
+    if any(report.synthetic for report in reports):
+        parts.append("Synthetic data")
+    elif not any(report.wide for report in reports):
+        parts.append("After IEEE C57.117")
+    parts.append(reports[0].made.isoformat())
+    return " · ".join(parts)
 
 
 def paginate(title: str, story: list[Flowable], credit: str, layout: PageLayout = PORTRAIT) -> bytes:
@@ -133,8 +138,8 @@ def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
 
 def _front_page(front: FrontPage) -> Iterator[Flowable]:
     yield from (Spacer(0, 0.6 * inch), *title_block(front), headline_tiles(front))
-    yield from (Spacer(0, 26), text("Findings", TITLE), *(text(each, FINDING) for each in front.findings))
-    yield from (Spacer(0, 14), text("About these figures", SECTION), *(text(each, SMALL) for each in front.notes))
+    yield from (Spacer(0, 26), text("Findings", TITLE), *(text(finding, FINDING) for finding in front.findings))
+    yield from (Spacer(0, 14), text("About these figures", SECTION), *(text(note, SMALL) for note in front.notes))
 
 
 def title_block(front: FrontPage) -> Iterator[Flowable]:
@@ -216,7 +221,10 @@ def _wide_table(table: Table) -> LongTable:
 
 def _wrapped_cell(column: Column, words: str, caption: str) -> list[Paragraph]:
     main, small = (WRAPPED_RIGHT, CAPTION_RIGHT) if column.is_number else (WRAPPED, CAPTION)
-    return [text(words, main), *([text(caption, small)] if caption else [])]
+    paragraphs = [text(words, main)]
+    if caption:
+        paragraphs.append(text(caption, small))
+    return paragraphs
 
 
 def _headings(table: Table) -> list[Paragraph]:

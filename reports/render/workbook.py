@@ -27,9 +27,12 @@ NUMBER_FORMATS = {
 ROWS_AN_INCH = 5
 ROW_PIXELS = 20
 # In points: a line of text, and the tallest row that Excel allows.
-LINE_HEIGHT, MAX_ROW_HEIGHT = 15, 409
+LINE_HEIGHT = 15
+MAX_ROW_HEIGHT = 409
 # In characters.
-LABEL_WIDTH, FIGURE_WIDTH, INDENT = 48, 15, 2
+LABEL_WIDTH = 48
+FIGURE_WIDTH = 15
+INDENT = 2
 HEADING = {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 1, "bg_color": "#e8eef4"}
 RULED = {"bottom": 1, "bottom_color": "#cfd7df"}
 TOTAL = {"bold": True, "top": 1}
@@ -62,9 +65,13 @@ def _number_format(kind: Format, value: Any) -> str:
         return NUMBER_FORMATS[kind]
     if value is None or isinstance(value, str):
         return "General"
-    in_percent = kind is Format.PERCENT
-    places = digits.percent_decimals(value) if in_percent else digits.decimals(value)
-    return f"#,##0.{'0' * places}".removesuffix(".") + "%" * in_percent
+    if kind is Format.PERCENT:
+        return _with_decimals(digits.percent_decimals(value)) + "%"
+    return _with_decimals(digits.decimals(value))
+
+
+def _with_decimals(places: int) -> str:
+    return f"#,##0.{'0' * places}".removesuffix(".")
 
 
 def _write_column(book: Any, sheet: Any, table: Table, place: int, top: int, style: Mapping[str, Any]) -> None:
@@ -87,7 +94,8 @@ def _write_column(book: Any, sheet: Any, table: Table, place: int, top: int, sty
 
 
 def _front_sheet(book: Any, front: FrontPage) -> None:
-    sheet, widths = book.add_worksheet("Summary"), (14, 84)
+    sheet = book.add_worksheet("Summary")
+    widths = (14, 84)
     sheet.hide_gridlines(2)
     sheet.fit_to_pages(1, 0)
     for place, width in enumerate(widths):
@@ -112,7 +120,8 @@ def _front_sheet(book: Any, front: FrontPage) -> None:
 
 def _paragraph(book: Any, sheet: Any, line: int, text: str, span: tuple[int, int], style: Mapping[str, Any]) -> None:
     """Write wrapped text across a line. `span` is its last column, and its width in characters."""
-    wrapped, scale = book.add_format({"text_wrap": True, "valign": "top", **style}), style.get("font_size", 11) / 11
+    wrapped = book.add_format({"text_wrap": True, "valign": "top", **style})
+    scale = style.get("font_size", 11) / 11
     sheet.merge_range(line, 0, line, span[0], "", wrapped)
     sheet.write_string(line, 0, printable(text), wrapped)
     sheet.set_row(line, _height([(text, int(span[1] / scale))]) * scale + 3)
@@ -183,7 +192,8 @@ def _sheet(book: Any, sheet: Any, report: Report) -> None:
     for warning in map(str, report.warnings):
         line += 1
         _paragraph(book, sheet, line, warning, span, {"bold": True})
-    line += bool(report.warnings)
+    if report.warnings:
+        line += 1
     section = book.add_format({"bold": True, "font_size": 12})
     for part in body.parts:
         if part.title:
@@ -203,7 +213,8 @@ def _sheet(book: Any, sheet: Any, report: Report) -> None:
 def _chart(book: Any, sheet: Any, part: Body, top: int, line: int) -> int:
     """Put the chart of a part, whose table starts at `top`, on a line. Return the first free line."""
     assert part.chart is not None
-    plot, options = part.chart.plot, {"description": part.chart.description}
+    plot = part.chart.plot
+    options = {"description": part.chart.description}
     if plot and {*plot.bars, *plot.marks} <= {column.key for column in part.table.columns}:
         chart, height = native_chart(book, sheet, plot, part.table, top)
         sheet.insert_chart(line, 0, chart, options)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from core.digits import share_text
+from core.wording import counted
 from failures.models import Concurrence
 from reports import charts
 from reports.dimensions import AGREEMENT, Agreement, Dimension
@@ -12,10 +14,10 @@ from reports.dimensions.base import ManufacturerCause
 from reports.engine.tabulate import Key, count_failures, in_order
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
-from reports.standard.rates import narrowing
+from reports.standard.rates import group_heading, group_label, narrowing
 
 ANSWERS: dict[int | None, tuple[str, str]] = {
-    **{each.value: (each.name.lower(), str(each.label)) for each in Agreement},
+    **{answer.value: (answer.name.lower(), str(answer.label)) for answer in Agreement},
     None: ("not_stated", "Not stated"),
 }
 COUNTS = [
@@ -36,14 +38,11 @@ def concurrence_report(selection: Selection, dimensions: Sequence[Dimension], co
         counts: dict[Key, Counter[int | None]] = defaultdict(Counter)
         for key, count in count_failures(selection, [*by, AGREEMENT]).items():
             counts[key[:-1]][key[-1]] = count
-        found = []
-        for key in in_order(counts, by, selection) if by else [()]:
-            label = " / ".join(each.label(part, selection) for each, part in zip(by, key, strict=True))
-            found.append(Row(_values(label or "All", counts[key]), narrowing(by, key)))
-        return found
+        keys = in_order(counts, by, selection) if by else [()]
+        return [Row(_values(group_label(by, key, selection), counts[key]), narrowing(by, key)) for key in keys]
 
     columns = [
-        Column("group", " / ".join(each.heading for each in dimensions), Format.TEXT),
+        Column("group", group_heading(dimensions), Format.TEXT),
         Column("failures", "Reports", Format.COUNT, "failures"),
         *COUNTS,
         Column("share_consulted", "Consulted (%)", Format.SHARE, "failures"),
@@ -53,7 +52,7 @@ def concurrence_report(selection: Selection, dimensions: Sequence[Dimension], co
     total = rows([])[0]
     table = Table(columns, rows(dimensions), total)
     summary = _summary(total.values) + _set_aside(Concurrence.objects.all().disputes_set_aside(selection.user))
-    if any(isinstance(each, ManufacturerCause) for each in dimensions):
+    if any(isinstance(dimension, ManufacturerCause) for dimension in dimensions):
         answered = [row for row in table.rows if row.values["agreed"] or row.values["disputed"]]
         if chart := charts.stacked_chart(replace(table, rows=answered), COUNTS, "Form 2 reports"):
             # A workbook's own chart would plot every row of the table.
@@ -62,7 +61,8 @@ def concurrence_report(selection: Selection, dimensions: Sequence[Dimension], co
 
 
 def _values(label: str, counts: Counter[int | None]) -> dict[str, Any]:
-    reports, answered = counts.total(), counts[Agreement.AGREED] + counts[Agreement.DISPUTED]
+    reports = counts.total()
+    answered = counts[Agreement.AGREED] + counts[Agreement.DISPUTED]
     stated = counts[Agreement.STATED_AGREED] + counts[Agreement.STATED_NOT_AGREED]
     return {
         "group": label,
@@ -77,16 +77,16 @@ def _values(label: str, counts: Counter[int | None]) -> dict[str, Any]:
 def _summary(total: Any) -> str:
     if not total["failures"]:
         return "There are no Form 2 reports in this selection."
-    sentence = f"The manufacturer was consulted on {total['share_consulted'] * 100:.0f} % of the reports."
-    if total["share_agreeing"] is not None:
-        sentence += f" Where it answered itself, it agreed in {total['share_agreeing'] * 100:.0f} %."
+    sentence = f"The manufacturer was consulted on {share_text(total['share_consulted'], 0)} of the reports."
+    if (share := total["share_agreeing"]) is not None:
+        sentence += f" Where it answered itself, it agreed in {share_text(share, 0)}."
     if (share := total["share_stated_agreeing"]) is not None:
-        sentence += f" Where only the owner has spoken, the owner says that they agreed in {share * 100:.0f} %."
+        sentence += f" Where only the owner has spoken, the owner says that they agreed in {share_text(share, 0)}."
     return sentence
 
 
 def _set_aside(disputes: int) -> str:
     if not disputes:
         return ""
-    some = "1 dispute, of any date, is" if disputes == 1 else f"{disputes:,} disputes, of any date, are"
-    return f" {some} not counted, because the owner has since withdrawn the report or changed the unit’s identity."
+    subject = counted(disputes, "dispute, of any date, is", "disputes, of any date, are")
+    return f" {subject} not counted, because the owner has since withdrawn the report or changed the unit’s identity."

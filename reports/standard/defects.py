@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from core.digits import share_text
 from failures.choices import Reason
 from reports import charts
 from reports.dimensions import REASON, Dimension
 from reports.engine.tabulate import Key, in_order, keyed
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
-from reports.standard.rates import narrowing
+from reports.standard.rates import group_heading, group_label, narrowing
 
 REASONS = (Reason.SCHEDULED_OUTAGE, Reason.DEFECT)
 PARTS = [
@@ -45,20 +46,20 @@ def defects(selection: Selection, dimensions: Sequence[Dimension], confidence: f
     groups: dict[Key, list[tuple[int, float | None]]] = defaultdict(list)
     for *key, reason, days in events.values_list(*aliases, "reason", "outage_days"):
         groups[tuple(key)].append((reason, days))
-    mentions, so_far, rows = sum(map(len, groups.values())), 0, []
-    for ranked in sorted(in_order(groups, dimensions, selection), key=lambda each: -len(groups[each])):
+    mentions = sum(map(len, groups.values()))
+    so_far = 0
+    rows = []
+    for ranked in sorted(in_order(groups, dimensions, selection), key=lambda group: -len(groups[group])):
         so_far += len(groups[ranked])
-        label = " / ".join(each.label(part, selection) for each, part in zip(dimensions, ranked, strict=True))
+        label = group_label(dimensions, ranked, selection)
         rows.append(Row(_values(label, groups[ranked], so_far / mentions), narrowing(dimensions, ranked)))
     total = Row(_values("All", list(selection.failures().values_list("reason", "outage_days")), None))
-    table = Table(
-        [Column("group", " / ".join(each.heading for each in dimensions), Format.TEXT), *COLUMNS], rows, total
-    )
+    table = Table([Column("group", group_heading(dimensions), Format.TEXT), *COLUMNS], rows, total)
     return Body(table, _summary(rows, total.values), NOTES, charts.pareto_chart(table, PARTS))
 
 
 def _values(label: str, reports: Sequence[tuple[int, float | None]], share: float | None) -> dict[str, Any]:
-    days = [each for _, each in reports if each is not None]
+    days = [length for _, length in reports if length is not None]
     scheduled = sum(reason == Reason.SCHEDULED_OUTAGE for reason, _ in reports)
     return {
         "group": label,
@@ -76,7 +77,10 @@ def _summary(rows: Sequence[Row], total: Any) -> str:
     if not rows:
         return "There are no scheduled outages or defects in this selection."
     vital = next(place for place, row in enumerate(rows, start=1) if row.values["cumulative_share"] >= VITAL_SHARE)
-    share = rows[vital - 1].values["cumulative_share"] * 100
-    leading = f"“{rows[0].values['group']}” makes" if vital == 1 else f"The first {vital} of the {len(rows)} rows make"
     counts = f"Scheduled outages: {total['scheduled']:,}. Defects: {total['defects']:,}."
-    return counts if vital == len(rows) else f"{counts} {leading} up {share:.0f} %."
+    if vital == len(rows):
+        return counts
+    share = share_text(rows[vital - 1].values["cumulative_share"], 0)
+    if vital == 1:
+        return f"{counts} “{rows[0].values['group']}” makes up {share}."
+    return f"{counts} The first {vital} of the {len(rows)} rows make up {share}."

@@ -1,6 +1,6 @@
 """Example 2: forced and scheduled outages by failure location and down time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from failures.choices import Reason
@@ -12,6 +12,8 @@ from reports.selection import Selection
 from reports.standard.rates import narrowing
 
 MVA_OVER = 50
+# If more locations than this tie for the most outages, none is named.
+MAX_LEADERS = 3
 REASONS = (Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE)
 BANDS: dict[int | None, tuple[str, str]] = {
     **{band.value: (f"downtime.{band.name.lower()}", str(band.label)) for band in Downtime},
@@ -73,11 +75,18 @@ def _summary(table: Table) -> str:
     if not total["failures"]:
         return "There are no forced or scheduled outages in this selection."
     sentence = f"Outages: {total['forced']:,} forced and {total['scheduled']:,} scheduled."
-    located = [row.values for row in table.rows if row.values["code"] and row.values["failures"]]
-    if most := max((values["failures"] for values in located), default=0):
-        leaders = [values["group"] for values in located if values["failures"] == most]
-        if len(leaders) <= 3:
-            sentence += (
-                f" The most common location is {' or '.join(leaders)}, with {most:,}{' each' * (len(leaders) > 1)}."
-            )
+    if leaders := leading_locations([row.values for row in table.rows]):
+        sentence += f" The most common location is {leaders}."
     return sentence
+
+
+def leading_locations(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Name the locations with the most outages, such as "Core or Tank, with 4 each". Blank if none stands out."""
+    located = [row for row in rows if row["code"] and row["failures"]]
+    most = max((row["failures"] for row in located), default=0)
+    leaders = [row["group"] for row in located if row["failures"] == most]
+    if not leaders or len(leaders) > MAX_LEADERS:
+        return ""
+    if len(leaders) == 1:
+        return f"{leaders[0]}, with {most:,}"
+    return f"{' or '.join(leaders)}, with {most:,} each"

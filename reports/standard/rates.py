@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from core.digits import rate_text
+from core.digits import level_text, rate_text
 from lifestats.rates import failure_rate
 from population.counting import clock
 from reports import charts
@@ -17,22 +17,24 @@ def rates(selection: Selection, dimensions: Sequence[Dimension], confidence: flo
     return rates_of(tabulation(selection, dimensions), selection, dimensions, confidence)
 
 
-def rates_of(found: Tabulation, selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
+def rates_of(counted: Tabulation, selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
     def row(cell: Cell, by: Sequence[Dimension]) -> Row:
-        labels = [each.label(key, selection) for each, key in zip(by, cell.key, strict=True)]
-        values = {"group": " / ".join(labels) or "All", **figures(cell.units, cell.ticks, cell.failures, confidence)}
+        values = {
+            "group": group_label(by, cell.key, selection),
+            **figures(cell.units, cell.ticks, cell.failures, confidence),
+        }
         if len(by) > 1:
-            values["groups"] = {each.name: label for each, label in zip(by, labels, strict=True)}
+            values["groups"] = group_labels(by, cell.key, selection)
         return Row(values, narrowing(by, cell.key))
 
-    total = row(found.total, [])
+    total = row(counted.total, [])
     table = Table(
-        rate_columns(" / ".join(each.heading for each in dimensions), confidence),
-        [row(cell, dimensions) for cell in found.cells],
+        rate_columns(group_heading(dimensions), confidence),
+        [row(cell, dimensions) for cell in counted.cells],
         total,
     )
     notes = ["The upper limit is one-sided: chi-square with 2r + 2 degrees of freedom over twice the service years."]
-    if not all(each.splits_service for each in dimensions):
+    if not all(dimension.splits_service for dimension in dimensions):
         notes.append(
             "A report with several causes or locations appears under each, and once in the total. Each is divided by "
             "the service of all the units that could have failed that way. Those with no failures are not listed."
@@ -41,7 +43,7 @@ def rates_of(found: Tabulation, selection: Selection, dimensions: Sequence[Dimen
         notes.append("A unit that serves in several rows is counted in each, and once in the total.")
     over_time = len(dimensions) == 1 and isinstance(dimensions[0], Calendar)
     chart = charts.rate_chart(table, confidence, over_time)
-    return Body(table, summary(total.values, confidence), notes, chart, first_counted=found.first_counted)
+    return Body(table, summary(total.values, confidence), notes, chart, first_counted=counted.first_counted)
 
 
 def figures(units: int, ticks: int, failures: int, confidence: float) -> dict[str, Any]:
@@ -63,12 +65,29 @@ def rate_columns(heading: str, confidence: float) -> list[Column]:
         Column("service_years", "Service years", Format.YEARS, leads_to="units"),
         Column("failures", "Forced outages", Format.COUNT, leads_to="failures"),
         Column("rate", "Rate (% a year)", Format.PERCENT, leads_to="failures"),
-        Column("upper_limit", f"{confidence * 100:g} % upper limit (% a year)", Format.PERCENT, leads_to="failures"),
+        Column("upper_limit", f"{level_text(confidence)} upper limit (% a year)", Format.PERCENT, leads_to="failures"),
     ]
 
 
+def group_heading(dimensions: Sequence[Dimension]) -> str:
+    return " / ".join(dimension.heading for dimension in dimensions)
+
+
+def group_labels(dimensions: Sequence[Dimension], key: Key, selection: Selection) -> dict[str, str]:
+    """Return a row's label in each dimension, by the dimension's name."""
+    return {dimension.name: dimension.label(part, selection) for dimension, part in zip(dimensions, key, strict=True)}
+
+
+def group_label(dimensions: Sequence[Dimension], key: Key, selection: Selection) -> str:
+    """Return a row's whole label, such as "2015 / Acme". With no dimension, the row is the total."""
+    return " / ".join(group_labels(dimensions, key, selection).values()) or "All"
+
+
 def narrowing(dimensions: Sequence[Dimension], key: Key) -> dict[str, str]:
-    return {f"in_{each.name}": "" if part is None else str(part) for each, part in zip(dimensions, key, strict=True)}
+    return {
+        f"in_{dimension.name}": "" if part is None else str(part)
+        for dimension, part in zip(dimensions, key, strict=True)
+    }
 
 
 def summary(total: Any, confidence: float) -> str:
@@ -76,11 +95,16 @@ def summary(total: Any, confidence: float) -> str:
         return "These figures are withheld."
     if total["rate"] is None:
         return "There is no counted service in this selection, so there is no rate."
-    count = {0: "No forced outages", 1: "One forced outage"}.get(
-        total["failures"], f"{total['failures']:,} forced outages"
-    )
     observed = f": {rate_text(total['rate'])} a year" if total["failures"] else ""
     return (
-        f"{count} in {total['service_years']:,.1f} transformer-years{observed}. "
-        f"With {confidence * 100:g} % confidence, the rate is no worse than {rate_text(total['upper_limit'])} a year."
+        f"{_forced_outages(total['failures'])} in {total['service_years']:,.1f} transformer-years{observed}. "
+        f"With {level_text(confidence)} confidence, the rate is no worse than {rate_text(total['upper_limit'])} a year."
     )
+
+
+def _forced_outages(count: int) -> str:
+    if count == 0:
+        return "No forced outages"
+    if count == 1:
+        return "One forced outage"
+    return f"{count:,} forced outages"

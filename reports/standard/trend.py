@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from core.digits import p_text
+from core.digits import change_text, level_text, p_text
 from lifestats.comparing import Count, Ratio, adjusted_trend, moving_rates, trend
 from reports.charts import rate_chart
 from reports.dimensions import FIVE_YEAR_AGES, Dimension
@@ -41,28 +41,32 @@ def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: f
         for row, rate in zip(body.table.all_rows, moving, strict=True)
     )
     table = Table([*body.table.columns, MOVING_RATE], rows, total)
-    found = trend(counts, confidence)
-    word, sentence = _verdict(found, confidence)
-    fair = _adjusted(in_bands(counted.by_age, selection, dimensions), confidence) if found else None
-    fair_word, fair_sentence = _adjusted_verdict(fair, confidence)
-    figures = ratio_values(fair)
-    figures |= {"lower": figures.pop("low"), "upper": figures.pop("high"), "verdict": fair_word}
-    sentences = [body.summary, sentence, *([fair_sentence] if found else [])]
+    crude = trend(counts, confidence)
+    word, sentence = _verdict(crude, confidence)
+    adjusted = _adjusted(in_bands(counted.by_age, selection, dimensions), confidence) if crude else None
+    adjusted_word, adjusted_sentence = _adjusted_verdict(adjusted, confidence)
+    figures = ratio_values(adjusted)
+    figures |= {"lower": figures.pop("low"), "upper": figures.pop("high"), "verdict": adjusted_word}
+    sentences = [body.summary]
+    if total.values["rate"] is not None:
+        sentences.append(sentence)
+        if crude:
+            sentences.append(adjusted_sentence)
     return Body(
         table,
-        " ".join(sentences) if total.values["rate"] is not None else body.summary,
+        " ".join(sentences),
         [*body.notes, *NOTES],
         rate_chart(table, confidence, over_time=True),
         extra={
-            "trend": {**_changes(found), "verdict": word, "summary": sentence},
-            "age_adjusted_trend": {**figures, "summary": fair_sentence},
+            "trend": {**_changes(crude), "verdict": word, "summary": sentence},
+            "age_adjusted_trend": {**figures, "summary": adjusted_sentence},
         },
         first_counted=body.first_counted,
     )
 
 
-def _changes(found: Ratio | None) -> dict[str, Any]:
-    values = ratio_values(found)
+def _changes(ratio: Ratio | None) -> dict[str, Any]:
+    values = ratio_values(ratio)
     keys = {"change_per_year": "ratio", "low": "low", "high": "high"}
     changes = {key: None if values[source] is None else values[source] - 1 for key, source in keys.items()}
     return {**changes, "p_value": values["p_value"], "failures": values["failures"]}
@@ -75,37 +79,46 @@ def _adjusted(by_age: Mapping[Key, list[Count]], confidence: float) -> Ratio | N
     return adjusted_trend(list(zip(*rows, strict=True)), confidence)
 
 
-def _word(found: Ratio) -> str:
-    if found.differs:
-        return "rising" if found.low > 1 else "falling"
-    return "none_shown" if found.low > 1 - NARROW and found.high < 1 + NARROW else "too_few"
+def _word(ratio: Ratio) -> str:
+    if ratio.differs:
+        return "rising" if ratio.low > 1 else "falling"
+    if ratio.low > 1 - NARROW and ratio.high < 1 + NARROW:
+        return "none_shown"
+    return "too_few"
 
 
-def _change(found: Ratio, confidence: float) -> str:
-    estimate, low, high = (f"{(each - 1) * 100:+,.1f} %" for each in (found.estimate, found.low, found.high))
-    level = f"{confidence * 100:g} %"
-    if found.low == 0 or math.isinf(found.high):
-        bound = f"{low} a year or more" if found.low else f"{high} a year or less"
-        return f"the change is {bound} ({level} confidence, {p_text(found.p_value)})"
-    return f"the change is {estimate} a year ({level} interval {low} to {high}, {p_text(found.p_value)})"
+def _change(ratio: Ratio, confidence: float) -> str:
+    estimate = change_text(ratio.estimate - 1)
+    low = change_text(ratio.low - 1)
+    high = change_text(ratio.high - 1)
+    level = level_text(confidence)
+    if ratio.low == 0 or math.isinf(ratio.high):
+        bound = f"{low} a year or more" if ratio.low else f"{high} a year or less"
+        return f"the change is {bound} ({level} confidence, {p_text(ratio.p_value)})"
+    return f"the change is {estimate} a year ({level} interval {low} to {high}, {p_text(ratio.p_value)})"
 
 
-def _verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
-    if found is None:
+def _verdict(ratio: Ratio | None, confidence: float) -> tuple[str, str]:
+    if ratio is None:
         return "too_few", "There are too few failures, or too few years, to tell whether the rate is changing."
-    word = _word(found)
-    opening = {
-        "none_shown": "The records give no sign of a trend, though a slow one is not ruled out",
-        "too_few": "There are too few failures to tell whether the rate is changing",
-    }.get(word, f"The rate is {word}")
-    return word, f"{opening}: {_change(found, confidence)}."
+    word = _word(ratio)
+    if word == "none_shown":
+        opening = "The records give no sign of a trend, though a slow one is not ruled out"
+    elif word == "too_few":
+        opening = "There are too few failures to tell whether the rate is changing"
+    else:
+        opening = f"The rate is {word}"
+    return word, f"{opening}: {_change(ratio, confidence)}."
 
 
-def _adjusted_verdict(found: Ratio | None, confidence: float) -> tuple[str, str]:
-    if found is None or found.failures < MIN_FAILURES:
+def _adjusted_verdict(ratio: Ratio | None, confidence: float) -> tuple[str, str]:
+    if ratio is None or ratio.failures < MIN_FAILURES:
         return "too_few", "These records are too few to separate a trend from the fleet’s ageing."
-    word = _word(found)
-    opening = {"none_shown": "there is no sign of a trend", "too_few": "it is not clear whether there is a trend"}.get(
-        word, f"the rate is {word}, which the fleet’s ageing does not explain"
-    )
-    return word, f"Age for age, {opening}: {_change(found, confidence)}."
+    word = _word(ratio)
+    if word == "none_shown":
+        opening = "there is no sign of a trend"
+    elif word == "too_few":
+        opening = "it is not clear whether there is a trend"
+    else:
+        opening = f"the rate is {word}, which the fleet’s ageing does not explain"
+    return word, f"Age for age, {opening}: {_change(ratio, confidence)}."

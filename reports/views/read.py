@@ -17,7 +17,7 @@ from records.views import paged_table
 from reports.catalogue import CATALOGUE
 from reports.definition import NOT_FOR_MAKERS, Definition
 from reports.drilldown import Drilldown
-from reports.editions.benchmark import industry_panel, with_industry
+from reports.editions.industry_comparison import industry_panel, with_industry
 from reports.forms import INCLUSIONS, SaveReportForm
 from reports.ledger_report import LedgerDefinition
 from reports.responses import DOWNLOADS, FILE_FORMATS, linked, report_response, shown_parts
@@ -58,7 +58,8 @@ def report(request: Request, name: str) -> HttpResponse:
     if not form.is_valid():
         return render(request, "reports/report.html", context, status=400)
     result = definition.run(form)
-    table, records = result.body.table, reverse("report_records", args=[name])
+    table = result.body.table
+    records = reverse("report_records", args=[name])
     page = Paginator(table.rows, ROWS_ON_A_PAGE).get_page(request.GET.get("page"))
     context |= {
         "title": result.title,
@@ -100,28 +101,31 @@ def records(request: Request, name: str) -> HttpResponse:
         # A report on a whole utility rests on all of that utility's records.
         return redirect(f"{reverse('report_records', args=['example1'])}?{request.GET.urlencode()}")
     try:
-        found = definition.drill_down(form, request.GET.dict())
+        drilldown = definition.drill_down(form, request.GET.dict())
     except ValueError:
         raise Http404 from None
     back = f"{reverse('report', args=[name])}?{urlencode(given)}"
     parameters = form.stated(rated=False, first_counted=definition.selection(form).first_counted())
-    stated = [(each.label, each.text) for each in parameters if each.text]
-    return records_page(request, found, definition.title_for(form), back, stated)
+    stated = [(parameter.label, parameter.text) for parameter in parameters if parameter.text]
+    return records_page(request, drilldown, definition.title_for(form), back, stated)
 
 
 def records_page(
-    request: Request, found: Drilldown, title: str, back: str, stated: list[tuple[str, str]]
+    request: Request, drilldown: Drilldown, title: str, back: str, stated: list[tuple[str, str]]
 ) -> HttpResponse:
     show_units = request.GET.get("show") != "failures"
-    unit_table = ServiceTable if found.has_service else UnitTable
+    if show_units:
+        table = paged_table(request, ServiceTable if drilldown.has_service else UnitTable, drilldown.units)
+    else:
+        table = paged_table(request, FailureTable, drilldown.failures)
     context = {
         "title": title,
         "back": back,
-        "labels": found.labels,
+        "labels": drilldown.labels,
         "stated": stated,
         "show_units": show_units,
-        "unit_count": found.units.count(),
-        "failure_count": found.failures.count(),
-        "table": paged_table(request, *((unit_table, found.units) if show_units else (FailureTable, found.failures))),
+        "unit_count": drilldown.units.count(),
+        "failure_count": drilldown.failures.count(),
+        "table": table,
     }
     return render(request, "reports/records.html", context)

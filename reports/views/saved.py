@@ -49,11 +49,11 @@ def save(request: Request, name: str) -> HttpResponse:
 
 @require_POST
 def delete(request: Request, uid: UUID) -> HttpResponse:
-    found = get_object_or_404(SavedReport.objects.visible_to(request.user), uid=uid)
+    saved = get_object_or_404(SavedReport.objects.visible_to(request.user), uid=uid)
     require(
-        found.owner == request.user or request.user.can_manage(found.owner.organisation),
+        saved.owner == request.user or request.user.can_manage(saved.owner.organisation),
         "Only its owner or a manager can delete it.",
     )
-    found.delete()
-    messages.success(request, f"“{found.name}” is deleted.")
+    saved.delete()
+    messages.success(request, f"“{saved.name}” is deleted.")
     return redirect("reports")

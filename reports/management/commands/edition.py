@@ -38,16 +38,18 @@ class Command(DatabaseCommand):
         if options["name"] is not None:
             raise CommandError(f"`edition {action}` takes only options, and “{options['name']}” is not one.")
         if action == "list":
-            for each in Edition.objects.all():
-                self.stdout.write(
-                    f"{each.uid}\t{each.period}\tpublished {each.published}" + "\twithdrawn" * each.withdrawn
-                )
+            for edition in Edition.objects.all():
+                line = f"{edition.uid}\t{edition.period}\tpublished {edition.published}"
+                if edition.withdrawn:
+                    line += "\twithdrawn"
+                self.stdout.write(line)
             return
         self._preview_or_publish(action, options)
 
     def _preview_or_publish(self, action: str, options: dict[str, Any]) -> None:
         lists = {name: ", ".join(options[name] or ()) for name in ("merge", "withhold")}
-        form, file_format = EditionForm(options | lists), output_format(options, CHOICES, "table")
+        form = EditionForm(options | lists)
+        file_format = output_format(options, CHOICES, "table")
         cleaned(form)
         preview = form.preview()
         for utility in preview.overdue:
@@ -55,10 +57,13 @@ class Command(DatabaseCommand):
         if preview.obstacle:
             raise CommandError(preview.obstacle)
         twin = preview.twin()
-        for each in () if twin else preview.exposures:
-            self.tell(f"Warning: {each.text}" + f' To withhold: --withhold "{each.to_withhold}"' * bool(each.rows))
-        if action == "preview" and (found := preview.suggestion):
-            self.tell(f"Suggestion: {found}" + f' Use --merge "{found.typed}"' * bool(found.bands))
+        if not twin:
+            for exposure in preview.exposures:
+                remedy = f' To withhold: --withhold "{exposure.to_withhold}"' if exposure.rows else ""
+                self.tell(f"Warning: {exposure.text}{remedy}")
+        if action == "preview" and (suggestion := preview.suggestion):
+            option = f' Use --merge "{suggestion.typed}"' if suggestion.bands else ""
+            self.tell(f"Suggestion: {suggestion}{option}")
         if action == "publish" and preview.warnings and not (twin or options["accept_exposure"]):
             raise CommandError(
                 "Not published: it could expose a participant. To publish anyway, add --accept-exposure."

@@ -7,11 +7,12 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from core.management.base import DatabaseCommand
+from core.wording import counted
 from participants.commands import find_organisation, viewer
 from participants.models import Kind
 from reports.quality.checks import Finding, run_checks
-from reports.quality.fleet import Fleet
-from reports.quality.suspect_links import suspect_links
+from reports.quality.fleet import CheckedFleet
+from reports.quality.suspect_links import SuspectLink, suspect_links
 from reports.quality.views import NOT_FOR_MAKERS
 from reports.result import printable
 from reports.selection import read_snapshot
@@ -32,30 +33,38 @@ class Command(DatabaseCommand):
         user = viewer(options)
         if user.at_maker:
             raise CommandError(NOT_FOR_MAKERS)
-        fleet = Fleet(user, find_organisation(org, Kind.UTILITY, user) if org else None)
+        fleet = CheckedFleet(user, find_organisation(org, Kind.UTILITY, user) if org else None)
         with read_snapshot():
             findings = run_checks(fleet) if fleet.utilities else []
             if options["format"] == "json":
                 totals = {"failures": fleet.failures.total(), "service_years": fleet.total_years}
-                self.stdout.write(json.dumps({**totals, "checks": [_document(each) for each in findings]}, indent=2))
+                self.stdout.write(
+                    json.dumps({**totals, "checks": [_document(finding) for finding in findings]}, indent=2)
+                )
             elif findings:
                 self._table(fleet, findings)
             else:
                 self.stdout.write("There are no units to check. `load population FILE --org NAME` adds some.")
 
-    def _table(self, fleet: Fleet, findings: list[Finding]) -> None:
+    def _table(self, fleet: CheckedFleet, findings: list[Finding]) -> None:
         write = self.stdout.write
-        write(f"Counted: {fleet.failures.total():,} forced outages in {fleet.total_years:,.1f} service years.")
-        for each in (each for each in findings if each.suspects):
-            check = each.check
-            write(f"\n{each.percent:>8}  {check.title}: {each.count}")
-            basis = f"Estimated as {each.estimate}" if each.estimate else "Measured"
-            largest = [f"- {line['name']}: {line['note']}" for line in _largest(each)]
-            for text in (f"{check.bias.label}. At stake: {each.at_stake}. {basis}.", check.remedy, *largest):
-                write(textwrap.fill(printable(text), 110, initial_indent=INDENT, subsequent_indent=INDENT))
+        outages = counted(fleet.failures.total(), "forced outage")
+        write(f"Counted: {outages} in {fleet.total_years:,.1f} service years.")
+        for finding in findings:
+            if finding.suspects:
+                self._describe(finding)
         write("")
-        for each in (each for each in findings if not each.suspects):
-            write(f"{'Passed':>8}  {each.check.title}")
+        for finding in findings:
+            if not finding.suspects:
+                write(f"{'Passed':>8}  {finding.check.title}")
+
+    def _describe(self, finding: Finding) -> None:
+        check = finding.check
+        self.stdout.write(f"\n{finding.percent:>8}  {check.title}: {finding.count}")
+        basis = f"Estimated as {finding.estimate}" if finding.estimate else "Measured"
+        largest = [f"- {link.label}: {link.suspect.note}" for link in _largest(finding)]
+        for text in (f"{check.bias.label}. At stake: {finding.at_stake}. {basis}.", check.remedy, *largest):
+            self.stdout.write(textwrap.fill(printable(text), 110, initial_indent=INDENT, subsequent_indent=INDENT))
 
 
 def _document(finding: Finding) -> dict[str, Any]:
@@ -71,12 +80,12 @@ def _document(finding: Finding) -> dict[str, Any]:
         "bias": check.bias.value,
         "why": check.why,
         "remedy": check.remedy,
-        "largest": _largest(finding),
+        "largest": [
+            {"name": link.name, "utility": link.utility.name, "note": link.suspect.note, "url": link.url}
+            for link in _largest(finding)
+        ],
     }
 
 
-def _largest(finding: Finding) -> list[dict[str, str]]:
-    return [
-        {"name": line.name, "utility": line.utility.name, "note": line.suspect.note, "url": line.url}
-        for line in suspect_links(finding.fleet.user, finding.largest_first()[:MAX_NAMED])
-    ]
+def _largest(finding: Finding) -> list[SuspectLink]:
+    return suspect_links(finding.fleet.user, finding.largest_first()[:MAX_NAMED])

@@ -13,7 +13,7 @@ from reports.catalogue import CATALOGUE
 from reports.definition import NOT_FOR_MAKERS
 from reports.dimensions import DIMENSIONS, VoltageClass
 from reports.dimensions.own import report_columns
-from reports.editions.benchmark import with_industry
+from reports.editions.industry_comparison import with_industry
 from reports.forms import INCLUSIONS
 from reports.ledger_report import LedgerDefinition
 from reports.models import SavedReport
@@ -21,7 +21,7 @@ from reports.render import RENDERERS
 
 PASSED_ON = ("from", "to", "confidence", "max_age", "mva_over", "mva_up_to", "classes", *INCLUSIONS)
 # Parameters that only some reports have.
-OWN = {name: field for each in CATALOGUE.values() for name, field in each.options.items()}
+OWN = {name: field for definition in CATALOGUE.values() for name, field in definition.options.items()}
 
 
 class DimensionNames(list[str]):
@@ -69,7 +69,10 @@ class Command(DatabaseCommand):
         if name not in CATALOGUE:
             saved = find_saved(name, user)
             # Run it as its owner, unless --as is given. The saved parameters do not say whose records to use.
-            name, given, user = saved.report, saved.parameters, user if options["as"] else saved.owner
+            if not options["as"]:
+                user = saved.owner
+            name = saved.report
+            given = saved.parameters
         definition = CATALOGUE[name]
         if not definition.is_open_to(user):
             raise CommandError(NOT_FOR_MAKERS)
@@ -77,15 +80,19 @@ class Command(DatabaseCommand):
         if fixed_by is not None and by not in ([], [fixed_by]):
             raise CommandError(f"{name} takes no --by. For a grouping of your choice: report rates --by {by[-1]}")
         own = report_columns(user)
-        if unknown := next((each for each in by if each not in DIMENSIONS and not column_named(each, own)), None):
-            known = f" Choose from: {', '.join(each.name for each in own)}." if own else ""
+        if unknown := next(
+            (dimension for dimension in by if dimension not in DIMENSIONS and not column_named(dimension, own)), None
+        ):
+            known = f" Choose from: {', '.join(column.name for column in own)}." if own else ""
             raise CommandError(f"--by: There is no own column “{unknown}”.{known}")
         if len(by) > 2:
             raise CommandError("Give --by at most twice.")
         if stray := next((key for key in OWN if options[key] is not None and key not in definition.options), None):
             raise CommandError(f"{name} takes no --{stray.replace('_', '-')}.")
         given |= {key: options[key] for key in (*PASSED_ON, *definition.options) if options[key] not in (None, False)}
-        given |= dict(zip(("by", "then_by"), [*by, ""], strict=False)) if by else {}
+        if by:
+            given["by"] = by[0]
+            given["then_by"] = by[1] if len(by) > 1 else ""
         given["where"] = " and ".join(filter(None, [given.get("where"), *options["where"]]))
         for wanted, kind in ((options["org"], None), (options["manufacturer"], Kind.MANUFACTURER)):
             if wanted:
@@ -104,9 +111,9 @@ class Command(DatabaseCommand):
 def _help(name: str, field: Any) -> str:
     """Describe an option. If reports offer different choices for it, list each report's."""
     choices = {
-        report: "|".join(str(key) for key, _ in getattr(each.options[name], "choices", ()))
-        for report, each in CATALOGUE.items()
-        if name in each.options
+        report: "|".join(str(key) for key, _ in getattr(definition.options[name], "choices", ()))
+        for report, definition in CATALOGUE.items()
+        if name in definition.options
     }
     differing = "; ".join(f"{report}: {keys}" for report, keys in choices.items())
     return f"{field.label}. {differing if len(set(choices.values())) > 1 else field.help_text}"
@@ -114,14 +121,14 @@ def _help(name: str, field: Any) -> str:
 
 def find_saved(name: str, user: User) -> SavedReport:
     visible = list(SavedReport.objects.visible_to(user).select_related("owner"))
-    named = [each for each in visible if each.name.casefold() == name.casefold()]
-    named = [each for each in named if each.owner == user] or named
+    named = [saved for saved in visible if saved.name.casefold() == name.casefold()]
+    named = [saved for saved in named if saved.owner == user] or named
     if len(named) > 1:
         raise CommandError(
-            f"Several people have saved “{name}”. Choose one with --as: {', '.join(str(each.owner) for each in named)}."
+            f"Several people have saved “{name}”. Choose one with --as: {', '.join(str(saved.owner) for saved in named)}."
         )
     if not named:
         raise CommandError(
-            f"There is no report “{name}”. Choose from: {', '.join([*CATALOGUE, *(each.name for each in visible)])}."
+            f"There is no report “{name}”. Choose from: {', '.join([*CATALOGUE, *(saved.name for saved in visible)])}."
         )
     return named[0]

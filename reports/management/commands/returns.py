@@ -27,11 +27,11 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "list":
-            for each in with_returns(User.operator()):
-                self.stdout.write(
-                    f"{each}\t{each.through or 'nothing confirmed'}"
-                    + "\tbehind" * is_return_overdue(each, last_december())
-                )
+            for utility in with_returns(User.operator()):
+                line = f"{utility}\t{utility.through or 'nothing confirmed'}"
+                if is_return_overdue(utility, last_december()):
+                    line += "\tbehind"
+                self.stdout.write(line)
             return
         form = ReturnForm(
             find_organisation(options["name"], Kind.UTILITY), {"through": options["through"] or str(last_december())}

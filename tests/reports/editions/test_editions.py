@@ -7,7 +7,7 @@ from django.utils import timezone
 from pypdf import PdfReader
 
 from participants.models import Organisation
-from reports.editions import benchmark
+from reports.editions import industry_comparison
 from reports.models import Edition
 from reports.result import Row, Table
 from tests.reports.editions.publishing import NEW, PERIOD, preview, publish
@@ -105,7 +105,7 @@ def test_the_comparison_says_whether_chance_explains_it(monkeypatch, failures, s
     monkeypatch.setattr(benchmark, "years_supplied", lambda edition, member: supplied)
     edition = Edition(confidence=95, tables={"example1": {"total": {"service_years": 1000}}})
     table = Table([], [], Row({"failures": failures, "expected": 10, "service_years": 1000}))
-    assert benchmark.verdict(table, edition, Organisation(kind="manufacturer")).endswith(said)
+    assert industry_comparison.verdict(table, edition, Organisation(kind="manufacturer")).endswith(said)
 
 
 def test_the_page_publishes_what_was_previewed_once(pool, signed_in):

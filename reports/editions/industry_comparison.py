@@ -11,8 +11,9 @@ from reports.editions.bands import banded
 from reports.editions.contributions import years_supplied
 from reports.editions.returns import confirmed_windows
 from reports.models import Edition
-from reports.recent import period_name
-from reports.responses import linked
+from reports.ratios import side_of_one
+from reports.recent import part_in_window
+from reports.responses import DOWNLOADS, linked
 from reports.result import Body, Column, Format, Report, Row, Table
 from reports.selection import Selection, read_snapshot
 from reports.standard import downtime
@@ -46,22 +47,26 @@ def industry_panel(user: User, name: str, edition: Edition | None = None) -> dic
     if edition is None or user.sees_all or name not in edition.tables:
         return None
     with read_snapshot():
-        table = benchmark_table(edition, user, name)
+        table = industry_table(edition, user, name)
+    notes = caveats(edition, user)
+    if name in WEIGHTING and table.total:
+        notes.insert(0, WEIGHTING[name])
     return {
         "edition": edition,
         "figures": table,
         "table": linked(table, table.rows),
         "total": table.total and table.total.values,
         "summary": verdict(table, edition, user.organisation),
-        "notes": [*([WEIGHTING[name]] if name in WEIGHTING and table.total else []), *caveats(edition, user)],
+        "notes": notes,
     }
 
 
 def with_industry(report: Report, user: User, file_format: str) -> Report:
     """Add the comparison that this user's page shows, if the file is one of the page's downloads."""
-    if file_format not in ("csv", "xlsx", "pdf") or not (panel := industry_panel(user, report.name)):
+    if file_format not in DOWNLOADS or not (panel := industry_panel(user, report.name)):
         return report
-    edition, table = panel["edition"], panel["figures"]
+    edition = panel["edition"]
+    table = panel["figures"]
     cut_off = f", with its cut-off of {edition.max_age} years" if edition.max_age else ""
     about = (
         f"Your own records for the period of the edition published on {edition.published:%Y-%m-%d}{cut_off}. The "
@@ -88,34 +93,34 @@ def verdict(table: Table, edition: Edition, member: Organisation | None) -> str:
     lower, upper = poisson_limits(failures / spread, expected / spread, edition.confidence / 100)
     if lower <= 1 <= upper:
         return f"{said} Chance could explain the difference."
-    return f"{said} That is {'more' if lower > 1 else 'fewer'} than chance would explain."
+    return f"{said} That is {side_of_one(lower, upper)} than chance would explain."
 
 
 def _part_compared(edition: Edition, member: Organisation | None) -> str:
     """Say so if a utility's confirmed records cover only part of the edition's period."""
-    whole = months(edition.first, edition.last)
-    opens, closes = confirmed_windows().get(member.pk, whole) if member and member.is_utility else whole
-    part = max(opens, whole[0]), min(closes, whole[1])
-    return "" if part == whole else f"Your confirmed records cover only {period_name(*part)} of that period. "
+    if not (member and member.is_utility):
+        return ""
+    part = part_in_window(months(edition.first, edition.last), confirmed_windows().get(member.pk))
+    return f"Your confirmed records cover only {part} of that period. " if part else ""
 
 
 def caveats(edition: Edition, user: User, utility: Organisation | None = None) -> list[str]:
     """Say which of the member's records are counted here, and how much of them the edition itself holds."""
     member = utility or user.organisation
     years = years_supplied(edition, member) if member else 0
-    return [
-        "Your service counts only as far as each owner has confirmed its records."
-        if user.at_maker
-        else "Your service counts only as far as your return confirms it.",
-        f"The industry’s figures include the {years:,.1f} service years of your units that were confirmed when the "
-        "edition was published."
-        if years
-        else "The industry’s figures include no service of your units.",
-        NOT_FOR_AGE,
-    ]
+    counted = "Your service counts only as far as your return confirms it."
+    if user.at_maker:
+        counted = "Your service counts only as far as each owner has confirmed its records."
+    included = "The industry’s figures include no service of your units."
+    if years:
+        included = (
+            f"The industry’s figures include the {years:,.1f} service years of your units that were confirmed when the "
+            "edition was published."
+        )
+    return [counted, included, NOT_FOR_AGE]
 
 
-def benchmark_table(edition: Edition, user: User, name: str, utility: Organisation | None = None) -> Table:
+def industry_table(edition: Edition, user: User, name: str, utility: Organisation | None = None) -> Table:
     selection = Selection(
         user, Scope(months(edition.first, edition.last), edition.max_age, windows=confirmed_windows()), utility
     )
@@ -144,12 +149,11 @@ def _outages(published: Any, selection: Selection) -> Table:
     large = replace(selection, scope=replace(selection.scope, mva_over=downtime.MVA_OVER), reasons=downtime.REASONS)
     own = downtime.downtime(large, [DIMENSIONS["location"]], 0).table
     assert own.total is not None
-    mine, theirs = (
-        {values["code"]: values for values in rows} for rows in ([row.values for row in own.rows], published["rows"])
-    )
+    mine = {row.values["code"]: row.values for row in own.rows}
+    theirs = {values["code"]: values for values in published["rows"]}
 
-    def share(found: dict[Any, Any], code: int | None, total: int | None) -> float | None:
-        return found.get(code, {"failures": 0})["failures"] / total if total else None
+    def share(by_code: dict[Any, Any], code: int | None, total: int | None) -> float | None:
+        return by_code.get(code, {"failures": 0})["failures"] / total if total else None
 
     rows = [
         Row(
