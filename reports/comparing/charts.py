@@ -122,12 +122,12 @@ def funnel_chart(rows: Sequence[Row], confidence: float) -> Chart | None:
                 axes.plot(expected, ratios, marker, color=INK, mfc=fill, ms=5, clip_on=False, label=name)
         named = sorted(outside, key=lambda group: -abs(group["failures"] - group["expected"]))
         has_room = len(groups) <= MAX_NAMED and axes.figure.bbox.width / axes.figure.dpi > 5
-        for each in groups if has_room else named[:MAX_NAMED]:
-            leftwards = each["expected"] > right * 0.7
-            below = top / 12 < each["ratio"] < 1
+        for group in groups if has_room else named[:MAX_NAMED]:
+            leftwards = group["expected"] > right * 0.7
+            below = top / 12 < group["ratio"] < 1
             axes.annotate(
-                shorten(printable(each["group"]), 45, placeholder="…"),
-                (each["expected"], min(each["ratio"], top)),
+                shorten(printable(group["group"]), 45, placeholder="…"),
+                (group["expected"], min(group["ratio"], top)),
                 (-5 if leftwards else 5, -11 if below else 4),
                 textcoords="offset points",
                 ha="right" if leftwards else "left",

@@ -152,8 +152,8 @@ def _summary(rows: list[Row]) -> str:
     if len(rows) < 2:
         return "There are fewer than two families with counted service, so there is nothing to compare."
     flagged = [
-        f"{family['group']} ({counted(family['failures'], 'forced outage')} against {family['expected']:,.1f} expected, and "
-        f"{counted(family['in_service'], 'unit')} still in service)"
+        f"{family['group']} ({counted(family['failures'], 'forced outage')} against "
+        f"{family['expected']:,.1f} expected, and {counted(family['in_service'], 'unit')} still in service)"
         for family in (row.values for row in rows)
         if family["flagged"]
     ]

@@ -42,6 +42,10 @@ class Check:
     # For a check that lists a file's rows, which no form can correct: finds those rows, so that they can be dismissed.
     rows: Callable[[CheckedFleet], MissedRowQuerySet] | None = None
 
+    @property
+    def of_rows(self) -> bool:
+        return self.rows is not None
+
 
 # fmt: off
 CHECKS = {check.name: check for check in (

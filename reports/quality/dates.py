@@ -81,8 +81,8 @@ def new_year(fleet: CheckedFleet) -> Iterator[Suspect]:
 def shared_dates(fleet: CheckedFleet) -> Iterator[Suspect]:
     dated = [record for record in fleet.dates(Installation, "in_service") if record.text]
     counts: dict[int, Counter[str]] = defaultdict(Counter)
-    for each in dated:
-        counts[each.utility][each.text] += 1
+    for record in dated:
+        counts[record.utility][record.text] += 1
     crowded = {(utility, text) for utility, dates in counts.items() for text in _crowded(dates)}
     for pk, unit, utility, text in dated:
         if (utility, text) in crowded:

@@ -95,8 +95,8 @@ class CheckedFleet:
             owners = self._owners
             stored = self.records(model).values_list("pk", "unit", *(Cast(name, TextField()) for name in items))
             rows = sorted(row for row in stored if row[1] in owners)
-            for place, each in enumerate(items, 2):
-                self._dates[model, each] = [Dated(row[0], row[1], owners[row[1]], row[place] or "") for row in rows]
+            for place, name in enumerate(items, 2):
+                self._dates[model, name] = [Dated(row[0], row[1], owners[row[1]], row[place] or "") for row in rows]
         return self._dates[model, item]
 
     @cached_property

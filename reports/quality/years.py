@@ -52,7 +52,8 @@ def quiet_years(fleet: CheckedFleet) -> Iterator[Suspect]:
             yield Suspect(Organisation, utility, note, expected, route="failure_pick", estimate=AT_A_LOW_RATE)
         for silence in silences(years, failures[utility]):
             when = str(silence.first) if silence.first == silence.last else f"{silence.first} to {silence.last}"
-            note = f"{when}: {silence.failures or 'none'} on record, where the other years suggest {silence.expected:,.0f}."
+            recorded = silence.failures or "none"
+            note = f"{when}: {recorded} on record, where the other years suggest {silence.expected:,.0f}."
             suspect = Suspect(Organisation, utility, note, silence.expected - silence.failures)
             if silence.first == min(years):
                 yield suspect._replace(note=f"{note} Do the records begin in {silence.last + 1}?", item="records_from")

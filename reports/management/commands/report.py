@@ -124,9 +124,8 @@ def find_saved(name: str, user: User) -> SavedReport:
     named = [saved for saved in visible if saved.name.casefold() == name.casefold()]
     named = [saved for saved in named if saved.owner == user] or named
     if len(named) > 1:
-        raise CommandError(
-            f"Several people have saved “{name}”. Choose one with --as: {', '.join(str(saved.owner) for saved in named)}."
-        )
+        owners = ", ".join(str(saved.owner) for saved in named)
+        raise CommandError(f"Several people have saved “{name}”. Choose one with --as: {owners}.")
     if not named:
         raise CommandError(
             f"There is no report “{name}”. Choose from: {', '.join([*CATALOGUE, *(saved.name for saved in visible)])}."

@@ -102,7 +102,7 @@ def test_a_maker_sees_each_example_beside_the_industry(pool, signed_in):
     ],
 )
 def test_the_comparison_says_whether_chance_explains_it(monkeypatch, failures, supplied, said):
-    monkeypatch.setattr(benchmark, "years_supplied", lambda edition, member: supplied)
+    monkeypatch.setattr(industry_comparison, "years_supplied", lambda edition, member: supplied)
     edition = Edition(confidence=95, tables={"example1": {"total": {"service_years": 1000}}})
     table = Table([], [], Row({"failures": failures, "expected": 10, "service_years": 1000}))
     assert industry_comparison.verdict(table, edition, Organisation(kind="manufacturer")).endswith(said)

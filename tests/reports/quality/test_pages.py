@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from django.core.management import CommandError
 from django.db import connection
@@ -52,6 +54,14 @@ def test_a_long_list_is_paged_with_the_largest_first(engineer):
     units(*many(55, h_kv="", in_service="1990-01"), {"serial": "old", "h_kv": ""})
     assert engineer.get("/quality/no-kv/").context["lines"][0].name == "Acme old"
     assert "51 to 56 of 56" in words(engineer.get("/quality/no-kv/?page=2"))
+
+
+def test_a_unit_is_named_by_its_station_first_and_json_keeps_the_serial(engineer):
+    units({"serial": "A", "h_kv": "", "station": "Mill Road", "user_id": "T1"})
+    assert "Mill Road T1 (Acme A) No kV for the H winding." in words(engineer.get("/quality/no-kv/"))
+    assert "- Mill Road T1 (Acme A): No kV" in command("quality")[0]
+    checks = {check["check"]: check for check in json.loads(command("quality", "--format", "json")[0])["checks"]}
+    assert checks["no-kv"]["largest"][0]["name"] == "Acme A"
 
 
 def test_who_sees_what(cast, signed_in):
