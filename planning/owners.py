@@ -12,4 +12,6 @@ def utility_of(request: Request) -> Organisation | None:
     """
     require(not request.user.at_maker, "Fleet reviews and plans belong to the utilities.")
     utilities = Organisation.objects.visible_to(request.user).utilities()
-    return asked_utility(request) or (utilities.first() if utilities.count() == 1 else None)
+    if asked := asked_utility(request):
+        return asked
+    return utilities.first() if utilities.count() == 1 else None

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from failures.models import Failure
 from participants.models import Role, User
-from planning.actions.choices import Origin, Outcome
+from planning.actions.choices import ActionOutcome, Origin
 from planning.actions.models import Action
 from planning.oil.models import OilStanding
 from population.dossier import open_dossiers
@@ -39,5 +39,5 @@ def add_actions() -> None:
     failure = Failure.objects.visible_to(engineer).live().filter(failure_date__lt=str(day(-60))).latest("failure_date")
     after = {"assigned_to": engineer.username, "opened": day(-50)}
     add(failure, Origin.FAILURE, what="Ask the repair shop for its tear-down report", due=day(-5), **after)
-    ended = {"outcome": Outcome.DONE, "closed": day(-31), "result": "The relays tripped as they should."}
+    ended = {"outcome": ActionOutcome.DONE, "closed": day(-31), "result": "The relays tripped as they should."}
     add(failure, Origin.FAILURE, what="Review the protection’s records", due=day(-20), **after, **ended)

@@ -13,7 +13,7 @@ from planning.actions.due import due_actions, unanswered_families
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.watch_list import is_overdue, new_alarms, standings_seen_by, undecided, worsening_units
-from planning.spares.groups import StockBalance
+from planning.spares.balances import StockBalance
 from population.models import Proposal, Unit
 from population.scope import Scope
 from reports.editions.returns import is_return_overdue, last_december, with_returns

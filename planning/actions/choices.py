@@ -13,6 +13,6 @@ class Origin(IntegerChoices):
 
 
 @also_read(DONE=["completed", "finished"], DROPPED=["cancelled", "canceled", "not needed"])
-class Outcome(IntegerChoices):
+class ActionOutcome(IntegerChoices):
     DONE = 1, "Done"
     DROPPED = 2, "Dropped"

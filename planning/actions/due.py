@@ -19,10 +19,13 @@ def due_actions(user: User) -> QuerySet[Action]:
 
 def open_actions(user: User, origin: Origin | None = None) -> dict[int, list[Action]]:
     """Return the open actions of each unit that has any, by the unit's primary key. The most urgent come first."""
-    actions, found = Action.objects.for_list(user).open(), defaultdict(list)
-    for action in actions.filter(origin=origin) if origin else actions:
-        found[action.unit_id].append(action)
-    return dict(found)
+    actions = Action.objects.for_list(user).open()
+    by_unit = defaultdict(list)
+    if origin:
+        actions = actions.filter(origin=origin)
+    for action in actions:
+        by_unit[action.unit_id].append(action)
+    return dict(by_unit)
 
 
 def unanswered_families(user: User, scope: Scope) -> list[Sisters]:
@@ -36,4 +39,4 @@ def unanswered_families(user: User, scope: Scope) -> list[Sisters]:
     answered: dict[tuple[str, int], float] = defaultdict(float)
     for unit, maker, born in stretches.values_list("unit", "unit__manufacturer__name", "born_year").distinct():
         answered[maker, born // 10] = max(answered[maker, born // 10], known[unit])
-    return [each for each in flagged if each.failures > answered.get(each.key, 0)]
+    return [family for family in flagged if family.failures > answered.get(family.key, 0)]

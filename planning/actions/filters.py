@@ -16,14 +16,16 @@ class ActionFilter(UnitRecordFilter):
     state = django_filters.ChoiceFilter(label="State", choices=STATES, method="in_state")
     who = django_filters.ChoiceFilter(label="Who", choices=[("me", "Mine"), ("nobody", "Nobody’s")], method="whose")
     origin = django_filters.ChoiceFilter(
-        label="Started from", choices=[(each.name.lower(), each.label) for each in Origin], method="started_from"
+        label="Started from", choices=[(origin.name.lower(), origin.label) for origin in Origin], method="started_from"
     )
     record = django_filters.CharFilter("origin_record", label="ID of that record", max_length=36)
 
     def in_state(self, actions: ActionQuerySet, name: str, value: str) -> QuerySet:
-        return (
-            actions.exclude(outcome=None) if value == "closed" else actions.due() if value == "due" else actions.open()
-        )
+        if value == "closed":
+            return actions.exclude(outcome=None)
+        if value == "due":
+            return actions.due()
+        return actions.open()
 
     def whose(self, actions: ActionQuerySet, name: str, value: str) -> QuerySet:
         return actions.of(self.request.user) if value == "me" else actions.filter(NOBODYS)

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from participants.models import Role, User
 from participants.models.user import username_key
-from planning.actions.choices import Origin, Outcome
+from planning.actions.choices import ActionOutcome, Origin
 from planning.actions.value_types import Deadline, RecordId, Word
 from planning.condition.value_types import Figure
 from population.models import Unit, UnitRecord
@@ -70,7 +70,7 @@ class Action(UnitRecord):
     due = DeadlineField("By when", required=True, help_text="A day, or a month for the end of that month.")
     opened = fields.DateField("Opened", required=True)
 
-    outcome = WordField("Outcome", choices=Outcome, help_text="Empty while the action is open.")
+    outcome = WordField("Outcome", choices=ActionOutcome, help_text="Empty while the action is open.")
     closed = fields.DateField("Closed")
     result = fields.TextField("What was found or done", Text(1000, lines=True))
 
@@ -108,12 +108,14 @@ class Action(UnitRecord):
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
         """A row names an action by the day it was opened and by what is to be done."""
-        same_date, what = super().match_tests(values, siblings)[0], values.get("what", "").casefold()
+        same_date = super().match_tests(values, siblings)[0]
+        what = values.get("what", "").casefold()
         return [lambda record: same_date(record) and what in ("", record.what.casefold())]
 
     def set_derived_fields(self) -> None:
         if self.due:
-            year, month = self.due.year, self.due.month or 12
+            year = self.due.year
+            month = self.due.month or 12
             self.last_day = date(year, month, self.due.day or monthrange(year, month)[1])
 
     def errors(self, today: date) -> Iterator[Problem]:

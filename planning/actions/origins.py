@@ -60,12 +60,14 @@ def source_of(action: Action, user: User) -> Source | None:
 
 def sources_of(actions: Sequence[Action], user: User) -> dict[UUID, Source]:
     """The source of each of one unit's actions that has one, by the action's uid. Each origin takes one look-up."""
-    found: dict[UUID, Source] = {}
-    for origin in {Origin(each.origin) for each in actions if each.origin}:
-        some = [each for each in actions if each.origin == origin]
-        known = _sources(origin, some[0].unit, [each.origin_record for each in some if each.origin_record], user)
-        found |= {each.uid: known.get(each.origin_record) or known.get(ANY) or Source(origin.label) for each in some}
-    return found
+    sources: dict[UUID, Source] = {}
+    for origin in {Origin(action.origin) for action in actions if action.origin}:
+        some = [action for action in actions if action.origin == origin]
+        known = _sources(origin, some[0].unit, [action.origin_record for action in some if action.origin_record], user)
+        sources |= {
+            action.uid: known.get(action.origin_record) or known.get(ANY) or Source(origin.label) for action in some
+        }
+    return sources
 
 
 def _sources(origin: Origin, unit: Unit, uids: Sequence[str], user: User) -> dict[str, Source]:
@@ -76,8 +78,8 @@ def _sources(origin: Origin, unit: Unit, uids: Sequence[str], user: User) -> dic
         return {ANY: Source(f"its family ({sisters.family})", sisters.url)}
     if origin == Origin.FAILURE:
         return {
-            str(each.uid): Source(f"the Form 2 of {each.failure_date or 'no date'}", each.get_absolute_url())
-            for each in Failure.objects.visible_to(user).filter(uid__in=uids, unit__utility=unit.utility_id)
+            str(failure.uid): Source(f"the Form 2 of {failure.failure_date or 'no date'}", failure.get_absolute_url())
+            for failure in Failure.objects.visible_to(user).filter(uid__in=uids, unit__utility=unit.utility_id)
         }
     if origin == Origin.FMEA:
         rows = Row.objects.visible_to(user).filter(uid__in=uids, worksheet__utility=unit.utility_id)

@@ -70,7 +70,8 @@ class ActionCreateView(ActionFormView, RecordCreateView):
         return [Layout((TO_DO,))]
 
     def get_initial(self) -> dict[str, str]:
-        user, today = self.request.user, timezone.localdate()
+        user = self.request.user
+        today = timezone.localdate()
         return {
             "what": self.source.suggestion if self.source else "",
             "assigned_to": user.username if user.at_utility else "",

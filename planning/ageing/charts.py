@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lifestats.ageing import Ageing
 from lifestats.stochastic_life import Lifetime
 from reports.charts import BLUE, INK, PALE
@@ -18,13 +20,13 @@ AMBER = "#b4530a"
 
 def hot_spot_chart(ageing: Ageing) -> Chart:
     def draw(axes: "Axes") -> None:
-        import numpy as np
-
-        edges, theta = ageing.profile.edges, ageing.profile.hot_spot
+        edges = ageing.profile.edges
+        theta = ageing.profile.hot_spot
         grid = np.linspace(edges[0], edges[-1], POINTS + 1)
         cuts = np.union1d(edges, grid)
-        pieces, starts = theta[np.searchsorted(edges, cuts[:-1], "right") - 1], np.searchsorted(cuts, grid[:-1])
-        low, high = (np.r_[each.reduceat(pieces, starts), np.nan] for each in (np.fmin, np.fmax))
+        pieces = theta[np.searchsorted(edges, cuts[:-1], "right") - 1]
+        starts = np.searchsorted(cuts, grid[:-1])
+        low, high = (np.r_[extreme.reduceat(pieces, starts), np.nan] for extreme in (np.fmin, np.fmax))
         axes.fill_between(grid / DAY, low, high, step="post", color=PALE, lw=0, label="Range")
         axes.step(grid / DAY, high, where="post", color=BLUE, lw=0.9, label="Highest")
         _calendar(axes, ageing)
@@ -35,11 +37,9 @@ def hot_spot_chart(ageing: Ageing) -> Chart:
 
 def loss_chart(ageing: Ageing) -> Chart:
     def draw(axes: "Axes") -> None:
-        import numpy as np
-
         edges = ageing.profile.edges
         grid = np.linspace(edges[0], edges[-1], POINTS)
-        lost, passed = (np.interp(grid, edges, np.r_[0, each.cumsum()]) for each in (ageing.loss, ageing.hours))
+        lost, passed = (np.interp(grid, edges, np.r_[0, hours.cumsum()]) for hours in (ageing.loss, ageing.hours))
         axes.plot(grid / DAY, lost, color=BLUE, lw=1.6, label="Life lost")
         axes.plot(grid / DAY, passed, "--", color=INK, lw=0.9, label="At the normal rate")
         # Limit the scale, so that a cool unit's curve stays readable beside the normal rate.
@@ -52,9 +52,7 @@ def loss_chart(ageing: Ageing) -> Chart:
 
 def lifetime_chart(life: Lifetime, age: float | None) -> Chart:
     def draw(axes: "Axes") -> None:
-        import numpy as np
-
-        oldest = max(age or 0, *(np.quantile(each, 0.999) for each in (life.design, life.lives)))
+        oldest = max(age or 0, *(np.quantile(lives, 0.999) for lives in (life.design, life.lives)))
         grid = np.linspace(0, oldest * 1.05, POINTS)
 
         def lasting(years: Any) -> Any:
@@ -71,7 +69,7 @@ def lifetime_chart(life: Lifetime, age: float | None) -> Chart:
 
 
 def _calendar(axes: "Axes", ageing: Ageing) -> None:
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter  # Matplotlib is slow to load.
 
     for place, gap in enumerate(sorted(ageing.gaps, key=lambda gap: -gap.hours)[:MAX_SHADED]):
         label = None if place else "Gap"

@@ -12,6 +12,10 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import groupby, pairwise
 from statistics import median_low
 
+import numpy as np
+
+from core.digits import share_text
+from core.wording import listed
 from lifestats.ageing import HOUR, Profile, end_to_end
 from tabular.dates import DateOrder
 from tabular.durations import heading_time_unit
@@ -23,7 +27,8 @@ from tabular.words import fold, plain
 
 EPOCH = datetime(1970, 1, 1)
 # A reading outside this range is taken as a sensor fault.
-MIN_CELSIUS, MAX_CELSIUS = -60, 200
+MIN_CELSIUS = -60
+MAX_CELSIUS = 200
 # A reading above this is counted, with a warning. A long time above it suggests that the scale is not Celsius.
 VERY_HOT = 140
 # A fall of this much to zero or below, from one reading to the next, is a drop-out.
@@ -31,6 +36,7 @@ PLUNGE = 25
 MAX_STEP_HOURS = 36
 STUCK_HOURS = 72
 MAX_YEARS = 150
+MAX_NAMED_ROWS = 5
 SCALES = {"celsius": ("c", 0, 1), "fahrenheit": ("f", 32, 1.8), "kelvin": ("k", 273.15, 1)}
 SCALE_WORDS = {
     word: scale
@@ -91,8 +97,8 @@ def read_series(
     figures = _with_one_clock(read_figures(content, HEADINGS, sheet=sheet, encoding=encoding))
     dated = "timestamp" in figures.places
     if "hot_spot" not in figures.places or dated == ("hours" in figures.places):
-        found = " and ".join(name for _, name in figures.places.values()) or "none of these"
-        raise FileError(f"The file needs the column hot_spot, and either timestamp or hours. It has {found}.")
+        headings = listed([name for _, name in figures.places.values()]) or "none of these"
+        raise FileError(f"The file needs the column hot_spot, and either timestamp or hours. It has {headings}.")
     if not dated and (max_gap or order):
         unused = "longest step" if max_gap else "date order"
         raise FileError(f"The file gives durations, so the {unused} does not apply. Leave it out.")
@@ -103,28 +109,30 @@ def read_series(
     _, zero, degree = SCALES[scale or "celsius"]
     if zero:
         notes.append(f"Temperatures were converted to °C from the {str(scale).capitalize()} scale.")
-    values = [math.nan if each is None else round((each - zero) / degree, 9) for each in figures["hot_spot"]]
+    values = [math.nan if value is None else round((value - zero) / degree, 9) for value in figures["hot_spot"]]
     notes += _note_rows(
-        "Left out, with no temperature", figures, [at for at, each in enumerate(values) if math.isnan(each)]
+        "Left out, with no temperature", figures, [at for at, value in enumerate(values) if math.isnan(value)]
     )
-    wild = [at for at, each in enumerate(values) if each < MIN_CELSIUS or each > MAX_CELSIUS]
+    wild = [at for at, value in enumerate(values) if value < MIN_CELSIUS or value > MAX_CELSIUS]
     notes += _note_rows(f"Left out, as outside {MIN_CELSIUS} to {MAX_CELSIUS} °C", figures, wild)
-    profile = (
-        _from_timestamps(figures, values, today, order, max_gap, notes)
-        if dated
-        else _from_durations(figures, values, notes)
-    )
+    if dated:
+        profile = _from_timestamps(figures, values, today, order, max_gap, notes)
+    else:
+        profile = _from_durations(figures, values, notes)
     return Reading(_plausible(profile, scale, notes), dated, notes)
 
 
 def _with_one_clock(figures: Figures) -> Figures:
     """Join a column of dates with one of times. A column named time is otherwise the timestamp itself."""
-    columns, places, notes = dict(figures.columns), dict(figures.places), list(figures.notes)
+    columns = dict(figures.columns)
+    places = dict(figures.places)
+    notes = list(figures.notes)
     if "time" in places and "timestamp" in places:
         pairs = zip(columns["timestamp"], columns["time"], strict=True)
         columns["timestamp"] = [day and time and f"{day} {time}" for day, time in pairs]
     elif "time" in places:
-        columns["timestamp"], places["timestamp"] = columns["time"], places.pop("time")
+        columns["timestamp"] = columns["time"]
+        places["timestamp"] = places.pop("time")
     if "timestamp" in places and "hours" in places and heading_time_unit(places["hours"][1]) not in ("", "hours"):
         notes.append(f"“{places.pop('hours')[1]}” is not used, because the file has timestamps.")
     return replace(figures, columns=columns, places=places, notes=notes)
@@ -139,7 +147,7 @@ def _scale(figures: Figures, stated: str | None) -> str | None:
         )
     place = figures.places["hot_spot"][0]
     marks = {
-        at: SCALE_WORDS[found[1]] if (found := CELL_SCALE.search(plain(row.cells[place]))) else None
+        at: SCALE_WORDS[marked[1]] if (marked := CELL_SCALE.search(plain(row.cells[place]))) else None
         for at, row in enumerate(figures.rows)
         if figures["hot_spot"][at] is not None
     }
@@ -172,8 +180,6 @@ def _from_timestamps(
     notes: list[str],
 ) -> Profile:
     """Build the profile from timestamps. Each reading lasts until the next, so the last only ends the series."""
-    import numpy as np
-
     times = _seconds(figures, today, order, notes)
     late = [at for at in range(1, len(times)) if times[at] < times[at - 1]]
     if late and times == sorted(times, reverse=True):
@@ -186,18 +192,22 @@ def _from_timestamps(
     if len(rows) < 2:
         raise FileError("One timestamp covers no time. Give at least two, or give durations in a column named hours.")
     edges = sorted(rows)
-    chosen, repeats, conflicts = [], list[int](), list[int]()
+    chosen = []
+    repeats: list[int] = []
+    conflicts: list[int] = []
     for same in map(rows.__getitem__, edges):
         sound = {values[at] for at in same if MIN_CELSIUS <= values[at] <= MAX_CELSIUS}
         if len(sound) > 1:
             conflicts += same
+            chosen.append(math.nan)
         else:
             repeats += same[1:]
-        chosen.append(math.nan if len(sound) > 1 else sound.pop() if sound else values[same[0]])
+            chosen.append(sound.pop() if sound else values[same[0]])
     notes += _note_rows("Counted once, as a repeated timestamp", figures, repeats)
     notes += _note_rows("Left out, as one timestamp with different temperatures", figures, conflicts)
 
-    hot_spot, steps = np.array(chosen, float), np.diff(edges) / HOUR
+    hot_spot = np.array(chosen, float)
+    steps = np.diff(edges) / HOUR
     dropped = _drop_outs(chosen)
     notes += _note_rows(
         "Left out as a drop-out, a sudden fall to zero or below", figures, [rows[edges[at]][0] for at in dropped]
@@ -218,7 +228,8 @@ def _seconds(figures: Figures, today: date, order: DateOrder | None, notes: list
         order = order or infer_moment_order(figures["timestamp"])
     except AmbiguousError as error:
         raise FileError(str(error)) from None
-    moments, faults = list[datetime](), []
+    moments: list[datetime] = []
+    faults = []
     for at, text in enumerate(figures["timestamp"]):
         try:
             moments.append(read_moment(text, today=today, order=order))
@@ -229,10 +240,11 @@ def _seconds(figures: Figures, today: date, order: DateOrder | None, notes: list
     refuse(faults)
     zoned = bool(moments[0].tzinfo)
     mixed = "Give every timestamp an offset from UTC, or none."
-    refuse([figures.fault(at, "timestamp", mixed) for at, each in enumerate(moments) if bool(each.tzinfo) != zoned])
-    notes += ["The timestamps have offsets, so times are shown in UTC."] if zoned else []
+    refuse([figures.fault(at, "timestamp", mixed) for at, when in enumerate(moments) if bool(when.tzinfo) != zoned])
+    if zoned:
+        notes.append("The timestamps have offsets, so times are shown in UTC.")
     epoch = EPOCH.replace(tzinfo=UTC if zoned else None)
-    return [(each - epoch).total_seconds() for each in moments]
+    return [(when - epoch).total_seconds() for when in moments]
 
 
 def _longest_step(steps: Sequence[float]) -> float:
@@ -247,7 +259,7 @@ def _longest_step(steps: Sequence[float]) -> float:
 
 def _drop_outs(values: Sequence[float]) -> list[int]:
     """Find sensor drop-outs: runs of one value, zero or below, far from the reading before or after."""
-    sound = (at for at, each in enumerate(values) if MIN_CELSIUS <= each <= MAX_CELSIUS)
+    sound = (at for at, value in enumerate(values) if MIN_CELSIUS <= value <= MAX_CELSIUS)
     runs = [(value, list(places)) for value, places in groupby(sound, values.__getitem__)]
     return [
         at
@@ -272,9 +284,8 @@ def _plausible(profile: Profile, scale: str | None, notes: list[str]) -> Profile
 
     Raises FileError if no temperature is usable, or if the scale seems wrong.
     """
-    import numpy as np
-
-    hours, theta = np.diff(profile.edges) / HOUR, profile.hot_spot
+    hours = np.diff(profile.edges) / HOUR
+    theta = profile.hot_spot
     # A value outside this range is a fault code, whatever the scale.
     read = (theta > MIN_CELSIUS) & (theta < MAX_CELSIUS + 273)
     hot = read & (theta > VERY_HOT)
@@ -284,8 +295,9 @@ def _plausible(profile: Profile, scale: str | None, notes: list[str]) -> Profile
         and (hours[hot].sum() > 12 or theta[hot].max() > MAX_CELSIUS)
     ):
         likely = "kelvin" if theta[read].min() > 240 else "Fahrenheit"
+        hot_share = share_text(hours[hot].sum() / hours[read].sum(), 0)
         raise FileError(
-            f"These temperatures look like {likely}: {hours[hot].sum() / hours[read].sum() * 100:.0f} % of the time is "
+            f"These temperatures look like {likely}: {hot_share} of the time is "
             f"above {VERY_HOT}. Give the temperature scale, even if it is Celsius."
         )
     theta = np.where((theta >= MIN_CELSIUS) & (theta <= MAX_CELSIUS), theta, np.nan)
@@ -304,6 +316,8 @@ def _plausible(profile: Profile, scale: str | None, notes: list[str]) -> Profile
 
 def _note_rows(what: str, figures: Figures, places: Sequence[int]) -> list[str]:
     """Return a note that names the first few of these rows, or no note if there are none."""
-    numbers = [str(figures.rows[at].number) for at in sorted(places)[:5]]
-    more = f" and {len(places) - 5:,} more" if len(places) > 5 else ""
-    return [f"{what}: row{'s' * (len(places) > 1)} {', '.join(numbers)}{more}."] if places else []
+    if not places:
+        return []
+    numbers = [str(figures.rows[at].number) for at in sorted(places)[:MAX_NAMED_ROWS]]
+    noun = "row" if len(places) == 1 else "rows"
+    return [f"{what}: {noun} {listed(numbers, MAX_NAMED_ROWS, total=len(places))}."]

@@ -43,13 +43,14 @@ def add_series(user: User, unit: Unit, name: str, content: bytes, given: Mapping
         "name": tidy(name)[-200:] or "file",
         "paper": given["paper"],
         "note": given.get("note", ""),
-        "period": " to ".join(f"{moment(each):%Y-%m-%d}" for each in profile.edges[[0, -1]]),
+        "period": " to ".join(f"{moment(edge):%Y-%m-%d}" for edge in profile.edges[[0, -1]]),
     }
     with transaction.atomic():
         dossier = open_dossiers([unit.pk])[0]
         series = dossier.add(Series, values)
         series.losses = {paper: total.loss_of_life_hours for paper, total in totals.items()}
-        series.hours, series.findings = totals["kraft"].hours, reading.notes
+        series.hours = totals["kraft"].hours
+        series.findings = reading.notes
         series.sha256 = hashlib.sha256(packed).hexdigest()
         series.set_derived_fields()
         save(user, [dossier])

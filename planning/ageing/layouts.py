@@ -8,7 +8,8 @@ from records.value_types import Choice, Date, Number
 MAX_STEP = Number(0.001, 8784, "hours")
 
 # fmt: off
-PAPER, NOTE = Series.layout["paper"], Series.layout["note"]
+PAPER = Series.layout["paper"]
+NOTE = Series.layout["note"]
 SERIES_EDIT = Layout(groups=(Group("Hot-spot series", items=(PAPER, NOTE),
                                    help="To change the readings, withdraw the series and upload it again."),))
 UPLOAD = Layout(groups=(

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING
 
+import numpy as np
 from django.db import models
 from django.urls import reverse
 
+from core.digits import level_text
 from lifestats.ageing import Profile
 from lifestats.stochastic_life import FAMILIES, Distribution, Impact, ParameterError
 from planning.ageing.choices import Effect, Family, Paper, Part
@@ -98,8 +100,6 @@ class Readings(models.Model):
 
     @staticmethod
     def unpack(packed: bytes | memoryview) -> Profile:
-        import numpy as np
-
         return Profile(*np.array_split(np.frombuffer(zlib.decompress(packed), "<f8"), 2))
 
 
@@ -136,7 +136,9 @@ class Factor(AgeingRecord):
     def description(self) -> str:
         years = self.layout["years"].value_type.show(f"{self.years:g}")
         verb = "consumed" if self.effect == Effect.CONSUMES else "gave back"
-        return f"{verb} {years}" + (f" · {self.happened}" if self.happened else "")
+        if self.happened:
+            return f"{verb} {years} · {self.happened}"
+        return f"{verb} {years}"
 
     def errors(self, today: date) -> Iterator[Problem]:
         yield from super().errors(today)
@@ -213,27 +215,32 @@ class Term(AgeingRecord):
             f"{getattr(self, name):g}" for name in self.needed if name != "typical" or "most" not in self.needed
         )
         words = [Family(self.family).label, self.layout["most"].value_type.show(sizes)]
-        words += [f"peak at {self.typical:g}"] if self.family == Family.TRIANGULAR else []
-        words += [] if self.chance is None else [f"with a chance of {self.chance:g} %"]
-        words += [] if self.times is None else [f"{self.times:g} times on average"]
+        if self.family == Family.TRIANGULAR:
+            words.append(f"peak at {self.typical:g}")
+        if self.chance is not None:
+            words.append(f"with a chance of {level_text(self.chance / 100)}")
+        if self.times is not None:
+            words.append(f"{self.times:g} times on average")
         return ", ".join(words)
 
     def errors(self, today: date) -> Iterator[Problem]:
         yield from list(super().errors(today)) or self._misfits() or self._impossible()
 
     def _misfits(self) -> list[Problem]:
-        family, found = Family(self.family).label, {}
+        family = Family(self.family).label
+        messages = {}
         for name in SIZES:
-            if (getattr(self, name) is None) == (name in self.needed):
-                found[name] = (
-                    f"{family} needs this." if name in self.needed else f"{family} has no use for this. Empty it."
-                )
+            is_given = getattr(self, name) is not None
+            if name in self.needed and not is_given:
+                messages[name] = f"{family} needs this."
+            elif is_given and name not in self.needed:
+                messages[name] = f"{family} has no use for this. Empty it."
         often = [name for name in ("chance", "times") if getattr(self, name) is not None]
         if self.part == Part.DESIGN:
-            found |= dict.fromkeys(often, "This is only for a fault or maintenance. Empty it.")
+            messages |= dict.fromkeys(often, "This is only for a fault or maintenance. Empty it.")
         elif len(often) > 1:
-            found["times"] = "Give a chance or a number of times, not both."
-        return [Problem(self, name, message) for name, message in found.items()]
+            messages["times"] = "Give a chance or a number of times, not both."
+        return [Problem(self, name, message) for name, message in messages.items()]
 
     def _impossible(self) -> list[Problem]:
         try:

@@ -2,13 +2,16 @@
 
 from dataclasses import asdict, replace
 
+from core.digits import chance_text
 from lifestats.ageing import Ageing
 from lifestats.stochastic_life import RUNS, Lifetime, spread
 from planning.ageing import charts
 from planning.ageing.choices import Part
 from planning.ageing.thermal_report import PUBLISHED, TOTALS, thermal, total_values
 from planning.ageing.unit_ageing import UnitAgeing
+from population.unit_names import name_of
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
+from reports.warnings import ReportWarning
 
 YOURS = "the readings, the paper, and every stress, remedy and distribution"
 HORIZONS = (1, 5, 10)
@@ -22,11 +25,12 @@ NOT_ASSESSED = dict.fromkeys(("loss_of_life_hours", "equivalent_life_years", "me
 
 
 def unit_report(study: UnitAgeing) -> Report:
-    parts = [
-        *(_paper(study, study.ageing) if study.ageing else ()),
-        *_equivalent(study),
-        *(_lifetime(study, study.lifetime) if study.lifetime else ()),
-    ]
+    parts = []
+    if study.ageing:
+        parts += _paper(study, study.ageing)
+    parts += _equivalent(study)
+    if study.lifetime:
+        parts += _lifetime(study, study.lifetime)
     columns = [Column(key, key.capitalize(), Format.TEXT) for key in ("figure", "value", "remark")]
     rows = [
         Row({"figure": name, "value": value or "Not assessed", "remark": remark})
@@ -34,12 +38,14 @@ def unit_report(study: UnitAgeing) -> Report:
     ]
     extra = NOT_ASSESSED | {key: value for part in parts for key, value in part.extra.items()}
     parameters = [
-        Parameter("unit", "Transformer", str(study.unit.uid), str(study.unit)),
+        Parameter("unit", "Transformer", str(study.unit.uid), name_of(study.unit, study.user).full),
         PUBLISHED,
         Parameter("yours", "Yours", YOURS, YOURS),
         Parameter("seed", "Seed", study.seed, str(study.seed) if study.lifetime else ""),
     ]
-    warnings = [*study.warnings(), *(f"{each.name}: {note}" for each in study.series for note in each.findings)]
+    warnings = list(study.warnings())
+    for series in study.series:
+        warnings += [ReportWarning("readings", f"{series.name}: {note}") for note in series.findings]
     body = Body(Table(columns, rows), "", further=parts, extra=extra)
     synthetic = study.unit.utility.synthetic
     return Report("ageing", "Ageing and lifetime", study.today, parameters, body, Table([], []), warnings, synthetic)
@@ -48,8 +54,8 @@ def unit_report(study: UnitAgeing) -> Report:
 def _paper(study: UnitAgeing, ageing: Ageing) -> list[Body]:
     main = thermal(ageing, dated=True)
     rows = [
-        Row({**total_values(each.name, ageing.total(ageing.source == place)), "paper": each.paper_key})
-        for place, each in enumerate(study.series)
+        Row({**total_values(series.name, ageing.total(ageing.source == place)), "paper": series.paper_key})
+        for place, series in enumerate(study.series)
     ]
     columns = [Column("group", "Series", Format.TEXT), Column("paper", "Paper", Format.TEXT), *TOTALS]
     by_series = Body(
@@ -64,8 +70,8 @@ def _equivalent(study: UnitAgeing) -> list[Body]:
     lines = [
         ("Age since first in service", life.age),
         *(
-            (f"{each.name}, {each.happened}" if each.happened else each.name, each.signed_years)
-            for each in study.factors
+            (f"{factor.name}, {factor.happened}" if factor.happened else factor.name, factor.signed_years)
+            for factor in study.factors
         ),
     ]
     table = Table(
@@ -91,7 +97,8 @@ def _equivalent(study: UnitAgeing) -> list[Body]:
 
 
 def _lifetime(study: UnitAgeing, life: Lifetime) -> list[Body]:
-    age, whole = study.age, spread(life.lives)
+    age = study.age
+    whole = spread(life.lives)
     left = None if age is None else life.remaining(age)
     spreads = {"Design life alone": spread(life.design), "Lifetime from new": whole}
     summary = f"From new, the median life is {whole.median:.0f} years. "
@@ -99,7 +106,7 @@ def _lifetime(study: UnitAgeing, life: Lifetime) -> list[Body]:
     if left is not None:
         spreads[f"Left at {age:.1f} years"] = spread(left)
         chances = {str(years): float((left <= years).mean()) for years in HORIZONS}
-        one, five, ten = (f"{chance * 100:.1f} %" for chance in chances.values())
+        one, five, ten = map(chance_text, chances.values())
         summary += f"Of those that reach this unit’s age, {one} end within a year, {five} within 5 and {ten} within 10."
     elif age is None:
         summary += "The remaining life is not assessed: the unit has no in-service date."
@@ -116,15 +123,15 @@ def _lifetime(study: UnitAgeing, life: Lifetime) -> list[Body]:
         Column("group", "Life", Format.TEXT),
         *(Column(key, f"{words} (years)", Format.YEARS) for key, words in headings.items()),
     ]
-    table = Table(columns, [Row({"group": name, **asdict(each)}) for name, each in spreads.items()])
+    table = Table(columns, [Row({"group": name, **asdict(figures)}) for name, figures in spreads.items()])
     extra = {"median_lifetime_years": whole.median, "chance_of_ending_within": chances, "runs": RUNS}
     chart = charts.lifetime_chart(life, age)
     return [Body(table, summary, notes, chart, "Simulated lifetime", "lifetimes", extra=extra), _terms(study, life)]
 
 
 def _terms(study: UnitAgeing, life: Lifetime) -> Body:
-    terms = [each for part in Part for each in study.terms[part]]
-    means = [float(life.design.mean()), *(-each for each in life.taken), *life.added]
+    terms = [term for part in Part for term in study.terms[part]]
+    means = [float(life.design.mean()), *(-years for years in life.taken), *life.added]
     columns = [
         Column("group", "Term", Format.TEXT),
         Column("distribution", "Your distribution", Format.TEXT),

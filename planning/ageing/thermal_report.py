@@ -5,6 +5,7 @@ from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
+from core.digits import share_text
 from core.wording import counted
 from lifestats.ageing import HOUR, Ageing, Total
 from planning.ageing import charts
@@ -24,7 +25,11 @@ TOTALS = [
 
 
 def figure(value: Any) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}" if value >= 10 else f"{value:.3g}"
+    if value >= 1000:
+        return f"{value:,.0f}"
+    if value >= 10:
+        return f"{value:.4g}"
+    return f"{value:.3g}"
 
 
 def in_hours(hours: float) -> str:
@@ -36,12 +41,13 @@ def total_values(group: str, total: Total) -> dict[str, Any]:
 
 
 def thermal(ageing: Ageing, dated: bool) -> Body:
-    total, theta = ageing.total(), ageing.profile.hot_spot
+    total = ageing.total()
+    theta = ageing.profile.hot_spot
     rows = []
     for low, high in pairwise(BANDS):
         band = ageing.total((theta >= low) & (theta < high))
-        name = f"Under {high}" if low == BANDS[0] else f"{low} and over" if high == BANDS[-1] else f"{low} to {high}"
-        rows += [Row(total_values(name, band))] if band.hours else []
+        if band.hours:
+            rows.append(Row(total_values(_band_name(low, high), band)))
     loss = total.loss_of_life_hours
     years = f" ({loss / YEAR_HOURS:,.1f} years)" if loss >= YEAR_HOURS else ""
     summary = (
@@ -75,17 +81,26 @@ def thermal(ageing: Ageing, dated: bool) -> Body:
     )
 
 
+def _band_name(low: float, high: float) -> str:
+    if low == BANDS[0]:
+        return f"Under {high}"
+    if high == BANDS[-1]:
+        return f"{low} and over"
+    return f"{low} to {high}"
+
+
 def gap_sentence(ageing: Ageing) -> str:
     share = ageing.gap_hours / (ageing.gap_hours + ageing.total().hours)
     return (
         f"No ageing is counted for {figure(ageing.gap_hours)} h in {counted(len(ageing.gaps), 'gap')}, "
-        f"{share * 100:.3g} % of the period, so the true loss may be greater."
+        f"{share_text(share)} of the period, so the true loss may be greater."
     )
 
 
 def _gaps(gaps: list[dict[str, Any]], ageing: Ageing, dated: bool) -> Body:
     longest = sorted(sorted(gaps, key=lambda gap: -gap["hours"])[:MAX_GAPS], key=lambda gap: gap["from"])
-    kind, unit = (Format.TEXT, "") if dated else (Format.YEARS, " (h)")
+    kind = Format.TEXT if dated else Format.YEARS
+    unit = "" if dated else " (h)"
     columns = [
         Column("from", f"From{unit}", kind),
         Column("to", f"To{unit}", kind),

@@ -17,6 +17,7 @@ from planning.ageing.thermal_report import figure, in_hours
 from population.counting import clock
 from population.models import Stretch, Unit
 from reports.life.from_records import BORN, born
+from reports.warnings import ReportWarning
 
 SEED = 1
 
@@ -25,16 +26,19 @@ class UnitAgeing:
     """One unit's ageing figures. A figure is None if its inputs are missing."""
 
     def __init__(self, user: User, unit: Unit, seed: int = SEED) -> None:
-        self.user, self.unit, self.seed, self.today = user, unit, seed, timezone.localdate()
+        self.user = user
+        self.unit = unit
+        self.seed = seed
+        self.today = timezone.localdate()
         # These include withdrawn records, which the page lists.
         self.records: dict[str, list[Any]] = {
             model.section: list(model.objects.visible_to(user).filter(unit=unit).order_by("pk"))
             for model in (Series, Factor, Term)
         }
-        live = {section: [each for each in some if not each.withdrawn] for section, some in self.records.items()}
+        live = {section: [record for record in some if not record.withdrawn] for section, some in self.records.items()}
         self.series: list[Series] = live[Series.section]
         self.factors: list[Factor] = live[Factor.section]
-        self.terms = {part: [each for each in live[Term.section] if each.part == part] for part in Part}
+        self.terms = {part: [term for term in live[Term.section] if term.part == part] for part in Part}
 
     @property
     def is_begun(self) -> bool:
@@ -44,8 +48,8 @@ class UnitAgeing:
     def born(self) -> int | None:
         """The first in-service date, in ticks."""
         stretches = Stretch.objects.visible_to(self.user).filter(unit=self.unit).exclude(born_year=None)
-        found = stretches.values_list(*BORN).first()
-        return born(*found) if found else None
+        first_service = stretches.values_list(*BORN).first()
+        return born(*first_service) if first_service else None
 
     @property
     def age(self) -> float | None:
@@ -56,7 +60,7 @@ class UnitAgeing:
         if not self.series:
             return None
         packed = dict(Readings.objects.filter(series__in=self.series).values_list("series", "profile"))
-        return loss_of_life([(Readings.unpack(packed[each.pk]), each.paper_key) for each in self.series])
+        return loss_of_life([(Readings.unpack(packed[series.pk]), series.paper_key) for series in self.series])
 
     @property
     def why_no_equivalent(self) -> str:
@@ -71,7 +75,7 @@ class UnitAgeing:
         if not self.factors or self.age is None:
             return None
         try:
-            return equivalent_life(self.age, [each.signed_years for each in self.factors])
+            return equivalent_life(self.age, [factor.signed_years for factor in self.factors])
         except ValueError:
             return None
 
@@ -79,19 +83,22 @@ class UnitAgeing:
     def lifetime(self) -> Lifetime | None:
         if not self.terms[Part.DESIGN]:
             return None
-        faults, maintenance = ([each.impact for each in self.terms[part]] for part in (Part.FAULT, Part.MAINTENANCE))
+        faults, maintenance = ([term.impact for term in self.terms[part]] for part in (Part.FAULT, Part.MAINTENANCE))
         return simulate(self.terms[Part.DESIGN][0].distribution, faults, maintenance, self.seed)
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[ReportWarning]:
         if not self.ageing:
             return
-        if (twice := sum(each.hours for each in self.series) - self.ageing.total().hours) > 0.001:
-            yield f"The series overlap by {figure(twice)} h. That time counts once, from the latest upload."
-        if len({each.paper for each in self.series}) > 1:
-            yield "The series name different kinds of paper. After a rewind, withdraw those of the old winding."
+        if (twice := sum(series.hours for series in self.series) - self.ageing.total().hours) > 0.001:
+            text = f"The series overlap by {figure(twice)} h. That time counts once, from the latest upload."
+            yield ReportWarning("series-overlap", text)
+        if len({series.paper for series in self.series}) > 1:
+            text = "The series name different kinds of paper. After a rewind, withdraw those of the old winding."
+            yield ReportWarning("papers-differ", text)
         first = moment(self.ageing.profile.edges[0]).date()
         if self.born is not None and clock.tick(first) < self.born:
-            yield f"The readings begin on {first}, before the unit was first in service. They are counted."
+            text = f"The readings begin on {first}, before the unit was first in service. They are counted."
+            yield ReportWarning("readings-before-service", text)
 
     def headlines(self) -> list[tuple[str, str, str]]:
         """Return each figure's name, its value (empty if not assessed) and a remark."""
@@ -101,7 +108,7 @@ class UnitAgeing:
         if self.ageing:
             total = self.ageing.total()
             gaps = f", leaving out {figure(self.ageing.gap_hours)} h of gaps" if self.ageing.gaps else ""
-            remarks = any(each.findings for each in self.series) or any(self.warnings())
+            remarks = any(series.findings for series in self.series) or any(self.warnings())
             check = " The readings have warnings." if remarks else ""
             loss = (
                 in_hours(total.loss_of_life_hours),
@@ -128,7 +135,8 @@ RECORD_COUNTS = {"series_count": Series, "factor_count": Factor, "term_count": T
 
 def units_with_ageing_records(user: User) -> QuerySet[Unit]:
     """Return the units that have a series, a factor or a term, with a count of each."""
-    units, some = Unit.objects.for_list(user).filter(withdrawn=False), []
+    units = Unit.objects.for_list(user).filter(withdrawn=False)
+    some = []
     for name, model in RECORD_COUNTS.items():
         records = model.objects.visible_to(user).filter(withdrawn=False).order_by().values("unit")
         count = records.filter(unit=OuterRef("pk")).annotate(count=Count("pk")).values("count")

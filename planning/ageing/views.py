@@ -25,22 +25,24 @@ from planning.ageing.report import SECTIONS, unit_report
 from planning.ageing.tables import AgeingUnitTable
 from planning.ageing.unit_ageing import SEED, UnitAgeing, units_with_ageing_records
 from population.models import Unit
+from population.unit_names import name_of
 from population.views.generic import RecordCreateView, RecordUpdateView
 from records.exceptions import RefusedError
 from records.items import Layout
 from records.views import paged_table
-from reports.render import RENDERERS
-from reports.responses import attachment, chart_response, shown_parts
+from reports.responses import attachment, report_response, shown_parts
 from reports.result import printable
 from tabular.errors import CellError, FileError
 
-DOWNLOADS = ("pdf", "xlsx", "json")
+# The report has many tables, so it has no CSV file.
+AGEING_DOWNLOADS = ("pdf", "xlsx", "json")
 
 
 def get_unit_or_404(request: Request, uid: UUID) -> Unit:
     if request.user.at_maker:
         raise Http404
-    return get_object_or_404(Unit.objects.visible_to(request.user).select_related("utility", "manufacturer"), uid=uid)
+    units = Unit.objects.visible_to(request.user).select_related("utility", "manufacturer", "position__installation")
+    return get_object_or_404(units, uid=uid)
 
 
 @require_safe
@@ -52,34 +54,35 @@ def units(request: Request) -> HttpResponse:
 
 @require_safe
 def page(request: Request, uid: UUID) -> HttpResponse:
-    unit, form = get_unit_or_404(request, uid), SeedForm({"seed": request.GET.get("seed", SEED)}, label_suffix="")
+    unit = get_unit_or_404(request, uid)
+    form = SeedForm({"seed": request.GET.get("seed", SEED)}, label_suffix="")
     study = UnitAgeing(request.user, unit, form.chosen)
     parts = shown_parts(unit_report(study), f"{reverse('ageing_download', args=[uid, 'svg'])}?seed={study.seed}&")
+    unit_name = name_of(unit, request.user)
     changes = Change.objects.visible_to(request.user).filter(subject=uid, record_type__startswith="ageing.")
     return form_page(
         request,
         "ageing/unit.html",
         form,
-        title=f"Ageing of {unit}",
+        title=f"Ageing of {unit_name}",
+        unit_name=unit_name,
         unit=unit,
         study=study,
         can_edit=request.user.can_edit(unit.utility_id) and not unit.withdrawn,
         results={name: [part for part in parts if part["body"].key in keys] for name, keys in SECTIONS.items()},
-        downloads=DOWNLOADS if len(parts) > 1 else (),
+        downloads=AGEING_DOWNLOADS if len(parts) > 1 else (),
         history=history_entries(changes.select_related("user")),
     )
 
 
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
-    unit, form = get_unit_or_404(request, uid), SeedForm(request.GET)
-    if file_format not in (*DOWNLOADS, "svg") or not form.is_valid():
+    unit = get_unit_or_404(request, uid)
+    form = SeedForm(request.GET)
+    if file_format not in (*AGEING_DOWNLOADS, "svg") or not form.is_valid():
         raise Http404
     report = unit_report(UnitAgeing(request.user, unit, form.chosen))
-    if file_format == "svg":
-        return chart_response(request, report)
-    renderer = RENDERERS[file_format]
-    return attachment(renderer(report), renderer.content_type, f"ageing-{slugify(str(unit))}.{file_format}")
+    return report_response(request, report, file_format, name=f"ageing-{slugify(str(unit))}")
 
 
 @require_safe
@@ -106,7 +109,10 @@ def upload(request: Request, uid: UUID) -> HttpResponse:
         else:
             messages.success(request, "Uploaded.")
             return redirect(series)
-    return form_page(request, "ageing/upload.html", form, title="Upload a hot-spot series", unit=unit)
+    unit_name = name_of(unit, request.user)
+    return form_page(
+        request, "ageing/upload.html", form, title="Upload a hot-spot series", unit=unit, unit_name=unit_name
+    )
 
 
 class AgeingCreateView(RecordCreateView):

@@ -1,10 +1,13 @@
 """Calculates a worksheet's figures and sorts its rows by priority, for both the page and the files."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.utils import timezone
 
+from core.digits import level_text
+from core.wording import listed
 from participants.models import User
 from planning.mechanisms.models import Row, Worksheet
 from planning.mechanisms.occurrence import MIN_FAILURES, ONE_IN, Occurrence, select
@@ -14,11 +17,12 @@ from reports.engine.tabulate import count_failures, tabulate
 from reports.left_out import left_out
 from reports.result import Table
 from reports.selection import Selection, read_snapshot
+from reports.warnings import ReportWarning, no_records_window
 from tabular.errors import CellError
 
 SEVERITY = "1: no effect on service. 4: repair at a planned outage. 7: forced outage. 10: loss of the unit, or danger."
 DETECTION = "1: almost sure to be found in time. 4: routine tests usually find it. 7: seldom found. 10: no warning."
-STEPS = ", ".join(f"{score} from {100 / years:g} %" for score, years in enumerate(ONE_IN, start=2))
+STEPS = ", ".join(f"{score} from {level_text(1 / years)}" for score, years in enumerate(ONE_IN, start=2))
 NOTES = {
     "Published": "A KTH row is built from the text of that section of Franzén and Karlsson’s FMEA of transformers, in "
     "our words. An EPRI row takes its mode, cause, time code, tests and action from those tables of report 1012503.",
@@ -30,7 +34,8 @@ NOTES = {
     "measure of risk, so look at every severe row too. Until it has all three, a row is not assessed.",
     "Severity": SEVERITY,
     "Occurrence": "Forced outages at the row’s locations (Form 2, item 10) for each year of service of all the "
-    f"selected units, rebuilt and overloaded ones included. It scores 1 below {100 / ONE_IN[0]:g} % a year, {STEPS}.",
+    f"selected units, rebuilt and overloaded ones included. It scores 1 below {level_text(1 / ONE_IN[0])} a year, "
+    f"{STEPS}.",
     "Detection": DETECTION,
     "Shared locations": "Form 2 records where a unit failed, not by which mode. Every row at a location gets that "
     "location’s whole rate, which overstates each of them. Do not add the rows up.",
@@ -40,7 +45,7 @@ NOTES = {
 
 
 @dataclass(frozen=True)
-class Line:
+class ScoredRow:
     """A worksheet row with its figures."""
 
     row: Row
@@ -69,35 +74,49 @@ class Line:
         return -(self.priority or 0), -(self.row.severity or 0), -(self.score or 0), self.row.number
 
     def _times(self, occurrence: int | None) -> int | None:
-        return (self.row.severity or 0) * (occurrence or 0) * (self.row.detection or 0) or None
+        if not (self.row.severity and occurrence and self.row.detection):
+            return None
+        return self.row.severity * occurrence * self.row.detection
 
 
 class Analysis:
     def __init__(self, user: User, worksheet: Worksheet) -> None:
-        self.worksheet, self.made = worksheet, timezone.localdate()
-        self.units, self.years, self.failures, self.selected = 0, 0.0, 0, worksheet.where
-        self.warnings = ["This worksheet is deleted. It can be restored."] if worksheet.withdrawn else []
+        self.worksheet = worksheet
+        self.made = timezone.localdate()
+        self.units = 0
+        self.years = 0.0
+        self.failures = 0
+        self.selected = worksheet.where
+        self.warnings: list[ReportWarning] = []
+        if worksheet.withdrawn:
+            self.warnings.append(ReportWarning("deleted", "This worksheet is deleted. It can be restored."))
         self.occurrences: dict[tuple[int, ...], Occurrence] = {}
         # Forced outages at locations that no row has.
         self.uncovered: list[Occurrence] = []
         self.omitted = Table([], [])
         with read_snapshot():
             rows = list(worksheet.rows.all())
-            kept, self.left_out = [row for row in rows if not row.left_out], [row for row in rows if row.left_out]
+            kept = [row for row in rows if not row.left_out]
+            self.left_out = [row for row in rows if row.left_out]
             self.rows_at = Counter(tuple(row.locations) for row in kept if row.locations)
             try:
                 selection = select(user, worksheet)
             except CellError as error:
-                self.warnings.append(f"Occurrence is not assessed until the selection is changed. {error}")
+                text = f"Occurrence is not assessed until the selection is changed. {error}"
+                self.warnings.append(ReportWarning("invalid-selection", text))
             else:
                 self._count(selection)
+                self.warnings += self._doubts(selection)
         self.lines = sorted(map(self._line, kept), key=lambda line: line.order)
         self.assessed = [line for line in self.lines if line.priority]
 
     def _count(self, selection: Selection) -> None:
         (total,) = tabulate(selection, [])
-        self.units, self.years, self.failures = total.units, clock.years(total.ticks), total.failures
-        self.selected, self.omitted = str(selection.conditions), left_out(selection)
+        self.units = total.units
+        self.years = clock.years(total.ticks)
+        self.failures = total.failures
+        self.selected = str(selection.conditions)
+        self.omitted = left_out(selection)
         self.occurrences = {
             locations: Occurrence.at(self.worksheet, locations, selection, self.years)
             for locations in sorted(self.rows_at)
@@ -108,25 +127,31 @@ class Analysis:
             Occurrence.at(self.worksheet, (code,) if code else (), selection, self.years)
             for code in sorted(failed_at - covered, key=lambda code: (code is None, code))
         ]
-        missed = ", ".join(f"{each.name} ({each.failures:,})" for each in self.uncovered)
-        warnings = {
-            "This selection has no counted service, so occurrence is not assessed.": not self.years,
-            "No records window is set. All past service counts, so occurrence is too low if failures were not being "
-            "recorded all that time.": not self.worksheet.utility.records_from,
-            "A condition on Form 2 leaves some failures out of every occurrence.": selection.conditions.pick_failures,
-            f"Some forced outages are at locations that no row has: {missed}.": bool(missed),
-        }
-        self.warnings += [text for text, applies in warnings.items() if applies]
 
-    def _line(self, row: Row) -> Line:
+    def _doubts(self, selection: Selection) -> Iterator[ReportWarning]:
+        if not self.years:
+            yield ReportWarning("no-service", "This selection has no counted service, so occurrence is not assessed.")
+        if not self.worksheet.utility.records_from:
+            yield no_records_window("occurrence is")
+        if selection.conditions.pick_failures:
+            text = "A condition on Form 2 leaves some failures out of every occurrence."
+            yield ReportWarning("failures-filtered", text)
+        if missed := [f"{occurrence.name} ({occurrence.failures:,})" for occurrence in self.uncovered]:
+            text = f"Some forced outages are at locations that no row has: {listed(missed, None)}."
+            yield ReportWarning("uncovered-locations", text)
+
+    def _line(self, row: Row) -> ScoredRow:
         sharing = sum(count for locations, count in self.rows_at.items() if set(locations) & set(row.locations))
-        return Line(row, self.occurrences.get(tuple(row.locations)), max(sharing - 1, 0))
+        return ScoredRow(row, self.occurrences.get(tuple(row.locations)), max(sharing - 1, 0))
 
     @property
     def by_location(self) -> list[tuple[Occurrence, int]]:
         """Each occurrence with its number of rows. The one with the most failures comes first."""
-        found = [(each, self.rows_at[each.locations]) for each in (*self.occurrences.values(), *self.uncovered)]
-        return sorted(found, key=lambda pair: -pair[0].failures)
+        pairs = [
+            (occurrence, self.rows_at[occurrence.locations])
+            for occurrence in (*self.occurrences.values(), *self.uncovered)
+        ]
+        return sorted(pairs, key=lambda pair: -pair[0].failures)
 
     @property
     def stated(self) -> list[tuple[str, str]]:

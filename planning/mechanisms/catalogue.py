@@ -36,13 +36,16 @@ class Mechanism:
     @property
     def years(self) -> list[int]:
         """The years until the earliest failures: one number, the two ends of a range, or none if it is random."""
-        return [int(each) for each in re.findall(r"\d+", self.code)]
+        return [int(figure) for figure in re.findall(r"\d+", self.code)]
 
     @property
     def timing(self) -> str:
         if not self.years:
             return "At any age"
-        return f"{'–'.join(map(str, self.years))} years{' once triggered' if self.kind == 'W' else ''}"
+        years = "–".join(map(str, self.years))
+        if self.kind == "W":
+            return f"{years} years once triggered"
+        return f"{years} years"
 
     @property
     def form2_names(self) -> str:

@@ -4,14 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from planning.mechanisms.analysis import NOTES, Analysis, Line
+from planning.mechanisms.analysis import NOTES, Analysis, ScoredRow
 from planning.mechanisms.models import TEXTS
 from planning.mechanisms.models import Row as WorksheetRow
 from planning.mechanisms.parts import Part, location_names
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
 NOT_ASSESSED = "not assessed"
-TEXT, COUNT, PERCENT = Format.TEXT, Format.COUNT, Format.PERCENT
+TEXT = Format.TEXT
+COUNT = Format.COUNT
+PERCENT = Format.PERCENT
 # A column's heading, its format and its width in characters.
 COLUMNS = {
     "row": ("Row", COUNT, 6),
@@ -59,10 +61,10 @@ PRINTED_NOTE = (
 def worksheet_report(analysis: Analysis, *, on_paper: bool = False) -> Report:
     """Build the worksheet's report. With `on_paper`, its main table has the shorter layout of the PDF."""
     locations = (
-        {"locations": each.name, "rows": rows, "failures": each.failures, "unrated": each.unrated}
-        | {"rate": each.estimate.rate, "upper_limit": each.estimate.upper_limit}
-        | {"occurrence": each.score, "occurrence_up_to": each.could_be}
-        for each, rows in analysis.by_location
+        {"locations": occurrence.name, "rows": rows, "failures": occurrence.failures, "unrated": occurrence.unrated}
+        | {"rate": occurrence.estimate.rate, "upper_limit": occurrence.estimate.upper_limit}
+        | {"occurrence": occurrence.score, "occurrence_up_to": occurrence.could_be}
+        for occurrence, rows in analysis.by_location
     )
     left_out = _table(LEFT_OUT, map(_words, analysis.left_out))
     if on_paper:
@@ -80,7 +82,7 @@ def worksheet_report(analysis: Analysis, *, on_paper: bool = False) -> Report:
         analysis.summary,
         [PRINTED_NOTE] if on_paper else [],
         title="Worksheet",
-        further=[Body(each, "", title=title) for title, each in further.items() if each.rows],
+        further=[Body(table, "", title=title) for title, table in further.items() if table.rows],
     )
     stated = [Parameter(label, label, text, text) for label, text in analysis.stated]
     sheet = analysis.worksheet
@@ -107,7 +109,7 @@ def _words(row: WorksheetRow) -> dict[str, Any]:
     return {"row": row.number, "part": Part(row.part).label, **texts, "source": row.origin}
 
 
-def _values(line: Line) -> dict[str, Any]:
+def _values(line: ScoredRow) -> dict[str, Any]:
     return _words(line.row) | {
         "severity": line.row.severity,
         "occurrence": line.score,
@@ -122,7 +124,7 @@ def _values(line: Line) -> dict[str, Any]:
     }
 
 
-def _printed_row(line: Line) -> Row:
+def _printed_row(line: ScoredRow) -> Row:
     def up_to(value: int | None) -> str:
         return f"up to {value}" if value else ""
 

@@ -37,7 +37,7 @@ class SearchForm(forms.Form):
         label="Table", required=False, choices=[("", "Both"), ("3-1", "3-1: with an LTC"), ("3-2", "3-2: no LTC")]
     )
 
-    def found(self) -> list[Mechanism]:
+    def matching(self) -> list[Mechanism]:
         if not self.is_valid():
             return []
         asked = self.cleaned_data
@@ -58,8 +58,9 @@ class EntryForm(VersionedForm):
     items: tuple[str, ...]
 
     def __init__(self, data: Any, worksheet: Worksheet, records: Sequence[Any]) -> None:
-        self.worksheet, self.records = worksheet, records
-        initial = {self.name_of(each, item): getattr(each, item) for each in records for item in self.items}
+        self.worksheet = worksheet
+        self.records = records
+        initial = {self.name_of(record, item): getattr(record, item) for record in records for item in self.items}
         super().__init__(data, initial=initial | {"version": worksheet.version}, label_suffix="")
 
     def name_of(self, record: Any, item: str) -> str:
@@ -77,7 +78,8 @@ class EntryForm(VersionedForm):
 
     def merged(self, missed: Sequence[Change]) -> Self:
         for record in self.records:
-            typed, own = self.typed(record), [change for change in missed if change.record == record.uid]
+            typed = self.typed(record)
+            own = [change for change in missed if change.record == record.uid]
             for item in edited_items(typed.snapshot(), record.snapshot(), own) & {*self.items}:
                 setattr(record, item, getattr(typed, item))
         return type(self)(None, self.worksheet, self.records)
@@ -112,7 +114,8 @@ class WorksheetForm(EntryForm):
         return self.data.get("where", "").strip()
 
     def clean(self) -> dict[str, Any]:
-        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
+        first = self.cleaned_data.get("first")
+        last = self.cleaned_data.get("last")
         if first and last and last.is_before(first):
             self.add_error("last", f"The period ends before it starts, {first}.")
         return self.cleaned_data
@@ -204,5 +207,5 @@ class ScoresForm(EntryForm):
     @property
     def by_part(self) -> dict[str, list[tuple[Row, list[forms.BoundField]]]]:
         lines = [(row, [self[self.name_of(row, item)] for item in self.items]) for row in self.records]
-        found = {part.label: [line for line in lines if line[0].part == part] for part in Part}
-        return {title: some for title, some in found.items() if some}
+        by_title = {part.label: [line for line in lines if line[0].part == part] for part in Part}
+        return {title: some for title, some in by_title.items() if some}

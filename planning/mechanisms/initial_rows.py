@@ -24,12 +24,14 @@ def start(worksheet: Worksheet, actor: User, sources: Collection[str]) -> list[R
     served = selection.stretches().values("unit")
     everywhere = Selection(actor, selection.scope).positions()
     lacking = ruled_out(selection, everywhere.filter(unit__in=served) | selection.positions())
-    found = [each for name, rows in SOURCES.items() if name in sources for each in rows()]
-    found.sort(key=lambda each: Part.values.index(each[0].part))
-    for number, (row, needs) in enumerate(found, start=1):
-        row.worksheet, row.number, row.left_out = worksheet, number, needs in lacking
+    candidates = [candidate for name, rows in SOURCES.items() if name in sources for candidate in rows()]
+    candidates.sort(key=lambda candidate: Part.values.index(candidate[0].part))
+    for number, (row, needs) in enumerate(candidates, start=1):
+        row.worksheet = worksheet
+        row.number = number
+        row.left_out = needs in lacking
         row.started = row.snapshot()
-    return Row.objects.bulk_create(row for row, _ in found)
+    return Row.objects.bulk_create(row for row, _ in candidates)
 
 
 def _from_trees() -> Iterator[tuple[Row, str]]:
@@ -54,19 +56,19 @@ def _from_trees() -> Iterator[tuple[Row, str]]:
 
 def _from_catalogue() -> Iterator[tuple[Row, str]]:
     preventions = catalogue().preventions
-    for each in catalogue().rows:
+    for mechanism in catalogue().rows:
         row = Row(
-            source=each.source,
-            part=each.part,
-            function=each.function,
-            mode=f"{each.location}: {_in_a_sentence(each.mechanism)}",
-            cause=f"{each.influence} ({each.code})",
-            effect=each.effect,
-            detected_by="; ".join(test for test in each.tests if test not in preventions),
-            action="; ".join(test for test in each.tests if test in preventions),
-            locations=each.form2,
+            source=mechanism.source,
+            part=mechanism.part,
+            function=mechanism.function,
+            mode=f"{mechanism.location}: {_in_a_sentence(mechanism.mechanism)}",
+            cause=f"{mechanism.influence} ({mechanism.code})",
+            effect=mechanism.effect,
+            detected_by="; ".join(test for test in mechanism.tests if test not in preventions),
+            action="; ".join(test for test in mechanism.tests if test in preventions),
+            locations=mechanism.form2,
         )
-        yield row, each.needs
+        yield row, mechanism.needs
 
 
 def _in_a_sentence(label: str) -> str:

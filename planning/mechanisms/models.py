@@ -41,7 +41,11 @@ class Entered(TrackedModel):
 def _shown(name: str, value: Any) -> str:
     if name == "locations":
         return location_names(value)
-    return Part(value).label if name == "part" else "yes" if value is True else str(value)
+    if name == "part":
+        return Part(value).label
+    if value is True:
+        return "yes"
+    return str(value)
 
 
 class Worksheet(Entered, UtilityRecord):
@@ -74,11 +78,12 @@ class Worksheet(Entered, UtilityRecord):
     def history_entries(self, changes: Iterable[Change]) -> list[HistoryEntry]:
         """Describe the changes for a page. One save gives one entry, even if it changed many rows."""
         numbers = dict(self.rows.values_list("uid", "number"))
-        found = []
+        entries = []
         for _, group in groupby(changes, key=lambda change: change.version):
             saved = list(group)[::-1]
             number = numbers.get(saved[0].record)
-            what, model = (f"row {number}", Row) if number else (self.noun, Worksheet)
+            model = Row if number else Worksheet
+            what = f"row {number}" if number else self.noun
             differences = [
                 (
                     model.label(name) + (f", row {numbers[change.record]}" if len(saved) > 1 else ""),
@@ -89,8 +94,8 @@ class Worksheet(Entered, UtilityRecord):
                 for name in model.entered
                 if name in change.before | change.after
             ]
-            found.append(HistoryEntry(saved[0], f"{len(saved)} rows" if len(saved) > 1 else what, differences))
-        return found
+            entries.append(HistoryEntry(saved[0], f"{len(saved)} rows" if len(saved) > 1 else what, differences))
+        return entries
 
 
 def member_of(utility: Organisation) -> User:

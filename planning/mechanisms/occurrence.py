@@ -69,7 +69,7 @@ class Occurrence:
     def at(cls, worksheet: Worksheet, locations: tuple[int, ...], selection: Selection, years: float) -> "Occurrence":
         conditions = selection.conditions + read_conditions(_condition(locations), selection.user)
         there = replace(selection, conditions=conditions)
-        failures, unrated = (count_failures(each, [])[()] for each in (there, replace(there, reasons=UNRATED)))
+        failures, unrated = (count_failures(chosen, [])[()] for chosen in (there, replace(there, reasons=UNRATED)))
         return cls(worksheet, locations, failures, unrated, failure_rate(failures, years))
 
     @property

@@ -17,8 +17,10 @@ from reports.result import Chart
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-AMBER, RED = "#b4530a", "#b02a37"
-TREND_HEIGHT, TRIANGLE_HEIGHT = 1.9, 3.9
+AMBER = "#b4530a"
+RED = "#b02a37"
+TREND_HEIGHT = 1.9
+TRIANGLE_HEIGHT = 3.9
 # Wide enough for the axis to name months.
 MIN_SPAN = timedelta(days=130)
 # Each zone's corners and the place of its name, as percentages of ethylene and of acetylene.
@@ -38,21 +40,23 @@ POINTED_AT = {"PD": (0.7, 0.5), "T1": (10, 1.5), "T2": (30, 1.5)}
 
 def trend_chart(trend: Trend) -> Chart:
     def draw(axes: "Axes") -> None:
-        from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+        from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num  # Matplotlib is slow to load.
 
         first, last = trend.span
         margin = max((last - first) / 25, (MIN_SPAN - (last - first)) / 2)
         ends = date2num([first - margin, last + margin])
         for _, group in groupby(trend.points, lambda point: bisect_right(trend.processed, point.day)):
             run = list(group)
-            days, values = date2num([point.day for point in run]), [float(point.value) for point in run]
-            axes.plot(days, values, "-" if trend.is_one_volume else "", color=BLUE, lw=1.5 * trend.is_one_volume)
+            days = date2num([point.day for point in run])
+            values = [float(point.value) for point in run]
+            axes.plot(days, values, color=BLUE, lw=1.5 if trend.is_one_volume else 0)
             fills = ["white" if isinstance(point.value, BelowDetection) else BLUE for point in run]
             axes.scatter(days, values, 16, fills, edgecolors=BLUE, zorder=4, clip_on=False)
         # Each limit holds from half-way since the sample before.
         days = date2num([point.day for point in trend.points])
         edges = [ends[0], *((days[:-1] + days[1:]) / 2), ends[1]]
-        warnings, alarms = [p.warning or math.nan for p in trend.points], [p.alarm or math.nan for p in trend.points]
+        warnings = [point.warning or math.nan for point in trend.points]
+        alarms = [point.alarm or math.nan for point in trend.points]
         for limits, colour, style in ((warnings, AMBER, "--"), (alarms, RED, "-")):
             axes.plot(edges, [*limits, limits[-1]], style, drawstyle="steps-post", color=colour, lw=1, zorder=1.9)
         for day in date2num(trend.processed):
@@ -78,7 +82,7 @@ def triangle_chart(path: Sequence[Sample], fault: str) -> Chart:
     def draw(axes: "Axes") -> None:
         for name, corners in ZONES.items():
             fill = PALE if name == fault else "#f4f6f8"
-            axes.fill(*zip(*(_place(*each) for each in corners), strict=True), fc=fill, ec="#7b8794", lw=0.7)
+            axes.fill(*zip(*(_place(*corner) for corner in corners), strict=True), fc=fill, ec="#7b8794", lw=0.7)
             weight = "bold" if name == fault else "normal"
             if name in NAMED_AT:
                 axes.text(*_place(*NAMED_AT[name]), name, ha="center", va="center", weight=weight)
@@ -89,8 +93,10 @@ def triangle_chart(path: Sequence[Sample], fault: str) -> Chart:
                     name, point, (18, 0), textcoords="offset points", va="center", weight=weight, arrowprops=line
                 )
         _scales(axes)
-        found = (shares(*(sample.ppm[gas] for gas in TRIANGLE_GASES)) for sample in path)
-        across, up = zip(*(_place(each[1], each[2]) for each in found if each), strict=True)
+        all_shares = (shares(*(sample.ppm[gas] for gas in TRIANGLE_GASES)) for sample in path)
+        across, up = zip(
+            *(_place(gas_shares[1], gas_shares[2]) for gas_shares in all_shares if gas_shares), strict=True
+        )
         axes.plot(across, up, "o-", color=INK, mfc="white", ms=4, lw=0.9)
         axes.plot(across[-1], up[-1], "D", color=RED, mec="white", ms=8)
         axes.set(xlim=(-5, 105), ylim=(-13, 90), aspect="equal")
@@ -111,7 +117,8 @@ def _scales(axes: "Axes") -> None:
     for share in (20, 40, 60, 80):
         # Each tick leans along the line on which its gas has that share.
         for (x, y), angle in ((_place(0, 100 - share), 180), (_place(share, 0), 60), (_place(100 - share, share), -60)):
-            dx, dy = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+            dx = math.cos(math.radians(angle))
+            dy = math.sin(math.radians(angle))
             axes.plot([x, x + 1.5 * dx], [y, y + 1.5 * dy], color=MUTED, lw=0.7)
             axes.text(x + 4.5 * dx, y + 4.5 * dy, str(share), **small)
     for x, y, turn, text in (

@@ -64,13 +64,16 @@ def decide(
         seen = {unit: (sample, proposed) for unit, sample, proposed in proposals[start : start + CHUNK]}
         dossiers = open_dossiers(seen)
         standings = OilStanding.objects.visible_to(user).select_related("sample").in_bulk(seen)
-        if {unit: (each.sample_id, each.colour) for unit, each in standings.items()} != seen:
+        if {unit: (standing.sample_id, standing.colour) for unit, standing in standings.items()} != seen:
             raise ProposalChangedError
         earlier = ColourDecision.objects.filter(sample__in=[sample for sample, _ in seen.values()])
         replaced = set(earlier.values_list("assessment", flat=True))
-        made = {each.unit.pk: _assess(each, standings[each.unit.pk], colour, reason, replaced) for each in dossiers}
+        made = {
+            dossier.unit.pk: _assess(dossier, standings[dossier.unit.pk], colour, reason, replaced)
+            for dossier in dossiers
+        }
         save(user, dossiers, source="the oil’s proposed colour")
-        earlier.filter(assessment__in=[each.pk for each in made.values()]).delete()
+        earlier.filter(assessment__in=[assessment.pk for assessment in made.values()]).delete()
         ColourDecision.objects.bulk_create(
             ColourDecision(sample_id=sample, assessment_id=made[unit].pk, proposed=proposed)
             for unit, (sample, proposed) in seen.items()
@@ -84,11 +87,13 @@ def _assess(dossier: Dossier, standing: Any, colour: int | None, reason: str, re
 
     Its date is the sample's. It is today's if another colour has been recorded since, for that would otherwise stand.
     """
-    chosen, when, others = colour or standing.colour, standing.sample.sampled, dossier.live(Assessment)
-    later = (each for each in others if not each.assessed.is_before(when))
-    if any(each.condition not in (None, chosen) and not _is_redone(each, when, replaced) for each in later):
+    chosen = colour or standing.colour
+    when = standing.sample.sampled
+    others = dossier.live(Assessment)
+    later = (other for other in others if not other.assessed.is_before(when))
+    if any(other.condition not in (None, chosen) and not _is_redone(other, when, replaced) for other in later):
         when = PartialDate.of(timezone.localdate())
-    same_day = next((each for each in others if each.assessed.matches(when)), None)
+    same_day = next((other for other in others if other.assessed.matches(when)), None)
     theirs = same_day.note if same_day and same_day.pk not in replaced else ""
     values = {"condition": chosen, "note": _note(standing, chosen, reason, theirs)}
     if same_day is None:
@@ -104,15 +109,15 @@ def _is_redone(assessment: Assessment, when: PartialDate, replaced: set[int]) ->
 def _note(standing: OilStanding, chosen: int, reason: str, theirs: str) -> str:
     """Name the sample and the decision, and then as much of the findings as there is room for."""
     sample = standing.sample
-    name = f"Oil sample of {sample.sampled}" + (f" ({sample.reference})" if sample.reference else "")
+    name = f"Oil sample of {sample.sampled}"
+    if sample.reference:
+        name += f" ({sample.reference})"
     verdict = "accepted" if chosen == standing.colour else f"overridden as {Condition(chosen).name.lower()}"
     needed = _joined([theirs, f"{name} proposed {standing.colour_name}, {verdict}", reason])
     findings = _joined([f"Status {standing.status}" if standing.status else "", "; ".join(standing.reasons)], ": ")
-    return (
-        Truncator(_joined([needed, findings, *standing.remarks]) + ".").chars(MAX_NOTE)
-        if len(needed) < MAX_NOTE
-        else needed
-    )
+    if len(needed) >= MAX_NOTE:
+        return needed
+    return Truncator(_joined([needed, findings, *standing.remarks]) + ".").chars(MAX_NOTE)
 
 
 def _joined(parts: Iterable[str], between: str = ". ") -> str:

@@ -23,7 +23,11 @@ class MeasurementColumn(models.Field):
         return float(value)
 
     def get_prep_value(self, value: Any) -> str | None:
-        return None if value is None else write_number(value) if isinstance(value, int | float) else str(value)
+        if value is None:
+            return None
+        if isinstance(value, int | float):
+            return write_number(value)
+        return str(value)
 
 
 class MeasurementField(ItemField, MeasurementColumn):

@@ -32,7 +32,8 @@ class DecisionForm(forms.Form):
         self.proposed = proposed
 
     def clean_reason(self) -> str:
-        reason, colour = tidy(self.cleaned_data["reason"]), self.cleaned_data.get("colour")
+        reason = tidy(self.cleaned_data["reason"])
+        colour = self.cleaned_data.get("colour")
         if colour and self.proposed != {colour} and not reason:
             raise forms.ValidationError("Say why you choose another colour.")
         return reason

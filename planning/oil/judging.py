@@ -32,19 +32,20 @@ class Judgement:
     """
 
     def __init__(self, samples: Iterable[Any], limits: OilLimits, born: PartialDate | None, medium: Any) -> None:
-        self.limits, self.born = limits, born
+        self.limits = limits
+        self.born = born
         # The main tank's samples, the oldest first.
         self.main_tank = sorted(
-            (each for each in samples if each.compartment in (None, Compartment.MAIN_TANK)),
-            key=lambda each: (each.sampled.first_day, each.after_processing, each.pk),
+            (sample for sample in samples if sample.compartment in (None, Compartment.MAIN_TANK)),
+            key=lambda sample: (sample.sampled.first_day, sample.after_processing, sample.pk),
         )
         # The fluid that is in the tank now, and the samples since it was filled with mineral oil.
         self.fluid = FLUIDS.get(medium, Fluid.OTHER)
         self.judged: list[Any] = []
-        for each in self.main_tank:
-            self.fluid = Fluid(each.fluid) if each.fluid else self.fluid
+        for sample in self.main_tank:
+            self.fluid = Fluid(sample.fluid) if sample.fluid else self.fluid
             if self.fluid == Fluid.MINERAL_OIL:
-                self.judged.append(each)
+                self.judged.append(sample)
             else:
                 self.judged.clear()
 
@@ -56,17 +57,17 @@ class Judgement:
         """Each of `judged`, as `lifestats` takes it."""
         return [
             Sample(
-                each.sampled.first_day,
-                {gas: float(value) for gas in DISSOLVED if (value := getattr(each, gas)) is not None},
-                each.after_processing,
+                sample.sampled.first_day,
+                {gas: float(value) for gas in DISSOLVED if (value := getattr(sample, gas)) is not None},
+                sample.after_processing,
             )
-            for each in self.judged
+            for sample in self.judged
         ]
 
     def screening_before(self, day: date) -> Screening | None:
         """Return the status that the samples before this day gave."""
-        earlier = [each for each in self.gases if each.day < day]
-        last = next((each for each in reversed(earlier) if each.has_gases), None)
+        earlier = [sample for sample in self.gases if sample.day < day]
+        last = next((sample for sample in reversed(earlier) if sample.has_gases), None)
         return screen(earlier, self.limits.gases, self.age_on(last.day)) if last else None
 
     @cached_property
@@ -85,7 +86,7 @@ class Judgement:
     def gas_sample(self) -> Any:
         """The sample that gave the status, or None."""
         screened = self.screening and self.screening.sample
-        return next((each for each, gases in zip(self.judged, self.gases, strict=True) if gases is screened), None)
+        return next((sample for sample, gases in zip(self.judged, self.gases, strict=True) if gases is screened), None)
 
     @property
     def fault(self) -> str | None:
@@ -99,12 +100,12 @@ class Judgement:
         of the oil, and does not mend the paper.
         """
         last_of_each_filling: list[Any] = [None]
-        for each in self.judged:
-            if each.after_processing:
+        for sample in self.judged:
+            if sample.after_processing:
                 last_of_each_filling.append(None)
-            if each.furan_2fal is not None:
-                last_of_each_filling[-1] = each
-        return max(filter(None, last_of_each_filling[::-1]), key=lambda each: float(each.furan_2fal), default=None)
+            if sample.furan_2fal is not None:
+                last_of_each_filling[-1] = sample
+        return max(filter(None, last_of_each_filling[::-1]), key=lambda sample: float(sample.furan_2fal), default=None)
 
     @property
     def dp(self) -> float | None:
@@ -117,12 +118,12 @@ class Judgement:
     @cached_property
     def unchecked(self) -> list[tuple[date, Finding]]:
         """Each gas that the latest sample lacks, and that was above a limit when last measured, with that day."""
-        found = []
+        unchecked = []
         for gas in self.screening.missing if self.screening else ():
-            day = next((each.day for each in reversed(self.gases) if gas in each.ppm), None)
+            day = next((sample.day for sample in reversed(self.gases) if gas in sample.ppm), None)
             if day and (then := self.screening_before(day + timedelta(1))):
-                found += [(day, each) for each in then.exceeded if each.gas == gas]
-        return found
+                unchecked += [(day, finding) for finding in then.exceeded if finding.gas == gas]
+        return unchecked
 
     @cached_property
     def fallen(self) -> list[tuple[Finding, float]]:
@@ -132,57 +133,60 @@ class Judgement:
         """
         if not (self.screening and self.previous):
             return []
-        then, now = self.previous.sample, self.screening.sample
-        if any(each.after_processing for each in self.gases if then.day < each.day <= now.day):
+        then = self.previous.sample
+        now = self.screening.sample
+        if any(sample.after_processing for sample in self.gases if then.day < sample.day <= now.day):
             return []
-        high = (each for each in self.previous.exceeded if each.gas in FAULT_GASES and 2 in each.above)
-        measured = ((each, now.ppm[each.gas]) for each in high if each.gas in now.ppm)
-        return [(each, ppm) for each, ppm in measured if ppm <= each.ppm * MAX_DOUBTFUL_SHARE]
+        high = (finding for finding in self.previous.exceeded if finding.gas in FAULT_GASES and 2 in finding.above)
+        measured = ((finding, now.ppm[finding.gas]) for finding in high if finding.gas in now.ppm)
+        return [(finding, ppm) for finding, ppm in measured if ppm <= finding.ppm * MAX_DOUBTFUL_SHARE]
 
     @property
     def colour(self) -> str | None:
         """The proposed colour. There is none if a gas that was not measured again may call for a worse one."""
         colour = proposed_colour(self.screening, self.dp, self.limits.values["yellow_dp"], self.limits.values["red_dp"])
-        is_unsure = any(each.status > (self.status or 0) or each.is_severe for _, each in self.unchecked)
+        is_unsure = any(finding.status > (self.status or 0) or finding.is_severe for _, finding in self.unchecked)
         # Some laboratories write 0 for a test that they did not run.
-        if self.screening and self.fallen and not any(each.ppm for each in self.screening.findings):
+        if self.screening and self.fallen and not any(finding.ppm for finding in self.screening.findings):
             is_unsure = True
         return None if is_unsure and colour != "red" else colour
 
     @property
     def sample(self) -> Any:
         """The later of the samples that gave the status and the DP, or else the latest, or None."""
-        deciding = (each for each in self.judged[::-1] if each is self.gas_sample or each is self.furan_sample)
+        deciding = (sample for sample in self.judged[::-1] if sample is self.gas_sample or sample is self.furan_sample)
         return next(deciding, self.main_tank[-1] if self.main_tank else None)
 
     @cached_property
     def poor_quality(self) -> dict[str, float]:
         """The latest result of each test of quality that is beyond the utility's own limit."""
-        found = {}
+        poor = {}
         for name, test in QUALITY_TESTS.items():
             if limit := self.limits.values.get(f"{name}_limit"):
-                results = (float(value) for each in self.judged[::-1] if (value := getattr(each, name)) is not None)
+                results = (float(value) for sample in self.judged[::-1] if (value := getattr(sample, name)) is not None)
                 if (latest := next(results, None)) is not None and (latest > limit if test.is_most else latest < limit):
-                    found[name] = latest
-        return found
+                    poor[name] = latest
+        return poor
 
     @cached_property
     def reasons(self) -> list[str]:
         """Each limit that is passed, in words: gases, then paper, then oil quality."""
-        found, values = list(self.screening.reasons) if self.screening else [], self.limits.values
-        found += [f"not measured since {day}: {each.reason}" for day, each in self.unchecked]
+        reasons = list(self.screening.reasons) if self.screening else []
+        values = self.limits.values
+        reasons += [f"not measured since {day}: {finding.reason}" for day, finding in self.unchecked]
         if self.status != 3:
-            found += [
-                f"{GASES[each.gas]} fell from {each.ppm:,.7g} to {ppm:,.7g} ppm, with no oil processing on record"
-                for each, ppm in self.fallen
+            reasons += [
+                f"{GASES[finding.gas]} fell from {finding.ppm:,.7g} to {ppm:,.7g} ppm, with no oil processing on record"
+                for finding, ppm in self.fallen
             ]
         if self.dp is not None and self.is_paper_worn:
             limit = values["red_dp" if self.dp < values["red_dp"] else "yellow_dp"]
-            found.append(f"paper’s DP about {min(round(self.dp), limit - 1):g}, limit {limit:g}")
+            reasons.append(f"paper’s DP about {min(round(self.dp), limit - 1):g}, limit {limit:g}")
         for name, value in self.poor_quality.items():
-            test, limit = QUALITY_TESTS[name], values[f"{name}_limit"]
-            found.append(f"{test.name} {write_number(value)} {test.unit}, your limit {write_number(limit)}")
-        return found
+            test = QUALITY_TESTS[name]
+            limit = values[f"{name}_limit"]
+            reasons.append(f"{test.name} {write_number(value)} {test.unit}, your limit {write_number(limit)}")
+        return reasons
 
     @property
     def remarks(self) -> list[str]:
@@ -193,7 +197,7 @@ class Judgement:
         if self.fluid != Fluid.MINERAL_OIL:
             fluid = "another fluid" if self.fluid == Fluid.OTHER else self.fluid.label.lower()
             yield f"Not judged: the limits are for mineral oil, and this is {fluid}."
-            if not any(each.fluid for each in self.main_tank):
+            if not any(sample.fluid for sample in self.main_tank):
                 yield "No sample names its fluid, so it is the unit’s insulating medium (Form 1, item 13)."
         elif not self.screening:
             yield "No gases are on record."
@@ -205,32 +209,33 @@ class Judgement:
             yield from self._blind_spots(self.screening)
             if missing := self.screening.missing:
                 yield f"Not measured: {', '.join(GASES[gas] for gas in missing)}."
-            if any(each.after_processing for each in self.gases if each.day > self.screening.sample.day):
+            if any(sample.after_processing for sample in self.gases if sample.day > self.screening.sample.day):
                 yield "The oil has been processed since these gases were measured."
         if self.dp is not None and self.furan_sample is not self.sample:
             yield f"The DP is from the sample of {self.furan_sample.sampled}."
         if not self.is_paper_worn:
-            with_furans = [each for each in self.judged if each.furan_2fal is not None]
-            most = max(with_furans, key=lambda each: float(each.furan_2fal), default=None)
+            with_furans = [sample for sample in self.judged if sample.furan_2fal is not None]
+            most = max(with_furans, key=lambda sample: float(sample.furan_2fal), default=None)
             dp = degree_of_polymerization(float(most.furan_2fal)) if most else None
             if most and dp is not None and dp < self.limits.values["yellow_dp"]:
                 yield f"The furans of {most.sampled} gave a DP of about {dp:.0f}, and paper does not recover."
 
     def _blind_spots(self, screening: Screening) -> Iterator[str]:
         """Yield a sentence for each way in which these results may hide something worse."""
-        for each in screening.findings:
-            result = getattr(self.gas_sample, each.gas)
-            if isinstance(result, BelowDetection) and (result.limit or 0) > each.table_1:
-                name, limit = GASES[each.gas].capitalize(), write_number(each.table_1)
+        for finding in screening.findings:
+            result = getattr(self.gas_sample, finding.gas)
+            if isinstance(result, BelowDetection) and (result.limit or 0) > finding.table_1:
+                name = GASES[finding.gas].capitalize()
+                limit = write_number(finding.table_1)
                 yield f"{name} {result} counts as zero, but may be above its limit of {limit}."
-        jumped = (each for each in screening.findings if each.gas in FAULT_GASES and each.above >= {2, 3})
-        if self.colour != "red" and any(each.rate is None for each in jumped):
+        jumped = (finding for finding in screening.findings if finding.gas in FAULT_GASES and finding.above >= {2, 3})
+        if self.colour != "red" and any(finding.rate is None for finding in jumped):
             yield "A high gas has risen, but the samples give no yearly rate. With one, the colour may be red."
 
     @property
     def due(self) -> date:
         """The day by which the next sample should be taken. A date without its day counts from its end."""
-        status = max([self.status or 1, *(each.status for _, each in self.unchecked)])
+        status = max([self.status or 1, *(finding.status for _, finding in self.unchecked)])
         months = self.limits.values[f"status_{status}_months"]
         if self.fallen or (self.screening and self.screening.resample):
             months = min(months, 1)

@@ -21,7 +21,8 @@ class LimitsForm(ItemForm):
             self.add_error("red_dp" if "red_dp" in given else "yellow_dp", message)
         limits = gas_limits(values)
         for half, gas in ((half, gas) for half in HALVES for gas in GASES):
-            table, name = getattr(limits, half)[gas], f"table_1_{gas}_{half}"
+            table = getattr(limits, half)[gas]
+            name = f"table_1_{gas}_{half}"
             if crossed := [pair for pair in zip(table.table_1, table.table_2, strict=True) if pair[0] > pair[1]]:
                 message = "Table 1’s limit, {:g}, is above Table 2’s, {:g}. Change one of them.".format(*crossed[0])
                 self.add_error(name if name in given else f"table_2_{gas}_{half}", message)

@@ -21,7 +21,9 @@ class OilLimitsView(ParametersView):
         return super().get_placeholder(item) or "No limit"
 
     def get_context_data(self) -> dict[str, Any]:
-        back = reverse("oil_watch") + f"?utility={self.utility.uid}" * self.request.user.sees_all
+        back = reverse("oil_watch")
+        if self.request.user.sees_all:
+            back += f"?utility={self.utility.uid}"
         return super().get_context_data() | {"title": "Oil limits", "back": {"get_absolute_url": back}}
 
     def save(self, written: dict[str, str], version: int) -> None:

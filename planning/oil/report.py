@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from participants.models import Organisation
+from participants.models import Organisation, User
 from planning.oil.models import OilLimits
-from planning.oil.watch_list import PARTS, WatchList, WatchRow
+from planning.oil.watch_list import PARTS, UnitSearch, WatchList, WatchRow
 from reports.left_out import COLUMNS as LEFT_OUT
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
 
@@ -33,47 +33,70 @@ COLUMNS = (
     Column("utility", "Utility", Format.TEXT, width=20),
 )
 PRINTED = ("unit", "sampled", "status", "findings", "fault", "dp", "colour", "due")
+PRINTED_COLUMNS = tuple(column for column in COLUMNS if column.key in PRINTED)
 
 
-def summary(watch_list: WatchList) -> str:
-    counts = watch_list.counts
-    late = f" Overdue for a sample: {counts['overdue']:,}. Never sampled: {counts['never_sampled']:,}."
-    return watch_list.summary + late * bool(counts["all"])
-
-
-def oil_report(watch_list: WatchList, search: str = "", *, on_paper: bool = False) -> Report:
-    keys, utility = watch_list.keys, watch_list.utility
-    rows = [_values(row) for row in watch_list.rows(keys[:MAX_ON_PAPER] if on_paper else keys)]
-    columns, notes = COLUMNS, [SCREENING, SOURCE]
+def oil_report(
+    user: User, utility: Organisation | None, *, on_paper: bool, show: str, search: UnitSearch | None = None
+) -> Report:
+    """Build the report of one part of the watch list. Only the watch list's own downloads have a `search`."""
+    watch_list = WatchList(user, utility, show, search)
+    keys = watch_list.keys
     if on_paper:
-        columns = tuple(column for column in COLUMNS if column.key in PRINTED)  # type: ignore[assignment]
-        rows = list(map(_printed, rows))
-    if len(rows) < len(keys):
-        notes.insert(0, f"These are the first {len(rows)} of {len(keys):,} units. The other formats hold them all.")
-    own = OilLimits.of(utility, watch_list.user).given if utility else None
-    limits = "Each utility’s" if own is None else "Partly yours" if own else "The defaults"
-    parameters = [
-        Parameter("utility", "Utility", utility and utility.name, str(utility or "All")),
-        Parameter("show", "Showing", watch_list.part, PARTS[watch_list.part]),
-        Parameter("q", "Search", search or None, search),
-        Parameter("own", "Limits", own, limits),
-    ]
-    table = Table(columns, list(map(Row, rows)))
-    body = Body(table, summary(watch_list), notes, title="Units", extra={"counts": watch_list.counts})
-    utilities = [utility] if utility else Organisation.objects.visible_to(watch_list.user).utilities()
-    synthetic = any(each.synthetic for each in utilities)
+        table = Table(PRINTED_COLUMNS, [Row(_printed(row)) for row in watch_list.rows(keys[:MAX_ON_PAPER])])
+    else:
+        table = Table(COLUMNS, [Row(_values(row)) for row in watch_list.rows(keys)])
+    notes = [SCREENING, SOURCE]
+    if len(table.rows) < len(keys):
+        first = f"These are the first {len(table.rows)} of {len(keys):,} units. The other formats hold them all."
+        notes.insert(0, first)
+    utilities = [utility] if utility else Organisation.objects.visible_to(user).utilities()
     return Report(
-        "oil", "Oil watch list", watch_list.today, parameters, body, Table(LEFT_OUT, []), (), synthetic, wide=True
+        name="oil",
+        title="Oil watch list",
+        made=watch_list.today,
+        parameters=_parameters(watch_list),
+        body=Body(table, _summary(watch_list), notes, title="Units", extra={"counts": watch_list.counts}),
+        left_out=Table(LEFT_OUT, []),
+        synthetic=any(owner.synthetic for owner in utilities),
+        wide=True,
     )
 
 
+def _summary(watch_list: WatchList) -> str:
+    counts = watch_list.counts
+    if not counts["all"]:
+        return watch_list.summary
+    late = f"Overdue for a sample: {counts['overdue']:,}. Never sampled: {counts['never_sampled']:,}."
+    return f"{watch_list.summary} {late}"
+
+
+def _parameters(watch_list: WatchList) -> list[Parameter]:
+    utility = watch_list.utility
+    search = watch_list.search.text if watch_list.search else ""
+    return [
+        Parameter("utility", "Utility", utility and utility.name, str(utility or "All")),
+        Parameter("show", "Showing", watch_list.part, PARTS[watch_list.part]),
+        Parameter("q", "Search", search or None, search),
+        _limits(watch_list.user, utility),
+    ]
+
+
+def _limits(user: User, utility: Organisation | None) -> Parameter:
+    if utility is None:
+        return Parameter("own", "Limits", None, "Each utility’s")
+    own = OilLimits.of(utility, user).given
+    return Parameter("own", "Limits", own, "Partly yours" if own else "The defaults")
+
+
 def _values(row: WatchRow) -> dict[str, Any]:
-    unit, standing = row.unit, row.standing
+    unit = row.unit
+    standing = row.standing
     values = dict.fromkeys(column.key for column in COLUMNS) | {
         "unit": str(unit),
-        "station": row.station or None,
-        "user_id": row.user_id or None,
-        "action": "; ".join(each.what for each in row.actions) or None,
+        "station": row.name.station or None,
+        "user_id": row.name.user_id or None,
+        "action": "; ".join(action.what for action in row.actions) or None,
         "serial": unit.serial or None,
         "utility": unit.utility.name,
         "uid": str(unit.uid),
@@ -97,12 +120,13 @@ def _values(row: WatchRow) -> dict[str, Any]:
     }
 
 
-def _printed(values: dict[str, Any]) -> dict[str, Any]:
+def _printed(row: WatchRow) -> dict[str, Any]:
     """Fold the columns that paper has no room for into others."""
+    values = _values(row)
     action = values["action"] and f"Action: {values['action']}"
     findings = (values["findings"] and f"{values['findings']}.", values["remarks"], action)
     return values | {
-        "unit": ", ".join(filter(None, (values["station"], values["user_id"], values["unit"]))),
+        "unit": row.name.full,
         "findings": " ".join(filter(None, findings)) or None,
         "dp": None if values["dp"] is None else f"{values['dp']:.0f}",
     }

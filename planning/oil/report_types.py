@@ -2,10 +2,8 @@
 
 from django import forms
 
-from participants.models import Organisation, User
 from planning.oil.report import oil_report
-from planning.oil.watch_list import PARTS, WatchList
-from reports.result import Report
+from planning.oil.watch_list import PARTS
 from reports.utility_report import UtilityDefinition
 
 SHOW = forms.ChoiceField(
@@ -16,15 +14,11 @@ SHOW = forms.ChoiceField(
 )
 
 
-def latest_oil(user: User, utility: Organisation | None, *, on_paper: bool, show: str) -> Report:
-    return oil_report(WatchList(user, utility, show), on_paper=on_paper)
-
-
 DEFINITIONS = [
     UtilityDefinition(
         "oil",
         "Oil watch list",
-        latest_oil,
+        oil_report,
         subject="The oil report",
         spans_pool=True,
         defaults={"show": "all"},

@@ -57,16 +57,18 @@ def save_limits(user: User, utility: Organisation, written: Mapping[str, str], v
 def follow_edits(dossiers: Sequence[Dossier], edits: Sequence[Edit] | None, source: str, batch: UUID | None) -> None:
     """Judge again those of these units whose samples, age or medium the edits have changed. With None, judge all."""
     records: list[Any] = [edit.record for edit in edits or ()]
-    samples = [each for each in records if isinstance(each, OilSample)]
-    stale = {each.unit.pk for each in (dossiers if edits is None else samples)}
-    if any(isinstance(each, Unit | Installation) for each in records):
-        by_unit = {each.unit.pk: each for each in dossiers}
+    samples = [record for record in records if isinstance(record, OilSample)]
+    stale = {record.unit.pk for record in (dossiers if edits is None else samples)}
+    if any(isinstance(record, Unit | Installation) for record in records):
+        by_unit = {dossier.unit.pk: dossier for dossier in dossiers}
         stored = dict(OilStanding.objects.filter(unit__in=by_unit).values_list("unit", "born"))
         stale |= {unit for unit, born in stored.items() if born != _born(by_unit[unit])}
-        nameplates = (each for each in edits or () if isinstance(each.record, Unit) and each.record.pk in stored)
-        stale |= {x.record.pk for x in nameplates if x.before.get("medium") != x.record.snapshot().get("medium")}
+        nameplates = (edit for edit in edits or () if isinstance(edit.record, Unit) and edit.record.pk in stored)
+        for edit in nameplates:
+            if edit.before.get("medium") != edit.record.snapshot().get("medium"):
+                stale.add(edit.record.pk)
     by_utility: dict[int, dict[int, PartialDate | None]] = defaultdict(dict)
-    for dossier in (each for each in dossiers if each.unit.pk in stale):
+    for dossier in (dossier for dossier in dossiers if dossier.unit.pk in stale):
         by_utility[dossier.unit.utility_id][dossier.unit.pk] = _born(dossier)
     file = (batch, source) if batch and samples and _is_file(batch, source, samples) else None
     for utility, births in by_utility.items():
@@ -90,7 +92,7 @@ def is_worse(new: OilStanding, old: OilStanding | None) -> bool:
 def _is_file(batch: UUID, source: str, samples: Sequence[OilSample]) -> bool:
     """Return whether a batch is a file of results. A bulk edit has a batch too, and so has an undo."""
     is_edit = source == bulk_edit.SOURCE or BulkEdit.objects.filter(uid=batch).exists()
-    return not is_edit and not any(each.withdrawn for each in samples)
+    return not is_edit and not any(sample.withdrawn for sample in samples)
 
 
 def _born(dossier: Dossier) -> PartialDate | None:
@@ -104,26 +106,32 @@ def _refresh(
     undone: UUID | None = None,
 ) -> bool:
     """Write the standings of some of a utility's units. Return whether one of them has just reached status 3."""
-    limits, now = OilLimits.objects.filter(utility=utility).first() or OilLimits(), timezone.now()
+    limits = OilLimits.objects.filter(utility=utility).first() or OilLimits()
+    now = timezone.now()
     samples = defaultdict(list)
     for row in OilSample.objects.filter(unit__in=births, withdrawn=False).values_list(*JUDGED_ITEMS, named=True):
         samples[row.unit_id].append(row)
     stored = OilStanding.objects.filter(unit__in=births)
-    before = {each.unit_id: each for each in stored}
+    before = {standing.unit_id: standing for standing in stored}
     media = dict(Unit.objects.filter(pk__in=births).values_list("pk", "medium"))
-    written, alarming = [], False
+    written = []
+    alarming = False
     for unit, rows in samples.items():
-        judgement, old = Judgement(rows, limits, births[unit], media[unit]), before.get(unit)
+        judgement = Judgement(rows, limits, births[unit], media[unit])
+        old = before.get(unit)
         if not judgement.main_tank:
             continue
         new = _standing(unit, judgement)
         if new.watched and is_worse(new, old):
             new.worse_at = now
         elif new.watched and old:
-            new.worse_at, new.worse_results = old.worse_at, old.worse_results
+            new.worse_at = old.worse_at
+            new.worse_results = old.worse_results
         if file:
-            (new.batch, new.filename), new.loaded_at = file, now
-            new.status_before, new.colour_before = (old.status, old.colour) if old else (None, None)
+            new.batch, new.filename = file
+            new.loaded_at = now
+            new.status_before = old.status if old else None
+            new.colour_before = old.colour if old else None
         elif old and old.batch != undone:
             for name in FILE_COLUMNS:
                 setattr(new, name, getattr(old, name))
@@ -135,7 +143,9 @@ def _refresh(
 
 
 def _standing(unit: int, judgement: Judgement) -> OilStanding:
-    screening, previous, colour = judgement.screening, judgement.previous, judgement.colour
+    screening = judgement.screening
+    previous = judgement.previous
+    colour = judgement.colour
     exceeded = screening.exceeded if screening else []
     has_risen = bool(screening and previous and screening.status > previous.status)
     return OilStanding(
@@ -151,10 +161,10 @@ def _standing(unit: int, judgement: Judgement) -> OilStanding:
         dp=judgement.dp,
         colour=Condition[colour.upper()].value if colour else None,
         watched=bool(judgement.reasons),
-        worsening=has_risen or any(each.is_rising for each in exceeded),
-        times_limit=max((each.times_limit for each in exceeded), default=0),
+        worsening=has_risen or any(finding.is_rising for finding in exceeded),
+        times_limit=max((finding.times_limit for finding in exceeded), default=0),
         due=judgement.due,
-        worse_results={each.gas: each.ppm for each in exceeded} | dict.fromkeys(judgement.poor_quality, 0),
+        worse_results={finding.gas: finding.ppm for finding in exceeded} | dict.fromkeys(judgement.poor_quality, 0),
     )
 
 

@@ -60,7 +60,9 @@ class Trend:
     @property
     def last_day(self) -> list[Point]:
         """All the points of the latest day, such as one for each bushing. The lowest comes first."""
-        return sorted((each for each in self.points if each.day == self.latest.day), key=lambda each: float(each.value))
+        return sorted(
+            (point for point in self.points if point.day == self.latest.day), key=lambda point: float(point.value)
+        )
 
     @property
     def is_one_volume(self) -> bool:
@@ -74,7 +76,8 @@ def trends_of(samples: Sequence[OilSample], judgement: Judgement) -> Iterator[Tr
         if compartment == Compartment.MAIN_TANK:
             drawn = judgement.main_tank
         else:
-            drawn = sorted((s for s in samples if s.compartment == compartment), key=lambda s: s.sampled.first_day)
+            drawn = [sample for sample in samples if sample.compartment == compartment]
+            drawn.sort(key=lambda sample: sample.sampled.first_day)
         for item in (*UNITS, DP):
             if points := list(_points(item, drawn, judgement)):
                 span = drawn[0].sampled.first_day, drawn[-1].sampled.first_day
@@ -82,7 +85,8 @@ def trends_of(samples: Sequence[OilSample], judgement: Judgement) -> Iterator[Tr
 
 
 def _points(item: str, samples: Sequence[OilSample], judgement: Judgement) -> Iterator[Point]:
-    judged, limits = dict(zip(judgement.judged, judgement.gases, strict=True)), judgement.limits
+    judged = dict(zip(judgement.judged, judgement.gases, strict=True))
+    limits = judgement.limits
     for sample in samples:
         value = getattr(sample, "furan_2fal" if item == DP else item)
         if value is None:
@@ -100,7 +104,8 @@ def _points(item: str, samples: Sequence[OilSample], judgement: Judgement) -> It
 
 
 def _processed(samples: Sequence[OilSample]) -> list[date]:
-    days, fluid = [], None
+    days = []
+    fluid = None
     for sample in samples:
         if sample.after_processing or (fluid and sample.fluid and sample.fluid != fluid):
             days.append(sample.sampled.first_day)

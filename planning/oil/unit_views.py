@@ -14,6 +14,7 @@ from planning.ageing.unit_ageing import UnitAgeing
 from planning.oil.standings import standing_of
 from planning.oil.unit_oil import UnitOil
 from population.models import Unit
+from reports.responses import svg_response
 
 
 def _get_unit(request: Request, uid: UUID) -> Unit:
@@ -24,7 +25,8 @@ def _get_unit(request: Request, uid: UUID) -> Unit:
 
 @require_safe
 def unit_page(request: Request, uid: UUID) -> HttpResponse:
-    user, unit = request.user, _get_unit(request, uid)
+    user = request.user
+    unit = _get_unit(request, uid)
     ageing = UnitAgeing(user, unit)
     context = {
         "unit": unit,
@@ -32,7 +34,7 @@ def unit_page(request: Request, uid: UUID) -> HttpResponse:
         "standing": standing_of(user, unit),
         "actions": Action.objects.for_list(user).open().filter(unit=unit),
         "ageing": ageing,
-        "is_upgraded": any(each.paper == Paper.UPGRADED for each in ageing.series),
+        "is_upgraded": any(series.paper == Paper.UPGRADED for series in ageing.series),
         "can_edit": user.can_edit(unit.utility_id) and not unit.withdrawn,
         "faults": FAULTS,
     }
@@ -41,8 +43,4 @@ def unit_page(request: Request, uid: UUID) -> HttpResponse:
 
 @require_safe
 def chart(request: Request, uid: UUID, name: str) -> HttpResponse:
-    from reports.render import figure
-
-    if (found := UnitOil(request.user, _get_unit(request, uid)).chart(name)) is None:
-        raise Http404
-    return HttpResponse(figure.draw(found, figure.NARROW, "svg"), content_type="image/svg+xml")
+    return svg_response(request, UnitOil(request.user, _get_unit(request, uid)).chart(name))

@@ -163,8 +163,10 @@ class LimitFigures(ValueType):
 
     def _problem(self, value: Any, today: date) -> str | None:
         if len(value) not in (1, self.count):
-            return "Give one figure" + f", or {self.count} with / between them" * (self.count > 1) + "."
-        return None if all(0.01 <= each <= 1e6 for each in value) else "Give figures from 0.01 to 1,000,000 ppm."
+            if self.count == 1:
+                return "Give one figure."
+            return f"Give one figure, or {self.count} with / between them."
+        return None if all(0.01 <= figure <= 1e6 for figure in value) else "Give figures from 0.01 to 1,000,000 ppm."
 
     def _write(self, value: Any) -> str:
         return "/".join(map(write_number, value))

@@ -17,7 +17,9 @@ from planning.actions.models import Action
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.models import ColourDecision, OilStanding
-from population.models import State, Unit
+from population import presence
+from population.models import Unit
+from population.unit_names import UnitName, name_of
 
 # The parts of the list, by their names in a URL.
 PARTS = {
@@ -27,9 +29,9 @@ PARTS = {
     "undecided": "Colours to decide",
     "all": "All units",
 }
-IN_SERVICE = Q(unit__position__state=State.IN_SERVICE)
+IN_SERVICE = presence.in_service(OilStanding)
 # A unit that has left, and is not kept as a spare, needs no attention.
-HELD = ~Q(unit__position__state=State.REMOVED) & Q(unit__transferred=False)
+HELD = presence.held(OilStanding)
 SERIOUS = Q(status=3) | Q(colour=Condition.RED)
 WORST_FIRST = (
     F("colour").desc(nulls_last=True),
@@ -44,31 +46,26 @@ NAMES = ("unit__manufacturer", "unit__utility", "unit__position__installation")
 MAX_LISTED_KEYS = 500
 
 
+@dataclass(frozen=True)
+class UnitSearch:
+    """What the reader searched for, and the units that match it."""
+
+    text: str
+    units: QuerySet[Unit]
+
+
 @dataclass
 class WatchRow:
     """One unit on the list. A unit that was never sampled has no standing."""
 
     unit: Unit
+    name: UnitName
     standing: Any = None
     actions: list[Action] = field(default_factory=list)
 
     @property
-    def station(self) -> str:
-        installation = self.unit.position.installation
-        return installation.station if installation else ""
-
-    @property
-    def user_id(self) -> str:
-        installation = self.unit.position.installation
-        return installation.user_id if installation else ""
-
-    @property
-    def place(self) -> str:
-        return f"{self.station} {self.user_id}".strip()
-
-    @property
     def is_in_service(self) -> bool:
-        return self.unit.position.state == State.IN_SERVICE
+        return presence.is_in_service(self.unit)
 
     @property
     def is_undecided(self) -> bool:
@@ -80,7 +77,7 @@ class WatchRow:
 
     @property
     def is_held(self) -> bool:
-        return self.unit.position.state != State.REMOVED and not self.unit.transferred
+        return presence.is_held(self.unit)
 
     @property
     def on_record(self) -> str | None:
@@ -151,12 +148,15 @@ def new_alarms(user: User) -> QuerySet[OilStanding]:
 
 
 class WatchList:
-    """One of the `PARTS` of a utility's list, or of all that the user sees. `found` narrows it to some units."""
+    """One of the `PARTS` of a utility's list, or of all that the user sees."""
 
     def __init__(
-        self, user: User, utility: Organisation | None, part: str = "watch", found: QuerySet[Unit] | None = None
+        self, user: User, utility: Organisation | None, part: str = "watch", search: UnitSearch | None = None
     ) -> None:
-        self.user, self.utility, self.part, self.found = user, utility, part, found
+        self.user = user
+        self.utility = utility
+        self.part = part
+        self.search = search
         self.today: date = timezone.localdate()
         self.standings = standings_seen_by(user, utility)
 
@@ -185,14 +185,15 @@ class WatchList:
 
     @cached_property
     def never_sampled(self) -> QuerySet[Unit]:
-        units = Unit.objects.visible_to(self.user).filter(withdrawn=False, out_of_scope=False, oil_standing=None)
-        return units.filter(Q(utility=self.utility) if self.utility else Q(), position__state=State.IN_SERVICE)
+        units = Unit.objects.visible_to(self.user)
+        units = units.filter(presence.in_service(Unit), out_of_scope=False, oil_standing=None)
+        return units.filter(utility=self.utility) if self.utility else units
 
     @cached_property
     def counts(self) -> dict[str, int]:
         """The number of units that meet each of the `conditions`. `never_sampled` is counted apart."""
-        found = self.standings.aggregate(**{f"n_{key}": Count("pk", filter=q) for key, q in self.conditions.items()})
-        counts = {key.removeprefix("n_"): count for key, count in found.items()}
+        totals = self.standings.aggregate(**{f"n_{key}": Count("pk", filter=q) for key, q in self.conditions.items()})
+        counts = {key.removeprefix("n_"): count for key, count in totals.items()}
         counts["never_sampled"] = self.never_sampled.count()
         return counts
 
@@ -202,20 +203,34 @@ class WatchList:
         counts = self.counts
         if not counts["all"]:
             return "No unit has an oil sample yet."
-        sampled, worst, both = counted(counts["all"], "sampled unit"), counts["status_3"], counts["status_3_worsening"]
+        sampled = counted(counts["all"], "sampled unit")
+        worst = counts["status_3"]
+        both = counts["status_3_worsening"]
         if not counts["watch"]:
             return f"No limit is passed in {sampled}."
-        also = " and worsening" if both == worst else f" ({both:,} of them worsening)" if both else ""
-        parts = [f"{worst:,} at status 3{also}"] if worst else []
-        if others := counts["worsening"] - both:
-            parts.append(f"{others:,}{' more' * bool(worst)} worsening")
         held = f"The watch list holds {counts['watch']:,} of {sampled}"
-        return f"{held}: {', and '.join(parts)}." if parts else f"{held}."
+        others = counts["worsening"] - both
+        if not worst:
+            return f"{held}: {others:,} worsening." if others else f"{held}."
+        text = f"{held}: {worst:,} at status 3"
+        if both == worst:
+            text += " and worsening"
+        elif both:
+            text += f" ({both:,} of them worsening)"
+        if others:
+            text += f", and {others:,} more worsening"
+        return f"{text}."
 
     @cached_property
     def listed(self) -> QuerySet[OilStanding]:
-        listed = self.standings.filter(self.conditions[self.part])
-        return listed if self.found is None else listed.filter(unit__in=self.found.order_by().values("pk"))
+        return self.standings.filter(self.conditions[self.part], self._searched_for)
+
+    @property
+    def _searched_for(self) -> Q:
+        """Match units, or their standings: a standing has its unit's primary key."""
+        if self.search is None:
+            return Q()
+        return Q(pk__in=self.search.units.order_by().values("pk"))
 
     @cached_property
     def in_hand(self) -> set[int]:
@@ -229,9 +244,7 @@ class WatchList:
         if self.part == "watch":
             keys.sort(key=self.in_hand.__contains__)
         if self.part == "overdue":
-            unsampled = self.never_sampled.order_by("pk")
-            if self.found is not None:
-                unsampled = unsampled.filter(pk__in=self.found.order_by().values("pk"))
+            unsampled = self.never_sampled.filter(self._searched_for).order_by("pk")
             keys += unsampled.values_list("pk", flat=True)
         return keys
 
@@ -239,16 +252,19 @@ class WatchList:
         """Return the rows of these units. Each standing also has `in_hand`, and what `with_colour_on_record` adds."""
         few = len(keys) <= MAX_LISTED_KEYS
         standings = self.standings.filter(unit__in=keys) if few else self.listed
-        found = {}
-        for each in with_colour_on_record(standings).select_related("sample", *NAMES):
-            each.in_hand = each.pk in self.in_hand
-            found[each.pk] = WatchRow(each.unit, each)
-        if len(found) < len(keys):
+        rows = {}
+        for standing in with_colour_on_record(standings).select_related("sample", *NAMES):
+            standing.in_hand = standing.pk in self.in_hand
+            rows[standing.pk] = self._row(standing.unit, standing)
+        if len(rows) < len(keys):
             unsampled = self.never_sampled.filter(pk__in=keys) if few else self.never_sampled
             related = (name.removeprefix("unit__") for name in NAMES)
-            found |= {unit.pk: WatchRow(unit) for unit in unsampled.select_related(*related)}
+            rows |= {unit.pk: self._row(unit) for unit in unsampled.select_related(*related)}
         actions = _oil_actions(self.user).filter(Q(unit__in=keys) if few else Q()).select_related("unit")
         for action in actions.order_by("last_day", "pk"):
-            if action.unit_id in found:
-                found[action.unit_id].actions.append(action)
-        return [found[key] for key in keys if key in found]
+            if action.unit_id in rows:
+                rows[action.unit_id].actions.append(action)
+        return [rows[key] for key in keys if key in rows]
+
+    def _row(self, unit: Unit, standing: OilStanding | None = None) -> WatchRow:
+        return WatchRow(unit, name_of(unit, self.user), standing)

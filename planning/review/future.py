@@ -16,9 +16,10 @@ from planning.replacement.study import PlanStudy, unit_names
 from planning.review.section import NO_UNITS, Section
 from planning.review.sources import Sources
 from planning.risk.risk_ranking import RiskList
+from planning.spares.balances import StockBalance, allocate_spares
 from planning.spares.fleet import count_ungrouped
 from planning.spares.fleet_plan import FleetPlanner
-from planning.spares.groups import GroupStudy, StockBalance, allocate_spares, shared_warnings
+from planning.spares.groups import GroupStudy, shared_warnings
 from planning.spares.models import Group
 from reports.result import Body, Column, Format, Row, Table
 
@@ -147,7 +148,7 @@ def _gassing(watch_list: WatchList, shown: Sequence[dict[str, Any]]) -> list[str
     """Name the units at status 3 that the table lacks. Their oil moves no rank until its colour is accepted."""
     worst = watch_list.standings.filter(watch_list.conditions["status_3"]).order_by(*WORST_FIRST)
     keys = list(worst.exclude(unit__uid__in=[each["uid"] for each in shown]).values_list("pk", flat=True))
-    names = [row.place or str(row.unit) for row in watch_list.rows(keys[:MAX_NAMED])]
+    names = [str(row.name) for row in watch_list.rows(keys[:MAX_NAMED])]
     names += [f"{len(keys) - MAX_NAMED:,} more"] * (len(keys) > MAX_NAMED)
     return [f"Gassing badly, but not yet among the first ten: {listed(names)}."] if names else []
 

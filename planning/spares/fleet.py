@@ -13,9 +13,10 @@ from failures.repairs import SCRAPPED_OR_OFF_SITE
 from lifestats.yearly import Year
 from participants.models import Organisation, User
 from planning.spares.models import Group, Ltc
+from population import presence
 from population.counting import clock
 from population.counting.facts import Exclusion
-from population.models import Position, State, Unit
+from population.models import Position, Unit
 from population.scope import Scope
 from reports.dimensions import DIMENSIONS
 from reports.dimensions.base import Labelled
@@ -28,10 +29,10 @@ USES_A_SPARE = SCRAPPED_OR_OFF_SITE
 UNCLEAR = Q(failure__where_repaired=None) & (
     Q(failure__disposition=None) | Q(failure__disposition=Disposition.REPAIRED)
 )
-BY_YEAR, BY_LTC = DIMENSIONS["year"], DIMENSIONS["ltc"]
+BY_YEAR = DIMENSIONS["year"]
+BY_LTC = DIMENSIONS["ltc"]
 assert isinstance(BY_LTC, Labelled)
 HAS = {Ltc.WITH: BY_LTC.cases["With LTC"], Ltc.WITHOUT: BY_LTC.cases["No LTC"] & ~BY_LTC.cases["With LTC"]}
-COUNTED = Q(unit__pending_transfer=False, unit__transferred=False, unit__out_of_scope=False)
 
 
 def select(user: User, group: Group, ltc: Ltc | None = None) -> Selection:
@@ -68,10 +69,28 @@ def history(selection: Selection) -> list[Year]:
     ]
 
 
-def states(user: User, group: Group) -> dict[int, int]:
-    """Count the group's units by their present State."""
-    found = _positions(user, group.utility).filter(_members(group))
-    return defaultdict(int, found.values_list("state").annotate(Count("pk")))
+@dataclass(frozen=True)
+class UnitCounts:
+    """How many of a group's units are in each state that a plan asks about."""
+
+    in_service: int
+    at_risk: int
+    spare: int
+
+    @property
+    def undated(self) -> int:
+        """The units that can fail, but have no in-service date."""
+        return self.at_risk - self.in_service
+
+
+def count_units(user: User, group: Group) -> UnitCounts:
+    positions = _positions(user, group.utility).filter(_members(group))
+    counts = positions.aggregate(
+        in_service=Count("pk", filter=presence.in_service(Position)),
+        at_risk=Count("pk", filter=presence.at_risk(Position)),
+        spare=Count("pk", filter=presence.spare(Position)),
+    )
+    return UnitCounts(**counts)
 
 
 def members(user: User, group: Group) -> list[int]:
@@ -80,8 +99,8 @@ def members(user: User, group: Group) -> list[int]:
 
 
 def count_ungrouped(user: User, utility: Organisation, groups: Sequence[Group]) -> int:
-    """Count the units in service, with or without a date, that are in none of these groups."""
-    positions = _positions(user, utility).filter(state__in=(State.IN_SERVICE, State.UNDATED))
+    """Count the units at risk that are in none of these groups."""
+    positions = _positions(user, utility).filter(presence.at_risk(Position))
     return len(set(positions.values_list("pk", flat=True)) - _grouped(positions, groups))
 
 
@@ -104,30 +123,32 @@ def suggest_groups(user: User, utility: Organisation, existing: Sequence[Group])
     Units are grouped by voltages and phases, and then from the largest rating down to half of it. The paper asks that
     prices in a group differ by at most a factor of two, and we use the rating in place of the price.
     """
-    positions = _positions(user, utility).filter(state__in=(State.IN_SERVICE, State.SPARE))
+    positions = _positions(user, utility).filter(presence.in_service(Position) | presence.spare(Position))
     taken = _grouped(positions, existing)
-    ltc = Case(*(When(where, Value(each.value)) for each, where in HAS.items()), default=Value(Ltc.EITHER.value))
-    rated = positions.filter(unit__h_kv__isnull=False, unit__top_mva__isnull=False).annotate(ltc=ltc)
-    rows = rated.values("pk", "state", "ltc", "unit__h_kv", "unit__x_kv", "unit__phases", "unit__top_mva")
+    ltc = Case(*(When(where, Value(kind.value)) for kind, where in HAS.items()), default=Value(Ltc.EITHER.value))
+    rated = positions.filter(unit__h_kv__isnull=False, unit__top_mva__isnull=False)
+    rated = rated.annotate(ltc=ltc, is_spare=presence.spare(Position))
+    rows = rated.values("pk", "is_spare", "ltc", "unit__h_kv", "unit__x_kv", "unit__phases", "unit__top_mva")
     units = [row for row in rows if row["pk"] not in taken]
-    found = [
-        _suggested(
-            Group(utility=utility, h_kv=write_number(h_kv), x_kv=write_number(x_kv) if x_kv else "", phases=phases),
-            band,
-        )
-        for h_kv, of_h in _split(units, "unit__h_kv")
-        for x_kv, of_x in _split(of_h, "unit__x_kv")
-        for phases, alike in _split(of_x, "unit__phases")
-        for band in _bands(alike)
-    ]
-    return sorted((each for each in found if each.units), key=lambda each: (-each.units, each.group.name))
+    suggestions = []
+    for h_kv, of_h in _split(units, "unit__h_kv"):
+        for x_kv, of_x in _split(of_h, "unit__x_kv"):
+            x_text = write_number(x_kv) if x_kv else ""
+            for phases, alike in _split(of_x, "unit__phases"):
+                for band in _bands(alike):
+                    group = Group(utility=utility, h_kv=write_number(h_kv), x_kv=x_text, phases=phases)
+                    suggestions.append(_suggested(group, band))
+    with_units = [suggestion for suggestion in suggestions if suggestion.units]
+    return sorted(with_units, key=lambda suggestion: (-suggestion.units, suggestion.group.name))
 
 
 def _suggested(group: Group, band: list[Any]) -> Suggested:
-    largest, kinds = band[0]["unit__top_mva"], {unit["ltc"] for unit in band}
-    group.mva_over, group.mva_up_to = largest / 2, largest
+    largest = band[0]["unit__top_mva"]
+    kinds = {unit["ltc"] for unit in band}
+    group.mva_over = largest / 2
+    group.mva_up_to = largest
     group.ltc = kinds.pop() if len(kinds) == 1 else Ltc.EITHER
-    group.on_hand = sum(unit["state"] == State.SPARE for unit in band)
+    group.on_hand = sum(unit["is_spare"] for unit in band)
     group.name = f"{group.ratings.partition(',')[0]}, {write_number(largest)} MVA"
     return Suggested(group, len(band) - group.on_hand)
 
@@ -141,7 +162,10 @@ def _split(units: list[Any], column: str) -> list[tuple[Any, list[Any]]]:
     parts = defaultdict(list)
     for unit in units:
         parts[unit[column]].append(unit)
-    return [(None, units)] if parts.pop(None, None) and len(parts) <= 1 else list(parts.items())
+    without_value = parts.pop(None, None)
+    if without_value and len(parts) <= 1:
+        return [(None, units)]
+    return list(parts.items())
 
 
 def _bands(units: list[Any]) -> Iterator[list[Any]]:
@@ -154,7 +178,7 @@ def _bands(units: list[Any]) -> Iterator[list[Any]]:
 
 
 def _positions(user: User, utility: Organisation) -> QuerySet:
-    return Position.objects.visible_to(user).filter(COUNTED, unit__utility=utility)
+    return Position.objects.visible_to(user).filter(presence.planned_for(Position), unit__utility=utility)
 
 
 def _design(group: Group, ltc: Ltc) -> Q:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from lifestats import stock
 from lifestats.stock import DrawnDemand
 from lifestats.yearly import UnusableError
@@ -28,7 +30,8 @@ class FleetPlan:
     @cached_property
     def demand(self) -> DrawnDemand:
         """The demand in the cycle that starts today. Any units beyond those on record are taken to be like them."""
-        choices, hazards = self.choices, self.prediction.hazards
+        choices = self.choices
+        hazards = self.prediction.hazards
         scale = [choices.units_for(choices.year + year) / len(hazards) for year in range(hazards.shape[1])]
         return DrawnDemand(self.prediction.rates() * scale, hazards.sum(axis=0) * scale, choices.cycle_months / 12)
 
@@ -49,15 +52,13 @@ class FleetPlanner:
 
     @cached_property
     def outlook(self) -> "Outlook":
-        from planning.forecast.outlook import utility_outlook
+        from planning.forecast.outlook import utility_outlook  # It loads SciPy, which most pages do not need.
 
         # An end of life is the same as a failure that uses a spare.
         return utility_outlook(self.user, self.utility, ENDINGS["end_of_life"])
 
     def plan(self, group: Group, choices: Choices) -> FleetPlan:
         """Make the plan, or raise UnusableError."""
-        import numpy as np
-
         members = np.isin(self.outlook.ids, fleet.members(self.user, group))
         if not members.any():
             raise UnusableError(

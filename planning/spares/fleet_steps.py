@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from core.digits import duration
+from core.digits import chance_text, duration
 from core.wording import counted
 from lifestats import stock
 from lifestats.yearly import UnusableError
 from planning.spares import report_steps, stock_steps
 from planning.spares.fleet_plan import FleetPlan
-from planning.spares.formatting import STOCK, percent
+from planning.spares.formatting import STOCK
 from planning.spares.plan import Plan
 from planning.spares.rate_steps import constant_fit, which_rate
 from reports.result import Body, Column, Format, Row, Table
@@ -43,7 +43,8 @@ def _stocks(plan: FleetPlan) -> Body:
 
 
 def _by_age(plan: FleetPlan) -> Body:
-    bands, hazards = plan.prediction.ages.astype(int) // AGE_STEP * AGE_STEP, plan.prediction.hazards[:, 0]
+    bands = plan.prediction.ages.astype(int) // AGE_STEP * AGE_STEP
+    hazards = plan.prediction.hazards[:, 0]
 
     def row(label: str, some: Sequence[float]) -> Row:
         return Row({"ages": label, "units": len(some), "rate": sum(some) / len(some), "expected": sum(some)})
@@ -63,7 +64,8 @@ def _by_age(plan: FleetPlan) -> Body:
 
 
 def _coming_years(plan: FleetPlan, today: date) -> Body:
-    choices, rows = plan.choices, []
+    choices = plan.choices
+    rows = []
     demands = [replace(plan.demand, start=year) for year in range(stock_steps.COMING_YEARS)]
     for year, demand in enumerate(demands, start=choices.year):
         try:
@@ -92,16 +94,17 @@ def _second_opinion(plan: FleetPlan, kogan: Plan | str) -> Body:
     summary = f"Kogan’s method gives no stock for this group. {kogan}"
     if isinstance(kogan, Plan):
         plans["Kogan: the group’s own history"] = kogan
+        verdict = "agrees" if kogan.recommended == plan.recommended else "differs"
         summary = (
-            f"Kogan’s method {'agrees' if kogan.recommended == plan.recommended else 'differs'}: it gives "
+            f"Kogan’s method {verdict}: it gives "
             f"{counted(kogan.recommended, 'spare')}, from this group’s own {counted(kogan.basis.failures, 'failure')} "
             f"since {kogan.basis.from_year}, at one rate for all ages."
         )
         if kogan.recommended > plan.recommended:
             summary += (
                 f" At that rate, {counted(plan.recommended, 'spare')} would serve "
-                f"{percent(stock.chance(plan.recommended, kogan.demand))} of failures. Keep the larger stock if these "
-                "units have a weakness of their own."
+                f"{chance_text(stock.chance(plan.recommended, kogan.demand))} of failures. Keep the larger stock if "
+                "these units have a weakness of their own."
             )
     columns = [
         Column("method", "Method", Format.TEXT),
@@ -109,13 +112,15 @@ def _second_opinion(plan: FleetPlan, kogan: Plan | str) -> Body:
         STOCK,
     ]
     rows = [
-        Row({"method": name, "mean_demand": each.demand.mean, "stock": each.recommended})
-        for name, each in plans.items()
+        Row({"method": name, "mean_demand": opinion.demand.mean, "stock": opinion.recommended})
+        for name, opinion in plans.items()
     ]
     note = (
         "The fleet model learns from all the utility’s units, and does not tell voltages or sizes apart. The steps "
         "from here on use only this group’s history."
     )
-    warnings = report_steps.plan_warnings(kogan) if isinstance(kogan, Plan) else []
-    notes = [note, *(f"In Kogan’s working: {text[0].lower()}{text[1:]}" for text in warnings)]
+    notes = [note]
+    if isinstance(kogan, Plan):
+        for warning in report_steps.plan_warnings(kogan):
+            notes.append(f"In Kogan’s working: {warning.text[0].lower()}{warning.text[1:]}")
     return Body(Table(columns, rows), summary, notes, title="A second opinion", key="second_opinion")

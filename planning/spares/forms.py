@@ -125,12 +125,12 @@ def _voltages(text: str) -> str:
     if any(map(holds_further_kv, parts)):
         raise forms.ValidationError("Give H and X each in its own box. Put a semicolon between alternatives.")
     try:
-        found = set(map(read_kv, parts))
+        voltages = set(map(read_kv, parts))
     except CellError as error:
         raise forms.ValidationError(str(error)) from None
-    if not all(0 < kv <= 1500 for kv in found):
+    if not all(0 < kv <= 1500 for kv in voltages):
         raise forms.ValidationError("Give the voltage in kV, up to 1,500.")
-    return "; ".join(write_number(kv) for kv in sorted(found, reverse=True))
+    return "; ".join(write_number(kv) for kv in sorted(voltages, reverse=True))
 
 
 class YearsForm(forms.Form):

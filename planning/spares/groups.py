@@ -1,29 +1,27 @@
-"""Makes the plan for a saved group, and shares surplus spares among a utility's groups."""
+"""Makes the plan for a saved group, with its report and its warnings."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 
 from django.utils import timezone
 
-from core.wording import counted
-from lifestats import stock
+from core.wording import counted, listed
 from lifestats.yearly import UnusableError, Year
 from participants.models import User
 from planning.spares import fleet, fleet_steps, report_steps
+from planning.spares.balances import StockBalance, allocate_spares
 from planning.spares.fleet_plan import FleetPlan, FleetPlanner
-from planning.spares.formatting import percent
 from planning.spares.models import Basis, Group, Ltc
 from planning.spares.plan import Choices, Plan, make_plan
 from planning.spares.rate_steps import by_year, ltc_comparison
 from planning.spares.stock_steps import pooling
 from planning.spares.yearly_table import completed, read_years
 from population.counting import clock
-from population.models import State
 from population.scope import months
 from reports.left_out import left_out
 from reports.result import Body, Parameter, Report, Table
+from reports.warnings import ReportWarning, no_records_window
 
 STALE_YEARS = 3
 
@@ -37,10 +35,13 @@ class GroupStudy:
 
     def __init__(self, user: User, group: Group, planner: FleetPlanner | None = None) -> None:
         self.planner = planner or FleetPlanner(user, group.utility)
-        self.user, self.group, self.today = user, group, timezone.localdate()
-        self.selection, self.states = fleet.select(user, group), fleet.states(user, group)
+        self.user = user
+        self.group = group
+        self.today = timezone.localdate()
+        self.selection = fleet.select(user, group)
+        self.unit_counts = fleet.count_units(user, group)
         self.choices = Choices(
-            units=group.units or self.states[State.IN_SERVICE],
+            units=group.units or self.unit_counts.in_service,
             units_in=self.today.year,
             cycle_months=group.evaluation_months + group.rebuild_months + group.transport_months,
             level=round(group.service_level / 100, 12),
@@ -63,10 +64,12 @@ class GroupStudy:
         self.obstacle = self.kogan_obstacle
         if group.uses_fleet_model:
             try:
-                self.plan, self.obstacle = self.planner.plan(group, self.choices), ""
+                self.plan = self.planner.plan(group, self.choices)
+                self.obstacle = ""
                 self.choices = self.plan.choices
             except UnusableError as error:
-                self.plan, self.obstacle = None, str(error)
+                self.plan = None
+                self.obstacle = str(error)
 
     def _years(self) -> list[Year]:
         choices = self.choices
@@ -84,23 +87,24 @@ class GroupStudy:
 
     @cached_property
     def others(self) -> list[Group]:
-        found = Group.objects.visible_to(self.user).live().filter(utility=self.group.utility)
-        return list(found.exclude(pk=self.group.pk).select_related("utility"))
+        groups = Group.objects.visible_to(self.user).live().filter(utility=self.group.utility)
+        return list(groups.exclude(pk=self.group.pk).select_related("utility"))
 
     @cached_property
     def _same_voltages(self) -> list["GroupStudy"]:
-        alike = (each for each in self.others if each.voltages == self.group.voltages)
-        return [GroupStudy(self.user, each, self.planner) for each in alike]
+        alike = (other for other in self.others if other.voltages == self.group.voltages)
+        return [GroupStudy(self.user, other, self.planner) for other in alike]
 
     @cached_property
-    def balance(self) -> "StockBalance":
+    def balance(self) -> StockBalance:
         return allocate_spares([self] if self.group.withdrawn else [self, *self._same_voltages])[0]
 
     def report(self) -> Report:
-        group, own = self.group, bool(self.group.table)
+        group = self.group
+        own = bool(self.group.table)
         basis = Basis.FLEET if group.uses_fleet_model else Basis.HISTORY
         parts = " + ".join(
-            f"{each:g}" for each in (group.evaluation_months, group.rebuild_months, group.transport_months)
+            f"{part:g}" for part in (group.evaluation_months, group.rebuild_months, group.transport_months)
         )
         parameters = [
             Parameter("utility", "Utility", group.utility.name, group.utility.name),
@@ -114,18 +118,20 @@ class GroupStudy:
             ("borrowed", "Larger spares set aside", "from", self.balance.borrowed),
             ("lent", "Of those on hand, set aside", "for", self.balance.lent),
         ):
-            text = ", ".join(f"{count} {word} {other}" for other, count in moves)
+            text = listed([f"{count} {word} {other}" for other, count in moves], None)
             parameters.append(Parameter(key, label, {other.name: count for other, count in moves}, text))
         omitted = Table([], []) if own else left_out(self.selection)
-        title, warnings = f"Spares plan: {group}", self._warnings()
+        title = f"Spares plan: {group}"
+        warnings = list(self._warnings())
         return Report("spares", title, self.today, parameters, self._body(), omitted, warnings, group.utility.synthetic)
 
     def _body(self) -> Body:
         table = [by_year(self.years, self._part_years())] if self.years else []
         if not self.plan:
             return Body(Table([], []), self.obstacle, further=table)
-        alike = (each for each in self._same_voltages if each.group.is_like(self.group))
-        pooled, by_ltc = pooling(self.plan, {each.group.name: each.plan for each in alike if each.plan}), []
+        alike = (study for study in self._same_voltages if study.group.is_like(self.group))
+        pooled = pooling(self.plan, {study.group.name: study.plan for study in alike if study.plan})
+        by_ltc = []
         if not self.group.table:
             kinds = (fleet.history(fleet.select(self.user, self.group, ltc)) for ltc in (Ltc.WITH, Ltc.WITHOUT))
             by_ltc = ltc_comparison(*kinds)
@@ -144,114 +150,73 @@ class GroupStudy:
         return 0 if self.group.table else fleet.only(self.selection, fleet.UNCLEAR).failures().count()
 
     @property
-    def model_warnings(self) -> list[str]:
+    def model_warnings(self) -> list[ReportWarning]:
         if not isinstance(self.plan, FleetPlan):
             return []
-        from planning.forecast.wording import caveats
+        from planning.forecast.wording import caveats  # It loads SciPy, which most pages do not need.
 
         return caveats(self.plan.outlook, " that used a spare")
 
-    def _table_warnings(self) -> Iterator[str]:
-        last, units = self.years[-1].year, self.choices.units
+    def _table_warnings(self) -> Iterator[ReportWarning]:
+        last = self.years[-1].year
         if last < self.today.year - STALE_YEARS:
-            yield f"The table ends in {last}. Add the years since, as the rate may have changed."
-        whole = next((each for each in reversed(self.years) if each.year < self.today.year), None)
+            text = f"The table ends in {last}. Add the years since, as the rate may have changed."
+            yield ReportWarning("stale-table", text)
+        units = self.choices.units
+        whole = next((year for year in reversed(self.years) if year.year < self.today.year), None)
         if whole and not units / 2 <= whole.exposure <= units * 2:
-            yield (
+            text = (
                 f"The plan is for {units:,.0f} units, but the table has {whole.exposure:,.0f} transformer-years in "
                 f"{whole.year}. Unless it describes a different fleet, check the number of units."
             )
+            yield ReportWarning("table-of-another-size", text)
 
-    def _warnings(self) -> list[str]:
-        group, found = self.group, report_steps.plan_warnings(self.plan) if isinstance(self.plan, Plan) else []
-        found += self.model_warnings
+    def _warnings(self) -> Iterator[ReportWarning]:
+        group = self.group
+        counts = self.unit_counts
+        if isinstance(self.plan, Plan):
+            yield from report_steps.plan_warnings(self.plan)
+        yield from self.model_warnings
         if group.table and self.plan:
-            found += self._table_warnings()
+            yield from self._table_warnings()
         if not group.table and not group.utility.records_from:
-            found.append(
-                "No records window is set, so all past service counts. The stock is too low if failures were not being "
-                "recorded all that time."
-            )
-        found += _unclear_warning(self.unclear)
-        if not group.units and not group.uses_fleet_model and (undated := self.states[State.UNDATED]):
-            found.append(f"The plan leaves out {counted(undated, 'unit')} with no in-service date.")
-        if (marked := self.states[State.SPARE]) and marked != group.on_hand:
-            found.append(
-                f"The records mark {counted(marked, 'such unit')} as spare, but the group has {group.on_hand} on hand."
-            )
-        if twins := [f"“{other}”" for other in self.others if other.overlaps(group)]:
-            found.append(f"A unit can belong both to this group and to {' and '.join(twins)}. Each plan counts it.")
-        return found
+            yield no_records_window("the stock is")
+        if self.unclear:
+            yield _unclear_warning(self.unclear)
+        if counts.undated and not group.units and not group.uses_fleet_model:
+            text = f"The plan leaves out {counted(counts.undated, 'unit')} with no in-service date."
+            yield ReportWarning("undated", text)
+        if counts.spare and counts.spare != group.on_hand:
+            marked = counted(counts.spare, "such unit")
+            text = f"The records mark {marked} as spare, but the group has {group.on_hand} on hand."
+            yield ReportWarning("spares-differ", text)
+        if overlapping := [f"“{other}”" for other in self.others if other.overlaps(group)]:
+            text = f"A unit can belong both to this group and to {listed(overlapping, None)}. Each plan counts it."
+            yield ReportWarning("groups-overlap", text)
 
 
-@dataclass
-class StockBalance:
-    """The spares that a group needs, has, borrows and lends. It is one line of the overview."""
-
-    study: GroupStudy
-    borrowed: list[tuple[Group, int]] = field(default_factory=list)
-    lent: list[tuple[Group, int]] = field(default_factory=list)
-
-    @property
-    def needed(self) -> int | None:
-        return self.study.plan.recommended if self.study.plan else None
-
-    @property
-    def available(self) -> int:
-        """The spares on hand, plus those borrowed, minus those lent."""
-        return self.study.group.on_hand + sum(n for _, n in self.borrowed) - sum(n for _, n in self.lent)
-
-    @property
-    def short(self) -> int:
-        return 0 if self.needed is None else max(0, self.needed - self.available)
-
-    @property
-    def surplus(self) -> int:
-        return 0 if self.needed is None else max(0, self.available - self.needed)
-
-    @property
-    def probability(self) -> float | None:
-        """The probability that a failure finds a spare."""
-        return stock.chance(self.available, self.study.plan.demand) if self.study.plan else None
-
-    @property
-    def chance(self) -> str:
-        return "–" if (probability := self.probability) is None else percent(probability)
-
-    @property
-    def in_words(self) -> str:
-        state = (
-            f"is {self.short} short"
-            if self.short
-            else f"has {self.surplus} in surplus"
-            if self.surplus
-            else "is covered"
-        )
-        chance = f", and the chance is {self.chance}" if self.available else ""
-        return f"With {self.available or 'none'} available, the group {state}{chance}."
-
-
-def shared_warnings(lines: Sequence[StockBalance]) -> list[str]:
+def shared_warnings(balances: Sequence[StockBalance]) -> list[ReportWarning]:
     """Return the warnings that belong beside a table of several groups."""
-    studies = [line.study for line in lines]
-    overlaps = (
-        f"A unit can belong both to “{one}” and to “{other}”, so the totals may count its need twice. Narrow one."
-        for one, other in combinations([each.group for each in studies], 2)
-        if one.overlaps(other)
-    )
-    return [
-        *dict.fromkeys(warning for each in studies for warning in each.model_warnings),
-        *_unclear_warning(sum(each.unclear for each in studies)),
-        *overlaps,
-    ]
+    studies = [balance.study for balance in balances]
+    warnings = list(dict.fromkeys(warning for study in studies for warning in study.model_warnings))
+    if unclear := sum(study.unclear for study in studies):
+        warnings.append(_unclear_warning(unclear))
+    for one, other in combinations([study.group for study in studies], 2):
+        if one.overlaps(other):
+            text = (
+                f"A unit can belong both to “{one}” and to “{other}”, so the totals may count its need twice. "
+                "Narrow one."
+            )
+            warnings.append(ReportWarning("groups-overlap", text))
+    return warnings
 
 
-def _unclear_warning(count: int) -> list[str]:
-    warning = (
+def _unclear_warning(count: int) -> ReportWarning:
+    return ReportWarning(
+        "unclear-failures",
         f"For {counted(count, 'failure')}, Form 2 does not say whether the unit was scrapped or where it was repaired. "
-        "These count as using no spare, so the stock may be too low."
+        "These count as using no spare, so the stock may be too low.",
     )
-    return [warning] if count else []
 
 
 def balances_of(user: User, groups: Sequence[Group]) -> list[StockBalance]:
@@ -260,21 +225,3 @@ def balances_of(user: User, groups: Sequence[Group]) -> list[StockBalance]:
         return []
     planner = FleetPlanner(user, groups[0].utility)
     return allocate_spares([GroupStudy(user, group, planner) for group in groups])
-
-
-def allocate_spares(studies: Sequence[GroupStudy]) -> list[StockBalance]:
-    """Set each group's surplus aside for smaller groups that are short, and return every group's balance.
-
-    Each spare serves only one group. The groups that need the largest spares choose first, and they take the smallest
-    spares that fit.
-    """
-    lines = [StockBalance(study) for study in studies]
-    by_size = sorted(
-        lines, key=lambda line: (line.study.group.mva_over or 0, line.study.group.ltc, line.study.group.pk)
-    )
-    for small in reversed(by_size):
-        for large in by_size:
-            if large.study.group.stands_in_for(small.study.group) and (count := min(large.surplus, small.short)):
-                small.borrowed.append((large.study.group, count))
-                large.lent.append((small.study.group, count))
-    return lines

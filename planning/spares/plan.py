@@ -73,7 +73,7 @@ class Plan:
 
         It is None unless `all_failures` is known for every year of the basis.
         """
-        counts = [each.all_failures for each in yearly.since(self.years, self.basis.from_year)]
+        counts = [year.all_failures for year in yearly.since(self.years, self.basis.from_year)]
         if None in counts:
             return None
         return replace(self.demand, failures=sum(filter(None, counts)), cycle=self.choices.mobile_days / 365.25)
@@ -99,4 +99,4 @@ def make_plan(years: Sequence[Year], choices: Choices) -> Plan:
 
 def starts(years: Sequence[Year]) -> dict[int, Span]:
     """Return the estimates that a planner may choose, by start year. Each includes at least one failure."""
-    return {each.from_year: each for each in yearly.estimates(years) if each.failures}
+    return {span.from_year: span for span in yearly.estimates(years) if span.failures}

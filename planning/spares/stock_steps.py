@@ -6,17 +6,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from core.digits import chance_text, level_text, rate_text
 from core.wording import counted
 from lifestats import stock
 from planning.spares import charts
-from planning.spares.formatting import STOCK, marked, percent
+from planning.spares.formatting import STOCK, marked
 from planning.spares.plan import AnyPlan, Plan
 from reports.result import Body, Column, Format, Row, Table
 
 COMING_YEARS = 5
 # How many consecutive stock levels, and how many counts of failures, a table shows.
-MAX_LEVELS, MAX_COUNTS = 10, 5
-CHANCE = Column("chance", "Finds a spare (%)", Format.SHARE)
+MAX_LEVELS = 10
+MAX_COUNTS = 5
+CHANCE = Column("chance", "Finds a spare (%)", Format.CHANCE)
 SAVED = Column("saved", "Spares saved", Format.COUNT)
 
 
@@ -24,7 +26,7 @@ def stocks(plan: Plan) -> Body:
     demand = plan.demand
     return stock_table(
         plan,
-        f"{demand.units:,.1f} units × {Format.PERCENT.show(plan.basis.rate)} % a year × {demand.cycle:.3g} years "
+        f"{demand.units:,.1f} units × {rate_text(plan.basis.rate)} a year × {demand.cycle:.3g} years "
         f"is a demand of {demand.mean:.2f} spares in an average cycle.",
         f"the rate being estimated from {counted(demand.failures, 'failure')}",
     )
@@ -32,7 +34,9 @@ def stocks(plan: Plan) -> Body:
 
 def stock_table(plan: AnyPlan, working: str, doubt: str) -> Body:
     """Build the chance for each stock. `working` explains the mean demand, and `doubt` names its uncertainty."""
-    choices, demand, least = plan.choices, plan.demand, stock.minimum_stock(plan.demand)
+    choices = plan.choices
+    demand = plan.demand
+    least = stock.minimum_stock(plan.demand)
     marks = {"recommended": plan.recommended, "on hand": choices.on_hand, "minimum": least}
     top = plan.recommended + 1
     levels = {*range(max(1, top - MAX_LEVELS + 1), top + 1), least, choices.on_hand or least}
@@ -47,11 +51,11 @@ def stock_table(plan: AnyPlan, working: str, doubt: str) -> Body:
         )
         for level in sorted(levels)
     ]
-    exact = Column("chance_at_rate", "If the rate is exact (%)", Format.SHARE)
+    exact = Column("chance_at_rate", "If the rate is exact (%)", Format.CHANCE)
     return Body(
         Table([Column("label", "Stock", Format.TEXT), CHANCE, exact], rows),
         f"{working} The minimum of {least} (formula 12) covers only that average: "
-        f"a failure would find a spare {percent(stock.chance(least, demand))} of the time.",
+        f"a failure would find a spare {chance_text(stock.chance(least, demand))} of the time.",
         [
             "A failure finds a spare if fewer replacements are under way than the stock holds. The first chance allows "
             f"for {doubt}, and decides the recommendation.",
@@ -64,7 +68,8 @@ def stock_table(plan: AnyPlan, working: str, doubt: str) -> Body:
 
 
 def coming_years(plan: Plan) -> Body:
-    choices, rate = plan.choices, plan.basis.rate
+    choices = plan.choices
+    rate = plan.basis.rate
     units = {year: choices.units_for(year) for year in range(choices.year, choices.year + COMING_YEARS)}
     most = stock.most_failures(rate * max(units.values()), choices.level)
     top = max(most + 1, MAX_COUNTS - 1)
@@ -76,10 +81,10 @@ def coming_years(plan: Plan) -> Body:
         )
         for year, exposure in units.items()
     ]
-    chances = [Column(f"at_most.{count}", f"At most {count} (%)", Format.SHARE) for count in counts]
+    chances = [Column(f"at_most.{count}", f"At most {count} (%)", Format.CHANCE) for count in counts]
     return Body(
         Table([Column("year", "Year", Format.TEXT), Column("exposure", "Units", Format.YEARS), *chances, STOCK], rows),
-        f"In each of these years, there is at least a {choices.level * 100:g} % chance that no more than "
+        f"In each of these years, there is at least a {level_text(choices.level)} chance that no more than "
         f"{counted(most, 'failure')} will need a spare.",
         ["The chance of at most so many failures in the year, if the rate is exact (formulas 9 to 11)."],
         title="The coming years",
@@ -88,7 +93,8 @@ def coming_years(plan: Plan) -> Body:
 
 
 def shorter_cycles(plan: AnyPlan) -> Body:
-    now, evaluation = plan.choices.cycle_months, plan.choices.evaluation_months
+    now = plan.choices.cycle_months
+    evaluation = plan.choices.evaluation_months
 
     def needed(months: float) -> int:
         return plan.stock_for(replace(plan.demand, cycle=months / 12))
@@ -115,7 +121,8 @@ def shorter_cycles(plan: AnyPlan) -> Body:
 def mobiles(plan: Plan) -> list[Body]:
     if not (demand := plan.mobile_demand):
         return []
-    needed, choices = plan.stock_for(demand), plan.choices
+    needed = plan.stock_for(demand)
+    choices = plan.choices
     a_year = replace(demand, cycle=1).mean
     levels = range(max(1, needed - 2), needed + 2)
     rows = [
@@ -159,10 +166,11 @@ def pooling(plan: AnyPlan, others: Mapping[str, AnyPlan]) -> list[Body]:
         replace(STOCK, heading="One shared stock"),
         SAVED,
     ]
-    summary = f"One stock shared with “{best['group']}” would save {counted(best['saved'], 'spare')}."
+    summary = "Sharing a stock would save no spare."
+    if best["saved"] > 0:
+        summary = f"One stock shared with “{best['group']}” would save {counted(best['saved'], 'spare')}."
     note = (
         "Every shared spare must suit both groups: the larger rating, and an LTC if either needs one. Each group keeps "
         "its own rate and cycle, and the higher service level applies."
     )
-    summary = summary if best["saved"] > 0 else "Sharing a stock would save no spare."
     return [Body(Table(columns, [*map(Row, rows)]), summary, [note], title="Pooling with another group", key="pooling")]

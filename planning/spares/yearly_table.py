@@ -60,20 +60,21 @@ def read_years(
     if "exposure" not in figures.places:
         # Require the column, so that a misspelt heading is not read as unknown exposures.
         raise FileError("There is no column named exposure. Add it, and leave it empty for the years you do not know.")
-    given = [Given(*values) for values in zip(*(figures[each.name] for each in HEADINGS), strict=True)]
-    faults, some = [], any(each.all_failures is not None for each in given)
-    for index, each in enumerate(given):
-        if each.year > today.year:
+    given = [Given(*values) for values in zip(*(figures[heading.name] for heading in HEADINGS), strict=True)]
+    faults = []
+    has_all_failures = any(row.all_failures is not None for row in given)
+    for index, row in enumerate(given):
+        if row.year > today.year:
             faults.append(figures.fault(index, "year", "This year has not begun."))
-        if each.exposure == 0 and (each.failures or each.all_failures):
+        if row.exposure == 0 and (row.failures or row.all_failures):
             faults.append(
                 figures.fault(index, "exposure", "A year with failures had service. Give it, or leave this empty.")
             )
-        if some and each.all_failures is None:
+        if has_all_failures and row.all_failures is None:
             faults.append(figures.fault(index, "all_failures", "Give this for every year, or for none."))
     refuse(faults)
-    given.sort(key=lambda each: each.year)
-    yearly.check([Year(each.year, each.failures, each.exposure or 0, each.all_failures) for each in given])
+    given.sort(key=lambda row: row.year)
+    yearly.check([Year(row.year, row.failures, row.exposure or 0, row.all_failures) for row in given])
     return given, figures.notes
 
 
@@ -82,14 +83,16 @@ def write_years(given: Sequence[Given]) -> str:
         # Write 1.234 as 1.2340, so that the point cannot be read as a thousands separator.
         return "" if value is None else re.sub(r"\.\d{3}$", r"\g<0>0", write_number(value))
 
-    width = len(HEADINGS) - (given[0].all_failures is None)
-    lines = [[each.name for each in HEADINGS], *([*map(cell, astuple(each))] for each in given)]
+    width = len(HEADINGS)
+    if given[0].all_failures is None:
+        width -= 1
+    lines = [[heading.name for heading in HEADINGS], *([*map(cell, astuple(row))] for row in given)]
     return "\n".join(",".join(line[:width]) for line in lines)
 
 
 def whole_years(given: Sequence[Given], today: date) -> dict[int, float]:
     """Return the exposures of complete years, which show how many units there were. This year is incomplete."""
-    return {each.year: each.exposure for each in given if each.exposure and each.year != today.year}
+    return {row.year: row.exposure for row in given if row.exposure and row.year != today.year}
 
 
 def completed(given: Sequence[Given], growth: float, units: Mapping[int, float], today: date) -> list[Year]:
@@ -103,6 +106,6 @@ def completed(given: Sequence[Given], growth: float, units: Mapping[int, float],
         return yearly.exposure_in(year, known, growth) * elapsed
 
     return [
-        Year(each.year, each.failures, filled(each.year) if each.exposure is None else each.exposure, each.all_failures)
-        for each in given
+        Year(row.year, row.failures, filled(row.year) if row.exposure is None else row.exposure, row.all_failures)
+        for row in given
     ]

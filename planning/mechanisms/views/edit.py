@@ -28,7 +28,8 @@ def new(request: Request) -> HttpResponse:
     form = NewWorksheetForm(posted(request), request.user)
     if not form.is_valid():
         return form_page(request, FORM, form, title="New FMEA worksheet", filter_items=menu(request.user))
-    sheet, sources = form.typed(form.worksheet), form.cleaned_data["sources"]
+    sheet = form.typed(form.worksheet)
+    sources = form.cleaned_data["sources"]
     Organisation.objects.hold(sheet.utility)
     sheet.uid = form.entry_uid(sheet.utility.uid)
     if not Worksheet.objects.filter(uid=sheet.uid).exists():
@@ -72,8 +73,8 @@ def new_row(request: Request, uid: UUID) -> HttpResponse:
 
 @transaction.atomic
 def edit_row(request: Request, uid: UUID) -> HttpResponse:
-    found = get_object_or_404(Row.objects.visible_to(request.user), uid=uid)
-    sheet = get_locked_for_edit(Worksheet, request.user, found.worksheet.uid)
+    asked = get_object_or_404(Row.objects.visible_to(request.user), uid=uid)
+    sheet = get_locked_for_edit(Worksheet, request.user, asked.worksheet.uid)
     row = sheet.rows.get(uid=uid)
     form = RowForm(posted(request), sheet, [row])
     return update_record(request, sheet, form, FORM, back=row, title=str(row), source=row.origin)

@@ -20,17 +20,14 @@ from planning.mechanisms.occurrence import parameters
 from planning.mechanisms.parts import Part
 from planning.mechanisms.trees import fault_trees
 from records.versioned.views import get_visible
-from reports.render import RENDERERS
-from reports.responses import attachment, linked
+from reports.responses import DOWNLOADS, linked, report_response
 from reports.result import Format
-
-DOWNLOADS = ("csv", "xlsx", "pdf")
 
 
 @require_safe
 def mechanisms(request: Request) -> HttpResponse:
     form = SearchForm(request.GET, label_suffix="")
-    context = {"title": "Failure mechanisms", "form": form, "found": form.found(), "catalogue": catalogue()}
+    context = {"title": "Failure mechanisms", "form": form, "mechanisms": form.matching(), "catalogue": catalogue()}
     return render(request, "mechanisms/catalogue.html", context, status=400 if form.errors else 200)
 
 
@@ -44,7 +41,7 @@ def worksheets(request: Request) -> HttpResponse:
     require(not request.user.at_maker, "FMEA worksheets belong to the utilities.")
     kept = Q(rows__left_out=False)
     scored = kept & Q(rows__severity__isnull=False, rows__detection__isnull=False)
-    found = (
+    sheets = (
         Worksheet.objects.visible_to(request.user)
         .select_related("utility")
         .annotate(kept=Count("rows", filter=kept), scored=Count("rows", filter=scored))
@@ -52,18 +49,21 @@ def worksheets(request: Request) -> HttpResponse:
     )
     context = {
         "title": "FMEA worksheets",
-        "worksheets": [each for each in found if not each.withdrawn],
-        "deleted": [each for each in found if each.withdrawn],
+        "worksheets": [sheet for sheet in sheets if not sheet.withdrawn],
+        "deleted": [sheet for sheet in sheets if sheet.withdrawn],
     }
     return render(request, "mechanisms/worksheets.html", context)
 
 
 @require_safe
 def worksheet(request: Request, uid: UUID) -> HttpResponse:
-    user, sheet = request.user, get_visible(Worksheet, request.user, uid)
-    analysis, part = Analysis(user, sheet), request.GET.get("part")
-    parts = [each for each in Part if any(line.row.part == each for line in analysis.lines)]
-    part = part if part in parts else None
+    user = request.user
+    sheet = get_visible(Worksheet, request.user, uid)
+    analysis = Analysis(user, sheet)
+    part = request.GET.get("part")
+    parts = [choice for choice in Part if any(line.row.part == choice for line in analysis.lines)]
+    if part not in parts:
+        part = None
     omitted = analysis.omitted
     context = {
         "title": sheet.name,
@@ -73,8 +73,8 @@ def worksheet(request: Request, uid: UUID) -> HttpResponse:
         "parts": parts,
         "part": part,
         "locations": [
-            (each, rows, *map(Format.PERCENT.show, (each.estimate.rate, each.estimate.upper_limit)))
-            for each, rows in analysis.by_location
+            (occurrence, rows, *map(Format.PERCENT.show, (occurrence.estimate.rate, occurrence.estimate.upper_limit)))
+            for occurrence, rows in analysis.by_location
         ],
         "omitted": linked(omitted, omitted.rows, reverse("report_records", args=["rates"]), parameters(sheet)),
         "notes": NOTES,
@@ -92,6 +92,6 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     if file_format not in DOWNLOADS:
         raise Http404
     analysis = Analysis(request.user, sheet)
-    name = f"fmea-{slugify(sheet.name.replace('/', '-')) or 'worksheet'}-{analysis.made}.{file_format}"
-    report, renderer = worksheet_report(analysis, on_paper=file_format == "pdf"), RENDERERS[file_format]
-    return attachment(renderer(report), renderer.content_type, name)
+    report = worksheet_report(analysis, on_paper=file_format == "pdf")
+    name = slugify(sheet.name.replace("/", "-")) or "worksheet"
+    return report_response(request, report, file_format, name=f"fmea-{name}-{report.made}")

@@ -106,7 +106,8 @@ class OilSample(UnitRecord):
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
         """A row means the sample of its date and compartment. References, if both have one, must agree too."""
         same_date = super().match_tests(values, siblings)[0]
-        compartment, reference = values.get("compartment") or Compartment.MAIN_TANK, values.get("reference") or ""
+        compartment = values.get("compartment") or Compartment.MAIN_TANK
+        reference = values.get("reference") or ""
 
         def same_place(record: Any) -> bool:
             return (record.compartment or Compartment.MAIN_TANK) == compartment and same_date(record)
@@ -118,7 +119,9 @@ class OilSample(UnitRecord):
 
     def errors(self, today: date) -> Iterator[Problem]:
         yield from super().errors(today)
-        if not (self.note or self.kept or self.after_processing) and all(getattr(self, x) is None for x in MEASURED):
+        if not (self.note or self.kept or self.after_processing) and all(
+            getattr(self, name) is None for name in MEASURED
+        ):
             yield Problem(self, "h2", "Give at least one result.")
 
     def conflicts(self, dossier: "Dossier") -> Iterator[Problem]:
@@ -152,8 +155,9 @@ class OilSample(UnitRecord):
 
     def _fluid_change(self, dossier: "Dossier") -> Iterator[Problem]:
         """Question another fluid than was last stated, because it starts or stops the judging of the unit."""
-        stated = (x for x in dossier.others(self) if x.fluid and x.is_main_tank and x.sampled.is_before(self.sampled))
-        last = max(stated, key=lambda each: each.sampled.first_day, default=None)
+        with_fluid = (other for other in dossier.others(self) if other.fluid and other.is_main_tank)
+        stated = (other for other in with_fluid if other.sampled.is_before(self.sampled))
+        last = max(stated, key=lambda sample: sample.sampled.first_day, default=None)
         if last and last.fluid != self.fluid:
             was = f"The fluid was {last.get_fluid_display().lower()} on {last.sampled}, and only mineral oil is judged."
             yield Problem(self, "fluid", f"{was} If it was changed, mark this sample as after oil processing.")

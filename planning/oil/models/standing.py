@@ -70,7 +70,9 @@ class OilStanding(models.Model):
     @property
     def fault_phrase(self) -> str:
         """The fault's name as it stands in a sentence."""
-        return "a " * self.fault.startswith("T") + self.fault_name
+        if self.fault.startswith("T"):
+            return f"a {self.fault_name}"
+        return self.fault_name
 
 
 class ColourDecision(models.Model):

@@ -48,7 +48,8 @@ def _with_notes(request: Request, form: GroupForm, response: HttpResponse) -> Ht
 def keep(request: Request, uid: UUID) -> HttpResponse:
     """Save the trial choices from the plan's page."""
     group = get_locked_for_edit(Group, request.user, uid)
-    before, trial = group.snapshot(), TrialForm(group, request.POST.dict())
+    before = group.snapshot()
+    trial = TrialForm(group, request.POST.dict())
     trial.apply_to(group)
     if trial.is_valid() and group.snapshot() == before:
         return redirect(group)

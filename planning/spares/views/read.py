@@ -9,7 +9,6 @@ from uuid import UUID
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from core.digits import rate_text
@@ -26,12 +25,15 @@ from planning.spares.plan import starts
 from population.counting import clock
 from records.versioned.views import get_visible
 from reports.drilldown import drill_down
-from reports.render import RENDERERS
-from reports.responses import attachment, chart_response, linked, shown_parts, svg_response
+from reports.responses import linked, report_response, shown_parts, svg_response
 from reports.selection import read_snapshot
 from reports.views.read import records_page
+from reports.warnings import ReportWarning
 
-DOWNLOADS = ("pdf", "xlsx")
+# A plan has many tables, so it has no CSV file.
+PLAN_DOWNLOADS = ("pdf", "xlsx")
+DELETED = ReportWarning("deleted", "This group has been deleted.")
+TRIAL = ReportWarning("trial", "These are trial choices, not the saved plan.")
 
 
 def _caveats(user: User, groups: Sequence[Group]) -> PlanCaveats:
@@ -43,17 +45,19 @@ def _caveats(user: User, groups: Sequence[Group]) -> PlanCaveats:
 
 @require_safe
 def overview(request: Request) -> HttpResponse:
-    user, utility = request.user, utility_of(request)
+    user = request.user
+    utility = utility_of(request)
     groups = Group.objects.visible_to(user).select_related("utility")
     if not utility:
         live = list(groups.live())
         utilities = Organisation.objects.visible_to(user).utilities()
-        listed = [(each, [group for group in live if group.utility_id == each.pk]) for each in utilities]
-        return render(request, "spares/utilities.html", {"title": "Spares", "utilities": listed})
+        choices = [(owner, [group for group in live if group.utility_id == owner.pk]) for owner in utilities]
+        return render(request, "spares/utilities.html", {"title": "Spares", "utilities": choices})
     with read_snapshot():
         live = list(groups.live().filter(utility=utility))
         lines = balances_of(user, live)
-        caveats, warnings = _caveats(user, live), shared_warnings(lines)
+        caveats = _caveats(user, live)
+        warnings = shared_warnings(lines)
         ungrouped = fleet.count_ungrouped(user, utility, live)
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
@@ -68,7 +72,7 @@ def overview(request: Request) -> HttpResponse:
         "unplanned": sum(line.needed is None for line in lines),
         "warnings": warnings,
         "ungrouped": ungrouped,
-        "suggested": [(each, f"{new}&{urlencode(each.group.snapshot())}") for each in suggested],
+        "suggested": [(suggestion, f"{new}&{urlencode(suggestion.group.snapshot())}") for suggestion in suggested],
         "deleted": groups.filter(utility=utility, withdrawn=True),
         "new": user.can_edit(utility.pk) and new,
     }
@@ -86,10 +90,12 @@ def _group_with_trial(request: Request, uid: UUID) -> tuple[Group, TrialForm, di
 
 @require_safe
 def plan(request: Request, uid: UUID) -> HttpResponse:
-    user, (group, trial, tried) = request.user, _group_with_trial(request, uid)
+    user = request.user
+    group, trial, tried = _group_with_trial(request, uid)
     with read_snapshot():
         study = GroupStudy(user, group)
-        report, caveats = study.report(), _caveats(user, [group])
+        report = study.report()
+        caveats = _caveats(user, [group])
     if study.kogan:
         select: Any = trial.fields["from_year"].widget
         select.choices = [("", f"Suggested: {study.kogan.suggestion.estimate.from_year}")] + [
@@ -110,7 +116,7 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "trial": trial,
         "tried": tried,
         "query": query,
-        "downloads": DOWNLOADS,
+        "downloads": PLAN_DOWNLOADS,
         "can_edit": user.can_edit(group.utility_id),
         "history": group.history_entries(group.changes(user)),
     }
@@ -121,14 +127,14 @@ def _chart(request: Request, group: Group) -> HttpResponse:
     with read_snapshot():
         study = GroupStudy(request.user, group)
         if group.uses_fleet_model:
-            return chart_response(request, study.report())
+            return report_response(request, study.report(), "svg")
     return svg_response(request, report_steps.chart(study.kogan, request.GET.get("part", "0")) if study.kogan else None)
 
 
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     group, trial, tried = _group_with_trial(request, uid)
-    if file_format not in (*DOWNLOADS, "json", "svg"):
+    if file_format not in (*PLAN_DOWNLOADS, "json", "svg"):
         raise Http404
     if trial.errors:
         return plan(request, uid)
@@ -141,11 +147,11 @@ def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
             # The page says this in its verdict.
             report = replace(report, body=replace(report.body, notes=[study.balance.in_words, *report.body.notes]))
         report = _caveats(request.user, [group]).leading(report)
-    if tried or group.withdrawn:
-        warning = "This group has been deleted." if group.withdrawn else "These are trial choices, not the saved plan."
-        report = replace(report, warnings=[warning, *report.warnings])
-    renderer, name = RENDERERS[file_format], slugify(group.name.replace("/", "-"))
-    return attachment(renderer(report), renderer.content_type, f"spares-{name}-{report.made}.{file_format}")
+    if group.withdrawn:
+        report = replace(report, warnings=[DELETED, *report.warnings])
+    elif tried:
+        report = replace(report, warnings=[TRIAL, *report.warnings])
+    return report_response(request, report, file_format, name=f"spares-{group.name}-{report.made}")
 
 
 SOME_FAILURES = {
@@ -156,18 +162,23 @@ SOME_FAILURES = {
 
 @require_safe
 def records(request: Request, uid: UUID) -> HttpResponse:
-    group, years = get_visible(Group, request.user, uid), YearsForm(request.GET)
+    group = get_visible(Group, request.user, uid)
+    years = YearsForm(request.GET)
     if not years.is_valid():
         raise Http404
-    since, until = years.cleaned_data["since"], years.cleaned_data["until"]
-    period = ((since or 0) * clock.YEAR, (until + 1) * clock.YEAR if until else clock.FOREVER)
-    selection = fleet.select(request.user, group).within(*period)
+    since = years.cleaned_data["since"]
+    until = years.cleaned_data["until"]
+    start = (since or 0) * clock.YEAR
+    end = (until + 1) * clock.YEAR if until else clock.FOREVER
+    selection = fleet.select(request.user, group).within(start, end)
     labels = [f"{word} {year}" for word, year in (("From", since), ("To", until)) if year]
     if only := SOME_FAILURES.get(request.GET.get("only", "")):
-        selection, labels = fleet.only(selection, only[0]), [*labels, only[1]]
+        failures, label = only
+        selection = fleet.only(selection, failures)
+        labels.append(label)
     try:
-        found = drill_down(selection, request.GET.dict())
+        counted_records = drill_down(selection, request.GET.dict())
     except ValueError:
         raise Http404 from None
-    found = replace(found, labels=[*found.labels, *labels])
-    return records_page(request, found, group.name, group.get_absolute_url(), [("Group", group.ratings)])
+    counted_records = replace(counted_records, labels=[*counted_records.labels, *labels])
+    return records_page(request, counted_records, group.name, group.get_absolute_url(), [("Group", group.ratings)])

@@ -32,7 +32,7 @@ def test_both_tables_are_whole():
     ],
 )
 def test_search(engineer, query, codes):
-    assert [row.code for row in engineer.get(f"/mechanisms/?{query}").context["found"]] == codes
+    assert [row.code for row in engineer.get(f"/mechanisms/?{query}").context["mechanisms"]] == codes
 
 
 def test_the_catalogue_names_its_source_and_doubts(engineer):

@@ -54,7 +54,7 @@ def test_each_link_lists_what_was_counted(engineer, signed_in, person):
 
 def test_shared_and_uncovered_locations_are_said(engineer, sheet):
     page = words(engineer.get(sheet.get_absolute_url()))
-    assert "locations that no row has: CTs (1), Not stated (1)" in page
+    assert "locations that no row has: CTs (1) and Not stated (1)" in page
     assert exported(engineer, sheet)[row_of(sheet, "Bound linkages").number]["shared_with"] == "10"
 
 

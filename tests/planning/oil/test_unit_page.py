@@ -36,7 +36,7 @@ def test_the_page_and_the_panel_lead_with_the_status_and_its_reasons(page, engin
         assert "Status 3: high or fast-rising gas Ethylene 400 ppm, limit 175, rising 150 a year" in said
         assert "thermal fault above 700 °C" in said
     # 10 and 400 ppm, and no acetylene.
-    assert "2 % methane, 98 % ethylene, 0 % acetylene." in words(engineer.get(page))
+    assert "2 % methane, 98 % ethylene and 0 % acetylene." in words(engineer.get(page))
 
 
 def test_a_quiet_unit_has_no_triangle(page, engineer):

@@ -78,7 +78,7 @@ def test_suggestions_cover_the_fleet_without_overlap(engineer):
     for _, url in suggested:
         assert submit(engineer, url).status_code == 302
     context = engineer.get("/spares/").context
-    assert context["suggested"] == [] and not [each for each in context["warnings"] if "belong both" in each]
+    assert context["suggested"] == [] and not [each for each in context["warnings"] if "belong both" in each.text]
     assert sorted(line.study.choices.units for line in context["lines"]) == [3, 4, 7]
 
 
