@@ -37,13 +37,11 @@ def trend_chart(table: Table, overall: float) -> Chart:
     )
 
     def draw(axes: "Axes") -> None:
-        from matplotlib.ticker import MaxNLocator
-
         axes.bar(years, rates, 0.7, color=PALE, label="Each year")
         if not all(map(math.isnan, moving)):
             axes.plot(years, moving, "o-", color=BLUE, lw=2, ms=2, clip_on=False, label="Five-year rate")
         axes.axhline(overall * 100, color=INK, ls="--", lw=0.9, label="All years")
-        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+        axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
         axes.xaxis.set_major_formatter("{x:.0f}")
         axes.set(xlim=(years[0] - 0.8, years[-1] + 0.8), ylim=(0, None if overall else 1), ylabel="Rate (% a year)")
         axes.grid(axis="y")
@@ -54,7 +52,8 @@ def trend_chart(table: Table, overall: float) -> Chart:
 
 def commonest_chart(table: Table) -> Chart:
     """Return a chart of the first rows of a table that is sorted by its forced outages."""
-    rows, heading = [row.values for row in table.rows[:MAX_BARS]], table.columns[0].heading
+    rows = [row.values for row in table.rows[:MAX_BARS]]
+    heading = table.columns[0].heading
     if len(table.rows) > len(rows):
         heading += f": the first {len(rows)} of {len(table.rows)}"
 
@@ -64,7 +63,8 @@ def commonest_chart(table: Table) -> Chart:
         for place, values in enumerate(rows):
             axes.annotate(values["group"], (0, place), (-5, 0), textcoords="offset points", ha="right", va="center")
         # The names get the same room in every chart, so that the bars of two charts start in line.
-        inches, most = axes.figure.bbox.width / axes.figure.dpi, rows[0]["failures"] * 1.15
+        inches = axes.figure.bbox.width / axes.figure.dpi
+        most = rows[0]["failures"] * 1.15
         axes.set(xlim=(-most * 2.35 / (inches - 2.35), most), ylim=(len(rows) - 0.5, -0.5))
         axes.set_title(heading, loc="left", fontsize="medium", color=MUTED)
         axes.set_axis_off()

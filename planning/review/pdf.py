@@ -44,9 +44,10 @@ WARNING = ParagraphStyle(
 
 
 def render(review: Review) -> bytes:
-    sections = [each for section in review.sections for each in _section(section)]
+    sections = [flowable for section in review.sections for flowable in _section(section)]
     credit = [review.front.publisher[: pdf.MAX_CREDIT], review.front.title, review.made.isoformat()]
-    credit += ["Synthetic data"] * review.synthetic
+    if review.synthetic:
+        credit.append("Synthetic data")
     # The findings are one page. If they are long, it is printed smaller.
     front = KeepInFrame(0, 0, list(_front_page(review)), mode="shrink", hAlign="CENTER")
     return pdf.paginate(review.title, [front, PageBreak(), *sections], printable(" · ".join(credit)))
@@ -62,7 +63,7 @@ def _front_page(review: Review) -> Iterator[Flowable]:
     if review.warnings:
         yield text(" ".join(["Read this first.", *map(str, review.warnings)]), WARNING)
     yield from (pdf.headline_tiles(review.front), Spacer(0, 16), text("Findings", pdf.TITLE))
-    lines = [[text(each.title, TOPIC), text(each.finding, FINDING)] for each in review.with_findings]
+    lines = [[text(section.title, TOPIC), text(section.finding, FINDING)] for section in review.with_findings]
     style: list[Any] = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (0, -1), 0),

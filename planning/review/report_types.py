@@ -2,25 +2,18 @@
 
 from dataclasses import replace
 
-from participants.models import Organisation, User
+from planning.review.review import TITLE, fleet_review
+from planning.review.sources import CONFIDENCE
 from reports.render import RENDERERS
-from reports.result import Report
 from reports.utility_report import UtilityDefinition
-
-
-def review_report(user: User, utility: Organisation, *, on_paper: bool) -> Report:
-    from planning.review.review import fleet_review
-
-    return fleet_review(user, utility)
-
 
 DEFINITIONS = [
     UtilityDefinition(
         "review",
-        "Fleet review",
-        review_report,
+        TITLE,
+        fleet_review,
         subject="The fleet review",
-        confidence=95,
+        confidence=CONFIDENCE * 100,
         page="review",
         renderers={
             "pdf": replace(RENDERERS["pdf"], module="planning.review.pdf"),

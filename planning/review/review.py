@@ -4,34 +4,31 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from django.template.defaultfilters import pluralize
-
 from core.digits import rate_text
 from participants.models import Organisation, User
 from planning.caveats import PlanCaveats
 from planning.forecast.year_table import about
-from planning.review import future, past
 from planning.review.section import Section
+from planning.review.sections import ages, causes, data, forecast, industry, rate, replacement, spares, surveys, units
 from planning.review.sources import Sources
-from reports.editions.returns import is_pool, is_return_overdue, last_december, with_returns
-from reports.left_out import left_out, unmended_warning
-from reports.quality.miscounts import miscounts
+from reports.editions.returns import is_pool
+from reports.left_out import left_out
 from reports.result import Body, Column, Format, FrontPage, Parameter, Report, Row, Table
 from reports.selection import read_snapshot
-from reports.warnings import Link, ReportWarning, no_records_window
+from reports.warnings import ReportWarning
 
 TITLE = "Fleet review"
 # In the order of the document. Each key is that of the section.
 SECTIONS: dict[str, Callable[[Sources], Section]] = {
-    "ages": past.ages,
-    "rate": past.rate,
-    "benchmark": past.benchmark,
-    "industry": past.industry,
-    "causes": past.causes,
-    "forecast": future.forecast,
-    "units": future.units,
-    "spares": future.spares,
-    "replacement": future.replacement,
+    "ages": ages.section,
+    "rate": rate.section,
+    "benchmark": surveys.section,
+    "industry": industry.section,
+    "causes": causes.section,
+    "forecast": forecast.section,
+    "units": units.section,
+    "spares": spares.section,
+    "replacement": replacement.section,
 }
 ABOUT = (
     "The figures follow IEEE C57.117. A forced outage is a failure that took a transformer out of service at once. The "
@@ -50,78 +47,57 @@ class Review(Report):
 
     @property
     def with_findings(self) -> list[Section]:
-        return [each for each in self.sections if each.finding]
+        return [section for section in self.sections if section.finding]
 
 
-def fleet_review(user: User, utility: Organisation) -> Review:
+def fleet_review(user: User, utility: Organisation, *, on_paper: bool = False) -> Review:
+    """Build the review. It is short, so it is the same on paper."""
     sources = Sources(user, utility)
     with read_snapshot():
-        caveats, omitted = PlanCaveats.of_utility(user, utility), left_out(sources.selection)
-        windowless = [] if utility.records_from or not sources.selection.utilities() else [utility.name]
-        warnings = [
-            *caveats.warnings,
-            *([no_records_window(utilities=windowless)] if windowless else []),
-            *unmended_warning(omitted),
-            *_overdue_return(sources),
-        ]
-        miscounted = _miscounts(sources)
-        warnings += miscounted
+        caveats = PlanCaveats.of_utility(user, utility)
+        omitted = left_out(sources.selection)
+        warnings = data.warnings_on_records(sources, caveats, omitted)
         made = [make(sources) for key, make in SECTIONS.items() if key != "industry" or is_pool()]
-        sections = [*_warning_once(made), _data(sources, warnings, omitted)]
-    today, figures = (
-        sources.selection.scope.today,
-        {key: value for each in sections for key, value in each.figures.items()},
-    )
-    findings = [each.finding for each in sections if each.finding] or [NOTHING_YET]
-    subtitle = f"Power transformers, as of {today}" + " · Synthetic data" * utility.synthetic
-    rows = [Row({"topic": each.title, "finding": each.finding or each.summary}) for each in sections]
-    further = [replace(part, title=part.title or each.title) for each in sections for part in each.parts]
+        sections = [*_warning_once(made), data.section(sources, warnings, omitted)]
+    today = sources.selection.scope.today
+    figures = {key: value for section in sections for key, value in section.figures.items()}
+    findings = [section.finding for section in sections if section.finding] or [NOTHING_YET]
+    subtitle = f"Power transformers, as of {today}"
+    if utility.synthetic:
+        subtitle += " · Synthetic data"
+    rows = [Row({"topic": section.title, "finding": section.finding or section.summary}) for section in sections]
+    parts = [replace(part, title=part.title or section.title) for section in sections for part in section.parts]
     return Review(
-        "review",
-        f"{TITLE}: {utility}",
-        today,
-        [Parameter("utility", "Utility", utility.name, utility.name)],
-        Body(
+        name="review",
+        title=f"{TITLE}: {utility}",
+        made=today,
+        parameters=[Parameter("utility", "Utility", utility.name, utility.name)],
+        body=Body(
             Table(FINDING_COLUMNS, rows),
             "",
             [ABOUT],
-            further=[part for part in further if part.table is not omitted],
+            further=[part for part in parts if part.table is not omitted],
             extra={**figures, "unreviewed": caveats.unreviewed},
         ),
-        omitted,
-        warnings,
-        utility.synthetic,
+        left_out=omitted,
+        warnings=warnings,
+        synthetic=utility.synthetic,
         front=FrontPage(utility.name, TITLE, subtitle, _headlines(figures), findings, [ABOUT]),
         sections=sections,
     )
 
 
-def _miscounts(sources: Sources) -> list[ReportWarning]:
-    """Return a warning, with its link, for each way in which the records may miscount units or forced outages."""
-    return [
-        ReportWarning(
-            each.check.name,
-            f"{each.number:,} {each.what}.",
-            Link("Data quality", sources.url("quality_finding", each.check.name)),
-        )
-        for each in miscounts(sources.user, sources.utility)
-    ]
-
-
 def _headlines(figures: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the front page's figures. One that is not known is a dash, never a zero. Spares need a plan."""
-    coming, counts, short = figures.get("next_year"), figures.get("risk_counts"), figures.get("spares_short")
-    return [
+    headlines = [
         (f"{figures['in_service']:,}", "transformers covered"),
         _recent_headline(figures.get("recent", {})),
-        (about(coming["expected"]), f"failures expected in a year ({coming['lower']:,} to {coming['upper']:,})")
-        if coming
-        else ("–", "no forecast"),
-        (f"{counts['red']:,}", "red at the latest test")
-        if counts and counts["untested"] < counts["units"]
-        else ("–", "no colours on record"),
-        *([] if short is None else [(f"{short:,}", f"spare{pluralize(short)} short")]),
+        _forecast_headline(figures.get("next_year")),
+        _red_headline(figures.get("risk_counts")),
     ]
+    if (short := figures.get("spares_short")) is not None:
+        headlines.append((f"{short:,}", "spare short" if short == 1 else "spares short"))
+    return headlines
 
 
 def _recent_headline(recent: dict[str, Any]) -> tuple[str, str]:
@@ -132,33 +108,21 @@ def _recent_headline(recent: dict[str, Any]) -> tuple[str, str]:
     return rate_text(recent["rate"]), f"failure rate a year, {recent['group']}"
 
 
+def _forecast_headline(year: dict[str, Any] | None) -> tuple[str, str]:
+    if not year:
+        return "–", "no forecast"
+    return about(year["expected"]), f"failures expected in a year ({year['lower']:,} to {year['upper']:,})"
+
+
+def _red_headline(counts: dict[str, int] | None) -> tuple[str, str]:
+    if not counts or counts["untested"] == counts["units"]:
+        return "–", "no colours on record"
+    return f"{counts['red']:,}", "red at the latest test"
+
+
 def _warning_once(sections: Sequence[Section]) -> Iterator[Section]:
     """Keep each warning only in the first section that has it."""
-    said: set[str] = set()
+    said: set[ReportWarning] = set()
     for section in sections:
-        yield replace(section, warnings=[each for each in section.warnings if each not in said])
+        yield replace(section, warnings=[warning for warning in section.warnings if warning not in said])
         said.update(section.warnings)
-
-
-def _overdue_return(sources: Sources) -> list[str]:
-    utility = with_returns(sources.user).get(pk=sources.utility.pk)
-    if not (is_pool() and is_return_overdue(utility, last_december())):
-        return []
-    if utility.through is None:
-        return ["No yearly return has yet confirmed that the records are complete."]
-    return [f"The yearly return confirms the records only through {utility.through}. Later failures may be missing."]
-
-
-def _data(sources: Sources, warnings: Sequence[str], omitted: Table) -> Section:
-    utility = sources.utility
-    said = list(map(str, warnings)) or [
-        "The checks on data quality have no serious finding, and no log entry waits for review."
-    ]
-    if not sources.selection.utilities():
-        said = ["There are no records to check yet."]
-    if utility.records_from:
-        until = f" to {utility.records_to}" if utility.records_to else ""
-        said.append(f"Failures are taken to be completely recorded from {utility.records_from}{until}.")
-    parts = [Body(omitted, "", title="Left out of the rate", key="left_out")] if omitted.rows else []
-    link = ("Data quality", sources.url("quality"))
-    return Section("data", "Caveats on the data", " ".join(said), link, parts=parts, report="example3")

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from reports.result import Body, Table
+from reports.warnings import Link, ReportWarning
 
 NO_TABLE = Table([], [])
+NO_SERVICE = "No service is counted yet. Import the register, with in-service dates, and then the outage log."
 NO_UNITS = "No unit on record is in service today. A register with today’s units would fill this."
 # A longer table than this is not printed under its chart. The page and the workbook have it.
 MAX_ROWS_UNDER_A_CHART = 3
@@ -20,12 +22,12 @@ class Section:
     title: str
     # The answer in a few sentences. With no data, it says what would fill the section.
     summary: str
-    # The label and the address of the page that owns the figures, or of the page that would supply them.
-    link: tuple[str, str]
+    # The page that owns the figures, or the page that would supply them.
+    link: Link
     # The answer in short, for the front page.
     finding: str = ""
     parts: Sequence[Body] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[ReportWarning] = ()
     notes: Sequence[str] = ()
     # The report whose records the figures link to.
     report: str = ""

@@ -1,4 +1,4 @@
-"""Views that show the fleet review and its charts. They import NumPy only when they are called."""
+"""Views that show the fleet review and its charts."""
 
 from typing import Any
 from urllib.parse import urlencode
@@ -11,28 +11,30 @@ from django.views.decorators.http import require_safe
 from participants.http import Request
 from participants.models import Organisation
 from planning.owners import utility_of
+from planning.review.review import SECTIONS, TITLE, fleet_review
 from planning.review.section import Section, prints_table
+from planning.review.sources import Sources
 from reports.responses import CHART_SIZES, linked, svg_response
 from reports.selection import read_snapshot
 
-DOWNLOADS = ("pdf", "xlsx")
+# The formats that the review lays out in its own way.
+REVIEW_DOWNLOADS = ("pdf", "xlsx")
 
 
 @require_safe
 def review(request: Request) -> HttpResponse:
-    from planning.review.review import TITLE, fleet_review
-    from planning.review.sources import Sources
-
-    user, utility = request.user, utility_of(request)
+    user = request.user
+    utility = utility_of(request)
     if not utility:
         utilities = Organisation.objects.visible_to(user).utilities()
         return render(request, "review/utilities.html", {"title": TITLE, "utilities": utilities})
-    found, whose = fleet_review(user, utility), Sources(user, utility).whose
+    report = fleet_review(user, utility)
+    whose = Sources(user, utility).whose
     context = {
         "title": TITLE,
-        "review": found,
-        "sections": [(section, _shown_parts(section, whose)) for section in found.sections],
-        "downloads": DOWNLOADS,
+        "review": report,
+        "sections": [(section, _shown_parts(section, whose)) for section in report.sections],
+        "downloads": REVIEW_DOWNLOADS,
         "query": urlencode(whose),
     }
     return render(request, "review/review.html", context)
@@ -57,9 +59,6 @@ def _shown_parts(section: Section, whose: dict[str, str]) -> list[dict[str, Any]
 @require_safe
 def chart(request: Request, key: str) -> HttpResponse:
     """Draw one chart. Only its own section is worked out."""
-    from planning.review.review import SECTIONS
-    from planning.review.sources import Sources
-
     utility = utility_of(request)
     if not utility or key not in SECTIONS:
         raise Http404

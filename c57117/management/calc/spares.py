@@ -92,4 +92,4 @@ def _answer(path: Path, sheet: str | None, encoding: str | None, asked: dict[str
     body = report_steps.answer(plan, part_years=[today.year])
     warnings = report_steps.plan_warnings(plan)
     report = Report("spares", "Spares plan", today, report_steps.stated(choices), body, Table([], []), warnings)
-    return Answer(as_json.document(report), RENDERERS["table"](report).decode(), [*notes, *map(str, warnings)])
+    return Answer(as_json.document(report), RENDERERS["table"](report).decode(), [*notes, *warnings])

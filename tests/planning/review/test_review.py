@@ -8,7 +8,7 @@ from django.core.management import CommandError
 from django.urls import reverse
 from django.utils import timezone
 
-from planning.review import future, past
+from planning.review.sections import causes, rate, replacement, spares
 from planning.review.sources import Sources
 from tests.support import command, load, report, submit, unit, words
 
@@ -88,18 +88,18 @@ def test_a_sampled_unit_whose_colour_waits_is_not_called_untested(fleet, enginee
 
 
 @pytest.mark.parametrize(
-    ("causes", "said"),
+    ("named", "said"),
     [
         (["Lightning", "Animals", "Material"], "no known cause occurs more than once"),
         (["Lightning;Animals;Material"] * 2, "no cause stands out, as 3 of them have 2 each"),
         (["Lightning;Animals"] * 2, "(2 each)"),
     ],
 )
-def test_a_tie_makes_no_commonest_cause(cast, causes, said):
+def test_a_tie_makes_no_commonest_cause(cast, named, said):
     load("population", "North", [{"serial": n, "in_service": 1990} for n in range(3)])
-    rows = [{"serial": n, "failure_date": 2000, "reason": 1, "causes": each} for n, each in enumerate(causes)]
+    rows = [{"serial": n, "failure_date": 2000, "reason": 1, "causes": each} for n, each in enumerate(named)]
     load("failures", "North", rows)
-    assert said in past.causes(Sources(cast.engineer, cast.north)).finding
+    assert said in causes.section(Sources(cast.engineer, cast.north)).finding
 
 
 @pytest.mark.slow
@@ -126,14 +126,14 @@ def test_the_recent_rate_names_only_the_months_that_count(cast, engineer, window
     load("failures", "North", [{"serial": 1, "failure_date": f"{YEAR - 3}-03", "reason": 1}])
     command("org", "set", "North", *window)
     assert f"failure rate a year, {period}" in words(engineer.get("/"))
-    assert f"{period} the fleet had 1 forced outage" in past.rate(Sources(cast.engineer, cast.north)).finding
+    assert f"{period} the fleet had 1 forced outage" in rate.section(Sources(cast.engineer, cast.north)).finding
 
 
 def test_an_outage_that_is_left_out_is_still_on_record(cast, engineer):
     load("population", "North", [{"serial": 1, "in_service": "1990"}, {"serial": 2, "in_service": ""}])
     load("failures", "North", [{"serial": 2, "failure_date": YEAR - 2, "reason": 1}])
     assert "The rate leaves out 1 on record" in words(engineer.get("/"))
-    assert "but the rate leaves out 1 on record" in past.rate(Sources(cast.engineer, cast.north)).finding
+    assert "but the rate leaves out 1 on record" in rate.section(Sources(cast.engineer, cast.north)).finding
 
 
 @pytest.mark.slow
@@ -142,6 +142,28 @@ def test_a_unit_that_red_ones_keep_out_of_the_table_is_still_named(fleet):
     load("assessments", "North", [{"serial": n, "assessed": "2024-02-01", "condition": "red"} for n in range(2, 12)])
     said = command("report", "review", "--org", "North")[0]
     assert "Gassing badly, but not yet among the first ten: <b>Mill</b> & Co T0." in said
+
+
+@pytest.mark.parametrize(
+    ("gassing", "named"),
+    [
+        (1, "Mill G0"),
+        (4, "Mill G0, Mill G1, Mill G2 and Mill G3"),
+        (5, "Mill G0, Mill G1, Mill G2, Mill G3 and 1 more"),
+        (6, "Mill G0, Mill G1, Mill G2, Mill G3 and 2 more"),
+        (20, "Mill G0, Mill G1, Mill G2, Mill G3 and 16 more"),
+    ],
+)
+def test_the_gassing_units_that_are_not_named_are_counted(cast, gassing, named):
+    """Ten red units fill the table, so that every gassing unit is outside it. G0 has the most acetylene."""
+    red = [f"R{n}" for n in range(10)]
+    acetylene = {f"G{n}": 100 - n for n in range(gassing)}
+    units = [{"serial": name, "in_service": 1990, "station": "Mill", "user_id": name} for name in (*red, *acetylene)]
+    load("population", "North", units)
+    load("assessments", "North", [{"serial": name, "assessed": "2024-02-01", "condition": "red"} for name in red])
+    load("oil", "North", [{"serial": name, "sampled": "2024-01-01", "c2h2": ppm} for name, ppm in acetylene.items()])
+    findings = {row["topic"]: row["finding"] for row in report("review", "--org", "North")["rows"]}
+    assert findings["Units to attend to"].endswith(f"Gassing badly, but not yet among the first ten: {named}.")
 
 
 def test_a_register_alone_leads_with_the_caveat(cast):
@@ -160,11 +182,11 @@ def test_it_says_what_the_spares_and_the_plan_rest_on(cast, engineer):
     suggested = engineer.get("/spares/").context["suggested"]
     submit(engineer, suggested[0][1])
     submit(engineer, reverse("replacement_new"), name="Plan", units=1)
-    spares = future.spares(Sources(cast.engineer, cast.north))
-    assert "No stock is planned for 2 units that no group holds." in spares.finding
+    stock = spares.section(Sources(cast.engineer, cast.north))
+    assert "No stock is planned for 2 units that no group holds." in stock.finding
     # Units 0 to 3 failed twice each, and no report says what became of them.
     for said in ("no failure that used a spare", "For 8 failures, Form 2 does not say"):
-        assert said in " ".join(spares.warnings) and said in words(engineer.get("/spares/"))
-    plan = future.replacement(Sources(cast.engineer, cast.north))
+        assert said in " ".join(map(str, stock.warnings)) and said in words(engineer.get("/spares/"))
+    plan = replacement.section(Sources(cast.engineer, cast.north))
     assert "The prices are published ones of 2006" in plan.finding
-    assert any(each.startswith("Over half of the units are expected to fail") for each in plan.warnings)
+    assert any(str(warning).startswith("Over half of the units are expected to fail") for warning in plan.warnings)
