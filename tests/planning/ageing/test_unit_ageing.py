@@ -33,6 +33,13 @@ def test_nothing_is_made_up(engineer, page):
     assert "Not assessed" in words(engineer.get(page))
 
 
+def test_the_page_names_the_station_first_and_the_file_keeps_the_serial(engineer):
+    load("population", "North", [{"serial": "7", "in_service": "1995", "station": "Mill Road", "user_id": "T1"}])
+    page = f"/units/{unit('7').uid}/ageing/"
+    assert "Mill Road T1 (Acme 7)" in words(engineer.get(page))
+    assert engineer.get(f"{page}report.json")["Content-Disposition"] == 'attachment; filename="ageing-acme-7.json"'
+
+
 def test_a_series_is_kept_corrected_withdrawn_and_restored(engineer, page):
     upload(engineer, page)
     series = f"/ageing/series/{Series.objects.get().uid}"

@@ -1,5 +1,6 @@
 """The stored standing, the watch list, and decisions on proposed colours."""
 
+import io
 import json
 from datetime import timedelta
 
@@ -9,6 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
+from pypdf import PdfReader
 
 from exchange.models import Import
 from planning.condition.choices import Condition
@@ -255,3 +257,16 @@ def test_a_form_2_reads_no_oil_and_the_list_no_history(cast, engineer):
         WatchList(cast.engineer, cast.north).keys  # noqa: B018
     assert unit("S1").failures.count() == 1
     assert not [each for each in queries if "oil_oilsample" in each["sql"]]
+
+
+def test_a_unit_is_named_by_its_station_first_except_in_json(engineer):
+    gassing("S2")
+    maker = unit("S2").manufacturer
+    assert f"Mill Road T2 {maker} S2" in words(engineer.get("/oil/"))
+    pdf = engineer.get("/oil/watch.pdf")
+    assert pdf["Content-Disposition"] == f'attachment; filename="oil-{timezone.localdate()}.pdf"'
+    printed = PdfReader(io.BytesIO(pdf.content)).pages[0].extract_text()
+    assert f"Mill Road T2 ({maker} S2)" in " ".join(printed.split())
+    downloaded = engineer.get("/oil/watch.json?show=all").json()
+    assert downloaded == report("oil", "--as", "engineer")
+    assert downloaded["rows"][0]["unit"] == f"{maker} S2"
