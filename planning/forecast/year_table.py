@@ -10,8 +10,8 @@ from django.db.models import Max, Min
 from core import digits
 from core.wording import counted
 from lifestats.forecast import Year
+from planning.forecast import charts
 from population.counting import clock
-from reports.life import charts
 from reports.life.from_records import Ending
 from reports.result import Body, Column, Format, RecordKeys, Row, Table
 from reports.selection import Selection

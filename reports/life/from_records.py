@@ -134,10 +134,11 @@ def on_record(selection: Selection, ending: Ending) -> QuerySet:
     return Event.objects.visible_to(selection.user).filter(ending.where, from_service, reason__in=ending.reasons)
 
 
-def in_service(selection: Selection) -> QuerySet:
+def stretches_at_end(selection: Selection) -> QuerySet:
     """Return the stretches in service at the period's end, or today.
 
-    Records windows and the age cut-off are ignored.
+    Records windows and the age cut-off are ignored. This reads the ledger, so that it can answer for a past date.
+    `population.presence` says which units are here today.
     """
     scope = selection.scope
     last = min(scope.period[1] - 1, clock.tick(scope.today))
