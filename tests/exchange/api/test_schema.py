@@ -1,3 +1,5 @@
+import copy
+import json
 import random
 from collections import Counter
 from types import SimpleNamespace
@@ -6,7 +8,9 @@ import pytest
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
 from django.urls import reverse
+from drf_spectacular.generators import SchemaGenerator
 from hypothesis import Phase, given, settings
+from rest_framework.renderers import JSONRenderer
 from schemathesis import GenerationMode
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -14,6 +18,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from exchange.api.viewsets import VIEWSETS
 from exchange.models import Token
 from failures.layouts import FORM_2
 from population.registry import record_types
@@ -28,6 +33,8 @@ CHECKS = [
     response_schema_conformance,
 ]
 EXAMPLES = 12
+# What follows /api/v1/ in a route.
+RESOURCES = [*VIEWSETS, "changes", "editions", "reports"]
 
 
 def test_the_schema_is_valid_and_needs_no_database():
@@ -53,13 +60,28 @@ def test_the_schema_follows_the_declarations(api):
     assert {each["name"]: each["schema"] for each in parameters}["name"]["enum"] == sorted(CATALOGUE)
 
 
+@pytest.fixture(scope="module")
+def document():
+    """The schema, made once, since that takes a second."""
+    return json.loads(JSONRenderer().render(SchemaGenerator().get_schema(public=True)))
+
+
+def resource_of(path):
+    return path.split("/")[3]
+
+
+def test_requests_are_generated_for_every_resource_of_the_served_schema(api, document):
+    assert api.get("schema").json() == document
+    assert {resource_of(path) for path in document["paths"]} == set(RESOURCES)
+
+
 def sound_bodies():
     return {kind.path: dict(kind.api_examples[0]) for kind in record_types()}
 
 
 def aim(case, api, stored, chance):
     """Generated ids name nothing, and a body of many generated items is seldom sound. Mend both."""
-    kind = case.path.split("/")[3]
+    kind = resource_of(case.path)
     if "{id}" in case.path:
         case.path_parameters = {"id": stored[kind]}
     if case.query:
@@ -82,16 +104,26 @@ def aim(case, api, stored, chance):
     case.body = needed | case.body | (identity if kind == "units" else {"unit": api.add("units", **identity)["id"]})
 
 
+@pytest.fixture(scope="module")
+def schema(document):
+    schema = schemathesis.openapi.from_dict(copy.deepcopy(document))
+    schema.app = WSGIHandler()
+    return schema
+
+
 @pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
-def test_generated_requests_get_only_the_documented_answers(cast, api, stored):
+@pytest.mark.parametrize("resource", RESOURCES)
+def test_generated_requests_get_only_the_documented_answers(cast, api, stored, schema, resource):
     for path, body in sound_bodies().items():
         stored[path] = stored.get(path) or api.add(path, unit=stored["units"], **body)["id"]
-    stored |= {"editions": str(publish_an_edition().uid)}
+    if resource == "editions":
+        stored["editions"] = str(publish_an_edition().uid)
     headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'Generated')}"}
-    schema = schemathesis.openapi.from_wsgi(reverse("api_schema"), WSGIHandler(), headers=headers)
-    operations = [each.ok() for each in schema.get_all_operations()]
-    chance, succeeded = random.Random(0), Counter()
+    operations = [result.ok() for result in schema.include(path_regex=f"^/api/v1/{resource}/").get_all_operations()]
+    assert operations
+    chance = random.Random(0)
+    succeeded = Counter()
 
     def run(operation, mode):
         @settings(max_examples=EXAMPLES, phases=[Phase.generate])
