@@ -9,6 +9,7 @@ class ProjectConfig(AppConfig):
     name = "c57117"
 
     def ready(self) -> None:
+        # Not at the top: these modules need the apps to be loaded.
         from core import lookups, page_cost, trigrams
         from participants import sign_in_writes
 

@@ -58,6 +58,7 @@ def _calculate_without_apps() -> None:
     # Nearly all of its time goes to imports, which leave no garbage to look for.
     gc.disable()
 
+    # Django is imported only now, with the garbage collector off.
     from django.conf import settings
 
     settings.configure(USE_I18N=False)
@@ -76,6 +77,7 @@ def _run(command: str) -> None:
     # At the usual threshold of 700, the garbage collector takes a fifth of a first start.
     gc.set_threshold(GC_THRESHOLD)
 
+    # Django is imported only now, with the garbage collector tuned.
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line

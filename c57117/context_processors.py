@@ -19,7 +19,8 @@ def in_a_pool(request: HttpRequest) -> bool:
 
 
 def site(request: HttpRequest) -> dict[str, Any]:
-    pool, section = partial(in_a_pool, request), request.path.split("/")[1]
+    pool = partial(in_a_pool, request)
+    section = request.path.split("/")[1]
     context: dict[str, Any] = {
         "synthetic": Organisation.objects.filter(synthetic=True).exists,
         "is_pool": pool,

@@ -52,7 +52,9 @@ def menu(user: User, section: str, pool: bool) -> Menu:
 def guide_for(user: User) -> str:
     if user.at_utility:
         return "managers" if user.role == Role.MANAGER else "engineers"
-    return "manufacturers" if user.at_maker else "admins" if user.is_admin else "analysts"
+    if user.at_maker:
+        return "manufacturers"
+    return "admins" if user.is_admin else "analysts"
 
 
 def _entries(user: User, pool: bool) -> list[MenuItem]:

@@ -52,6 +52,7 @@ def _connection_limit() -> int:
     """Ask the system for enough open files, and return how many connections fit in what it allows."""
     if sys.platform == "win32":
         return CONNECTIONS
+    # Not at the top: Windows has no such module.
     import resource
 
     files = CONNECTIONS * FILES_PER_CONNECTION

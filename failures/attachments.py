@@ -36,7 +36,9 @@ def attach(user: User, failure: Failure, uploads: Sequence[UploadedFile]) -> Sav
         own = (each for each in dossier.live(Attachment) if each.maker_id == (maker and maker.pk))
         if key not in {(each.failure_id, each.name, each.sha256) for each in own}:
             attachment = dossier.add(Attachment, {"name": key[1]})
-            attachment.failure, attachment.size, attachment.sha256 = failure, upload.size or 0, key[2]
+            attachment.failure = failure
+            attachment.size = upload.size or 0
+            attachment.sha256 = key[2]
             attachment.maker = maker
             start = next(iter(upload.chunks()))
             attachment.image_type = next((kind for magic, kind in IMAGE_TYPES.items() if start.startswith(magic)), "")

@@ -51,7 +51,8 @@ def _about_its_date(failure: "Failure", dossier: "Dossier") -> Iterator[Problem]
                 failure, "failure_date", f"The reports of {other.failure_date} and {when} may be the same event.", other
             )
     for pause in dossier.live(Deenergization) if failure.reason == Reason.FORCED_OUTAGE else ():
-        off, on = pause.deenergized, pause.reenergized
+        off = pause.deenergized
+        on = pause.reenergized
         if off and on and off.is_before(when) and when.is_before(on):
             yield Problem(failure, "failure_date", f"The forced outage of {when} falls inside {pause}.", pause)
 

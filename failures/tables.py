@@ -74,7 +74,8 @@ class FailureTable(UnitRecordTable):
         if view is None:
             return OWNERS_WORD.get(record.agreed) or "—"
         if view.disputed:
-            return f"Disputes{', asked again' * view.outdated}: {view.get_causes_display()}"
+            stance = "Disputes, asked again" if view.outdated else "Disputes"
+            return f"{stance}: {view.get_causes_display()}"
         return "Asked, no answer yet" if view.waiting else "Agrees"
 
     def render_failure_date(self, record: Failure) -> str:

@@ -34,7 +34,8 @@ def form2_values(entries: Sequence[Any]) -> dict[str, Any]:
 
 def _days_out(entries: Sequence[Any]) -> float | None:
     """Add up the time out. Overlaps count once, and the time between two trips does not count."""
-    total, reached = timedelta(), entries[0].began
+    total = timedelta()
+    reached = entries[0].began
     for entry in entries:
         if entry.ended is None:
             return None

@@ -61,7 +61,8 @@ class Links:
     """The links between one unit's entries and its reports, during one save."""
 
     def __init__(self, model: Any, dossier: Dossier) -> None:
-        self.model, self.dossier = model, dossier
+        self.model = model
+        self.dossier = dossier
         self.reports = {str(each.uid): each for each in dossier.of_kind(Failure)}
         self.entries: list[Any] = [
             each for each in dossier.loaded if isinstance(each, model) and (each.form2 or each.is_reported)
@@ -121,14 +122,16 @@ class Links:
     def _link(self, entry: Any) -> None:
         """Find or make the entry's report, and give that the entry's verdict."""
         wanted = self.reports.get(entry.joins.form2) if isinstance(entry.joins, self.model) else entry.joins
-        own, entry.joins = self.reports.get(entry.form2), None
+        own = self.reports.get(entry.form2)
+        entry.joins = None
         report = wanted or (own if own and not own.withdrawn else self._same_event(entry) or own)
         if report is None and (report := self._given_up(entry)):
             self.made.add(str(report.uid))
         if report is None:
             values = form2_values([entry]) | {"reason": entry.verdict, "reference": self._free_reference(entry)}
             report = self.dossier.add(Failure, values)
-            self.reports[str(report.uid)], self.before[str(report.uid)] = report, [entry]
+            self.reports[str(report.uid)] = report
+            self.before[str(report.uid)] = [entry]
             self.made.add(str(report.uid))
         if entry.form2 and own is None:
             # The entry comes from another installation's export. Those that shared its report there share this one.
@@ -185,7 +188,8 @@ class Links:
 
     def _update(self, report: Failure) -> None:
         """Bring a report up to date with its entries. An item that differs from what they last gave is left alone."""
-        key, entries = str(report.uid), [each for each in self._linked(report) if each.is_reported]
+        key = str(report.uid)
+        entries = [each for each in self._linked(report) if each.is_reported]
         if not entries:
             if key in self.made and self.before[key] and not report.withdrawn:
                 self.dossier.set_withdrawn(report, True)

@@ -15,7 +15,8 @@ VERDICTS = Choice(Verdict)
 @lru_cache(4096)
 def says(text: str, name: str) -> bool:
     """Return whether the text has a word, or a run of two or three, from this list of the log's vocabulary."""
-    words, listed = tokens(text), word_list("log", name)
+    words = tokens(text)
+    listed = word_list("log", name)
     return any("".join(words[at : at + length]) in listed for at in range(len(words)) for length in (1, 2, 3))
 
 

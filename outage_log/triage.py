@@ -8,8 +8,8 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.template.defaultfilters import pluralize
 
+from core.wording import counted
 from failures.models import Failure
 from outage_log.choices import REPORTED, word_for
 from outage_log.models import LoggedOutage, Rule
@@ -37,11 +37,16 @@ class Decided:
     warnings: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
-        parts = [f"{self.entries:,} entr{pluralize(self.entries, 'y,ies')} changed"]
-        parts += [f"{self.joined:,} joined to a Form 2 already on record"] if self.joined else []
-        parts += [f"{count:,} Form 2 report{pluralize(count)} {action}" for action, count in self.reports.items()]
-        kept = " A withdrawn report keeps all that was entered, and comes back with the verdict."
-        return f"{', '.join(parts)}.{kept * (Action.WITHDRAWN in self.reports)}" if self.entries else "Nothing changed."
+        if not self.entries:
+            return "Nothing changed."
+        parts = [f"{counted(self.entries, 'entry', 'entries')} changed"]
+        if self.joined:
+            parts.append(f"{self.joined:,} joined to a Form 2 already on record")
+        parts += [f"{counted(count, 'Form 2 report')} {action}" for action, count in self.reports.items()]
+        sentence = f"{', '.join(parts)}."
+        if Action.WITHDRAWN in self.reports:
+            return f"{sentence} A withdrawn report keeps all that was entered, and comes back with the verdict."
+        return sentence
 
 
 @transaction.atomic

@@ -84,7 +84,8 @@ def carry_out(actor: User, plan: Plan, previewed: UUID) -> BulkEdit:
 
 def _run(actor: User, plan: Plan, batch: UUID | None) -> Outcome:
     """With no `batch`, nothing is written, and other writers wait for no more than one chunk."""
-    outcome, digest = Outcome(), hashlib.sha256(actor.uid.bytes)
+    outcome = Outcome()
+    digest = hashlib.sha256(actor.uid.bytes)
     by_unit = defaultdict(list)
     for unit, uid in plan.rows:
         by_unit[unit].append(uid)

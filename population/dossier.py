@@ -222,7 +222,9 @@ class Dossier:
         self.__dict__.pop("ledger", None)
 
     # The names that release 0.1.0 gave to three of these methods.
-    settle, clashes, new_doubts = apply_implied_edits, conflicts, new_warnings
+    settle = apply_implied_edits
+    clashes = conflicts
+    new_doubts = new_warnings
 
     def _read(self, model: type[Record]) -> bool:
         """Read the stored records of this kind if that has not been done. Returns whether it was needed."""
@@ -301,7 +303,8 @@ def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
     reader = _Reader(dossiers)
     looked_up: dict[object, Any] = {}
     for dossier in dossiers.values():
-        dossier._reader, dossier.looked_up = reader, looked_up
+        dossier._reader = reader
+        dossier.looked_up = looked_up
     for kind in numerous_kinds() if dossiers else ():
         for unit_id, pk, fact in kind.stored_facts(dossiers):
             dossiers[unit_id]._unread_facts[kind, pk] = fact

@@ -20,7 +20,8 @@ from records.filters import MonthFilter, OrganisationFilter, RecordFilter
 from records.items import Item
 from records.value_types import Text
 
-SAMPLED, MAX_SUGGESTED = 500, 40
+SAMPLED = 500
+MAX_SUGGESTED = 40
 
 
 class OwnColumnFilter(django_filters.CharFilter):
@@ -28,7 +29,8 @@ class OwnColumnFilter(django_filters.CharFilter):
 
     def __init__(self, column: Column | None, path: str, label: str) -> None:
         super().__init__(label=label, max_length=MAX_OWN_TEXT_LENGTH)
-        self.column, self.path = column, path
+        self.column = column
+        self.path = path
 
     def filter(self, qs: QuerySet, value: str) -> QuerySet:
         if not value:
@@ -45,7 +47,8 @@ class OwnColumnsFilter(RecordFilter):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        user, model = self.request.user, self.queryset.model
+        user = self.request.user
+        model = self.queryset.model
         self.searching = Search(user)
         asked = {name: column_named(name, self.own_columns) for name in self.data if name.startswith(OWN)}
         # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.

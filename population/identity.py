@@ -56,7 +56,8 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
     for unit in Unit.objects.filter(pk__in=others).select_related("manufacturer"):
         alike[unit.serial_likeness].append(unit)
 
-    problems, warnings = list(_provisional_twins(dossiers)), []
+    problems = list(_provisional_twins(dossiers))
+    warnings = []
     for dossier in claims:
         unit = dossier.unit
         unit.pending_transfer = False
@@ -136,7 +137,8 @@ def similar_makers(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
     for unit in (dossier.unit for dossier in dossiers if _claims_identity(dossier)):
         if unit.utility_id not in known:
             known[unit.utility_id] = makers_of(unit.utility_id)
-        makers, maker = known[unit.utility_id], unit.manufacturer
+        makers = known[unit.utility_id]
+        maker = unit.manufacturer
         if maker and maker.key not in makers:
             if near := near_name(maker.key, makers):
                 yield Problem(unit, "manufacturer", f"“{maker}” is new to you. Did you mean “{makers[near]}”?")

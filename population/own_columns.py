@@ -64,7 +64,8 @@ class Column:
 
     def is_one_of(self, texts: Iterable[str], user: User, path: str = "") -> Q:
         """Match any of these texts, in any case. "not stated" matches an empty cell too."""
-        known, keys = self.wordings(user), [tidy(text).casefold() for text in texts]
+        known = self.wordings(user)
+        keys = [tidy(text).casefold() for text in texts]
         wanted = [spelling for key in keys for spelling in known.get(key, ())]
         return Q(In(self.text(path), [*wanted, ""] if NOT_STATED.casefold() in keys else wanted))
 

@@ -36,7 +36,8 @@ def propose(user: User, utility: Organisation, unit: Unit | None, values: Mappin
     if errors := list(draft.errors(timezone.localdate())):
         raise RefusedError(errors)
     # Compare with what the manufacturer sees. So a hidden "other" box that it leaves empty stays as it is.
-    written, stored = draft.snapshot(), visible_snapshot(unit, unit.shows_details_to(user)) if unit else {}
+    written = draft.snapshot()
+    stored = visible_snapshot(unit, unit.shows_details_to(user)) if unit else {}
     names = [item.name for item in MAKERS_SECTION_I if written.get(item.name) != stored.get(item.name)]
     if not names:
         raise RefusedError([Problem(draft, None, "This is the same as the record. Change something to propose it.")])

@@ -14,7 +14,8 @@ def record_routes() -> list[URLPattern]:
     """The routes of every declared kind of record."""
     routes = []
     for kind in record_types():
-        create, update = kind.create_view or RecordCreateView, kind.update_view or RecordUpdateView
+        create = kind.create_view or RecordCreateView
+        update = kind.update_view or RecordUpdateView
         adding = create.as_view(model=kind.model, title=create.title or kind.create_title)
         routes += [
             path(f"units/<uuid:uid>/{kind.create_path or f'{kind.path}/new'}/", adding, name=f"{kind.name}_new"),

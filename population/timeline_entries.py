@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db.models import Q
 
+from core.wording import counted
 from participants.models import User
 from population.counting import clock
 from population.dossier import Dossier
@@ -71,7 +72,8 @@ class Entry:
     def cells(self) -> list[DisplayValue]:
         """The record's filled items that the user may see, other than its date."""
         assert self.source
-        record, details = self.subject, self.source.user.sees_details_of(self.source.unit.utility)
+        record = self.subject
+        details = self.source.user.sees_details_of(self.source.unit.utility)
         cells = (cell for group, cells in shown_groups(record, details) if not group.rows for cell in cells)
         return [
             cell
@@ -93,8 +95,7 @@ class Run:
         models = [type(each.subject) for each in self.entries]
         counts = {model._meta: models.count(model) for model in dict.fromkeys(models)}
         return ", ".join(
-            f"{count:,} {meta.verbose_name if count == 1 else meta.verbose_name_plural}"
-            for meta, count in counts.items()
+            counted(count, str(meta.verbose_name), str(meta.verbose_name_plural)) for meta, count in counts.items()
         )
 
     @property

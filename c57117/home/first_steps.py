@@ -24,7 +24,8 @@ class FirstSteps:
     @classmethod
     def of(cls, user: User) -> "FirstSteps":
         """Find the steps of the user's own utility, in one query."""
-        failures, entries = Failure.objects.visible_to(user).live(), LoggedOutage.objects.visible_to(user).live()
+        failures = Failure.objects.visible_to(user).live()
+        entries = LoggedOutage.objects.visible_to(user).live()
         found = Organisation.objects.filter(pk=user.organisation_id or 0).values_list(
             "records_from",
             Exists(Position.objects.visible_to(user)),

@@ -13,6 +13,7 @@ from planning.actions.due import due_actions, unanswered_families
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.watch_list import is_overdue, new_alarms, standings_seen_by, undecided, worsening_units
+from planning.risk.fleet import Fleet
 from planning.spares.balances import StockBalance
 from population.models import Proposal, Unit
 from population.scope import Scope
@@ -38,7 +39,8 @@ def duties(user: User, pool: bool) -> list[Task]:
 
 def spares_tasks(balances: list[StockBalance]) -> list[Task]:
     """Return what the spares overview asks for. It is found apart from the other tasks, because it needs a fit."""
-    short, unplanned = sum(each.short for each in balances), sum(each.needed is None for each in balances)
+    short = sum(each.short for each in balances)
+    unplanned = sum(each.needed is None for each in balances)
     tasks = [
         _task(short, "spare short in your groups", "spares short in your groups", reverse("spares")),
         _task(unplanned, "spares group has no plan", "spares groups have no plan", reverse("spares")),
@@ -52,7 +54,8 @@ def _task(number: int, one: str, many: str, url: str) -> Task:
 
 def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
     if user.at_utility:
-        yield from _outages(user) if user.enters_forms else ()
+        if user.enters_forms:
+            yield from _outages(user)
         yield from _condition(user)
     # The staff of a pool own no units, and screening all its records would slow their home page.
     if not (pool and user.sees_all):
@@ -62,7 +65,8 @@ def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
 
 
 def _outages(user: User) -> Iterator[Task]:
-    entries, log = LoggedOutage.objects.visible_to(user), reverse("loggedoutages")
+    entries = LoggedOutage.objects.visible_to(user)
+    log = reverse("loggedoutages")
     yield _task(
         entries.unreviewed().count(), "log entry to review", "log entries to review", f"{log}?verdict=unreviewed"
     )
@@ -78,16 +82,16 @@ def _outages(user: User) -> Iterator[Task]:
 
 
 def _condition(user: User) -> Iterator[Task]:
-    from planning.risk.fleet import Fleet
-
     unanswered = worsening_units(user).count()
     alarms = new_alarms(user).count() if unanswered else 0
-    alarm, watch = "newly at oil status 3 or proposed red", reverse("oil_watch")
+    alarm = "newly at oil status 3 or proposed red"
+    watch = reverse("oil_watch")
     yield _task(alarms, f"unit is {alarm}", f"units are {alarm}", watch)
     lesser = "a lesser oil finding that nobody has answered"
     yield _task(unanswered - alarms, f"unit has {lesser}", f"units have {lesser}", watch)
     if user.enters_forms:
-        colours, deciding = undecided(standings_seen_by(user)).count(), f"{watch}?show=undecided"
+        colours = undecided(standings_seen_by(user)).count()
+        deciding = f"{watch}?show=undecided"
         yield _task(colours, "colour from oil results to decide", "colours from oil results to decide", deciding)
     late = standings_seen_by(user).filter(is_overdue(timezone.localdate())).count()
     yield _task(late, "oil sample is overdue", "oil samples are overdue", f"{watch}?show=overdue")
@@ -137,7 +141,8 @@ def _paperwork(user: User) -> Iterator[Task]:
 def _returns(user: User, pool: bool) -> Iterator[Task]:
     if not pool:
         return
-    due, url = last_december(), reverse("returns")
+    due = last_december()
+    url = reverse("returns")
     overdue = [each for each in with_returns(user) if is_return_overdue(each, due)]
     if user.sees_all:
         yield _task(len(overdue), "utility is behind with its return", "utilities are behind with their returns", url)

@@ -99,13 +99,17 @@ if _issuer:
 
 SENDS_MAIL = bool(_variable("SMTP_URL"))
 if SENDS_MAIL:
-    _smtp, _ports = urlsplit(_variable("SMTP_URL")), {"smtp": 587, "smtps": 465, "smtp+plain": 25}
+    _smtp = urlsplit(_variable("SMTP_URL"))
+    _ports = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
     if _smtp.scheme not in _ports or not _smtp.hostname:
         raise ImproperlyConfigured("C57117_SMTP_URL must start with smtp://, smtps:// or smtp+plain://, then a host.")
     if not PUBLIC_URL:
         raise ImproperlyConfigured("C57117_SMTP_URL needs C57117_URL, the address that links in e-mail start with.")
-    EMAIL_HOST, EMAIL_PORT = _smtp.hostname, _smtp.port or _ports[_smtp.scheme]
-    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
-    EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp.scheme == "smtp", _smtp.scheme == "smtps"
+    EMAIL_HOST = _smtp.hostname
+    EMAIL_PORT = _smtp.port or _ports[_smtp.scheme]
+    EMAIL_HOST_USER = unquote(_smtp.username or "")
+    EMAIL_HOST_PASSWORD = unquote(_smtp.password or "")
+    EMAIL_USE_TLS = _smtp.scheme == "smtp"
+    EMAIL_USE_SSL = _smtp.scheme == "smtps"
     EMAIL_TIMEOUT = 10
     DEFAULT_FROM_EMAIL = _variable("MAIL_FROM") or f"c57117@{urlsplit(PUBLIC_URL).hostname}"

@@ -33,7 +33,9 @@ if HTTPS:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 # The only address whose X-Forwarded- headers `serve` trusts. `serve` has no TLS, so HTTPS always means a proxy.
-PROXY = "" if DEMO else os.environ.get("C57117_PROXY") or ("127.0.0.1" if HTTPS else "")
+PROXY = ""
+if not DEMO:
+    PROXY = os.environ.get("C57117_PROXY") or ("127.0.0.1" if HTTPS else "")
 if PROXY:
     try:
         PROXY = str(ipaddress.ip_address(PROXY))

@@ -18,6 +18,7 @@ from participants.http import Request
 from participants.models import Organisation, User
 from planning.spares.groups import balances_of
 from planning.spares.models import Group
+from population import presence
 from population.models import Position
 from population.scope import Scope
 from reports.editions.industry_comparison import industry_panel
@@ -30,7 +31,9 @@ UTILITIES_ONLY = "This is part of a utility’s home page."
 
 @require_safe
 def home(request: Request) -> HttpResponse:
-    user, scope, pool = request.user, Scope(), in_a_pool(request)
+    user = request.user
+    scope = Scope()
+    pool = in_a_pool(request)
     editions = Edition.objects.recent().defer("tables", "contributions")
     with read_snapshot():
         context = {
@@ -39,8 +42,9 @@ def home(request: Request) -> HttpResponse:
             "backup": backup_status(user),
             "new_edition": editions.first() if pool and not user.sees_all else None,
             "latest": Failure.objects.for_list(user, scope).live()[:MAX_LATEST],
-            **(_of_a_utility if user.at_utility else _of_others)(Selection(user, scope)),
         }
+        selection = Selection(user, scope)
+        context |= _of_a_utility(selection) if user.at_utility else _of_others(selection)
     return render(request, "home/utility.html" if user.at_utility else "home/others.html", context)
 
 
@@ -58,14 +62,12 @@ def _of_a_utility(selection: Selection) -> dict[str, Any]:
 
 def _of_others(selection: Selection) -> dict[str, Any]:
     """Return the context for a manufacturer or the pool's staff."""
-    from planning.forecast.history import at_risk
-
     user = selection.user
     utilities = Organisation.objects.visible_to(user).utilities()
     return {
         "has_units": Position.objects.visible_to(user).exists(),
         "has_utilities": utilities.exists(),
-        "in_service": at_risk(selection).count(),
+        "in_service": selection.positions().filter(presence.at_risk(Position)).count(),
         "rate": figures.leading_rate(selection),
         "industry": industry_panel(user, "example1") if user.at_maker else None,
         "no_window": [] if user.at_maker else utilities.filter(records_from=None),

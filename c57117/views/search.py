@@ -27,7 +27,8 @@ MAX_SHOWN = 10
 
 @require_safe
 def search(request: Request) -> HttpResponse:
-    user, sought = request.user, request.GET.get("q", "").strip()
+    user = request.user
+    sought = request.GET.get("q", "").strip()
     context = {"title": "Search", "sought": sought}
     units = UnitFilter({"q": sought}, Unit.objects.for_list(user), request=request)
     if not units.is_valid():
@@ -35,7 +36,8 @@ def search(request: Request) -> HttpResponse:
     if not (text := tidy(sought)):
         return render(request, "search.html", context)
     failures = FailureFilter({"q": sought}, Failure.objects.for_list(user), request=request)
-    named, referred = _units_named(units.qs, user, text), _first(failures.qs.filter(shown_reference__iexact=text))
+    named = _units_named(units.qs, user, text)
+    referred = _first(failures.qs.filter(shown_reference__iexact=text))
     if len(exact := named + referred) == 1:
         return redirect(exact[0])
     found: dict[str, Any] = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
@@ -45,7 +47,8 @@ def search(request: Request) -> HttpResponse:
 
 def _lists_named(user: User, text: str) -> Iterator[tuple[str, str]]:
     """Yield the label and address of each filtered list whose cause, location or utility the text names."""
-    failures, units = reverse("failures"), reverse("units")
+    failures = reverse("failures")
+    units = reverse("units")
     for noun, choices in (("cause", Cause), ("location", Location)):
         for code, label in choices.choices:
             if _names(text, str(label)):

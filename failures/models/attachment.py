@@ -19,7 +19,8 @@ class AttachmentQuerySet(SharedRecordQuerySet["Attachment"]):
     def shown_to_makers(self) -> models.Q:
         """The owner's files where it shares them, and the manufacturer's own. Never another manufacturer's."""
         shared = details_shared(self.utility_path, f"failure__{FailureQuerySet.sharing_flag}")
-        owners, own = models.Q(shared, maker=None, withdrawn=False), models.Q(maker=models.F("unit__manufacturer"))
+        owners = models.Q(shared, maker=None, withdrawn=False)
+        own = models.Q(maker=models.F("unit__manufacturer"))
         return models.Q(owners | own, failure__withdrawn=False, unit__withdrawn=False, unit__pending_transfer=False)
 
 

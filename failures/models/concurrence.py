@@ -119,7 +119,8 @@ class Concurrence(UnitRecord):
         now = {name: failure.snapshot().get(name, "") for name in (*EVENT_ITEMS, *CAUSE_ITEMS)}
         has_spoken = self.pk is None or dossier.changed(self, "answer", "comment", "outdated", *CAUSE_ITEMS)
         if has_spoken and not self.waiting:
-            self.given, self.report = self.answer, now
+            self.given = self.answer
+            self.report = now
             if not self.disputed:
                 dossier.put(self, {"causes": failure.causes, "causes_other": ""})
         if self.withdrawn:

@@ -141,7 +141,8 @@ class Failure(UnitRecord):
         help_text="It then sees this report’s reference, details, “other” boxes and attachments, but not the station.",
     )
 
-    date_item, time_item = "failure_date", "failure_time"
+    date_item = "failure_date"
+    time_item = "failure_time"
     layout = ModelLayout(
         Heading("What happened", "failure_date"),
         Heading("What was done", "disposition"),
@@ -162,8 +163,9 @@ class Failure(UnitRecord):
         ]
 
     def __str__(self) -> str:
-        noun = "defect" if self.is_defect else "failure" if self.reason else "report"
-        return f"the {noun} of {self.failure_date}" if self.failure_date else f"the {noun} with no date"
+        if self.failure_date:
+            return f"the {self.noun} of {self.failure_date}"
+        return f"the {self.noun} with no date"
 
     def get_absolute_url(self) -> str:
         return reverse("failure", args=[self.uid])
@@ -172,6 +174,12 @@ class Failure(UnitRecord):
     def unit_name(self) -> UnitName:
         """The unit's name at the time of the failure, for the reader of `for_list`."""
         return name_at(self.unit, getattr(self, "station", None), getattr(self, "user_id", None))
+
+    @property
+    def noun(self) -> str:
+        if self.is_defect:
+            return "defect"
+        return "failure" if self.reason else "report"
 
     @property
     def short_reason(self) -> str:
@@ -238,7 +246,9 @@ class Failure(UnitRecord):
     @property
     def agreed_by(self) -> str | None:
         """Whose word item 16 is: "manufacturer" or "owner". None if it is empty."""
-        return None if self.agreed is None else "manufacturer" if self.concurrence else "owner"
+        if self.agreed is None:
+            return None
+        return "manufacturer" if self.concurrence else "owner"
 
     @property
     def whose_word(self) -> str:

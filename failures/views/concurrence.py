@@ -62,7 +62,8 @@ class ConcurrenceInviteView(RecordFormView):
         ):
             raise RefusedError([Problem(failure, None, why)])
         concurrence = dossier.add(Concurrence, form.values(INVITING) | {"answer": Answer.WAITING}, new_uid)
-        concurrence.failure, concurrence.maker = failure, failure.unit.manufacturer
+        concurrence.failure = failure
+        concurrence.maker = failure.unit.manufacturer
         return dossier, concurrence
 
 
@@ -106,7 +107,8 @@ class ConcurrenceAnswerView(RecordFormView):
         failure = dossier.find(self.get_failure().uid)
         stored = failure.concurrence_in(dossier)
         concurrence = stored or dossier.add(Concurrence, {"answer": Answer.WAITING}, new_uid)
-        concurrence.failure, concurrence.maker = failure, self.request.user.organisation
+        concurrence.failure = failure
+        concurrence.maker = self.request.user.organisation
         values = self._answer(form, failure, concurrence)
         if any(getattr(concurrence, name) != value for name, value in values.items()):
             if form.cleaned_data["version"] != _joint_version(failure, stored):
@@ -115,7 +117,8 @@ class ConcurrenceAnswerView(RecordFormView):
         return dossier, concurrence
 
     def _answer(self, form: ItemForm, failure: Failure, concurrence: Concurrence) -> dict[str, Any]:
-        values, choice = form.values(ANSWERING) | {"outdated": False}, self.request.POST.get("answer")
+        values = form.values(ANSWERING) | {"outdated": False}
+        choice = self.request.POST.get("answer")
         if choice == "dispute":
             return values | {"answer": Answer.DISPUTES}
         if choice != "agree":
@@ -156,7 +159,8 @@ def decide(request: Request, uid: UUID, decision: str) -> HttpResponse:
     try:
         with transaction.atomic():
             dossier = open_dossiers([found.unit_id])[0]
-            concurrence, failure = dossier.find(uid), dossier.find(found.failure.uid)
+            concurrence = dossier.find(uid)
+            failure = dossier.find(found.failure.uid)
             if request.POST.get("version") != str(concurrence.version):
                 raise StaleError(concurrence)
             if not (not concurrence.is_answered if decision == "cancel" else concurrence.disputed):

@@ -94,7 +94,9 @@ class LoggedOutage(UnitRecord):
     ruled_by: Rule | None = None
     joins: "Failure | LoggedOutage | None" = None
 
-    date_item, time_item, numerous = "start", "start_time", True
+    date_item = "start"
+    time_item = "start_time"
+    numerous = True
     layout = ModelLayout(
         Heading("When", "start", "Time off that lasts more than three months does not count as service."),
         Heading("In the log’s words", "kind"),
@@ -144,7 +146,11 @@ class LoggedOutage(UnitRecord):
             return ""
         if not (hours or self.end_time):
             return "under a day"
-        return f"{hours * 60:.0f} min" if hours < 1.5 else f"{hours:.1f} h" if hours < 48 else f"{hours / 24:,.0f} days"
+        if hours < 1.5:
+            return f"{hours * 60:.0f} min"
+        if hours < 48:
+            return f"{hours:.1f} h"
+        return f"{hours / 24:,.0f} days"
 
     @property
     def is_reported(self) -> bool:
@@ -166,9 +172,11 @@ class LoggedOutage(UnitRecord):
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Keep the end and the duration in step. The end wins, unless only the duration is given or changed."""
-        moments, duration = self.identity[: len(MOMENTS)], self.duration
+        moments = self.identity[: len(MOMENTS)]
+        duration = self.duration
         super().assign(values)
-        moved, given = moments != self.identity[: len(MOMENTS)], values.get("duration")
+        moved = moments != self.identity[: len(MOMENTS)]
+        given = values.get("duration")
         if not self.start or not (moved or "duration" in values):
             return
         if given is not None and self.layout["duration"].value_type.problem(given, date.max):
@@ -178,14 +186,17 @@ class LoggedOutage(UnitRecord):
             ended = self.began + timedelta(seconds=round(given * 3600))
             self.end = PartialDate.of(ended.date())
             timed = self.start_time or ended.time() != time()
-            self.end_time = ended.strftime("%H:%M:%S" if ended.second else "%H:%M") if timed else ""
+            clock_format = "%H:%M:%S" if ended.second else "%H:%M"
+            self.end_time = ended.strftime(clock_format) if timed else ""
         elif self.ended is None:
-            self.duration, self.end_time = None, ""
+            self.duration = None
+            self.end_time = ""
         elif not (given is not None and (fresh or not moved) and may_last(self.began, self.ended, given)):
             self.duration = round(max(self.ended - self.began, timedelta()) / HOUR, 6)
 
     def set_derived_fields(self) -> None:
-        self.at, self.planned = clock.tick(self.start) if self.start else 0, is_planned(self.kind)
+        self.at = clock.tick(self.start) if self.start else 0
+        self.planned = is_planned(self.kind)
 
     @classmethod
     def can_keep(cls, name: str) -> bool:
@@ -245,7 +256,8 @@ class LoggedOutage(UnitRecord):
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
         """A row names an entry by its reference, or else by the day and time of its start."""
-        reference, time_of_day = (values.get("reference") or "").casefold(), values.get("start_time") or ""
+        reference = (values.get("reference") or "").casefold()
+        time_of_day = values.get("start_time") or ""
 
         def same_start(entry: LoggedOutage) -> bool:
             return entry.start == values.get("start") and entry.may_be_at(time_of_day)
@@ -274,12 +286,14 @@ class LoggedOutage(UnitRecord):
 
         No other entry can belong to a run of a day or more.
         """
-        live, reported = cls._base_manager.filter(withdrawn=False), REPORTED.values()
+        live = cls._base_manager.filter(withdrawn=False)
+        reported = REPORTED.values()
         crossing = live.filter(CROSSES_MIDNIGHT, unit=OuterRef("unit"))
         starts, ends = (Exists(crossing.filter(**{edge: OuterRef("start")})) for edge in ("start", "end"))
         rows = live.filter(Q(verdict__in=reported) | starts | ends, unit__in=list(unit_ids)).exclude(end=None)
         for row in rows.values_list("unit", "pk", "verdict", "form2", *MOMENTS, named=True):
-            began, report = moment(row.start, row.start_time), row.form2 if row.verdict in reported else ""
+            began = moment(row.start, row.start_time)
+            report = row.form2 if row.verdict in reported else ""
             yield row.unit, row.pk, Logged(began, _ending(began, row.end, row.end_time), report)
 
     def withdrawal_notice(self, dossier: "Dossier") -> str | None:

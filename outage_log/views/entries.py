@@ -81,7 +81,8 @@ class NotDoneError(Exception):
 def give_verdict(request: Request) -> HttpResponse:
     """Give a verdict to the ticked entries, or to all that a search found. The queue's script asks for JSON."""
     require(request.user.enters_forms, READ_ONLY)
-    posted, scripted = request.POST, request.headers.get("Accept") == "application/json"
+    posted = request.POST
+    scripted = request.headers.get("Accept") == "application/json"
     back = f"{reverse('loggedoutages')}?{QueryDict(posted.get('query', '')).urlencode()}"
     try:
         entries, seen = _chosen(request)

@@ -20,12 +20,15 @@ FOREVER = 9999 * YEAR
 
 
 def days_in(year: int, month: int) -> int:
-    return 28 + calendar.isleap(year) if month == 2 else 30 if month in (4, 6, 9, 11) else 31
+    if month == 2:
+        return 29 if calendar.isleap(year) else 28
+    return 30 if month in (4, 6, 9, 11) else 31
 
 
 def tick(when: date | PartialDate) -> int:
     """Return the tick at which a day, month or year starts."""
-    month, day = when.month or 1, when.day or 1
+    month = when.month or 1
+    day = when.day or 1
     return when.year * YEAR + (month - 1) * MONTH + (day - 1) * (MONTH // days_in(when.year, month))
 
 

@@ -36,7 +36,8 @@ def ansi_bands() -> list[Band]:
 
 
 def cigre_bands() -> list[Band]:
-    first, last = CIGRE_SPLITS[0], CIGRE_SPLITS[-1]
+    first = CIGRE_SPLITS[0]
+    last = CIGRE_SPLITS[-1]
     between = [Band(f"{low} to under {high}", low, high) for low, high in pairwise(CIGRE_SPLITS)]
     return [Band(f"Under {first}", 0, first), *between, Band(f"{last} and over", last, 1e9)]
 

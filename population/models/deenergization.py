@@ -39,7 +39,8 @@ class Deenergization(UnitRecord):
     reenergized = fields.DateField("Re-energized", help_text="Leave this empty while it is still off.")
     note = fields.TextField("Note", Text(200), private=True, help_text="Why it was off.")
 
-    date_item, time_item = "deenergized", "deenergized_time"
+    date_item = "deenergized"
+    time_item = "deenergized_time"
     layout = ModelLayout(
         Heading(
             "De-energization", "deenergized", "Time off that lasts more than three months does not count as service."

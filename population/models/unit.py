@@ -276,11 +276,14 @@ class Unit(RecordWithExtras):
     @property
     def exclusions(self) -> Exclusion:
         """Why the whole unit is left out of rates: counting rule 6, or a transfer that is not settled."""
-        return Exclusion(
-            self.pending_transfer * Exclusion.PENDING_TRANSFER
-            + self.out_of_scope * Exclusion.OUT_OF_SCOPE
-            + self.overloaded * Exclusion.OVERLOADED
-        )
+        exclusions = Exclusion.NONE
+        if self.pending_transfer:
+            exclusions |= Exclusion.PENDING_TRANSFER
+        if self.out_of_scope:
+            exclusions |= Exclusion.OUT_OF_SCOPE
+        if self.overloaded:
+            exclusions |= Exclusion.OVERLOADED
+        return exclusions
 
     def kept_that_decides(self) -> list[str]:
         return [name for name in ("overloaded", "out_of_scope") if name in self.kept]

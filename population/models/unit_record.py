@@ -106,7 +106,8 @@ class UnitRecord(RecordWithExtras):
         `siblings` are all the file's rows for this unit. By default the dates must agree, at the coarser precision.
         Dates that could not be read agree if their kept text does, even after that has been mended.
         """
-        when, text = values.get(cls.date_item), (values.get(KEPT + cls.date_item) or "").strip()
+        when = values.get(cls.date_item)
+        text = (values.get(KEPT + cls.date_item) or "").strip()
 
         def same_date(record: UnitRecord) -> bool:
             stored = getattr(record, cls.date_item)
@@ -191,7 +192,8 @@ class UnitRecord(RecordWithExtras):
 
     def before_manufacture(self, item: str) -> Iterator[Problem]:
         """Yield a problem if this date item is before the unit was manufactured."""
-        when, made = getattr(self, item), self.unit.manufactured
+        when = getattr(self, item)
+        made = self.unit.manufactured
         if when and made and when.is_before(made):
             label = self.layout[item].label.lower()
             yield Problem(self, item, f"The {label}, {when}, is before the unit was manufactured, {made}.")

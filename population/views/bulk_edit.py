@@ -99,23 +99,15 @@ def edit_rows(request: Request, kind: str) -> HttpResponse:
     require(request.user.enters_forms, READ_ONLY)
     model, route, title, rows = _chosen_rows(request, kind)
     unit, whose = ("pk", "utility") if model is Unit else ("unit", "unit__utility")
-    found = list(rows.order_by("pk").values_list(unit, "uid", whose)[: MAX_ROWS + 1])
-    utilities = {utility for *_, utility in found}
-    problem = (
-        "No row is chosen."
-        if not found
-        else f"More than {MAX_ROWS:,} rows are chosen. Narrow the list with a filter, or load a file."
-        if len(found) > MAX_ROWS
-        else "These rows belong to several utilities. Choose one with the list’s Utility filter."
-        if len(utilities) > 1
-        else ""
-    )
+    chosen = list(rows.order_by("pk").values_list(unit, "uid", whose)[: MAX_ROWS + 1])
+    utilities = {utility for *_, utility in chosen}
+    problem = _why_not_editable(len(chosen), len(utilities))
     offered = _offered(request, model, min(utilities, default=None))
     form = ValuesForm(_chosen_items(request, offered), posted(request))
 
     def plan() -> Plan:
         utility = Organisation.objects.get(pk=min(utilities))
-        return Plan(utility, model, [row[:2] for row in found], form.given, f"{title}: {form.description}")
+        return Plan(utility, model, [row[:2] for row in chosen], form.given, f"{title}: {form.description}")
 
     query = [(name, value) for name, values in request.GET.lists() for value in values if value]
     listed = request.GET.copy()
@@ -127,7 +119,7 @@ def edit_rows(request: Request, kind: str) -> HttpResponse:
         form,
         plan if form.items and not problem else None,
         title=title,
-        count=len(found),
+        count=len(chosen),
         ticked="row" in request.GET,
         problem=problem,
         offered=[(group, [each for each in items if each.name not in form.items]) for group, items in offered],
@@ -137,6 +129,16 @@ def edit_rows(request: Request, kind: str) -> HttpResponse:
         ],
         back=f"{reverse(route)}?{listed.urlencode()}",
     )
+
+
+def _why_not_editable(rows: int, utilities: int) -> str:
+    if not rows:
+        return "No row is chosen."
+    if rows > MAX_ROWS:
+        return f"More than {MAX_ROWS:,} rows are chosen. Narrow the list with a filter, or load a file."
+    if utilities > 1:
+        return "These rows belong to several utilities. Choose one with the list’s Utility filter."
+    return ""
 
 
 def _chosen_rows(request: Request, kind: str) -> tuple[Any, str, str, QuerySet]:

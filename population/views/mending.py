@@ -43,7 +43,8 @@ class MendForm(ValuesForm):
 
 @require_safe
 def wordings(request: Request) -> HttpResponse:
-    user, utility = request.user, None
+    user = request.user
+    utility = None
     require(not user.at_maker, OWNERS_ONLY)
     if uid := request.GET.get("utility"):
         try:
@@ -64,7 +65,8 @@ def wordings(request: Request) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def mend_wording(request: Request, uid: UUID) -> HttpResponse:
     """The query string names one cell of this unit, by `record` and `item`. With `only`, other rows are left alone."""
-    user, asked = request.user, request.GET
+    user = request.user
+    asked = request.GET
     unit = get_object_or_404(Unit.objects.visible_to(user), uid=uid)
     require(user.can_edit(unit.utility_id), READ_ONLY)
     of_unit = cells_of_unit(read_dossiers([unit])[0], user)

@@ -53,7 +53,8 @@ class OwnColumnsView(RecordFormView):
         return self.object.extras()
 
     def form_valid(self, form: ItemForm) -> HttpResponse:
-        heading, text = form.cleaned_data["new_heading"], form.cleaned_data["new_text"]
+        heading = form.cleaned_data["new_heading"]
+        text = form.cleaned_data["new_text"]
         if (heading or text) and (problem := heading_problem(heading)):
             form.add_error("new_heading", problem)
         elif heading and not text:
@@ -61,7 +62,8 @@ class OwnColumnsView(RecordFormView):
         return self.form_invalid(form) if form.errors else super().form_valid(form)
 
     def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
-        dossier, data = self.open_dossier(), form.cleaned_data
+        dossier = self.open_dossier()
+        data = form.cleaned_data
         record = dossier.find(self.object.uid, self.model)
         values = {name: data[name] for name in form.items if name.startswith(OWN)}
         if data["new_heading"]:

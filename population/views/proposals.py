@@ -179,7 +179,8 @@ class ReplyForm(forms.Form):
 @require_POST
 def close(request: Request, uid: UUID) -> HttpResponse:
     """The owner declines, or the maker retracts."""
-    user, form = request.user, ReplyForm(request.POST)
+    user = request.user
+    form = ReplyForm(request.POST)
     found = get_object_or_404(Proposal.objects.visible_to(user), uid=uid)
     require(user.at_maker or user.can_edit(found.utility_id), READ_ONLY)
     outcome = Outcome.RETRACTED if user.at_maker else Outcome.DECLINED

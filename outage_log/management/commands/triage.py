@@ -79,7 +79,8 @@ class Command(DatabaseCommand):
             self._line(*cells, row["verdict"] or UNREVIEWED, row["kind"], row["component"], row["cause"])
 
     def _set(self, utility: Organisation, options: dict[str, Any]) -> None:
-        verdict, join = _verdict(options), None
+        verdict = _verdict(options)
+        join = None
         if (options["together"] or options["join"]) and verdict not in REPORTED.values():
             raise CommandError(f"--together and --join need one of the verdicts {', '.join(REPORTED)}.")
         with transaction.atomic():
