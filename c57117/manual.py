@@ -38,8 +38,8 @@ def page(name: str) -> Page:
     for token, following in zip(tokens, [*tokens[1:], None], strict=True):
         if token.type == "heading_open" and following:
             token.attrSet("id", slugify(following.content, allow_unicode=True))
-        for each in (token, *(token.children or ())):
-            _adapt_for_site(each)
+        for node in (token, *(token.children or ())):
+            _adapt_for_site(node)
     html = markdown.renderer.render(tokens, markdown.options, {})
     html = html.replace("<table>", '<div class="table-responsive" tabindex="0"><table class="table">')
     return Page(tokens[1].content, html.replace("</table>", "</table></div>").replace("<pre>", '<pre tabindex="0">'))

@@ -32,20 +32,20 @@ def menu(user: User, section: str, pool: bool) -> Menu:
     here = []
 
     def placed(entries: Sequence[MenuItem]) -> list[MenuItem]:
-        found = []
-        for entry in (each for each in entries if each.shown):
+        shown_entries = []
+        for entry in (item for item in entries if item.shown):
             within = placed(entry.entries)
             if section in entry.sections:
                 here.append(entry)
-            current = section in entry.sections or any(each.current for each in within)
+            current = section in entry.sections or any(item.current for item in within)
             if len(within) == 1:
-                found.append(replace(within[0], label=entry.label))
+                shown_entries.append(replace(within[0], label=entry.label))
             else:
-                found.append(replace(entry, entries=within, current=current))
-        return found
+                shown_entries.append(replace(entry, entries=within, current=current))
+        return shown_entries
 
     entries = placed(_entries(user, pool))
-    manual = next((each.manual for each in here if each.manual), guide_for(user))
+    manual = next((item.manual for item in here if item.manual), guide_for(user))
     return Menu(entries, OWN_MANUAL.get(section, manual))
 
 

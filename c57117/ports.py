@@ -9,10 +9,10 @@ from typing import Any
 def bind(host: str, port: int) -> list[socket.socket]:
     """Return a bound socket for each address of the host, where `*` is every address. Raise OSError if one is taken."""
     name = None if host == "*" else host.strip("[]")
-    found = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+    resolved = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
     with ExitStack() as opened:
         sockets = []
-        for family, address in dict.fromkeys((each[0], each[4]) for each in found):
+        for family, address in dict.fromkeys((info[0], info[4]) for info in resolved):
             if port and ipaddress.ip_address(address[0]).is_unspecified and family == socket.AF_INET:
                 # Windows and macOS let a server take "every address" beside one that has the loopback address.
                 _bound(family, ("127.0.0.1", port)).close()

@@ -47,8 +47,8 @@ def _read(path: Path) -> dict[str, str]:
     variables = {}
     for number, line in enumerate(map(str.strip, lines), start=1):
         if line and not line.startswith("#"):
-            if not (found := LINE.fullmatch(line)) or "\0" in line:
+            if not (match := LINE.fullmatch(line)) or "\0" in line:
                 # Do not quote the line. It may hold a password.
                 raise ImproperlyConfigured(f"Line {number} of {path} is not NAME=value.")
-            variables[found[1]] = (found[2] or found[3] or found[4] or "").lstrip()
+            variables[match[1]] = (match[2] or match[3] or match[4] or "").lstrip()
     return variables

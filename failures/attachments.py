@@ -33,8 +33,8 @@ def attach(user: User, failure: Failure, uploads: Sequence[UploadedFile]) -> Sav
         for chunk in upload.chunks():
             digest.update(chunk)
         key = (failure.pk, tidy(upload.name or "")[-200:] or "file", digest.hexdigest())
-        own = (each for each in dossier.live(Attachment) if each.maker_id == (maker and maker.pk))
-        if key not in {(each.failure_id, each.name, each.sha256) for each in own}:
+        own = (stored for stored in dossier.live(Attachment) if stored.maker_id == (maker and maker.pk))
+        if key not in {(stored.failure_id, stored.name, stored.sha256) for stored in own}:
             attachment = dossier.add(Attachment, {"name": key[1]})
             attachment.failure = failure
             attachment.size = upload.size or 0

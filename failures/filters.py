@@ -22,12 +22,12 @@ PLACE = ("station", "user_id")
 
 
 def concurrences(user: User, state: str) -> QuerySet[Concurrence]:
-    found = Concurrence.objects.visible_to(user).current()
+    current = Concurrence.objects.visible_to(user).current()
     if state == "undecided":
-        return found.filter(answer=Answer.DISPUTES, noted=False)
+        return current.filter(answer=Answer.DISPUTES, noted=False)
     if state == "waiting":
-        return found.filter(Q(answer=Answer.WAITING) | Q(outdated=True))
-    return found.filter(answer=Answer[state.upper()])
+        return current.filter(Q(answer=Answer.WAITING) | Q(outdated=True))
+    return current.filter(answer=Answer[state.upper()])
 
 
 class FailureFilter(UnitRecordFilter):

@@ -45,7 +45,7 @@ def _about_its_date(failure: "Failure", dossier: "Dossier") -> Iterator[Problem]
         yield Problem(
             failure, "failure_date", f"The unit has no installation that covers {when}, so that report will not count."
         )
-    for other in (each for each in dossier.others(failure) if each.failure_date):
+    for other in (report for report in dossier.others(failure) if report.failure_date):
         if _near(when, other.failure_date) and dossier.loaded.index(other) < dossier.loaded.index(failure):
             yield Problem(
                 failure, "failure_date", f"The reports of {other.failure_date} and {when} may be the same event.", other

@@ -12,8 +12,8 @@ from population.registry import RecordType
 def installation_in_ledger(failures: Sequence[Failure]) -> list[Installation | None]:
     """The installation that each failure belongs to. A withdrawn report is not in the ledger, so it has none."""
     events = Event.objects.filter(failure__in=failures).select_related("installation")
-    placed = {each.failure_id: each.installation for each in events}
-    return [placed.get(each.pk) for each in failures]
+    placed = {event.failure_id: event.installation for event in events}
+    return [placed.get(failure.pk) for failure in failures]
 
 
 RECORD_TYPES = [

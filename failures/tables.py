@@ -50,10 +50,10 @@ class FailureTable(UnitRecordTable):
             self.sequence = ("failure_date", "serial", "concurrence", "causes", "...")
             self.columns["concurrence"].column.verbose_name = "Your view"
             self.columns["causes"].column.verbose_name = "The owner’s causes"
-            if not any(each.station or each.user_id for each in failures):
+            if not any(failure.station or failure.user_id for failure in failures):
                 self.columns.hide("station")
                 self.columns.hide("user_id")
-        elif all(each.station for each in failures):
+        elif all(failure.station for failure in failures):
             self.name_on_phone = "station"
 
     def get_column_class_names(self, classes_set: set[str], bound_column: BoundColumn) -> set[str]:

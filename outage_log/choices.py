@@ -40,7 +40,7 @@ NOT_A_FAILURE = "not-a-failure"
 
 def word_for(verdict: int) -> str:
     """Return the verdict as commands name it. The four reasons for "not a failure" have one word."""
-    return next((word for word, each in REPORTED.items() if each == verdict), NOT_A_FAILURE)
+    return next((word for word, reported in REPORTED.items() if reported == verdict), NOT_A_FAILURE)
 
 
 # For the review queue: each verdict's key, its short name and what it means. C57.117 defines the first three in 2.4

@@ -14,7 +14,7 @@ LONGEST_OUTAGE = 20_000
 
 def form2_values(entries: Sequence[Any]) -> dict[str, Any]:
     """Return the Form 2 items that these entries give. There must be at least one."""
-    entries = sorted(entries, key=lambda each: (each.began, each.reference))
+    entries = sorted(entries, key=lambda entry: (entry.began, entry.reference))
     first = entries[0]
     values: dict[str, Any] = {"locations": (), "causes": (), "disposition": None, "where_repaired": None}
     for entry in entries:

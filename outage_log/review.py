@@ -63,22 +63,22 @@ class Links:
     def __init__(self, model: Any, dossier: Dossier) -> None:
         self.model = model
         self.dossier = dossier
-        self.reports = {str(each.uid): each for each in dossier.of_kind(Failure)}
+        self.reports = {str(report.uid): report for report in dossier.of_kind(Failure)}
         self.entries: list[Any] = [
-            each for each in dossier.loaded if isinstance(each, model) and (each.form2 or each.is_reported)
+            record for record in dossier.loaded if isinstance(record, model) and (record.form2 or record.is_reported)
         ]
         # For each report, its entries as they stood before these edits.
         self.before: dict[str, list[Any]] = defaultdict(list)
         for old in filter(None, map(self._as_stored, self.entries)):
             if old.is_reported:
                 self.before[old.form2].append(old)
-        self.made = {each.form2 for each in self.entries if each.made_form2}
+        self.made = {entry.form2 for entry in self.entries if entry.made_form2}
 
     def settle(self, entries: Sequence[Any], changed_reports: Sequence[Any]) -> None:
         for report in changed_reports:
             self._follow(report)
-        touched = dict.fromkeys(each.form2 for each in entries)
-        for entry in sorted(entries, key=lambda each: (isinstance(each.joins, self.model), each.began)):
+        touched = dict.fromkeys(edited.form2 for edited in entries)
+        for entry in sorted(entries, key=lambda edited: (isinstance(edited.joins, self.model), edited.began)):
             if entry.is_reported:
                 self._link(entry)
                 touched[entry.form2] = None
@@ -106,7 +106,7 @@ class Links:
 
     def _linked(self, report: Failure) -> list[Any]:
         key = str(report.uid)
-        return [each for each in self.entries if each.form2 == key and not each.withdrawn]
+        return [entry for entry in self.entries if entry.form2 == key and not entry.withdrawn]
 
     def _follow(self, report: Failure) -> None:
         """A person has changed a report's reason, or withdrawn or restored it. Its entries' verdicts follow."""
@@ -146,8 +146,8 @@ class Links:
 
     def _named(self, reference: str) -> Failure | None:
         """Return the live report that has this reference."""
-        live = (each for each in self.reports.values() if reference and not each.withdrawn)
-        return next((each for each in live if each.reference.casefold() == reference.casefold()), None)
+        live = (report for report in self.reports.values() if reference and not report.withdrawn)
+        return next((report for report in live if report.reference.casefold() == reference.casefold()), None)
 
     def _free_reference(self, entry: Any) -> str:
         """Return the entry's reference, with its day if another of the unit's reports has that reference."""
@@ -155,10 +155,15 @@ class Links:
 
     def _given_up(self, entry: Any) -> Failure | None:
         """Return the report that the entry had before it joined another. A person may have worked on it."""
-        made_as = [(entry.start, entry.start_time, each) for each in (entry.reference, _dated_reference(entry))]
-        withdrawn = (each for each in reversed(self.reports.values()) if each.withdrawn and not self._linked(each))
+        made_as = [
+            (entry.start, entry.start_time, reference) for reference in (entry.reference, _dated_reference(entry))
+        ]
+        withdrawn = (
+            report for report in reversed(self.reports.values()) if report.withdrawn and not self._linked(report)
+        )
         return next(
-            (each for each in withdrawn if (each.failure_date, each.failure_time, each.reference) in made_as), None
+            (report for report in withdrawn if (report.failure_date, report.failure_time, report.reference) in made_as),
+            None,
         )
 
     def _fill_blanks(self, report: Failure, entry: Any) -> None:
@@ -168,7 +173,7 @@ class Links:
 
     def _same_event(self, entry: Any) -> Failure | None:
         """Return the report that is already this entry's failure, so that it is not counted twice."""
-        live = [each for each in self.reports.values() if not each.withdrawn]
+        live = [report for report in self.reports.values() if not report.withdrawn]
         reference = entry.reference
         if (named := self._named(reference)) and may_be_one_event(named.failure_date, entry.start):
             return named
@@ -189,7 +194,7 @@ class Links:
     def _update(self, report: Failure) -> None:
         """Bring a report up to date with its entries. An item that differs from what they last gave is left alone."""
         key = str(report.uid)
-        entries = [each for each in self._linked(report) if each.is_reported]
+        entries = [entry for entry in self._linked(report) if entry.is_reported]
         if not entries:
             if key in self.made and self.before[key] and not report.withdrawn:
                 self.dossier.set_withdrawn(report, True)
@@ -205,7 +210,7 @@ class Links:
 
     def _pass_on_reference(self, report: Failure, entries: Sequence[Any]) -> None:
         """If the trip that gave a report its reference has left, take another's. Or that trip would join it again."""
-        had, has = ({each.reference for each in some} for some in (self.before[str(report.uid)], entries))
-        first = min(entries, key=lambda each: each.began)
+        had, has = ({entry.reference for entry in some} for some in (self.before[str(report.uid)], entries))
+        first = min(entries, key=lambda entry: entry.began)
         if report.reference and report.reference in had - has and first.reference:
             self.dossier.put(report, {"reference": self._free_reference(first)})

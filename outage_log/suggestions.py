@@ -46,13 +46,13 @@ def suggested_items(entry: Any) -> dict[str, Any]:
     location = _choice("locations", entry.component) if entry.component else _part_named(entry.cause)
     cause = _choice("causes", entry.cause)
     disposition = _disposition(entry.action)
-    found = {
+    suggested = {
         "locations": (location,) if location else (),
         "causes": (cause,) if cause else (),
         "disposition": disposition,
         "where_repaired": _choice("where_repaired", entry.action) if disposition == Disposition.REPAIRED else None,
     }
-    return {name: value for name, value in found.items() if value}
+    return {name: value for name, value in suggested.items() if value}
 
 
 @lru_cache(4096)

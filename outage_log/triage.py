@@ -66,7 +66,7 @@ def give_verdict(
     """
 
     def edit(dossier: Dossier, chosen: list[LoggedOutage]) -> None:
-        first = min(chosen, key=lambda each: (not each.is_reported, each.began))
+        first = min(chosen, key=lambda entry: (not entry.is_reported, entry.began))
         for entry in chosen:
             if seen and entry.verdict not in (seen[entry.uid], verdict):
                 message = f"Someone has just given {entry} another verdict. Reload the page to see it."
@@ -88,23 +88,25 @@ def _save(actor: User, rows: Iterable[tuple[int, int]], edit: Callable[[Dossier,
         for dossier, chosen in chunk:
             edit(dossier, chosen)
         saved = save(actor, [dossier for dossier, _ in chunk])
-        new = {str(each.record.uid) for each in saved.edits if each.is_new}
-        for each in saved.edits:
-            record: Any = each.record
+        new = {str(edit.record.uid) for edit in saved.edits if edit.is_new}
+        for edit in saved.edits:
+            record: Any = edit.record
             if isinstance(record, LoggedOutage):
                 done.entries += 1
-                done.joined += record.is_reported and record.form2 not in (*new, each.before.get("form2"))
+                done.joined += record.is_reported and record.form2 not in (*new, edit.before.get("form2"))
         done.warnings += _still_standing(saved.edits, [dossier for dossier, _ in chunk])
         done.reports.update({action: count for (model, action), count in saved.counts.items() if model is Failure})
-        done.warnings += (f"{getattr(each.record, 'unit', each.record)}: {each.message}" for each in saved.warnings)
+        done.warnings += (
+            f"{getattr(warning.record, 'unit', warning.record)}: {warning.message}" for warning in saved.warnings
+        )
     return done
 
 
 def _still_standing(edits: Iterable[Edit], dossiers: Iterable[Dossier]) -> Iterator[str]:
     """Warn of each Form 2 that a person made, and whose only entry is no longer a failure. It is still counted."""
-    left = {each.before.get("form2") for each in edits if getattr(each.record, "form2", None) == ""} - {None, ""}
+    left = {edit.before.get("form2") for edit in edits if getattr(edit.record, "form2", None) == ""} - {None, ""}
     for dossier in dossiers if left else ():
-        held = {each.form2 for each in dossier.loaded if isinstance(each, LoggedOutage) and each.is_reported}
+        held = {record.form2 for record in dossier.loaded if isinstance(record, LoggedOutage) and record.is_reported}
         for report in dossier.of_kind(Failure):
             if str(report.uid) in left - held and not report.withdrawn:
                 yield f"The log did not make {report} ({dossier.unit}), so it stays. If it is no failure, withdraw it."
@@ -123,7 +125,7 @@ def _opened(rows: Iterable[tuple[int, int]]) -> Iterator[list[tuple[Dossier, lis
             if len(units) <= FEW_UNITS:
                 dossier.read_some(LoggedOutage, Q(pk__in=keys))
             records = dossier.loaded if len(units) <= FEW_UNITS else dossier.of_kind(LoggedOutage)
-            if chosen := [each for each in records if isinstance(each, LoggedOutage) and each.pk in keys]:
+            if chosen := [record for record in records if isinstance(record, LoggedOutage) and record.pk in keys]:
                 chunk.append((dossier, chosen))
         yield chunk
 
@@ -147,21 +149,21 @@ class Preview:
 
 
 def preview_rule(rule: Rule) -> Preview:
-    found = Preview()
+    preview = Preview()
     book = Rulebook([*Rule.objects.live().filter(utility=rule.utility_id).exclude(pk=rule.pk), rule])
     entries = LoggedOutage.objects.live().filter(rule.where, unit__utility=rule.utility_id).order_by("-start", "pk")
     for entry in entries.values_list("unit", "pk", "verdict", *WORDS, named=True):
         if rule not in book.fitting(entry):
             continue
         if entry.verdict is None and book.deciding(entry):
-            found.decides.append((entry.unit, entry.pk))
+            preview.decides.append((entry.unit, entry.pk))
         elif entry.verdict is None:
-            found.disputed += 1
+            preview.disputed += 1
         elif word_for(entry.verdict) == word_for(rule.verdict):
-            found.agreeing += 1
+            preview.agreeing += 1
         else:
-            found.differing += 1
-    return found
+            preview.differing += 1
+    return preview
 
 
 @transaction.atomic
@@ -193,7 +195,7 @@ def apply_rules(actor: User, utility_id: int, where: Q) -> Decided:
     rows = [(row.unit, row.pk) for row in waiting.values_list("unit", "pk", *WORDS, named=True) if book.deciding(row)]
 
     def edit(dossier: Dossier, chosen: list[LoggedOutage]) -> None:
-        for entry in (each for each in chosen if each.verdict is None):
+        for entry in (entry for entry in chosen if entry.verdict is None):
             entry.ruled_by = book.deciding(entry)
             dossier.put(entry, {})
 

@@ -94,8 +94,10 @@ def _run(actor: User, plan: Plan, batch: UUID | None) -> Outcome:
         with transaction.atomic():
             values = with_maker(dict(plan.values))
             dossiers = open_dossiers(units[start : start + CHUNK])
-            changed = sum(_put(each, plan.model, uid, values) for each in dossiers for uid in by_unit[each.unit.pk])
-            versions = {uid: edit.record.version for each in dossiers for uid, edit in each.edits.items()}
+            changed = sum(
+                _put(dossier, plan.model, uid, values) for dossier in dossiers for uid in by_unit[dossier.unit.pk]
+            )
+            versions = {uid: edit.record.version for dossier in dossiers for uid, edit in dossier.edits.items()}
             try:
                 saved = save(actor, dossiers, source=SOURCE, batch=batch, dry_run=batch is None)
             except RefusedError as refusal:
@@ -104,15 +106,17 @@ def _run(actor: User, plan: Plan, batch: UUID | None) -> Outcome:
                 outcome.changed += changed
                 outcome.warnings += saved.warnings
                 for edit in saved.edits:
-                    found = list(_differences(edit))
-                    outcome.differences += len(found)
-                    outcome.shown += found[: MAX_SHOWN - len(outcome.shown)]
+                    differences = list(_differences(edit))
+                    outcome.differences += len(differences)
+                    outcome.shown += differences[: MAX_SHOWN - len(outcome.shown)]
                     which = [edit.subject] if edit.is_new else [edit.record.uid, versions.get(edit.record.uid)]
-                    texts = sorted((each.label, each.before, each.after) for each in found)
+                    texts = sorted(
+                        (difference.label, difference.before, difference.after) for difference in differences
+                    )
                     digest.update(json.dumps([which, texts], default=str).encode())
             # A preview keeps no manufacturer that it has named.
             transaction.set_rollback(batch is None)
-    digest.update(json.dumps([each.message for each in outcome.warnings]).encode())
+    digest.update(json.dumps([warning.message for warning in outcome.warnings]).encode())
     outcome.fingerprint = digest.hexdigest()[:32]
     return outcome
 

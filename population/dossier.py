@@ -65,7 +65,7 @@ class Dossier:
     def of_kind(self, model: type[Child]) -> list[Child]:
         """The unit's records of one kind, withdrawn ones included, in the order in which they were entered."""
         self._read(model)
-        return [each for each in self.loaded if isinstance(each, model)]
+        return [record for record in self.loaded if isinstance(record, model)]
 
     def read_some(self, model: type[Child], where: Q) -> None:
         """Make sure that the stored records of a numerous kind which meet this condition are among the `loaded`."""
@@ -75,21 +75,21 @@ class Dossier:
     def live(self, model: type[Child]) -> list[Child]:
         """The unit's records of one kind that are not withdrawn."""
         self._read(model)
-        return [each for each in self.loaded if isinstance(each, model) and not each.withdrawn]
+        return [record for record in self.loaded if isinstance(record, model) and not record.withdrawn]
 
     def live_loaded(self) -> list[UnitRecord]:
         """The records in memory that are not withdrawn. They include all that a save must check."""
-        return [each for each in self.loaded if not each.withdrawn]
+        return [record for record in self.loaded if not record.withdrawn]
 
     def others(self, record: Child) -> list[Child]:
         """The other live records of this record's kind."""
-        return [each for each in self.live(type(record)) if each is not record]
+        return [other for other in self.live(type(record)) if other is not record]
 
     def find(self, uid: object, model: type[Record] = UnitRecord) -> Any:
         """The unit or the record with this uid, or None. Name its `model`, so that no other kind is read."""
-        found = next((each for each in (self.unit, *self.loaded) if each.uid == uid), None)
-        if found is not None or uid is None:
-            return found
+        match = next((record for record in (self.unit, *self.loaded) if record.uid == uid), None)
+        if match is not None or uid is None:
+            return match
         if issubclass(model, UnitRecord) and model.numerous and not self._probed:
             # A page asks for one record. A caller that asks for a second probably wants many.
             self._probed = True
@@ -99,17 +99,17 @@ class Dossier:
 
     @property
     def installations(self) -> list[Installation]:
-        return sorted(self.live(Installation), key=lambda each: each.order)
+        return sorted(self.live(Installation), key=lambda stay: stay.order)
 
     @property
     def user_id(self) -> str:
-        return next((each.user_id for each in reversed(self.installations) if each.user_id), "")
+        return next((stay.user_id for stay in reversed(self.installations) if stay.user_id), "")
 
     @property
     def running(self) -> Installation | None:
         """The installation that nothing has ended. One whose removal is kept as text may have ended, so it is not."""
         unended = (self.find(uid) for uid, end in self.ledger.ends.items() if end is None)
-        return next((each for each in unended if "removed" not in each.kept), None)
+        return next((stay for stay in unended if "removed" not in stay.kept), None)
 
     @property
     def latest_installation(self) -> Installation | None:
@@ -143,7 +143,7 @@ class Dossier:
         return build_ledger(Life(self.facts(), self.exclusions, elsewhere))
 
     def facts(self) -> list[Fact]:
-        return [*(fact for each in self.live_loaded() if (fact := each.fact())), *self._unread_facts.values()]
+        return [*(fact for record in self.live_loaded() if (fact := record.fact())), *self._unread_facts.values()]
 
     def add(self, model: type[Child], values: Mapping[str, Any], uid: UUID | None = None) -> Child:
         """Add a new record with these items."""
@@ -202,17 +202,17 @@ class Dossier:
 
     def conflicts(self) -> list[Problem]:
         """Find the conflicts among the records. One between two records is reported once, on the edited one."""
-        found: dict[object, Problem] = {}
-        for record in sorted(self.live_loaded(), key=lambda each: each.uid in self.edits):
+        problems: dict[object, Problem] = {}
+        for record in sorted(self.live_loaded(), key=lambda loaded: loaded.uid in self.edits):
             for problem in record.conflicts(self):
-                found[frozenset((record.uid, problem.other.uid)) if problem.other else id(problem)] = problem
-        if self.unit.known_as and {each.user_id for each in self.installations} != {self.unit.known_as}:
+                problems[frozenset((record.uid, problem.other.uid)) if problem.other else id(problem)] = problem
+        if self.unit.known_as and {stay.user_id for stay in self.installations} != {self.unit.known_as}:
             message = (
                 "Until it has a maker and a serial, the unit is known by one user ID, on each of its installations."
             )
             concerned: Record = self.installations[-1] if self.installations else self.unit
-            found["provisional"] = Problem(concerned, "user_id", message)
-        return [*found.values(), *(problem for model in numerous_kinds() for problem in model.conflicts_among(self))]
+            problems["provisional"] = Problem(concerned, "user_id", message)
+        return [*problems.values(), *(problem for model in numerous_kinds() for problem in model.conflicts_among(self))]
 
     def new_warnings(self) -> list[Problem]:
         """The warnings that these edits raise. Those that the records already had were confirmed before."""
@@ -231,15 +231,15 @@ class Dossier:
         return self._reader is not None and self._reader.read(model)
 
     def _receive(self, records: Sequence[UnitRecord]) -> None:
-        if numerous := [(type(each), each.pk) for each in records if each.numerous]:
-            held = {(type(each), each.pk) for each in self.loaded}
-            records = [each for each in records if (type(each), each.pk) not in held]
+        if numerous := [(type(record), record.pk) for record in records if record.numerous]:
+            held = {(type(record), record.pk) for record in self.loaded}
+            records = [record for record in records if (type(record), record.pk) not in held]
             for key in numerous:
                 self._unread_facts.pop(key, None)
         self.loaded += records
         if self.edits:
-            live = (each for each in records if not each.withdrawn)
-            self._old_warnings |= {warning.message for each in live for warning in each.warnings(self)}
+            live = (record for record in records if not record.withdrawn)
+            self._old_warnings |= {warning.message for record in live for warning in record.warnings(self)}
 
     def _warnings(self) -> Iterator[Problem]:
         for record in self.live_loaded():
@@ -275,14 +275,14 @@ class _Reader:
 
     @staticmethod
     def fetch(models: Sequence[Any], dossiers: Mapping[int, Dossier], where: Q) -> None:
-        found: dict[int, list[UnitRecord]] = defaultdict(list)
+        records_by_unit: dict[int, list[UnitRecord]] = defaultdict(list)
         for model in models:
             records = list(model._base_manager.filter(where, unit__in=dossiers).order_by("unit_id", "pk"))
             model.load_choices(records)
             for record in records:
                 record.unit = dossiers[record.unit_id].unit
-                found[record.unit_id].append(record)
-        for unit_id, records in found.items():
+                records_by_unit[record.unit_id].append(record)
+        for unit_id, records in records_by_unit.items():
             dossiers[unit_id]._receive(records)
 
 
@@ -295,10 +295,10 @@ def read_dossiers(units: Iterable[Unit]) -> list[Dossier]:
     """The dossiers of these units, withdrawn records included, in a fixed number of queries."""
     dossiers = {unit.pk: Dossier(unit) for unit in units}
     wanted = list(dossiers.values())
-    if lineages := {each.unit.lineage for each in wanted} - {None}:
+    if lineages := {dossier.unit.lineage for dossier in wanted} - {None}:
         relatives = Unit.objects.filter(lineage__in=lineages).exclude(pk__in=dossiers)
         dossiers |= {unit.pk: Dossier(unit) for unit in relatives}
-        relate([each for each in dossiers.values() if each.unit.lineage])
+        relate([dossier for dossier in dossiers.values() if dossier.unit.lineage])
     Unit.load_choices([dossier.unit for dossier in dossiers.values()])
     reader = _Reader(dossiers)
     looked_up: dict[object, Any] = {}
@@ -318,7 +318,7 @@ def relate(dossiers: Sequence[Dossier]) -> None:
     for dossier in dossiers:
         families[dossier.unit.lineage].append(dossier)
     for dossier in dossiers:
-        dossier.relatives = [each for each in families[dossier.unit.lineage] if each is not dossier]
+        dossier.relatives = [relative for relative in families[dossier.unit.lineage] if relative is not dossier]
 
 
 def open_dossiers(unit_ids: Iterable[int]) -> list[Dossier]:

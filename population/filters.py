@@ -52,7 +52,9 @@ class OwnColumnsFilter(RecordFilter):
         self.searching = Search(user)
         asked = {name: column_named(name, self.own_columns) for name in self.data if name.startswith(OWN)}
         # The API's description is made as the operator, and anyone may read it. So the operator is offered no heading.
-        offered = {each.name: each for each in (self.own_columns if user.pk else ()) if each not in asked.values()}
+        offered = {
+            column.name: column for column in (self.own_columns if user.pk else ()) if column not in asked.values()
+        }
         for name, column in (offered | asked).items():
             path = "unit" if column and column.model is not model else ""
             self.filters[name] = OwnColumnFilter(column, path, name.removeprefix(OWN))
@@ -68,23 +70,23 @@ class OwnColumnsFilter(RecordFilter):
         return self.searching.within(queryset)
 
     def matching_own(self, word: str) -> Q:
-        found = Q()
-        for model in {each.model for each in self.own_columns}:
+        matches = Q()
+        for model in {column.model for column in self.own_columns}:
             rows = model.objects.visible_to(self.request.user).filter(own_words__contains=word.casefold())
-            found |= among("pk" if model is self.queryset.model else "unit", self.searching.within(rows))
-        return found
+            matches |= among("pk" if model is self.queryset.model else "unit", self.searching.within(rows))
+        return matches
 
     def suggest(self) -> list[list[str]]:
         """Give each own column's filter some texts to pick from, taken from the latest records. Return the lists."""
         latest = {}
-        for model in {each.model for each in self.own_columns}:
+        for model in {column.model for column in self.own_columns}:
             rows = model.objects.visible_to(self.request.user).exclude(own_words="")
             latest[model] = list(rows.order_by("-pk").only("own")[:SAMPLED])
         lists: list[list[str]] = []
-        for name, each in self.filters.items():
-            if isinstance(each, OwnColumnFilter) and each.column:
+        for name, own_filter in self.filters.items():
+            if isinstance(own_filter, OwnColumnFilter) and own_filter.column:
                 self.form.fields[name].widget.attrs["list"] = f"own-texts-{len(lists)}"
-                texts = Counter(filter(None, map(each.column.of, latest[each.column.model])))
+                texts = Counter(filter(None, map(own_filter.column.of, latest[own_filter.column.model])))
                 lists.append(sorted(text for text, _ in texts.most_common(MAX_SUGGESTED)))
         return lists
 

@@ -52,7 +52,7 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
     stored = Unit.objects.filter(known_as="", serial_likeness__in={dossier.unit.serial_likeness for dossier in claims})
     alike: dict[str, list[Unit]] = defaultdict(list)
     # Fetch the keys first. With a join to the manufacturers, PostgreSQL may not use the index of serials.
-    others = set(stored.values_list("pk", flat=True)) - {each.unit.pk for each in claims}
+    others = set(stored.values_list("pk", flat=True)) - {dossier.unit.pk for dossier in claims}
     for unit in Unit.objects.filter(pk__in=others).select_related("manufacturer"):
         alike[unit.serial_likeness].append(unit)
 
@@ -83,7 +83,7 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
 
 
 def _why_restore(withdrawn: Unit) -> str | None:
-    return next(filter(None, (each.why_restore_unit() for each in read_dossiers([withdrawn])[0].loaded)), None)
+    return next(filter(None, (record.why_restore_unit() for record in read_dossiers([withdrawn])[0].loaded)), None)
 
 
 def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
@@ -91,7 +91,7 @@ def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
     stored = Unit.objects.filter(
         PROVISIONAL, utility__in={unit.utility_id for unit in units}, known_as__in=[unit.known_as for unit in units]
     )
-    holders = {(each.utility_id, each.known_as): each for each in stored}
+    holders = {(twin.utility_id, twin.known_as): twin for twin in stored}
     for unit in units:
         unit.pending_transfer = False
         if (other := holders.setdefault((unit.utility_id, unit.known_as), unit)).uid != unit.uid:
@@ -109,7 +109,7 @@ def shared_positions(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
         and not (edit.record.removed or edit.record.withdrawn)
         and (edit.before.get("station", ""), edit.before.get("user_id")) != (edit.record.station, edit.record.user_id)
     ]
-    holders = _holders({(fold(each.station), each.user_id) for each in placed})
+    holders = _holders({(fold(stay.station), stay.user_id) for stay in placed})
     for installation in placed:
         other = holders.get((installation.unit.utility_id, fold(installation.station), installation.user_id))
         if other and other.pk != installation.unit.pk:

@@ -61,7 +61,8 @@ def rebuild_ledger() -> int:
 def units_out_of_step() -> Iterator[Unit]:
     """The units whose stored rows differ from what their records give. Nothing is written."""
     columns = {
-        model: [each.attname for each in model._meta.concrete_fields if each.name != "id"] for model in ledger_models()
+        model: [field.attname for field in model._meta.concrete_fields if field.name != "id"]
+        for model in ledger_models()
     }
     for ids in _chunks():
         with transaction.atomic():

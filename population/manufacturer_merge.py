@@ -54,7 +54,7 @@ def merge(admin: User, duplicate: Organisation, kept: Organisation) -> int:
     ids += sorted(concerned)
     pending = 0
     for start in range(0, len(ids), CHUNK):
-        dossiers = sorted(open_dossiers(ids[start : start + CHUNK]), key=lambda each: each.unit.pending_transfer)
+        dossiers = sorted(open_dossiers(ids[start : start + CHUNK]), key=lambda dossier: dossier.unit.pending_transfer)
         for dossier in dossiers:
             dossier.put(dossier.unit, {"manufacturer": kept})
         pending += len(save(admin, dossiers, source="a merge of manufacturers").pending)

@@ -15,12 +15,12 @@ from population.registry import record_types
 def cells_of_unit(dossier: Dossier, user: User) -> list[KeptCell]:
     if user.at_maker:
         return []
-    return cells_of([dossier.unit, *(each for kind in record_types() for each in dossier.live(kind.model))], user)
+    return cells_of([dossier.unit, *(record for kind in record_types() for record in dossier.live(kind.model))], user)
 
 
 def all_cells(user: User, utility: Organisation | None = None, only: Any = None) -> list[KeptCell]:
     """The kept cells that the user sees, perhaps of one utility and of one model."""
-    found = []
+    cells = []
     models: list[Any] = [only] if only else [Unit, *(kind.model for kind in record_types())]
     for model in models:
         path = "" if model is Unit else "unit__"
@@ -29,8 +29,8 @@ def all_cells(user: User, utility: Organisation | None = None, only: Any = None)
         if path and (owner := utility or user.organisation_id):
             of_fleet = model.objects.filter(unit__in=ReadFirst(Unit.objects.filter(utility=owner).values("pk")))
             rows = rows.filter(pk__in=ReadFirst(of_fleet.exclude(kept={}).values("pk")))
-        found += cells_of(rows.select_related(f"{path}manufacturer", f"{path}utility").order_by("pk"), user)
-    return found
+        cells += cells_of(rows.select_related(f"{path}manufacturer", f"{path}utility").order_by("pk"), user)
+    return cells
 
 
 def by_wording(cells: Iterable[KeptCell]) -> list[list[KeptCell]]:

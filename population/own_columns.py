@@ -46,21 +46,21 @@ class Column:
         return OWN + self.heading
 
     def of(self, record: Any) -> str:
-        return next((record.own[each] for each in self.spellings if each in record.own), "")
+        return next((record.own[spelling] for spelling in self.spellings if spelling in record.own), "")
 
     def text(self, path: str = "") -> Coalesce:
         """An expression for its text on the record at `path`, or ""."""
-        keys = (_Key(F(f"{path}__own" if path else "own"), Value(each)) for each in self.spellings)
+        keys = (_Key(F(f"{path}__own" if path else "own"), Value(spelling)) for spelling in self.spellings)
         return Coalesce(*keys, Value(""), output_field=TextField())
 
     def wordings(self, user: User) -> dict[str, list[str]]:
         """The texts that this user sees in it, by their lower case. The commonest spelling of each comes first."""
         rows = self.model.objects.visible_to(user).exclude(own_words="").annotate(text=self.text())
-        found = defaultdict(list)
+        by_key = defaultdict(list)
         for text, _ in sorted(rows.values_list("text").annotate(Count("pk")), key=lambda row: (-row[1], row[0])):
             if text:
-                found[text.casefold()].append(text)
-        return dict(found)
+                by_key[text.casefold()].append(text)
+        return dict(by_key)
 
     def is_one_of(self, texts: Iterable[str], user: User, path: str = "") -> Q:
         """Match any of these texts, in any case. "not stated" matches an empty cell too."""
@@ -80,19 +80,19 @@ def columns_of(user: User, *models: Any, utility: int | None = None) -> list[Col
     labels = [model._meta.label_lower for model in models]
     stored = OwnColumn.objects.visible_to(user).filter(record_type__in=labels).order_by("pk")
     rows = (stored.filter(utility=utility) if utility else stored).values_list("record_type", "heading")
-    found: dict[str, Column] = {}
+    by_heading: dict[str, Column] = {}
     for label, heading in sorted(rows, key=lambda row: labels.index(row[0])):
         model = models[labels.index(label)]
-        column = found.setdefault(heading.casefold(), Column(model, (heading,)))
+        column = by_heading.setdefault(heading.casefold(), Column(model, (heading,)))
         if column.model is model and heading not in column.spellings:
-            found[heading.casefold()] = Column(model, (*column.spellings, heading))
-    return list(found.values())
+            by_heading[heading.casefold()] = Column(model, (*column.spellings, heading))
+    return list(by_heading.values())
 
 
 def column_named(name: str, columns: Iterable[Column]) -> Column | None:
     """The column that `own:Heading` means, in any case."""
     wanted = tidy(name[len(OWN) :]).casefold() if name.lower().startswith(OWN) else None
-    return next((each for each in columns if each.heading.casefold() == wanted), None)
+    return next((column for column in columns if column.heading.casefold() == wanted), None)
 
 
 def respell_headings(edits: Iterable[Edit]) -> None:
@@ -104,7 +104,7 @@ def respell_headings(edits: Iterable[Edit]) -> None:
             key = (edit.utility_id, record._meta.label_lower)
             if key not in spellings:
                 stored = OwnColumn.objects.filter(utility=key[0], record_type=key[1])
-                spellings[key] = {each.heading.casefold(): each.heading for each in stored}
+                spellings[key] = {column.heading.casefold(): column.heading for column in stored}
             known = spellings[key]
             record.own = {known.setdefault(heading.casefold(), heading): text for heading, text in record.own.items()}
 

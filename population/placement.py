@@ -12,22 +12,24 @@ Placement = Callable[[Sequence[Any]], Sequence[Installation | None]]
 
 def installations_by_unit(unit_ids: Sequence[int]) -> dict[int, list[Installation]]:
     """Each unit's installations in date order, without the withdrawn ones."""
-    found = defaultdict(list)
-    for each in sorted(Installation.objects.filter(unit__in=unit_ids, withdrawn=False), key=lambda each: each.order):
-        found[each.unit_id].append(each)
-    return found
+    by_unit = defaultdict(list)
+    for installation in sorted(
+        Installation.objects.filter(unit__in=unit_ids, withdrawn=False), key=lambda stay: stay.order
+    ):
+        by_unit[installation.unit_id].append(installation)
+    return by_unit
 
 
 def installation_on_date(records: Sequence[Any]) -> list[Installation | None]:
     """The installation that each record's date belongs to (counting rule 9)."""
-    installations = installations_by_unit([each.unit_id for each in records])
-    found: list[Installation | None] = []
+    installations = installations_by_unit([record.unit_id for record in records])
+    located: list[Installation | None] = []
     for record in records:
-        dated = [each for each in installations[record.unit_id] if each.in_service]
+        dated = [installation for installation in installations[record.unit_id] if installation.in_service]
         when = getattr(record, record.date_item)
-        place = locate(when, [stay for each in dated if (stay := each.fact())]) if when else None
-        found.append(None if place is None else dated[place])
-    return found
+        place = locate(when, [stay for installation in dated if (stay := installation.fact())]) if when else None
+        located.append(None if place is None else dated[place])
+    return located
 
 
 def installation_that_names(records: Sequence[Any]) -> list[Installation | None]:
@@ -42,6 +44,6 @@ def installation_that_names(records: Sequence[Any]) -> list[Installation | None]
 
 def latest_installation(records: Sequence[Any]) -> list[Installation | None]:
     """The installation that each record's unit is in now, or was last in."""
-    positions = Position.objects.filter(unit__in=[each.unit_id for each in records]).select_related("installation")
-    latest = {each.unit_id: each.installation for each in positions}
-    return [latest.get(each.unit_id) for each in records]
+    positions = Position.objects.filter(unit__in=[record.unit_id for record in records]).select_related("installation")
+    latest = {position.unit_id: position.installation for position in positions}
+    return [latest.get(record.unit_id) for record in records]

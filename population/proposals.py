@@ -24,7 +24,7 @@ def buyer_code(utility: Organisation) -> str:
 
 def buyer_with_code(code: str) -> Organisation | None:
     wanted = re.sub(r"[\s-]", "", code).lower()
-    return next((each for each in Organisation.objects.utilities() if each.uid.hex[:12] == wanted), None)
+    return next((utility for utility in Organisation.objects.utilities() if utility.uid.hex[:12] == wanted), None)
 
 
 @transaction.atomic

@@ -36,9 +36,11 @@ class Search:
             # The index holds private text. Even the time that a search takes must not tell a manufacturer of it.
             return
         # The index holds no manufacturer's name, since that can change without the unit.
-        asked = [{each.casefold() for each in _spellings(word)} for word in words if not self._makers_named(word)]
-        if (found := SearchText.candidates(asked, FEW_MATCHES)) is not None:
-            self.units = list(Unit.objects.visible_to(self.user).filter(pk__in=found).values_list("pk", flat=True))
+        asked = [
+            {spelling.casefold() for spelling in _spellings(word)} for word in words if not self._makers_named(word)
+        ]
+        if (candidates := SearchText.candidates(asked, FEW_MATCHES)) is not None:
+            self.units = list(Unit.objects.visible_to(self.user).filter(pk__in=candidates).values_list("pk", flat=True))
 
     def within(self, rows: Rows) -> Rows:
         """Keep the units that can match, or their records."""
@@ -52,10 +54,10 @@ class Search:
         `where_they_are` also searches the station and user ID. Withdrawn units have no `Position`, so only their
         manufacturer is searched.
         """
-        found = Q(*(("serials__contains", each) for each in _spellings(word)), _connector=Q.OR)
+        in_serial = Q(*(("serials__contains", spelling) for spelling in _spellings(word)), _connector=Q.OR)
         positions = self.within(Position.objects.visible_to(self.user))
         placed = positions.alias(shown=if_shared(self.user, "place", "unit__utility"))
-        units = placed.filter(found | Q(shown__contains=word.casefold()) if where_they_are else found)
+        units = placed.filter(in_serial | Q(shown__contains=word.casefold()) if where_they_are else in_serial)
         makers = self._makers_named(word)
         return among(f"{path}pk", units) | (Q(**{f"{path}manufacturer__in": makers}) if makers else Q())
 
@@ -63,8 +65,8 @@ class Search:
 def in_private_text(rows: VisibleQuerySet, user: User, word: str, *columns: str) -> QuerySet:
     """Return the user's visible rows that have the word in these columns, if the user may see the columns."""
     shown = {f"shown_{column}": rows.if_shared(user, column) for column in columns}
-    found = Q(*((f"{name}__icontains", word) for name in shown), _connector=Q.OR)
-    return rows.visible_to(user).alias(**shown).filter(found)
+    has_word = Q(*((f"{name}__icontains", word) for name in shown), _connector=Q.OR)
+    return rows.visible_to(user).alias(**shown).filter(has_word)
 
 
 def among(path: str, rows: QuerySet, key: str = "pk") -> Q:

@@ -40,7 +40,7 @@ class Timeline:
         moments += [moment for piece in pieces for moment in (piece.start, piece.end - 1)]
         on_record = [
             dossier.unit.utility.records_from,
-            *(getattr(fact, each.name) for fact in dossier.facts() for each in fields(fact)),
+            *(getattr(fact, field.name) for fact in dossier.facts() for field in fields(fact)),
         ]
         given = {clock.tick(when): when for when in on_record if isinstance(when, PartialDate)}
         return cls(pieces, min(moments) // clock.YEAR, max(moments) // clock.YEAR + 1, given) if moments else None
@@ -89,7 +89,7 @@ def _pieces(dossier: Dossier, user: User, scope: Scope) -> Iterator[Piece]:
 
 def _joined(pieces: Iterator[Piece]) -> list[Piece]:
     joined: list[Piece] = []
-    for piece in (each for each in pieces if each.start < each.end):
+    for piece in (piece for piece in pieces if piece.start < piece.end):
         if joined and (joined[-1].end, joined[-1].omission) == (piece.start, piece.omission):
             joined[-1] = Piece(joined[-1].start, piece.end, piece.omission)
         else:

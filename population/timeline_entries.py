@@ -39,9 +39,9 @@ class UnitRecords:
         rows = self.kind.model.objects.for_list(self.user).filter(unit=self.unit)
         if most := self.kind.max_on_timeline:
             rows = rows.filter(Q(pk__in=rows.values("pk")[:most]) | ~Q(kept={}))
-        found = list(rows)
-        self.kind.model.load_choices(found)
-        return found
+        records = list(rows)
+        self.kind.model.load_choices(records)
+        return records
 
     @property
     def is_cut_short(self) -> bool:
@@ -50,8 +50,8 @@ class UnitRecords:
 
 def records_by_kind(unit: Unit, user: User) -> dict[str, UnitRecords]:
     """The kinds that this user sees, by name. A withdrawn unit has none of the private kinds, which serve planning."""
-    kinds = (each for each in record_types() if each.is_seen_by(user) and (each.is_shared or not unit.withdrawn))
-    return {each.name: UnitRecords(each, unit, user) for each in kinds}
+    kinds = (kind for kind in record_types() if kind.is_seen_by(user) and (kind.is_shared or not unit.withdrawn))
+    return {kind.name: UnitRecords(kind, unit, user) for kind in kinds}
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Run:
     @property
     def contents(self) -> str:
         """Such as "3 oil samples, 1 log entry"."""
-        models = [type(each.subject) for each in self.entries]
+        models = [type(entry.subject) for entry in self.entries]
         counts = {model._meta: models.count(model) for model in dict.fromkeys(models)}
         return ", ".join(
             counted(count, str(meta.verbose_name), str(meta.verbose_name_plural)) for meta, count in counts.items()
@@ -109,9 +109,9 @@ def timeline_entries(dossier: Dossier, kinds: Mapping[str, UnitRecords], timelin
     entries = [*_records(kinds), *_removals(dossier, kinds["installation"]), *_counting(timeline)]
     if made := dossier.unit.manufactured:
         entries.append(Entry("population/entries/made.html", made, _order(made, MADE)))
-    entries.sort(key=lambda each: each.order, reverse=True)
+    entries.sort(key=lambda entry: entry.order, reverse=True)
     runs = [Run(entries[:NEVER_FOLDED], False)] if entries else []
-    for is_routine, group in groupby(entries[NEVER_FOLDED:], lambda each: each.is_routine):
+    for is_routine, group in groupby(entries[NEVER_FOLDED:], lambda entry: entry.is_routine):
         some = list(group)
         runs.append(Run(some, is_routine and len(some) >= MIN_FOLDED))
     return runs

@@ -18,7 +18,7 @@ def holder_of(pending: Unit) -> Unit | None:
 def seller_and_buyer(holder: Dossier, pending: Dossier) -> tuple[Dossier, Dossier]:
     """Return the seller and the buyer, by in-service date. A former owner that joins late enters its record second."""
     theirs, ours = (
-        next((each.in_service for each in one.installations if each.in_service), None) for one in (holder, pending)
+        next((stay.in_service for stay in one.installations if stay.in_service), None) for one in (holder, pending)
     )
     return (pending, holder) if theirs and ours and ours.is_before(theirs) else (holder, pending)
 
@@ -27,7 +27,7 @@ def seller_and_buyer(holder: Dossier, pending: Dossier) -> tuple[Dossier, Dossie
 def approve(admin: User, pending: Unit, left: PartialDate | None) -> None:
     """Approve a transfer. If the seller still has the unit in service, `left` is the date of its removal."""
     holder = holder_of(pending)
-    dossiers = {each.unit.pk: each for each in open_dossiers([pending.pk, *([holder.pk] if holder else [])])}
+    dossiers = {dossier.unit.pk: dossier for dossier in open_dossiers([pending.pk, *([holder.pk] if holder else [])])}
     entered = dossiers[pending.pk]
     if entered.unit.withdrawn or not entered.unit.pending_transfer:
         raise RefusedError([Problem(entered.unit, None, "This transfer has been settled already.")])

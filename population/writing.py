@@ -94,7 +94,7 @@ def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, b
         raise RefusedError([Problem(saved.edits[0].record, None, message)]) from error
     list_headings(saved.edits)
     # A transformer's age and untanking carry over to its other owners' ledgers.
-    affected = {each.unit.pk: each for dossier in changed for each in (*dossier.relatives, dossier)}
+    affected = {member.unit.pk: member for dossier in changed for member in (*dossier.relatives, dossier)}
     for dossier in affected.values():
         if dossier.relatives:
             dossier.forget_ledger()

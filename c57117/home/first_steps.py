@@ -26,7 +26,7 @@ class FirstSteps:
         """Find the steps of the user's own utility, in one query."""
         failures = Failure.objects.visible_to(user).live()
         entries = LoggedOutage.objects.visible_to(user).live()
-        found = Organisation.objects.filter(pk=user.organisation_id or 0).values_list(
+        facts = Organisation.objects.filter(pk=user.organisation_id or 0).values_list(
             "records_from",
             Exists(Position.objects.visible_to(user)),
             Exists(failures.exclude(reason=Reason.DEFECT)),
@@ -35,7 +35,7 @@ class FirstSteps:
             Exists(entries.unreviewed()),
             Exists(OilStanding.objects.visible_to(user)),
         )
-        since, register, failed, reported, logged, unreviewed, oil = found.get()
+        since, register, failed, reported, logged, unreviewed, oil = facts.get()
         return cls(register, bool(since), failed or ((reported or logged) and not unreviewed), oil, unreviewed)
 
     @property

@@ -39,8 +39,8 @@ def duties(user: User, pool: bool) -> list[Task]:
 
 def spares_tasks(balances: list[StockBalance]) -> list[Task]:
     """Return what the spares overview asks for. It is found apart from the other tasks, because it needs a fit."""
-    short = sum(each.short for each in balances)
-    unplanned = sum(each.needed is None for each in balances)
+    short = sum(balance.short for balance in balances)
+    unplanned = sum(balance.needed is None for balance in balances)
     tasks = [
         _task(short, "spare short in your groups", "spares short in your groups", reverse("spares")),
         _task(unplanned, "spares group has no plan", "spares groups have no plan", reverse("spares")),
@@ -77,8 +77,8 @@ def _outages(user: User) -> Iterator[Task]:
         "log entries have no end: are the units still out?",
         f"{log}?no_end=yes&verdict=reviewed",
     )
-    for each in miscounts(user):
-        yield Task(each.number, each.what, reverse("quality_finding", args=[each.check.name]))
+    for miscount in miscounts(user):
+        yield Task(miscount.number, miscount.what, reverse("quality_finding", args=[miscount.check.name]))
 
 
 def _condition(user: User) -> Iterator[Task]:
@@ -143,7 +143,7 @@ def _returns(user: User, pool: bool) -> Iterator[Task]:
         return
     due = last_december()
     url = reverse("returns")
-    overdue = [each for each in with_returns(user) if is_return_overdue(each, due)]
+    overdue = [utility for utility in with_returns(user) if is_return_overdue(utility, due)]
     if user.sees_all:
         yield _task(len(overdue), "utility is behind with its return", "utilities are behind with their returns", url)
     else:

@@ -40,9 +40,9 @@ def search(request: Request) -> HttpResponse:
     referred = _first(failures.qs.filter(shown_reference__iexact=text))
     if len(exact := named + referred) == 1:
         return redirect(exact[0])
-    found: dict[str, Any] = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
-    name_states(found["units"]["shown"])
-    return render(request, "search.html", context | found | {"lists": list(_lists_named(user, text))[:MAX_SHOWN]})
+    results: dict[str, Any] = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
+    name_states(results["units"]["shown"])
+    return render(request, "search.html", context | results | {"lists": list(_lists_named(user, text))[:MAX_SHOWN]})
 
 
 def _lists_named(user: User, text: str) -> Iterator[tuple[str, str]]:
@@ -61,7 +61,7 @@ def _lists_named(user: User, text: str) -> Iterator[tuple[str, str]]:
 
 def _names(text: str, name: str) -> bool:
     """Whether each word of the text begins a word of the name."""
-    typed, words = (list(filter(None, map(fold, each.split()))) for each in (text, name))
+    typed, words = (list(filter(None, map(fold, phrase.split()))) for phrase in (text, name))
     return bool(typed) and all(any(word.startswith(start) for word in words) for start in typed)
 
 
@@ -79,7 +79,7 @@ def _results(rows: QuerySet, exact: list) -> dict[str, object]:
     """Return the number of rows, and the first few. Exact matches come first."""
     first = _first(rows)
     count = len(first) if len(first) < MAX_SHOWN else rows.count()
-    return {"count": count, "shown": [*exact, *(each for each in first if each not in exact)][:MAX_SHOWN]}
+    return {"count": count, "shown": [*exact, *(row for row in first if row not in exact)][:MAX_SHOWN]}
 
 
 def _first(rows: QuerySet) -> list:

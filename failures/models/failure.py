@@ -238,10 +238,13 @@ class Failure(UnitRecord):
     @classmethod
     def load_concurrences(cls, failures: Sequence[Self]) -> None:
         """Fetch the `concurrence` of many reports in two queries."""
-        found = {each.failure_id: each for each in Concurrence.objects.filter(failure__in=failures, withdrawn=False)}
-        Concurrence.load_choices(list(found.values()))
+        in_force = {
+            concurrence.failure_id: concurrence
+            for concurrence in Concurrence.objects.filter(failure__in=failures, withdrawn=False)
+        }
+        Concurrence.load_choices(list(in_force.values()))
         for failure in failures:
-            failure.concurrence = found.get(failure.pk)
+            failure.concurrence = in_force.get(failure.pk)
 
     @property
     def agreed_by(self) -> str | None:
@@ -324,10 +327,14 @@ class Failure(UnitRecord):
         )
 
     def concurrence_in(self, dossier: "Dossier") -> Concurrence | None:
-        return next((each for each in self._concurrences_in(dossier) if not each.withdrawn), None)
+        return next((concurrence for concurrence in self._concurrences_in(dossier) if not concurrence.withdrawn), None)
 
     def _concurrences_in(self, dossier: "Dossier") -> list[Concurrence]:
-        return [each for each in dossier.of_kind(Concurrence) if each.failure_id == self.pk] if self.pk else []
+        return (
+            [concurrence for concurrence in dossier.of_kind(Concurrence) if concurrence.failure_id == self.pk]
+            if self.pk
+            else []
+        )
 
     def apply_implied_edits(self, dossier: "Dossier") -> None:
         """Keep the answer of the unit's manufacturer in force, and item 16 equal to it.
@@ -336,12 +343,14 @@ class Failure(UnitRecord):
         """
         if not (every := self._concurrences_in(dossier)):
             return
-        standing = [each for each in every if each.stands_for(self)]
-        chosen = max(standing, key=lambda each: (each.is_answered, not each.withdrawn), default=None)
+        standing = [concurrence for concurrence in every if concurrence.stands_for(self)]
+        chosen = max(
+            standing, key=lambda concurrence: (concurrence.is_answered, not concurrence.withdrawn), default=None
+        )
         # Only one may be in force, so the others go first.
-        ended = [each for each in every if each is not chosen and not each.withdrawn]
-        for each in ended:
-            dossier.set_withdrawn(each, True)
+        ended = [concurrence for concurrence in every if concurrence is not chosen and not concurrence.withdrawn]
+        for concurrence in ended:
+            dossier.set_withdrawn(concurrence, True)
         if chosen:
             chosen.follow(self, dossier)
         agreed = chosen.answer if chosen and not chosen.waiting else None
@@ -384,12 +393,14 @@ class Failure(UnitRecord):
 
     def _replaces_a_disputed_report(self, dossier: "Dossier") -> Iterator[Problem]:
         """Refuse an unanswered copy of a withdrawn report, which would shed the manufacturer's dispute of it."""
-        for dispute in (each for each in dossier.of_kind(Concurrence) if each.given == Answer.DISPUTES):
-            other = next(each for each in dossier.of_kind(Failure) if each.pk == dispute.failure_id)
+        for dispute in (
+            concurrence for concurrence in dossier.of_kind(Concurrence) if concurrence.given == Answer.DISPUTES
+        ):
+            other = next(report for report in dossier.of_kind(Failure) if report.pk == dispute.failure_id)
             as_answered = Failure(**self.layout.read({name: dispute.report[name] for name in EVENT_ITEMS}))
             same_event = self.is_dated_like(other) or self.is_dated_like(as_answered)
             edited = self.uid in dossier.edits or other.uid in dossier.edits
-            answered = any(each.is_answered for each in self._concurrences_in(dossier))
+            answered = any(concurrence.is_answered for concurrence in self._concurrences_in(dossier))
             if other.withdrawn and same_event and edited and not answered:
                 message = (
                     f"The manufacturer disputes another report of this event, {other}. Keep that one, or restore it "
@@ -405,8 +416,8 @@ class Failure(UnitRecord):
         return warnings_about(self, dossier) if self.failure_date else iter(())
 
     def withdrawal_notice(self, dossier: "Dossier") -> str | None:
-        ended = (each for each in dossier.installations if each.removed and _same_day(each.removed, self.failure_date))
-        return next((each.still_ends for each in ended), None)
+        ended = (stay for stay in dossier.installations if stay.removed and _same_day(stay.removed, self.failure_date))
+        return next((stay.still_ends for stay in ended), None)
 
 
 def _same_day(one: PartialDate | None, other: PartialDate | None) -> bool:

@@ -35,7 +35,7 @@ def download(request: Request, uid: UUID) -> FileResponse:
     return FileResponse(
         attachment.path.open("rb"),
         as_attachment=True,
-        filename="".join(each if each.isprintable() else "_" for each in attachment.name),
+        filename="".join(character if character.isprintable() else "_" for character in attachment.name),
         content_type=attachment.image_type or "application/octet-stream",
         headers={"Content-Security-Policy": "sandbox; default-src 'none'", "X-Content-Type-Options": "nosniff"},
     )

@@ -154,13 +154,13 @@ def _joint_version(failure: Failure, concurrence: Concurrence | None) -> int:
 @require_POST
 def decide(request: Request, uid: UUID, decision: str) -> HttpResponse:
     """The utility cancels an unanswered invitation or, on a dispute, adopts the maker's causes or keeps its own."""
-    found = get_object_or_404(Concurrence.objects.visible_to(request.user).current(), uid=uid)
-    require(request.user.can_edit(found.unit.utility_id), READ_ONLY)
+    stored = get_object_or_404(Concurrence.objects.visible_to(request.user).current(), uid=uid)
+    require(request.user.can_edit(stored.unit.utility_id), READ_ONLY)
     try:
         with transaction.atomic():
-            dossier = open_dossiers([found.unit_id])[0]
+            dossier = open_dossiers([stored.unit_id])[0]
             concurrence = dossier.find(uid)
-            failure = dossier.find(found.failure.uid)
+            failure = dossier.find(stored.failure.uid)
             if request.POST.get("version") != str(concurrence.version):
                 raise StaleError(concurrence)
             if not (not concurrence.is_answered if decision == "cancel" else concurrence.disputed):
@@ -173,6 +173,6 @@ def decide(request: Request, uid: UUID, decision: str) -> HttpResponse:
                 dossier.put(concurrence, {"noted": True})
             saved = save(request.user, [dossier])
     except (RefusedError, StaleError) as refusal:
-        return refused(request, "Nothing was changed", refusal, found)
+        return refused(request, "Nothing was changed", refusal, stored)
     announce(request, saved, "Saved.")
-    return redirect(found)
+    return redirect(stored)

@@ -29,28 +29,30 @@ from records.views import list_page
 @require_safe
 def failure(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
-    found: Any = get_object_or_404(Failure.objects.for_list(user), uid=uid)
-    details = found.shows_details_to(user)
-    attachments = list(Attachment.objects.visible_to(user).filter(failure=found).select_related("maker").order_by("pk"))
-    concurrences = list(Concurrence.objects.visible_to(user).filter(failure=found))
-    concurrence = next((each for each in concurrences if not each.withdrawn), None)
-    records = [each.uid for each in (found, *attachments, *concurrences)]
-    changes = Change.objects.visible_to(user).filter(subject=found.unit.uid, record__in=records)
+    report: Any = get_object_or_404(Failure.objects.for_list(user), uid=uid)
+    details = report.shows_details_to(user)
+    attachments = list(
+        Attachment.objects.visible_to(user).filter(failure=report).select_related("maker").order_by("pk")
+    )
+    concurrences = list(Concurrence.objects.visible_to(user).filter(failure=report))
+    concurrence = next((view for view in concurrences if not view.withdrawn), None)
+    records = [record.uid for record in (report, *attachments, *concurrences)]
+    changes = Change.objects.visible_to(user).filter(subject=report.unit.uid, record__in=records)
     context = {
-        "failure": found,
-        "unit": found.unit,
-        "counts": found.count_status == COUNTS,
-        "count_status": in_words(found.count_status),
-        "can_edit": user.can_edit(found.unit.utility_id),
+        "failure": report,
+        "unit": report.unit,
+        "counts": report.count_status == COUNTS,
+        "count_status": in_words(report.count_status),
+        "can_edit": user.can_edit(report.unit.utility_id),
         # Whether the station and user ID are shown. Sharing one report does not share those.
-        "details": user.sees_details_of(found.unit.utility),
+        "details": user.sees_details_of(report.unit.utility),
         "shared": details,
-        "groups": _groups(found, details),
-        "attachments": [(each, each.may_be_saved_by(user)) for each in attachments],
-        "kept_cells": cells_of([found], user),
+        "groups": _groups(report, details),
+        "attachments": [(attachment, attachment.may_be_saved_by(user)) for attachment in attachments],
+        "kept_cells": cells_of([report], user),
         "concurrence": concurrence,
         "view": concurrence and {cell.item.name: cell.text for cell in shown_groups(concurrence, details)[0][1]},
-        "why_not_invite": why_not_invite(found),
+        "why_not_invite": why_not_invite(report),
         "panels": failure_panels(),
         "history": history_entries(changes.select_related("user")),
     }

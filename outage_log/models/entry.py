@@ -168,7 +168,7 @@ class LoggedOutage(UnitRecord):
         """
         if other is self or not other.is_reported or (self.start, self.start_time) != (other.start, other.start_time):
             return False
-        return bool(self.start_time) or all(each.end and each.end != each.start for each in (self, other))
+        return bool(self.start_time) or all(entry.end and entry.end != entry.start for entry in (self, other))
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Keep the end and the duration in step. The end wins, unless only the duration is given or changed."""
@@ -224,10 +224,10 @@ class LoggedOutage(UnitRecord):
             and (edit.is_new or edit.was_withdrawn or dossier.changed(edit.record, *IDENTITY))
         ]
         if entering:
-            dossier.read_some(cls, Q(start__in=[each.start for each in entering]))  # type: ignore[attr-defined]
-            live = [each for each in dossier.live_loaded() if isinstance(each, cls)]
+            dossier.read_some(cls, Q(start__in=[added.start for added in entering]))  # type: ignore[attr-defined]
+            live = [record for record in dossier.live_loaded() if isinstance(record, cls)]
             first: dict[object, LoggedOutage] = {}
-            for entry in sorted(live, key=lambda each: each.uid in dossier.edits):
+            for entry in sorted(live, key=lambda record: record.uid in dossier.edits):
                 if (other := first.setdefault(entry.identity, entry)) is not entry:
                     yield Problem(entry, "start", "This entry is already in the log.", other)
 

@@ -45,7 +45,7 @@ class Rule(UtilityRecord):
     def twin(self) -> "Rule | None":
         """Return the utility's other rule that says the same."""
         others = Rule.objects.live().filter(utility=self.utility_id, verdict=self.verdict).exclude(pk=self.pk)
-        return next((each for each in others if str(each).casefold() == str(self).casefold()), None)
+        return next((rule for rule in others if str(rule).casefold() == str(self).casefold()), None)
 
     def conflicts(self) -> dict[str, str]:
         return {"verdict": "You already have this rule."} if self.twin() else {}

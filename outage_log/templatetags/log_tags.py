@@ -15,7 +15,7 @@ register = template.Library()
 @register.simple_tag
 def log_rows(entries: Iterable[Any]) -> list[Row]:
     """Describe some entries, or the rows of a table of them."""
-    return rows_of([getattr(each, "record", each) for each in entries])
+    return rows_of([getattr(row, "record", row) for row in entries])
 
 
 @register.simple_tag
@@ -29,4 +29,4 @@ def entries_of(failure: Failure, user: User) -> list[LoggedOutage]:
     entries = LoggedOutage.objects.visible_to(user).filter(
         unit=failure.unit_id, form2=str(failure.uid), withdrawn=False
     )
-    return [each for each in entries.order_by("start", "start_time") if each.is_reported or failure.withdrawn]
+    return [entry for entry in entries.order_by("start", "start_time") if entry.is_reported or failure.withdrawn]

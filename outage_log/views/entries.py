@@ -32,7 +32,7 @@ from records.items import Layout
 FORM = Layout(LoggedOutage.layout.groups[:-1])
 MAX_OFFERED = 5
 MAX_WARNINGS = 5
-VERDICTS = {"unreviewed": None} | {str(each.value): each for each in Verdict}
+VERDICTS = {"unreviewed": None} | {str(verdict.value): verdict for verdict in Verdict}
 
 
 class EntryCreateView(RecordCreateView):
@@ -54,20 +54,24 @@ class EntryUpdateView(RecordUpdateView):
 @require_safe
 def entry(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
-    found = get_object_or_404(LoggedOutage.objects.for_list(user), uid=uid)
-    reports = list(Failure.objects.visible_to(user).filter(unit=found.unit_id))
-    report = next((each for each in reports if str(each.uid) == found.form2), None)
-    others = [each for each in reports if each.failure_date and each.reason and not each.withdrawn and each != report]
-    changes = Change.objects.visible_to(user).filter(subject=found.unit.uid, record=uid).select_related("user")
+    logged = get_object_or_404(LoggedOutage.objects.for_list(user), uid=uid)
+    reports = list(Failure.objects.visible_to(user).filter(unit=logged.unit_id))
+    report = next((failure for failure in reports if str(failure.uid) == logged.form2), None)
+    others = [
+        failure
+        for failure in reports
+        if failure.failure_date and failure.reason and not failure.withdrawn and failure != report
+    ]
+    changes = Change.objects.visible_to(user).filter(subject=logged.unit.uid, record=uid).select_related("user")
     context = {
-        "entry": found,
-        "unit": found.unit,
-        "row": rows_of([found])[0],
+        "entry": logged,
+        "unit": logged.unit,
+        "row": rows_of([logged])[0],
         "report": report,
-        "nearest": sorted(others, key=lambda each: abs(clock.tick(each.failure_date) - found.at))[:MAX_OFFERED],
-        "can_edit": user.can_edit(found.unit.utility_id) and not found.unit.withdrawn,
-        "words": shown_groups(found, True)[1][1],
-        "kept_cells": cells_of([found], user),
+        "nearest": sorted(others, key=lambda failure: abs(clock.tick(failure.failure_date) - logged.at))[:MAX_OFFERED],
+        "can_edit": user.can_edit(logged.unit.utility_id) and not logged.unit.withdrawn,
+        "words": shown_groups(logged, True)[1][1],
+        "kept_cells": cells_of([logged], user),
         "history": history_entries(changes),
     }
     return render(request, "outage_log/entry.html", context)
@@ -101,7 +105,7 @@ def give_verdict(request: Request) -> HttpResponse:
     if scripted:
         label = Verdict(verdict).label if verdict else "Unreviewed"
         decided = list(entries.select_related("unit__manufacturer"))
-        reports = {str(each.uid): reverse("failure", args=[each.form2]) for each in decided if each.is_reported}
+        reports = {str(judged.uid): reverse("failure", args=[judged.form2]) for judged in decided if judged.is_reported}
         message = " ".join([str(done), *done.warnings[:MAX_WARNINGS]])
         warnings = {str(row.entry.uid): row.warning for row in rows_of(decided) if row.warning}
         return JsonResponse({"message": message, "label": label, "reports": reports, "warnings": warnings})

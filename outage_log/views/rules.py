@@ -26,8 +26,8 @@ def rules(request: Request) -> HttpResponse:
     decided = LoggedOutage.objects.visible_to(request.user).live().exclude(decided_by="")
     rows = decided.values_list("unit__utility", "decided_by", "verdict").annotate(Count("pk"))
     counts = {tuple(key): count for *key, count in rows}
-    found = Rule.objects.visible_to(request.user).live().select_related("utility").order_by("utility", "pk")
-    listed = [(rule, counts.get((rule.utility_id, str(rule), rule.verdict), 0)) for rule in found]
+    live_rules = Rule.objects.visible_to(request.user).live().select_related("utility").order_by("utility", "pk")
+    listed = [(rule, counts.get((rule.utility_id, str(rule), rule.verdict), 0)) for rule in live_rules]
     return render(request, "outage_log/rules.html", {"rules": listed})
 
 
@@ -56,7 +56,9 @@ def delete_rule(request: Request, uid: UUID) -> HttpResponse:
         with transaction.atomic():
             rule = get_locked_for_edit(Rule, request.user, uid)
             done = () if rule.withdrawn else triage.delete_rule(request.user, rule, reopen="reopen" in request.POST)
-        messages.success(request, " ".join(["The rule is deleted.", *(str(each) for each in done if each.entries)]))
+        messages.success(
+            request, " ".join(["The rule is deleted.", *(str(decided) for decided in done if decided.entries)])
+        )
     except RefusedError as refusal:
         messages.error(request, f"Not deleted. {refusal}")
     return redirect("log_rules")

@@ -9,11 +9,11 @@ from tabular.partial_date import PartialDate, Precision
 
 def locate(when: PartialDate, stays: Sequence[Stay]) -> int | None:
     """Return the index of the stay that contains this date, or None. The stays must be in date order."""
-    found = None
+    located = None
     for index, stay in enumerate(stays):
-        if _qualifies(when, stay) and (found is None or _dates_say_later(when, stays[found], stay)):
-            found = index
-    return found
+        if _qualifies(when, stay) and (located is None or _dates_say_later(when, stays[located], stay)):
+            located = index
+    return located
 
 
 def is_outside(when: PartialDate, stays: Sequence[Stay]) -> bool:
@@ -24,7 +24,7 @@ def is_outside(when: PartialDate, stays: Sequence[Stay]) -> bool:
 def ended_by_failures(stays: Iterable[Stay], interruptions: Iterable[Interruption]) -> list[Stay]:
     """Return the stays in date order, each ended early by any failure that scrapped the unit or made it a spare."""
     ordered = sorted(stays, key=lambda stay: stay.in_service.parts)
-    endings = sorted((each.date for each in interruptions if each.ends_service), key=lambda when: when.parts)
+    endings = sorted((failure.date for failure in interruptions if failure.ends_service), key=lambda when: when.parts)
     for when in endings:
         index = locate(when, ordered)
         if index is not None:

@@ -31,9 +31,9 @@ def long_spans(
         *_logged_spans(logged),
         *((clock.tick(pause.deenergized), _pause_end(pause, stays, bounds)) for pause in pauses),
         *(
-            (clock.tick(each.date), clock.add_days(each.date.first_day, each.days))
-            for each in interruptions
-            if each.days and not _is_in_log(each, logged)
+            (clock.tick(outage.date), clock.add_days(outage.date.first_day, outage.days))
+            for outage in interruptions
+            if outage.days and not _is_in_log(outage, logged)
         ),
     ]
     return [span for span in _merged(spans) if _is_long(*span)]
@@ -45,7 +45,7 @@ def _logged_spans(entries: Iterable[Logged]) -> Iterator[Interval]:
     Entries merge by the clock, so a unit that is off each night is not off for months. A run shorter than a day counts
     nothing. A longer one counts from the day of its start, as a Form 2's outage does, and reaches its last day.
     """
-    for start, end in _merged((each.start, each.end) for each in entries):
+    for start, end in _merged((entry.start, entry.end) for entry in entries):
         if (days := round((end - start) / DAY, 6)) >= 1:
             yield clock.tick(start), max(clock.add_days(start.date(), days), clock.tick(end))
 
@@ -53,7 +53,7 @@ def _logged_spans(entries: Iterable[Logged]) -> Iterator[Interval]:
 def _is_in_log(interruption: Interruption, entries: Sequence[Logged]) -> bool:
     """Whether a Form 2's own entries account for its outage, to a day. They then say when the unit was off."""
     key = str(interruption.key) if entries else None
-    own = _merged((each.start, each.end) for each in entries if each.report == key)
+    own = _merged((entry.start, entry.end) for entry in entries if entry.report == key)
     return bool(own) and (interruption.days or 0) < sum((end - start) / DAY for start, end in own) + 1
 
 

@@ -32,7 +32,7 @@ def build_ledger(life: Life) -> Ledger:
     return Ledger(
         born=min(starts, key=clock.tick) if stays else None,
         spans=spans,
-        placements={each.key: _place(each, stays, untanked, life.exclusions) for each in interruptions},
+        placements={event.key: _place(event, stays, untanked, life.exclusions) for event in interruptions},
         ends={stay.key: stay.removed for stay in stays},
         stays=stays,
     )
@@ -66,14 +66,14 @@ def _spans(
     observed = _observed_from(stay)
 
     def exclusions_at(moment: int) -> Exclusion:
-        found = always
+        exclusions = always
         if any(low <= moment < high for low, high in excluded):
-            found |= Exclusion.DEENERGIZED if moment < end else Exclusion.NOT_INSTALLED
+            exclusions |= Exclusion.DEENERGIZED if moment < end else Exclusion.NOT_INSTALLED
         if moment >= untanked:
-            found |= Exclusion.UNTANKED
+            exclusions |= Exclusion.UNTANKED
         if moment < observed:
-            found |= Exclusion.NOT_OBSERVED
-        return found
+            exclusions |= Exclusion.NOT_OBSERVED
+        return exclusions
 
     changes = {end, observed, untanked, *(edge for span in excluded for edge in span)}
     cuts = [start, *sorted(cut for cut in changes if start < cut < reach)] if start < reach else []
@@ -86,13 +86,13 @@ def _place(interruption: Interruption, stays: Sequence[Stay], untanked: int, alw
     """Find an interruption's stay and exclusions: rules 5, 7, 9 and 10, as far as one unit's records decide them."""
     at = clock.tick(interruption.date)
     index = locate(interruption.date, stays)
-    found = always
+    exclusions = always
     if index is None:
-        found |= Exclusion.NOT_INSTALLED
+        exclusions |= Exclusion.NOT_INSTALLED
     elif at < _observed_from(stays[index]):
-        found |= Exclusion.NOT_OBSERVED
+        exclusions |= Exclusion.NOT_OBSERVED
     if interruption.during_installation:
-        found |= Exclusion.DURING_INSTALLATION
+        exclusions |= Exclusion.DURING_INSTALLATION
     if at > untanked:
-        found |= Exclusion.UNTANKED
-    return Placement(None if index is None else stays[index].key, at, found)
+        exclusions |= Exclusion.UNTANKED
+    return Placement(None if index is None else stays[index].key, at, exclusions)

@@ -75,7 +75,7 @@ class Deenergization(UnitRecord):
         return f"The unit already has a de-energization from {when}. If these are two, give days or times."
 
     def warnings(self, dossier: "Dossier") -> Iterator[Problem]:
-        first = next((each.in_service for each in dossier.installations if each.in_service), None)
+        first = next((stay.in_service for stay in dossier.installations if stay.in_service), None)
         if first and self.deenergized and self.deenergized.is_before(first):
             message = f"The de-energization of {self.deenergized} begins before the unit was first in service, {first}."
             yield Problem(self, "deenergized", message)

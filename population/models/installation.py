@@ -134,7 +134,7 @@ class Installation(UnitRecord):
         if self.in_service and not self.removed and "removed" not in self.kept and (others := dossier.others(self)):
             ended = dossier.ledger.ends[self.uid]
             later = [
-                each.in_service for each in others if each.in_service and self.in_service.is_before(each.in_service)
+                other.in_service for other in others if other.in_service and self.in_service.is_before(other.in_service)
             ]
             if ended and later and not ended.is_before(self.in_service):
                 dossier.put(self, {"removed": ended})
@@ -143,7 +143,7 @@ class Installation(UnitRecord):
         self.station_key = self.station.casefold()
 
     def withdrawal_notice(self, dossier: "Dossier") -> str | None:
-        earlier = [each for each in dossier.installations if each.order < self.order]
+        earlier = [stay for stay in dossier.installations if stay.order < self.order]
         return earlier[-1].still_ends if earlier and earlier[-1].removed else None
 
     @property
@@ -154,7 +154,7 @@ class Installation(UnitRecord):
         if self.in_service is None or not dossier.relatives:
             return False
         mine = dossier.ledger.ends[self.uid]
-        for relative in (each for each in dossier.relatives if not each.unit.withdrawn):
+        for relative in (other for other in dossier.relatives if not other.unit.withdrawn):
             for uid, theirs in relative.ledger.ends.items():
                 start = relative.find(uid).in_service
                 if (theirs is None or self.in_service.is_before(theirs)) and (mine is None or start.is_before(mine)):

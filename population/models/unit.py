@@ -270,7 +270,7 @@ class Unit(RecordWithExtras):
     @property
     def rating(self) -> str:
         """The known voltages and ratings, such as `138/13.8 kV, 30/40/50 MVA`."""
-        kv = "/".join(write_number(each) for each in (self.h_kv, self.x_kv, self.y_kv) if each) if self.h_kv else ""
+        kv = "/".join(write_number(volts) for volts in (self.h_kv, self.x_kv, self.y_kv) if volts) if self.h_kv else ""
         return ", ".join(f"{text} {unit}" for text, unit in ((kv, "kV"), (MVA.write(self.mva), "MVA")) if text)
 
     @property

@@ -122,7 +122,7 @@ def edit_rows(request: Request, kind: str) -> HttpResponse:
         count=len(chosen),
         ticked="row" in request.GET,
         problem=problem,
-        offered=[(group, [each for each in items if each.name not in form.items]) for group, items in offered],
+        offered=[(group, [item for item in items if item.name not in form.items]) for group, items in offered],
         query=[
             *(pair for pair in query if pair[0] not in ("item", "heading")),
             *(("item", name) for name, item in form.items.items() if not item.specifies),
@@ -144,8 +144,13 @@ def _why_not_editable(rows: int, utilities: int) -> str:
 def _chosen_rows(request: Request, kind: str) -> tuple[Any, str, str, QuerySet]:
     """The list's model, route and title, and the rows that the query string chooses."""
     lists: dict[str, tuple[Any, ...]] = {"units": (Unit, UnitFilter, "units", "Transformers")}
-    for each in (each for each in record_types() if each.list_template):
-        lists[each.path] = (each.model, each.filter_class, each.list_route, each.title)
+    for record_type in (listed for listed in record_types() if listed.list_template):
+        lists[record_type.path] = (
+            record_type.model,
+            record_type.filter_class,
+            record_type.list_route,
+            record_type.title,
+        )
     if kind not in lists:
         raise Http404
     model, filter_class, route, title = lists[kind]
@@ -153,7 +158,7 @@ def _chosen_rows(request: Request, kind: str) -> tuple[Any, str, str, QuerySet]:
     rows = filters.qs if filters.is_valid() else filters.queryset.none()
     if ticked := request.GET.getlist("row"):
         try:
-            rows = rows.filter(uid__in=[UUID(each) for each in ticked])
+            rows = rows.filter(uid__in=[UUID(uid) for uid in ticked])
         except ValueError:
             raise Http404 from None
     return model, route, title, rows
@@ -168,7 +173,7 @@ def _offered(request: Request, model: Any, utility: int | None) -> list[tuple[st
         for group in layout.groups
     ]
     return [
-        ("Own columns", [own_item(each.heading) for each in columns_of(request.user, model, utility=utility)]),
+        ("Own columns", [own_item(column.heading) for column in columns_of(request.user, model, utility=utility)]),
         *groups,
     ]
 
@@ -200,12 +205,12 @@ def bulk_edit(request: Request, uid: UUID) -> HttpResponse:
     changes = Change.objects.visible_to(user).filter(batch=uid, source=SOURCE).order_by("pk")
     page = Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page"))
     units = Unit.objects.visible_to(user).select_related("manufacturer")
-    by_uid = units.in_bulk([each.subject for each in page], field_name="uid")
+    by_uid = units.in_bulk([change.subject for change in page], field_name="uid")
     context = {
         "edit": edit,
         "page": page,
         "lines": [(by_uid.get(entry.change.subject), entry) for entry in history_entries(page)],
-        "dropped_text": any(name.startswith(KEPT) for each in page for name in each.before),
+        "dropped_text": any(name.startswith(KEPT) for change in page for name in change.before),
         "can_edit": user.can_edit(edit.utility_id),
     }
     return render(request, "population/bulk_edit.html", context)

@@ -134,9 +134,9 @@ class InstallationCreateView(RecordCreateView):
 
 
 def _unremoved(dossier: Dossier) -> Installation | None:
-    return next((each for each in dossier.installations if each.in_service and not each.removed), None)
+    return next((stay for stay in dossier.installations if stay.in_service and not stay.removed), None)
 
 
 def _installations_version(dossier: Dossier) -> int:
     """It grows by one with each change to any of the unit's installations."""
-    return sum(each.version for each in dossier.of_kind(Installation))
+    return sum(stay.version for stay in dossier.of_kind(Installation))

@@ -74,16 +74,16 @@ class RecordFormView(FormView):
     def get_suggestions(self) -> dict[str, Sequence[str]]:
         """Names to offer while the user types, by item."""
         user = self.request.user
-        found: dict[str, Any] = {}
+        suggestions: dict[str, Any] = {}
         if any("manufacturer" in layout for layout in self.get_layouts()):
-            found["manufacturer"] = Organisation.objects.visible_to(user).makers().values_list("name", flat=True)
+            suggestions["manufacturer"] = Organisation.objects.visible_to(user).makers().values_list("name", flat=True)
         if any("station" in layout for layout in self.get_layouts()):
             installations = Installation.objects.visible_to(user).exclude(station="").order_by("station")
             if self.unit:
                 installations = installations.filter(unit__utility=self.unit.utility_id)
-            found["station"] = installations.values_list("station", flat=True).distinct()
+            suggestions["station"] = installations.values_list("station", flat=True).distinct()
         # The queries run only when a page shows them, so a save does not pay for them.
-        return {name: words[:MAX_SUGGESTIONS] for name, words in found.items()}
+        return {name: words[:MAX_SUGGESTIONS] for name, words in suggestions.items()}
 
     def get_form(self, form_class: Any = None) -> ItemForm:
         return ItemForm(

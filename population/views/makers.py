@@ -29,24 +29,24 @@ def maker(request: Request, uid: UUID) -> HttpResponse:
     if not user.is_admin:
         raise Http404
     makers = Organisation.objects.visible_to(user).makers()
-    found = get_object_or_404(makers, uid=uid)
+    manufacturer = get_object_or_404(makers, uid=uid)
     action = request.POST.get("action")
     alias = AliasForm(request.POST if action == "alias" else None)
     merge = MergeForm(request.POST if action == "merge" else None)
-    merge.fields["into"].queryset = makers.exclude(pk=found.pk)  # type: ignore[attr-defined]
+    merge.fields["into"].queryset = makers.exclude(pk=manufacturer.pk)  # type: ignore[attr-defined]
     try:
         if unwanted := next(
-            (each for each in found.aliases.all() if str(each.uid) == request.POST.get("remove")), None
+            (alias for alias in manufacturer.aliases.all() if str(alias.uid) == request.POST.get("remove")), None
         ):
             manufacturer_merge.remove_alias(user, unwanted)
             return redirect("maker", uid)
         if alias.is_valid():
-            manufacturer_merge.add_alias(user, found, tidy(alias.cleaned_data["name"]))
+            manufacturer_merge.add_alias(user, manufacturer, tidy(alias.cleaned_data["name"]))
             return redirect("maker", uid)
         if merge.is_valid():
             kept = merge.cleaned_data["into"]
-            pending = manufacturer_merge.merge(user, found, kept)
-            messages.success(request, f"Merged. {found} is now another name for {kept}.")
+            pending = manufacturer_merge.merge(user, manufacturer, kept)
+            messages.success(request, f"Merged. {manufacturer} is now another name for {kept}.")
             if pending:
                 messages.warning(
                     request, f"Serials that two utilities both hold are now pending transfers: {pending:,}."
@@ -61,9 +61,9 @@ def maker(request: Request, uid: UUID) -> HttpResponse:
             None, f"Not merged. These serials are on record under both names: {clashes}. Withdraw one of each."
         )
     context = {
-        "maker": found,
+        "maker": manufacturer,
         "alias_form": alias,
         "merge_form": merge,
-        "units": found.built.filter(withdrawn=False).count(),
+        "units": manufacturer.built.filter(withdrawn=False).count(),
     }
     return render(request, "population/maker.html", context, status=400 if request.method == "POST" else 200)

@@ -70,18 +70,18 @@ def mend_wording(request: Request, uid: UUID) -> HttpResponse:
     unit = get_object_or_404(Unit.objects.visible_to(user), uid=uid)
     require(user.can_edit(unit.utility_id), READ_ONLY)
     of_unit = cells_of_unit(read_dossiers([unit])[0], user)
-    named = (each for each in of_unit if asked.get("record", str(each.record.uid)) == str(each.record.uid))
-    cell = next((each for each in named if each.item.name == asked.get("item")), None)
+    named = (kept for kept in of_unit if asked.get("record", str(kept.record.uid)) == str(kept.record.uid))
+    cell = next((kept for kept in named if kept.item.name == asked.get("item")), None)
     if cell is None:
         messages.info(request, "That cell has been mended already.")
         return redirect("mend")
     model = type(cell.record)
-    alike = [each for each in all_cells(user, unit.utility, model) if each.wording == cell.wording]
+    alike = [kept for kept in all_cells(user, unit.utility, model) if kept.wording == cell.wording]
     cells = [cell] if asked.get("only") else alike
     form = MendForm(cell.item, posted(request))
 
     def plan() -> Plan:
-        rows = [(each.unit_id, each.record.uid) for each in cells]
+        rows = [(kept.unit_id, kept.record.uid) for kept in cells]
         return Plan(unit.utility, model, rows, form.given, f"Mended “{cell.short_text}”: {form.description}")
 
     context: dict[str, Any] = {
@@ -89,6 +89,6 @@ def mend_wording(request: Request, uid: UUID) -> HttpResponse:
         "count": len(cells),
         "alike": len(alike),
         "cells": cells[:MAX_LISTED],
-        "decides": any(each.decides for each in cells),
+        "decides": any(kept.decides for kept in cells),
     }
     return preview_page(request, "population/mend_wording.html", form, plan, **context)

@@ -33,20 +33,22 @@ class OwnColumnsView(RecordFormView):
 
     def get_object(self) -> Any:
         user = self.request.user
-        found = get_object_or_404(Unit.objects.visible_to(user), uid=self.kwargs["uid"])
-        if (uid := self.request.GET.get("record", str(found.uid))) != str(found.uid) and not user.at_maker:
-            dossier = read_dossiers([found])[0]
+        owner = get_object_or_404(Unit.objects.visible_to(user), uid=self.kwargs["uid"])
+        if (uid := self.request.GET.get("record", str(owner.uid))) != str(owner.uid) and not user.at_maker:
+            dossier = read_dossiers([owner])[0]
             models = (kind.model for kind in record_types() if kind.model is not Installation)
-            others = [each for model in models for each in dossier.live(model) if str(each.uid) == uid]
+            others = [record for model in models for record in dossier.live(model) if str(record.uid) == uid]
             if not others:
                 raise Http404
-            found = others[0]
-        self.model = type(found)
-        return found
+            owner = others[0]
+        self.model = type(owner)
+        return owner
 
     def get_layouts(self) -> Sequence[Layout]:
         columns = columns_of(self.request.user, self.model, utility=self.unit.utility_id)
-        known = Group("Your columns", tuple(own_item(each.heading) for each in columns), "No manufacturer sees these.")
+        known = Group(
+            "Your columns", tuple(own_item(column.heading) for column in columns), "No manufacturer sees these."
+        )
         return [Layout((known, ANOTHER) if columns else (ANOTHER,))]
 
     def get_initial(self) -> dict[str, str]:

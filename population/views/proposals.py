@@ -33,30 +33,30 @@ CLOSED = "This proposal has already been closed."
 @require_safe
 def proposal_list(request: Request) -> HttpResponse:
     user = request.user
-    found = Proposal.objects.visible_to(user).select_related("maker", "utility")
-    found = found.alias(is_closed=~Q(outcome=Outcome.WAITING)).order_by("is_closed", "-pk")
+    listed = Proposal.objects.visible_to(user).select_related("maker", "utility")
+    listed = listed.alias(is_closed=~Q(outcome=Outcome.WAITING)).order_by("is_closed", "-pk")
     code = proposals.buyer_code(user.organisation) if user.organisation and user.at_utility else None
-    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "population/proposals.html", {"page": page, "code": code})
 
 
 @require_safe
 def proposal(request: Request, uid: UUID) -> HttpResponse:
-    found = get_object_or_404(Proposal.objects.visible_to(request.user), uid=uid)
+    proposed = get_object_or_404(Proposal.objects.visible_to(request.user), uid=uid)
     # The owner decides against the record as it is now. The maker is shown only what it was shown then.
-    unit = None if request.user.at_maker else proposals.unit_concerned(found)
-    before = unit.snapshot() if unit and found.is_waiting else found.before
-    items = [item for item in SECTION_I if item.name in found.after]
+    unit = None if request.user.at_maker else proposals.unit_concerned(proposed)
+    before = unit.snapshot() if unit and proposed.is_waiting else proposed.before
+    items = [item for item in SECTION_I if item.name in proposed.after]
     context = {
-        "proposal": found,
+        "proposal": proposed,
         "unit": unit,
         "entry": {
             "differences": [
-                (i.title, i.value_type.show(before.get(i.name, "")), i.value_type.show(found.after[i.name]))
+                (i.title, i.value_type.show(before.get(i.name, "")), i.value_type.show(proposed.after[i.name]))
                 for i in items
             ]
         },
-        "can_edit": request.user.can_edit(found.utility_id),
+        "can_edit": request.user.can_edit(proposed.utility_id),
     }
     return render(request, "population/proposal.html", context)
 
@@ -181,12 +181,12 @@ def close(request: Request, uid: UUID) -> HttpResponse:
     """The owner declines, or the maker retracts."""
     user = request.user
     form = ReplyForm(request.POST)
-    found = get_object_or_404(Proposal.objects.visible_to(user), uid=uid)
-    require(user.at_maker or user.can_edit(found.utility_id), READ_ONLY)
+    proposed = get_object_or_404(Proposal.objects.visible_to(user), uid=uid)
+    require(user.at_maker or user.can_edit(proposed.utility_id), READ_ONLY)
     outcome = Outcome.RETRACTED if user.at_maker else Outcome.DECLINED
     if not form.is_valid():
-        return refused(request, f"Not {outcome}", form.errors["reply"][0], found)
-    if not proposals.close(found, user, outcome, form.cleaned_data["reply"]):
-        return refused(request, f"Not {outcome}", CLOSED, found)
+        return refused(request, f"Not {outcome}", form.errors["reply"][0], proposed)
+    if not proposals.close(proposed, user, outcome, form.cleaned_data["reply"]):
+        return refused(request, f"Not {outcome}", CLOSED, proposed)
     messages.success(request, f"{outcome.label}.")
-    return redirect(found)
+    return redirect(proposed)

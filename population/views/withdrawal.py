@@ -20,9 +20,9 @@ from records.views import refused
 @require_POST
 def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> HttpResponse:
     """Withdraw a wrong entry, or restore it. Nothing is ever deleted."""
-    found = get_object_or_404(model.objects.visible_to(request.user), uid=uid)
-    unit = found.unit
-    require(found.may_be_saved_by(request.user), READ_ONLY)
+    stored = get_object_or_404(model.objects.visible_to(request.user), uid=uid)
+    unit = stored.unit
+    require(stored.may_be_saved_by(request.user), READ_ONLY)
     try:
         with transaction.atomic():
             dossier = open_dossiers([unit.pk])[0]
@@ -32,7 +32,7 @@ def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> H
             dossier.set_withdrawn(record, withdrawn)
             saved = save(request.user, [dossier])
     except (RefusedError, StaleError) as refusal:
-        return refused(request, f"Not {'withdrawn' if withdrawn else 'restored'}", refusal, found)
+        return refused(request, f"Not {'withdrawn' if withdrawn else 'restored'}", refusal, stored)
     announce(
         request,
         saved,
@@ -41,4 +41,4 @@ def set_withdrawn(request: Request, uid: UUID, model: Any, withdrawn: bool) -> H
     )
     if withdrawn and isinstance(record, UnitRecord) and (reminder := record.withdrawal_notice(dossier)):
         messages.warning(request, reminder)
-    return redirect(found)
+    return redirect(stored)

@@ -55,10 +55,10 @@ class Command(DatabaseCommand):
         forget = actions.add_parser("forget", help="delete a rule")
         forget.add_argument("id")
         forget.add_argument("--reopen", action="store_true", help="take back the verdicts that it gave")
-        for each in (setting, rule):
-            each.add_argument("--why", choices=list(DISMISSED), help=f"the reason for {NOT_A_FAILURE}")
-        for each in (listing, setting, rule, rules, forget):
-            each.add_argument("--org", required=True, metavar="NAME", help="the utility whose log it is")
+        for subcommand in (setting, rule):
+            subcommand.add_argument("--why", choices=list(DISMISSED), help=f"the reason for {NOT_A_FAILURE}")
+        for subcommand in (listing, setting, rule, rules, forget):
+            subcommand.add_argument("--org", required=True, metavar="NAME", help="the utility whose log it is")
 
     def handle(self, *args: Any, action: str, org: str, **options: Any) -> None:
         utility = find_organisation(org, Kind.UTILITY)
@@ -69,8 +69,8 @@ class Command(DatabaseCommand):
 
     def _list(self, utility: Organisation, options: dict[str, Any]) -> None:
         entries = _entries(utility).select_related("unit").order_by("start", "start_time", "pk")
-        found = list(entries.filter(verdict=None) if options["unreviewed"] else entries)
-        rows = [row for start in range(0, len(found), CHUNK) for row in _rows(found[start : start + CHUNK])]
+        listed = list(entries.filter(verdict=None) if options["unreviewed"] else entries)
+        rows = [row for start in range(0, len(listed), CHUNK) for row in _rows(listed[start : start + CHUNK])]
         if options["format"] == "json":
             self.stdout.write(json.dumps({"rows": rows}, indent=2, ensure_ascii=False))
             return
@@ -102,15 +102,17 @@ class Command(DatabaseCommand):
                 raise CommandError(f"--contains: Give {name} once. For either of two wordings, make two rules.")
         form = RuleForm(User.operator(), given | {"verdict": _verdict(options), "utility": utility.uid})
         cleaned(form, dict.fromkeys(WORDS, "--contains"))
-        found = triage.preview_rule(form.instance)
+        preview = triage.preview_rule(form.instance)
         if options["dry_run"]:
-            self.stdout.write(f"Dry run, nothing saved. Waiting entries that it would decide: {len(found.decides):,}.")
+            self.stdout.write(
+                f"Dry run, nothing saved. Waiting entries that it would decide: {len(preview.decides):,}."
+            )
         else:
             self._say(triage.add_rule(User.operator(), form.instance))
-        if found.disputed:
-            self.tell(f"Entries that stay unreviewed, because another rule disagrees: {found.disputed:,}.")
-        if found.differing:
-            self.tell(f"Reviewed entries that fit it, but keep another verdict: {found.differing:,}.")
+        if preview.disputed:
+            self.tell(f"Entries that stay unreviewed, because another rule disagrees: {preview.disputed:,}.")
+        if preview.differing:
+            self.tell(f"Reviewed entries that fit it, but keep another verdict: {preview.differing:,}.")
 
     def _rules(self, utility: Organisation, options: dict[str, Any]) -> None:
         for rule in Rule.objects.live().filter(utility=utility).order_by("pk"):
@@ -118,7 +120,7 @@ class Command(DatabaseCommand):
 
     def _forget(self, utility: Organisation, options: dict[str, Any]) -> None:
         rule = next(
-            (each for each in Rule.objects.live().filter(utility=utility) if str(each.uid) == options["id"]), None
+            (stored for stored in Rule.objects.live().filter(utility=utility) if str(stored.uid) == options["id"]), None
         )
         if rule is None:
             raise CommandError(f"{utility} has no rule with this id. `triage rules` shows them.")
@@ -134,7 +136,9 @@ class Command(DatabaseCommand):
 
     def _line(self, *cells: object) -> None:
         texts = (str(cell or "–") for cell in cells)
-        self.stdout.write("\t".join("".join(each if each.isprintable() else " " for each in text) for text in texts))
+        self.stdout.write(
+            "\t".join("".join(character if character.isprintable() else " " for character in text) for text in texts)
+        )
 
 
 def _entries(utility: Organisation) -> QuerySet:
@@ -166,7 +170,7 @@ def _rows(entries: Sequence[LoggedOutage]) -> list[dict[str, Any]]:
             "start": entry.began.isoformat() if entry.start_time else str(entry.start),
             "end": entry.ended and (entry.ended.isoformat() if entry.end_time else str(entry.end)),
             "verdict": entry.verdict and word_for(entry.verdict),
-            "why": next((word for word, each in DISMISSED.items() if each == entry.verdict), None),
+            "why": next((word for word, dismissed in DISMISSED.items() if dismissed == entry.verdict), None),
             "rule": entry.decided_by or None,
             "form2": entry.form2 if entry.is_reported else None,
             "id": str(entry.uid),
