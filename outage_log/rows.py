@@ -15,20 +15,25 @@ from population.counting.belonging import ended_by_failures, is_outside
 from population.counting.facts import Stay
 from population.models import Installation
 from population.placement import installation_that_names, installations_by_unit
-from population.unit_names import place_name
+from population.unit_names import UnitName, name_at
 
 
 @dataclass(frozen=True)
 class Row:
     entry: LoggedOutage
-    # The unit's station and user ID on that date, or else its maker and serial.
-    place: str
+    # The unit's name on that date.
+    unit_name: UnitName
     # For a waiting entry: what its words suggest, and the rules that fit it but disagree.
     verdict: Verdict | None = None
     form2: str = ""
     disagreeing: Sequence[Rule] = ()
     # Why it cannot enter the rate, if it is a forced outage or may yet be one.
     warning: str = ""
+
+    @property
+    def place(self) -> str:
+        """A row has room for one name. A station alone would not tell the reviewer which of its units is meant."""
+        return self.unit_name.place if self.unit_name.user_id else self.unit_name.identity
 
 
 def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
@@ -37,7 +42,7 @@ def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
     stays = _stays(list({entry.unit_id for entry in entries}))
     rows = []
     for entry, installation in zip(entries, installation_that_names(entries), strict=True):
-        place = _unit_name(entry, installation)
+        name = _unit_name(entry, installation)
         may_count = entry.verdict == Verdict.FORCED or (entry.verdict is None and not entry.planned)
         outside = may_count and is_outside(entry.start, stays[entry.unit_id])
         warning = NOT_IN_SERVICE.format(when=entry.start) if outside else ""
@@ -45,17 +50,17 @@ def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:
             book = books[entry.unit.utility_id]
             disagreeing = () if book.deciding(entry) else book.fitting(entry)
             form2 = _in_words(suggested_items(entry))
-            rows.append(Row(entry, place, suggested_verdict(entry), form2, disagreeing, warning))
+            rows.append(Row(entry, name, suggested_verdict(entry), form2, disagreeing, warning))
         else:
-            rows.append(Row(entry, place, warning=warning))
+            rows.append(Row(entry, name, warning=warning))
     return rows
 
 
-def _unit_name(entry: LoggedOutage, installation: Installation | None) -> str:
-    """A row has room for one name. A station alone would not tell the reviewer which of its units is meant."""
-    if installation and installation.user_id:
-        return place_name(installation.station, installation.user_id)
-    return str(entry.unit)
+def _unit_name(entry: LoggedOutage, installation: Installation | None) -> UnitName:
+    """Only the owner and the pool's staff see the log, so the place is never hidden."""
+    if installation is None:
+        return name_at(entry.unit, None, None)
+    return name_at(entry.unit, installation.station, installation.user_id)
 
 
 def _stays(unit_ids: Sequence[int]) -> dict[int, list[Stay]]:

@@ -1,8 +1,8 @@
 """The table of units."""
 
-from django.http import HttpRequest
 from django_tables2 import Table
 
+from participants.http import Request
 from population.models import Unit
 from population.models.unit import MVA
 from population.unit_states import name_states
@@ -11,17 +11,20 @@ from tabular.numbers import write_number
 
 
 class UnitTable(Table):
+    station = Column("Station")
+    user_id = CodeColumn("User ID")
     serial = CodeColumn("Serial", order_by="serial_key", linkify=True, empty_values=())
     manufacturer = Column("Manufacturer", order_by="manufacturer__key")
     utility = Column("Utility", order_by="utility__key")
-    station = Column("Station")
-    user_id = CodeColumn("User ID")
     h_kv = NumberColumn("H (kV)")
     mva = NumberColumn("MVA", order_by="top_mva")
     in_service = CodeColumn("In service", accessor="position__installation__in_service")
     state = CodeColumn("State", accessor="position__state", empty_values=())
 
-    def before_render(self, request: HttpRequest) -> None:
+    def before_render(self, request: Request) -> None:
+        if request.user.at_maker:
+            # A manufacturer knows a unit by its serial, and sees its place only where the owner shares that.
+            self.sequence = ("serial", "utility", "...")
         if "state" in self.columns:
             name_states([row.record for row in self.paginated_rows])
 

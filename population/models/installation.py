@@ -12,6 +12,7 @@ from population.counting.facts import Stay
 from population.models.ledger import Stretch
 from population.models.unit import Unit
 from population.models.unit_record import MatchTest, SharedRecordQuerySet, UnitRecord, Values
+from population.unit_names import place_name
 from records import fields
 from records.exceptions import Problem
 from records.items import Heading, ModelLayout
@@ -99,6 +100,11 @@ class Installation(UnitRecord):
 
     def __str__(self) -> str:
         return f"the installation of {self.in_service}" if self.in_service else "the installation with no date"
+
+    @property
+    def shown_place(self) -> str:
+        """Its station and user ID, as the reader of `for_list` may see them."""
+        return place_name(getattr(self, "shown_station", None), getattr(self, "shown_user_id", None))
 
     @property
     def order(self) -> tuple[Any, ...]:

@@ -19,6 +19,7 @@ from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import PENDING_NOTICE, with_maker
 from population.models import Installation, Unit
+from population.unit_names import names_of
 from population.writing import Saved, save
 from records.edit_conflicts import merged_form
 from records.exceptions import RefusedError, StaleError, UnconfirmedError
@@ -95,7 +96,10 @@ class RecordFormView(FormView):
         )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        defaults = {"title": self.title, "unit": self.unit, "back": self.object or self.unit}
+        defaults: dict[str, Any] = {"title": self.title, "unit": self.unit, "back": self.object or self.unit}
+        if self.unit:
+            units = Unit.objects.filter(pk=self.unit.pk)
+            defaults["unit_name"] = names_of(units, self.request.user)[self.unit.pk]
         return super().get_context_data(**(defaults | kwargs))
 
     def open_dossier(self) -> Dossier:

@@ -1,10 +1,14 @@
 """What a unit is called, for each reader."""
 
-import pytest
+import re
 
+import pytest
+from django.urls import reverse
+
+from failures.models import Failure
 from population.models import Unit
 from population.unit_names import name_of, names_of
-from tests.support import load
+from tests.support import load, unit, words
 
 UNITS = [
     {"serial": "1", "station": "Old Quay", "user_id": "T9", "in_service": "1980", "removed": "1990"},
@@ -29,18 +33,44 @@ def test_the_place_comes_first_for_whoever_may_see_it(cast, django_assert_num_qu
     with django_assert_num_queries(2):
         units = list(Unit.objects.for_list(user))
         names = names_of(Unit.objects.visible_to(user), user)
-        assert [str(names[unit.pk]) for unit in units] == expected
-        assert [str(unit.unit_name) for unit in units] == expected
-        assert [str(name_of(unit, user)) for unit in units] == expected
+        assert [str(names[row.pk]) for row in units] == expected
+        assert [str(row.unit_name) for row in units] == expected
+        assert [str(name_of(row, user)) for row in units] == expected
 
 
 def test_the_full_name_adds_the_maker_and_serial(cast):
     provisional = {"manufacturer": "", "station": "Hill Top", "user_id": "T7", "in_service": "1992"}
     load("population", "North", [*UNITS, provisional])
-    assert [unit.unit_name.full for unit in Unit.objects.for_list(cast.viewer)] == [
+    assert [row.unit_name.full for row in Unit.objects.for_list(cast.viewer)] == [
         "Hill Top T7 (Provisional unit T7)",
         "Mill Road T1 (Acme 1)",
         "Mill Road (Acme 2)",
         "T3 (Acme 3)",
         "Acme 4",
     ]
+
+
+@pytest.mark.parametrize("page", ["/units/", "/deenergizations/"])
+def test_a_list_leads_with_the_place_but_hides_it_from_a_manufacturer(cast, signed_in, page):
+    load("population", "North", UNITS)
+    load("outages", "North", [{"serial": serial, "deenergized": "1995", "reenergized": "1996"} for serial in "123"])
+    text = words(signed_in("viewer").get(page))
+    assert text.index("Station") < text.index("User ID") < text.index("Serial")
+    assert re.search(r"Mill Road ?T1 ?1 ?Acme", text)
+    assert re.search(r"— ?T3 ?3 ?Acme", text)
+    assert "Mill Road" not in words(signed_in("maker").get(page))
+    cast.north.shares_details = True
+    cast.north.save()
+    assert re.search(r"Mill Road ?T1", words(signed_in("maker").get(page)))
+
+
+def test_a_report_names_the_unit_where_it_failed_and_a_form_where_it_is(cast, signed_in):
+    load("population", "North", UNITS)
+    load("failures", "North", [{"serial": "1", "failure_date": "1985", "reason": 1, "causes": 18}])
+    report = Failure.objects.get().get_absolute_url()
+    assert "Form 2 for Old Quay T9 (Acme 1)" in words(signed_in("viewer").get(report))
+    assert "Form 2 for Acme 1" in words(signed_in("maker").get(report))
+    assert "Mill Road T1 (Acme 1)" in words(signed_in("engineer").get(f"{unit('1').get_absolute_url()}edit/"))
+    answer = signed_in("maker").get(reverse("failure_answer", args=[Failure.objects.get().uid]))
+    assert answer.status_code == 200
+    assert "Mill Road" not in words(answer)
