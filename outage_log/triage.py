@@ -82,11 +82,13 @@ def give_verdict(
     return _save(actor, entries.values_list("unit", "pk"), edit)
 
 
-def _save(actor: User, rows: Iterable[tuple[int, int]], edit: Callable[[Dossier, list[LoggedOutage]], None]) -> Decided:
+def _save(
+    actor: User, rows: Iterable[tuple[int, int]], apply: Callable[[Dossier, list[LoggedOutage]], None]
+) -> Decided:
     done = Decided()
     for chunk in _opened(rows):
         for dossier, chosen in chunk:
-            edit(dossier, chosen)
+            apply(dossier, chosen)
         saved = save(actor, [dossier for dossier, _ in chunk])
         new = {str(edit.record.uid) for edit in saved.edits if edit.is_new}
         for edit in saved.edits:
