@@ -47,7 +47,7 @@ class FailureTable(UnitRecordTable):
         Failure.load_concurrences(failures)
         if request.user.at_maker:
             # A manufacturer knows a unit by its serial, and sees its place only where the owner shares that.
-            self.sequence = ("failure_date", "serial", "concurrence", "causes", "...")
+            self.sequence = ("failure_date", "serial", "concurrence", "causes", "utility", "...")
             self.columns["concurrence"].column.verbose_name = "Your view"
             self.columns["causes"].column.verbose_name = "The owner’s causes"
             if not any(failure.station or failure.user_id for failure in failures):
