@@ -1,14 +1,14 @@
 """The tables of a unit's records, such as installations and de-energizations."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from django_tables2 import Table
 
 from participants.http import Request
 from population.models import Unit
-from population.unit_names import UnitName, names_of
+from population.unit_names import name_of
 from records.items import Item
 from records.tables import CodeColumn, Column, ItemColumn
 
@@ -19,11 +19,11 @@ class PlaceColumn(Column):
     """The station or the user ID that a record's unit has today."""
 
     def __init__(self, label: str, part: str) -> None:
-        super().__init__(label, accessor="unit_id", orderable=False)
+        super().__init__(label, accessor="unit", orderable=False)
         self.part = part
 
-    def render(self, value: int, table: "UnitRecordTable") -> str:
-        return getattr(table.unit_names[value], self.part) or table.default
+    def render(self, value: Unit, table: "UnitRecordTable") -> str:
+        return getattr(name_of(value, table.reader), self.part) or table.default
 
 
 class UnitRecordTable(Table):
@@ -35,17 +35,17 @@ class UnitRecordTable(Table):
     manufacturer = Column("Manufacturer", accessor="unit__manufacturer", order_by="unit__manufacturer__key")
     utility = Column("Utility", accessor="unit__utility", order_by="unit__utility__key")
 
+    def __init__(self, rows: Any, **options: Any) -> None:
+        if isinstance(rows, QuerySet) and isinstance(self.base_columns["station"], PlaceColumn):
+            rows = rows.select_related("unit__position__installation")
+        super().__init__(rows, **options)
+
     def before_render(self, request: Request) -> None:
         self.reader = request.user
-        if request.user.at_maker and not any(name.place for name in self.unit_names.values()):
+        names = (name_of(row.record.unit, self.reader) for row in self.paginated_rows)
+        if self.reader.at_maker and not any(name.place for name in names):
             self.columns.hide("station")
             self.columns.hide("user_id")
-
-    @cached_property
-    def unit_names(self) -> dict[int, UnitName]:
-        """The names of the units on this page, read in one query."""
-        unit_ids = {row.record.unit_id for row in self.paginated_rows}
-        return names_of(Unit.objects.visible_to(self.reader).filter(pk__in=unit_ids), self.reader)
 
 
 class DeenergizationTable(UnitRecordTable):

@@ -52,7 +52,7 @@ def test_a_manufacturer_learns_nothing_of_the_log_or_of_other_makers_failures(re
 
 def test_the_link_beside_the_count_lists_the_entries_of_the_period(case, engineer):
     page = engineer.get("/reports/example1/?from=2016-08&to=2020-02")
-    ((_, address),) = page.context["report"].links.values()
+    (address,) = [warning.link.url for warning in page.context["report"].warnings if warning.link]
     assert "5 log entries in this period" in words(page)
     assert engineer.get(address).context["table"].paginator.count == 5
 

@@ -9,7 +9,8 @@ from planning.oil.decisions import is_undecided
 from planning.oil.models import OilSample, OilStanding
 from planning.oil.standings import standing_of
 from planning.oil.value_types import BelowDetection
-from population.models import Position, State
+from population import presence
+from population.models import Position
 
 register = template.Library()
 register.simple_tag(standing_of, name="oil_standing")
@@ -45,5 +46,5 @@ def change(value: float | None) -> str:
 
 @register.filter
 def is_sample_overdue(standing: OilStanding) -> bool:
-    in_service = Position.objects.filter(unit=standing.unit_id, state=State.IN_SERVICE)
+    in_service = Position.objects.filter(presence.in_service(Position), unit=standing.unit_id)
     return standing.due < timezone.localdate() and in_service.exists()
