@@ -140,7 +140,7 @@ def record_types() -> list[RecordType]:
 
 def declared(module_name: str, list_name: str) -> list[Any]:
     """Join the lists of this name from each app's module of this name, the lowest layer's first."""
-    declarations = []
+    declarations: list[Any] = []
     for app in reversed(list(apps.get_app_configs())):
         if module_has_submodule(app.module, module_name):
             module = import_module(f"{app.name}.{module_name}")
