@@ -5,7 +5,7 @@ from django.db import connection
 
 from participants.models import Change, Organisation, User
 from tests.participants.support import history, sign_in, who
-from tests.support import filled, submit, words
+from tests.support import filled, submit, table_rows, words
 
 
 def test_an_admin_adds_organisations(cast, signed_in):
@@ -15,7 +15,7 @@ def test_an_admin_adds_organisations(cast, signed_in):
     assert admin.post("/organisations/new-utility/", {"name": "east"}).status_code == 400
     assert signed_in("manager").post("/organisations/new-utility/", {"name": "West"}).status_code == 403
     assert signed_in("manager").get("/organisations/").status_code == 403
-    assert "EastSince 1995-01No0" in words(admin.get("/organisations/"))
+    assert ["East", "Since 1995-01", "No", "0"] in table_rows(admin.get("/organisations/"))
     assert history(Organisation.objects.makers().get(name="Coil")) == [("admin", {}, {"name": "Coil"})]
 
 
