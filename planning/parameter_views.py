@@ -35,7 +35,8 @@ class ParametersView(View):
         if user.at_maker:
             raise Http404
         self.utility = get_object_or_404(Organisation.objects.visible_to(user).utilities(), uid=uid)
-        self.stored, self.can_edit = self.model.of(self.utility, user), user.can_edit(self.utility.pk)
+        self.stored = self.model.of(self.utility, user)
+        self.can_edit = user.can_edit(self.utility.pk)
         return super().dispatch(request)
 
     def get(self, request: Request) -> HttpResponse:
@@ -77,6 +78,7 @@ class ParametersView(View):
     def render_form(self, form: ItemForm, status: int = 200, **context: Any) -> HttpResponse:
         for item in self.model.layout:
             field = form.fields[item.name]
-            field.widget.attrs["placeholder"], field.disabled = self.get_placeholder(item), not self.can_edit
+            field.widget.attrs["placeholder"] = self.get_placeholder(item)
+            field.disabled = not self.can_edit
         context |= self.get_context_data() | {"form": form}
         return render(self.request, self.template_name, context, status=status)

@@ -31,8 +31,8 @@ class UtilityParameters(Record):
     @classmethod
     def of(cls, utility: Organisation, user: User) -> Self:
         """The utility's values. If it has given none, they are unsaved and at version 0."""
-        found: Any = cls.objects.visible_to(user).filter(utility=utility).first()
-        return found or cls(utility=utility, version=0)
+        stored: Any = cls.objects.visible_to(user).filter(utility=utility).first()
+        return stored or cls(utility=utility, version=0)
 
     @classmethod
     def change(cls, user: User, utility: Organisation, written: Mapping[str, str], version: int) -> bool:
@@ -41,13 +41,15 @@ class UtilityParameters(Record):
         Raises `StaleError` on an edit conflict. The caller checks that the user may edit.
         """
         Organisation.objects.hold(utility)
-        stored, given = cls.of(utility, user), {name: text for name, text in written.items() if text}
+        stored = cls.of(utility, user)
+        given = {name: text for name, text in written.items() if text}
         if given == stored.given:
             return False
         if version != stored.version:
             raise StaleError(stored)
         edit = Edit(stored, stored.uid, utility.pk)
-        stored.given, stored.version = given, stored.version or 1
+        stored.given = given
+        stored.version = stored.version or 1
         store([edit], user, "")
         return True
 

@@ -4,17 +4,16 @@ from django.utils import timezone
 
 from participants.models import Action, Role, User
 from planning.replacement.models import Pin, Plan
+from planning.replacement.years import plan_years
+from planning.risk.unit_table import UnitTable
 
 
 def add_replacement_plan() -> None:
     # Not at the top: these load SciPy, which a demo that is already built does not need to start.
-    from planning.replacement.study import plan_years
-    from planning.risk.fleet import Fleet
-
     engineer = User.objects.get(role=Role.ENGINEER)
     plan = Plan(utility=engineer.organisation, name="Ten-year capital plan", budget=6_000_000)
     plan.save_edits(engineer, [(plan, {})], Action.CREATED)
-    serving = Fleet(engineer, plan.utility).records
+    serving = UnitTable(engineer, plan.utility).records
     oldest, next_oldest = serving.exclude(manufactured=None).order_by("made_at", "pk")[:2]
     for pin in (
         Pin(unit=oldest, excluded=True, reason="The station closes when the new line opens."),

@@ -13,7 +13,7 @@ from planning.actions.due import due_actions, unanswered_families
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.watch_list import is_overdue, new_alarms, standings_seen_by, undecided, worsening_units
-from planning.risk.fleet import Fleet
+from planning.risk.unit_table import UnitTable
 from planning.spares.balances import StockBalance
 from population.models import Proposal, Unit
 from population.scope import Scope
@@ -98,7 +98,7 @@ def _condition(user: User) -> Iterator[Task]:
     assert user.organisation is not None
     # Only the risk list knows which are red today. It reads the whole fleet, so first see if any unit ever was.
     ever_red = Assessment.objects.visible_to(user).filter(condition=Condition.RED).exists()
-    red = Fleet(user, user.organisation).red if ever_red else 0
+    red = UnitTable(user, user.organisation).red if ever_red else 0
     yield _task(red, "unit is in red condition", "units are in red condition", f"{reverse('risk')}?condition=red")
 
 

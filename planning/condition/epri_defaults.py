@@ -38,9 +38,11 @@ PUBLISHED: dict[str, Any] = {
 
 
 def hazard_model(values: Mapping[str, Any] = PUBLISHED) -> Model:
-    *states, utilization, environment = (
-        Curve(*(values[f"{cause}_{name}"] for name in CURVE)) for cause in (*STATES, *STRESSES)
-    )
-    shares, accuracy = ([[values[f"{level}_{key}"] for key in keys] for level in LEVELS] for keys in (AGES, STATES))
+    def multipliers(cause: str) -> Curve:
+        return Curve(*(values[f"{cause}_{name}"] for name in CURVE))
+
     base = Curve(values["steady"] / 100, values["onset"], values["doubling"])
-    return Model(base, states, utilization, environment, AGES, shares, accuracy)
+    states = [multipliers(state) for state in STATES]
+    shares = [[values[f"{level}_{age}"] for age in AGES] for level in LEVELS]
+    accuracy = [[values[f"{level}_{state}"] for state in STATES] for level in LEVELS]
+    return Model(base, states, multipliers("utilization"), multipliers("environment"), AGES, shares, accuracy)

@@ -8,6 +8,13 @@ from records.value_types import Number, Text
 
 FAILURE_HELP = "Over and above a planned replacement: lost supply, clean-up, haste."
 
+
+def _cost(name: str) -> Item:
+    low, high = COSTS[name]
+    help_text = f"The default is midway from {low:,} to {high:,}." if low < high else ""
+    return Item(name, "", COST_LABELS[name], PRICE if name == "replacement_cost" else OUTLAY, help=help_text)
+
+
 # fmt: off
 MULTIPLIED = {"steady": "steady hazard", "onset": "onset", "doubling": "doubling time"}
 COST_LABELS = {
@@ -24,9 +31,7 @@ PARAMETERS = Layout(groups=(
         Item("discount", "", "Discount rate (%)", Discount(0, 50, "%"),
              help="A year, net of inflation. None is published."),
         Item("test_years", "", "Years between tests", Number(0.1, 50, "years"), help="If empty, tests are not costed."),
-        *(Item(name, "", COST_LABELS[name], PRICE if name == "replacement_cost" else OUTLAY,
-               help=f"The default is midway from {low:,} to {high:,}." * (low < high))
-          for name, (low, high) in COSTS.items()),
+        *map(_cost, COSTS),
     )),
     Group("Base curve (Table 2-2)",
           help="For the published model. The fleet model fits its own curve, and uses this only in ratios.", items=(

@@ -22,7 +22,9 @@ class Figure(Number):
         return written and f"{Decimal(written):,}"
 
     def _problem(self, value: Any, today: date) -> str | None:
-        return super()._problem(value, today) and f"Give a figure from {self.low:,.12g} to {self.high:,.12g}."
+        if super()._problem(value, today):
+            return f"Give a figure from {self.low:,.12g} to {self.high:,.12g}."
+        return None
 
 
 class Money(Figure):
@@ -42,13 +44,15 @@ class Shares(ValueType):
     def _read(self, text: str, conventions: Conventions) -> tuple[float, ...]:
         text = re.sub(r"\s*%", "", text).strip()
         # A comma is a decimal mark wherever something else parts the figures.
-        apart = next((each for each in ("/", ";", r",?\s+") if re.search(each, text)), ",")
+        apart = next((mark for mark in ("/", ";", r",?\s+") if re.search(mark, text)), ",")
         return tuple(read_number(part, decimal=conventions.decimal) for part in re.split(apart, text))
 
     def _problem(self, value: Any, today: date) -> str | None:
         if len(value) != len(STATES) or min(value) < self.least:
             return f"Give four percentages, each {self.least:g} or more, such as 40/30/20/10."
-        return None if abs(sum(value) - 100) <= 0.5 else f"These add up to {sum(value):g}. Make them add up to 100."
+        if abs(sum(value) - 100) <= 0.5:
+            return None
+        return f"These add up to {sum(value):g}. Make them add up to 100."
 
     def _write(self, value: Any) -> str:
         return "/".join(map(write_number, value))
@@ -56,7 +60,9 @@ class Shares(ValueType):
 
 class Discount(Number):
     def _problem(self, value: Any, today: date) -> str | None:
-        return "Give it in percent: 5, not 0.05." if 0 < value < 0.5 else super()._problem(value, today)
+        if 0 < value < 0.5:
+            return "Give it in percent: 5, not 0.05."
+        return super()._problem(value, today)
 
 
 class Colour(Choice):
@@ -78,4 +84,5 @@ class Colour(Choice):
         return f"Choose from: {', '.join(self.labels)}."
 
 
-PRICE, OUTLAY = Money(1, 1e11), Money(0, 1e11)
+PRICE = Money(1, 1e11)
+OUTLAY = Money(0, 1e11)

@@ -18,7 +18,8 @@ class AssessmentCreateView(RecordCreateView):
 
     def get_form(self, form_class: Any = None) -> ItemForm:
         """Build the form. An empty field shows the earlier value, which stays in force."""
-        form, latest = super().get_form(), dict[str, str]()
+        form = super().get_form()
+        latest: dict[str, str] = {}
         for earlier in Assessment.objects.visible_to(self.request.user).live().filter(unit=self.unit).order_by("at"):
             latest |= earlier.snapshot()
         for name in latest.keys() - {"assessed", "note"}:

@@ -16,16 +16,15 @@ from planning.ageing.hot_spot_parser import EPOCH
 from planning.ageing.models import Factor, Readings, Series
 from planning.condition.choices import Stress
 from planning.condition.epri_defaults import INSPECTED, hazard_model
-from planning.condition.models import DEFAULTS, Assessment, Parameters
-from planning.forecast.history import MISSING, or_missing
+from planning.condition.models import DEFAULTS, Parameters
+from planning.forecast.assessments import Assessments
+from planning.forecast.history import MISSING
 from population.choices import Maintenance
 from population.counting import clock
-from reports.engine.fetch_arrays import fetch_arrays
 
 HOURS_A_YEAR = 8766
 # How common each test result is, by Table 2-10.
 USUAL = np.sum(list(INSPECTED.values()), axis=0)
-ITEMS = ("condition", "utilization", "environment", "unit__maintenance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +60,14 @@ class Known:
 class Findings:
     """The findings that one user may see. A manufacturer sees none."""
 
-    def __init__(self, user: User, utility: Organisation | None, *, past: bool = False) -> None:
+    def __init__(
+        self, user: User, utility: Organisation | None, *, past: bool = False, assessments: Assessments | None = None
+    ) -> None:
         """With `past`, they are for a forecast as of an earlier date."""
         self.user = user
         self.utility = utility
         self.past = past
+        self.assessments = assessments or Assessments(user, utility)
 
     def values(self, utility: int | None) -> dict[str, Any]:
         """Return a utility's risk parameters."""
@@ -78,27 +80,26 @@ class Findings:
             stored = stored.filter(utility=self.utility)
         return {parameters.utility_id: parameters for parameters in stored}
 
-    @cached_property
-    def assessments(self) -> dict[str, NDArray]:
-        """The columns `unit`, `at` and ITEMS, in order of unit and date."""
-        columns = fetch_arrays(self._records(Assessment), "unit", "at", *map(or_missing, ITEMS)).columns
-        order = np.lexsort((columns[1], columns[0]))
-        return {name: column[order] for name, column in zip(("unit", "at", *ITEMS), columns, strict=True)}
-
     def any_for(self, units: NDArray) -> bool:
         """Return whether any of these units has a finding, of whatever date."""
         aged = [*(factor.unit_id for factor in self._factors), *self._hot]
-        return bool(np.isin(units, self.assessments["unit"]).any() or np.isin(units, aged).any())
+        return bool(np.isin(units, self.assessments.codes["unit"]).any() or np.isin(units, aged).any())
 
     def known(self, utility: int | None, units: NDArray, ages: NDArray, before: Any) -> Known:
         """Return what was known of these units before a tick, or before a tick for each."""
-        (condition, tested), (utilization, _), (environment, _), (maintenance, _) = (
-            self._latest(name, units, before) for name in ITEMS
-        )
+        condition, tested = self.assessments.latest_code("condition", units, before)
+        utilization, _ = self.assessments.latest_code("utilization", units, before)
+        environment, _ = self.assessments.latest_code("environment", units, before)
+        maintenance, _ = self.assessments.latest_code("unit__maintenance", units, before)
         level = np.where(maintenance == MISSING, Maintenance.AVERAGE, maintenance) - 1
-        described = Units(ages, level, utilization == Stress.SEVERE, environment == Stress.SEVERE)
-        readings, values = np.maximum(condition - 1, -1), self.values(utility)
-        return Known(readings, (before - tested) / clock.YEAR, described, hazard_model(values), values["test_strength"])
+        values = self.values(utility)
+        return Known(
+            readings=np.maximum(condition - 1, -1),
+            since=(before - tested) / clock.YEAR,
+            units=Units(ages, level, utilization == Stress.SEVERE, environment == Stress.SEVERE),
+            tables=hazard_model(values),
+            strength=values["test_strength"],
+        )
 
     def extra_years(self, units: NDArray, before: int, *, undated: bool) -> tuple[NDArray, NDArray]:
         """Return the years that each unit has aged beyond its age: by stresses and remedies, and by hot spots.
@@ -120,14 +121,6 @@ class Findings:
     def _records(self, model: Any) -> QuerySet:
         ours = Q(unit__utility=self.utility) if self.utility else Q()
         return model.objects.visible_to(self.user).filter(ours, withdrawn=False)
-
-    def _latest(self, name: str, units: NDArray, before: Any) -> tuple[NDArray, NDArray]:
-        """Return each unit's latest value of an item, or MISSING, and its date."""
-        given = self.assessments[name] != MISSING
-        unit, at, values = (np.append(MISSING, self.assessments[key][given]) for key in ("unit", "at", name))
-        # One key sorts by unit and then by date.
-        place = (unit * clock.FOREVER + at).searchsorted(units * clock.FOREVER + before) - 1
-        return np.where(unit[place] == units, values[place], MISSING), at[place]
 
     @cached_property
     def _factors(self) -> list[Factor]:

@@ -14,6 +14,7 @@ from lifestats.fleet_forecast import Prediction, predict
 from lifestats.fleet_model import REFERENCE_AGE, FleetModel, fit_fleet
 from lifestats.fleet_multipliers import thermal_multipliers
 from participants.models import Organisation, User
+from planning.forecast.assessments import Assessments
 from planning.forecast.defaults import EVENT
 from planning.forecast.findings import Findings, Known
 from planning.forecast.history import MISSING, History, Standing, histories
@@ -134,17 +135,19 @@ class Outlook:
         return Outlook(self.utility, self.history, self.findings, now, is_today=False, years=years)
 
 
-def outlooks(selection: Selection, ending: Ending) -> list[Outlook]:
+def outlooks(selection: Selection, ending: Ending, assessments: Assessments | None = None) -> list[Outlook]:
     """Return the outlook of each selected utility, at the end of the period.
 
     Each utility is fitted alone, whoever asks. So the pool's staff see the same chance for a unit as its owner does.
     """
     now = start(selection)
     is_today = now < selection.scope.period[1]
-    findings = Findings(selection.user, selection.utility, past=not is_today)
+    findings = Findings(selection.user, selection.utility, past=not is_today, assessments=assessments)
     return [Outlook(utility, history, findings, now, is_today) for utility, history in histories(selection, ending)]
 
 
-def utility_outlook(user: User, utility: Organisation, ending: Ending = ENDINGS[EVENT]) -> Outlook:
-    """Return one utility's outlook today."""
-    return outlooks(Selection(user, Scope(), utility), ending)[0]
+def utility_outlook(
+    user: User, utility: Organisation, ending: Ending = ENDINGS[EVENT], *, assessments: Assessments | None = None
+) -> Outlook:
+    """Return one utility's outlook today. Give its `assessments` if they have been read already."""
+    return outlooks(Selection(user, Scope(), utility), ending, assessments)[0]

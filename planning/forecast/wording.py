@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from core import digits
 from core.wording import counted, listed
-from lifestats.condition import Units
 from lifestats.fleet_cells import DECADES, NOT_STATED
 from lifestats.fleet_model import PRIOR_YEARS
 from planning.condition.epri_defaults import STATES
+from planning.forecast.assessments import severe_stresses
 from planning.forecast.history import count_in_service
 from planning.forecast.outlook import Outlook
 from reports.selection import Selection
@@ -113,9 +113,8 @@ def besides_age(outlook: Outlook, place: int) -> str:
 def explanation(outlook: Outlook, place: int) -> str:
     """Return a unit's hazard in one line, as a product."""
     age = "age" if outlook.dated[place] else "an assumed age of"
-    usual = (
-        f"At {age} {outlook.ages[place]:.1f}, the fleet’s hazard is {digits.rate_text(outlook.by_age[place])} a year"
-    )
+    hazard = digits.rate_text(outlook.by_age[place])
+    usual = f"At {age} {outlook.ages[place]:.1f}, the fleet’s hazard is {hazard} a year"
     factors = [f"{step.short} ×{step.multiplier:.2f}" for step in steps(outlook, place) if step.short]
     if not factors:
         return usual
@@ -161,16 +160,6 @@ def _stress(outlook: Outlook, place: int) -> Step:
     if severe := severe_stresses(outlook.known.units, place):
         return Step("Stress", f"Severe {severe}", multiplier, "stress")
     return Step("Stress", "None on record", multiplier)
-
-
-def severe_stresses(units: Units, place: int) -> str:
-    """Name a unit's severe stresses: "utilization and environment", one of them, or none."""
-    names = []
-    if units.severe_utilization[place]:
-        names.append("utilization")
-    if units.severe_environment[place]:
-        names.append("environment")
-    return listed(names)
 
 
 def _thermal(outlook: Outlook, place: int) -> Step:

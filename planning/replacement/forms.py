@@ -24,8 +24,10 @@ class BudgetField(forms.FloatField):
     widget = forms.TextInput(attrs={"inputmode": "decimal"})
 
     def to_python(self, value: Any) -> Any:
+        if not str(value or "").strip():
+            return None
         try:
-            return Money(1, MAX_BUDGET).read(str(value), Conventions()) if str(value or "").strip() else None
+            return Money(1, MAX_BUDGET).read(str(value), Conventions())
         except CellError as error:
             raise forms.ValidationError(str(error)) from None
 
@@ -62,15 +64,19 @@ class PinForm(VersionedForm):
 
     def __init__(self, data: Any, plan: Plan, units: Mapping[str, str], years: range, unit: str = "") -> None:
         """`units` maps the uid of each unit in service to its name. `unit` is the uid of the one to start with."""
-        self.plan, self.units, self.years = plan, units, years
+        self.plan = plan
+        self.units = units
+        self.years = years
         self.pins = {str(pin.unit.uid): pin for pin in plan.pins.select_related("unit__manufacturer")}
         stored = self.pins[unit].snapshot() if unit in self.pins else {}
         super().__init__(data, initial={"version": plan.version, "unit": unit, **stored})
         names = {uid: str(pin.unit) for uid, pin in self.pins.items() if pin.decision} | dict(units)
-        offered = {Pin(year=year).decision: year for year in years}
         own = self.pins.get(data.get("unit") if data else unit)
-        # A pin whose year has passed may stay as it is.
-        self.pinned_years = ({own.decision: own.year} if own and own.year else {}) | offered
+        self.pinned_years = {}
+        if own and own.year:
+            # A pin whose year has passed may stay as it is.
+            self.pinned_years[own.decision] = own.year
+        self.pinned_years |= {Pin(year=year).decision: year for year in years}
         fields: Any = self.fields
         fields["unit"].choices = [("", "—"), *sorted(names.items(), key=lambda pair: pair[1].casefold())]
         fields["decision"].choices = [
@@ -80,10 +86,12 @@ class PinForm(VersionedForm):
         ]
 
     def edits(self) -> list[RecordEdit]:
-        uid, decision = self.cleaned_data["unit"], self.cleaned_data["decision"]
+        uid = self.cleaned_data["unit"]
+        decision = self.cleaned_data["decision"]
         stored = self.pins.get(uid) or Pin(plan=self.plan, unit=Unit.objects.get(uid=uid, utility=self.plan.utility))
         typed = copy(stored)
-        typed.year, typed.excluded = self.pinned_years.get(decision), decision == EXCLUDED
+        typed.year = self.pinned_years.get(decision)
+        typed.excluded = decision == EXCLUDED
         typed.reason = tidy(self.cleaned_data["reason"])
         return [(typed, stored.snapshot())]
 

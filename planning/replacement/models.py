@@ -12,7 +12,8 @@ from participants.models import Change
 from population.models import Unit
 from records.versioned.models import TrackedModel, UtilityRecord, UtilityRecordQuerySet
 
-MAX_BUDGET, MAX_UNITS = 10**14, 10_000
+MAX_BUDGET = 10**14
+MAX_UNITS = 10_000
 EXCLUDED = "Excluded"
 
 
@@ -62,16 +63,18 @@ class Plan(UtilityRecord):
 
     def history_entries(self, changes: Iterable[Change]) -> list[HistoryEntry]:
         """Describe the changes for a page, including those of pins."""
-        units, found = {pin.uid: pin.unit for pin in self.pins.select_related("unit__manufacturer")}, []
+        units = {pin.uid: pin.unit for pin in self.pins.select_related("unit__manufacturer")}
+        entries = []
         for entry in super().history_entries(changes):
-            before, after = entry.change.before, entry.change.after
+            before = entry.change.before
+            after = entry.change.after
             if unit := units.get(entry.change.record):
                 names = [name for name in ("decision", "reason") if name in before | after]
                 differences = [(name.capitalize(), before.get(name, ""), after.get(name, "")) for name in names]
-                found.append(HistoryEntry(entry.change, f"decision on {unit}", differences))
+                entries.append(HistoryEntry(entry.change, f"decision on {unit}", differences))
             else:
-                found.append(entry)
-        return found
+                entries.append(entry)
+        return entries
 
 
 class Pin(TrackedModel):
@@ -93,7 +96,11 @@ class Pin(TrackedModel):
 
     @property
     def decision(self) -> str:
-        return EXCLUDED if self.excluded else f"Pinned to {self.year}" if self.year else ""
+        if self.excluded:
+            return EXCLUDED
+        if self.year:
+            return f"Pinned to {self.year}"
+        return ""
 
     def snapshot(self) -> dict[str, str]:
         return {name: text for name, text in (("decision", self.decision), ("reason", self.reason)) if text}

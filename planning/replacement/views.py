@@ -1,15 +1,15 @@
-"""Views that list, show, download and change replacement plans. They import NumPy only when they are called."""
+"""Views that list, show, download and change replacement plans."""
 
 from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
 
+import numpy as np
 from django.db import transaction
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from core.views import posted
@@ -20,41 +20,46 @@ from planning.condition.models import Parameters
 from planning.owners import utility_of
 from planning.replacement.forms import PinForm, PlanForm
 from planning.replacement.models import Plan
+from planning.replacement.years import plan_years
+from planning.risk.unit_table import UnitTable
 from records.versioned.views import create_record, get_locked_for_edit, get_visible, update_record
-from reports.render import RENDERERS
-from reports.responses import attachment, shown_parts, svg_response
+from reports.responses import DOWNLOADS, report_response, shown_parts
 from reports.selection import read_snapshot
 
 FORM = "replacement/form.html"
-DOWNLOADS = ("xlsx", "pdf")
 # The page lists this many replacements. The downloads have them all.
 MAX_LISTED = 300
 
 
 @require_safe
 def overview(request: Request) -> HttpResponse:
-    user, utility = request.user, utility_of(request)
-    plans = Plan.objects.visible_to(user).select_related("utility")
+    user = request.user
+    utility = utility_of(request)
+    plans = Plan.objects.visible_to(user).select_related("utility").order_by("withdrawn", "utility__name", "name")
+    if utility:
+        plans = plans.filter(utility=utility)
     whose = urlencode({"utility": utility.uid} if utility and user.sees_all else {})
     context = {
         "title": "Replacement plans",
         "utility": utility,
-        "plans": (plans.filter(utility=utility) if utility else plans).order_by("withdrawn", "utility__name", "name"),
-        "new": user.enters_forms and f"{reverse('replacement_new')}?{whose}",
+        "plans": plans,
+        "new": f"{reverse('replacement_new')}?{whose}" if user.enters_forms else "",
     }
     return render(request, "replacement/overview.html", context)
 
 
 @require_safe
-def plan(request: Request, uid: UUID) -> HttpResponse:
+def detail(request: Request, uid: UUID) -> HttpResponse:
+    # These load SciPy, which most pages do not need.
     from planning.replacement.report import PlanReport, limits
     from planning.replacement.study import PlanStudy
 
-    user, found = request.user, get_visible(Plan, request.user, uid)
+    user = request.user
+    plan = get_visible(Plan, user, uid)
     with read_snapshot():
-        study = PlanStudy(user, found)
+        study = PlanStudy(user, plan)
         report = PlanReport(study, rounded=True).build()
-        caveats = PlanCaveats.of_utility(user, found.utility)
+        caveats = PlanCaveats.of_utility(user, plan.utility)
     parts = shown_parts(report, f"{reverse('replacement_download', args=[uid, 'svg'])}?")
     for part in parts:
         rows = part["body"].table.rows
@@ -62,34 +67,30 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         part["unlisted"] = len(rows) - len(part["lines"])
     context = {
         "title": report.title,
-        "plan": found,
-        "limits": limits(found, study.costs.currency),
+        "plan": plan,
+        "limits": limits(plan, study.costs.currency),
         "obstacle": study.obstacle,
         "report": report,
         "caveats": caveats,
         "parts": parts,
         "downloads": DOWNLOADS,
-        "can_edit": user.can_edit(found.utility_id),
-        "history": found.history_entries(found.changes(user)),
+        "can_edit": user.can_edit(plan.utility_id),
+        "history": plan.history_entries(plan.changes(user)),
     }
     return render(request, "replacement/plan.html", context)
 
 
 @require_safe
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
+    # These load SciPy, which most pages do not need.
     from planning.replacement.report import PlanReport
     from planning.replacement.study import PlanStudy
 
-    found = get_visible(Plan, request.user, uid)
-    if file_format not in (*DOWNLOADS, "json", "svg"):
-        raise Http404
+    plan = get_visible(Plan, request.user, uid)
     with read_snapshot():
-        report = PlanReport(PlanStudy(request.user, found), rounded=file_format == "pdf").build()
-        report = PlanCaveats.of_utility(request.user, found.utility).leading(report)
-    if file_format == "svg":
-        return svg_response(request, report.body.chart)
-    renderer, name = RENDERERS[file_format], slugify(found.name.replace("/", "-"))
-    return attachment(renderer(report), renderer.content_type, f"replacement-{name}-{report.made}.{file_format}")
+        report = PlanReport(PlanStudy(request.user, plan), rounded=file_format == "pdf").build()
+        report = PlanCaveats.of_utility(request.user, plan.utility).leading(report)
+    return report_response(request, report, file_format, name=f"replacement-{plan.name}-{report.made}")
 
 
 @transaction.atomic
@@ -101,23 +102,19 @@ def new(request: Request) -> HttpResponse:
 
 @transaction.atomic
 def edit(request: Request, uid: UUID) -> HttpResponse:
-    found = get_locked_for_edit(Plan, request.user, uid)
-    form = _plan_form(request, found, found.utility)
-    return update_record(request, found, form, FORM, title="Change replacement plan", utility=found.utility)
+    plan = get_locked_for_edit(Plan, request.user, uid)
+    form = _plan_form(request, plan, plan.utility)
+    return update_record(request, plan, form, FORM, title="Change replacement plan", utility=plan.utility)
 
 
 @transaction.atomic
 def pin(request: Request, uid: UUID) -> HttpResponse:
-    import numpy as np
-
-    from planning.replacement.study import plan_years, unit_names
-    from planning.risk.fleet import Fleet
-
-    found = get_locked_for_edit(Plan, request.user, uid)
-    fleet = Fleet(request.user, found.utility)
-    units = {each["uid"]: each["label"] for each in unit_names(fleet, np.arange(fleet.ids.size))}
-    form = PinForm(posted(request), found, units, plan_years(timezone.localdate()), request.GET.get("unit", ""))
-    return update_record(request, found, form, FORM, title="Pin or exclude a unit", lead=found.name)
+    plan = get_locked_for_edit(Plan, request.user, uid)
+    units = UnitTable(request.user, plan.utility)
+    places = np.arange(units.ids.size)
+    names = {uid: name.full for uid, name in zip(units.uids(places), units.names(places), strict=True)}
+    form = PinForm(posted(request), plan, names, plan_years(timezone.localdate()), request.GET.get("unit", ""))
+    return update_record(request, plan, form, FORM, title="Pin or exclude a unit", lead=plan.name)
 
 
 def _plan_form(request: Request, instance: Plan, utility: Organisation | None) -> PlanForm:

@@ -9,8 +9,7 @@ from django.urls import reverse
 
 from participants.models import Organisation, User
 from planning.forecast.defaults import default_forecast
-from planning.risk.fitted_ranking import risk_list
-from planning.risk.risk_ranking import RiskList
+from planning.risk.risk_list import RiskList, risk_list
 from population.scope import Scope
 from reports.comparing import surveys
 from reports.comparing.families import families
@@ -42,7 +41,7 @@ class Sources:
 
     @cached_property
     def risk(self) -> RiskList:
-        return risk_list(self.user, self.utility, {})
+        return risk_list(self.user, self.utility)
 
     @property
     def whose(self) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from core import digits
 from core.wording import counted
 from lifestats.calibration import (
     DOUBLINGS,
@@ -23,22 +24,26 @@ from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
 from planning.condition.epri_defaults import CURVE, INSPECTED, STATES
 from planning.condition.layouts import PARAMETERS
+from planning.forecast.defaults import INCLUDED
 from planning.forecast.history import births
-from planning.risk.fleet import Fleet, table
-from planning.risk.provenance import METHOD, model_sources, report
+from planning.risk.provenance import METHOD, published_sources, utility_report
+from planning.risk.unit_table import UnitTable, columns_of
 from population.counting import clock
-from population.counting.facts import Exclusion
 from population.scope import Scope
 from reports.charts import BLUE, PALE
 from reports.left_out import left_out
 from reports.life.from_records import BORN
 from reports.result import Body, Chart, Column, Format, Report, Row, Table
 from reports.selection import Selection
+from reports.warnings import ReportWarning, no_records_window
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BAND, CONFIDENCE = 10, 0.95
+CONFIDENCE = 0.95
+LEVEL = digits.level_text(CONFIDENCE)
+# The widths of the bands of age, in years.
+BAND = 10
 INSPECTED_BAND = 5
 BANDS = (
     Column("ages", "Age (years)", Format.TEXT),
@@ -51,8 +56,8 @@ FIT = (
     Column("parameter", "Parameter", Format.TEXT),
     Column("in_use", "In use", Format.NUMBER),
     Column("value", "Fitted", Format.NUMBER),
-    Column("lower", "Lower 95 % limit", Format.NUMBER),
-    Column("upper", "Upper 95 % limit", Format.NUMBER),
+    Column("lower", f"Lower {LEVEL} limit", Format.NUMBER),
+    Column("upper", f"Upper {LEVEL} limit", Format.NUMBER),
 )
 CONDITIONS = (
     Column("ages", "Age at test", Format.TEXT),
@@ -65,39 +70,46 @@ CONDITIONS = (
 
 
 def calibration_report(user: User, utility: Organisation) -> Report:
-    fleet = Fleet(user, utility)
-    selection = _history(fleet)
-    data, model = _experience(fleet, selection), fleet.model
+    units = UnitTable(user, utility)
+    model = units.tables
+    selection = _history(units)
+    data = _experience(units, selection)
     fit = calibrate(model, data, CONFIDENCE)
     fitted = replace(model, base=fit.curve(model.base)) if fit.steady else None
-    further = [_fit(fleet, fit, int(data.failures.sum())), _conditions(fleet)]
-    body = replace(_bands(data, model, fitted), further=further, extra={"offered": _offered(fleet, fit, data)})
-    if not utility.records_from:
-        warning = "No records window is set. If failures were not always recorded, the fitted hazard is too low."
-        body = replace(body, warnings=[warning])
-    return report(fleet, "calibration", "Calibration", list(model_sources(fleet)), body, left_out(selection))
+    body = replace(
+        _bands(data, model, fitted),
+        further=[_fit(units, fit, int(data.failures.sum())), _conditions(units)],
+        extra={"offered": _offered(units, fit, data)},
+        warnings=[] if utility.records_from else [no_records_window("the fitted hazard is")],
+    )
+    return utility_report(units, "calibration", "Calibration", published_sources(units), body, left_out(selection))
 
 
-def disagreement(fleet: Fleet) -> str:
-    """Return a warning if the utility's failures do not agree with its model, or else an empty string."""
-    data = _experience(fleet, _history(fleet))
-    expected, failures = float(data.expected(fleet.model).sum()), int(data.failures.sum())
+def disagreement(units: UnitTable) -> list[ReportWarning]:
+    """Return a warning if the utility's failures do not agree with the published hazard, as it has set it."""
+    data = _experience(units, _history(units))
+    expected = float(data.expected(units.tables).sum())
+    failures = int(data.failures.sum())
     # Do not warn if no failure is on record. The utility may not have entered its failures yet.
-    if not (expected and failures) or not (wrong := _misfit(expected, failures)):
-        return ""
-    return (
-        f"These chances are likely {wrong}: over your past service the model expects {expected:,.1f} forced outages, "
+    if not (expected and failures):
+        return []
+    misfit = _misfit(expected, failures)
+    if not misfit:
+        return []
+    text = (
+        f"These chances are likely {misfit}: over your past service the model expects {expected:,.1f} forced outages, "
         f"and your records hold {failures:,}. Calibrate it before you budget with them."
     )
+    return [ReportWarning("uncalibrated", text)]
 
 
-def _offered(fleet: Fleet, fit: Calibration, data: Experience) -> dict[str, float]:
+def _offered(units: UnitTable, fit: Calibration, data: Experience) -> dict[str, float]:
     """Return the parameters that the user may accept. If the curve's shape is no estimate, only its level is."""
     if not fit.steady:
         return {}
     if fit.onset and fit.doubling and _is_estimate(fit.onset, ONSETS) and _is_estimate(fit.doubling, DOUBLINGS):
         return {"steady": fit.steady.value * 100, "onset": fit.onset.value, "doubling": fit.doubling.value}
-    return {"steady": float(fleet.values["steady"] * data.failures.sum() / data.expected(fleet.model).sum())}
+    return {"steady": float(units.values["steady"] * data.failures.sum() / data.expected(units.tables).sum())}
 
 
 def _is_estimate(fitted: Fitted, searched: Sequence[float]) -> bool:
@@ -106,30 +118,38 @@ def _is_estimate(fitted: Fitted, searched: Sequence[float]) -> bool:
 
 def _misfit(expected: float, failures: int) -> str:
     lower, upper = poisson_limits(failures, 1, CONFIDENCE)
-    return "too high" if expected > upper else "too low" if expected < lower else ""
+    if expected > upper:
+        return "too high"
+    if expected < lower:
+        return "too low"
+    return ""
 
 
-def _history(fleet: Fleet) -> Selection:
+def _history(units: UnitTable) -> Selection:
     """Select the utility's past service and failures, including those of removed units."""
-    scope = Scope(included=Exclusion.UNTANKED | Exclusion.OVERLOADED)
-    return Selection(fleet.user, scope, fleet.utility)
+    return Selection(units.user, Scope(included=INCLUDED), units.utility)
 
 
-def _experience(fleet: Fleet, selection: Selection) -> Experience:
-    served, low, high, *born = table(selection.service().values_list("unit", "low", "high", *BORN), 6)
-    failed, at, *born_failed = table(selection.failures().values_list("unit", "at", *BORN), 5)
-    entry, leaving = ((each - births(*born)) / clock.YEAR for each in (low, high))
-    return experience(
-        fleet.kinds(served), entry, leaving, fleet.kinds(failed), (at - births(*born_failed)) / clock.YEAR
-    )
+def _experience(units: UnitTable, selection: Selection) -> Experience:
+    served, low, high, *birth = columns_of(selection.service().values_list("unit", "low", "high", *BORN), 6)
+    entry = (low - births(*birth)) / clock.YEAR
+    leaving = (high - births(*birth)) / clock.YEAR
+    failed, at, *birth = columns_of(selection.failures().values_list("unit", "at", *BORN), 5)
+    age_at_failure = (at - births(*birth)) / clock.YEAR
+    return experience(units.kinds(served.astype(int)), entry, leaving, units.kinds(failed.astype(int)), age_at_failure)
 
 
 def _bands(data: Experience, model: Model, fitted: Model | None) -> Body:
-    expected, refitted = data.expected(model), data.expected(fitted) if fitted else None
+    expected = data.expected(model)
+    refitted = data.expected(fitted) if fitted else None
 
     def row(label: str, these: Any, start: int | None = None) -> Row:
-        years, failures = float(data.exposure[these].sum()), int(data.failures[these].sum())
-        rates = (failures / years, *poisson_limits(failures, years, CONFIDENCE)) if years else (None,) * 3
+        years = float(data.exposure[these].sum())
+        failures = int(data.failures[these].sum())
+        hazard = lower = upper = None
+        if years:
+            hazard = failures / years
+            lower, upper = poisson_limits(failures, years, CONFIDENCE)
         return Row(
             {
                 "ages": label,
@@ -138,7 +158,9 @@ def _bands(data: Experience, model: Model, fitted: Model | None) -> Body:
                 "failures": failures,
                 "expected": float(expected[these].sum()),
                 "expected_fitted": None if refitted is None else float(refitted[these].sum()),
-                **dict(zip(("hazard", "lower", "upper"), rates, strict=True)),
+                "hazard": hazard,
+                "lower": lower,
+                "upper": upper,
             }
         )
 
@@ -147,11 +169,11 @@ def _bands(data: Experience, model: Model, fitted: Model | None) -> Body:
     starts = (data.cells.age // BAND * BAND).astype(int)
     rows = [row(f"{start}–{start + BAND}", starts == start, start) for start in np.unique(starts).tolist()]
     total = row("All", slice(None))
-    found = total.values
-    verdict = _misfit(found["expected"], found["failures"]) or "within chance"
+    in_all = total.values
+    verdict = _misfit(in_all["expected"], in_all["failures"]) or "within chance"
     summary = (
-        f"The model expects {found['expected']:,.1f} forced outages where your records hold {found['failures']:,}. "
-        f"With 95 % confidence, that is {verdict} for your fleet."
+        f"The model expects {in_all['expected']:,.1f} forced outages where your records hold {in_all['failures']:,}. "
+        f"With {LEVEL} confidence, that is {verdict} for your fleet."
     )
     notes = [
         "Expected failures follow each unit’s age, its maintenance and its stresses as they stand today, with the "
@@ -166,19 +188,21 @@ def _chart(data: Experience, rows: Sequence[Row], model: Model, fitted: Model | 
     def draw(axes: "Axes") -> None:
         keys = ("from_age", "hazard", "lower", "upper")
         start, hazard, lower, upper = np.array([[row.values[key] for key in keys] for row in rows], float).T
-        middles, spread = start + BAND / 2, np.array([hazard - lower, upper - hazard])
+        middles = start + BAND / 2
+        spread = np.array([hazard - lower, upper - hazard])
         axes.bar(middles, hazard * 100, BAND, color=PALE, ec="white", label="Observed")
         axes.errorbar(
-            middles, hazard * 100, spread * 100, fmt="none", ecolor=BLUE, lw=1, capsize=2.5, label="95 % limits"
+            middles, hazard * 100, spread * 100, fmt="none", ecolor=BLUE, lw=1, capsize=2.5, label=f"{LEVEL} limits"
         )
         ages, places = np.unique(data.cells.age, return_inverse=True)
-        years, top = np.bincount(places, data.exposure), np.nanmax(hazard)
-        for each, label, colour, dashes in (
+        years = np.bincount(places, data.exposure)
+        top = np.nanmax(hazard)
+        for drawn, label, colour, dashes in (
             (model, "Model in use", "#b4530a", "--"),
             (fitted, "Fitted", "#2d7a4d", "-"),
         ):
-            if each:
-                curve = np.bincount(places, data.expected(each))[years > 0] / years[years > 0]
+            if drawn:
+                curve = np.bincount(places, data.expected(drawn))[years > 0] / years[years > 0]
                 axes.plot(ages[years > 0], curve * 100, color=colour, ls=dashes, lw=1.4, label=label)
                 top = max(top, curve.max())
         # Scale to the median upper limit, because a band with little service has a very high one.
@@ -189,51 +213,68 @@ def _chart(data: Experience, rows: Sequence[Row], model: Model, fitted: Model | 
     return Chart(draw, 3.6, "Chart of the observed hazard in each band of age, under the model’s curve.")
 
 
-def _fit(fleet: Fleet, fit: Calibration, failures: int) -> Body:
-    rows = []
-    for name in CURVE:
-        fitted, scale = getattr(fit, name), 100 if name == "steady" else 1
-        given = {key: getattr(fitted, key, None) for key in ("value", "lower", "upper")}
-        figures = {key: figure and figure * scale for key, figure in given.items()}
-        rows.append(Row({"name": name, "parameter": PARAMETERS[name].label, "in_use": fleet.values[name], **figures}))
+def _fit(units: UnitTable, fit: Calibration, failures: int) -> Body:
+    rows = [_fit_row(units, name, getattr(fit, name)) for name in CURVE]
     if fit.onset:
-        summary = f"All three are fitted, by maximum likelihood, to {failures:,} forced outages."
-        for label, each, ends in (("onset", fit.onset, ONSETS), ("doubling time", fit.doubling, DOUBLINGS)):
-            if each and not _is_estimate(each, ends):
-                summary += f" The {label} is at the end of the range searched, {each.value:g} years: it is no estimate."
-        if "no estimate" in summary:
-            summary += " So only a steady hazard is offered, which scales the curve in use to your failures."
+        summary = _all_fitted(fit, failures)
         if any(None in row.values.values() for row in rows):
             summary += " Where a limit is missing, the records set none: trust the curve more than that one figure."
-    elif not fit.steady:
-        summary = f"Nothing is fitted: that needs {LEAST_FOR_ONE} forced outages, and you have {failures}."
+    elif fit.steady:
+        summary = _steady_fitted(fit, failures)
     else:
-        summary = "Only the steady hazard is fitted: " + (
-            f"the other two need {LEAST_FOR_THREE} forced outages, and you have {failures}."
-            if failures < LEAST_FOR_THREE
-            else f"your {counted(failures, 'forced outage')} show no clear wear-out."
-        )
-        if fit.shape_rejected:
-            summary += " They do not follow the model’s rise with age, so treat its figures for old units with care."
+        summary = f"Nothing is fitted: that needs {LEAST_FOR_ONE} forced outages, and you have {failures}."
     return Body(Table(FIT, rows), summary, title="The base curve, fitted to your failures", key="fit")
 
 
-def _conditions(fleet: Fleet) -> Body:
-    ages = (fleet.known["tested"] - fleet.born) / clock.YEAR
-    bands, rows = (ages / INSPECTED_BAND).clip(0, len(INSPECTED)) // 1, []
-    for band, published in enumerate([*INSPECTED.values(), [None] * len(STATES)]):
-        start, ours = band * INSPECTED_BAND, np.bincount(fleet.readings[bands == band], minlength=len(STATES))
-        label = f"{start}–{start + INSPECTED_BAND}" if band < len(INSPECTED) else f"{start} or more"
-        rows.append(Row(dict(zip((each.key for each in CONDITIONS), (label, *ours.tolist(), *published), strict=True))))
-    total = {"ages": "All"} | {each.key: sum(row.values[each.key] or 0 for row in rows) for each in CONDITIONS[1:]}
+def _fit_row(units: UnitTable, name: str, fitted: Fitted | None) -> Row:
+    values = {"name": name, "parameter": PARAMETERS[name].label, "in_use": units.values[name]}
+    for key in ("value", "lower", "upper"):
+        values[key] = getattr(fitted, key) if fitted else None
+        # The steady hazard is entered in percent.
+        if name == "steady" and values[key]:
+            values[key] *= 100
+    return Row(values)
+
+
+def _all_fitted(fit: Calibration, failures: int) -> str:
+    at_an_end = [
+        f"The {label} is at the end of the range searched, {fitted.value:g} years: it is no estimate."
+        for label, fitted, searched in (("onset", fit.onset, ONSETS), ("doubling time", fit.doubling, DOUBLINGS))
+        if fitted and not _is_estimate(fitted, searched)
+    ]
+    sentences = [f"All three are fitted, by maximum likelihood, to {failures:,} forced outages.", *at_an_end]
+    if at_an_end:
+        sentences.append("So only a steady hazard is offered, which scales the curve in use to your failures.")
+    return " ".join(sentences)
+
+
+def _steady_fitted(fit: Calibration, failures: int) -> str:
+    if failures < LEAST_FOR_THREE:
+        reason = f"the other two need {LEAST_FOR_THREE} forced outages, and you have {failures}"
+    else:
+        reason = f"your {counted(failures, 'forced outage')} show no clear wear-out"
+    summary = f"Only the steady hazard is fitted: {reason}."
+    if fit.shape_rejected:
+        summary += " They do not follow the model’s rise with age, so treat its figures for old units with care."
+    return summary
+
+
+def _conditions(units: UnitTable) -> Body:
+    ages_at_test = (units.tested - units.born) / clock.YEAR
+    bands = (ages_at_test / INSPECTED_BAND).clip(0, len(INSPECTED)) // 1
+    keys = [column.key for column in CONDITIONS[1:]]
+    # EPRI's table has no counts for the last band, which is open.
+    open_band = [None for _ in STATES]
+    rows = []
+    for band, published in enumerate([*INSPECTED.values(), open_band]):
+        start = band * INSPECTED_BAND
+        label = f"{start} or more" if published is open_band else f"{start}–{start + INSPECTED_BAND}"
+        yours = np.bincount(units.readings[bands == band], minlength=len(STATES)).tolist()
+        rows.append(Row({"ages": label, **dict(zip(keys, [*yours, *published], strict=True))}))
+    totals = {key: sum(row.values[key] or 0 for row in rows) for key in keys}
     note = (
         "Yours are the latest tests of units in service. Table 2-10 gives years installed, for units inspected from "
         "2002 to 2006; its ages here count back from 2005."
     )
-    return Body(
-        Table(CONDITIONS, rows, Row(total)),
-        "",
-        [note],
-        title="Conditions by age, beside EPRI’s Table 2-10",
-        key="conditions",
-    )
+    table = Table(CONDITIONS, rows, Row({"ages": "All", **totals}))
+    return Body(table, "", [note], title="Conditions by age, beside EPRI’s Table 2-10", key="conditions")

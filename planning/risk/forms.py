@@ -16,7 +16,7 @@ class RankedListForm(forms.Form):
     condition = forms.ChoiceField(
         label="Latest test",
         required=False,
-        choices=[("", "Any"), *((each, each.capitalize()) for each in (*STATES, "none"))],
+        choices=[("", "Any"), *((colour, colour.capitalize()) for colour in (*STATES, "none"))],
     )
     order = forms.ChoiceField(label="Rank by", required=False, choices=ORDERS)
     model = forms.ChoiceField(label=MODEL.label, required=False, choices=MODEL.choices)

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from planning.risk.fitted_unit_risk import FittedUnitRisk
+from planning.risk.unit_risk import UnitRisk
 from population.unit_panels import UnitPage, UnitPanel
 
 
 def risk_context(page: UnitPage) -> dict[str, Any]:
-    return {"risk": FittedUnitRisk(page.user, page.unit)}
+    return {"risk": UnitRisk(page.user, page.unit)}
 
 
 UNIT_PANELS = [UnitPanel(weight=10, context=risk_context, standing="risk/standing.html", fold="risk/costs.html")]

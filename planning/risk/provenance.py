@@ -1,15 +1,22 @@
 """Says which inputs of a result are published defaults, and which are the utility's own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
+from core import digits
 from planning.condition.epri_defaults import COSTS, SOURCE
 from planning.condition.layouts import PARAMETERS
-from planning.risk.fleet import Fleet
+from planning.risk.unit_table import UnitTable
 from reports.left_out import COLUMNS
 from reports.result import Body, Parameter, Report, Table
 
-_TABLES = PARAMETERS.groups[3:]
+# The multipliers, the shares of each condition and the accuracy of tests.
+TABLE_ITEMS = [item.name for group in PARAMETERS.groups[3:] for item in group.items]
+CURVE_ITEMS = (
+    ("steady", "Steady hazard", "% a year"),
+    ("onset", "Onset", "years"),
+    ("doubling", "Doubling time", "years"),
+)
 NOTHING_LEFT_OUT = Table(COLUMNS, [])
 METHOD = (
     f"The model is that of {SOURCE}, whose figures are mostly expert judgment. The report gives no formula: we take "
@@ -18,58 +25,80 @@ METHOD = (
 )
 
 
-def _origin(fleet: Fleet, names: Sequence[str]) -> str:
-    own = sum(name in fleet.parameters.given for name in names)
-    return "yours" if own == len(names) else "partly yours" if own else "published default"
+def published_sources(units: UnitTable) -> list[Parameter]:
+    return [*_curve(units), _tables(units, "Multipliers, shares and test accuracy")]
 
 
-def model_sources(fleet: Fleet) -> Iterator[Parameter]:
-    for name, label, unit in (
-        ("steady", "Steady hazard", "% a year"),
-        ("onset", "Onset", "years"),
-        ("doubling", "Doubling time", "years"),
-    ):
-        text = f"{fleet.values[name]:g} {unit} ({_origin(fleet, [name])})"
-        yield Parameter(name, label, getattr(fleet.model.base, name), text)
-    origin = _origin(fleet, [item.name for group in _TABLES for item in group.items])
-    yield Parameter("tables", "Multipliers, shares and test accuracy", origin, origin)
+def fleet_model_sources(units: UnitTable) -> list[Parameter]:
+    """The published curve's keys stay in the JSON, though only its ratios are used."""
+    strength = units.values["test_strength"]
+    return [
+        Parameter("model", "Model", "fleet", "Fleet model"),
+        *(replace(parameter, text="") for parameter in _curve(units)),
+        _tables(units, "Multipliers for tests and stresses"),
+        Parameter("test_strength", "Strength of tests", strength, "" if strength == 1 else f"{strength:g} (yours)"),
+    ]
 
 
-def fitted_sources(fleet: Fleet) -> Iterator[Parameter]:
-    """Yield the fleet model's sources. The published curve's keys stay in the JSON, though only its ratios are used."""
-    yield Parameter("model", "Model", "fleet", "Fleet model")
-    for each in model_sources(fleet):
-        yield (
-            replace(each, label="Multipliers for tests and stresses")
-            if each.key == "tables"
-            else replace(each, text="")
-        )
-    strength = fleet.values["test_strength"]
-    yield Parameter("test_strength", "Strength of tests", strength, "" if strength == 1 else f"{strength:g} (yours)")
+def cost_sources(units: UnitTable) -> list[Parameter]:
+    others = _origin(units, [name for name in COSTS if name != "replacement_cost"])
+    return [
+        Parameter("currency", "Currency", units.values.get("currency"), units.values.get("currency", "")),
+        _cost(units, "consequence"),
+        _cost(units, "replacement_cost"),
+        Parameter("other_costs", "Other costs", others, others),
+        _discount(units),
+    ]
 
 
-def cost_sources(fleet: Fleet) -> Iterator[Parameter]:
-    yield Parameter("currency", "Currency", fleet.values.get("currency"), fleet.values.get("currency", ""))
-    for name in ("consequence", "replacement_cost"):
-        value = fleet.values.get(name)
-        origin = "yours" if name in fleet.parameters.given else "middle of the published range, in US dollars of 2006"
-        text = "not given" if value is None else f"{value:,.0f} ({origin})"
-        yield Parameter(name, f"{PARAMETERS[name].label}, unless a unit has its own", value, text)
-    origin = _origin(fleet, [name for name in COSTS if name != "replacement_cost"])
-    yield Parameter("other_costs", "Other costs", origin, origin)
-    rate = fleet.values.get("discount")
-    yield Parameter(
-        "discount", "Discount rate", rate and rate / 100, "not given" if rate is None else f"{rate:g} % (yours)"
-    )
-
-
-def report(
-    fleet: Fleet, name: str, title: str, stated: Sequence[Parameter], body: Body, left_out: Table = NOTHING_LEFT_OUT
+def utility_report(
+    units: UnitTable, name: str, title: str, stated: Sequence[Parameter], body: Body, left_out: Table = NOTHING_LEFT_OUT
 ) -> Report:
-    utility = fleet.utility
+    """Return a report that states the utility and its own parameters, besides those in `stated`."""
+    utility = units.utility
     parameters = [
         Parameter("utility", "Utility", utility.name, utility.name),
         *stated,
-        Parameter("own", "Your parameters", fleet.parameters.given, ""),
+        Parameter("own", "Your parameters", units.parameters.given, ""),
     ]
-    return Report(name, title, fleet.today, parameters, body, left_out, body.warnings, utility.synthetic)
+    return Report(name, title, units.today, parameters, body, left_out, body.warnings, utility.synthetic)
+
+
+def _origin(units: UnitTable, names: Sequence[str]) -> str:
+    given = [name in units.parameters.given for name in names]
+    if all(given):
+        return "yours"
+    if any(given):
+        return "partly yours"
+    return "published default"
+
+
+def _curve(units: UnitTable) -> list[Parameter]:
+    parameters = []
+    for name, label, measure in CURVE_ITEMS:
+        text = f"{units.values[name]:g} {measure} ({_origin(units, [name])})"
+        parameters.append(Parameter(name, label, getattr(units.tables.base, name), text))
+    return parameters
+
+
+def _tables(units: UnitTable, label: str) -> Parameter:
+    origin = _origin(units, TABLE_ITEMS)
+    return Parameter("tables", label, origin, origin)
+
+
+def _cost(units: UnitTable, name: str) -> Parameter:
+    amount = units.values.get(name)
+    if amount is None:
+        text = "not given"
+    elif name in units.parameters.given:
+        text = f"{amount:,.0f} (yours)"
+    else:
+        text = f"{amount:,.0f} (middle of the published range, in US dollars of 2006)"
+    return Parameter(name, f"{PARAMETERS[name].label}, unless a unit has its own", amount, text)
+
+
+def _discount(units: UnitTable) -> Parameter:
+    if "discount" not in units.values:
+        return Parameter("discount", "Discount rate", None, "not given")
+    rate = units.values["discount"] / 100
+    return Parameter("discount", "Discount rate", rate, f"{digits.level_text(rate)} (yours)")

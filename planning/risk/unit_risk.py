@@ -1,4 +1,4 @@
-"""Calculates one unit's risk, and reports each step of the calculation."""
+"""One unit's risk, and the report of how it is worked out."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -6,137 +6,100 @@ from typing import Any
 
 import numpy as np
 
+from core import digits
 from participants.models import User
-from planning.condition.epri_defaults import HORIZONS, STATES
-from planning.condition.models import Assessment
-from planning.risk.fleet import Fleet
-from planning.risk.formatting import percent
-from planning.risk.provenance import METHOD, cost_sources, model_sources, report
-from planning.risk.risk_ranking import ASSUMED, RiskList
-from population.layouts import SECTION_I
+from planning.condition.epri_defaults import HORIZONS
+from planning.risk.chances import FLEET_MODEL, chances_for
+from planning.risk.provenance import cost_sources, utility_report
+from planning.risk.risk_list import RiskList
+from planning.risk.unit_table import UnitTable
 from population.models import Unit
+from population.unit_names import name_of
 from reports.result import Body, Column, Format, Parameter, Report, Row, Table
+from reports.warnings import ReportWarning
 
-STEPS = (
-    Column("state", "True condition", Format.TEXT),
-    Column("by_age", "From its age (%)", Format.SHARE),
-    Column("reads", "Would test so (%)", Format.SHARE),
-    Column("probability", "After the test (%)", Format.SHARE),
-    Column("steady", "Steady hazard (%)", Format.PERCENT),
-    Column("onset", "Onset (years)", Format.YEARS),
-    Column("doubling", "Doubling (years)", Format.YEARS),
-    Column("hazard", "Hazard now (% a year)", Format.PERCENT),
-)
-AMOUNTS = (Column("item", "Item", Format.TEXT), Column("amount", "Amount", Format.NUMBER))
+COST_COLUMNS = (Column("item", "Item", Format.TEXT), Column("amount", "Amount", Format.NUMBER))
+# The unit's place in its table of one.
+PLACE = 0
 
 
 class UnitRisk:
-    """One unit's risk by EPRI's published model. It uses the ranked list's code, so the two always agree.
+    """It is the unit's row of the risk list, so the two always agree. It is empty for a unit that is not at risk."""
 
-    It is empty for a unit that the list leaves out.
-    """
-
-    fleet_class, list_class = Fleet, RiskList
-
-    def __init__(self, user: User, unit: Unit) -> None:
-        self.unit, self.fleet = unit, self.fleet_class(user, unit.utility, unit)
+    def __init__(self, user: User, unit: Unit, model: str = FLEET_MODEL) -> None:
+        self.unit = unit
+        self.units = UnitTable(user, unit.utility, only=unit)
+        self.chances = chances_for(self.units, model)
 
     @cached_property
     def row(self) -> dict[str, Any]:
-        return self.list_class(self.fleet, {}).rows(np.arange(1))[0] if self.fleet.ids.size else {}
+        if not self.units.ids.size:
+            return {}
+        return RiskList(self.chances).rows(np.array([PLACE]))[0]
 
     @property
     def is_rated(self) -> bool:
-        return bool(self.fleet.rated.any())
+        return bool(self.chances.rated.any())
 
     @property
-    def inputs(self) -> list[tuple[str, str]]:
-        found = []
-        for name in (*ASSUMED, "consequence", "replacement_cost"):
-            item, value = (
-                (Assessment.layout if name in Assessment.layout else SECTION_I)[name],
-                self.fleet.known[name].item(),
-            )
-            if not np.isnan(value):
-                found.append((item.label, item.value_type.show(item.value_type.write(value))))
-            elif name in ASSUMED:
-                found.append((item.label, "Average (default)"))
-        return found
+    def currency(self) -> str:
+        return self.units.values.get("currency", "")
+
+    @cached_property
+    def linked_caveats(self) -> list[ReportWarning]:
+        """The caveats of the records and then those of the model, each with the page that deals with it, if any."""
+        of_records = self.chances.record_caveats.warnings if self.chances.record_caveats else []
+        return [*of_records, *self.chances.unit_warnings()]
 
     def report(self) -> Report:
-        fleet = self.fleet
-        stated = [
-            *self._stated(),
-            *(each for each in cost_sources(fleet) if np.isnan(fleet.known.get(each.key, np.nan))),
-        ]
-        return report(fleet, "unit", str(self.unit), stated, replace(self._working(), further=[self._costs()]))
+        """The unit must be rated."""
+        title = name_of(self.unit, self.units.user).full
+        stated = [*self.chances.unit_sources(PLACE), *self._utility_costs()]
+        body = replace(self.chances.working(PLACE, self._summary()), further=[self._costs()])
+        return self.chances.with_caveats(utility_report(self.units, "unit", title, stated, body))
 
-    def _stated(self) -> list[Parameter]:
-        row = self.row
-        own = [
-            ("Age", f"{row['age']:.1f} years"),
-            ("Latest test", f"{row['condition']}, {row['tested']}"),
-            *self.inputs,
-        ]
-        return [*(Parameter(label, label, text, text) for label, text in own), *model_sources(self.fleet)]
+    def _utility_costs(self) -> list[Parameter]:
+        """State the utility's costs, apart from those for which the unit has its own."""
+        own = {name for name, values in self.units.known.items() if not np.isnan(values[PLACE])}
+        return [source for source in cost_sources(self.units) if source.key not in own]
 
     def _summary(self) -> str:
-        chances = [f"{percent(self.row[f'chance_{years}'])} %" for years in HORIZONS]
-        return "Its chance of failing is {} within a year, {} within five and {} within ten.".format(*chances)
-
-    def _working(self) -> Body:
-        fleet, row = self.fleet, self.row
-        curves = fleet.model.curves(fleet.units)
-        steps = (
-            fleet.model.by_age(fleet.units),
-            fleet.model.likelihood(fleet.units, fleet.readings),
-            fleet.states,
-            *vars(curves).values(),
-            curves.hazard(row["age"]),
-        )
-        lines = zip(map(str.capitalize, STATES), *(step[0].tolist() for step in steps), strict=True)
-        rows = [Row(dict(zip((column.key for column in STEPS), line, strict=True))) for line in lines]
-        total = dict.fromkeys(rows[0].values) | {"state": "Weighted", "hazard": row["hazard"]}
-        notes = [
-            "A test can be wrong, so each condition’s share at this age (Table 2-5) is multiplied by how often it "
-            "would give this result (Tables 2-6 to 2-8), and the products are scaled to 100 %.",
-            METHOD,
-        ]
-        return Body(Table(STEPS, rows, Row(total)), self._summary(), notes, title="Condition and hazard")
+        one, five, ten = (digits.chance_text(self.row[f"chance_{years}"]) for years in HORIZONS)
+        return f"Its chance of failing is {one} within a year, {five} within five and {ten} within ten."
 
     def _costs(self) -> Body:
-        fleet, row = self.fleet, self.row
+        row = self.row
+        values = self.units.values
         if row["risk"] is None:
-            return Body(Table(AMOUNTS, []), "Not assessed: no cost of a failure is given.", title="Costs")
-        replacement = fleet.filled("replacement_cost").item()
+            return Body(Table(COST_COLUMNS, []), "Not assessed: no cost of a failure is given.", title="Costs")
+        price = self.units.cost("replacement_cost")[PLACE].item()
+        upkeep = "Maintenance and tests" if "test_years" in values else "Maintenance"
         amounts = {
-            f"Maintenance{' and tests' * ('test_years' in fleet.values)}": fleet.upkeep.item(),
+            upkeep: self.units.upkeep[PLACE].item(),
             "Risk: chance of failing within a year × cost of a failure": row["risk"],
-            "That chance × cost of a replacement": row["chance_1"] * replacement,
+            "That chance × cost of a replacement": row["chance_1"] * price,
         }
         rows = [Row({"item": item, "amount": amount}) for item, amount in amounts.items()]
-        saved = max(row["chance_10"] - self._chance_if_green(), 0) * (row["consequence"] + replacement)
+        chance_avoided = max(row["chance_10"] - self.chances.within_if_green(10)[PLACE].item(), 0)
+        saved = chance_avoided * (row["consequence"] + price)
         note = (
             f"If an overhaul made it green, that would avoid about {round(saved, -3):,.0f} of expected failure "
-            f"costs in ten years, undiscounted. An overhaul costs {fleet.values['overhaul_cost']:,.0f}; EPRI does "
-            "not say what one achieves."
+            f"costs in ten years, undiscounted. An overhaul costs {values['overhaul_cost']:,.0f}; EPRI does not say "
+            "what one achieves."
         )
         total = Row({"item": "Expected yearly cost", "amount": row["yearly_cost"]})
-        return Body(Table(AMOUNTS, rows, total), self._replacement(), [note], title="Costs")
+        return Body(Table(COST_COLUMNS, rows, total), self._replacement(), [note], title="Costs")
 
     def _replacement(self) -> str:
         row = self.row
+        if reason := row.get("no_replacement_age"):
+            return f"No replacement age is given. {reason}."
         if not row["replace"]:
             return "The economic replacement age is not assessed: no discount rate is given."
-        outcome = {
-            "now": "It is past that, so replacing it now is cheaper.",
-            "later": f"In its present condition it reaches that at age {row['economic_age'] or 0:.0f}.",
-            "on failure": "In its present condition it never reaches that, so run it until it fails.",
-        }
-        return (
-            f"Keeping it costs more than a new unit once its hazard passes {self.fleet.break_even.item() * 100:.2f} % "
-            f"a year. {outcome[row['replace']]}"
-        )
-
-    def _chance_if_green(self) -> float:
-        return self.fleet.model.chance(self.fleet.units, np.eye(len(STATES))[:1], HORIZONS[-1]).item()
+        break_even = digits.rate_text(self.chances.break_even[PLACE])
+        rule = f"Keeping it costs more than a new unit once its hazard passes {break_even} a year."
+        if row["replace"] == "now":
+            return f"{rule} It is past that, so replacing it now is cheaper."
+        if row["replace"] == "later":
+            return f"{rule} In its present condition it reaches that at age {row['economic_age']:.0f}."
+        return f"{rule} In its present condition it never reaches that, so run it until it fails."

@@ -15,9 +15,11 @@ BADGES = dict(zip(STATES, ("success", "primary", "warning", "danger"), strict=Tr
 @register.filter
 def latest_test(assessments: Iterable[Assessment]) -> dict[str, Any] | None:
     """The colour, date and note of the first of these assessments, newest first, that gives a condition."""
-    tests = (each for each in assessments if each.condition and not each.withdrawn)
-    test = next(tests, None)
-    return {"colour": STATES[test.condition - 1], "assessed": test.assessed, "note": test.note} if test else None
+    for assessment in assessments:
+        if assessment.condition and not assessment.withdrawn:
+            colour = STATES[assessment.condition - 1]
+            return {"colour": colour, "assessed": assessment.assessed, "note": assessment.note}
+    return None
 
 
 @register.filter

@@ -21,7 +21,7 @@ COLUMNS = (Column("group", "Age (years)", Format.TEXT), Column("units", "Transfo
 def section(sources: Sources) -> Section:
     from planning.forecast.wording import which_units  # It loads SciPy, which most pages do not need.
 
-    ages = sources.risk.fleet.figures["age"]
+    ages = sources.risk.chances.ages
     known = ages[~np.isnan(ages)]
     if not known.size:
         summary = NO_DATES if ages.size else NO_UNITS

@@ -78,7 +78,7 @@ def _sentences(*sentences: str) -> str:
 def _columns(sources: Sources) -> Sequence[Column]:
     if sources.risk.order != "risk":
         return COLUMNS
-    currency = sources.risk.fleet.values.get("currency")
+    currency = sources.risk.units.values.get("currency")
     heading = f"Risk a year ({currency})" if currency else "Risk a year"
     return [*COLUMNS, Column("risk", heading, Format.MONEY, width=15)]
 
@@ -92,7 +92,7 @@ def _first_rows(sources: Sources, watch_list: WatchList) -> list[Row]:
     sampled = watch_list.standings.filter(unit__uid__in=uids).values_list("pk", flat=True)
     oil = {str(row.unit.uid): row for row in watch_list.rows(list(sampled))}
     rows = []
-    for uid, values, note in zip(uids, first, risk.fleet.test_notes(places), strict=True):
+    for uid, values, note in zip(uids, first, risk.units.test_notes(places), strict=True):
         shown = {
             "label": names[uid].full,
             "test": _latest_test(values, oil.get(uid)),

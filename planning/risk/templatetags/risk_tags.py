@@ -1,12 +1,15 @@
-"""Template tags that show a unit's risk."""
+"""Template filters that write a row of the risk list with the digits of its PDF."""
 
 from django import template
 
-from planning.risk.formatting import percent
 from reports.result import Format
 
 register = template.Library()
-register.filter(percent)
+
+
+@register.filter
+def chance(fraction: float | None) -> str:
+    return Format.CHANCE.show(fraction)
 
 
 @register.filter

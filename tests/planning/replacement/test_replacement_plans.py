@@ -130,3 +130,14 @@ def test_the_workbook(fleet, engineer):
     assert nothing[1:3] == [0, approx(figures(engineer, url)["rows"][-1]["failures"])]
     assert ["Acme old30", "Excluded", "=2+2"] in sheets["Pinned and excluded"]
     assert engineer.get(f"{url}plan.pdf").content.startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("count", "years"),
+    [(1, "2021"), (5, "2021, 2022, 2023, 2024 and 2025"), (6, "2021, 2022, 2023, 2024, 2025 and 2026")],
+)
+def test_every_year_that_the_pins_overfill_is_named(fleet, engineer, count, years):
+    url = add_plan(engineer, units=1)
+    for n in range(2 * count):
+        Pin.objects.create(plan=Plan.objects.get(), unit=unit(f"young{n}"), year=2021 + n // 2)
+    assert f"The pinned units alone go over the limit in {years}." in figures(engineer, url)["warnings"]
