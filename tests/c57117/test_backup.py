@@ -51,17 +51,19 @@ def source(tmp_path_factory, sqlite_template):
     shutil.copy(sqlite_template, product.home)
     product.run("generate", "--units", 150)
     product.run("user", "add", "first", "--role", "admin", "--password-stdin", input=PASSWORD)
-    for name in ("Alder Valley Power", "Brackenmoor Electric", "Cinder Ridge Energy"):
-        product.run("returns", "confirm", name, "--through", 2020)
-    product.run("edition", "publish", "--from", 2011, "--to", 2020)
-    product.run("load", "population", CASES / "ledger" / "population.csv", "--org", "Eastmarch Grid")
     (dirty := product.home / "dirty.csv").write_text("user_id,mva,in_service,Región\nZ9,30 ó 40,antaño,Sur\n", "utf-8")
-    product.run("load", "population", dirty, "--org", "Eastmarch Grid", "--keep", "Región", "--keep-unreadable")
-    product.python(ATTACH)
     (oil := product.home / "oil.csv").write_text("user_id,sampled,h2,ch4\nZ9,2020-01-05,20,<1\n")
     (log := product.home / "log.csv").write_text("user_id,start,end,cause\nZ9,2015-03-01 10:15,2015-03-02,Bird\n")
-    for kind, path in (("oil", oil), ("log", log)):
-        product.run("load", kind, path, "--org", "Eastmarch Grid")
+    members = ("Alder Valley Power", "Brackenmoor Electric", "Cinder Ridge Energy")
+    product.run_many(
+        *(["returns", "confirm", name, "--through", 2020] for name in members),
+        ["edition", "publish", "--from", 2011, "--to", 2020],
+        ["load", "population", CASES / "ledger" / "population.csv", "--org", "Eastmarch Grid"],
+        ["load", "population", dirty, "--org", "Eastmarch Grid", "--keep", "Región", "--keep-unreadable"],
+        ["load", "oil", oil, "--org", "Eastmarch Grid"],
+        ["load", "log", log, "--org", "Eastmarch Grid"],
+    )
+    product.python(ATTACH)
     product.run("backup", product.home / "all.zip")
     return product
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from failures.models import Failure
 from participants.models import Organisation, User
 from population.models import Deenergization, Installation, Unit
+from tests.conftest import postgres_database
 from tests.support import CASES, PASSWORD, command, report
 
 
@@ -93,14 +94,16 @@ def test_generate_makes_a_believable_pool_and_no_accounts(db):
     assert report("example1", "--max-age", 25)["total"]["rate"] < result["total"]["rate"]
 
 
-def test_both_databases_give_the_same_reports(product, postgres_url, tmp_path):
-    found = []
-    for variables in ({}, {"DATABASE_URL": postgres_url}):
-        product.env |= variables
-        product.run("generate", "--units", 300, "--seed", 5)
+def test_both_databases_give_the_same_reports(installed, postgres_template):
+    def reports():
+        installed.run("generate", "--units", 300, "--seed", 5)
         lines = ("example1 --max-age 30", "example2", "rates --by station --by decade")
-        found.append([product.run("report", *line.split(), "--format", "json").stdout for line in lines])
-    assert found[0] == found[1]
+        return installed.run_many(*(["report", *line.split(), "--format", "json"] for line in lines))
+
+    on_sqlite = reports()
+    with postgres_database(postgres_template) as url:
+        installed.env["DATABASE_URL"] = url
+        assert reports() == on_sqlite
 
 
 def test_results_go_to_stdout_and_warnings_to_stderr(installed, tmp_path):

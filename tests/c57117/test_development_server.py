@@ -1,3 +1,4 @@
+import shutil
 from urllib.error import HTTPError
 
 import pytest
@@ -8,7 +9,9 @@ from tests.c57117.test_serving import fetch
 from tests.support import command
 
 
-def test_runserver_shows_debug_pages_for_the_demo_s_data_alone(product):
+def test_runserver_shows_debug_pages_for_the_demo_s_data_alone(product, sqlite_template):
+    (product.home / "demo").mkdir(parents=True)
+    shutil.copy(sqlite_template, product.home / "demo" / "demo.sqlite3")
     # An account in the demo's database saves the time that generating its pool would take.
     product.env["C57117_DEMO"] = "1"
     product.run("user", "add", "admin", "--role", "admin")

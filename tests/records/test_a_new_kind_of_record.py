@@ -23,11 +23,15 @@ def test_it_reaches_pages_files_api_history_and_backup_but_no_manufacturer(tmp_p
     product, units, inspections = WithInspections(tmp_path / "home"), tmp_path / "units.csv", tmp_path / "walks.csv"
     units.write_text("manufacturer,serial,user_id,in_service\nAcme,7,T1,1990\n")
     inspections.write_text("manufacturer,serial,Inspection date,Oil leak,remark\nAcme,7,2001-01,Dry,Loose ladder\n")
-    for utility in ("North", "South"):
-        product.run("org", "add", utility, "--kind", "utility")
-    product.run("load", "population", units, "--org", "North")
-    assert "1 inspection created" in product.run("load", "inspections", inspections, "--org", "North").stdout
-    assert "created" not in product.run("load", "inspections", inspections, "--org", "North").stdout
+    *_, first_load, second_load = product.run_many(
+        ["org", "add", "North", "--kind", "utility"],
+        ["org", "add", "South", "--kind", "utility"],
+        ["load", "population", units, "--org", "North"],
+        ["load", "inspections", inspections, "--org", "North"],
+        ["load", "inspections", inspections, "--org", "North"],
+    )
+    assert "1 inspection created" in first_load
+    assert "created" not in second_load
     for name, role, org in [
         ("own", "engineer", "North"),
         ("rival", "engineer", "South"),
