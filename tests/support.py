@@ -114,6 +114,20 @@ def table_row(response, *first_cells):
     return matching[0]
 
 
+def definitions(response):
+    """What a page's definition lists say, by term."""
+    pairs = re.findall(r"(<dt\b.*?</dt>)\s*(<dd\b.*?</dd>)", response.content.decode(), re.DOTALL)
+    return {_plain(term).strip(): _plain(value).strip() for term, value in pairs}
+
+
+def has_cells(response, *cells):
+    """Whether these whole cells stand side by side in some row of a page's tables."""
+    for row in table_rows(response):
+        if any(tuple(row[start : start + len(cells)]) == cells for start in range(len(row))):
+            return True
+    return False
+
+
 def _plain(markup):
     return re.sub(r"\s+", " ", html.unescape(strip_tags(markup)))
 

@@ -2,7 +2,7 @@ import pytest
 
 from failures.models import Failure
 from population.models import Unit
-from tests.support import command, groups, left_out, load, report, submit, unit, words
+from tests.support import command, groups, has_cells, left_out, load, report, submit, unit, words
 
 
 @pytest.fixture(autouse=True)
@@ -100,4 +100,4 @@ def test_only_a_manager_changes_the_records_window(signed_in, cast):
     ]
     assert statuses == [403, 404, 404, 302]
     assert report("example1", "--as", "viewer")["total"]["service_years"] == 4
-    assert "1950-011998-01" in words(signed_in("viewer").get(url))
+    assert has_cells(signed_in("viewer").get(url), "1950-01", "1998-01")

@@ -15,7 +15,7 @@ from exchange.models import Import
 from failures.models import Concurrence, Failure
 from participants.models import Organisation
 from population.manufacturer_merge import merge
-from tests.support import groups, load, report, submit, words
+from tests.support import groups, has_cells, load, report, submit, words
 
 DISPUTE = {"answer": "dispute", "causes": ["14"], "comment": "Through faults"}
 ROW = {"serial": "7", "failure_date": "1995-01", "reason": 1}
@@ -157,10 +157,10 @@ def test_a_dispute_comes_back_when_the_two_makers_are_merged(disputed, engineer,
 def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
     load("failures", "North", [ROW | {"failure_date": year, "causes": 18} for year in (2001, 2002)])
     submit(maker, f"/failures/{Failure.objects.get(failure_date='2001').uid}/answer/", answer="agree")
-    listed = words(maker.get("/failures/?manufacturer_causes=14"))
-    assert "1995-01" in listed and "2001" not in listed
-    assert "Disputes: Excessive short circuit dutyMaterial" in listed
-    assert "AgreesLightning" in words(maker.get("/failures/?since=2001&until=2001"))
+    listed = maker.get("/failures/?manufacturer_causes=14")
+    assert "1995-01" in words(listed) and "2001" not in words(listed)
+    assert has_cells(listed, "Disputes: Excessive short circuit duty", "Material")
+    assert has_cells(maker.get("/failures/?since=2001&until=2001"), "Agrees", "Lightning")
     rows = groups(report("concurrence", "--as", "maker", "--by", "cause", "--by", "manufacturer_cause"))
     assert {name: row["failures"] for name, row in rows.items()} == {
         "Material / Excessive short circuit duty": 1,
@@ -172,7 +172,7 @@ def test_the_makers_causes_stand_beside_the_owners(disputed, maker, signed_in):
 
 def test_the_list_says_that_an_invited_maker_has_not_answered(failure, engineer, maker):
     assert submit(engineer, f"/failures/{failure.uid}/invite/").status_code == 302
-    assert "Asked, no answer yetMaterial" in words(maker.get("/failures/"))
+    assert has_cells(maker.get("/failures/"), "Asked, no answer yet", "Material")
 
 
 def test_an_upgrade_keeps_answers_and_puts_back_an_erased_dispute(disputed, maker):

@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 
 from failures.models import Failure
-from tests.support import command, filled, load, report, submit, words
+from tests.support import command, definitions, filled, load, report, submit, words
 
 FORCED = {"failure_date": "1995-06-10", "reason": "1"}
 
@@ -20,9 +20,14 @@ def save_anyway(client, url, **typed):
 
 
 def test_items_1_to_5_fill_themselves(engineer, url):
-    page = words(engineer.get(url))
-    for text in ("(1) ManufacturerAcme", "(2) Serial number7", "(3) UserNorth", "(4) Station nameMill", "numberT1"):
-        assert text in page
+    expected = {
+        "(1) Manufacturer": "Acme",
+        "(2) Serial number": "7",
+        "(3) User": "North",
+        "(4) Station name": "Mill",
+        "(5) User identification number": "T1",
+    }
+    assert definitions(engineer.get(url)).items() >= expected.items()
     assert url.encode() in engineer.get("/failures/new/?q=mill").content
 
 

@@ -5,7 +5,7 @@ from failures.models import Failure
 from participants.models import Change
 from population.models import Installation, Unit
 from tabular.partial_date import PartialDate
-from tests.support import filled, load, report, submit, unit, words
+from tests.support import filled, has_cells, load, report, submit, unit, words
 
 
 def act(client, prefix, record, action):
@@ -21,8 +21,10 @@ def test_a_change_is_in_the_history(engineer, transformer, cast):
         {"h_kv": "230"},
         {"h_kv": "345", "factory_tests": "3"},
     )
-    page = words(engineer.get(transformer.get_absolute_url()))
-    assert "Section I changed by engineer" in page and "Rated kV230 kV345 kV" in page and "performed–Impulse" in page
+    page = engineer.get(transformer.get_absolute_url())
+    assert "Section I changed by engineer" in words(page)
+    assert has_cells(page, "(9) H winding: Rated kV", "230 kV", "345 kV")
+    assert has_cells(page, "(21) Factory tests performed", "–", "Impulse")
 
 
 def test_saving_without_a_change_leaves_no_trace(engineer, transformer):

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from tests.support import load, unit, words
+from tests.support import has_cells, load, table_rows, unit, words
 
 STAYS = [
     {"serial": "1", "station": "Old Quay", "user_id": "T9", "in_service": "1980", "removed": "1990"},
@@ -95,13 +95,16 @@ def test_routine_records_fold_and_a_cell_to_mend_is_found_among_the_oldest(engin
 def test_the_failures_list_has_the_place_the_causes_and_whose_word_the_concurrence_is(engineer, signed_in):
     load("population", "North", STAYS)
     load("failures", "North", [{"serial": "1", "failure_date": "1985", "reason": 1, "causes": 18, "agreed": "No"}])
-    check_order(words(engineer.get("/failures/")), "1985Old Quay", "T91Acme", "LightningDisagrees, says the owner")
-    seen = words(signed_in("maker").get("/failures/"))
-    assert (
-        "Your view" in seen
-        and "says the ownerLightning" in seen
-        and not any(each in seen for each in ("Old Quay", "T9", "User ID"))
-    )
+    headings, row = table_rows(engineer.get("/failures/"))
+    cells = dict(zip(headings, row, strict=True))
+    # The station's cell repeats the ID, for narrow screens.
+    assert row[1:6] == ["1985", "Old Quay T9", "T9", "1", "Acme"]
+    assert (cells["Causes"], cells["Manufacturer’s view"]) == ("Lightning", "Disagrees, says the owner")
+    makers_list = signed_in("maker").get("/failures/")
+    assert has_cells(makers_list, "Disagrees, says the owner", "Lightning")
+    seen = words(makers_list)
+    assert "Your view" in seen
+    assert not any(private in seen for private in ("Old Quay", "T9", "User ID"))
 
 
 def test_a_unit_with_no_in_service_date_keeps_its_name_in_lists(engineer, signed_in):

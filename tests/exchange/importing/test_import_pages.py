@@ -11,7 +11,7 @@ from participants.models import Organisation
 from population.ledger_sync import ledger_models
 from population.models import Installation, Unit
 from tests.exchange.importing.support import answer, commit, dates, previewed, workbook
-from tests.support import command, filled, load, load_ledger_cases, report, submit, unit, upload, words
+from tests.support import command, filled, has_cells, load, load_ledger_cases, report, submit, unit, upload, words
 
 pytestmark = pytest.mark.slow
 
@@ -70,9 +70,8 @@ def test_the_preview_names_what_it_leaves_out(engineer):
 
 def test_the_preview_shows_what_would_change(engineer):
     load("population", "North", [{"serial": "1", "h_kv": 230}])
-    assert "Acme 1(9) H winding: Rated kV230 kV345 kV" in words(
-        engineer.get(previewed(engineer, "Maker,Serial,kV\nAcme,1,345\n"))
-    )
+    preview = engineer.get(previewed(engineer, "Maker,Serial,kV\nAcme,1,345\n"))
+    assert has_cells(preview, "Acme 1", "(9) H winding: Rated kV", "230 kV", "345 kV")
 
 
 def test_a_saved_mapping_reads_next_years_file(engineer, signed_in):
