@@ -156,7 +156,8 @@ def unreviewed_entries(selection: Selection) -> QuerySet:
 
 def _would_count(entries: QuerySet, selection: Selection) -> QuerySet:
     """Return the unplanned entries that would enter the rate as failures (rules 9 and 10)."""
-    scope, at = selection.scope, OuterRef("at")
+    scope = selection.scope
+    at = OuterRef("at")
     # A failure counts even if the time off around it does not.
     eligible = replace(scope, included=scope.included | Exclusion.DEENERGIZED).eligible(selection.stretches())
     low, high = scope.counted_bounds()

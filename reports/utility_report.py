@@ -70,13 +70,10 @@ class UtilityForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         """Refuse a period or a filter. Ignoring it would give a plausible answer to another question."""
-        for name in SELECTING_PARAMETERS:
-            if self._is_given(name):
-                self.add_error(
-                    None,
-                    f"{self.definition.subject} does not take this: {name}. It holds all of a utility’s units, as of "
-                    "today.",
-                )
+        refusal = f"{self.definition.subject} does not take this. It holds all of a utility’s units, as of today."
+        for name in filter(self._is_given, SELECTING_PARAMETERS):
+            # `add_error` takes only the names of fields.
+            self.errors[name] = self.error_class([refusal])
         return self.cleaned_data
 
     def _is_given(self, name: str) -> bool:

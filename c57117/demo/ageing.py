@@ -11,8 +11,9 @@ from participants.models import Role, User
 from planning.ageing.choices import Effect, Family, Paper, Part
 from planning.ageing.hot_spot_upload import add_series
 from planning.ageing.models import Factor, Term
+from population import presence
 from population.dossier import open_dossiers
-from population.models import State, Unit
+from population.models import Unit
 from population.writing import save
 from tabular.partial_date import PartialDate
 
@@ -35,9 +36,7 @@ def add_ageing() -> None:
     engineer = User.objects.get(role=Role.ENGINEER)
     year = timezone.localdate().year - 1
     since = (PartialDate(year - 40), PartialDate(year - 15))
-    running = Unit.objects.filter(
-        utility=engineer.organisation, position__state=State.IN_SERVICE, pending_transfer=False
-    )
+    running = Unit.objects.filter(presence.in_service(Unit), utility=engineer.organisation, pending_transfer=False)
     hot, cool = running.filter(position__installation__in_service__range=since).order_by("pk")[:2]
     add_series(engineer, hot, f"synthetic-{year - 1}.csv", _year(year - 1, 80), {"paper": Paper.KRAFT})
     add_series(engineer, hot, f"synthetic-{year}.csv", _year(year, 85, faulty=True), {"paper": Paper.KRAFT})

@@ -11,9 +11,10 @@ from failures.models import Event
 from participants.models import Role, User
 from planning.condition.choices import ASPECTS, Condition, Stress
 from planning.condition.models import Assessment, Parameters
+from population import presence
 from population.counting import clock
 from population.dossier import open_dossiers
-from population.models import State, Stretch, Unit
+from population.models import Stretch, Unit
 from population.writing import save
 from records.storage import Edit, store
 from tabular.partial_date import PartialDate
@@ -37,7 +38,7 @@ def add_assessments() -> None:
     rng = random.Random(1)
     today = timezone.localdate()
     assert engineer.organisation is not None
-    units = Unit.objects.filter(utility=engineer.organisation, position__state=State.IN_SERVICE, pending_transfer=False)
+    units = Unit.objects.filter(presence.in_service(Unit), utility=engineer.organisation, pending_transfer=False)
     keys = units.values_list("pk", flat=True)
     dossiers = sorted(open_dossiers(keys), key=lambda dossier: -(dossier.unit.top_mva or 0))
     for place, dossier in enumerate(dossiers):

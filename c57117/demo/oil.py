@@ -18,8 +18,9 @@ from planning.oil.decisions import decide, routine_proposals
 from planning.oil.models import OilSample, OilStanding
 from planning.oil.standings import save_limits
 from planning.oil.value_types import BelowDetection
+from population import presence
 from population.dossier import Dossier, open_dossiers
-from population.models import State, Unit
+from population.models import Unit
 from population.writing import save
 from tabular.partial_date import PartialDate
 
@@ -44,7 +45,7 @@ def add_oil_samples() -> None:
     today = timezone.localdate()
     assert engineer.organisation is not None
     save_limits(engineer, engineer.organisation, {"water_limit": "25", "breakdown_kv_limit": "45"}, 0)
-    units = Unit.objects.visible_to(engineer).filter(position__state=State.IN_SERVICE, pending_transfer=False)
+    units = Unit.objects.visible_to(engineer).filter(presence.in_service(Unit), pending_transfer=False)
     colours = dict(Assessment.objects.filter(unit__in=units).order_by("at").values_list("unit", "condition"))
     largest = list(units.exclude(top_mva=None).order_by("-top_mva", "pk").values_list("pk", flat=True)[:SAMPLED])
     studied = list(Factor.objects.values_list("unit", flat=True))

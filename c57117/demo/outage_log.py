@@ -9,8 +9,9 @@ from outage_log.choices import Verdict
 from outage_log.models import LoggedOutage, Rule
 from outage_log.triage import add_rule
 from participants.models import Role, User
+from population import presence
 from population.dossier import open_dossiers
-from population.models import State, Unit
+from population.models import Unit
 from population.writing import save
 from tabular.partial_date import PartialDate
 
@@ -42,8 +43,8 @@ def add_outage_log() -> None:
     for cause, verdict in RULES.items():
         add_rule(engineer, Rule(utility=engineer.organisation, cause=cause, verdict=verdict))
     units = Unit.objects.filter(
+        presence.in_service(Unit),
         utility=engineer.organisation,
-        position__state=State.IN_SERVICE,
         position__installation__in_service__lt=str(today.year - 2),
         pending_transfer=False,
     )

@@ -30,9 +30,9 @@ class Assessments:
 
     @cached_property
     def codes(self) -> dict[str, NDArray]:
-        """The columns `unit`, `at` and CODES, in order of unit and date."""
-        columns = fetch_arrays(self.records, "unit", "at", *map(or_missing, CODES)).columns
-        order = np.lexsort((columns[1], columns[0]))
+        """The columns `unit`, `at` and CODES, in order of unit and date. Of two with one date, the later entry is last."""
+        keys, *columns = fetch_arrays(self.records, "pk", "unit", "at", *map(or_missing, CODES)).columns
+        order = np.lexsort((keys, columns[1], columns[0]))
         return {name: column[order] for name, column in zip(("unit", "at", *CODES), columns, strict=True)}
 
     def latest_code(self, name: str, units: NDArray, before: int | NDArray = clock.FOREVER) -> tuple[NDArray, NDArray]:
@@ -44,7 +44,7 @@ class Assessments:
 
     def latest_amounts(self, units: NDArray, among: QuerySet) -> dict[str, NDArray]:
         """Return each unit's latest value of each of AMOUNTS, or NaN. `among` is a query that includes these units."""
-        stored = self.records.filter(unit__in=among).order_by("unit", "at").values_list("unit", "at", *AMOUNTS)
+        stored = self.records.filter(unit__in=among).order_by("unit", "at", "pk").values_list("unit", "at", *AMOUNTS)
         unit, at, *columns = np.array(list(stored), float).reshape(-1, 2 + len(AMOUNTS)).T
         latest = {}
         for name, values in zip(AMOUNTS, columns, strict=True):

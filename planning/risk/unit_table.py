@@ -143,7 +143,7 @@ class UnitTable:
 
     def _of_latest_test(self, places: NDArray, column: Any) -> list[Any]:
         tests = self.assessments.records.filter(unit__in=self._including(places)).exclude(condition=None)
-        return self._in_order(places, dict(tests.order_by("at").values_list("unit", column)))
+        return self._in_order(places, dict(tests.order_by("at", "pk").values_list("unit", column)))
 
     def _in_order(self, places: NDArray, by_unit: dict[int, Any]) -> list[Any]:
         return [by_unit.get(pk) for pk in self.ids[places].tolist()]

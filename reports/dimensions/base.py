@@ -168,7 +168,8 @@ class OfUnit(Dimension):
         if isinstance(self.item.value_type, Choice):
             return _whole(text)
         try:
-            return Unit._meta.get_field(self.item.name).to_python(text)
+            field: Any = Unit._meta.get_field(self.item.name)
+            return field.to_python(text)
         except ValidationError:
             raise ValueError(text) from None
 

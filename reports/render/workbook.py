@@ -21,7 +21,7 @@ NUMBER_FORMATS = {
     Format.COUNT: "#,##0",
     Format.YEARS: "#,##0.0",
     Format.SHARE: "0.0%",
-    Format.CHANCE: "0.0%",
+    Format.CHANCE: '[<0.0005]"<0.1%";[>=0.9995]">99.9%";0.0%',
     Format.MONEY: "#,##0",
 }
 ROWS_AN_INCH = 5

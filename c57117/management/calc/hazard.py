@@ -8,6 +8,7 @@ from django import forms
 from django.core.management import CommandError, CommandParser
 
 from c57117.management.calc import Answer
+from core import digits
 from core.management.base import cleaned
 from lifestats.condition import Curve, Units
 from planning.condition.epri_defaults import HORIZONS, LEVELS, SOURCE, STATES, hazard_model
@@ -43,7 +44,7 @@ def run(options: dict[str, Any]) -> Answer:
     if test:
         states = model.after_test(unit, np.array([STATES.index(test)]))
         more: dict[str, Any] = {"states": dict(zip(STATES, states[0].tolist(), strict=True))}
-        shares = ", ".join(f"{state} {share * 100:.1f} %" for state, share in more["states"].items())
+        shares = ", ".join(f"{state} {digits.chance_text(share)}" for state, share in more["states"].items())
         explanation = f"True condition, with {level} maintenance: {shares}"
         if model.ruled_out(unit, np.array([STATES.index(test)])).item():
             explanation += f"\nTable 2-5 has no {test} unit of this age, so the test is taken for an error. Repeat it."
@@ -53,7 +54,7 @@ def run(options: dict[str, Any]) -> Answer:
         states = np.ones((1, 1))
         more = {name: value.item() for name, value in vars(model.curves(unit)).items()}
         explanation = (
-            f"Steady hazard {more['steady'] * 100:g} % a year, onset at {more['onset']:g} years, "
+            f"Steady hazard {digits.level_text(more['steady'])} a year, onset at {more['onset']:g} years, "
             f"doubling time {more['doubling']:g} years"
         )
     hazard = model.hazard(unit, states).item()
@@ -62,7 +63,7 @@ def run(options: dict[str, Any]) -> Answer:
     given = {"age": age, "condition": options["condition"], "test": test, "maintenance": test and level, **stresses}
     lines = (
         f"Hazard: {Format.PERCENT.show_precisely(hazard)} % a year",
-        f"Chance of failing in 1, 5 and 10 years: {', '.join(f'{chance * 100:.1f} %' for chance in chances.values())}",
+        f"Chance of failing in 1, 5 and 10 years: {', '.join(map(digits.chance_text, chances.values()))}",
         explanation,
         f"{source}.",
     )

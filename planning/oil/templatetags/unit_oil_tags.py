@@ -32,7 +32,11 @@ def any_live(samples: Iterable[OilSample]) -> bool:
 @register.filter
 def result(value: float | BelowDetection | None) -> str:
     """Format a laboratory's result or a limit, with all its digits."""
-    return "" if value is None else str(value) if isinstance(value, BelowDetection) else f"{value:,.10g}"
+    if value is None:
+        return ""
+    if isinstance(value, BelowDetection):
+        return str(value)
+    return f"{value:,.10g}"
 
 
 @register.filter

@@ -9,7 +9,7 @@ from participants.models import Organisation
 from planning.risk.aspects import AspectList
 from planning.risk.chances import PUBLISHED
 from planning.risk.risk_list import RiskList
-from reports.responses import DOWNLOADS
+from reports.responses import FILE_FORMATS
 
 # The tabs that hold a report.
 TITLES = {
@@ -39,7 +39,7 @@ def frame_context(request: Request, tab: str, utility: Organisation | None) -> d
         "whose": _query(whose),
         "kept": _query(kept),
         "can_edit": utility and user.can_edit(utility.pk),
-        "downloads": DOWNLOADS if utility and tab in TITLES else (),
+        "downloads": FILE_FORMATS if utility and tab in TITLES else (),
     }
 
 
