@@ -3,9 +3,10 @@
 - For one unit, call `name_of(unit, user)`.
 - For many units in one query, call `names_of(units, user)`.
 - A row of `Unit.objects.for_list` or `Failure.objects.for_list` has `unit_name`, which suits a template.
-- For values that you have already read, build a `UnitName`. Read the station and the user ID with `if_shared`.
+- For values that you have already read, build a `UnitName`. Read its private parts with `if_shared`.
 
-`str(unit)` knows no reader, so it is always the maker and serial.
+`str(unit)` knows no reader, so it is the maker and serial. For a provisional unit it is the user ID, which is
+private: do not show it to a manufacturer.
 """
 
 from dataclasses import dataclass
@@ -28,7 +29,7 @@ class UnitName:
     user_id: str | None = None
     manufacturer: str | None = None
     serial: str | None = None
-    # The user ID by which a provisional unit is known.
+    # The user ID by which a provisional unit is known. It is as private as any other user ID.
     known_as: str | None = None
 
     def __str__(self) -> str:
@@ -45,6 +46,8 @@ class UnitName:
         """`Acme 4417`, or `Provisional unit T1`."""
         if self.known_as:
             return f"Provisional unit {self.known_as}"
+        if not (self.manufacturer and self.serial):
+            return "Provisional unit"
         return f"{self.manufacturer} {self.serial}"
 
     @property
@@ -61,11 +64,21 @@ def place_name(station: str | None, user_id: str | None) -> str:
 
 
 def name_at(unit: "Unit", station: str | None, user_id: str | None) -> UnitName:
-    """Name a unit at a place that the reader is known to see, such as where it stood when it failed."""
+    """Name a unit at a given place, for a reader who is known to see its details."""
+    return _name(unit, station, user_id, unit.known_as)
+
+
+def name_of_row(unit: "Unit", row: object) -> UnitName:
+    """Name a unit from what `for_list` added to a row. A row that was read in another way shows nothing private."""
+    station = getattr(row, "station", None)
+    user_id = getattr(row, "user_id", None)
+    known_as = getattr(row, "shown_known_as", None)
+    return _name(unit, station, user_id, known_as)
+
+
+def _name(unit: "Unit", station: str | None, user_id: str | None, known_as: str | None) -> UnitName:
     manufacturer = unit.manufacturer.name if unit.manufacturer else None
-    return UnitName(
-        station=station, user_id=user_id, manufacturer=manufacturer, serial=unit.serial, known_as=unit.known_as
-    )
+    return UnitName(station=station, user_id=user_id, manufacturer=manufacturer, serial=unit.serial, known_as=known_as)
 
 
 def name_of(unit: "Unit", user: User) -> UnitName:
@@ -73,9 +86,9 @@ def name_of(unit: "Unit", user: User) -> UnitName:
 
     It makes no query if `manufacturer`, `utility` and `position__installation` were selected with the unit.
     """
-    if unit.withdrawn or not unit.shows_details_to(user):
-        return name_at(unit, None, None)
-    installation = unit.position.installation
+    if not unit.shows_details_to(user):
+        return _name(unit, None, None, None)
+    installation = None if unit.withdrawn else unit.position.installation
     if installation is None:
         return name_at(unit, None, None)
     return name_at(unit, installation.station, installation.user_id)
@@ -89,7 +102,7 @@ def names_of(units: "QuerySet[Unit]", user: User) -> dict[int, UnitName]:
         if_shared(user, "position__installation__user_id", "utility"),
         "manufacturer__name",
         "serial",
-        "known_as",
+        if_shared(user, "known_as", "utility"),
     )
     return {
         pk: UnitName(station=station, user_id=user_id, manufacturer=manufacturer, serial=serial, known_as=known_as)

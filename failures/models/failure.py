@@ -31,7 +31,7 @@ from population.counting.facts import Exclusion, Interruption, Placement
 from population.models import Installation, Unit, UnitRecord
 from population.models.unit_record import MatchTest, SharedRecordQuerySet, Values
 from population.scope import Scope
-from population.unit_names import UnitName, name_at
+from population.unit_names import UnitName, name_of_row
 from records import fields
 from records.exceptions import Problem
 from records.extras import KEPT
@@ -65,6 +65,7 @@ class FailureQuerySet(SharedRecordQuerySet["Failure"]):
             count_status=count_status(scope or Scope()),
             station=placed("station"),
             user_id=placed("user_id"),
+            shown_known_as=if_shared(user, "unit__known_as", "unit__utility"),
             shown_reference=self.if_shared(user, "reference"),
             shown_details=self.if_shared(user, "details"),
         )
@@ -173,7 +174,7 @@ class Failure(UnitRecord):
     @property
     def unit_name(self) -> UnitName:
         """The unit's name at the time of the failure, for the reader of `for_list`."""
-        return name_at(self.unit, getattr(self, "station", None), getattr(self, "user_id", None))
+        return name_of_row(self.unit, self)
 
     @property
     def noun(self) -> str:

@@ -14,7 +14,7 @@ from records.exceptions import RefusedError
 
 
 def upload(request: Request, uid: UUID) -> HttpResponse:
-    failure = get_object_or_404(Failure.objects.visible_to(request.user), uid=uid)
+    failure = get_object_or_404(Failure.objects.for_list(request.user), uid=uid)
     require(request.user.at_maker or failure.may_be_saved_by(request.user), READ_ONLY)
     if request.method == "POST":
         try:

@@ -103,7 +103,8 @@ class ForecastUnits:
         user = self.selection.user
         pks = self.units[places].tolist()
         installed = self.installations[places].tolist()
-        columns = ("pk", "lineage", "uid", "manufacturer__name", "serial", "known_as", "utility__name")
+        shown_known_as = if_shared(user, "known_as", "utility")
+        columns = ("pk", "lineage", "uid", "manufacturer__name", "serial", shown_known_as, "utility__name")
         records = {pk: rest for pk, *rest in _including(Unit.objects.visible_to(user), pks).values_list(*columns)}
         # Show where each unit was on the forecast's date. It may have moved since.
         installations = _including(Installation.objects.visible_to(user), installed)

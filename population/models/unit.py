@@ -11,7 +11,7 @@ from population import choices as c
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.counting.voltage import line_to_line_reading
-from population.unit_names import UnitName, name_at
+from population.unit_names import UnitName, name_at, name_of_row
 from records import fields
 from records.exceptions import Problem
 from records.extras import RecordWithExtras
@@ -43,6 +43,7 @@ class UnitQuerySet(VisibleQuerySet["Unit"]):
         return units.annotate(
             station=if_shared(user, "position__installation__station", "utility"),
             user_id=if_shared(user, "position__installation__user_id", "utility"),
+            shown_known_as=if_shared(user, "known_as", "utility"),
         ).order_by("serial_key", "pk")
 
     def awaiting_transfer(self) -> "UnitQuerySet":
@@ -260,7 +261,7 @@ class Unit(RecordWithExtras):
     @property
     def unit_name(self) -> UnitName:
         """Its name for the reader of `for_list`. A unit that was read in another way has only its maker and serial."""
-        return name_at(self, getattr(self, "station", None), getattr(self, "user_id", None))
+        return name_of_row(self, self)
 
     @property
     def seen_by_id(self) -> int | None:

@@ -18,6 +18,7 @@ from population.dossier import Dossier
 from population.identity import with_maker
 from population.layouts import MAKERS_SECTION_I, SECTION_I, SECTIONS_II_AND_III
 from population.models import Outcome, Proposal, Unit
+from population.unit_names import name_of
 from population.views.form1 import from_form_1
 from population.views.generic import RecordFormView
 from records.display import visible_snapshot
@@ -96,6 +97,7 @@ def propose(request: Request, uid: UUID | None = None) -> HttpResponse:
     context = {
         "form": form,
         "unit": unit,
+        "unit_name": name_of(unit, user) if unit else None,
         "back": unit,
         "title": "Propose a change to Section I" if unit else "Prepare Section I for a buyer",
     }

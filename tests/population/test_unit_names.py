@@ -74,3 +74,29 @@ def test_a_report_names_the_unit_where_it_failed_and_a_form_where_it_is(cast, si
     answer = signed_in("maker").get(reverse("failure_answer", args=[Failure.objects.get().uid]))
     assert answer.status_code == 200
     assert "Mill Road" not in words(answer)
+
+
+def test_a_provisional_unit_s_id_is_as_private_as_any_other(cast, signed_in):
+    load("population", "North", [{"station": "Hill Top", "user_id": "ZX81", "in_service": "1992"}])
+    load("failures", "North", [{"user_id": "ZX81", "failure_date": "1995", "reason": 1, "causes": 18}])
+    load("outages", "North", [{"user_id": "ZX81", "deenergized": "1997", "reenergized": "1998"}])
+    failure = Failure.objects.get()
+    naming = [
+        "/",
+        "/search/?q=Acme",
+        failure.unit.get_absolute_url(),
+        failure.get_absolute_url(),
+        reverse("failure_answer", args=[failure.uid]),
+        reverse("attachment_new", args=[failure.uid]),
+    ]
+    others = ["/units/", "/failures/", "/deenergizations/", reverse("proposal_change", args=[failure.unit.uid])]
+    others += ["/reports/forecast/", "/reports/forecast/?model=weibull"]
+    maker = signed_in("maker")
+    for page in naming + others:
+        assert "ZX81" not in maker.get(page).text, page
+    for page in naming:
+        assert "Provisional unit" in words(maker.get(page)), page
+    cast.north.shares_details = True
+    cast.north.save()
+    for page in naming:
+        assert "ZX81" in words(maker.get(page)), page
