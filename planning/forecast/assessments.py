@@ -30,7 +30,7 @@ class Assessments:
 
     @cached_property
     def codes(self) -> dict[str, NDArray]:
-        """The columns `unit`, `at` and CODES, in order of unit and date. Of two with one date, the later entry is last."""
+        """The columns `unit`, `at` and CODES, in order of unit, date and entry."""
         keys, *columns = fetch_arrays(self.records, "pk", "unit", "at", *map(or_missing, CODES)).columns
         order = np.lexsort((keys, columns[1], columns[0]))
         return {name: column[order] for name, column in zip(("unit", "at", *CODES), columns, strict=True)}
