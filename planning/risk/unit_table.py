@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet, TextField
+from django.db.models import Case, QuerySet, TextField, When
 from django.db.models.functions import Cast
 from django.utils import timezone
 from numpy.typing import NDArray
@@ -59,7 +59,11 @@ class UnitTable:
         if only:
             self._owned = self._owned.filter(pk=only.pk)
         self.records: QuerySet = self._owned.filter(presence.at_risk(Unit))
-        self.ids: NDArray = np.sort(fetch_arrays(self.records, "pk").columns[0])
+        is_at_risk = Case(When(presence.at_risk(Unit), then=1), default=0)
+        owned, at_risk, maintenance = fetch_arrays(self._owned, "pk", is_at_risk, or_missing("maintenance")).columns
+        self.ids: NDArray = np.sort(owned[at_risk == 1])
+        # The keys of all the utility's units, in rising order, and their maintenance.
+        self._maintenance = (np.sort(owned), maintenance[owned.argsort()])
 
     @cached_property
     def known(self) -> dict[str, NDArray]:
@@ -153,13 +157,6 @@ class UnitTable:
         if len(places) > MAX_LISTED:
             return self.records
         return self._owned.filter(pk__in=self.ids[places].tolist())
-
-    @cached_property
-    def _maintenance(self) -> tuple[NDArray, NDArray]:
-        """The keys of all the utility's units, in rising order, and their maintenance."""
-        ids, maintenance = fetch_arrays(self._owned, "pk", or_missing("maintenance")).columns
-        order = ids.argsort()
-        return ids[order], maintenance[order]
 
     def _site_codes(self, ids: NDArray) -> dict[str, NDArray]:
         """Return the items of ASSUMED for these units, with MISSING for not stated."""
