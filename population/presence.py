@@ -19,6 +19,8 @@ are then asked of it:
 | Removal date to mend |            |         | yes  |
 | Removed              |            |         |      |
 
+A list may say more than the state, such as "Out after a failure" (`unit_states`). That changes none of these answers.
+
 A withdrawn unit is in none of them. Rebuilt, overloaded and old units are in all, although rates leave them out.
 
 Each of these functions takes the model that is queried, and returns a condition for `filter` or `Count`. The model is

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 
+from core.digits import level_text
 from core.fields import ConfidenceField
 from participants.models import Organisation, User
 from reports.definition import Definition
@@ -54,7 +55,7 @@ class UtilityForm(forms.Form):
     def clean_confidence(self) -> float:
         fixed = self.definition.confidence
         if fixed and self.cleaned_data["confidence"] != fixed:
-            self.add_error(None, f"{self.definition.subject} gives its limits at {fixed:g} %.")
+            self.add_error(None, f"{self.definition.subject} gives its limits at {level_text(fixed / 100)}.")
         return self.cleaned_data["confidence"]
 
     def clean_utility(self) -> Organisation | None:

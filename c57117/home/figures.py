@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from core.digits import rate_text
 from participants.models import User
-from planning.forecast.defaults import default_forecast
+from planning.forecast.report_types import default_forecast
 from planning.forecast.year_table import about
 from planning.review.charts import TREND_HEIGHT
 from reports.caveats import Caveats

@@ -1,16 +1,22 @@
-"""Declares the forecast report."""
+"""Declares the forecast report, and gives its default form to the pages that quote it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from planning.forecast.defaults import FORM_DEFAULTS
+from participants.models import Organisation, User
+from planning.forecast.defaults import CONFIDENCE, EVENT, FORM_DEFAULTS, INCLUDED
 from planning.forecast.weibull import weibull_forecast
+from population.scope import Scope
 from reports.dimensions import Dimension
 from reports.forms import model_field
 from reports.life.definitions import LIFE
 from reports.life.from_records import ENDINGS
 from reports.result import Body
 from reports.selection import Selection
+
+if TYPE_CHECKING:
+    from planning.forecast.report import FleetForecast
 
 
 def forecast(selection: Selection, dimensions: Sequence[Dimension], confidence: float, event: str, model: str) -> Body:
@@ -19,6 +25,18 @@ def forecast(selection: Selection, dimensions: Sequence[Dimension], confidence: 
     from planning.forecast.report import fleet_forecast  # It loads SciPy, which most pages do not need.
 
     return fleet_forecast(selection, ENDINGS[event], confidence).body
+
+
+def default_forecast(user: User, utility: Organisation | None = None) -> "FleetForecast":
+    """Return the forecast as its report opens: of all that the user may see, or of one utility.
+
+    The caveats of the records, such as unreviewed log entries, are left to the caller.
+    """
+    from planning.forecast.report import fleet_forecast  # It loads SciPy, which most pages do not need.
+
+    ending = ENDINGS[EVENT]
+    selection = Selection(user, Scope(included=INCLUDED), utility, reasons=ending.reasons)
+    return fleet_forecast(selection, ending, CONFIDENCE)
 
 
 DEFINITIONS = [

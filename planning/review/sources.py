@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from django.urls import reverse
 
 from participants.models import Organisation, User
-from planning.forecast.defaults import default_forecast
+from planning.forecast.report_types import default_forecast
 from planning.risk.risk_list import RiskList, risk_list
 from population.scope import Scope
 from reports.comparing import surveys

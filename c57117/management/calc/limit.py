@@ -8,6 +8,7 @@ from django import forms
 from django.core.management import CommandError, CommandParser
 
 from c57117.management.calc import Answer
+from core.digits import level_text
 from core.fields import ConfidenceField
 from core.management.base import cleaned
 from lifestats.rates import failure_rate
@@ -34,7 +35,7 @@ def run(options: dict[str, Any]) -> Answer:
     if not all(math.isfinite(value or 0) for value in (result.rate, result.upper_limit)):
         raise CommandError("--years: This is too small to divide by.")
     rate, limit = (f"{Format.PERCENT.show_precisely(value)} % a year" for value in (result.rate, result.upper_limit))
-    text = f"Rate: {rate}\n{given['confidence']:g} % upper limit: {limit}"
+    text = f"Rate: {rate}\n{level_text(given['confidence'] / 100)} upper limit: {limit}"
     return Answer(
         asdict(result) | given, "With no service years there is no rate and no limit." if result.rate is None else text
     )

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from planning.forecast.defaults import default_forecast
+from planning.forecast.report_types import default_forecast
 from tests.support import load, report
 
 
