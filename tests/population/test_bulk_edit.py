@@ -65,7 +65,7 @@ def test_a_unit_with_no_installation_gets_one_until_it_is_undone(engineer):
 
 def test_one_refused_row_stops_all(engineer):
     url, before = f"{UNITS}?item=removed", everything()
-    assert "Acme 3: This is before the in-service date" in words(engineer.post(url, {"removed": "1991"}))
+    assert "Mill (Acme 3): This is before the in-service date" in words(engineer.post(url, {"removed": "1991"}))
     assert edit(engineer, url, {"removed": "1991"}).status_code == 409
     assert everything() == before and not BulkEdit.objects.exists()
 

@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support import command, left_out, report, shared_data, words
+from tests.support import command, left_out, report, shared_data, table_row
 
 
 def test_the_four_commands_on_an_empty_installation(product):
@@ -21,7 +21,8 @@ def test_the_same_table_in_the_browser(signed_in):
     for kind in ("population", "failures"):
         command("load", kind, data / f"{kind}.csv", "--org", "North")
     command("org", "set", "North", "--records-from", "1979-07")
-    assert "All71015,240.3550.360.45" in words(signed_in("viewer").get("/reports/example1/"))
+    page = signed_in("viewer").get("/reports/example1/")
+    assert table_row(page, "All") == ["All", "710", "15,240.3", "55", "0.36", "0.45"]
     result = report("example1")
     assert round(result["total"]["service_years"] + left_out(result)["outside_records_window"][1]) == 20908
 
