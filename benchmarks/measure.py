@@ -22,11 +22,11 @@ from django.test import Client  # noqa: E402
 
 from benchmarks.fleet_model import fleet_model  # noqa: E402
 from benchmarks.timing import command, timed  # noqa: E402
+from core.snapshot import read_snapshot  # noqa: E402
 from participants.models import Organisation, User  # noqa: E402
 from population.models import Unit  # noqa: E402
 from reports.catalogue import CATALOGUE  # noqa: E402
 from reports.engine.tabulate import tabulate  # noqa: E402
-from reports.selection import read_snapshot  # noqa: E402
 
 PEER_ROWS = 3000
 

@@ -2,45 +2,52 @@
 
 from collections.abc import Collection
 
-from django.db.models import Case, OuterRef, Q, Subquery
-from django.db.models.lookups import Exact
+import numpy as np
+from django.db.models import QuerySet
+from numpy.typing import NDArray
 
+from core.arrays import Mask, Numbers
 from failures.choices import Reason
 from failures.models.event import Event
-from population.expressions import first_met
+from population.ledger_columns import Events
 from population.omissions import Omission
 from population.scope import Scope
 
 RATED = (Reason.FORCED_OUTAGE,)
 COUNTS = "counts"
+# An event's status is the first of these that applies.
+STATUSES = (*Omission.values, COUNTS)
 
 
-def counted(scope: Scope, reasons: Collection[Reason] = RATED) -> Q:
-    return Q(reason__in=reasons) & scope.counted_events()
+def counted(events: Events, scope: Scope, reasons: Collection[Reason] = RATED) -> Mask:
+    return has_status(COUNTS, events, scope, reasons)
 
 
-def omissions(scope: Scope, reasons: Collection[Reason] = RATED) -> dict[Omission, Q]:
-    """Return the condition for each reason to leave an event out. The first one that it meets is its reason."""
-    found = scope.omitted_events()
-    found |= {Omission[reason.name]: Q(reason=reason) for reason in Reason if reason not in reasons}
-    return {omission: found[omission] for omission in Omission if omission in found}
+def has_status(status: str, events: Events, scope: Scope, reasons: Collection[Reason] = RATED) -> Mask:
+    return status_codes(events, scope, reasons) == STATUSES.index(status)
 
 
-def omitted_for(omission: Omission, scope: Scope, reasons: Collection[Reason] = RATED) -> Exact:
-    return Exact(_verdict(scope, reasons), omission.value)
+def status_codes(events: Events, scope: Scope, reasons: Collection[Reason] = RATED) -> Numbers:
+    """Return each event's status, as its place in STATUSES."""
+    objections = scope.objections(events)
+    objections |= {Omission[reason.name]: events.reason == reason.value for reason in Reason if reason not in reasons}
+    codes = np.full(len(events), STATUSES.index(COUNTS))
+    for omission in reversed(Omission):
+        if omission in objections:
+            codes[objections[omission]] = STATUSES.index(omission.value)
+    return codes
 
 
-def count_status(scope: Scope) -> Subquery:
-    """Return a subquery for Failure that gives COUNTS or an Omission's value, or NULL for a withdrawn report."""
-    events = Event.objects.filter(failure=OuterRef("pk"))
-    return Subquery(events.annotate(count_status=_verdict(scope, RATED)).values("count_status"))
-
-
-def _verdict(scope: Scope, reasons: Collection[Reason]) -> Case:
-    return first_met({omission.value: where for omission, where in omissions(scope, reasons).items()}, COUNTS)
+def failures_by_status(failures: QuerySet | Collection[int], scope: Scope) -> dict[str, NDArray]:
+    """Return the keys of these Form 2 reports under their statuses. A withdrawn report has none."""
+    events = Events.read(Event.objects.filter(failure__in=failures))
+    codes = status_codes(events, scope)
+    return {STATUSES[code]: events.failure[codes == code] for code in np.unique(codes)}
 
 
 def in_words(count_status: str | None) -> str:
     if count_status is None:
         return "Withdrawn"
-    return "Counts toward the rate" if count_status == COUNTS else str(Omission(count_status).label)
+    if count_status == COUNTS:
+        return "Counts toward the rate"
+    return str(Omission(count_status).label)

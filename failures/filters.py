@@ -3,12 +3,14 @@
 import django_filters
 from django.db.models import Q, QuerySet
 
+from core.expressions import key_list
 from failures.choices import Answer, Cause, Disposition, Location, Reason
-from failures.count_status import COUNTS
+from failures.count_status import COUNTS, failures_by_status
 from failures.models import Concurrence, Event, Failure
 from participants.models import User
 from population.filters import UnitRecordFilter
 from population.models import Installation
+from population.scope import Scope
 from population.search import among, in_private_text
 from records.filters import MonthFilter
 
@@ -70,4 +72,6 @@ class FailureFilter(UnitRecordFilter):
         return queryset.filter(ticks__item=name, ticks__code=value)
 
     def rated(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
-        return queryset.filter(count_status=COUNTS) if value == "yes" else queryset.exclude(count_status=COUNTS)
+        counting = failures_by_status(queryset.order_by().values("pk"), Scope()).get(COUNTS, ())
+        in_the_rate = Q(pk__in=key_list(counting))
+        return queryset.filter(in_the_rate if value == "yes" else ~in_the_rate)

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from failures.models import Failure
 from failures.running_outages import RunningOutage
 from population.unit_panels import UnitPage, UnitPanel
 
 
-def outage_context(page: UnitPage) -> dict[str, Any]:
+def failures_context(page: UnitPage) -> dict[str, Any]:
+    Failure.load_count_statuses(page.kinds["failure"].shown, page.scope)
     cause = page.unit.kept_out_by
     return {"outage": cause if isinstance(cause, RunningOutage) else None}
 
@@ -15,7 +17,7 @@ UNIT_PANELS = [
     UnitPanel(
         weight=0,
         private=False,
-        context=outage_context,
+        context=failures_context,
         notice="failures/running_outage.html",
         timeline_marks="failures/timeline_marks.html",
     )

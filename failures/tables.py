@@ -2,15 +2,19 @@
 
 from typing import Any
 
+from django.db.models import ExpressionWrapper, Q, QuerySet, TextField
 from django.utils import timezone
 from django.utils.html import format_html
 from django_tables2.columns import BoundColumn
 
 from core.digits import duration
+from core.expressions import key_list
 from failures.choices import Agreed
-from failures.count_status import COUNTS
+from failures.count_status import COUNTS, failures_by_status
 from failures.models import Failure
 from participants.http import Request
+from population.expressions import first_met
+from population.scope import Scope
 from population.tables import UnitRecordTable
 from records.tables import CodeColumn, Column, NumberColumn
 
@@ -41,8 +45,20 @@ class FailureTable(UnitRecordTable):
     class Meta:
         sequence = ("failure_date", "station", "user_id", "...")
 
+    def __init__(self, *args: Any, scope: Scope | None = None, **kwargs: Any) -> None:
+        """`scope` decides what is in the rate, if that is a report's and not the usual one."""
+        self.report_scope = scope
+        super().__init__(*args, **kwargs)
+
+    def order_standing(self, queryset: QuerySet, is_descending: bool) -> tuple[QuerySet, bool]:
+        by_status = failures_by_status(queryset.order_by().values("pk"), self.report_scope or Scope())
+        statuses = first_met({status: Q(pk__in=key_list(keys)) for status, keys in by_status.items()})
+        column = Column(accessor="status")
+        return column.order(queryset.alias(status=ExpressionWrapper(statuses, TextField())), is_descending)
+
     def before_render(self, request: Request) -> None:
         failures = [row.record for row in self.page.object_list]
+        Failure.load_count_statuses(failures, self.report_scope or Scope())
         Failure.load_choices(failures)
         Failure.load_concurrences(failures)
         if request.user.at_maker:

@@ -17,7 +17,7 @@ class PlanCaveats(Caveats):
     @classmethod
     def of_utility(cls, user: User, utility: Organisation) -> "PlanCaveats":
         selection = Selection(user, Scope(), utility)
-        count = unreviewed_entries(selection).count()
+        count = len(unreviewed_entries(selection))
         waiting = []
         if count:
             counted_as = "it as no failure" if count == 1 else "none of them as a failure"

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 from django.db import models
 
-from participants.models import Organisation, User
+from participants.models import Organisation, User, revise
 from participants.visibility import VisibleQuerySet
 from records.exceptions import StaleError
 from records.items import Item
@@ -51,6 +51,7 @@ class UtilityParameters(Record):
         stored.given = given
         stored.version = stored.version or 1
         store([edit], user, "")
+        revise(utility.pk)
         return True
 
     def filled_items(self) -> list[tuple[Item, Any]]:

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.apps import apps
 from django.db import models, transaction
 
+from participants.models import revise
 from population.counting.facts import Exclusion
 from population.dossier import Dossier, open_dossiers
 from population.models import LedgerRow, Position, SearchText, Unit
@@ -54,6 +55,7 @@ def rebuild_ledger() -> int:
         with transaction.atomic():
             write_ledger(dossiers := open_dossiers(ids))
             write_summaries(dossiers, None)
+            revise(*(dossier.unit.utility_id for dossier in dossiers))
         count += len(ids)
     return count
 

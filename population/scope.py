@@ -1,35 +1,36 @@
-"""Apply the counting rules that depend on a report's parameters: period, records windows, age cut-off, MVA range.
+"""The counting rules that depend on a report's parameters: period, records windows, age cut-off and MVA range.
 
-They are applied to the stored ledger in SQL. Service and events use the same conditions (rule 12).
+They are applied to the ledger's columns. Service and events meet the same conditions (rule 12).
 """
 
-import calendar
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import BigIntegerField, Case, ExpressionWrapper, F, Q, QuerySet, Value, When
-from django.db.models.functions import Greatest, Least
-from django.db.models.lookups import Exact, GreaterThan
+import numpy as np
+from django.db.models import Q
 from django.utils import timezone
 
+from core.arrays import Mask, Numbers
 from participants.models import Organisation
 from population.counting import clock
 from population.counting.deenergized import Interval
 from population.counting.facts import Exclusion
-from population.expressions import Mapped, first_met
+from population.ledger_columns import Events, LedgerColumns, Service, Stretches
 from population.omissions import Omission
 from tabular.partial_date import PartialDate
 
-# SQL expressions in ticks. A limit that can have no effect is left out, because it would slow every row.
-Limits = Sequence[Any]
+ALL_TIME = (clock.ALWAYS, clock.FOREVER)
+# NumPy's function for each of Django's lookups.
+COMPARISONS = {"gt": np.greater, "lte": np.less_equal}
 
 
 def months(first: PartialDate | None, last: PartialDate | None) -> Interval:
     """Return the ticks from the start of the first month to the end of the last. None means no limit."""
-    return clock.tick(first) if first else clock.ALWAYS, clock.tick_after(last) if last else clock.FOREVER
+    start = clock.tick(first) if first else clock.ALWAYS
+    end = clock.tick_after(last) if last else clock.FOREVER
+    return start, end
 
 
 def records_windows() -> dict[int, Interval]:
@@ -37,17 +38,38 @@ def records_windows() -> dict[int, Interval]:
     return {pk: months(first, last) for pk, first, last in rows if first or last}
 
 
-@dataclass(frozen=True)
-class Part:
-    """A part of the ledger's time: `where` selects the stretches, and `ticks` is the length taken from each."""
+class Bounds(NamedTuple):
+    """Spans of time from `low` up to but not including `high`. One is empty unless `low` is the lower."""
 
-    where: Q
-    ticks: Any
+    low: Numbers
+    high: Numbers
+
+    def within(self, start: Any, end: Any) -> "Bounds":
+        return Bounds(np.maximum(self.low, start), np.minimum(self.high, end))
+
+    def hold(self, at: Numbers) -> Mask:
+        return (self.low <= at) & (at < self.high)
+
+    @property
+    def ticks(self) -> Numbers:
+        return np.maximum(self.high - self.low, 0)
+
+
+class LostService(NamedTuple):
+    """The stretches that lose time for one reason, by their places, and how many ticks each loses."""
+
+    places: Numbers
+    ticks: Numbers
+
+    @classmethod
+    def of(cls, ticks: Numbers) -> "LostService":
+        places = np.flatnonzero(ticks)
+        return cls(places, ticks[places])
 
 
 @dataclass(frozen=True)
 class Scope:
-    period: Interval = (clock.ALWAYS, clock.FOREVER)
+    period: Interval = ALL_TIME
     max_age: int | None = None
     mva_over: float | None = None
     mva_up_to: float | None = None
@@ -57,128 +79,115 @@ class Scope:
     # Used only to split counted service and events into age bands. What it removes is not reported as left out.
     min_age: int = 0
 
-    def counted_service(self, stretches: QuerySet) -> QuerySet:
-        """Return the stretches that count, annotated with the `low` and `high` ticks of their counted part."""
-        low, high = self.counted_bounds()
-        return self.eligible(stretches).annotate(low=low, high=high).filter(low__lt=F("high"))
+    # Service
 
-    def eligible(self, stretches: QuerySet) -> QuerySet:
-        """Return the stretches that count between their `counted_bounds`. That range may be empty."""
-        return stretches.filter(self._eligible)
+    def counted_service(self, stretches: Stretches) -> Service:
+        """Return the stretches of which a part counts, with that part."""
+        service = self.with_bounds(stretches)
+        return service[self.eligible(stretches) & (service.low < service.high)]
 
-    def counted_bounds(self) -> tuple[Any, Any]:
-        opens, closes = self._window
-        return self._bounds([*opens, *self._at_age(self.min_age or None)], [*closes, *self._at_age(self.max_age)])
+    def with_bounds(self, stretches: Stretches) -> Service:
+        """Return every stretch with the part that would count if it were eligible. That part may be empty."""
+        low, high = self._in_period(stretches).within(*self.window(stretches.utility)).within(*self._ages(stretches))
+        return Service(**stretches.columns, low=low, high=high)
 
-    def counted_events(self) -> Q:
-        old_enough = Q(at__gte=self.anniversary(self.min_age)) if self.min_age else Q()
-        return self._in_period & self._eligible & self._in_window & self._young & old_enough
-
-    def ineligible_service(self) -> Part:
-        """Return the stretches that are left out completely. `ineligibility` gives the reasons."""
-        return Part(~self._eligible, _length(*self._bounds()))
-
-    def ineligibility(self) -> dict[Omission, Q]:
-        """Return the condition for each reason to leave out a whole row. The first one that it meets is its reason."""
-        found = {
-            Omission[str(flag.name)]: Q(GreaterThan(F("exclusions").bitand(int(flag)), 0))
-            for flag in Exclusion
-            if flag not in self.included
+    def omitted_service(self, stretches: Stretches) -> dict[Omission, LostService]:
+        """Return the time that is left out for each reason. With the counted service, it is all time until today."""
+        on_record = self._until_today(stretches).ticks
+        in_period = self._in_period(stretches)
+        in_window = in_period.within(*self.window(stretches.utility))
+        eligible = self.eligible(stretches)
+        lost = {
+            Omission.OUTSIDE_PERIOD: LostService.of(on_record - in_period.ticks),
+            Omission.OUTSIDE_WINDOW: LostService.of(np.where(eligible, in_period.ticks - in_window.ticks, 0)),
         }
-        if self.in_mva_range:
-            found |= {Omission.MVA_NOT_STATED: Q(unit__top_mva=None), Omission.OUTSIDE_MVA_RANGE: ~self.in_mva_range}
-        return found
-
-    def trimmed_service(self) -> dict[Omission, Part]:
-        """Return the time cut off by the period, the records window and the age cut-off.
-
-        These parts, the counted service and the ineligible service add up to all time on record until today.
-        """
-        opens, closes = self._window
-        in_period, in_window = _length(*self._bounds()), _length(*self._bounds(opens, closes))
-        parts = {}
-        if self.period != (clock.ALWAYS, clock.FOREVER):
-            until_today = _length(F("start"), Least("end", _ticks(clock.tick(self.today))))
-            parts[Omission.OUTSIDE_PERIOD] = Part(Q(), until_today - in_period)
-        if self._in_window:
-            crosses = Q(*(("start__lt", each) for each in opens)) | Q(*(("end__gt", each) for each in closes))
-            parts[Omission.OUTSIDE_WINDOW] = Part(self._eligible & crosses, in_period - in_window)
         if self.max_age is not None:
-            parts[Omission.PAST_AGE] = Part(self._eligible, in_window - _length(*self.counted_bounds()))
-        return parts
+            young = in_window.within(*self._ages(stretches))
+            lost[Omission.PAST_AGE] = LostService.of(np.where(eligible, in_window.ticks - young.ticks, 0))
+        whole = LostService.of(np.where(eligible, 0, in_period.ticks))
+        unexplained = np.ones(len(whole.places), bool)
+        for omission, applies in self._ineligibility(stretches[whole.places]).items():
+            first_reason = applies & unexplained
+            lost[omission] = LostService(whole.places[first_reason], whole.ticks[first_reason])
+            unexplained &= ~applies
+        return lost
 
-    def omitted_service(self, omission: Omission) -> Part | None:
-        """Return the service that is left out for one reason."""
-        reasons = {each.value: where for each, where in self.ineligibility().items()}
-        if omission.value in reasons:
-            return Part(Q(Exact(first_met(reasons), omission.value)), self.ineligible_service().ticks)
-        return self.trimmed_service().get(omission)
+    def counted_ticks(self, utility_id: int, start: int, end: int) -> int:
+        """Return how many ticks of a span would count for a utility, whatever the unit."""
+        span = Bounds(np.array([start]), np.array([end]))
+        return int(span.within(*self._served_period).within(*self.window(np.array([utility_id]))).ticks[0])
 
-    def omitted_events(self) -> dict[Omission, Q]:
-        """Return the condition for each reason to leave out an event, in order. An event that meets none is counted."""
+    # Events
+
+    def objections(self, events: Events) -> dict[Omission, Mask]:
+        """Return the events to which each reason applies. `failures.count_status` picks the first."""
         # A report with no date may belong to any period, so every report lists it as unmended.
-        found = {Omission.OUTSIDE_PERIOD: ~self._in_period & ~Q(at=clock.UNDATED), **self.ineligibility()}
-        found |= {Omission.OUTSIDE_WINDOW: ~self._in_window, Omission.PAST_AGE: ~self._young}
-        return {omission: where for omission, where in found.items() if where}
+        dated = events.at != clock.UNDATED
+        return {
+            Omission.OUTSIDE_PERIOD: dated & ~self.in_period(events.at),
+            **self._ineligibility(events),
+            Omission.OUTSIDE_WINDOW: ~self.window(events.utility).hold(events.at),
+            Omission.PAST_AGE: ~self._ages(events).hold(events.at),
+        }
 
-    @property
-    def _not_excluded(self) -> Q:
-        return Q(Exact(F("exclusions").bitand(~int(self.included)), 0)) if self.included else Q(exclusions=0)
+    def in_period(self, at: Numbers) -> Mask:
+        # Service ends at the start of today, but a failure dated today counts.
+        return (self.period[0] <= at) & (at < min(self.period[1], clock.tick(self.today) + 1))
+
+    # Both
+
+    def eligible(self, rows: LedgerColumns) -> Mask:
+        """Return which rows are in the MVA range, and have no exclusion that the report has not lifted."""
+        return (rows.exclusions & self._excluding == 0) & self.has_mva_in_range(rows)
+
+    def window(self, utilities: Numbers) -> Bounds:
+        """Return the records window of each of these utilities (rule 7)."""
+        edges = np.full((max(utilities.max(initial=0), *self.windows, 0) + 1, 2), ALL_TIME)
+        for utility, window in self.windows.items():
+            edges[utility] = window
+        return Bounds(edges[:, 0].take(utilities), edges[:, 1].take(utilities))
+
+    def has_mva_in_range(self, rows: LedgerColumns) -> Mask:
+        in_range = np.ones(len(rows), bool)
+        for lookup, limit in self._mva_limits.items():
+            in_range &= COMPARISONS[lookup](rows.top_mva, limit)
+        return in_range
 
     @property
     def in_mva_range(self) -> Q:
-        limits = {"unit__top_mva__gt": self.mva_over, "unit__top_mva__lte": self.mva_up_to}
-        return Q(**{lookup: limit for lookup, limit in limits.items() if limit is not None})
+        """The MVA range as a filter on rows that have a `unit` and are not in the ledger, such as log entries."""
+        return Q(**{f"unit__top_mva__{lookup}": limit for lookup, limit in self._mva_limits.items()})
 
     @property
-    def _eligible(self) -> Q:
-        return self._not_excluded & self.in_mva_range
+    def _mva_limits(self) -> dict[str, float]:
+        limits = {"gt": self.mva_over, "lte": self.mva_up_to}
+        return {lookup: limit for lookup, limit in limits.items() if limit is not None}
 
     @property
-    def _in_period(self) -> Q:
-        # Service ends at the start of today, but a failure dated today counts.
-        return Q(at__gte=self.period[0], at__lt=min(self.period[1], clock.tick(self.today) + 1))
+    def _excluding(self) -> int:
+        return int(~self.included)
+
+    def _ineligibility(self, rows: LedgerColumns) -> dict[Omission, Mask]:
+        """Return the rows that each reason leaves out whole, in order of precedence."""
+        excluded = rows.exclusions & self._excluding
+        reasons = {Omission[str(flag.name)]: excluded & int(flag) != 0 for flag in Exclusion}
+        if self._mva_limits:
+            reasons[Omission.MVA_NOT_STATED] = np.isnan(rows.top_mva)
+            reasons[Omission.OUTSIDE_MVA_RANGE] = ~self.has_mva_in_range(rows)
+        return reasons
 
     @property
-    def _in_window(self) -> Q:
-        opens, closes = self._window
-        return Q(*(("at__gte", each) for each in opens), *(("at__lt", each) for each in closes))
+    def _served_period(self) -> Interval:
+        return self.period[0], min(self.period[1], clock.tick(self.today))
 
-    @property
-    def _young(self) -> Q:
-        return Q(*(("at__lt", each) for each in self._at_age(self.max_age)))
+    def _until_today(self, stretches: Stretches) -> Bounds:
+        return Bounds(stretches.start, np.minimum(stretches.end, clock.tick(self.today)))
 
-    def _bounds(self, opens: Limits = (), closes: Limits = ()) -> tuple[Any, Any]:
-        """Return the start and end of the part of a stretch that is within the period and the given limits."""
-        opens = [*opens, *([] if self.period[0] == clock.ALWAYS else [_ticks(self.period[0])])]
-        low = Greatest("start", *opens, output_field=BigIntegerField()) if opens else F("start")
-        last = _ticks(min(self.period[1], clock.tick(self.today)))
-        return low, Least("end", last, *closes, output_field=BigIntegerField())
+    def _in_period(self, stretches: Stretches) -> Bounds:
+        return Bounds(stretches.start, stretches.end).within(*self._served_period)
 
-    @cached_property
-    def _window(self) -> tuple[Limits, Limits]:
-        """Return expressions for the start and the end of each row's records window (rule 7)."""
-
-        def edge(side: int, default: int) -> Limits:
-            edges = {utility: window[side] for utility, window in self.windows.items() if window[side] != default}
-            return [Mapped("utility_id", edges, default)] if edges else []
-
-        return edge(0, clock.ALWAYS), edge(1, clock.FOREVER)
-
-    def _at_age(self, age: int | None) -> Limits:
-        """Return the limit at this age, or no limit for None (rule 8)."""
-        return [] if age is None else [self.anniversary(age)]
-
-    def anniversary(self, age: int) -> Any:
-        """Return an expression for the tick at which each row's unit reaches this age."""
-        reach_it_in_a_leap_year = [year for year in range(1880, self.today.year + 1) if calendar.isleap(year + age)]
-        base = Case(When(born_year__in=reach_it_in_a_leap_year, then="born_leap"), default="born_common")
-        return ExpressionWrapper(base + _ticks(age * clock.YEAR), output_field=BigIntegerField())
-
-
-def _ticks(value: int) -> Value:
-    return Value(value, output_field=BigIntegerField())
-
-
-def _length(low: Any, high: Any) -> Any:
-    return Greatest(high - low, _ticks(0), output_field=BigIntegerField())
+    def _ages(self, rows: LedgerColumns) -> Bounds:
+        """Return the time in which each row's unit is old enough, and under the age cut-off (rule 8)."""
+        low: Any = rows.anniversary(self.min_age) if self.min_age else clock.ALWAYS
+        high: Any = clock.FOREVER if self.max_age is None else rows.anniversary(self.max_age)
+        return Bounds(low, high)

@@ -8,6 +8,7 @@ from participants.models import User
 from population.counting import clock
 from population.counting.facts import Exclusion
 from population.dossier import Dossier
+from population.ledger_columns import Stretches
 from population.models import Stretch
 from population.omissions import Omission
 from population.scope import Scope
@@ -71,11 +72,8 @@ class Timeline:
 
 
 def _pieces(dossier: Dossier, user: User, scope: Scope) -> Iterator[Piece]:
-    low, high = scope.counted_bounds()
-    stretches = Stretch.objects.visible_to(user).filter(unit=dossier.unit).annotate(low=low, high=high)
-    for start, end, bits, opens, closes in stretches.order_by("start").values_list(
-        "start", "end", "exclusions", "low", "high"
-    ):
+    stretches = scope.with_bounds(Stretches.read(Stretch.objects.visible_to(user).filter(unit=dossier.unit)))
+    for start, end, bits, opens, closes in sorted(stretches.values_list("start", "end", "exclusions", "low", "high")):
         end = min(end, clock.tick(scope.today))
         if bits:
             yield Piece(start, end, Omission[str(next(iter(Exclusion(bits))).name)])

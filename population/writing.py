@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from participants.mail import notify, who_acts_for
-from participants.models import Action, User
+from participants.models import Action, User, revise
 from population.dossier import Dossier
 from population.identity import check_identities, shared_positions, similar_makers
 from population.ledger_sync import write_ledger, write_summaries
@@ -104,6 +104,7 @@ def _write(saved: Saved, changed: Sequence[Dossier], actor: User, source: str, b
         if isinstance(edit.record, UnitRecord):
             edit.record.after_save(edit)
     TransferClaim.record([dossier.unit for dossier in changed], actor, source)
+    revise(*(dossier.unit.utility_id for dossier in affected.values()))
     if saved.pending:
         text = "A utility has entered a transformer that another utility holds."
         notify(who_acts_for(None), "A transfer is waiting for you", text, reverse("transfers"))

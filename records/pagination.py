@@ -13,11 +13,13 @@ class KeyPaginator(Paginator):
     The first page is found before the count, since a search that fills less than a page needs no second look.
     """
 
-    def __init__(self, rows: QuerySet, per_page: int, counted: QuerySet | None = None) -> None:
-        """`counted` is the same rows without the joins that only the columns need."""
+    def __init__(
+        self, rows: QuerySet, per_page: int, counted: QuerySet | None = None, keys: list[int] | None = None
+    ) -> None:
+        """`counted` is the same rows without the joins that only the columns need. `keys` gives them another order."""
         super().__init__(rows, per_page)
         self.rows = rows
-        self.keys = rows.values_list("pk", flat=True)
+        self.keys = rows.values_list("pk", flat=True) if keys is None else keys
         self.counted = rows if counted is None else counted
 
     @cached_property

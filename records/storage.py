@@ -45,7 +45,10 @@ class Edit:
 
 
 def store(edits: Iterable[Edit], actor: User, source: str, batch: UUID | None = None) -> None:
-    """Write the edits, inside the caller's transaction. List a parent before its children."""
+    """Write the edits, inside the caller's transaction. List a parent before its children.
+
+    The caller must `revise` the utilities when it has written all that follows from the edits.
+    """
     by_model: dict[type[Record], list[Edit]] = defaultdict(list)
     for edit in edits:
         by_model[type(edit.record)].append(edit)

@@ -1,5 +1,6 @@
 """Searchable, sortable, filterable, paged lists."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import django_tables2
@@ -40,9 +41,17 @@ def list_page(
 
 
 def paged_table(
-    request: Request, table_class: type[django_tables2.Table], rows: QuerySet, counted: QuerySet | None = None
+    request: Request,
+    table_class: Callable[..., django_tables2.Table],
+    rows: QuerySet,
+    counted: QuerySet | None = None,
+    computed: Mapping[str, Mapping[int, float]] | None = None,
 ) -> django_tables2.Table:
-    """Sorted and paged as the URL asks, without the column that would only name the user's own organisation."""
+    """Sorted and paged as the URL asks, without the column that would only name the user's own organisation.
+
+    `computed` has the columns that the database does not know: for each, every row's number by its key.
+    """
+    computed = computed or {}
     user = request.user
     own_columns = []
     if user.at_utility:
@@ -51,12 +60,27 @@ def paged_table(
         own_columns.append("manufacturer")
     table = table_class(rows, exclude=own_columns)
     sort = request.GET.get(table.prefixed_order_by_field, "")
-    if sort.removeprefix("-") in [column.name for column in table.columns if column.orderable]:
+    sorted_by = sort.removeprefix("-")
+    keys = None
+    if sorted_by in computed:
+        keys = _in_order(computed[sorted_by], descending=sort.startswith("-"))
+        # The table must know its order for its headings, but must not ask the database to sort.
+        table.columns[sorted_by].order = lambda queryset, is_descending: (queryset, True)
+    if sorted_by in [column.name for column in table.columns if column.orderable]:
         table.order_by = sort
-    table.paginator = KeyPaginator(table.data.data, PAGE_SIZE, counted)
+    table.paginator = KeyPaginator(table.data.data, PAGE_SIZE, counted, keys)
     table.page = table.paginator.get_page(request.GET.get(table.prefixed_page_field))
-    table.page.object_list = [BoundRow(record, table) for record in table.page]
+    records = list(table.page)
+    for name, numbers in computed.items():
+        for record in records:
+            setattr(record, name, numbers[record.pk])
+    table.page.object_list = [BoundRow(record, table) for record in records]
     return table
+
+
+def _in_order(numbers: Mapping[int, float], *, descending: bool) -> list[int]:
+    """Return the keys in the order of their numbers. Ties are in the order of the keys, as in `Column.order`."""
+    return sorted(sorted(numbers), key=numbers.__getitem__, reverse=descending)
 
 
 def refused(request: Request, title: str, reason: object, record: Any, status: int = 400) -> HttpResponse:

@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+import numpy as np
+from django.db.models import IntegerField
+from django.db.models.functions import Cast
 from django.urls import reverse
 
+from core.arrays import Columns, Numbers, count_distinct, matches
 from core.digits import rate_text
 from core.wording import counted
 from failures import count_status
@@ -50,8 +53,8 @@ class Caveats:
         if selection.user.at_maker:
             return cls(find_gaps(selection))
         entries = unreviewed_entries(selection)
-        count = entries.count()
-        unplanned = _would_count(entries, selection).count() if count else 0
+        count = len(entries)
+        unplanned = _would_count(entries, selection) if count else 0
         rate = _rate_with(unplanned, selection, total)
         waiting = []
         if count:
@@ -77,7 +80,7 @@ class Caveats:
 
 def find_gaps(selection: Selection, unreviewed: int = 0) -> tuple[ReportWarning, ...]:
     """Warn of each gap in the records: no failure at all, and serious findings on their quality."""
-    silent = not _any_failure(selection) and selection.service().exists()
+    silent = not _any_failure(selection) and len(selection.service()) > 0
     if selection.user.at_maker:
         # A manufacturer is told only what its own list of failures shows.
         return (NONE_OF_THE_MAKERS,) if silent else ()
@@ -144,31 +147,41 @@ def _month(tick: int) -> PartialDate:
     return PartialDate(day.year, day.month)
 
 
-def unreviewed_entries(selection: Selection) -> QuerySet:
+@dataclass(frozen=True, eq=False)
+class LogEntries(Columns):
+    unit: Numbers
+    at: Numbers
+    planned: Numbers
+
+
+def unreviewed_entries(selection: Selection) -> LogEntries:
     """Return the log entries that wait for a verdict, of the selected units, that began in the period."""
-    scope = selection.scope
-    entries = LoggedOutage.objects.visible_to(selection.user).unreviewed()
-    entries = entries.filter(
-        selection.chosen("unit__utility"), scope.in_mva_range, at__gte=scope.period[0], at__lt=scope.period[1]
-    )
-    return entries.filter(unit__in=selection.stretches().values("unit")) if selection.conditions else entries
+    stored = LoggedOutage.objects.visible_to(selection.user).unreviewed().order_by()
+    stored = stored.filter(selection.chosen("unit__utility"), selection.scope.in_mva_range)
+    if selection.conditions:
+        stored = stored.filter(unit__in=selection.stretches().values("unit"))
+    entries = LogEntries(*selection.arrays(stored, "unit", "at", Cast("planned", IntegerField())).columns)
+    return entries[selection.scope.in_period(entries.at)]
 
 
-def _would_count(entries: QuerySet, selection: Selection) -> QuerySet:
-    """Return the unplanned entries that would enter the rate as failures (rules 9 and 10)."""
-    scope = selection.scope
-    at = OuterRef("at")
+def _would_count(entries: LogEntries, selection: Selection) -> int:
+    """Count the unplanned entries that would enter the rate as failures (rules 9 and 10)."""
+    unplanned = entries[entries.planned == 0]
     # A failure counts even if the time off around it does not.
-    eligible = replace(scope, included=scope.included | Exclusion.DEENERGIZED).eligible(selection.stretches())
-    low, high = scope.counted_bounds()
-    in_last_month = Q(high=F("end"), end__gte=at - at % clock.MONTH)
-    around = eligible.alias(low=low, high=high).filter(
-        Q(high__gt=at) | Q(high=clock.tick(scope.today)) | in_last_month, unit=OuterRef("unit"), low__lte=at
-    )
-    return entries.filter(Exists(around), planned=False)
+    scope = replace(selection.scope, included=selection.scope.included | Exclusion.DEENERGIZED)
+    stretches = selection.held_stretches()
+    stretches = stretches[scope.eligible(stretches) & np.isin(stretches.unit, unplanned.unit)]
+    stretches = stretches[stretches.unit.argsort()]
+    entry_places, stretch_places = matches(unplanned.unit, stretches.unit)
+    at = unplanned.at[entry_places]
+    around = scope.with_bounds(stretches)[stretch_places]
+    runs_until_today = around.high == clock.tick(scope.today)
+    ended_that_month = (around.high == around.end) & (around.end >= at - at % clock.MONTH)
+    counts = (around.low <= at) & ((at < around.high) | runs_until_today | ended_that_month)
+    return count_distinct(entry_places[counts])
 
 
 def _any_failure(selection: Selection) -> bool:
     """Whether the selected utilities have ever recorded a failure, of any unit and in any period."""
-    whole = Selection(selection.user, selection.scope, selection.utility)
-    return whole.events().exclude(reason=Reason.DEFECT).exists()
+    events = Selection(selection.user, selection.scope, selection.utility).held_events()
+    return bool((events.reason != Reason.DEFECT.value).any())

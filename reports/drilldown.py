@@ -1,22 +1,26 @@
 """Find the records that one figure of a report counts, using the same conditions as the report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import BigIntegerField, F, OuterRef, Q, QuerySet, Subquery, Sum, Value
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet
 
-from failures import count_status
+from core.arrays import sums_by
+from core.expressions import key_list
+from core.snapshot import read_snapshot
 from failures.models import Failure
 from population.counting import clock
 from population.models import Unit
 from population.omissions import Omission
+from population.scope import Scope
 from records.extras import OWN
 from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, FIVE_YEAR_AGES, REASON, Dimension, Spanning
 from reports.dimensions.outcomes import SEVERITY
 from reports.dimensions.own import own_dimension, report_columns
-from reports.engine.tabulate import keyed
+from reports.engine.grouping import group_rows
+from reports.held_ledger import Rows
+from reports.left_out import NO_LOSS, undated_units
 from reports.selection import Selection
 
 
@@ -39,13 +43,38 @@ MOVING = MovingYears("year", "Years")
 class Drilldown:
     # The figure's row and column, in words.
     labels: list[str]
-    # Each unit is annotated with its `service`, in ticks.
     units: QuerySet
     failures: QuerySet
-    # False if the units lack that annotation, because the figure is no sum of service.
-    has_service: bool = True
+    # It decides which of the failures are shown as in the rate.
+    scope: Scope
+    # The years that each unit adds to the figure, by its key. None if the figure is no sum of service.
+    service_years: Mapping[int, float] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        selection: Selection,
+        labels: list[str],
+        units: Iterable[int],
+        failures: Iterable[int],
+        ticks: Mapping[int, int] | None = None,
+    ) -> "Drilldown":
+        """List records by their keys. `ticks` has the service of those units that have any."""
+        unit_keys = {int(key) for key in units}
+        years = None
+        if ticks is not None:
+            unit_keys |= ticks.keys()
+            years = {key: clock.years(ticks.get(key, 0)) for key in unit_keys}
+        return cls(
+            labels,
+            Unit.objects.for_list(selection.user).filter(pk__in=key_list(unit_keys)),
+            Failure.objects.for_list(selection.user).filter(pk__in=key_list(failures)),
+            selection.scope,
+            years,
+        )
 
 
+@read_snapshot()
 def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
     """Return the units and failures that one figure counts.
 
@@ -53,51 +82,51 @@ def drill_down(selection: Selection, narrowed: Mapping[str, str]) -> Drilldown:
     """
     if "left_out" in narrowed:
         return _left_out(selection, Omission(narrowed["left_out"]))
-    picked: list[tuple[Dimension, Any]] = []
-    own = [own_dimension(each) for each in report_columns(selection.user)]
-    if {name for name in narrowed if name.startswith(f"in_{OWN}")} - {f"in_{each.name}" for each in own}:
+    picked = _picked(selection, narrowed)
+    labels = [f"{dimension.heading}: {dimension.label(key, selection)}" for dimension, key in picked]
+    of_units = []
+    of_failures = []
+    for dimension, key in picked:
+        if isinstance(dimension, Spanning):
+            selection = dimension.narrow(selection, key)
+        elif dimension.splits_service:
+            of_units.append((dimension, key))
+        else:
+            of_failures.append((dimension, key))
+    service = _in_group(selection.service(), of_units, selection)
+    failed = _in_group(selection.failures(), of_units, selection)
+    failures = _in_group(failed, of_failures, selection)
+    return Drilldown.of(selection, labels, failed.unit, failures.failure, sums_by(service.unit, service.ticks))
+
+
+def _picked(selection: Selection, narrowed: Mapping[str, str]) -> list[tuple[Dimension, Any]]:
+    """Return each dimension that a link names, with its key."""
+    own = [own_dimension(column) for column in report_columns(selection.user)]
+    if {name for name in narrowed if name.startswith(f"in_{OWN}")} - {f"in_{dimension.name}" for dimension in own}:
         raise ValueError("There is no such own column.")
-    known = (*DIMENSIONS.values(), *own, AGREEMENT, DOWNTIME, REASON, SEVERITY, FIVE_YEAR_AGES)
-    for each in (MOVING,) if "moving" in narrowed else known:
-        if (text := narrowed.get(f"in_{each.name}")) is not None:
-            if "\x00" in text or (isinstance(each, Spanning) and not text):
-                raise ValueError(text)
-            picked.append((each, each.parse(text, selection) if text else None))
-    labels = [f"{each.heading}: {each.label(key, selection)}" for each, key in picked]
-    for each, key in picked:
-        if isinstance(each, Spanning):
-            selection = each.narrow(selection, key)
+    known = [*DIMENSIONS.values(), *own, AGREEMENT, DOWNTIME, REASON, SEVERITY, FIVE_YEAR_AGES]
+    if "moving" in narrowed:
+        known = [MOVING]
+    picked = []
+    for dimension in known:
+        text = narrowed.get(f"in_{dimension.name}")
+        if text is None:
+            continue
+        if "\x00" in text or (isinstance(dimension, Spanning) and not text):
+            raise ValueError(text)
+        picked.append((dimension, dimension.parse(text, selection) if text else None))
+    return picked
 
-    def narrow(rows: QuerySet, splitting: bool) -> QuerySet:
-        for each, key in picked:
-            if each.splits_service == splitting and not isinstance(each, Spanning):
-                rows, (alias,) = keyed(rows, [each], selection)
-                rows = rows.filter(**{f"{alias}__isnull": True} if key is None else {alias: key})
-        return rows
 
-    service = narrow(selection.service(), True).annotate(length=F("high") - F("low"))
-    failed = narrow(selection.failures(), True)
-    units = _units(selection, service, Q(pk__in=failed.values("unit")))
-    return Drilldown(labels, units, _failures(selection, narrow(failed, False)))
+def _in_group(rows: Rows, picked: Sequence[tuple[Dimension, Any]], selection: Selection) -> Rows:
+    grouping = group_rows(rows, [dimension for dimension, _ in picked], selection)
+    return rows[grouping.rows_of(tuple(key for _, key in picked))]
 
 
 def _left_out(selection: Selection, omission: Omission) -> Drilldown:
-    service = selection.stretches().annotate(length=F("end")).none()
-    if part := selection.scope.omitted_service(omission):
-        service = selection.stretches().filter(part.where).annotate(length=part.ticks).filter(length__gt=0)
-    undated = Q()
-    if omission in (Omission.NO_IN_SERVICE_DATE, Omission.UNMENDED):
-        positions = selection.positions().filter(lacks_date=True, unmended=omission is Omission.UNMENDED)
-        undated = Q(pk__in=positions.values("unit"))
-    events = selection.events().filter(count_status.omitted_for(omission, selection.scope, selection.reasons))
-    return Drilldown([f"Left out: {omission.label}"], _units(selection, service, undated), _failures(selection, events))
-
-
-def _units(selection: Selection, service: QuerySet, others: Q) -> QuerySet:
-    own: Any = service.filter(unit=OuterRef("pk")).values("unit").annotate(sum=Sum("length")).values("sum")
-    units = Unit.objects.for_list(selection.user).filter(Q(pk__in=service.values("unit")) | others)
-    return units.annotate(service=Coalesce(Subquery(own), Value(0), output_field=BigIntegerField()))
-
-
-def _failures(selection: Selection, events: QuerySet) -> QuerySet:
-    return Failure.objects.for_list(selection.user, selection.scope).filter(pk__in=events.values("failure"))
+    stretches = selection.held_stretches()
+    lost = selection.scope.omitted_service(stretches).get(omission, NO_LOSS)
+    undated = undated_units(selection).get(omission, ())
+    failures = selection.omitted_events(omission).failure
+    ticks = sums_by(stretches.unit[lost.places], lost.ticks)
+    return Drilldown.of(selection, [f"Left out: {omission.label}"], undated, failures, ticks)

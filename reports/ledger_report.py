@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
+from core.snapshot import read_snapshot
 from failures import count_status
 from failures.choices import Reason
 from participants.models import User
@@ -13,7 +14,7 @@ from reports.drilldown import Drilldown, drill_down
 from reports.forms import ParameterForm
 from reports.left_out import left_out, unmended_warning
 from reports.result import Body, Report
-from reports.selection import Selection, read_snapshot
+from reports.selection import Selection
 from reports.warnings import ReportWarning, no_records_window
 
 ONLY_SOME = ReportWarning(

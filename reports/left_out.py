@@ -1,15 +1,13 @@
 """Count what a report leaves out, and why (rule 13)."""
 
-from collections.abc import Iterator, Mapping
+import numpy as np
 
-from django.db.models import Case, Count, Q
-
+from core.arrays import Numbers, count_distinct
 from core.wording import counted
 from failures import count_status
 from population.counting import clock
-from population.expressions import first_met
 from population.omissions import Omission
-from reports.engine.fetch_arrays import Numbers, count_distinct, fetch_arrays
+from population.scope import LostService
 from reports.result import Column, Format, Row, Table
 from reports.selection import Selection
 from reports.warnings import ReportWarning
@@ -20,25 +18,30 @@ COLUMNS = (
     Column("service_years", "Years", Format.YEARS, leads_to="units"),
     Column("failures", "Form 2 reports", Format.COUNT, leads_to="failures"),
 )
+NO_LOSS = LostService.of(np.zeros(0, np.int64))
 
 
 def left_out(selection: Selection) -> Table:
     """Return a table with a row for each reason that applies. Its units are those that lose time for that reason."""
-    lost, reports = dict(_lost_service(selection)), _omitted_reports(selection)
-    undated = selection.positions().filter(lacks_date=True).values_list("unmended").annotate(Count("pk")).order_by()
-    for unmended, count in undated:
-        omission = Omission.UNMENDED if unmended else Omission.NO_IN_SERVICE_DATE
-        units, ticks = lost.get(omission, (0, 0))
-        lost[omission] = (units + count - (_undated_yet_losing_time(selection) if unmended else 0), ticks)
+    stretches = selection.held_stretches()
+    lost_service = selection.scope.omitted_service(stretches)
+    codes = count_status.status_codes(selection.held_events(), selection.scope, selection.reasons)
+    reports = dict(zip(count_status.STATUSES, np.bincount(codes).tolist(), strict=False))
+    undated = undated_units(selection)
     rows = []
     for omission in Omission:
-        (units, ticks), failures = lost.get(omission, (0, 0)), reports.get(omission, 0)
+        lost = lost_service.get(omission, NO_LOSS)
+        units = count_distinct(stretches.transformer[lost.places])
+        if omission in undated:
+            # A unit may have a dated installation beside its undated one.
+            units += len(np.setdiff1d(undated[omission], stretches.unit[lost.places]))
+        failures = reports.get(omission.value, 0)
         if units or failures:
             values = {
                 "reason": omission.value,
                 "description": str(omission.label),
                 "units": units,
-                "service_years": clock.years(ticks),
+                "service_years": clock.years(int(lost.ticks.sum())),
                 "failures": failures,
             }
             rows.append(Row(values, {"left_out": omission.value}))
@@ -57,35 +60,9 @@ def unmended_warning(table: Table) -> list[ReportWarning]:
     return [ReportWarning("unmended", text)]
 
 
-def _lost_service(selection: Selection) -> Iterator[tuple[Omission, tuple[int, int]]]:
-    """Yield each reason, with the numbers of units and ticks that it leaves out."""
-
-    def summed(units: Numbers, ticks: Numbers) -> tuple[int, int]:
-        return count_distinct(units[ticks > 0]), int(ticks.sum())
-
-    scope, stretches = selection.scope, selection.stretches()
-    reasons, part = scope.ineligibility(), scope.ineligible_service()
-    why, units, ticks = fetch_arrays(stretches.filter(part.where), _place(reasons), "transformer", part.ticks).columns
-    for place, omission in enumerate(reasons):
-        yield omission, summed(units[why == place], ticks[why == place])
-    for omission, part in scope.trimmed_service().items():
-        yield omission, summed(*fetch_arrays(stretches.filter(part.where), "transformer", part.ticks).columns)
-
-
-def _undated_yet_losing_time(selection: Selection) -> int:
-    """Count the unmended units that have both a dated and an undated installation, so that each is listed once."""
-    part = selection.scope.omitted_service(Omission.UNMENDED)
-    assert part
-    losing = selection.stretches().filter(part.where).alias(length=part.ticks).filter(length__gt=0)
-    return selection.positions().filter(lacks_date=True, unit__in=losing.values("unit")).count()
-
-
-def _omitted_reports(selection: Selection) -> dict[Omission, int]:
-    reasons = count_status.omissions(selection.scope, selection.reasons)
-    (why,) = fetch_arrays(selection.events(), _place(reasons)).columns
-    return {omission: int((why == place).sum()) for place, omission in enumerate(reasons)}
-
-
-def _place(reasons: Mapping[Omission, Q]) -> Case:
-    """Return an expression for the index of the first reason that a row meets, or -1."""
-    return first_met(dict(enumerate(reasons.values())), -1)
+def undated_units(selection: Selection) -> dict[Omission, Numbers]:
+    """Return the units that may have service which is in no stretch, since an in-service date is missing."""
+    fetched = selection.arrays(selection.positions().filter(lacks_date=True), "unit", by=["unmended"])
+    (units,) = fetched.columns
+    unmended = np.array([flag for (flag,) in fetched.keys], bool).repeat(fetched.sizes)
+    return {Omission.UNMENDED: units[unmended], Omission.NO_IN_SERVICE_DATE: units[~unmended]}

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from core.fields import PartialDateField
-from participants.models import Organisation, User
+from participants.models import Organisation, User, revise
 from participants.visibility import VisibleQuerySet
 
 # How long a member's home page announces an edition.
@@ -44,6 +44,7 @@ class Pool(models.Model):
     @classmethod
     def rename(cls, name: str) -> None:
         cls.objects.update_or_create(pk=1, defaults={"name": name})
+        revise(None)
 
 
 class EditionQuerySet(models.QuerySet["Edition"]):

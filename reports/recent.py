@@ -58,8 +58,8 @@ def period_name(start: int, end: int) -> str:
 
 def count_on_record(selection: Selection) -> int:
     """Count the period's forced outages, whether or not they are in the rate. A rate of zero must own up to these."""
-    opens, closes = selection.scope.period
-    return selection.events().filter(reason=Reason.FORCED_OUTAGE, at__gte=opens, at__lt=closes).count()
+    events = selection.held_events()
+    return int(((events.reason == Reason.FORCED_OUTAGE.value) & selection.scope.in_period(events.at)).sum())
 
 
 def recent_years(today: date) -> Years:

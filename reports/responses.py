@@ -1,6 +1,7 @@
 """Convert a report's parts to template context and HTTP responses."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from typing import Any
 from urllib.parse import urlencode
 
@@ -9,12 +10,14 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from participants.http import Request
+from participants.remembering import remembered
 from reports.render import RENDERERS, Renderer
 from reports.result import Chart, Column, Report, Row, Table
 
 # The formats that a page offers.
 DOWNLOADS = ("csv", "xlsx", "pdf")
 FILE_FORMATS = (*DOWNLOADS, "json")
+SVG = "image/svg+xml"
 CHART_SIZES = ("narrow", "medium", "wide")
 
 
@@ -65,7 +68,40 @@ def svg_response(request: Request, chart: Chart | None) -> HttpResponse:
     if chart is None:
         raise Http404
     width = figure.SIZES.get(request.GET.get("size", ""), figure.WIDE)
-    return HttpResponse(figure.draw(chart, width, "svg"), content_type="image/svg+xml")
+    return HttpResponse(figure.draw(chart, width, "svg"), content_type=SVG)
+
+
+class _NoChartError(Exception):
+    """A view answered a request for a chart with something else, such as its form's errors."""
+
+    def __init__(self, response: HttpResponse) -> None:
+        self.response = response
+
+
+def remembers_charts(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Decorate a view, so that a chart's report is not run again until the records or the date change.
+
+    A view that also answers with files must take the format as `file_format`.
+    """
+
+    @wraps(view)
+    def remembering(request: Request, **arguments: Any) -> HttpResponse:
+        if arguments.get("file_format", "svg") != "svg":
+            return view(request, **arguments)
+
+        def picture() -> bytes:
+            response = view(request, **arguments)
+            if response.get("Content-Type") != SVG:
+                raise _NoChartError(response)
+            return response.content
+
+        name = ("chart", request.get_full_path(), request.user.role)
+        try:
+            return HttpResponse(remembered(name, request.user, None, picture), content_type=SVG)
+        except _NoChartError as other:
+            return other.response
+
+    return remembering
 
 
 def attachment(content: bytes, content_type: str, filename: str) -> HttpResponse:

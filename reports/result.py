@@ -105,7 +105,7 @@ class Row:
     # For a wide report's PDF: a line of small print under a cell, by the column's key.
     captions: Mapping[str, str] = field(default_factory=dict)
     # For a row whose records no query can find: lists them. Its `narrows` then name it as a "figure".
-    records: Callable[[], RecordKeys] | None = None
+    records: Callable[[], RecordKeys] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -1,25 +1,30 @@
 """Select the part of the ledger that a report uses, for one user and one set of parameters."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
 
-from django.db import connection, transaction
-from django.db.models import Case, Count, Min, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
+import numpy as np
+from django.db.models import Case, Count, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
 from django.db.models.functions import Concat, NullIf
 from django.db.models.lookups import IsNull
 
+from core.arrays import FetchedArrays
+from core.expressions import key_list
+from core.snapshot import read_snapshot
 from failures import count_status
 from failures.choices import Reason
 from failures.models import Event, Failure
 from participants.models import Organisation, User
 from participants.visibility import if_shared
 from population.counting import clock
+from population.ledger_columns import Events, Service, Stretches
 from population.models import Installation, Position, Stretch
+from population.omissions import Omission
 from population.scope import Scope
+from reports.held_ledger import Rows, held_arrays, held_ledger
 
 
 @dataclass(frozen=True)
@@ -68,20 +73,59 @@ class Selection:
     classes: str = "ansi"
     conditions: Conditions = NO_CONDITIONS
 
+    # In SQL: the rows that the user sees and the filters match. No counting rule applies to these.
+
     def stretches(self) -> QuerySet:
         return Stretch.objects.visible_to(self.user).filter(self.chosen("utility"), self.conditions.of_service())
 
-    def events(self) -> QuerySet:
+    def events(self, among: Events | None = None) -> QuerySet:
+        """`among` limits them to some of the selection's own, for reading items that the columns lack."""
+        if among is not None:
+            return Event.objects.filter(pk__in=key_list(among.pk.tolist()))
         return Event.objects.visible_to(self.user).filter(self.chosen("utility"), self.conditions.of_events())
 
     def positions(self) -> QuerySet:
         return Position.objects.visible_to(self.user).filter(self.chosen("unit__utility"), self.conditions.of_service())
 
-    def service(self) -> QuerySet:
-        return self.scope.counted_service(self.stretches())
+    # The same rows as columns, and the part of them that counts.
 
-    def failures(self) -> QuerySet:
-        return self.events().filter(count_status.counted(self.scope, self.reasons))
+    def held_stretches(self) -> Stretches:
+        with read_snapshot():
+            held = held_ledger(self.user, self.utility).stretches
+            return self._matching(held, self.stretches, self.conditions.of_service())
+
+    def held_events(self) -> Events:
+        with read_snapshot():
+            held = held_ledger(self.user, self.utility).events
+            return self._matching(held, self.events, self.conditions.of_events())
+
+    def service(self) -> Service:
+        return self.scope.counted_service(self.held_stretches())
+
+    def failures(self, where: Q | None = None) -> Events:
+        """Return the counted events. `where` is a further condition on them."""
+        narrowed = self
+        if where:
+            narrowed = replace(self, conditions=self.conditions + Conditions((Condition(Failure, where, ""),)))
+        events = narrowed.held_events()
+        return events[count_status.counted(events, self.scope, self.reasons)]
+
+    def omitted_events(self, omission: Omission) -> Events:
+        """Return the events that are left out for one reason."""
+        events = self.held_events()
+        return events[count_status.has_status(omission.value, events, self.scope, self.reasons)]
+
+    def arrays(self, rows: QuerySet, *columns: Any, by: Sequence[str] = ()) -> FetchedArrays:
+        """Return `fetch_arrays` for a query on this selection's records. It is kept until they change."""
+        return held_arrays(self.user, self.utility, rows, *columns, by=by)
+
+    def _matching(self, held: Rows, query: Callable[[], QuerySet], conditions: Q) -> Rows:
+        if self.manufacturer:
+            held = held[held.maker == self.manufacturer.pk]
+        if conditions:
+            (keys,) = self.arrays(query(), "pk").columns
+            held = held[np.isin(held.pk, keys)]
+        return held
 
     def within(self, start: int, end: int) -> "Selection":
         """Return the selection, with its period restricted to the time between two ticks."""
@@ -95,17 +139,17 @@ class Selection:
         return self.scope.windows.get(utility_id or 0)
 
     def first_counted(self) -> date | None:
-        first = self.service().aggregate(first=Min("low"))["first"]
-        return None if first is None else clock.day_of(first)
+        service = self.service()
+        return clock.day_of(int(service.low.min())) if len(service) else None
 
     def utilities(self) -> QuerySet[Organisation]:
         """Return the utilities that have units in this selection."""
         # Use LIMIT 1, not EXISTS. With EXISTS PostgreSQL reads every unit, though one for each utility is enough.
-        found = [self.positions().filter(unit__utility=OuterRef("pk"))]
+        matching = [self.positions().filter(unit__utility=OuterRef("pk"))]
         if self.conditions:
             # A condition on installations may match only a unit's earlier installation.
-            found.append(self.stretches().filter(utility=OuterRef("pk")))
-        some = (Q(IsNull(Subquery(rows.values("pk")[:1]), False)) for rows in found)
+            matching.append(self.stretches().filter(utility=OuterRef("pk")))
+        some = (Q(IsNull(Subquery(rows.values("pk")[:1]), False)) for rows in matching)
         return Organisation.objects.utilities().filter(Q(*some, _connector=Q.OR))
 
     def station_key(self, column: str, utility_path: str) -> Any:
@@ -133,28 +177,3 @@ class Selection:
     def chosen(self, utility_path: str) -> Q:
         chosen = {utility_path: self.utility, "unit__manufacturer": self.manufacturer}
         return Q(**{path: organisation for path, organisation in chosen.items() if organisation})
-
-
-@contextmanager
-def read_snapshot() -> Iterator[None]:
-    """Let several queries read the same snapshot, so that a table's rows add up while other users are saving.
-
-    Inside another snapshot or a transaction, it uses that one.
-    """
-    connection.ensure_connection()
-    if connection.in_atomic_block or (connection.vendor == "sqlite" and connection.connection.in_transaction):
-        yield
-    elif connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            # Compiling a report's long expressions takes longer than running them.
-            cursor.execute("SET LOCAL jit = off")
-            yield
-    else:
-        # Start the transaction by hand. Django's are IMMEDIATE on SQLite, and would block writers.
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                cursor.execute("ROLLBACK")

@@ -1,12 +1,13 @@
 """The django-tables2 table that lists the units which a figure counts."""
 
-from population.counting import clock
 from population.unit_table import UnitTable
 from records.tables import NumberColumn
 
 
 class ServiceTable(UnitTable):
+    """Give `paged_table` each unit's years as the computed column `service`."""
+
     service = NumberColumn("Years")
 
-    def render_service(self, value: int) -> str:
-        return f"{clock.years(int(value)):,.2f}"
+    def render_service(self, value: float) -> str:
+        return f"{value:,.2f}"

@@ -9,11 +9,11 @@ from django import forms
 
 from core.digits import level_text
 from core.fields import ConfidenceField
+from core.snapshot import read_snapshot
 from participants.models import Organisation, User
 from reports.definition import Definition
 from reports.forms import SELECTING_PARAMETERS, StrictCheckboxInput, organisation_field
 from reports.result import Report
-from reports.selection import read_snapshot
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from c57117.backup.tables import columns_of, dump, kept_models, table_of
+from core.snapshot import read_snapshot
 from core.upgrade import refuse_unknown
-from reports.selection import read_snapshot
 
 FORMAT = 1
 # What reading a damaged archive may raise.

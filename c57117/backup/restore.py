@@ -17,6 +17,7 @@ from c57117.backup.tables import NOT_KEPT, fill, kept_models, table_of
 from core.table_statistics import analyze_on_commit
 from core.trigrams import update_indexes
 from core.upgrade import refuse_unknown
+from participants.models import Organisation, revise
 
 
 def restore(path: Path) -> dict[str, Any]:
@@ -48,6 +49,8 @@ def restore(path: Path) -> dict[str, Any]:
     executor = MigrationExecutor(connection)
     executor.migrate(executor.loader.graph.leaf_nodes())
     update_indexes()
+    # A running server may remember the backup's marks from before the later migrations.
+    revise(None, *Organisation.objects.utilities().values_list("pk", flat=True))
     # On SQLite, sessions are in a file of their own, which may be left from the database before.
     cache.clear()
     return manifest

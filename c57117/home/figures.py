@@ -35,18 +35,11 @@ class Rate:
     query: str
     total: dict[str, Any]
     caveats: Caveats
-    selection: Selection
+    summary: str
 
     @property
     def shown(self) -> str:
         return shown_rate(self.total["rate"])
-
-    @property
-    def summary(self) -> str:
-        text = summary(self.total, CONFIDENCE)
-        if not self.total["failures"] and (left_out := count_on_record(self.selection)):
-            text += f" The rate leaves out {left_out:,} on record."
-        return text
 
     @property
     def gaps(self) -> Sequence[ReportWarning]:
@@ -67,7 +60,10 @@ def leading_rate(selection: Selection) -> Rate:
             query = ""
             chosen = selection
             total = _total(selection)
-    return Rate(period, query, total, Caveats.of(chosen, total), chosen)
+    text = summary(total, CONFIDENCE)
+    if not total["failures"] and (left_out := count_on_record(chosen)):
+        text += f" The rate leaves out {left_out:,} on record."
+    return Rate(period, query, total, Caveats.of(chosen, total), text)
 
 
 def trend(selection: Selection) -> dict[str, Any]:

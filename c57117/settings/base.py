@@ -131,6 +131,9 @@ STATICFILES_DIRS = [("manual", RESOURCES / "docs" / "pictures")]
 
 USE_I18N = False
 USE_TZ = True
+# The most that each process keeps between requests: the ledger's columns, results and charts. See `core.memory`.
+MEMORY_MB = int(os.environ.get("C57117_MEMORY_MB") or 256)
+
 TIME_ZONE = os.environ.get("C57117_TIME_ZONE") or tzlocal.get_localzone_name() or "UTC"
 
 LOGGING = {

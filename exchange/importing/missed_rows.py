@@ -9,7 +9,7 @@ from exchange.importing.lines import Line
 from exchange.importing.row_errors import reasons
 from exchange.models import Import
 from outage_log.models import MissedRow
-from participants.models import Organisation
+from participants.models import Organisation, revise
 from population.models import Installation
 from tabular.words import fold
 
@@ -61,6 +61,7 @@ class MissedRows:
         dismissed = set(earlier.filter(dismissed=True).values_list("key", "named"))
         rows = (self._row(line, job) for line in self)
         MissedRow.objects.bulk_create((row for row in rows if (row.key, row.named) not in dismissed), 500)
+        revise(self.utility.pk)
 
     def _row(self, line: Line, job: Import) -> MissedRow:
         named = " ".join(filter(None, (self.lines.cell(line, name) for name in NAMING)))
@@ -99,6 +100,7 @@ def forget_missed_rows(job: Import) -> None:
     """Take back what `remember` did for an import."""
     MissedRow.objects.filter(batch=job.uid).delete()
     MissedRow.objects.filter(followed_by=job.uid).update(followed_by=None)
+    revise(job.utility_id)
 
 
 def _form(user_id: str) -> str:

@@ -20,7 +20,7 @@ from failures.choices import (
     Result,
     WhereRepaired,
 )
-from failures.count_status import count_status
+from failures.count_status import failures_by_status
 from failures.models.concurrence import EVENT_ITEMS, Concurrence
 from failures.models.event import Event
 from failures.plausibility import warnings_about
@@ -51,8 +51,8 @@ OUTSIDE_REPAIRERS = (RepairedBy.OTHER_MANUFACTURER, RepairedBy.CONTRACTOR)
 class FailureQuerySet(SharedRecordQuerySet["Failure"]):
     sharing_flag = "share_with_manufacturer"
 
-    def for_list(self, user: User, scope: Scope | None = None) -> Self:
-        """Adds whether each report counts in the scope, and the station and user ID at the time of the failure."""
+    def for_list(self, user: User) -> Self:
+        """Adds the station and user ID at the time of the failure."""
         rows = super().for_list(user).select_related("event")
 
         def placed(column: str) -> Coalesce:
@@ -62,7 +62,6 @@ class FailureQuerySet(SharedRecordQuerySet["Failure"]):
             return Coalesce(dated, Subquery(shown[:1]), output_field=models.TextField())
 
         return rows.annotate(
-            count_status=count_status(scope or Scope()),
             station=placed("station"),
             user_id=placed("user_id"),
             shown_known_as=if_shared(user, "unit__known_as", "unit__utility"),
@@ -235,6 +234,20 @@ class Failure(UnitRecord):
     def concurrence(self) -> Concurrence | None:
         """The stored invitation or answer that is in force. While editing, use `concurrence_in`."""
         return self.concurrences.filter(withdrawn=False).first()
+
+    @cached_property
+    def count_status(self) -> str | None:
+        """COUNTS if it is in the usual rate, or else an Omission's value. None for a withdrawn report."""
+        self.load_count_statuses([self], Scope())
+        return self.__dict__["count_status"]
+
+    @classmethod
+    def load_count_statuses(cls, failures: Sequence[Self], scope: Scope) -> None:
+        """Give each report its `count_status` in a scope, with one query."""
+        by_status = failures_by_status([failure.pk for failure in failures], scope)
+        statuses = {key: status for status, keys in by_status.items() for key in keys.tolist()}
+        for failure in failures:
+            failure.count_status = statuses.get(failure.pk)
 
     @classmethod
     def load_concurrences(cls, failures: Sequence[Self]) -> None:

@@ -1,15 +1,23 @@
 import uuid
 from typing import ClassVar, Self
 
-from django.db import models
+from django.db import models, transaction
 
-from participants.models import Organisation
+from participants.models import Organisation, revise
 from participants.visibility import VisibleQuerySet
 
 
 class MissedRowQuerySet(VisibleQuerySet["MissedRow"]):
     def open(self) -> Self:
         return self.filter(followed_by=None, dismissed=False)
+
+    @transaction.atomic
+    def dismiss(self) -> int:
+        """Stop reporting these rows, and return how many they are."""
+        utility_ids = set(self.values_list("utility", flat=True))
+        count = self.update(dismissed=True)
+        revise(*utility_ids)
+        return count
 
     def of_register(self, wanted: bool = True) -> Self:
         return self.filter(kind="population") if wanted else self.exclude(kind="population")

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from participants.commit_order import announce_writer
 from participants.models.organisation import Organisation
+from participants.models.revision import revise
 from participants.models.user import User
 from participants.visibility import VisibleQuerySet
 
@@ -55,6 +56,7 @@ class Change(models.Model):
     def save(self, *args: Any, **kwargs: Any) -> None:
         announce_writer(Change)
         super().save(*args, **kwargs)
+        revise(self.organisation.revision_key if self.organisation else None)
 
     @classmethod
     def between(cls, before: Mapping[str, str], after: Mapping[str, str], actor: User, **fields: Any) -> Self:

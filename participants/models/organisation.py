@@ -3,9 +3,10 @@
 import uuid
 from typing import TYPE_CHECKING, Any, Self
 
-from django.db import models
+from django.db import models, transaction
 
 from core.fields import PartialDateField, in_order
+from participants.models.revision import revise
 from tabular.words import fold
 
 if TYPE_CHECKING:
@@ -74,7 +75,9 @@ class Organisation(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @transaction.atomic(savepoint=False)
     def save(self, *args: Any, **kwargs: Any) -> None:
+        is_new = self.pk is None
         former = Organisation.objects.makers().filter(pk=self.pk).first() if self.pk else None
         self.key = fold(self.name)
         super().save(*args, **kwargs)
@@ -82,6 +85,16 @@ class Organisation(models.Model):
             # Keep the old name as an alias. Later files may still use it, and must not create every unit again.
             self.aliases.filter(key=self.key).delete()
             self.aliases.create(name=former.name, key=former.key)
+        # A new manufacturer has no units yet, so nothing that is remembered depends on it.
+        if self.is_utility and is_new:
+            revise(self.pk, None)
+        elif not is_new:
+            revise(self.revision_key)
+
+    @property
+    def revision_key(self) -> int | None:
+        """The argument of `revise` for a change to this organisation. All utilities share a manufacturer."""
+        return self.pk if self.is_utility else None
 
     @property
     def is_utility(self) -> bool:

@@ -15,8 +15,8 @@ from planning.ageing.hot_spot_parser import moment
 from planning.ageing.models import Factor, Readings, Series, Term
 from planning.ageing.thermal_report import figure, in_hours
 from population.counting import clock
+from population.ledger_columns import Stretches
 from population.models import Stretch, Unit
-from reports.life.from_records import BORN, born
 from reports.warnings import ReportWarning
 
 SEED = 1
@@ -47,9 +47,8 @@ class UnitAgeing:
     @cached_property
     def born(self) -> int | None:
         """The first in-service date, in ticks."""
-        stretches = Stretch.objects.visible_to(self.user).filter(unit=self.unit).exclude(born_year=None)
-        first_service = stretches.values_list(*BORN).first()
-        return born(*first_service) if first_service else None
+        stretches = Stretches.read(Stretch.objects.visible_to(self.user).filter(unit=self.unit))
+        return int(stretches.born[0]) if len(stretches) else None
 
     @property
     def age(self) -> float | None:

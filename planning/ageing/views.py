@@ -30,7 +30,7 @@ from population.views.generic import RecordCreateView, RecordUpdateView
 from records.exceptions import RefusedError
 from records.items import Layout
 from records.views import paged_table
-from reports.responses import attachment, report_response, shown_parts
+from reports.responses import attachment, remembers_charts, report_response, shown_parts
 from reports.result import printable
 from tabular.errors import CellError, FileError
 
@@ -76,6 +76,7 @@ def page(request: Request, uid: UUID) -> HttpResponse:
 
 
 @require_safe
+@remembers_charts
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     unit = get_unit_or_404(request, uid)
     form = SeedForm(request.GET)

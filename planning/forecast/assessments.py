@@ -6,13 +6,12 @@ import numpy as np
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
+from core.arrays import MISSING, fetch_arrays, or_missing
 from core.wording import listed
 from lifestats.condition import Units
 from participants.models import Organisation, User
 from planning.condition.models import FINDINGS, Assessment
-from planning.forecast.history import MISSING, or_missing
 from population.counting import clock
-from reports.engine.fetch_arrays import fetch_arrays
 
 # The items that are chosen from a list. They move a unit's chance.
 CODES = ("condition", "utilization", "environment", "unit__maintenance")

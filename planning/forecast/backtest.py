@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from core.fingerprint import call_once
 from core.wording import counted
 from lifestats.fleet_forecast import yearly_totals
 from planning.forecast.choice import Choice
@@ -118,7 +119,7 @@ def _check(fits: Sequence[Outlook], choice: Choice, start: int, years: int, conf
         checked.append((fit.history, then.ids[watched]))
     if not predictions:
         return None
-    total = yearly_totals(predictions, confidence)[-1]
+    total = call_once(yearly_totals, predictions, confidence)[-1]
     period = dates(start, years)
 
     def records() -> RecordKeys:

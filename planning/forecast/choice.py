@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from planning.forecast.history import at_risk
 from planning.forecast.outlook import Outlook
-from reports.engine.fetch_arrays import fetch_arrays
 from reports.selection import Selection
 
 
@@ -31,8 +30,9 @@ class Choice:
 
     @cached_property
     def _units_today(self) -> NDArray:
-        return fetch_arrays(at_risk(self.selection), "unit").columns[0]
+        return self.selection.arrays(at_risk(self.selection), "unit").columns[0]
 
     @cached_property
     def _stretches(self) -> NDArray:
-        return fetch_arrays(self.selection.stretches().filter(self.selection.scope.in_mva_range), "pk").columns[0]
+        stretches = self.selection.held_stretches()
+        return stretches.pk[self.selection.scope.has_mva_in_range(stretches)]

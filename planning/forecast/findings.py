@@ -8,6 +8,7 @@ import numpy as np
 from django.db.models import F, Q, QuerySet
 from numpy.typing import NDArray
 
+from core.arrays import MISSING
 from lifestats.ageing import loss_of_life
 from lifestats.condition import Model, Units
 from lifestats.fleet_multipliers import condition_multipliers, stress_multipliers
@@ -18,7 +19,6 @@ from planning.condition.choices import Stress
 from planning.condition.epri_defaults import INSPECTED, hazard_model
 from planning.condition.models import DEFAULTS, Parameters
 from planning.forecast.assessments import Assessments
-from planning.forecast.history import MISSING
 from population.choices import Maintenance
 from population.counting import clock
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import TypeVar
 
 import numpy as np
-from django.db.models import BigIntegerField, Count, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models import Count, QuerySet
 from numpy.typing import NDArray
 
+from core.arrays import MISSING, Columns, or_missing
 from failures.models import Failure
 from lifestats.fleet_cells import NOT_STATED, Cells, Failures, Service, cells
 from participants.models import Organisation
@@ -16,26 +16,20 @@ from planning.forecast.defaults import INCLUDED
 from population import presence
 from population.counting import clock
 from population.counting.facts import Exclusion
+from population.ledger_columns import LedgerColumns
 from population.models import Position, State
-from reports.engine.fetch_arrays import fetch_arrays
-from reports.life.from_records import BORN, Ending
+from reports.life.from_records import Ending
 from reports.selection import Conditions, Selection
-
-# Stands for a missing number in an array of whole numbers.
-MISSING = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    """Columns of equal length. Index it to select rows. Times are in ticks, and `maker` is the model's code."""
+class Rows(Columns):
+    """Times are in ticks, and `maker` is the model's code."""
 
     unit: NDArray
     utility: NDArray
     maker: NDArray
     born: NDArray
-
-    def __getitem__(self, which: Any) -> Self:
-        return type(self)(*(getattr(self, column.name)[which] for column in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +115,9 @@ class History:
         return events.failure[np.unique(events.unit, return_index=True)[1]]
 
 
+Taken = TypeVar("Taken", bound=Rows)
+
+
 def histories(selection: Selection, ending: Ending) -> Iterator[tuple[int | None, History]]:
     """Yield the key and the history of each selected utility. A manufacturer gets one history, under None.
 
@@ -145,7 +142,7 @@ def histories(selection: Selection, ending: Ending) -> Iterator[tuple[int | None
     )
     codes = _MakerCodes()
     stretches = _stretches(whole, codes)
-    failures = Events(*_fetch(whole.failures().filter(ending.where), codes, "at", "failure"))
+    failures = _taken(Events, whole.failures(ending.where), codes)
     history = History(stretches, failures, _today(whole, stretches, codes))
     if user.at_maker:
         yield None, history
@@ -175,16 +172,6 @@ def count_in_service(selection: Selection) -> dict[str, int]:
     )
 
 
-def births(year: NDArray, common: NDArray, leap: NDArray) -> NDArray:
-    """Return each unit's first in-service date in ticks, from the `BORN` columns."""
-    is_leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
-    return np.where(is_leap, leap, common)
-
-
-def or_missing(column: str) -> Coalesce:
-    return Coalesce(column, MISSING, output_field=BigIntegerField())
-
-
 def _includes_out_of_scope(selection: Selection) -> bool:
     return Exclusion.OUT_OF_SCOPE in selection.scope.included
 
@@ -201,24 +188,21 @@ class _MakerCodes:
         return self.codes[self.pks.searchsorted(pks)]
 
 
-def _fetch(rows: QuerySet, codes: _MakerCodes, *more: Any) -> list[NDArray]:
-    """Fetch the columns of `Rows` from the ledger, and some more."""
-    fetched = fetch_arrays(rows, "unit", "utility", or_missing("unit__manufacturer"), *BORN, *more)
-    unit, utility, maker, year, common, leap, *others = fetched.columns
-    return [unit, utility, codes(maker), births(year, common, leap), *others]
+def _taken(kind: type[Taken], rows: LedgerColumns, codes: _MakerCodes) -> Taken:
+    """Take the columns that the model needs from the ledger's."""
+    columns = {field.name: getattr(rows, field.name) for field in fields(kind)}
+    return kind(**columns | {"maker": codes(rows.maker)})
 
 
 def _stretches(whole: Selection, codes: _MakerCodes) -> Stretches:
     uncounted = Exclusion.NOT_OBSERVED | Exclusion.DEENERGIZED | Exclusion.UNMENDED
-    rows = replace(whole.scope, included=whole.scope.included | uncounted).eligible(whole.stretches())
-    low, high = whole.scope.counted_bounds()
-    stretches = Stretches(
-        *_fetch(rows, codes, "pk", "transformer", "installation", "exclusions", "start", "end", low, high)
-    )
+    held = whole.held_stretches()
+    held = held[replace(whole.scope, included=whole.scope.included | uncounted).eligible(held)]
+    stretches = _taken(Stretches, whole.scope.with_bounds(held), codes)
     stretches = replace(stretches, high=np.where(stretches.exclusions & uncounted, stretches.low, stretches.high))
     if (stretches.exclusions & Exclusion.UNMENDED).any():
         # A unit that was removed on an unknown date cannot be said to be in service on any date.
-        removed = fetch_arrays(whole.positions().filter(state=State.REMOVAL_UNDATED), "unit").columns[0]
+        removed = whole.arrays(whole.positions().filter(state=State.REMOVAL_UNDATED), "unit").columns[0]
         stretches = stretches[~np.isin(stretches.unit, removed)]
     return stretches[np.lexsort((stretches.start, stretches.unit))]
 
@@ -226,7 +210,7 @@ def _stretches(whole: Selection, codes: _MakerCodes) -> Stretches:
 def _today(whole: Selection, stretches: Stretches, codes: _MakerCodes) -> Standing:
     """Return the units at risk today. They come from the positions, as in the list of units."""
     optional = (or_missing(name) for name in ("unit__manufacturer", "installation"))
-    units, utility, maker, installation = fetch_arrays(at_risk(whole), "unit", "unit__utility", *optional).columns
+    units, utility, maker, installation = whole.arrays(at_risk(whole), "unit", "unit__utility", *optional).columns
     born = np.full(units.size, MISSING)
     known = np.isin(units, stretches.unit)
     born[known] = stretches.born[stretches.unit.searchsorted(units[known])]

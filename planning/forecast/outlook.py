@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from core.arrays import MISSING
+from core.fingerprint import call_once
 from lifestats.fleet_cells import NOT_STATED, family_codes
 from lifestats.fleet_forecast import Prediction, predict
 from lifestats.fleet_model import REFERENCE_AGE, FleetModel, fit_fleet
@@ -17,7 +19,7 @@ from participants.models import Organisation, User
 from planning.forecast.assessments import Assessments
 from planning.forecast.defaults import EVENT
 from planning.forecast.findings import Findings, Known
-from planning.forecast.history import MISSING, History, Standing, histories
+from planning.forecast.history import History, Standing, histories
 from planning.forecast.year_table import YEARS, start
 from population.counting import clock
 from population.models import Unit
@@ -41,7 +43,7 @@ class Outlook:
 
     @cached_property
     def model(self) -> FleetModel:
-        return fit_fleet(self.history.cells(self.now, inclusive=self.is_today), self.now / clock.YEAR)
+        return call_once(fit_fleet, self.history.cells(self.now, inclusive=self.is_today), self.now / clock.YEAR)
 
     @cached_property
     def standing(self) -> Standing:

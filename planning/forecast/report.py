@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.fingerprint import call_once
 from lifestats.fleet_forecast import yearly_totals
 from planning.forecast import wording
 from planning.forecast.backtest import Backtest, run_backtest
@@ -65,7 +66,7 @@ def fleet_forecast(selection: Selection, ending: Ending, confidence: float) -> F
         empty = no_forecast(selection, confidence)
         return FleetForecast(replace(empty, extra={**empty.extra, **extra}), backtest)
 
-    years = yearly_totals([fit.prediction[places] for fit, places in chosen], confidence)
+    years = call_once(yearly_totals, [fit.prediction[places] for fit, places in chosen], confidence)
     units = _units(selection, chosen)
     body = yearly(selection, ending, years, units.units, _past_transformers(chosen), confidence)
     which_units = []

@@ -15,7 +15,7 @@ from planning.forecast.unit_table import ForecastUnits
 from planning.forecast.year_table import YEARS, no_forecast, start, yearly
 from population.counting import clock
 from reports.life.analysis import fit_document, fit_warnings
-from reports.life.from_records import BORN, Ending, born, lives, stretches_at_end
+from reports.life.from_records import Ending, lives, stretches_at_end
 from reports.result import Body
 from reports.selection import Selection
 
@@ -64,10 +64,10 @@ def weibull_document(selection: Selection, ending: Ending, confidence: float) ->
 
 
 def _fleet(selection: Selection, now: int) -> list[UnitInService]:
-    rows = stretches_at_end(selection).order_by("transformer", "start")
+    rows = stretches_at_end(selection).values_list("transformer", "start", "unit", "installation", "born")
     latest = {
-        transformer: UnitInService(transformer, unit, installation, clock.years(now - born(*birth)))
-        for transformer, unit, installation, *birth in rows.values_list("transformer", "unit", "installation", *BORN)
+        transformer: UnitInService(transformer, unit, installation, clock.years(now - born))
+        for transformer, _, unit, installation, born in sorted(rows)
     }
     return list(latest.values())
 

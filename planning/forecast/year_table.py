@@ -5,8 +5,6 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from django.db.models import Max, Min
-
 from core import digits
 from core.wording import counted
 from lifestats.forecast import Year
@@ -180,13 +178,18 @@ def _afterwards(selection: Selection) -> Selection:
     return replace(selection, scope=replace(selection.scope, period=(start(selection), clock.FOREVER), max_age=None))
 
 
+def _first_failures(selection: Selection, ending: Ending) -> dict[int, tuple[int, int]]:
+    """Return the tick and the Form 2 of each transformer's first counted failure."""
+    events = selection.failures(ending.where).values_list("transformer", "at", "failure")
+    # The latest come first, so each transformer is left with its earliest.
+    return {transformer: (at, key) for transformer, at, key in sorted(events, reverse=True)}
+
+
 def _records(
     selection: Selection, ending: Ending, fleet: Collection[int], watched: Sequence[int], span: tuple[int, int]
 ) -> RecordKeys:
     """Return the forecast's units, and each one's next failure if it came between two ticks."""
-    # The latest come first, so each transformer is left with its earliest.
-    events = _afterwards(selection).failures().filter(ending.where).order_by("-at")
-    earliest = {transformer: (at, key) for transformer, at, key in events.values_list("transformer", "at", "failure")}
+    earliest = _first_failures(_afterwards(selection), ending)
     next_failures = [earliest[transformer] for transformer in earliest.keys() & set(watched)]
     begins, ends = span
     failures = [key for at, key in next_failures if begins <= at < ends]
@@ -204,8 +207,9 @@ def _outcomes(selection: Selection, ending: Ending, fleet: Sequence[int], now: i
     years_over = min((clock.tick(selection.scope.today) - now) // clock.YEAR, YEARS)
     if years_over:
         since = _afterwards(selection)
-        failed = dict(since.failures().filter(ending.where).values_list("transformer").annotate(first=Min("at")))
-        seen = dict(since.service().values_list("transformer").annotate(last=Max("high")))
+        failed = {transformer: at for transformer, (at, _) in _first_failures(since, ending).items()}
+        # The latest come last, so each transformer is left with the end of its service.
+        seen = dict(sorted(since.service().values_list("transformer", "high")))
         fates = [(failed.get(transformer, clock.FOREVER), seen.get(transformer, now)) for transformer in fleet]
         for year in range(years_over):
             yield _observed(fates, now + year * clock.YEAR)

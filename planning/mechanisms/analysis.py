@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from django.utils import timezone
 
 from core.digits import level_text
+from core.snapshot import read_snapshot
 from core.wording import listed
 from participants.models import User
 from planning.mechanisms.models import Row, Worksheet
@@ -16,7 +17,7 @@ from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import count_failures, tabulate
 from reports.left_out import left_out
 from reports.result import Table
-from reports.selection import Selection, read_snapshot
+from reports.selection import Selection
 from reports.warnings import ReportWarning, no_records_window
 from tabular.errors import CellError
 

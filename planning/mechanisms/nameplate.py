@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from population.choices import Cooling, Core, Preservation
 from reports.dimensions import DIMENSIONS
-from reports.engine.tabulate import keyed
+from reports.engine.grouping import keyed
 from reports.selection import Selection
 
 

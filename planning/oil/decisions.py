@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.text import Truncator
 
-from participants.models import User
+from participants.models import User, revise
 from planning.condition.choices import Condition
 from planning.condition.models import Assessment
 from planning.oil.models import ColourDecision, OilStanding
@@ -78,6 +78,7 @@ def decide(
             ColourDecision(sample_id=sample, assessment_id=made[unit].pk, proposed=proposed)
             for unit, (sample, proposed) in seen.items()
         )
+        revise(*(dossier.unit.utility_id for dossier in dossiers))
         assessments += made.values()
     return assessments
 

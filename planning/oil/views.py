@@ -6,6 +6,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from core.snapshot import read_snapshot
 from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
@@ -17,7 +18,6 @@ from population.filters import UnitFilter
 from population.models import Unit
 from records.views import PAGE_SIZE
 from reports.responses import FILE_FORMATS, report_response
-from reports.selection import read_snapshot
 
 
 def _asked_for(request: Request) -> WatchList:

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from core.snapshot import read_snapshot
 from core.views import posted
 from participants.http import Request
 from participants.models import Organisation
@@ -23,8 +24,7 @@ from planning.replacement.models import Plan
 from planning.replacement.years import plan_years
 from planning.risk.unit_table import UnitTable
 from records.versioned.views import create_record, get_locked_for_edit, get_visible, update_record
-from reports.responses import DOWNLOADS, report_response, shown_parts
-from reports.selection import read_snapshot
+from reports.responses import DOWNLOADS, remembers_charts, report_response, shown_parts
 
 FORM = "replacement/form.html"
 # The page lists this many replacements. The downloads have them all.
@@ -81,6 +81,7 @@ def detail(request: Request, uid: UUID) -> HttpResponse:
 
 
 @require_safe
+@remembers_charts
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     # These load SciPy, which most pages do not need.
     from planning.replacement.report import PlanReport

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from core.digits import rate_text
+from core.snapshot import read_snapshot
 from participants.models import Organisation, User
 from planning.caveats import PlanCaveats
 from planning.forecast.year_table import about
@@ -14,7 +15,6 @@ from planning.review.sources import Sources
 from reports.editions.returns import is_pool
 from reports.left_out import left_out
 from reports.result import Body, Column, Format, FrontPage, Parameter, Report, Row, Table
-from reports.selection import read_snapshot
 from reports.warnings import ReportWarning
 
 TITLE = "Fleet review"

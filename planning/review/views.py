@@ -5,17 +5,20 @@ from urllib.parse import urlencode
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.safestring import SafeString
 from django.views.decorators.http import require_safe
 
+from core.snapshot import read_snapshot
 from participants.http import Request
-from participants.models import Organisation
+from participants.models import Organisation, User
+from participants.remembering import remembered
 from planning.owners import utility_of
 from planning.review.review import SECTIONS, TITLE, fleet_review
 from planning.review.section import Section, prints_table
 from planning.review.sources import Sources
-from reports.responses import CHART_SIZES, linked, svg_response
-from reports.selection import read_snapshot
+from reports.responses import CHART_SIZES, linked, remembers_charts, svg_response
 
 # The formats that the review lays out in its own way.
 REVIEW_DOWNLOADS = ("pdf", "xlsx")
@@ -28,6 +31,12 @@ def review(request: Request) -> HttpResponse:
     if not utility:
         utilities = Organisation.objects.visible_to(user).utilities()
         return render(request, "review/utilities.html", {"title": TITLE, "utilities": utilities})
+    content = remembered(("review", user.role), user, utility, lambda: _content(user, utility))
+    return render(request, "review/review.html", {"title": TITLE, "content": content})
+
+
+def _content(user: User, utility: Organisation) -> SafeString:
+    """Render the review. It is remembered for other readers, so it is given no request."""
     report = fleet_review(user, utility)
     whose = Sources(user, utility).whose
     context = {
@@ -37,7 +46,7 @@ def review(request: Request) -> HttpResponse:
         "downloads": REVIEW_DOWNLOADS,
         "query": urlencode(whose),
     }
-    return render(request, "review/review.html", context)
+    return render_to_string("review/content.html", context)
 
 
 def _shown_parts(section: Section, whose: dict[str, str]) -> list[dict[str, Any]]:
@@ -57,6 +66,7 @@ def _shown_parts(section: Section, whose: dict[str, str]) -> list[dict[str, Any]
 
 
 @require_safe
+@remembers_charts
 def chart(request: Request, key: str) -> HttpResponse:
     """Draw one chart. Only its own section is worked out."""
     utility = utility_of(request)

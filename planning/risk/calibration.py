@@ -25,14 +25,12 @@ from participants.models import Organisation, User
 from planning.condition.epri_defaults import CURVE, INSPECTED, STATES
 from planning.condition.layouts import PARAMETERS
 from planning.forecast.defaults import INCLUDED
-from planning.forecast.history import births
 from planning.risk.provenance import METHOD, published_sources, utility_report
-from planning.risk.unit_table import UnitTable, columns_of
+from planning.risk.unit_table import UnitTable
 from population.counting import clock
 from population.scope import Scope
 from reports.charts import BLUE, PALE
 from reports.left_out import left_out
-from reports.life.from_records import BORN
 from reports.result import Body, Chart, Column, Format, Report, Row, Table
 from reports.selection import Selection
 from reports.warnings import ReportWarning, no_records_window
@@ -131,12 +129,12 @@ def _history(units: UnitTable) -> Selection:
 
 
 def _experience(units: UnitTable, selection: Selection) -> Experience:
-    served, low, high, *birth = columns_of(selection.service().values_list("unit", "low", "high", *BORN), 6)
-    entry = (low - births(*birth)) / clock.YEAR
-    leaving = (high - births(*birth)) / clock.YEAR
-    failed, at, *birth = columns_of(selection.failures().values_list("unit", "at", *BORN), 5)
-    age_at_failure = (at - births(*birth)) / clock.YEAR
-    return experience(units.kinds(served.astype(int)), entry, leaving, units.kinds(failed.astype(int)), age_at_failure)
+    service = selection.service()
+    entry = (service.low - service.born) / clock.YEAR
+    leaving = (service.high - service.born) / clock.YEAR
+    failures = selection.failures()
+    age_at_failure = (failures.at - failures.born) / clock.YEAR
+    return experience(units.kinds(service.unit), entry, leaving, units.kinds(failures.unit), age_at_failure)
 
 
 def _bands(data: Experience, model: Model, fitted: Model | None) -> Body:

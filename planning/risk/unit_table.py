@@ -10,20 +10,19 @@ from django.db.models.functions import Cast
 from django.utils import timezone
 from numpy.typing import NDArray
 
+from core.arrays import MISSING, fetch_arrays, or_missing
 from lifestats.condition import Units
 from participants.models import Organisation, User
 from planning.condition.choices import Stress
 from planning.condition.epri_defaults import LEVELS, STATES, STRESSES, hazard_model
 from planning.condition.models import Parameters
 from planning.forecast.assessments import Assessments
-from planning.forecast.history import MISSING, births, or_missing
 from population import presence
 from population.choices import Maintenance
 from population.counting import clock
-from population.models import Stretch, Unit
+from population.models import Unit
 from population.unit_names import UnitName, names_of
-from reports.engine.fetch_arrays import fetch_arrays
-from reports.life.from_records import BORN
+from reports.held_ledger import held_ledger
 
 RED = STATES.index("red")
 UNTESTED = -1
@@ -92,11 +91,10 @@ class UnitTable:
     @cached_property
     def born(self) -> NDArray:
         """The tick at which each unit first went into service, if its present installation has a date."""
-        running = Stretch.objects.visible_to(self.user).filter(unit__in=self.records, end=clock.FOREVER)
-        units, *birth = fetch_arrays(running, "unit", *BORN).columns
+        stretches = held_ledger(self.user, self.utility).stretches
+        running = stretches[(stretches.end == clock.FOREVER) & np.isin(stretches.unit, self.ids)]
         born = np.full(self.ids.size, np.nan)
-        ours = np.isin(units, self.ids)
-        born[self.ids.searchsorted(units[ours])] = births(*birth)[ours]
+        born[self.ids.searchsorted(running.unit)] = running.born
         return born
 
     def described(self, ages: NDArray) -> Units:

@@ -147,7 +147,7 @@ class GroupStudy:
     @cached_property
     def unclear(self) -> int:
         """Count the failures whose Form 2 does not show whether a spare was used."""
-        return 0 if self.group.table else fleet.only(self.selection, fleet.UNCLEAR).failures().count()
+        return 0 if self.group.table else len(fleet.only(self.selection, fleet.UNCLEAR).failures())
 
     @property
     def model_warnings(self) -> list[ReportWarning]:

@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
+from core.snapshot import read_snapshot
 from participants.history import history_entries
 from participants.http import Request
 from participants.models import Change
@@ -30,6 +31,7 @@ def units(request: Request) -> HttpResponse:
 
 
 @require_safe
+@read_snapshot()
 def unit(request: Request, uid: UUID) -> HttpResponse:
     user = request.user
     unit: Any = get_object_or_404(Unit.objects.for_list(user), uid=uid)

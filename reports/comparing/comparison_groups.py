@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from django import forms
-from django.db.models import Case, Max, Min, Q, When
+from django.db.models import Case, Q, When
 from django.db.models.lookups import Exact
 
 from core.fields import MonthField
@@ -99,11 +99,11 @@ def _completed(side: ComparisonGroup, other: ComparisonGroup) -> ComparisonGroup
 
 def _recent(selection: Selection) -> Interval:
     """Return the last ten calendar years with service, or the later half of a shorter record."""
-    span = selection.service().aggregate(start=Min("low"), end=Max("high"))
+    service = selection.service()
     first = last = selection.scope.today.year
-    if span["start"] is not None:
-        first = span["start"] // clock.YEAR
-        last = (span["end"] - 1) // clock.YEAR
+    if len(service):
+        first = int(service.low.min()) // clock.YEAR
+        last = (int(service.high.max()) - 1) // clock.YEAR
     return months(PartialDate(max(last + 1 - RECENT_YEARS, (first + last + 1) // 2), 1), None)
 
 

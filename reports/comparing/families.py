@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
+from core.arrays import count_distinct
 from core.wording import counted, listed
 from lifestats.age_for_age import Screened, Standardised, observed_against_expected, screen
 from lifestats.comparing import Count
@@ -107,8 +108,9 @@ def sisters_of(unit: Unit, user: User) -> Sisters | None:
     born = selection.stretches().filter(unit=unit).values_list("born_year", flat=True).first()
     if born is None or unit.manufacturer is None:
         return None
-    serving = _in_service(selection).service().filter(born_year__range=(born // 10 * 10, born // 10 * 10 + 9))
-    return Sisters((unit.manufacturer.name, born // 10), serving.values("transformer").distinct().count())
+    serving = _in_service(selection).service()
+    sisters = serving.transformer[serving.born_year // 10 == born // 10]
+    return Sisters((unit.manufacturer.name, born // 10), count_distinct(sisters))
 
 
 def pick(selection: Selection, narrowed: Mapping[str, str]) -> tuple[Selection, list[str]]:

@@ -52,7 +52,9 @@ def reliability(
     selection: Selection, dimensions: Sequence[Dimension], confidence: float, mission_years: int | None
 ) -> Body:
     cell = tabulate(selection, [])[0]
-    days = list(selection.failures().exclude(outage_days=None).values_list("outage_days", flat=True))
+    days = sorted(
+        selection.events(selection.failures()).exclude(outage_days=None).values_list("outage_days", flat=True)
+    )
     basis = {"group": "All", **figures(cell.units, cell.ticks, cell.failures, confidence)}
     basis[LACKING.key] = cell.failures - len(days)
     available = availability(cell.failures, basis["service_years"], days, confidence)

@@ -5,8 +5,8 @@ from reports.dimensions.base import (
     AgeBands,
     Calendar,
     Dimension,
+    Held,
     Labelled,
-    Named,
     Spanning,
     VoltageClass,
 )
@@ -25,8 +25,8 @@ __all__ = [
     "Calendar",
     "Dimension",
     "Downtime",
+    "Held",
     "Labelled",
-    "Named",
     "Spanning",
     "VoltageClass",
 ]

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar
 
+import numpy as np
 from django.core.exceptions import ValidationError
 from django.db.models import (
     Case,
@@ -22,8 +23,12 @@ from django.db.models import (
 from django.db.models.functions import NullIf
 from django.db.models.lookups import IsNull, LessThanOrEqual
 
+from core.arrays import MISSING, Numbers
+from core.expressions import key_list
+from participants.models import Organisation
 from population.counting import clock, voltage
-from population.expressions import NOT_STATED, OTHER, class_of, first_met, voltage_class
+from population.expressions import NOT_STATED, OTHER, class_of, first_met
+from population.ledger_columns import Events, LedgerColumns
 from population.models import Unit
 from records.items import Item
 from records.value_types import Choice, Text
@@ -35,7 +40,7 @@ NOT_SHARED = "Not stated or not shared"
 
 @dataclass(frozen=True)
 class Dimension:
-    """Sorts ledger rows into groups by a key, which is None for "not stated"."""
+    """Sorts ledger rows into groups by a key, which is None for "not stated". SQL finds it, unless this is `Held`."""
 
     name: str
     heading: str
@@ -53,10 +58,6 @@ class Dimension:
     def key(self, selection: Selection) -> Any:
         raise NotImplementedError
 
-    def finer(self, selection: Selection) -> tuple["Dimension", Callable[[Any], Any]]:
-        """Return a dimension that the database can group by faster, and a function from its keys to ours."""
-        return self, lambda key: key
-
     def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
         """Return the keys that get a row, in order. `keys` are those that have data."""
         return sorted(keys, key=lambda key: (key is None, _natural(key)))
@@ -69,14 +70,34 @@ class Dimension:
         return text
 
 
+class Held(Dimension):
+    """A dimension whose key follows from the ledger's own columns, so that it needs no query."""
+
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        """Return a code for each row, and the key that each code stands for. Two codes may have one key."""
+        raise NotImplementedError
+
+
+def coded(numbers: Numbers) -> tuple[Numbers, list[Any]]:
+    """Return `Held.codes` for whole numbers that lie close together. MISSING has the key None."""
+    if not len(numbers):
+        return numbers, []
+    lowest = int(numbers.min())
+    present = np.bincount(numbers - lowest) > 0
+    keys = (np.flatnonzero(present) + lowest).tolist()
+    return (present.cumsum() - 1).take(numbers - lowest), [None if key == MISSING else key for key in keys]
+
+
 @dataclass(frozen=True)
-class Named(Dimension):
-    """Groups by a text column of the unit or its installation."""
+class ByOrganisation(Held):
+    """Groups by the name of the unit's `utility` or its `maker`."""
 
-    column: Callable[[Selection], Any]
+    column: str
 
-    def key(self, selection: Selection) -> Any:
-        return self.column(selection)
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        codes, keys = coded(getattr(rows, self.column))
+        names = dict(Organisation.objects.filter(pk__in=key_list(filter(None, keys))).values_list("pk", "name"))
+        return codes, [names.get(key) for key in keys]
 
 
 class Station(Dimension):
@@ -89,16 +110,16 @@ class Station(Dimension):
         return selection.station_names.get(key, key)
 
 
-class VoltageClass(Dimension):
+class VoltageClass(Held):
     SCHEMES: ClassVar = {"ansi": "ANSI nominal voltages", "cigre": "CIGRE bands", "rated": "Each rated kV"}
 
-    def key(self, selection: Selection) -> Any:
-        return F("unit__h_kv") if selection.classes == "rated" else voltage_class(self._bands(selection), "unit__h_kv")
-
-    def finer(self, selection: Selection) -> tuple[Dimension, Callable[[Any], Any]]:
-        bands = self._bands(selection)
-        stored = Named(self.name, self.heading, lambda _: F("h_kv"))
-        return stored, lambda kv: kv if selection.classes == "rated" else class_of(bands, kv)
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        voltages = np.unique(rows.h_kv)
+        keys: list[Any] = [None if math.isnan(kv) else kv for kv in voltages.tolist()]
+        if selection.classes != "rated":
+            bands = self._bands(selection)
+            keys = [class_of(bands, kv) for kv in keys]
+        return voltages.searchsorted(rows.h_kv), keys
 
     def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
         if selection.classes == "rated":
@@ -174,9 +195,8 @@ class OfUnit(Dimension):
             raise ValueError(text) from None
 
 
-class Vintage(Dimension):
-    def key(self, selection: Selection) -> Any:
-        return F("unit__made_at") / (10 * clock.YEAR)
+class Decade(Dimension):
+    """Its key is the decade's first year, divided by ten."""
 
     def label(self, key: Any, selection: Selection) -> str:
         return NOT_STATED if key is None else f"{key}0s"
@@ -185,15 +205,20 @@ class Vintage(Dimension):
         return _whole(text)
 
 
-class FirstService(Vintage):
+class Vintage(Decade):
+    def key(self, selection: Selection) -> Any:
+        return F("unit__made_at") / (10 * clock.YEAR)
+
+
+class FirstService(Decade, Held):
     """Groups by the decade in which a unit first entered service."""
 
-    def key(self, selection: Selection) -> Any:
-        return F("born_year") / 10
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        return coded(np.where(rows.born_year == MISSING, MISSING, rows.born_year // 10))
 
 
-class Spanning(Dimension):
-    """Groups by time. A stretch of service that runs through several groups is split among them."""
+class Spanning(Held):
+    """Groups by time. Only events have `codes`: a stretch that runs through several groups is split among them."""
 
     def narrow(self, selection: Selection, key: int) -> Selection:
         """Return the selection, restricted to one group."""
@@ -212,9 +237,13 @@ class AgeBands(Spanning):
     def _end(self, start: int) -> int | None:
         return next((age for age in self.starts if age > start), None)
 
-    def key(self, selection: Selection) -> Any:
-        younger = (When(at__lt=selection.scope.anniversary(end), then=start) for start, end in pairwise(self.starts))
-        return Case(*younger, default=self.starts[-1])
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        assert isinstance(rows, Events)
+        return self.band_of(rows.age_at(rows.at)), list(self.starts)
+
+    def band_of(self, ages: Numbers) -> Numbers:
+        """Return the place of each age's band. A failure dated just before its unit entered service is in the first."""
+        return np.searchsorted(self.starts[1:], ages, "right")
 
     def narrow(self, selection: Selection, key: int) -> Selection:
         end = min(filter(None, (self._end(key), selection.scope.max_age)), default=None)
@@ -240,8 +269,9 @@ class Calendar(Spanning):
     def ticks(self) -> int:
         return self.years * clock.YEAR
 
-    def key(self, selection: Selection) -> Any:
-        return F("at") / self.ticks
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        assert isinstance(rows, Events)
+        return coded(rows.at // self.ticks)
 
     def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
         start, end = selection.scope.period

@@ -14,12 +14,12 @@ from population.layouts import SECTION_I
 from population.models import InstallationTick, UnitTick
 from reports.dimensions.base import (
     AgeBands,
+    ByOrganisation,
     Calendar,
     Dimension,
     FirstService,
     Labelled,
     ManufacturerCause,
-    Named,
     OfFailure,
     OfUnit,
     Station,
@@ -76,8 +76,8 @@ FAMILIES: dict[str, tuple[Dimension, ...]] = {
     ),
     "Who and where": (
         Station("station", "Station"),
-        Named("manufacturer", "Manufacturer", lambda selection: F("unit__manufacturer__name")),
-        Named("utility", "Utility", lambda selection: F("utility__name")),
+        ByOrganisation("manufacturer", "Manufacturer", "maker"),
+        ByOrganisation("utility", "Utility", "utility"),
         _item("maintenance", "Maintenance level"),
         _item("application", "Application"),
     ),

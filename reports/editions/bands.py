@@ -1,16 +1,18 @@
 """Bands: neighbouring voltage classes that an edition merges into one row of Example 1."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
+from core.arrays import Numbers
 from population.counting.voltage import ansi_bands
-from reports.dimensions import DIMENSIONS, Dimension
+from population.ledger_columns import LedgerColumns
+from reports.dimensions import DIMENSIONS, Dimension, Held, VoltageClass
 from reports.selection import Selection
 
 CLASSES = [band.label for band in ansi_bands()]
-VOLTAGE_CLASS = DIMENSIONS["voltage_class"]
+VOLTAGE_CLASS = cast(VoltageClass, DIMENSIONS["voltage_class"])
 # Each band lists all its classes, in rising order.
 Bands = Sequence[Sequence[str]]
 
@@ -41,14 +43,14 @@ def write_bands(bands: Bands) -> str:
 
 
 @dataclass(frozen=True)
-class Banded(Dimension):
+class Banded(Held):
     """Groups by voltage class, with each band as one group. It serves `tabulate` only."""
 
     bands: Bands
 
-    def finer(self, selection: Selection) -> tuple[Dimension, Callable[[Any], Any]]:
-        stored, class_of = VOLTAGE_CLASS.finer(selection)
-        return stored, lambda kv: group_of(class_of(kv), self.bands)
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        codes, classes = VOLTAGE_CLASS.codes(rows, selection)
+        return codes, [group_of(voltage_class, self.bands) for voltage_class in classes]
 
     def groups(self, present: Collection[Any], selection: Selection) -> list[Any]:
         classes = VOLTAGE_CLASS.groups({*present, *(band[0] for band in self.bands)}, selection)

@@ -6,24 +6,42 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Case, F, Value, When
-
+from core.arrays import Numbers
+from core.snapshot import read_snapshot
 from lifestats.withholding import Cell, Tally, publishable
 from participants.models import User
+from population.ledger_columns import LedgerColumns
 from population.scope import Scope, months
-from reports.dimensions import DIMENSIONS, DOWNTIME, REASON, Named
+from reports.dimensions import DIMENSIONS, DOWNTIME, REASON, Held
+from reports.dimensions.base import coded
 from reports.editions.bands import VOLTAGE_CLASS, Bands, banded
 from reports.editions.returns import confirmed_windows
 from reports.editions.rows import CLASS, EXAMPLE_2, TOTAL, YEAR, merged, row_name
 from reports.engine.tabulate import count_failures, tabulate
 from reports.models import Edition, Pool
 from reports.result import Table
-from reports.selection import Selection, read_snapshot
+from reports.selection import Selection
 from reports.standard import downtime
 from reports.standard.rates import rates
 
-LARGE = Named("large", "", lambda _: Case(When(unit__top_mva__gt=downtime.MVA_OVER, then=Value(1)), default=Value(0)))
-WHO = (Named("utility_id", "", lambda _: F("utility")), Named("maker_id", "", lambda _: F("unit__manufacturer")))
+
+class Large(Held):
+    """Whether a unit is in Example 2's range of ratings: 1 or 0."""
+
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        example_2 = replace(selection.scope, mva_over=downtime.MVA_OVER, mva_up_to=None)
+        return example_2.has_mva_in_range(rows).astype(int), [0, 1]
+
+
+class KeyOf(Held):
+    """Groups by the ledger's column of this name, which holds an organisation's key."""
+
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        return coded(getattr(rows, self.name))
+
+
+LARGE = Large("large", "")
+WHO = (KeyOf("utility", ""), KeyOf("maker", ""))
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 from django.utils import timezone
 
+from core.snapshot import read_snapshot
 from participants.models import User
 from reports import charts
 from reports.editions.industry_comparison import caveats, industry_table, verdict
 from reports.models import Edition
 from reports.render import RENDERERS
 from reports.result import Body, Parameter, Report, Table
-from reports.selection import read_snapshot
 
 PARTS = {
     "example1": "By voltage class",

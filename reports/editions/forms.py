@@ -8,7 +8,7 @@ from django import forms
 from django.utils import timezone
 
 from core.fields import MonthField
-from participants.models import Organisation, User
+from participants.models import Organisation, User, revise
 from population.expressions import NOT_STATED, OTHER
 from reports.editions.bands import CLASSES, band_label, group_of, read_band
 from reports.editions.build import build_edition
@@ -133,3 +133,4 @@ class ReturnForm(forms.Form):
         latest = self.utility.returns.first()
         if latest is None or latest.through != self.cleaned_data["through"]:
             self.utility.returns.create(through=self.cleaned_data["through"], user_id=user.pk)
+            revise(self.utility.pk)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from core.snapshot import read_snapshot
 from lifestats.estimates import poisson_limits
 from participants.models import Organisation, User
 from population.scope import Scope, months
@@ -15,7 +16,7 @@ from reports.ratios import side_of_one
 from reports.recent import part_in_window
 from reports.responses import DOWNLOADS, linked
 from reports.result import Body, Column, Format, Report, Row, Table
-from reports.selection import Selection, read_snapshot
+from reports.selection import Selection
 from reports.standard import downtime
 from reports.standard.rates import rates
 
@@ -166,4 +167,4 @@ def _outages(published: Any, selection: Selection) -> Table:
         )
         for code in DIMENSIONS["location"].groups(mine | theirs, selection)
     ]
-    return Table(OUTAGE_COLUMNS, rows if own.total.values["failures"] or large.service().exists() else [])
+    return Table(OUTAGE_COLUMNS, rows if own.total.values["failures"] or len(large.service()) else [])

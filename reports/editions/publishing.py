@@ -8,7 +8,7 @@ from functools import cached_property
 from django.db import transaction
 
 from participants.mail import notify
-from participants.models import Organisation, User
+from participants.models import Organisation, User, revise
 from reports.editions.build import Draft
 from reports.editions.disclosure_risk import Exposure, exposures
 from reports.editions.rows import TOTAL
@@ -79,6 +79,7 @@ class Preview:
             return twin
         self.edition.published_by_id = user.pk
         self.edition.save()
+        revise(None)
         notify(
             User.objects.all(),
             str(self.edition),

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
+from core.snapshot import read_snapshot
 from participants.models import Organisation, User
 from population.counting import clock
 from population.scope import Scope, months
@@ -13,7 +14,7 @@ from reports.caveats import unreviewed_entries
 from reports.engine.tabulate import tabulate
 from reports.quality.checks import Finding, run_checks
 from reports.quality.fleet import CheckedFleet
-from reports.selection import Selection, read_snapshot
+from reports.selection import Selection
 from reports.standard import defects
 from tabular.partial_date import PartialDate
 
@@ -44,8 +45,8 @@ def summarise_return(user: User, utility: Organisation, last: PartialDate) -> Re
     queue = f"{reverse('loggedoutages')}?{urlencode(wanted)}"
     with read_snapshot():
         year = tabulate(selection, [])[0]
-        others = replace(selection, reasons=defects.REASONS).failures().count()
-        waiting = unreviewed_entries(selection).count()
+        others = len(replace(selection, reasons=defects.REASONS).failures())
+        waiting = len(unreviewed_entries(selection))
         figures = [
             Figure(f"{year.units:,}", f"transformer{pluralize(year.units)} counted", rated),
             Figure(f"{clock.years(year.ticks):,.1f}", "service years", rated),

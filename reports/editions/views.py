@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from core.views import require
 from participants.http import Request
+from participants.models import revise
 from reports.editions.comparison import comparison_file
 from reports.editions.forms import EditionForm, PoolNameForm, ReturnForm
 from reports.editions.industry_comparison import industry_panel
@@ -162,6 +163,7 @@ def withdraw(request: Request, uid: UUID) -> HttpResponse:
     edition = _find(request, uid)
     require(request.user.sees_all, STAFF_ONLY)
     Edition.objects.filter(pk=edition.pk).update(withdrawn=True)
+    revise(None)
     messages.success(request, "Withdrawn. Participants no longer see this edition.")
     return redirect(edition)
 

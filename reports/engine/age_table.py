@@ -1,11 +1,11 @@
 """Each group's forced outages and service in five-year age bands. Every age-for-age figure starts from this table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from lifestats.comparing import Count
 from population.counting import clock
 from reports.dimensions import FIVE_YEAR_AGES, Dimension
-from reports.engine.tabulate import Cell, Key, in_order, tabulate
+from reports.engine.tabulate import Key, in_order, tabulate
 from reports.selection import Selection
 
 EXPECTED = (
@@ -16,11 +16,7 @@ EXPECTED = (
 
 def age_table(selection: Selection, dimensions: Sequence[Dimension]) -> dict[Key, list[Count]]:
     """Return each group's counts, in the groups' order. All groups have the same bands, from young to old."""
-    return in_bands(tabulate(selection, [*dimensions, FIVE_YEAR_AGES]), selection, dimensions)
-
-
-def in_bands(by_age: Iterable[Cell], selection: Selection, dimensions: Sequence[Dimension]) -> dict[Key, list[Count]]:
-    """Return `age_table` from cells that are already split by FIVE_YEAR_AGES."""
+    by_age = tabulate(selection, [*dimensions, FIVE_YEAR_AGES])
     cells = {(cell.key[:-1], cell.key[-1]): (cell.failures, clock.years(cell.ticks)) for cell in by_age}
     bands = sorted({band for _, band in cells})
     groups = in_order({key for key, _ in cells}, dimensions, selection)

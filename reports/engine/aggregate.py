@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reports.engine.fetch_arrays import Numbers
+from core.arrays import Numbers
 
 
 class Served(NamedTuple):
@@ -31,20 +31,22 @@ class Tally(NamedTuple):
     failures: int
 
 
-def tally(served: Served, failed: Failed, width: int, *, count_units: bool = True) -> Iterator[Tally]:
+def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
     """Add up units, service and failures for each group and each run, which is a period of `width` ticks.
 
-    A unit that has a failure but no service in a run still counts as one of its units. Counting the units takes most
-    of the time. Without `count_units`, they are given as 0.
+    A unit that has a failure but no service in a run still counts as one of its units.
     """
-    group, unit = np.concatenate([served.group, failed.group]), np.concatenate([served.unit, failed.unit])
+    group = np.concatenate([served.group, failed.group])
+    unit = np.concatenate([served.unit, failed.unit])
     if not len(group):
         return
     # Each stretch and each failure touches the runs from `first` up to but not including `after`.
     first = np.concatenate([served.low, failed.at]) // width
     after = np.concatenate([served.high - 1, failed.at]) // width + 1
     origin = int(first.min())
-    first, after, shape = first - origin, after - origin, (int(group.max()) + 1, int(after.max()) - origin + 1)
+    first -= origin
+    after -= origin
+    shape = (int(group.max()) + 1, int(after.max()) + 1)
 
     def added(groups: Numbers, runs: Numbers, amounts: Numbers | int = 1) -> Numbers:
         sums = np.zeros(shape, np.int64)
@@ -54,12 +56,11 @@ def tally(served: Served, failed: Failed, width: int, *, count_units: bool = Tru
     def covering(groups: Numbers, firsts: Numbers, afters: Numbers) -> Numbers:
         return (added(groups, firsts) - added(groups, afters)).cumsum(axis=1)
 
-    units = np.zeros(shape, np.int64)
-    if count_units:
-        units = covering(*_without_overlaps(group, unit, first, after, shape))
+    units = covering(*_without_overlaps(group, unit, first, after, shape))
     count = len(served.group)
     failures = added(failed.group, first[count:])
-    first, after = first[:count], after[:count]
+    first = first[:count]
+    after = after[:count]
     ticks = (
         covering(served.group, first, after) * width
         - added(served.group, first, served.low - (first + origin) * width)
@@ -82,7 +83,8 @@ def _without_overlaps(
     groups, runs = shape
     units = int(unit.max()) + 1
     line = np.ravel_multi_index((group, unit, 0), (groups, units, runs))
-    starts, ends = np.sort(line + first), np.sort(line + after)
+    starts = np.sort(line + first)
+    ends = np.sort(line + after)
     starts[1:] = np.maximum(starts[1:], ends[:-1])
     line = ends // runs * runs
     return line // (units * runs), starts - line, ends - line

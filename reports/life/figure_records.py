@@ -1,17 +1,12 @@
 """The records behind a life or forecast figure. No query can find them, so the calculation itself lists their keys."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from django.db.models import Q
-from django.db.models.expressions import RawSQL
-
-from failures.models import Failure
-from population.models import Unit
+from core.snapshot import read_snapshot
 from reports.drilldown import Drilldown
 from reports.forms import ParameterForm
 from reports.ledger_report import LedgerDefinition
-from reports.selection import read_snapshot
 
 
 @dataclass(frozen=True)
@@ -28,11 +23,4 @@ class FittedDefinition(LedgerDefinition):
             if not (records := rows.get(narrowed["figure"])):
                 raise ValueError("The report has no such figure.")
             keys = records()
-        units = Unit.objects.for_list(form.user).filter(_among(keys.units))
-        failures = Failure.objects.for_list(form.user, selection.scope).filter(_among(keys.failures))
-        return Drilldown([keys.label], units, failures, has_service=False)
-
-
-def _among(keys: Iterable[int]) -> Q:
-    # A pool has more units than SQLite takes parameters, so the keys are written into the query, as whole numbers.
-    return Q(pk__in=RawSQL(", ".join(str(int(key)) for key in keys) or "NULL", ()))
+        return Drilldown.of(selection, [keys.label], keys.units, keys.failures)

@@ -1,6 +1,5 @@
 """Convert the ledger to life data: each transformer's counted service as ages, split at its failures."""
 
-import calendar
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from django.db.models import F, Q, QuerySet
 from django.db.models.lookups import Exact
 
+from core.snapshot import read_snapshot
 from failures.choices import Reason
 from failures.models import Event
 from failures.repairs import SCRAPPED_OR_OFF_SITE
@@ -18,6 +18,7 @@ from lifestats.lifetimes import Lifetimes, lifetimes
 from population.counting import clock
 from population.counting.deenergized import Interval
 from population.counting.facts import Exclusion
+from population.ledger_columns import Events, Service
 from reports.result import RecordKeys
 from reports.selection import Selection
 from tabular.partial_date import PartialDate, Precision
@@ -25,7 +26,6 @@ from tabular.partial_date import PartialDate, Precision
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-BORN = ("born_year", "born_common", "born_leap")
 # A Form 2 with one of these exclusions took no unit out of service, as far as the records show.
 NOT_FROM_SERVICE = (
     Exclusion.DURING_INSTALLATION | Exclusion.NOT_INSTALLED | Exclusion.PENDING_TRANSFER | Exclusion.UNMENDED
@@ -86,6 +86,7 @@ class Lives:
         return RecordKeys(label, set(compress(self.unit_keys, at_risk)), list(compress(self.failure_keys, failed)))
 
 
+@read_snapshot()
 def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Lives:
     """Return the life data of a selection.
 
@@ -95,17 +96,18 @@ def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Liv
     service: dict[int, list[Interval]] = defaultdict(list)
     # A transformer that was sold has a unit for each owner. The one entered last stands for it.
     unit_of: dict[int, int] = defaultdict(int)
-    served = selection.service().values_list("transformer", "unit", "low", "high", *BORN)
-    for transformer, unit, low, high, *birth in served:
+    served = selection.service().values_list("transformer", "unit", "low", "high", "born")
+    for transformer, unit, low, high, born in served:
         unit_of[transformer] = max(unit_of[transformer], unit)
-        start = born(*birth)
-        service[transformer].append((low - start, high - start))
+        service[transformer].append((low - born, high - born))
 
-    counted = set(selection.failures().filter(ending.where).values_list("pk", flat=True))
+    counted = set(selection.failures(ending.where).pk.tolist())
     failed: dict[int, list[Failed]] = defaultdict(list)
-    columns = ("pk", "transformer", "failure", "unit", "at", "failure__failure_date", *BORN)
-    for pk, transformer, failure, unit, at, when, *birth in on_record(selection, ending).values_list(*columns):
-        failed[transformer].append(Failed(at - born(*birth), pk not in counted, _half_precision(when), failure, unit))
+    stored = on_record(selection, ending)
+    dates = dict(stored.values_list("pk", "failure__failure_date"))
+    events = Events.read(stored).values_list("pk", "transformer", "failure", "unit", "at", "born")
+    for pk, transformer, failure, unit, at, born in events:
+        failed[transformer].append(Failed(at - born, pk not in counted, _half_precision(dates[pk]), failure, unit))
 
     rows: list[Spell] = []
     unit_keys: list[int] = []
@@ -134,7 +136,7 @@ def on_record(selection: Selection, ending: Ending) -> QuerySet:
     return Event.objects.visible_to(selection.user).filter(ending.where, from_service, reason__in=ending.reasons)
 
 
-def stretches_at_end(selection: Selection) -> QuerySet:
+def stretches_at_end(selection: Selection) -> Service:
     """Return the stretches in service at the period's end, or today.
 
     Records windows and the age cut-off are ignored. This reads the ledger, so that it can answer for a past date.
@@ -150,11 +152,7 @@ def stretches_at_end(selection: Selection) -> QuerySet:
         max_age=None,
         included=scope.included | Exclusion.NOT_OBSERVED,
     )
-    return then.counted_service(selection.stretches())
-
-
-def born(year: int, common: int, leap: int) -> int:
-    return leap if calendar.isleap(year) else common
+    return then.counted_service(selection.held_stretches())
 
 
 def _spells(service: Sequence[Interval], failures: Sequence[Failed], repeats: bool) -> Iterator[Spell]:

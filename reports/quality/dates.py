@@ -52,7 +52,7 @@ def year_only(fleet: CheckedFleet) -> Iterator[Suspect]:
             for pk, _, utility, text in fleet.dates(model, item):
                 if len(text) == 4:
                     when = PartialDate.fromisoformat(text)
-                    if inside := fleet.in_window(utility, clock.tick(when), clock.tick_after(when)):
+                    if inside := fleet.scope.counted_ticks(utility, clock.tick(when), clock.tick_after(when)):
                         ticks[pk] += inside
                         said[pk][item] = f"{label} in {when}."
         edges = set(fleet.records(model).filter(where).values_list("pk", flat=True)) if where and said else said
@@ -71,7 +71,7 @@ def new_year(fleet: CheckedFleet) -> Iterator[Suspect]:
         for pk, _, utility, text in firsts:
             if heaped[utility] >= max(MIN_ON_NEW_YEAR, NEW_YEAR_SHARE * counts[utility]):
                 start = clock.tick(PartialDate.fromisoformat(text))
-                ticks = fleet.in_window(utility, start, start + clock.YEAR) if model is Installation else 0
+                ticks = fleet.scope.counted_ticks(utility, start, start + clock.YEAR) if model is Installation else 0
                 like = f"like {heaped[utility]:,} of the {counts[utility]:,} that have a day"
                 yield Suspect(
                     model, pk, f"{model.layout[item].label}: {text}, {like}.", 0, clock.years(ticks) / 2, item

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q, QuerySet, Sum, TextField
+from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
+from core.arrays import sums_by
 from failures.models import Failure
 from outage_log.models import MissedRow
 from outage_log.models.missed_row import MissedRowQuerySet
@@ -106,13 +107,17 @@ class CheckedFleet:
     @cached_property
     def years(self) -> dict[int, float]:
         """Return each unit's counted service years."""
-        rows = self.selection.service().values("unit").annotate(ticks=Sum(F("high") - F("low")))
-        return {unit: clock.years(int(ticks)) for unit, ticks in rows.values_list("unit", "ticks")}
+        service = self.selection.service()
+        return {unit: clock.years(ticks) for unit, ticks in sums_by(service.unit, service.ticks).items()}
 
     @cached_property
     def failures(self) -> Counter[int]:
         """Return each unit's number of counted forced outages."""
-        return Counter(self.selection.failures().values_list("unit", flat=True))
+        return Counter(self.selection.failures().unit.tolist())
+
+    @property
+    def counted_events(self) -> QuerySet:
+        return self.selection.events(self.selection.failures())
 
     @cached_property
     def total_years(self) -> float:
@@ -124,11 +129,6 @@ class CheckedFleet:
 
     def whole_unit(self, pk: int, note: str, item: str) -> Suspect:
         return Suspect(Unit, pk, note, self.failures[pk], self.years.get(pk, 0), item)
-
-    def in_window(self, utility_id: int, start: int, end: int) -> int:
-        """Return how many ticks of this range are inside the utility's records window, and before today."""
-        opens, closes = self.scope.windows.get(utility_id, (clock.ALWAYS, clock.FOREVER))
-        return max(0, min(end, closes, clock.tick(self.scope.today)) - max(start, opens))
 
     def reports(self, events: QuerySet) -> Iterator[tuple[Failure, Dossier]]:
         """Yield each event's Form 2 and its dossier. Filter the events first, because dossiers are slow to read."""
@@ -142,7 +142,7 @@ class CheckedFleet:
 
         def counted(facts: list[Fact]) -> int:
             spans = (span for span in build_ledger(Life(facts)).spans if not span.exclusions)
-            return sum(self.in_window(dossier.unit.utility_id, span.start, span.end) for span in spans)
+            return sum(self.scope.counted_ticks(dossier.unit.utility_id, span.start, span.end) for span in spans)
 
         return clock.years(counted(with_days(failure, dossier, days)) - counted(dossier.facts()))
 

@@ -1,10 +1,9 @@
 """Checks for cells that a load kept as text."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from django.db.models import Count, Sum
-
-from failures import count_status
+from core.arrays import sums_by
 from population.counting import clock
 from population.kept_cells import KeptCell
 from population.omissions import Omission
@@ -14,17 +13,16 @@ from reports.quality.fleet import CheckedFleet, Suspect
 def deciding(fleet: CheckedFleet) -> Iterator[Suspect]:
     """The cells that keep a unit out of rates. What the unit would give is put down to its first such cell."""
     cells = [cell for cell in fleet.kept_cells if cell.decides]
-    part = fleet.scope.omitted_service(Omission.UNMENDED)
-    if not (cells and part):
+    if not cells:
         return
-    low, high = fleet.scope.counted_bounds()
-    stretches = fleet.selection.stretches().filter(part.where).alias(length=high - low).filter(length__gt=0)
-    ticks = dict(stretches.values_list("unit").annotate(ticks=Sum(high - low)))
-    events = fleet.selection.events().filter(count_status.omitted_for(Omission.UNMENDED, fleet.scope))
-    reports = dict(events.values_list("unit").annotate(Count("pk")))
+    stretches = fleet.selection.held_stretches()
+    unmended = stretches[fleet.scope.omitted_service(stretches)[Omission.UNMENDED].places]
+    service = fleet.scope.with_bounds(unmended)
+    ticks = sums_by(service.unit, service.ticks.clip(0))
+    reports = Counter(fleet.selection.omitted_events(Omission.UNMENDED).unit.tolist())
     for cell in cells:
         unit = cell.unit_id
-        yield _suspect(cell, reports.pop(unit, 0), clock.years(int(ticks.pop(unit, 0))))
+        yield _suspect(cell, reports.pop(unit, 0), clock.years(ticks.pop(unit, 0)))
 
 
 def others(fleet: CheckedFleet) -> Iterator[Suspect]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from participants.models import Organisation, User
+from participants.remembering import remembered
 from reports.quality.checks import CHECKS, Check
 from reports.quality.fleet import CheckedFleet
 
@@ -32,7 +33,11 @@ class Miscount(NamedTuple):
 
 
 def miscounts(user: User, utility: Organisation | None = None) -> Iterator[Miscount]:
-    fleet = CheckedFleet(user, utility)
-    for name, (one, many) in WORDS.items():
-        if number := sum(1 for _ in CHECKS[name].find(fleet)):
+    def count() -> dict[str, int]:
+        fleet = CheckedFleet(user, utility)
+        return {name: sum(1 for _ in CHECKS[name].find(fleet)) for name in WORDS}
+
+    for name, number in remembered("miscounts", user, utility, count).items():
+        one, many = WORDS[name]
+        if number:
             yield Miscount(CHECKS[name], number, one if number == 1 else many)

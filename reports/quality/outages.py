@@ -1,6 +1,7 @@
 """Checks that each Form 2 agrees with its unit's service."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
@@ -8,7 +9,6 @@ from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.lookups import Exact
 
 from core.digits import duration
-from failures import count_status
 from failures.choices import Reason
 from failures.models import Failure
 from failures.plausibility import lacks_time_away
@@ -28,11 +28,10 @@ ASSUMED_DAYS_AWAY = 180
 
 
 def outside_installations(fleet: CheckedFleet) -> Iterator[Suspect]:
-    events = fleet.selection.events().filter(count_status.omitted_for(Omission.NOT_INSTALLED, fleet.scope))
-    for pk, utility, at, when in events.values_list("failure", "utility", "at", "failure__failure_date"):
-        opens, closes = fleet.scope.windows.get(utility, (clock.ALWAYS, clock.FOREVER))
-        if opens <= at < closes:
-            yield Suspect(Failure, pk, f"No installation covers {when}.", 1, 0, "failure_date")
+    events = fleet.selection.omitted_events(Omission.NOT_INSTALLED)
+    events = events[fleet.scope.window(events.utility).hold(events.at)]
+    for pk, when in fleet.selection.events(events).values_list("failure", "failure__failure_date"):
+        yield Suspect(Failure, pk, f"No installation covers {when}.", 1, 0, "failure_date")
 
 
 def refused_rows(fleet: CheckedFleet) -> MissedRowQuerySet:
@@ -47,7 +46,7 @@ def not_loaded(fleet: CheckedFleet) -> Iterator[Suspect]:
 
 def repeats(fleet: CheckedFleet) -> Iterator[Suspect]:
     """The later of two counted outages that a unit cannot both have had. A year alone may well hold two."""
-    counted = fleet.selection.failures().order_by("unit", "at", "failure__failure_time", "pk")
+    counted = fleet.counted_events.order_by("unit", "at", "failure__failure_time", "pk")
     rows = counted.values_list("unit", "failure", "outage_days", "failure__failure_date", "failure__failure_time")
     for (unit, _, days, first, first_time), (same_unit, pk, _, when, time_of_day) in pairwise(rows):
         if unit != same_unit or not (first.month and when.month):
@@ -61,7 +60,7 @@ def repeats(fleet: CheckedFleet) -> Iterator[Suspect]:
 
 def while_deenergized(fleet: CheckedFleet) -> Iterator[Suspect]:
     around = _time_off(fleet).filter(start__lt=OuterRef("at"), end__gt=OuterRef("at"))
-    for failure, dossier in fleet.reports(fleet.selection.failures().filter(Exists(around))):
+    for failure, dossier in fleet.reports(fleet.counted_events.filter(Exists(around))):
         when = failure.failure_date
         if any(when.matches(period.deenergized) for period in dossier.live(Deenergization)):
             continue
@@ -95,7 +94,8 @@ def overruns(fleet: CheckedFleet) -> Iterator[Suspect]:
 def no_time_away(fleet: CheckedFleet) -> Iterator[Suspect]:
     repairs = fleet.selection.events().filter(OFF_SITE).exclude(reason=Reason.DEFECT)
     days = median(repairs.exclude(outage_days=None).values_list("outage_days", flat=True) or [ASSUMED_DAYS_AWAY])
-    for failure, dossier in fleet.reports(repairs.filter(fleet.scope.counted_events(), outage_days=None)):
+    outages = replace(fleet.selection, reasons=(Reason.FORCED_OUTAGE, Reason.SCHEDULED_OUTAGE)).failures()
+    for failure, dossier in fleet.reports(fleet.selection.events(outages).filter(OFF_SITE, outage_days=None)):
         if lacks_time_away(failure, dossier):
             note = f"Repaired off site after failing in {failure.failure_date}. We assume {days:,.0f} days away."
             years = abs(fleet.years_gained(failure, dossier, days))

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from core.snapshot import read_snapshot
 from core.views import READ_ONLY, require
 from core.wording import counted
 from participants.http import Request
@@ -16,7 +17,6 @@ from records.views import PAGE_SIZE
 from reports.quality.checks import CHECKS, Finding, run_checks
 from reports.quality.fleet import CheckedFleet
 from reports.quality.suspect_links import suspect_links
-from reports.selection import read_snapshot
 
 NOT_FOR_MAKERS = "Data quality is for the utilities that keep the records."
 
@@ -83,5 +83,5 @@ def dismiss_missed_rows(request: Request, name: str) -> HttpResponse:
     elif request.POST["all"] != str(rows.count()):
         messages.error(request, "Nothing was dismissed, because the list has changed. Look at it again.")
         return back
-    messages.success(request, f"Dismissed {counted(rows.update(dismissed=True), 'row')}.")
+    messages.success(request, f"Dismissed {counted(rows.dismiss(), 'row')}.")
     return back

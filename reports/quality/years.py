@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from django.db.models import F, Min, Sum
+from django.db.models import Min
 
+from core.arrays import sums_by
 from core.digits import level_text
 from lifestats.silence import silences
 from participants.models import Organisation
@@ -24,16 +25,18 @@ AT_A_LOW_RATE = f"the failures that a low rate of {level_text(LOW_RATE)} a year 
 def no_window(fleet: CheckedFleet) -> Iterator[Suspect]:
     """Find utilities with no records window. The affected service is that before the year of their first Form 2."""
     lacking = [utility.pk for utility in fleet.utilities if not utility.records_from]
+    if not lacking:
+        return
     events = fleet.selection.events().filter(utility__in=lacking).exclude(at=clock.UNDATED)
     first = {pk: at // clock.YEAR for pk, at in events.values_list("utility").annotate(first=Min("at"))}
     windows = dict(fleet.scope.windows)
     for pk, year in first.items():
         windows[pk] = (clock.ALWAYS, min(year * clock.YEAR, windows.get(pk, (0, clock.FOREVER))[1]))
-    service = replace(fleet.scope, windows=windows).counted_service(fleet.selection.stretches())
-    ticks = dict(service.filter(utility__in=lacking).values_list("utility").annotate(sum=Sum(F("high") - F("low"))))
+    service = replace(fleet.scope, windows=windows).counted_service(fleet.selection.held_stretches())
+    ticks = sums_by(service.utility, service.ticks)
     for pk in lacking:
         note = f"Its first Form 2 is from {first[pk]}." if pk in first else "It has no Form 2 on record."
-        yield Suspect(Organisation, pk, note, 0, clock.years(int(ticks.get(pk, 0))), "records_from")
+        yield Suspect(Organisation, pk, note, 0, clock.years(ticks.get(pk, 0)), "records_from")
 
 
 def quiet_years(fleet: CheckedFleet) -> Iterator[Suspect]:

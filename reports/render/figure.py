@@ -8,6 +8,7 @@ import warnings
 import matplotlib
 from matplotlib.figure import Figure
 
+from core.fingerprint import call_once
 from reports.charts import INK
 from reports.render import fonts
 from reports.result import Chart
@@ -35,7 +36,12 @@ _lock = threading.Lock()
 
 
 def draw(chart: Chart, width: float, file_format: str) -> bytes:
-    """Draw a chart. If our font lacks some of its characters, draw it again with the system's fonts too."""
+    """Draw a chart, unless one with the same data is still in memory."""
+    return call_once(_draw_in_any_font, chart, width, file_format)
+
+
+def _draw_in_any_font(chart: Chart, width: float, file_format: str) -> bytes:
+    """If our font lacks some of the chart's characters, draw it again with the system's fonts too."""
     with _lock, warnings.catch_warnings(record=True) as raised:
         warnings.filterwarnings("always", MISSING_GLYPH)
         picture = _draw(chart, width, file_format, [])

@@ -9,7 +9,8 @@ from core.digits import share_text
 from failures.choices import Reason
 from reports import charts
 from reports.dimensions import REASON, Dimension
-from reports.engine.tabulate import Key, in_order, keyed
+from reports.engine.grouping import group_rows
+from reports.engine.tabulate import Key, in_order
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 from reports.standard.rates import group_heading, group_label, narrowing
@@ -42,10 +43,13 @@ VITAL_SHARE = 0.8
 
 
 def defects(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
-    events, aliases = keyed(selection.failures(), dimensions, selection)
+    events = selection.failures()
+    days = dict(selection.events(events).values_list("pk", "outage_days"))
+    reports = [(reason, days.get(pk)) for pk, reason in events.values_list("pk", "reason")]
+    grouping = group_rows(events, dimensions, selection)
     groups: dict[Key, list[tuple[int, float | None]]] = defaultdict(list)
-    for *key, reason, days in events.values_list(*aliases, "reason", "outage_days"):
-        groups[tuple(key)].append((reason, days))
+    for row, group in zip(grouping.row.tolist(), grouping.group.tolist(), strict=True):
+        groups[grouping.keys[group]].append(reports[row])
     mentions = sum(map(len, groups.values()))
     so_far = 0
     rows = []
@@ -53,7 +57,7 @@ def defects(selection: Selection, dimensions: Sequence[Dimension], confidence: f
         so_far += len(groups[ranked])
         label = group_label(dimensions, ranked, selection)
         rows.append(Row(_values(label, groups[ranked], so_far / mentions), narrowing(dimensions, ranked)))
-    total = Row(_values("All", list(selection.failures().values_list("reason", "outage_days")), None))
+    total = Row(_values("All", reports, None))
     table = Table([Column("group", group_heading(dimensions), Format.TEXT), *COLUMNS], rows, total)
     return Body(table, _summary(rows, total.values), NOTES, charts.pareto_chart(table, PARTS))
 

@@ -1,17 +1,18 @@
 """Example 3 from the current records: the rate by year, with a moving rate and a test for trend."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from core.digits import change_text, level_text, p_text
-from lifestats.comparing import Count, Ratio, adjusted_trend, moving_rates, trend
+from lifestats.comparing import Ratio, adjusted_trend, moving_rates, trend
+from population.counting import clock
 from reports.charts import rate_chart
 from reports.dimensions import FIVE_YEAR_AGES, Dimension
 from reports.drilldown import MOVING
-from reports.engine.age_table import in_bands
-from reports.engine.tabulate import Key, tabulation
+from reports.engine.ages import by_year_and_age
+from reports.engine.tabulate import Tabulation, tabulation
 from reports.ratios import ratio_values
 from reports.result import Body, Column, Format, Table
 from reports.selection import Selection
@@ -32,7 +33,7 @@ MIN_FAILURES = 10
 
 
 def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
-    counted = tabulation(selection, dimensions, ages=FIVE_YEAR_AGES)
+    counted = tabulation(selection, dimensions)
     body = rates_of(counted, selection, dimensions, confidence)
     counts = [(row.values["failures"], row.values["service_years"]) for row in body.table.rows]
     moving = [*moving_rates(counts, MOVING.YEARS), None]
@@ -43,7 +44,7 @@ def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: f
     table = Table([*body.table.columns, MOVING_RATE], rows, total)
     crude = trend(counts, confidence)
     word, sentence = _verdict(crude, confidence)
-    adjusted = _adjusted(in_bands(counted.by_age, selection, dimensions), confidence) if crude else None
+    adjusted = _adjusted(counted, confidence) if crude else None
     adjusted_word, adjusted_sentence = _adjusted_verdict(adjusted, confidence)
     figures = ratio_values(adjusted)
     figures |= {"lower": figures.pop("low"), "upper": figures.pop("high"), "verdict": adjusted_word}
@@ -72,11 +73,14 @@ def _changes(ratio: Ratio | None) -> dict[str, Any]:
     return {**changes, "p_value": values["p_value"], "failures": values["failures"]}
 
 
-def _adjusted(by_age: Mapping[Key, list[Count]], confidence: float) -> Ratio | None:
-    years = {year: bands for (year,), bands in by_age.items()}
-    unserved = [(0, 0.0)] * len(years[min(years)])
-    rows = [years.get(year, unserved) for year in range(min(years), max(years) + 1)]
-    return adjusted_trend(list(zip(*rows, strict=True)), confidence)
+def _adjusted(counted: Tabulation, confidence: float) -> Ratio | None:
+    failures, ticks = by_year_and_age(counted.service, counted.failures, FIVE_YEAR_AGES)
+    bands = [
+        list(zip(failed, map(clock.years, served), strict=True))
+        for failed, served in zip(failures.tolist(), ticks.tolist(), strict=True)
+        if any(served)
+    ]
+    return adjusted_trend(bands, confidence)
 
 
 def _word(ratio: Ratio) -> str:

@@ -1,5 +1,6 @@
 """Views that show a report, download it, and list the records that a figure counts."""
 
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -20,7 +21,7 @@ from reports.drilldown import Drilldown
 from reports.editions.industry_comparison import industry_panel, with_industry
 from reports.forms import INCLUSIONS, SaveReportForm
 from reports.ledger_report import LedgerDefinition
-from reports.responses import DOWNLOADS, FILE_FORMATS, linked, report_response, shown_parts
+from reports.responses import DOWNLOADS, FILE_FORMATS, linked, remembers_charts, report_response, shown_parts
 from reports.tables import ServiceTable
 from reports.views.saved import can_save
 from reports.where import menu
@@ -78,6 +79,7 @@ def report(request: Request, name: str) -> HttpResponse:
 
 
 @require_safe
+@remembers_charts
 def download(request: Request, name: str, file_format: str) -> HttpResponse:
     if file_format not in (*FILE_FORMATS, "svg"):
         raise Http404
@@ -114,10 +116,12 @@ def records_page(
     request: Request, drilldown: Drilldown, title: str, back: str, stated: list[tuple[str, str]]
 ) -> HttpResponse:
     show_units = request.GET.get("show") != "failures"
-    if show_units:
-        table = paged_table(request, ServiceTable if drilldown.has_service else UnitTable, drilldown.units)
+    if not show_units:
+        table = paged_table(request, partial(FailureTable, scope=drilldown.scope), drilldown.failures)
+    elif drilldown.service_years is None:
+        table = paged_table(request, UnitTable, drilldown.units)
     else:
-        table = paged_table(request, FailureTable, drilldown.failures)
+        table = paged_table(request, ServiceTable, drilldown.units, computed={"service": drilldown.service_years})
     context = {
         "title": title,
         "back": back,

@@ -7,9 +7,9 @@ from django.test import Client
 from django.utils import timezone
 
 from c57117.demo.accounts import build_demo
+from core.snapshot import read_snapshot
 from participants.models import Organisation, Role, User
 from planning.oil.watch_list import new_alarms
-from reports.selection import read_snapshot
 from tests.support import command, load, report, shared_data, words
 
 YEAR = timezone.localdate().year

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.arrays import fetch_arrays
 from population.counting import voltage
 from population.expressions import Mapped, class_of, voltage_class
 from population.models import Stretch
 from reports.engine.aggregate import Failed, Served, tally
-from reports.engine.fetch_arrays import fetch_arrays
 from tests.support import load
 
 GROUPS, UNITS, TICKS = st.integers(0, 2), st.integers(1, 4), st.integers(100, 140)

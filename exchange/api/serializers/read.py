@@ -12,6 +12,7 @@ from failures.count_status import COUNTS, in_words
 from failures.models import Failure
 from population.models import Installation, State, Unit
 from population.omissions import Omission
+from population.scope import Scope
 from records.models import Record
 
 
@@ -100,6 +101,7 @@ class FailureSerializer(OfUnit):
     def prepare(cls, records: Sequence[Any]) -> None:
         super().prepare(records)
         Failure.load_concurrences(records)
+        Failure.load_count_statuses(records, Scope())
 
     @extend_schema_field(serializers.ListField(child=serializers.ChoiceField(Cause.values), allow_null=True))
     def get_manufacturer_causes(self, failure: Any) -> list[int] | None:

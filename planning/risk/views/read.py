@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
+from core.snapshot import read_snapshot
 from core.views import require
 from participants.http import Request, asked_utility
 from participants.models import Organisation
@@ -26,9 +27,8 @@ from planning.risk.views.frame import TITLES, frame_context
 from population.filters import UnitFilter
 from population.models import Unit
 from records.views import PAGE_SIZE
-from reports.responses import linked, report_response, shown_parts
+from reports.responses import linked, remembers_charts, report_response, shown_parts
 from reports.result import Report
-from reports.selection import read_snapshot
 
 NOT_FOR_MAKERS = "Assessments and rankings belong to the utilities."
 
@@ -76,6 +76,7 @@ def check(request: Request, name: str) -> HttpResponse:
 
 
 @require_safe
+@remembers_charts
 def download(request: Request, name: str, file_format: str) -> HttpResponse:
     """Answer with a tab's report as a file, or with its chart."""
     utility = _utility(request)

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from core.digits import rate_text
+from core.snapshot import read_snapshot
 from core.wording import counted
 from participants.http import Request
 from participants.models import Organisation, User
@@ -25,8 +26,7 @@ from planning.spares.plan import starts
 from population.counting import clock
 from records.versioned.views import get_visible
 from reports.drilldown import drill_down
-from reports.responses import linked, report_response, shown_parts, svg_response
-from reports.selection import read_snapshot
+from reports.responses import linked, remembers_charts, report_response, shown_parts, svg_response
 from reports.views.read import records_page
 from reports.warnings import ReportWarning
 
@@ -132,6 +132,7 @@ def _chart(request: Request, group: Group) -> HttpResponse:
 
 
 @require_safe
+@remembers_charts
 def download(request: Request, uid: UUID, file_format: str) -> HttpResponse:
     group, trial, tried = _group_with_trial(request, uid)
     if file_format not in (*PLAN_DOWNLOADS, "json", "svg"):

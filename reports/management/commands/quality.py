@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from core.management.base import DatabaseCommand
+from core.snapshot import read_snapshot
 from core.wording import counted
 from participants.commands import find_organisation, viewer
 from participants.models import Kind
@@ -15,7 +16,6 @@ from reports.quality.fleet import CheckedFleet
 from reports.quality.suspect_links import SuspectLink, suspect_links
 from reports.quality.views import NOT_FOR_MAKERS
 from reports.result import printable
-from reports.selection import read_snapshot
 
 MAX_NAMED = 3
 INDENT = " " * 10

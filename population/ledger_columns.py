@@ -1,0 +1,99 @@
+"""Rows of the stored ledger as NumPy columns. `scope` applies a report's parameters to them."""
+
+import calendar
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from django.db.models import QuerySet
+from numpy.typing import NDArray
+
+from core.arrays import Columns, Numbers, fetch_arrays, or_missing
+from population.counting import clock
+
+# Whether each year is a leap year. Looking that up is faster than dividing.
+LEAP_YEARS = np.array([calendar.isleap(year) for year in range(3000)])
+# These are fetched by grouping, because SQLite would round them in a text.
+DECIMALS = {"h_kv": "h_kv", "top_mva": "unit__top_mva"}
+
+
+@dataclass(frozen=True, eq=False)
+class LedgerColumns(Columns):
+    """The columns that service and events share, in rising order of `pk`. NULL is MISSING, or NaN in a decimal."""
+
+    pk: Numbers
+    unit: Numbers
+    transformer: Numbers
+    installation: Numbers
+    utility: Numbers
+    maker: Numbers
+    exclusions: Numbers
+    born_year: Numbers
+    born_common: Numbers
+    born_leap: Numbers
+    h_kv: NDArray[np.float64]
+    top_mva: NDArray[np.float64]
+
+    # The whole numbers that a subclass adds. Each has the name of its model's field.
+    own_fields: ClassVar[tuple[str, ...]]
+
+    @classmethod
+    def read(cls, rows: QuerySet) -> Self:
+        required = ("pk", "unit", "transformer", "utility", "exclusions", *cls.own_fields)
+        optional = ("installation", "born_year", "born_common", "born_leap")
+        sources: dict[str, Any] = {name: name for name in required}
+        sources |= {name: or_missing(name) for name in optional}
+        sources["maker"] = or_missing("unit__manufacturer")
+        fetched = fetch_arrays(rows, *sources.values(), by=list(DECIMALS.values()))
+        decimals = np.array(fetched.keys, float).reshape(-1, len(DECIMALS)).repeat(fetched.sizes, axis=0)
+        columns: dict[str, Any] = dict(zip([*sources, *DECIMALS], [*fetched.columns, *decimals.T], strict=True))
+        return cls(**columns).in_order()
+
+    def in_order(self) -> Self:
+        return self[self.pk.argsort(kind="stable")]
+
+    def anniversary(self, age: int | Numbers) -> Numbers:
+        """Return the tick at which each row's unit reaches an age (rule 8). See `clock.anniversary_bases`."""
+        in_leap_year = LEAP_YEARS.take(self.born_year + age, mode="clip")
+        bases: Numbers = np.where(in_leap_year, self.born_leap, self.born_common)
+        return bases + np.multiply(age, clock.YEAR)
+
+    @property
+    def born(self) -> Numbers:
+        """The tick of each unit's first in-service date. Every stretch has one, and so has every counted event."""
+        return self.anniversary(0)
+
+    def age_at(self, ticks: Numbers) -> Numbers:
+        """Return each unit's age in whole years, at a tick of its own."""
+        age = ticks // clock.YEAR - self.born_year
+        return age - (ticks < self.anniversary(age))
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches(LedgerColumns):
+    start: Numbers
+    end: Numbers
+
+    own_fields = ("start", "end")
+
+
+@dataclass(frozen=True, eq=False)
+class Service(Stretches):
+    """Stretches with their counted part, which is from `low` up to but not including `high`."""
+
+    low: Numbers
+    high: Numbers
+
+    @property
+    def ticks(self) -> Numbers:
+        return self.high - self.low
+
+
+@dataclass(frozen=True, eq=False)
+class Events(LedgerColumns):
+    # The key of its Form 2.
+    failure: Numbers
+    at: Numbers
+    reason: Numbers
+
+    own_fields = ("failure", "at", "reason")
