@@ -7,19 +7,36 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import psycopg2
 
-ROWS = {
-    "example1": "Example 1 (ms)",
-    "example1 table": "  its rows and total alone",
-    "example1 peer": "  pandas",
-    "example3": "Example 3 (ms)",
-    "example3 table": "  its rows and total alone",
-    "example3 peer": "  pandas",
+REPORT_ROWS = {
+    **{
+        f"example{number} {key}".strip(): label.format(number)
+        for number in (1, 3)
+        for key, label in {
+            "": "Example {} (ms)",
+            "table": "  its rows and total alone",
+            "peer": "  pandas, reading the database",
+            "pandas in memory": "  pandas, with the rows in memory",
+            "duckdb": "  DuckDB, with the rows in memory",
+            "after start": "  the first report after a start",
+            "after save": "  the first report after a save",
+        }.items()
+    },
+    "by maker": "Rates by manufacturer (ms)",
+    "ledger load": "Loading the ledger (ms)",
+    "ledger MB": "The ledger in memory (MB)",
+    "home first": "Home page with its parts and chart, after a start (ms)",
+    "home again": "  again",
+    "review first": "Fleet review with its charts, after a start (ms)",
+    "review again": "  again",
+}
+FILE_ROWS = {
     "import rows/s": "Import (rows a second)",
     "import rows/s peer": "  django-import-export",
     "import MB": "Import, peak memory (MB)",
@@ -29,6 +46,8 @@ ROWS = {
     "export MB peer": "  pandas",
     "weibull": "Weibull fit with late entry (ms)",
     "weibull peer": "  lifelines",
+}
+PAGE_ROWS = {
     "list": "List of units (ms)",
     "search": "Search of units (ms)",
     "failures": "List of failures (ms)",
@@ -53,6 +72,7 @@ FLEET_ROWS = {
     "form 2 with oil": "Saving a Form 2, with those samples (ms)",
     "form 2": "  for a unit with none",
 }
+PARTS = ("reports", "pages", "files", "fleet")
 # Each column's figures, by the column's heading. Times are in seconds.
 Columns = dict[str, dict[str, float]]
 
@@ -83,13 +103,22 @@ class Place:
         return figures
 
 
-def run(folder: Path, server: str | None, units: int) -> dict[str, float]:
+def run_reports(folder: Path, server: str | None, units: int) -> dict[str, float]:
+    pool = Place(folder, server, f"pool{units}")
+    return pool.measure("generate", units) | pool.measure("reports") | pool.measure("visits")
+
+
+def run_menu(folder: Path, server: str | None, units: int) -> dict[str, float]:
+    pool = Place(folder, server, f"pool{units}")
+    return pool.measure("generate", units) | pool.measure("pages") | pool.measure("engineer")
+
+
+def run_files(folder: Path, server: str | None, units: int) -> dict[str, float]:
     pool = Place(folder, server, f"pool{units}")
     register = folder / f"register{units}.csv"
     figures = pool.measure("generate", units)
-    for piece in (["reports"], ["pages"], ["engineer"], ["export", register], ["export_peer", register]):
+    for piece in (["export", register], ["export_peer", register], ["weibull", units]):
         figures |= pool.measure(*piece)
-    figures |= pool.measure("weibull", units)
     figures |= Place(folder, server, "import", fresh=True).measure("load", register, units)
     return figures | Place(folder, server, "import", fresh=True).measure("load_peer", register)
 
@@ -123,20 +152,32 @@ def main() -> None:
         default=Path(tempfile.gettempdir()) / "c57117-benchmarks",
         help="pools are kept here for the next run",
     )
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to measure")
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
     servers = {"SQLite": None} | ({"PostgreSQL": options.postgres} if options.postgres else {})
-    columns = {
-        f"{name}, {units:,}": run(options.folder, server, units)
-        for name, server in servers.items()
-        for units in options.units
-    }
-    print_table("Work, by units", ROWS, columns)
-    # These rows come from the menu.
-    pages = {key: key.removeprefix("Engineer: ") for key in next(iter(columns.values())) if key.startswith("Engineer:")}
-    print_table("An engineer's page (ms), by units in the pool", pages, columns)
-    fleets = {name: run_fleet(options.folder, server) for name, server in servers.items()}
-    print_table(f"Work, for {FLEET:,} units", FLEET_ROWS, fleets)
+
+    def measured(run: Callable[[Path, str | None, int], dict[str, float]]) -> Columns:
+        return {
+            f"{name}, {units:,}": run(options.folder, server, units)
+            for name, server in servers.items()
+            for units in options.units
+        }
+
+    if "reports" in options.only:
+        print_table("Reports, by units", REPORT_ROWS, measured(run_reports))
+    if "pages" in options.only:
+        columns = measured(run_menu)
+        print_table("An admin's page, by units", PAGE_ROWS, columns)
+        # These rows come from the menu.
+        keys = [key for key in next(iter(columns.values())) if key.startswith("Engineer: ")]
+        pages = {key: key.removeprefix("Engineer: ") for key in keys}
+        print_table("An engineer's page (ms), by units in the pool", pages, columns)
+    if "files" in options.only:
+        print_table("Work, by units", FILE_ROWS, measured(run_files))
+    if "fleet" in options.only:
+        fleets = {name: run_fleet(options.folder, server) for name, server in servers.items()}
+        print_table(f"Work, for {FLEET:,} units", FLEET_ROWS, fleets)
 
 
 main()

@@ -16,9 +16,8 @@ Timer = Callable[[Callable[[], Any]], tuple[float, Any]]
 
 def engineer_pages(timed: Timer) -> dict[str, float]:
     """Time the menu in a fleet that has about the same size in every pool, and *Data quality* in the largest fleet."""
-    utilities: list[Any] = list(Organisation.objects.utilities().annotate(size=Count("units")))
-    usual = _engineer_of(min(utilities, key=lambda utility: abs(utility.size - UNITS_A_UTILITY)))
-    largest = _engineer_of(max(utilities, key=lambda utility: utility.size))
+    usual = usual_engineer()
+    largest = _engineer_of(max(_utilities(), key=lambda utility: utility.size))
     home = [("Home", "/"), ("  its forecast", reverse("home_forecast")), ("  its spares", reverse("home_spares"))]
     pages = [(usual, *link) for link in (*home, *_links(menu(usual, "", pool=True).entries))]
     pages += [
@@ -26,6 +25,14 @@ def engineer_pages(timed: Timer) -> dict[str, float]:
         (largest, "Data quality, largest fleet", reverse("quality")),
     ]
     return {f"Engineer: {label}": timed(_opener(user, url))[0] for user, label, url in pages}
+
+
+def usual_engineer() -> User:
+    return _engineer_of(min(_utilities(), key=lambda utility: abs(utility.size - UNITS_A_UTILITY)))
+
+
+def _utilities() -> list[Any]:
+    return list(Organisation.objects.utilities().annotate(size=Count("units")))
 
 
 def _engineer_of(utility: Organisation) -> User:

@@ -1,13 +1,14 @@
 """Time the fleet model beside statsmodels, and its pages beside Example 1's."""
 
 import math
-import statistics
 import warnings
+from functools import partial
 
 import numpy as np
 from django.test import Client
 
-from benchmarks.timing import seconds_to_answer, timed
+from benchmarks.timing import timed, timed_in_turns
+from core.memory import memory
 from lifestats.fleet_cells import DECADES, Failures, Service, cells, family_codes
 from lifestats.fleet_model import AGE_SDS, BAND_EDGES, DRIFT_SD, FAMILY_SD, WALK_SD, fit_fleet
 from participants.models import Organisation, User
@@ -15,7 +16,6 @@ from participants.models import Organisation, User
 NOW = 2020
 RECORDED = 28
 UNITS = 5000
-ROUNDS = 11
 
 
 def fleet_model() -> dict[str, float]:
@@ -61,15 +61,14 @@ def _fits() -> dict[str, float]:
 
 
 def _pages() -> dict[str, float]:
-    """Time the pages as an admin: the whole pool's forecast, and the first utility's risk list."""
+    """Time an admin's first view of the whole pool's forecast, and of the first utility's risk list."""
     client = Client(HTTP_HOST="localhost")
     utility = Organisation.objects.utilities().earliest("pk")
     client.force_login(User.objects.get_or_create(username="benchmark", role="admin")[0])
 
-    def seconds(url: str) -> float:
-        return seconds_to_answer(lambda: client.get(url))
+    def first_view(url: str) -> None:
+        memory.clear()
+        assert client.get(url).status_code == 200
 
     urls = {"example1": "/reports/example1/", "forecast": "/reports/forecast/", "risk": f"/risk/?utility={utility.uid}"}
-    # The pages take turns, so that a busy moment slows them all alike. The first round is a warm-up.
-    rounds = [{name: seconds(url) for name, url in urls.items()} for _ in range(ROUNDS + 1)][1:]
-    return {f"{name} page": statistics.median(timings[name] for timings in rounds) for name in urls}
+    return timed_in_turns({f"{name} page": partial(first_view, url) for name, url in urls.items()})

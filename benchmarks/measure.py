@@ -22,11 +22,8 @@ from django.test import Client  # noqa: E402
 
 from benchmarks.fleet_model import fleet_model  # noqa: E402
 from benchmarks.timing import command, timed  # noqa: E402
-from core.snapshot import read_snapshot  # noqa: E402
 from participants.models import Organisation, User  # noqa: E402
 from population.models import Unit  # noqa: E402
-from reports.catalogue import CATALOGUE  # noqa: E402
-from reports.engine.tabulate import tabulate  # noqa: E402
 
 PEER_ROWS = 3000
 
@@ -45,21 +42,9 @@ def generate(units: str) -> dict[str, float]:
 
 
 def reports() -> dict[str, float]:
-    from benchmarks import peers
+    from benchmarks.reports import measure_reports
 
-    figures = {}
-    for name, peer in (("example1", peers.pandas_example1), ("example3", peers.pandas_example3)):
-        form = CATALOGUE[name].form(User.operator(), {})
-        assert form.is_valid()
-        figures[name], report = timed(lambda: CATALOGUE[name].run(form))  # noqa: B023
-        figures[f"{name} table"], _ = timed(lambda: read_snapshot()(tabulate)(form.selection(), form.dimensions))  # noqa: B023
-        figures[f"{name} peer"], theirs = timed(peer)
-        ours = {row.values["group"]: row.values for row in report.body.table.rows if row.values["units"]}
-        assert ours.keys() == theirs.keys()
-        for group, (units, years, failures) in theirs.items():
-            assert (ours[group]["units"], ours[group]["failures"]) == (units, failures), group
-            assert math.isclose(ours[group]["service_years"], years), group
-    return figures
+    return measure_reports()
 
 
 def weibull(units: str) -> dict[str, float]:
@@ -106,6 +91,12 @@ def engineer() -> dict[str, float]:
     from benchmarks.engineer import engineer_pages
 
     return engineer_pages(timed)
+
+
+def visits() -> dict[str, float]:
+    from benchmarks.visits import measure_visits
+
+    return measure_visits()
 
 
 def export(path: str) -> dict[str, float]:
@@ -167,6 +158,20 @@ def load_peer(path: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    every = (generate, reports, weibull, fleet_model, pages, engineer, export, export_peer, load, log, oil, load_peer)
+    every = (
+        generate,
+        reports,
+        weibull,
+        fleet_model,
+        pages,
+        engineer,
+        visits,
+        export,
+        export_peer,
+        load,
+        log,
+        oil,
+        load_peer,
+    )
     pieces: dict[str, Any] = {measurement.__name__: measurement for measurement in every}
     print(json.dumps(pieces[sys.argv[1]](*sys.argv[2:])))

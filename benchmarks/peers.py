@@ -1,74 +1,19 @@
-"""The same work done with pandas, django-import-export and lifelines, as a capable user would write it."""
+"""Exports, imports and fits done with pandas, django-import-export and lifelines, as a capable user would write it."""
 
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import tablib
 from django.db import connection, models
-from django.utils import timezone
 from import_export import fields, resources, widgets
 from lifelines import WeibullFitter
 
 from participants.models import Organisation
-from population.counting import clock
-from population.counting.voltage import ansi_bands
 from population.identity import maker_named
 from population.layouts import SECTION_I, SECTIONS_II_AND_III
 from population.models import Installation, InstallationTick, Unit, UnitTick
-from population.scope import records_windows
 from records.value_types import Conventions
-
-# Units, service years and forced outages for each group.
-Figures = dict[str, tuple[int, float, int]]
-
-
-def _ledger(with_kv: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Read the counted service and forced outages. Unlike our reports, this finds no totals and no omissions."""
-
-    def read(table: str, columns: str, more: str = "") -> pd.DataFrame:
-        kv, join = (", u.h_kv", "JOIN population_unit u ON u.id = t.unit_id") if with_kv else ("", "")
-        with connection.cursor() as cursor:
-            cursor.execute(
-                f"SELECT t.transformer, t.utility_id, {columns}{kv} FROM {table} t {join} WHERE t.exclusions = 0 {more}"
-            )
-            return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
-
-    service = read("population_stretch", 't.start, t."end"')
-    events = read("failures_event", "t.at", "AND t.reason = 1")
-    opens = {utility: window[0] for utility, window in records_windows().items()}
-    service["low"] = np.maximum(service["start"], service["utility_id"].map(opens))
-    service["high"] = np.minimum(service["end"], clock.tick(timezone.localdate()))
-    return service[service["low"] < service["high"]], events[events["at"] >= events["utility_id"].map(opens)]
-
-
-def pandas_example1() -> Figures:
-    service, events = _ledger(with_kv=True)
-    label = {
-        kv: next(band.label for band in ansi_bands() if band.low <= kv < band.high) for kv in service["h_kv"].unique()
-    }
-    rows = pd.concat(
-        [service.assign(ticks=service["high"] - service["low"], failed=0), events.assign(ticks=0, failed=1)]
-    )
-    sums = rows.groupby(rows["h_kv"].map(label)).agg({"transformer": "nunique", "ticks": "sum", "failed": "sum"})
-    return {group: (units, clock.years(ticks), failed) for group, units, ticks, failed in sums.itertuples()}
-
-
-def pandas_example3() -> Figures:
-    service, events = _ledger(with_kv=False)
-    low, high, unit = (service[name].to_numpy() for name in ("low", "high", "transformer"))
-    failed = events.groupby(events["at"] // clock.YEAR)["transformer"].agg(list)
-    results = {}
-    for year in range(low.min() // clock.YEAR, (high.max() - 1) // clock.YEAR + 1):
-        ticks = (np.minimum(high, (year + 1) * clock.YEAR) - np.maximum(low, year * clock.YEAR)).clip(0)
-        those = np.array(failed.get(year, []), dtype=unit.dtype)
-        results[str(year)] = (
-            len(pd.unique(np.concatenate([unit[ticks > 0], those]))),
-            clock.years(ticks.sum()),
-            len(those),
-        )
-    return results
 
 
 def pandas_export(path: str) -> int:

@@ -52,18 +52,22 @@ def or_missing(column: str) -> Coalesce:
     return Coalesce(column, MISSING, output_field=BigIntegerField())
 
 
+def distinct(numbers: Numbers) -> Numbers:
+    """Return the different numbers in rising order. For very many, this is faster than `np.unique`."""
+    ordered = np.sort(numbers)
+    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
+
+
 def count_distinct(numbers: Numbers) -> int:
-    if not len(numbers):
-        return 0
-    return int(np.count_nonzero(np.diff(np.sort(numbers)))) + 1
+    return len(distinct(numbers))
 
 
 def sums_by(keys: Numbers, amounts: Numbers) -> dict[int, int]:
     """Add up the amounts of each key, exactly."""
-    distinct, places = np.unique(keys, return_inverse=True)
-    sums = np.zeros(len(distinct), np.int64)
+    different, places = np.unique(keys, return_inverse=True)
+    sums = np.zeros(len(different), np.int64)
     np.add.at(sums, places, amounts)
-    return dict(zip(distinct.tolist(), sums.tolist(), strict=True))
+    return dict(zip(different.tolist(), sums.tolist(), strict=True))
 
 
 def matches(keys: Numbers, sorted_keys: Numbers) -> tuple[Numbers, Numbers]:

@@ -13,6 +13,7 @@ from functools import cache
 from statistics import NormalDist
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifestats import estimates
 
@@ -205,42 +206,55 @@ class _ScoreSum:
         self.most = sum(count * (len(service) - 1) for count, service in draws)
         # By Hoeffding's inequality, less than 1e-21 of the probability lies further than this from the mean.
         self.reach = 5 * math.sqrt(sum(count * (len(service) - 1) ** 2 for count, service in draws))
+        self.counts = np.array([count for count, _ in draws])
+        self.scores = np.arange(max((len(service) for _, service in draws), default=1))
+        # A row for each stratum. A score with no service has no chance.
+        service_years = np.zeros((len(draws), len(self.scores)))
+        for row, (_, service) in zip(service_years, draws, strict=True):
+            row[: len(service)] = service
+        with np.errstate(divide="ignore"):
+            self.log_service = np.log(service_years)
+
+    def chances(self, slope: float) -> NDArray:
+        """Return the chance of each score (a column), for one failure in each stratum (a row)."""
+        logs = self.log_service + slope * self.scores
+        weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+        return weights / weights.sum(axis=1, keepdims=True)
 
     def mean(self, slope: float) -> float:
-        return sum(
-            count * score * chance
-            for count, service in self.draws
-            for score, chance in enumerate(_chances(service, slope))
-        )
+        return float(self.counts @ self.chances(slope) @ self.scores)
 
     def variance(self, slope: float) -> float:
-        total = 0.0
-        for count, service in self.draws:
-            chances = list(enumerate(_chances(service, slope)))
-            mean = sum(score * chance for score, chance in chances)
-            total += count * sum((score - mean) ** 2 * chance for score, chance in chances)
-        return total
+        chances = self.chances(slope)
+        deviations = self.scores - (chances @ self.scores)[:, None]
+        return float(self.counts @ (chances * deviations**2).sum(axis=1))
 
     def tails(self, slope: float, observed: int) -> tuple[float, float]:
         """Return P(sum <= observed) and P(sum >= observed)."""
         mean = self.mean(slope)
-        sums = np.arange(max(0, int(mean - self.reach)), min(self.most, int(mean + self.reach) + 1) + 1)
-        size = 1 << len(sums).bit_length()
-        spectrum = np.ones(size // 2 + 1, complex)
-        for count, service in self.draws:
-            one = np.fft.rfft(_chances(service, slope), size)
-            # With many failures, nearly all of these powers are almost zero, so we do not calculate them.
-            spectrum *= np.power(one, count, out=np.zeros_like(one), where=abs(one) > 1e-25 ** (1 / count))
-        chances = np.fft.irfft(spectrum, size)[sums % size]
-        return float(chances[sums <= observed].sum()), float(chances[sums >= observed].sum())
+        lowest = max(0, int(mean - self.reach))
+        highest = int(min(self.most, mean + self.reach + 1))
+        size = 1 << (highest + 1 - lowest).bit_length()
+        # The transform of the sum's distribution is the product of its terms' transforms.
+        frequencies = np.arange(1, size // 2 + 1)
+        spectrum = np.ones(size // 2, complex)
+        for (count, service), row in zip(self.draws, self.chances(slope), strict=True):
+            one = np.fft.rfft(row[: len(service)], size)[frequencies]
+            # With many failures, nearly all of these powers are almost zero, so we drop their frequencies.
+            matters = abs(one) > 1e-25 ** (1 / count)
+            frequencies = frequencies[matters]
+            spectrum = spectrum[matters] * one[matters] ** count
 
+        def between(first: int, last: int) -> float:
+            """Add up the inverse transform over a range of sums. For each frequency, that is a geometric series."""
+            if first > last:
+                return 0.0
+            start, end, step = (np.exp(2j * np.pi / size * (frequencies * at % size)) for at in (first, last + 1, 1))
+            # Each frequency but the highest also stands for its mirror image.
+            weights = np.where(frequencies == size // 2, 1, 2)
+            return float(last + 1 - first + weights @ (spectrum * (end - start) / (step - 1)).real) / size
 
-def _chances(service: Sequence[float], slope: float) -> list[float]:
-    logs = [math.log(years) + slope * score if years else -math.inf for score, years in enumerate(service)]
-    largest = max(logs)
-    weights = [math.exp(log - largest) for log in logs]
-    whole = sum(weights)
-    return [weight / whole for weight in weights]
+        return between(lowest, min(observed, highest)), between(max(observed, lowest), highest)
 
 
 def _solve(rising: Callable[[float], float], near: float, within: float) -> float:

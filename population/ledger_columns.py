@@ -9,12 +9,12 @@ from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from core.arrays import Columns, Numbers, fetch_arrays, or_missing
+from core.snapshot import read_snapshot
 from population.counting import clock
+from population.models import Unit
 
 # Whether each year is a leap year. Looking that up is faster than dividing.
 LEAP_YEARS = np.array([calendar.isleap(year) for year in range(3000)])
-# These are fetched by grouping, because SQLite would round them in a text.
-DECIMALS = {"h_kv": "h_kv", "top_mva": "unit__top_mva"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +41,10 @@ class LedgerColumns(Columns):
     def read(cls, rows: QuerySet) -> Self:
         required = ("pk", "unit", "transformer", "utility", "exclusions", *cls.own_fields)
         optional = ("installation", "born_year", "born_common", "born_leap")
-        sources: dict[str, Any] = {name: name for name in required}
-        sources |= {name: or_missing(name) for name in optional}
-        sources["maker"] = or_missing("unit__manufacturer")
-        fetched = fetch_arrays(rows, *sources.values(), by=list(DECIMALS.values()))
-        decimals = np.array(fetched.keys, float).reshape(-1, len(DECIMALS)).repeat(fetched.sizes, axis=0)
-        columns: dict[str, Any] = dict(zip([*sources, *DECIMALS], [*fetched.columns, *decimals.T], strict=True))
+        with read_snapshot():
+            fetched = fetch_arrays(rows, *required, *map(or_missing, optional))
+            columns: dict[str, Any] = dict(zip((*required, *optional), fetched.columns, strict=True))
+            columns |= _of_units(rows, columns["unit"])
         return cls(**columns).in_order()
 
     def in_order(self) -> Self:
@@ -97,3 +95,15 @@ class Events(LedgerColumns):
     reason: Numbers
 
     own_fields = ("failure", "at", "reason")
+
+
+def _of_units(rows: QuerySet, units: Numbers) -> dict[str, NDArray]:
+    """Return the maker and the ratings of the `units` of these rows.
+
+    They are read as rows, because SQLite would round a decimal in the text that `fetch_arrays` reads.
+    """
+    stored = Unit.objects.filter(pk__in=rows.values("unit")).order_by("pk")
+    ratings = stored.values_list("pk", or_missing("manufacturer"), "h_kv", "top_mva") if len(units) else ()
+    keys, makers, h_kv, top_mva = np.array(list(ratings), float).reshape(-1, 4).T
+    places = keys.searchsorted(units)
+    return {"maker": makers.astype(np.int64)[places], "h_kv": h_kv[places], "top_mva": top_mva[places]}

@@ -62,8 +62,8 @@ class LostService(NamedTuple):
     ticks: Numbers
 
     @classmethod
-    def of(cls, ticks: Numbers) -> "LostService":
-        places = np.flatnonzero(ticks)
+    def of(cls, ticks: Numbers, among: Mask | bool = True) -> "LostService":
+        places = np.flatnonzero((ticks > 0) & among)
         return cls(places, ticks[places])
 
 
@@ -93,18 +93,18 @@ class Scope:
 
     def omitted_service(self, stretches: Stretches) -> dict[Omission, LostService]:
         """Return the time that is left out for each reason. With the counted service, it is all time until today."""
-        on_record = self._until_today(stretches).ticks
         in_period = self._in_period(stretches)
-        in_window = in_period.within(*self.window(stretches.utility))
         eligible = self.eligible(stretches)
-        lost = {
-            Omission.OUTSIDE_PERIOD: LostService.of(on_record - in_period.ticks),
-            Omission.OUTSIDE_WINDOW: LostService.of(np.where(eligible, in_period.ticks - in_window.ticks, 0)),
-        }
+        in_window = in_period.within(*self.window(stretches.utility))
+        period_ticks = in_period.ticks
+        window_ticks = in_window.ticks
+        lost = {Omission.OUTSIDE_WINDOW: LostService.of(period_ticks - window_ticks, eligible)}
+        if self.period != ALL_TIME:
+            lost[Omission.OUTSIDE_PERIOD] = LostService.of(self._until_today(stretches).ticks - period_ticks)
         if self.max_age is not None:
             young = in_window.within(*self._ages(stretches))
-            lost[Omission.PAST_AGE] = LostService.of(np.where(eligible, in_window.ticks - young.ticks, 0))
-        whole = LostService.of(np.where(eligible, 0, in_period.ticks))
+            lost[Omission.PAST_AGE] = LostService.of(window_ticks - young.ticks, eligible)
+        whole = LostService.of(period_ticks, ~eligible)
         unexplained = np.ones(len(whole.places), bool)
         for omission, applies in self._ineligibility(stretches[whole.places]).items():
             first_reason = applies & unexplained

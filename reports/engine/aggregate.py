@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Numbers
+from core.arrays import Numbers, distinct
+from population.counting import clock
 
 
 class Served(NamedTuple):
@@ -40,6 +41,9 @@ def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
     unit = np.concatenate([served.unit, failed.unit])
     if not len(group):
         return
+    if width >= clock.FOREVER:
+        yield from _over_all_time(served, failed, group, unit)
+        return
     # Each stretch and each failure touches the runs from `first` up to but not including `after`.
     first = np.concatenate([served.low, failed.at]) // width
     after = np.concatenate([served.high - 1, failed.at]) // width + 1
@@ -71,6 +75,19 @@ def tally(served: Served, failed: Failed, width: int) -> Iterator[Tally]:
     yield from map(Tally, *(column.tolist() for column in columns))
 
 
+def _over_all_time(served: Served, failed: Failed, group: Numbers, unit: Numbers) -> Iterator[Tally]:
+    """Tally a single run, which needs no cutting. `group` and `unit` are those of the service and the failures."""
+    groups = int(group.max()) + 1
+    ticks = np.zeros(groups, np.int64)
+    np.add.at(ticks, served.group, served.high - served.low)
+    failures = np.bincount(failed.group, minlength=groups)
+    room = int(unit.max()) + 1
+    pairs = distinct(group * room + unit)
+    units = np.diff(pairs.searchsorted(np.arange(groups + 1) * room))
+    for place in np.flatnonzero(units).tolist():
+        yield Tally(place, 0, int(units[place]), int(ticks[place]), int(failures[place]))
+
+
 def _without_overlaps(
     group: Numbers, unit: Numbers, first: Numbers, after: Numbers, shape: tuple[int, int]
 ) -> tuple[Numbers, Numbers, Numbers]:
@@ -80,9 +97,9 @@ def _without_overlaps(
     change which points are covered. After that, a range can overlap only the one before it, and is trimmed to start
     where that one ends.
     """
-    groups, runs = shape
+    _, runs = shape
     units = int(unit.max()) + 1
-    line = np.ravel_multi_index((group, unit, 0), (groups, units, runs))
+    line = (group * units + unit) * runs
     starts = np.sort(line + first)
     ends = np.sort(line + after)
     starts[1:] = np.maximum(starts[1:], ends[:-1])

@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.arrays import fetch_arrays
-from population.counting import voltage
-from population.expressions import Mapped, class_of, voltage_class
+from population.counting import clock, voltage
+from population.expressions import class_of, voltage_class
 from population.models import Stretch
+from population.scope import Scope
 from reports.engine.aggregate import Failed, Served, tally
 from tests.support import load
 
@@ -25,7 +26,7 @@ def columns(rows, count):
 @given(
     st.lists(st.tuples(GROUPS, UNITS, TICKS, st.integers(1, 25)), max_size=12),
     st.lists(st.tuples(GROUPS, UNITS, TICKS), max_size=6),
-    st.sampled_from([1, 7, 10, 1000]),
+    st.sampled_from([1, 7, 10, 1000, clock.FOREVER]),
 )
 def test_the_tally_agrees_with_counting_tick_by_tick(stretches, failures, width):
     units, ticks, failed = defaultdict(set), defaultdict(int), defaultdict(int)
@@ -41,16 +42,14 @@ def test_the_tally_agrees_with_counting_tick_by_tick(stretches, failures, width)
     assert found == sorted((*key, len(units[key]), ticks[key], failed[key]) for key in units)
 
 
-def test_a_mapping_in_sql_gives_its_default_between_and_beyond_its_keys(cast):
-    values = {1: 7, 2: 7, 3: 9, 6: 2**40, 8: -1, 9: 7}
-    load("population", "North", [{"serial": "1", "in_service": "1990"}])
-    for key in range(12):
-        Stretch.objects.update(transformer=key)
-        assert Stretch.objects.values_list(Mapped("transformer", values, -1), flat=True).get() == values.get(key, -1)
+def test_a_utility_with_no_records_window_has_all_time_between_and_beyond_the_others():
+    windows = {1: (7, 20), 2: (7, 30), 3: (9, 40), 6: (2**35, 2**36), 9: (7, 20)}
+    edges = Scope(windows=windows).window(np.arange(12))
+    assert list(zip(*edges, strict=True)) == [windows.get(key, (clock.ALWAYS, clock.FOREVER)) for key in range(12)]
 
 
 @pytest.mark.parametrize("bands", [voltage.ansi_bands(), voltage.cigre_bands()], ids=["ansi", "cigre"])
-def test_a_voltage_has_one_class_in_the_table_and_behind_it(cast, bands):
+def test_a_voltage_has_one_class_in_a_report_and_in_a_list_s_filter(cast, bands):
     edges = {edge for band in bands for edge in (band.low, band.high) if 1 < edge < 1000}
     voltages = [None, *(each for edge in edges for each in (math.nextafter(edge, 0), edge))]
     load("population", "North", [{"serial": "1", "in_service": "1990"}])
