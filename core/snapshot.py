@@ -4,15 +4,19 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from django.db import connection, transaction
+from django.utils import timezone
 
 
 @dataclass(frozen=True)
 class Snapshot:
     # False inside a caller's transaction on PostgreSQL, where each query sees the commits made since the last.
     is_stable: bool
+    # The date on which it began. A result is remembered under this date, even if midnight passes meanwhile.
+    today: date = field(default_factory=timezone.localdate)
     # What has been read already, and is not worth reading again before the snapshot ends.
     notes: dict[Hashable, Any] = field(default_factory=dict)
 

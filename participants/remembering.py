@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 from django.db.models import IntegerField, Value
-from django.utils import timezone
 
 from core.memory import Result, memory
 from core.snapshot import read_snapshot
@@ -68,7 +67,7 @@ def remembered(
     slot = slot_of(name, user, utility)
     with read_snapshot() as snapshot:
         version = version_for(user, utility)
-        stamp = (version, timezone.localdate() if dated else None)
+        stamp = (version, snapshot.today if dated else None)
         with memory.turn(slot):
             kept = memory.get(slot)
             if kept and kept.version == stamp:

@@ -36,10 +36,11 @@ UTILITIES_ONLY = "This is part of a utility’s home page."
 @require_safe
 def home(request: Request) -> HttpResponse:
     user = request.user
-    scope = Scope()
     pool = in_a_pool(request)
     editions = Edition.objects.recent().defer("tables", "contributions")
     with read_snapshot():
+        # Read the records windows inside the snapshot, since the figures are remembered as its own.
+        scope = Scope()
         context = {
             "waiting": _remembered(("tasks", pool), user, lambda: fleet_tasks(user, scope, pool)),
             "duties": duties(user, pool),

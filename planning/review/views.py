@@ -37,6 +37,8 @@ def review(request: Request) -> HttpResponse:
 
 def _content(user: User, utility: Organisation) -> SafeString:
     """Render the review. It is remembered for other readers, so it is given no request."""
+    # The request read the utility before the snapshot began, and a save may have come between.
+    utility.refresh_from_db()
     report = fleet_review(user, utility)
     whose = Sources(user, utility).whose
     context = {
