@@ -17,10 +17,21 @@ from pypdf import PdfReader
 
 from exchange.models import Token
 from participants.models import User
+from participants.remembering import Version
 from tests.access.routes import EVERYONE, MAKER, NORTH, PARTIES, ROUTES, STAFF
 from tests.access.world import PRIVATE, RIVALS, SHARED, add_more, plant
 from tests.cast import client_of, create_cast
 from tests.support import filled
+
+# The routes that remember what they work out, or that fill the memory for others which do.
+REMEMBERING = ("home", "home_forecast", "home_spares", "review", "review_chart", "risk_chart", "report")
+# The tables that a request may change without calling `revise`, since nothing that is remembered reads them.
+NEVER_REMEMBERED = {
+    "exchange.import": "An upload changes no record until it is loaded.",
+    "exchange.savedmapping": "Only the import pages read it.",
+    "population.proposal": "It changes no record until it is accepted. The home page counts them afresh.",
+    "reports.savedreport": "It holds parameters, which are part of a remembered result's name.",
+}
 
 
 def route_names(patterns):
@@ -48,15 +59,22 @@ def contents(response):
 def stored():
     """Every row that a person could call a change. It is read after each write, so it does without the ORM."""
     incidental, quote = ("sessions.session", "contenttypes.contenttype", "auth.permission"), connection.ops.quote_name
-    found = []
+    found = {}
     with connection.cursor() as cursor:
         for meta in (model._meta for model in apps.get_models() if model._meta.label_lower not in incidental):
             columns = [
                 quote(each.column) for each in meta.concrete_fields if each.name not in ("last_used", "last_login")
             ]
             cursor.execute(f"SELECT {', '.join(columns)} FROM {quote(meta.db_table)} ORDER BY {quote(meta.pk.column)}")
-            found.append(cursor.fetchall())
+            found[meta.label_lower] = cursor.fetchall()
     return found
+
+
+def urls(world, name):
+    route = ROUTES[name]
+    named = [getattr(world, route.of).uid] if route.of else []
+    for more, query in product(route.more, route.queries):
+        yield f"{reverse(name, args=[*named, *more])}?{query}"
 
 
 class Walker:
@@ -69,10 +87,7 @@ class Walker:
             self.headers = {"Authorization": f"Bearer {Token.issue(User.objects.get(username=name), 'walk')}"}
 
     def urls(self, name):
-        route = ROUTES[name]
-        named = [getattr(self.world, route.of).uid] if route.of else []
-        for more, query in product(route.more, route.queries):
-            yield f"{reverse(name, args=[*named, *more])}?{query}"
+        return urls(self.world, name)
 
     def read(self, url):
         return self.client.get(url, headers=self.headers)
@@ -148,6 +163,19 @@ def world(planted, db, settings, tmp_path):
     return copy.deepcopy(world)
 
 
+def warm_the_memory(world, but):
+    """Let the staff, the owner and its rival read first. Most of this is still in memory from an earlier test."""
+    for person in ("analyst", "manager", "rival"):
+        if person == but:
+            continue
+        browser = client_of(person)
+        for name in REMEMBERING:
+            browser.get(next(urls(world, name)))
+        for url in urls(world, "report_download"):
+            if ".svg" in url:
+                browser.get(url)
+
+
 def walkers():
     """Each of the three ways to see records is walked on both databases. The other roles ask the same queries."""
     for person in sorted(EVERYONE):
@@ -158,6 +186,7 @@ def walkers():
 @pytest.mark.parametrize("person", list(walkers()))
 def test_the_walk(world, person):
     walker, seen = Walker(person, world), ""
+    warm_the_memory(world, but=person)
     before = stored()
     for name, route in ROUTES.items():
         for url in walker.urls(name):
@@ -168,14 +197,21 @@ def test_the_walk(world, person):
     # The words are there to be found, by those who may.
     assert (PRIVATE in seen, SHARED in seen) == (person in NORTH, person in NORTH | MAKER)
 
+    utility = User.objects.get(username="rival").organisation if person == "rival" else world.north
+    version = Version.read(utility.pk)
+    unrevised = {}
     for name, route in ROUTES.items():
         url = next(walker.urls(name))
         with transaction.atomic():
             walker.client = client_of(person)
             response = walker.write(name, url)
             walker.check(name, url, response, person in route.write)
-            assert (stored() != before) == (person in route.write and route.changes), f"{person} writing at {name}"
+            changed = {table for table, rows in stored().items() if rows != before[table]}
+            assert bool(changed) == (person in route.write and route.changes), f"{person} writing at {name}"
+            if (tables := changed - NEVER_REMEMBERED.keys()) and Version.read(utility.pk) == version:
+                unrevised[name] = tables
             transaction.set_rollback(True)
+    assert unrevised == {}, "These must call `revise` for the utility, or their tables belong in NEVER_REMEMBERED."
 
 
 @pytest.mark.slow
