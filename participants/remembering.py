@@ -80,4 +80,7 @@ def remembered(
 
 
 def slot_of(name: Hashable, user: User, utility: Organisation | None) -> Hashable:
-    return name, audience(user), utility.pk if utility else None
+    if utility is None or utility.pk == user.organisation_id:
+        # To its own members, a utility is all that they see.
+        return name, audience(user), None
+    return name, audience(user), utility.pk

@@ -32,9 +32,6 @@ class HeldLedger:
 
 def held_ledger(user: User, utility: Organisation | None) -> HeldLedger:
     """Return all the rows that the user sees, or those of one utility."""
-    if user.at_utility and utility and utility.pk == user.organisation_id:
-        # These are the same rows, so hold them once.
-        utility = None
     return remembered("ledger", user, utility, lambda: _load(user, utility), dated=False)
 
 
