@@ -11,13 +11,13 @@ from benchmarks import report_peers
 from benchmarks.report_peers import Duck, Figures, read_frames
 from benchmarks.timing import timed_after, timed_in_turns
 from core.memory import MEGABYTE, memory, size_of
+from failures.held_ledger import held_ledger
 from participants.models import User
 from population.dossier import open_dossiers
 from population.models import Unit
 from population.writing import save
 from reports.catalogue import CATALOGUE
 from reports.engine.tabulate import tabulate
-from reports.held_ledger import held_ledger
 from reports.result import Report
 
 PANDAS = {"example1": report_peers.pandas_example1, "example3": report_peers.pandas_example3}

@@ -3,8 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.db import connection
 from django.db.models import Aggregate, TextField
 from django.db.models.expressions import RawSQL
+
+# PostgreSQL reads more keys than this much faster from an array than from a list.
+MAX_LISTED_KEYS = 5000
 
 
 class Joined(Aggregate):
@@ -19,4 +23,7 @@ class Joined(Aggregate):
 
 def key_list(keys: Iterable[int]) -> RawSQL:
     """Return the right side of an `__in` lookup. For thousands of keys, Django's own takes longer than the query."""
-    return RawSQL(",".join(f"{key:d}" for key in keys) or "NULL", ())
+    texts = list(map("{:d}".format, keys))
+    if connection.vendor == "postgresql" and len(texts) > MAX_LISTED_KEYS:
+        return RawSQL("SELECT unnest(%s::bigint[])", ["{" + ",".join(texts) + "}"])
+    return RawSQL(",".join(texts) or "NULL", ())

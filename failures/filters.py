@@ -5,7 +5,8 @@ from django.db.models import Q, QuerySet
 
 from core.expressions import key_list
 from failures.choices import Answer, Cause, Disposition, Location, Reason
-from failures.count_status import COUNTS, failures_by_status
+from failures.count_status import counted
+from failures.held_ledger import held_ledger
 from failures.models import Concurrence, Event, Failure
 from participants.models import User
 from population.filters import UnitRecordFilter
@@ -72,6 +73,6 @@ class FailureFilter(UnitRecordFilter):
         return queryset.filter(ticks__item=name, ticks__code=value)
 
     def rated(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
-        counting = failures_by_status(queryset.order_by().values("pk"), Scope()).get(COUNTS, ())
-        in_the_rate = Q(pk__in=key_list(counting))
+        events = held_ledger(self.request.user, None).events
+        in_the_rate = Q(pk__in=key_list(events.failure[counted(events, Scope())].tolist()))
         return queryset.filter(in_the_rate if value == "yes" else ~in_the_rate)

@@ -14,9 +14,12 @@ class KeyPaginator(Paginator):
     """
 
     def __init__(
-        self, rows: QuerySet, per_page: int, counted: QuerySet | None = None, keys: list[int] | None = None
+        self, rows: QuerySet, per_page: int, counted: QuerySet | int | None = None, keys: list[int] | None = None
     ) -> None:
-        """`counted` is the same rows without the joins that only the columns need. `keys` gives them another order."""
+        """`counted` is the rows' number, or the same rows without the joins that only the columns need.
+
+        `keys` gives them an order that the database does not know.
+        """
         super().__init__(rows, per_page)
         self.rows = rows
         self.keys = rows.values_list("pk", flat=True) if keys is None else keys
@@ -28,6 +31,8 @@ class KeyPaginator(Paginator):
 
     @cached_property
     def count(self) -> int:
+        if isinstance(self.counted, int):
+            return self.counted
         return len(self.first_keys) if len(self.first_keys) < self.per_page else self.counted.count()
 
     def page(self, number: Any) -> Page:

@@ -44,7 +44,7 @@ def paged_table(
     request: Request,
     table_class: Callable[..., django_tables2.Table],
     rows: QuerySet,
-    counted: QuerySet | None = None,
+    counted: QuerySet | int | None = None,
     computed: Mapping[str, Mapping[int, float]] | None = None,
 ) -> django_tables2.Table:
     """Sorted and paged as the URL asks, without the column that would only name the user's own organisation.

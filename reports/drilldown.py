@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from core.arrays import sums_by
 from core.expressions import key_list
 from core.snapshot import read_snapshot
+from failures.held_ledger import Rows
 from failures.models import Failure
 from population.counting import clock
 from population.models import Unit
@@ -19,7 +20,6 @@ from reports.dimensions import AGREEMENT, DIMENSIONS, DOWNTIME, FIVE_YEAR_AGES, 
 from reports.dimensions.outcomes import SEVERITY
 from reports.dimensions.own import own_dimension, report_columns
 from reports.engine.grouping import group_rows
-from reports.held_ledger import Rows
 from reports.left_out import NO_LOSS, undated_units
 from reports.selection import Selection
 
@@ -45,6 +45,8 @@ class Drilldown:
     labels: list[str]
     units: QuerySet
     failures: QuerySet
+    unit_count: int
+    failure_count: int
     # It decides which of the failures are shown as in the rate.
     scope: Scope
     # The years that each unit adds to the figure, by its key. None if the figure is no sum of service.
@@ -61,6 +63,7 @@ class Drilldown:
     ) -> "Drilldown":
         """List records by their keys. `ticks` has the service of those units that have any."""
         unit_keys = {int(key) for key in units}
+        failure_keys = {int(key) for key in failures}
         years = None
         if ticks is not None:
             unit_keys |= ticks.keys()
@@ -68,7 +71,9 @@ class Drilldown:
         return cls(
             labels,
             Unit.objects.for_list(selection.user).filter(pk__in=key_list(unit_keys)),
-            Failure.objects.for_list(selection.user).filter(pk__in=key_list(failures)),
+            Failure.objects.for_list(selection.user).filter(pk__in=key_list(failure_keys)),
+            len(unit_keys),
+            len(failure_keys),
             selection.scope,
             years,
         )

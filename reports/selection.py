@@ -16,6 +16,7 @@ from core.expressions import key_list
 from core.snapshot import read_snapshot
 from failures import count_status
 from failures.choices import Reason
+from failures.held_ledger import Rows, held_arrays, held_ledger
 from failures.models import Event, Failure
 from participants.models import Organisation, User
 from participants.visibility import if_shared
@@ -24,7 +25,6 @@ from population.ledger_columns import Events, Service, Stretches
 from population.models import Installation, Position, Stretch
 from population.omissions import Omission
 from population.scope import Scope
-from reports.held_ledger import Rows, held_arrays, held_ledger
 
 
 @dataclass(frozen=True)

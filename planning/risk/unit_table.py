@@ -11,6 +11,7 @@ from django.utils import timezone
 from numpy.typing import NDArray
 
 from core.arrays import MISSING, fetch_arrays, or_missing
+from failures.held_ledger import held_ledger
 from lifestats.condition import Units
 from participants.models import Organisation, User
 from planning.condition.choices import Stress
@@ -22,7 +23,6 @@ from population.choices import Maintenance
 from population.counting import clock
 from population.models import Unit
 from population.unit_names import UnitName, names_of
-from reports.held_ledger import held_ledger
 
 RED = STATES.index("red")
 UNTESTED = -1

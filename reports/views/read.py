@@ -117,19 +117,23 @@ def records_page(
 ) -> HttpResponse:
     show_units = request.GET.get("show") != "failures"
     if not show_units:
-        table = paged_table(request, partial(FailureTable, scope=drilldown.scope), drilldown.failures)
+        table = paged_table(
+            request, partial(FailureTable, scope=drilldown.scope), drilldown.failures, drilldown.failure_count
+        )
     elif drilldown.service_years is None:
-        table = paged_table(request, UnitTable, drilldown.units)
+        table = paged_table(request, UnitTable, drilldown.units, drilldown.unit_count)
     else:
-        table = paged_table(request, ServiceTable, drilldown.units, computed={"service": drilldown.service_years})
+        table = paged_table(
+            request, ServiceTable, drilldown.units, drilldown.unit_count, computed={"service": drilldown.service_years}
+        )
     context = {
         "title": title,
         "back": back,
         "labels": drilldown.labels,
         "stated": stated,
         "show_units": show_units,
-        "unit_count": drilldown.units.count(),
-        "failure_count": drilldown.failures.count(),
+        "unit_count": drilldown.unit_count,
+        "failure_count": drilldown.failure_count,
         "table": table,
     }
     return render(request, "reports/records.html", context)

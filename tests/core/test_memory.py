@@ -13,8 +13,10 @@ import numpy as np
 import pytest
 
 from core.arrays import matches
+from core.expressions import key_list
 from core.fingerprint import call_once, fingerprint
 from core.memory import Memory, memory, size_of
+from participants.models import Organisation
 
 THIRD_OF_A_MEGABYTE = 330_000
 
@@ -130,3 +132,9 @@ def test_threads_that_ask_at_once_share_one_calculation_for_each_input():
 
 def test_an_input_with_no_fingerprint_is_calculated_every_time():
     assert [call_once(slow_sum, iter(numbers)) for numbers in ([1], [2])] == [1, 2]
+
+
+@pytest.mark.parametrize("count", [0, 3, 40_000])
+def test_a_list_of_keys_finds_its_rows_however_long_it_is(cast, count):
+    keys = [cast.north.pk, *range(10**9, 10**9 + count)][:count]
+    assert list(Organisation.objects.filter(pk__in=key_list(keys))) == ([cast.north] if count else [])

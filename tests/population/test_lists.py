@@ -165,6 +165,8 @@ def test_more_records_take_no_more_queries(engineer):
     add(range(2))
     few = counts()
     # Half of the home page’s queries are the data quality checks, which run only after a record has changed.
-    assert all(count <= most for count, most in zip(few, [73, 11, 13, 13, 10, 57, 22, 47], strict=True)), str(few)
+    # Inside a test's transaction, PostgreSQL also reads the version again after each result that it remembers.
+    home = 70 if connection.vendor == "sqlite" else 81
+    assert all(count <= most for count, most in zip(few, [home, 11, 13, 15, 10, 57, 14, 50], strict=True)), str(few)
     add(range(2, 12))
     assert counts() == few

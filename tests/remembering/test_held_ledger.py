@@ -8,10 +8,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from core.memory import memory
+from failures.held_ledger import held_ledger
 from participants.models import Revision
 from population.ledger_columns import Stretches
 from reports.catalogue import CATALOGUE
-from reports.held_ledger import held_ledger
 from tests.support import load, submit, unit
 
 
