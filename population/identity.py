@@ -22,7 +22,7 @@ PENDING_NOTICE = (
 )
 # The conditions of the partial indexes on identity. A query must repeat a condition to use its index.
 COMPLETE = Q(withdrawn=False, known_as="")
-PROVISIONAL = Q(withdrawn=False) & ~Q(known_as="")
+PROVISIONAL = Q(withdrawn=False, assumed=False) & ~Q(known_as="")
 
 
 def maker_named(name: str) -> Organisation:
@@ -87,7 +87,7 @@ def _why_restore(withdrawn: Unit) -> str | None:
 
 
 def _provisional_twins(dossiers: Sequence[Dossier]) -> Iterator[Problem]:
-    units = [dossier.unit for dossier in dossiers if dossier.unit.known_as]
+    units = [dossier.unit for dossier in dossiers if dossier.unit.known_as and not dossier.unit.assumed]
     stored = Unit.objects.filter(
         PROVISIONAL, utility__in={unit.utility_id for unit in units}, known_as__in=[unit.known_as for unit in units]
     )

@@ -31,6 +31,8 @@ class Stay:
     in_service: PartialDate
     removed: PartialDate | None = None
     observed_from: PartialDate | None = None
+    # True if the unit was there before `in_service`, which then says nothing of its age (rule 16).
+    start_assumed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +101,7 @@ class Placement:
 
 @dataclass(frozen=True, slots=True)
 class Ledger:
+    # The first in-service date. None if there is none, or if it is only assumed.
     born: PartialDate | None = None
     spans: list[Span] = field(default_factory=list)
     placements: dict[Hashable, Placement] = field(default_factory=dict)

@@ -9,7 +9,8 @@ from itertools import pairwise
 from population.counting import clock
 from population.counting.belonging import ended_by_failures, locate
 from population.counting.deenergized import Interval, long_spans
-from population.counting.facts import Exclusion, Interruption, Ledger, Life, Logged, Pause, Placement, Span, Stay
+from population.counting.facts import Exclusion, Fact, Interruption, Ledger, Life, Logged, Pause, Placement, Span, Stay
+from tabular.partial_date import PartialDate
 
 
 def build_ledger(life: Life) -> Ledger:
@@ -22,7 +23,6 @@ def build_ledger(life: Life) -> Ledger:
     whole_life = [*life.facts, *life.elsewhere]
     untankings = (fact.date for fact in whole_life if isinstance(fact, Interruption) and fact.untanked)
     untanked = min(map(clock.tick, untankings), default=clock.FOREVER)
-    starts = (fact.in_service for fact in whole_life if isinstance(fact, Stay))
 
     spans: list[Span] = []
     for index, (stay, (start, end)) in enumerate(zip(stays, bounds, strict=True)):
@@ -30,12 +30,17 @@ def build_ledger(life: Life) -> Ledger:
         reach = bounds[index + 1][0] if index + 1 < len(stays) else end
         spans += _spans(stay, start, end, reach, excluded, untanked, life.exclusions)
     return Ledger(
-        born=min(starts, key=clock.tick) if stays else None,
+        born=_born(whole_life) if stays else None,
         spans=spans,
         placements={event.key: _place(event, stays, untanked, life.exclusions) for event in interruptions},
         ends={stay.key: stay.removed for stay in stays},
         stays=stays,
     )
+
+
+def _born(facts: Sequence[Fact]) -> PartialDate | None:
+    first = min((fact for fact in facts if isinstance(fact, Stay)), key=lambda stay: clock.tick(stay.in_service))
+    return None if first.start_assumed else first.in_service
 
 
 def _bounds(stays: Sequence[Stay]) -> list[Interval]:

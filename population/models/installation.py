@@ -65,6 +65,10 @@ class Installation(UnitRecord):
     in_service = fields.DateField(
         "In-service date", number="25", help_text="When it was energized. Service counts from here."
     )
+    in_service_assumed = fields.FlagField(
+        "In service since before this date",
+        help_text="The real in-service date is unknown. Service counts from the date given, but the unit has no age.",
+    )
     fluid_processing = fields.ChoiceField(
         "Fluid field processed", number="26", choices=c.FluidProcessing, help_text="During installation."
     )
@@ -77,6 +81,9 @@ class Installation(UnitRecord):
 
     removed = fields.DateField(
         "Removed from service date", number="29", help_text="Leave this empty while it is in service."
+    )
+    removed_assumed = fields.FlagField(
+        "Removal date is assumed", help_text="It had left by this date, but the real date is unknown."
     )
 
     # The station without case, for grouping.
@@ -123,7 +130,9 @@ class Installation(UnitRecord):
         return [name for name in ("in_service", "observed_from", "removed") if name in self.kept]
 
     def fact(self) -> Stay | None:
-        return Stay(self.uid, self.in_service, self.removed, self.observed_from) if self.in_service else None
+        if self.in_service is None:
+            return None
+        return Stay(self.uid, self.in_service, self.removed, self.observed_from, self.in_service_assumed)
 
     def errors(self, today: date) -> Iterator[Problem]:
         yield from super().errors(today)

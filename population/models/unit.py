@@ -175,6 +175,10 @@ class Unit(RecordWithExtras):
     out_of_scope = fields.FlagField(
         "Out of scope", help_text="Mobile, dry-type, furnace, distribution or the like. Left out of rates."
     )
+    assumed = fields.FlagField(
+        "Earlier unit, with assumed ratings",
+        help_text="It stood at a position before any unit on record. Giving its maker and serial clears this.",
+    )
     h_kv_line_to_line = fields.FlagField(
         "H voltage is line to line", help_text="Only for a single-phase unit whose kV could be taken as line to ground."
     )
@@ -237,7 +241,8 @@ class Unit(RecordWithExtras):
             ),
             models.UniqueConstraint(
                 fields=["utility", "known_as"],
-                condition=models.Q(withdrawn=False) & ~models.Q(known_as=""),
+                # Several earlier units may have stood at one position, and every station may have its own T1.
+                condition=models.Q(withdrawn=False, assumed=False) & ~models.Q(known_as=""),
                 name="provisional_identity",
             ),
             models.CheckConstraint(
@@ -301,6 +306,7 @@ class Unit(RecordWithExtras):
     def set_derived_fields(self) -> None:
         if self.manufacturer and self.serial:
             self.known_as = ""
+            self.assumed = False
         self.serial_key = serial_key(self.serial)
         self.serial_likeness = fold(self.serial).lstrip("0")
         self.made_at = clock.tick(self.manufactured) if self.manufactured else None
