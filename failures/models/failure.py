@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 
 DAYS = Number(0, 20_000, "days")
 OUTSIDE_REPAIRERS = (RepairedBy.OTHER_MANUFACTURER, RepairedBy.CONTRACTOR)
+ENDS_SERVICE = (Disposition.SCRAPPED, Disposition.USE_AS_SPARE)
 
 
 class FailureQuerySet(SharedRecordQuerySet["Failure"]):
@@ -143,6 +144,7 @@ class Failure(UnitRecord):
 
     date_item = "failure_date"
     time_item = "failure_time"
+    may_end_service = models.Q(disposition__in=ENDS_SERVICE)
     layout = ModelLayout(
         Heading("What happened", "failure_date"),
         Heading("What was done", "disposition"),
@@ -215,7 +217,7 @@ class Failure(UnitRecord):
     @property
     def ends_service(self) -> bool:
         """Whether the disposition ends the installation (counting rule 2)."""
-        return self.disposition in (Disposition.SCRAPPED, Disposition.USE_AS_SPARE)
+        return self.disposition in ENDS_SERVICE
 
     @property
     def repaired_off_site(self) -> bool:

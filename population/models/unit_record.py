@@ -62,6 +62,8 @@ class UnitRecord(RecordWithExtras):
     time_item: ClassVar[str] = ""
     # True if a unit may have thousands. A dossier then reads only those that it is asked for, and `stored_facts`.
     numerous: ClassVar[bool] = False
+    # A condition for the records of this kind whose `fact` may end an installation, if any can (counting rule 2).
+    may_end_service: ClassVar[models.Q | None] = None
 
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
 
