@@ -182,6 +182,13 @@ class Dossier:
         for name, value in columns.items():
             setattr(self.unit, name, value)
 
+    def note_move(self, record: UnitRecord, source: Unit) -> None:
+        """Put it in the history that a record has come from another unit. `population.moving` does the moving."""
+        edit = self._edit(record)
+        edit.occasion = Action.CHANGED
+        edit.moved_from = source.uid
+        edit.seen_by_id = source.seen_by_id
+
     def apply_implied_edits(self) -> None:
         """Make the further edits that follow from those made so far."""
         for model in numerous_kinds():

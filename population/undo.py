@@ -10,9 +10,11 @@ from django.apps import apps
 from participants.models import Action, Change, User
 from population.dossier import Dossier
 from population.identity import with_maker
-from population.models import Unit
+from population.models import Installation, Unit
+from population.moving import move_records, moves_back
 from population.writing import save
 from records.extras import read_snapshot_values
+from records.storage import MOVED
 
 
 class CannotUndoError(Exception):
@@ -27,6 +29,15 @@ def subjects_of(batch: UUID) -> list[UUID]:
 def is_reverted(record: Any) -> bool:
     """Whether an undo restores this record. A question that was reopened stays open: only the maker can answer it."""
     return isinstance(record, Unit) or bool(record.date_item)
+
+
+def return_moved(batch: UUID, actor: User, source: str) -> None:
+    """Give the records that a batch moved back to their units. Do this before `revert` deletes the units it added."""
+    moves = moves_back(batch)
+    if moves is None:
+        raise CannotUndoError("It cannot be undone, because a unit whose records it moved has been deleted since.")
+    if moves:
+        move_records(actor, moves, source, batch)
 
 
 def revert(batch: UUID, actor: User, dossiers: Sequence[Dossier], source: str) -> None:
@@ -44,8 +55,11 @@ def revert(batch: UUID, actor: User, dossiers: Sequence[Dossier], source: str) -
                 dossier.set_withdrawn(record, True)
         elif is_reverted(record):
             locked = {} if record is dossier.unit else record.read_only_items(dossier)
-            written = {name: change.before.get(name, "") for name in change.before | change.after if name not in locked}
-            dossier.put(record, with_maker(read_snapshot_values(record.layout, written)))
+            names = (change.before | change.after).keys() - {MOVED, *locked}
+            values = read_snapshot_values(record.layout, {name: change.before.get(name, "") for name in names})
+            if isinstance(record, Installation):
+                values = record.assumptions | values
+            dossier.put(record, with_maker(values))
     for dossier in dossiers:
         if not (dossier.unit.manufacturer and dossier.unit.serial):
             dossier.unit.known_as = dossier.user_id or dossier.unit.known_as

@@ -13,6 +13,9 @@ from participants.models import Action, Change, User
 from records.bulk_insert import insert, insert_rows
 from records.models import Record
 
+# In the history of a record that was given to another unit: the name under which the two units' uids stand.
+MOVED = "unit"
+
 
 @dataclass
 class Edit:
@@ -25,6 +28,8 @@ class Edit:
     seen_by_id: int | None = None
     # Set where something other than an item has changed.
     occasion: Action | None = None
+    # The subject that the record has just left, if it has moved.
+    moved_from: UUID | None = None
     is_new: bool = field(init=False)
     before: dict[str, str] = field(init=False)
     was_withdrawn: bool = field(init=False)
@@ -82,9 +87,14 @@ def _write_ticks(model: type[Record], edits: Sequence[Edit]) -> None:
 
 
 def _history(edit: Edit, actor: User, source: str, batch: UUID | None, now: datetime) -> Change:
+    before = edit.before
+    after = edit.record.full_snapshot()
+    if edit.moved_from:
+        before = before | {MOVED: str(edit.moved_from)}
+        after = after | {MOVED: str(edit.subject)}
     return Change.between(
-        edit.before,
-        edit.record.full_snapshot(),
+        before,
+        after,
         actor,
         subject=edit.subject,
         record=edit.record.uid,

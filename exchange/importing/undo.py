@@ -16,7 +16,7 @@ from population.ledger_sync import CHUNK
 from population.models import BulkEdit, Unit
 from population.own_columns import drop_unused_headings
 from population.undo import CannotUndoError as CannotUndoError
-from population.undo import revert, subjects_of
+from population.undo import return_moved, revert, subjects_of
 from records.exceptions import RefusedError
 
 
@@ -25,6 +25,8 @@ def undo(job: Import, actor: User, progress: Callable[[int], object] = int) -> N
     """Changed records get their old values back. Created ones are deleted; the history keeps what they held."""
     if Import.objects.select_for_update().get(pk=job.pk).stage not in (Stage.LOADED, Stage.UNDOING):
         raise CannotUndoError("This import is not loaded, so there is nothing to undo.")
+    if job.kind == Import.EARLIER:
+        _return_moved(job, actor)
     subjects = subjects_of(job.uid)
     makers: set[int] = set()
     for start in range(0, len(subjects), CHUNK):
@@ -45,6 +47,14 @@ def undo(job: Import, actor: User, progress: Callable[[int], object] = int) -> N
     drop_unused_headings(job.utility_id)
     forget_missed_rows(job)
     Import.objects.filter(pk=job.pk).update(stage=Stage.UNDONE, error="")
+
+
+def _return_moved(job: Import, actor: User) -> None:
+    _refuse_if_changed(job, subjects_of(job.uid))
+    try:
+        return_moved(job.uid, actor, f"undoing {job.filename}")
+    except RefusedError as error:
+        raise CannotUndoError(f"It cannot be undone, because its records no longer fit their units. {error}") from None
 
 
 def _refuse_if_changed(job: Import, subjects: Sequence[UUID]) -> None:

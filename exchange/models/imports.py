@@ -42,6 +42,9 @@ class ImportQuerySet(VisibleQuerySet["Import"]):
 class Import(models.Model):
     """One file on its way in. Its `uid` is the `batch` of every change that it makes."""
 
+    # The `kind` of an addition of earlier units. It has no file, but is listed and undone like an import.
+    EARLIER = "earlier"
+
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     utility = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

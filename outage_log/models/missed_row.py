@@ -3,13 +3,18 @@ from typing import ClassVar, Self
 
 from django.db import models, transaction
 
+from core.fields import PartialDateField
 from participants.models import Organisation, revise
 from participants.visibility import VisibleQuerySet
 
 
 class MissedRowQuerySet(VisibleQuerySet["MissedRow"]):
     def open(self) -> Self:
-        return self.filter(followed_by=None, dismissed=False)
+        return self.filter(followed_by=None, dismissed=False, may_count=True)
+
+    def waiting_for_unit(self) -> Self:
+        """The rows that lack only their unit. Adding it as an earlier unit loads them."""
+        return self.filter(followed_by=None, dismissed=False).exclude(date=None)
 
     @transaction.atomic
     def dismiss(self) -> int:
@@ -42,5 +47,15 @@ class MissedRow(models.Model):
     named = models.TextField()
     note = models.TextField()
     dismissed = models.BooleanField(default=False)
+    # False for a row, such as planned work, that is kept only because it shows that an earlier unit was there.
+    may_count = models.BooleanField(default=True)
+
+    # The rest is filled only for a sound row whose unit was not found: whom it names, its date and its record's items.
+    station = models.TextField(default="")
+    user_id = models.TextField(default="")
+    manufacturer = models.TextField(default="")
+    serial = models.TextField(default="")
+    date = PartialDateField(null=True)
+    items = models.JSONField(default=dict)
 
     objects: ClassVar = MissedRowQuerySet.as_manager()

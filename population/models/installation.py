@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -22,6 +22,9 @@ from tabular.partial_date import PartialDate
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
+
+# Each date that may be assumed, and the item that marks it so.
+ASSUMED_MARKS = {"in_service": "in_service_assumed", "removed": "removed_assumed"}
 
 
 def date_order(in_service: PartialDate | None, removed: PartialDate | None) -> tuple[Any, ...]:
@@ -116,6 +119,19 @@ class Installation(UnitRecord):
     @property
     def order(self) -> tuple[Any, ...]:
         return date_order(self.in_service, self.removed)
+
+    @property
+    def assumptions(self) -> dict[str, Any]:
+        """The items that say which of its dates are assumed."""
+        return {mark: getattr(self, mark) for mark in ASSUMED_MARKS.values()}
+
+    def assign(self, values: Mapping[str, Any]) -> None:
+        """A new date is a real one, unless it comes with its mark. No date is not an assumed one either."""
+        changed = [name for name in ASSUMED_MARKS if values.get(name, getattr(self, name)) != getattr(self, name)]
+        super().assign({**dict.fromkeys(map(ASSUMED_MARKS.__getitem__, changed), False), **values})
+        for name, mark in ASSUMED_MARKS.items():
+            if getattr(self, name) is None:
+                setattr(self, mark, False)
 
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:

@@ -12,7 +12,7 @@ from population.counting.facts import Fact
 from population.models.unit import Unit
 from records.exceptions import Problem
 from records.extras import KEPT, RecordWithExtras
-from records.storage import Edit
+from records.storage import MOVED, Edit
 
 if TYPE_CHECKING:
     from population.dossier import Dossier
@@ -80,6 +80,13 @@ class UnitRecord(RecordWithExtras):
 
     def get_absolute_url(self) -> str:
         return f"{self.unit.get_absolute_url()}#r-{self.uid}"
+
+    @classmethod
+    def differences(cls, texts: Mapping[str, tuple[str, str]]) -> list[tuple[str, str, str]]:
+        rows = super().differences(texts)
+        if MOVED in texts:
+            rows.append(("Belongs to", "Another unit of this position", "The unit that stood there on its date"))
+        return rows
 
     @classmethod
     def needed_by_every_save(cls) -> bool:
