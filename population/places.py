@@ -103,12 +103,14 @@ def tenures(
     Withdrawn units and installations have none. It takes at most three queries.
     """
     installations = Installation.objects.live().filter(unit__utility=utility_id)
+    there = installations
     if places is not None:
         places = set(places)
         stations = {place.station for place in places}
+        there = there.filter(user_id__in={place.user_id for place in places})
     if stations is not None:
         stations = set(stations)
-        there = installations.filter(station__in=spellings(utility_id, stations))
+        there = there.filter(station__in=_spellings(there, stations))
         # A failure may belong to a unit's stay elsewhere, so each unit is read whole.
         installations = installations.filter(unit__in=there.values("unit"))
 
@@ -125,9 +127,8 @@ def tenures(
     return sorted(stays, key=lambda stay: stay.order)
 
 
-def spellings(utility_id: int, stations: Collection[str]) -> list[str]:
-    """Return every way in which a utility has written the stations that have these keys."""
-    installations = Installation.objects.live().filter(unit__utility=utility_id)
+def _spellings(installations: QuerySet[Installation], stations: Collection[str]) -> list[str]:
+    """Return every way in which these installations write the stations that have these keys."""
     written = installations.order_by().values_list("station", flat=True).distinct()
     return [station for station in written if station_key(station) in stations]
 
@@ -149,6 +150,11 @@ def overlap(one: Tenure, other: Tenure) -> bool:
 def is_bank(stays: Collection[Tenure]) -> bool:
     """Whether units that stand together at one place are a bank: there are several, and all are single-phase."""
     return len(stays) > 1 and all(stay.phases == Phases.SINGLE for stay in stays)
+
+
+def clash(one: Tenure, other: Tenure) -> bool:
+    """Whether two units are on record at one place at one time, although they are no bank."""
+    return one.unit_id != other.unit_id and not is_bank((one, other)) and overlap(one, other)
 
 
 def companions(stay: Tenure, at_place: Iterable[Tenure]) -> list[Tenure]:

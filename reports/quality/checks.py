@@ -9,11 +9,12 @@ from django.db.models import TextChoices
 from core import digits
 from core.wording import listed
 from outage_log.models.missed_row import MissedRowQuerySet
-from reports.quality import dates, kept, outages, units, years
+from reports.quality import dates, kept, outages, positions, units, years
 from reports.quality.fleet import CheckedFleet, Suspect
 
 # A finding that can move the rate is serious from this share of the failures or the service.
 SERIOUS = 0.2
+EARLIER_UNITS = ("See the earlier units on offer", "earlier_units")
 
 
 class Bias(TextChoices):
@@ -39,6 +40,8 @@ class Check:
     missing: bool = False
     # The route of a page that lists its records better than the usual one.
     page: str = ""
+    # The label and route of a page that mends many of its records at once.
+    shortcut: tuple[str, str] | None = None
     # For a check that lists a file's rows, which no form can correct: finds those rows, so that they can be dismissed.
     rows: Callable[[CheckedFleet], MissedRowQuerySet] | None = None
 
@@ -87,7 +90,8 @@ CHECKS = {check.name: check for check in (
     Check("outside-installation", "Forced outages outside any installation", outages.outside_installations, "report",
           Bias.LOW,
           "The unit was not in service on that date, by its Form 1, so the failure is left out.",
-          "Correct the failure date, or add or correct the installation.", missing=True),
+          "If another unit stood there then, add it as an earlier unit. Otherwise correct the failure date, or add or "
+          "correct the installation.", missing=True, shortcut=EARLIER_UNITS),
     Check("rows-not-loaded", "Possible forced outages that were not loaded", outages.not_loaded, "row", Bias.LOW,
           "An import refused these rows, or found no unit for them. They are not planned outages, and may be failures.",
           "Correct the file or the register, and load the file again. Dismiss a row that is no failure of a "
@@ -113,6 +117,15 @@ CHECKS = {check.name: check for check in (
     Check("duplicate-units", "Likely duplicate units", units.duplicate_units, "unit", Bias.LOW,
           "A unit entered twice gives its service twice, and usually its failures once.",
           "Correct the serial, or enter its failures on the other record and withdraw this one."),
+    Check("shared-position", "Two units at one position at the same time", positions.shared_positions,
+          "installation", Bias.LOW,
+          "A replaced unit that was never removed goes on earning service beside its successor, and cannot fail.",
+          "Give the older unit its removal date, or correct a station or user ID. If the units are a bank, give each "
+          "one’s number of phases as single-phase."),
+    Check("assumed-removal", "Removal dates that are assumed", positions.assumed_removals, "installation", Bias.LOW,
+          "The unit had left by that date, perhaps long before. If it left because it failed, that may be missing too.",
+          "Give the real date and untick “Removal date is assumed”. If the unit failed, report that.",
+          estimate="half a year for each date"),
     Check("duplicate-makers", "Likely duplicate manufacturers", units.duplicate_makers, "unit", Bias.BREAKDOWNS,
           "One manufacturer’s failures and service are split between two rows.",
           "Correct the name on each unit. An admin can merge the two names in one step."),
@@ -120,8 +133,10 @@ CHECKS = {check.name: check for check in (
           "These units fall under “Not stated” in Example 1, and are missing from their own class.",
           "Give the H winding’s line-to-line kV."),
     Check("provisional", "Provisional units", units.provisional, "unit", Bias.BREAKDOWNS,
-          "They count, but may be missing from their manufacturer’s rate, and a duplicate is hard to spot.",
-          "Give the manufacturer and serial number from the nameplate."),
+          "They count, but may be missing from their manufacturer’s rate, and a duplicate is hard to spot. An earlier "
+          "unit, which stood at a position before any unit on record, also has no age.",
+          "Give the manufacturer and serial number from the nameplate. For an earlier unit, look in an older register, "
+          "and give its in-service date too."),
 )}
 # fmt: on
 

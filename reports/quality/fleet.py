@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet, TextField
+from django.db.models import Case, Q, QuerySet, TextField, Value, When
 from django.db.models.functions import Cast
 
 from core.arrays import sums_by
@@ -30,6 +30,7 @@ DATE_ITEMS: dict[Any, tuple[str, ...]] = {
     Deenergization: ("deenergized", "reenergized"),
     Failure: ("failure_date",),
 }
+ASSUMED = "assumed"
 
 
 class Suspect(NamedTuple):
@@ -90,14 +91,18 @@ class CheckedFleet:
         return model.objects.filter(withdrawn=False, unit__in=units if whole_pool else ReadFirst(units))
 
     def dates(self, model: Any, item: str) -> list[Dated]:
-        """Return one of the `DATE_ITEMS` of each record. Several checks need them, so each table is read once."""
+        """Return one of the `DATE_ITEMS` of each record. Several checks need them, so each table is read once.
+
+        A date that is marked as assumed is left out. Nobody claims that it is right, so it cannot be suspicious.
+        """
         if (model, item) not in self._dates:
             items = DATE_ITEMS[model]
             owners = self._owners
-            stored = self.records(model).values_list("pk", "unit", *(Cast(name, TextField()) for name in items))
+            stored = self.records(model).values_list("pk", "unit", *(_stated(model, name) for name in items))
             rows = sorted(row for row in stored if row[1] in owners)
             for place, name in enumerate(items, 2):
-                self._dates[model, name] = [Dated(row[0], row[1], owners[row[1]], row[place] or "") for row in rows]
+                stated = (row for row in rows if row[place] != ASSUMED)
+                self._dates[model, name] = [Dated(row[0], row[1], owners[row[1]], row[place] or "") for row in stated]
         return self._dates[model, item]
 
     @cached_property
@@ -145,6 +150,15 @@ class CheckedFleet:
             return sum(self.scope.counted_ticks(dossier.unit.utility_id, span.start, span.end) for span in spans)
 
         return clock.years(counted(with_days(failure, dossier, days)) - counted(dossier.facts()))
+
+
+def _stated(model: Any, item: str) -> Cast | Case:
+    """Return an expression for a date as text, or for `ASSUMED` if it is marked so."""
+    text = Cast(item, TextField())
+    if model is not Installation:
+        return text
+    is_assumed = Q(**{f"{item}_assumed": True, f"{item}__isnull": False})
+    return Case(When(is_assumed, then=Value(ASSUMED)), default=text, output_field=TextField())
 
 
 def missed_rows(user: User, utility: Organisation | None) -> MissedRowQuerySet:

@@ -22,6 +22,10 @@ WORDS = {
         "row of an imported file may be a forced outage, but was not loaded",
         "rows of imported files may be forced outages, but were not loaded",
     ),
+    "shared-position": (
+        "unit is on record at a position together with a later one, so its service may be counted too long",
+        "units are on record at a position together with a later one, so their service may be counted too long",
+    ),
     "duplicate-failures": ("forced outage may be counted twice", "forced outages may be counted twice"),
 }
 

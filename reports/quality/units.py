@@ -25,8 +25,13 @@ def without_kv(fleet: CheckedFleet) -> Iterator[Suspect]:
 
 
 def provisional(fleet: CheckedFleet) -> Iterator[Suspect]:
-    for pk, maker, serial in fleet.units.exclude(known_as="").values_list("pk", "manufacturer", "serial"):
-        if maker:
+    units = fleet.units.exclude(known_as="")
+    for pk, maker, serial, is_earlier in units.values_list("pk", "manufacturer", "serial", "assumed"):
+        if is_earlier:
+            yield fleet.whole_unit(
+                pk, "An earlier unit, whose ratings are assumed.", "serial" if maker else "manufacturer"
+            )
+        elif maker:
             yield fleet.whole_unit(pk, "No serial number.", "serial")
         elif serial:
             yield fleet.whole_unit(pk, "No manufacturer.", "manufacturer")
@@ -87,7 +92,7 @@ def _may_be_one(unit: Any, other: Any) -> bool:
 def _provisional_doubles(fleet: CheckedFleet) -> Iterator[tuple[int, str]]:
     place = {name: OuterRef(name) for name in ("unit__utility", "user_id", "station_key", "in_service")}
     identified = Installation.objects.visible_to(fleet.user).live().filter(unit__known_as="", **place)
-    doubles = fleet.records(Installation, ~Q(known_as="")).filter(Exists(identified))
+    doubles = fleet.records(Installation, ~Q(known_as=""), Q(assumed=False)).filter(Exists(identified))
     for pk in doubles.values_list("unit", flat=True):
         yield pk, "A unit with a serial has the same station, user ID and in-service date."
 
