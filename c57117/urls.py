@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from c57117.views import health, home, manual, search
+from c57117.views import health, home, manual, search, station
 
 handler500 = health.failed
 
@@ -9,6 +9,7 @@ urlpatterns = [
     path("home/forecast/", home.forecast, name="home_forecast"),
     path("home/spares/", home.spares, name="home_spares"),
     path("search/", search.search, name="search"),
+    path("stations/<uuid:uid>/", station.station, name="station"),
     path("health/", health.health, name="health"),
     path("manual/", manual.manual, name="manual"),
     path("manual/<slug:name>/", manual.manual, name="manual_page"),

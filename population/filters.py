@@ -1,12 +1,12 @@
 """Search and filters for the lists of units and their records."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import Case, OuterRef, Q, QuerySet, Subquery, TextField, When
 
 from participants.models import Kind
 from population.choices import Application, TransformerType
@@ -14,7 +14,7 @@ from population.counting.voltage import ansi_bands
 from population.expressions import NOT_STATED, OTHER, voltage_class
 from population.models import State, Unit
 from population.own_columns import Column, column_named, columns_of
-from population.search import Search, among
+from population.search import Search, among, at_place
 from records.extras import MAX_OWN_TEXT_LENGTH, OWN
 from records.filters import MonthFilter, OrganisationFilter, RecordFilter
 from records.items import Item
@@ -111,6 +111,22 @@ class UnitFilter(OwnColumnsFilter):
 
     def matching_current(self, word: str) -> Q:
         return self.searching.of_units(word, where_they_are=True)
+
+    def having_all(self, queryset: QuerySet, words: Sequence[str], matching: Callable[[str], Q]) -> QuerySet:
+        """Also find a unit by a position that it has left, which its row then has as `formerly_at`.
+
+        The words must fit one position. A unit that went from Elm T1 to Oak T2 was never Elm T2.
+        """
+        former = self.searching.former_installations(words)
+        if self.form.cleaned_data.get("withdrawn") or not former.exists():
+            return super().having_all(queryset, words, matching)
+        for word in words:
+            units = Unit.objects.filter(self.having(word, self.searching.of_units))
+            former = former.filter(at_place(word) | Q(unit__in=units.values("pk")))
+        today = Q(*(self.having(word, matching) for word in words))
+        latest = former.filter(unit=OuterRef("pk")).order_by("-pk").values("shown_name")[:1]
+        formerly_at = Case(When(today, then=None), default=Subquery(latest), output_field=TextField())
+        return queryset.filter(today | among("pk", former, "unit")).annotate(formerly_at=formerly_at)
 
     def in_class(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.alias(voltage_class=voltage_class(ansi_bands(), "h_kv")).filter(voltage_class=value)

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet, TextField, Value
+from django.db.models.functions import Concat, Trim
 
 from participants.models import Organisation, User
-from participants.visibility import VisibleQuerySet, if_shared
-from population.models import Position, SearchText, Unit
-from tabular.words import fold
+from participants.visibility import VisibleQuerySet, details_shared, if_shared
+from population.models import Installation, Position, SearchText, Unit
+from tabular.words import fold, tidy
 
 FEW_MATCHES = 1000
 
@@ -60,6 +61,29 @@ class Search:
         units = placed.filter(in_serial | Q(shown__contains=word.casefold()) if where_they_are else in_serial)
         makers = self._makers_named(word)
         return among(f"{path}pk", units) | (Q(**{f"{path}manufacturer__in": makers}) if makers else Q())
+
+    def installations(self) -> QuerySet:
+        """Return the live installations whose station and user ID the user may see, to be searched with `at_place`."""
+        rows = self.within(Installation.objects.visible_to(self.user).live())
+        return rows.filter(details_shared("unit__utility")) if self.user.at_maker else rows
+
+    def former_installations(self, words: Sequence[str]) -> QuerySet:
+        """Return those that have one of the words and are not their unit's latest, each with its `shown_name`."""
+        rows = self.installations().filter(Q(*map(at_place, words), _connector=Q.OR))
+        left = rows.filter(Q(pk__lt=F("unit__position__installation")) | Q(pk__gt=F("unit__position__installation")))
+        return left.annotate(shown_name=Trim(Concat("station", Value(" "), "user_id", output_field=TextField())))
+
+
+def at_station(word: str) -> Q:
+    """Match the installations that have the word in their station."""
+    return Q(station_key__contains=(tidy(word) or word).casefold())
+
+
+def at_place(word: str) -> Q:
+    """Match the installations that have the word in their station or their user ID."""
+    word = tidy(word) or word
+    # SQLite ignores case only in ASCII, and a user ID is usually in capitals.
+    return at_station(word) | Q(user_id__icontains=word) | Q(user_id__contains=word.upper())
 
 
 def in_private_text(rows: VisibleQuerySet, user: User, word: str, *columns: str) -> QuerySet:

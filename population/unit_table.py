@@ -1,5 +1,7 @@
 """The table of units."""
 
+from django.urls import reverse
+from django.utils.html import format_html
 from django_tables2 import Table
 
 from participants.http import Request
@@ -11,7 +13,10 @@ from tabular.numbers import write_number
 
 
 class UnitTable(Table):
-    station = Column("Station")
+    # A manufacturer cannot open a station's page. In a picker, a link that leads away would mislead.
+    links_stations = True
+
+    station = Column("Station", empty_values=())
     user_id = CodeColumn("User ID")
     serial = CodeColumn("Serial", order_by="serial_key", linkify=True, empty_values=())
     manufacturer = Column("Manufacturer", order_by="manufacturer__key")
@@ -23,10 +28,19 @@ class UnitTable(Table):
 
     def before_render(self, request: Request) -> None:
         if request.user.at_maker:
+            self.links_stations = False
             # A manufacturer knows a unit by its serial, and sees its place only where the owner shares that.
             self.sequence = ("serial", "utility", "...")
         if "state" in self.columns:
             name_states([row.record for row in self.paginated_rows])
+
+    def render_station(self, value: str | None, record: Unit) -> str:
+        name = value or self.default
+        if self.links_stations and value and (installation := record.position.installation):
+            name = format_html('<a href="{}">{}</a>', reverse("station", args=[installation.uid]), value)
+        if record.formerly_at:
+            return format_html('{} <span class="d-block quiet small">formerly at {}</span>', name, record.formerly_at)
+        return name
 
     def render_serial(self, value: str) -> str:
         return value or "Provisional"

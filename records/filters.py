@@ -1,6 +1,6 @@
 """Search and filters for the lists of records."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import django_filters
@@ -78,13 +78,19 @@ class RecordFilter(django_filters.FilterSet):
         if not self.form.cleaned_data.get("withdrawn"):
             queryset = self.narrowed(queryset, [word for word in words if word == tidy(word)])
             matching = self.matching_current
+        return self.having_all(queryset, words, matching)
+
+    def having_all(self, queryset: QuerySet, words: Sequence[str], matching: Callable[[str], Q]) -> QuerySet:
         for word in words:
-            condition = Q()
-            # A one-line text is stored tidied, and a longer one as it was typed.
-            for spelling in {word, tidy(word) or word}:
-                condition |= matching(spelling) | self.matching_own(spelling)
-            queryset = queryset.filter(condition)
+            queryset = queryset.filter(self.having(word, matching))
         return queryset
+
+    def having(self, word: str, matching: Callable[[str], Q]) -> Q:
+        condition = Q()
+        # A one-line text is stored tidied, and a longer one as it was typed.
+        for spelling in {word, tidy(word) or word}:
+            condition |= matching(spelling) | self.matching_own(spelling)
+        return condition
 
     def narrowed(self, queryset: QuerySet, words: Sequence[str]) -> QuerySet:
         """Leave out current rows that cannot have all these words, if a long list has a quick way to tell."""

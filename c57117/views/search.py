@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Q, QuerySet, TextField, Value
+from django.db.models import Min, Q, QuerySet, TextField, Value
 from django.db.models.functions import Concat
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -17,19 +17,23 @@ from participants.http import Request
 from participants.models import Organisation, User
 from participants.visibility import if_shared
 from population.filters import UnitFilter
-from population.models import Unit
+from population.models import Installation, Unit
 from population.models.unit import serial_key
+from population.places import station_key
+from population.search import Search, at_place, at_station
 from population.unit_states import name_states
+from records.filters import MAX_WORDS
 from tabular.words import fold, tidy
 
 MAX_SHOWN = 10
+MAX_STATIONS = 30
 
 
 @require_safe
 def search(request: Request) -> HttpResponse:
     user = request.user
     sought = request.GET.get("q", "").strip()
-    context = {"title": "Search", "sought": sought}
+    context: dict[str, Any] = {"title": "Search", "sought": sought}
     units = UnitFilter({"q": sought}, Unit.objects.for_list(user), request=request)
     if not units.is_valid():
         return render(request, "search.html", {"title": "Search", "errors": units.errors["q"]}, status=400)
@@ -38,11 +42,28 @@ def search(request: Request) -> HttpResponse:
     failures = FailureFilter({"q": sought}, Failure.objects.for_list(user), request=request)
     named = _units_named(units.qs, user, text)
     referred = _first(failures.qs.filter(shown_reference__iexact=text))
-    if len(exact := named + referred) == 1:
+    moved = _units_formerly_named(units.qs, text)
+    if len(exact := named + referred) == 1 and not moved:
         return redirect(exact[0])
+    named += moved
+    context["stations"] = _stations_named(units.searching, text)
     results: dict[str, Any] = {"units": _results(units.qs, named), "failures": _results(failures.qs, referred)}
     name_states(results["units"]["shown"])
     return render(request, "search.html", context | results | {"lists": list(_lists_named(user, text))[:MAX_SHOWN]})
+
+
+def _stations_named(searching: Search, text: str) -> list[Installation]:
+    """Return an installation at each station that the text names, alone or with a user ID there."""
+    if searching.user.at_maker:
+        return []
+    words = text.split()[:MAX_WORDS]
+    rows = searching.installations().filter(Q(*map(at_station, words), _connector=Q.OR), *map(at_place, words))
+    firsts = rows.values("unit__utility", "station_key").annotate(first=Min("pk")).order_by("station_key", "first")
+    keys = [row["first"] for row in firsts[:MAX_STATIONS]]
+    stations: dict[tuple[int, str], Installation] = {}
+    for installation in Installation.objects.filter(pk__in=keys).select_related("unit__utility").order_by("pk"):
+        stations.setdefault((installation.unit.utility_id, station_key(installation.station)), installation)
+    return sorted(stations.values(), key=lambda installation: installation.station_key)
 
 
 def _lists_named(user: User, text: str) -> Iterator[tuple[str, str]]:
@@ -73,6 +94,13 @@ def _units_named(units: QuerySet, user: User, text: str) -> list[Unit]:
     )
     by_serial = Q(serial_key=serial_key(text)) | Q(name__iexact=text)
     return _first(units.filter(by_serial | Q(user_id__iexact=text) | Q(place=text.casefold())))
+
+
+def _units_formerly_named(units: QuerySet, text: str) -> list[Unit]:
+    """Return the units that have left the position which this text names."""
+    if "formerly_at" not in units.query.annotations:
+        return []
+    return _first(units.filter(formerly_at__iexact=text))
 
 
 def _results(rows: QuerySet, exact: list) -> dict[str, object]:

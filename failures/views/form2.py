@@ -70,6 +70,8 @@ def _groups(failure: Failure, details: bool) -> list[tuple[Group, list[DisplayVa
 
 
 class PickTable(UnitTable):
+    links_stations = False
+
     serial = Column(
         "Serial",
         order_by="serial_key",

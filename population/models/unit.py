@@ -61,6 +61,8 @@ class Unit(RecordWithExtras):
     # For pages. `population.unit_states` sets these.
     state_name = ""
     kept_out_by: object = None
+    # `UnitFilter` sets this if a search found the unit only by a position that it has left.
+    formerly_at: str | None = None
 
     # A provisional unit may lack items 1 and 2: see `is_required`.
     manufacturer = fields.ForeignKey(

@@ -15,6 +15,7 @@ from population.kept_cells import cells_of
 from population.models import Proposal, Unit
 from population.models.unit import WINDING_COLUMNS
 from population.scope import Scope
+from population.succession import neighbours_of
 from population.timeline import Timeline
 from population.timeline_entries import records_by_kind, timeline_entries
 from population.unit_panels import UnitPage, panels_context
@@ -52,6 +53,7 @@ def unit(request: Request, uid: UUID) -> HttpResponse:
         "can_edit": user.can_edit(unit.utility_id),
         "editable": user.can_edit(unit.utility_id) and not unit.withdrawn,
         "has_standing": page.shows_private_panels,
+        "neighbours": neighbours_of(dossier, user),
         "kinds": kinds,
         "timeline": timeline,
         "runs": timeline_entries(dossier, kinds, timeline),

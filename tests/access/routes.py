@@ -102,6 +102,7 @@ ROUTES = {
     # Form 1
     "units": Route(MEMBERS, queries=SEARCHES),
     "unit": record("unit", PARTIES),
+    "station": record("installation", NORTH, known_to=NORTH),
     "unit_new": Route(ENTERERS, ENTERERS, body=NEW_UNIT),
     "unit_copy": form("unit", serial="walked"),
     "unit_edit": form("unit", plant="Walked"),

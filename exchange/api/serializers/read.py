@@ -61,6 +61,9 @@ class UnitSerializer(RecordSerializer):
     transferred = serializers.BooleanField(help_text="It has passed to another utility.")
     state = serializers.ChoiceField(State.choices, source="position.state", allow_null=True)
     installation = LatestInstallation(source="position.installation", allow_null=True)
+    formerly_at = serializers.CharField(
+        allow_null=True, read_only=True, help_text="The position that it has left, if `q` found it only by that."
+    )
 
     @classmethod
     def prepare(cls, records: Sequence[Any]) -> None:
