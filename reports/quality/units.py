@@ -28,9 +28,8 @@ def provisional(fleet: CheckedFleet) -> Iterator[Suspect]:
     units = fleet.units.exclude(known_as="")
     for pk, maker, serial, is_earlier in units.values_list("pk", "manufacturer", "serial", "assumed"):
         if is_earlier:
-            yield fleet.whole_unit(
-                pk, "An earlier unit, whose ratings are assumed.", "serial" if maker else "manufacturer"
-            )
+            lacking = "serial" if maker else "manufacturer"
+            yield fleet.whole_unit(pk, "An earlier unit, whose ratings are assumed.", lacking)
         elif maker:
             yield fleet.whole_unit(pk, "No serial number.", "serial")
         elif serial:

@@ -68,9 +68,9 @@ def test_a_long_list_counts_only_current_units_of_ones_own(engineer):
 @pytest.mark.parametrize("few", [1000, 2])
 @pytest.mark.parametrize(
     ("typed", "found"),
-    [("ØSTRE", "A-01 B"), ("straße", "A-01"), ("a01", "A-01"), ("bolt", "B"), ("t2+øs", "B"), ("old", "")],
+    [("ØSTRE", "A-01 B"), ("straße", "A-01"), ("a01", "A-01"), ("bolt", "B"), ("t2+øs", "B"), ("old", "A-01")],
 )
-def test_search_finds_a_unit_by_where_it_is_now_in_any_case(engineer, monkeypatch, few, typed, found):
+def test_search_finds_a_unit_by_where_it_is_or_was_in_any_case(engineer, monkeypatch, few, typed, found):
     monkeypatch.setattr("population.search.FEW_MATCHES", few)
     rows = [
         {"serial": "A-01", "station": "Old", "in_service": "1980", "removed": "1990"},
@@ -166,7 +166,7 @@ def test_more_records_take_no_more_queries(engineer):
     few = counts()
     # Half of the home page’s queries are the data quality checks, which run only after a record has changed.
     # Inside a test's transaction, PostgreSQL also reads the version again after each result that it remembers.
-    home = 70 if connection.vendor == "sqlite" else 81
-    assert all(count <= most for count, most in zip(few, [home, 11, 13, 15, 10, 57, 14, 50], strict=True)), str(few)
+    home = 73 if connection.vendor == "sqlite" else 84
+    assert all(count <= most for count, most in zip(few, [home, 11, 14, 15, 10, 57, 14, 50], strict=True)), str(few)
     add(range(2, 12))
     assert counts() == few

@@ -27,11 +27,11 @@ def test_a_finding_leads_to_its_form_and_goes_once_mended(engineer):
     units(*many(3), {"serial": "A", "h_kv": ""})
     page = words(engineer.get("/quality/"))
     assert "25.0 % at stake, measured No voltage rating" in page
-    assert "1 check found something, and 19 passed" in page
+    assert "1 check found something, and 21 passed" in page
     (line,) = engineer.get("/quality/no-kv/").context["lines"]
     assert line.form_url == reverse("unit_edit", args=[unit("A").uid]) + "#id_h_kv"
     submit(engineer, line.form_url, h_kv="115")
-    assert "All 20 checks passed" in words(engineer.get("/quality/"))
+    assert "All 22 checks passed" in words(engineer.get("/quality/"))
     assert "finds nothing" in words(engineer.get("/quality/no-kv/"))
 
 
