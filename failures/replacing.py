@@ -82,6 +82,7 @@ def replace_unit(
     fate: Fate,
     failure: Failure | None = None,
     confirm: Confirm | None = None,
+    warnings: Sequence[Problem] = (),
     uid: UUID | None = None,
 ) -> UnitReplacement:
     """End the unit's latest installation, and install its successor at the same station and user ID.
@@ -89,7 +90,7 @@ def replace_unit(
     `successor` is a spare in stock, or the Section I items of a new unit, with its manufacturer as a name. `failure` is
     the Form 2 that led to this. It gets its days to replace, and a disposition if it has none.
 
-    Raises RefusedError, and then saves nothing. `confirm` is as for `save`.
+    Raises RefusedError, and then saves nothing. `confirm` is as for `save`, and is also shown the caller's `warnings`.
     """
     old, new = _open_both(unit, successor)
     if reason := why_not_replace(old):
@@ -111,7 +112,7 @@ def replace_unit(
         old.put(report, {"replace_days": days})
 
     batch = uid or uuid4()
-    _save_confirmed(actor, [old, new], batch, confirm, arriving, list(_place_is_taken(leaving)))
+    _save_confirmed(actor, [old, new], batch, confirm, arriving, [*warnings, *_place_is_taken(leaving)])
     return UnitReplacement.objects.create(
         uid=batch,
         old_installation_id=leaving.pk,
@@ -257,12 +258,12 @@ def _save_confirmed(
     batch: UUID,
     confirm: Confirm | None,
     arriving: Installation,
-    about_the_place: Sequence[Problem],
+    own_warnings: Sequence[Problem],
 ) -> None:
-    """Save, with our own warning about the position. That of `save` would name the very unit that is leaving."""
+    """Save, with our own warnings. That of `save` about the position would name the very unit that is leaving."""
     saved = save(actor, dossiers, source=SOURCE, batch=batch)
     others = [warning for warning in saved.warnings if (warning.record, warning.item) != (arriving, "user_id")]
-    warnings = [*about_the_place, *others]
+    warnings = [*own_warnings, *others]
     if warnings and confirm and not confirm(warnings):
         # The caller's transaction rolls the save back.
         raise UnconfirmedError(warnings)

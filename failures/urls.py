@@ -1,7 +1,7 @@
 from django.urls import path
 
 from failures.models import Attachment
-from failures.views import attachments, concurrence, form2
+from failures.views import attachments, concurrence, form2, replacements
 from population.routing import withdrawal_routes
 
 urlpatterns = [
@@ -13,6 +13,8 @@ urlpatterns = [
     path("failures/<uuid:uid>/invite/", concurrence.ConcurrenceInviteView.as_view(), name="concurrence_new"),
     path("concurrences/<uuid:uid>/answer/", concurrence.InvitationAnswerView.as_view(), name="concurrence_answer"),
     path("failures/<uuid:uid>/answer/", concurrence.ConcurrenceAnswerView.as_view(), name="failure_answer"),
+    path("unit-replacements/<uuid:uid>/", replacements.CorrectReplacementView.as_view(), name="unit_replacement"),
+    path("unit-replacements/<uuid:uid>/undo/", replacements.undo, name="unit_replacement_undo"),
     *(
         path(
             f"concurrences/<uuid:uid>/{decision}/",

@@ -41,8 +41,22 @@ def spares_tasks(balances: list[StockBalance]) -> list[Task]:
     """Return what the spares overview asks for. It is found apart from the other tasks, because it needs a fit."""
     short = sum(balance.short for balance in balances)
     unplanned = sum(balance.needed is None for balance in balances)
+    where = "short in your groups"
+    if any(balance.is_unsure for balance in balances):
+        where = "short at most: no unit is marked as a spare yet"
+    disagreeing = [balance.study.stock for balance in balances if balance.study.stock.disagrees]
+    as_typed = sum(stock.uses_typed for stock in disagreeing)
+    typed = "a typed stock that the records do not show"
+    recorded = "the stock on record, not the different number that was typed"
     tasks = [
-        _task(short, "spare short in your groups", "spares short in your groups", reverse("spares")),
+        _task(short, f"spare {where}", f"spares {where}", reverse("spares")),
+        _task(as_typed, f"spares group uses {typed}", f"spares groups use {typed}", reverse("spares")),
+        _task(
+            len(disagreeing) - as_typed,
+            f"spares group uses {recorded}",
+            f"spares groups use {recorded}",
+            reverse("spares"),
+        ),
         _task(unplanned, "spares group has no plan", "spares groups have no plan", reverse("spares")),
     ]
     return [task for task in tasks if task.number]

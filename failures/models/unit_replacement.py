@@ -16,6 +16,12 @@ class UnitReplacementQuerySet(VisibleQuerySet["UnitReplacement"]):
     def with_units(self) -> Self:
         return self.select_related("old_installation__unit__manufacturer", "new_installation__unit__manufacturer")
 
+    def involving(self, unit: Unit) -> Self:
+        """The replacements that took this unit out or put it in, the latest first."""
+        installations = Installation.objects.filter(unit=unit).values("pk")
+        either = models.Q(old_installation__in=installations) | models.Q(new_installation__in=installations)
+        return self.filter(either).order_by("-pk")
+
 
 class UnitReplacement(models.Model):
     """One use of "Replace this unit". It ties the changed records together, to correct them or take them back.

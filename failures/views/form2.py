@@ -10,11 +10,13 @@ from django.views.decorators.http import require_safe
 from core.views import READ_ONLY, require
 from failures.count_status import COUNTS, in_words
 from failures.failure_panels import failure_panels
-from failures.models import Attachment, Concurrence, Failure
+from failures.models import Attachment, Concurrence, Failure, UnitReplacement
+from failures.replacing import failures_in_place, why_not_replace
 from failures.views.concurrence import why_not_invite
 from participants.history import history_entries
 from participants.http import Request
-from participants.models import Change
+from participants.models import Change, User
+from population.dossier import read_dossiers
 from population.filters import UnitFilter
 from population.kept_cells import cells_of
 from population.models import Unit
@@ -54,9 +56,20 @@ def failure(request: Request, uid: UUID) -> HttpResponse:
         "view": concurrence and {cell.item.name: cell.text for cell in shown_groups(concurrence, details)[0][1]},
         "why_not_invite": why_not_invite(report),
         "panels": failure_panels(),
+        **_replacing(report, user),
         "history": history_entries(changes.select_related("user")),
     }
     return render(request, "failures/failure.html", context)
+
+
+def _replacing(failure: Failure, user: User) -> dict[str, Any]:
+    """The replacement that followed this report, or whether one can still be recorded."""
+    if failure.withdrawn or not user.can_edit(failure.unit.utility_id):
+        return {}
+    if replacement := UnitReplacement.objects.visible_to(user).with_units().filter(failure=failure).first():
+        return {"replacement": replacement}
+    dossier = read_dossiers([failure.unit])[0]
+    return {"replaceable": failure in failures_in_place(dossier) and not why_not_replace(dossier)}
 
 
 def _groups(failure: Failure, details: bool) -> list[tuple[Group, list[DisplayValue]]]:

@@ -27,7 +27,7 @@ class StockBalance:
     @property
     def available(self) -> int:
         """The spares on hand, plus those borrowed, minus those lent."""
-        return self.study.group.on_hand + sum(n for _, n in self.borrowed) - sum(n for _, n in self.lent)
+        return self.study.stock.on_hand + sum(n for _, n in self.borrowed) - sum(n for _, n in self.lent)
 
     @property
     def short(self) -> int:
@@ -51,8 +51,15 @@ class StockBalance:
         return level_text(self.study.choices.level)
 
     @property
+    def is_unsure(self) -> bool:
+        """Whether it is short only as far as the records know, since they have no spare at all."""
+        return bool(self.short) and self.study.stock.is_unknown
+
+    @property
     def in_words(self) -> str:
-        if self.short:
+        if self.is_unsure:
+            state = f"is up to {self.short} short"
+        elif self.short:
             state = f"is {self.short} short"
         elif self.surplus:
             state = f"has {self.surplus} in surplus"

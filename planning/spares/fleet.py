@@ -10,6 +10,7 @@ from django.db.models import Case, Count, Q, QuerySet, Value, When
 from failures.choices import Disposition, Reason
 from failures.models import Failure
 from failures.repairs import SCRAPPED_OR_OFF_SITE
+from failures.spare_units import spares_in_stock
 from lifestats.yearly import Year
 from participants.models import Organisation, User
 from planning.spares.models import Group, Ltc
@@ -33,6 +34,7 @@ BY_YEAR = DIMENSIONS["year"]
 BY_LTC = DIMENSIONS["ltc"]
 assert isinstance(BY_LTC, Labelled)
 HAS = {Ltc.WITH: BY_LTC.cases["With LTC"], Ltc.WITHOUT: BY_LTC.cases["No LTC"] & ~BY_LTC.cases["With LTC"]}
+LTC_ON_RECORD = Case(*(When(where, Value(kind.value)) for kind, where in HAS.items()), default=Value(Ltc.EITHER.value))
 
 
 def select(user: User, group: Group, ltc: Ltc | None = None) -> Selection:
@@ -75,7 +77,6 @@ class UnitCounts:
 
     in_service: int
     at_risk: int
-    spare: int
 
     @property
     def undated(self) -> int:
@@ -88,7 +89,6 @@ def count_units(user: User, group: Group) -> UnitCounts:
     counts = positions.aggregate(
         in_service=Count("pk", filter=presence.in_service(Position)),
         at_risk=Count("pk", filter=presence.at_risk(Position)),
-        spare=Count("pk", filter=presence.spare(Position)),
     )
     return UnitCounts(**counts)
 
@@ -110,11 +110,12 @@ def _grouped(positions: QuerySet, groups: Sequence[Group]) -> set[int]:
 
 @dataclass(frozen=True)
 class Suggested:
-    """A suggested group, and its number of units in service."""
+    """A suggested group, and its numbers of units in service and of spares in stock."""
 
     # This group is not saved.
     group: Group
     units: int
+    spares: int
 
 
 def suggest_groups(user: User, utility: Organisation, existing: Sequence[Group]) -> list[Suggested]:
@@ -123,11 +124,12 @@ def suggest_groups(user: User, utility: Organisation, existing: Sequence[Group])
     Units are grouped by voltages and phases, and then from the largest rating down to half of it. The paper asks that
     prices in a group differ by at most a factor of two, and we use the rating in place of the price.
     """
-    positions = _positions(user, utility).filter(presence.in_service(Position) | presence.spare(Position))
+    positions = _positions(user, utility)
+    in_stock = spares_in_stock(positions)
+    positions = positions.filter(presence.in_service(Position) | Q(unit__in=in_stock))
     taken = _grouped(positions, existing)
-    ltc = Case(*(When(where, Value(kind.value)) for kind, where in HAS.items()), default=Value(Ltc.EITHER.value))
     rated = positions.filter(unit__h_kv__isnull=False, unit__top_mva__isnull=False)
-    rated = rated.annotate(ltc=ltc, is_spare=presence.spare(Position))
+    rated = rated.annotate(ltc=LTC_ON_RECORD, is_spare=presence.spare(Position))
     rows = rated.values("pk", "is_spare", "ltc", "unit__h_kv", "unit__x_kv", "unit__phases", "unit__top_mva")
     units = [row for row in rows if row["pk"] not in taken]
     suggestions = []
@@ -148,9 +150,9 @@ def _suggested(group: Group, band: list[Any]) -> Suggested:
     group.mva_over = largest / 2
     group.mva_up_to = largest
     group.ltc = kinds.pop() if len(kinds) == 1 else Ltc.EITHER
-    group.on_hand = sum(unit["is_spare"] for unit in band)
+    spares = sum(unit["is_spare"] for unit in band)
     group.name = f"{group.ratings.partition(',')[0]}, {write_number(largest)} MVA"
-    return Suggested(group, len(band) - group.on_hand)
+    return Suggested(group, len(band) - spares, spares)
 
 
 def _split(units: list[Any], column: str) -> list[tuple[Any, list[Any]]]:

@@ -8,7 +8,7 @@ from django import forms
 from django.utils import timezone
 
 from lifestats.yearly import UnusableError
-from planning.spares.models import ENTERED, Group
+from planning.spares.models import ENTERED, RANGES, Group
 from planning.spares.yearly_table import read_years, write_years
 from records.versioned.forms import UtilityRecordForm
 from tabular.errors import CellError, FileError
@@ -19,7 +19,7 @@ MAX_FILE_BYTES = 5 * 2**20
 EXAMPLE = "year,failures,exposure,all_failures\n2019,1,118.5,3\n2020,0,,2"
 SECTIONS = {
     "Which units": ("utility", "name", "h_kv", "x_kv", "phases", "mva_over", "mva_up_to", "ltc"),
-    "Stock": ("on_hand", "service_level", "growth", "mobile_days", "lends"),
+    "Stock": ("on_order", "on_hand", "service_level", "growth", "mobile_days", "lends"),
     "Cycle, from a failure until the stock is whole again": ("evaluation_months", "rebuild_months", "transport_months"),
     "History": ("basis", "from_year", "min_expected", "units", "table", "upload"),
 }
@@ -46,7 +46,8 @@ class GroupForm(UtilityRecordForm):
             "x_kv": "Empty for any.",
             "mva_over": "Of a unit’s top rating. Empty for any.",
             "mva_up_to": "The group’s spares should be this large.",
-            "on_hand": "With those on order or away for rebuild. Enter each spare in one group only.",
+            "on_hand": "As typed earlier, with those on order. Empty it to count the spares from the records.",
+            "on_order": "Or away for rebuild. Those in stock are counted from the units marked as spares.",
             "service_level": "How often a failure should find a spare.",
             "growth": "Of the number of units.",
             "mobile_days": "Until the repair is done or a spare is in.",
@@ -66,6 +67,9 @@ class GroupForm(UtilityRecordForm):
         phases: Any = self.fields["phases"]
         phases.choices = [("", "Any"), *phases.choices[1:]]
         self.fields["basis"].required = False
+        self.fields["on_order"].required = False
+        if self.instance.on_hand is None:
+            self.fields["on_hand"].widget = forms.HiddenInput()
 
     @property
     def sections(self) -> dict[str, list[forms.BoundField]]:
@@ -76,6 +80,9 @@ class GroupForm(UtilityRecordForm):
 
     def clean_basis(self) -> int:
         return self.cleaned_data["basis"] or self.instance.basis
+
+    def clean_on_order(self) -> int:
+        return self.cleaned_data["on_order"] or 0
 
     def clean_h_kv(self) -> str:
         return _voltages(self.cleaned_data["h_kv"]) or self.fields["h_kv"].clean("")
@@ -101,6 +108,12 @@ class GroupForm(UtilityRecordForm):
         except (FileError, UnusableError) as error:
             self.add_error("upload" if upload else "table", str(error))
         return data
+
+
+class SettleForm(forms.Form):
+    """The spares on order that remain when a typed stock gives way to the records."""
+
+    on_order = ENTERED["on_order"].formfield(min_value=RANGES["on_order"][0], max_value=RANGES["on_order"][1])
 
 
 class TrialForm(forms.Form):

@@ -1,6 +1,6 @@
 """Makes the plan for a saved group, with its report and its warnings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -16,6 +16,7 @@ from planning.spares.models import Basis, Group, Ltc
 from planning.spares.plan import Choices, Plan, make_plan
 from planning.spares.rate_steps import by_year, ltc_comparison
 from planning.spares.stock_steps import pooling
+from planning.spares.store import GroupStock, Store
 from planning.spares.yearly_table import completed, read_years
 from population.counting import clock
 from population.scope import months
@@ -30,13 +31,22 @@ class GroupStudy:
     """The plan for one group, from its present records.
 
     If no plan can be made, `plan` is None and `obstacle` says why. `kogan` is the plan from the group's own history,
-    which is either the plan or a second opinion. Pass one `planner` to all the studies of a utility.
+    which is either the plan or a second opinion. Pass one `planner` to all the studies of a utility, and one
+    count of its `stocks`.
     """
 
-    def __init__(self, user: User, group: Group, planner: FleetPlanner | None = None) -> None:
+    def __init__(
+        self,
+        user: User,
+        group: Group,
+        planner: FleetPlanner | None = None,
+        stocks: Mapping[int, GroupStock] | None = None,
+    ) -> None:
         self.planner = planner or FleetPlanner(user, group.utility)
         self.user = user
         self.group = group
+        self.stocks = stocks or Store(user, group.utility).stocks([group, *self.others])
+        self.stock = self.stocks[group.pk]
         self.today = timezone.localdate()
         self.selection = fleet.select(user, group)
         self.unit_counts = fleet.count_units(user, group)
@@ -49,7 +59,7 @@ class GroupStudy:
             mobile_days=group.mobile_days,
             min_expected=group.min_expected,
             from_year=group.from_year,
-            on_hand=group.on_hand,
+            on_hand=self.stock.on_hand,
             evaluation_months=group.evaluation_months,
         )
         self.years: list[Year] = []
@@ -93,7 +103,7 @@ class GroupStudy:
     @cached_property
     def _same_voltages(self) -> list["GroupStudy"]:
         alike = (other for other in self.others if other.voltages == self.group.voltages)
-        return [GroupStudy(self.user, other, self.planner) for other in alike]
+        return [GroupStudy(self.user, other, self.planner, self.stocks) for other in alike]
 
     @cached_property
     def balance(self) -> StockBalance:
@@ -114,6 +124,7 @@ class GroupStudy:
             *report_steps.stated(self.choices),
             Parameter("cycle_parts", "Evaluation + rebuild + transport", parts, f"{parts} months"),
         ]
+        parameters += self._stock_parameters()
         for key, label, word, moves in (
             ("borrowed", "Larger spares set aside", "from", self.balance.borrowed),
             ("lent", "Of those on hand, set aside", "for", self.balance.lent),
@@ -124,6 +135,15 @@ class GroupStudy:
         title = f"Spares plan: {group}"
         warnings = list(self._warnings())
         return Report("spares", title, self.today, parameters, self._body(), omitted, warnings, group.utility.synthetic)
+
+    def _stock_parameters(self) -> list[Parameter]:
+        stock = self.stock
+        typed = self.group.on_hand
+        return [
+            Parameter("in_stock", "Spares in stock", stock.in_stock, str(stock.in_stock)),
+            Parameter("on_order", "Spares on order", self.group.on_order, str(self.group.on_order)),
+            Parameter("typed_on_hand", "Stock as typed", typed, str(typed) if stock.disagrees else ""),
+        ]
 
     def _body(self) -> Body:
         table = [by_year(self.years, self._part_years())] if self.years else []
@@ -174,6 +194,7 @@ class GroupStudy:
     def _warnings(self) -> Iterator[ReportWarning]:
         group = self.group
         counts = self.unit_counts
+        yield from self.stock.warnings()
         if isinstance(self.plan, Plan):
             yield from report_steps.plan_warnings(self.plan)
         yield from self.model_warnings
@@ -186,10 +207,6 @@ class GroupStudy:
         if counts.undated and not group.units and not group.uses_fleet_model:
             text = f"The plan leaves out {counted(counts.undated, 'unit')} with no in-service date."
             yield ReportWarning("undated", text)
-        if counts.spare and counts.spare != group.on_hand:
-            marked = counted(counts.spare, "such unit")
-            text = f"The records mark {marked} as spare, but the group has {group.on_hand} on hand."
-            yield ReportWarning("spares-differ", text)
         if overlapping := [f"“{other}”" for other in self.others if other.overlaps(group)]:
             text = f"A unit can belong both to this group and to {listed(overlapping, None)}. Each plan counts it."
             yield ReportWarning("groups-overlap", text)
@@ -198,7 +215,9 @@ class GroupStudy:
 def shared_warnings(balances: Sequence[StockBalance]) -> list[ReportWarning]:
     """Return the warnings that belong beside a table of several groups."""
     studies = [balance.study for balance in balances]
-    warnings = list(dict.fromkeys(warning for study in studies for warning in study.model_warnings))
+    of_stocks = [warning for study in studies for warning in study.stock.warnings()]
+    of_model = [warning for study in studies for warning in study.model_warnings]
+    warnings = list(dict.fromkeys([*of_stocks, *of_model]))
     if unclear := sum(study.unclear for study in studies):
         warnings.append(_unclear_warning(unclear))
     for one, other in combinations([study.group for study in studies], 2):
@@ -224,4 +243,5 @@ def balances_of(user: User, groups: Sequence[Group]) -> list[StockBalance]:
     if not groups:
         return []
     planner = FleetPlanner(user, groups[0].utility)
-    return allocate_spares([GroupStudy(user, group, planner) for group in groups])
+    stocks = Store(user, groups[0].utility).stocks(groups)
+    return allocate_spares([GroupStudy(user, group, planner, stocks) for group in groups])

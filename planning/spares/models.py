@@ -16,6 +16,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "mva_over": (0, 5000),
     "mva_up_to": (0.001, 5000),
     "on_hand": (0, 1000),
+    "on_order": (0, 1000),
     "evaluation_months": (0, 120),
     "rebuild_months": (0.1, 120),
     "transport_months": (0, 120),
@@ -66,7 +67,9 @@ class Group(UtilityRecord):
     mva_up_to = models.FloatField("MVA up to", null=True, blank=True, validators=_within("mva_up_to"))
     ltc = models.PositiveSmallIntegerField("Load tap changer", choices=Ltc, default=Ltc.EITHER)
     phases = models.PositiveSmallIntegerField("Phases", choices=Phases, null=True, blank=True)
-    on_hand = models.IntegerField("Spares on hand", default=0, validators=_within("on_hand"))
+    # The whole stock as a typed number, which is empty once the records give it. `store.GroupStock` chooses.
+    on_hand = models.IntegerField("Spares on hand", null=True, blank=True, validators=_within("on_hand"))
+    on_order = models.IntegerField("Spares on order", default=0, validators=_within("on_order"))
     lends = models.BooleanField("Its surplus may stand in for smaller units", default=True)
     evaluation_months = models.FloatField("Evaluation (months)", default=4, validators=_within("evaluation_months"))
     rebuild_months = models.FloatField("Rebuild or purchase (months)", default=13, validators=_within("rebuild_months"))

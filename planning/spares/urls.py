@@ -1,7 +1,7 @@
 from django.urls import path
 
 from planning.spares.models import Group
-from planning.spares.views import edit, read
+from planning.spares.views import edit, read, replace
 from records.versioned.views import set_deleted
 
 urlpatterns = [
@@ -12,6 +12,8 @@ urlpatterns = [
     path("spares/<uuid:uid>/records/", read.records, name="spares_records"),
     path("spares/<uuid:uid>/edit/", edit.edit, name="spares_edit"),
     path("spares/<uuid:uid>/keep/", edit.keep, name="spares_keep"),
+    path("spares/<uuid:uid>/settle/", edit.settle, name="spares_settle"),
     path("spares/<uuid:uid>/delete/", set_deleted, {"model": Group, "deleted": True}, name="spares_delete"),
     path("spares/<uuid:uid>/restore/", set_deleted, {"model": Group, "deleted": False}, name="spares_restore"),
+    path("units/<uuid:uid>/replace/", replace.ReplaceUnitView.as_view(), name="unit_replace"),
 ]

@@ -58,6 +58,7 @@ GROUPINGS = tuple(f"by={name}" for name in DIMENSIONS)
 EXPORTS = tuple((kind, end) for kind in FILES for end in ("csv", "xlsx"))
 NEW_UNIT = {"manufacturer": "Bolt", "serial": "walked"}
 FORM_2 = {"failure_date": "2001-01", "reason": "1"}
+REPLACED = {"removed": "2010", "in_service": "2011"}
 # An upload that can be sent again and again.
 HOT_SPOTS = SimpleNamespace(name="walked.csv", read=lambda: b"hours,hot_spot\n8,110\n")
 OWN_ACCOUNT = Route(MEMBERS, MEMBERS, gated=True, changes=False)
@@ -215,6 +216,10 @@ ROUTES = {
     "spares_records": record("spares_group", NORTH, known_to=NORTH, queries=("", "show=failures")),
     "spares_edit": form("spares_group", known_to=NORTH, on_hand=7),
     "spares_keep": record("spares_group", write=EDITORS, known_to=NORTH, body={"service_level": 90}),
+    "spares_settle": record("spares_group", write=EDITORS, known_to=NORTH, body={"on_order": 1}),
+    "unit_replace": form("unit", **NEW_UNIT, successor="new", fate="other", failure="none", **REPLACED),
+    "unit_replacement": form("unit_replacement", known_to=NORTH, **REPLACED),
+    "unit_replacement_undo": record("unit_replacement", write=EDITORS, known_to=NORTH),
     "spares_delete": record("spares_group", write=EDITORS, known_to=NORTH),
     "spares_restore": record("spares_group", write=EDITORS, known_to=NORTH, changes=False),
     # The fleet review

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from exchange.models import Import, SavedMapping, Token
 from failures.attachments import attach
 from failures.models import Attachment, Concurrence, Failure
+from failures.replacing import Fate, replace_unit
 from outage_log.models import LoggedOutage, Rule
 from participants.models import Invitation, User
 from planning.actions.models import Action
@@ -20,6 +21,7 @@ from planning.spares.models import Group
 from population.bulk_edit import Plan, carry_out, preview
 from population.models import BulkEdit, Deenergization, Installation, Proposal, Unit
 from reports.models import Edition, SavedReport
+from tabular.partial_date import PartialDate
 from tests.population.extras import put
 from tests.support import command, load, submit, upload
 
@@ -79,6 +81,7 @@ def plant(cast, signed_in):
     )
     load("population", "South", [{"serial": "sold", "station": RIVALS, "in_service": "1980", "removed": "1981"}])
     load("population", north, [{"serial": "sold", "plant": PRIVATE, "in_service": "1985", **private, "user_id": ""}])
+    unit_replacement = _plant_replacement(cast)
     _plant_log(north, serial)
     register = (
         f"manufacturer,serial,station,{PRIVATE} heading,in_service\nAcme,{PRIVATE}-new,{PRIVATE},{PRIVATE},1990\n"
@@ -90,7 +93,7 @@ def plant(cast, signed_in):
     load("outages", north, [{"serial": serial, "deenergized": "1988", "reenergized": "1988"}])
     engineer.post(f"/reports/rates/save/?where=station={PRIVATE}", {"name": PRIVATE, "shared": "on"})
     table = "year,failures,exposure\n1993,1,90\n1994,2,90\n1995,1,90"
-    submit(engineer, "/spares/new/", name=f"{PRIVATE} spares", h_kv=765, table=table)
+    submit(engineer, "/spares/new/", name=f"{PRIVATE} spares", h_kv=765, on_hand=2, table=table)
     plan = submit(engineer, "/replacement/new/", name=f"{PRIVATE} plan", units=1).url
     submit(engineer, f"{plan}pin/", unit=unit.uid, decision="Excluded", reason=PRIVATE)
     ageing, hot_spots = f"/units/{unit.uid}/ageing", SimpleUploadedFile(f"{PRIVATE}.csv", b"hours,hot_spot\n9,99\n")
@@ -125,6 +128,7 @@ def plant(cast, signed_in):
         pending=Unit.objects.awaiting_transfer().get(),
         spares_group=Group.objects.get(),
         replacement=ReplacementPlan.objects.get(),
+        unit_replacement=unit_replacement,
         series=Series.objects.get(),
         factor=Factor.objects.get(),
         term=Term.objects.get(),
@@ -143,6 +147,15 @@ def plant(cast, signed_in):
         invitation=Invitation.objects.get(),
         token=Token.objects.get(name__startswith=PRIVATE),
     )
+
+
+def _plant_replacement(cast):
+    works = {"manufacturer": f"{PRIVATE} Works"}
+    place = {"station": f"{PRIVATE} yard", "in_service": "2000"}
+    load("population", cast.north.name, [{**works, "serial": f"{PRIVATE}-replaced", **place}])
+    old = Unit.objects.get(serial=f"{PRIVATE}-replaced")
+    dates = {"removed": PartialDate(2005), "in_service": PartialDate(2005)}
+    return replace_unit(cast.engineer, old, {**works, "serial": f"{PRIVATE}-successor"}, fate=Fate.OTHER, **dates)
 
 
 def _plant_log(north, serial):

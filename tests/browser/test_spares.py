@@ -18,7 +18,7 @@ def test_from_a_fleet_to_a_recommended_stock(visit, width):
     planner.audit()
     planner.follow("Set up 69/12 kV, 10 MVA")
     planner.audit()
-    planner.fill({"Spares on hand": "3"})
+    planner.fill({"Spares on order": "3"})
     planner.press("Save and see the plan")
     # 6 failures in 378 unit-years, 34 units and 18 months: the negative binomial reaches 95 % at a demand of 3.
     expect(page.locator(".verdict")).to_contain_text("As a second opinion, the group’s own history gives 4.")

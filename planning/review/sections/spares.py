@@ -27,7 +27,7 @@ def section(sources: Sources) -> Section:
     user = sources.user
     groups = list(Group.objects.visible_to(user).live().filter(utility=sources.utility).select_related("utility"))
     if not groups:
-        summary = "No group of spares is set up. Add one under Spares, with the number on hand, to see if it is enough."
+        summary = "No group of spares is set up. Add one under Spares, to see if you have enough."
         return Section("spares", TITLE, summary, link)
     balances = balances_of(user, groups)
     short = sum(balance.short for balance in balances)
@@ -35,7 +35,8 @@ def section(sources: Sources) -> Section:
     sentences = []
     if short:
         where = listed([f"{balance.short} for “{balance.study.group}”" for balance in balances if balance.short])
-        sentences.append(f"The stock is {counted(short, 'spare')} short: {where}.")
+        at_most = "up to " if any(balance.is_unsure for balance in balances) else ""
+        sentences.append(f"The stock is {at_most}{counted(short, 'spare')} short: {where}.")
     elif planned:
         sentences.append("Every group with a plan has the spares that it needs.")
     if unplanned := len(balances) - planned:
@@ -64,7 +65,9 @@ def _row(balance: StockBalance) -> Row:
         "standing": _standing(balance),
         "units": balance.study.choices.units,
         "needed": balance.needed,
-        "on_hand": group.on_hand,
+        "on_hand": balance.study.stock.on_hand,
+        "in_stock": balance.study.stock.in_stock,
+        "on_order": group.on_order,
         "short": balance.short,
         "chance": balance.probability,
         "aim": balance.study.choices.level,
@@ -75,7 +78,9 @@ def _row(balance: StockBalance) -> Row:
 def _standing(balance: StockBalance) -> str:
     if balance.needed is None:
         return "No plan"
-    if balance.short:
+    if balance.is_unsure:
+        phrases = [f"Up to {balance.short} short"]
+    elif balance.short:
         phrases = [f"{balance.short} short"]
     elif balance.surplus:
         phrases = [f"{balance.surplus} in surplus"]

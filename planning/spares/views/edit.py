@@ -13,7 +13,7 @@ from core.views import posted
 from participants.http import Request
 from participants.models import Action
 from planning.owners import utility_of
-from planning.spares.forms import GroupForm, TrialForm
+from planning.spares.forms import GroupForm, SettleForm, TrialForm
 from planning.spares.models import ENTERED, Group
 from records.versioned.views import create_record, get_locked_for_edit, is_stale_post, update_record
 
@@ -41,6 +41,25 @@ def _with_notes(request: Request, form: GroupForm, response: HttpResponse) -> Ht
     for note in form.notes:
         messages.warning(request, note)
     return response
+
+
+@require_POST
+@transaction.atomic
+def settle(request: Request, uid: UUID) -> HttpResponse:
+    """Drop a typed stock, so that the group counts its spares from the records. The history keeps the number."""
+    group = get_locked_for_edit(Group, request.user, uid)
+    form = SettleForm(request.POST)
+    if group.on_hand is None:
+        return redirect(group)
+    if not form.is_valid() or is_stale_post(request, group):
+        messages.error(request, "Not saved: the group changed after you opened it. Check its stock, then try again.")
+        return redirect(group)
+    before = group.snapshot()
+    group.on_hand = None
+    group.on_order = form.cleaned_data["on_order"]
+    group.save_as(request.user, before, Action.CHANGED)
+    messages.success(request, "Saved. This group now counts its spares from the records.")
+    return redirect(group)
 
 
 @require_POST

@@ -23,6 +23,7 @@ from planning.spares.forms import TrialForm, YearsForm
 from planning.spares.groups import GroupStudy, balances_of, shared_warnings
 from planning.spares.models import Group
 from planning.spares.plan import starts
+from planning.spares.store import SPARES_DIFFER, Store
 from population.counting import clock
 from records.versioned.views import get_visible
 from reports.drilldown import drill_down
@@ -43,6 +44,11 @@ def _caveats(user: User, groups: Sequence[Group]) -> PlanCaveats:
     return PlanCaveats()
 
 
+def _without_disagreements(warnings: Sequence[ReportWarning]) -> list[ReportWarning]:
+    """Leave out the warnings about typed stocks. A page shows each of those by itself, with its buttons."""
+    return [warning for warning in warnings if warning.code != SPARES_DIFFER]
+
+
 @require_safe
 def overview(request: Request) -> HttpResponse:
     user = request.user
@@ -57,7 +63,8 @@ def overview(request: Request) -> HttpResponse:
         live = list(groups.live().filter(utility=utility))
         lines = balances_of(user, live)
         caveats = _caveats(user, live)
-        warnings = shared_warnings(lines)
+        warnings = _without_disagreements(shared_warnings(lines))
+        uncounted = Store(user, utility).uncounted(live) if live else []
         ungrouped = fleet.count_ungrouped(user, utility, live)
         suggested = fleet.suggest_groups(user, utility, live) if user.can_edit(utility.pk) else []
     new = f"{reverse('spares_new')}?{urlencode({'utility': utility.uid} if user.sees_all else {})}"
@@ -67,7 +74,10 @@ def overview(request: Request) -> HttpResponse:
         "caveats": caveats,
         "lines": lines,
         "needed": sum(line.needed or 0 for line in lines),
-        "on_hand": sum(group.on_hand for group in live),
+        "on_hand": sum(line.study.stock.on_hand for line in lines),
+        "is_unsure": any(line.is_unsure for line in lines),
+        "uncounted": uncounted,
+        "can_edit": user.can_edit(utility.pk),
         "short": sum(line.short for line in lines),
         "unplanned": sum(line.needed is None for line in lines),
         "warnings": warnings,
@@ -109,7 +119,8 @@ def plan(request: Request, uid: UUID) -> HttpResponse:
         "group": group,
         "study": study,
         "balance": study.balance,
-        "report": report,
+        "stock": study.stock,
+        "report": replace(report, warnings=_without_disagreements(report.warnings)),
         "caveats": caveats,
         "parts": shown_parts(report, f"{reverse('spares_download', args=[uid, 'svg'])}?{query}&", records)[1:],
         "left_out": linked(report.left_out, report.left_out.rows, records),

@@ -50,7 +50,7 @@ def review_that_agrees(browser, name):
         assert found["oil_counts"] == own("oil")["counts"]
 
     spares = browser.get("/spares/").context
-    lines = [(line.needed, line.study.group.on_hand, line.short, line.probability) for line in spares["lines"]]
+    lines = [(line.needed, line.study.stock.on_hand, line.short, line.probability) for line in spares["lines"]]
     assert [(row["needed"], row["on_hand"], row["short"], row["chance"]) for row in found.get("spares", [])] == lines
     assert found.get("spares_short") == (spares["short"] if lines else None)
     plan = Plan.objects.filter(utility__name=name).last()

@@ -36,3 +36,8 @@ def add_group(client, name="Small", **values):
 
 def plan_of(client, group, query=""):
     return client.get(f"{group.get_absolute_url()}plan.json?{query}").json()
+
+
+def add_spares(*serials, org="North", **design):
+    spare = {**DESIGN, "in_service": "", "spare": "yes", **design}
+    load("population", org, [{"serial": serial, **spare} for serial in serials])

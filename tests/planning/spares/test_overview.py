@@ -70,7 +70,7 @@ def test_suggestions_cover_the_fleet_without_overlap(engineer):
     add_fleet("theirs", 9, (), org="South", h_kv=230)
     load("population", "North", [{"serial": "kept", **DESIGN, "in_service": "", "spare": "yes"}])
     suggested = engineer.get("/spares/").context["suggested"]
-    assert [(each.group.ratings, each.units, each.group.on_hand) for each, _ in suggested] == [
+    assert [(each.group.ratings, each.units, each.spares) for each, _ in suggested] == [
         ("69/12 kV, over 5 up to 10 MVA, three-phase", 7, 1),
         ("138 kV, over 5 up to 10 MVA, with LTC", 4, 0),
         ("69/12 kV, over 2.5 up to 5 MVA, three-phase, with LTC", 3, 0),
