@@ -9,7 +9,9 @@ from exchange.files import IDENTITY
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_records import UnclearError, match, match_order, updates
 from exchange.importing.match_units import Target
+from exchange.importing.reconciling.reconciler import Reconciler
 from exchange.importing.row_errors import RowError
+from exchange.importing.typed_values import TypedValues, stored_text
 from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import maker_named
@@ -18,12 +20,17 @@ from records.exceptions import Problem
 from records.extras import KEPT, OWN, RecordWithExtras
 from tabular.words import is_blank
 
+# The dates of an installation, each with the flag that marks it as assumed.
+ASSUMED = {"in_service": "in_service_assumed", "removed": "removed_assumed"}
+
 
 class Applier:
     """Edits the dossiers of some units, inside a transaction. A row that it refuses gets an error on its line."""
 
-    def __init__(self, lines: Lines, utility: Organisation) -> None:
+    def __init__(self, lines: Lines, utility: Organisation, reconciler: Reconciler) -> None:
         self.lines = lines
+        self.reconciler = reconciler
+        self.typed = TypedValues(lines, utility, ())
         self.kind = lines.sheet.kind
         self.utility = utility
         self.warnings: list[RowError] = []
@@ -42,6 +49,7 @@ class Applier:
         stored: dict[Target, Dossier] = {
             dossier.unit.pk: dossier for dossier in open_dossiers(key for key in groups if isinstance(key, int))
         }
+        self.typed.units = [dossier.unit.uid for dossier in stored.values()]
         return [dossier for key, lines in groups.items() if (dossier := self._unit(key, stored.get(key), lines))]
 
     def placed(self, problem: Problem) -> RowError:
@@ -95,6 +103,7 @@ class Applier:
             self._skip_withdrawn(lines, "serial")
             return None
         elif self.kind.has_units:
+            self.reconciler.amend(dossier, lines)
             completing = self._identity(lines) if dossier.unit.known_as else {}
             dossier.put(dossier.unit, completing | self._updates(dossier.unit, self._section_one(lines), lines[0]))
         self.origins[dossier.unit.uid] = lines
@@ -213,6 +222,14 @@ class Applier:
     def _updates(self, record: RecordWithExtras, values: Mapping[str, Any], line: Line) -> dict[str, Any]:
         """The values to store in a record that exists. A date that agrees with a finer stored one leaves it."""
         changes = updates(record, values)
+        if line.only_fills:
+            changes = _gaps(record, changes)
+        changes = self.typed.guard(record, changes, line)
+        for date, flag in ASSUMED.items():
+            # A file's date is the real one, unless the file itself marks it as assumed.
+            replaces = date in changes and flag not in changes and getattr(record, flag, False)
+            if replaces and (date == "removed" or changes[date] != getattr(record, date)):
+                changes[flag] = False
         for name in (name for name in record.kept if name in changes and KEPT + name not in changes):
             if not is_blank(self.lines.cell(line, name)):
                 changes[KEPT + name] = ""
@@ -231,6 +248,19 @@ class Applier:
     def _skip_withdrawn(self, lines: Sequence[Line], name: str) -> None:
         message = "This record was withdrawn, so the row is skipped. Restore it in the browser to update it."
         self.warnings += (self.lines.row_error(line, name, message) for line in lines)
+
+
+def _gaps(record: RecordWithExtras, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what an older row may store: what the record lacks, but nothing on whether the unit is in service."""
+    gaps = {
+        name: value
+        for name, value in values.items()
+        if value and value is not True and name != "removed" and not name.startswith(KEPT)
+    }
+    gaps = {name: value for name, value in gaps.items() if not stored_text(record, name)}
+    if values.get("removed") and not values.get("removed_assumed") and getattr(record, "removed_assumed", False):
+        gaps["removed"] = values["removed"]
+    return gaps
 
 
 def _picked(line: Line, names: set[str]) -> dict[str, Any]:

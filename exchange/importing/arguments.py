@@ -11,12 +11,14 @@ from exchange.importing.headings import column_for, nearest_column
 from exchange.importing.kinds import rules_for
 from exchange.importing.lines import Lines
 from exchange.importing.options import Options
+from exchange.importing.reconciling.plan import GONE, PLACE, SERIAL
+from exchange.importing.reconciling.topics import read_register_date
 from exchange.importing.sheet import Sheet, carried_as
 from records.extras import OWN
 from tabular.errors import FileError
 
 AS_GIVEN = (
-    *("sheet", "header_row", "encoding", "date_order", "decimal", "keep", "doubtful_voltages"),
+    *("header_row", "encoding", "date_order", "decimal", "keep", "doubtful_voltages"),
     *("ids_by_station", "number_repeats", "keep_unreadable", "correct_dates"),
 )
 
@@ -41,7 +43,12 @@ def add_options(parser: CommandParser) -> None:
     add("--ids-by-station", action="store_true", help="every station has its own T1")
     add("--number-repeats", action="store_true", help="rows that share an ID are parallel units")
     add("--correct-dates", action="store_true", help="another in-service date corrects a unit's only installation")
-    add("--sheet", metavar="NAME")
+    add("--keep-typed", action="store_true", help="a blank cell leaves a value that a person typed")
+    add("--complete", metavar="DATE", help="the files list every unit in service on this date")
+    add("--serial-changes", choices=["corrected", "replaced"], help="what a new serial with the same date means")
+    add("--place-changes", choices=["renamed", "moved"], help="what a new position with the same date means")
+    add("--accept-gone", action="store_true", help="remove the units that a complete register lacks, however many")
+    add("--sheet", action="append", default=[], metavar="NAME", help="repeat it to load several sheets")
     add("--header-row", type=int, metavar="N")
     add("--encoding", metavar="NAME", help="of a text file, such as cp1251")
 
@@ -78,8 +85,27 @@ def options_from(kind: FileKind, given: dict[str, Any]) -> Options:
         blanks=given["blank"],
         only=chosen["only"],
         skip=chosen["skip"],
+        keep_typed=given["keep_typed"] or None,
+        **_completeness(kind, given),
         **{name: given[name] for name in AS_GIVEN},
     )
+
+
+def _completeness(kind: FileKind, given: dict[str, Any]) -> dict[str, Any]:
+    """Return the options that make a register complete, and answer its questions."""
+    if given["complete"] is None:
+        for name in ("serial_changes", "place_changes", "accept_gone"):
+            if given[name]:
+                raise CommandError(f"--{name.replace('_', '-')}: This needs --complete DATE.")
+        return {}
+    if not kind.has_units:
+        raise CommandError("--complete: This is only for a population file.")
+    try:
+        date = read_register_date(given["complete"])
+    except ValueError as error:
+        raise CommandError(f"--complete: {error}") from None
+    answers = {SERIAL: given["serial_changes"], PLACE: given["place_changes"], GONE: given["accept_gone"] and "yes"}
+    return {"complete": date, "answers": {topic: answer for topic, answer in answers.items() if answer}}
 
 
 def check_headings(typed: Options, sheet: Sheet) -> None:

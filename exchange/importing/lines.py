@@ -12,6 +12,9 @@ from records.extras import KEPT
 if TYPE_CHECKING:
     from exchange.importing.sheet import Sheet
 
+# In a column's values: the row comes from a table that lacks this column.
+ABSENT = object()
+
 
 @dataclass(slots=True)
 class Line:
@@ -27,6 +30,8 @@ class Line:
     errors: list[RowError] = field(default_factory=list)
     # For an item that took its value from another of our columns: that column.
     sources: dict[str, str] = field(default_factory=dict)
+    # It is older than the records, so it may fill their gaps but changes no value.
+    only_fills: bool = False
 
 
 class Values(NamedTuple):
@@ -36,6 +41,8 @@ class Values(NamedTuple):
     by_code: tuple[Any, ...]
     codes: Sequence[int]
     special: Mapping[int, Reading | Unreadable]
+    # Some rows' value is `ABSENT`.
+    partial: bool = False
 
 
 @dataclass
@@ -54,6 +61,8 @@ class Lines:
     notes: list[str] = field(default_factory=list)
     # The number of rows for each column and unreadable word.
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
+    # Each sheet from which only some rows were chosen: the whole of it, and those rows' numbers.
+    chosen_from: list[tuple["Sheet", Sequence[int]]] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.readable)
@@ -61,7 +70,7 @@ class Lines:
     def line(self, index: int) -> Line:
         """Return a whole row, with all that follows from its cells."""
         line = self.bare_line(index, self.columns)
-        cells = [(name, special.get(codes[index])) for name, _, codes, special in self.columns if special]
+        cells = [(name, special.get(codes[index])) for name, _, codes, special, _ in self.columns if special]
         # Kept text comes first, so that no other column fills an item that has some.
         for name, cell in cells:
             if isinstance(cell, Unreadable):
@@ -74,7 +83,10 @@ class Lines:
 
     def bare_line(self, index: int, columns: Sequence[Values]) -> Line:
         """Return a row with only these columns' own values. A cell that cannot be read is empty."""
-        values = {name: by_code[codes[index]] for name, by_code, codes, _ in columns}
+        values = {name: by_code[codes[index]] for name, by_code, codes, _, _ in columns}
+        for column in columns:
+            if column.partial and values[column.name] is ABSENT:
+                del values[column.name]
         if self.sheet.options.ids_by_station and values.get("user_id") and values.get("station"):
             values["user_id"] = f"{values['station']} {values['user_id']}"
         return Line(index, self.sheet.table.rows.numbers[index], values)
@@ -87,7 +99,8 @@ class Lines:
     def values_of(self, name: str) -> Iterator[Any]:
         """Return one column's value from every readable line, or nothing if the file has no such column."""
         columns = (column for column in self.columns if column.name == name)
-        return (column.by_code[column.codes[index]] for column in columns for index in self.readable)
+        values = (column.by_code[column.codes[index]] for column in columns for index in self.readable)
+        return (value for value in values if value is not ABSENT)
 
     def heading(self, name: str) -> str:
         """Return the file's heading for one of our columns, or "" if it has none."""

@@ -16,9 +16,12 @@ from exchange.importing.apply import Applier
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_units import Target, UnitMatcher
 from exchange.importing.missed_rows import MissedRows
-from exchange.importing.row_errors import RowError, reasons
+from exchange.importing.reconciling.memory import Memory
+from exchange.importing.reconciling.reconciler import Reconciler
+from exchange.importing.row_errors import RowError, reasons, shown_number
 from exchange.importing.sheet import REFUSAL_HEADINGS
 from exchange.importing.tuning import larger_sqlite_cache, prefer_indexes
+from exchange.importing.typed_values import TypedValue
 from exchange.models import Import
 from participants.models import Action, User
 from population.identity import PENDING_NOTICE
@@ -38,12 +41,15 @@ class LoadResult:
     """What the load of a file did, or would do in a dry run."""
 
     lines: Lines
+    reconciler: Reconciler
     saved: bool = False
     counts: Counter[tuple[type[Record], Action]] = field(default_factory=Counter)
     errors: list[RowError] = field(default_factory=list)
     warnings: list[RowError] = field(default_factory=list)
     # The cells that are kept as text.
     kept: list[RowError] = field(default_factory=list)
+    # The values that a person typed, and whose cells are blank.
+    typed: list[TypedValue] = field(default_factory=list)
     # Units that another utility holds. Only a load that is saved may tell of them: a preview leaves no trace.
     pending: list[RowError] = field(default_factory=list)
     # The first few changes to existing records, as examples, and a digest of them all.
@@ -52,7 +58,11 @@ class LoadResult:
 
     @property
     def refused(self) -> int:
-        return len({row_error.row for row_error in self.errors})
+        return len(self.refused_numbers)
+
+    @property
+    def refused_numbers(self) -> set[int]:
+        return {row_error.row for row_error in self.errors}
 
     @property
     def done(self) -> list[str]:
@@ -72,7 +82,7 @@ class LoadResult:
         columns = [table.rows.columns[place] for place in places]
         header: list[Any] = [*REFUSAL_HEADINGS, *(table.header[place] for place in places)]
         rows: Iterator[list[Any]] = (
-            [number, why[number], *(column[index] for column in columns)]
+            [shown_number(number), why[number], *(column[index] for column in columns)]
             for index, number in enumerate(table.rows.numbers)
             if number in why
         )
@@ -94,22 +104,33 @@ def load(
     `promised` is the mark of a preview. Nothing is saved if the outcome is now another.
     """
     matcher = UnitMatcher(lines, job.utility)
+    memory = Memory(job.utility)
+    memory.recall(lines, matcher)
     groups, unfound = matcher.group()
-    outcome = LoadResult(lines, errors=[*lines.errors, *unfound], warnings=matcher.warnings)
-    whole: Any = read_only() if dry_run else transaction.atomic()
+    reconciler = Reconciler(lines, matcher, groups, memory)
+    outcome = LoadResult(lines, reconciler, errors=[*lines.errors, *unfound])
+    outcome.warnings = [*matcher.warnings, *reconciler.advice]
+    previewing = dry_run
+    # While a question is open, the rows are only checked.
+    dry_run = dry_run or bool(reconciler.plan.open_doubts)
+    whole: Any = read_only() if previewing else transaction.atomic()
     with larger_sqlite_cache(len(lines)), whole:
         for chunk in groups.chunks(CHUNK):
             size = sum(map(len, chunk.values()))
+            reconciler.rewrite(chunk)
             while not _attempt(chunk, outcome, job, actor, dry_run or bool(outcome.errors and not skip_bad_rows)):
                 chunk = _without_refused(chunk)
             progress(size)
+        stopped = dry_run or bool(outcome.errors and not skip_bad_rows)
+        for saved in reconciler.save_absent(outcome.refused_numbers, job, actor, stopped):
+            _count(outcome, saved)
         outcome.saved = not dry_run and (skip_bad_rows or not outcome.errors) and promised in (None, outcome.mark)
         if outcome.saved:
             outcome.warnings += outcome.pending
             lines.sheet.rules.finish(outcome, job)
             MissedRows(outcome, job.utility).remember(job)
             analyze_on_commit()
-        if not dry_run:
+        if not previewing:
             transaction.set_rollback(not outcome.saved)
     return outcome
 
@@ -127,7 +148,7 @@ def _attempt(
     If a row is refused, or one of its cells must be kept as text, mark that on its line, save none and return False.
     """
     prefer_indexes()
-    applier = Applier(outcome.lines, job.utility)
+    applier = Applier(outcome.lines, job.utility, outcome.reconciler)
     saved = Saved()
     every = list(chain(*chunk.values()))
     sound = not any(line.errors for line in every)
@@ -146,11 +167,19 @@ def _attempt(
 
 
 def _record(outcome: LoadResult, saved: Saved, applier: Applier, lines: Sequence[Line]) -> None:
-    outcome.counts += saved.counts
+    _count(outcome, saved)
+    outcome.typed += applier.typed.met
     outcome.kept += (cell for line in lines for cell in line.kept)
     outcome.warnings += (warning for line in lines for warning in line.warnings)
-    outcome.warnings += [*applier.warnings, *map(applier.placed, saved.warnings)]
+    outcome.warnings += applier.warnings
+    outcome.warnings += (
+        applier.placed(warning) for warning in saved.warnings if not outcome.reconciler.settles(warning)
+    )
     outcome.pending += (applier.placed(Problem(unit, "serial", PENDING_NOTICE)) for unit in saved.pending)
+
+
+def _count(outcome: LoadResult, saved: Saved) -> None:
+    outcome.counts += saved.counts
     changes = [edit for edit in saved.edits if not edit.is_new]
     outcome.changes += changes[: EXAMPLES - len(outcome.changes)]
     for edit in changes:

@@ -12,6 +12,8 @@ class Options:
     """Imports and saved mappings store these as JSON. So a new option needs a default, and none may be renamed."""
 
     sheet: str | None = None
+    # Further sheets of the same workbook, which are loaded with it.
+    more_sheets: list[str] = field(default_factory=list)
     header_row: int | None = None
     encoding: str | None = None
     # Maps the file's heading to our column, or to `own:Heading`. An empty name skips that column.
@@ -40,6 +42,12 @@ class Options:
     keep_unreadable: bool = False
     # Another in-service date for a unit's only installation corrects it.
     correct_dates: bool = False
+    # The date on which the register lists every unit in service. With none, it is an ordinary import.
+    complete: str | None = None
+    # The answers to a complete register's questions: see `reconciling`.
+    answers: dict[str, str] = field(default_factory=dict)
+    # Whether a blank cell leaves a value that a person typed. Unless told, the browser keeps it and a command does not.
+    keep_typed: bool | None = None
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
 
@@ -57,7 +65,8 @@ class Options:
         The table's location is detected again for each file, and what was decided about this file's faults is not kept.
         """
         decided = replace(self, keep_unreadable=False, correct_dates=False, doubtful_voltages=None)
-        return replace(decided, sheet=None, header_row=None, encoding=None).as_json()
+        decided = replace(decided, complete=None, answers={}, keep_typed=None)
+        return replace(decided, sheet=None, more_sheets=[], header_row=None, encoding=None).as_json()
 
     def over(self, saved: dict[str, Any]) -> Self:
         """Return these options, with any gaps filled from a saved mapping."""

@@ -18,9 +18,11 @@ from tabular.reading import NumberCell
 from tabular.words import tidy
 
 
-def read_lines(sheet: Sheet) -> Lines:
-    sheet = chosen_rows(sheet)
+def read_lines(whole: Sheet) -> Lines:
+    sheet = chosen_rows(whole)
     lines = Lines(sheet, sheet.places())
+    if sheet.options.complete and len(sheet.table.rows) < len(whole.table.rows):
+        lines.chosen_from.append((whole, sheet.table.rows.numbers))
     conventions = _conventions(lines)
     names = sorted({**lines.places, **sheet.options.constants}, key=lambda name: name in sheet.rules.extra_columns)
     lines.columns = [_column(lines, name, conventions) for name in names]
@@ -50,7 +52,7 @@ def _is_ours(lines: Lines, index: int, columns: Sequence[Values]) -> bool:
 def _can_load(lines: Lines, index: int, suspect: Sequence[Values]) -> bool:
     faults = [
         (name, fault)
-        for name, _, codes, special in suspect
+        for name, _, codes, special, _ in suspect
         if isinstance(fault := special.get(codes[index]), Unreadable)
     ]
     if not faults:

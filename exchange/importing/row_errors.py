@@ -63,6 +63,11 @@ def _describe(alike: Sequence[RowError], remedy: Remedy | None) -> str:
     return f"{place}{f', column {column}' if column else ''}{f', {values}' if values else ''}: {message}"
 
 
+def shown_number(number: int) -> int | str:
+    """Return a row's number for a table. Among several files or sheets, it is text that names its own."""
+    return number if type(number) is int else str(number)
+
+
 def first_few(words: Sequence[str], most: int) -> str:
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
 

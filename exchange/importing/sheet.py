@@ -57,6 +57,11 @@ class Sheet:
     def rules(self) -> Rules:
         return rules_for(self.kind)
 
+    @property
+    def keeps_typed(self) -> bool:
+        """Whether a blank cell leaves a value that a person typed."""
+        return self.can_ask if self.options.keep_typed is None else self.options.keep_typed
+
     @cached_property
     def samples(self) -> dict[str, Sample]:
         columns = zip(self.table.header, self.table.rows.columns, strict=True)

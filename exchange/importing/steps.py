@@ -13,6 +13,7 @@ from exchange.importing import background
 from exchange.importing.load import LoadResult, load
 from exchange.importing.options import Options
 from exchange.importing.parse_rows import read_lines
+from exchange.importing.reconciling.plan import COMPLETE
 from exchange.importing.sheet import Sheet
 from exchange.importing.suggestions import survey
 from exchange.importing.summary import promise, summarise
@@ -145,6 +146,8 @@ def _preview(job: Import, sheet: Sheet, user: User, progress: Progress) -> dict[
 
 
 def _answer_above(question: str) -> str:
+    if question == COMPLETE:
+        return "If the file lists your whole fleet, go back to the columns and say so."
     return "See “Questions” above."
 
 

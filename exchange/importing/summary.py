@@ -8,7 +8,9 @@ from typing import Any
 from exchange.importing.lines import Line, Lines
 from exchange.importing.load import LoadResult
 from exchange.importing.missed_rows import MissedRows
-from exchange.importing.row_errors import Remedy, grouped
+from exchange.importing.reconciling.plan import COMPLETE
+from exchange.importing.reconciling.summary import summarise_register
+from exchange.importing.row_errors import Remedy, grouped, shown_number
 from participants.models import Alias, Organisation
 from population.identity import makers_of, near_name
 from records.extras import KEPT, OWN
@@ -20,6 +22,7 @@ from tabular.words import fold, tidy
 MAX_LINES = 100
 MAX_SKIPPED = 60
 MAX_WORDS = 300
+MAX_TYPED = 500
 FIRST_ROWS = 5
 
 
@@ -42,6 +45,10 @@ def summarise(outcome: LoadResult, utility: Organisation, remedy: Remedy | None 
         "words": [*_unread_words(lines), *_makers_spellings(lines, utility)],
         **_first_rows(lines),
         "changes": [line for edit in outcome.changes for line in _differences(edit)][:MAX_LINES],
+        "typed": len(outcome.typed),
+        "typed_values": [[shown_number(row), *texts] for row, *texts in outcome.typed[:MAX_TYPED]],
+        "typed_kept": sheet.keeps_typed,
+        **summarise_register(outcome.reconciler, outcome.refused_numbers),
     }
 
 
@@ -58,7 +65,8 @@ def _questions(outcome: LoadResult) -> dict[str, Any]:
     """Return an example for each question, and the number of rows that it concerns."""
     examples: dict[str, str] = {}
     rows = defaultdict(set)
-    for error in (error for error in (*outcome.errors, *outcome.kept, *outcome.warnings) if error.question):
+    every = (*outcome.errors, *outcome.kept, *outcome.warnings)
+    for error in (error for error in every if error.question not in ("", COMPLETE)):
         examples.setdefault(error.question, tidy(error.value)[:60])
         rows[error.question].add(error.row)
     return {"questions": examples, "question_rows": {name: len(numbers) for name, numbers in rows.items()}}
@@ -74,7 +82,7 @@ def _first_rows(lines: Lines) -> dict[str, Any]:
 
     def shown(line: Line, name: str) -> str:
         if name not in columns:
-            return line.values[name]
+            return line.values.get(name, "")
         value_type = columns[name].value_type
         kept = line.values.get(KEPT + name)
         text = value_type.show_rounded(value_type.write(line.values.get(name)))
@@ -82,7 +90,7 @@ def _first_rows(lines: Lines) -> dict[str, Any]:
 
     return {
         "headings": [columns[name].label if name in columns else name.removeprefix(OWN) for name in names],
-        "first_rows": [[line.number, *(shown(line, name)[:80] for name in names)] for line in first],
+        "first_rows": [[shown_number(line.number), *(shown(line, name)[:80] for name in names)] for line in first],
     }
 
 
