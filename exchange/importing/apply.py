@@ -20,9 +20,6 @@ from records.exceptions import Problem
 from records.extras import KEPT, OWN, RecordWithExtras
 from tabular.words import is_blank
 
-# The dates of an installation, each with the flag that marks it as assumed.
-ASSUMED = {"in_service": "in_service_assumed", "removed": "removed_assumed"}
-
 
 class Applier:
     """Edits the dossiers of some units, inside a transaction. A row that it refuses gets an error on its line."""
@@ -225,11 +222,6 @@ class Applier:
         if line.only_fills:
             changes = _gaps(record, changes)
         changes = self.typed.guard(record, changes, line)
-        for date, flag in ASSUMED.items():
-            # A file's date is the real one, unless the file itself marks it as assumed.
-            replaces = date in changes and flag not in changes and getattr(record, flag, False)
-            if replaces and (date == "removed" or changes[date] != getattr(record, date)):
-                changes[flag] = False
         for name in (name for name in record.kept if name in changes and KEPT + name not in changes):
             if not is_blank(self.lines.cell(line, name)):
                 changes[KEPT + name] = ""

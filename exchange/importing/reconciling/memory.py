@@ -8,9 +8,9 @@ from exchange.importing.match_units import UnitMatcher
 from exchange.importing.reconciling.facts import Place
 from exchange.models import Import, Stage
 from participants.models import Organisation
-from population.models import Unit
+from population.models import Installation, Unit
 from population.models.unit import serial_key
-from population.places import PlaceKey, spellings, station_key
+from population.places import PlaceKey, station_key
 from tabular.partial_date import PartialDate
 
 # The key in an import's outcome.
@@ -58,7 +58,8 @@ class Memory:
             self._recall_serials(lines, matcher)
 
     def _recall_stations(self, lines: Lines) -> None:
-        in_use = set(map(station_key, spellings(self.utility.pk, self.stations)))
+        installations = Installation.objects.live().filter(unit__utility=self.utility).order_by()
+        in_use = set(map(station_key, installations.values_list("station", flat=True).distinct()))
         names = {old: new for old, new in self.stations.items() if old not in in_use}
         for place, column in enumerate(lines.columns):
             if column.name != "station":

@@ -212,7 +212,7 @@ def test_spares_and_units_that_have_left():
 
 def test_a_unit_with_a_later_record_is_not_gone():
     register("2019-01-01", "Elm,T1,Acme,1,1980", "Elm,T2,Acme,2,1981")
-    load("failures", "North", [{"serial": "2", "failure_date": "2022-06-01"}])
+    load("failures", "North", [{"serial": "2", "failure_date": "2022-06-01", "reason": "1"}])
     assert "It stays in service" in register("2022-01-01", "Elm,T1,Acme,1,1980")
     assert stays() == ["1 Elm T1 1980..", "2 Elm T2 1981.."]
 
