@@ -38,7 +38,7 @@ def status_codes(events: Events, scope: Scope, reasons: Collection[Reason] = RAT
     return codes
 
 
-def failures_by_status(failures: QuerySet | Collection[int], scope: Scope) -> dict[str, NDArray]:
+def failures_by_status(failures: QuerySet, scope: Scope) -> dict[str, NDArray]:
     """Return the keys of these Form 2 reports under their statuses. A withdrawn report has none."""
     events = Events.read(Event.objects.filter(failure__in=failures))
     codes = status_codes(events, scope)

@@ -1,6 +1,7 @@
 """Rows of the stored ledger as NumPy columns. `scope` applies a report's parameters to them."""
 
 import calendar
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -8,13 +9,16 @@ import numpy as np
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
-from core.arrays import Columns, Numbers, fetch_arrays, or_missing
+from core.arrays import MISSING, Columns, Numbers, fetch_arrays, or_missing
 from core.snapshot import read_snapshot
 from population.counting import clock
-from population.models import Unit
+from population.models import LedgerRow, Unit
 
 # Whether each year is a leap year. Looking that up is faster than dividing.
 LEAP_YEARS = np.array([calendar.isleap(year) for year in range(3000)])
+# The fields that stretches and events share, without and with NULL.
+REQUIRED = ("pk", "unit", "transformer", "utility", "exclusions")
+OPTIONAL = ("installation", "born_year", "born_common", "born_leap")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +43,23 @@ class LedgerColumns(Columns):
 
     @classmethod
     def read(cls, rows: QuerySet) -> Self:
-        required = ("pk", "unit", "transformer", "utility", "exclusions", *cls.own_fields)
-        optional = ("installation", "born_year", "born_common", "born_leap")
+        required = (*REQUIRED, *cls.own_fields)
         with read_snapshot():
-            fetched = fetch_arrays(rows, *required, *map(or_missing, optional))
-            columns: dict[str, Any] = dict(zip((*required, *optional), fetched.columns, strict=True))
+            fetched = fetch_arrays(rows, *required, *map(or_missing, OPTIONAL))
+            columns: dict[str, Any] = dict(zip((*required, *OPTIONAL), fetched.columns, strict=True))
             columns |= _of_units(rows, columns["unit"])
+        return cls(**columns).in_order()
+
+    @classmethod
+    def of(cls, rows: Sequence[LedgerRow], units: Sequence[Unit]) -> Self:
+        """Return the columns of rows that a page has read already, given each one's unit."""
+        columns: dict[str, Any] = {
+            name: _numbers(row.serializable_value(name) for row in rows)
+            for name in (*REQUIRED, *OPTIONAL, *cls.own_fields)
+        }
+        columns["maker"] = _numbers(unit.manufacturer_id for unit in units)
+        columns["h_kv"] = np.array([unit.h_kv for unit in units], float)
+        columns["top_mva"] = np.array([unit.top_mva for unit in units], float)
         return cls(**columns).in_order()
 
     def in_order(self) -> Self:
@@ -95,6 +110,10 @@ class Events(LedgerColumns):
     reason: Numbers
 
     own_fields = ("failure", "at", "reason")
+
+
+def _numbers(values: Iterable[int | None]) -> Numbers:
+    return np.array([MISSING if value is None else value for value in values], np.int64)
 
 
 def _of_units(rows: QuerySet, units: Numbers) -> dict[str, NDArray]:

@@ -20,7 +20,7 @@ from failures.choices import (
     Result,
     WhereRepaired,
 )
-from failures.count_status import failures_by_status
+from failures.count_status import STATUSES, status_codes
 from failures.models.concurrence import EVENT_ITEMS, Concurrence
 from failures.models.event import Event
 from failures.plausibility import warnings_about
@@ -28,6 +28,7 @@ from participants.models import User
 from participants.visibility import if_shared
 from population.counting import clock
 from population.counting.facts import Exclusion, Interruption, Placement
+from population.ledger_columns import Events
 from population.models import Installation, Unit, UnitRecord
 from population.models.unit_record import MatchTest, SharedRecordQuerySet, Values
 from population.scope import Scope
@@ -245,9 +246,11 @@ class Failure(UnitRecord):
 
     @classmethod
     def load_count_statuses(cls, failures: Sequence[Self], scope: Scope) -> None:
-        """Give each report its `count_status` in a scope, with one query."""
-        by_status = failures_by_status([failure.pk for failure in failures], scope)
-        statuses = {key: status for status, keys in by_status.items() for key in keys.tolist()}
+        """Give each report its `count_status` in a scope. Rows of `for_list` need no query."""
+        in_ledger = [failure for failure in failures if hasattr(failure, "event")]
+        events = Events.of([failure.event for failure in in_ledger], [failure.unit for failure in in_ledger])
+        codes = status_codes(events, scope)
+        statuses = {key: STATUSES[code] for key, code in zip(events.failure.tolist(), codes, strict=True)}
         for failure in failures:
             failure.count_status = statuses.get(failure.pk)
 

@@ -32,9 +32,9 @@ def test_every_figure_links_to_the_records_that_add_up_to_it(cases, engineer, pa
                     continue
                 behind = engineer.get(cell["url"]).context
                 if column.key == "service_years":
-                    units = [each.record for each in behind["table"].rows]
+                    units = [each.record for each in behind["table"].page.object_list]
                     assert len(units) == row.values["units"]
-                    assert float(sum(each.service for each in units)) / (12 * 377_580) == pytest.approx(value)
+                    assert sum(each.service for each in units) == pytest.approx(value)
                 else:
                     assert behind["failure_count"] == value
                 followed += 1
