@@ -11,6 +11,7 @@ from exchange.files import FILES
 from exchange.importing.kinds import rules_for
 from exchange.importing.options import Options
 from exchange.importing.questions import QUESTIONS, question
+from exchange.importing.reconciling.forms import RegisterQuestions
 from exchange.models import Import
 from records.value_types import Choice
 
@@ -36,6 +37,15 @@ class AnswersForm(forms.Form):
         self.questions = {name: question(name, self.items) for name in (*commonest, *given)}
         for name in self.questions:
             self.fields[name] = self._question_field(name)
+        self.register = RegisterQuestions(self, job.outcome.get("register", {}).get("topics", []), self.before.answers)
+        if job.outcome.get("typed"):
+            self.fields["clear_typed"] = forms.BooleanField(
+                label="Clear such values, as the file’s blank cells say",
+                initial=self.before.keep_typed is False,
+                # It stands outside the form's element, beside the values.
+                widget=forms.CheckboxInput({"form": "answers"}),
+                required=False,
+            )
         answered = [
             {"column": name, "word": word, "means": ours or EMPTY}
             for name, words in self.before.words.items()
@@ -91,6 +101,20 @@ class AnswersForm(forms.Form):
 
     def open_questions(self) -> list[forms.BoundField]:
         return [self[name] for name in self.questions if name in self.asked]
+
+    def open_topics(self) -> list[dict[str, Any]]:
+        return [topic for topic in self.register.topics() if topic["open"]]
+
+    def settled_topics(self) -> list[dict[str, Any]]:
+        return [topic for topic in self.register.topics() if not topic["open"]]
+
+    @cached_property
+    def is_asking(self) -> bool:
+        return bool(self.open_questions() or self.open_topics() or self.word_groups)
+
+    @cached_property
+    def has_answers(self) -> bool:
+        return bool(self.settled_questions() or self.settled_topics() or self.settled_words())
 
     def settled_questions(self) -> list[forms.BoundField]:
         return [self[name] for name in self.questions if name not in self.asked]
@@ -151,7 +175,9 @@ class AnswersForm(forms.Form):
             accepted = data.get(f"accept_{index}") or "accept_all" in self.data
             if means := data[f"word_{index}"] or (accepted and word.get("suggested")):
                 words.setdefault(word["column"], {})[word["word"]] = "" if means == EMPTY else means
-        options = replace(self.before, words=words)
+        options = replace(self.before, words=words, answers=self.register.answers())
+        if "clear_typed" in data:
+            options = replace(options, keep_typed=False if data["clear_typed"] else None)
         for name, asked in self.questions.items():
             options = asked.write(options, data[name]) if data[name] else options
         return options

@@ -13,8 +13,11 @@ from exchange.files import FILES
 from exchange.importing.kinds import Need, rules_for
 from exchange.importing.options import Options
 from exchange.importing.questions import DATE_ORDERS, DECIMALS
+from exchange.importing.reconciling.forms import clean_whole_fleet, whole_fleet_fields
+from exchange.importing.reconciling.plan import GONE
 from exchange.importing.sheet import REFUSAL_HEADINGS, carried_as, key_of, mapping_problem
 from exchange.models import Import
+from population.models import Unit
 from records.extras import is_extra
 from records.value_types import Choice, Ratings
 
@@ -77,10 +80,23 @@ class ColumnsForm(forms.Form):
         self.present = {*self.initial_names, *self.before.constants}
         if not self.kind.has_units:
             del self.fields["number_repeats"]
+        if self.kind.has_units and Unit.objects.filter(utility=job.utility, withdrawn=False).exists():
+            self.fields |= whole_fleet_fields(self.before.complete)
+        self._add_sheets(job.survey)
         self._add_columns()
         self._add_needs()
         self._add_constants()
         self._add_conditions()
+
+    def _add_sheets(self, survey: dict[str, Any]) -> None:
+        if others := [name for name in survey.get("sheets", ()) if name != survey.get("sheet")]:
+            self.fields["more_sheets"] = forms.MultipleChoiceField(
+                label="Load these sheets with it",
+                help_text="Your choices for the columns apply wherever the headings are the same.",
+                choices=[(name, name) for name in others],
+                widget=forms.CheckboxSelectMultiple,
+                required=False,
+            )
 
     def _add_columns(self) -> None:
         choices = [("", "Do not load"), (KEEP, "Keep as an own column"), *self.ours]
@@ -190,6 +206,7 @@ class ColumnsForm(forms.Form):
         return [[self[f"{part}_{index}"] for part in ("rows", "whose", "holds")] for index in self.conditions]
 
     def clean(self) -> dict[str, Any]:
+        clean_whole_fleet(self)
         if not self.errors:
             options = self.options()
             present = {*options.columns.values(), *options.constants}
@@ -238,6 +255,10 @@ class ColumnsForm(forms.Form):
             number_repeats=data.get("number_repeats", False),
             date_order=data["date_order"] or None,
             decimal=data["decimal"] or None,
+            more_sheets=data.get("more_sheets", []),
+            complete=data.get("complete"),
+            # Other rows or sheets may leave other units missing.
+            answers={key: answer for key, answer in self.before.answers.items() if key != GONE},
         )
 
     def _same_column(self, name: str, names: list[str]) -> bool:

@@ -12,14 +12,27 @@ from tabular.errors import FileError
 from tabular.limits import MAX_MB, check_size
 
 
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class SeveralFilesField(forms.FileField):
+    widget = SeveralFilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [clean_one(file, initial) for file in data or [None]]
+
+
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(
         label="What is in it?",
         choices=[(name, kind.title) for name, kind in FILES.items()],
         widget=forms.RadioSelect,
     )
-    file = forms.FileField(
-        help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MB} MB. Only your own organisation can see it."
+    file = SeveralFilesField(
+        help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MB} MB. Choose several to load them as one. "
+        "Only your own organisation can see it."
     )
 
     def __init__(self, user: User, *args: Any) -> None:
@@ -31,7 +44,7 @@ class UploadForm(forms.Form):
 
     def clean_file(self) -> Any:
         try:
-            check_size(self.cleaned_data["file"].size)
+            check_size(sum(file.size for file in self.cleaned_data["file"]))
         except FileError as error:
             raise forms.ValidationError(str(error)) from None
         return self.cleaned_data["file"]

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from exchange.importing.reconciling.plan import GONE, PLACE, SERIAL
-from tabular.partial_date import PartialDate
+from population.models import Installation
+from records.value_types import Conventions
+from tabular.errors import CellError
 
 
 class Topic(NamedTuple):
@@ -35,12 +37,13 @@ TOPICS = {
 
 def read_register_date(text: str) -> str:
     """Return a register's date in ISO form, or raise ValueError with a message for the user."""
+    value_type = Installation.layout["removed"].value_type
     try:
-        date = PartialDate.fromisoformat(text.strip())
-    except (ValueError, TypeError, OverflowError):
-        raise ValueError(f"“{text}” is not a date such as 2022-01-31.") from None
-    if date.year < 1900:
-        raise ValueError(f"“{text}” is not a date such as 2022-01-31.")
-    if PartialDate.of(timezone.localdate()).is_before(date):
-        raise ValueError(f"{date} is in the future.")
-    return date.isoformat()
+        date = value_type.read(text, Conventions())
+    except CellError as error:
+        raise ValueError(f"“{text}”: {error}") from None
+    if date is None:
+        raise ValueError("Give the date on which this was your whole fleet, such as 2022-01-31.")
+    if problem := value_type.problem(date, timezone.localdate()):
+        raise ValueError(problem)
+    return str(date)
