@@ -63,6 +63,9 @@ FLEET_ROWS = {
     "forecast page": "The forecast's page, with its back-test (ms)",
     "risk page": "The risk list (ms)",
     "example1 page": "  Example 1's page",
+    "register load": "Loading a register (CPU ms)",
+    "register reconcile": "  reconciling the next, in which a tenth has changed",
+    "register replace all": "  reconciling one in which every unit is replaced",
     "log rows/s": "Import of 100,000 log entries (rows a second)",
     "queue": "Review queue, with all of them waiting (ms)",
     "oil rows/s": "Import of 100,000 oil samples (rows a second)",
@@ -131,6 +134,7 @@ def run_fleet(folder: Path, server: str | None) -> dict[str, float]:
     utility = Place(folder, server, "import", fresh=True)
     utility.measure("load", register, FLEET)
     figures |= utility.measure("log", folder / "log.csv", 100_000)
+    figures |= Place(folder, server, "import", fresh=True).measure("registers", folder / "complete.csv")
     return figures | Place(folder, server, "oil", fresh=True).measure("oil", folder / "oil.csv")
 
 

@@ -148,6 +148,12 @@ def oil(path: str) -> dict[str, float]:
     return measure_oil(Path(path))
 
 
+def registers(path: str) -> dict[str, float]:
+    from benchmarks.registers import measure_registers
+
+    return measure_registers(Path(path))
+
+
 def load_peer(path: str) -> dict[str, float]:
     from benchmarks.peers import import_export_load
 
@@ -171,6 +177,7 @@ if __name__ == "__main__":
         load,
         log,
         oil,
+        registers,
         load_peer,
     )
     pieces: dict[str, Any] = {measurement.__name__: measurement for measurement in every}
