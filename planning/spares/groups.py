@@ -194,7 +194,6 @@ class GroupStudy:
     def _warnings(self) -> Iterator[ReportWarning]:
         group = self.group
         counts = self.unit_counts
-        yield from self.stock.warnings()
         if isinstance(self.plan, Plan):
             yield from report_steps.plan_warnings(self.plan)
         yield from self.model_warnings
@@ -207,6 +206,7 @@ class GroupStudy:
         if counts.undated and not group.units and not group.uses_fleet_model:
             text = f"The plan leaves out {counted(counts.undated, 'unit')} with no in-service date."
             yield ReportWarning("undated", text)
+        yield from self.stock.warnings()
         if overlapping := [f"“{other}”" for other in self.others if other.overlaps(group)]:
             text = f"A unit can belong both to this group and to {listed(overlapping, None)}. Each plan counts it."
             yield ReportWarning("groups-overlap", text)

@@ -19,7 +19,7 @@ from reports.warnings import Link, ReportWarning
 SPARES_DIFFER = "spares-differ"
 NO_SPARES_ON_RECORD = ReportWarning(
     "no-spares-on-record",
-    "No unit on record is marked as a spare, so only spares on order are counted. If you hold spares, add each as a "
+    "No unit on record is marked as a spare, so the records show none in stock. If you hold spares, add each as a "
     "transformer and mark it “Spare”. Until then, a shortage may be overstated.",
 )
 
@@ -35,6 +35,8 @@ class GroupStock:
     # Whether any unit for this group, or for the whole utility, is or was on record as a spare.
     group_records_spares: bool = False
     utility_records_spares: bool = False
+    # Whether any of the utility's groups has a typed stock above 0. Otherwise a typed 0 may be only the old default.
+    utility_typed_stocks: bool = False
 
     @property
     def in_stock(self) -> int:
@@ -71,7 +73,8 @@ class GroupStock:
     @property
     def is_unknown(self) -> bool:
         """Whether nothing says how many are in stock: no number is typed, and no spare was ever recorded."""
-        return not (self.utility_records_spares or self.group.on_hand)
+        is_typed = self.group.on_hand is not None and self.utility_typed_stocks
+        return not (self.utility_records_spares or is_typed)
 
     @property
     def disagreement(self) -> str:
@@ -108,7 +111,11 @@ class Store:
 
     def stocks(self, groups: Sequence[Group]) -> dict[int, GroupStock]:
         """Count each spare in one of these groups, and return every group's stock by its key."""
-        stocks = {group.pk: GroupStock(group, utility_records_spares=bool(self.ever_spare)) for group in groups}
+        typed = any(group.on_hand for group in groups)
+        stocks = {
+            group.pk: GroupStock(group, utility_records_spares=bool(self.ever_spare), utility_typed_stocks=typed)
+            for group in groups
+        }
         for spare in self.ever_spare:
             if home := home_group(spare, groups):
                 stocks[home.pk].group_records_spares = True

@@ -32,7 +32,7 @@ NEW_UNIT = Layout(
         Group(
             "The new unit",
             tuple(replace(Unit.layout[name], required=False) for name in dict.fromkeys((*ASKED, *COPIED))),
-            "The ratings are the old unit’s. Check them against the new nameplate. The rest of Form 1 can follow.",
+            "It needs a manufacturer and a serial. The ratings are the old unit’s: check them against its nameplate.",
         ),
     )
 )
@@ -115,7 +115,7 @@ class ReplaceUnitView(ReplacementFormView):
         )
         candidates = [] if self.unit.withdrawn else candidates_for(self.unit, self.request.user)
         form.offer(candidates, failures_in_place(self.dossier))
-        form.initial |= self._on_record(form.failures)
+        form.initial.update(self._on_record(form.failures))
         if not candidates:
             form.initial["successor"] = NEW
         return form

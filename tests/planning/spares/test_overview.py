@@ -45,7 +45,7 @@ def test_a_larger_spare_stands_in_once(sizes, values, held, short):
 
 
 def test_the_plan_and_the_overview_agree_on_a_loan(sizes, engineer):
-    sizes(Large={"on_hand": 6})
+    sizes(Large={"on_hand": 6}, Middle={"on_hand": 0})
     lines = {line.study.group.name: line.study.group for line in engineer.get("/spares/").context["lines"]}
     assert "none on hand and 2 from Large, the group is 2 short" in words(
         engineer.get(lines["Middle"].get_absolute_url())
