@@ -66,6 +66,7 @@ def _entries(user: User, pool: bool) -> list[MenuItem]:
     fleet = [
         *lists,
         MenuItem("Outage log", "loggedoutages", ["log"], "outage-log"),
+        MenuItem("Earlier units", "earlier_units", ["earlier"], "earlier-units"),
         MenuItem("Oil watch list", "oil_watch", ["oil", "oil-samples"], "oil"),
         MenuItem("Actions", "actions", ["actions"], "actions"),
     ]

@@ -28,6 +28,7 @@ urlpatterns = [
     path("", include("planning.review.urls")),
     path("", include("planning.spares.urls")),
     path("", include("exchange.importing.urls")),
+    path("", include("exchange.earlier_units.urls")),
     path("", include("exchange.exporting.urls")),
     path("", include("exchange.api.urls")),
 ]

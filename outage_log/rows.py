@@ -33,7 +33,7 @@ class Row:
     @property
     def place(self) -> str:
         """A row has room for one name. A station alone would not tell the reviewer which of its units is meant."""
-        return self.unit_name.place if self.unit_name.user_id else self.unit_name.identity
+        return str(self.unit_name) if self.unit_name.user_id else self.unit_name.identity
 
 
 def rows_of(entries: Sequence[LoggedOutage]) -> list[Row]:

@@ -31,9 +31,13 @@ class UnitName:
     serial: str | None = None
     # The user ID by which a provisional unit is known. It is as private as any other user ID.
     known_as: str | None = None
+    # It is an earlier unit (counting rule 16), so its place alone would name its successor.
+    is_earlier: bool = False
 
     def __str__(self) -> str:
-        """The short name: `Mill Road T1`, or else `Acme 4417`."""
+        """The short name: `Mill Road T1`, `Mill Road T1, earlier unit`, or else `Acme 4417`."""
+        if self.place and self.is_earlier:
+            return f"{self.place}, earlier unit"
         return self.place or self.identity
 
     @property
@@ -43,7 +47,9 @@ class UnitName:
 
     @property
     def identity(self) -> str:
-        """`Acme 4417`, or `Provisional unit T1`."""
+        """`Acme 4417`, `Provisional unit T1` or `Earlier unit T1`."""
+        if self.is_earlier:
+            return f"Earlier unit {self.known_as or ''}".strip()
         if self.known_as:
             return f"Provisional unit {self.known_as}"
         if not (self.manufacturer and self.serial):
@@ -53,9 +59,9 @@ class UnitName:
     @property
     def full(self) -> str:
         """`Mill Road T1 (Acme 4417)`, or else `Acme 4417`."""
-        if self.place:
+        if self.place and not self.is_earlier:
             return f"{self.place} ({self.identity})"
-        return self.identity
+        return str(self)
 
 
 def place_name(station: str | None, user_id: str | None) -> str:
@@ -78,7 +84,14 @@ def name_of_row(unit: "Unit", row: object) -> UnitName:
 
 def _name(unit: "Unit", station: str | None, user_id: str | None, known_as: str | None) -> UnitName:
     manufacturer = unit.manufacturer.name if unit.manufacturer else None
-    return UnitName(station=station, user_id=user_id, manufacturer=manufacturer, serial=unit.serial, known_as=known_as)
+    return UnitName(
+        station=station,
+        user_id=user_id,
+        manufacturer=manufacturer,
+        serial=unit.serial,
+        known_as=known_as,
+        is_earlier=unit.assumed,
+    )
 
 
 def name_of(unit: "Unit", user: User) -> UnitName:
@@ -103,8 +116,16 @@ def names_of(units: "QuerySet[Unit]", user: User) -> dict[int, UnitName]:
         "manufacturer__name",
         "serial",
         if_shared(user, "known_as", "utility"),
+        "assumed",
     )
     return {
-        pk: UnitName(station=station, user_id=user_id, manufacturer=manufacturer, serial=serial, known_as=known_as)
-        for pk, station, user_id, manufacturer, serial, known_as in rows
+        pk: UnitName(
+            station=station,
+            user_id=user_id,
+            manufacturer=manufacturer,
+            serial=serial,
+            known_as=known_as,
+            is_earlier=assumed,
+        )
+        for pk, station, user_id, manufacturer, serial, known_as, assumed in rows
     }

@@ -10,6 +10,7 @@ from population.models.unit import MVA
 from population.unit_states import name_states
 from records.tables import CodeColumn, Column, NumberColumn
 from tabular.numbers import write_number
+from tabular.partial_date import PartialDate
 
 
 class UnitTable(Table):
@@ -42,8 +43,14 @@ class UnitTable(Table):
             return format_html('{} <span class="d-block quiet small">formerly at {}</span>', name, record.formerly_at)
         return name
 
-    def render_serial(self, value: str) -> str:
-        return value or "Provisional"
+    def render_serial(self, value: str, record: Unit) -> str:
+        if value:
+            return value
+        return "Earlier unit" if record.assumed else "Provisional"
+
+    def render_in_service(self, value: PartialDate, record: Unit) -> str:
+        installation = record.position.installation
+        return f"By {value}" if installation and installation.in_service_assumed else str(value)
 
     def render_h_kv(self, value: float) -> str:
         return write_number(value)

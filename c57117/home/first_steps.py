@@ -6,6 +6,7 @@ from django.db.models import Exists
 
 from failures.choices import Reason
 from failures.models import Failure
+from outage_log.earlier_units.offers import offers
 from outage_log.models import LoggedOutage
 from participants.models import Organisation, User
 from planning.oil.models import OilStanding
@@ -20,10 +21,12 @@ class FirstSteps:
     log: bool
     oil: bool
     unreviewed: bool
+    # How many positions wait for an earlier unit.
+    offered: int
 
     @classmethod
     def of(cls, user: User) -> "FirstSteps":
-        """Find the steps of the user's own utility, in one query."""
+        """Find the steps of the user's own utility."""
         failures = Failure.objects.visible_to(user).live()
         entries = LoggedOutage.objects.visible_to(user).live()
         facts = Organisation.objects.filter(pk=user.organisation_id or 0).values_list(
@@ -36,7 +39,8 @@ class FirstSteps:
             Exists(OilStanding.objects.visible_to(user)),
         )
         since, register, failed, reported, logged, unreviewed, oil = facts.get()
-        return cls(register, bool(since), failed or ((reported or logged) and not unreviewed), oil, unreviewed)
+        log = failed or ((reported or logged) and not unreviewed)
+        return cls(register, bool(since), log, oil, unreviewed, len(offers(user)))
 
     @property
     def allow_figures(self) -> bool:

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from failures.filters import concurrences
+from outage_log.earlier_units.offers import offers
 from outage_log.models import LoggedOutage
 from participants.models import User
 from planning.actions.due import due_actions, unanswered_families
@@ -79,6 +80,12 @@ def _of_the_fleet(user: User, scope: Scope, pool: bool) -> Iterator[Task]:
 
 
 def _outages(user: User) -> Iterator[Task]:
+    yield _task(
+        len(offers(user)),
+        "position waits for its earlier unit",
+        "positions wait for their earlier units",
+        reverse("earlier_units"),
+    )
     entries = LoggedOutage.objects.visible_to(user)
     log = reverse("loggedoutages")
     yield _task(

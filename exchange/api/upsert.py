@@ -14,7 +14,7 @@ from rest_framework.exceptions import ValidationError
 
 from exchange.files import FILES, IDENTITY
 from exchange.importing.match_records import UnclearError, match, match_order, updates
-from exchange.importing.match_units import Target, UnitFinder, UnitNotFoundError
+from exchange.importing.match_units import Target, UnitFinder, UnitNotFoundError, known_as_of
 from participants.models import Organisation, User
 from population.dossier import Dossier, open_dossiers
 from population.identity import PENDING_NOTICE, maker_named
@@ -157,7 +157,7 @@ class UnitUpsert(Upsert):
         if "manufacturer" in values:
             values["manufacturer"] = self.maker(values["manufacturer"])
         if dossier is None:
-            dossier = Dossier.new(self.utility, values, known_as=target if isinstance(target, str) else "")
+            dossier = Dossier.new(self.utility, values, known_as=known_as_of(target))
             if dossier.unit.known_as:
                 row.warnings.append(PROVISIONAL_NOTICE)
         elif dossier.unit.withdrawn:

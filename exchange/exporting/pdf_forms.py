@@ -9,7 +9,7 @@ from exchange.exporting.pdf_layout import Answers, document, drawn, grid, marks,
 from failures.layouts import FORM_2
 from participants.models import User
 from population.dossier import read_dossiers
-from population.layouts import SECTION_I, SECTIONS_II_AND_III
+from population.layouts import SECTION_I, SECTIONS_II_AND_III, without_idle_assumptions
 from population.models import Unit
 from records.display import NOT_SHARED, shown_groups, visible_snapshot
 from records.items import Item
@@ -84,21 +84,23 @@ def _form(title: str, unit: Unit | None, story: list[Flowable], withdrawn: bool 
         name = str(unit)
     source = "Synthetic data" if unit and unit.utility.synthetic else "After IEEE C57.117"
     top = [text(title, TITLE), text(name if unit else HOW, SMALL)]
+    if unit and unit.assumed:
+        top.append(text("An earlier unit, known only from its outages. Its ratings, type and application are assumed."))
     if withdrawn:
         top.append(text("Withdrawn as a wrong entry. This record does not count."))
     return document(f"{title}. {name}".strip(), " · ".join(filter(None, (source, title[:6], name))), top + story)
 
 
 def _form_1(nameplate: Answers, installations: list[tuple[Answers, str]]) -> list[Flowable]:
-    first, *others, counting = SECTION_I.groups
+    first, *others, counting = without_idle_assumptions(SECTION_I, nameplate.written).groups
     items = [MANUFACTURER if item.name == MANUFACTURER.name else item for item in first.items]
     story = [section(first.title, "By the manufacturer, sent to the user on delivery"), *drawn(items, nameplate)]
     for group in others:
         number = group.items[0].number if group.rows else ""
         heading = subheading(number, group.title.removeprefix(f"({number}) "), group.help)
         story += under(heading, [grid(group, nameplate)] if group.rows else drawn(group.items, nameplate))
-    installed, removed = SECTIONS_II_AND_III.groups
     for place, (answers, ended) in enumerate(installations, start=1):
+        installed, removed = without_idle_assumptions(SECTIONS_II_AND_III, answers.written).groups
         which = f" {place} of {len(installations)}" if len(installations) > 1 else ""
         parts = [
             section(installed.title + which, "By the user, when it is energized"),

@@ -8,7 +8,7 @@ from uuid import UUID
 from exchange.files import IDENTITY
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_records import UnclearError, match, match_order, updates
-from exchange.importing.match_units import Target
+from exchange.importing.match_units import Target, known_as_of
 from exchange.importing.reconciling.reconciler import Reconciler
 from exchange.importing.row_errors import RowError
 from exchange.importing.typed_values import TypedValues, stored_text
@@ -94,7 +94,7 @@ class Applier:
                 line.errors.append(RowError(line.number, "This unit has just been deleted. Try again."))
             return None
         if dossier is None:
-            known_as = target if isinstance(target, str) else ""
+            known_as = known_as_of(target)
             dossier = Dossier.new(self.utility, self._identity(lines) | self._section_one(lines), known_as=known_as)
         elif dossier.unit.withdrawn:
             self._skip_withdrawn(lines, "serial")

@@ -57,6 +57,8 @@ class Lines:
     readable: Sequence[int] = ()
     errors: list[RowError] = field(default_factory=list)
     set_aside: list[RowError] = field(default_factory=list)
+    # The numbers of the rows that lack only their unit.
+    lacking_unit: set[int] = field(default_factory=set)
     # What was assumed about whole columns.
     notes: list[str] = field(default_factory=list)
     # The number of rows for each column and unreadable word.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from exchange.files import FileKind
-from population.models import UnitRecord
+from population.models import Installation, UnitRecord
 from population.models.unit_record import Values
 from records.models import Record
 from tabular.partial_date import PartialDate
@@ -46,4 +46,5 @@ def updates(record: Record, values: Values) -> dict[str, Any]:
         stored = getattr(record, name) if isinstance(value, PartialDate) else None
         return bool(stored and value.matches(stored) and value.precision < stored.precision)
 
-    return {name: value for name, value in values.items() if not coarser(name, value)}
+    changes = {name: value for name, value in values.items() if not coarser(name, value)}
+    return record.over_assumed_dates(values, changes) if isinstance(record, Installation) else changes

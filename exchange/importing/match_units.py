@@ -4,8 +4,9 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import groupby, islice
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -14,13 +15,33 @@ from exchange.importing.choose_rows import numbered_id
 from exchange.importing.lines import Line, Lines
 from exchange.importing.row_errors import RefusedRowError, RowError, SetAsideError
 from participants.models import Alias, Organisation
+from population.counting.belonging import locate
+from population.counting.facts import Stay
 from population.models import Installation, Unit
+from population.models.installation import date_order
 from population.models.unit import serial_key
 from tabular.partial_date import PartialDate, Precision
 from tabular.words import fold
 
-# A stored unit's primary key, a new unit's manufacturer and serial, or a new provisional unit's user ID.
-Target = int | tuple[str, str] | str
+
+@dataclass(frozen=True)
+class NewEarlierUnit:
+    """An earlier unit in an export. Several may share a user ID, so its station and date are part of its key."""
+
+    user_id: str
+    station: str
+    in_service: PartialDate | None
+
+
+# A stored unit's primary key, a new unit's manufacturer and serial, a new provisional unit's user ID, or the above.
+Target = int | tuple[str, str] | str | NewEarlierUnit
+
+
+def known_as_of(target: Target) -> str:
+    """Return the user ID by which a new unit is known, or "" if it has a manufacturer and a serial."""
+    if isinstance(target, NewEarlierUnit):
+        return target.user_id
+    return target if isinstance(target, str) else ""
 
 
 class Place(NamedTuple):
@@ -33,6 +54,9 @@ class Place(NamedTuple):
     station: str
     in_service: PartialDate | None
     removed: PartialDate | None
+    # The unit is an earlier unit, and has no maker or no serial yet.
+    assumed: bool
+    in_service_assumed: bool
 
 
 class UnitNotFoundError(RefusedRowError):
@@ -41,6 +65,8 @@ class UnitNotFoundError(RefusedRowError):
 
 class UnknownUnitError(UnitNotFoundError):
     """The row names something that is not in the register."""
+
+    lacks_unit = True
 
 
 class LinesByUnit:
@@ -88,7 +114,8 @@ class UnitFinder:
         # Cached, so that the many rows that name the same manufacturer or utility share one string.
         self.fold = lru_cache(4096)(fold)
         # If a unit was withdrawn and entered again, the live one comes last and replaces the other in `stored`.
-        units = Unit.objects.filter(utility=utility).order_by("-withdrawn")
+        # An earlier unit is not there, since its user ID alone does not name it.
+        units = Unit.objects.filter(utility=utility, assumed=False).order_by("-withdrawn")
         rows = units.values_list("manufacturer__key", "serial_key", "known_as", "pk").iterator()
         self.stored: dict[Target, int] = {known_as or (maker, serial): pk for maker, serial, known_as, pk in rows}
         self.completing: dict[int, tuple[str, str]] = {}
@@ -100,6 +127,7 @@ class UnitFinder:
         user_id = values.get("user_id", "")
         if maker and serial:
             target = self.stored.get((maker, serial)) or self._provisional(maker, serial, values)
+            target = target or self._earlier(maker, serial, values)
             if target is None and not self.kind.has_units:
                 raise UnknownUnitError(
                     "serial",
@@ -111,7 +139,12 @@ class UnitFinder:
                 "serial" if maker else "manufacturer",
                 "Give the manufacturer and the serial, or else the unit’s user_id.",
             )
-        target = self._by_user_id(maker, serial, values) or self.stored.get(user_id)
+        if self.kind.has_units and values.get("assumed"):
+            return self._exported_earlier(maker, serial, values)
+        target = self._by_user_id(maker, serial, values)
+        if target is None and (values.get("removed") or user_id not in self.stored):
+            target = self._earlier(maker, serial, values)
+        target = target or self.stored.get(user_id)
         if target is None and not self.kind.has_units:
             raise UnknownUnitError("user_id", f"{self.utility} has no unit with this user ID. {self.remedy}")
         return target or user_id
@@ -120,12 +153,50 @@ class UnitFinder:
         """Return every installation, of any date, that has had the row's user ID at its station."""
         return self._fitting("", "", values, dated=False)
 
+    def units_sharing_positions(self) -> set[int]:
+        """Return the units whose station and user ID another installation has had too."""
+        sharing = set()
+        for places in self._places.values():
+            for _, at_station in groupby(places, attrgetter("station")):
+                if len(units := [place.unit for place in at_station]) > 1:
+                    sharing.update(units)
+        return sharing
+
+    def _earlier(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
+        """Return the earlier unit that a register's row completes: the first at its position whose time it overlaps."""
+        if not (self.kind.has_units and values.get("user_id") in self._ids_of_earlier):
+            return None
+        places = [place for place in self._fitting(maker, serial, values, dated=False) if place.assumed]
+        fitting = sorted((place for place in places if _overlaps(place, values)), key=_by_date)
+        if len({place.station for place in fitting}) > 1:
+            raise UnitNotFoundError("user_id", "Several earlier units have this user ID. Add the station.")
+        identity = (maker, serial or str(values.get("in_service")))
+        for place in fitting:
+            if self.completing.setdefault(place.unit, identity) == identity:
+                return place.unit
+        return None
+
+    def _exported_earlier(self, maker: str, serial: str, values: dict[str, Any]) -> Target:
+        """Find the unit of a row that is marked as an earlier unit. One of its two dates may have been corrected."""
+        places = self._fitting(maker, serial, values, dated=False)
+        for name in ("in_service", "removed"):
+            for place in places:
+                is_same = values.get(name) and values[name] == getattr(place, name)
+                if is_same and (place.assumed or place.removed):
+                    return place.unit
+        return NewEarlierUnit(values["user_id"], values.get("station", "").casefold(), values.get("in_service"))
+
+    @cached_property
+    def _ids_of_earlier(self) -> set[str]:
+        earlier = Unit.objects.filter(utility=self.utility, assumed=True, withdrawn=False)
+        return set(earlier.values_list("known_as", flat=True))
+
     def _provisional(self, maker: str, serial: str, values: dict[str, Any]) -> int | None:
         """Return the provisional unit that this row completes with a manufacturer and serial, if there is one."""
         if values.get("user_id") not in self.stored:
             return None
         for place in self._fitting(maker, serial, values):
-            if place.known_as:
+            if place.known_as and not place.assumed:
                 if self.completing.setdefault(place.unit, (maker, serial)) != (maker, serial):
                     raise UnitNotFoundError("user_id", "An earlier row gives this user ID another maker or serial.")
                 return place.unit
@@ -137,7 +208,10 @@ class UnitFinder:
         Station and date must fit too, because several units may have held an ID such as T1.
         """
         fitting = self._fitting(maker, serial, values)
-        units = {place.unit for place in fitting if place.known_as} or {place.unit for place in fitting}
+        provisional = {place.unit for place in fitting if place.known_as and not place.assumed}
+        units = provisional or {place.unit for place in fitting}
+        if not self.kind.has_units and (holder := _either_side(fitting, values.get(self.kind.date))):
+            return holder
         if not units and not self.kind.has_units and values["user_id"] not in self.stored:
             # If only one unit has ever had this ID, choose it, even for a date outside its service.
             units = {place.unit for place in self._fitting(maker, serial, values, dated=False)}
@@ -200,6 +274,8 @@ class UnitFinder:
             "station_key",
             "in_service",
             "removed",
+            "unit__assumed",
+            "in_service_assumed",
         )
         rows = Installation.objects.live().filter(unit__utility=self.utility).exclude(user_id="")
         by_user_id = defaultdict(list)
@@ -208,11 +284,40 @@ class UnitFinder:
         return {user_id: tuple(sorted(places, key=attrgetter("station"))) for user_id, places in by_user_id.items()}
 
 
+def _by_date(place: Place) -> tuple[Any, ...]:
+    return date_order(place.in_service, place.removed)
+
+
+def _overlaps(earlier: Place, values: dict[str, Any]) -> bool:
+    """Whether a register's row was at the position in an earlier unit's time."""
+    start = values.get("in_service")
+    end = values.get("removed")
+    if earlier.in_service is None or earlier.removed is None:
+        return False
+    if start is None:
+        return bool(end and end.matches(earlier.removed))
+    return start.is_before(earlier.removed) and (end is None or earlier.in_service.is_before(end))
+
+
+def _either_side(places: Sequence[Place], when: PartialDate | None) -> int | None:
+    """Choose between an earlier unit and its neighbour in time, for a date in the month in which they meet (rule 9)."""
+    if not (when and any(place.in_service_assumed for place in places)):
+        return None
+    ordered = sorted(places, key=_by_date)
+    stays = [Stay(place.unit, place.in_service, place.removed) for place in ordered if place.in_service]
+    if len(stays) < len(places) or len({place.station for place in places}) > 1:
+        return None
+    index = locate(when, stays)
+    return None if index is None else ordered[index].unit
+
+
 class UnitMatcher(UnitFinder):
     def __init__(self, lines: Lines, utility: Organisation) -> None:
         super().__init__(lines.sheet.kind, utility)
         self.lines = lines
         self.warnings: list[RowError] = []
+        # What a kind's rules have looked up for this file.
+        self.looked_up: dict[object, Any] = {}
 
     def group(self) -> tuple[LinesByUnit, list[RowError]]:
         lines = self.lines
@@ -230,6 +335,8 @@ class UnitMatcher(UnitFinder):
             except RefusedRowError as error:
                 faults = lines.set_aside if isinstance(error, SetAsideError) else errors
                 faults.append(lines.row_error(line, error.column, str(error)))
+                if error.lacks_unit:
+                    lines.lacking_unit.add(line.number)
             else:
                 self._warn_of_parallel_units(line)
         self._set_aside_unreadable()

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from django.utils import timezone
 
 from exchange.importing.lines import Line
 from exchange.importing.row_errors import reasons
 from exchange.models import Import
+from outage_log.earlier_units.adding import ROWS
 from outage_log.models import MissedRow
 from participants.models import Organisation, revise
 from population.models import Installation
+from records.extras import is_extra
 from tabular.words import fold
 
 if TYPE_CHECKING:
@@ -31,10 +35,14 @@ class MissedRows:
         self.refused = {error.row for error in outcome.errors}
 
     def __iter__(self) -> Iterator[Line]:
+        return filter(self.rules.would_be_missed, self._of_transformers())
+
+    def _of_transformers(self) -> Iterator[Line]:
+        """Yield the rows that are left out, but for those about other equipment."""
         numbers = self.lines.sheet.table.rows.numbers if self.why else ()
         for index in (index for index, number in enumerate(numbers) if number in self.why):
             line = self.lines.bare_line(index, self.lines.columns)
-            if self.rules.would_be_missed(line) and (line.number in self.refused or self._may_be_a_unit(line)):
+            if line.number in self.refused or self._may_be_a_unit(line):
                 yield line
 
     def _may_be_a_unit(self, line: Line) -> bool:
@@ -53,13 +61,14 @@ class MissedRows:
     def remember(self, job: Import) -> None:
         """Store these rows. They replace the earlier ones that this file has again, whether it loaded them or not."""
         earlier = MissedRow.objects.filter(utility=self.utility, kind=job.kind)
-        if waiting := list(earlier.open()):
+        if waiting := list(earlier.filter(followed_by=None, dismissed=False)):
             again = {key for line in self._every_line() for key in self._keys(line)}
             for missed in waiting:
                 missed.followed_by = job.uid if missed.key in again else None
             MissedRow.objects.bulk_update(waiting, ["followed_by"], batch_size=500)
         dismissed = set(earlier.filter(dismissed=True).values_list("key", "named"))
-        rows = (self._row(line, job) for line in self)
+        made = (self._row(line, job) for line in self._of_transformers())
+        rows = (row for row in made if row.may_count or row.date)
         MissedRow.objects.bulk_create((row for row in rows if (row.key, row.named) not in dismissed), 500)
         revise(self.utility.pk)
 
@@ -74,7 +83,23 @@ class MissedRows:
             key=next(filter(None, self._keys(line)), ""),
             named=named[:MAX_TEXT],
             note=note[:MAX_TEXT] + self.why[line.number][:MAX_TEXT],
+            may_count=self.rules.would_be_missed(line),
+            **self._for_earlier_unit(line),
         )
+
+    def _for_earlier_unit(self, bare: Line) -> dict[str, Any]:
+        """Return what an earlier unit needs to take over a row, if the row lacks nothing but its unit."""
+        kind = self.rules.kind
+        if kind.name not in ROWS or bare.number not in self.lines.lacking_unit:
+            return {}
+        line = self.lines.line(bare.index)
+        items = {name: value for name, value in line.values.items() if name in kind.model.layout or is_extra(name)}
+        record = kind.model()
+        record.assign(items)
+        if line.errors or any(record.errors(timezone.localdate())):
+            return {}
+        naming = {name: line.values.get(name) or "" for name in NAMING}
+        return naming | {"date": line.values.get(kind.date), "items": record.full_snapshot()}
 
     def _every_line(self) -> Iterator[Line]:
         columns = [

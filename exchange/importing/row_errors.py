@@ -25,6 +25,9 @@ class RowError:
 class RefusedRowError(Exception):
     """The row cannot be loaded, because of what it has in this column of ours."""
 
+    # True if the row would load, once the register had its unit.
+    lacks_unit = False
+
     def __init__(self, column: str, message: str) -> None:
         super().__init__(message)
         self.column = column

@@ -16,6 +16,8 @@ from exchange.importing.forms import SaveMappingForm, TableLocationForm, UploadF
 from exchange.importing.options import Options
 from exchange.models import Import, SavedMapping, Stage
 from failures.models import Failure
+from outage_log.earlier_units.adding import ROWS
+from outage_log.earlier_units.offers import offers
 from outage_log.models import LoggedOutage
 from participants.http import Request
 from population.models import Unit
@@ -58,6 +60,8 @@ def status(request: Request, uid: UUID) -> HttpResponse:
     percent = background.percent_done(job) if job.is_working else 0
     if job.is_working:
         return render(request, "importing/progress.html", {"job": job, "percent": percent})
+    if job.kind == Import.EARLIER:
+        return render(request, "earlier_units/addition.html", {"job": job})
     if job.stage == Stage.MATCHING:
         return _matching_page(
             request, job, ColumnsForm(job, None) if job.survey else None, TableLocationForm(job, None)
@@ -77,6 +81,7 @@ def _outcome_page(request: Request, job: Import, form: AnswersForm | None) -> Ht
         "form": form,
         "lacks_failures": not Failure.objects.filter(unit__utility=job.utility).exists(),
         "unreviewed": LoggedOutage.objects.unreviewed().filter(unit__utility=job.utility).count(),
+        "offered": len(offers(request.user, job.utility)) if job.stage == Stage.LOADED and job.kind in ROWS else 0,
         "lacks_window": job.kind == "population"
         and not job.utility.records_from
         and request.user.can_manage(job.utility),

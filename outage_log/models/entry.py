@@ -37,7 +37,7 @@ CROSSES_MIDNIGHT = Q(end__gt=F("start"))
 WORDING = Text(500)
 NOT_IN_SERVICE = (
     "By the register, this unit was not in service on {when}, so a failure then stays out of the rate. Check the "
-    "date. If another unit had taken its place, add that one to the register, and enter the outage there."
+    "date. If an earlier unit stood there, add it under Earlier units. If a later one did, add that to the register."
 )
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from django.db import models
 
 from core.fields import in_order
-from participants.models import User
+from participants.models import Action, Change, User
 from participants.visibility import if_shared
 from population import choices as c
 from population.counting.facts import Stay
@@ -133,14 +133,41 @@ class Installation(UnitRecord):
             if getattr(self, name) is None:
                 setattr(self, mark, False)
 
+    def over_assumed_dates(self, row: Values, changes: Values) -> dict[str, Any]:
+        """Return a row's changes, as they apply where this installation's dates are or were assumed.
+
+        A real date replaces an assumed one, even if it is coarser. An older register shows an earlier unit as still in
+        service, and that does not bring it back.
+        """
+        applied = dict(changes)
+        for name, mark in ASSUMED_MARKS.items():
+            if getattr(self, mark) and row.get(name):
+                applied[name] = row[name]
+        if self.removed_assumed and row.get("removed"):
+            applied.setdefault("removed_assumed", False)
+        if self.removed and "removed" in row and not row["removed"] and self._began_assumed():
+            del applied["removed"]
+            applied.pop("removed_assumed", None)
+        return applied
+
+    def _began_assumed(self) -> bool:
+        history = Change.objects.filter(subject=self.unit.uid, record=self.uid, action=Action.CREATED)
+        return history.filter(after__has_key="in_service_assumed").exists()
+
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
-        """A row with no date may update any installation, and a dated row may complete an undated one."""
+        """A row with no date may update any installation, and a dated row may complete an undated or assumed one."""
         same_date = super().match_tests(values, siblings)[0]
         if values.get("in_service") is None:
             return [same_date, lambda record: True]
         completes = all(other.get("in_service") for other in siblings)
-        return [same_date, lambda record: completes and record.in_service is None]
+
+        def gives_real_date(record: Installation) -> bool:
+            if not record.in_service_assumed or (record.removed and not values["in_service"].is_before(record.removed)):
+                return False
+            return not (values.get("removed") and values["removed"].is_before(record.in_service))
+
+        return [same_date, lambda record: completes and record.in_service is None, gives_real_date]
 
     def kept_that_decides(self) -> list[str]:
         return [name for name in ("in_service", "observed_from", "removed") if name in self.kept]

@@ -13,8 +13,9 @@ from participants.history import history_entries
 from participants.models import Change, Organisation
 from population.dossier import Dossier, read_dossiers
 from population.identity import with_maker
-from population.layouts import LEAVING, REMOVAL, SECTION_I, SECTIONS_II_AND_III
+from population.layouts import LEAVING, NEW_SECTION_I, NEW_SECTIONS_II_AND_III, REMOVAL
 from population.models import Installation, Unit
+from population.models.installation import ASSUMED_MARKS
 from population.views.generic import RecordCreateView, RecordFormView, RecordUpdateView
 from records.exceptions import StaleError
 from records.forms import ItemForm
@@ -22,12 +23,12 @@ from records.items import Layout
 from records.models import Record
 
 # A sister unit has the same design, but its own identity and fortunes.
-NOT_COPIED = ("serial", "manufactured", "overloaded", "spare")
+NOT_COPIED = ("serial", "manufactured", "overloaded", "spare", "assumed")
 
 
 def from_form_1(utility: Organisation, form: ItemForm, uid: UUID) -> Dossier:
-    dossier = Dossier.new(utility, with_maker(form.values(SECTION_I)), uid)
-    if any((installation := form.values(SECTIONS_II_AND_III)).values()):
+    dossier = Dossier.new(utility, with_maker(form.values(NEW_SECTION_I)), uid)
+    if any((installation := form.values(NEW_SECTIONS_II_AND_III)).values()):
         dossier.add(Installation, installation)
     return dossier
 
@@ -48,7 +49,7 @@ class UnitCreateView(RecordFormView):
         super().check_permission()
 
     def get_layouts(self) -> Sequence[Layout]:
-        return [SECTION_I, SECTIONS_II_AND_III]
+        return [NEW_SECTION_I, NEW_SECTIONS_II_AND_III]
 
     def get_initial(self) -> dict[str, str]:
         copied = self.sister.snapshot() if self.sister else {}
@@ -82,6 +83,14 @@ class UnitCreateView(RecordFormView):
 class InstallationUpdateView(RecordUpdateView):
     title = "Form 1: edit installation"
 
+    def get_values(self, form: ItemForm) -> dict[str, Any]:
+        """A date that is typed over an assumed one is real, even if its box is left ticked."""
+        values = super().get_values(form)
+        for name, mark in ASSUMED_MARKS.items():
+            if values[name] != getattr(self.object, name):
+                values[mark] = False
+        return values
+
 
 class InstallationRemoveView(RecordUpdateView):
     model = Installation
@@ -102,7 +111,7 @@ class InstallationCreateView(RecordCreateView):
         return read_dossiers([self.unit])[0]
 
     def get_layouts(self) -> Sequence[Layout]:
-        return [LEAVING, SECTIONS_II_AND_III] if _unremoved(self.dossier) else [SECTIONS_II_AND_III]
+        return [LEAVING, NEW_SECTIONS_II_AND_III] if _unremoved(self.dossier) else [NEW_SECTIONS_II_AND_III]
 
     def get_initial(self) -> dict[str, str]:
         leaving = _unremoved(self.dossier)
@@ -119,7 +128,7 @@ class InstallationCreateView(RecordCreateView):
             raise StaleError(dossier.unit)
         if (leaving := _unremoved(dossier)) and (left := form.cleaned_data["left"]):
             dossier.put(leaving, {"removed": left})
-        return dossier, dossier.add(Installation, form.values(SECTIONS_II_AND_III), new_uid)
+        return dossier, dossier.add(Installation, form.values(NEW_SECTIONS_II_AND_III), new_uid)
 
     def form_stale(self, form: ItemForm, current: Record) -> HttpResponse:
         del self.dossier

@@ -18,6 +18,7 @@ from participants.http import Request
 from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import PENDING_NOTICE, with_maker
+from population.layouts import without_idle_assumptions
 from population.models import Installation, Unit
 from population.unit_names import names_of
 from population.writing import Saved, save
@@ -172,6 +173,12 @@ class RecordUpdateView(RecordFormView):
     def get_object(self) -> Any:
         return get_object_or_404(self.model.objects.visible_to(self.request.user), uid=self.kwargs["uid"])
 
+    def get_layouts(self) -> Sequence[Layout]:
+        return [without_idle_assumptions(self.model.layout, self.object.snapshot())]
+
+    def get_values(self, form: ItemForm) -> dict[str, Any]:
+        return with_maker(form.values(self.get_layouts()[0]))
+
     def get_form(self, form_class: Any = None) -> ItemForm:
         form = super().get_form()
         for item in self.model.layout.required:
@@ -185,7 +192,7 @@ class RecordUpdateView(RecordFormView):
     def edit_dossier(self, form: ItemForm, new_uid: UUID) -> tuple[Dossier, Record]:
         dossier = self.open_dossier()
         record = dossier.find(self.object.uid, self.model)
-        dossier.put(record, with_maker(form.values(self.get_layouts()[0])), form.cleaned_data["version"])
+        dossier.put(record, self.get_values(form), form.cleaned_data["version"])
         return dossier, record
 
 

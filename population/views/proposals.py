@@ -16,7 +16,7 @@ from participants.models import Organisation
 from population import proposals
 from population.dossier import Dossier
 from population.identity import with_maker
-from population.layouts import MAKERS_SECTION_I, SECTION_I, SECTIONS_II_AND_III
+from population.layouts import MAKERS_SECTION_I, NEW_SECTION_I, NEW_SECTIONS_II_AND_III, SECTION_I
 from population.models import Outcome, Proposal, Unit
 from population.unit_names import name_of
 from population.views.form1 import from_form_1
@@ -137,7 +137,7 @@ class ProposalAcceptView(RecordFormView):
         return super().post(request, *args, **kwargs)
 
     def get_layouts(self) -> Sequence[Layout]:
-        return [SECTION_I] if self.unit else [SECTION_I, SECTIONS_II_AND_III]
+        return [NEW_SECTION_I] if self.unit else [NEW_SECTION_I, NEW_SECTIONS_II_AND_III]
 
     def get_initial(self) -> dict[str, str]:
         # Assigning empties the box of a choice that is no longer "Other". The manufacturer may not have seen it.
@@ -164,7 +164,7 @@ class ProposalAcceptView(RecordFormView):
                 raise RefusedError(
                     [Problem(dossier.unit, None, "The unit now has another maker. Decline this proposal.")]
                 )
-            dossier.put(dossier.unit, with_maker(form.values(SECTION_I)), form.cleaned_data["version"])
+            dossier.put(dossier.unit, with_maker(form.values(NEW_SECTION_I)), form.cleaned_data["version"])
         else:
             dossier = from_form_1(self.proposal.utility, form, new_uid)
         return dossier, dossier.unit

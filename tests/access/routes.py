@@ -165,6 +165,8 @@ ROUTES = {
     "api_loggedoutage": record("entry", NORTH, EDITORS, NORTH, body={"cause": "Walked"}),
     # Its body names the entries. tests/outage_log/test_queue.py posts other people's.
     "log_verdict": Route(write=ENTERERS, changes=False),
+    "earlier_units": Route(OWNERS, ENTERERS, changes=False),
+    "earlier_answer": Route(write=ENTERERS, changes=False),
     "log_rules": Route(OWNERS),
     "log_rule_new": Route(ENTERERS, ENTERERS, body={"cause": "zz", "verdict": 7}, changes=False),
     "log_rule_delete": record("log_rule", write=EDITORS, known_to=NORTH),

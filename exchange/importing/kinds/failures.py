@@ -1,10 +1,13 @@
 """Read a file of Form 2: a return to service gives the length of the outage."""
 
+from collections.abc import Collection
 from datetime import datetime, time
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from exchange.importing.kinds.base import Rules, clock_of
 from exchange.importing.lines import Line, Lines
+from exchange.importing.match_positions import PositionFinder
+from exchange.importing.match_units import Target, UnitMatcher, UnknownUnitError
 from failures.choices import Reason
 from records.extras import KEPT
 from records.items import Item
@@ -12,11 +15,24 @@ from records.value_types import Date
 from tabular.timestamps import days_between
 
 OUTAGE = "total_outage_days"
+IF_IT_HAS_GONE = "If it has gone, load the other rows, and it is then offered as an earlier unit."
 
 
 class FailureRules(Rules):
     extra_columns: ClassVar = {"restored": Item("restored", "", "Returned to service (gives the outage days)", Date())}
     kept_as: ClassVar = {"restored": OUTAGE}
+
+    @property
+    def unit_columns(self) -> Collection[str]:
+        return (*super().unit_columns, "reference")
+
+    def find_unit(self, matcher: UnitMatcher, values: dict[str, Any]) -> Target:
+        if holder := PositionFinder.of(matcher).holder(values, sets_aside_later=False):
+            return holder
+        try:
+            return matcher.target(values)
+        except UnknownUnitError as error:
+            raise UnknownUnitError(error.column, f"{error} {IF_IT_HAS_GONE}") from None
 
     def complete(self, line: Line, lines: Lines) -> None:
         super().complete(line, lines)

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, time
 from functools import lru_cache
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar
 
 from exchange.importing.cells import Reading
 from exchange.importing.kinds.base import Need, Rules, clock_of
 from exchange.importing.lines import Line, Lines
-from exchange.importing.match_units import LinesByUnit, Place, Target, UnitMatcher, UnknownUnitError
+from exchange.importing.match_positions import NoUnitThereError, PositionFinder
+from exchange.importing.match_units import LinesByUnit, Target, UnitMatcher, UnknownUnitError
 from exchange.importing.row_errors import RowError, SetAsideError
 from outage_log.choices import Verdict
 from outage_log.models import LoggedOutage
@@ -18,8 +19,6 @@ from outage_log.models.entry import HOUR, IDENTITY, may_last, moment
 from outage_log.models.rule import WORDS
 from outage_log.suggestions import is_planned, says
 from participants.models import Organisation
-from population.counting.belonging import locate
-from population.counting.facts import Stay
 from records.items import Item
 from records.value_types import Conventions, Date
 from tabular.errors import CellError
@@ -32,7 +31,7 @@ TIMES = {"start": "start_time", "end": "end_time"}
 COMPARED = ("start", "start_time", "end", "end_time", *WORDS)
 NO_UNIT = (
     "This names no transformer{where} in your register. Check the spelling. If it is a transformer that the register "
-    "lacks, add it, and load this file again."
+    "lacks, add it, and load this file again. One that has gone is offered as an earlier unit."
 )
 NO_IDS = (
     "No unit in your register has a user ID. Load the register again, with the column of such IDs matched to User ID."
@@ -73,9 +72,12 @@ class LogRules(Rules):
         if not (line.values.get("user_id") or line.values.get("serial")):
             raise SetAsideError("user_id" if "user_id" in line.values else "serial", "This row names no equipment.")
 
+    @property
+    def unit_columns(self) -> Collection[str]:
+        return (*super().unit_columns, "reference")
+
     def find_unit(self, matcher: UnitMatcher, values: dict[str, Any]) -> Target:
-        by_position = values.get("user_id") and values.get("start") and not values.get("serial")
-        if by_position and (holder := _holder(matcher.holders(values), values["start"])):
+        if holder := PositionFinder.of(matcher).holder(values, sets_aside_later=True):
             return holder
         try:
             return matcher.target(values)
@@ -83,7 +85,8 @@ class LogRules(Rules):
             if error.column == "user_id" and not matcher.has_user_ids:
                 raise SetAsideError(error.column, NO_IDS) from None
             station = values.get("station") if error.column == "user_id" else None
-            raise SetAsideError(error.column, NO_UNIT.format(where=f" at “{station}”" if station else "")) from None
+            where = f" at “{station}”" if station else ""
+            raise NoUnitThereError(error.column, NO_UNIT.format(where=where)) from None
 
     def doubts_about_units(self, groups: LinesByUnit, utility: Organisation) -> Iterator[RowError]:
         """Point out an event that is on record for one unit, and that the file gives to another in its place.
@@ -169,25 +172,6 @@ class LogRules(Rules):
     def would_be_missed(self, line: Line) -> bool:
         verdict = line.values.get("verdict")
         return verdict == Verdict.FORCED if verdict else not is_planned(line.values.get("kind") or "")
-
-
-def _holder(places: Sequence[Place], day: PartialDate) -> int | None:
-    """Return the unit that held a position on this day, by counting rule 9. None leaves it to the usual matching."""
-    dated = sorted(
-        (
-            Stay(installation.unit, installation.in_service, installation.removed)
-            for installation in places
-            if installation.in_service
-        ),
-        key=lambda stay: stay.in_service.first_day,
-    )
-    if not dated or len(dated) < len(places) or len({installation.station for installation in places}) > 1:
-        return None
-    if (index := locate(day, dated)) is not None:
-        return cast(int, dated[index].key)
-    if not day.is_before(dated[0].in_service) and not any(installation.known_as for installation in places):
-        raise SetAsideError("user_id", "No transformer in your register held this position on that date.")
-    return None
 
 
 @lru_cache(2**15)

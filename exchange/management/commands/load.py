@@ -9,6 +9,7 @@ from django.db import transaction
 from django.template.defaultfilters import pluralize
 
 from core.management.base import DatabaseCommand
+from core.wording import counted
 from exchange.files import FILES, FileKind
 from exchange.importing.arguments import add_options, check_headings, check_options, options_from
 from exchange.importing.lines import Lines
@@ -25,6 +26,8 @@ from exchange.importing.suggestions import suggest_columns
 from exchange.importing.summary import shortened, summarise
 from exchange.importing.tuning import relaxed_gc
 from exchange.models import Import, SavedMapping, Stage
+from outage_log.earlier_units.adding import ROWS
+from outage_log.earlier_units.offers import offers
 from participants.commands import find_organisation
 from participants.models import Kind, Organisation, User
 from tabular import limits
@@ -86,6 +89,8 @@ class Command(DatabaseCommand):
             raise CommandError(" ".join(sentences))
         if (missed := job.outcome["missed"]) and not kind.has_units:
             self.tell(f"Warning: {missed:,} of the rows that are left out may be forced outages of transformers.")
+        if outcome.saved and kind.name in ROWS and (offered := offers(User.operator(), utility)):
+            self.tell(f"An earlier unit is offered at {counted(len(offered), 'position')}. See `earlier list`.")
         results = [", ".join(outcome.done) or "nothing changed"]
         if outcome.errors:
             results.append(f"{outcome.refused:,} refused")
