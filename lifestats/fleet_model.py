@@ -76,7 +76,7 @@ class FleetModel:
 
     @property
     def failures(self) -> int:
-        return int(self.cells.failures.sum())
+        return round(self.cells.failures.sum())
 
     @property
     def few_failures(self) -> bool:
@@ -226,7 +226,7 @@ def fit_fleet(cells: Cells, now: float) -> FleetModel:
     """
     if cells.year.max(initial=0) > now:
         raise ValueError("The records must not go past the start of the forecast.")
-    few = cells.failures.sum() < MIN_FAILURES
+    few = round(cells.failures.sum()) < MIN_FAILURES
     codes, family = np.unique(cells.family, return_inverse=True)
     families = codes[codes != NOT_STATED]
     makers = np.unique(families // DECADES)

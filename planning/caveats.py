@@ -6,6 +6,7 @@ from core.wording import counted
 from participants.models import Organisation, User
 from population.scope import Scope
 from reports.caveats import Caveats, find_gaps, unreviewed_entries, unreviewed_warning
+from reports.missing_units import Unsettled
 from reports.result import Report
 from reports.selection import Selection
 
@@ -23,7 +24,8 @@ class PlanCaveats(Caveats):
             counted_as = "it as no failure" if count == 1 else "none of them as a failure"
             text = f"{counted(count, 'log entry is', 'log entries are')} unreviewed. These figures count {counted_as}."
             waiting.append(unreviewed_warning(selection, text))
-        return cls(find_gaps(selection, count), tuple(waiting), count)
+        gaps = (*Unsettled.of(selection).warnings(selection), *find_gaps(selection, count))
+        return cls(gaps, tuple(waiting), count)
 
     def leading(self, report: Report) -> Report:
         """Return the report with these caveats before its own warnings, and in its summary."""

@@ -9,7 +9,7 @@ import numpy as np
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
-from core.arrays import MISSING, Columns, Numbers, fetch_arrays, or_missing
+from core.arrays import MISSING, Columns, Mask, Numbers, fetch_arrays, or_missing
 from core.snapshot import read_snapshot
 from population.counting import clock
 from population.models import LedgerRow, Unit
@@ -37,6 +37,8 @@ class LedgerColumns(Columns):
     born_leap: Numbers
     h_kv: NDArray[np.float64]
     top_mva: NDArray[np.float64]
+    # Whether the unit is an earlier unit (rule 16).
+    assumed: Mask
 
     # The whole numbers that a subclass adds. Each has the name of its model's field.
     own_fields: ClassVar[tuple[str, ...]]
@@ -60,10 +62,21 @@ class LedgerColumns(Columns):
         columns["maker"] = _numbers(unit.manufacturer_id for unit in units)
         columns["h_kv"] = np.array([unit.h_kv for unit in units], float)
         columns["top_mva"] = np.array([unit.top_mva for unit in units], float)
+        columns["assumed"] = np.array([unit.assumed for unit in units], bool)
         return cls(**columns).in_order()
 
     def in_order(self) -> Self:
         return self[self.pk.argsort(kind="stable")]
+
+    @property
+    def has_age(self) -> Mask:
+        """Whether each row's unit has a real first in-service date. Where it has none, no age means anything."""
+        return self.born_year != MISSING
+
+    @property
+    def lacks_maker(self) -> Mask:
+        """Whether each row is of an earlier unit whose maker nobody has given."""
+        return self.assumed & (self.maker == MISSING)
 
     def anniversary(self, age: int | Numbers) -> Numbers:
         """Return the tick at which each row's unit reaches an age (rule 8). See `clock.anniversary_bases`."""
@@ -73,8 +86,8 @@ class LedgerColumns(Columns):
 
     @property
     def born(self) -> Numbers:
-        """The tick of each unit's first in-service date. Every stretch has one, and so has every counted event."""
-        return self.anniversary(0)
+        """The tick of each unit's first in-service date, or MISSING if its age is unknown."""
+        return np.where(self.has_age, self.anniversary(0), MISSING)
 
     def age_at(self, ticks: Numbers) -> Numbers:
         """Return each unit's age in whole years, at a tick of its own."""
@@ -122,7 +135,12 @@ def _of_units(rows: QuerySet, units: Numbers) -> dict[str, NDArray]:
     They are read as rows, because SQLite would round a decimal in the text that `fetch_arrays` reads.
     """
     stored = Unit.objects.filter(pk__in=rows.values("unit")).order_by("pk")
-    ratings = stored.values_list("pk", or_missing("manufacturer"), "h_kv", "top_mva") if len(units) else ()
-    keys, makers, h_kv, top_mva = np.array(list(ratings), float).reshape(-1, 4).T
+    ratings = stored.values_list("pk", or_missing("manufacturer"), "h_kv", "top_mva", "assumed") if len(units) else ()
+    keys, makers, h_kv, top_mva, assumed = np.array(list(ratings), float).reshape(-1, 5).T
     places = keys.searchsorted(units)
-    return {"maker": makers.astype(np.int64)[places], "h_kv": h_kv[places], "top_mva": top_mva[places]}
+    return {
+        "maker": makers.astype(np.int64)[places],
+        "h_kv": h_kv[places],
+        "top_mva": top_mva[places],
+        "assumed": assumed.astype(bool)[places],
+    }

@@ -22,5 +22,6 @@ class Omission(TextChoices):
     MVA_NOT_STATED = "mva_not_stated", "No MVA rating on record"
     OUTSIDE_MVA_RANGE = "outside_mva_range", "Outside the MVA range"
     OUTSIDE_WINDOW = "outside_records_window", "Outside the utility’s records window"
+    AGE_UNKNOWN = "age_unknown", "Age unknown, as for an earlier unit"
     PAST_AGE = "past_age_cut_off", "At or past the age cut-off"
     NO_IN_SERVICE_DATE = "no_in_service_date", "No in-service date"

@@ -78,6 +78,8 @@ class Scope:
     today: date = field(default_factory=timezone.localdate)
     # Used only to split counted service and events into age bands. What it removes is not reported as left out.
     min_age: int = 0
+    # True keeps only the units whose age is known, as any limit on age does. False keeps only the others.
+    age_known: bool | None = None
 
     # Service
 
@@ -101,9 +103,11 @@ class Scope:
         lost = {Omission.OUTSIDE_WINDOW: LostService.of(period_ticks - window_ticks, eligible)}
         if self.period != ALL_TIME:
             lost[Omission.OUTSIDE_PERIOD] = LostService.of(self._until_today(stretches).ticks - period_ticks)
+        if self._needs_age:
+            lost[Omission.AGE_UNKNOWN] = LostService.of(window_ticks, eligible & ~stretches.has_age)
         if self.max_age is not None:
             young = in_window.within(*self._ages(stretches))
-            lost[Omission.PAST_AGE] = LostService.of(window_ticks - young.ticks, eligible)
+            lost[Omission.PAST_AGE] = LostService.of(window_ticks - young.ticks, eligible & stretches.has_age)
         whole = LostService.of(period_ticks, ~eligible)
         unexplained = np.ones(len(whole.places), bool)
         for omission, applies in self._ineligibility(stretches[whole.places]).items():
@@ -127,6 +131,7 @@ class Scope:
             Omission.OUTSIDE_PERIOD: dated & ~self.in_period(events.at),
             **self._ineligibility(events),
             Omission.OUTSIDE_WINDOW: ~self.window(events.utility).hold(events.at),
+            Omission.AGE_UNKNOWN: ~events.has_age & self._needs_age,
             Omission.PAST_AGE: ~self._ages(events).hold(events.at),
         }
 
@@ -186,8 +191,16 @@ class Scope:
     def _in_period(self, stretches: Stretches) -> Bounds:
         return Bounds(stretches.start, stretches.end).within(*self._served_period)
 
+    @property
+    def _needs_age(self) -> bool:
+        return bool(self.age_known or self.min_age or self.max_age is not None)
+
     def _ages(self, rows: LedgerColumns) -> Bounds:
         """Return the time in which each row's unit is old enough, and under the age cut-off (rule 8)."""
         low: Any = rows.anniversary(self.min_age) if self.min_age else clock.ALWAYS
         high: Any = clock.FOREVER if self.max_age is None else rows.anniversary(self.max_age)
+        if self._needs_age:
+            high = np.where(rows.has_age, high, clock.ALWAYS)
+        if self.age_known is False:
+            high = np.where(rows.has_age, clock.ALWAYS, high)
         return Bounds(low, high)

@@ -1,6 +1,6 @@
-"""What a reader must know before trusting a rate: gaps in the records, and log entries that wait for review."""
+"""What a reader must know before trusting a rate: gaps in the records, and units and log entries that wait."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import urlencode
@@ -20,6 +20,7 @@ from participants.models import User
 from population.counting import clock
 from population.counting.facts import Exclusion
 from reports.engine.tabulate import tabulate
+from reports.missing_units import Unsettled, rate_if_all_replaced
 from reports.quality.serious import serious_findings
 from reports.result import Body
 from reports.selection import Selection
@@ -46,12 +47,24 @@ class Caveats:
     unreviewed: int | None = None
     unplanned: int | None = None
     rate_if_all_failed: float | None = None
+    # What the rate would be if each newer unit had replaced one, where that is worth saying.
+    rate_if_all_replaced: float | None = None
 
     @classmethod
-    def of(cls, selection: Selection, total: Mapping[str, Any] | None = None) -> "Caveats":
-        """Find the caveats of a selection. `total` saves a query if it has its `failures` and `service_years`."""
+    def of(
+        cls, selection: Selection, total: Mapping[str, Any] | None = None, leading: Sequence[ReportWarning] = ()
+    ) -> "Caveats":
+        """Find the caveats of a selection. `total` saves a query if it has its `failures` and `service_years`.
+
+        `leading` holds a report's own warnings that must be read before its figures.
+        """
+        if selection.scope.age_known:
+            # The rates below are of all the units, though the report itself needs ages.
+            selection = replace(selection, scope=replace(selection.scope, age_known=None))
+            if not selection.held_stretches().has_age.all():
+                total = None
         if selection.user.at_maker:
-            return cls(find_gaps(selection))
+            return cls((*leading, *find_gaps(selection)))
         entries = unreviewed_entries(selection)
         count = len(entries)
         unplanned = _would_count(entries, selection) if count else 0
@@ -59,14 +72,25 @@ class Caveats:
         waiting = []
         if count:
             waiting.append(unreviewed_warning(selection, _unreviewed_text(count, unplanned, rate)))
-        return cls(find_gaps(selection, count), tuple(waiting), count, unplanned, rate)
+        of_rate = total if total and "rate" in total else None
+        gaps = (*Unsettled.of(selection).warnings(selection, of_rate), *leading, *find_gaps(selection, count))
+        replaced = rate_if_all_replaced(selection, of_rate) if of_rate else None
+        return cls(gaps, tuple(waiting), count, unplanned, rate, replaced)
+
+    @property
+    def remarks(self) -> list[str]:
+        """The sentences that follow a rate, though they are no warning."""
+        if self.rate_if_all_replaced is None:
+            return []
+        rate = rate_text(self.rate_if_all_replaced)
+        return [f"If every newer unit took the place of an earlier one, the rate would be {rate} a year."]
 
     @property
     def warnings(self) -> list[ReportWarning]:
         return [*self.gaps, *self.waiting]
 
     def around(self, summary: str) -> str:
-        sentences = [*map(str, self.gaps), summary, *map(str, self.waiting)]
+        sentences = [*map(str, self.gaps), summary, *self.remarks, *map(str, self.waiting)]
         return " ".join(sentences).strip()
 
     def added_to(self, body: Body) -> Body:
@@ -74,6 +98,7 @@ class Caveats:
             "unreviewed": self.unreviewed,
             "unreviewed_unplanned": self.unplanned,
             "rate_if_unplanned_failed": self.rate_if_all_failed,
+            "rate_if_newer_units_replaced": self.rate_if_all_replaced,
         }
         return replace(body, summary=self.around(body.summary), extra={**body.extra, **extra})
 

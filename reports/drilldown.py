@@ -117,7 +117,7 @@ def _picked(selection: Selection, narrowed: Mapping[str, str]) -> list[tuple[Dim
         text = narrowed.get(f"in_{dimension.name}")
         if text is None:
             continue
-        if "\x00" in text or (isinstance(dimension, Spanning) and not text):
+        if "\x00" in text or (isinstance(dimension, Spanning) and not (text or dimension.sets_apart(None))):
             raise ValueError(text)
         picked.append((dimension, dimension.parse(text, selection) if text else None))
     return picked

@@ -1,6 +1,6 @@
 """A report on a selection of the ledger: service and failures, for a period and with filters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
@@ -10,13 +10,16 @@ from failures.choices import Reason
 from participants.models import User
 from reports.caveats import Caveats
 from reports.definition import Definition
+from reports.dimensions import Dimension
 from reports.drilldown import Drilldown, drill_down
 from reports.forms import ParameterForm
 from reports.left_out import left_out, unmended_warning
 from reports.result import Body, Report
 from reports.selection import Selection
+from reports.unknowns import DESTROYED_MAY_BE_MISSING, LIVES_OVERSTATED, NO_RANKING, Unknowns
 from reports.warnings import ReportWarning, no_records_window
 
+BY_AGE = {"age_band", "vintage", "first_service"}
 ONLY_SOME = ReportWarning(
     "failures-filtered",
     "The filter keeps only some Form 2 reports, and all of the service. Every figure here is about failures of that "
@@ -77,7 +80,8 @@ class LedgerDefinition(Definition[ParameterForm]):
             omitted = left_out(selection)
             warnings = []
             if self.has_caveats:
-                caveats = Caveats.of(selection, body.table.total.values if body.table.total else None)
+                leading = body.leading or _on_survivors(selection, form.dimensions)
+                caveats = Caveats.of(selection, body.table.total.values if body.table.total else None, leading)
                 body = caveats.added_to(body)
                 warnings += caveats.warnings
             if without_window := [utility.name for utility in utilities if not utility.records_from]:
@@ -86,6 +90,8 @@ class LedgerDefinition(Definition[ParameterForm]):
                 warnings.append(ONLY_SOME)
             warnings += unmended_warning(omitted)
             warnings += body.warnings
+            if self.has_caveats and selection.user.at_maker:
+                warnings.append(DESTROYED_MAY_BE_MISSING)
             first_counted = body.first_counted or selection.first_counted()
             return Report(
                 name=self.name,
@@ -97,6 +103,22 @@ class LedgerDefinition(Definition[ParameterForm]):
                 warnings=warnings,
                 synthetic=any(utility.synthetic for utility in utilities),
             )
+
+
+def of_known_age(selection: Selection, **options: Any) -> Selection:
+    """The `adjust` of a report that needs ages. It then lists the units of unknown age as left out."""
+    return selection.of_known_age()
+
+
+def _on_survivors(selection: Selection, dimensions: Sequence[Dimension]) -> list[ReportWarning]:
+    """Warn if a report is grouped or limited by maker or by age, and too many failures lack that."""
+    names = {dimension.name for dimension in dimensions}
+    warnings = []
+    if "manufacturer" in names or selection.manufacturer or selection.conditions.name_a_maker:
+        warnings += Unknowns.of_maker(selection).warnings(NO_RANKING)
+    if names & BY_AGE or selection.scope.max_age is not None:
+        warnings += Unknowns.of_age(selection).warnings(LIVES_OVERSTATED)
+    return warnings
 
 
 def _inside_a_title(heading: str) -> str:

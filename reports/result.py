@@ -188,6 +188,8 @@ class Body:
     extra: Mapping[str, Any] = field(default_factory=dict)
     # What the figures themselves give cause to doubt. They join the report's warnings.
     warnings: Sequence[ReportWarning] = ()
+    # Warnings to read before the figures. A ledger report puts them first, and opens its summary with them.
+    leading: Sequence[ReportWarning] = ()
     # Given by a body that has come across it, to save the report a query.
     first_counted: date | None = None
 

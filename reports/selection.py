@@ -32,6 +32,8 @@ class Condition:
     model: Any
     where: Q
     words: str
+    # True for a condition on the unit's manufacturer.
+    names_maker: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Conditions:
         return bool(self.each)
 
     def __str__(self) -> str:
-        return " and ".join(condition.words for condition in self.each)
+        return " and ".join(condition.words for condition in self.each if condition.words)
 
     def __add__(self, other: "Conditions") -> "Conditions":
         return Conditions(self.each + other.each)
@@ -54,6 +56,10 @@ class Conditions:
 
     def of_events(self) -> Q:
         return Q(*(condition.where for condition in self.each))
+
+    @property
+    def name_a_maker(self) -> bool:
+        return any(condition.names_maker for condition in self.each)
 
     @property
     def pick_failures(self) -> bool:
@@ -131,6 +137,10 @@ class Selection:
         """Return the selection, with its period restricted to the time between two ticks."""
         period = (max(start, self.scope.period[0]), min(end, self.scope.period[1]))
         return replace(self, scope=replace(self.scope, period=period))
+
+    def of_known_age(self) -> "Selection":
+        """Return the selection without the units whose age is unknown. Every figure by age starts from this."""
+        return replace(self, scope=replace(self.scope, age_known=True))
 
     @property
     def window(self) -> tuple[int, int] | None:

@@ -196,7 +196,7 @@ def _condition(clause: str, user: User) -> Condition:
             # Exclude blank values too, because they are not known to differ.
             blank, _ = _test(model, item, "=", NOT_STATED, user)
             where &= ~blank
-    return Condition(model, where, _in_words(item.label, sign, shown))
+    return Condition(model, where, _in_words(item.label, sign, shown), names_maker=name == "manufacturer")
 
 
 def _group(name: str, sign: str, given: str, user: User) -> Condition | None:

@@ -1,7 +1,7 @@
 """The home page's figures: how the fleet is doing, and what is coming."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,6 +14,7 @@ from reports.caveats import Caveats
 from reports.comparing.surveys import major_failures_of
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
+from reports.missing_units import NOT_ADDED, Unsettled, limit_holds
 from reports.recent import Years, count_on_record, recent_years
 from reports.selection import Selection
 from reports.standard.rates import figures, summary
@@ -60,10 +61,14 @@ def leading_rate(selection: Selection) -> Rate:
             query = ""
             chosen = selection
             total = _total(selection)
-    text = summary(total, CONFIDENCE)
+    text = summary(total, CONFIDENCE, with_limit=limit_holds(chosen, total))
     if not total["failures"] and (left_out := count_on_record(chosen)):
         text += f" The rate leaves out {left_out:,} on record."
-    return Rate(period, query, total, Caveats.of(chosen, total), text)
+    caveats = Caveats.of(chosen, total)
+    if not any(gap.code == NOT_ADDED for gap in caveats.gaps):
+        # The figures beside this rate are of all the years, in which earlier units may still be missing.
+        caveats = replace(caveats, gaps=(*Unsettled.of(selection).warnings(selection), *caveats.gaps))
+    return Rate(period, query, total, caveats, " ".join([text, *caveats.remarks]))
 
 
 def trend(selection: Selection) -> dict[str, Any]:

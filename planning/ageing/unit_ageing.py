@@ -46,9 +46,9 @@ class UnitAgeing:
 
     @cached_property
     def born(self) -> int | None:
-        """The first in-service date, in ticks."""
+        """The first in-service date, in ticks. None if there is none, or if it is only assumed."""
         stretches = Stretches.read(Stretch.objects.visible_to(self.user).filter(unit=self.unit))
-        return int(stretches.born[0]) if len(stretches) else None
+        return int(stretches.born[0]) if stretches.has_age.any() else None
 
     @property
     def age(self) -> float | None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from core.arrays import MISSING, Columns, or_missing
 from failures.models import Failure
 from lifestats.fleet_cells import NOT_STATED, Cells, Failures, Service, cells
+from lifestats.fleet_earlier import Earlier
 from participants.models import Organisation
 from planning.forecast.defaults import INCLUDED
 from population import presence
@@ -24,12 +25,16 @@ from reports.selection import Conditions, Selection
 
 @dataclass(frozen=True, eq=False)
 class Rows(Columns):
-    """Times are in ticks, and `maker` is the model's code."""
+    """Times are in ticks, and `maker` is the model's code. `born` is MISSING if the unit's age is unknown."""
 
     unit: NDArray
     utility: NDArray
     maker: NDArray
     born: NDArray
+
+    @property
+    def has_age(self) -> NDArray:
+        return self.born != MISSING
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,17 +81,34 @@ class History:
         )
 
     def cells(self, now: int, *, inclusive: bool = False) -> Cells:
-        """Return the service and failures before `now`. With `inclusive`, a failure at `now` counts too."""
+        """Return the service and failures before `now`, of the units whose age is known.
+
+        With `inclusive`, a failure at `now` counts too.
+        """
         served = self.stretches
         high = np.minimum(served.high, now)
-        counted = served.low < high
+        counted = (served.low < high) & served.has_age
         born, entry, leaving = (ticks[counted] / clock.YEAR for ticks in (served.born, served.low, high))
-        last = now if inclusive else now - 1
-        failed = self.failures[self.failures.at <= last]
+        failed = self._failures_before(now, inclusive=inclusive)
+        failed = failed[failed.has_age]
         return cells(
             Service(served.maker[counted], born, entry, leaving),
             Failures(failed.maker, failed.born / clock.YEAR, failed.at / clock.YEAR),
         )
+
+    def of_unknown_age(self, now: int, *, inclusive: bool = False) -> Earlier:
+        """Return the service and failures that `cells` leaves out."""
+        served = self.stretches
+        high = np.minimum(served.high, now)
+        counted = (served.low < high) & ~served.has_age
+        failed = self._failures_before(now, inclusive=inclusive)
+        return Earlier(
+            served.low[counted] / clock.YEAR, high[counted] / clock.YEAR, failed.at[~failed.has_age] / clock.YEAR
+        )
+
+    def _failures_before(self, now: int, *, inclusive: bool) -> Events:
+        last = now if inclusive else now - 1
+        return self.failures[self.failures.at <= last]
 
     def running(self, now: int) -> Stretches:
         """Return the stretches in service just before `now`, inside a records window or not."""
@@ -170,6 +192,12 @@ def count_in_service(selection: Selection) -> dict[str, int]:
         settled=Count("pk", filter=presence.settled(Position)),
         in_scope=Count("pk", filter=planned_for),
     )
+
+
+def count_of_unknown_age(selection: Selection) -> int:
+    """Count the units at risk that the list shows in service, though their first in-service date is only assumed."""
+    ageless = selection.stretches().filter(born_year=None).values("unit")
+    return at_risk(selection).filter(presence.in_service(Position), unit__in=ageless).count()
 
 
 def _includes_out_of_scope(selection: Selection) -> bool:

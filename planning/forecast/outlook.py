@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from django.db.models import Q
 from numpy.typing import NDArray
 
-from core.arrays import MISSING
 from core.fingerprint import call_once
 from lifestats.fleet_cells import NOT_STATED, family_codes
+from lifestats.fleet_earlier import Earlier, spread_earlier
 from lifestats.fleet_forecast import Prediction, predict
 from lifestats.fleet_model import REFERENCE_AGE, FleetModel, fit_fleet
 from lifestats.fleet_multipliers import thermal_multipliers
@@ -22,7 +23,7 @@ from planning.forecast.findings import Findings, Known
 from planning.forecast.history import History, Standing, histories
 from planning.forecast.year_table import YEARS, start
 from population.counting import clock
-from population.models import Unit
+from population.models import Installation, Unit
 from population.scope import Scope
 from reports.life.from_records import ENDINGS, Ending
 from reports.selection import Selection
@@ -42,8 +43,20 @@ class Outlook:
     years: int = YEARS
 
     @cached_property
-    def model(self) -> FleetModel:
+    def known_age_model(self) -> FleetModel:
+        """The fit to the units whose age is known. It alone says how the hazard changes with age."""
         return call_once(fit_fleet, self.history.cells(self.now, inclusive=self.is_today), self.now / clock.YEAR)
+
+    @cached_property
+    def of_unknown_age(self) -> Earlier:
+        return self.history.of_unknown_age(self.now, inclusive=self.is_today)
+
+    @cached_property
+    def model(self) -> FleetModel:
+        """The fit that gives every chance. It counts the units of unknown age too."""
+        if self.of_unknown_age.is_empty:
+            return self.known_age_model
+        return call_once(fit_fleet, spread_earlier(self.known_age_model, self.of_unknown_age), self.now / clock.YEAR)
 
     @cached_property
     def standing(self) -> Standing:
@@ -56,8 +69,8 @@ class Outlook:
 
     @property
     def dated(self) -> NDArray:
-        """Whether each unit has an in-service date."""
-        return self.standing.born != MISSING
+        """Whether each unit has an in-service date that is not just assumed."""
+        return self.standing.has_age
 
     @cached_property
     def ages(self) -> NDArray:
@@ -66,7 +79,10 @@ class Outlook:
         dated = self.dated
         if not dated.all():
             ages[~dated] = ages[dated].mean() if dated.any() else REFERENCE_AGE
-            units = Unit.objects.visible_to(self.findings.user).filter(position__lacks_date=True)
+            ageless = Q(position__lacks_date=True) | Q(
+                pk__in=Installation.objects.filter(in_service_assumed=True).values("unit")
+            )
+            units = Unit.objects.visible_to(self.findings.user).filter(ageless)
             if self.utility:
                 units = units.filter(utility=self.utility)
             made = dict(units.exclude(manufactured=None).values_list("pk", "manufactured"))
@@ -102,7 +118,8 @@ class Outlook:
 
     @cached_property
     def thermal(self) -> NDArray:
-        return thermal_multipliers(self.ages, np.add(*self.extra_years), self.model.shape().value, self.years)
+        shape = self.known_age_model.shape().value
+        return thermal_multipliers(self.ages, np.add(*self.extra_years), shape, self.years)
 
     @cached_property
     def prediction(self) -> Prediction:
@@ -123,7 +140,8 @@ class Outlook:
     @cached_property
     def wears_out(self) -> bool:
         """Whether the records show, with 95 % confidence, that the hazard rises with age."""
-        return not self.model.few_failures and (self.model.shape().lower or 0) > 1
+        model = self.known_age_model
+        return not model.few_failures and (model.shape().lower or 0) > 1
 
     def new_units(self, years: int = YEARS) -> NDArray:
         """Return the hazard of a new unit of no known family, in each coming year (a column).

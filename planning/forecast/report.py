@@ -73,11 +73,12 @@ def fleet_forecast(selection: Selection, ending: Ending, confidence: float) -> F
     if fits[0].is_today:
         which_units = wording.which_units(selection, int(np.isnan(units.ages).sum()))
     caveats = _caveats(fits)
+    part_of_total = wording.only_the_total(*fits) if choice.narrows else []
     body = replace(
         body,
         notes=[*which_units, *_notes(selection, fits, choice), *body.notes],
         further=[check, _likeliest(units, ending, chosen)],
-        warnings=[*caveats, *check.warnings],
+        warnings=[*caveats, *check.warnings, *part_of_total],
         extra={**body.extra, **extra, "chances": units.every_chance},
         first_counted=None if choice.narrows else _first_counted(all_fits),
     )
@@ -109,17 +110,20 @@ def _likeliest(units: ForecastUnits, ending: Ending, chosen: Sequence[Chosen]) -
     reasons = [wording.besides_age(chosen[part_of_unit[unit]].fit, place_in_fit[unit]) for unit in units.likeliest]
     known = "age and family" if units.selection.user.at_maker else "age, family, condition, stress and equivalent age"
     summary = f"A unit’s chance follows from its {known}. The chances of all the units add up to the forecast."
-    return Body(units.table(ending, reasons), summary, [FAMILY_FACTOR], title="Most likely to fail", key="likeliest")
+    notes = [FAMILY_FACTOR, *map(str, wording.only_the_total(*(part.fit for part in chosen)))]
+    return Body(units.table(ending, reasons), summary, notes, title="Most likely to fail", key="likeliest")
 
 
 def _document(outlook: Outlook, confidence: float) -> dict[str, Any]:
     model = outlook.model
+    by_age = outlook.known_age_model
     return {
         "failures": model.failures,
         "service_years": float(model.cells.exposure.sum()),
         "few_failures": model.few_failures,
         "own_share": model.own_share,
-        "shape": None if model.few_failures else asdict(model.shape(confidence)),
+        "failures_of_unknown_age": outlook.of_unknown_age.failed_at.size,
+        "shape": None if by_age.few_failures else asdict(by_age.shape(confidence)),
         "drift": None if model.few_failures else model.drift,
     }
 

@@ -27,6 +27,13 @@ def forecast(selection: Selection, dimensions: Sequence[Dimension], confidence: 
     return fleet_forecast(selection, ENDINGS[event], confidence).body
 
 
+def _records_fitted(selection: Selection, event: str, model: str) -> Selection:
+    """One Weibull curve needs every unit's age. The fleet model counts the units of unknown age too."""
+    if model == "weibull":
+        selection = selection.of_known_age()
+    return replace(selection, reasons=ENDINGS[event].reasons)
+
+
 def default_forecast(user: User, utility: Organisation | None = None) -> "FleetForecast":
     """Return the forecast as its report opens: of all that the user may see, or of one utility.
 
@@ -45,6 +52,7 @@ DEFINITIONS = [
         name="forecast",
         title="Forecast of failures",
         build=forecast,
+        adjust=_records_fitted,
         see_also={},
         options={**LIFE.options, "model": model_field(weibull="One Weibull curve")},
         defaults=FORM_DEFAULTS,

@@ -15,11 +15,12 @@ from planning.forecast.unit_table import ForecastUnits
 from planning.forecast.year_table import YEARS, no_forecast, start, yearly
 from population.counting import clock
 from reports.life.analysis import fit_document, fit_warnings
-from reports.life.from_records import Ending, lives, stretches_at_end
+from reports.life.from_records import Ending, lives, stretches_at_end, unknown_ages
 from reports.result import Body
 from reports.selection import Selection
 
 NOT_CHECKED = {"rows": [], "verdict": "Only the fleet model checks itself. To check this one, give an earlier “To”."}
+TOO_LOW = "One curve cannot count them, so lives are overstated and this forecast is too low. Use the fleet model."
 
 
 class UnitInService(NamedTuple):
@@ -30,6 +31,12 @@ class UnitInService(NamedTuple):
 
 
 def weibull_forecast(selection: Selection, ending: Ending, confidence: float) -> Body:
+    unknowns = unknown_ages(selection, ending)
+    body = _forecast(selection, ending, confidence, overstated=unknowns.mislead)
+    return replace(body, leading=unknowns.warnings(TOO_LOW))
+
+
+def _forecast(selection: Selection, ending: Ending, confidence: float, *, overstated: bool) -> Body:
     fleet = _fleet(selection, start(selection))
     data = lives(selection, ending, repeats=True).data
     extra: dict[str, Any] = {
@@ -50,7 +57,7 @@ def weibull_forecast(selection: Selection, ending: Ending, confidence: float) ->
     body = yearly(selection, ending, result.years, keys, transformers, confidence)
     return replace(
         body,
-        notes=[*_notes(selection, ending, data, result.fit), *body.notes],
+        notes=[*_notes(selection, ending, data, result.fit, overstated=overstated), *body.notes],
         further=[_likeliest(units, ending, result.fit)],
         warnings=list(fit_warnings(data, result.fit)),
         extra={**body.extra, **extra, "weibull": fit_document(result.fit), "chances": units.every_chance},
@@ -64,7 +71,8 @@ def weibull_document(selection: Selection, ending: Ending, confidence: float) ->
 
 
 def _fleet(selection: Selection, now: int) -> list[UnitInService]:
-    rows = stretches_at_end(selection).values_list("transformer", "start", "unit", "installation", "born")
+    serving = stretches_at_end(selection)
+    rows = serving[serving.has_age].values_list("transformer", "start", "unit", "installation", "born")
     latest = {
         transformer: UnitInService(transformer, unit, installation, clock.years(now - born))
         for transformer, _, unit, installation, born in sorted(rows)
@@ -72,10 +80,11 @@ def _fleet(selection: Selection, now: int) -> list[UnitInService]:
     return list(latest.values())
 
 
-def _notes(selection: Selection, ending: Ending, data: Lifetimes, fit: Weibull) -> Iterator[str]:
+def _notes(selection: Selection, ending: Ending, data: Lifetimes, fit: Weibull, *, overstated: bool) -> Iterator[str]:
     shape, scale = (digits.estimate(parameter.value) for parameter in (fit.shape, fit.scale))
+    curve = f"shape {shape}" if overstated else f"shape {shape}, scale {scale} years"
     yield (
-        f"The hazard is a Weibull curve (shape {shape}, scale {scale} years) fitted to all {ending.plural} in the "
+        f"The hazard is a Weibull curve ({curve}) fitted to all {ending.plural} in the "
         f"period, first or not: {data.failures:,} in {data.exposure:,.1f} years. The limits allow for chance and for "
         f"the fit’s uncertainty, and assume that the curve is right, also past the {data.oldest:,.0f} years observed."
     )
@@ -83,6 +92,8 @@ def _notes(selection: Selection, ending: Ending, data: Lifetimes, fit: Weibull) 
         "Rebuilt, overloaded and old units stay in, and one that has failed before is taken to be like others of its "
         "age. Each unit’s next failure counts. Its later ones, new units and planned retirements do not."
     )
+    if not selection.held_stretches().has_age.all():
+        yield "Units of unknown age are neither fitted nor forecast."
     if selection.scope.max_age:
         yield "The age cut-off narrows only the data that the curve is fitted to."
     if selection.conditions.pick_failures:

@@ -9,21 +9,26 @@ from lifestats.fleet_cells import DECADES, NOT_STATED
 from lifestats.fleet_model import PRIOR_YEARS
 from planning.condition.epri_defaults import STATES
 from planning.forecast.assessments import severe_stresses
-from planning.forecast.history import count_in_service
+from planning.forecast.history import count_in_service, count_of_unknown_age
 from planning.forecast.outlook import Outlook
+from population.scope import Scope
 from reports.selection import Selection
+from reports.unknowns import earlier_units_link
 from reports.warnings import ReportWarning
 
 # With fewer failures than this, the answer is labelled as rough.
 MIN_FAILURES = 20
 # The code of the warning that says so.
 ROUGH_GUIDE = "rough-guide"
+# The code of the warning that single units' chances are less sure than their total.
+ONLY_THE_TOTAL = "only-the-total"
 # A line about a unit leaves out a multiplier that is nearer to 1 than this.
 SLIGHT = 0.05
 UNDATED = (
     "A unit with no date is aged from its manufacture, or else given the fleet’s mean age. Its service is left out of "
     "the fit."
 )
+SPREAD = "Earlier units have no known age, so their service and failures are spread over the other units of each year."
 AGE_ALONE = "The life report looks at age alone, so it may differ."
 NO_WEAR_OUT = "Allowing for year and family, the records show no clear wear-out"
 
@@ -60,6 +65,20 @@ def caveats(outlook: Outlook, kind: str = "") -> list[ReportWarning]:
     return []
 
 
+def only_the_total(*outlooks: Outlook) -> list[ReportWarning]:
+    """Return the warning that belongs beside the chances of single units, if failures of unknown age were fitted."""
+    unknown = sum(outlook.of_unknown_age.failed_at.size for outlook in outlooks)
+    if not unknown:
+        return []
+    text = (
+        f"Only the fleet’s total is safe: it counts {counted(unknown, 'failure')} of earlier units, whose age is "
+        "unknown. If old units were destroyed more often, the chances of those over 40 may be a quarter too low."
+    )
+    findings = outlooks[0].findings
+    link = earlier_units_link(Selection(findings.user, Scope(windows={}), findings.utility))
+    return [ReportWarning(ONLY_THE_TOTAL, text, link)]
+
+
 def basis(outlook: Outlook) -> str:
     """Return a few sentences on the records that were fitted, and what they show."""
     model = outlook.model
@@ -67,6 +86,8 @@ def basis(outlook: Outlook) -> str:
         f"The fleet model is fitted to {counted(model.failures, 'failure')} in {model.cells.exposure.sum():,.0f} "
         "years of service, by age, year and family (manufacturer and decade)."
     )
+    if not outlook.of_unknown_age.is_empty:
+        text += f" {SPREAD}"
     if model.few_failures:
         return text
     wear = "Allowing for year and family, the hazard rises with age" if outlook.wears_out else NO_WEAR_OUT
@@ -77,6 +98,8 @@ def basis(outlook: Outlook) -> str:
 def which_units(selection: Selection, undated: int) -> list[str]:
     """Say why today's units are not the number that the list of transformers shows in service."""
     counts = count_in_service(selection)
+    if undated:
+        undated -= count_of_unknown_age(selection)
     omitted = {
         "out of the standard’s scope": counts["settled"] - counts["in_scope"],
         "whose transfer is not settled": counts["listed"] - counts["settled"],

@@ -13,7 +13,7 @@ from lifestats import replacement_plan
 from lifestats.replacement_plan import AHEAD, NEVER, Candidates, Outcome, Rules
 from participants.models import User
 from planning.forecast.outlook import utility_outlook
-from planning.forecast.wording import NO_WEAR_OUT, caveats
+from planning.forecast.wording import NO_WEAR_OUT, caveats, only_the_total
 from planning.forecast.year_table import YEARS
 from planning.replacement.costs import Costs
 from planning.replacement.models import Aim, Pin, Plan
@@ -88,6 +88,7 @@ class PlanStudy:
 
     def warnings(self) -> Iterator[ReportWarning]:
         yield from caveats(self.outlook)
+        yield from only_the_total(self.outlook)
         if not self.outlook.model.few_failures and not self.outlook.wears_out:
             text = f"{NO_WEAR_OUT}. So replacing a unit only because it is old may avoid no failure."
             yield ReportWarning("no-wear-out", text)

@@ -33,6 +33,7 @@ from reports.charts import BLUE, PALE
 from reports.left_out import left_out
 from reports.result import Body, Chart, Column, Format, Report, Row, Table
 from reports.selection import Selection
+from reports.unknowns import Unknowns
 from reports.warnings import ReportWarning, no_records_window
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 
 CONFIDENCE = 0.95
 LEVEL = digits.level_text(CONFIDENCE)
+NOT_OFFERED = "The others are mostly survivors, so the fitted hazard is too low and is not offered."
 # The widths of the bands of age, in years.
 BAND = 10
 INSPECTED_BAND = 5
@@ -74,18 +76,26 @@ def calibration_report(user: User, utility: Organisation) -> Report:
     data = _experience(units, selection)
     fit = calibrate(model, data, CONFIDENCE)
     fitted = replace(model, base=fit.curve(model.base)) if fit.steady else None
+    unknown = Unknowns.of_age(selection).warnings(NOT_OFFERED)
+    warnings = list(unknown)
+    if not utility.records_from:
+        warnings.append(no_records_window("the fitted hazard is"))
     body = replace(
         _bands(data, model, fitted),
         further=[_fit(units, fit, int(data.failures.sum())), _conditions(units)],
-        extra={"offered": _offered(units, fit, data)},
-        warnings=[] if utility.records_from else [no_records_window("the fitted hazard is")],
+        extra={"offered": {} if unknown else _offered(units, fit, data)},
+        warnings=warnings,
     )
     return utility_report(units, "calibration", "Calibration", published_sources(units), body, left_out(selection))
 
 
 def disagreement(units: UnitTable) -> list[ReportWarning]:
     """Return a warning if the utility's failures do not agree with the published hazard, as it has set it."""
-    data = _experience(units, _history(units))
+    selection = _history(units)
+    if Unknowns.of_age(selection).mislead:
+        # The survivors alone would make any hazard look too high.
+        return []
+    data = _experience(units, selection)
     expected = float(data.expected(units.tables).sum())
     failures = int(data.failures.sum())
     # Do not warn if no failure is on record. The utility may not have entered its failures yet.
@@ -124,8 +134,8 @@ def _misfit(expected: float, failures: int) -> str:
 
 
 def _history(units: UnitTable) -> Selection:
-    """Select the utility's past service and failures, including those of removed units."""
-    return Selection(units.user, Scope(included=INCLUDED), units.utility)
+    """Select the utility's past service and failures, including those of removed units. It needs their ages."""
+    return Selection(units.user, Scope(included=INCLUDED), units.utility).of_known_age()
 
 
 def _experience(units: UnitTable, selection: Selection) -> Experience:

@@ -76,8 +76,9 @@ def evidence_report(user: User, utility: Organisation) -> Report:
 def _after_tests(outlook: Outlook) -> AfterTests:
     tests = outlook.findings.assessments.codes
     served = outlook.history.stretches
-    served = served[np.isin(served.unit, tests["unit"])]
+    served = served[np.isin(served.unit, tests["unit"]) & served.has_age]
     failed = outlook.history.failures
+    failed = failed[failed.has_age]
 
     # Cut the service into calendar years.
     first_year = tests["at"].min(initial=outlook.now) // clock.YEAR

@@ -90,9 +90,9 @@ class UnitTable:
 
     @cached_property
     def born(self) -> NDArray:
-        """The tick at which each unit first went into service, if its present installation has a date."""
+        """The tick at which each unit first went into service, if that is known and its installation has a date."""
         stretches = held_ledger(self.user, self.utility).stretches
-        running = stretches[(stretches.end == clock.FOREVER) & np.isin(stretches.unit, self.ids)]
+        running = stretches[(stretches.end == clock.FOREVER) & stretches.has_age & np.isin(stretches.unit, self.ids)]
         born = np.full(self.ids.size, np.nan)
         born[self.ids.searchsorted(running.unit)] = running.born
         return born

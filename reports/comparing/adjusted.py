@@ -14,6 +14,7 @@ from reports.ratios import side_of_one
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 from reports.standard.rates import group_heading, group_label, group_labels, narrowing
+from reports.unknowns import NO_VERDICT, Unknowns
 from reports.warnings import ReportWarning
 
 NOTES = (
@@ -21,6 +22,7 @@ NOTES = (
     "This allows for age and nothing else. A group that has most of the service sets the rates itself, so its ratio "
     "stays near 1. To test one group against another, use the report “Is the difference real?”",
 )
+NOT_RANKED = "No group is ranked until the earlier units are completed."
 BLANK = ReportWarning(
     "not-stated-stands-out",
     "Units for which this item is not stated stand out. That usually tells of the records and not of the units: "
@@ -60,6 +62,8 @@ def adjusted(selection: Selection, dimensions: Sequence[Dimension], confidence: 
     ]
     sums = {key: sum(row.values[key] for row in rows) for key in ("service_years", "failures", "expected")}
     total = Row({"group": "All", **sums, "ratio": None, "lower": None, "upper": None})
+    if unknown := Unknowns.of_either(selection).warnings(NO_VERDICT):
+        return Body(Table(columns, rows, total), NOT_RANKED, NOTES, leading=unknown)
     return Body(
         Table(columns, rows, total),
         _summary(stated, total, confidence),

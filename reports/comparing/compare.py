@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from core.digits import level_text
 from core.wording import counted
 from lifestats.age_for_age import ratio_on_one_curve
 from lifestats.comparing import Count, Ratio, rate_ratio
 from population.counting import clock
 from reports.comparing import charts
-from reports.comparing.comparison_groups import NAMES, comparison_groups
+from reports.comparing.comparison_groups import NAMES, ComparisonGroup, comparison_groups
 from reports.comparing.verdict import verdict
 from reports.dimensions import FIVE_YEAR_AGES, Dimension
 from reports.engine.tabulate import Cell, tabulate
@@ -17,6 +19,7 @@ from reports.ratios import ratio_values
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 from reports.standard.rates import figures, narrowing, rate_columns
+from reports.unknowns import NO_VERDICT, Unknowns, before_unknowns_drop_out
 
 AGE = FIVE_YEAR_AGES
 LABELS = {"crude": "Crude", "adjusted": "Adjusted for age", "on_one_curve": "On one age curve"}
@@ -27,6 +30,11 @@ NOTES = (
     "The adjustment takes one ratio to hold at every age, and uses only the five-year bands in which both "
     "selections have served. It allows for nothing but age. If you try many comparisons, some will stand out by "
     "chance.",
+)
+WITHHELD = "No verdict is given until the earlier units are completed."
+EARLIER_UNITS = (
+    "Units of unknown age are in no age band. Earlier units of no known maker are in neither side of a comparison by "
+    "manufacturer."
 )
 ONE_CURVE = (
     "Most failures are at ages that only one selection has served, so the last row gives a second opinion. It takes "
@@ -59,13 +67,29 @@ def compare(selection: Selection, dimensions: Sequence[Dimension], confidence: f
     if curve := _second_opinion(bands, ratios["adjusted"], confidence):
         ratios["on_one_curve"] = curve
     word, sentence = verdict(ratios["crude"], ratios["adjusted"], confidence, curve)
+    unknowns = _unknowns(selection, chosen)
+    if unknowns.mislead:
+        word, sentence = "earlier_units", WITHHELD
+    if unknowns.lacking:
+        notes.append(EARLIER_UNITS)
     return Body(
         table,
         sentence,
         notes,
         further=[_ratio_part(ratios, confidence), _band_part(bands, selection, confidence)],
         extra={"verdict": word, **{key: ratio_values(ratio) for key, ratio in ratios.items()}},
+        leading=unknowns.warnings(NO_VERDICT),
     )
+
+
+def _unknowns(selection: Selection, sides: Sequence[ComparisonGroup]) -> Unknowns:
+    """Count the earlier units' failures in either side's period. Any of them may belong to either side."""
+    failures = before_unknowns_drop_out(selection).failures()
+    in_a_period = np.zeros(len(failures), bool)
+    for side in sides:
+        start, end = side.period
+        in_a_period |= (start <= failures.at) & (failures.at < end)
+    return Unknowns.of_either(selection, failures[in_a_period])
 
 
 def _second_opinion(bands: Sequence[tuple[Cell, Cell]], adjusted: Ratio | None, confidence: float) -> Ratio | None:
@@ -97,7 +121,7 @@ def _count(cell: Cell) -> Count:
 
 
 def _bands(selections: Sequence[Selection]) -> list[tuple[Cell, Cell]]:
-    first, second = ({cell.key: cell for cell in tabulate(selection, [AGE])} for selection in selections)
+    first, second = ({cell.key: cell for cell in tabulate(selection.of_known_age(), [AGE])} for selection in selections)
     return [(first.get(key, Cell(key, 0, 0, 0)), second.get(key, Cell(key, 0, 0, 0))) for key in sorted(first | second)]
 
 

@@ -20,6 +20,7 @@ from tabular.partial_date import PartialDate
 NAMES = ("first", "second")
 ALL_TIME = (clock.ALWAYS, clock.FOREVER)
 RECENT_YEARS = 10
+NOT_EARLIER = Condition(Unit, Q(unit__assumed=False) | Q(unit__manufacturer__isnull=False), "")
 
 
 class ComparisonGroupField(ConditionsField):
@@ -71,7 +72,10 @@ def comparison_groups(selection: Selection, options: Mapping[str, Any]) -> tuple
     )
     if not any(options.values()):
         first = ComparisonGroup(period=_recent(selection))
-    return _completed(first, second), _completed(second, first)
+    groups = _completed(first, second), _completed(second, first)
+    if first.conditions.name_a_maker or second.conditions.name_a_maker:
+        return _without_earlier_units(groups[0]), _without_earlier_units(groups[1])
+    return groups
 
 
 def pick(selection: Selection, narrowed: Mapping[str, str], **options: Any) -> tuple[Selection, list[str]]:
@@ -80,6 +84,11 @@ def pick(selection: Selection, narrowed: Mapping[str, str], **options: Any) -> t
         return selection, []
     side = comparison_groups(selection, options)[NAMES.index(narrowed["side"])]
     return side.of(selection), [str(side)]
+
+
+def _without_earlier_units(side: ComparisonGroup) -> ComparisonGroup:
+    """Failing put the earlier units on record, so they are never compared with a maker's."""
+    return replace(side, conditions=side.conditions + Conditions((NOT_EARLIER,)))
 
 
 def _completed(side: ComparisonGroup, other: ComparisonGroup) -> ComparisonGroup:

@@ -7,7 +7,7 @@ from participants.models import User
 from reports.comparing import adjusted, compare, comparison_groups, families, reliability, survey_report, surveys
 from reports.comparing.forms import ServiceGroupsForm
 from reports.forms import ParameterForm
-from reports.ledger_report import LedgerDefinition
+from reports.ledger_report import LedgerDefinition, of_known_age
 
 
 class ByServiceGroups(LedgerDefinition):
@@ -61,10 +61,18 @@ DEFINITIONS = [
         "Age for age, by {by}",
         adjusted.adjusted,
         defaults={"by": "manufacturer"},
+        adjust=of_known_age,
         sides=", two-sided",
         has_caveats=True,
     ),
     LedgerDefinition(
-        "families", "Family screen", families.families, "", sides=", two-sided", pick=families.pick, has_caveats=True
+        "families",
+        "Family screen",
+        families.families,
+        "",
+        sides=", two-sided",
+        adjust=of_known_age,
+        pick=families.pick,
+        has_caveats=True,
     ),
 ]

@@ -23,6 +23,7 @@ from reports.engine.tabulate import Key, tabulate
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Condition, Conditions, Selection
 from reports.standard.rates import narrowing
+from reports.unknowns import NO_CLEARING, Unknowns
 
 FAMILY = (DIMENSIONS["manufacturer"], DIMENSIONS["first_service"])
 SISTERS = {"sisters": "yes"}
@@ -85,7 +86,8 @@ def families(selection: Selection, dimensions: Any, confidence: float) -> Body:
         values |= {**asdict(standardised), **asdict(tested), "finding": _finding(standardised, tested)}
         rows.append(Row(values, sisters.narrows))
     rows.sort(key=lambda row: row.values["p_value"])
-    return Body(Table(COLUMNS, rows), _summary(rows) + _alone(rows), NOTES, charts.funnel_chart(rows, confidence))
+    body = Body(Table(COLUMNS, rows), _summary(rows) + _alone(rows), NOTES, charts.funnel_chart(rows, confidence))
+    return replace(body, leading=Unknowns.of_either(selection).warnings(NO_CLEARING))
 
 
 def flagged_families(user: User, scope: Scope) -> list[Sisters]:
@@ -103,7 +105,7 @@ def family_outages(user: User, scope: Scope, sisters: Sisters) -> int:
 
 
 def sisters_of(unit: Unit, user: User) -> Sisters | None:
-    """Return the unit's family, as far as the user may see it, or None if the unit has never been in service."""
+    """Return the unit's family, as far as the user may see it, or None if its maker or its age is unknown."""
     selection = Selection(user, Scope(windows={}), manufacturer=unit.manufacturer)
     born = selection.stretches().filter(unit=unit).values_list("born_year", flat=True).first()
     if born is None or unit.manufacturer is None:

@@ -13,6 +13,7 @@ from lifestats.rates import reliability as survival
 from reports.comparing import charts
 from reports.dimensions import DOWNTIME, Dimension
 from reports.engine.tabulate import tabulate
+from reports.missing_units import limit_holds
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
 from reports.standard.rates import figures, narrowing, rate_columns, summary
@@ -40,6 +41,7 @@ CONSTANT = (
     "R(t) = exp(-rate × t) takes the rate to be constant (A.1.3). Where it rises with age, this is too hopeful for "
     "old units and long times: see the life data report."
 )
+TOO_HOPEFUL = "Until the earlier units are added, even the limits here are too hopeful."
 NOTES = (
     "MTTR is the mean of item 15.4, total outage days; where that is blank, of waiting plus repair days (15.3 and "
     "15.1). Availability is MTBF / (MTBF + MTTR), for the transformer and its forced outages alone.",
@@ -70,15 +72,17 @@ def reliability(
         Column("lower_limit", f"{level} lower limit (%)", Format.CHANCE, "failures"),
     ]
     rated = basis["rate"] is not None
+    with_limit = limit_holds(selection, basis)
+    records_used = summary(basis, confidence, with_limit=with_limit) if rated else ""
     further = [
         Body(Table(MEASURES, rows), _available(available, basis, level), NOTES, title="Availability", key="measures"),
-        Body(counts, summary(basis, confidence) if rated else "", title="The records used", key="basis"),
+        Body(counts, records_used, title="The records used", key="basis"),
     ]
     if not rated:
         return Body(Table(columns, []), summary(basis, confidence), further=further, extra=measures)
     return Body(
         Table(columns, [Row(_at(years, basis)) for years in sorted({*YEARS, mission})]),
-        _chance(_at(mission, basis), basis, level),
+        _chance(_at(mission, basis), basis, level) if with_limit else TOO_HOPEFUL,
         [CONSTANT],
         charts.reliability_chart(basis["rate"], basis["upper_limit"], max(*YEARS, mission), level),
         further=further,

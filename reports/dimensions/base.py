@@ -36,6 +36,8 @@ from reports.selection import Selection
 from tabular.numbers import write_number
 
 NOT_SHARED = "Not stated or not shared"
+EARLIER_UNITS = "Earlier units (maker unknown)"
+AGE_UNKNOWN = "Age unknown"
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,10 @@ class Dimension:
 
     def label(self, key: Any, selection: Selection) -> str:
         return NOT_STATED if key is None else str(key)
+
+    def sets_apart(self, key: Any) -> bool:
+        """Whether a group holds just the earlier units. Failing put them on record, so it is compared with no other."""
+        return False
 
     def parse(self, text: str, selection: Selection) -> Any:
         """Parse a key from its text in a link. Raise ValueError if it is not valid."""
@@ -98,6 +104,20 @@ class ByOrganisation(Held):
         codes, keys = coded(getattr(rows, self.column))
         names = dict(Organisation.objects.filter(pk__in=key_list(filter(None, keys))).values_list("pk", "name"))
         return codes, [names.get(key) for key in keys]
+
+
+class Manufacturer(ByOrganisation):
+    """Earlier units with no maker are a group of their own, which comes last."""
+
+    def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
+        codes, names = super().codes(rows, selection)
+        return np.where(rows.lacks_maker, len(names), codes), [*names, EARLIER_UNITS]
+
+    def groups(self, keys: Collection[Any], selection: Selection) -> list[Any]:
+        return sorted(super().groups(keys, selection), key=self.sets_apart)
+
+    def sets_apart(self, key: Any) -> bool:
+        return key == EARLIER_UNITS
 
 
 class Station(Dimension):
@@ -214,7 +234,13 @@ class FirstService(Decade, Held):
     """Groups by the decade in which a unit first entered service."""
 
     def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
-        return coded(np.where(rows.born_year == MISSING, MISSING, rows.born_year // 10))
+        return coded(np.where(rows.has_age, rows.born_year // 10, MISSING))
+
+    def label(self, key: Any, selection: Selection) -> str:
+        return AGE_UNKNOWN if key is None else super().label(key, selection)
+
+    def sets_apart(self, key: Any) -> bool:
+        return key is None
 
 
 class Spanning(Held):
@@ -230,7 +256,10 @@ class Spanning(Held):
 
 @dataclass(frozen=True)
 class AgeBands(Spanning):
-    """Groups by age. The key is the band's first age. Bands start on anniversaries, as the age cut-off does."""
+    """Groups by age. Bands start on anniversaries, as the age cut-off does.
+
+    The key is the band's first age, or None for the units whose age is unknown.
+    """
 
     starts: tuple[int, ...] = (0, 5, 10, 20, 30, 40, 50)
 
@@ -239,17 +268,30 @@ class AgeBands(Spanning):
 
     def codes(self, rows: LedgerColumns, selection: Selection) -> tuple[Numbers, list[Any]]:
         assert isinstance(rows, Events)
-        return self.band_of(rows.age_at(rows.at)), list(self.starts)
+        bands = np.where(rows.has_age, self.band_of(rows.age_at(rows.at)), len(self.starts))
+        return bands, [*self.starts, None]
+
+    def sets_apart(self, key: Any) -> bool:
+        return key is None
+
+    def key_of(self, age: int | None) -> int | None:
+        if age is None:
+            return None
+        return max(start for start in self.starts if start <= age)
 
     def band_of(self, ages: Numbers) -> Numbers:
         """Return the place of each age's band. A failure dated just before its unit entered service is in the first."""
         return np.searchsorted(self.starts[1:], ages, "right")
 
-    def narrow(self, selection: Selection, key: int) -> Selection:
+    def narrow(self, selection: Selection, key: int | None) -> Selection:
+        if key is None:
+            return replace(selection, scope=replace(selection.scope, age_known=False))
         end = min(filter(None, (self._end(key), selection.scope.max_age)), default=None)
         return replace(selection, scope=replace(selection.scope, min_age=key, max_age=end))
 
     def label(self, key: Any, selection: Selection) -> str:
+        if key is None:
+            return AGE_UNKNOWN
         end = self.narrow(selection, key).scope.max_age
         return f"{key} to under {end}" if end else f"{key} and over"
 

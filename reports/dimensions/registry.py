@@ -19,6 +19,7 @@ from reports.dimensions.base import (
     Dimension,
     FirstService,
     Labelled,
+    Manufacturer,
     ManufacturerCause,
     OfFailure,
     OfUnit,
@@ -76,7 +77,7 @@ FAMILIES: dict[str, tuple[Dimension, ...]] = {
     ),
     "Who and where": (
         Station("station", "Station"),
-        ByOrganisation("manufacturer", "Manufacturer", "maker"),
+        Manufacturer("manufacturer", "Manufacturer", "maker"),
         ByOrganisation("utility", "Utility", "utility"),
         _item("maintenance", "Maintenance level"),
         _item("application", "Application"),

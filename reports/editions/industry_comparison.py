@@ -34,6 +34,7 @@ OUTAGE_COLUMNS = [
     Column("industry_share", "Share of the industry’s (%)", Format.SHARE),
 ]
 NOT_FOR_AGE = "No allowance is made for the age of a fleet."
+CUT_OFF_DROPS_UNKNOWN = "The age cut-off leaves out units of unknown age, such as earlier units, on both sides."
 WEIGHTING = {
     "example1": "The expected total weights the industry’s rates by your service in each voltage class. Example 3 "
     "weights them by year, so its total differs.",
@@ -118,7 +119,10 @@ def caveats(edition: Edition, user: User, utility: Organisation | None = None) -
             f"The industry’s figures include the {years:,.1f} service years of your units that were confirmed when the "
             "edition was published."
         )
-    return [counted, included, NOT_FOR_AGE]
+    notes = [counted, included, NOT_FOR_AGE]
+    if edition.max_age:
+        notes.append(CUT_OFF_DROPS_UNKNOWN)
+    return notes
 
 
 def industry_table(edition: Edition, user: User, name: str, utility: Organisation | None = None) -> Table:

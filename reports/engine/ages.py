@@ -13,11 +13,17 @@ from reports.engine.aggregate import Failed, Served
 
 def split_by_age(
     served: Served, service: Service, failed: Failed, failures: Events, bands: AgeBands
-) -> Iterator[tuple[int, Served, Failed]]:
+) -> Iterator[tuple[int | None, Served, Failed]]:
     """Yield each band's first age, with the service and the failures in that band. The last band has no end.
 
-    `service` and `failures` are the rows of `served` and `failed`.
+    `service` and `failures` are the rows of `served` and `failed`. Those of unknown age come first, under None.
     """
+    if not (service.has_age.all() and failures.has_age.all()):
+        yield None, served.only(~service.has_age), failed.only(~failures.has_age)
+        served = served.only(service.has_age)
+        failed = failed.only(failures.has_age)
+        service = service[service.has_age]
+        failures = failures[failures.has_age]
     first_bands = bands.band_of(service.age_at(service.low))
     last_bands = bands.band_of(service.age_at(service.high - 1))
     failure_bands = bands.band_of(failures.age_at(failures.at))
@@ -28,7 +34,7 @@ def split_by_age(
             high = np.minimum(high, service.anniversary(bands.starts[band + 1]))
         inside = np.flatnonzero((first_bands <= band) & (band <= last_bands))
         served_then = Served(*(column.take(inside) for column in (served.group, served.unit, low, high)))
-        failed_then = Failed(*(column[failure_bands == band] for column in failed))
+        failed_then = failed.only(failure_bands == band)
         yield bands.starts[band], served_then, failed_then
         low = np.maximum(low, high)
 
@@ -39,8 +45,12 @@ def by_year_and_age(service: Service, failures: Events, bands: AgeBands) -> tupl
     The years run from the first to the last that has service or a failure, and there must be one. This gives what
     `split_by_age` would, much faster. A unit has one age before its anniversary in a year and one after it, so it is
     enough to add up those two parts of each year for all the units that entered service in one year.
+    Units of unknown age are left out.
     """
     years = np.concatenate([service.low, service.high - 1, failures.at]) // clock.YEAR
+    if not service.has_age.all():
+        service = service[service.has_age]
+    failures = failures[failures.has_age]
     first_year = int(years.min())
     shape = (len(bands.starts), int(years.max()) + 1 - first_year)
     failed = np.zeros(shape, np.int64)

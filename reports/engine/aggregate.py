@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Numbers, distinct
+from core.arrays import Mask, Numbers, distinct
 from population.counting import clock
 
 
@@ -17,11 +17,17 @@ class Served(NamedTuple):
     low: Numbers
     high: Numbers
 
+    def only(self, rows: Mask) -> "Served":
+        return Served(*(column[rows] for column in self))
+
 
 class Failed(NamedTuple):
     group: Numbers
     unit: Numbers
     at: Numbers
+
+    def only(self, rows: Mask) -> "Failed":
+        return Failed(*(column[rows] for column in self))
 
 
 class Tally(NamedTuple):

@@ -68,6 +68,11 @@ def tabulation(selection: Selection, dimensions: Sequence[Dimension]) -> Tabulat
     return replace(served, cells=[cell(key) for key in keys])
 
 
+def is_set_apart(dimensions: Sequence[Dimension], key: Key) -> bool:
+    """Whether a group holds just earlier units. See `Dimension.sets_apart`."""
+    return any(dimension.sets_apart(part) for dimension, part in zip(dimensions, key, strict=True))
+
+
 def in_order(keys: Collection[Key], dimensions: Sequence[Dimension], selection: Selection) -> list[Key]:
     ranks = []
     for index, dimension in enumerate(dimensions):
@@ -115,13 +120,13 @@ def _cells(service: Service, failures: Events, dimensions: Sequence[Dimension], 
     failed = Failed(group, failures.transformer.take(failure_rows), failures.at.take(failure_rows))
     keys = list(places)
 
-    pieces = [(0, served, failed)]
+    pieces: list[tuple[int | None, Served, Failed]] = [(0, served, failed)]
     if bands:
         # With two sets of bands, a key holds both. The narrower bands must then fit inside the wider ones.
         narrowest = max(bands, key=lambda dimension: len(dimension.starts))
         pieces = list(split_by_age(served, service[service_rows], failed, failures[failure_rows], narrowest))
     for age, served_then, failed_then in pieces:
-        in_bands = {band.name: max(start for start in band.starts if start <= age) for band in bands}
+        in_bands = {band.name: band.key_of(age) for band in bands}
         for place, run, *figures in tally(served_then, failed_then, calendar.ticks if calendar else clock.FOREVER):
             parts = in_bands | {dimension.name: part for dimension, part in zip(others, keys[place], strict=True)}
             if calendar:

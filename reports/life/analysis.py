@@ -30,6 +30,9 @@ PARAMETERS = {
     "median": "median (years)",
     "sigma": "sigma",
 }
+# The parameters that say how long a life is.
+LENGTHS = ("rate", "scale", "median")
+NO_LENGTHS = "No B10 life or scale is shown, since they would be too long. The lower the AIC, the better the fit."
 MAX_BANDS = 16
 FEW_FAILURES = 20
 # A difference in AIC smaller than this does not show that one fit is better.
@@ -37,9 +40,18 @@ CLEAR_AIC = 2
 
 
 def analysis(
-    data: Lifetimes, units: int, confidence: float, notes: Sequence[str] = (), records: Records | None = None
+    data: Lifetimes,
+    units: int,
+    confidence: float,
+    notes: Sequence[str] = (),
+    records: Records | None = None,
+    *,
+    overstated: bool = False,
 ) -> Body:
-    """Analyse life data. With `records`, the counts link to the units and failures behind them."""
+    """Analyse life data. With `records`, the counts link to the units and failures behind them.
+
+    If the lives are known to be `overstated`, the tables give no length of life.
+    """
     attempts: dict[str, Fit | NoEstimate] = {
         "weibull": fit_weibull(data, confidence),
         "lognormal": fit_lognormal(data, confidence),
@@ -56,8 +68,8 @@ def analysis(
     bands = tuple(band for band in hazard_by_age(data, sorted(edges), confidence) if band.exposure)
     level = level_text(confidence)
     further = [
-        _fits(fits, refusals, data.oldest, level),
-        _parameters(fits, level),
+        _fits(fits, refusals, data.oldest, level, overstated=overstated),
+        _parameters(fits, level, overstated=overstated),
         _hazard(data, bands, fits, level, records),
     ]
     return Body(
@@ -145,7 +157,7 @@ def _survival(data: Lifetimes, curve: KaplanMeier, ages: Sequence[float], level:
     return Table(columns, rows)
 
 
-def _fits(fits: Mapping[str, Fit], refusals: Mapping[str, str], oldest: float, level: str) -> Body:
+def _fits(fits: Mapping[str, Fit], refusals: Mapping[str, str], oldest: float, level: str, *, overstated: bool) -> Body:
     ranked = sorted(fits, key=lambda name: fits[name].aic)
     columns = [
         Column("group", "Distribution", Format.TEXT),
@@ -163,10 +175,13 @@ def _fits(fits: Mapping[str, Fit], refusals: Mapping[str, str], oldest: float, l
     notes = ["B10 life is the age by which one unit in ten has failed. The lower the AIC, the better the fit."]
     if any(fit.b10.value > oldest for fit in fits.values()):
         notes.append(f"No unit was observed past {oldest:,.1f} years, so a longer B10 life is an extrapolation.")
+    if overstated:
+        columns = columns[:2]
+        notes = [NO_LENGTHS]
     return Body(Table(columns, rows), " ".join(sentences), notes, title="Fitted distributions", key="fits")
 
 
-def _parameters(fits: Mapping[str, Fit], level: str) -> Body:
+def _parameters(fits: Mapping[str, Fit], level: str, *, overstated: bool) -> Body:
     columns = [
         Column("group", "Parameter", Format.TEXT),
         Column("value", "Estimate", Format.NUMBER),
@@ -176,7 +191,7 @@ def _parameters(fits: Mapping[str, Fit], level: str) -> Body:
         Row({"group": f"{name.capitalize()} {PARAMETERS[key]}", **asdict(estimate)})
         for name, fit in fits.items()
         for key, estimate in vars(fit).items()
-        if key in PARAMETERS
+        if key in PARAMETERS and not (overstated and key in LENGTHS)
     ]
     note = (
         "The exponential’s limits are exact. The others come from the profile likelihood. A dash is a limit that the "

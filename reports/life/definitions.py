@@ -9,9 +9,10 @@ from core.wording import counted
 from reports.dimensions import Dimension
 from reports.life.analysis import analysis
 from reports.life.figure_records import FittedDefinition
-from reports.life.from_records import ENDINGS, lives
+from reports.life.from_records import ENDINGS, lives, unknown_ages
 from reports.result import Body
 from reports.selection import Selection
+from reports.unknowns import LIVES_OVERSTATED
 
 EVENT = forms.ChoiceField(
     label="Event",
@@ -39,13 +40,16 @@ def life(selection: Selection, dimensions: Sequence[Dimension], confidence: floa
         )
     if selection.conditions.pick_failures:
         notes.append("A first failure that does not meet the conditions ends the unit’s time at risk, uncounted.")
-    body = analysis(lived.data, lived.units, confidence, notes, lived.records)
+    unknowns = unknown_ages(selection, ENDINGS[event])
+    body = analysis(lived.data, lived.units, confidence, notes, lived.records, overstated=unknowns.mislead)
     later = {"service_years": lived.later_years, "failures": lived.later_failures}
-    return replace(body, extra={**body.extra, "after_first_failure": later})
+    return replace(
+        body, extra={**body.extra, "after_first_failure": later}, leading=unknowns.warnings(LIVES_OVERSTATED)
+    )
 
 
-def _with_reasons(selection: Selection, event: str, **others: str) -> Selection:
-    return replace(selection, reasons=ENDINGS[event].reasons)
+def _lives_ended_by(selection: Selection, event: str) -> Selection:
+    return replace(selection.of_known_age(), reasons=ENDINGS[event].reasons)
 
 
 LIFE = FittedDefinition(
@@ -56,7 +60,7 @@ LIFE = FittedDefinition(
     defaults={"event": "forced_outage"},
     options={"event": EVENT},
     sides=", two-sided",
-    adjust=_with_reasons,
+    adjust=_lives_ended_by,
     see_also={"life_table": "Life data from a table of your own"},
     has_caveats=True,
 )

@@ -21,6 +21,7 @@ from population.counting.facts import Exclusion
 from population.ledger_columns import Events, Service
 from reports.result import RecordKeys
 from reports.selection import Selection
+from reports.unknowns import Unknowns, before_unknowns_drop_out
 from tabular.partial_date import PartialDate, Precision
 
 if TYPE_CHECKING:
@@ -91,8 +92,9 @@ def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Liv
     """Return the life data of a selection.
 
     A life ends at the first failure on record, even one that is not counted. With `repeats`, the life continues after a
-    failure, at the same age.
+    failure, at the same age. Units of unknown age are left out.
     """
+    selection = selection.of_known_age()
     service: dict[int, list[Interval]] = defaultdict(list)
     # A transformer that was sold has a unit for each owner. The one entered last stands for it.
     unit_of: dict[int, int] = defaultdict(int)
@@ -105,7 +107,9 @@ def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Liv
     failed: dict[int, list[Failed]] = defaultdict(list)
     stored = on_record(selection, ending)
     dates = dict(stored.values_list("pk", "failure__failure_date"))
-    events = Events.read(stored).values_list("pk", "transformer", "failure", "unit", "at", "born")
+    events = Events.read(stored.exclude(born_year=None)).values_list(
+        "pk", "transformer", "failure", "unit", "at", "born"
+    )
     for pk, transformer, failure, unit, at, born in events:
         failed[transformer].append(Failed(at - born, pk not in counted, _half_precision(dates[pk]), failure, unit))
 
@@ -130,6 +134,11 @@ def lives(selection: Selection, ending: Ending, *, repeats: bool = False) -> Liv
     )
 
 
+def unknown_ages(selection: Selection, ending: Ending) -> Unknowns:
+    """Count the failures of this kind that `lives` leaves out for want of an age."""
+    return Unknowns.of_age(selection, before_unknowns_drop_out(selection).failures(ending.where))
+
+
 def on_record(selection: Selection, ending: Ending) -> QuerySet:
     """Return all failures of this kind that the user may see, ignoring the period, records window and filters."""
     from_service = Q(Exact(F("exclusions").bitand(int(NOT_FROM_SERVICE)), 0))
@@ -150,6 +159,7 @@ def stretches_at_end(selection: Selection) -> Service:
         today=scope.today + timedelta(days=1),
         windows={},
         max_age=None,
+        age_known=None,
         included=scope.included | Exclusion.NOT_OBSERVED,
     )
     return then.counted_service(selection.held_stretches())

@@ -1,6 +1,7 @@
 """The report of forced-outage rates by any dimensions. Examples 1 and 3 are this report with a fixed dimension."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from core.digits import level_text, rate_text
@@ -8,9 +9,15 @@ from lifestats.rates import failure_rate
 from population.counting import clock
 from reports import charts
 from reports.dimensions import Calendar, Dimension
-from reports.engine.tabulate import Cell, Key, Tabulation, tabulation
+from reports.engine.tabulate import Cell, Key, Tabulation, is_set_apart, tabulation
+from reports.missing_units import limit_holds
 from reports.result import Body, Column, Format, Row, Table
 from reports.selection import Selection
+
+SET_APART = (
+    "Earlier units are on record because of their outages, so their own rate is far too high. They count in the total, "
+    "but the chart leaves out their row. Do not compare it with another."
+)
 
 
 def rates(selection: Selection, dimensions: Sequence[Dimension], confidence: float) -> Body:
@@ -42,8 +49,16 @@ def rates_of(counted: Tabulation, selection: Selection, dimensions: Sequence[Dim
     else:
         notes.append("A unit that serves in several rows is counted in each, and once in the total.")
     over_time = len(dimensions) == 1 and isinstance(dimensions[0], Calendar)
-    chart = charts.rate_chart(table, confidence, over_time)
-    return Body(table, summary(total.values, confidence), notes, chart, first_counted=counted.first_counted)
+    compared = [
+        row for row, cell in zip(table.rows, counted.cells, strict=True) if not is_set_apart(dimensions, cell.key)
+    ]
+    chart = charts.rate_chart(replace(table, rows=compared), confidence, over_time)
+    if len(compared) < len(table.rows):
+        notes.append(SET_APART)
+        # A workbook would plot every row of the table, so it gets the picture.
+        chart = chart and replace(chart, plot=None)
+    sentence = summary(total.values, confidence, with_limit=limit_holds(selection, total.values))
+    return Body(table, sentence, notes, chart, first_counted=counted.first_counted)
 
 
 def figures(units: int, ticks: int, failures: int, confidence: float) -> dict[str, Any]:
@@ -90,16 +105,17 @@ def narrowing(dimensions: Sequence[Dimension], key: Key) -> dict[str, str]:
     }
 
 
-def summary(total: Any, confidence: float) -> str:
+def summary(total: Any, confidence: float, *, with_limit: bool = True) -> str:
     if total["failures"] is None:
         return "These figures are withheld."
     if total["rate"] is None:
         return "There is no counted service in this selection, so there is no rate."
     observed = f": {rate_text(total['rate'])} a year" if total["failures"] else ""
-    return (
-        f"{_forced_outages(total['failures'])} in {total['service_years']:,.1f} transformer-years{observed}. "
-        f"With {level_text(confidence)} confidence, the rate is no worse than {rate_text(total['upper_limit'])} a year."
-    )
+    text = f"{_forced_outages(total['failures'])} in {total['service_years']:,.1f} transformer-years{observed}."
+    if not with_limit:
+        return text
+    limit = rate_text(total["upper_limit"])
+    return f"{text} With {level_text(confidence)} confidence, the rate is no worse than {limit} a year."
 
 
 def _forced_outages(count: int) -> str:

@@ -17,6 +17,7 @@ from reports.ratios import ratio_values
 from reports.result import Body, Column, Format, Table
 from reports.selection import Selection
 from reports.standard.rates import rates_of
+from reports.unknowns import Unknowns
 
 MOVING_RATE = Column("moving_rate", "Five-year rate (% a year)", Format.PERCENT, "failures", {"moving": "yes"})
 NOTES = (
@@ -25,6 +26,10 @@ NOTES = (
     "independent: a storm that fails several units at once, or a change in reporting, can mislead it.",
     "The age-for-age trend compares units in the same five-year age band, by Poisson regression. Its interval is "
     "approximate.",
+)
+# The earlier units failed mostly in the first years, so the others alone would show a false rise.
+AGES_UNKNOWN = (
+    "There is no trend age for age, since too many of the failures are of earlier units, whose age is unknown."
 )
 # If the interval is within this yearly change, say that there is no sign of a trend, not that failures are too few.
 NARROW = 0.03
@@ -44,8 +49,12 @@ def by_year(selection: Selection, dimensions: Sequence[Dimension], confidence: f
     table = Table([*body.table.columns, MOVING_RATE], rows, total)
     crude = trend(counts, confidence)
     word, sentence = _verdict(crude, confidence)
-    adjusted = _adjusted(counted, confidence) if crude else None
-    adjusted_word, adjusted_sentence = _adjusted_verdict(adjusted, confidence)
+    if Unknowns.of_age(selection, counted.failures).mislead:
+        adjusted = None
+        adjusted_word, adjusted_sentence = "ages_unknown", AGES_UNKNOWN
+    else:
+        adjusted = _adjusted(counted, confidence) if crude else None
+        adjusted_word, adjusted_sentence = _adjusted_verdict(adjusted, confidence)
     figures = ratio_values(adjusted)
     figures |= {"lower": figures.pop("low"), "upper": figures.pop("high"), "verdict": adjusted_word}
     sentences = [body.summary]

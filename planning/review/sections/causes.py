@@ -41,7 +41,9 @@ def section(sources: Sources) -> Section:
         for by, table in tables.items()
         if leaders[by]
     ]
-    return Section("causes", TITLE, " ".join(sentences), link, " ".join(findings), parts, notes=[NOTE], report="rates")
+    return Section(
+        "causes", TITLE, " ".join(sentences), link, " ".join(findings), parts, families.leading, [NOTE], report="rates"
+    )
 
 
 def _commonest_first(table: Table, by: str) -> Table:

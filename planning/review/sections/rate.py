@@ -8,6 +8,7 @@ from planning.review import charts
 from planning.review.section import NO_SERVICE, Section
 from planning.review.sources import Sources
 from reports.caveats import Caveats
+from reports.missing_units import NOT_ADDED, limit_holds
 from reports.recent import count_on_record, recent_years
 from reports.result import Body, Row, Table
 from reports.selection import Selection
@@ -41,6 +42,8 @@ def section(sources: Sources) -> Section:
     period = years.counted_in(sources.selection.window)
     if recent["rate"] is None:
         finding = f"No service is counted in {years}. The rate {since} is {rate_text(ever['rate'])} a year."
+    elif not recent["failures"] and not limit_holds(years.of(sources.selection), recent):
+        finding = f"No forced outage is counted for {period}, but only because the earlier units are not yet added."
     elif not recent["failures"]:
         finding = _none_counted(years.of(sources.selection), period, rate_text(recent["upper_limit"]))
     else:
@@ -54,7 +57,8 @@ def section(sources: Sources) -> Section:
     trend = yearly.extra["trend"]
     age_adjusted = yearly.extra["age_adjusted_trend"]
     explained = AGE_FOR_AGE.get(age_adjusted["verdict"], "") if trend["verdict"] == "rising" else ""
-    waiting = Caveats.of(years.of(sources.selection), recent).waiting
+    caveats = Caveats.of(years.of(sources.selection), recent)
+    remarks = [*caveats.remarks, *map(str, caveats.waiting)]
     return Section(
         "rate",
         TITLE,
@@ -65,7 +69,8 @@ def section(sources: Sources) -> Section:
             Body(yearly.table, "", chart=charts.trend_chart(yearly.table, ever["rate"]), key="years"),
             Body(Table(columns, periods), "", key="periods"),
         ],
-        notes=[f"{period}: {warning}".replace(" in this period", "") for warning in waiting],
+        warnings=[gap for gap in caveats.gaps if gap.code == NOT_ADDED],
+        notes=[f"{period}: {remark}".replace(" in this period", "") for remark in remarks],
         report="example3",
         figures={"recent": {**recent, "group": period}, "trend": trend, "age_adjusted_trend": age_adjusted},
     )

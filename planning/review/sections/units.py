@@ -14,7 +14,7 @@ from planning.review.sources import Sources
 from population.models import Unit
 from population.unit_names import UnitName
 from reports.result import Body, Column, Format, Row, Table
-from reports.warnings import Link
+from reports.warnings import Link, ReportWarning
 
 TITLE = "Units to attend to"
 MAX_UNITS = 10
@@ -65,10 +65,16 @@ def section(sources: Sources) -> Section:
         link,
         _sentences(*findings, gassing),
         [Body(Table(_columns(sources), rows), under_the_table, key="units")],
-        risk.unranked_warning,
+        [*_only_the_total(sources), *risk.unranked_warning],
         [UNITS_KEY],
         figures={"risk_counts": counts, "oil_counts": oil},
     )
+
+
+def _only_the_total(sources: Sources) -> list[ReportWarning]:
+    from planning.forecast.wording import ONLY_THE_TOTAL  # It loads SciPy, which most pages do not need.
+
+    return [warning for warning in sources.risk.chances.list_warnings() if warning.code == ONLY_THE_TOTAL]
 
 
 def _sentences(*sentences: str) -> str:

@@ -112,14 +112,14 @@ class FleetModelChances(Chances):
     @cached_property
     def _oldest(self) -> int:
         """The greatest age that the records speak for."""
-        cells = self.outlook.model.cells
+        cells = self.outlook.known_age_model.cells
         years_at_or_over = np.bincount(cells.age, cells.exposure)[::-1].cumsum()
         return int((years_at_or_over >= MIN_YEARS).sum())
 
     @cached_property
     def _reaches_break_even(self) -> NDArray:
         """The age at which each unit's hazard, rising as the fleet's Weibull shape says, equals the break-even."""
-        slope = self.outlook.model.shape().value - 1 if self.outlook.wears_out else np.nan
+        slope = self.outlook.known_age_model.shape().value - 1 if self.outlook.wears_out else np.nan
         with np.errstate(over="ignore"):
             return self.ages * (self.break_even / self.hazard) ** (1 / slope)
 
@@ -156,7 +156,7 @@ class FleetModelChances(Chances):
     def list_warnings(self) -> list[ReportWarning]:
         warnings = []
         if self.units.ids.size:
-            warnings += wording.caveats(self.outlook)
+            warnings += self.unit_warnings()
         if not self.units.utility.records_from:
             warnings.append(no_records_window("these chances are"))
         return warnings
@@ -205,7 +205,7 @@ class FleetModelChances(Chances):
         return Body(table, summary, notes, title="From its age to its chance", warnings=self.unit_warnings())
 
     def unit_warnings(self) -> list[ReportWarning]:
-        return wording.caveats(self.outlook)
+        return [*wording.caveats(self.outlook), *wording.only_the_total(self.outlook)]
 
     @cached_property
     def record_caveats(self) -> PlanCaveats:
