@@ -100,13 +100,18 @@ class Unsettled:
             return []
         where = counted(max(self.positions, 1), "position")
         text = f"The register lacks the earlier units at {where}, so these figures leave out their service"
+        if self.positions and not self.service_years:
+            text = f"The records of earlier units at {where} wait to be updated, so these figures may lack some service"
         outages = []
         if self.forced:
             outages.append(counted(self.forced, "forced outage"))
         if self.unreviewed:
             outages.append(counted(self.unreviewed, "unreviewed log entry", "unreviewed log entries"))
         text = " and ".join([text, *outages]) + "."
-        if total and _is_plain_rate(selection) and (rate := self.rate_with(self.forced + self.unreviewed, total)):
+        rate = None
+        if total and _is_plain_rate(selection) and (outages or self.service_years):
+            rate = self.rate_with(self.forced + self.unreviewed, total)
+        if rate:
             opening = "With them, and if each of those entries is a failure," if self.unreviewed else "With them"
             text += f" {opening} the rate would be {rate_text(rate)} a year."
         return [ReportWarning(NOT_ADDED, text, earlier_units_link(selection, "Add the earlier units"))]

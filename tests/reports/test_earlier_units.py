@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 
 from population.models import Installation, Unit
+from tabular.partial_date import PartialDate
 from tests.support import command, groups, left_out, load, report, words
 
 pytestmark = pytest.mark.one_database
@@ -14,6 +15,8 @@ EARLIER = "Earlier units (maker unknown)"
 @pytest.fixture
 def fleet(cast):
     """In 2010-2019: 20 units of 1980 with 200 years and 6 failures, and 4 earlier units with 20 years and 4."""
+    cast.north.records_from = PartialDate(2010, 1)
+    cast.north.save()
     known = [
         {"manufacturer": ("Acme", "Bolt")[n % 2], "serial": f"K{n}", "user_id": f"K{n}", "in_service": "1980-01-01"}
         for n in range(20)
@@ -64,12 +67,14 @@ def test_earlier_units_are_a_last_row_of_their_own(fleet, engineer, by, label):
     assert "K1" not in listed
 
 
-def test_the_youngest_band_holds_no_unit_of_unknown_age(fleet, engineer):
+def test_an_age_band_holds_no_unit_of_unknown_age(fleet, engineer):
     assert set(groups(report("rates", *DECADE, "--by", "age_band"))) == {"30 to under 40", "Age unknown"}
-    query = {"by": "age_band", "in_age_band": "0", "show": "units"}
+    query = {"by": "age_band", "in_age_band": "30", "show": "units"}
     listed = words(engineer.get(reverse("report_records", args=["rates"]), query))
     assert "K1" in listed
     assert "E1" not in listed
+    youngest = words(engineer.get(reverse("report_records", args=["rates"]), query | {"in_age_band": "0"}))
+    assert "E1" not in youngest
 
 
 def test_a_maker_is_not_compared_with_earlier_units_and_gets_no_verdict(fleet):

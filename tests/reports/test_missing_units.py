@@ -41,6 +41,7 @@ def test_a_rate_leads_with_the_offer_until_it_is_settled(logged, cast, engineer)
     add_earlier_units(cast.engineer, cast.north, uuid4())
     settled = report("example1", *DECADE)
     assert "The register lacks" not in settled["summary"]
+    assert settled["total"]["service_years"] == pytest.approx(31)
     # Oak T4 would add its 8 years before 2018.
     assert settled["rate_if_newer_units_replaced"] == pytest.approx(4 / (31 + 8))
     assert "the rate would be 10.3 % a year" in settled["summary"]
