@@ -47,10 +47,12 @@ def restore(path: Path) -> dict[str, Any]:
             _unpack_files(archive, files)
             analyze_on_commit()
     executor = MigrationExecutor(connection)
-    executor.migrate(executor.loader.graph.leaf_nodes())
+    newest = executor.loader.graph.leaf_nodes()
+    if executor.migration_plan(newest):
+        executor.migrate(newest)
+        # The backup's marks stand for its records as they were before these migrations.
+        revise(None, *Organisation.objects.utilities().values_list("pk", flat=True))
     update_indexes()
-    # A running server may remember the backup's marks from before the later migrations.
-    revise(None, *Organisation.objects.utilities().values_list("pk", flat=True))
     # On SQLite, sessions are in a file of their own, which may be left from the database before.
     cache.clear()
     return manifest
