@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from core.wording import counted
 from participants.models import Organisation, User
@@ -35,7 +35,10 @@ def incomplete(user: User, utility: Organisation | None, also: Sequence[uuid.UUI
     installations = Installation.objects.visible_to(user).live()
     if utility:
         installations = installations.filter(unit__utility=utility)
-    lacking = installations.filter(Q(unit__assumed=True) | Q(in_service_assumed=True) | Q(uid__in=also))
+    # A unit that moved on an unknown date has an assumed start too, but its age is known.
+    former = Installation.objects.live().filter(unit=OuterRef("unit"), in_service__lt=OuterRef("in_service"))
+    ageless = Q(~Exists(former), in_service_assumed=True, removed__isnull=False)
+    lacking = installations.filter(Q(unit__assumed=True) | ageless | Q(uid__in=also))
     ordered = lacking.order_by("unit__utility__key", "station_key", "user_id", "in_service", "pk")
     return ordered.select_related("unit__manufacturer", "unit__utility")
 

@@ -157,6 +157,7 @@ class _Search:
         self.window = Organisation.objects.values_list("records_from", flat=True).get(pk=utility_id)
         self.stays = tenures(utility_id)
         self.places = by_place(self.stays)
+        self.first_stays = {stay.unit_id: stay for stay in reversed(self.stays)}
         self.endings = service_endings(utility_id)
         self.rows: dict[int, MissedRow] = {}
         self.places_of_id: dict[str, list[PlaceKey]] = defaultdict(list)
@@ -223,7 +224,7 @@ class _Search:
     def _gaps_of_assumed_dates(self, stays: Sequence[Tenure]) -> Iterator[_Gap]:
         """An assumed date is out of date if the window, or the successor's in-service date, has changed since."""
         first = stays[0]
-        if first.start_assumed and first.start and self.window and self.window.is_before(first.start):
+        if self._is_earlier(first) and first.start and self.window and self.window.is_before(first.start):
             yield _Gap(None, first)
         for stay, following in pairwise(stays):
             if not (stay.start and stay.end and following.start and self._may_stay_longer(stay)):
@@ -231,13 +232,17 @@ class _Search:
             if stay.start.is_before(following.start) and stay.end != following.start:
                 yield _Gap(stay, following)
 
+    def _is_earlier(self, stay: Tenure) -> bool:
+        """Whether its service was counted from an assumed start. A unit that moved here on an unknown date is not."""
+        return stay.start_assumed and stay.end is not None and self.first_stays[stay.unit_id] is stay
+
     def _may_stay_longer(self, stay: Tenure) -> bool:
-        return stay.start_assumed and stay.end_assumed and (stay.unit_id, stay.end) not in self.endings
+        return self._is_earlier(stay) and stay.end_assumed and (stay.unit_id, stay.end) not in self.endings
 
     def _filling(self, gap: _Gap, traces: Sequence[Trace]) -> Offer | None:
         before, after = gap
         live = [trace for trace in traces if not trace.withdrawn]
-        if before is None and after and after.start_assumed:
+        if before is None and after and self._is_earlier(after):
             since = self._opening(live)
             if since is None or after.start is None or not since.is_before(after.start):
                 return None
@@ -247,7 +252,7 @@ class _Search:
         until = after.start if after else _last_date(live)
         if before and self._may_stay_longer(before):
             return self._offer(before, traces, since=before.start, until=until, on_record=before, is_vacated=not after)
-        successor = after or (before if before and before.start_assumed else None)
+        successor = after or (before if before and self._is_earlier(before) else None)
         if not (live and successor):
             return None
         return self._offer(

@@ -30,7 +30,7 @@ def ended_by_failures(stays: Iterable[Stay], interruptions: Iterable[Interruptio
         if index is not None:
             removed = ordered[index].removed
             if removed is None or when.first_day < removed.first_day:
-                ordered[index] = replace(ordered[index], removed=when)
+                ordered[index] = replace(ordered[index], removed=when, end_assumed=False)
     return ordered
 
 

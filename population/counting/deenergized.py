@@ -26,8 +26,12 @@ def long_spans(
 
     `bounds` holds each stay's start and end.
     """
+    outside = list(_outside(bounds))
+    if stays and stays[-1].end_assumed:
+        # Nothing is known of the unit after an assumed removal, so an outage that reaches it keeps its own length.
+        outside.pop()
     spans = [
-        *_outside(bounds),
+        *outside,
         *_logged_spans(logged),
         *((clock.tick(pause.deenergized), _pause_end(pause, stays, bounds)) for pause in pauses),
         *(

@@ -33,6 +33,8 @@ class Stay:
     observed_from: PartialDate | None = None
     # True if the unit was there before `in_service`, which then says nothing of its age (rule 16).
     start_assumed: bool = False
+    # True if it had left by `removed`, but the real date is unknown.
+    end_assumed: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -151,8 +151,9 @@ class Installation(UnitRecord):
         return applied
 
     def _began_assumed(self) -> bool:
+        """Whether it was entered with both dates assumed, as an earlier unit's is."""
         history = Change.objects.filter(subject=self.unit.uid, record=self.uid, action=Action.CREATED)
-        return history.filter(after__has_key="in_service_assumed").exists()
+        return history.filter(after__has_keys=list(ASSUMED_MARKS.values())).exists()
 
     @classmethod
     def match_tests(cls, values: Values, siblings: Sequence[Values]) -> list[MatchTest]:
@@ -175,7 +176,9 @@ class Installation(UnitRecord):
     def fact(self) -> Stay | None:
         if self.in_service is None:
             return None
-        return Stay(self.uid, self.in_service, self.removed, self.observed_from, self.in_service_assumed)
+        return Stay(
+            self.uid, self.in_service, self.removed, self.observed_from, self.in_service_assumed, self.removed_assumed
+        )
 
     def errors(self, today: date) -> Iterator[Problem]:
         yield from super().errors(today)

@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError
 
-from exchange.models import Import
+from exchange.models import Import, Token
 from failures.models import Attachment, Concurrence, Failure
 from outage_log.earlier_units.offers import offers, unshown_spans
 from outage_log.models import LoggedOutage, MissedRow
@@ -173,7 +173,7 @@ def test_undoing_a_chain_of_units_restores_the_first_holder(north):
     assert set(Failure.objects.values_list("unit", flat=True)) == {unit("901").pk}
 
 
-def test_one_id_at_several_stations_loads_back_through_files_and_the_api(cast, engineer):
+def test_one_id_at_several_stations_loads_back_through_files_and_the_api(cast, client):
     set_window(cast.north, PartialDate(2010, 1))
     stations = ("Ash", "Elm", "Oak")
     load("population", "North", REGISTER_HEADER + "".join(f"T1,{name},Acme,{name},2015-01-01,\n" for name in stations))
@@ -186,7 +186,8 @@ def test_one_id_at_several_stations_loads_back_through_files_and_the_api(cast, e
 
     place = {"user_id": "T1", "in_service": "2010-01", "in_service_assumed": True, "removed": "2015-01-01"}
     records = [{"assumed": True, "installation": place | {"station": name}} for name in (*stations, "Yew", "Fir")]
-    response = engineer.post("/api/v1/units/bulk/", {"records": records}, content_type="application/json")
+    headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'Test')}"}
+    response = client.post("/api/v1/units/bulk/", {"records": records}, "application/json", headers=headers)
     assert [row["outcome"] for row in response.json()["results"]] == ["unchanged"] * 3 + ["created"] * 2
 
 
@@ -259,6 +260,13 @@ def test_a_changed_window_or_successor_is_offered_as_new_dates(added):
     assert dates(earlier("T2").installations.get()) == ("2010-01", True, "2015-03-01")
 
 
+def test_a_unit_that_moved_on_an_unknown_date_is_no_earlier_unit(north, engineer):
+    header = REGISTER_HEADER.replace("\n", ",in_service_assumed\n")
+    load("population", "North", header + "T7,Ash,Acme,7,1990,2015-01-01,\nT8,Yew,Acme,7,2015-01-01,2018-01-01,yes\n")
+    assert offered() == []
+    assert "No position waits" in words(engineer.get(PAGE))
+
+
 def test_an_older_register_completes_an_earlier_unit_and_does_not_bring_it_back(added):
     older = REGISTER_HEADER + "T2,Elm,Birch,7,1975,\nT3,Oak,Birch,8,1980-06,2017-01-01\n"
     load("population", "North", older)
@@ -284,7 +292,7 @@ def test_a_report_takes_its_attachment_and_its_manufacturers_answer_along(north,
     load("failures", "North", "user_id,failure_date,reason,causes\nT5,2012-01-01,1,1\n")
     failure = Failure.objects.get()
     engineer.post(f"/failures/{failure.uid}/attach/", {"files": SimpleUploadedFile("notes.txt", b"Teardown")})
-    submit(signed_in("maker"), f"/failures/{failure.uid}/answer/", answer="2")
+    submit(signed_in("maker"), f"/failures/{failure.uid}/answer/", answer="1")
     add()
     assert Attachment.objects.get().unit == Concurrence.objects.get().unit == earlier("T5")
     assert signed_in("maker").get(failure.get_absolute_url()).status_code == 404

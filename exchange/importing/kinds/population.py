@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -78,6 +78,11 @@ class PopulationRules(Rules):
             Need("Rating", (("mva",),), "Without it, reports cannot go by size."),
             Need("Removal date or status", (("removed",), ("status",)), "Without it, all are taken as in service."),
         ]
+
+    @property
+    def unit_columns(self) -> Collection[str]:
+        """An earlier unit is found by its time at a position."""
+        return (*super().unit_columns, "removed", "assumed")
 
     def read_cell(self, item: Item, text: str, conventions: Conventions) -> Any:
         if item.name == "removed" and _says_not_removed(text):
