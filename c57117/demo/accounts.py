@@ -17,6 +17,7 @@ from c57117.demo.pool import generate
 from c57117.demo.pool_workflows import add_pool_workflows
 from c57117.demo.replacement import add_replacement_plan
 from c57117.demo.spares import add_spares_groups
+from c57117.demo.succession import add_succession
 from participants.models import Organisation, Role, User
 
 UNITS = 2000
@@ -42,6 +43,7 @@ def build_demo(progress: Callable[[int], object]) -> None:
     add_ageing()
     add_oil_samples()
     add_actions()
+    add_succession()
     add_replacement_plan()
 
 

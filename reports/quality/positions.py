@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from django.db.models import Q
+
 from population import places
 from population.counting import clock
 from population.models import Installation, Stretch
@@ -71,8 +73,11 @@ def _years_together(fleet: CheckedFleet, clash: Clash, stretches: Sequence[tuple
 
 
 def assumed_removals(fleet: CheckedFleet) -> Iterator[Suspect]:
-    """Find removal dates that are only assumed. With a register each year, they average half a year late."""
-    assumed = fleet.records(Installation).filter(removed_assumed=True).exclude(removed=None)
+    """Find removal dates that are only assumed. With a register each year, they average half a year late.
+
+    Everything about an earlier unit is assumed, so it is listed once, among the provisional units.
+    """
+    assumed = fleet.records(Installation, Q(assumed=False)).filter(removed_assumed=True).exclude(removed=None)
     for pk, utility_id, start, end in assumed.values_list("pk", "unit__utility", "in_service", "removed"):
         years = _last_half_year(fleet, utility_id, start, end) if start else 0
         yield Suspect(Installation, pk, f"Its removal on {end} is assumed.", 0, years, "removed")

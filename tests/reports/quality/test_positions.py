@@ -61,7 +61,7 @@ def test_earlier_units_are_no_duplicates_and_their_start_is_not_suspicious(cast,
     for number in range(12):
         dossier = Dossier.new(cast.north, {"h_kv": 138, "assumed": True}, known_as="T1")
         stay = {"in_service": PartialDate(1980, 1, 1), "in_service_assumed": True, "removed": PartialDate(1990, 3)}
-        dossier.add(Installation, {"station": f"Station {number}", "user_id": "T1", **stay})
+        dossier.add(Installation, {"station": f"Station {number}", "user_id": "T1", "removed_assumed": True, **stay})
         dossiers.append(dossier)
     save(cast.engineer, dossiers)
     assert list(found()) == ["provisional"]
