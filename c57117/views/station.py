@@ -14,6 +14,7 @@ from django.views.decorators.http import require_safe
 
 from core.snapshot import read_snapshot
 from failures.models import Failure
+from outage_log.earlier_units.offers import offers
 from outage_log.models import LoggedOutage
 from participants.http import Request
 from population import places
@@ -64,6 +65,8 @@ class Section:
     rows: list[tuple[Step, dict[str, str] | None]]
     failures: Lines = field(default_factory=Lines)
     log: Lines = field(default_factory=Lines)
+    # An earlier unit is on offer here.
+    has_offer: bool = False
 
     @property
     def has_several_units(self) -> bool:
@@ -99,10 +102,14 @@ def station(request: Request, uid: UUID) -> HttpResponse:
     installations = Installation.objects.visible_to(user).exclude(station="").select_related("unit__utility")
     installation = get_object_or_404(installations, uid=uid)
     utility = installation.unit.utility
-    stays = places.tenures(utility.pk, stations=[places.station_key(installation.station)])
+    key = places.station_key(installation.station)
+    stays = places.tenures(utility.pk, stations=[key])
     units = units_of(stays, user)
     axis = Axis(stays)
     sections = _sections(stays, units, axis)
+    for offer in offers(user, utility):
+        if offer.user_id and offer.user_id in sections and places.station_key(offer.station) == key:
+            sections[offer.user_id].has_offer = True
 
     holders = {stay.installation_id: Holder(stay, units[stay.unit_id]) for stay in stays}
     failures = Failure.objects.visible_to(user).filter(unit__in=units, withdrawn=False)

@@ -30,7 +30,7 @@ def test_from_an_empty_installation_to_the_fleet_reviews_pdf(browse):
     user.audit()
 
     upload("Import the register", "population.csv")
-    expect(main).to_contain_text("44 units created")
+    expect(main).to_contain_text("45 units created")
 
     user.follow("Set the records window")
     user.fill({"Failures recorded since": "2010-01"})
@@ -42,7 +42,7 @@ def test_from_an_empty_installation_to_the_fleet_reviews_pdf(browse):
     page.keyboard.type("a" * 14)
     expect(page.get_by_role("link", name="This page is done")).to_be_focused(timeout=30_000)
 
-    # 43 units served for 16 years, less the 2.03 years since one was scrapped on 2023-12-19. 6 / 685.97 is 0.87 %.
+    # 43 positions served for 16 years, less the 2.03 years since a scrapping on 2023-12-19. 6 / 685.97 is 0.87 %.
     page.goto("/reports/example1/?to=2025")
     expect(page.locator(".summary").first).to_contain_text("6 forced outages in 686.0 transformer-years: 0.87 % a year")
 

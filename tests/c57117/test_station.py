@@ -58,6 +58,13 @@ def test_each_position_has_its_units_gaps_failures_and_log(elm, engineer):
     assert "On the record of Acme gone, which was not in service then" in said
 
 
+def test_a_position_says_that_an_earlier_unit_is_on_offer(cast, engineer):
+    load_stays(("new", "Elm", "T1", "2000", ""), ("other", "Oak", "T1", "2000", ""))
+    load("log", "North", "station,user_id,start\nElm,T1,1995-01-02\n")
+    assert "point to an earlier unit here" in words(engineer.get(address("new")))
+    assert "point to an earlier unit here" not in words(engineer.get(address("other")))
+
+
 def test_only_the_owner_and_the_staff_see_a_station_or_a_neighbour(cast, elm, signed_in):
     cast.north.shares_details = True
     cast.north.save()
