@@ -60,7 +60,7 @@ def guide_for(user: User) -> str:
 def _entries(user: User, pool: bool) -> list[MenuItem]:
     maker = user.at_maker
     lists = [
-        MenuItem("Transformers", "units", ["units", "installations"]),
+        MenuItem("Transformers", "units", ["units", "installations", "stations"]),
         MenuItem("Failures", "failures", ["failures", "attachments", "concurrences"]),
     ]
     fleet = [

@@ -11,6 +11,7 @@ from c57117.demo.actions import add_actions
 from c57117.demo.ageing import add_ageing
 from c57117.demo.condition import add_assessments
 from c57117.demo.fmea import add_worksheet
+from c57117.demo.next_register import add_next_register
 from c57117.demo.oil import add_oil_samples
 from c57117.demo.outage_log import add_outage_log
 from c57117.demo.pool import generate
@@ -44,6 +45,7 @@ def build_demo(progress: Callable[[int], object]) -> None:
     add_oil_samples()
     add_actions()
     add_succession()
+    add_next_register()
     add_replacement_plan()
 
 

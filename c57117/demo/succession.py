@@ -40,13 +40,14 @@ WAITING = "T4"
 
 def add_succession() -> None:
     engineer = User.objects.get(role=Role.ENGINEER)
-    _add_replaced_unit(engineer)
-    _add_earlier_units(engineer)
+    assert engineer.organisation is not None
+    _add_replaced_unit(engineer, engineer.organisation)
+    _add_earlier_units(engineer, engineer.organisation)
 
 
-def _add_replaced_unit(engineer: User) -> None:
-    old = _unit(engineer, "T1", _years_ago(47))
-    failed = _years_ago(2)
+def _add_replaced_unit(engineer: User, utility: Organisation) -> None:
+    old = new_unit(utility, STATION, "T1", years_ago(47))
+    failed = years_ago(2)
     report = {
         "failure_date": PartialDate.of(failed),
         "reason": c.Reason.FORCED_OUTAGE,
@@ -68,13 +69,11 @@ def _add_replaced_unit(engineer: User) -> None:
     )
 
 
-def _add_earlier_units(engineer: User) -> None:
-    utility = engineer.organisation
-    assert utility is not None
-    dossiers = []
+def _add_earlier_units(engineer: User, utility: Organisation) -> None:
+    dossiers: list[Dossier] = []
     for user_id, (years, component, cause) in NEWER_UNITS.items():
-        installed = _years_ago(years)
-        dossier = _unit(engineer, user_id, installed)
+        installed = years_ago(years)
+        dossier = new_unit(utility, STATION, user_id, installed)
         entry: dict[str, Any] = {
             "reference": f"EV-{900 + len(dossiers)}",
             "start": PartialDate.of(installed - timedelta(days=55)),
@@ -92,17 +91,18 @@ def _add_earlier_units(engineer: User) -> None:
     add_as_import(engineer, utility, [offer.key for offer in offers])
 
 
-def _unit(engineer: User, user_id: str, installed: date) -> Dossier:
-    assert engineer.organisation is not None
+def new_unit(utility: Organisation, station: str, user_id: str, installed: date) -> Dossier:
+    """Return a unit that is not yet saved. The one at Old Ferry T1 has the serial OF-1."""
+    initials = "".join(word[0] for word in station.split())
     nameplate = {
         "manufacturer": Organisation.objects.makers().earliest("pk"),
-        "serial": f"OF-{user_id.removeprefix('T')}",
+        "serial": f"{initials}-{user_id.removeprefix('T')}",
         "manufactured": PartialDate(installed.year - 1, 9),
     }
-    dossier = Dossier.new(engineer.organisation, nameplate | DESIGN)
-    dossier.add(Installation, {"station": STATION, "user_id": user_id, "in_service": PartialDate.of(installed)})
+    dossier = Dossier.new(utility, nameplate | DESIGN)
+    dossier.add(Installation, {"station": station, "user_id": user_id, "in_service": PartialDate.of(installed)})
     return dossier
 
 
-def _years_ago(years: int) -> date:
+def years_ago(years: int) -> date:
     return date(timezone.localdate().year - years, 6, 12)

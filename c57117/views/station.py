@@ -134,7 +134,7 @@ def station(request: Request, uid: UUID) -> HttpResponse:
 
 def _sections(stays: Sequence[Tenure], units: dict[int, Unit], axis: Axis) -> dict[str, Section]:
     """Return a section for each user ID, in order. The units that have no ID come last, and succeed nobody."""
-    steps = defaultdict(list)
+    steps: dict[str, list[Step]] = defaultdict(list)
     at_place = places.by_place(stays)
     for place in sorted(at_place, key=lambda place: _natural_order(place.user_id)):
         steps[place.user_id] += steps_at(at_place[place], units)

@@ -8,6 +8,8 @@ from django.utils import timezone
 
 from c57117.demo.accounts import build_demo
 from core.snapshot import read_snapshot
+from exchange.models import Import
+from outage_log.earlier_units.offers import offers
 from participants.models import Organisation, Role, User
 from planning.oil.watch_list import new_alarms
 from tests.support import command, load, report, shared_data, words
@@ -94,6 +96,15 @@ def test_the_demo(db, settings):
     watched = report("oil", "--as", "engineer")["rows"]
     assert alarms < {row["serial"] for row in watched if row["status"] == 3 or row["colour"] == "red"}
     assert f"{len(alarms)} units are newly at oil status 3" in page
+
+    assert [offer.name for offer in offers(engineer)] == ["Old Ferry T4"]
+    groups = Import.objects.get(kind="population").outcome["register"]["groups"]
+    changes = {group["name"]: group["count"] for group in groups if group["count"]}
+    assert changes == {
+        "replaced": 1,
+        "moved": 1,
+        "gone": 1,
+    }
 
     for name in ("manufacturer", "analyst"):
         page = whole_page(browser_of(User.objects.get(username=name)))

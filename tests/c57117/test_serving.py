@@ -71,8 +71,9 @@ def test_the_demo_keeps_to_its_own_database(product):
         assert all(role in printed for role in ("viewer", "engineer", "manager", "manufacturer", "analyst", "admin"))
         assert "Synthetic data" in fetch(url)
     demo = sqlite3.connect(product.home / "demo" / "demo.sqlite3")
-    generated = "SELECT count(*) FROM population_unit WHERE NOT pending_transfer AND serial NOT LIKE 'SPARE-%'"
-    assert demo.execute(generated).fetchone() == (2000,)
+    units = "SELECT count(*) FROM population_unit WHERE NOT pending_transfer AND serial NOT LIKE 'SPARE-%'"
+    # Beside those that are generated, Old Ferry has had seven and Salt Marsh four.
+    assert demo.execute(units).fetchone() == (2000 + 7 + 4,)
     assert demo.execute("SELECT bands FROM reports_edition").fetchall() == [('[["46", "69"]]',)]
     demo.close()
     del product.env["DATABASE_URL"]
