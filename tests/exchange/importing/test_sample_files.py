@@ -5,10 +5,11 @@ from tests.support import ROOT, command, load
 SAMPLE = ROOT / "fixtures" / "sample"
 
 
-def test_the_next_register_has_one_of_each_change_and_two_replacements(cast):
+def test_the_next_register_shows_each_kind_of_change_but_a_renaming(cast):
     assert "45 units created" in load("population", "North", (SAMPLE / "population.csv").read_bytes())[0]
     load("log", "North", (SAMPLE / "log.csv").read_bytes())
     command("triage", "set", "E-2312", "--verdict", "forced", "--org", "North")
     flags = ("--complete", "2026-07-01", "--serial-changes", "corrected")
     said, _ = load("population", "North", (SAMPLE / "population-next.csv").read_bytes(), *flags)
-    assert "0 new, 2 replaced, 1 moved, 0 renamed, 1 corrected, 1 gone" in said
+    # Dry Lake T1 has been empty since its unit was scrapped, so the unit that came there replaces none.
+    assert "1 new, 1 replaced, 1 moved, 0 renamed, 1 corrected, 1 gone" in said
