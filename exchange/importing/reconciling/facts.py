@@ -39,6 +39,8 @@ class Row:
     start: PartialDate | None
     # False if the row says that the unit has left, or is a spare.
     in_service: bool = True
+    # It says only that the unit is a spare, and gives no dates.
+    in_store: bool = False
 
 
 @dataclass(slots=True)

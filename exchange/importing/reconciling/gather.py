@@ -9,7 +9,6 @@ from typing import TypeVar
 from django.db.models import Max
 
 from exchange.files import IDENTITY
-from exchange.importing.kinds.population import Status
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_units import LinesByUnit, UnitFinder
 from exchange.importing.parse_rows import read_lines
@@ -41,10 +40,12 @@ def rows_of(groups: LinesByUnit, fleet: dict[int, Held]) -> list[Row]:
         values = line.values
         if line.errors or (isinstance(target, int) and target not in fleet):
             continue
-        left = values.get("removed") or values.get(KEPT + "removed") or values.get("status") == Status.SPARE
-        in_store = values.get("spare") and not values.get("in_service")
+        left = values.get("removed") or values.get(KEPT + "removed")
+        in_store = bool(values.get("spare")) and not (left or values.get("in_service"))
         name = _name(values.get("manufacturer"), values.get("serial"), values.get("user_id"))
-        rows.append(Row(index, target, name, place_in(line), values.get("in_service"), not (left or in_store)))
+        rows.append(
+            Row(index, target, name, place_in(line), values.get("in_service"), not (left or in_store), in_store)
+        )
     return rows
 
 

@@ -4,7 +4,7 @@ import pytest
 from django.conf import settings
 
 from exchange.models import Import
-from participants.models import Change
+from participants.models import Change, Organisation
 from population.models import Installation, Unit
 from tabular.partial_date import PartialDate
 from tests.exchange.importing.registers import HEADER, RIGHT, register, stays, succession, table, type_in, undo
@@ -217,3 +217,25 @@ def test_a_command_names_each_typed_value_that_a_blank_cell_meets(keep):
         assert stays() == [f"1 Elm T1 1980..{'2018' if keep else ''}", "2 Elm T2 1980.."]
         # A value that an undo puts back is still one that a person typed.
         undo()
+
+
+def test_a_complete_older_register_completes_an_earlier_unit():
+    Organisation.objects.filter(name="North").update(records_from=PartialDate(2010, 1))
+    for kind, name in (("population", "register"), ("log", "log")):
+        load(kind, "North", (CASES / "succession" / f"{name}.csv").read_text())
+    command("earlier", "add", "--org", "North")
+    units = Unit.objects.count()
+    older = ["Elm,T1,Alder,100,1980-01-01,", "Elm,T2,Alder,101,1981-01-01,", "Oak,T3,Birch,200,1990-01-01,"]
+    register("2012-01-01", *older, more=",removed")
+    assert (Unit.objects.count(), Unit.objects.filter(assumed=True).count()) == (units, 0)
+    assert {"101 Elm T2 1981-01-01..2015-03-01", "200 Oak T3 1990-01-01..2017-01-01"} <= set(stays())
+    assert "nothing changed" in register("2012-01-01", *older, more=",removed")
+
+
+def test_a_unit_that_is_now_a_spare_leaves_when_its_successor_comes():
+    register("2019-01-01", "Elm,T1,Acme,1,1980", "Elm,T2,Acme,2,1981")
+    rows = ["Depot,,Acme,1,,Spare", ",,Acme,2,,Spare", "Elm,T1,Acme,3,2020,In service"]
+    register("2022-01-01", *rows, more=",status")
+    assert stays() == ["1 Elm T1 1980..2020", "2 Elm T2 1981..2022-01-01?", "3 Elm T1 2020.."]
+    assert [unit(serial).spare for serial in "123"] == [True, True, False]
+    assert "nothing changed" in register("2022-01-01", *rows, more=",status")

@@ -1,0 +1,161 @@
+"""Read a stored unit's rows beside its own stays: has it stayed, moved or come back?"""
+
+from collections.abc import Sequence
+
+from exchange.importing.reconciling.comparing import covers, is_at, is_before, same_date, stay_from
+from exchange.importing.reconciling.facts import Held, Place, Row
+from exchange.importing.reconciling.plan import Group
+from exchange.importing.reconciling.worksheet import Arrival, Leaver, Worksheet, on_date
+from population.places import Tenure
+
+
+def compare(work: Worksheet, held: Held, rows: Sequence[Row]) -> None:
+    if any(stay.is_earlier for stay in held.stays):
+        # The row completes an earlier unit, whose end is known.
+        return
+    if held.has_newer_facts:
+        work.plan.outdated.update(row.index for row in rows)
+    standing = [row for row in rows if row.in_service]
+    left = [row for row in rows if not row.in_service]
+    unknown = (row for row in left if row.start and not stay_from(row.start, held.stays))
+    work.arrivals += (Arrival(row, row.start, explained=True) for row in unknown)
+    if not standing:
+        if len(rows) == 1 and rows[0].in_store and held.stays:
+            _put_in_store(work, held, rows[0], held.stays[-1])
+        return
+    row = max(standing, key=lambda row: row.start.parts if row.start else ())
+    if not held.stays:
+        _install(work, held, row)
+    elif held.has_newer_facts and not is_before(held.stays[-1].start, row.start):
+        _compare_outdated(work, held, row)
+    elif any(same_date(other.start, held.stays[-1].start) for other in left) and row.start:
+        # The file ends the last stay itwork.
+        if not stay_from(row.start, held.stays):
+            move(work, held, row, held.stays[-1], ends_it=False)
+    else:
+        _compare_current(work, held, row, held.stays[-1])
+
+
+def _compare_current(work: Worksheet, held: Held, row: Row, last: Tenure) -> None:
+    here = is_at(row, last)
+    if here and last.start_assumed and not same_date(row.start, last.start):
+        _date_assumed_start(work, held, row, last)
+    elif is_before(last.start or last.end, row.start):
+        if not here or _has_returned(work, row, last):
+            move(work, held, row, last)
+    elif here:
+        if row.start is None and last.start:
+            work.plan.values[row.index]["in_service"] = last.start
+        keep_or_revive(work, held, row, last)
+    elif (former := stay_from(row.start, held.stays[:-1])) and is_at(row, former):
+        work.plan.outdated.add(row.index)
+        if not is_before(work.date, last.start):
+            work.notice(row, f"The records have it at {Place.of(last)} since {last.start}. They are kept.")
+    elif is_before(work.date, last.start):
+        _compare_outdated(work, held, row)
+    elif last.start is None and last.end is None and row.start and not held.in_service:
+        _install(work, held, row)
+    elif last.end and not last.end_assumed and row.start and not row.start.is_before(last.end):
+        move(work, held, row, last)
+    elif last.end and not last.end_assumed:
+        work.plan.outdated.add(row.index)
+        keep_or_revive(work, held, row, last)
+    else:
+        work.displaced.append((row, last))
+
+
+def _compare_outdated(work: Worksheet, held: Held, row: Row) -> None:
+    """A row from before the unit's latest facts can only add a stay that they lack."""
+    work.plan.outdated.add(row.index)
+    own = stay_from(row.start, held.stays)
+    there = [stay for stay in held.stays if is_at(row, stay)]
+    if own and (is_at(row, own) or not there):
+        return
+    later = [stay.start for stay in held.stays if is_before(work.date, stay.start)]
+    occupied = any(covers(stay, work.date) or covers(stay, row.start) for stay in held.stays)
+    if row.start and later and not occupied:
+        work.plan.values[row.index]["removed"] = later[0]
+        work.arrivals.append(Arrival(row, row.start))
+        if any(stay.is_earlier and covers(stay, work.date) for stay in work.stays_at.get(row.place.key, ())):
+            work.notice(row, "An earlier unit stands for this one at that time. Both count until you withdraw it.")
+    elif there and row.start and there[-1].start_assumed and not _ended_for(work, held, there[-1]):
+        work.edit(there[-1], in_service=row.start, in_service_assumed=False)
+    else:
+        work.plan.values[row.index]["in_service"] = (there or held.stays)[-1].start
+
+
+def _put_in_store(work: Worksheet, held: Held, row: Row, last: Tenure) -> None:
+    """A spare's row says where it is kept, which is not where it last served."""
+    if last.start is None:
+        return
+    work.plan.values[row.index].update(in_service=last.start, **Place.of(last)._asdict())
+    if last.end is None and not (held.has_newer_facts or last.end_unreadable or work.date.is_before(last.start)):
+        work.leavers.append(Leaver(last, work.date, assumed=True))
+        work.find(Group.MOVED, row, f"From {Place.of(last)} to the spares.")
+
+
+def _has_returned(work: Worksheet, row: Row, last: Tenure) -> bool:
+    """Whether a later date at the same place is a new stay. If not, it may be a corrected date."""
+    if last.end and not is_before(row.start, last.end):
+        return True
+    return not work.register.corrects_dates and is_before(work.register.previous, row.start)
+
+
+def _date_assumed_start(work: Worksheet, held: Held, row: Row, last: Tenure) -> None:
+    """The stay began on an unknown date. The row repeats the date that was doubted, or else gives the real one."""
+    before = _ended_for(work, held, last)
+    if row.start is None or any(not is_before(stay.start, row.start) for stay in before):
+        work.recall(row, {"in_service": last.start, "in_service_assumed": True})
+    elif is_before(last.start, row.start) and _has_returned(work, row, last):
+        move(work, held, row, last)
+        return
+    else:
+        work.edit(last, in_service=row.start, in_service_assumed=False)
+        for stay in before:
+            work.edit(stay, removed=row.start, removed_assumed=False)
+        work.find(Group.CORRECTED, row, f"In service at {row.place} since {row.start}, which was not known.")
+    keep_or_revive(work, held, row, last)
+
+
+def _ended_for(work: Worksheet, held: Held, stay: Tenure) -> list[Tenure]:
+    """Return the stays, of this unit or at this place, that are assumed to have ended when this one began."""
+    neighbours = (*held.stays, *work.stays_at[stay.place])
+    return [other for other in neighbours if other.end_assumed and other.end == stay.start]
+
+
+def keep_or_revive(work: Worksheet, held: Held, row: Row, last: Tenure) -> None:
+    """A unit that is listed again has not gone. But only an assumed removal gives way."""
+    if last.end is None or is_before(work.date, last.end):
+        return
+    followers = [stay for stay in work.stays_at[last.place] if stay.start_assumed and stay.start == last.end]
+    if last.end_assumed and not followers:
+        work.edit(last, removed=None, removed_assumed=False)
+        work.find(Group.CORRECTED, row, f"Still in service at {row.place}. It was assumed gone on {last.end}.")
+    else:
+        work.settled.update(stay.unit_id for stay in followers)
+        work.notice(row, f"The records say that it left service on {last.end}. It stays removed.")
+
+
+def _install(work: Worksheet, held: Held, row: Row) -> None:
+    if held.spare and row.start is None:
+        return
+    if held.spare and isinstance(row.unit, int):
+        work.plan.installed.add(row.unit)
+    if row.start or any(row.place):
+        work.arrivals.append(Arrival(row, row.start))
+
+
+def move(work: Worksheet, held: Held, row: Row, last: Tenure, *, ends_it: bool = True, assumed: bool = False) -> None:
+    date = work.date if assumed else row.start
+    assert date is not None
+    if held.spare:
+        work.plan.installed.add(last.unit_id)
+    if ends_it and (last.end is None or (last.end_assumed and date.is_before(last.end))):
+        work.leavers.append(Leaver(last, date, assumed))
+    if assumed:
+        work.plan.values[row.index].update(in_service=date, in_service_assumed=True)
+    if not row.place.station:
+        work.plan.values[row.index]["station"] = last.station
+    work.plan.outdated.discard(row.index)
+    work.arrivals.append(Arrival(row, date, assumed, explained=True))
+    work.find(Group.MOVED, row, f"From {Place.of(last)} to {row.place} {on_date(date, assumed)}.")
