@@ -61,7 +61,7 @@ class TypedValues:
         history = Change.objects.filter(subject__in=self.units)
         by_hand = history.filter(Q(batch=None) | Q(batch__in=edits)).values("record")
         changes = history.filter(record__in=by_hand).order_by("pk")
-        typed = {}
+        typed: dict[tuple[UUID, str], bool] = {}
         for record, batch, after in changes.values_list("record", "batch", "after").iterator():
             if batch not in undone:
                 typed |= {(record, name.casefold()): batch is None or batch in edits for name in after}

@@ -13,12 +13,12 @@ def read_rows(work: Worksheet) -> None:
     """Give each row the name that its place has today."""
     renamed = {**_names_in_older_file(work), **work.register.renamed}
     stations_of = defaultdict(set)
-    for place, stays in work.stays_at.items():
-        stations_of[place.user_id].add(stays[0].station)
+    for key, stays in work.stays_at.items():
+        stations_of[key.user_id].add(stays[0].station)
     for row in work.register.rows:
         place = row.place
         if place.user_id and not place.station and len(stations_of[place.user_id]) == 1:
-            place = Place(*stations_of[place.user_id], place.user_id)
+            place = Place(min(stations_of[place.user_id]), place.user_id)
         seen = set()
         while place.key in renamed and place.key not in work.stays_at and place.key not in seen:
             seen.add(place.key)

@@ -84,7 +84,7 @@ def units_in_newer_files(utility: Organisation, date: PartialDate, fleet: dict[i
     registers = Import.objects.filter(utility=utility, kind="population", stage=Stage.LOADED)
     # A complete register has a date of its own.
     undated = registers.exclude(outcome__has_key=memory.KEY).values("uid")
-    batches = set()
+    batches: set[object] = set()
     for some in in_chunks(later):
         created = Change.objects.filter(
             subject__in=[stay.unit_uid for stay in some],

@@ -146,8 +146,7 @@ def _install(work: Worksheet, held: Held, row: Row) -> None:
 
 
 def move(work: Worksheet, held: Held, row: Row, last: Tenure, *, ends_it: bool = True, assumed: bool = False) -> None:
-    date = work.date if assumed else row.start
-    assert date is not None
+    date = work.date if assumed or row.start is None else row.start
     if held.spare:
         work.plan.installed.add(last.unit_id)
     if ends_it and (last.end is None or (last.end_assumed and date.is_before(last.end))):

@@ -49,9 +49,9 @@ def pair_successors(work: Worksheet) -> None:
         # If several left a bank, the file may not say which of them left when.
         unclear = running > 1 and (running > len(arrivals) or len({date for date, _ in arrivals}) > 1)
         for date, arrival in arrivals:
-            if leaver := next((leaver for leaver in leavers if _gives_way(work, leaver, arrival, date)), None):
-                leavers.remove(leaver)
-                _succeed(work, leaver, arrival, date, assumed=arrival.assumed or unclear)
+            if giving_way := next((leaver for leaver in leavers if _gives_way(work, leaver, arrival, date)), None):
+                leavers.remove(giving_way)
+                _succeed(work, giving_way, arrival, date, assumed=arrival.assumed or unclear)
         work.leavers += leavers
 
 
