@@ -327,7 +327,7 @@ class UnitMatcher(UnitFinder):
         owners = set(map(self.fold, lines.values_of("utility"))) - {""}
         for line in lines.having((*rules.unit_columns, "utility")):
             try:
-                if len(owners) > 1 and self.fold(line.values["utility"]) not in ("", self.utility.key):
+                if len(owners) > 1 and self.fold(line.values.get("utility", "")) not in ("", self.utility.key):
                     raise RefusedRowError(
                         "utility", f"This file is being loaded for {self.utility}. Load each utility’s rows apart."
                     )

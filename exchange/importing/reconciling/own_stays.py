@@ -127,7 +127,9 @@ def keep_or_revive(work: Worksheet, held: Held, row: Row, last: Tenure) -> None:
     """A unit that is listed again has not gone. But only an assumed removal gives way."""
     if last.end is None or is_before(work.date, last.end):
         return
-    followers = [stay for stay in work.stays_at[last.place] if stay.start_assumed and stay.start == last.end]
+    # If the file lacks the unit that took its place, the file is more likely out of date.
+    followers = [stay for stay in work.stays_at[last.place] if stay.start == last.end]
+    followers = [stay for stay in followers if stay.unit_id not in work.rows_of]
     if last.end_assumed and not followers:
         work.edit(last, removed=None, removed_assumed=False)
         work.find(Group.CORRECTED, row, f"Still in service at {row.place}. It was assumed gone on {last.end}.")

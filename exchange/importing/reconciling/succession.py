@@ -22,7 +22,7 @@ def find_absent(work: Worksheet) -> None:
         last = held.stays[-1]
         if _is_unread(work, last):
             work.settled.add(unit)
-        elif last.end and last.end_assumed:
+        elif last.end and last.end_assumed and not last.is_earlier:
             work.leavers.append(Leaver(last, last.end, assumed=True, absent=True))
         elif held.in_service and not is_before(work.date, last.start):
             work.leavers.append(Leaver(last, work.date, assumed=True, absent=True))

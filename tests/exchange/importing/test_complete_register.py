@@ -228,7 +228,7 @@ def test_a_complete_older_register_completes_an_earlier_unit():
     older = ["Elm,T1,Alder,100,1980-01-01,", "Elm,T2,Alder,101,1981-01-01,", "Oak,T3,Birch,200,1990-01-01,"]
     register("2012-01-01", *older, more=",removed")
     assert (Unit.objects.count(), Unit.objects.filter(assumed=True).count()) == (units, 0)
-    assert {"101 Elm T2 1981-01-01..2015-03-01", "200 Oak T3 1990-01-01..2017-01-01"} <= set(stays())
+    assert {"101 Elm T2 1981-01-01..2015-03-01?", "200 Oak T3 1990-01-01..2017-01-01?"} <= set(stays())
     assert "nothing changed" in register("2012-01-01", *older, more=",removed")
 
 
@@ -239,3 +239,24 @@ def test_a_unit_that_is_now_a_spare_leaves_when_its_successor_comes():
     assert stays() == ["1 Elm T1 1980..2020", "2 Elm T2 1981..2022-01-01?", "3 Elm T1 2020.."]
     assert [unit(serial).spare for serial in "123"] == [True, True, False]
     assert "nothing changed" in register("2022-01-01", *rows, more=",status")
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "second"),
+    [
+        ("log", "user_id,start,end,kind\nT1,2015-01-01,2015-01-03,Forced\n", "user_id,start\nT2,2016-01-01\nT9,2016\n"),
+        (
+            "failures",
+            "user_id,failure_date,reason,reference\nT1,2015,1,A\n",
+            "user_id,failure_date,reason\nT2,2016,1\n",
+        ),
+        ("oil", "user_id,sampled,h2,ch4\nT1,2015-01-01,5,3\n", "user_id,sampled,co\nT2,2016-01-01,200\n"),
+    ],
+)
+def test_other_kinds_load_from_several_files_with_their_own_columns(kind, first, second):
+    load("population", "North", table("Elm,T1,Acme,1,1980", "Elm,T2,Acme,2,1981"))
+    paths = [settings.HOME / "first.csv", settings.HOME / "second.csv"]
+    for path, content in zip(paths, (first, second), strict=True):
+        path.write_text(content)
+    out, _ = command("load", kind, *paths, "--org", "North", "--skip-bad-rows")
+    assert "rows: 2 " in out
