@@ -3,7 +3,7 @@
 Some wait to be added, and others may have left no trace. A manufacturer is told of neither, since they name positions.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from core.arrays import MISSING, Columns, Mask, Numbers
 from core.digits import rate_text
+from core.memory import Result
 from core.wording import counted
 from failures import count_status
 from lifestats.estimates import poisson_limits
@@ -44,6 +45,9 @@ class Spans(Columns):
         scope = selection.scope
         until_today = Bounds(self.start, np.minimum(self.end, clock.tick(scope.today)))
         return until_today.within(*scope.period).within(*scope.window(self.utility))
+
+    def years_in(self, selection: Selection) -> float:
+        return clock.years(int(self.counted_part(selection).ticks[self.selected(selection)].sum()))
 
     def selected(self, selection: Selection) -> Mask:
         """An earlier unit takes its successor's ratings and place, so it is selected if that one is."""
@@ -82,6 +86,10 @@ class Unsettled:
         if not len(absences.offered):
             return cls()
         selection = before_unknowns_drop_out(selection)
+        return _kept("unsettled", selection, lambda: cls._added_up(absences, selection))
+
+    @classmethod
+    def _added_up(cls, absences: Absences, selection: Selection) -> "Unsettled":
         ticks = absences.offered.counted_part(selection).ticks * absences.offered.selected(selection)
         return cls(
             positions=int(np.count_nonzero(ticks)),
@@ -137,8 +145,7 @@ def rate_if_all_replaced(selection: Selection, total: Mapping[str, Any]) -> floa
     absences = _absences(selection)
     if not len(absences.unshown):
         return None
-    ticks = absences.unshown.counted_part(selection).ticks
-    years = clock.years(int(ticks[absences.unshown.selected(selection)].sum()))
+    years = _kept("unshown years", selection, lambda: absences.unshown.years_in(selection))
     unsettled = Unsettled.of(selection)
     rate = (total["failures"] + unsettled.forced) / (total["service_years"] + unsettled.service_years + years)
     if rate_text(rate) == rate_text(unsettled.rate_with(unsettled.forced, total) or 0):
@@ -158,6 +165,13 @@ def _is_plain_rate(selection: Selection) -> bool:
 def _count_outages(outages: Spans, selection: Selection) -> int:
     counts = selection.scope.in_period(outages.start) & selection.scope.window(outages.utility).hold(outages.start)
     return int((counts & outages.selected(selection)).sum())
+
+
+def _kept(name: str, selection: Selection, calculate: Callable[[], Result]) -> Result:
+    """Remember a sum over the spans, so that a large pool's report stays fast. A filter has no name to keep it by."""
+    if selection.conditions:
+        return calculate()
+    return remembered((name, repr(selection.scope)), selection.user, selection.utility, calculate)
 
 
 def _absences(selection: Selection) -> Absences:
