@@ -184,7 +184,8 @@ def test_one_id_at_several_stations_loads_back_through_files_and_the_api(cast, c
     assert "nothing changed" in load("failures", "North", failures)[0]
     assert "nothing changed" in load("population", "North", run("export", "population", "--format", "csv"))[0]
 
-    place = {"user_id": "T1", "in_service": "2010-01", "in_service_assumed": True, "removed": "2015-01-01"}
+    place = {"user_id": "T1", "in_service": "2010-01", "in_service_assumed": True}
+    place |= {"removed": "2015-01-01", "removed_assumed": True}
     records = [{"assumed": True, "installation": place | {"station": name}} for name in (*stations, "Yew", "Fir")]
     headers = {"Authorization": f"Bearer {Token.issue(cast.engineer, 'Test')}"}
     response = client.post("/api/v1/units/bulk/", {"records": records}, "application/json", headers=headers)
@@ -292,7 +293,8 @@ def test_a_report_takes_its_attachment_and_its_manufacturers_answer_along(north,
     load("failures", "North", "user_id,failure_date,reason,causes\nT5,2012-01-01,1,1\n")
     failure = Failure.objects.get()
     engineer.post(f"/failures/{failure.uid}/attach/", {"files": SimpleUploadedFile("notes.txt", b"Teardown")})
-    submit(signed_in("maker"), f"/failures/{failure.uid}/answer/", answer="1")
+    dispute = {"answer": "2", "causes": ["2"], "comment": "We found no such fault."}
+    assert submit(signed_in("maker"), f"/failures/{failure.uid}/answer/", **dispute).status_code == 302
     add()
     assert Attachment.objects.get().unit == Concurrence.objects.get().unit == earlier("T5")
     assert signed_in("maker").get(failure.get_absolute_url()).status_code == 404
