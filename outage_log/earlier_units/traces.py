@@ -44,7 +44,8 @@ class Trace:
 def service_endings(utility_id: int) -> set[tuple[int, PartialDate]]:
     """Return the unit and date of each failure that scrapped a unit or made it a spare."""
     reports = Failure.objects.filter(unit__utility=utility_id, withdrawn=False, disposition__in=ENDING)
-    return set(reports.exclude(reason=Reason.DEFECT).values_list("unit", "failure_date"))
+    rows = reports.exclude(reason=Reason.DEFECT).values_list("unit", "failure_date")
+    return {(unit_id, date) for unit_id, date in rows if date}
 
 
 def stray_records(
@@ -69,8 +70,8 @@ def stray_records(
         if missed_tenure(unit_id, first) or missed_tenure(unit_id, last)
     }
     for unit_id, trace in _records_of(suspects):
-        if stay := missed_tenure(unit_id, trace.date):
-            yield stay, trace
+        if missed := missed_tenure(unit_id, trace.date):
+            yield missed, trace
 
 
 def _had_left(stay: Tenure, date: PartialDate, endings: Collection[tuple[int, PartialDate]]) -> bool:

@@ -2,6 +2,7 @@ import uuid
 from typing import ClassVar, Self
 
 from django.db import models, transaction
+from django.db.models import Exists, OuterRef, Q
 
 from core.fields import PartialDateField
 from participants.models import Organisation, revise
@@ -14,7 +15,10 @@ class MissedRowQuerySet(VisibleQuerySet["MissedRow"]):
 
     def waiting_for_unit(self) -> Self:
         """The rows that lack only their unit. Adding it as an earlier unit loads them."""
-        return self.filter(followed_by=None, dismissed=False).exclude(date=None)
+        dismissed = self.model.objects.filter(dismissed=True, utility=OuterRef("utility"), named=OuterRef("named"))
+        # Nobody is shown a row that cannot count, so it goes with a dismissed row that names the same thing.
+        stands = Q(may_count=True) | ~Exists(dismissed)
+        return self.filter(stands, followed_by=None, dismissed=False).exclude(date=None)
 
     @transaction.atomic
     def dismiss(self) -> int:

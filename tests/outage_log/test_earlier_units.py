@@ -223,6 +223,12 @@ def test_rows_of_units_that_took_their_ids_with_them_become_their_entries(north)
     assert figures() == (5, pytest.approx(25 + 10 / 12), 2)
 
 
+def test_dismissing_a_mistyped_row_ends_its_offer(north):
+    load("log", "North", LOG_HEADER + "A,T77,Oak,2011-01-01,,Forced,\nB,T77,Oak,2014-01-01,,Planned,\n")
+    MissedRow.objects.open().dismiss()
+    assert offered() == []
+
+
 def test_a_refused_failure_of_an_unknown_unit_is_offered(north):
     rows = "user_id,station,failure_date,reason,disposition\nT9,Elm,2013-01-01,1,Scrapped\nT1,Elm,2011-01-01,1,\n"
     load("failures", "North", rows, "--skip-bad-rows")
@@ -293,7 +299,7 @@ def test_a_report_takes_its_attachment_and_its_manufacturers_answer_along(north,
     load("failures", "North", "user_id,failure_date,reason,causes\nT5,2012-01-01,1,1\n")
     failure = Failure.objects.get()
     engineer.post(f"/failures/{failure.uid}/attach/", {"files": SimpleUploadedFile("notes.txt", b"Teardown")})
-    dispute = {"answer": "2", "causes": ["2"], "comment": "We found no such fault."}
+    dispute = {"answer": "dispute", "causes": ["14"], "comment": "We found no such fault."}
     assert submit(signed_in("maker"), f"/failures/{failure.uid}/answer/", **dispute).status_code == 302
     add()
     assert Attachment.objects.get().unit == Concurrence.objects.get().unit == earlier("T5")

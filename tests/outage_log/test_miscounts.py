@@ -108,7 +108,7 @@ def test_a_refused_form_2_is_named_unless_it_is_no_forced_outage(pair):
 
 def test_a_dismissed_row_stays_dismissed_and_only_its_utility_dismisses(pair, engineer, signed_in):
     load("log", "North", LOG, "--skip-bad-rows")
-    row = {"row": MissedRow.objects.get(named="Millroad T2").uid}
+    row = {"row": MissedRow.objects.open().get(named="Millroad T2").uid}
     assert f'name="row" value="{row["row"]}"' in engineer.get(NOT_LOADED).text
     assert "Dismissed 0 rows" in words(signed_in("rival").post(f"{NOT_LOADED}dismiss/", row, follow=True))
     assert engineer.post(f"{NOT_LOADED}dismiss/", {"row": "nonsense"}).status_code == 404
