@@ -155,7 +155,7 @@ def test_the_steps_give_way_to_the_figures(cast, engineer, signed_in):
     load("population", "North", [{"serial": "A", "in_service": 1990}])
     assert steps_done_and_figures() == (1, False, True)
     load("failures", "North", [{"serial": "A", "failure_date": 2001, "reason": 1}])
-    assert steps_done_and_figures() == (2, True, True)
+    assert steps_done_and_figures() == (3, True, True)
     command("org", "set", "North", "--records-from", 1995)
     assert steps_done_and_figures() == (0, True, True)
     load("oil", "North", [{"serial": "A", "sampled": "2020-01-01", "h2": 5}])

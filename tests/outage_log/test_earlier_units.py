@@ -329,6 +329,7 @@ def test_the_window_is_asked_for_first(logged, signed_in):
 
 
 def test_one_press_adds_what_the_page_showed(logged, engineer, signed_in):
+    call_forced("E1")
     assert "Add the earlier units: your outages show 2 positions" in words(engineer.get("/"))
     assert "add the earlier units" in words(engineer.get(Import.objects.get(kind="log").get_absolute_url()))
     assert "may be another unit’s" in words(engineer.get(unit("900").get_absolute_url()))

@@ -5,7 +5,7 @@ from pypdf import PdfReader
 
 from failures.layouts import FORM_2
 from failures.models import Failure
-from population.layouts import SECTION_I, SECTIONS_II_AND_III
+from population.layouts import NEW_SECTION_I, NEW_SECTIONS_II_AND_III
 from records.value_types import Choice
 from tests.support import load, unit
 
@@ -14,7 +14,9 @@ def pages(client, url):
     return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(client.get(url).content)).pages]
 
 
-@pytest.mark.parametrize(("name", "items"), [("form1", [*SECTION_I, *SECTIONS_II_AND_III]), ("form2", list(FORM_2))])
+@pytest.mark.parametrize(
+    ("name", "items"), [("form1", [*NEW_SECTION_I, *NEW_SECTIONS_II_AND_III]), ("form2", list(FORM_2))]
+)
 def test_a_blank_form_has_every_item_and_choice_on_two_pages(cast, engineer, name, items):
     found = pages(engineer, f"/blank/{name}.pdf")
     assert len(found) == 2
@@ -26,6 +28,16 @@ def test_a_blank_form_has_every_item_and_choice_on_two_pages(cast, engineer, nam
         for each in item.value_type.labels.items()
     ]
     assert [each for each in wanted if each not in " ".join(found)] == []
+
+
+def test_only_an_earlier_units_form_1_says_what_is_assumed(cast, engineer):
+    marks = {"assumed": "yes", "in_service_assumed": "yes", "removed_assumed": "yes"}
+    load("population", "North", [{"user_id": "T1", "in_service": "2010-01", "removed": "2015", **marks}])
+    said = " ".join(pages(engineer, f"/units/{unit('').uid}/form1.pdf"))
+    blank = " ".join(pages(engineer, "/blank/form1.pdf"))
+    for text in ("An earlier unit", "In service since before this date", "Removal date is assumed"):
+        assert text in said
+        assert text not in blank
 
 
 def test_form_1_has_sections_ii_and_iii_for_each_installation(fleet, engineer):
