@@ -1,4 +1,4 @@
-"""Inserting many rows. `bulk_create` prepares each value through several layers, and took half of an import's time."""
+"""Inserting and updating many rows. The ORM prepares each value through several layers, which doubles a load's time."""
 
 import io
 import json
@@ -34,13 +34,9 @@ def insert(model: Any, instances: Sequence[models.Model], *, with_keys: bool = F
 def insert_rows(model: Any, names: Sequence[str], values: Iterable[Sequence[Any]]) -> None:
     """Each row holds the Python values of the fields that are named."""
     fields = [model._meta.get_field(name) for name in names]
-    rows = [list(row) for row in values]
+    rows = _prepared(fields, values)
     if not rows:
         return
-    for place, prepare in enumerate(map(_preparer, fields)):
-        for row in rows if prepare else ():
-            if row[place] is not None:
-                row[place] = prepare(row[place])  # type: ignore[misc]
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -48,6 +44,34 @@ def insert_rows(model: Any, names: Sequence[str], values: Iterable[Sequence[Any]
             cursor.copy_expert(f"COPY {target} FROM STDIN", io.StringIO("".join(map(_copy_line, rows))))
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)
+
+
+def update(model: Any, instances: Sequence[models.Model]) -> None:
+    """Write every column of these stored instances, one after another, without building a query for each."""
+    key = model._meta.pk
+    fields = [field for field in model._meta.concrete_fields if field is not key]
+    values = attrgetter(*(field.attname for field in (*fields, key)))
+    rows = _prepared([*fields, key], map(values, instances))
+    if not rows:
+        return
+    quote = connection.ops.quote_name
+    assignments = ", ".join(f"{quote(field.column)} = %s" for field in fields)
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"UPDATE {quote(model._meta.db_table)} SET {assignments} WHERE {quote(key.column)} = %s", rows
+        )
+
+
+def _prepared(fields: Sequence[Any], values: Iterable[Sequence[Any]]) -> list[list[Any]]:
+    """Return the rows with the values that the database's driver takes."""
+    rows = [list(row) for row in values]
+    for place, prepare in enumerate(map(_preparer, fields)):
+        if prepare is None:
+            continue
+        for row in rows:
+            if row[place] is not None:
+                row[place] = prepare(row[place])
+    return rows
 
 
 def _preparer(field: Any) -> Callable[[Any], Any] | None:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from participants.commit_order import announce_writer
 from participants.models import Action, Change, User
-from records.bulk_insert import insert, insert_rows
+from records.bulk_insert import insert, insert_rows, update
 from records.models import Record
 
 # In the history of a record that was given to another unit: the name under which the two units' uids stand.
@@ -67,10 +67,10 @@ def store(edits: Iterable[Edit], actor: User, source: str, batch: UUID | None = 
 
 
 def _write_rows(model: type[Record], edits: Sequence[Edit]) -> None:
-    columns = [column.attname for column in model._meta.concrete_fields if not column.primary_key]
-    for record in (edit.record for edit in edits if not edit.is_new):
+    stored = [edit.record for edit in edits if not edit.is_new]
+    for record in stored:
         record.version += 1
-        model._base_manager.filter(pk=record.pk).update(**{name: getattr(record, name) for name in columns})
+    update(model, stored)
     insert(model, [edit.record for edit in edits if edit.is_new], with_keys=True)
 
 

@@ -14,7 +14,6 @@ from core.digits import rate_text
 from core.memory import Result
 from core.wording import counted
 from failures import count_status
-from lifestats.estimates import poisson_limits
 from outage_log.earlier_units.offers import Offer, offers, unshown_spans
 from participants.remembering import remembered
 from population.counting import clock
@@ -24,8 +23,6 @@ from reports.unknowns import before_unknowns_drop_out, earlier_units_link
 from reports.warnings import ReportWarning
 
 NOT_ADDED = "earlier-units-not-added"
-# A rate below the two-sided limits at this level would be another answer.
-CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +65,6 @@ class Absences:
     # The outages that wait on an offer. Each is a span of one tick.
     forced: Spans
     unreviewed: Spans
-    unshown: Spans
 
 
 @dataclass(frozen=True)
@@ -138,21 +134,23 @@ def rate_if_all_replaced(selection: Selection, total: Mapping[str, Any]) -> floa
     """Return the rate if each newer unit had replaced one that left no trace, or None if that is not worth saying.
 
     Such a unit had no outage, so it adds only service. The offered units count too. It is worth saying where other
-    positions are known to have had earlier units, or where the rate would fall below its own lower limit.
+    positions are known to have had earlier units.
     """
     if not (total["failures"] and total["service_years"] and _is_plain_rate(selection)):
         return None
-    absences = _absences(selection)
-    if not len(absences.unshown):
+    if not (len(_absences(selection).offered) or selection.held_stretches().assumed.any()):
         return None
-    years = _kept("unshown years", selection, lambda: absences.unshown.years_in(selection))
+    years = _kept("unshown years", selection, lambda: _unshown(selection).years_in(selection))
     unsettled = Unsettled.of(selection)
     rate = (total["failures"] + unsettled.forced) / (total["service_years"] + unsettled.service_years + years)
     if rate_text(rate) == rate_text(unsettled.rate_with(unsettled.forced, total) or 0):
         return None
-    lower, _ = poisson_limits(total["failures"], total["service_years"], CONFIDENCE)
-    has_earlier_units = len(absences.offered) or selection.held_stretches().assumed.any()
-    return rate if has_earlier_units or rate < lower else None
+    return rate
+
+
+def _unshown(selection: Selection) -> Spans:
+    spans = unshown_spans(selection.user, selection.utility)
+    return Spans.of([(span.unit_id, span.utility_id, span.start, span.end) for span in spans])
 
 
 def _is_plain_rate(selection: Selection) -> bool:
@@ -180,13 +178,11 @@ def _absences(selection: Selection) -> Absences:
 
     def read() -> Absences:
         waiting = offers(user, utility)
-        unshown = unshown_spans(user, utility)
         return Absences(
             offered=Spans.of([(_unit_of(offer), offer.utility_id, *_ticks_of(offer)) for offer in waiting]),
             adds_service=np.array([offer.on_record is None for offer in waiting], bool),
             forced=Spans.of([_moment(offer, at) for offer in waiting for at in offer.forced_at]),
             unreviewed=Spans.of([_moment(offer, at) for offer in waiting for at in offer.unreviewed_at]),
-            unshown=Spans.of([(span.unit_id, span.utility_id, span.start, span.end) for span in unshown]),
         )
 
     return remembered("absences", user, utility, read, dated=False)

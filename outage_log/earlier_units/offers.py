@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from failures.models import Failure
-from outage_log.earlier_units.traces import Trace, service_endings, set_aside_rows, stray_records
+from outage_log.earlier_units.traces import Trace, may_have_traces, service_endings, set_aside_rows, stray_records
 from outage_log.models import DeclinedOffer, LoggedOutage, MissedRow
 from participants.models import Organisation, User
 from participants.remembering import remembered
@@ -108,7 +108,8 @@ class Findings:
 
 def offers(user: User, utility: Organisation | None = None) -> list[Offer]:
     """Return the offers that wait for an answer, in the order of their names."""
-    return [offer for findings in _findings(user, utility) for offer in findings.offers if not offer.is_declined]
+    every = _findings(user, utility, only_with_traces=True)
+    return [offer for findings in every for offer in findings.offers if not offer.is_declined]
 
 
 def declined_offers(user: User, utility: Organisation | None = None) -> list[Offer]:
@@ -120,7 +121,7 @@ def unshown_spans(user: User, utility: Organisation | None = None) -> list[Unsho
     return [span for findings in _findings(user, utility) for span in findings.unshown]
 
 
-def _findings(user: User, utility: Organisation | None) -> Iterator[Findings]:
+def _findings(user: User, utility: Organisation | None, *, only_with_traces: bool = False) -> Iterator[Findings]:
     """Each utility's are remembered apart, so that a save makes the pool's staff read only one utility again."""
     if not (user.sees_all or user.at_utility):
         return
@@ -129,6 +130,8 @@ def _findings(user: User, utility: Organisation | None) -> Iterator[Findings]:
         utilities = utilities.filter(pk=user.organisation_id or 0)
     if utility:
         utilities = utilities.filter(pk=utility.pk)
+    elif user.sees_all and only_with_traces:
+        utilities = utilities.filter(may_have_traces(user))
     for owner in utilities:
         yield remembered("earlier units", user, owner, lambda owner=owner: find(owner.pk), dated=False)  # type: ignore[misc]
 

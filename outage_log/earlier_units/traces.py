@@ -5,14 +5,20 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from django.db.models import Max, Min
+import numpy as np
+from django.db.models import Max, Min, Q
 
 from core.expressions import key_list
 from failures.choices import Discovered, Disposition, Reason
+from failures.held_ledger import held_ledger
 from failures.models import Failure
 from outage_log.choices import Verdict
 from outage_log.models import LoggedOutage, MissedRow
 from outage_log.suggestions import is_planned
+from participants.models import User
+from population.counting import clock
+from population.counting.facts import Exclusion
+from population.models import Installation
 from population.places import Tenure
 from tabular.partial_date import PartialDate, Precision
 
@@ -39,6 +45,21 @@ class Trace:
     # It is not known to be planned, and has no verdict yet.
     unreviewed: bool = False
     ends_service: bool = False
+
+
+def may_have_traces(user: User) -> Q:
+    """Match the utilities that are worth a search, so that a report on a large pool need not search them all."""
+    held = held_ledger(user, None)
+    events = held.events
+    first_starts = np.full(max(held.stretches.unit.max(initial=0), events.unit.max(initial=0)) + 1, clock.FOREVER)
+    np.minimum.at(first_starts, held.stretches.unit, held.stretches.start)
+    stray = (events.at < first_starts[events.unit]) | (events.exclusions & Exclusion.NOT_INSTALLED != 0)
+    return (
+        Q(pk__in=set(events.utility[stray].tolist()))
+        | Q(pk__in=Installation.objects.filter(in_service_assumed=True).values("unit__utility"))
+        | Q(pk__in=LoggedOutage.objects.order_by().values("unit__utility"))
+        | Q(pk__in=MissedRow.objects.values("utility"))
+    )
 
 
 def service_endings(utility_id: int) -> set[tuple[int, PartialDate]]:

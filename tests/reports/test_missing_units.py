@@ -68,3 +68,12 @@ def test_the_limit_is_not_quoted_if_the_failures_left_out_would_pass_it(logged, 
 def test_nobody_else_learns_of_an_offer(logged, signed_in):
     for name in ("maker", "rival"):
         assert "The register lacks" not in words(signed_in(name).get(reverse("report", args=["example1"])))
+
+
+@pytest.mark.parametrize("failed", ["2012-06-01", "2015-03-02"])
+def test_the_pool_s_rate_finds_an_offer_that_only_a_list_of_failures_shows(cast, failed):
+    """The second date is in the month of the in-service date, so the ledger gives it to the new unit."""
+    place = {"station": "Elm", "user_id": "T2", "serial": "900"}
+    load("population", "South", [{**place, "in_service": "2015-03-20"}])
+    load("failures", "South", [{**place, "failure_date": failed, "reason": 1}])
+    assert "The register lacks the earlier units at 1 position" in report("example1")["summary"]
