@@ -51,6 +51,8 @@ def why_not_replace(dossier: Dossier) -> str:
     leaving = dossier.latest_installation
     if dossier.unit.withdrawn:
         return "This unit has been withdrawn. Restore it first."
+    if dossier.unit.assumed:
+        return "This is an earlier unit, so it has been replaced already. Correct its dates on its own page."
     if leaving is None:
         return "This unit has no installation, so it has no place that another could take. Add one first."
     if dossier.unit.spare and not (leaving.in_service or leaving.removed):

@@ -26,7 +26,7 @@ class ChangeQuerySet(VisibleQuerySet["Change"]):
 
 
 class Change(models.Model):
-    """One entry in the history. Entries are never changed or deleted."""
+    """One entry in the history. Entries are never deleted. Only `subject` may change, if a record moves unit."""
 
     # The unit or organisation on whose page it is shown. All of a unit's records have the unit as subject.
     subject = models.UUIDField(db_index=True)

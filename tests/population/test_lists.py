@@ -164,9 +164,9 @@ def test_more_records_take_no_more_queries(engineer):
 
     add(range(2))
     few = counts()
-    # Half of the home page’s queries are the data quality checks, which run only after a record has changed.
+    # Half of the home page’s queries check the data and look for earlier units, and run only after a change.
     # Inside a test's transaction, PostgreSQL also reads the version again after each result that it remembers.
-    home = 73 if connection.vendor == "sqlite" else 84
-    assert all(count <= most for count, most in zip(few, [home, 11, 14, 15, 10, 57, 14, 50], strict=True)), str(few)
+    home = 84 if connection.vendor == "sqlite" else 97
+    assert all(count <= most for count, most in zip(few, [home, 11, 14, 13, 10, 57, 14, 50], strict=True)), str(few)
     add(range(2, 12))
     assert counts() == few
