@@ -19,7 +19,7 @@ def outline(response):
 def test_the_menu_marks_where_an_engineer_is_and_help_follows(engineer):
     page = engineer.get("/assessments/")
     assert outline(page).startswith(
-        "Fleet(Transformers, Failures, Outage log, Oil watch list, Actions), "
+        "Fleet(Transformers, Failures, Outage log, Earlier units, Oil watch list, Actions), "
         "[Planning]([Condition and risk], Spares, Replacement plans, Ageing and lifetime, FMEA), "
         "Reports(Fleet review, All reports), Data("
     )

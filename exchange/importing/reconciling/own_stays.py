@@ -29,7 +29,7 @@ def compare(work: Worksheet, held: Held, rows: Sequence[Row]) -> None:
     elif held.has_newer_facts and not is_before(held.stays[-1].start, row.start):
         _compare_outdated(work, held, row)
     elif any(same_date(other.start, held.stays[-1].start) for other in left) and row.start:
-        # The file ends the last stay itwork.
+        # The file ends the last stay itself.
         if not stay_from(row.start, held.stays):
             move(work, held, row, held.stays[-1], ends_it=False)
     else:
