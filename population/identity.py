@@ -20,6 +20,12 @@ PENDING_NOTICE = (
     "This manufacturer and serial number are already on record in the pool. Your entry is kept as a pending "
     "transfer, and starts to count once an admin has settled it."
 )
+KNOWN_NAMEPLATE = (
+    "This unit is already on record. If it stood here before, leave this earlier unit as it is. Open that unit, and "
+    "add an installation from its past (“Move to another station” or “Re-enter in service”). Give only this station "
+    "and user ID, and the dates on which it came and left. Then settle the position under Earlier units, which gives "
+    "it the outages of that time."
+)
 # The conditions of the partial indexes on identity. A query must repeat a condition to use its index.
 COMPLETE = Q(withdrawn=False, known_as="")
 PROVISIONAL = Q(withdrawn=False, assumed=False) & ~Q(known_as="")
@@ -72,6 +78,8 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
                 warnings.append(
                     Problem(unit, "serial", "This unit was entered before and withdrawn. It can be restored.", other)
                 )
+            elif same and _was_earlier(dossier):
+                problems.append(Problem(unit, "serial", KNOWN_NAMEPLATE, other))
             elif same:
                 message = "This unit is already on record. To move it, open it and re-enter it at its new station."
                 problems.append(Problem(unit, "serial", message, other))
@@ -80,6 +88,11 @@ def check_identities(dossiers: Sequence[Dossier]) -> tuple[list[Problem], list[P
         alike[unit.serial_likeness].append(unit)
         dossier.forget_ledger()
     return problems, warnings
+
+
+def _was_earlier(dossier: Dossier) -> bool:
+    """Whether the stored unit is an earlier unit. The maker and serial that are being saved have cleared its mark."""
+    return Unit.objects.filter(uid=dossier.unit.uid, assumed=True).exists()
 
 
 def _why_restore(withdrawn: Unit) -> str | None:

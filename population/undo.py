@@ -6,9 +6,10 @@ from typing import Any
 from uuid import UUID
 
 from django.apps import apps
+from django.db.models import QuerySet
 
 from participants.models import Action, Change, User
-from population.dossier import Dossier
+from population.dossier import Dossier, open_dossiers
 from population.identity import with_maker
 from population.models import Installation, Unit
 from population.moving import move_records, moves_back
@@ -31,11 +32,35 @@ def is_reverted(record: Any) -> bool:
     return isinstance(record, Unit) or bool(record.date_item)
 
 
+def has_displaced(batch: UUID) -> bool:
+    """Whether a batch moved records to another unit, or withdrew some of an earlier unit's service."""
+    return _withdrawals(batch).exists() or Change.objects.filter(batch=batch, before__has_key=MOVED).exists()
+
+
+def _withdrawals(batch: UUID) -> QuerySet[Change]:
+    """The earlier units, and installations of theirs, that gave way in a batch."""
+    earlier = Unit.objects.filter(assumed=True).values("uid")
+    labels = (Unit._meta.label_lower, Installation._meta.label_lower)
+    return Change.objects.filter(batch=batch, action=Action.WITHDRAWN, record_type__in=labels, subject__in=earlier)
+
+
+def _restore_earlier_units(batch: UUID, actor: User, source: str) -> None:
+    """A withdrawn unit takes no records, so this comes before they are moved back."""
+    withdrawals = list(_withdrawals(batch))
+    units = Unit.objects.filter(uid__in={change.subject for change in withdrawals})
+    by_unit = {dossier.unit.uid: dossier for dossier in open_dossiers(units.values_list("pk", flat=True))}
+    for change in withdrawals:
+        dossier = by_unit[change.subject]
+        dossier.set_withdrawn(dossier.find(change.record, Installation), False)
+    save(actor, by_unit.values(), source=source, batch=batch)
+
+
 def return_moved(batch: UUID, actor: User, source: str) -> None:
     """Give the records that a batch moved back to their units. Do this before `revert` deletes the units it added."""
     moves = moves_back(batch)
     if moves is None:
         raise CannotUndoError("It cannot be undone, because a unit whose records it moved has been deleted since.")
+    _restore_earlier_units(batch, actor, source)
     if moves:
         move_records(actor, moves, source, batch)
 

@@ -23,6 +23,7 @@ from reports.unknowns import before_unknowns_drop_out, earlier_units_link
 from reports.warnings import ReportWarning
 
 NOT_ADDED = "earlier-units-not-added"
+DOUBLED = "earlier-units-doubled"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,9 @@ class Absences:
     # The outages that wait on an offer. Each is a span of one tick.
     forced: Spans
     unreviewed: Spans
+    # The times that count twice, once under the known unit and once under the earlier one, in the same order.
+    doubled_known: Spans
+    doubled_earlier: Spans
 
 
 @dataclass(frozen=True)
@@ -75,11 +79,13 @@ class Unsettled:
     service_years: float = 0
     forced: int = 0
     unreviewed: int = 0
+    # The service of known units that earlier units count again.
+    doubled_years: float = 0
 
     @classmethod
     def of(cls, selection: Selection) -> "Unsettled":
         absences = _absences(selection)
-        if not len(absences.offered):
+        if not (len(absences.offered) or len(absences.doubled_known)):
             return cls()
         selection = before_unknowns_drop_out(selection)
         return _kept("unsettled", selection, lambda: cls._added_up(absences, selection))
@@ -87,7 +93,10 @@ class Unsettled:
     @classmethod
     def _added_up(cls, absences: Absences, selection: Selection) -> "Unsettled":
         ticks = absences.offered.counted_part(selection).ticks * absences.offered.selected(selection)
+        is_doubled = absences.doubled_known.selected(selection) | absences.doubled_earlier.selected(selection)
+        doubled_ticks = absences.doubled_known.counted_part(selection).ticks[is_doubled]
         return cls(
+            doubled_years=clock.years(int(doubled_ticks.sum())),
             positions=int(np.count_nonzero(ticks)),
             service_years=clock.years(int(ticks[absences.adds_service].sum())),
             forced=_count_outages(absences.forced, selection),
@@ -99,7 +108,19 @@ class Unsettled:
         return (total["failures"] + failures) / years if years else None
 
     def warnings(self, selection: Selection, total: Mapping[str, Any] | None = None) -> list[ReportWarning]:
-        """Return the warning that a figure leads with. Given the `total` of a rate, it says what that would be."""
+        """Return the warnings that a figure leads with. Given the `total` of a rate, they say what that would be."""
+        return [*self._of_doubled(selection), *self._of_missing(selection, total)]
+
+    def _of_doubled(self, selection: Selection) -> list[ReportWarning]:
+        if not self.doubled_years:
+            return []
+        text = (
+            f"An earlier unit and a known unit are on record at one position for the same {self.doubled_years:,.1f} "
+            "years. Until that is settled, the time counts twice and the known unit lacks its outages."
+        )
+        return [ReportWarning(DOUBLED, text, earlier_units_link(selection, "Settle the earlier units"))]
+
+    def _of_missing(self, selection: Selection, total: Mapping[str, Any] | None) -> list[ReportWarning]:
         if not (self.positions or self.forced or self.unreviewed):
             return []
         where = counted(max(self.positions, 1), "position")
@@ -177,8 +198,12 @@ def _absences(selection: Selection) -> Absences:
     utility = selection.utility
 
     def read() -> Absences:
-        waiting = offers(user, utility)
+        every = offers(user, utility)
+        waiting = [offer for offer in every if not offer.doubled]
+        doubled = [(offer, offer.doubled.unit_id) for offer in every if offer.doubled]
         return Absences(
+            doubled_known=Spans.of([(_unit_of(offer), offer.utility_id, *_ticks_of(offer)) for offer, _ in doubled]),
+            doubled_earlier=Spans.of([(unit_id, offer.utility_id, *_ticks_of(offer)) for offer, unit_id in doubled]),
             offered=Spans.of([(_unit_of(offer), offer.utility_id, *_ticks_of(offer)) for offer in waiting]),
             adds_service=np.array([offer.on_record is None for offer in waiting], bool),
             forced=Spans.of([_moment(offer, at) for offer in waiting for at in offer.forced_at]),

@@ -14,7 +14,7 @@ from reports.caveats import Caveats
 from reports.comparing.surveys import major_failures_of
 from reports.dimensions import DIMENSIONS
 from reports.engine.tabulate import tabulate
-from reports.missing_units import NOT_ADDED, Unsettled, limit_holds
+from reports.missing_units import Unsettled, limit_holds
 from reports.recent import Years, count_on_record, recent_years
 from reports.selection import Selection
 from reports.standard.rates import figures, summary
@@ -65,9 +65,10 @@ def leading_rate(selection: Selection) -> Rate:
     if not total["failures"] and (left_out := count_on_record(chosen)):
         text += f" The rate leaves out {left_out:,} on record."
     caveats = Caveats.of(chosen, total)
-    if not any(gap.code == NOT_ADDED for gap in caveats.gaps):
-        # The figures beside this rate are of all the years, in which earlier units may still be missing.
-        caveats = replace(caveats, gaps=(*Unsettled.of(selection).warnings(selection), *caveats.gaps))
+    # The figures beside this rate are of all the years, in which earlier units may still be missing or doubled.
+    given = {gap.code for gap in caveats.gaps}
+    further = [gap for gap in Unsettled.of(selection).warnings(selection) if gap.code not in given]
+    caveats = replace(caveats, gaps=(*further, *caveats.gaps))
     return Rate(period, query, total, caveats, " ".join([text, *caveats.remarks]))
 
 

@@ -15,7 +15,7 @@ def add_as_import(actor: User, utility: Organisation, keys: Collection[str] | No
     """Take up the offers, all or those with these keys. Return None if none was waiting."""
     job = Import(utility=utility, user_id=actor.pk, kind=Import.EARLIER, filename="earlier units", stage=Stage.LOADED)
     added = add_earlier_units(actor, utility, job.uid, keys)
-    if not (added.units or added.updated):
+    if not (added.units or added.updated or added.gave_way):
         return None
     job.outcome = {"done": _in_words(added)}
     job.save()
@@ -28,6 +28,8 @@ def _in_words(added: Added) -> list[str]:
         done.append(f"{counted(added.units, 'earlier unit')} added")
     if added.updated:
         done.append(f"{counted(added.updated, 'unit')} brought up to date")
+    if added.gave_way:
+        done.append(f"{counted(added.gave_way, 'earlier unit')} gave way")
     if added.entries:
         done.append(f"{counted(added.entries, 'outage')} placed")
     return done

@@ -52,7 +52,7 @@ class Preview:
 
     @property
     def forced(self) -> int:
-        return sum(len(offer.forced_at) for offer in self.offers)
+        return sum(len(offer.forced_at) for offer in self.offers if not offer.doubled)
 
     @property
     def unreviewed(self) -> int:
@@ -136,7 +136,7 @@ def answer(request: Request) -> HttpResponse:
     require(user.can_edit(utility.pk), READ_ONLY)
     if "decline" in request.POST:
         for offer in offers(user, utility):
-            if offer.key == request.POST["decline"]:
+            if offer.key == request.POST["decline"] and not offer.doubled:
                 decline(user, utility, offer.key)
                 messages.success(request, f"{offer.name} is no longer offered.")
     elif "reopen" in request.POST:

@@ -16,6 +16,7 @@ from exchange.importing.apply import Applier
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_units import Target, UnitMatcher
 from exchange.importing.missed_rows import MissedRows
+from exchange.importing.overlaps import settle_overlaps
 from exchange.importing.reconciling.memory import Memory
 from exchange.importing.reconciling.reconciler import Reconciler
 from exchange.importing.row_errors import RowError, reasons, shown_number
@@ -55,6 +56,8 @@ class LoadResult:
     # The first few changes to existing records, as examples, and a digest of them all.
     changes: list[Edit] = field(default_factory=list)
     digest: int = 0
+    # What became of the earlier units whose time the file gave to known units. Only a saved load has this.
+    gave_way: list[str] = field(default_factory=list)
 
     @property
     def refused(self) -> int:
@@ -66,13 +69,17 @@ class LoadResult:
 
     @property
     def done(self) -> list[str]:
+        return [*self._counted, *self.gave_way]
+
+    @property
+    def _counted(self) -> list[str]:
         return [f"{count:,} {_noun(model, count)} {action}" for (model, action), count in self.counts.items()]
 
     @property
     def mark(self) -> str:
         """Two runs have the same mark if they create as much, make the same changes and leave out the same rows."""
         left_out = sorted({row_error.row for row_error in (*self.errors, *self.lines.set_aside)})
-        return f"{_digest(sorted(self.done), left_out, self.digest):x}"
+        return f"{_digest(sorted(self._counted), left_out, self.digest):x}"
 
     def refused_rows(self) -> Iterator[bytes]:
         """Return the rows that were refused or set aside, as CSV with reasons. Once corrected, it can be imported."""
@@ -128,6 +135,8 @@ def load(
         if outcome.saved:
             outcome.warnings += outcome.pending
             lines.sheet.rules.finish(outcome, job)
+            if lines.sheet.kind.has_units:
+                outcome.gave_way = settle_overlaps(job, actor)
             MissedRows(outcome, job.utility).remember(job)
             analyze_on_commit()
         if not previewing:

@@ -16,7 +16,7 @@ from population.ledger_sync import CHUNK
 from population.models import BulkEdit, Unit
 from population.own_columns import drop_unused_headings
 from population.undo import CannotUndoError as CannotUndoError
-from population.undo import return_moved, revert, subjects_of
+from population.undo import has_displaced, return_moved, revert, subjects_of
 from records.exceptions import RefusedError
 
 
@@ -25,7 +25,7 @@ def undo(job: Import, actor: User, progress: Callable[[int], object] = int) -> N
     """Changed records get their old values back. Created ones are deleted; the history keeps what they held."""
     if Import.objects.select_for_update().get(pk=job.pk).stage not in (Stage.LOADED, Stage.UNDOING):
         raise CannotUndoError("This import is not loaded, so there is nothing to undo.")
-    if job.kind == Import.EARLIER:
+    if job.kind == Import.EARLIER or has_displaced(job.uid):
         _return_moved(job, actor)
     subjects = subjects_of(job.uid)
     makers: set[int] = set()

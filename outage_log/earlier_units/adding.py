@@ -11,6 +11,7 @@ from django.db import transaction
 
 from core.expressions import key_list
 from failures.models import Failure
+from outage_log.earlier_units.giving_way import give_way
 from outage_log.earlier_units.offers import Offer, find
 from outage_log.models import DeclinedOffer, LoggedOutage, MissedRow
 from participants.models import Organisation, User, revise
@@ -40,6 +41,8 @@ class Added:
     # Units on record that got more entries, or new assumed dates.
     updated: int = 0
     entries: int = 0
+    # Earlier units that gave way to a known unit.
+    gave_way: int = 0
 
 
 @transaction.atomic
@@ -54,6 +57,10 @@ def add_earlier_units(actor: User, utility: Organisation, batch: UUID, keys: Col
     if waiting and not utility.records_from:
         raise NoWindowError(NO_WINDOW.format(utility=utility))
     added = Added(entries=sum(offer.entries for offer in waiting))
+    if doubled := {offer.doubled.unit_id for offer in waiting if offer.doubled}:
+        give_way(actor, utility.pk, lambda overlap: overlap.earlier.unit_id in doubled, SOURCE, batch)
+        added.gave_way = len(doubled)
+        waiting = [offer for offer in waiting if not offer.doubled]
     added.updated = sum(offer.on_record is not None for offer in waiting)
     taken: set[Offer] = set()
     while waiting:

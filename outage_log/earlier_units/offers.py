@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from failures.models import Failure
+from outage_log.earlier_units.overlaps import Overlap, find_overlaps
 from outage_log.earlier_units.traces import Trace, may_have_traces, service_endings, set_aside_rows, stray_records
 from outage_log.models import DeclinedOffer, LoggedOutage, MissedRow
 from participants.models import Organisation, User
@@ -41,6 +42,8 @@ class Offer:
     scrapped: Tenure | None = None
     # Set if no unit is to be added: this one takes the traces, and these dates in place of its assumed ones.
     on_record: Tenure | None = None
+    # Set if this earlier unit stands for the one on record from `since` to `until`, so that the time counts twice.
+    doubled: Tenure | None = None
     # True if no later unit has the position, so that the last date of the traces is taken as the removal.
     is_vacated: bool = False
     # Set if the set-aside rows name the unit.
@@ -53,7 +56,9 @@ class Offer:
         """What a page and a `DeclinedOffer` know it by. More entries of the same time do not change it."""
         named_by = place_key(self.station, self.user_id) if self.user_id else (self.manufacturer, self.serial)
         until = None if self.is_vacated else self.until
-        parts = (self.utility_id, *named_by, str(until), str(self.since) if self.on_record else "")
+        parts: tuple[object, ...] = (self.utility_id, *named_by, str(until), str(self.since) if self.on_record else "")
+        if self.doubled:
+            parts += (str(self.doubled.installation_uid),)
         return hashlib.blake2b(ascii(parts).encode(), digest_size=16).hexdigest()
 
     @property
@@ -141,7 +146,7 @@ def find(utility_id: int) -> Findings:
     search = _Search(utility_id)
     declined = set(DeclinedOffer.objects.filter(utility=utility_id).values_list("key", flat=True))
     ordered = sorted(search.offers(), key=lambda offer: (offer.name.casefold(), str(offer.until)))
-    marked = tuple(replace(offer, is_declined=offer.key in declined) for offer in ordered)
+    marked = tuple(replace(offer, is_declined=offer.key in declined and not offer.doubled) for offer in ordered)
     return Findings(marked, tuple(search.unshown({place_key(offer.station, offer.user_id) for offer in ordered})))
 
 
@@ -180,7 +185,13 @@ class _Search:
             elif not places:
                 unregistered[_identity(row)].append(trace)
 
+        overlaps = find_overlaps(self.stays)
+        yield from map(self._giving_way, overlaps)
+        # What else such a place lacks shows once its overlaps are settled.
+        doubled_places = {overlap.earlier.place for overlap in overlaps}
         for place, stays in self.places.items():
+            if place in doubled_places:
+                continue
             is_dated = all(stay.start for stay in stays)
             if is_dated and (place in at_place or any(stay.start_assumed for stay in stays)):
                 yield from filter(self._adds_something, self._at(stays, at_place[place]))
@@ -200,6 +211,12 @@ class _Search:
             is_newer = stay.start and not stay.start_assumed and clock.tick(stay.start) > opened
             if stay.start and is_first and is_newer and stay.place not in offered:
                 yield UnshownSpan(stay.unit_id, self.utility_id, opened, clock.tick(stay.start))
+
+    def _giving_way(self, overlap: Overlap) -> Offer:
+        known = overlap.known
+        return self._offer(
+            known, overlap.traces, since=overlap.since, until=overlap.until, on_record=known, doubled=overlap.earlier
+        )
 
     def _places_named(self, row: MissedRow) -> list[PlaceKey]:
         """A row or an installation that has no station fits any."""

@@ -18,7 +18,7 @@ from outage_log.suggestions import is_planned
 from participants.models import User
 from population.counting import clock
 from population.counting.facts import Exclusion
-from population.models import Installation
+from population.models import Installation, Unit
 from population.places import Tenure
 from tabular.partial_date import PartialDate, Precision
 
@@ -57,6 +57,7 @@ def may_have_traces(user: User) -> Q:
     return (
         Q(pk__in=set(events.utility[stray].tolist()))
         | Q(pk__in=Installation.objects.filter(in_service_assumed=True).values("unit__utility"))
+        | Q(pk__in=Unit.objects.filter(assumed=True).values("utility"))
         | Q(pk__in=LoggedOutage.objects.order_by().values("unit__utility"))
         | Q(pk__in=MissedRow.objects.values("utility"))
     )
@@ -90,7 +91,7 @@ def stray_records(
         for unit_id, first, last in _date_ranges(utility_id)
         if missed_tenure(unit_id, first) or missed_tenure(unit_id, last)
     }
-    for unit_id, trace in _records_of(suspects):
+    for unit_id, trace in records_of(suspects):
         if missed := missed_tenure(unit_id, trace.date):
             yield missed, trace
 
@@ -111,7 +112,7 @@ def _date_ranges(utility_id: int) -> Iterator[tuple[int, PartialDate, PartialDat
         yield from dated.order_by().values_list("unit").annotate(Min(model.date_item), Max(model.date_item))
 
 
-def _records_of(unit_ids: Collection[int]) -> Iterator[tuple[int, Trace]]:
+def records_of(unit_ids: Collection[int]) -> Iterator[tuple[int, Trace]]:
     """Yield these units' entries and reports. A failure during installation is the new unit's, and is left out."""
     if not unit_ids:
         return

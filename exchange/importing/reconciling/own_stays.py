@@ -77,7 +77,7 @@ def _compare_outdated(work: Worksheet, held: Held, row: Row) -> None:
         work.plan.values[row.index]["removed"] = later[0]
         work.arrivals.append(Arrival(row, row.start))
         if any(stay.is_earlier and covers(stay, work.date) for stay in work.stays_at.get(row.place.key, ())):
-            work.notice(row, "An earlier unit stands for this one at that time. Both count until you withdraw it.")
+            work.notice(row, "An earlier unit stood for this one at that time. It gives way, with its outages.")
     elif there and row.start and there[-1].start_assumed and not _ended_for(work, held, there[-1]):
         work.edit(there[-1], in_service=row.start, in_service_assumed=False)
     else:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from exchange.importing.reconciling.comparing import is_before
+from exchange.importing.reconciling.comparing import covers, is_before
 from exchange.importing.reconciling.facts import Held, Place, is_named
 from exchange.importing.reconciling.plan import GONE, Departure, Finding, Group, Notice
 from exchange.importing.reconciling.worksheet import Arrival, Leaver, Worksheet, arrival_text, on_date
@@ -86,6 +86,8 @@ def end_outdated_arrivals(work: Worksheet) -> None:
         if own := work.plan.values.get(row.index, {}).get("removed"):
             ends.append((own, False))
         there = work.stays_at.get(row.place.key, []) if row.place.user_id else []
+        # An earlier unit of the register's time gives way to this one, so it holds no place.
+        there = [stay for stay in there if not (stay.is_earlier and covers(stay, work.date))]
         later = [(stay.start, stay) for stay in there if stay.start and work.date.is_before(stay.start)]
         for start, stay in sorted(later, key=lambda pair: pair[1].order):
             if stay.installation_uid not in followed and _is_vacancy(stay, there):

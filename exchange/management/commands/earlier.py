@@ -40,6 +40,10 @@ class Command(DatabaseCommand):
             self._add(operator, utility)
         elif action == "decline":
             offer = _chosen(offers(operator, utility), options["key"], "earlier list")
+            if offer.doubled:
+                raise CommandError(
+                    f"Two units count at {offer.name} at one time. Use `earlier add`, or correct a date."
+                )
             decline(operator, utility, offer.key)
             self.stdout.write(f"{offer.name} is no longer offered.")
         else:
@@ -82,6 +86,7 @@ def _row(offer: Offer) -> dict[str, Any]:
         "entries": offer.entries,
         "forced": len(offer.forced_at),
         "units": offer.units,
+        "counts_twice": offer.doubled is not None,
         "key": offer.key,
     }
 

@@ -8,7 +8,7 @@ from planning.review import charts
 from planning.review.section import NO_SERVICE, Section
 from planning.review.sources import Sources
 from reports.caveats import Caveats
-from reports.missing_units import NOT_ADDED, limit_holds
+from reports.missing_units import DOUBLED, NOT_ADDED, limit_holds
 from reports.recent import count_on_record, recent_years
 from reports.result import Body, Row, Table
 from reports.selection import Selection
@@ -69,7 +69,7 @@ def section(sources: Sources) -> Section:
             Body(yearly.table, "", chart=charts.trend_chart(yearly.table, ever["rate"]), key="years"),
             Body(Table(columns, periods), "", key="periods"),
         ],
-        warnings=[gap for gap in caveats.gaps if gap.code == NOT_ADDED],
+        warnings=[gap for gap in caveats.gaps if gap.code in (DOUBLED, NOT_ADDED)],
         notes=[f"{period}: {remark}".replace(" in this period", "") for remark in remarks],
         report="example3",
         figures={"recent": {**recent, "group": period}, "trend": trend, "age_adjusted_trend": age_adjusted},
