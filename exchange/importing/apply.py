@@ -6,6 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from exchange.files import IDENTITY
+from exchange.importing.authorship import Author
 from exchange.importing.lines import Line, Lines
 from exchange.importing.match_records import UnclearError, match, match_order, updates
 from exchange.importing.match_units import Target, known_as_of
@@ -16,6 +17,8 @@ from participants.models import Organisation
 from population.dossier import Dossier, open_dossiers
 from population.identity import maker_named
 from population.layouts import SECTION_I
+from population.models import Installation
+from population.unit_names import place_name
 from records.exceptions import Problem
 from records.extras import KEPT, OWN, RecordWithExtras
 from tabular.words import is_blank
@@ -27,7 +30,7 @@ class Applier:
     def __init__(self, lines: Lines, utility: Organisation, reconciler: Reconciler) -> None:
         self.lines = lines
         self.reconciler = reconciler
-        self.typed = TypedValues(lines, utility, ())
+        self.typed = TypedValues(lines, ())
         self.kind = lines.sheet.kind
         self.utility = utility
         self.warnings: list[RowError] = []
@@ -89,6 +92,7 @@ class Applier:
             clashing.errors.append(self.lines.row_error(clashing, "user_id", "Another row has this ID.", "repeats"))
 
     def _unit(self, target: Target, dossier: Dossier | None, lines: Sequence[Line]) -> Dossier | None:
+        stale: list[Line] = []
         if dossier is None and isinstance(target, int):
             for line in lines:
                 line.errors.append(RowError(line.number, "This unit has just been deleted. Try again."))
@@ -102,8 +106,16 @@ class Applier:
         elif self.kind.has_units:
             self.reconciler.amend(dossier, lines)
             completing = self._identity(lines) if dossier.unit.known_as else {}
-            dossier.put(dossier.unit, completing | self._updates(dossier.unit, self._section_one(lines), lines[0]))
+            nameplate = self._section_one(lines)
+            if nameplate.get("spare") and self._installed_since(dossier, lines):
+                del nameplate["spare"]
+                # A spare's row with no dates says where it was kept, which is not where it now serves.
+                stale = [line for line in lines if not (line.values.get("in_service") or line.values.get("removed"))]
+                message = f"{dossier.unit} has been installed since it was a spare. It stays in service."
+                self.warnings.append(self.lines.row_error(lines[0], "spare", message))
+            dossier.put(dossier.unit, completing | self._updates(dossier.unit, nameplate, lines[0]))
         self.origins[dossier.unit.uid] = lines
+        lines = [line for line in lines if line not in stale]
         if self.kind.has_units and not dossier.unit.known_as:
             lines = self._distinct(lines)
         if dossier.unit.known_as and self.kind.has_units and not self._is_one_unit(dossier, lines):
@@ -111,6 +123,18 @@ class Applier:
         for free, some in self.lines.sheet.rules.partition(dossier.of_kind(self.kind.model), lines, self.lines):
             self._records(dossier, free, some)
         return dossier
+
+    def _installed_since(self, dossier: Dossier, lines: Sequence[Line]) -> bool:
+        """Whether a former spare is in service, in an installation that these rows do not know of."""
+        latest = dossier.latest_installation
+        if dossier.unit.spare or latest is None or latest.in_service is None:
+            return False
+        if latest.removed or "removed" in latest.kept or dossier.ledger.ends.get(latest.uid):
+            return False
+        dates = (line.values.get("in_service") or line.values.get("removed") for line in lines)
+        if any(date and not date.is_before(latest.in_service) for date in dates):
+            return False
+        return dossier.unit.uid in self.typed.authorship.former_spares
 
     def _distinct(self, lines: Sequence[Line]) -> list[Line]:
         """Refuse a register's row that repeats another in every cell. One of the two serials may be mistyped."""
@@ -213,8 +237,29 @@ class Applier:
         if before and after and not after.matches(before) and known.get("reference"):
             message = "A stored report with another date has this reference, and this row replaces it."
             self.warnings.append(self.lines.row_error(line, "reference", message))
-        self.lines.sheet.rules.before_update(record, line, known, self.lines)
-        dossier.put(record, self._updates(record, known, line))
+        if not line.only_fills:
+            self.lines.sheet.rules.before_update(record, line, known, self.lines)
+        changes = self._updates(record, known, line)
+        if isinstance(record, Installation) and record.removed:
+            self._guard_removal(record, changes, line)
+        dossier.put(record, changes)
+
+    def _guard_removal(self, installation: Installation, changes: dict[str, Any], line: Line) -> None:
+        """Keep a removal that was worked out, though its cell is empty. Warn if any other is cleared."""
+        if "removed" not in changes or changes["removed"]:
+            return
+        unit = installation.unit
+        place = place_name(installation.station, installation.user_id) or "its position"
+        if self.typed.authorship.of(installation.uid, "removed") == Author.DEDUCTION:
+            del changes["removed"]
+            changes.pop("removed_assumed", None)
+            message = (
+                f"{unit} stays removed from {place}. An empty cell does not clear a removal "
+                "that came from a complete register or from adding earlier units."
+            )
+        else:
+            message = f"This clears the removal of {unit}, which returns to service at {place}."
+        self.warnings.append(self.lines.row_error(line, "removed", message))
 
     def _updates(self, record: RecordWithExtras, values: Mapping[str, Any], line: Line) -> dict[str, Any]:
         """The values to store in a record that exists. A date that agrees with a finer stored one leaves it."""

@@ -5,13 +5,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Q
-
+from exchange.importing.authorship import Author, Authorship
 from exchange.importing.lines import Line, Lines
 from exchange.importing.sheet import key_of
-from exchange.models import Import, Stage
-from participants.models import Change, Organisation
-from population.models import BulkEdit
 from records.extras import KEPT, OWN, RecordWithExtras
 from tabular.words import is_blank
 
@@ -28,9 +24,8 @@ class TypedValue(NamedTuple):
 class TypedValues:
     """Looks at the history of some units, but only once a blank cell meets a stored value."""
 
-    def __init__(self, lines: Lines, utility: Organisation, units: Collection[UUID]) -> None:
+    def __init__(self, lines: Lines, units: Collection[UUID]) -> None:
         self.lines = lines
-        self.utility = utility
         self.units = units
         self.blanks = set(map(key_of, lines.sheet.options.blanks))
         self.met: list[TypedValue] = []
@@ -45,7 +40,7 @@ class TypedValues:
                 continue
             cell = self.lines.cell(line, name)
             blank = (is_blank(cell) or key_of(cell) in self.blanks) and not changes.get(KEPT + name)
-            if blank and (record.uid, name.casefold()) in self._typed:
+            if blank and self.authorship.of(record.uid, name) == Author.PERSON:
                 self.met.append(TypedValue(line.number, _name_of(record), record.label_of(name), stored))
                 kept.add(name)
         if not self.lines.sheet.keeps_typed:
@@ -53,19 +48,8 @@ class TypedValues:
         return {name: value for name, value in changes.items() if name not in kept}
 
     @cached_property
-    def _typed(self) -> set[tuple[UUID, str]]:
-        """The records and items whose last change that still stands came from a form, a bulk edit or the API."""
-        edits = dict(BulkEdit.objects.filter(utility=self.utility).values_list("uid", "undone"))
-        undone = {*Import.objects.filter(utility=self.utility, stage=Stage.UNDONE).values_list("uid", flat=True)}
-        undone |= {uid for uid, is_undone in edits.items() if is_undone}
-        history = Change.objects.filter(subject__in=self.units)
-        by_hand = history.filter(Q(batch=None) | Q(batch__in=edits)).values("record")
-        changes = history.filter(record__in=by_hand).order_by("pk")
-        typed: dict[tuple[UUID, str], bool] = {}
-        for record, batch, after in changes.values_list("record", "batch", "after").iterator():
-            if batch not in undone:
-                typed |= {(record, name.casefold()): batch is None or batch in edits for name in after}
-        return {key for key, is_typed in typed.items() if is_typed}
+    def authorship(self) -> Authorship:
+        return Authorship(self.units)
 
 
 def stored_text(record: RecordWithExtras, name: str) -> str:

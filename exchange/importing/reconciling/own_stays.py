@@ -89,9 +89,45 @@ def _put_in_store(work: Worksheet, held: Held, row: Row, last: Tenure) -> None:
     if last.start is None:
         return
     work.plan.values[row.index].update(in_service=last.start, **Place.of(last)._asdict())
-    if last.end is None and not (held.has_newer_facts or last.end_unreadable or work.date.is_before(last.start)):
+    if work.date.is_before(last.end or last.start):
+        work.plan.outdated.add(row.index)
+        work.notice(row, f"The records have {held.name} at {Place.of(last)} after this register’s date. They are kept.")
+    elif last.end or last.end_unreadable or held.has_newer_facts:
+        return
+    elif predecessor := _listed_predecessor(work, last):
+        work.plan.outdated.add(row.index)
+        text = f"{held.name} succeeded {predecessor.name} at {Place.of(last)} on {last.start}."
+        work.notice(row, f"{text} The file is out of date for that position, so the records are kept.")
+    else:
         work.leavers.append(Leaver(last, work.date, assumed=True))
         work.find(Group.MOVED, row, f"From {Place.of(last)} to the spares.")
+
+
+def _listed_predecessor(work: Worksheet, stay: Tenure) -> Row | None:
+    """Return a row that still has the unit which this stay succeeded in service there."""
+    for earlier in work.stays_at[stay.place]:
+        if stay not in _successors(work, earlier):
+            continue
+        for row in work.rows_of.get(earlier.unit_id, ()):
+            if row.in_service and is_at(row, earlier) and (row.start is None or is_before(row.start, earlier.end)):
+                return row
+    return None
+
+
+def _successors(work: Worksheet, stay: Tenure) -> list[Tenure]:
+    """Return the first stays of other units to begin at this one's position once it had ended."""
+    if stay.end is None:
+        return []
+    others = (other for other in work.stays_at[stay.place] if other.unit_id != stay.unit_id)
+    later = [other for other in others if other.start and not other.start.is_before(stay.end)]
+    if not stay.user_id:
+        # With no position, only the date links two stays.
+        return [other for other in later if other.start == stay.end]
+    return [other for other in later if not any(is_before(rival.start, other.start) for rival in later)]
+
+
+def _is_listed_in_use(work: Worksheet, stay: Tenure) -> bool:
+    return any(not row.in_store for row in work.rows_of.get(stay.unit_id, ()))
 
 
 def _has_returned(work: Worksheet, row: Row, last: Tenure) -> bool:
@@ -125,17 +161,26 @@ def _ended_for(work: Worksheet, held: Held, stay: Tenure) -> list[Tenure]:
 
 def keep_or_revive(work: Worksheet, held: Held, row: Row, last: Tenure) -> None:
     """A unit that is listed again has not gone. But only an assumed removal gives way."""
-    if last.end is None or is_before(work.date, last.end):
+    if last.end is None:
         return
-    # If the file lacks the unit that took its place, the file is more likely out of date.
-    followers = [stay for stay in work.stays_at[last.place] if stay.start == last.end]
-    followers = [stay for stay in followers if stay.unit_id not in work.rows_of]
+    if is_before(work.date, last.end):
+        _keep_spare(work, held, row)
+        return
+    # If the file lacks the unit that took its place, or has it in store, the file is more likely out of date.
+    followers = [stay for stay in _successors(work, last) if not _is_listed_in_use(work, stay)]
     if last.end_assumed and not followers:
         work.edit(last, removed=None, removed_assumed=False)
         work.find(Group.CORRECTED, row, f"Still in service at {row.place}. It was assumed gone on {last.end}.")
     else:
         work.settled.update(stay.unit_id for stay in followers)
         work.notice(row, f"The records say that it left service on {last.end}. It stays removed.")
+        _keep_spare(work, held, row)
+
+
+def _keep_spare(work: Worksheet, held: Held, row: Row) -> None:
+    """A row that does not know of the unit's removal does not know that it became a spare either."""
+    if held.spare:
+        work.plan.values[row.index]["spare"] = True
 
 
 def _install(work: Worksheet, held: Held, row: Row) -> None:
