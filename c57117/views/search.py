@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from exchange.importing.reconciling.memory import Memory
 from failures.choices import Cause, Location
 from failures.filters import FailureFilter
 from failures.models import Failure
@@ -58,12 +59,23 @@ def _stations_named(searching: Search, text: str) -> list[Installation]:
         return []
     words = text.split()[:MAX_WORDS]
     rows = searching.installations().filter(Q(*map(at_station, words), _connector=Q.OR), *map(at_place, words))
+    if names := _names_today(searching.user, text):
+        # The index holds no former names, so it must not narrow these.
+        rows |= Search(searching.user).installations().filter(station_key__in=names)
     firsts = rows.values("unit__utility", "station_key").annotate(first=Min("pk")).order_by("station_key", "first")
     keys = [row["first"] for row in firsts[:MAX_STATIONS]]
     stations: dict[tuple[int, str], Installation] = {}
     for installation in Installation.objects.filter(pk__in=keys).select_related("unit__utility").order_by("pk"):
         stations.setdefault((installation.unit.utility_id, station_key(installation.station)), installation)
     return sorted(stations.values(), key=lambda installation: installation.station_key)
+
+
+def _names_today(user: User, text: str) -> list[str]:
+    """Return the names of the user's own stations whose former names hold the text, casefolded."""
+    if not (user.at_utility and user.organisation):
+        return []
+    renamed = Memory(user.organisation).stations
+    return [name.casefold() for former, name in renamed.items() if station_key(text) in former]
 
 
 def _lists_named(user: User, text: str) -> Iterator[tuple[str, str]]:

@@ -3,6 +3,7 @@
 import pytest
 
 from failures.models import Failure
+from tests.exchange.importing.registers import register, undo
 from tests.support import load, unit, words
 
 
@@ -69,3 +70,15 @@ def test_a_cause_a_location_or_a_visible_utility_leads_to_its_list(records, cast
     assert [url for _, url in lists("engineer", "Bush")] == [f"/failures/?locations={code}" for code in (1, 2, 3)]
     assert f'href="/units/?utility={cast.north.uid}">Transformers of North' in search(signed_in("maker"), "north").text
     assert lists("other_maker", "north") == lists("rival", "north") == lists("engineer", "%") == []
+
+
+def test_only_its_own_utility_finds_a_station_by_a_former_name(cast, engineer, client):
+    load("population", "South", [{"serial": "S-9", "station": "Larch", "user_id": "T2", "in_service": 1990}])
+    register("2019-01-01", "Old Fir,T1,Acme,1,1980", "Oak,T1,Acme,2,1980")
+    register("2022-01-01", "Larch,T1,Acme,1,1980", "Oak,T1,Acme,2,1980", flags=["--place-changes", "renamed"])
+    for text in ("Old Fir", "fir"):
+        assert [found.unit for found in search(engineer, text).context["stations"]] == [unit("1")]
+    client.force_login(cast.rival)
+    assert search(client, "Old Fir").context["stations"] == []
+    undo()
+    assert [found.station for found in search(engineer, "Old Fir").context["stations"]] == ["Old Fir"]
