@@ -12,9 +12,13 @@ from exchange.importing.row_errors import SetAsideError
 from population.counting.belonging import locate
 from population.counting.facts import Stay
 from population.models import Unit
+from population.places import Tenure, overlap, tenures
 from tabular.partial_date import PartialDate
 
-NO_HOLDER = "No transformer in your register held this position on that date."
+NO_HOLDER = (
+    "No transformer in your register held this position on that date. Check the date. If a unit that has gone stood "
+    "there, add it under Fleet → Earlier units, and it gets this row."
+)
 
 
 class NoUnitThereError(SetAsideError):
@@ -39,7 +43,8 @@ class PositionFinder:
         """Return the row's unit, or None to leave it to the usual matching.
 
         A row from before the position's first unit goes to that unit, until an earlier one is added. One from between
-        two units is set aside. So is one from after the last, with `sets_aside_later`.
+        two units is set aside. So is one from after the last, with `sets_aside_later`. Where several units stood
+        together, as in a bank, the date does not say which is meant, so none is chosen.
         """
         day = values.get(self.finder.kind.date)
         if not (day and values.get("user_id")) or values.get("serial"):
@@ -51,15 +56,37 @@ class PositionFinder:
             return None
         index = locate(day, stays)
         located = None if index is None else cast(int, stays[index].key)
-        if len(places) > 1 and (known := self._already_on(places, day, values)) and located not in known:
+        known = self._already_on(places, day, values) if len(places) > 1 else []
+        is_early = day.is_before(stays[0].in_service)
+        if index is not None and not is_early and self._has_company(stays[index], stays, day):
+            return known[0] if len(known) == 1 and values.get("reference") else None
+        if known and located not in known:
             return known[0]
-        if day.is_before(stays[0].in_service):
+        if is_early:
+            if not known and self._has_company(stays[0], stays, stays[0].in_service):
+                raise NoUnitThereError("user_id", NO_HOLDER)
             return self._first(stays[0], day)
         if located or any(place.known_as and not place.assumed for place in places):
             return located
         if sets_aside_later or day.is_before(stays[-1].in_service):
             raise NoUnitThereError("user_id", NO_HOLDER)
         return None
+
+    def _has_company(self, stay: Stay, stays: list[Stay], day: PartialDate) -> bool:
+        """Whether another unit stood at the position together with this one, and was still there on this day."""
+        for other in stays:
+            if other.key == stay.key or locate(day, [other]) is None:
+                continue
+            theirs = self._tenures[other.key, other.in_service]
+            had_left = theirs.end is not None and theirs.end.is_before(day)
+            if not had_left and overlap(self._tenures[stay.key, stay.in_service], theirs):
+                return True
+        return False
+
+    @cached_property
+    def _tenures(self) -> dict[tuple[Any, PartialDate | None], Tenure]:
+        """By unit and in-service date. A tenure knows if a scrapping ended it, which an installation does not."""
+        return {(stay.unit_id, stay.start): stay for stay in tenures(self.finder.utility.pk)}
 
     def _first(self, stay: Stay, day: PartialDate) -> int:
         """A unit cannot keep the row if it was not yet built, or if the row would then count at its former position."""

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -215,6 +215,11 @@ class UnitFinder:
         if not units and not self.kind.has_units and values["user_id"] not in self.stored:
             # If only one unit has ever had this ID, choose it, even for a date outside its service.
             units = {place.unit for place in self._fitting(maker, serial, values, dated=False)}
+        if len(units) > 1 and len({place.station for place in fitting}) == 1:
+            raise UnitNotFoundError(
+                "user_id",
+                "Several units have this user ID at one station, as in a bank. Add the serial of the one meant.",
+            )
         if len(units) > 1:
             raise UnitNotFoundError(
                 "user_id", "Several units have this user ID. Add the station, or the maker and serial."
@@ -306,6 +311,9 @@ def _either_side(places: Sequence[Place], when: PartialDate | None) -> int | Non
     ordered = sorted(places, key=_by_date)
     stays = [Stay(place.unit, place.in_service, place.removed) for place in ordered if place.in_service]
     if len(stays) < len(places) or len({place.station for place in places}) > 1:
+        return None
+    if any(one.removed is None or other.in_service.is_before(one.removed) for one, other in pairwise(stays)):
+        # They stood together, as in a bank.
         return None
     index = locate(when, stays)
     return None if index is None else ordered[index].unit

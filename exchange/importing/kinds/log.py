@@ -31,7 +31,7 @@ TIMES = {"start": "start_time", "end": "end_time"}
 COMPARED = ("start", "start_time", "end", "end_time", *WORDS)
 NO_UNIT = (
     "This names no transformer{where} in your register. Check the spelling. If it is a transformer that the register "
-    "lacks, add it, and load this file again. One that has gone is offered as an earlier unit."
+    "lacks, add it, and load this file again. One that has gone is offered under Fleet → Earlier units."
 )
 NO_IDS = (
     "No unit in your register has a user ID. Load the register again, with the column of such IDs matched to User ID."
