@@ -19,6 +19,7 @@ from population.dossier import Dossier
 from population.identity import check_identities, shared_positions, similar_makers
 from population.ledger_sync import write_ledger, write_summaries
 from population.models import TransferClaim, Unit, UnitRecord
+from population.overlaps import new_overlaps
 from population.own_columns import list_headings, respell_headings
 from records.exceptions import Problem, RefusedError, UnconfirmedError
 from records.models import Record
@@ -151,6 +152,7 @@ def _check_together(sound: Sequence[Dossier], errors_so_far: Mapping[Dossier, li
         *warnings,
         *similar_makers(sound),
         *shared_positions(sound),
+        *new_overlaps(sound),
         *(warning for dossier in sound for warning in dossier.new_warnings()),
     ]
 

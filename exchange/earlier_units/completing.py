@@ -14,6 +14,7 @@ from population.bulk_edit import SOURCE
 from population.dossier import open_dossiers
 from population.identity import with_maker
 from population.models import BulkEdit, Installation, Unit
+from population.overlaps import new_overlaps
 from population.unit_names import UnitName, name_at
 from population.writing import Saved, save
 from records.exceptions import RefusedError, StaleError
@@ -99,6 +100,9 @@ class GridRow:
                 values[cell.name] = value
             elif value and str(value) != cell.stored:
                 self.errors.append(CHANGED_MEANWHILE)
+        left = self.installation.removed
+        if left and "in_service" in values and "removed" not in values and left.is_before(values["in_service"]):
+            self.blame("in_service", f"This unit had left by {left}. Give the date on which it entered service.")
         return values
 
     def blame(self, item: str | None, message: str) -> None:
@@ -138,6 +142,8 @@ def _save(actor: User, utility_id: int, typed: Sequence[tuple[GridRow, dict[str,
         if dates:
             confirmed = {f"{name}_assumed": False for name in dates}
             dossier.put(dossier.find(shown.uid), dates | confirmed, shown.version)
+    if overlaps := list(new_overlaps(list(dossiers.values()))):
+        raise RefusedError(overlaps)
     batch = uuid.uuid4()
     saved = save(actor, dossiers.values(), source=SOURCE, batch=batch)
     description = f"Details of {counted(len(own), 'earlier unit')}"
