@@ -61,6 +61,12 @@ def _repoint(move: Move, source: Unit, target: Unit) -> None:
     Change.objects.filter(subject=source.uid, record__in=uids).update(subject=target.uid)
 
 
+def uids_in(moves: Sequence[Move]) -> set[UUID]:
+    """Return the records that these moves take along."""
+    querysets = (records for move in moves for records in _with_dependants(move))
+    return {uid for records in querysets for uid in records.values_list("uid", flat=True)}
+
+
 def _with_dependants(move: Move) -> Iterator[Any]:
     """Yield the records, and those that belong to them, such as a Form 2's attachments."""
     keys = key_list(move.keys)

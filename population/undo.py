@@ -12,7 +12,7 @@ from participants.models import Action, Change, User
 from population.dossier import Dossier, open_dossiers
 from population.identity import with_maker
 from population.models import Installation, Unit
-from population.moving import move_records, moves_back
+from population.moving import Move, move_records
 from population.writing import save
 from records.extras import read_snapshot_values
 from records.storage import MOVED
@@ -55,11 +55,8 @@ def _restore_earlier_units(batch: UUID, actor: User, source: str) -> None:
     save(actor, by_unit.values(), source=source, batch=batch)
 
 
-def return_moved(batch: UUID, actor: User, source: str) -> None:
+def return_moved(batch: UUID, actor: User, moves: Sequence[Move], source: str) -> None:
     """Give the records that a batch moved back to their units. Do this before `revert` deletes the units it added."""
-    moves = moves_back(batch)
-    if moves is None:
-        raise CannotUndoError("It cannot be undone, because a unit whose records it moved has been deleted since.")
     _restore_earlier_units(batch, actor, source)
     if moves:
         move_records(actor, moves, source, batch)
