@@ -56,7 +56,12 @@ class Preview:
 
     @property
     def unreviewed(self) -> int:
-        return sum(len(offer.unreviewed_at) for offer in self.offers)
+        """How many entries of the log wait for a verdict. A set-aside row is not in the log yet."""
+        return sum(trace.unreviewed and trace.kind != "row" for offer in self.offers for trace in offer.live_traces)
+
+    @property
+    def set_aside(self) -> int:
+        return sum(trace.kind == "row" for offer in self.offers for trace in offer.traces)
 
     @property
     def rows(self) -> list[tuple[Offer, Unit | None]]:

@@ -334,7 +334,13 @@ def test_one_press_adds_what_the_page_showed(logged, engineer, signed_in):
     assert "add the earlier units" in words(engineer.get(Import.objects.get(kind="log").get_absolute_url()))
     assert "may be another unit’s" in words(engineer.get(unit("900").get_absolute_url()))
     page = engineer.get(PAGE)
-    assert table_row(page, "Oak T3")[1:6] == ["2010-01", "2017-01-01", "2", "0", "One unit. Assumed: 230 kV, 100 MVA."]
+    assert table_row(page, "Oak T3")[1:6] == [
+        "2010-01",
+        "2017-01-01",
+        "2",
+        "2 to review",
+        "One unit. Assumed: 230 kV, 100 MVA.",
+    ]
     press = {"previewed": page.context["previews"][0].mark}
     assert "records have changed" in words(engineer.post(f"{PAGE}answer/", {"previewed": "old"}, follow=True))
     assert signed_in("viewer").post(f"{PAGE}answer/", press).status_code == 403
