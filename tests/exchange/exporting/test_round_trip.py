@@ -149,10 +149,15 @@ def stored():
     def items(record):
         return sorted(record.snapshot().items())
 
-    return {
-        str(each.unit): (items(each.unit), sorted(map(items, each.records)))
-        for each in read_dossiers(Unit.objects.all())
-    }
+    by_name = {}
+    for dossier in read_dossiers(Unit.objects.all()):
+        name, nameplate = str(dossier.unit), items(dossier.unit)
+        # No column links the stays of an earlier unit, so each comes back as a unit. Together they must be the same.
+        assert dossier.unit.assumed or name not in by_name
+        first_nameplate, records = by_name.get(name, (nameplate, []))
+        assert nameplate == first_nameplate
+        by_name[name] = (nameplate, sorted([*records, *map(items, dossier.records)]))
+    return by_name
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
