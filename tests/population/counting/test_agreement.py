@@ -173,6 +173,7 @@ def test_whatever_is_left_out_is_listed_under_the_first_reason_that_applies(cast
         "forced_outage",
         "pending_transfer",
         "mva_not_stated",
+        "age_unknown",
         "outside_mva_range",
     }
     assert left_out(ask(cast.north, question)) == {why: exactly(added(some)) for why, some in rows.items()}

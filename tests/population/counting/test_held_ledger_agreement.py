@@ -365,7 +365,7 @@ def test_every_reader_gets_the_day_by_day_count_after_every_kind_of_save(cast, m
                 check_drill_downs(browsers[request.person], request, answer, rng)
             reasons |= answer.left_out.keys()
             failures += len(answer.total.failures)
-    assert set(Omission.values) - reasons <= {"unmended", "forced_outage", "pending_transfer"}
+    assert set(Omission.values) - reasons <= {"unmended", "forced_outage", "pending_transfer", "age_unknown"}
     assert failures > 100
 
     everything = Request("analyst")
