@@ -117,6 +117,7 @@ def load(
     reconciler = Reconciler(lines, matcher, groups, memory)
     outcome = LoadResult(lines, reconciler, errors=[*lines.errors, *unfound])
     outcome.warnings = [*matcher.warnings, *reconciler.advice]
+    may_give_way = lines.sheet.kind.has_units and matcher.has_earlier_units
     previewing = dry_run
     # While a question is open, the rows are only checked.
     dry_run = dry_run or bool(reconciler.plan.open_doubts)
@@ -135,7 +136,7 @@ def load(
         if outcome.saved:
             outcome.warnings += outcome.pending
             lines.sheet.rules.finish(outcome, job)
-            if lines.sheet.kind.has_units:
+            if may_give_way:
                 outcome.gave_way = settle_overlaps(job, actor)
             MissedRows(outcome, job.utility).remember(job)
             analyze_on_commit()

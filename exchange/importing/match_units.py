@@ -186,6 +186,10 @@ class UnitFinder:
                     return place.unit
         return NewEarlierUnit(values["user_id"], values.get("station", "").casefold(), values.get("in_service"))
 
+    @property
+    def has_earlier_units(self) -> bool:
+        return bool(self._ids_of_earlier)
+
     @cached_property
     def _ids_of_earlier(self) -> set[str]:
         earlier = Unit.objects.filter(utility=self.utility, assumed=True, withdrawn=False)
