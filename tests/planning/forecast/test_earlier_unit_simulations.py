@@ -46,7 +46,7 @@ def lives(position, *, with_earlier):
     failed = [Interruption(day, exactly(day), days=1) for day in position.failures]
     yield Life([Stay("today", exactly(start)), *(failure for failure in failed if failure.key >= start)])
     if with_earlier and min([*position.failures, *position.routine], default=date.max) < start:
-        stay = Stay("earlier", WINDOW, exactly(start), start_assumed=True)
+        stay = Stay("earlier", WINDOW, exactly(start), start_assumed=True, end_assumed=True)
         yield Life([stay, *(failure for failure in failed if failure.key < start)])
 
 
