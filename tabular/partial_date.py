@@ -66,3 +66,8 @@ class PartialDate:
 
     def matches(self, other: "PartialDate") -> bool:
         return self.compare(other) == 0
+
+
+def is_before(one: PartialDate | None, other: PartialDate | None) -> bool:
+    """Return whether both dates are known, and the first is certainly earlier."""
+    return one is not None and other is not None and one.is_before(other)

@@ -8,7 +8,7 @@ from failures.models import Failure
 from outage_log.earlier_units.traces import Trace, records_of
 from outage_log.models import LoggedOutage
 from population.places import Tenure, by_place, clash
-from tabular.partial_date import PartialDate
+from tabular.partial_date import PartialDate, is_before
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Overlap:
     @property
     def keeps_before(self) -> bool:
         """Whether the earlier unit has some time left before the known one came."""
-        return _is_before(self.earlier.start, self.known.start)
+        return is_before(self.earlier.start, self.known.start)
 
     @property
     def keeps_after(self) -> bool:
@@ -66,12 +66,12 @@ def find_overlaps(stays: Sequence[Tenure]) -> list[Overlap]:
 
 def _stays_behind(date: PartialDate, overlap: Overlap, life: Sequence[Tenure]) -> bool:
     """Whether this date is in a time that the earlier unit keeps."""
-    if overlap.keeps_before and _is_before(date, overlap.known.start):
+    if overlap.keeps_before and is_before(date, overlap.known.start):
         return True
-    if overlap.keeps_after and _is_before(overlap.known.end, date):
+    if overlap.keeps_after and is_before(overlap.known.end, date):
         return True
     others = (stay for stay in life if stay != overlap.earlier and stay.start)
-    return any(not (_is_before(date, stay.start) or _is_before(stay.end, date)) for stay in others)
+    return any(not (is_before(date, stay.start) or is_before(stay.end, date)) for stay in others)
 
 
 def _without_twins(traces: Sequence[Trace], known: Tenure) -> tuple[Trace, ...]:
@@ -80,7 +80,3 @@ def _without_twins(traces: Sequence[Trace], known: Tenure) -> tuple[Trace, ...]:
     logged = set(LoggedOutage.objects.live().filter(unit=known.unit_id).values_list("start", flat=True))
     logged -= {trace.date for trace in traces if trace.kind == "report" and not trace.withdrawn}
     return tuple(trace for trace in traces if trace.date not in reported and trace.date not in logged)
-
-
-def _is_before(one: PartialDate | None, other: PartialDate | None) -> bool:
-    return one is not None and other is not None and one.is_before(other)

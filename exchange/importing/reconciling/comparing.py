@@ -4,11 +4,7 @@ from collections.abc import Sequence
 
 from exchange.importing.reconciling.facts import Row
 from population.places import Tenure
-from tabular.partial_date import PartialDate
-
-
-def is_before(one: PartialDate | None, other: PartialDate | None) -> bool:
-    return bool(one and other and one.is_before(other))
+from tabular.partial_date import PartialDate, is_before
 
 
 def same_date(one: PartialDate | None, other: PartialDate | None) -> bool:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from exchange.importing.reconciling.comparing import covers, is_at, is_before, same_date, stay_from
+from exchange.importing.reconciling.comparing import covers, is_at, same_date, stay_from
 from exchange.importing.reconciling.facts import Held, Place, Row
 from exchange.importing.reconciling.plan import Group
 from exchange.importing.reconciling.worksheet import Arrival, Leaver, Worksheet, on_date
 from population.places import Tenure
+from tabular.partial_date import is_before
 
 
 def compare(work: Worksheet, held: Held, rows: Sequence[Row]) -> None:

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from exchange.importing.reconciling.comparing import covers, is_before
+from exchange.importing.reconciling.comparing import covers
 from exchange.importing.reconciling.facts import Held, Place, is_named
 from exchange.importing.reconciling.plan import GONE, Departure, Finding, Group, Notice
 from exchange.importing.reconciling.worksheet import Arrival, Leaver, Worksheet, arrival_text, on_date
 from population.places import Tenure
-from tabular.partial_date import PartialDate
+from tabular.partial_date import PartialDate, is_before
 
 # It is asked whether units have gone if there are more than this many, and more than this share of the fleet.
 MANY_GONE = 10

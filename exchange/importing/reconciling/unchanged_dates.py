@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
-from exchange.importing.reconciling.comparing import is_before, same_date
+from exchange.importing.reconciling.comparing import same_date
 from exchange.importing.reconciling.facts import Place, Row
 from exchange.importing.reconciling.own_stays import keep_or_revive, move
 from exchange.importing.reconciling.plan import PLACE, SERIAL, Group
 from exchange.importing.reconciling.worksheet import Arrival, Leaver, Worksheet, on_date
 from population.places import PlaceKey, Tenure
+from tabular.partial_date import is_before
 
 
 def settle_places(work: Worksheet) -> None:
